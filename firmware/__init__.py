@@ -1,0 +1,1 @@
+"""The advisory unit, in MicroPython."""

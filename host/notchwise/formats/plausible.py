@@ -1,0 +1,75 @@
+"""Checks on a vehicle or route as a whole, whatever format it came in."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from notchwise.errors import InputError
+from notchwise.model.route import Route
+from notchwise.model.units import KILO, KMH, PERMILLE, TONNE
+from notchwise.model.vehicle import Vehicle
+
+MAX_MASS_T = 50_000
+MAX_SPEED_KMH = 400
+MAX_SLOPE_PERMILLE = 200
+MIN_LEG_M = 10
+MAX_LEG_M = 2_000_000
+MAX_STOPS = 2000
+
+
+def check_vehicle(path: Path, vehicle: Vehicle) -> None:
+    def ask(wrong: bool, question: str) -> None:
+        if wrong:
+            raise InputError(f"{path}: {question}")
+
+    mass_t, top_kmh = vehicle.mass_kg / TONNE, vehicle.max_speed_m_s / KMH
+    ask(mass_t > MAX_MASS_T, f"the mass is {mass_t:g} t, over the limit of {MAX_MASS_T} t. Kilograms for tonnes?")
+    ask(mass_t < 1, f"the mass is {mass_t:g} t. Tonnes for kilograms?")
+    ask(not 5 <= top_kmh <= MAX_SPEED_KMH, f"the top speed is {top_kmh:g} km/h; it must be 5 to {MAX_SPEED_KMH}")
+    efficiencies = (getattr(vehicle.drive, "efficiency", 1.0), vehicle.brakes.regeneration_efficiency or 1.0)
+    ask(not all(0.05 <= e <= 1 for e in efficiencies), "an efficiency is outside 5 to 100 %. A fraction for a percentage?")
+    ask(vehicle.max_acceleration_m_s2 <= 0 or vehicle.brakes.max_deceleration_m_s2 <= 0, "a limit on acceleration is 0")
+    walking = np.array([1.0])
+    pull_n = float(vehicle.drive.characteristic(vehicle.drive.notches, walking, 1.0)[0][0])
+    both = f"{pull_n / KILO:g} kN of traction for {mass_t:g} t"
+    ask(pull_n < 0.01 * vehicle.inertia_kg, f"{both} would hardly move it. Is the mass in kilograms for tonnes?")
+    ask(pull_n > 10 * vehicle.inertia_kg, f"{both} is more than its weight. Is the force in newtons for kilonewtons?")
+    resistance_n = float(vehicle.resistance.force_n(walking)[0])
+    ask(resistance_n >= pull_n, f"{resistance_n / KILO:g} kN of resistance outweighs the traction. Newtons for kilonewtons?")
+    ask(float(vehicle.brakes.force_n(walking)[0]) < 0.01 * vehicle.inertia_kg, "the brakes have next to no force")
+
+
+def check_route(path: Path, route: Route) -> None:
+    stops = route.stops
+    if not 2 <= len(stops) <= MAX_STOPS:
+        raise InputError(f"{path}: a route needs 2 to {MAX_STOPS} stops, and this has {len(stops)}")
+    for start, end in pairwise(stops):
+        length_m = end.position_m - start.position_m
+        if not MIN_LEG_M <= length_m <= MAX_LEG_M:
+            raise InputError(
+                f"{path}: {end.name} lies {length_m:g} m beyond {start.name}, and a leg must be {MIN_LEG_M} m to "
+                f"{MAX_LEG_M // 1000} km long. Are the stops in order, and their positions in metres?"
+            )
+    _check_timetable(path, route)
+    for position_m, slope in zip(route.gradients.positions_m, route.gradients.values, strict=True):
+        if abs(slope) > MAX_SLOPE_PERMILLE * PERMILLE:
+            raise InputError(
+                f"{path}: the gradient at {position_m:g} m is {slope / PERMILLE:g} per mille, "
+                f"beyond the limit of {MAX_SLOPE_PERMILLE}. Is it a height, or one in so many?"
+            )
+    for position_m, limit_m_s in zip(route.limits_m_s.positions_m, route.limits_m_s.values, strict=True):
+        if limit_m_s < 2 * KMH:
+            raise InputError(f"{path}: the limit at {position_m:g} m is {limit_m_s / KMH:g} km/h; the least is 2")
+
+
+def _check_timetable(path: Path, route: Route) -> None:
+    if route.stops[0].arrival_s is not None:
+        raise InputError(f"{path}: times count from leaving {route.stops[0].name}, so that stop has no arrival time")
+    untimed = [stop.name for stop in route.stops[1:] if stop.arrival_s is None]
+    if 0 < len(untimed) < route.leg_count:
+        raise InputError(f"{path}: {untimed[0]} has no arrival time; give one at every stop after the first, or at none")
+    for leg in range(1, route.leg_count + 1):
+        time_s = route.running_time_s(leg)
+        if time_s is not None and time_s <= 0:
+            raise InputError(f"{path}: {route.leg_name(leg)} arrives before it leaves; times count from the first stop")

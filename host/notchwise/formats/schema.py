@@ -1,0 +1,88 @@
+"""Checking a document against its schema, with errors that say where and what would be right."""
+
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from notchwise.errors import InputError
+
+MAX_REPORTED = 5
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number, not true or false")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Efficiency = Annotated[Number, Field(ge=5, le=100)]
+"""In percent. A value under 5 is most likely a fraction."""
+
+
+class Section(BaseModel):
+    """A table of one of our own files. Unknown keys are refused."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+
+SectionType = TypeVar("SectionType", bound=BaseModel)
+
+
+def require_format(path: Path, document: dict[str, Any], name: str, newest: int) -> None:
+    """Each of our files starts with its format and version."""
+    if document.get("format") != name:
+        found = f"is a {document['format']} file" if "format" in document else "has no format key"
+        raise InputError(f'{path}: {found}; here a file with format = "{name}" is needed')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: needs the line version = {newest}")
+    if version > newest:
+        raise InputError(f"{path}: is version {version}, and this notchwise reads up to {newest}; upgrade notchwise")
+
+
+def parse(path: Path | str, document: object, schema: type[SectionType]) -> SectionType:
+    try:
+        return schema.model_validate(document)
+    except ValidationError as error:
+        # A misspelt key is also a missing one; name the misspelling first.
+        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        lines = [f"{path}: {_describe(fault, schema)}" for fault in faults[:MAX_REPORTED]]
+        raise InputError("\n".join(lines)) from None
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    close = get_close_matches(word.lower(), known, n=1)
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+
+
+def _describe(fault: ErrorDetails, schema: type[BaseModel]) -> str:
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+    if fault["type"] == "extra_forbidden":
+        return f"unknown key {place}; {suggestion(str(fault['loc'][-1]), _keys_beside(fault['loc'], schema))}"
+    if fault["type"] == "missing":
+        return f"{place} is missing"
+    message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    if not isinstance(fault["input"], dict | list):
+        message += f" (it is {repr(fault['input'])[:60]})"
+    return f"{place}: {message}" if place else message
+
+
+def _keys_beside(location: tuple[int | str, ...], schema: type[BaseModel]) -> list[str]:
+    for part in location[:-1]:
+        for name, field in schema.model_fields.items():
+            if part == (field.alias or name):
+                schema = _section_in(field.annotation) or schema
+                break
+    return [field.alias or name for name, field in schema.model_fields.items()]
+
+
+def _section_in(annotation: object) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)

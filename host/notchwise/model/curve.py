@@ -1,0 +1,50 @@
+"""Quantities that depend on speed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.units import Array
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Straight lines between points, level beyond the ends."""
+
+    xs: tuple[float, ...]
+    ys: tuple[float, ...]
+
+    @classmethod
+    def level(cls, value: float) -> "Curve":
+        return cls((0.0,), (value,))
+
+    def __call__(self, x: Array) -> Array:
+        return np.asarray(np.interp(x, self.xs, self.ys))
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A force against speed, capped by a power."""
+
+    curve_n: Curve
+    max_power_w: float = math.inf
+
+    @classmethod
+    def level(cls, force_n: float, max_power_w: float = math.inf) -> "Effort":
+        return cls(Curve.level(force_n), max_power_w)
+
+    def force_n(self, speed_m_s: Array) -> Array:
+        return np.minimum(self.curve_n(speed_m_s), self.max_power_w / np.maximum(speed_m_s, 1e-9))
+
+
+@dataclass(frozen=True)
+class Resistance:
+    """Running resistance on level, straight track in still air (Davis)."""
+
+    constant_n: float
+    linear_n_s_m: float
+    quadratic_n_s2_m2: float
+
+    def force_n(self, speed_m_s: Array) -> Array:
+        return self.constant_n + (self.linear_n_s_m + self.quadratic_n_s2_m2 * speed_m_s) * speed_m_s

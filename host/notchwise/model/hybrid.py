@@ -1,0 +1,112 @@
+"""The plant of a plug-in hybrid, and the costs of Buriakovskyi and others.
+
+Powers are at the DC link unless a name says shaft or stored. Prices are in any one currency.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from notchwise.model.curve import Curve
+from notchwise.model.units import Array
+
+
+class Strategy(StrEnum):
+    """How the board chooses between diesel and storage."""
+
+    EQUIVALENT_COST = "equivalent-cost"
+    DIESEL_CHARGED = "diesel-charged"
+    GRID_CHARGED = "grid-charged"
+    COMBINED = "combined"
+    DIESEL_ONLY = "diesel-only"
+
+
+@dataclass(frozen=True)
+class Diesel:
+    fuel_kg_s: Curve
+    """Against shaft power in W, from idle to full power."""
+    start_fuel_kg: float
+    min_on_s: float
+    min_off_s: float
+    generator_efficiency: float = 0.95
+    rectifier_efficiency: float = 0.98
+
+    @property
+    def link_efficiency(self) -> float:
+        return self.generator_efficiency * self.rectifier_efficiency
+
+    @property
+    def max_power_w(self) -> float:
+        return self.fuel_kg_s.xs[-1] * self.link_efficiency
+
+    @property
+    def best_power_w(self) -> float:
+        """Where a joule takes least fuel. Between the map's points the consumption is monotonic."""
+        shaft_w, fuel_kg_s = np.array(self.fuel_kg_s.xs[1:]), np.array(self.fuel_kg_s.ys[1:])
+        return float(shaft_w[np.argmin(fuel_kg_s / shaft_w)]) * self.link_efficiency
+
+    def burn_kg_s(self, power_w: Array) -> Array:
+        return self.fuel_kg_s(power_w / self.link_efficiency)
+
+
+@dataclass(frozen=True)
+class Storage:
+    capacity_j: float
+    min_charge: float
+    max_charge: float
+    initial_charge: float
+    """The three charges are shares of the capacity."""
+    max_discharge_w: float
+    max_charge_w: float
+    grid_charge_w: float
+    converter_efficiency: float = 0.98
+    battery_efficiency: float = 0.97
+
+    @property
+    def efficiency(self) -> float:
+        """One way, between the link and what is stored."""
+        return self.converter_efficiency * self.battery_efficiency
+
+    @property
+    def floor_j(self) -> float:
+        return self.min_charge * self.capacity_j
+
+    @property
+    def ceiling_j(self) -> float:
+        return self.max_charge * self.capacity_j
+
+    @property
+    def initial_j(self) -> float:
+        return self.initial_charge * self.capacity_j
+
+
+@dataclass(frozen=True)
+class Hybrid:
+    diesel: Diesel
+    storage: Storage
+    auxiliaries_w: float
+    fuel_price_kg: float
+    grid_price_j: float
+    strategy: Strategy = Strategy.EQUIVALENT_COST
+
+    @property
+    def through_storage_factor(self) -> float:
+        """Shaft energy for a unit that reaches the link by way of the storage: all six efficiencies."""
+        return 1 / (self.diesel.link_efficiency * self.storage.efficiency**2)
+
+    @property
+    def direct_price_j(self) -> float:
+        """c_b: diesel straight to the link, at its best point."""
+        best_w = self.diesel.best_power_w
+        return self.fuel_price_kg * float(self.diesel.burn_kg_s(np.array(best_w))) / best_w
+
+    @property
+    def stored_diesel_price_j(self) -> float:
+        """c_d: diesel at its best point, through the storage."""
+        return self.direct_price_j / self.storage.efficiency**2
+
+    @property
+    def stored_grid_price_j(self) -> float:
+        """c_grid: grid energy through the storage."""
+        return self.grid_price_j / self.storage.efficiency**2

@@ -1,0 +1,58 @@
+"""Every handle position's force and power against speed: the one picture of a vehicle that all parts work from."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from notchwise.model.units import Array
+from notchwise.model.vehicle import Vehicle
+
+SPEED_POINTS = 801
+OVERSPEED = 1.1
+"""The tables reach this far beyond the top speed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Rows run from full braking through neutral to full traction. Braking and returned power are negative."""
+
+    speeds_m_s: Array
+    force_n: Array
+    power_w: Array
+    resistance_n: Array
+    neutral: int
+    """The row of neutral, which is also the number of braking notches."""
+
+    @property
+    def speed_step_m_s(self) -> float:
+        return float(self.speeds_m_s[1])
+
+    @property
+    def traction_notches(self) -> int:
+        return len(self.force_n) - self.neutral - 1
+
+    def rows_at(self, table: Array, speeds_m_s: Array) -> Array:
+        """Each row of a table over `self.speeds_m_s`, at other speeds."""
+        place = np.minimum(speeds_m_s / self.speed_step_m_s, SPEED_POINTS - 1.000001)
+        index = place.astype(np.intp)
+        low = table.take(index, axis=-1)
+        return np.asarray(low + (table.take(index + 1, axis=-1) - low) * (place - index))
+
+
+@lru_cache(maxsize=32)
+def ladder_of(vehicle: Vehicle, voltage_ratio: float = 1.0) -> Ladder:
+    speeds_m_s = np.linspace(0, vehicle.max_speed_m_s * OVERSPEED, SPEED_POINTS)
+    braking = [(-force_n, -vehicle.brakes.returned_w(force_n, speeds_m_s)) for force_n in _braking(vehicle, speeds_m_s)]
+    traction = [vehicle.drive.characteristic(n + 1, speeds_m_s, voltage_ratio) for n in range(vehicle.drive.notches)]
+    rows = [*reversed(braking), (0 * speeds_m_s, 0 * speeds_m_s), *traction]
+    force_n, power_w = (np.array(column) for column in zip(*rows, strict=True))
+    return Ladder(speeds_m_s, force_n, power_w, vehicle.resistance.force_n(speeds_m_s), len(braking))
+
+
+def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:
+    """Equal shares of the service brake. The last notch calls on all there is, to hold that rate downhill too."""
+    brakes = vehicle.brakes
+    full_n = brakes.force_n(speeds_m_s)
+    service_n = np.minimum(full_n, brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
+    return [service_n * n / brakes.notches for n in range(1, brakes.notches)] + [np.minimum(full_n, 3 * service_n)]

@@ -1,0 +1,74 @@
+"""A line with its stops and timetable."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.units import Array
+
+
+@dataclass(frozen=True)
+class Stop:
+    name: str
+    position_m: float
+    arrival_s: float | None = None
+    """From the departure at the first stop. A route has times at all later stops or at none."""
+    dwell_s: float = 30.0
+    timing_point: bool = False
+    """Sharing out the running time leaves this stop's times as they are."""
+    charging: bool = False
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A value that holds from each position to the next. The first also holds before its position."""
+
+    positions_m: tuple[float, ...]
+    values: tuple[float, ...]
+
+    def at(self, position_m: Array) -> Array:
+        index = np.searchsorted(self.positions_m, position_m, side="right") - 1
+        return np.asarray(self.values)[np.maximum(index, 0)]
+
+    def integral(self, position_m: Array) -> Array:
+        starts, values = np.asarray(self.positions_m), np.asarray(self.values)
+        sums = np.concatenate([[0.0], np.cumsum(values[:-1] * np.diff(starts))])
+        index = np.maximum(np.searchsorted(starts, position_m, side="right") - 1, 0)
+        return np.asarray(sums[index] + values[index] * (position_m - starts[index]))
+
+
+ZERO = Steps((0.0,), (0.0,))
+
+
+@dataclass(frozen=True)
+class Route:
+    name: str
+    stops: tuple[Stop, ...]
+    limits_m_s: Steps = Steps((0.0,), (math.inf,))  # noqa: RUF009 (frozen)
+    gradients: Steps = ZERO
+    """Rise over distance, positive uphill."""
+    curvatures_1_m: Steps = ZERO
+    """One over the radius, without sign."""
+    start_s: float | None = None
+    """Time of day of the first departure, where the timetable gives one."""
+    notes: tuple[str, ...] = ()
+    """What the reader has to say about the file."""
+
+    @property
+    def leg_count(self) -> int:
+        return len(self.stops) - 1
+
+    @property
+    def has_timetable(self) -> bool:
+        return self.stops[-1].arrival_s is not None
+
+    def leg_name(self, leg: int) -> str:
+        return f"leg {leg} ({self.stops[leg - 1].name} to {self.stops[leg].name})"
+
+    def running_time_s(self, leg: int) -> float | None:
+        """The timetable's time from departure to arrival. Legs count from 1."""
+        start, end = self.stops[leg - 1], self.stops[leg]
+        if end.arrival_s is None:
+            return None
+        return end.arrival_s - (0.0 if leg == 1 else (start.arrival_s or 0.0) + start.dwell_s)

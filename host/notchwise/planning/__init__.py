@@ -1,0 +1,1 @@
+"""Speed profiles in floating point: the fastest run and the two laws."""

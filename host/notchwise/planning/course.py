@@ -1,0 +1,96 @@
+"""One leg cut into short intervals, with everything that the laws need to know about it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.ladder import Ladder, ladder_of
+from notchwise.model.route import Route
+from notchwise.model.track import speed_limits, track_force_n
+from notchwise.model.units import Array
+from notchwise.model.vehicle import Vehicle
+
+INTERVALS = 300
+MAX_STEP_M = 9.99
+MIN_STEP_M = 0.05
+
+
+@dataclass(frozen=True)
+class Margins:
+    """What a profile leaves unused so that a driver can follow it."""
+
+    speed_m_s: float = 0.0
+    braking: float = 0.0
+    """Share of the full braking rate."""
+
+
+NO_MARGINS = Margins()
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Nodes run from 0 to the leg's length. Forces are per unit of inertia, so in m/s2."""
+
+    vehicle: Vehicle
+    ladder: Ladder
+    name: str
+    start_m: float
+    positions_m: Array
+    steps_m: Array
+    limits_m_s: Array
+    """At each node: the lower of the limits on its two sides."""
+    track_m_s2: Array
+    """On each interval: gradient and curves, against the motion."""
+    traction_m_s2: Array
+    braking_m_s2: Array
+    resistance_m_s2: Array
+    """These three are over the ladder's speeds, and positive."""
+    max_acceleration_m_s2: float
+    max_deceleration_m_s2: float
+
+    @property
+    def length_m(self) -> float:
+        return float(self.positions_m[-1])
+
+
+def course_of(vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MARGINS) -> Course:
+    start_m, end_m = route.stops[leg - 1].position_m, route.stops[leg].position_m
+    limits = speed_limits(vehicle, route)
+    changes_m = np.asarray(limits.positions_m)
+    positions_m = _nodes(start_m, end_m, changes_m)
+    # A change of limit too close to a node to get its own falls inside an interval: take the lowest there.
+    interval_limits = np.minimum(limits.at(positions_m[:-1]), limits.at(positions_m[1:] - 1e-6))
+    inside = (changes_m > start_m) & (changes_m < end_m)
+    owner = np.searchsorted(positions_m, changes_m[inside], side="right") - 1
+    np.minimum.at(interval_limits, owner, np.asarray(limits.values)[inside])
+    node_limits = np.minimum(np.append(interval_limits, np.inf), np.append(np.inf, interval_limits))
+    ladder, inertia_kg = ladder_of(vehicle), vehicle.inertia_kg
+    return Course(
+        vehicle=vehicle,
+        ladder=ladder,
+        name=route.leg_name(leg),
+        start_m=start_m,
+        positions_m=positions_m - start_m,
+        steps_m=np.diff(positions_m),
+        limits_m_s=np.maximum(node_limits - margins.speed_m_s, node_limits / 2),
+        track_m_s2=track_force_n(vehicle, route, positions_m) / inertia_kg,
+        traction_m_s2=ladder.force_n[-1] / inertia_kg,
+        braking_m_s2=-ladder.force_n[0] / inertia_kg * (1 - margins.braking),
+        resistance_m_s2=ladder.resistance_n / inertia_kg,
+        max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
+        max_deceleration_m_s2=vehicle.brakes.max_deceleration_m_s2 * (1 - margins.braking),
+    )
+
+
+def _nodes(start_m: float, end_m: float, changes_m: Array) -> Array:
+    """Even steps between the places where the limit changes."""
+    step_m = min((end_m - start_m) / INTERVALS, MAX_STEP_M)
+    marks = [start_m]
+    for change_m in changes_m[(changes_m > start_m) & (changes_m < end_m - MIN_STEP_M)]:
+        if change_m - marks[-1] >= MIN_STEP_M:
+            marks.append(float(change_m))
+    pieces = [
+        np.linspace(a, b, int(np.ceil((b - a) / step_m - 1e-9)), endpoint=False)
+        for a, b in zip(marks, [*marks[1:], end_m], strict=True)
+    ]
+    return np.concatenate([*pieces, [end_m]])

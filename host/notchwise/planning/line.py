@@ -1,0 +1,155 @@
+"""Plans for the legs of a line: which law, in what time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from notchwise.errors import InfeasibleError, InputError
+from notchwise.model.drive import SeriesDrive
+from notchwise.model.route import Route
+from notchwise.model.units import KWH, PERCENT
+from notchwise.model.vehicle import Vehicle
+from notchwise.planning.course import Course, course_of
+from notchwise.planning.optimal import optimal
+from notchwise.planning.profile import Profile
+from notchwise.planning.quasi import QuasiOptimal
+from notchwise.planning.reach import flat_out
+
+DEFAULT_SUPPLEMENT_PERCENT = 10.0
+ROUNDING_S = 0.05
+"""A time this close under the minimum is the minimum, as it was printed."""
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, how much of it is done, and how much there is."""
+
+
+def no_progress(what: str, done: int, total: int) -> None:
+    """For callers that show nothing."""
+
+
+class Law(StrEnum):
+    OPTIMAL = "optimal"
+    QUASI_OPTIMAL = "quasi-optimal"
+
+
+def default_law(vehicle: Vehicle) -> Law:
+    return Law.QUASI_OPTIMAL if isinstance(vehicle.drive, SeriesDrive) else Law.OPTIMAL
+
+
+class LegPlanner:
+    """Profiles of one course under one law."""
+
+    def __init__(self, course: Course, law: Law) -> None:
+        self.course = course
+        self.quasi = QuasiOptimal(course) if law == Law.QUASI_OPTIMAL else None
+        self.fastest = self.quasi.fastest if self.quasi else flat_out(course)
+
+    def profile(self, time_s: float) -> Profile:
+        """The fastest profile if the time is shorter than that."""
+        return self.quasi.refined(time_s) if self.quasi else optimal(self.course, time_s).profile
+
+    def require(self, time_s: float) -> None:
+        if time_s >= self.fastest.time_s - ROUNDING_S:
+            return
+        message = f"{self.course.name} cannot be run in {time_s:g} s: the minimum time is {self.fastest.time_s:.1f} s"
+        unbound_s = flat_out(self.course).time_s
+        if self.quasi and unbound_s < self.fastest.time_s - ROUNDING_S:
+            message += (
+                f", because {self.quasi.why_not_faster()}. Raise that with --cap, "
+                f"or use --law optimal, whose minimum time is {unbound_s:.1f} s"
+            )
+        raise InfeasibleError(message)
+
+
+@dataclass(frozen=True)
+class LegPlan:
+    """One leg as planned. The minimum time is that of the plan's law."""
+
+    leg: int
+    min_time_s: float
+    profile: Profile
+
+    @property
+    def length_m(self) -> float:
+        return self.profile.course.length_m
+
+    @property
+    def time_s(self) -> float:
+        return self.profile.time_s
+
+    @property
+    def energy_kwh(self) -> float:
+        return self.profile.energy_j / KWH
+
+    @property
+    def traction_kwh(self) -> float:
+        return self.profile.traction_j / KWH
+
+
+@dataclass(frozen=True)
+class Plan:
+    vehicle: Vehicle
+    route: Route
+    law: Law
+    legs: tuple[LegPlan, ...]
+
+
+def plan(
+    vehicle: Vehicle,
+    route: Route,
+    *,
+    leg: int | None = None,
+    time_s: float | None = None,
+    supplement_percent: float | None = None,
+    law: Law | str | None = None,
+    free_timetable: bool = False,
+    progress: Progress = no_progress,
+) -> Plan:
+    """Plan one leg or all. `time_s` or `supplement_percent` overrides the route's timetable."""
+    numbers = chosen_legs(route, leg)
+    _check_timing(time_s, supplement_percent, len(numbers))
+    chosen = law_named(law) if law else default_law(vehicle)
+    if free_timetable and chosen != Law.QUASI_OPTIMAL:
+        raise InputError("a free timetable is a variant of the quasi-optimal law; add --law quasi-optimal")
+    legs = []
+    for number in numbers:
+        planner = LegPlanner(course_of(vehicle, route, number), chosen)
+        wanted_s = time_s or (route.running_time_s(number) if supplement_percent is None else None)
+        if wanted_s is None:
+            supplement = DEFAULT_SUPPLEMENT_PERCENT if supplement_percent is None else supplement_percent
+            wanted_s = planner.fastest.time_s * (1 + supplement * PERCENT)
+        if free_timetable and planner.quasi:
+            profile = planner.quasi.free_timetable(wanted_s)
+        else:
+            planner.require(wanted_s)
+            profile = planner.profile(wanted_s)
+        legs.append(LegPlan(number, planner.fastest.time_s, profile))
+        progress("Planning", len(legs), len(numbers))
+    return Plan(vehicle, route, chosen, tuple(legs))
+
+
+def law_named(name: Law | str) -> Law:
+    try:
+        return Law(name)
+    except ValueError:
+        raise InputError(f"there is no law called {name!r}; choose {' or '.join(Law)}") from None
+
+
+def chosen_legs(route: Route, leg: int | None) -> range:
+    if leg is None:
+        return range(1, route.leg_count + 1)
+    if not 1 <= leg <= route.leg_count:
+        raise InputError(f"there is no leg {leg}: {route.name} has legs 1 to {route.leg_count}")
+    return range(leg, leg + 1)
+
+
+def _check_timing(time_s: float | None, supplement_percent: float | None, legs: int) -> None:
+    if time_s is not None and supplement_percent is not None:
+        raise InputError("give either --time or --supplement, not both")
+    if time_s is not None and not 0 < time_s < math.inf:
+        raise InputError(f"--time must be a positive number of seconds, not {time_s:g}")
+    if time_s is not None and legs > 1:
+        raise InputError(f"--time is the time of one leg, and the route has {legs}: choose one with --leg")
+    if supplement_percent is not None and not 0 <= supplement_percent < math.inf:
+        raise InputError(f"--supplement is the percentage over the minimum time, 0 or more, not {supplement_percent:g}")

@@ -1,0 +1,234 @@
+"""The energy-optimal law: least energy at the pantograph for a given running time.
+
+The unknowns are the squared speed at each node and the energy per metre on each interval. In these, force is
+nearly linear, and time and energy are convex. A primal-dual interior-point method (Mehrotra's predictor and
+corrector) solves the problem. Every constraint but the running time links two neighbouring nodes only, so a
+Newton step is one tridiagonal solve, and the work grows linearly with the leg.
+
+The time is a constraint and not a price, so a time inside a jump of the time-price curve needs no special care.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg.lapack import dpttrf, dpttrs
+from scipy.ndimage import uniform_filter1d
+
+from notchwise.errors import InfeasibleError
+from notchwise.model.units import Array
+from notchwise.planning.course import Course
+from notchwise.planning.power import power_pieces
+from notchwise.planning.profile import Profile, durations_s
+from notchwise.planning.reach import flat_out, momentum_floor
+
+MAX_ITERATIONS = 300
+FEASIBLE_M_S2 = 1e-5
+GAP = 2e-5
+"""Of the energy's scale."""
+SLOWEST = 0.1
+"""No node is planned under this share of the mean speed: crawling over a crest saves nothing to speak of."""
+TIE_BREAK_1_M = 1e-7
+"""A drag far below any real one. Where energy cannot tell runs apart, it picks the even one."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    profile: Profile
+    time_price_w: float
+    """Energy saved by one more second."""
+
+
+def optimal(course: Course, time_s: float) -> Optimum:
+    fastest = flat_out(course)
+    if time_s <= fastest.time_s * (1 + 1e-5):
+        return Optimum(fastest, np.inf)
+    return _Solver(course, time_s).solve()
+
+
+@lru_cache(maxsize=8)
+def _speed_tables(course: Course) -> Array:
+    """Rows against speed: resistance, traction, braking, the power's offsets and slopes; then all their derivatives.
+
+    The derivatives are smoothed, so that Newton's method does not hop about a corner. The values stay exact.
+    """
+    offsets, slopes = power_pieces(course.vehicle, course.ladder)
+    rows = [course.resistance_m_s2, course.traction_m_s2, course.braking_m_s2]
+    values = np.vstack([rows, offsets / course.vehicle.inertia_kg, slopes])
+    derivatives = np.gradient(values, course.ladder.speed_step_m_s, axis=1)
+    return np.vstack([values, uniform_filter1d(derivatives, 9, axis=1, mode="nearest")])
+
+
+class _Solver:
+    """Constraints are rows of an array with a column for each interval, all in m/s2 and all to be positive.
+
+    The first rows say that the interval's cost is above each piece of the power. The rest bound the force, the
+    acceleration and the speed at the interval's far node.
+    """
+
+    def __init__(self, course: Course, time_s: float) -> None:
+        self.course, self.time_s = course, time_s
+        self.tables = _speed_tables(course)
+        self.pieces = (len(self.tables) // 2 - 3) // 2
+        self.per_step = 0.5 / course.steps_m
+        fastest = flat_out(course).speeds_m_s
+        self.squared = _first_guess(course, time_s) ** 2
+        self.speed_scale = 1 / max(self.squared.max(), 1e-6)
+        self.ceiling = course.limits_m_s[1:] ** 2
+        self.floor = np.minimum(SLOWEST * course.length_m / time_s, fastest[1:] / 4) ** 2
+        self.floor[-1] = -1.0  # The last node is fixed at rest, and needs no bound.
+        self.rate_bounds = [
+            (sign, bound)
+            for sign, bound in ((-1.0, course.max_acceleration_m_s2), (1.0, course.max_deceleration_m_s2))
+            if np.isfinite(bound)
+        ]
+        shape = (self.pieces + 4 + len(self.rate_bounds), len(course.steps_m))
+        self.values, self.near, self.far = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+        for row, (sign, _) in enumerate(self.rate_bounds, self.pieces + 4):
+            self.near[row], self.far[row] = -sign * self.per_step, sign * self.per_step
+        self.far[self.pieces + 2], self.far[self.pieces + 3] = -self.speed_scale, self.speed_scale
+        self.cost = np.zeros(shape[1])
+
+    def solve(self) -> Optimum:
+        steps_m, pieces = self.course.steps_m, self.pieces
+        self._linearise()
+        # The size of the specific energy: kinetic energy and running resistance, spread over the leg.
+        scale_m_s2 = self.squared.max() / (2 * self.course.length_m) + float(self.course.resistance_m_s2[0]) + 1e-4
+        room_m_s2 = min(0.3, 10 * scale_m_s2)
+        self.cost = room_m_s2 - self.values[:pieces].min(axis=0)
+        self.values[:pieces] += self.cost
+        slack = np.maximum(self.values, room_m_s2)
+        dual = steps_m * room_m_s2 / pieces / slack
+        self.price = typical_price = scale_m_s2 * self.course.length_m / self.time_s
+        enough = GAP * scale_m_s2 * self.course.length_m
+        for iteration in range(MAX_ITERATIONS):
+            gap = float(np.vdot(slack, dual))
+            if gap < enough and self.values.min() > -FEASIBLE_M_S2 and abs(self.late_s) < 1e-6 * self.time_s:
+                profile = Profile(self.course, np.minimum(np.sqrt(self.squared), self.course.limits_m_s))
+                return Optimum(profile, max(self.price, 0.0) * self.course.vehicle.inertia_kg)
+            # Where losses make the problem concave, growing damping brings it to rest.
+            self._step(slack, dual, gap, enough, 1e-4 * typical_price * 1.2 ** (iteration - 20))
+            self._linearise()
+        raise InfeasibleError(
+            f"{self.course.name}: the search for the optimum in {self.time_s:.1f} s did not settle; "
+            "a slightly different time may do"
+        )
+
+    def _linearise(self) -> None:
+        """Each row's value and its derivatives by the squared speed at the near and the far node; also the time's."""
+        course, pieces, squared = self.course, self.pieces, self.squared
+        values, near, far = self.values, self.near, self.far
+        speed = np.sqrt(squared)
+        mean = (speed[:-1] + speed[1:]) / 2
+        by_node = np.zeros_like(speed)  # d(mean speed) / d(squared speed); the ends are fixed.
+        by_node[1:-1] = 0.25 / speed[1:-1]
+        rows = course.ladder.rows_at(self.tables, mean)
+        level, slope = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+        acceleration = (squared[1:] - squared[:-1]) * self.per_step
+        force = acceleration + course.track_m_s2 + level[0]
+
+        per_speed = 1 / mean
+        per_force = level[3 + pieces :] * per_speed
+        energy = level[3 : 3 + pieces] * per_speed + per_force * force
+        by_speed, by_force = np.empty((pieces + 2, len(mean))), np.empty((pieces + 2, len(mean)))
+        values[:pieces] = self.cost - energy
+        by_speed[:pieces] = (energy - slope[3 : 3 + pieces] - slope[3 + pieces :] * force) * per_speed
+        by_force[:pieces] = -per_force
+        values[pieces], by_speed[pieces], by_force[pieces] = level[1] - force, slope[1], -1.0
+        values[pieces + 1], by_speed[pieces + 1], by_force[pieces + 1] = level[2] + force, slope[2], 1.0
+        by_speed += by_force * slope[0]
+        by_force *= self.per_step
+        near[: pieces + 2] = by_speed * by_node[:-1] - by_force
+        far[: pieces + 2] = by_speed * by_node[1:] + by_force
+        values[pieces + 2] = (self.ceiling - squared[1:]) * self.speed_scale
+        values[pieces + 3] = (squared[1:] - self.floor) * self.speed_scale
+        for row, (sign, bound) in enumerate(self.rate_bounds, pieces + 4):
+            values[row] = bound + sign * acceleration
+
+        duration = course.steps_m * per_speed
+        first, inner = duration * per_speed, by_node[1:-1]
+        second = 2 * first * per_speed
+        self.late_s = float(duration.sum()) - self.time_s
+        self.time_gradient = -(first[:-1] + first[1:]) * inner
+        self.time_derivatives = first, second, inner
+        self.loss = np.abs(by_speed[:pieces]) * mean**2
+
+    def _curvature(self, dual: Array, damping: float) -> tuple[Array, Array]:
+        """The second derivatives that matter: those of the time, at its price and that of the losses it carries."""
+        first, second, inner = self.time_derivatives
+        price = abs(self.price) + _columns(dual[: self.pieces], self.loss) / self.course.steps_m + damping
+        first, second = first * price, second * price
+        diagonal = (second[:-1] + second[1:]) * inner**2 + (first[:-1] + first[1:]) * inner / (2 * self.squared[1:-1])
+        return diagonal, second[1:-1] * inner[:-1] * inner[1:]
+
+    def _step(self, slack: Array, dual: Array, gap: float, enough: float, damping: float) -> None:
+        pieces, steps_m = self.pieces, self.course.steps_m
+        weight = dual / slack
+        residual = self.values - slack
+        # The costs are eliminated: each follows the weighted mean of its rows.
+        per_weight = 1 / weight[:pieces].sum(axis=0)
+        mean_near = (weight[:pieces] * self.near[:pieces]).sum(axis=0) * per_weight
+        mean_far = (weight[:pieces] * self.far[:pieces]).sum(axis=0) * per_weight
+        near, far = self.near.copy(), self.far.copy()
+        near[:pieces] -= mean_near
+        far[:pieces] -= mean_far
+        weighted_near = weight * near
+        diagonal, beside = self._curvature(dual, damping)
+        diagonal += _columns(weighted_near, near)[1:] + _columns(weight * far, far)[:-1]
+        beside += _columns(weighted_near, far)[1:-1]
+        diagonal, beside, _ = dpttrf(diagonal * (1 + 1e-14), beside)
+        along_time = dpttrs(diagonal, beside, self.time_gradient)[0]
+        time_stiffness = self.time_gradient @ along_time
+        pull = (steps_m * mean_near)[1:] + (steps_m * mean_far)[:-1] - TIE_BREAK_1_M * steps_m[1:]
+        unmet = weight * residual
+
+        def direction(aim: Array) -> tuple[Array, Array, Array, Array, float]:
+            move = np.zeros_like(self.squared)
+            free = dpttrs(diagonal, beside, pull + _columns(aim, near)[1:] + _columns(aim, far)[:-1])[0]
+            price = float((self.time_gradient @ free + self.late_s) / time_stiffness)
+            move[1:-1] = free - price * along_time
+            lift = (aim[:pieces].sum(axis=0) - steps_m) * per_weight
+            change = near * move[:-1] + far * move[1:]
+            change[:pieces] += lift
+            cost_move = lift - mean_near * move[:-1] - mean_far * move[1:]
+            return move, cost_move, change + residual, aim - weight * change - dual, price
+
+        _, _, slack_move, dual_move, _ = direction(-unmet)
+        primal_share, dual_share = _share(slack, slack_move), _share(dual, dual_move)
+        hoped = float(np.vdot(slack + primal_share * slack_move, dual + dual_share * dual_move))
+        centre = max((hoped / gap) ** 2 * gap, enough / 3) / slack.size
+        second_order = slack_move * dual_move * (primal_share * dual_share)
+        move, cost_move, slack_move, dual_move, price = direction((centre - second_order) / slack - unmet)
+        # The time is far from linear, so no speed may change by more than about half in one step.
+        relative = move[1:-1] / self.squared[1:-1]
+        trusted = 1 / max(-relative.min() / 0.7, 1.0)
+        primal_share, dual_share = min(0.995 * _share(slack, slack_move), trusted), 0.995 * _share(dual, dual_move)
+        self.squared += primal_share * move
+        self.cost += primal_share * cost_move
+        slack += primal_share * slack_move
+        dual += dual_share * dual_move
+        self.price += dual_share * (price - self.price)
+
+
+def _columns(a: Array, b: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->j", a, b))
+
+
+def _share(value: Array, move: Array) -> float:
+    """How much of a move keeps every value positive."""
+    return 1 / max(-float((move / value).min()), 1.0)
+
+
+def _first_guess(course: Course, time_s: float) -> Array:
+    """The fastest run, cut off at the speed that about takes the time."""
+    fastest = flat_out(course).speeds_m_s
+    floor = np.minimum(momentum_floor(course), fastest)
+    low, high = 0.0, float(fastest.max())
+    for _ in range(40):
+        cap = (low + high) / 2
+        speeds = np.maximum(np.minimum(fastest, cap), floor)
+        late = durations_s(course.steps_m, speeds).sum() / time_s - 1
+        if abs(late) < 0.01:
+            break
+        low, high = (cap, high) if late > 0 else (low, cap)
+    return speeds

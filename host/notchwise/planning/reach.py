@@ -1,0 +1,132 @@
+"""The speeds that drive and brakes can reach: the fastest run, and any wish cut down to what is possible."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from notchwise.errors import InfeasibleError
+from notchwise.model.units import PERMILLE, Array
+from notchwise.planning.course import Course
+from notchwise.planning.profile import Profile
+
+Stepper = Callable[[int, float], float]
+CREST_M_S = 0.3
+"""A climb taken on momentum is left with at least this speed."""
+
+
+def _stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, high: float) -> Stepper:
+    """A function from the speed at one end of an interval to the speed at the other, or 0 if it gets stuck.
+
+    The force acts at the interval's mean speed, which is found by iteration. Plain floats are faster than numpy here.
+    """
+    table, per_step = force_m_s2.tolist(), 0.5 / course.ladder.speed_step_m_s
+    last = len(table) - 1.000001
+    steps, track = (2 * course.steps_m).tolist(), (track_sign * course.track_m_s2).tolist()
+
+    def step(interval: int, speed: float) -> float:
+        other = speed
+        for _ in range(30):
+            place = min((speed + other) * per_step, last)
+            index = int(place)
+            gain = table[index] + (table[index + 1] - table[index]) * (place - index) + track[interval]
+            squared = speed * speed + steps[interval] * (low if gain < low else high if gain > high else gain)
+            before, other = other, math.sqrt(squared) if squared > 0 else 0.0
+            if abs(other - before) < 1e-5:
+                return other
+        return min(other, before)
+
+    return step
+
+
+@lru_cache(maxsize=8)
+def _steppers(course: Course) -> tuple[Stepper, Stepper, Stepper]:
+    """Forward under full traction, backward under full braking, and backward under full traction."""
+    pull = course.traction_m_s2 - course.resistance_m_s2
+    hold = course.braking_m_s2 + course.resistance_m_s2
+    return (
+        _stepper(course, pull, -1, -math.inf, course.max_acceleration_m_s2),
+        _stepper(course, hold, 1, -math.inf, course.max_deceleration_m_s2),
+        _stepper(course, -pull, 1, -course.max_acceleration_m_s2, math.inf),
+    )
+
+
+def braking_curve(course: Course, ceiling_m_s: Array) -> Array:
+    """The highest speeds from which the brakes keep to a ceiling and stop at the end."""
+    step, speeds = _steppers(course)[1], ceiling_m_s.tolist()
+    speeds[-1] = 0.0
+    may_run_away = course.track_m_s2.min() + (course.braking_m_s2 + course.resistance_m_s2).min() < 0
+    for interval in range(len(speeds) - 2, -1, -1):
+        if may_run_away or speeds[interval] > speeds[interval + 1]:
+            reached = step(interval, speeds[interval + 1])
+            if reached == 0:
+                raise InfeasibleError(f"{_gradient(course, interval)} outruns the brakes of {course.vehicle.name}")
+            speeds[interval] = min(speeds[interval], reached)
+    return np.array(speeds)
+
+
+def drive_under(course: Course, ceiling_m_s: Array) -> Profile:
+    """The fastest run from rest to rest that stays under a ceiling."""
+    step, speeds = _steppers(course)[0], braking_curve(course, ceiling_m_s).tolist()
+    speeds[0] = 0.0
+    for interval in range(len(speeds) - 2):
+        reached = step(interval, speeds[interval])
+        if reached == 0:
+            raise InfeasibleError(f"{_gradient(course, interval)} stalls {course.vehicle.name} under full power")
+        speeds[interval + 1] = min(speeds[interval + 1], reached)
+    return Profile(course, np.array(speeds))
+
+
+@lru_cache(maxsize=8)
+def flat_out(course: Course) -> Profile:
+    return drive_under(course, course.limits_m_s)
+
+
+@lru_cache(maxsize=8)
+def momentum_floor(course: Course) -> Array:
+    """The least speeds that carry the vehicle over climbs it cannot crawl up, and down descents it cannot hold."""
+    floor = np.zeros_like(course.positions_m)
+    pull, hold = course.traction_m_s2 - course.resistance_m_s2, course.braking_m_s2 + course.resistance_m_s2
+    crawl = slice(0, int(CREST_M_S / course.ladder.speed_step_m_s) + 2)
+    too_steep = course.track_m_s2 > pull[crawl].min()
+    if too_steep.any():
+        step = _steppers(course)[2]
+        for interval in range(len(floor) - 3, 0, -1):
+            if too_steep[interval] or floor[interval + 1] > 0:
+                floor[interval] = step(interval, max(floor[interval + 1], CREST_M_S))
+    runaway = -course.track_m_s2 > hold[crawl].min()
+    if runaway.any():
+        step, speed = _stepper(course, -hold, -1, -course.max_deceleration_m_s2, math.inf), 0.0
+        for interval in range(len(floor) - 2):
+            speed = step(interval, max(speed, CREST_M_S)) if runaway[interval] or speed > 0 else 0.0
+            floor[interval + 1] = max(floor[interval + 1], 1.001 * speed)
+    return floor
+
+
+def follow(course: Course, wish_m_s: Array) -> Profile:
+    """The nearest possible run to a wish: within the limits, the braking curves and the drive."""
+    return drive_under(course, np.minimum(np.maximum(wish_m_s, momentum_floor(course)), flat_out(course).speeds_m_s))
+
+
+def steady_cruise(course: Course, time_s: float) -> Profile:
+    """Full power up to one cruising speed, held by power or brake, and full braking: on time without coasting."""
+    fastest = flat_out(course)
+    if time_s <= fastest.time_s:
+        return fastest
+
+    def at(speed_m_s: float) -> Profile:
+        return follow(course, np.full_like(course.positions_m, speed_m_s))
+
+    slow_m_s = course.length_m / time_s
+    while at(slow_m_s).time_s < time_s:
+        slow_m_s /= 2
+    return at(brentq(lambda speed: at(speed).time_s - time_s, slow_m_s, fastest.speeds_m_s.max() + 1, rtol=1e-7))
+
+
+def _gradient(course: Course, interval: int) -> str:
+    vehicle = course.vehicle
+    slope = course.track_m_s2[interval] * vehicle.inertia_kg / (vehicle.mass_kg * vehicle.gravity_m_s2)
+    position_m = course.start_m + course.positions_m[interval]
+    return f"{course.name}: the gradient of {slope / PERMILLE:+.0f} per mille at {position_m:.0f} m"

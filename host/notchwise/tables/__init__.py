@@ -1,0 +1,1 @@
+"""From plans to the tables that a board runs on."""

@@ -1,0 +1,1 @@
+"""Definitions that run on both the board and the host."""
