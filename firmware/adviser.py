@@ -1,0 +1,209 @@
+"""The notch to advise: the policy's choice for the moment when the driver can act on it, within the envelope.
+
+Out of traction or neutral, a change is chosen NOTICE_TICKS early and counted down, so it is always announced and
+always lasts. Within braking, changes come at once. Only the envelope may cut a countdown or a hold short.
+"""
+
+from firmware import state
+from firmware.curves import rate_between
+from firmware.dynamics import effort_of
+from firmware.envelope import breaks, ceiling_of, longer_braking, notch_under, rate_ahead, reach_of, roll
+from firmware.speed_law import plan_at
+from shared import image, messages, scales
+from shared.compat import const, micropython, ptr8, ptr32
+
+NOTICE_MS = const(scales.NOTICE_TICKS * scales.TICK_MS)
+HOLD_MS = const(scales.HOLD_TICKS * scales.TICK_MS)
+INTERVENE_MM_S = const(40)
+STARTING_Q2 = const(120)
+LAST_MM = const(2000)  # This near the stop, the brake stays on.
+TURN_S = const(4)
+ON_PLAN_Q8 = const(204)  # Not whole or half notches, where plans often lie exactly.
+TURN_Q8 = const(358)
+LONG_AGO_TICKS = const(10000)
+
+
+@micropython.viper
+def step_adviser(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
+    s[state.AGE_TICKS] = min(s[state.AGE_TICKS] + 1, LONG_AGO_TICKS)
+    heeded = s[messages.HANDLE] == s[messages.ADVICE]
+    s[state.UNHEEDED_TICKS] = 0 if heeded else min(s[state.UNHEEDED_TICKS] + 1, LONG_AGO_TICKS)
+    if s[messages.COUNTDOWN_TICKS]:
+        _announce(s, s[messages.NEXT_ADVICE], s[messages.COUNTDOWN_TICKS] - 1, s[state.NEXT_GUARDING])
+    s[state.OUTLOOK_MM] = s[messages.POSITION_MM]
+    s[state.OUTLOOK_MM_S] = s[messages.SPEED_MM_S]
+    s[state.MAY_BE_AHEAD_MM] += longer_braking(s, car)
+    s[state.MAY_BE_BEHIND_MM] += s[messages.SPEED_MM_S] * car[image.V_SPREAD_MS] // 1000
+
+    wait_ms = leg[image.L_DEPARTURE_MS] - s[state.CLOCK_MS] if s[messages.PHASE] == scales.DWELL else 0
+    if s[state.STANDING] or (wait_ms > 0 and s[messages.ADVICE] == 0):
+        _stand(s, car, leg, wait_ms)
+        return
+    _roll_to_answer(s, car, leg)
+    if breaks(s, car, leg, leg[image.L_ENVELOPE_AT], INTERVENE_MM_S):
+        _intervene(s, car, leg)
+    on_stop_curve = s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM] >= leg[image.L_STOP_CURVE_MM]
+    if s[messages.ADVICE] < 0:
+        _brake(s, car, leg, policy)
+    elif s[messages.COUNTDOWN_TICKS] == 0:
+        roll(s, car, leg, s[messages.ADVICE], NOTICE_MS // 3, 3)
+        _look_ahead(s, car, leg, policy)
+    s[messages.FLAGS] &= ~scales.STOPPING
+    if on_stop_curve and s[messages.ADVICE] < 0 and s[messages.FLAGS] & scales.ENVELOPE:
+        s[messages.FLAGS] |= scales.STOPPING
+
+
+@micropython.viper
+def rest_adviser(s: ptr32) -> None:
+    """At a stop the advice is neutral."""
+    if s[messages.ADVICE] or s[messages.COUNTDOWN_TICKS]:
+        _announce(s, 0, 0, scales.ENVELOPE)
+    s[messages.FLAGS] &= ~scales.STOPPING
+
+
+@micropython.viper
+def _announce(s: ptr32, notch: int, ticks: int, guarding: int) -> None:
+    """`guarding` is the ENVELOPE flag or 0."""
+    s[messages.NEXT_ADVICE] = notch
+    s[messages.COUNTDOWN_TICKS] = ticks
+    s[state.NEXT_GUARDING] = guarding
+    if ticks == 0:
+        s[messages.ADVICE] = notch
+        s[messages.FLAGS] = s[messages.FLAGS] & ~scales.ENVELOPE | guarding
+        s[state.AGE_TICKS] = 0
+        s[state.UNHEEDED_TICKS] = 0
+
+
+@micropython.viper
+def _stand(s: ptr32, car: ptr32, leg: ptr32, wait_ms: int) -> None:
+    """Starting needs no notice. Once advised, it stands until the vehicle moves."""
+    if s[messages.ADVICE] < 0:
+        rest_adviser(s)
+    due_ticks = (wait_ms - car[image.V_MEAN_DELAY_MS] + scales.TICK_MS // 2) // scales.TICK_MS
+    due_ticks = max(max(due_ticks, scales.HOLD_TICKS - s[state.AGE_TICKS]), 0)
+    if s[messages.COUNTDOWN_TICKS] or due_ticks > scales.NOTICE_TICKS:
+        return
+    if s[messages.ADVICE] > 0 and rate_ahead(s, car, leg, s[messages.ADVICE]) > STARTING_Q2:
+        return
+    top = car[image.V_TRACTION_NOTCHES]
+    weakest = min(notch_under(s, car, leg, STARTING_Q2, 0, top, 0) + 1, top)
+    notch = max(_fit_traction(s, car, leg, top), weakest)
+    if notch != s[messages.ADVICE]:
+        _announce(s, notch, due_ticks, 0)
+
+
+@micropython.viper
+def _roll_to_answer(s: ptr32, car: ptr32, leg: ptr32) -> None:
+    """Where the vehicle may be by the time that the slowest driver answers new advice."""
+    age_ms = s[state.AGE_TICKS] * scales.TICK_MS
+    delay_ms = car[image.V_MAX_DELAY_MS]
+    lag_ms = 0
+    if s[messages.HANDLE] > s[messages.ADVICE]:
+        lag_ms = max(delay_ms - age_ms, car[image.V_SPREAD_MS] >> 1)
+    elif s[messages.HANDLE] < s[messages.ADVICE]:
+        lag_ms = max(car[image.V_MIN_REACTION_MS] - age_ms, 0)
+    if lag_ms:
+        roll(s, car, leg, s[messages.HANDLE], lag_ms, 1)
+    roll(s, car, leg, s[messages.ADVICE], delay_ms + scales.TICK_MS - lag_ms, 1)
+
+
+@micropython.viper
+def _intervene(s: ptr32, car: ptr32, leg: ptr32) -> None:
+    shown = s[messages.ADVICE]
+    notch = _fit_envelope(s, car, leg, shown)
+    if shown > 0:
+        notch = max(notch, 0)
+    crossing = shown == 0 and s[state.AGE_TICKS] < scales.NEUTRAL_TICKS
+    if notch < shown and not crossing:
+        _announce(s, notch, 0, scales.ENVELOPE)
+
+
+@micropython.viper
+def _brake(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
+    """The envelope lets go as soon as it is met. Any other change waits for the hold."""
+    if s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM] > leg[image.L_LENGTH_MM] - LAST_MM:
+        return
+    shown = s[messages.ADVICE]
+    reach_mm = reach_of(s, car, leg, 0, HOLD_MS)
+    ceiling_q2 = ceiling_of(s, leg, leg[image.L_ENVELOPE_AT], reach_mm)
+    allowed = notch_under(s, car, leg, ceiling_q2, reach_mm, 0, -car[image.V_BRAKING_NOTCHES])
+    guarding = s[messages.FLAGS] & scales.ENVELOPE
+    if guarding and shown < min(allowed, -1) and ceiling_q2 >= min(rate_ahead(s, car, leg, 0), 0):
+        _announce(s, allowed, 0, scales.ENVELOPE)
+    elif s[state.AGE_TICKS] >= scales.HOLD_TICKS:
+        wanted = min(_wanted(s, car, leg, policy), 0)
+        notch = wanted if wanted <= shown else max(min(wanted, allowed), shown)
+        if notch != shown:
+            _announce(s, notch, 0, scales.ENVELOPE if allowed < wanted else 0)
+
+
+@micropython.viper
+def _look_ahead(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
+    """Choose what the handle should do once notice has been given."""
+    shown = s[messages.ADVICE]
+    broken = breaks(s, car, leg, leg[image.L_CUTOFF_AT if shown > 0 else image.L_ENVELOPE_AT], 0)
+    notch = _wanted(s, car, leg, policy)
+    if broken:
+        notch = min(notch, shown - 1)
+    elif notch == shown or _plan_turns(s, leg):
+        return
+    if notch > 0:
+        fitted = _fit_traction(s, car, leg, notch)
+        notch = max(fitted, shown) if notch > shown else fitted
+    elif shown > 0:
+        notch = 0
+    else:
+        notch = _fit_envelope(s, car, leg, notch)
+    if notch != shown:
+        _announce(s, notch, scales.NOTICE_TICKS, scales.ENVELOPE if broken and notch < 0 else 0)
+
+
+@micropython.viper
+def _plan_turns(s: ptr32, leg: ptr32) -> int:
+    """A correction now would be in the way of the plan's own next move."""
+    planned_q8 = s[state.PLANNED_Q8]
+    if abs(planned_q8 - s[messages.ADVICE] * image.NOTCH_ONE) > ON_PLAN_Q8:
+        return 0
+    plan_at(s, leg, s[state.OUTLOOK_MM] + s[state.OUTLOOK_MM_S] * TURN_S)
+    return 1 if abs(s[state.PLANNED_Q8] - planned_q8) > TURN_Q8 else 0
+
+
+@micropython.viper
+def _wanted(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> int:
+    """The policy's choice. The outlook is for the slowest driver, and the plan is for the average one."""
+    neutral = car[image.V_BRAKING_NOTCHES]
+    half_notches = 2 * (neutral + car[image.V_TRACTION_NOTCHES]) + 1
+    speed_mm_s = s[state.OUTLOOK_MM_S]
+    early_ms = car[image.V_MAX_DELAY_MS] - car[image.V_MEAN_DELAY_MS]
+    deviation_mm_s = speed_mm_s - plan_at(s, leg, s[state.OUTLOOK_MM] - speed_mm_s * early_ms // 1000)
+    if early_ms:
+        deviation_mm_s -= (rate_ahead(s, car, leg, s[messages.ADVICE]) * early_ms + 2000) // 4000
+    planned = min(max((s[state.PLANNED_Q8] + 64 >> 7) + 2 * neutral, 0), half_notches - 1)
+    # A fine bin is what a notch adds in half a second, but no less than is worth minding at this speed.
+    step_q2 = abs(effort_of(s, car, 1 if planned >= 2 * neutral else -1, speed_mm_s))
+    bins_q8 = (deviation_mm_s << 11) // max(max(step_q2, speed_mm_s + 16 >> 5), 128)
+    beyond_q8 = bins_q8 - min(max(bins_q8, -scales.FINE_BINS << 8), scales.FINE_BINS << 8)
+    bins_q8 += beyond_q8 // scales.COARSE_BIN - beyond_q8
+    column = min(max((bins_q8 >> 8) + scales.DEVIATION_BINS // 2, 0), scales.DEVIATION_BINS - 1)
+    # A driver who has long kept to another notch is advised from there.
+    unheeded = s[state.UNHEEDED_TICKS] * scales.TICK_MS > car[image.V_MAX_DELAY_MS] + NOTICE_MS + scales.TICK_MS // 2
+    row = s[messages.HANDLE if unheeded else messages.ADVICE] + neutral
+    return policy[(row * half_notches + planned) * scales.DEVIATION_BINS + column] - neutral
+
+
+@micropython.viper
+def _fit_traction(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
+    """Traction lasts until its end has been announced. It must fit under the cutoff, and roughly the plan."""
+    speed_mm_s = s[state.OUTLOOK_MM_S]
+    reach_mm = reach_of(s, car, leg, notch, NOTICE_MS + car[image.V_SPREAD_MS])
+    plan_q2 = rate_between(speed_mm_s, plan_at(s, leg, s[state.OUTLOOK_MM] + reach_mm), reach_mm)
+    plan_q2 += effort_of(s, car, 1, speed_mm_s) * 3 >> 2
+    ceiling_q2 = min(ceiling_of(s, leg, leg[image.L_CUTOFF_AT], reach_mm), plan_q2)
+    return notch_under(s, car, leg, ceiling_q2, reach_mm, notch, 0)
+
+
+@micropython.viper
+def _fit_envelope(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
+    reach_mm = reach_of(s, car, leg, 0, HOLD_MS)
+    ceiling_q2 = ceiling_of(s, leg, leg[image.L_ENVELOPE_AT], reach_mm)
+    return notch_under(s, car, leg, ceiling_q2, reach_mm, notch, -car[image.V_BRAKING_NOTCHES])

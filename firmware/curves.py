@@ -1,0 +1,74 @@
+"""Reading a leg's curves at a position. A curve is named by the word of the leg where it starts."""
+
+from firmware import state
+from firmware.fixed import kinetic, muldiv, speed_of
+from shared import image
+from shared.compat import micropython, ptr32
+
+
+@micropython.viper
+def knot_before(leg: ptr32, curve: int, position_mm: int) -> int:
+    """The word where the last knot at or before a position starts. Never the curve's last knot."""
+    low = 0
+    high = leg[curve] - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if leg[curve + 1 + middle * image.KNOT_WORDS] <= position_mm:
+            low = middle
+        else:
+            high = middle
+    return curve + 1 + low * image.KNOT_WORDS
+
+
+@micropython.viper
+def speed_at(s: ptr32, leg: ptr32, curve: int, position_mm: int) -> int:
+    """The squared speed is linear between knots and level beyond the ends. Leaves the knot in the state."""
+    knot = knot_before(leg, curve, position_mm)
+    s[state.KNOT] = knot
+    from_mm_s = leg[knot + image.K_VALUE] & 0xFFFF
+    to_mm_s = leg[knot + image.KNOT_WORDS + image.K_VALUE] & 0xFFFF
+    gone_mm = position_mm - leg[knot]
+    span_mm = leg[knot + image.KNOT_WORDS] - leg[knot]
+    if gone_mm <= 0 or from_mm_s == to_mm_s:
+        return from_mm_s
+    if gone_mm >= span_mm:
+        return to_mm_s
+    # From the slower end, where an error in the square matters most.
+    if to_mm_s < from_mm_s:
+        gone_mm = span_mm - gone_mm
+    slower = kinetic(min(from_mm_s, to_mm_s))
+    return speed_of(slower + muldiv(kinetic(max(from_mm_s, to_mm_s)) - slower, gone_mm, span_mm))
+
+
+@micropython.viper
+def lowest_speed(s: ptr32, leg: ptr32, curve: int, from_mm: int, to_mm: int) -> int:
+    """Leaves the knot before the far end in the state."""
+    lowest_mm_s = speed_at(s, leg, curve, from_mm)
+    if to_mm > from_mm:
+        knot = s[state.KNOT]
+        lowest_mm_s = min(lowest_mm_s, speed_at(s, leg, curve, to_mm))
+        while knot < s[state.KNOT]:
+            knot += image.KNOT_WORDS
+            lowest_mm_s = min(lowest_mm_s, leg[knot + image.K_VALUE] & 0xFFFF)
+    return lowest_mm_s
+
+
+@micropython.viper
+def rate_between(from_mm_s: int, to_mm_s: int, distance_mm: int) -> int:
+    """The constant acceleration, in q2, from one speed to another over at least 16 mm."""
+    return muldiv(kinetic(to_mm_s) - kinetic(from_mm_s), 16, distance_mm)
+
+
+@micropython.viper
+def track_at(leg: ptr32, position_mm: int) -> int:
+    """Gradient and curves against the motion, in q2."""
+    knot = knot_before(leg, leg[image.L_TRACK_AT], position_mm)
+    rise_q2 = leg[knot + image.KNOT_WORDS + image.K_VALUE] - leg[knot + image.K_VALUE]
+    if rise_q2 == 0:
+        return leg[knot + image.K_VALUE]
+    span_mm = leg[knot + image.KNOT_WORDS] - leg[knot]
+    gone_mm = min(max(position_mm - leg[knot], 0), span_mm)
+    while span_mm > 0x3FFF:
+        span_mm >>= 1
+        gone_mm >>= 1
+    return leg[knot + image.K_VALUE] + (rise_q2 * gone_mm + (span_mm >> 1)) // span_mm

@@ -1,0 +1,82 @@
+"""The board's picture of the vehicle: the ladder, corrected for line voltage, mass and drag as they are learnt."""
+
+from firmware import state
+from firmware.fixed import muldiv
+from shared import image, messages, scales
+from shared.compat import const, micropython, ptr32
+
+ROW_WORDS = const(3 * scales.SPEED_POINTS)
+EFFORT = const(0)  # Shifts that bring down a part of a ladder word.
+CURRENT = const(16)
+# The weight of what is known of the mass is a sum of squared efforts, 15625 to the (m/s2)2.
+PRIOR_WEIGHT = const(62500)
+MAX_WEIGHT = const(3125000)
+MAX_SURPRISE_Q2 = const(2000)
+MAX_DRAG_Q9 = const(600 * 128)
+
+
+@micropython.viper
+def place_of(car: ptr32, speed_mm_s: int) -> int:
+    """A speed as a Q12 number of speed points."""
+    return min((speed_mm_s << 12) // car[image.V_SPEED_STEP_MM_S], (scales.SPEED_POINTS - 1 << 12) - 1)
+
+
+@micropython.viper
+def read_ladder(s: ptr32, car: ptr32, notch: int, place_q12: int, part: int) -> int:
+    """A notch's effort in q2 or its current in Q14, between speed points and between voltages."""
+    word = image.V_LADDER + (notch + car[image.V_BRAKING_NOTCHES]) * ROW_WORDS + 3 * (place_q12 >> 12) + 1
+    share_q12 = place_q12 & 0xFFF
+    mask = -1 if part else 0xFFFF
+    low = car[word] >> part & mask
+    value = low + (((car[word + 3] >> part & mask) - low) * share_q12 + 2048 >> 12)
+    voltage_q12 = s[state.VOLTAGE_Q20] + 128 >> 8
+    if voltage_q12:
+        word += 1 if voltage_q12 > 0 else -1
+        low = car[word] >> part & mask
+        other = low + (((car[word + 3] >> part & mask) - low) * share_q12 + 2048 >> 12)
+        value += (other - value) * abs(voltage_q12) + 2048 >> 12
+    return value if part else value - image.EFFORT_BIAS
+
+
+@micropython.viper
+def effort_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
+    return read_ladder(s, car, notch, place_of(car, speed_mm_s), EFFORT)
+
+
+@micropython.viper
+def rate_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int, track_q2: int) -> int:
+    """The acceleration that a notch gives, in q2."""
+    place_q12 = place_of(car, speed_mm_s)
+    word = image.V_RESISTANCE_Q2 + (place_q12 >> 12)
+    net_q2 = -car[word] - ((car[word + 1] - car[word]) * (place_q12 & 0xFFF) + 2048 >> 12)
+    if notch:
+        net_q2 += read_ladder(s, car, notch, place_q12, EFFORT)
+    # At most 40768 times 26214, which just fits.
+    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[state.DRAG_Q9] + 64 >> 7)
+    return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
+
+
+@micropython.viper
+def survey_ladder(s: ptr32, car: ptr32) -> None:
+    """Each notch's acceleration and current here and now."""
+    speed_mm_s = s[messages.SPEED_MM_S]
+    place_q12 = place_of(car, speed_mm_s)
+    neutral = car[image.V_BRAKING_NOTCHES]
+    for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
+        s[state.RATES_Q2 + row] = rate_of(s, car, row - neutral, speed_mm_s, s[state.TRACK_Q2])
+        s[state.CURRENTS_Q14 + row] = read_ladder(s, car, row - neutral, place_q12, CURRENT)
+
+
+@micropython.viper
+def learn_vehicle(s: ptr32, car: ptr32) -> None:
+    """Mass under traction by least squares, and drag while coasting."""
+    handle = s[messages.HANDLE]
+    surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
+    if handle == 0:
+        s[state.DRAG_Q9] = min(max(s[state.DRAG_Q9] - surprise_q2, -MAX_DRAG_Q9), MAX_DRAG_Q9)
+    elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:
+        effort_q2 = effort_of(s, car, handle, s[messages.SPEED_MM_S])
+        s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), MAX_WEIGHT)
+        gain_q24 = s[state.GAIN_Q24] + muldiv(surprise_q2 * effort_q2, 16384, s[state.WEIGHT])
+        s[state.GAIN_Q24] = min(max(gain_q24, (3 << 24) // 5), (8 << 24) // 5)
+        s[messages.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)

@@ -1,0 +1,101 @@
+"""Looking ahead: where the vehicle will be, and how hard it may accelerate from there.
+
+All of it starts from the outlook, a position and a speed in the state.
+"""
+
+from firmware import state
+from firmware.curves import lowest_speed, rate_between, speed_at, track_at
+from firmware.dynamics import effort_of, rate_of
+from firmware.fixed import kinetic, muldiv
+from shared import image, messages, scales
+from shared.compat import const, micropython, ptr32
+
+FAR_OVER_MM_S = const(300)
+DIVERGING_Q2 = const(20)
+
+
+@micropython.viper
+def rate_ahead(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
+    return rate_of(s, car, notch, s[state.OUTLOOK_MM_S], track_at(leg, s[state.OUTLOOK_MM]))
+
+
+@micropython.viper
+def roll(s: ptr32, car: ptr32, leg: ptr32, notch: int, step_ms: int, steps: int) -> None:
+    """Move the outlook on by midpoint steps, each guessing its middle from the acceleration of the last."""
+    position_mm = s[state.OUTLOOK_MM]
+    speed_mm_s = s[state.OUTLOOK_MM_S]
+    rate_q2 = rate_ahead(s, car, leg, notch)
+    for _ in range(steps):
+        middle_mm_s = min(max(speed_mm_s + (rate_q2 * step_ms + 4000) // 8000, 0), scales.MAX_SPEED_MM_S)
+        rate_q2 = rate_of(s, car, notch, middle_mm_s, track_at(leg, position_mm + speed_mm_s * step_ms // 2000))
+        next_mm_s = min(max(speed_mm_s + (rate_q2 * step_ms + 2000) // 4000, 0), scales.MAX_SPEED_MM_S)
+        position_mm += ((speed_mm_s + next_mm_s >> 1) * step_ms + 500) // 1000
+        speed_mm_s = next_mm_s
+    s[state.OUTLOOK_MM] = position_mm
+    s[state.OUTLOOK_MM_S] = speed_mm_s
+
+
+@micropython.viper
+def breaks(s: ptr32, car: ptr32, leg: ptr32, curve: int, tolerance_mm_s: int) -> int:
+    """Whether the outlook is over a curve, and the advice takes it further over."""
+    over_mm_s = s[state.OUTLOOK_MM_S] - _lowest_around(s, leg, curve)
+    if over_mm_s <= tolerance_mm_s:
+        return 0
+    knot = s[state.KNOT]
+    after = knot + image.KNOT_WORDS
+    slope_q2 = rate_between(leg[knot + image.K_VALUE], leg[after + image.K_VALUE], leg[after] - leg[knot])
+    diverging = rate_ahead(s, car, leg, s[messages.ADVICE]) > min(slope_q2, 0) + DIVERGING_Q2
+    return 1 if diverging or over_mm_s > FAR_OVER_MM_S else 0
+
+
+@micropython.viper
+def reach_of(s: ptr32, car: ptr32, leg: ptr32, notch: int, time_ms: int) -> int:
+    """How far some time at a notch takes the vehicle, at most."""
+    gained_mm_s = max(rate_ahead(s, car, leg, notch), 0) * time_ms // 8000
+    return muldiv(s[state.OUTLOOK_MM_S] + gained_mm_s, time_ms, 1000) + 250
+
+
+@micropython.viper
+def ceiling_of(s: ptr32, leg: ptr32, curve: int, reach_mm: int) -> int:
+    """The highest constant acceleration that keeps under a curve for some distance."""
+    front_mm = s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM]
+    speed_mm_s = s[state.OUTLOOK_MM_S]
+    here_mm_s = _lowest_around(s, leg, curve)
+    knot = s[state.KNOT]
+    ceiling_q2 = rate_between(speed_mm_s, min(here_mm_s, speed_at(s, leg, curve, front_mm + reach_mm)), reach_mm)
+    while knot <= s[state.KNOT]:
+        knot += image.KNOT_WORDS
+        away_mm = leg[knot] - front_mm
+        if away_mm < reach_mm:
+            ceiling_q2 = min(
+                ceiling_q2, rate_between(speed_mm_s, leg[knot + image.K_VALUE], max(away_mm, reach_mm >> 3))
+            )
+    return ceiling_q2
+
+
+@micropython.viper
+def notch_under(s: ptr32, car: ptr32, leg: ptr32, ceiling_q2: int, reach_mm: int, highest: int, lowest: int) -> int:
+    """The highest notch in a range whose acceleration is within a ceiling, or else the lowest."""
+    track_q2 = track_at(leg, s[state.OUTLOOK_MM] + (reach_mm >> 1))
+    while highest > lowest and rate_of(s, car, highest, s[state.OUTLOOK_MM_S], track_q2) > ceiling_q2:
+        highest -= 1
+    return highest
+
+
+@micropython.viper
+def longer_braking(s: ptr32, car: ptr32) -> int:
+    """How much further than the envelope allows for it takes to stop, when heavily laden."""
+    full_q2 = -effort_of(s, car, -car[image.V_BRAKING_NOTCHES], s[messages.SPEED_MM_S])
+    planned_q2 = min(full_q2, -car[image.V_LEAST_Q2]) * (16384 - car[image.V_RESERVE_Q14]) + 8192 >> 14
+    laden_q2 = max(full_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14, 64)
+    if laden_q2 >= planned_q2:
+        return 0
+    energy = kinetic(s[messages.SPEED_MM_S])
+    return muldiv(energy, 16, laden_q2) - muldiv(energy, 16, planned_q2)
+
+
+@micropython.viper
+def _lowest_around(s: ptr32, leg: ptr32, curve: int) -> int:
+    """The curve at its lowest over all the places where the vehicle may be."""
+    position_mm = s[state.OUTLOOK_MM]
+    return lowest_speed(s, leg, curve, position_mm - s[state.MAY_BE_BEHIND_MM], position_mm + s[state.MAY_BE_AHEAD_MM])

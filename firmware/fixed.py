@@ -1,0 +1,59 @@
+"""Arithmetic whose every intermediate is a small integer."""
+
+from shared import scales
+from shared.compat import micropython, ptr32
+
+
+@micropython.viper
+def muldiv(a: int, b: int, c: int) -> int:
+    """a * b / c rounded towards 0, for b >= 0 and c > 0. Exact while b * c is small, else within b / 8192."""
+    rest = abs(a)
+    whole = rest // c
+    rest -= whole * c
+    whole *= b
+    shift = 0
+    while b > 0x7FFF:
+        b >>= 1
+        shift += 1
+    if rest > 0x7FFF:
+        room = scales.SMALL_INT_MAX // (b + 1)
+        while rest > room:
+            rest >>= 1
+            c >>= 1
+    whole += rest * b // c << shift
+    return whole if a >= 0 else -whole
+
+
+@micropython.viper
+def kinetic(speed_mm_s: int) -> int:
+    """An eighth of the squared speed, at most 5.2e8."""
+    return ((speed_mm_s >> 2) * speed_mm_s + ((speed_mm_s & 3) * speed_mm_s >> 2)) >> 1
+
+
+@micropython.viper
+def speed_of(kinetic: int) -> int:
+    """The inverse of `kinetic`, to the nearest mm/s: a square root, a bit at a time."""
+    rest = kinetic << 1
+    root = 0
+    bit = 1 << 28
+    while bit:
+        trial = root + bit
+        root >>= 1
+        if rest >= trial:
+            rest -= trial
+            root += bit
+        bit >>= 2
+    # The speed is twice the root of root * root + rest.
+    if 2 * rest <= root:
+        return 2 * root
+    return 2 * root + (1 if 2 * rest <= 3 * root + 1 else 2)
+
+
+@micropython.viper
+def book(s: ptr32, ledger: int, rest: int, amount: int, unit: int) -> None:
+    """Add to a ledger that counts whole units and wraps, and keep what is left over."""
+    amount += s[rest]
+    units = amount // unit
+    s[rest] = amount - units * unit
+    room = scales.SMALL_INT_MAX - s[ledger]
+    s[ledger] = units - room - 1 if units > room else s[ledger] + units

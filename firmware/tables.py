@@ -1,0 +1,32 @@
+"""An image opened for use: the vehicle and the policy in RAM, and one leg at a time."""
+
+from typing import BinaryIO
+
+from shared import image
+from shared.image_check import read_into, read_words, zeros
+
+
+class Tables:
+    """The image must have passed `image_fault`. Its file stays open, so that loading a leg allocates nothing."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+        header = self.header = read_words(file, 0, image.HEADER_WORDS)
+        self.car = read_words(file, header[image.H_VEHICLE_AT], header[image.H_VEHICLE_WORDS])
+        self.policy = bytearray(header[image.H_POLICY_BYTES])
+        read_into(self.file, header[image.H_POLICY_AT], self.policy)
+        self.leg = zeros(header[image.H_LEG_WORDS])
+        self.trip = zeros(image.TRIP_WORDS)
+        self._entry = zeros(2)
+        self.trips = header[image.H_TRIPS]
+        file.seek(header[image.H_BYTES] - 4)
+        self.crc = int.from_bytes(file.read(4), "little")
+        self.load_trip(0)
+
+    def load_trip(self, trip: int) -> None:
+        read_into(self.file, self.header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * trip, self.trip)
+        self.load_leg(0)
+
+    def load_leg(self, leg: int) -> None:
+        read_into(self.file, self.header[image.H_LEGS_AT] + 8 * (self.trip[image.T_FIRST_LEG] + leg), self._entry)
+        read_into(self.file, self._entry[0], self.leg)

@@ -1,0 +1,82 @@
+"""Frames on the wire: a zero, then the payload and its CRC-32 in COBS, then a zero.
+
+COBS leaves no zero inside a frame, so a receiver finds the next frame whatever came before it.
+"""
+
+from array import array
+
+from .compat import const, micropython, ptr8, ptr16
+
+MAX_PAYLOAD = const(224)  # A whole frame fits the ESP32's 260-byte console buffer, and needs one COBS block.
+CRC_BYTES = const(4)
+MAX_WIRE = const(MAX_PAYLOAD + CRC_BYTES + 3)
+
+
+def _crc_table() -> ptr16:
+    """The usual reflected CRC-32, in halves because 32 bits would not be a small integer."""
+    table = array("H", bytes(1024))
+    for byte in range(256):
+        low, high = byte, 0
+        for _ in range(8):
+            odd = low & 1
+            low, high = (low >> 1 | (high & 1) << 15) ^ 0x8320 * odd, high >> 1 ^ 0xEDB8 * odd
+        table[byte], table[256 + byte] = low, high
+    return table
+
+
+CRC_TABLE = _crc_table()
+
+
+@micropython.viper
+def append_crc(data: ptr8, count: int, table: ptr16) -> int:
+    """Put the CRC of some bytes behind them. Returns 0 if it was there already."""
+    low = 0xFFFF
+    high = 0xFFFF
+    for index in range(count):
+        entry = (low ^ data[index]) & 0xFF
+        low = (low >> 8 | (high & 0xFF) << 8) ^ table[entry]
+        high = high >> 8 ^ table[256 + entry]
+    differs = 0
+    for index in range(count, count + CRC_BYTES):
+        byte = low & 0xFF ^ 0xFF
+        differs |= data[index] ^ byte
+        data[index] = byte
+        low = low >> 8 | (high & 0xFF) << 8
+        high >>= 8
+    return differs
+
+
+@micropython.viper
+def seal(payload: ptr8, count: int, wire: ptr8, table: ptr16) -> int:
+    """Frame a payload, whose buffer has room for the CRC. Returns the frame's length."""
+    append_crc(payload, count, table)
+    wire[0] = 0
+    code = 1
+    end = count + CRC_BYTES + 2
+    for place in range(2, end):
+        byte = payload[place - 2]
+        wire[place] = byte
+        if byte == 0:
+            wire[code] = place - code
+            code = place
+    wire[code] = end - code
+    wire[end] = 0
+    return end + 1
+
+
+@micropython.viper
+def unseal(data: ptr8, count: int, table: ptr16) -> int:
+    """Decode in place what came between two zeros. Returns the payload's length, or -1 if it is damaged."""
+    if count <= CRC_BYTES + 1:
+        return -1
+    code = data[0]
+    for place in range(1, count):
+        byte = data[place]
+        if place == code:
+            code += byte
+            byte = 0
+        data[place - 1] = byte
+    length = count - 1 - CRC_BYTES
+    if code != count or append_crc(data, length, table):
+        return -1
+    return length

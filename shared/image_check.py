@@ -1,0 +1,197 @@
+"""Whether an image is whole and safe to run. Viper checks no bounds, so nothing may read an image before this has."""
+
+from array import array
+from binascii import crc32
+from typing import BinaryIO
+
+from . import image, scales
+from .compat import const, micropython, ptr32
+
+BUFFER_KNOTS = const(64)
+CRC_CHUNK_BYTES = const(2048)
+
+# The range of each word of the vehicle block that is not part of a table.
+_VEHICLE_RANGES = (
+    (image.V_BRAKING_NOTCHES, image.V_TRACTION_NOTCHES, 1, image.MAX_NOTCHES),
+    (image.V_SPEED_STEP_MM_S, image.V_SPEED_STEP_MM_S, 16, 2048),
+    (image.V_LEAST_Q2, image.V_LEAST_Q2, -scales.MAX_RATE_Q2, -64),
+    (image.V_MOST_Q2, image.V_MOST_Q2, 64, scales.MAX_RATE_Q2),
+    (image.V_RESERVE_Q14, image.V_RESERVE_Q14, 0, 8192),
+    (image.V_PITCH_NM, image.V_PITCH_NM, 100000, 500000000),
+    (image.V_FULL_SCALE_A, image.V_VOLTAGE_V, 0, 1000000),
+    (image.V_MIN_REACTION_MS, image.V_ON_TIME_MS, 0, 10000),
+    (image.V_STRATEGY, image.V_STRATEGY, 0, scales.LAST_STRATEGY),
+    (image.V_USES_GRID, image.V_RESISTANCE_Q2 - 1, 0, scales.SMALL_INT_MAX),
+    (image.V_LOSS_Q20, image.V_LOSS_Q20, 0, 1 << 19),
+    (image.V_RESISTANCE_Q2, image.V_LADDER - 1, 0, 8000),
+)
+
+
+def read_into(file: BinaryIO, offset: int, buffer: ptr32 | bytearray) -> None:
+    file.seek(offset)
+    file.readinto(buffer)  # type: ignore[attr-defined]
+
+
+def read_words(file: BinaryIO, offset: int, count: int) -> ptr32:
+    words = zeros(count)
+    read_into(file, offset, words)
+    return words
+
+
+def zeros(count: int) -> ptr32:
+    """From a range, because a copy of a buffer would need the room twice over."""
+    words = array("i", range(count))
+    for index in range(count):
+        words[index] = 0
+    return words
+
+
+def image_fault(file: BinaryIO) -> str:
+    """What is wrong with an image, or an empty string."""
+    size = file.seek(0, 2)
+    header = read_words(file, 0, image.HEADER_WORDS)
+    if header[image.H_MAGIC] != image.MAGIC:
+        return "not a table image"
+    if header[image.H_BYTES] != size or size < 4 * image.HEADER_WORDS + 4:
+        return "cut short or too long"
+    if not _crc_holds(file, size):
+        return "wrong CRC"
+    if header[image.H_VERSION] != image.VERSION:
+        return "made for another version"
+    positions = _vehicle_positions(file, header, size)
+    if not positions:
+        return "impossible vehicle"
+    if not _policy_is_sound(file, header, size, positions):
+        return "impossible policy"
+    if not _trips_are_sound(file, header, size):
+        return "impossible trips"
+    return "" if _legs_are_sound(file, header, size, zeros(BUFFER_KNOTS * image.KNOT_WORDS)) else "impossible leg"
+
+
+def _within(offset: int, count: int, size: int) -> bool:
+    return offset >= 4 * image.HEADER_WORDS and count >= 0 and offset + count <= size - 4
+
+
+def _crc_holds(file: BinaryIO, size: int) -> bool:
+    chunk = bytearray(CRC_CHUNK_BYTES)
+    crc = 0
+    for number in range((size - 4) // CRC_CHUNK_BYTES):
+        read_into(file, number * CRC_CHUNK_BYTES, chunk)
+        crc = crc32(chunk, crc)
+    file.seek(size - 4 - (size - 4) % CRC_CHUNK_BYTES)
+    crc = crc32(file.read((size - 4) % CRC_CHUNK_BYTES), crc)
+    return crc == int.from_bytes(file.read(4), "little")
+
+
+def _vehicle_positions(file: BinaryIO, header: ptr32, size: int) -> int:
+    """The number of handle positions, or 0 if the block is unsound."""
+    words = header[image.H_VEHICLE_WORDS]
+    if words < image.V_LADDER or not _within(header[image.H_VEHICLE_AT], 4 * words, size):
+        return 0
+    car = read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
+    for first, last, low, high in _VEHICLE_RANGES:
+        for index in range(first, last + 1):
+            if not low <= car[index] <= high:
+                return 0
+    if max(car[image.V_FULL_SCALE_A], car[image.V_STORAGE_FULL_SCALE_A]) * car[image.V_VOLTAGE_V] > image.MAX_POWER_W:
+        return 0
+    if car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V] == 0 or (car[image.V_STRATEGY] and not _plant_is_sound(car)):
+        return 0
+    positions = car[image.V_BRAKING_NOTCHES] + 1 + car[image.V_TRACTION_NOTCHES]
+    return positions if words == image.V_LADDER + 3 * scales.SPEED_POINTS * positions else 0
+
+
+def _plant_is_sound(car: ptr32) -> bool:
+    points = car[image.V_FUEL_POINTS]
+    if not 2 <= points <= image.MAX_FUEL_POINTS or car[image.V_RESERVE_CWH] == 0 or car[image.V_FUEL] != 0:
+        return False
+    powers = range(image.V_FUEL, image.V_FUEL + 2 * points - 2, 2)
+    return all(car[index] + 16 < car[index + 2] for index in powers)
+
+
+def _policy_is_sound(file: BinaryIO, header: ptr32, size: int, positions: int) -> bool:
+    row_bytes = (2 * positions - 1) * scales.DEVIATION_BINS
+    offset = header[image.H_POLICY_AT]
+    if header[image.H_POLICY_BYTES] != positions * row_bytes or not _within(offset, positions * row_bytes, size):
+        return False
+    row = bytearray(row_bytes)
+    highest = 0
+    for number in range(positions):
+        read_into(file, offset + number * row_bytes, row)
+        highest = max(highest, max(row))
+    return highest < positions
+
+
+def _trips_are_sound(file: BinaryIO, header: ptr32, size: int) -> bool:
+    count = header[image.H_TRIPS]
+    if not 1 <= count <= image.MAX_TRIPS or not _within(header[image.H_TRIPS_AT], 4 * image.TRIP_WORDS * count, size):
+        return False
+    for number in range(count):
+        trip = read_words(file, header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * number, image.TRIP_WORDS)
+        first, legs = trip[image.T_FIRST_LEG], trip[image.T_LEGS]
+        if first < 0 or legs < 1 or first + legs > header[image.H_LEGS] or not -1 <= trip[image.T_START_S] < 86400:
+            return False
+    return _within(header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES], size)
+
+
+def _legs_are_sound(file: BinaryIO, header: ptr32, size: int, knots: ptr32) -> bool:
+    count, largest = header[image.H_LEGS], header[image.H_LEG_WORDS]
+    if count > image.MAX_LEGS or largest > image.MAX_LEG_WORDS or not _within(header[image.H_LEGS_AT], 8 * count, size):
+        return False
+    leg = zeros(image.LEG_HEADER_WORDS)
+    for number in range(count):
+        read_into(file, header[image.H_LEGS_AT] + 8 * number, leg)
+        offset, words = leg[0], leg[1]
+        if not image.LEG_HEADER_WORDS <= words <= largest or not _within(offset, 4 * words, size):
+            return False
+        read_into(file, offset, leg)
+        if not _leg_header_is_sound(leg):
+            return False
+        for entry in range(image.L_TRACK_AT, image.L_PROFILES_AT + leg[image.L_PROFILES]):
+            at = leg[entry]
+            if not image.LEG_HEADER_WORDS <= at < words:
+                return False
+            if not _curve_is_sound(file, offset + 4 * at, words - at, leg[image.L_LENGTH_MM], entry, knots):
+                return False
+    return True
+
+
+def _leg_header_is_sound(leg: ptr32) -> bool:
+    return (
+        0 <= leg[image.L_SCHEDULED] < leg[image.L_PROFILES] <= image.MAX_PROFILES
+        and leg[image.L_PROFILES] >= 2
+        and 0 <= leg[image.L_DEPARTURE_MS] <= leg[image.L_ARRIVAL_MS] <= image.MAX_TIME_MS
+        and 0 <= leg[image.L_STOP_CURVE_MM] < leg[image.L_LENGTH_MM] <= image.MAX_LEG_MM
+    )
+
+
+def _curve_is_sound(file: BinaryIO, offset: int, words: int, length_mm: int, entry: int, knots: ptr32) -> bool:
+    read_into(file, offset, knots)
+    count = knots[0]
+    if not 2 <= count <= (words - 1) // image.KNOT_WORDS:
+        return False
+    first = 0
+    while first < count - 1:
+        read_into(file, offset + 4 + 4 * image.KNOT_WORDS * first, knots)
+        if not _knots_are_sound(knots, min(count - first, BUFFER_KNOTS), length_mm, entry):
+            return False
+        first += BUFFER_KNOTS - 1  # Pieces share a knot, so that every step between knots is checked.
+    return True
+
+
+@micropython.viper
+def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> int:
+    before_mm = -16
+    for number in range(count):
+        position_mm = knots[number * image.KNOT_WORDS + image.K_POSITION_MM]
+        value = knots[number * image.KNOT_WORDS + image.K_VALUE]
+        to_go_ms = knots[number * image.KNOT_WORDS + image.K_TO_GO_MS]
+        if position_mm < before_mm + 16 or position_mm > length_mm or to_go_ms < 0 or to_go_ms > image.MAX_TIME_MS:
+            return 0
+        if entry == image.L_TRACK_AT:
+            if value < -scales.MAX_RATE_Q2 or value > scales.MAX_RATE_Q2:
+                return 0
+        elif value & 0xFFFF > scales.MAX_SPEED_MM_S or abs(value >> 16) > image.MAX_NOTCHES * image.NOTCH_ONE:
+            return 0
+        before_mm = position_mm
+    return 1

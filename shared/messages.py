@@ -1,0 +1,67 @@
+"""What host and board say to each other. docs/protocol.md describes it.
+
+A payload is a type, a 16-bit sequence number and a body; numbers are little-endian. The board only answers.
+"""
+
+from .compat import const
+
+PROTOCOL = const(1)
+HEADER_BYTES = const(3)
+CHUNK_BYTES = const(192)
+
+# Requests. The answer has the same letter in lower case, or REFUSED and a reason.
+HELLO = const(0x48)  # H
+BEGIN = const(0x42)  # B: an upload of this many bytes
+DATA = const(0x44)  # D: an offset and bytes
+COMMIT = const(0x43)  # C: verify the upload and switch to it
+START = const(0x53)  # S: trip and mode
+TICK = const(0x54)  # T: raw inputs; the answer is a report
+REPORT = const(0x52)  # R
+ANSWER = const(0x20)
+REFUSED = const(0x21)  # !
+
+START_FORMAT = "<BB"
+TICK_FORMAT = "<HHHHB"
+TICK_BYTES = const(9)
+
+# Modes
+CAB = const(0)  # The board's own sensors and clock.
+LOCKSTEP = const(1)  # The host's inputs, a tick for each.
+
+# Reasons for refusing
+UNKNOWN_REQUEST = const(1)
+MALFORMED = const(2)
+OUT_OF_ORDER = const(3)
+BAD_IMAGE = const(4)
+NO_SUCH_TRIP = const(5)
+FLASH_FAILED = const(6)
+NOT_ON_BENCH = const(7)
+
+# A report is the first words of the board's state, each cut to the bytes given here. All are signed.
+REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiii"
+REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4"
+STATUS = const(0)
+PHASE = const(1)
+LEG = const(2)
+ADVICE = const(3)
+NEXT_ADVICE = const(4)
+HANDLE = const(5)
+SOURCE = const(6)
+FLAGS = const(7)
+COUNTDOWN_TICKS = const(8)
+POSITION_MM = const(9)
+SPEED_MM_S = const(10)
+TARGET_MM_S = const(11)
+LATE_MS = const(12)
+INERTIA_Q14 = const(13)
+WHEEL_Q14 = const(14)
+DRAWN_CWH = const(15)
+RETURNED_CWH = const(16)
+DIESEL_W = const(17)
+STORAGE_W = const(18)
+CHARGE_CWH = const(19)
+PRICE_Q12 = const(20)  # The equivalent cost, in micrograms of fuel for a hundredth of a watt-hour.
+FUEL_CG = const(21)
+GRID_CWH = const(22)
+COST_CG = const(23)  # Fuel, and grid energy as the fuel that costs the same.
+REPORT_WORDS = const(24)
