@@ -1,1 +1,1 @@
-"""Boards at the end of a serial port, and the simulated vehicle and driver that close the loop."""
+"""Validation: a simulated vehicle and driver close the loop around a board and the float reference."""

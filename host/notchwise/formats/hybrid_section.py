@@ -23,7 +23,7 @@ class FuelPoint(Section):
 class DieselSection(Section):
     idle_kg_per_h: NonNegative
     fuel_map: Annotated[list[FuelPoint], Field(min_length=1, max_length=15)]
-    start_fuel_kg: Annotated[Number, Field(ge=0, le=20)] = 0
+    start_fuel_kg: Annotated[Number, Field(ge=0, le=1)] = 0
     min_on_s: Wait = 60
     min_off_s: Wait = 30
     generator_efficiency_percent: Efficiency = 95

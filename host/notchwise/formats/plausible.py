@@ -28,7 +28,10 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
     ask(mass_t < 1, f"the mass is {mass_t:g} t. Tonnes for kilograms?")
     ask(not 5 <= top_kmh <= MAX_SPEED_KMH, f"the top speed is {top_kmh:g} km/h; it must be 5 to {MAX_SPEED_KMH}")
     efficiencies = (getattr(vehicle.drive, "efficiency", 1.0), vehicle.brakes.regeneration_efficiency or 1.0)
-    ask(not all(0.05 <= e <= 1 for e in efficiencies), "an efficiency is outside 5 to 100 %. A fraction for a percentage?")
+    ask(
+        not all(0.05 <= e <= 1 for e in efficiencies),
+        "an efficiency is outside 5 to 100 %. A fraction for a percentage?",
+    )
     ask(vehicle.max_acceleration_m_s2 <= 0 or vehicle.brakes.max_deceleration_m_s2 <= 0, "a limit on acceleration is 0")
     walking = np.array([1.0])
     pull_n = float(vehicle.drive.characteristic(vehicle.drive.notches, walking, 1.0)[0][0])
@@ -36,7 +39,10 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
     ask(pull_n < 0.01 * vehicle.inertia_kg, f"{both} would hardly move it. Is the mass in kilograms for tonnes?")
     ask(pull_n > 10 * vehicle.inertia_kg, f"{both} is more than its weight. Is the force in newtons for kilonewtons?")
     resistance_n = float(vehicle.resistance.force_n(walking)[0])
-    ask(resistance_n >= pull_n, f"{resistance_n / KILO:g} kN of resistance outweighs the traction. Newtons for kilonewtons?")
+    ask(
+        resistance_n >= pull_n,
+        f"{resistance_n / KILO:g} kN of resistance outweighs the traction. Newtons for kilonewtons?",
+    )
     ask(float(vehicle.brakes.force_n(walking)[0]) < 0.01 * vehicle.inertia_kg, "the brakes have next to no force")
 
 
@@ -68,7 +74,9 @@ def _check_timetable(path: Path, route: Route) -> None:
         raise InputError(f"{path}: times count from leaving {route.stops[0].name}, so that stop has no arrival time")
     untimed = [stop.name for stop in route.stops[1:] if stop.arrival_s is None]
     if 0 < len(untimed) < route.leg_count:
-        raise InputError(f"{path}: {untimed[0]} has no arrival time; give one at every stop after the first, or at none")
+        raise InputError(
+            f"{path}: {untimed[0]} has no arrival time; give one at every stop after the first, or at none"
+        )
     for leg in range(1, route.leg_count + 1):
         time_s = route.running_time_s(leg)
         if time_s is not None and time_s <= 0:

@@ -58,7 +58,14 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
     require_format(path, document, FORMAT, VERSION)
     file = parse(path, document, RouteFile)
     stops = tuple(
-        Stop(s.name, s.position_m, s.arrival_s, file.dwell_s if s.dwell_s is None else s.dwell_s, s.timing_point, s.charging)
+        Stop(
+            s.name,
+            s.position_m,
+            s.arrival_s,
+            file.dwell_s if s.dwell_s is None else s.dwell_s,
+            s.timing_point,
+            s.charging,
+        )
         for s in file.stops
     )
     start_s = None

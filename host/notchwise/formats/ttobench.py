@@ -119,7 +119,9 @@ def read_train(path: Path, document: dict[str, Any]) -> Vehicle:
         ),
         drive=EvenDrive(traction, value("efficiency traction", SHARE, 1.0)),
         brakes=Brakes(
-            electric=Effort.level(value("max reg braking force", FORCE, 0.0), value("max reg braking power", POWER, math.inf)),
+            electric=Effort.level(
+                value("max reg braking force", FORCE, 0.0), value("max reg braking power", POWER, math.inf)
+            ),
             friction=Effort.level(value("max pn braking force", FORCE, 3 * mass_kg * deceleration_m_s2)),
             regeneration_efficiency=value("efficiency reg brake", SHARE, 1.0),
             max_deceleration_m_s2=deceleration_m_s2,

@@ -144,7 +144,7 @@ class VehicleFile(Section):
     length_m: Annotated[Number, Field(ge=0, le=10_000)] = 0
     max_speed_kmh: Positive
     max_acceleration_m_s2: Rate | None = None
-    line_voltage_v: Annotated[Number, Field(ge=24, le=50_000)] = 1500
+    line_voltage_v: Annotated[int, Field(ge=24, le=50_000)] = 1500
     resistance: ResistanceSection
     traction: TractionSection | None = None
     series_motors: SeriesSection | None = None

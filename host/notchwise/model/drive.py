@@ -55,7 +55,7 @@ class SeriesDrive:
     winding_ohm: float
     mechanical_efficiency: float
     ladder: tuple[SeriesNotch, ...]
-    magnetisation: Magnetisation = Magnetisation()  # noqa: RUF009 (frozen)
+    magnetisation: Magnetisation = Magnetisation()
     speed_cap_m_s: float | None = None
     """The quasi-optimal law's top speed. None is the rated speed."""
 

@@ -11,6 +11,8 @@ import numpy as np
 from notchwise.model.curve import Curve
 from notchwise.model.units import Array
 
+RESERVE_S = 4.0
+
 
 class Strategy(StrEnum):
     """How the board chooses between diesel and storage."""
@@ -77,6 +79,15 @@ class Storage:
         return self.max_charge * self.capacity_j
 
     @property
+    def window_j(self) -> float:
+        return self.ceiling_j - self.floor_j
+
+    @property
+    def reserve_j(self) -> float:
+        """Under this much above the floor, the storage counts as empty."""
+        return min(RESERVE_S * self.max_discharge_w, self.window_j / 8)
+
+    @property
     def initial_j(self) -> float:
         return self.initial_charge * self.capacity_j
 
@@ -110,3 +121,12 @@ class Hybrid:
     def stored_grid_price_j(self) -> float:
         """c_grid: grid energy through the storage."""
         return self.grid_price_j / self.storage.efficiency**2
+
+    @property
+    def uses_grid(self) -> bool:
+        return self.strategy not in (Strategy.DIESEL_CHARGED, Strategy.DIESEL_ONLY)
+
+    @property
+    def initial_price_j(self) -> float:
+        """The equivalent cost of the charge that a trip starts with."""
+        return self.stored_grid_price_j if self.uses_grid else self.stored_diesel_price_j

@@ -20,6 +20,8 @@ class Ladder:
     speeds_m_s: Array
     force_n: Array
     power_w: Array
+    sensed_w: Array
+    """What the traction current sensor sees: the power, and also what a rheostatic brake burns."""
     resistance_n: Array
     neutral: int
     """The row of neutral, which is also the number of braking notches."""
@@ -47,12 +49,25 @@ def ladder_of(vehicle: Vehicle, voltage_ratio: float = 1.0) -> Ladder:
     traction = [vehicle.drive.characteristic(n + 1, speeds_m_s, voltage_ratio) for n in range(vehicle.drive.notches)]
     rows = [*reversed(braking), (0 * speeds_m_s, 0 * speeds_m_s), *traction]
     force_n, power_w = (np.array(column) for column in zip(*rows, strict=True))
-    return Ladder(speeds_m_s, force_n, power_w, vehicle.resistance.force_n(speeds_m_s), len(braking))
+    sensed_w = np.where(force_n < 0, -vehicle.brakes.generated_w(-force_n, speeds_m_s), power_w)
+    return Ladder(speeds_m_s, force_n, power_w, sensed_w, vehicle.resistance.force_n(speeds_m_s), len(braking))
 
 
 def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:
-    """Equal shares of the service brake. The last notch calls on all there is, to hold that rate downhill too."""
-    brakes = vehicle.brakes
+    """Even steps up to the service brake. The last notch calls on all there is, to hold that rate downhill too.
+
+    Where friction is blended into a regenerative brake, the nearest notch is moved to where friction begins, like
+    the detent on a combined controller, and the steps are even on each side of it.
+    """
+    brakes, count = vehicle.brakes, vehicle.brakes.notches
     full_n = brakes.force_n(speeds_m_s)
     service_n = np.minimum(full_n, brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
-    return [service_n * n / brakes.notches for n in range(1, brakes.notches)] + [np.minimum(full_n, 3 * service_n)]
+    # Friction stands in for the electric brake as it fades near rest.
+    electric_n = np.maximum.accumulate(brakes.electric.force_n(speeds_m_s)[::-1])[::-1]
+    detent = round(count * electric_n[SPEED_POINTS // 2] / service_n[SPEED_POINTS // 2])
+    steps = [service_n * n / count for n in range(1, count)]
+    if brakes.regeneration_efficiency and 0 < detent < count:
+        detent_n = np.minimum(electric_n, 0.9 * service_n)
+        steps = [detent_n * n / detent for n in range(1, detent + 1)]
+        steps += [detent_n + (service_n - detent_n) * n / (count - detent) for n in range(1, count - detent)]
+    return [*steps, np.minimum(full_n, 3 * service_n)]

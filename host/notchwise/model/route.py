@@ -45,7 +45,7 @@ ZERO = Steps((0.0,), (0.0,))
 class Route:
     name: str
     stops: tuple[Stop, ...]
-    limits_m_s: Steps = Steps((0.0,), (math.inf,))  # noqa: RUF009 (frozen)
+    limits_m_s: Steps = Steps((0.0,), (math.inf,))
     gradients: Steps = ZERO
     """Rise over distance, positive uphill."""
     curvatures_1_m: Steps = ZERO

@@ -10,6 +10,9 @@ from notchwise.model.drive import Drive
 from notchwise.model.hybrid import Hybrid
 from notchwise.model.units import GRAVITY_M_S2, Array
 
+RHEOSTATIC_EFFICIENCY = 0.85
+"""Assumed. It only sets the current that a rheostatic brake shows on the sensor."""
+
 
 @dataclass(frozen=True)
 class Brakes:
@@ -26,8 +29,13 @@ class Brakes:
     def force_n(self, speed_m_s: Array) -> Array:
         return self.electric.force_n(speed_m_s) + self.friction.force_n(speed_m_s)
 
+    def generated_w(self, force_n: Array, speed_m_s: Array) -> Array:
+        """Electric power out of the motors, for the line or for the resistors."""
+        efficiency = self.regeneration_efficiency or RHEOSTATIC_EFFICIENCY
+        return np.minimum(force_n, self.electric.force_n(speed_m_s)) * speed_m_s * efficiency
+
     def returned_w(self, force_n: Array, speed_m_s: Array) -> Array:
-        return np.minimum(force_n, self.electric.force_n(speed_m_s)) * speed_m_s * self.regeneration_efficiency
+        return self.generated_w(force_n, speed_m_s) * (self.regeneration_efficiency > 0)
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,7 @@ class Vehicle:
     """Curve resistance, as a share of the weight, is this over the radius."""
     line_voltage_v: float = 1500.0
     gravity_m_s2: float = GRAVITY_M_S2
-    wheel: Wheel = Wheel()  # noqa: RUF009 (frozen)
+    wheel: Wheel = Wheel()
     hybrid: Hybrid | None = None
     assumed: tuple[str, ...] = ()
     """What in this data is assumed and not published or measured."""

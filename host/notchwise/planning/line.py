@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.drive import SeriesDrive
 from notchwise.model.route import Route
-from notchwise.model.units import KWH, PERCENT
+from notchwise.model.units import KMH, KWH, PERCENT
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import Course, course_of
 from notchwise.planning.optimal import optimal
@@ -104,9 +104,11 @@ def plan(
     supplement_percent: float | None = None,
     law: Law | str | None = None,
     free_timetable: bool = False,
+    cap_kmh: float | None = None,
     progress: Progress = no_progress,
 ) -> Plan:
     """Plan one leg or all. `time_s` or `supplement_percent` overrides the route's timetable."""
+    vehicle = vehicle if cap_kmh is None else _capped(vehicle, cap_kmh)
     numbers = chosen_legs(route, leg)
     _check_timing(time_s, supplement_percent, len(numbers))
     chosen = law_named(law) if law else default_law(vehicle)
@@ -129,6 +131,14 @@ def plan(
     return Plan(vehicle, route, chosen, tuple(legs))
 
 
+def _capped(vehicle: Vehicle, cap_kmh: float) -> Vehicle:
+    if not isinstance(vehicle.drive, SeriesDrive):
+        raise InputError(f"--cap is for the quasi-optimal law, and {vehicle.name} has no series motors")
+    if not 2 <= cap_kmh < math.inf:
+        raise InputError(f"--cap must be at least 2 km/h, not {cap_kmh:g}")
+    return replace(vehicle, drive=replace(vehicle.drive, speed_cap_m_s=cap_kmh * KMH))
+
+
 def law_named(name: Law | str) -> Law:
     try:
         return Law(name)
@@ -147,9 +157,9 @@ def chosen_legs(route: Route, leg: int | None) -> range:
 def _check_timing(time_s: float | None, supplement_percent: float | None, legs: int) -> None:
     if time_s is not None and supplement_percent is not None:
         raise InputError("give either --time or --supplement, not both")
-    if time_s is not None and not 0 < time_s < math.inf:
+    if time_s is not None and not 0 < time_s < 1e9:
         raise InputError(f"--time must be a positive number of seconds, not {time_s:g}")
     if time_s is not None and legs > 1:
         raise InputError(f"--time is the time of one leg, and the route has {legs}: choose one with --leg")
-    if supplement_percent is not None and not 0 <= supplement_percent < math.inf:
+    if supplement_percent is not None and not 0 <= supplement_percent < 1e9:
         raise InputError(f"--supplement is the percentage over the minimum time, 0 or more, not {supplement_percent:g}")

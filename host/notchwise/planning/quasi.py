@@ -142,7 +142,9 @@ class QuasiOptimal:
         if time_s <= self.fastest.time_s:
             return self.fastest
         problem = self._problem(time_s)
-        profile = self._cut(problem.run_for_span(_span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s)))
+        profile = self._cut(
+            problem.run_for_span(_span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s))
+        )
         if abs(profile.time_s - time_s) < 1e-5 * time_s:
             return profile
         # Beyond the shapes that a constant mu allows, the nearest shape is scaled.

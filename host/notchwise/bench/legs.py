@@ -1,0 +1,69 @@
+"""A leg as it was driven, beside other ways to drive it in the same time."""
+
+from dataclasses import dataclass
+
+from notchwise.bench.world import LegRun
+from notchwise.model.drive import SeriesDrive
+from notchwise.model.route import Route
+from notchwise.model.units import KWH
+from notchwise.model.vehicle import Vehicle
+from notchwise.planning.course import course_of
+from notchwise.planning.line import Law, LegPlanner
+from notchwise.planning.optimal import optimal
+from notchwise.planning.reach import flat_out, steady_cruise
+
+
+@dataclass(frozen=True)
+class LegResult:
+    """Energies are net, but for `traction_kwh`, which is what was drawn."""
+
+    leg: int
+    to: str
+    time_s: float
+    arrival_s: float
+    arrival_error_s: float
+    stop_error_m: float
+    energy_kwh: float
+    traction_kwh: float
+    optimal_energy_kwh: float
+    steady_cruise_kwh: float
+    flat_out_kwh: float
+
+
+@dataclass(frozen=True)
+class LawTotals:
+    """One law's plans for a line: energy at the pantograph and heat in the windings."""
+
+    law: Law
+    time_s: float
+    energy_kwh: float
+    winding_loss_kwh: float
+
+
+def leg_result(vehicle: Vehicle, route: Route, run: LegRun) -> LegResult:
+    course, time_s = course_of(vehicle, route, run.leg), run.arrival_s - run.departure_s
+    return LegResult(
+        leg=run.leg,
+        to=route.stops[run.leg].name,
+        time_s=time_s,
+        arrival_s=run.arrival_s,
+        arrival_error_s=run.arrival_error_s,
+        stop_error_m=run.stop_error_m,
+        energy_kwh=(run.drawn_j - run.returned_j) / KWH,
+        traction_kwh=run.drawn_j / KWH,
+        optimal_energy_kwh=optimal(course, time_s).profile.energy_j / KWH,
+        steady_cruise_kwh=steady_cruise(course, time_s).energy_j / KWH,
+        flat_out_kwh=flat_out(course).energy_j / KWH,
+    )
+
+
+def both_laws(vehicle: Vehicle, route: Route, times_s: dict[int, float]) -> tuple[LawTotals, ...]:
+    """For series motors only. A law that cannot keep a time runs that leg as fast as it can."""
+    if not isinstance(vehicle.drive, SeriesDrive):
+        return ()
+    totals = []
+    for law in Law:
+        profiles = [LegPlanner(course_of(vehicle, route, leg), law).profile(time_s) for leg, time_s in times_s.items()]
+        energy_j, loss_j = sum(p.energy_j for p in profiles), sum(p.winding_loss_j or 0.0 for p in profiles)
+        totals.append(LawTotals(law, sum(p.time_s for p in profiles), energy_j / KWH, loss_j / KWH))
+    return tuple(totals)

@@ -1,0 +1,87 @@
+"""The simulated vehicle: what it does at each handle position."""
+
+import numpy as np
+
+from notchwise.bench.power_plant import PowerPlant
+from notchwise.model.ladder import SPEED_POINTS, ladder_of
+from notchwise.model.route import Route
+from notchwise.model.track import speed_limits, track_force_n
+from notchwise.model.vehicle import Vehicle
+from notchwise.reference.signals import TICK_S, Outputs
+
+CELL_M = 0.5
+RUN_OUT_M = 2000.0
+"""Track beyond the last stop, for a vehicle that overruns it."""
+
+
+class Motion:
+    """Force follows the handle at once. A holding brake keeps the vehicle from rolling back."""
+
+    def __init__(
+        self, vehicle: Vehicle, route: Route, start_m: float, end_m: float, voltage_ratio: float = 1.0
+    ) -> None:
+        self.vehicle, self.start_m = vehicle, start_m
+        ladder = ladder_of(vehicle, voltage_ratio)
+        self.neutral, self.top = ladder.neutral, ladder.traction_notches
+        self.per_step = 1 / ladder.speed_step_m_s
+        self.forces_n, self.powers_w = ladder.force_n.tolist(), ladder.sensed_w.tolist()
+        self.resistances_n = ladder.resistance_n.tolist()
+        self.electric_n = vehicle.brakes.electric.force_n(ladder.speeds_m_s).tolist()
+        cells_m = np.arange(start_m, end_m + RUN_OUT_M, CELL_M)
+        self.track_n = track_force_n(vehicle, route, cells_m).tolist()
+        self.limits = speed_limits(vehicle, route)
+        self.plant = PowerPlant(vehicle.hybrid) if vehicle.hybrid else None
+        self.position_m, self.speed_m_s = start_m, 0.0
+        self.sensed_w = self.drawn_j = self.returned_j = 0.0
+
+    def acceleration_m_s2(self, notch: int) -> float:
+        """What a notch would give here and now."""
+        force_n, _, load_n, _ = self._forces(notch, self.speed_m_s)
+        return self._bounded((force_n - load_n) / self.vehicle.inertia_kg)
+
+    def step(self, notch: int, held: bool, command: Outputs, at_socket: bool) -> None:
+        """One tick, with the forces at its middle. `held` keeps a standing vehicle still."""
+        vehicle, speed_m_s = self.vehicle, self.speed_m_s
+        middle_m_s = max(speed_m_s + self.acceleration_m_s2(notch) * TICK_S / 2, 0.0)
+        force_n, power_w, load_n, electric_n = self._forces(notch, middle_m_s)
+        rate_m_s2 = self._bounded((force_n - load_n) / vehicle.inertia_kg)
+        # Where the rate is bounded, the drive or the brake gives less, and friction is the first to go.
+        used_n = rate_m_s2 * vehicle.inertia_kg + load_n
+        if force_n > 0:
+            power_w *= min(max(used_n, 0.0) / force_n, 1.0)
+        elif power_w < 0:
+            power_w *= min(max(-used_n, 0.0) / min(-force_n, electric_n), 1.0)
+        line_w = power_w if power_w > 0 or vehicle.brakes.regeneration_efficiency else 0.0
+        if self.plant:
+            supplied_w = self.plant.supply(line_w, command, at_socket)
+            if supplied_w < line_w:
+                rate_m_s2 = (used_n * supplied_w / line_w - load_n) / vehicle.inertia_kg
+                power_w = line_w = supplied_w
+        moving_s = TICK_S
+        if held and speed_m_s == 0:
+            rate_m_s2 = 0.0
+        elif speed_m_s + rate_m_s2 * TICK_S < 0:
+            moving_s = speed_m_s / -rate_m_s2
+        self.speed_m_s = speed_m_s + rate_m_s2 * TICK_S if moving_s == TICK_S else 0.0
+        self.position_m += (speed_m_s + self.speed_m_s) / 2 * moving_s
+        self.sensed_w = power_w
+        self.drawn_j += max(line_w, 0.0) * TICK_S
+        self.returned_j += max(-line_w, 0.0) * TICK_S
+
+    def _bounded(self, rate_m_s2: float) -> float:
+        return min(max(rate_m_s2, -self.vehicle.brakes.max_deceleration_m_s2), self.vehicle.max_acceleration_m_s2)
+
+    def _forces(self, notch: int, speed_m_s: float) -> tuple[float, float, float, float]:
+        """The notch's force and power, the load, and the most that the electric brake gives."""
+        place = min(speed_m_s * self.per_step, SPEED_POINTS - 1.001)
+        point = int(place)
+        share = place - point
+        cell = min(int((self.position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)
+        force, power = self.forces_n[notch + self.neutral], self.powers_w[notch + self.neutral]
+        resistance, electric = self.resistances_n, self.electric_n
+        return (
+            force[point] + (force[point + 1] - force[point]) * share,
+            power[point] + (power[point + 1] - power[point]) * share,
+            resistance[point] + (resistance[point + 1] - resistance[point]) * share + self.track_n[cell],
+            electric[point] + (electric[point + 1] - electric[point]) * share,
+        )

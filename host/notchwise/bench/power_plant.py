@@ -1,0 +1,63 @@
+"""A simulated hybrid power plant that does as the board says, within its own limits."""
+
+import numpy as np
+
+from notchwise.common import scales
+from notchwise.model.hybrid import Hybrid
+from notchwise.reference.signals import TICK_S, Outputs
+
+
+class PowerPlant:
+    """The storage takes up the difference between demand and set-point. Where it cannot, the diesel's governor does.
+
+    What is then left over goes into the braking resistor, and what is missing is a shortfall.
+    """
+
+    def __init__(self, hybrid: Hybrid) -> None:
+        self.hybrid = hybrid
+        self.charge_j = hybrid.storage.initial_j
+        self.running = False
+        self.diesel_w = self.storage_w = 0.0
+        self.starts = 0
+        self.fuel_kg = self.diesel_j = self.grid_j = self.demand_j = self.regenerated_j = 0.0
+        self.storage_loss_j = self.resistor_j = self.shortfall_j = 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.fuel_kg * self.hybrid.fuel_price_kg + self.grid_j * self.hybrid.grid_price_j
+
+    def supply(self, traction_w: float, command: Outputs, at_socket: bool) -> float:
+        """Run for a tick. Returns the traction power that could be had."""
+        diesel, storage = self.hybrid.diesel, self.hybrid.storage
+        efficiency = storage.efficiency
+        demand_w = traction_w + self.hybrid.auxiliaries_w
+        running = bool(command.flags & scales.DIESEL_ON)
+        if running and not self.running:
+            self.starts += 1
+            self.fuel_kg += diesel.start_fuel_kg
+        self.running = running
+        give_w = min(storage.max_discharge_w, (self.charge_j - storage.floor_j) * efficiency / TICK_S)
+        take_w = min(storage.max_charge_w, (storage.ceiling_j - self.charge_j) / efficiency / TICK_S)
+        if command.source == scales.DIESEL:
+            give_w = take_w = 0.0
+        grid_w = 0.0
+        if command.source == scales.GRID and at_socket:
+            grid_w = demand_w + min(-command.storage_w, take_w, storage.grid_charge_w)
+        storage_w = min(max(demand_w - grid_w - command.diesel_w * running, -take_w), give_w)
+        diesel_w = min(max(demand_w - grid_w - storage_w, 0.0), diesel.max_power_w * running)
+        storage_w = min(max(demand_w - grid_w - diesel_w, -take_w), give_w)
+        missing_w = demand_w - grid_w - diesel_w - storage_w
+        drained_w = storage_w / efficiency if storage_w > 0 else storage_w * efficiency
+
+        self.diesel_w, self.storage_w = diesel_w, storage_w
+        self.charge_j -= drained_w * TICK_S
+        if running:
+            self.fuel_kg += float(diesel.burn_kg_s(np.asarray(diesel_w))) * TICK_S
+        self.diesel_j += diesel_w * TICK_S
+        self.grid_j += grid_w * TICK_S
+        self.demand_j += (max(traction_w, 0.0) + self.hybrid.auxiliaries_w) * TICK_S
+        self.regenerated_j += max(-traction_w, 0.0) * TICK_S
+        self.storage_loss_j += (drained_w - storage_w) * TICK_S
+        self.resistor_j += max(-missing_w, 0.0) * TICK_S
+        self.shortfall_j += max(missing_w, 0.0) * TICK_S
+        return max(traction_w - missing_w, 0.0) if missing_w > 0 and traction_w > 0 else traction_w

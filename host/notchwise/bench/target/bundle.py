@@ -1,0 +1,80 @@
+"""The files that make up the firmware on one board."""
+
+import ast
+import subprocess
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mpy_cross
+
+from notchwise.bench.target.lowering import Program
+from notchwise.errors import BoardError
+
+MAIN = "firmware.main"
+
+
+def folder_of(package: str) -> Path:
+    return Path(str(files(f"notchwise.{package}")))
+
+
+def firmware_sources(board: str) -> dict[str, str]:
+    """Source by module name. The board's own module is called `board`."""
+    paths = {
+        f"{package}.{path.stem}": path
+        for package in ("shared", "firmware", "boards")
+        for path in folder_of(package).glob("*.py")
+        if path.stem not in ("__init__", "compat", "interface")
+    }
+    paths["board"] = folder_of("boards") / board / "board.py"
+    return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
+
+
+def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
+    """Files by their path on the board, each after those that it imports.
+
+    The code is viper for an architecture of mpy-cross, or plain bytecode for None.
+    """
+    program = Program(sources)
+    lowered: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        if name not in lowered:
+            tree = program.lower(name, viper=architecture is not None)
+            for imported in sorted(_imports(tree) & sources.keys()):
+                add(imported)
+            lowered[name] = ast.unparse(tree) + "\n"
+
+    add(MAIN)
+    main = lowered.pop(MAIN)
+    with ThreadPoolExecutor() as pool:
+        compiled = pool.map(lambda name: _compile(name, lowered[name], architecture), lowered)
+        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(lowered, compiled, strict=True)}
+    return modules | {"main.py": main.encode()}
+
+
+def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
+    for name, content in bundled.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _imports(tree: ast.Module) -> set[str]:
+    origins = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and node.module]
+    return {
+        name for node in origins for alias in node.names for name in (str(node.module), f"{node.module}.{alias.name}")
+    }
+
+
+def _compile(name: str, source: str, architecture: str | None) -> bytes:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "module.py"
+        path.write_text(source, encoding="utf-8")
+        options = ["-O3", f"-march={architecture}"] if architecture else []
+        process = mpy_cross.run(*options, "-s", name, str(path), stderr=subprocess.PIPE, text=True)
+        complaint = process.communicate()[1]
+        if process.returncode:
+            raise BoardError(f"mpy-cross cannot compile {name}: {complaint.strip()}")
+        return path.with_suffix(".mpy").read_bytes()

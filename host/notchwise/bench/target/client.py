@@ -1,0 +1,143 @@
+"""The host's end of the protocol."""
+
+import json
+import struct
+import time
+from typing import Any, Self
+
+import serial
+
+from notchwise.common import framing, image, messages
+from notchwise.errors import BoardError
+from notchwise.planning.line import Progress, no_progress
+from notchwise.reference.signals import Inputs
+
+RETRY_S = 0.5
+PATIENCE_S = 3.0
+SLOW_PATIENCE_S = 15.0
+"""For a board that is starting up, or checking an image."""
+REASONS = {
+    messages.UNKNOWN_REQUEST: "its firmware does not know this request; deploy it again",
+    messages.MALFORMED: "the request is malformed",
+    messages.OUT_OF_ORDER: "the upload is out of order; was the board reset?",
+    messages.BAD_IMAGE: "the image is unusable",
+    messages.NO_SUCH_TRIP: "its tables have no such trip",
+    messages.FLASH_FAILED: "its flash is full or faulty",
+    messages.NOT_ON_BENCH: "it has left the bench run; was it reset?",
+}
+Report = tuple[int, ...]
+"""The board's words, indexed by the names in `shared/messages.py`."""
+
+
+def frame(kind: int, sequence: int, body: bytes = b"") -> bytes:
+    payload = bytearray(struct.pack("<BH", kind, sequence) + body + bytes(framing.CRC_BYTES))
+    wire = bytearray(len(payload) + 3)
+    return bytes(wire[: framing.seal(payload, len(payload) - framing.CRC_BYTES, wire, framing.CRC_TABLE)])
+
+
+def unframe(between_zeros: bytes) -> tuple[int, int, bytes] | None:
+    """Type, sequence number and body, or None for anything else, such as boot messages."""
+    data = bytearray(between_zeros)
+    length = framing.unseal(data, len(data), framing.CRC_TABLE)
+    if length < messages.HEADER_BYTES:
+        return None
+    return data[0], data[1] | data[2] << 8, bytes(data[messages.HEADER_BYTES : length])
+
+
+class Client:
+    """One request at a time, repeated until it is answered. So the board's small buffers never overflow."""
+
+    def __init__(self, port: serial.SerialBase, name: str) -> None:
+        self.port, self.name = port, name
+        self.clock = getattr(port, "clock_s", time.monotonic)
+        """An emulator has its own."""
+        self.sequence = 0
+        self._unread = b""
+        self._request = (0, b"")
+        self.hello: dict[str, Any] = {}
+
+    def __enter__(self) -> Self:
+        try:
+            self.greet()
+        except BaseException:
+            self.port.close()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.port.close()
+
+    def greet(self) -> None:
+        self.hello = json.loads(self.ask(messages.HELLO, patience_s=SLOW_PATIENCE_S if self.name == "virtual" else 6.0))
+        self.sequence = self.hello["sequence"]
+        if (self.hello["protocol"], self.hello["image_version"]) != (messages.PROTOCOL, image.VERSION):
+            raise BoardError(f"the firmware on {self.name} is of another version; run notchwise deploy")
+
+    def ask(self, kind: int, body: bytes = b"", patience_s: float = PATIENCE_S) -> bytes:
+        self.send(kind, body)
+        return self.answer(patience_s)
+
+    def send(self, kind: int, body: bytes = b"") -> None:
+        self.sequence = (self.sequence + 1) & 0xFFFF
+        self._request = (kind, frame(kind, self.sequence, body))
+        self._write()
+
+    def answer(self, patience_s: float = PATIENCE_S) -> bytes:
+        started_s = sent_s = self.clock()
+        while True:
+            for kind, sequence, body in self._read():
+                if sequence == self.sequence and kind == messages.REFUSED and body:
+                    reason, words = REASONS.get(body[0], "no reason is given"), body[1:].decode(errors="replace")
+                    raise BoardError(f"the board on {self.name} refuses: {reason}{f' ({words})' if words else ''}")
+                if sequence == self.sequence and kind == self._request[0] | messages.ANSWER:
+                    return body
+            now_s = self.clock()
+            if now_s - started_s > patience_s:
+                hint = "" if self.hello else "; is notchwise deployed on it, and is this its port?"
+                raise BoardError(f"the board on {self.name} has not answered for {patience_s:g} s{hint}")
+            if now_s - sent_s > RETRY_S:
+                sent_s = now_s
+                self._write()
+
+    def upload(self, data: bytes, progress: Progress = no_progress) -> None:
+        """The board keeps its old tables unless the new ones arrive whole."""
+        self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
+        for offset in range(0, len(data), messages.CHUNK_BYTES):
+            chunk = data[offset : offset + messages.CHUNK_BYTES]
+            self.ask(messages.DATA, struct.pack("<I", offset) + chunk)
+            progress("Uploading", offset + len(chunk), len(data))
+        self.ask(messages.COMMIT, patience_s=SLOW_PATIENCE_S + len(data) / 20_000)
+        self.greet()
+
+    def start(self, trip: int = 0, mode: int = messages.LOCKSTEP) -> None:
+        self.ask(messages.START, struct.pack(messages.START_FORMAT, trip, mode))
+
+    def send_tick(self, inputs: Inputs) -> None:
+        """The host is free to do other work before it calls `tick_report`."""
+        self.send(messages.TICK, struct.pack(messages.TICK_FORMAT, *inputs))
+
+    def tick_report(self) -> Report:
+        return struct.unpack_from(messages.REPORT_FORMAT, self.answer())
+
+    def tick(self, inputs: Inputs) -> Report:
+        self.send_tick(inputs)
+        return self.tick_report()
+
+    def report(self) -> Report:
+        return struct.unpack_from(messages.REPORT_FORMAT, self.ask(messages.REPORT))
+
+    def _write(self) -> None:
+        try:
+            self.port.write(self._request[1])
+        except (serial.SerialException, OSError) as error:
+            raise BoardError(f"lost the board on {self.name}: {error}") from None
+
+    def _read(self) -> list[tuple[int, int, bytes]]:
+        try:
+            self._unread += self.port.read(1)
+            self._unread += self.port.read(self.port.in_waiting) if self.port.in_waiting else b""  # type: ignore[attr-defined]
+        except (serial.SerialException, OSError) as error:
+            raise BoardError(f"lost the board on {self.name}: {error}") from None
+        *pieces, rest = self._unread.split(b"\0")
+        self._unread = rest[-framing.MAX_WIRE :]
+        return [message for piece in pieces if piece and (message := unframe(piece))]

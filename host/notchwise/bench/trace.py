@@ -1,0 +1,34 @@
+"""A row for each tick of a run: the simulated vehicle, the board and the reference."""
+
+from array import array
+from dataclasses import fields
+from operator import attrgetter
+
+import numpy as np
+
+from notchwise.model.units import Array
+from notchwise.reference.signals import Outputs
+
+OUTPUTS = tuple(field.name for field in fields(Outputs))
+TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "charge_j", "tie")
+COLUMNS = (*TRUTHS, *(f"board.{name}" for name in OUTPUTS), *(f"reference.{name}" for name in OUTPUTS))
+_values = attrgetter(*OUTPUTS)
+
+
+class Trace:
+    """`trace["speed_m_s"]` is the vehicle's; `trace["board.speed_m_s"]` is what the board made of it."""
+
+    def __init__(self) -> None:
+        self._numbers = array("d")
+
+    def __len__(self) -> int:
+        return len(self._numbers) // len(COLUMNS)
+
+    def add(self, truths: tuple[float, ...], board: Outputs, reference: Outputs) -> None:
+        self._numbers.extend(truths + _values(board) + _values(reference))
+
+    def __getitem__(self, column: str) -> Array:
+        return np.array(self._numbers[COLUMNS.index(column) :: len(COLUMNS)])
+
+    def difference(self, output: str) -> Array:
+        return self[f"board.{output}"] - self[f"reference.{output}"]

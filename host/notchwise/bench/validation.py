@@ -1,0 +1,152 @@
+"""A trip in closed loop: the board's advice steers the simulated vehicle, with the float reference alongside."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import serial
+
+from notchwise.bench import checks
+from notchwise.bench.checks import Check
+from notchwise.bench.legs import LawTotals, LegResult, both_laws, leg_result
+from notchwise.bench.target.client import Client
+from notchwise.bench.target.ports import VIRTUAL, connect
+from notchwise.bench.target.readout import Readout
+from notchwise.bench.trace import Trace
+from notchwise.bench.world import World
+from notchwise.errors import BoardError
+from notchwise.model.driver import IDEAL
+from notchwise.model.units import Array
+from notchwise.planning.line import Law, Plan, Progress, no_progress
+from notchwise.reference.unit import ReferenceUnit
+from notchwise.tables.build import build_tables
+from notchwise.tables.content import Tables
+from notchwise.tables.reader import describe_image
+from notchwise.tables.writer import write_image
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The outcome of a run. If the board was lost on the way, `error` says how, and the rest is what came before."""
+
+    plan: Plan
+    port: str
+    world: World
+    trace: Trace
+    legs: tuple[LegResult, ...]
+    error: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return not self.error and not any(check.failed for check in self.checks)
+
+    @property
+    def ticks(self) -> int:
+        return len(self.trace)
+
+    @property
+    def max_speed_error_kmh(self) -> float:
+        return self.checks[0].value
+
+    @property
+    def advice_agreement(self) -> float:
+        """The share of ticks on which every discrete output is that of the reference."""
+        return 1 - self.checks[1].value / 100
+
+    @property
+    def max_overspeed_kmh(self) -> float:
+        return checks.overspeed(self.over_limit_m_s, 0).value
+
+    @property
+    def first_diverging_tick(self) -> int | None:
+        return min((c.first_tick for c in self.checks if c.failed and c.first_tick is not None), default=None)
+
+    @cached_property
+    def limits_m_s(self) -> Array:
+        return self.world.motion.limits.at(self.trace["position_m"])
+
+    @property
+    def over_limit_m_s(self) -> Array:
+        return self.trace["speed_m_s"] - self.limits_m_s
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        trace, legs, world = self.trace, self.legs, self.world
+        return (
+            checks.target_speed(trace),
+            checks.discrete_outputs(trace),
+            checks.ledgers(trace, self.plan.vehicle),
+            Check(
+                "legs left unfinished",
+                len(world.legs) - len(legs),
+                0,
+                "legs",
+                self.ticks,
+                world.abandoned or self.error,
+            ),
+            checks.per_leg("arrival off the timetable", legs, [abs(leg.arrival_error_s) for leg in legs], 2, "s"),
+            checks.overspeed(self.over_limit_m_s, 0.5),
+            checks.per_leg("stop off the mark", legs, [abs(leg.stop_error_m) for leg in legs], 2, "m"),
+            checks.energy_gap(legs, 3, binding=self.plan.law == Law.OPTIMAL),
+        )
+
+    @cached_property
+    def laws(self) -> tuple[LawTotals, ...]:
+        return both_laws(self.plan.vehicle, self.plan.route, {leg.leg: leg.time_s for leg in self.plan.legs})
+
+    def total(self, name: str) -> float:
+        """The sum over the legs of one of their figures."""
+        return float(sum(getattr(leg, name) for leg in self.legs))
+
+    def saving_percent(self, against: str) -> float:
+        """Against one of the legs' other energies, as a share of that. 0 if that is no net use of energy."""
+        other_kwh = self.total(against)
+        return 100 * (1 - self.total("energy_kwh") / other_kwh) if other_kwh > 0 else 0.0
+
+
+def validate(
+    plan: Plan,
+    *,
+    port: str | serial.SerialBase = VIRTUAL,
+    image: bytes | None = None,
+    progress: Progress = no_progress,
+) -> Validation:
+    """Upload the plan's tables, or `image` in their place, and drive the trip."""
+    tables = build_tables([plan], describe_image(image).driver if image else IDEAL, progress)
+    data = image or write_image(tables)
+    world, trace, error = World(plan, tables), Trace(), ""
+    with connect(port) as board:
+        if board.hello["image_crc"] != describe_image(data).crc:
+            board.upload(data, progress)
+        board.start()
+        try:
+            _drive(board, tables, world, trace, progress)
+        except BoardError as lost:
+            error = str(lost)
+    legs = tuple(leg_result(plan.vehicle, plan.route, run) for run in world.runs)
+    return Validation(plan, board.name, world, trace, legs, error)
+
+
+def _drive(board: Client, tables: Tables, world: World, trace: Trace, progress: Progress) -> None:
+    reference, motion = ReferenceUnit(tables), world.motion
+    readout = Readout(tables.vehicle.hybrid.fuel_price_kg if tables.vehicle.hybrid else 1.0)
+    length_m = round(world.stops[-1].position_m - motion.start_m)
+    while not world.over:
+        inputs = world.inputs()
+        board.send_tick(inputs)
+        expected = reference.tick(inputs)
+        shown = readout(board.tick_report())
+        tie = shown.advised() != expected.advised() and reference.settle_tie(shown)
+        charge_j = motion.plant.charge_j if motion.plant else 0.0
+        truths = (
+            world.numbers[world.index],
+            world.clock_s,
+            motion.position_m,
+            motion.speed_m_s,
+            world.handle,
+            charge_j,
+            tie,
+        )
+        trace.add(truths, shown, expected)
+        world.step(shown)
+        if world.ticks % 100 == 0 or world.over:
+            progress("Driving", min(round(motion.position_m - motion.start_m), length_m), length_m)

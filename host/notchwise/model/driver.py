@@ -1,0 +1,47 @@
+"""How a driver answers advice, and how the handle moves (the Markov chain of Falendysh and others)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.units import Array
+
+DEFAULT_MOVE = 0.01
+"""Assumed chance that the handle goes to one given neighbour in a tick."""
+
+
+@dataclass(frozen=True)
+class DriverModel:
+    name: str
+    min_reaction_s: float
+    max_reaction_s: float
+    notch_time_s: float
+    """From one notch to the next."""
+    compliance: float
+    """The share of advice that is followed at once."""
+    moves: tuple[tuple[float, float], ...] = ()
+    """From full braking to full traction: the chances in a tick of a notch down and a notch up. Empty is assumed."""
+
+    @property
+    def spread_s(self) -> float:
+        return self.max_reaction_s - self.min_reaction_s
+
+    @property
+    def mean_delay_s(self) -> float:
+        """Until a move over several notches has half its effect."""
+        return (self.min_reaction_s + self.max_reaction_s) / 2 + 2 * self.notch_time_s
+
+    @property
+    def max_delay_s(self) -> float:
+        return self.max_reaction_s + 2 * self.notch_time_s
+
+    def transitions(self, positions: int) -> Array:
+        """The chain's matrix for one tick. The handle stays or moves to a neighbour, and each row sums to 1."""
+        down, up = np.array(self.moves or ((DEFAULT_MOVE, DEFAULT_MOVE),) * positions).T
+        matrix = np.diag(down[1:], -1) + np.diag(up[:-1], 1)
+        return np.asarray(matrix + np.diag(1 - matrix.sum(axis=1)))
+
+
+IDEAL = DriverModel("ideal", 0.0, 0.0, 0.0, 1.0)
+HUMAN = DriverModel("human", 1.0, 2.0, 0.2, 0.9)
+"""Assumed figures."""

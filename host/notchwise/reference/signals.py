@@ -1,0 +1,56 @@
+"""What goes into a tick and what comes out of it, for the board and the reference alike."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from notchwise.common import scales
+
+TICK_S = scales.TICK_MS / 1000
+
+
+class Inputs(NamedTuple):
+    """Raw counts, as the sensors give them."""
+
+    pulses: int
+    traction: int = scales.ADC_ZERO
+    storage: int = scales.ADC_ZERO
+    voltage: int = 0
+    buttons: int = 0
+
+
+@dataclass(slots=True)
+class Outputs:
+    """In SI units. Notches are negative for braking, and codes are those of `shared/scales.py`."""
+
+    status: int = scales.OK
+    phase: int = scales.IDLE
+    leg: int = 0
+    """Within the trip, from 0."""
+    advice: int = 0
+    next_advice: int = 0
+    handle: int = 0
+    source: int = scales.NO_SOURCE
+    flags: int = 0
+    countdown_s: float = 0.0
+    position_m: float = 0.0
+    speed_m_s: float = 0.0
+    target_m_s: float = 0.0
+    late_s: float = 0.0
+    inertia_ratio: float = 1.0
+    wheel_ratio: float = 1.0
+    drawn_j: float = 0.0
+    returned_j: float = 0.0
+    diesel_w: float = 0.0
+    storage_w: float = 0.0
+    charge_j: float = 0.0
+    equivalent_price_j: float = 0.0
+    fuel_kg: float = 0.0
+    grid_j: float = 0.0
+    cost: float = 0.0
+
+    def advised(self) -> tuple[int, int, int, bool]:
+        """The advice, the next advice, the ticks until that, and whether the envelope set the advice."""
+        return self.advice, self.next_advice, round(self.countdown_s / TICK_S), bool(self.flags & scales.ENVELOPE)
+
+
+DISCRETE_OUTPUTS = ("status", "phase", "leg", "advice", "next_advice", "handle", "source", "flags")

@@ -1,0 +1,97 @@
+"""Tables for a vehicle, a driver and some planned trips."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from notchwise.common import scales
+from notchwise.errors import InputError
+from notchwise.model.driver import HUMAN, DriverModel
+from notchwise.model.ladder import ladder_of
+from notchwise.model.units import PERCENT
+from notchwise.model.vehicle import Vehicle
+from notchwise.planning.course import Margins
+from notchwise.planning.line import Plan, Progress, no_progress
+from notchwise.tables.content import Tables, TripTables, VehicleTables
+from notchwise.tables.leg import LegOrder, build_leg
+from notchwise.tables.policy import solve_policy
+
+HEADROOM = 1.15
+"""A current sensor's full scale over the largest current."""
+
+
+def margins_for(driver: DriverModel) -> Margins:
+    """The less certain the reaction, the more speed and braking is kept in hand."""
+    return Margins(speed_m_s=0.04 + 0.1 * driver.spread_s, braking=min(0.015 + 0.1 * driver.spread_s, 0.4))
+
+
+def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: Progress = no_progress) -> Tables:
+    """One trip for each plan. All plans are for the same vehicle."""
+    if not plans or any(plan.vehicle != plans[0].vehicle for plan in plans):
+        raise InputError("an image needs one or more plans, all for the same vehicle")
+    vehicle, margins = plans[0].vehicle, margins_for(driver)
+    ladder = _vehicle_tables(vehicle)
+    positions = ladder.efforts_m_s2.shape[1]
+    if driver.moves and len(driver.moves) != positions:
+        raise InputError(
+            f"the driver model {driver.name} is for {len(driver.moves)} handle positions, "
+            f"and {vehicle.name} has {positions}"
+        )
+    orders = [order for plan in plans for order in _orders(plan, margins)]
+    legs = []
+    for order in orders:
+        legs.append(build_leg(order))
+        progress("Building tables", len(legs), len(orders))
+    built = iter(legs)
+    chain = np.pad(driver.transitions(positions), ((0, 0), (1, 1)))
+    return Tables(
+        vehicle=vehicle,
+        driver=driver,
+        ladder=ladder,
+        policy=solve_policy(ladder.neutral, positions - ladder.neutral - 1, driver),
+        move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
+        braking_reserve=margins.braking,
+        on_time_s=0.4 + driver.spread_s,
+        trips=tuple(
+            TripTables(
+                name=plan.route.name,
+                first_stop=plan.route.stops[plan.legs[0].leg - 1].name,
+                start_s=plan.route.start_s if plan.legs[0].leg == 1 else None,
+                legs=tuple(next(built) for _ in plan.legs),
+            )
+            for plan in plans
+        ),
+    )
+
+
+def _orders(plan: Plan, margins: Margins) -> Iterator[LegOrder]:
+    departure_s = 0.0
+    for leg in plan.legs:
+        time_s = round(leg.time_s, 2)
+        yield LegOrder(plan.vehicle, plan.route, leg.leg, plan.law, margins, departure_s, time_s)
+        departure_s += time_s + plan.route.stops[leg.leg].dwell_s
+
+
+def _vehicle_tables(vehicle: Vehicle) -> VehicleTables:
+    swing = scales.VOLTAGE_SWING_PERCENT * PERCENT
+    nominal = ladder_of(vehicle)
+    step_m_s = np.floor(nominal.speeds_m_s[-1] * 1000 / (scales.SPEED_POINTS - 1)) / 1000
+    speeds_m_s = step_m_s * np.arange(scales.SPEED_POINTS)
+    efforts, currents = [], []
+    for ratio in (1 - swing, 1.0, 1 + swing):
+        ladder = ladder_of(vehicle, ratio)
+        efforts.append(ladder.rows_at(ladder.force_n, speeds_m_s) / vehicle.inertia_kg)
+        currents.append(ladder.rows_at(ladder.sensed_w, speeds_m_s) / (vehicle.line_voltage_v * ratio))
+    full_scale_a = float(np.ceil(HEADROOM * np.abs(currents).max()))
+    storage_w = (
+        max(vehicle.hybrid.storage.max_charge_w, vehicle.hybrid.storage.max_discharge_w) if vehicle.hybrid else 0
+    )
+    return VehicleTables(
+        speed_step_m_s=float(step_m_s),
+        neutral=nominal.neutral,
+        efforts_m_s2=np.clip(efforts, -scales.MAX_RATE_Q2 / 4000, scales.MAX_RATE_Q2 / 4000),
+        currents=np.array(currents) / full_scale_a,
+        resistance_m_s2=nominal.rows_at(nominal.resistance_n, speeds_m_s) / vehicle.inertia_kg,
+        full_scale_a=full_scale_a,
+        storage_full_scale_a=float(np.ceil(HEADROOM * storage_w / vehicle.line_voltage_v)),
+    )

@@ -1,0 +1,64 @@
+"""Thinning dense curves to the few knots where they bend."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from notchwise.model.units import Array
+from notchwise.planning.profile import Profile, durations_s
+from notchwise.tables.content import Knots, PaceKnots
+
+
+def thin(count: int, misfit: Callable[[int, int], Array]) -> list[int]:
+    """Douglas-Peucker. `misfit(a, b)` is each inner node's error in tolerances if a is joined straight to b."""
+    kept, spans = [0], [(0, count - 1)]
+    while spans:
+        first, last = spans.pop()
+        errors = misfit(first, last) if last - first > 1 else np.zeros(1)
+        worst = int(errors.argmax())
+        if errors[worst] <= 1:
+            kept.append(last)
+        else:
+            spans += [(first + 1 + worst, last), (first, first + 1 + worst)]
+    return kept
+
+
+def chord(xs: Array, ys: Array, first: int, last: int) -> Array:
+    return np.asarray(ys[first] + (ys[last] - ys[first]) * (xs[first + 1 : last] - xs[first]) / (xs[last] - xs[first]))
+
+
+def _speed_error(positions_m: Array, speeds_m_s: Array, first: int, last: int) -> Array:
+    span = slice(first, last + 1)
+    squared = chord(positions_m[span], speeds_m_s[span] ** 2, 0, last - first)
+    return np.asarray(np.sqrt(np.maximum(squared, 0)) - speeds_m_s[first + 1 : last])
+
+
+def ceiling_knots(positions_m: Array, speeds_m_s: Array, tolerance_m_s: float) -> Knots:
+    """Knots that may fall under a ceiling by the tolerance, and pass it by a tenth of that."""
+
+    def misfit(first: int, last: int) -> Array:
+        error = _speed_error(positions_m, speeds_m_s, first, last) / tolerance_m_s
+        return np.maximum(10 * error, -error)
+
+    kept = thin(len(positions_m), misfit)
+    return Knots(positions_m[kept].tolist(), speeds_m_s[kept].tolist())
+
+
+def pace_knots(profile: Profile, notches: Array, tolerance_m_s: float) -> PaceKnots:
+    """A profile's knots, with the times that the thinned profile itself takes."""
+    positions_m, speeds_m_s = profile.positions_m, profile.speeds_m_s
+    allowed_m_s = np.minimum(tolerance_m_s, 0.02 * speeds_m_s) + 1e-9
+
+    def misfit(first: int, last: int) -> Array:
+        return np.abs(_speed_error(positions_m, speeds_m_s, first, last)) / allowed_m_s[first + 1 : last]
+
+    kept = thin(len(positions_m), misfit)
+    steps_m, speeds = np.diff(positions_m[kept]), speeds_m_s[kept]
+    to_go_s = np.append(np.cumsum(durations_s(steps_m, speeds)[::-1])[::-1], 0.0)
+    mean_notches = np.add.reduceat(notches * profile.course.steps_m, kept[:-1]) / steps_m
+    return PaceKnots(positions_m[kept].tolist(), speeds.tolist(), to_go_s.tolist(), [*mean_notches.tolist(), 0.0])
+
+
+def line_knots(xs: Array, ys: Array, tolerance: float) -> tuple[list[float], list[float]]:
+    kept = thin(len(xs), lambda first, last: np.abs(chord(xs, ys, first, last) - ys[first + 1 : last]) / tolerance)
+    return xs[kept].tolist(), ys[kept].tolist()
