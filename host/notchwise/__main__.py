@@ -1,0 +1,5 @@
+"""`python -m notchwise`."""
+
+from notchwise.cli.app import main
+
+main()

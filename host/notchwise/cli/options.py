@@ -1,0 +1,22 @@
+"""Arguments and options that mean the same in every command."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+Vehicle = Annotated[str, Argument(metavar="VEHICLE", help="A vehicle file, or a bundled one: kt4su, hybrid-demu.")]
+Route = Annotated[
+    str, Argument(metavar="ROUTE", help="A route file, or a bundled one: hop-300m, tram-line, regional-line.")
+]
+Leg = Annotated[int | None, Option(metavar="N", help="Only this leg, counting from 1.")]
+Supplement = Annotated[
+    float | None,
+    Option(metavar="PERCENT", help="Running time over the minimum. Overrides the timetable; 10 where there is none."),
+]
+Law = Annotated[
+    str | None,
+    Option(metavar="optimal|quasi-optimal", help="The speed law. Quasi-optimal is the default for series motors."),
+]
+Cap = Annotated[float | None, Option(metavar="KMH", help="The quasi-optimal law's top speed, in place of rated speed.")]
+Port = Annotated[str, Option(metavar="P", help="virtual, a serial device or a pyserial URL.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]

@@ -1,0 +1,67 @@
+"""Results go to standard output. Progress and notes go to standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from notchwise.report.table import Table
+
+QUIET_S = 5.0
+"""Between lines of progress where there is no terminal."""
+
+
+def printable(text: str) -> str:
+    """Names from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def say(text: str = "") -> None:
+    print(printable(text))
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_table(table: Table) -> None:
+    rows = [table.header, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
+        cells = (
+            c.ljust(w) if n in table.text_columns else c.rjust(w)
+            for n, (c, w) in enumerate(zip(row, widths, strict=True))
+        )
+        say("  ".join(cells).rstrip())
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda what, done, total: bar.update(task, description=what, completed=done, total=total + 1e-6)
+
+
+def _progress_lines() -> Callable[[str, int, int], None]:
+    last_s = time.monotonic()
+
+    def report(what: str, done: int, total: int) -> None:
+        nonlocal last_s
+        if time.monotonic() - last_s > QUIET_S:
+            last_s = time.monotonic()
+            print(f"{what}: {done / total:.0%}", file=sys.stderr)
+
+    return report

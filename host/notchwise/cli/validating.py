@@ -1,0 +1,112 @@
+"""`validate` and `demo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+import notchwise
+from notchwise.cli import options
+from notchwise.cli.output import print_json, print_table, progress_bar, say
+from notchwise.cli.planning import load_both
+from notchwise.errors import BoardError, InputError
+from notchwise.report.files import check_outputs, write_file
+
+if TYPE_CHECKING:
+    from notchwise.bench.validation import Validation
+
+
+def validate(
+    vehicle: options.Vehicle,
+    route: options.Route,
+    leg: options.Leg = None,
+    supplement: options.Supplement = None,
+    law: options.Law = None,
+    cap: options.Cap = None,
+    port: options.Port = "virtual",
+    image: Annotated[Path | None, Option(metavar="FILE", help="Test this image in place of a fresh one.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a report page.")] = None,
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Write the checks as JUnit XML.")] = None,
+    trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for every tick.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Drive a simulated trip on a board's advice, and compare the board with the float reference.
+
+    Example: notchwise validate kt4su hop-300m --report hop.html
+    """
+    from notchwise.formats.text import read_bytes
+    from notchwise.report.data import junit_xml, trace_csv, validation_json
+
+    check_outputs([report, junit, trace], [vehicle, route, image])
+    both = load_both(vehicle, route)
+    with progress_bar() as progress:
+        planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
+        result = notchwise.validate(planned, port=port, image=read_bytes(image) if image else None, progress=progress)
+    if report:
+        from notchwise.report.page import report_html
+
+        write_file(report, report_html([result]))
+    if junit:
+        write_file(junit, junit_xml(result))
+    if trace:
+        write_file(trace, trace_csv(result))
+    if json:
+        print_json(validation_json(result))
+    else:
+        _print(result, in_full=True)
+    _finish([result])
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report.")] = Path("notchwise-demo"),
+    json: options.Json = False,
+) -> None:
+    """Validate the bundled tram and hybrid on the virtual board, and write a report.
+
+    Example: notchwise demo --out first-run
+    """
+    from notchwise.bench.demo import demo as run_demo
+    from notchwise.report.data import validation_json
+    from notchwise.report.page import report_html
+
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be made a folder: {error.strerror}") from None
+    with progress_bar() as progress:
+        results = run_demo(progress)
+    report = out.resolve() / "report.html"
+    write_file(report, report_html(results))
+    if json:
+        runs = [validation_json(result) for result in results]
+        print_json({"passed": all(result.passed for result in results), "report": str(report), "runs": runs})
+    else:
+        for result in results:
+            _print(result, in_full=False)
+        say(f"Report: {report}")
+    _finish(results)
+
+
+def _print(result: "Validation", in_full: bool) -> None:
+    from notchwise.report import wording
+
+    say(wording.headline(result))
+    for check in result.checks:
+        if check.failed:
+            say(f"  {check}")
+    if result.first_diverging_tick is not None:
+        say(f"  First diverging tick: {result.first_diverging_tick}")
+    say(f"  {wording.source(result)}")
+    if result.legs:
+        say(f"  {wording.savings(result)}")
+    for table in (wording.checks_table(result), wording.legs_table(result)) if in_full else ():
+        say()
+        print_table(table)
+
+
+def _finish(results: "list[Validation]") -> None:
+    for result in results:
+        if result.error:
+            raise BoardError(result.error)
+    if not all(result.passed for result in results):
+        raise Exit(1)

@@ -1,0 +1,103 @@
+"""The pictures of a validation report."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from notchwise.bench.validation import Validation
+from notchwise.common import scales
+from notchwise.model.units import KILO, KMH, KWH, PERMILLE
+from notchwise.report.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, mark_stops, panels
+
+POINTS = 4000
+
+
+def _every(result: Validation) -> slice:
+    return slice(None, None, result.ticks // POINTS + 1)
+
+
+def speed_chart(result: Validation) -> Figure:
+    trace, some = result.trace, _every(result)
+    figure, (speed, gradient) = panels(3.4, 0.9)
+    km = trace["position_m"][some] / KILO
+    speed.plot(km, result.limits_m_s[some] / KMH, color=RED, drawstyle="steps-post", label="limit")
+    speed.plot(km, trace["board.target_m_s"][some] / KMH, color=ORANGE, linewidth=2.2, label="target")
+    speed.plot(km, trace["speed_m_s"][some] / KMH, color=BLUE, label="vehicle")
+    speed.set(ylabel="km/h", ylim=(0, None))
+    mark_stops(speed, result.world.stops)
+    gradient.fill_between(
+        km, result.plan.route.gradients.at(km * KILO) / PERMILLE, step="post", color=GREY, linewidth=0
+    )
+    gradient.set(ylabel="gradient, ‰", xlabel="km")
+    legend_below(figure)
+    return figure
+
+
+def agreement_chart(result: Validation) -> Figure:
+    """The error is the worst of the ticks that share a point, so that thinning hides none."""
+    trace, some = result.trace, _every(result)
+    figure, (axes,) = panels(1.9)
+    error_kmh = np.abs(trace.difference("target_m_s")) / KMH
+    worst_kmh = np.maximum.reduceat(error_kmh, np.arange(result.ticks)[some])
+    axes.plot(trace["time_s"][some], worst_kmh, color=BLUE, linewidth=0.8, label="error of the target speed")
+    axes.axhline(result.checks[0].limit, color=RED, linestyle="--", label="tolerance")
+    differing_s = trace["time_s"][trace.difference("advice") != 0]
+    differing_s = differing_s[:: len(differing_s) // 500 + 1]
+    axes.plot(differing_s, 0 * differing_s + result.checks[0].limit / 2, "|", color=ORANGE, label="advice differs")
+    axes.set(ylabel="km/h", xlabel="s")
+    legend_below(figure)
+    return figure
+
+
+def advice_chart(result: Validation) -> Figure:
+    trace, some = result.trace, _every(result)
+    figure, (notch, late) = panels(1.9, 1.0)
+    time_s, advice = trace["time_s"][some], trace["board.advice"][some]
+    notch.fill_between(time_s, advice.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised")
+    notch.fill_between(time_s, advice.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
+    notch.plot(time_s, trace["handle"][some], color=INK, linewidth=0.5, drawstyle="steps-post", label="handle")
+    notch.set(ylabel="notch")
+    late.plot(time_s, trace["board.late_s"][some], color=BLUE)
+    late.set(ylabel="expected late, s", xlabel="s")
+    legend_below(figure)
+    return figure
+
+
+def energy_chart(result: Validation) -> Figure:
+    figure, (axes,) = panels(2.3)
+    numbers = np.array([leg.leg for leg in result.legs])
+    bars = {
+        "flat_out_kwh": ("flat out", GREY),
+        "steady_cruise_kwh": ("steady cruise", ORANGE),
+        "energy_kwh": ("advised", BLUE),
+        "optimal_energy_kwh": ("optimum", GREEN),
+    }
+    for place, (name, (label, colour)) in enumerate(bars.items()):
+        axes.bar(
+            numbers + 0.2 * (place - 1.5), [getattr(leg, name) for leg in result.legs], 0.2, color=colour, label=label
+        )
+    axes.set(ylabel="net kWh", xlabel="leg", xticks=numbers[:: len(numbers) // 40 + 1])
+    legend_below(figure)
+    return figure
+
+
+def hybrid_chart(result: Validation) -> Figure:
+    trace, some, hybrid = result.trace, _every(result), result.plan.vehicle.hybrid
+    assert hybrid
+    figure, (power, charge, price, cost) = panels(2.0, 1.2, 1.1, 1.1)
+    time_s, storage_kw = trace["time_s"][some], trace["board.storage_w"][some] / KILO
+    plugged = trace["board.source"][some] == scales.GRID
+    power.fill_between(time_s, trace["board.diesel_w"][some] / KILO, color=ORANGE, linewidth=0, label="diesel")
+    power.fill_between(time_s, -storage_kw * plugged, color=GREEN, linewidth=0, label="grid charging")
+    power.plot(time_s, storage_kw, color=BLUE, label="storage (negative is charging)")
+    power.set(ylabel="kW")
+    charge.plot(time_s, 100 * trace["charge_j"][some] / hybrid.storage.capacity_j, color=BLUE)
+    for bound in (hybrid.storage.min_charge, hybrid.storage.max_charge):
+        charge.axhline(100 * bound, color=RED, linestyle="--", linewidth=0.8)
+    charge.set(ylabel="charge, %", ylim=(0, 100))
+    price.plot(time_s, trace["board.equivalent_price_j"][some] * KWH, color=BLUE)
+    price.axhline(hybrid.direct_price_j * KWH, color=ORANGE, linestyle="--", label="diesel at its best point")
+    price.set(ylabel="cost of a\nstored kWh", ylim=(0, None))
+    cost.plot(time_s, trace["board.cost"][some], color=INK)
+    cost.set(ylabel="cost so far", xlabel="s")
+    legend_below(figure)
+    return figure

@@ -1,0 +1,101 @@
+"""Plans and validations as JSON, CSV and JUnit XML."""
+
+import re
+from dataclasses import asdict
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from notchwise.bench.validation import Validation
+from notchwise.model.units import KILO, KMH, KWH, Array
+from notchwise.report.files import csv_text
+
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def validation_json(result: Validation) -> dict[str, Any]:
+    plan = result.plan
+    return {
+        "passed": result.passed,
+        "error": result.error or None,
+        "vehicle": plan.vehicle.name,
+        "route": plan.route.name,
+        "law": plan.law,
+        "port": result.port,
+        "ticks": result.ticks,
+        "first_diverging_tick": result.first_diverging_tick,
+        "max_speed_error_kmh": result.max_speed_error_kmh,
+        "max_overspeed_kmh": result.max_overspeed_kmh,
+        "advice_agreement": result.advice_agreement,
+        "ties": int(result.trace["tie"].sum()),
+        "saving_percent": result.saving_percent("steady_cruise_kwh"),
+        "saving_against_flat_out_percent": result.saving_percent("flat_out_kwh"),
+        "checks": [asdict(check) | {"met": check.met} for check in result.checks],
+        "legs": [asdict(leg) for leg in result.legs],
+        "laws": [asdict(totals) for totals in result.laws],
+        "notes": [*plan.vehicle.notes, *plan.route.notes],
+    }
+
+
+def trace_csv(result: Validation) -> str:
+    trace = result.trace
+    starts_m = np.array([stop.position_m for stop in result.plan.route.stops])
+    columns: dict[str, tuple[Array, int]] = {
+        "leg": (trace["leg"], 0),
+        "time_s": (trace["time_s"], 2),
+        "position_m": (trace["position_m"] - starts_m[trace["leg"].astype(int) - 1], 3),
+        "speed_kmh": (trace["speed_m_s"] / KMH, 3),
+        "route_position_m": (trace["position_m"], 3),
+        "limit_kmh": (result.limits_m_s / KMH, 1),
+        "handle": (trace["handle"], 0),
+        "board_speed_kmh": (trace["board.speed_m_s"] / KMH, 3),
+        "target_kmh": (trace["board.target_m_s"] / KMH, 3),
+        "reference_target_kmh": (trace["reference.target_m_s"] / KMH, 3),
+        "advice": (trace["board.advice"], 0),
+        "reference_advice": (trace["reference.advice"], 0),
+        "next_advice": (trace["board.next_advice"], 0),
+        "countdown_s": (trace["board.countdown_s"], 2),
+        "estimated_handle": (trace["board.handle"], 0),
+        "status": (trace["board.status"], 0),
+        "flags": (trace["board.flags"], 0),
+        "late_s": (trace["board.late_s"], 2),
+        "drawn_kwh": (trace["board.drawn_j"] / KWH, 5),
+        "returned_kwh": (trace["board.returned_j"] / KWH, 5),
+    }
+    if result.plan.vehicle.hybrid:
+        columns |= {
+            "source": (trace["board.source"], 0),
+            "diesel_kw": (trace["board.diesel_w"] / KILO, 1),
+            "storage_kw": (trace["board.storage_w"] / KILO, 1),
+            "charge_kwh": (trace["charge_j"] / KWH, 4),
+            "equivalent_cost_per_kwh": (trace["board.equivalent_price_j"] * KWH, 5),
+            "cost": (trace["board.cost"], 4),
+        }
+    cells = [(values.round(digits) if digits else values.astype(int)).tolist() for values, digits in columns.values()]
+    return csv_text(list(columns), zip(*cells, strict=True))
+
+
+def junit_xml(result: Validation) -> str:
+    name = CONTROL_CHARACTERS.sub("", f"{result.plan.vehicle.name} on {result.plan.route.name}")
+    checks = [check for check in result.checks if check.binding]
+    suites = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(
+        suites,
+        "testsuite",
+        name=name,
+        tests=str(len(checks) + bool(result.error)),
+        failures=str(sum(check.failed for check in checks)),
+        errors=str(int(bool(result.error))),
+    )
+    for check in checks:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
+        text = CONTROL_CHARACTERS.sub("", str(check))
+        if check.failed:
+            ElementTree.SubElement(case, "failure", message=text)
+        ElementTree.SubElement(case, "system-out").text = text
+    if result.error:
+        case = ElementTree.SubElement(suite, "testcase", classname=name, name="board stays connected")
+        ElementTree.SubElement(case, "error", message=CONTROL_CHARACTERS.sub("", result.error))
+    ElementTree.indent(suites)
+    return ElementTree.tostring(suites, encoding="unicode", xml_declaration=True) + "\n"

@@ -1,0 +1,77 @@
+"""The look of our pictures, and turning one into a file."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from notchwise.errors import InputError
+from notchwise.model.route import Stop
+from notchwise.model.units import KILO
+from notchwise.report.files import write_file
+
+INK, BLUE, ORANGE, GREEN, RED, GREY = "#1c2430", "#1769aa", "#e08a00", "#2e8b57", "#c0392b", "#9aa3ad"
+FORMATS = ("png", "svg", "pdf")
+MOST_STOP_NAMES = 40
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw and save within this. Names stay text: nothing in them is read as mathematics."""
+    style = {
+        "font.size": 9,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e6e9ed",
+        "lines.linewidth": 1.2,
+        "legend.frameon": False,
+        "svg.fonttype": "none",
+        "text.parse_math": False,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def panels(*heights: float, width: float = 10.5) -> tuple[Figure, list[Axes]]:
+    """Axes above each other that share their x axis. Heights are in inches."""
+    figure = Figure((width, sum(heights) + 0.5), layout="constrained")
+    return figure, list(figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0])
+
+
+def legend_below(figure: Figure) -> None:
+    figure.legend(loc="outside lower center", ncols=6)
+
+
+def mark_stops(axes: Axes, stops: Sequence[Stop]) -> None:
+    """Names along the top of axes whose x is in km."""
+    shown = stops[:: len(stops) // MOST_STOP_NAMES + 1]
+    top = axes.secondary_xaxis("top")
+    names = ["".join(filter(str.isprintable, stop.name))[:24] for stop in shown]
+    top.set_xticks([stop.position_m / KILO for stop in shown], names, rotation=35, ha="left", fontsize=8)
+    top.spines["top"].set_visible(False)
+
+
+def svg_of(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def picture_format(path: Path) -> str:
+    if path.suffix.lower()[1:] not in FORMATS:
+        raise InputError(f"{path}: a picture's name must end in .{', .'.join(FORMATS)}")
+    return path.suffix.lower()[1:]
+
+
+def save(figure: Figure, path: Path) -> None:
+    data = io.BytesIO()
+    figure.savefig(data, format=picture_format(path), dpi=110)
+    write_file(path, data.getvalue())

@@ -1,0 +1,60 @@
+"""What is said about a validation, in the terminal and on the page."""
+
+from notchwise.bench.validation import Validation
+from notchwise.report.table import Table
+
+TARGETS = {"virtual": "the virtual board (the firmware in MicroPython)", "emulator": "the RP2040 emulator"}
+
+
+def headline(result: Validation) -> str:
+    plan = result.plan
+    return f"{'PASSED' if result.passed else 'FAILED'}: {plan.vehicle.name} on {plan.route.name}, {plan.law} law"
+
+
+def source(result: Validation) -> str:
+    target = TARGETS.get(result.port, f"the board on {result.port}")
+    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the ideal driver."
+
+
+def savings(result: Validation) -> str:
+    def against(name: str, what: str) -> str:
+        saved_kwh = result.total(name) - result.total("energy_kwh")
+        share = f" ({abs(result.saving_percent(name)):.1f} %)" if result.total(name) > 0 else ""
+        return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
+
+    steady = against("steady_cruise_kwh", "a steady cruise in the same times")
+    return f"{result.total('energy_kwh'):.2f} kWh net: {steady}, and {against('flat_out_kwh', 'flat out')}."
+
+
+def checks_table(result: Validation) -> Table:
+    rows = [
+        (
+            c.name,
+            f"{c.value:.3g}",
+            f"{c.limit:g}" if c.binding else "",
+            c.unit,
+            "FAILED" if c.failed else "ok" if c.binding else "for information",
+        )
+        for c in result.checks
+    ]
+    return Table(("check", "measured", "limit", "unit", "verdict"), rows, (0, 3, 4))
+
+
+def legs_table(result: Validation) -> Table:
+    rows = [
+        (
+            str(leg.leg),
+            leg.to,
+            f"{leg.time_s:.1f}",
+            f"{leg.arrival_error_s:+.1f}",
+            f"{leg.stop_error_m:+.1f}",
+            *(f"{kwh:.3f}" for kwh in (leg.energy_kwh, leg.optimal_energy_kwh, leg.steady_cruise_kwh)),
+        )
+        for leg in result.legs
+    ]
+    return Table(("leg", "to", "time s", "late s", "stop m", "net kWh", "optimum", "steady"), rows, (1,))
+
+
+def laws_table(result: Validation) -> Table:
+    rows = [(t.law, f"{t.time_s:.1f}", f"{t.energy_kwh:.3f}", f"{t.winding_loss_kwh:.3f}") for t in result.laws]
+    return Table(("law", "running time s", "pantograph kWh", "winding loss kWh"), rows)
