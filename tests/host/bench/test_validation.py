@@ -1,0 +1,60 @@
+"""Whole trips on the virtual board, where every tick runs with the heap locked, in 100 KB."""
+
+import struct
+
+import pytest
+from support.boards import altered_board
+from support.cli import run
+from support.data import VIRM6, image_for, needs_data, planned, track
+
+from notchwise import validate
+from notchwise.tables.writer import with_crc
+from shared import image
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "route", "law"),
+    [
+        ("kt4su", "hop-300m", "optimal"),
+        ("kt4su", "hop-300m", "quasi-optimal"),
+        ("kt4su", "tram-line", "optimal"),
+        ("kt4su", "tram-line", "quasi-optimal"),
+        ("hybrid-demu", "regional-line", "optimal"),
+        pytest.param(VIRM6, track("CN_Songjiazhuang_Yizhuang"), "optimal", marks=needs_data, id="Songjiazhuang"),
+        pytest.param(VIRM6, track("CH_Stadelhofen_Altstetten"), "optimal", marks=needs_data, id="Stadelhofen"),
+    ],
+)
+def test_the_board_meets_every_target(vehicle, route, law):
+    result = validate(planned(vehicle, route, law=law))
+    assert result.passed, [str(check) for check in result.checks if check.failed]
+    assert len(result.legs) == result.plan.route.leg_count
+    assert result.trace["board.drawn_j"][-1] == pytest.approx(result.world.motion.drawn_j, rel=0.01)
+    if law == "quasi-optimal":
+        assert result.trace["speed_m_s"].max() < result.plan.vehicle.drive.rated_speed_m_s + 0.5 / 3.6
+
+
+def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path):
+    words = list(struct.unpack(f"<{len(data := image_for('kt4su', 'hop-300m')) // 4}i", data))
+    leg = words[words[image.H_LEGS_AT] // 4] // 4
+    curve = leg + words[leg + image.L_PROFILES_AT + words[leg + image.L_SCHEDULED]]
+    for knot in range(curve + 1, curve + 1 + 3 * words[curve], 3):
+        words[knot + image.K_VALUE] -= 300 * (150_000 < words[knot] < 280_000)
+    (tmp_path / "wrong.nwt").write_bytes(with_crc(struct.pack(f"<{len(words) - 1}i", *words[:-1])))
+    outcome = run("validate", "kt4su", "hop-300m", "--image", tmp_path / "wrong.nwt", "--json")
+    assert outcome.code == 1 and not outcome.json["passed"]
+    assert 150 < outcome.json["first_diverging_tick"] < 500
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "check"),
+    [
+        ("firmware.fixed", "rest = kinetic << 1", "rest = (kinetic << 1) + (kinetic >> 4)", "target speed"),
+        ("firmware.adviser", "+ column] - neutral", "+ max(column - 3, 0)] - neutral", "differing discrete output"),
+        ("firmware.sensors", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
+    ],
+)
+def test_a_wrong_kernel_fails_and_names_the_first_diverging_tick(monkeypatch, module, old, new, check):
+    monkeypatch.setattr("notchwise.bench.target.ports.VirtualPort", lambda: altered_board(module, old, new))
+    outcome = run("validate", "kt4su", "hop-300m")
+    assert outcome.code == 1 and "First diverging tick: " in outcome.out
+    assert any(check in line and "first at tick" in line for line in outcome.out.splitlines())

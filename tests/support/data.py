@@ -1,0 +1,36 @@
+"""Public data that lies beside the checkout, and the bundled examples, each loaded once."""
+
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from notchwise import load_route, load_vehicle, plan
+from notchwise.model.driver import IDEAL
+from notchwise.tables.build import build_tables
+from notchwise.tables.writer import write_image
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT.parent / "shared" / "data"
+SAMPLES = ROOT / "tests" / "samples"
+VIRM6 = DATA / "ttobench" / "trains" / "NL_Intercity_VIRM6.json"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ../shared/data is absent")
+
+
+def track(name):
+    return DATA / "ttobench" / "tracks" / f"{name}.json"
+
+
+@cache
+def planned(vehicle, route, **options):
+    return plan(load_vehicle(vehicle), load_route(route), **options)
+
+
+@cache
+def tables_for(vehicle, route, driver=IDEAL, **options):
+    return build_tables([planned(vehicle, route, **options)], driver)
+
+
+@cache
+def image_for(vehicle, route, driver=IDEAL, **options):
+    return write_image(tables_for(vehicle, route, driver, **options))
