@@ -3,10 +3,11 @@
 from firmware import state
 from firmware.fixed import kinetic, muldiv, speed_of
 from shared import image
-from shared.compat import micropython, ptr32
+from shared.compat import inline, micropython, ptr32
 
 
 @micropython.viper
+@inline
 def knot_before(leg: ptr32, curve: int, position_mm: int) -> int:
     """The word where the last knot at or before a position starts. Never the curve's last knot."""
     low = 0

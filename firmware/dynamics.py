@@ -3,7 +3,7 @@
 from firmware import state
 from firmware.fixed import muldiv
 from shared import image, messages, scales
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, inline, micropython, ptr32
 
 ROW_WORDS = const(3 * scales.SPEED_POINTS)
 EFFORT = const(0)  # Shifts that bring down a part of a ladder word.
@@ -16,6 +16,7 @@ MAX_DRAG_Q9 = const(600 * 128)
 
 
 @micropython.viper
+@inline
 def place_of(car: ptr32, speed_mm_s: int) -> int:
     """A speed as a Q12 number of speed points."""
     return min((speed_mm_s << 12) // car[image.V_SPEED_STEP_MM_S], (scales.SPEED_POINTS - 1 << 12) - 1)

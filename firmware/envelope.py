@@ -8,7 +8,7 @@ from firmware.curves import lowest_speed, rate_between, speed_at, track_at
 from firmware.dynamics import effort_of, rate_of
 from firmware.fixed import kinetic, muldiv
 from shared import image, messages, scales
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, inline, micropython, ptr32
 
 FAR_OVER_MM_S = const(300)
 DIVERGING_Q2 = const(20)
@@ -95,6 +95,7 @@ def longer_braking(s: ptr32, car: ptr32) -> int:
 
 
 @micropython.viper
+@inline
 def _lowest_around(s: ptr32, leg: ptr32, curve: int) -> int:
     """The curve at its lowest over all the places where the vehicle may be."""
     position_mm = s[state.OUTLOOK_MM]

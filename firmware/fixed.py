@@ -1,7 +1,7 @@
 """Arithmetic whose every intermediate is a small integer."""
 
 from shared import scales
-from shared.compat import micropython, ptr32
+from shared.compat import inline, micropython, ptr32
 
 
 @micropython.viper
@@ -25,15 +25,16 @@ def muldiv(a: int, b: int, c: int) -> int:
 
 
 @micropython.viper
+@inline
 def kinetic(speed_mm_s: int) -> int:
     """An eighth of the squared speed, at most 5.2e8."""
     return ((speed_mm_s >> 2) * speed_mm_s + ((speed_mm_s & 3) * speed_mm_s >> 2)) >> 1
 
 
 @micropython.viper
-def speed_of(kinetic: int) -> int:
+def speed_of(energy: int) -> int:
     """The inverse of `kinetic`, to the nearest mm/s: a square root, a bit at a time."""
-    rest = kinetic << 1
+    rest = energy << 1
     root = 0
     bit = 1 << 28
     while bit:

@@ -1,7 +1,5 @@
-"""MicroPython runs this at power-up. The bundler puts the chosen board's module in as `board`."""
+"""MicroPython runs this at power-up."""
 
-from board import make_board  # type: ignore[import-not-found]
+from firmware.startup import start
 
-from firmware.loop import Loop
-
-Loop(make_board()).run()
+start()

@@ -21,6 +21,11 @@ def const(value: int) -> int:
     return value
 
 
+def inline(function: Function) -> Function:
+    """The viper build puts this function's body in the place of every call. It does so anyway for a single call."""
+    return function
+
+
 class micropython:
     @staticmethod
     def viper(function: Function) -> Function:

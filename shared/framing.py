@@ -47,14 +47,14 @@ def append_crc(data: ptr8, count: int, table: ptr16) -> int:
 
 
 @micropython.viper
-def seal(payload: ptr8, count: int, wire: ptr8, table: ptr16) -> int:
+def seal(data: ptr8, count: int, wire: ptr8, table: ptr16) -> int:
     """Frame a payload, whose buffer has room for the CRC. Returns the frame's length."""
-    append_crc(payload, count, table)
+    append_crc(data, count, table)
     wire[0] = 0
     code = 1
     end = count + CRC_BYTES + 2
     for place in range(2, end):
-        byte = payload[place - 2]
+        byte = data[place - 2]
         wire[place] = byte
         if byte == 0:
             wire[code] = place - code

@@ -10,10 +10,13 @@ from tempfile import TemporaryDirectory
 
 import mpy_cross
 
-from notchwise.bench.target.lowering import Program
+from notchwise.bench.target.compiler.linker import link
+from notchwise.bench.target.compiler.lowering import Program
 from notchwise.errors import BoardError
 
 MAIN = "firmware.main"
+ENTRY = "firmware.startup"
+LINKED = "notchwise_fw"
 
 
 def folder_of(package: str) -> Path:
@@ -32,26 +35,24 @@ def firmware_sources(board: str) -> dict[str, str]:
     return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
 
 
+def linked_source(sources: Mapping[str, str], wanted: set[str]) -> str:
+    """The viper build's one module."""
+    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), wanted))
+
+
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
     """Files by their path on the board, each after those that it imports.
 
     The code is viper for an architecture of mpy-cross, or plain bytecode for None.
     """
-    program = Program(sources)
-    lowered: dict[str, str] = {}
-
-    def add(name: str) -> None:
-        if name not in lowered:
-            tree = program.lower(name, viper=architecture is not None)
-            for imported in sorted(_imports(tree) & sources.keys()):
-                add(imported)
-            lowered[name] = ast.unparse(tree) + "\n"
-
-    add(MAIN)
-    main = lowered.pop(MAIN)
+    main = ast.unparse(Program(sources).lower(MAIN, viper=False)) + "\n"
+    if architecture:
+        code = _compile(LINKED, linked_source(sources, {"start"}), architecture)
+        return {f"{LINKED}.mpy": code, "main.py": main.replace(ENTRY, LINKED).encode()}
+    trees = Program(sources).needed_by(ENTRY, viper=False)
     with ThreadPoolExecutor() as pool:
-        compiled = pool.map(lambda name: _compile(name, lowered[name], architecture), lowered)
-        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(lowered, compiled, strict=True)}
+        compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
+        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
     return modules | {"main.py": main.encode()}
 
 
@@ -59,13 +60,6 @@ def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
     for name, content in bundled.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-
-
-def _imports(tree: ast.Module) -> set[str]:
-    origins = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and node.module]
-    return {
-        name for node in origins for alias in node.names for name in (str(node.module), f"{node.module}.{alias.name}")
-    }
 
 
 def _compile(name: str, source: str, architecture: str | None) -> bytes:

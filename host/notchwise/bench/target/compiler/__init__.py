@@ -1,0 +1,1 @@
+"""From the firmware's readable source to what MicroPython compiles well. docs/architecture.md gives the reasons."""
