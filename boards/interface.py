@@ -1,4 +1,8 @@
-"""What the firmware asks of a board. Only type checkers read this."""
+"""What the firmware asks of a board. Only type checkers read this.
+
+A board's folder holds `board.py` with `make_board()`, `board.toml` for `deploy`, and `README.md` for its wiring.
+Nothing here may allocate or wait, but for `release` and the bus time of `show`.
+"""
 
 from typing import Protocol
 
@@ -6,9 +10,10 @@ from typing import Protocol
 class Port(Protocol):
     incoming: bytearray
     is_open: bool
+    """False once the host wants MicroPython's prompt back."""
 
-    def read(self) -> int:
-        """Put the bytes that have come into `incoming`, and return how many."""
+    def read(self, may_wait: bool) -> int:
+        """Put the bytes that have come into `incoming`, and return how many. A real board never waits."""
 
     def write(self, block: bytearray) -> bool:
         """Send a block if that needs no waiting."""
@@ -16,6 +21,28 @@ class Port(Protocol):
 
 class Board(Protocol):
     name: str
+    has_display: bool
 
     @property
     def port(self) -> Port: ...
+
+    def pulses(self) -> int:
+        """The wheel's count, kept by hardware. Only its lowest 16 bits matter."""
+
+    def reading(self, channel: int) -> int:
+        """Traction current (0), storage current (1) or line voltage (2), linear from 0 to 65535."""
+
+    def buttons(self) -> int:
+        """The bits of `scales` for those that are down."""
+
+    def signal(self, bits: int) -> None:
+        """Lamps and buzzer, by the bits of `scales`."""
+
+    def show(self, page: int, data: memoryview) -> bool:
+        """Send one of the display's eight pages, in order: a spare byte and 128 columns. False if that failed."""
+
+    def feed_watchdog(self) -> None:
+        """The first call starts it."""
+
+    def release(self) -> None:
+        """Stop the watchdog, so that the prompt can be used."""

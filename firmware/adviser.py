@@ -187,8 +187,10 @@ def _wanted(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> int:
     column = min(max((bins_q8 >> 8) + scales.DEVIATION_BINS // 2, 0), scales.DEVIATION_BINS - 1)
     # A driver who has long kept to another notch is advised from there.
     unheeded = s[state.UNHEEDED_TICKS] * scales.TICK_MS > car[image.V_MAX_DELAY_MS] + NOTICE_MS + scales.TICK_MS // 2
-    row = s[messages.HANDLE if unheeded else messages.ADVICE] + neutral
-    return policy[(row * half_notches + planned) * scales.DEVIATION_BINS + column] - neutral
+    notch = s[messages.HANDLE if unheeded else messages.ADVICE]
+    entry = ((notch + neutral) * half_notches + planned) * scales.DEVIATION_BINS + column
+    notch += (policy[entry >> 1] >> 4 * (entry & 1) & 15) - 8
+    return min(max(notch, -neutral), car[image.V_TRACTION_NOTCHES])
 
 
 @micropython.viper

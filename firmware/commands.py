@@ -1,125 +1,153 @@
-"""What the board does for each request."""
+"""The requests that are rare, and so may allocate."""
 
 import json
 import struct
+from typing import TYPE_CHECKING
 
 from firmware import state
-from firmware.link import Link
-from firmware.unit import Unit
+from firmware.calibration import change_settings, read_settings
+from firmware.flash import read_file
+from firmware.screen import BANDS, PAGES
+from firmware.unit import DAY_MS
 from shared import image, messages
-from shared.compat import micropython, ptr8, ptr32
-from shared.messages import REPORT_WIDTHS, START_FORMAT
+from shared.log import LOG_FILES
+from shared.messages import LOG_FORMAT, START_FORMAT
+from shared.settings import setting_fault
+
+if TYPE_CHECKING:
+    from firmware.loop import Loop
 
 
 class Refusal(Exception):
     """Its arguments are a reason from `messages` and some words."""
 
 
-@micropython.viper
-def _take_inputs(s: ptr32, request: ptr8) -> None:
-    for word in range(4):
-        place = messages.HEADER_BYTES + 2 * word
-        s[state.RAW_PULSES + word] = request[place] | request[place + 1] << 8
-    s[state.RAW_BUTTONS] = request[messages.HEADER_BYTES + 8]
+def answer_to(loop: "Loop", kind: int, body: bytes) -> tuple[int, bytes]:
+    """The answer's type and body."""
+    try:
+        if kind not in HANDLERS:
+            raise Refusal(messages.NOT_ON_BENCH if kind == messages.TICK else messages.UNKNOWN_REQUEST, "")
+        return kind | messages.ANSWER, HANDLERS[kind](loop, body) or b""
+    except Refusal as refusal:
+        return messages.REFUSED, bytes((refusal.args[0],)) + refusal.args[1].encode()
+    except OSError as error:
+        loop.unit.store.abandon()
+        return messages.REFUSED, bytes((messages.FLASH_FAILED,)) + str(error).encode()[:64]
 
 
-@micropython.viper
-def _pack_report(s: ptr32, widths: ptr8, answer: ptr8) -> int:
-    place = messages.HEADER_BYTES
-    for word in range(messages.REPORT_WORDS):
-        value = s[word]
-        for _ in range(widths[word]):
-            answer[place] = value & 0xFF
-            value >>= 8
-            place += 1
-    return place - messages.HEADER_BYTES
+def _hello(loop: "Loop", body: bytes) -> bytes:
+    tables = loop.unit.tables
+    about = {
+        "protocol": messages.PROTOCOL,
+        "image_version": image.VERSION,
+        "board": loop.board.name,
+        "sequence": loop.link.sequence,
+        "image_crc": tables.crc if tables else None,
+        "trips": tables.trips if tables else 0,
+        "trip": loop.unit.trip,
+        "time_of_day_ms": loop.unit.time_of_day_ms,
+        "flash_faults": loop.unit.flash_faults,
+    }
+    return json.dumps(about).encode()
 
 
-class Commands:
-    def __init__(self, unit: Unit, link: Link, board_name: str) -> None:
-        self.unit, self.link, self.board_name = unit, link, board_name
-        self.mode = messages.CAB
-        self.left_garbage = True
-        self._widths = bytearray(REPORT_WIDTHS)
-        self._handlers = {
-            messages.HELLO: self._hello,
-            messages.BEGIN: self._begin,
-            messages.DATA: self._data,
-            messages.COMMIT: self._commit,
-            messages.START: self._start,
-        }
+def _begin(loop: "Loop", body: bytes) -> None:
+    _require_standstill(loop)
+    loop.unit.store.begin(_unpack("<I", body)[0])
 
-    def serve(self, length: int) -> None:
-        """Ticks and reports allocate nothing. The other requests are rare, and may."""
-        link = self.link
-        request = link.request
-        kind = request[0]
-        sequence = request[1] | request[2] << 8
-        if (
-            kind == messages.TICK
-            and self.mode != messages.CAB
-            and length == messages.HEADER_BYTES + messages.TICK_BYTES
-        ):
-            _take_inputs(self.unit.state, request)
-            self.unit.tick()
-        elif kind != messages.REPORT:
-            self._serve_rare(kind, sequence, bytes(request[messages.HEADER_BYTES : length]))
-            return
-        link.send(kind | messages.ANSWER, sequence, _pack_report(self.unit.state, self._widths, link.answer))
 
-    def _serve_rare(self, kind: int, sequence: int, body: bytes) -> None:
-        self.left_garbage = True
-        try:
-            if kind not in self._handlers:
-                raise Refusal(messages.NOT_ON_BENCH if kind == messages.TICK else messages.UNKNOWN_REQUEST, "")
-            kind, answer = kind | messages.ANSWER, self._handlers[kind](body)
-        except Refusal as refusal:
-            kind, answer = messages.REFUSED, bytes((refusal.args[0],)) + refusal.args[1].encode()
-        except OSError as error:
-            self.unit.store.abandon()
-            kind, answer = messages.REFUSED, bytes((messages.FLASH_FAILED,)) + str(error).encode()[:64]
-        self.link.answer[messages.HEADER_BYTES : messages.HEADER_BYTES + len(answer)] = answer
-        self.link.send(kind, sequence, len(answer))
+def _data(loop: "Loop", body: bytes) -> None:
+    _require_standstill(loop)
+    if not loop.unit.store.append(_unpack("<I", body[:4])[0], body[4:]):
+        raise Refusal(messages.OUT_OF_ORDER, "")
 
-    def _hello(self, body: bytes) -> bytes:
-        tables = self.unit.tables
-        about = {
-            "protocol": messages.PROTOCOL,
-            "image_version": image.VERSION,
-            "board": self.board_name,
-            "sequence": self.link.sequence,
-            "image_crc": tables.crc if tables else None,
-        }
-        return json.dumps(about).encode()
 
-    def _begin(self, body: bytes) -> bytes:
-        self.unit.store.begin(_unpack("<I", body)[0])
-        return b""
+def _commit(loop: "Loop", body: bytes) -> None:
+    _require_standstill(loop)
+    fault = loop.unit.store.commit()
+    if fault:
+        raise Refusal(messages.BAD_IMAGE, fault)
+    loop.unit.close_tables()
 
-    def _data(self, body: bytes) -> bytes:
-        if not self.unit.store.append(_unpack("<I", body[:4])[0], body[4:]):
-            raise Refusal(messages.OUT_OF_ORDER, "")
-        return b""
 
-    def _commit(self, body: bytes) -> bytes:
-        fault = self.unit.store.commit()
-        if fault:
-            raise Refusal(messages.BAD_IMAGE, fault)
-        self.unit.close_tables()
-        return b""
+def _start(loop: "Loop", body: bytes) -> None:
+    trip, mode = _unpack(START_FORMAT, body)
+    unit = loop.unit
+    if mode & ~messages.KEEP > messages.REALTIME:
+        raise Refusal(messages.MALFORMED, "")
+    if trip != messages.SAME_TRIP and (unit.tables is None or trip >= unit.tables.trips):
+        raise Refusal(messages.NO_SUCH_TRIP, "")
+    _require_standstill(loop)
+    loop.set_mode(mode)
+    if trip != messages.SAME_TRIP:
+        unit.choose(trip)
+        unit.start()
 
-    def _start(self, body: bytes) -> bytes:
-        trip, mode = _unpack(START_FORMAT, body)
-        tables = self.unit.tables
-        if tables is None or trip >= tables.trips:
-            raise Refusal(messages.NO_SUCH_TRIP, "")
-        self.mode = mode
-        self.unit.choose(trip)
-        self.unit.start()
-        return b""
+
+def _settings(loop: "Loop", body: bytes) -> bytes:
+    try:
+        changes = dict(json.loads(body))
+    except (ValueError, TypeError):
+        raise Refusal(messages.MALFORMED, "") from None
+    for name in changes:
+        if setting_fault(name, changes[name]):
+            raise Refusal(messages.BAD_SETTING, setting_fault(name, changes[name]))
+    if changes:
+        _require_standstill(loop)
+        change_settings(changes)
+        loop.unit.calibrate()
+    return json.dumps(read_settings()).encode()
+
+
+def _clock(loop: "Loop", body: bytes) -> None:
+    loop.unit.time_of_day_ms = _unpack("<I", body)[0] % DAY_MS
+    loop.unit.follow_clock()
+
+
+def _log(loop: "Loop", body: bytes) -> bytes:
+    number, offset = _unpack(LOG_FORMAT, body)
+    return read_file(LOG_FILES[number & 1], offset & 0xFFFFFF, messages.CHUNK_BYTES)
+
+
+def _picture(loop: "Loop", body: bytes) -> bytes:
+    screen = loop.indicators.screen
+    for band in range(BANDS):
+        screen.draw(band)
+    return bytes(screen.pages[_unpack("<B", body)[0] % PAGES][1:])
+
+
+def _measure(loop: "Loop", body: bytes) -> bytes:
+    figures = loop.meter.figures()
+    figures["damaged_frames"] = loop.link.damaged
+    return json.dumps(figures).encode()
+
+
+def _inputs(loop: "Loop", body: bytes) -> bytes:
+    return bytes(loop.unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1])
+
+
+def _require_standstill(loop: "Loop") -> None:
+    """The wheel of a simulated vehicle does not count."""
+    if not loop.unit.state[state.STANDING] and not loop.unit.on_bench:
+        raise Refusal(messages.MOVING, "")
 
 
 def _unpack(layout: str, body: bytes) -> tuple[int, ...]:
     if len(body) != struct.calcsize(layout):
         raise Refusal(messages.MALFORMED, "")
     return struct.unpack(layout, body)
+
+
+HANDLERS = {
+    messages.HELLO: _hello,
+    messages.BEGIN: _begin,
+    messages.DATA: _data,
+    messages.COMMIT: _commit,
+    messages.START: _start,
+    messages.SETTINGS: _settings,
+    messages.CLOCK: _clock,
+    messages.LOG: _log,
+    messages.PICTURE: _picture,
+    messages.MEASURE: _measure,
+    messages.INPUTS: _inputs,
+}

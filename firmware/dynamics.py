@@ -5,9 +5,6 @@ from firmware.fixed import muldiv
 from shared import image, messages, scales
 from shared.compat import const, inline, micropython, ptr32
 
-ROW_WORDS = const(3 * scales.SPEED_POINTS)
-EFFORT = const(0)  # Shifts that bring down a part of a ladder word.
-CURRENT = const(16)
 # The weight of what is known of the mass is a sum of squared efforts, 15625 to the (m/s2)2.
 PRIOR_WEIGHT = const(62500)
 MAX_WEIGHT = const(3125000)
@@ -17,55 +14,61 @@ MAX_DRAG_Q9 = const(600 * 128)
 
 @micropython.viper
 @inline
-def place_of(car: ptr32, speed_mm_s: int) -> int:
-    """A speed as a Q12 number of speed points."""
-    return min((speed_mm_s << 12) // car[image.V_SPEED_STEP_MM_S], (scales.SPEED_POINTS - 1 << 12) - 1)
+def _between(low: int, high: int, share_q12: int) -> int:
+    return low + ((high - low) * share_q12 + 2048 >> 12)
 
 
 @micropython.viper
-def read_ladder(s: ptr32, car: ptr32, notch: int, place_q12: int, part: int) -> int:
-    """A notch's effort in q2 or its current in Q14, between speed points and between voltages."""
-    word = image.V_LADDER + (notch + car[image.V_BRAKING_NOTCHES]) * ROW_WORDS + 3 * (place_q12 >> 12) + 1
-    share_q12 = place_q12 & 0xFFF
-    mask = -1 if part else 0xFFFF
-    low = car[word] >> part & mask
-    value = low + (((car[word + 3] >> part & mask) - low) * share_q12 + 2048 >> 12)
+def _read_ladder(s: ptr32, car: ptr32, notch: int, place_q12: int) -> int:
+    """A notch's effort in q2, between speed points and between voltages. Leaves its current in the state."""
+    word = image.V_LADDER + (notch + car[image.V_BRAKING_NOTCHES]) * scales.SPEED_POINTS + (place_q12 >> 12)
+    place_q12 &= 0xFFF
+    effort_q2 = _between(car[word] & 0xFFFF, car[word + 1] & 0xFFFF, place_q12)
+    current_q14 = _between(car[word] >> 16, car[word + 1] >> 16, place_q12)
     voltage_q12 = s[state.VOLTAGE_Q20] + 128 >> 8
-    if voltage_q12:
-        word += 1 if voltage_q12 > 0 else -1
-        low = car[word] >> part & mask
-        other = low + (((car[word + 3] >> part & mask) - low) * share_q12 + 2048 >> 12)
-        value += (other - value) * abs(voltage_q12) + 2048 >> 12
-    return value if part else value - image.EFFORT_BIAS
-
-
-@micropython.viper
-def effort_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
-    return read_ladder(s, car, notch, place_of(car, speed_mm_s), EFFORT)
+    if notch > 0 and voltage_q12:
+        word += car[image.V_TRACTION_NOTCHES] * (2 * scales.SPEED_POINTS if voltage_q12 > 0 else scales.SPEED_POINTS)
+        voltage_q12 = abs(voltage_q12)
+        effort_q2 = _between(effort_q2, _between(car[word] & 0xFFFF, car[word + 1] & 0xFFFF, place_q12), voltage_q12)
+        current_q14 = _between(current_q14, _between(car[word] >> 16, car[word + 1] >> 16, place_q12), voltage_q12)
+    s[state.NOTCH_CURRENT_Q14] = current_q14
+    return effort_q2 - image.EFFORT_BIAS
 
 
 @micropython.viper
 def rate_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int, track_q2: int) -> int:
-    """The acceleration that a notch gives, in q2."""
-    place_q12 = place_of(car, speed_mm_s)
+    """The acceleration that a notch gives, in q2. Leaves its effort and its current in the state."""
+    place_q12 = min((speed_mm_s << 12) // car[image.V_SPEED_STEP_MM_S], (scales.SPEED_POINTS - 1 << 12) - 1)
+    effort_q2 = _read_ladder(s, car, notch, place_q12)
+    s[state.NOTCH_EFFORT_Q2] = effort_q2
     word = image.V_RESISTANCE_Q2 + (place_q12 >> 12)
-    net_q2 = -car[word] - ((car[word + 1] - car[word]) * (place_q12 & 0xFFF) + 2048 >> 12)
-    if notch:
-        net_q2 += read_ladder(s, car, notch, place_q12, EFFORT)
+    net_q2 = effort_q2 - _between(car[word], car[word + 1], place_q12 & 0xFFF)
     # At most 40768 times 26214, which just fits.
     free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[state.DRAG_Q9] + 64 >> 7)
     return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
 
 
 @micropython.viper
+@inline
+def effort_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
+    rate_of(s, car, notch, speed_mm_s, 0)
+    return s[state.NOTCH_EFFORT_Q2]
+
+
+@micropython.viper
+@inline
+def current_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
+    rate_of(s, car, notch, speed_mm_s, 0)
+    return s[state.NOTCH_CURRENT_Q14]
+
+
+@micropython.viper
 def survey_ladder(s: ptr32, car: ptr32) -> None:
     """Each notch's acceleration and current here and now."""
-    speed_mm_s = s[messages.SPEED_MM_S]
-    place_q12 = place_of(car, speed_mm_s)
     neutral = car[image.V_BRAKING_NOTCHES]
     for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
-        s[state.RATES_Q2 + row] = rate_of(s, car, row - neutral, speed_mm_s, s[state.TRACK_Q2])
-        s[state.CURRENTS_Q14 + row] = read_ladder(s, car, row - neutral, place_q12, CURRENT)
+        s[state.RATES_Q2 + row] = rate_of(s, car, row - neutral, s[messages.SPEED_MM_S], s[state.TRACK_Q2])
+        s[state.CURRENTS_Q14 + row] = s[state.NOTCH_CURRENT_Q14]
 
 
 @micropython.viper

@@ -1,22 +1,31 @@
-"""Files that survive a power cut."""
+"""Files that survive a power cut. In littlefs a rename is atomic, and what is written counts only once closed."""
 
+import json
 import os
+from typing import Any
 
 
-def read_file(name: str) -> bytes:
+def read_file(name: str, offset: int = 0, count: int = 1024) -> bytes:
     """Empty if there is no such file."""
     try:
         with open(name, "rb") as file:
-            return file.read()
+            file.seek(offset)
+            return file.read(count)
     except OSError:
         return b""
 
 
 def replace_file(name: str, data: bytes) -> None:
-    """A rename is atomic in littlefs, so the file is either the old one or the new one."""
     with open(name + ".new", "wb") as file:
         file.write(data)
     os.rename(name + ".new", name)
+
+
+def append_file(name: str, data: bytes) -> int:
+    """Returns the file's new size."""
+    with open(name, "ab") as file:
+        file.write(data)
+    return os.stat(name)[6]
 
 
 def remove_file(name: str) -> None:
@@ -24,3 +33,16 @@ def remove_file(name: str) -> None:
         os.remove(name)
     except OSError:
         pass
+
+
+def read_json(name: str, version: int) -> dict[str, Any]:
+    """Empty if the file is missing, damaged or of another version."""
+    try:
+        content: dict[str, Any] = json.loads(read_file(name))
+        return content if content.pop("version") == version else {}
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return {}
+
+
+def write_json(name: str, version: int, content: dict[str, Any]) -> None:
+    replace_file(name, json.dumps(dict(content, version=version)).encode())

@@ -4,7 +4,7 @@ Costs are minus the log of a likelihood, in Q8.
 """
 
 from firmware import state
-from firmware.dynamics import ROW_WORDS, place_of
+from firmware.dynamics import current_of
 from firmware.fixed import muldiv
 from shared import image, messages
 from shared.compat import const, micropython, ptr32
@@ -54,13 +54,13 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
 @micropython.viper
 def learn_voltage(s: ptr32, car: ptr32) -> None:
     """Without a sensor, the line voltage is the one at which this notch would draw this current."""
-    row = s[messages.HANDLE] + car[image.V_BRAKING_NOTCHES]
-    place_q12 = place_of(car, s[messages.SPEED_MM_S])
-    word = image.V_LADDER + row * ROW_WORDS + 3 * (place_q12 >> 12)
-    low_q14 = (car[word + 2] >> 16) - (car[word] >> 16)
-    high_q14 = (car[word + 5] >> 16) - (car[word + 3] >> 16)
-    slope_q14 = (low_q14 << 12) + (high_q14 - low_q14) * (place_q12 & 0xFFF) + 4096 >> 13
-    surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + row]
+    handle = s[messages.HANDLE]
+    voltage_q20 = s[state.VOLTAGE_Q20]
+    s[state.VOLTAGE_Q20] = 1 << 20
+    slope_q14 = current_of(s, car, handle, s[messages.SPEED_MM_S])
+    s[state.VOLTAGE_Q20] = -1 << 20
+    slope_q14 = slope_q14 - current_of(s, car, handle, s[messages.SPEED_MM_S]) >> 1
+    surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
     weight = slope_q14 * slope_q14 + 4 * CURRENT_NOISE_Q14 * CURRENT_NOISE_Q14
     change_q20 = muldiv(min(max(surprise_q14 * slope_q14, -weight), weight), 1 << 14, weight) << 2  # A sixteenth.
-    s[state.VOLTAGE_Q20] = min(max(s[state.VOLTAGE_Q20] + change_q20, -1 << 20), 1 << 20)
+    s[state.VOLTAGE_Q20] = min(max(voltage_q20 + change_q20, -1 << 20), 1 << 20)

@@ -50,13 +50,14 @@ class Link:
         self.answer = bytearray(framing.MAX_WIRE)
         self.sequence = -1
         self.damaged = 0
+        self.is_idle = True
         self._cursor = array("i", (0, 0, 0))
         self._wire = bytearray(framing.MAX_WIRE)
         self._block = bytearray(BLOCK_BYTES)
         self._wire_bytes = self._sent = 0
         self._answered = -1
 
-    def receive(self) -> int:
+    def receive(self, may_wait: bool) -> int:
         """The length of a new request, which is then in `request`, or 0.
 
         A repeated request gets its answer again and is not acted on. One from the past is dropped. HELLO changes
@@ -66,7 +67,8 @@ class Link:
         request = self.request
         if cursor[TAKEN] == cursor[AVAILABLE]:
             cursor[TAKEN] = 0
-            cursor[AVAILABLE] = self.port.read()
+            cursor[AVAILABLE] = self.port.read(may_wait)
+        self.is_idle = cursor[AVAILABLE] == 0 and self._sent >= self._wire_bytes
         count = _gather(cursor, self.port.incoming, request)
         if count == 0:
             return 0

@@ -1,16 +1,33 @@
-"""The main loop."""
+"""The main loop. Each pass does at most a tick, a request and a slice of the display, and none of them waits."""
 
 import gc
+import time
 from typing import TYPE_CHECKING
 
 from firmware import state
-from firmware.commands import Commands
+from firmware.buttons import Buttons
+from firmware.commands import answer_to
+from firmware.indicators import Indicators
 from firmware.link import Link
+from firmware.logbook import Logbook
+from firmware.meter import Meter
+from firmware.packing import pack_report, take_inputs
+from firmware.sampler import Sampler
 from firmware.store import Store
-from firmware.unit import Unit
+from firmware.unit import DAY_MS, Unit
+from shared import messages, scales
+from shared.compat import const
+from shared.messages import REPORT_WIDTHS
 
 if TYPE_CHECKING:
     from boards.interface import Board
+
+TICK_US = const(1000 * scales.TICK_MS)
+LATE_US = const(10000)  # A tick that starts later than this has missed its deadline.
+SLICE_US = const(5000)  # No slice of the display starts this close to a tick.
+SLICE_EVERY_MS = const(12)
+DISPLAY_RETRY_MS = const(2000)
+BENCH_PATIENCE_TICKS = const(200)
 
 
 class Loop:
@@ -18,26 +35,151 @@ class Loop:
         self.board = board
         self.unit = Unit(Store())
         self.link = Link(board.port)
-        self.commands = Commands(self.unit, self.link, board.name)
+        self.sampler = Sampler(board)
+        self.indicators = Indicators(board, self.unit)
+        self.buttons = Buttons(self.unit)
+        self.logbook = Logbook(self.unit)
+        self.meter = Meter()
+        self.mode = messages.CAB
+        self.keeps_records = self.left_garbage = self.just_booted = True
+        self._widths = bytearray(REPORT_WIDTHS)
+        self._tick_at_us, self._slice_at_ms = time.ticks_us(), time.ticks_ms()
+        self._owed = -1  # The sequence number of a real-time tick that waits for its time.
+        self._unfed_ticks = self._rare_bytes = 0
 
     def run(self) -> None:
         while self.board.port.is_open:
-            if self.commands.left_garbage:
+            if self.left_garbage:
                 self.tidy()
+                self.meter.note_tidy()
             self.run_once()
+            if self._rare_bytes:
+                self.meter.note_heap()
+                self._serve_rare()
 
     def tidy(self) -> None:
         """The only place where garbage is collected. The virtual board's collector needs the stack this shallow."""
-        self.commands.left_garbage = False
+        self.left_garbage = False
         gc.collect()
         if self.unit.tables_wanted:
             self.unit.open_tables()
+            if self.just_booted:
+                self.logbook.resume()
+            self.just_booted = False
             gc.collect()
+            self._tick_at_us = time.ticks_us()
+
+    def set_mode(self, mode: int) -> None:
+        """A simulated trip never goes on in the cab."""
+        unit = self.unit
+        was_on_bench = unit.on_bench
+        self.mode = mode & ~messages.KEEP
+        unit.on_bench = self.mode != messages.CAB
+        self.keeps_records = not unit.on_bench or mode != self.mode
+        if was_on_bench and not unit.on_bench:
+            unit.choose(unit.trip)
+        unit.calibrate()
+        unit.state[state.LAST_COUNT] = -1
+        self.meter.reset()
+        self._owed = -1
+        self._unfed_ticks = 0
+        self.left_garbage = True
 
     def run_once(self) -> None:
-        length = self.link.receive()
+        began_us = time.ticks_us()
+        self.board.feed_watchdog()
+        self.sampler.sample()
+        late_us = time.ticks_diff(began_us, self._tick_at_us)
+        if late_us >= 0:
+            self._keep_time(late_us)
+        length = self.link.receive(self.mode != messages.REALTIME and late_us < 0)
         if length:
-            self.commands.serve(length)
+            self._serve(length)
         self.link.flush()
-        if self.unit.state[state.LEG_WANTED]:
-            self.unit.load_leg()
+        if self.board.has_display and time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US:
+            self._refresh_display()
+        if not self.unit.state[state.STANDING]:
+            self.meter.loop_us_max = max(self.meter.loop_us_max, time.ticks_diff(time.ticks_us(), began_us))
+        if self.link.is_idle and late_us < -2000:
+            time.sleep_ms(1)
+
+    def _keep_time(self, late_us: int) -> None:
+        """The board's own beat. After a flash write the ticks catch up; the counter has kept their pulses."""
+        unit = self.unit
+        self._tick_at_us = time.ticks_add(self._tick_at_us, TICK_US)
+        if unit.time_of_day_ms >= 0:
+            unit.time_of_day_ms = (unit.time_of_day_ms + scales.TICK_MS) % DAY_MS
+        missed = late_us > LATE_US and not unit.state[state.STANDING]
+        if self.mode == messages.CAB:
+            self.sampler.deliver(unit)
+            self._tick()
+        elif self._owed >= 0:
+            self._tick()
+            self._report(messages.TICK, self._owed)
+            self._owed = -1
+        else:
+            missed = self.mode == messages.REALTIME and self.meter.ticks > 0
+            self._unfed_ticks += self.board.has_display
+            if self._unfed_ticks > BENCH_PATIENCE_TICKS:  # The host has gone, and the cab wants its unit back.
+                self.set_mode(messages.CAB)
+        self.meter.missed = min(self.meter.missed + missed, scales.SMALL_INT_MAX - 1)
+
+    def _tick(self) -> None:
+        unit = self.unit
+        began_us = time.ticks_us()
+        unit.tick()
+        self.meter.note_tick(time.ticks_diff(time.ticks_us(), began_us))
+        if unit.state[state.LEG_WANTED]:
+            unit.load_leg()
+        if unit.resumed_ticks:  # Moving straight after a reset, it cannot be at the stop where it was.
+            unit.resumed_ticks -= 1
+            if not unit.state[state.STANDING]:
+                unit.lose_position()
+        if self.buttons.step():
+            self.left_garbage = True
+        self.indicators.signal()
+        if self.keeps_records and self.logbook.is_due():
+            self.logbook.write(unit.on_bench, unit.time_of_day_ms)
+            self.left_garbage = True
+
+    def _serve(self, length: int) -> None:
+        link = self.link
+        kind = link.request[0]
+        sequence = link.request[1] | link.request[2] << 8
+        if (
+            kind == messages.TICK
+            and self.mode != messages.CAB
+            and length == messages.HEADER_BYTES + messages.TICK_BYTES
+        ):
+            self._unfed_ticks = 0
+            take_inputs(self.unit.state, link.request)
+            if self.mode == messages.REALTIME:
+                self._owed = sequence
+                return
+            self._tick()
+            self._report(kind, sequence)
+        elif kind == messages.REPORT:
+            self._report(kind, sequence)
+        else:
+            self._rare_bytes = length
+
+    def _serve_rare(self) -> None:
+        """Outside the pass, as these requests allocate and may write flash."""
+        link = self.link
+        kind, body = answer_to(self, link.request[0], bytes(link.request[messages.HEADER_BYTES : self._rare_bytes]))
+        link.answer[messages.HEADER_BYTES : messages.HEADER_BYTES + len(body)] = body
+        link.send(kind, link.request[1] | link.request[2] << 8, len(body))
+        link.flush()
+        self._rare_bytes = 0
+        self.left_garbage = True
+
+    def _report(self, kind: int, sequence: int) -> None:
+        self.link.send(kind | messages.ANSWER, sequence, pack_report(self.unit.state, self._widths, self.link.answer))
+
+    def _refresh_display(self) -> None:
+        now_ms = time.ticks_ms()
+        if time.ticks_diff(now_ms, self._slice_at_ms) >= 0:
+            answered = self.indicators.refresh()
+            self._slice_at_ms = time.ticks_add(now_ms, SLICE_EVERY_MS if answered else DISPLAY_RETRY_MS)
+            if not answered and self.unit.state[state.STANDING]:
+                self.left_garbage = True  # The failed transfer's exception.

@@ -1,7 +1,7 @@
 """The source selector: whether the diesel runs, and how the demand is split between it and the storage."""
 
 from firmware import state
-from firmware.dynamics import CURRENT, place_of, read_ladder
+from firmware.dynamics import current_of
 from firmware.fixed import muldiv
 from firmware.ledgers import PRICE_UNIT, account, book_fuel, burn_at, full_power
 from firmware.sensors import power_of
@@ -50,7 +50,7 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
 def _coming_demand(s: ptr32, car: ptr32) -> int:
     """The demand once the advice is followed, so that the diesel is running by then."""
     notch = max(max(s[messages.ADVICE], s[messages.NEXT_ADVICE]), 0)
-    current_q14 = read_ladder(s, car, notch, place_of(car, s[messages.SPEED_MM_S] + SOON_MM_S), CURRENT)
+    current_q14 = current_of(s, car, notch, s[messages.SPEED_MM_S] + SOON_MM_S)
     return power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]) + car[image.V_AUXILIARIES_W]
 
 

@@ -5,8 +5,6 @@ from firmware.fixed import book
 from shared import image, messages, scales
 from shared.compat import const, micropython, ptr32
 
-DEFAULT_GAIN_Q14 = const((scales.FULL_SCALE * 16384 + scales.ADC_SPAN // 2) // scales.ADC_SPAN)
-DEFAULT_VOLTAGE_GAIN_Q14 = const((16384 * 16384 + scales.ADC_NOMINAL_VOLTAGE // 2) // scales.ADC_NOMINAL_VOLTAGE)
 SWINGS = const(100 // scales.VOLTAGE_SWING_PERCENT)
 
 

@@ -27,6 +27,10 @@ class Tables:
         read_into(self.file, self.header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * trip, self.trip)
         self.load_leg(0)
 
+    def read_banner(self, number: int, upper: memoryview, lower: memoryview) -> None:
+        read_into(self.file, self.header[image.H_BANNERS_AT] + number * image.BANNER_BYTES, upper)
+        self.file.readinto(lower)  # type: ignore[attr-defined]
+
     def load_leg(self, leg: int) -> None:
         read_into(self.file, self.header[image.H_LEGS_AT] + 8 * (self.trip[image.T_FIRST_LEG] + leg), self._entry)
         read_into(self.file, self._entry[0], self.leg)

@@ -7,6 +7,7 @@ from firmware.dynamics import PRIOR_WEIGHT, learn_vehicle, survey_ladder
 from firmware.handle import estimate_handle, learn_voltage
 from firmware.journey import advance, notice_stops
 from firmware.odometry import step_odometry
+from firmware.recorder import note_tick
 from firmware.selector import step_selector
 from firmware.sensors import book_energy, read_currents
 from firmware.speed_law import step_speed_law
@@ -19,7 +20,7 @@ SLIP_ROOM_Q2 = const(1000)
 
 
 @micropython.viper
-def tick(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
+def tick(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8, record: ptr32) -> None:
     step_odometry(s)
     under_way = s[messages.PHASE] == scales.DWELL or s[messages.PHASE] == scales.RUN
     if under_way:
@@ -31,6 +32,8 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     if car[image.V_STRATEGY]:
         step_selector(s, car, leg)
     notice_stops(s, leg)
+    if under_way and (s[state.LEG_WANTED] or not s[state.STANDING]):
+        note_tick(s, record)
     if s[state.LEG_WANTED]:
         if s[messages.PHASE] != scales.RUN:
             rest_adviser(s)

@@ -23,12 +23,15 @@ H_LEGS = const(10)
 H_LEG_WORDS = const(11)  # Of the largest leg.
 H_ABOUT_AT = const(12)  # JSON for people and the host. The board skips it.
 H_ABOUT_BYTES = const(13)
-HEADER_WORDS = const(14)
+H_BANNERS_AT = const(14)  # Names as pictures: each leg's last stop, then each trip's name and its first stop.
+HEADER_WORDS = const(15)
+BANNER_BYTES = const(256)  # Two of the display's pages.
 
 T_FIRST_LEG = const(0)
 T_LEGS = const(1)
 T_START_S = const(2)  # Time of day, or -1.
-TRIP_WORDS = const(3)
+T_OPPOSITE = const(3)  # The trip that runs the other way, or this one.
+TRIP_WORDS = const(4)
 
 V_BRAKING_NOTCHES = const(0)
 V_TRACTION_NOTCHES = const(1)
@@ -64,16 +67,20 @@ V_GRID_W = const(30)
 V_LOSS_Q20 = const(31)  # One less the storage's one-way efficiency.
 V_GRID_PRICE_Q12 = const(32)
 V_INITIAL_PRICE_Q12 = const(33)
-V_FUEL_POINTS = const(34)
-V_FUEL = const(35)  # Pairs of link power in W and fuel in micrograms a tick.
+V_PULSES_PER_TURN = const(34)
+V_FUEL_POINTS = const(35)
+V_FUEL = const(36)  # Pairs of link power in W and fuel in micrograms a tick.
 MAX_FUEL_POINTS = const(16)
 V_RESISTANCE_Q2 = const(V_FUEL + 2 * MAX_FUEL_POINTS)  # One for each speed point.
 V_MOVES_Q8 = const(V_RESISTANCE_Q2 + 41)  # For each handle position: the costs of down, stay and up.
 MAX_NOTCHES = const(10)
 MAX_POSITIONS = const(2 * MAX_NOTCHES + 1)
-# By handle position, speed point and voltage: the Q14 current above bit 16, and the effort plus EFFORT_BIAS below.
+# Rows of a word for each speed point: the Q14 current above bit 16, and the effort plus EFFORT_BIAS below. First
+# comes every handle position at the nominal voltage, then the traction notches at the low and at the high one.
 V_LADDER = const(V_MOVES_Q8 + 3 * MAX_POSITIONS)
 EFFORT_BIAS = const(32768)
+
+# The policy has four bits for each handle position, planned half notch and deviation bin: the change of notch plus 8.
 
 L_LENGTH_MM = const(0)
 L_DEPARTURE_MS = const(1)
@@ -101,5 +108,7 @@ MAX_LEG_WORDS = const(6144)
 MAX_TIME_MS = const(250000000)
 MAX_POWER_W = const(200000000)
 MAX_PRICE_Q12 = const(250000000)
+MIN_PITCH_NM = const(100000)
+MAX_PITCH_NM = const(500000000)
 MAX_TRIPS = const(64)
 MAX_LEGS = const(4096)

@@ -17,7 +17,8 @@ _VEHICLE_RANGES = (
     (image.V_LEAST_Q2, image.V_LEAST_Q2, -scales.MAX_RATE_Q2, -64),
     (image.V_MOST_Q2, image.V_MOST_Q2, 64, scales.MAX_RATE_Q2),
     (image.V_RESERVE_Q14, image.V_RESERVE_Q14, 0, 8192),
-    (image.V_PITCH_NM, image.V_PITCH_NM, 100000, 500000000),
+    (image.V_PITCH_NM, image.V_PITCH_NM, image.MIN_PITCH_NM, image.MAX_PITCH_NM),
+    (image.V_PULSES_PER_TURN, image.V_PULSES_PER_TURN, 1, 2048),
     (image.V_FULL_SCALE_A, image.V_VOLTAGE_V, 0, 1000000),
     (image.V_MIN_REACTION_MS, image.V_ON_TIME_MS, 0, 10000),
     (image.V_STRATEGY, image.V_STRATEGY, 0, scales.LAST_STRATEGY),
@@ -27,7 +28,7 @@ _VEHICLE_RANGES = (
 )
 
 
-def read_into(file: BinaryIO, offset: int, buffer: ptr32 | bytearray) -> None:
+def read_into(file: BinaryIO, offset: int, buffer: ptr32 | bytearray | memoryview) -> None:
     file.seek(offset)
     file.readinto(buffer)  # type: ignore[attr-defined]
 
@@ -61,7 +62,7 @@ def image_fault(file: BinaryIO) -> str:
     positions = _vehicle_positions(file, header, size)
     if not positions:
         return "impossible vehicle"
-    if not _policy_is_sound(file, header, size, positions):
+    if not _policy_is_sound(header, size, positions):
         return "impossible policy"
     if not _trips_are_sound(file, header, size):
         return "impossible trips"
@@ -98,7 +99,11 @@ def _vehicle_positions(file: BinaryIO, header: ptr32, size: int) -> int:
     if car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V] == 0 or (car[image.V_STRATEGY] and not _plant_is_sound(car)):
         return 0
     positions = car[image.V_BRAKING_NOTCHES] + 1 + car[image.V_TRACTION_NOTCHES]
-    return positions if words == image.V_LADDER + 3 * scales.SPEED_POINTS * positions else 0
+    return (
+        positions
+        if words == image.V_LADDER + scales.SPEED_POINTS * (positions + 2 * car[image.V_TRACTION_NOTCHES])
+        else 0
+    )
 
 
 def _plant_is_sound(car: ptr32) -> bool:
@@ -109,17 +114,10 @@ def _plant_is_sound(car: ptr32) -> bool:
     return all(car[index] + 16 < car[index + 2] for index in powers)
 
 
-def _policy_is_sound(file: BinaryIO, header: ptr32, size: int, positions: int) -> bool:
-    row_bytes = (2 * positions - 1) * scales.DEVIATION_BINS
-    offset = header[image.H_POLICY_AT]
-    if header[image.H_POLICY_BYTES] != positions * row_bytes or not _within(offset, positions * row_bytes, size):
-        return False
-    row = bytearray(row_bytes)
-    highest = 0
-    for number in range(positions):
-        read_into(file, offset + number * row_bytes, row)
-        highest = max(highest, max(row))
-    return highest < positions
+def _policy_is_sound(header: ptr32, size: int, positions: int) -> bool:
+    """Any entry will do, as the adviser keeps its choice on the ladder."""
+    count = positions * (2 * positions - 1) * scales.DEVIATION_BINS // 2
+    return header[image.H_POLICY_BYTES] == count and _within(header[image.H_POLICY_AT], count, size)
 
 
 def _trips_are_sound(file: BinaryIO, header: ptr32, size: int) -> bool:
@@ -131,6 +129,10 @@ def _trips_are_sound(file: BinaryIO, header: ptr32, size: int) -> bool:
         first, legs = trip[image.T_FIRST_LEG], trip[image.T_LEGS]
         if first < 0 or legs < 1 or first + legs > header[image.H_LEGS] or not -1 <= trip[image.T_START_S] < 86400:
             return False
+        if not 0 <= trip[image.T_OPPOSITE] < count:
+            return False
+    if not _within(header[image.H_BANNERS_AT], (header[image.H_LEGS] + 2 * count) * image.BANNER_BYTES, size):
+        return False
     return _within(header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES], size)
 
 

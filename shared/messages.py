@@ -17,16 +17,26 @@ COMMIT = const(0x43)  # C: verify the upload and switch to it
 START = const(0x53)  # S: trip and mode
 TICK = const(0x54)  # T: raw inputs; the answer is a report
 REPORT = const(0x52)  # R
+SETTINGS = const(0x47)  # G: JSON of the settings to change; the answer has them all
+CLOCK = const(0x4B)  # K: the time of day in ms
+LOG = const(0x4C)  # L: a log file's number and an offset
+PICTURE = const(0x50)  # P: a page of the display
+MEASURE = const(0x4D)  # M: timing and memory since START
+INPUTS = const(0x49)  # I: the raw inputs of the last tick
 ANSWER = const(0x20)
 REFUSED = const(0x21)  # !
 
 START_FORMAT = "<BB"
+LOG_FORMAT = "<BI"
 TICK_FORMAT = "<HHHHB"
 TICK_BYTES = const(9)
 
 # Modes
 CAB = const(0)  # The board's own sensors and clock.
 LOCKSTEP = const(1)  # The host's inputs, a tick for each.
+REALTIME = const(2)  # The host's inputs on the board's clock.
+KEEP = const(4)  # Added to a bench mode: write the log and the position to flash, as in the cab.
+SAME_TRIP = const(255)  # In place of a trip: change only the mode.
 
 # Reasons for refusing
 UNKNOWN_REQUEST = const(1)
@@ -36,6 +46,8 @@ BAD_IMAGE = const(4)
 NO_SUCH_TRIP = const(5)
 FLASH_FAILED = const(6)
 NOT_ON_BENCH = const(7)
+MOVING = const(8)
+BAD_SETTING = const(9)
 
 # A report is the first words of the board's state, each cut to the bytes given here. All are signed.
 REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiii"

@@ -51,6 +51,8 @@ DEVIATION_BINS = const(24)
 FINE_BINS = const(8)  # On each side of the plan; the rest are COARSE_BIN times as wide.
 COARSE_BIN = const(6)
 
+MAX_CHANGE = const(7)  # Notches in one piece of advice, so that a policy entry fits in four bits.
+
 # Phase of the trip
 IDLE = const(0)
 DWELL = const(1)
@@ -70,6 +72,17 @@ STOPPING = const(2)
 SLIPPING = const(4)
 DIESEL_ON = const(8)
 SHORTFALL = const(16)
+
+# Buttons
+BACK = const(1)
+NEXT = const(2)
+ENTER = const(4)
+
+# Lamps and buzzer
+TRACTION_LAMP = const(1)
+COAST_LAMP = const(2)
+BRAKE_LAMP = const(4)
+BUZZER = const(8)
 
 # Power source
 NO_SOURCE = const(0)

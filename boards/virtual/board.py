@@ -1,7 +1,9 @@
 """The virtual board: MicroPython as WebAssembly in its own process, with a pipe for its serial port."""
 
+import select
 import sys
 
+from shared import scales
 from shared.compat import const
 
 PACKET_BYTES = const(64)
@@ -14,8 +16,17 @@ class PipePort:
         self.incoming = bytearray(PACKET_BYTES)
         self.is_open = True
         self._in, self._out = sys.stdin.buffer, sys.stdout.buffer
+        self._readable = select.poll()
+        self._readable.register(self._in, select.POLLIN)
 
-    def read(self) -> int:
+    def read(self, may_wait: bool) -> int:
+        if may_wait:
+            return self._read_packet()
+        for _ in self._readable.ipoll(1):
+            return self._read_packet()
+        return 0
+
+    def _read_packet(self) -> int:
         self.is_open = self._in.readinto(self.incoming) == PACKET_BYTES  # type: ignore[union-attr]
         return self.incoming[PACKET_BYTES - 1] if self.is_open else 0
 
@@ -25,10 +36,34 @@ class PipePort:
 
 
 class VirtualBoard:
+    """Its own sensors are at rest, and its picture is drawn only when the host asks for it."""
+
     name = "virtual"
+    has_display = False
 
     def __init__(self) -> None:
         self.port = PipePort()
+
+    def pulses(self) -> int:
+        return 0
+
+    def reading(self, channel: int) -> int:
+        return scales.ADC_ZERO
+
+    def buttons(self) -> int:
+        return 0
+
+    def signal(self, bits: int) -> None:
+        """It has no lamps."""
+
+    def show(self, page: int, data: memoryview) -> bool:
+        return False
+
+    def feed_watchdog(self) -> None:
+        """It has no watchdog."""
+
+    def release(self) -> None:
+        """Nor one to stop."""
 
 
 def make_board() -> VirtualBoard:

@@ -9,10 +9,12 @@ from notchwise.bench import checks
 from notchwise.bench.checks import Check
 from notchwise.bench.legs import LawTotals, LegResult, both_laws, leg_result
 from notchwise.bench.target.client import Client
-from notchwise.bench.target.ports import VIRTUAL, connect
+from notchwise.bench.target.ports import connect
 from notchwise.bench.target.readout import Readout
+from notchwise.bench.target.virtual import VIRTUAL
 from notchwise.bench.trace import Trace
 from notchwise.bench.world import World
+from notchwise.common import messages
 from notchwise.errors import BoardError
 from notchwise.model.driver import IDEAL
 from notchwise.model.units import Array
@@ -34,6 +36,8 @@ class Validation:
     trace: Trace
     legs: tuple[LegResult, ...]
     error: str = ""
+    missed_deadlines: int | None = None
+    """Counted only in real time."""
 
     @property
     def passed(self) -> bool:
@@ -87,6 +91,7 @@ class Validation:
             checks.overspeed(self.over_limit_m_s, 0.5),
             checks.per_leg("stop off the mark", legs, [abs(leg.stop_error_m) for leg in legs], 2, "m"),
             checks.energy_gap(legs, 3, binding=self.plan.law == Law.OPTIMAL),
+            *([] if self.missed_deadlines is None else [Check("missed deadlines", self.missed_deadlines, 0, "ticks")]),
         )
 
     @cached_property
@@ -108,22 +113,25 @@ def validate(
     *,
     port: str | serial.SerialBase = VIRTUAL,
     image: bytes | None = None,
+    realtime: bool = False,
     progress: Progress = no_progress,
 ) -> Validation:
     """Upload the plan's tables, or `image` in their place, and drive the trip."""
     tables = build_tables([plan], describe_image(image).driver if image else IDEAL, progress)
     data = image or write_image(tables)
     world, trace, error = World(plan, tables), Trace(), ""
-    with connect(port) as board:
-        if board.hello["image_crc"] != describe_image(data).crc:
-            board.upload(data, progress)
-        board.start()
+    missed = None
+    with connect(port, data) as board:
+        board.ensure_image(data, progress)
+        board.start(mode=messages.REALTIME if realtime else messages.LOCKSTEP)
         try:
             _drive(board, tables, world, trace, progress)
+            missed = board.measure()["missed_deadlines"] if realtime else None
+            board.release()
         except BoardError as lost:
             error = str(lost)
     legs = tuple(leg_result(plan.vehicle, plan.route, run) for run in world.runs)
-    return Validation(plan, board.name, world, trace, legs, error)
+    return Validation(plan, board.name, world, trace, legs, error, missed)
 
 
 def _drive(board: Client, tables: Tables, world: World, trace: Trace, progress: Progress) -> None:

@@ -2,10 +2,11 @@
 
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
-from notchwise.cli import planning, validating
+from notchwise.cli import boards, planning, trips, validating
 from notchwise.errors import NotchwiseError
 
 app = typer.Typer(
@@ -20,6 +21,19 @@ app.command()(validating.demo)
 app.command()(planning.plan)
 app.command()(planning.build)
 app.command()(validating.validate)
+for command in (boards.deploy, boards.upload, boards.inspect, boards.settings, boards.monitor, boards.bench):
+    app.command()(command)
+
+
+def group(name: str, about: str, *commands: Callable[..., None]) -> None:
+    example = (commands[0].__doc__ or "").strip().splitlines()[-1].strip()
+    branch = typer.Typer(help=f"{about}\n\n{example}", no_args_is_help=True, rich_markup_mode=None)
+    for each in commands:
+        branch.command()(each)
+    app.add_typer(branch, name=name)
+
+
+group("trips", "Fetch and read what the cab has recorded.", trips.pull)
 
 
 def main() -> None:

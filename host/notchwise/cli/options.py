@@ -18,5 +18,9 @@ Law = Annotated[
     Option(metavar="optimal|quasi-optimal", help="The speed law. Quasi-optimal is the default for series motors."),
 ]
 Cap = Annotated[float | None, Option(metavar="KMH", help="The quasi-optimal law's top speed, in place of rated speed.")]
-Port = Annotated[str, Option(metavar="P", help="virtual, a serial device or a pyserial URL.")]
+Port = Annotated[str, Option(metavar="P", help="virtual, emulator, a serial device or a pyserial URL.")]
+Device = Annotated[
+    str | None,
+    Option(metavar="P", help="A serial device, a pyserial URL, virtual or emulator. By default, the board on USB."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]

@@ -65,3 +65,14 @@ def _progress_lines() -> Callable[[str, int, int], None]:
             print(f"{what}: {done / total:.0%}", file=sys.stderr)
 
     return report
+
+
+def print_pairs(result: Mapping[str, object], indent: str = "") -> None:
+    width = max(map(len, result))
+    for key, value in result.items():
+        if isinstance(value, Mapping):
+            say(f"{indent}{key}")
+            print_pairs(value, indent + "  ")
+        else:
+            shown = "-" if value is None else f"{value:.6g}" if isinstance(value, float) else value
+            say(f"{indent}{key:{width}}  {shown}")

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import notchwise
 from notchwise.cli import options
@@ -80,12 +80,13 @@ def plan(
 
 def build(
     vehicle: options.Vehicle,
-    route: options.Route,
+    routes: Annotated[list[str], Argument(metavar="ROUTE...", help="Route files or bundled routes: a trip for each.")],
     output: Annotated[Path, Option("--output", "-o", metavar="IMAGE", help="The image to write.")],
     leg: options.Leg = None,
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
+    both_ways: Annotated[bool, Option("--both-ways", help="Add each route reversed.")] = False,
     json: options.Json = False,
 ) -> None:
     """Build the table image that a board runs on.
@@ -94,11 +95,16 @@ def build(
     """
     from notchwise.tables.reader import describe_image
 
-    check_outputs([output], [vehicle, route])
-    both = load_both(vehicle, route)
+    check_outputs([output], [vehicle, *routes])
+    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
+    lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]
     with progress_bar() as progress:
-        planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
-        image = notchwise.build_image(planned, progress=progress)
+        plans = [
+            notchwise.plan(car, line, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
+            for line in lines
+        ]
+        image = notchwise.build_image(*plans, progress=progress)
     write_file(output, image)
     summary = describe_image(image)
     if json:

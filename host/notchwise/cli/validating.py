@@ -7,6 +7,7 @@ from typer import Exit, Option
 
 import notchwise
 from notchwise.cli import options
+from notchwise.cli.boards import read_image
 from notchwise.cli.output import print_json, print_table, progress_bar, say
 from notchwise.cli.planning import load_both
 from notchwise.errors import BoardError, InputError
@@ -25,6 +26,9 @@ def validate(
     cap: options.Cap = None,
     port: options.Port = "virtual",
     image: Annotated[Path | None, Option(metavar="FILE", help="Test this image in place of a fresh one.")] = None,
+    realtime: Annotated[
+        bool, Option("--realtime", help="Run on the board's clock, and count missed deadlines.")
+    ] = False,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a report page.")] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the checks as JUnit XML.")] = None,
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for every tick.")] = None,
@@ -34,14 +38,15 @@ def validate(
 
     Example: notchwise validate kt4su hop-300m --report hop.html
     """
-    from notchwise.formats.text import read_bytes
     from notchwise.report.data import junit_xml, trace_csv, validation_json
 
     check_outputs([report, junit, trace], [vehicle, route, image])
     both = load_both(vehicle, route)
     with progress_bar() as progress:
         planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
-        result = notchwise.validate(planned, port=port, image=read_bytes(image) if image else None, progress=progress)
+        result = notchwise.validate(
+            planned, port=port, image=read_image(image) if image else None, realtime=realtime, progress=progress
+        )
     if report:
         from notchwise.report.page import report_html
 

@@ -1,7 +1,7 @@
 """A line with its stops and timetable."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,12 @@ class Steps:
         sums = np.concatenate([[0.0], np.cumsum(values[:-1] * np.diff(starts))])
         index = np.maximum(np.searchsorted(starts, position_m, side="right") - 1, 0)
         return np.asarray(sums[index] + values[index] * (position_m - starts[index]))
+
+    def mirrored(self, mirror_m: float, sign: float = 1) -> "Steps":
+        """What was at a position is then at `mirror_m` less that."""
+        changes_m = [mirror_m - position_m for position_m in self.positions_m[:0:-1]]
+        first_m = min([1.0, *changes_m]) - 1
+        return Steps((first_m, *changes_m), tuple(sign * value + 0.0 for value in self.values[::-1]))
 
 
 ZERO = Steps((0.0,), (0.0,))
@@ -72,3 +78,22 @@ class Route:
         if end.arrival_s is None:
             return None
         return end.arrival_s - (0.0 if leg == 1 else (start.arrival_s or 0.0) + start.dwell_s)
+
+    def reversed(self) -> "Route":
+        """The same line the other way, with the same running time on each leg and the same dwell at each stop."""
+        mirror_m = self.stops[0].position_m + self.stops[-1].position_m
+        stops, clock_s = [], 0.0
+        for leg in range(self.leg_count, -1, -1):
+            stop, running_s = self.stops[leg], self.running_time_s(leg + 1) if leg < self.leg_count else None
+            arrival_s = None if running_s is None else clock_s + running_s
+            stops.append(replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s))
+            clock_s = 0.0 if arrival_s is None else arrival_s + stop.dwell_s
+        return replace(
+            self,
+            name=f"{self.name}, reversed",
+            stops=tuple(stops),
+            limits_m_s=self.limits_m_s.mirrored(mirror_m),
+            gradients=self.gradients.mirrored(mirror_m, sign=-1),
+            curvatures_1_m=self.curvatures_1_m.mirrored(mirror_m),
+            start_s=None,
+        )

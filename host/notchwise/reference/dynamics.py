@@ -32,6 +32,8 @@ class Dynamics:
     def read(self, table: list[list[list[float]]], notch: int, point: int, share: float) -> float:
         nominal, other = table[1][notch + self.neutral], table[2 if self.voltage > 0 else 0][notch + self.neutral]
         value = nominal[point] + (nominal[point + 1] - nominal[point]) * share
+        if notch <= 0:
+            return value
         return value + (other[point] + (other[point + 1] - other[point]) * share - value) * abs(self.voltage)
 
     def effort_m_s2(self, notch: int, speed_m_s: float) -> float:

@@ -28,6 +28,7 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "max_speed_error_kmh": result.max_speed_error_kmh,
         "max_overspeed_kmh": result.max_overspeed_kmh,
         "advice_agreement": result.advice_agreement,
+        "missed_deadlines": result.missed_deadlines,
         "ties": int(result.trace["tie"].sum()),
         "saving_percent": result.saving_percent("steady_cruise_kwh"),
         "saving_against_flat_out_percent": result.saving_percent("flat_out_kwh"),

@@ -38,7 +38,8 @@ def solve_policy(braking_notches: int, traction_notches: int, driver: DriverMode
     planned = np.arange(-2 * braking_notches, 2 * traction_notches + 1) / 2
     commit_s = COMMIT_S + driver.spread_s
     unheeded = np.linalg.matrix_power(driver.transitions(len(notches)), round(commit_s * scales.TICKS_PER_S))
-    crossing = np.where(notches[:, None] * notches < 0, np.inf, 0.0)[:, :, None, None]
+    forbidden = (notches[:, None] * notches < 0) | (np.abs(notches[:, None] - notches) > scales.MAX_CHANGE)
+    crossing = np.where(forbidden, np.inf, 0.0)[:, :, None, None]
     keep, commit = _Period(notches, planned, KEEP_S), _Period(notches, planned, commit_s)
     own = np.arange(len(notches))
     value = np.zeros((len(notches), len(planned), len(DEVIATIONS)))

@@ -57,7 +57,13 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
             )
             legs.append(
                 LegSummary(
-                    stops[index], stops[index + 1], length_m, departure_s, arrival_s, leg[image.L_PROFILES], 4 * words
+                    stops[index],
+                    stops[index + 1],
+                    length_m,
+                    departure_s,
+                    arrival_s,
+                    leg[image.L_PROFILES],
+                    4 * words + image.BANNER_BYTES,
                 )
             )
         return TripSummary(title, tuple(legs))

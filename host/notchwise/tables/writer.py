@@ -14,8 +14,9 @@ from notchwise.model.driver import HUMAN, DriverModel
 from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.model.units import KMH, KWH, Array
 from notchwise.planning.line import Plan, Progress, no_progress
+from notchwise.tables.banner import banner
 from notchwise.tables.build import build_tables
-from notchwise.tables.content import Knots, LegTables, PaceKnots, Tables
+from notchwise.tables.content import Knots, LegTables, PaceKnots, Tables, TripTables
 
 Q2 = 4000
 """Quarters of a mm/s2 in a m/s2."""
@@ -48,16 +49,21 @@ def write_image(tables: Tables) -> bytes:
         return offset
 
     vehicle, about = _vehicle_block(tables), json.dumps(_about(tables), ensure_ascii=False).encode()
-    policy = (tables.policy + tables.ladder.neutral).astype(np.uint8).tobytes()
+    notches = np.arange(len(tables.policy)) - tables.ladder.neutral
+    nibbles = (tables.policy - notches[:, None, None] + 8).astype(np.uint8).ravel()
+    policy = (nibbles[::2] | nibbles[1::2] << 4).tobytes()
+    names = [leg.next_stop for leg in legs] + [name for trip in tables.trips for name in (trip.name, trip.first_stop)]
     trips, first = [], 0
-    for trip in tables.trips:
-        trips += [first, len(trip.legs), -1 if trip.start_s is None else round(trip.start_s) % 86400]
+    for number, trip in enumerate(tables.trips):
+        start_s = -1 if trip.start_s is None else round(trip.start_s) % 86400
+        trips += [first, len(trip.legs), start_s, _opposite(tables.trips, number)]
         first += len(trip.legs)
     header[image.H_MAGIC], header[image.H_VERSION] = image.MAGIC, image.VERSION
     header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES] = place(about), len(about)
     header[image.H_VEHICLE_AT], header[image.H_VEHICLE_WORDS] = place(_words(vehicle)), len(vehicle)
     header[image.H_POLICY_AT], header[image.H_POLICY_BYTES] = place(policy), len(policy)
     header[image.H_TRIPS_AT], header[image.H_TRIPS] = place(_words(trips)), len(tables.trips)
+    header[image.H_BANNERS_AT] = place(b"".join(map(banner, names)))
     directory = [word for block in blocks for word in (place(_words(block)), len(block))]
     header[image.H_LEGS_AT], header[image.H_LEGS] = place(_words(directory)), len(blocks)
     header[image.H_LEG_WORDS], header[image.H_BYTES] = max(map(len, blocks)), len(body) + 4
@@ -66,6 +72,13 @@ def write_image(tables: Tables) -> bytes:
     if fault := image_check.image_fault(io.BytesIO(data)):
         raise InfeasibleError(f"{tables.vehicle.name} is beyond the board's range, which would refuse it: {fault}")
     return data
+
+
+def _opposite(trips: tuple[TripTables, ...], number: int) -> int:
+    """The nearest other trip that has this one's ends the other way round, or else this one."""
+    ends = [(trip.first_stop, trip.legs[-1].next_stop) for trip in trips]
+    others = [other for other in range(len(trips)) if other != number and ends[other] == ends[number][::-1]]
+    return min(others, key=lambda other: (other // 2 != number // 2, abs(other - number)), default=number)
 
 
 def with_crc(body: bytes) -> bytes:
@@ -129,6 +142,7 @@ def _vehicle_block(tables: Tables) -> Array:
         image.V_MOST_Q2: min(vehicle.max_acceleration_m_s2 * Q2, scales.MAX_RATE_Q2),
         image.V_RESERVE_Q14: tables.braking_reserve * 2**14,
         image.V_PITCH_NM: vehicle.wheel.pitch_m * 1e9,
+        image.V_PULSES_PER_TURN: vehicle.wheel.pulses_per_turn,
         image.V_FULL_SCALE_A: ladder.full_scale_a,
         image.V_STORAGE_FULL_SCALE_A: ladder.storage_full_scale_a,
         image.V_VOLTAGE_V: vehicle.line_voltage_v,
@@ -146,7 +160,7 @@ def _vehicle_block(tables: Tables) -> Array:
     packed = (
         np.round(ladder.currents * scales.FULL_SCALE) * 2**16 + np.round(ladder.efforts_m_s2 * Q2) + image.EFFORT_BIAS
     )
-    return np.concatenate([words, packed.transpose(1, 2, 0).ravel()])
+    return np.concatenate([words, packed[1].ravel(), packed[::2, ladder.neutral + 1 :].ravel()])
 
 
 def _hybrid_fields(hybrid: Hybrid) -> dict[int, float]:

@@ -49,7 +49,7 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
     ("module", "old", "new", "check"),
     [
         ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "target speed"),
-        ("firmware.adviser", "+ column] - neutral", "+ max(column - 3, 0)] - neutral", "differing discrete output"),
+        ("firmware.adviser", "BINS + column", "BINS + max(column - 3, 0)", "differing discrete output"),
         ("firmware.sensors", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
     ],
 )

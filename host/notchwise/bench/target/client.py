@@ -3,15 +3,17 @@
 import json
 import struct
 import time
+from contextlib import suppress
 from typing import Any, Self
 
 import serial
 
-from notchwise.common import framing, image, messages
+from notchwise.common import framing, image, log, messages
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
 from notchwise.reference.signals import Inputs
 
+CTRL_C = 3
 RETRY_S = 0.5
 PATIENCE_S = 3.0
 SLOW_PATIENCE_S = 15.0
@@ -23,6 +25,8 @@ REASONS = {
     messages.BAD_IMAGE: "the image is unusable",
     messages.NO_SUCH_TRIP: "its tables have no such trip",
     messages.FLASH_FAILED: "its flash is full or faulty",
+    messages.MOVING: "the vehicle is moving, and this needs a standstill",
+    messages.BAD_SETTING: "a setting is wrong",
     messages.NOT_ON_BENCH: "it has left the bench run; was it reset?",
 }
 Report = tuple[int, ...]
@@ -60,11 +64,17 @@ class Client:
         try:
             self.greet()
         except BaseException:
-            self.port.close()
+            self.close()
             raise
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with suppress(serial.SerialException, OSError):
+            if isinstance(self.port, serial.Serial):
+                self.port.rts = False  # Before DTR falls, or an ESP32 board would reset.
         self.port.close()
 
     def greet(self) -> None:
@@ -80,6 +90,10 @@ class Client:
     def send(self, kind: int, body: bytes = b"") -> None:
         self.sequence = (self.sequence + 1) & 0xFFFF
         self._request = (kind, frame(kind, self.sequence, body))
+        if kind == messages.HELLO and CTRL_C in self._request[1]:
+            # A board that is still starting up would take that byte for an order to stop.
+            self.send(kind, body)
+            return
         self._write()
 
     def answer(self, patience_s: float = PATIENCE_S) -> bytes:
@@ -108,6 +122,47 @@ class Client:
             progress("Uploading", offset + len(chunk), len(data))
         self.ask(messages.COMMIT, patience_s=SLOW_PATIENCE_S + len(data) / 20_000)
         self.greet()
+        if self.hello["image_crc"] != int.from_bytes(data[-4:], "little"):
+            raise BoardError(f"the board on {self.name} took the image but cannot open it")
+
+    def ensure_image(self, data: bytes, progress: Progress = no_progress) -> None:
+        if self.hello["image_crc"] != int.from_bytes(data[-4:], "little"):
+            self.upload(data, progress)
+
+    def settings(self, changes: dict[str, int] | None = None) -> dict[str, Any]:
+        return dict(json.loads(self.ask(messages.SETTINGS, json.dumps(changes or {}, separators=(",", ":")).encode())))
+
+    def set_clock(self, time_of_day_s: float) -> None:
+        self.ask(messages.CLOCK, struct.pack("<I", round(1000 * time_of_day_s)))
+        self.greet()
+
+    @property
+    def time_of_day(self) -> str | None:
+        """The board's clock at the last greeting, if it is set."""
+        clock_ms = self.hello["time_of_day_ms"]
+        return time.strftime("%H:%M:%S", time.gmtime(clock_ms // 1000)) if clock_ms >= 0 else None
+
+    def inputs(self) -> Inputs:
+        return Inputs(*struct.unpack("<5i", self.ask(messages.INPUTS)))
+
+    def measure(self) -> dict[str, int]:
+        return dict(json.loads(self.ask(messages.MEASURE)))
+
+    def picture(self) -> bytes:
+        return b"".join(self.ask(messages.PICTURE, bytes([page])) for page in range(8))
+
+    def pull_log(self, progress: Progress = no_progress) -> bytes:
+        """The older file, then the newer."""
+        files = [bytearray(), bytearray()]
+        for number, data in enumerate(files):
+            while chunk := self.ask(messages.LOG, struct.pack(messages.LOG_FORMAT, number, len(data))):
+                data += chunk
+                progress("Reading the log", number * log.FILE_BYTES + len(data), 2 * log.FILE_BYTES)
+        return b"".join(files)
+
+    def release(self) -> None:
+        """End a bench run, and give the board back to its own sensors."""
+        self.start(messages.SAME_TRIP, messages.CAB)
 
     def start(self, trip: int = 0, mode: int = messages.LOCKSTEP) -> None:
         self.ask(messages.START, struct.pack(messages.START_FORMAT, trip, mode))

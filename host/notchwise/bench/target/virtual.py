@@ -14,6 +14,7 @@ import serial
 
 from notchwise.bench.target.bundle import bundle, firmware_sources, write_files
 
+VIRTUAL = "virtual"
 RUNNER = Path(__file__).with_name("wasm_runner.py")
 PACKET_BYTES = 64
 
@@ -59,7 +60,7 @@ class VirtualPort(serial.SerialBase):
         assert self.process.stdin and self.process.stdout
         self._to_board, self._from_board = self.process.stdin.fileno(), self.process.stdout.fileno()
         self._received = b""
-        self.is_open = True
+        self.name, self.is_open = VIRTUAL, True
 
     @property
     def in_waiting(self) -> int:

@@ -4,6 +4,7 @@ import ast
 from collections import Counter
 from collections.abc import Mapping
 
+from notchwise.bench.target.compiler.branches import ShortTests
 from notchwise.bench.target.compiler.calls import Frame
 from notchwise.bench.target.compiler.flatten import Flatten
 from notchwise.bench.target.compiler.inlining import Inliner
@@ -30,6 +31,7 @@ def link(modules: Mapping[str, ast.Module], wanted: set[str]) -> ast.Module:
     frame = Frame({name: function for name, function in kept.items() if name not in from_bytecode})
     for function in kept.values():
         frame.rewrite(function)
+        ShortTests().visit(function)
     body = [node for node in body if not is_viper(node) or _defined(node) in kept]
     return ast.fix_missing_locations(ast.Module(frame.definition() + body, []))
 
@@ -47,7 +49,9 @@ def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
 
     body: list[ast.stmt] = []
     for tree in modules.values():
-        internal = [n for n in tree.body if isinstance(n, ast.ImportFrom) and str(n.module).partition(".")[0] in packages]
+        internal = [
+            n for n in tree.body if isinstance(n, ast.ImportFrom) and str(n.module).partition(".")[0] in packages
+        ]
         imported = {alias.name for node in internal if node.module in packages for alias in node.names} & ours
         body += [Unqualify(imported).visit(n) for n in tree.body if n not in internal and not isinstance(n, ast.Expr)]
     twice = [name for name, count in Counter(map(_defined, body)).items() if name and count > 1]

@@ -23,7 +23,9 @@ def is_viper(function: ast.AST) -> bool:
 
 def pointers_of(function: ast.FunctionDef) -> dict[str, str]:
     """The type of each parameter that is a pointer."""
-    return {a.arg: ast.unparse(a.annotation) for a in function.args.args if a.annotation and is_name(a.annotation, POINTERS)}
+    return {
+        a.arg: ast.unparse(a.annotation) for a in function.args.args if a.annotation and is_name(a.annotation, POINTERS)
+    }
 
 
 def names_in(*nodes: ast.AST) -> list[str]:

@@ -1,0 +1,51 @@
+"""What all real boards have in common: buttons, lamps, a buzzer, an SSD1306 display and the watchdog."""
+
+from machine import I2C, WDT, Pin
+
+from boards.console import ConsolePort
+from shared.compat import const
+
+WATCHDOG_MS = const(8000)  # The RP2040's longest. Checking a large image takes seconds.
+DISPLAY = const(0x3C)
+DATA_FOLLOWS = const(0x40)
+# Commands: horizontal addressing, 64 rows, no offset, turned upright, charge pump, full window, and on. They go
+# before every frame, so that a display which lost its power comes back by itself.
+DISPLAY_SETUP = b"\x00\x20\x00\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x8d\x14\x21\x00\x7f\x22\x00\x07\xaf"
+
+
+class Cab:
+    """Button pins are in the order of their bits in `scales`, and so are the signal pins."""
+
+    has_display = True
+
+    def __init__(self, bus: I2C, button_pins: tuple[int, ...], signal_pins: tuple[int, ...], block_ms: int) -> None:
+        self.port = ConsolePort(block_ms)
+        self._bus = bus
+        self._buttons = [Pin(number, Pin.IN, Pin.PULL_UP) for number in button_pins]
+        self._signals = [Pin(number, Pin.OUT, value=0) for number in signal_pins]
+        self._watchdog: WDT | None = None
+
+    def buttons(self) -> int:
+        bits = 0
+        for bit in range(len(self._buttons)):
+            bits |= (1 - self._buttons[bit].value()) << bit
+        return bits
+
+    def signal(self, bits: int) -> None:
+        for bit in range(len(self._signals)):
+            self._signals[bit].value(bits >> bit & 1)
+
+    def show(self, page: int, data: memoryview) -> bool:
+        data[0] = DATA_FOLLOWS
+        try:
+            if page == 0:
+                self._bus.writeto(DISPLAY, DISPLAY_SETUP)
+            self._bus.writeto(DISPLAY, data)
+        except OSError:
+            return False
+        return True
+
+    def feed_watchdog(self) -> None:
+        if self._watchdog is None:
+            self._watchdog = WDT(timeout=WATCHDOG_MS)
+        self._watchdog.feed()

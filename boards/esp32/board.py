@@ -1,0 +1,44 @@
+"""An ESP32 development board with a USB serial bridge."""
+
+from machine import ADC, I2C, WDT, Counter, Pin
+
+from boards.cab import Cab
+from shared.compat import const
+
+WHEEL_PIN = const(27)
+ADC_PINS = (34, 35, 32)
+SDA_PIN = const(21)
+SCL_PIN = const(22)
+BUTTON_PINS = (13, 14, 33)
+SIGNAL_PINS = (25, 26, 18, 19)
+
+# At 11 dB the converter is usable between these, and `read_uv` straightens it by the factory's calibration.
+LOWEST_MV = const(150)
+HIGHEST_MV = const(2450)
+BLOCK_MS = const(4)  # 32 bytes take 2.8 ms at 115200 baud.
+DAY_MS = const(86400000)
+
+
+class Esp32(Cab):
+    name = "esp32"
+
+    def __init__(self) -> None:
+        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=2000)
+        super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, BLOCK_MS)
+        self._converters = [ADC(Pin(number), atten=ADC.ATTN_11DB) for number in ADC_PINS]
+        self._counter = Counter(0, Pin(WHEEL_PIN, Pin.IN, Pin.PULL_UP), filter_ns=2000)
+
+    def pulses(self) -> int:
+        return self._counter.value()
+
+    def reading(self, channel: int) -> int:
+        above_mv = self._converters[channel].read_uv() // 1000 - LOWEST_MV
+        return min(max(above_mv * 65536 // (HIGHEST_MV - LOWEST_MV), 0), 65535)
+
+    def release(self) -> None:
+        """The task watchdog cannot be stopped, but it takes a new timeout."""
+        WDT(timeout=DAY_MS)
+
+
+def make_board() -> Esp32:
+    return Esp32()

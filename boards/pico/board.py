@@ -1,0 +1,52 @@
+"""Raspberry Pi Pico, or another RP2040 board that brings out these pins."""
+
+from machine import ADC, I2C, Pin, mem32
+
+from boards.cab import Cab
+from shared.compat import const
+
+WHEEL_PIN = const(15)  # Input B of PWM slice 7.
+ADC_PINS = (26, 27, 28)
+SDA_PIN = const(4)
+SCL_PIN = const(5)
+BUTTON_PINS = (10, 11, 12)
+SIGNAL_PINS = (18, 19, 20, 21)
+
+# RP2040 datasheet, 4.5.3 and 4.7.6. MicroPython has no counter on this chip, and cannot stop its watchdog.
+PWM_CONTROL = 0x4005008C
+PWM_DIVIDER = 0x40050090
+PWM_COUNT = 0x40050094
+PWM_TOP = 0x4005009C
+COUNT_RISING_EDGES = const(0x21)
+WATCHDOG_CLEAR_BITS = 0x4005B000
+WATCHDOG_ENABLE = 0x40000000
+WIDE_CODE = const(8)  # Erratum RP2040-E11: codes 512, 1536, 2560 and 3584 are about this much too wide.
+
+
+class Pico(Cab):
+    name = "pico"
+
+    def __init__(self) -> None:
+        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=2000)
+        super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, 0)
+        self._converters = [ADC(Pin(number)) for number in ADC_PINS]
+        Pin(WHEEL_PIN, Pin.ALT, Pin.PULL_UP, alt=Pin.ALT_PWM)
+        mem32[PWM_DIVIDER] = 1 << 4
+        mem32[PWM_TOP] = 0xFFFF
+        mem32[PWM_CONTROL] = COUNT_RISING_EDGES
+
+    def pulses(self) -> int:
+        return mem32[PWM_COUNT]
+
+    def reading(self, channel: int) -> int:
+        """Each code is moved up by the width of the wide codes below it, and by half its own if it is one."""
+        code = self._converters[channel].read_u16() >> 4
+        halves = (code + 511 >> 10) + (code + 512 >> 10)
+        return (2 * code + WIDE_CODE * halves) * 32768 // (4096 + 4 * WIDE_CODE)
+
+    def release(self) -> None:
+        mem32[WATCHDOG_CLEAR_BITS] = WATCHDOG_ENABLE
+
+
+def make_board() -> Pico:
+    return Pico()

@@ -1,0 +1,25 @@
+"""A tick's inputs out of a request, and its report into an answer."""
+
+from firmware import state
+from shared import messages
+from shared.compat import micropython, ptr8, ptr32
+
+
+@micropython.viper
+def take_inputs(s: ptr32, request: ptr8) -> None:
+    for word in range(4):
+        place = messages.HEADER_BYTES + 2 * word
+        s[state.RAW_PULSES + word] = request[place] | request[place + 1] << 8
+    s[state.RAW_BUTTONS] = request[messages.HEADER_BYTES + 8]
+
+
+@micropython.viper
+def pack_report(s: ptr32, widths: ptr8, answer: ptr8) -> int:
+    place = messages.HEADER_BYTES
+    for word in range(messages.REPORT_WORDS):
+        value = s[word]
+        for _ in range(widths[word]):
+            answer[place] = value & 0xFF
+            value >>= 8
+            place += 1
+    return place - messages.HEADER_BYTES

@@ -1,0 +1,65 @@
+"""Keeping the trip log's current record in RAM, a tick at a time. shared/log.py has its layout."""
+
+from firmware import state
+from shared import log, messages
+from shared.compat import micropython, ptr32
+
+
+@micropython.viper
+def note_tick(s: ptr32, record: ptr32) -> None:
+    """For each tick on the move."""
+    handle = s[messages.HANDLE]
+    at = log.AT_END if record[log.R_TICKS] else 0
+    record[at + log.R_LEG] = s[messages.LEG]
+    record[at + log.R_POSITION_MM] = s[messages.POSITION_MM]
+    record[at + log.R_CLOCK_MS] = s[state.CLOCK_MS]
+    record[at + log.R_DRAWN_CWH] = s[messages.DRAWN_CWH]
+    record[at + log.R_RETURNED_CWH] = s[messages.RETURNED_CWH]
+    if handle == 0:
+        record[log.R_COASTING_TICKS] += 1
+    if handle == s[messages.ADVICE]:
+        record[log.R_FOLLOWING_TICKS] += 1
+    if at:
+        _note_move(s, record)
+    s[state.HANDLE_BEFORE] = handle
+    if record[log.R_TICKS] % record[log.R_SAMPLE_TICKS] == 0:
+        _sample(s, record)
+    record[log.R_TICKS] += 1
+
+
+@micropython.viper
+def _note_move(s: ptr32, record: ptr32) -> None:
+    """Count the chain's transition, and time the driver's answer to advice that found the handle at rest."""
+    before = s[state.HANDLE_BEFORE]
+    move = min(max(s[messages.HANDLE] - before, -1), 1)
+    word = log.R_MOVES + 3 * (before + record[log.R_BRAKING_NOTCHES]) + 1 + move
+    record[word] += 1
+    age_ticks = s[state.AGE_TICKS]
+    if age_ticks == 0:
+        # The envelope's advice often comes while the driver is still answering the last.
+        s[state.AWAITING] = 1 if before == s[state.ADVICE_BEFORE] else 0
+        s[state.ADVICE_BEFORE] = s[messages.ADVICE]
+    elif s[state.AWAITING] and (move or age_ticks > log.ANSWER_TICKS):
+        s[state.AWAITING] = 0
+        if move:
+            record[log.R_ANSWERS] += 1
+            record[log.R_ANSWER_TICKS] += age_ticks
+            record[log.R_ANSWER_SQUARES] += age_ticks * age_ticks
+        else:
+            record[log.R_UNANSWERED] += 1
+
+
+@micropython.viper
+def _sample(s: ptr32, record: ptr32) -> None:
+    """When the record is full, every other sample goes, so that a movement of any length fits."""
+    first = log.R_MOVES + 3 * (record[log.R_BRAKING_NOTCHES] + 1 + record[log.R_TRACTION_NOTCHES])
+    count = record[log.R_SAMPLES]
+    if count == log.MAX_SAMPLES:
+        count = log.MAX_SAMPLES >> 1
+        for number in range(count):
+            record[first + number] = record[first + 2 * number]
+        record[log.R_SAMPLE_TICKS] <<= 1
+    notches = s[messages.ADVICE] + log.NOTCH_BIAS | s[messages.HANDLE] + log.NOTCH_BIAS << 5
+    current = min(max(s[state.CURRENT_Q14] + 64 >> 7, -128), 127)
+    record[first + count] = (s[messages.SPEED_MM_S] + 5) // 10 | notches << 13 | current << 23
+    record[log.R_SAMPLES] = count + 1

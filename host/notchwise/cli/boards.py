@@ -1,0 +1,176 @@
+"""The commands that work on a board: `deploy`, `upload`, `inspect`, `settings`, `monitor` and `bench`."""
+
+import sys
+import time
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from notchwise.cli import options
+from notchwise.cli.output import print_json, print_pairs, print_table, progress_bar, say
+from notchwise.errors import InputError
+
+
+def read_image(path: Path) -> bytes:
+    from notchwise.formats.text import read_bytes
+    from notchwise.tables.reader import describe_image
+
+    data = read_bytes(path)
+    describe_image(data, str(path))
+    return data
+
+
+def deploy(
+    port: options.Device = None,
+    board: Annotated[
+        str | None, Option(metavar="NAME", help="A folder of boards/. By default, the one that fits.")
+    ] = None,
+    image: Annotated[Path | None, Option(metavar="FILE", help="Upload this image afterwards.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Compile the firmware, copy it to a board that runs MicroPython, and verify it.
+
+    Example: notchwise deploy --image tram.nwt
+    """
+    from notchwise.bench.target.deploy import deploy as run_deploy
+
+    with progress_bar() as progress:
+        done = run_deploy(port, board, read_image(image) if image else None, progress)
+    if json:
+        print_json(asdict(done))
+    else:
+        say(f"The {done.board} on {done.port} (MicroPython {done.micropython}) runs the firmware: {done.bytes:,} bytes")
+
+
+def upload(
+    image: Annotated[Path, Argument(metavar="IMAGE", help="From notchwise build.")],
+    port: options.Device = None,
+    json: options.Json = False,
+) -> None:
+    """Send a table image to a board. Its old tables stay in use until the new ones are verified.
+
+    Example: notchwise upload tram.nwt
+    """
+    from notchwise.bench.target.ports import connect
+
+    data = read_image(image)
+    with progress_bar() as progress, connect(port) as board:
+        board.upload(data, progress)
+    if json:
+        print_json({"port": board.name, "bytes": len(data), "image_crc": board.hello["image_crc"]})
+    else:
+        say(f"The board on {board.name} now uses {image} (CRC {board.hello['image_crc']:08x})")
+
+
+def inspect(
+    image: Annotated[Path | None, Argument(metavar="[IMAGE]", help="Without one, a board is inspected.")] = None,
+    port: options.Device = None,
+    json: options.Json = False,
+) -> None:
+    """Show what an image holds, or the state of a board.
+
+    Example: notchwise inspect tram.nwt
+    """
+    from notchwise.bench.target.ports import connect
+    from notchwise.bench.target.readout import Readout
+    from notchwise.report.status import image_table, status_json
+    from notchwise.tables.reader import describe_image
+
+    if image and port:
+        raise InputError("give an image or --port, not both")
+    if image:
+        summary = describe_image(read_image(image))
+        if json:
+            print_json(asdict(summary))
+            return
+        say(f"{summary.vehicle}, for the driver model {summary.driver.name}")
+        say(f"Version {summary.version}, {summary.bytes:,} bytes, CRC {summary.crc:08x}")
+        for number, trip in enumerate(summary.trips, 1):
+            say(f"Trip {number}: {trip.name}")
+        print_table(image_table(summary))
+        return
+    with connect(port) as board:
+        about = {key: board.hello[key] for key in ("board", "protocol", "image_crc", "trips", "flash_faults")}
+        about |= {"port": board.name, "trip": board.hello["trip"] + 1, "clock": board.time_of_day}
+        about |= status_json(Readout()(board.report())) | {
+            "readings": board.inputs()._asdict(),
+            "settings": board.settings(),
+        }
+    (print_json if json else print_pairs)(about)
+
+
+def settings(
+    changes: Annotated[list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Settings to change.")] = None,
+    port: options.Device = None,
+    zero: Annotated[bool, Option("--zero", help="Take the present current readings as zero.")] = False,
+    clock: Annotated[str | None, Option(metavar="HH:MM[:SS]|now", help="Set the time of day.")] = None,
+    json: options.Json = False,
+) -> None:
+    """Show or change a board's wheel, calibration and clock.
+
+    Example: notchwise settings wheel_diameter_mm=684 --zero --clock now
+    """
+    from notchwise.bench.target.ports import connect
+    from notchwise.formats.board_settings import parse_changes, parse_clock
+
+    wanted, clock_s = parse_changes(changes or []), parse_clock(clock) if clock else None
+    with connect(port) as board:
+        if clock_s is not None:
+            board.set_clock(parse_clock(clock or ""))
+        if zero:
+            readings = board.inputs()
+            wanted = {"traction_zero": readings.traction, "storage_zero": readings.storage} | wanted
+        now = board.settings(wanted) | {"clock": board.time_of_day}
+    (print_json if json else print_pairs)(now)
+
+
+def monitor(
+    port: options.Device = None,
+    seconds: Annotated[
+        float | None, Option(metavar="S", min=0, help="Stop after this long, and not at Ctrl-C.")
+    ] = None,
+    json: Annotated[bool, Option("--json", help="Print the present state once, as JSON.")] = False,
+) -> None:
+    """Watch a board's speed and advice live. It changes nothing on the board.
+
+    Example: notchwise monitor --seconds 10
+    """
+    from notchwise.bench.target.ports import connect
+    from notchwise.bench.target.readout import Readout
+    from notchwise.report.status import status_json, status_line
+
+    live = sys.stdout.isatty()
+    with connect(port) as board, suppress(KeyboardInterrupt):
+        if json:
+            print_json(status_json(Readout()(board.report())))
+            return
+        started_s = time.monotonic()
+        while True:
+            line = status_line(Readout()(board.report()))
+            print(f"\r{line}\033[K" if live else line, end="" if live else "\n", flush=True)
+            if seconds is not None and time.monotonic() - started_s >= seconds:
+                break
+            time.sleep(0.2 if live else 1)
+    if live:
+        print()
+
+
+def bench(
+    port: options.Port = "virtual",
+    against_bytecode: Annotated[
+        bool, Option("--against-bytecode", help="On the emulator, also time plain bytecode.")
+    ] = False,
+    json: options.Json = False,
+) -> None:
+    """Measure a board's tick time and memory over a short trip. This replaces its tables.
+
+    Example: notchwise bench --port emulator --json
+    """
+    from notchwise.bench.timing import measure
+
+    with progress_bar() as progress:
+        timing = measure(port, against_bytecode, progress)
+    (print_json if json else print_pairs)(asdict(timing))

@@ -1,0 +1,71 @@
+"""A board's state and an image's contents, in words."""
+
+from typing import Any
+
+from notchwise.common import scales
+from notchwise.model.units import KMH, KWH
+from notchwise.reference.signals import Outputs
+from notchwise.report.table import Table
+from notchwise.tables.reader import ImageSummary
+
+STATUSES = ("ok", "no tables", "bad tables", "no trip started", "position lost")
+PHASES = ("idle", "dwell", "run", "done")
+SOURCES = (None, "diesel", "storage", "both", "grid")
+
+
+def status_json(shown: Outputs) -> dict[str, Any]:
+    return {
+        "status": STATUSES[shown.status],
+        "phase": PHASES[shown.phase],
+        "leg": shown.leg + 1,
+        "position_m": shown.position_m,
+        "speed_kmh": shown.speed_m_s / KMH,
+        "target_kmh": shown.target_m_s / KMH,
+        "advice": shown.advice,
+        "next_advice": shown.next_advice,
+        "countdown_s": shown.countdown_s,
+        "handle": shown.handle,
+        "late_s": shown.late_s,
+        "drawn_kwh": shown.drawn_j / KWH,
+        "source": SOURCES[shown.source],
+        "charge_kwh": shown.charge_j / KWH if shown.source else None,
+    }
+
+
+def notch_name(notch: int) -> str:
+    return f"power {notch}" if notch > 0 else f"brake {-notch}" if notch else "neutral"
+
+
+def status_line(shown: Outputs) -> str:
+    parts = [f"{shown.speed_m_s / KMH:5.1f} km/h", f"handle {notch_name(shown.handle)}"]
+    if shown.status != scales.OK:
+        parts.append(f"no advice: {STATUSES[shown.status]}")
+    else:
+        coming = f", {notch_name(shown.next_advice)} in {shown.countdown_s:.0f} s" if shown.countdown_s else ""
+        parts += [
+            f"advice {notch_name(shown.advice)}{coming}",
+            f"target {shown.target_m_s / KMH:.1f}",
+            f"leg {shown.leg + 1} at {shown.position_m:.0f} m",
+            f"{shown.late_s:+.0f} s",
+        ]
+    if shown.source:
+        parts.append(f"{SOURCES[shown.source]}, {shown.charge_j / KWH:.1f} kWh")
+    return " | ".join(parts)
+
+
+def image_table(summary: ImageSummary) -> Table:
+    rows = [
+        (
+            str(t),
+            str(n),
+            leg.start,
+            leg.end,
+            f"{leg.length_m:.0f}",
+            f"{leg.departure_s:.0f}",
+            f"{leg.arrival_s:.0f}",
+            str(leg.table_bytes),
+        )
+        for t, trip in enumerate(summary.trips, 1)
+        for n, leg in enumerate(trip.legs, 1)
+    ]
+    return Table(("trip", "leg", "from", "to", "m", "leaves s", "arrives s", "bytes"), rows, (2, 3))

@@ -1,0 +1,47 @@
+"""The layout of the trip log: records of little-endian 32-bit words, each for one movement from rest to rest.
+
+A record is the words named R_, the counts of handle moves, the samples, and a CRC-32 of all that.
+"""
+
+from .compat import const
+
+RECORD_MAGIC = const(0x1A4C574E)  # "NWL" and an end-of-text byte
+RECORD_VERSION = const(1)
+LOG_FILES = ("log0.nwl", "log1.nwl")  # The older, then the newer.
+FILE_BYTES = const(131072)
+
+R_MAGIC = const(0)
+R_VERSION = const(1)
+R_IMAGE = const(2)  # The lowest 30 bits of the image's CRC.
+R_SIMULATED = const(3)
+R_TRIP = const(4)
+R_TIME_OF_DAY_MS = const(5)  # At the end, or -1.
+R_BRAKING_NOTCHES = const(6)
+R_TRACTION_NOTCHES = const(7)
+R_FULL_SCALE_A = const(8)
+R_VOLTAGE_V = const(9)
+# These five stand twice: as they were at the start, then as they were at the end.
+R_LEG = const(10)
+R_POSITION_MM = const(11)
+R_CLOCK_MS = const(12)
+R_DRAWN_CWH = const(13)
+R_RETURNED_CWH = const(14)
+AT_END = const(5)
+R_TICKS = const(20)
+R_COASTING_TICKS = const(21)
+R_FOLLOWING_TICKS = const(22)  # The handle was at the advised notch.
+R_ANSWERS = const(23)  # Changes of advice that the handle moved for in time, and then the sums of
+R_ANSWER_TICKS = const(24)  # the reaction times
+R_ANSWER_SQUARES = const(25)  # and of their squares.
+R_UNANSWERED = const(26)
+R_SAMPLE_TICKS = const(27)  # From one sample to the next. It doubles whenever the record is full.
+R_SAMPLES = const(28)
+# For each handle position from full braking up: the ticks after which it went down, stayed and went up.
+R_MOVES = const(29)
+
+# A sample is a word: from the lowest bit, the speed in cm/s (13 bits), the advice and the handle (5 each, plus
+# NOTCH_BIAS), and the current in 128ths of the full scale (8 bits, signed).
+NOTCH_BIAS = const(16)
+MAX_SAMPLES = const(128)
+FIRST_SAMPLE_TICKS = const(10)
+ANSWER_TICKS = const(60)  # A driver who has not moved by then has not answered.

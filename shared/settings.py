@@ -1,0 +1,22 @@
+"""A board's settings: whole numbers, each with its default and its range. 0 leaves a figure to the image."""
+
+SETTINGS_VERSION = 1
+SETTING_RANGES = {
+    "wheel_diameter_mm": (0, 200, 2500),
+    "pulses_per_turn": (0, 16, 2048),
+    "traction_zero": (32768, 4096, 61440),  # The reading at no current.
+    "traction_span_a": (0, -100000, 100000),  # The current 30000 counts above that. Negative for a reversed sensor.
+    "storage_zero": (32768, 4096, 61440),
+    "storage_span_a": (0, -100000, 100000),
+    "voltage_span_v": (0, 24, 100000),  # The voltage at a reading of 65536. 0 says that no sensor is fitted.
+}
+
+
+def setting_fault(name: str, value: object) -> str:
+    """What is wrong with a setting, or an empty string."""
+    if name not in SETTING_RANGES:
+        return "no such setting"
+    default, low, high = SETTING_RANGES[name]
+    if type(value) is not int or not (value == default or low <= value <= high):
+        return f"{name} must be {low} to {high}"
+    return ""
