@@ -2,7 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint install
+# The MicroPython stubs that each board's code is checked against. The virtual board has none of its own.
+BOARDS := $(patsubst boards/%/board.py,%,$(wildcard boards/*/board.py))
+STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
+STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
+.stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
+
+.PHONY: demo test test-emulator lint $(BOARDS:%=lint-%) install
 
 demo: $(READY)
 	$(BIN)/notchwise demo
@@ -10,12 +16,24 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n auto
 
-lint: $(READY)
+test-emulator: $(READY)
+	$(BIN)/pytest -m emulator
+
+lint: $(READY) $(BOARDS:%=lint-%)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+$(BOARDS:%=lint-%): lint-%: $(READY) .stubs/%/ready
+	MYPYPATH=boards/$*:.stubs/$* $(BIN)/mypy --no-site-packages --custom-typeshed-dir .stubs/$* \
+		--cache-dir .mypy_cache/$* firmware shared boards/*.py boards/$*/board.py
+
 install: $(READY)
+
+.stubs/%/ready: Makefile | $(READY)
+	rm -rf $(@D)
+	$(BIN)/pip install --quiet --disable-pip-version-check --target $(@D) $(STUBS) $(STDLIB_STUBS)
+	touch $@
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -25,9 +25,11 @@ class ConsolePort:
         self._readable, self._writable = select.poll(), select.poll()
         self._readable.register(self._in, select.POLLIN)
         self._writable.register(self._out, select.POLLOUT)
+        self._readable.ipoll(0)  # A poller allocates in its first call, and never again.
+        self._writable.ipoll(0)
         self._byte = bytearray(1)
         self._block_ms = block_ms
-        self._heard_ms = self._wrote_ms = 0
+        self._heard_ms = self._wrote_ms = time.ticks_ms()
         self._silent = True
         self._knocked = False
 
@@ -35,7 +37,7 @@ class ConsolePort:
         """A byte at a time, because asking for more than has come would block."""
         count = 0
         while count < READ_BYTES and self.is_open and _is_ready(self._readable):
-            self._in.readinto(self._byte)
+            self._in.readinto(self._byte)  # type: ignore[union-attr]
             byte = self._byte[0]
             self.is_open = not (self._knocked and byte == CTRL_C)
             self._knocked = self._silent and byte == RETURN

@@ -3,33 +3,39 @@
 from machine import ADC, I2C, WDT, Counter, Pin
 
 from boards.cab import Cab
+from shared import scales
 from shared.compat import const
 
 WHEEL_PIN = const(27)
 ADC_PINS = (34, 35, 32)
 SDA_PIN = const(21)
 SCL_PIN = const(22)
-BUTTON_PINS = (13, 14, 33)
+BUTTON_PINS = (13, 23, 33)
 SIGNAL_PINS = (25, 26, 18, 19)
 
 # At 11 dB the converter is usable between these, and `read_uv` straightens it by the factory's calibration.
 LOWEST_MV = const(150)
 HIGHEST_MV = const(2450)
 BLOCK_MS = const(4)  # 32 bytes take 2.8 ms at 115200 baud.
-DAY_MS = const(86400000)
+BUS_TIMEOUT_US = const(30000)  # For a whole transfer, in system ticks of 10 ms, of which the first may be nearly over.
+RELEASED_MS = const(86400000)  # A day. The timer overflows at 12.
 
 
 class Esp32(Cab):
     name = "esp32"
 
     def __init__(self) -> None:
-        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=2000)
+        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=BUS_TIMEOUT_US)
         super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, BLOCK_MS)
         self._converters = [ADC(Pin(number), atten=ADC.ATTN_11DB) for number in ADC_PINS]
         self._counter = Counter(0, Pin(WHEEL_PIN, Pin.IN, Pin.PULL_UP), filter_ns=2000)
+        self._pulses = 0
 
     def pulses(self) -> int:
-        return self._counter.value()
+        """Reading and clearing in one call loses no pulse, and keeps the count a small integer."""
+        fresh: int = self._counter.value(0)
+        self._pulses = self._pulses + fresh & scales.PULSE_MASK
+        return self._pulses
 
     def reading(self, channel: int) -> int:
         above_mv = self._converters[channel].read_uv() // 1000 - LOWEST_MV
@@ -37,7 +43,7 @@ class Esp32(Cab):
 
     def release(self) -> None:
         """The task watchdog cannot be stopped, but it takes a new timeout."""
-        WDT(timeout=DAY_MS)
+        WDT(timeout=RELEASED_MS)
 
 
 def make_board() -> Esp32:

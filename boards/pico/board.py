@@ -11,6 +11,7 @@ SDA_PIN = const(4)
 SCL_PIN = const(5)
 BUTTON_PINS = (10, 11, 12)
 SIGNAL_PINS = (18, 19, 20, 21)
+BUS_TIMEOUT_US = const(8000)  # For a whole transfer. A page of the display takes 2.9 ms at best.
 
 # RP2040 datasheet, 4.5.3 and 4.7.6. MicroPython has no counter on this chip, and cannot stop its watchdog.
 PWM_CONTROL = 0x4005008C
@@ -27,7 +28,7 @@ class Pico(Cab):
     name = "pico"
 
     def __init__(self) -> None:
-        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=2000)
+        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=BUS_TIMEOUT_US)
         super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, 0)
         self._converters = [ADC(Pin(number)) for number in ADC_PINS]
         Pin(WHEEL_PIN, Pin.ALT, Pin.PULL_UP, alt=Pin.ALT_PWM)
@@ -36,7 +37,8 @@ class Pico(Cab):
         mem32[PWM_CONTROL] = COUNT_RISING_EDGES
 
     def pulses(self) -> int:
-        return mem32[PWM_COUNT]
+        count: int = mem32[PWM_COUNT]
+        return count
 
     def reading(self, channel: int) -> int:
         """Each code is moved up by the width of the wide codes below it, and by half its own if it is one."""

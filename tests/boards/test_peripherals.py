@@ -1,0 +1,148 @@
+"""Pin numbers here are those of each board's wiring page."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+from notchwise.bench.target.panel import Panel
+from shared import scales
+
+WHEEL = {"pico": 15, "esp32": 27}
+ANALOGUE = {"pico": (26, 27, 28), "esp32": (34, 35, 32)}
+BUTTONS = {"pico": (10, 11, 12), "esp32": (13, 23, 33)}
+SIGNALS = {"pico": (18, 19, 20, 21), "esp32": (25, 26, 18, 19)}
+
+
+def reading_at(rig, level):
+    rig.chip.analogue[ANALOGUE[rig.name][0]] = level
+    return rig.board.reading(0)
+
+
+def show(board, picture, pages=range(8)):
+    return [board.show(page, memoryview(bytearray(1) + picture[128 * page : 128 * page + 128])) for page in pages]
+
+
+@pytest.fixture
+def picture():
+    return random.Random(1).randbytes(1024)
+
+
+def test_the_wheel_count_adds_up_and_wraps_at_16_bits(rig):
+    counts = []
+    for edges in (7, 0, 65528, 3):
+        rig.chip.pulse(WHEEL[rig.name], edges)
+        counts.append(rig.board.pulses() & 0xFFFF)
+    assert counts == [7, 7, 65535, 2]
+
+
+def test_the_esp32_count_stays_a_small_integer_on_a_long_run(esp32):
+    for _ in range(3):
+        esp32.chip.pulse(27, 2**29 + 5)
+        count = esp32.board.pulses()
+    assert count == 15
+
+
+@pytest.mark.parametrize(
+    ("code", "reading"),
+    # With four codes 8 too wide the range is 4128 steps. A reading is 65536 / 4128 of the step.
+    [
+        (0, 0),
+        (511, 8112),  # Step 511
+        (512, 8192),  # 516
+        (513, 8271),  # 521
+        (1536, 24576),  # 1548
+        (2048, 32768),  # 2064
+        (2560, 40960),  # 2580
+        (3584, 57344),  # 3612
+        (4095, 65520),  # 4127
+    ],
+)
+def test_the_pico_makes_room_for_its_wide_codes(pico, code, reading):
+    assert reading_at(pico, code) == reading
+
+
+def test_the_pico_reading_jumps_only_beside_a_wide_code(pico):
+    readings = [reading_at(pico, code) for code in range(4096)]
+    jumps = [code for code, (low, high) in enumerate(pairwise(readings)) if high - low not in (15, 16)]
+    assert jumps == [511, 512, 1535, 1536, 2559, 2560, 3583, 3584]
+
+
+@pytest.mark.parametrize(
+    ("level_mv", "reading"),
+    [(75, 0), (150, 0), (725, 16384), (1300, 32768), (1875, 49152), (2449, 65507), (2450, 65535), (3100, 65535)],
+)
+def test_the_esp32_spreads_150_to_2450_mv_over_the_readings(esp32, level_mv, reading):
+    assert reading_at(esp32, level_mv) == reading
+
+
+@pytest.mark.parametrize("channel", range(3))
+def test_each_channel_reads_its_own_pin(rig, channel):
+    pins = ANALOGUE[rig.name]
+    rig.chip.analogue = dict.fromkeys(pins, 0) | {pins[channel]: 2000}
+    assert [other for other in range(3) if rig.board.reading(other)] == [channel]
+
+
+def test_a_button_counts_while_it_grounds_its_pin(rig):
+    back, forward, enter = BUTTONS[rig.name]
+    seen = []
+    for rig.chip.grounded in ({back}, {forward}, {enter}, {back, enter}, set()):
+        seen.append(rig.board.buttons())
+    assert seen == [scales.BACK, scales.NEXT, scales.ENTER, scales.BACK | scales.ENTER, 0]
+
+
+def test_signals_start_dark_and_each_drives_its_own_pin(rig):
+    traction, coast, brake, buzzer = SIGNALS[rig.name]
+    seen = [rig.chip.lit()]
+    for bits in (scales.TRACTION_LAMP, scales.COAST_LAMP, scales.BRAKE_LAMP | scales.BUZZER, scales.BUZZER, 0):
+        rig.board.signal(bits)
+        seen.append(rig.chip.lit())
+    assert seen == [set(), {traction}, {coast}, {brake, buzzer}, {buzzer}, set()]
+
+
+def test_the_esp32_keeps_off_its_strapping_flash_and_console_pins(esp32):
+    assert not set(esp32.chip.pins) & {0, 2, 5, 12, 15, 6, 7, 8, 9, 10, 11, 16, 17, 1, 3}
+
+
+def test_the_esp32_asks_no_output_or_pull_up_of_an_input_only_pin(esp32):
+    assert {(pin.mode, pin.pull) for number, pin in esp32.chip.pins.items() if number >= 34} == {(None, None)}
+
+
+def test_eight_pages_put_the_picture_on_the_display_within_the_bus_timeout(rig, picture):
+    assert show(rig.board, picture) == [True] * 8
+    assert rig.chip.panel.is_on
+    assert rig.chip.panel.memory == picture
+
+
+def test_a_frame_after_a_broken_one_starts_at_the_top(rig, picture):
+    show(rig.board, bytes(1024), range(3))
+    show(rig.board, picture)
+    assert rig.chip.panel.memory == picture
+
+
+def test_a_missing_display_is_reported_and_works_once_plugged_in(rig, picture):
+    rig.chip.panel = None
+    assert show(rig.board, picture) == [False] * 8
+    rig.chip.panel = Panel()
+    show(rig.board, picture)
+    assert rig.chip.panel.is_on
+    assert rig.chip.panel.memory == picture
+
+
+def test_the_first_feed_starts_the_watchdog(rig):
+    assert rig.chip.watchdog_ms is None
+    rig.board.feed_watchdog()
+    rig.board.feed_watchdog()
+    assert (rig.chip.watchdog_ms, rig.chip.feeds) == (8000, 2)
+
+
+def test_release_stops_the_pico_watchdog(pico):
+    pico.board.feed_watchdog()
+    pico.board.release()
+    assert pico.chip.watchdog_ms is None
+
+
+def test_release_gives_the_esp32_watchdog_a_day(esp32):
+    esp32.board.feed_watchdog()
+    esp32.board.release()
+    assert esp32.chip.watchdog_ms == 24 * 3600 * 1000
