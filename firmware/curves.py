@@ -44,13 +44,15 @@ def speed_at(s: ptr32, leg: ptr32, curve: int, position_mm: int) -> int:
 @micropython.viper
 def lowest_speed(s: ptr32, leg: ptr32, curve: int, from_mm: int, to_mm: int) -> int:
     """Leaves the knot before the far end in the state."""
-    lowest_mm_s = speed_at(s, leg, curve, from_mm)
-    if to_mm > from_mm:
-        knot = s[state.KNOT]
-        lowest_mm_s = min(lowest_mm_s, speed_at(s, leg, curve, to_mm))
-        while knot < s[state.KNOT]:
-            knot += image.KNOT_WORDS
-            lowest_mm_s = min(lowest_mm_s, leg[knot + image.K_VALUE] & 0xFFFF)
+    lowest_mm_s = speed_at(s, leg, curve, to_mm)
+    last = s[state.KNOT]
+    knot = last
+    while leg[knot] > from_mm and knot > curve + 1:
+        lowest_mm_s = min(lowest_mm_s, leg[knot + image.K_VALUE] & 0xFFFF)
+        knot -= image.KNOT_WORDS
+    if leg[knot + image.K_VALUE] & 0xFFFF < lowest_mm_s:  # Otherwise the near end cannot be the lowest.
+        lowest_mm_s = min(lowest_mm_s, speed_at(s, leg, curve, from_mm))
+        s[state.KNOT] = last
     return lowest_mm_s
 
 

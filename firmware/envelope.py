@@ -21,10 +21,10 @@ def rate_ahead(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
 
 @micropython.viper
 def roll(s: ptr32, car: ptr32, leg: ptr32, notch: int, step_ms: int, steps: int) -> None:
-    """Move the outlook on by midpoint steps, each guessing its middle from the acceleration of the last."""
+    """Move the outlook on by midpoint steps, each guessing its middle from the last acceleration known."""
     position_mm = s[state.OUTLOOK_MM]
     speed_mm_s = s[state.OUTLOOK_MM_S]
-    rate_q2 = rate_ahead(s, car, leg, notch)
+    rate_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES] + notch]
     for _ in range(steps):
         middle_mm_s = min(max(speed_mm_s + (rate_q2 * step_ms + 4000) // 8000, 0), scales.MAX_SPEED_MM_S)
         rate_q2 = rate_of(s, car, notch, middle_mm_s, track_at(leg, position_mm + speed_mm_s * step_ms // 2000))

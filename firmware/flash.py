@@ -10,7 +10,8 @@ def read_file(name: str, offset: int = 0, count: int = 1024) -> bytes:
     try:
         with open(name, "rb") as file:
             file.seek(offset)
-            return file.read(count)
+            data: bytes = file.read(count)
+            return data
     except OSError:
         return b""
 

@@ -1,6 +1,5 @@
-"""The main loop. Each pass does at most a tick, a request and a slice of the display, and none of them waits."""
+"""The main loop. Each pass does at most a tick and either a request or a slice of the display, and never waits."""
 
-import gc
 import time
 from typing import TYPE_CHECKING
 
@@ -16,7 +15,7 @@ from firmware.sampler import Sampler
 from firmware.store import Store
 from firmware.unit import DAY_MS, Unit
 from shared import messages, scales
-from shared.compat import const
+from shared.compat import const, micropython
 from shared.messages import REPORT_WIDTHS
 
 if TYPE_CHECKING:
@@ -48,26 +47,26 @@ class Loop:
         self._unfed_ticks = self._rare_bytes = 0
 
     def run(self) -> None:
-        while self.board.port.is_open:
-            if self.left_garbage:
-                self.tidy()
-                self.meter.note_tidy()
+        """Returns when there is garbage to collect, or the port has closed."""
+        self.board.feed_watchdog()
+        if self.unit.tables_wanted:
+            self._open_tables()
+            return
+        self.left_garbage = False
+        self.meter.note_tidy()
+        while self.board.port.is_open and not self.left_garbage:
+            self.board.feed_watchdog()
             self.run_once()
             if self._rare_bytes:
                 self.meter.note_heap()
                 self._serve_rare()
 
-    def tidy(self) -> None:
-        """The only place where garbage is collected. The virtual board's collector needs the stack this shallow."""
-        self.left_garbage = False
-        gc.collect()
-        if self.unit.tables_wanted:
-            self.unit.open_tables()
-            if self.just_booted:
-                self.logbook.resume()
-            self.just_booted = False
-            gc.collect()
-            self._tick_at_us = time.ticks_us()
+    def _open_tables(self) -> None:
+        self.unit.open_tables()
+        if self.just_booted:
+            self.logbook.resume()
+        self.just_booted = False
+        self._tick_at_us = time.ticks_us()
 
     def set_mode(self, mode: int) -> None:
         """A simulated trip never goes on in the cab."""
@@ -87,7 +86,6 @@ class Loop:
 
     def run_once(self) -> None:
         began_us = time.ticks_us()
-        self.board.feed_watchdog()
         self.sampler.sample()
         late_us = time.ticks_diff(began_us, self._tick_at_us)
         if late_us >= 0:
@@ -96,7 +94,7 @@ class Loop:
         if length:
             self._serve(length)
         self.link.flush()
-        if self.board.has_display and time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US:
+        if self.board.has_display and not length and time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US:
             self._refresh_display()
         if not self.unit.state[state.STANDING]:
             self.meter.loop_us_max = max(self.meter.loop_us_max, time.ticks_diff(time.ticks_us(), began_us))
@@ -126,9 +124,14 @@ class Loop:
 
     def _tick(self) -> None:
         unit = self.unit
-        began_us = time.ticks_us()
-        unit.tick()
-        self.meter.note_tick(time.ticks_diff(time.ticks_us(), began_us))
+        micropython.heap_lock()  # So that on the virtual board an overflow is an error, and not a slow success.
+        try:
+            began_us = time.ticks_us()
+            unit.tick()
+            ended_us = time.ticks_us()
+        finally:
+            micropython.heap_unlock()
+        self.meter.note_tick(time.ticks_diff(ended_us, began_us))
         if unit.state[state.LEG_WANTED]:
             unit.load_leg()
         if unit.resumed_ticks:  # Moving straight after a reset, it cannot be at the stop where it was.

@@ -1,5 +1,7 @@
 """Starting the loop, and stopping it cleanly."""
 
+import gc
+
 from board import make_board
 
 from firmware.loop import Loop
@@ -8,17 +10,24 @@ from firmware.loop import Loop
 def start() -> None:
     """Returns to MicroPython's prompt when mpremote knocks.
 
-    After a fault it goes on listening for a knock but leaves the watchdog unfed, which restarts the board.
+    Garbage is collected here and nowhere else. Keep this function small: the virtual board's collector would free
+    the frame of a large one.
     """
-    board = make_board()
-    loop = Loop(board)
+    loop = Loop(make_board())
+    while loop.board.port.is_open:
+        gc.collect()
+        _run_guarded(loop)
+    loop.indicators.withdraw("PC connected")
+    loop.board.release()
+
+
+def _run_guarded(loop: Loop) -> None:
+    """After a fault, listen for a knock and leave the watchdog unfed, which restarts the board."""
     try:
         loop.run()
-        loop.indicators.withdraw("PC connected")
     except Exception:
         loop.indicators.withdraw("restarting")
-        while board.has_display and board.port.is_open:
-            board.port.read(False)
+        while loop.board.has_display and loop.board.port.is_open:
+            loop.board.port.read(False)
+        loop.board.release()
         raise
-    finally:
-        board.release()

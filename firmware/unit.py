@@ -8,7 +8,7 @@ from firmware.store import Store
 from firmware.tables import Tables
 from firmware.tick import tick
 from shared import image, log, messages, scales
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, ptr32
 from shared.image_check import zeros
 
 DAY_MS = const(86400000)
@@ -99,15 +99,9 @@ class Unit:
         self._withdraw(scales.POSITION_LOST, scales.IDLE)
 
     def tick(self) -> None:
-        """The heap is locked, so that on the virtual board an overflow is an error and not a slow success."""
         tables = self.tables
-        if tables is None:
-            return
-        micropython.heap_lock()
-        try:
+        if tables is not None:
             tick(self.state, tables.car, tables.leg, tables.policy, self.record)
-        finally:
-            micropython.heap_unlock()
 
     def load_leg(self) -> None:
         """Due between ticks whenever the state wants a leg."""

@@ -81,7 +81,7 @@ def _crc_holds(file: BinaryIO, size: int) -> bool:
         crc = crc32(chunk, crc)
     file.seek(size - 4 - (size - 4) % CRC_CHUNK_BYTES)
     crc = crc32(file.read((size - 4) % CRC_CHUNK_BYTES), crc)
-    return crc == int.from_bytes(file.read(4), "little")
+    return bool(crc == int.from_bytes(file.read(4), "little"))
 
 
 def _vehicle_positions(file: BinaryIO, header: ptr32, size: int) -> int:

@@ -1,22 +1,28 @@
 import ast
+from array import array
 
 import pytest
+from support.data import image_for, planned, tables_for
 
-from notchwise.bench.target.bundle import bundle, firmware_sources
-from notchwise.bench.target.lowering import Program
+from firmware import state
+from firmware.store import Store
+from firmware.unit import Unit
+from notchwise.bench.target.bundle import bundle, firmware_sources, linked_source
+from notchwise.bench.target.compiler.flatten import Flatten
+from notchwise.bench.target.compiler.lowering import Program
+from notchwise.bench.target.readout import Readout
+from notchwise.bench.world import World
+from notchwise.model.driver import HUMAN
+from shared import compat
 
-ARCHITECTURES = {"armv6m": 4, "xtensawin": 10}
 
-
-@pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_everything_compiles_with_viper_on(architecture):
-    files = bundle(firmware_sources("virtual"), architecture)
-    assert files["firmware/adviser.mpy"][2] >> 2 == ARCHITECTURES[architecture]
-    assert files["shared/framing.mpy"][2] >> 2 == ARCHITECTURES[architecture]
+@pytest.mark.parametrize(("board", "architecture", "number"), [("pico", "armv6m", 4), ("esp32", "xtensawin", 10)])
+def test_everything_compiles_with_viper_on(board, architecture, number):
+    assert bundle(firmware_sources(board), architecture)["notchwise_fw.mpy"][2] >> 2 == number
 
 
 def test_the_firmware_has_no_float():
-    for name, source in firmware_sources("virtual").items():
+    for name, source in firmware_sources("pico").items():
         for node in ast.walk(ast.parse(source)):
             assert not isinstance(node, ast.Div) and not isinstance(getattr(node, "value", 0), float), name
 
@@ -26,3 +32,41 @@ def test_constants_are_written_in_across_modules():
         {"a.x": "N = const(2)\nM = const(-N * 3)", "a.y": "from . import x\nfrom a.x import N\nz = x.M + N"}
     )
     assert ast.unparse(program.lower("a.y", viper=False)) == "z = -6 + 2"
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["a = min(s[0] + f(), a) + s[0]", "a = max(b - a, a)", "a = b > 9 and f()", "a = f() if abs(b) > 2 else -f()"],
+)
+def test_flattening_keeps_values_and_the_order_of_effects(line):
+    def outcome(tree):
+        s = [1]
+        names = {"s": s, "a": 50, "b": -3, "f": lambda: s.__setitem__(0, s[0] + 10) or 7}
+        exec(ast.unparse(ast.fix_missing_locations(tree)), names)
+        return names["a"], s
+
+    assert outcome(ast.Module(Flatten({"f"}).block(ast.parse(line).body), [])) == outcome(ast.parse(line))
+
+
+@pytest.mark.parametrize(("vehicle", "route"), [("kt4su", "tram-line"), ("hybrid-demu", "regional-line")])
+def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, tmp_path, monkeypatch):
+    """Here in CPython, where an address is the array itself. The emulator's tests do the same on the machine code."""
+    tree = ast.parse(linked_source(firmware_sources("virtual"), {"tick"}))
+    same = dict.fromkeys(("int", "ptr8", "ptr16", "ptr32"), lambda value: value)
+    linked = same | {"micropython": compat.micropython, "_frame_at": [0] * 32}
+    exec(ast.unparse(ast.Module([node for node in tree.body if isinstance(node, ast.FunctionDef)], [])), linked)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tables0.nwt").write_bytes(image_for(vehicle, route, HUMAN))
+    unit, world, readout = Unit(Store()), World(planned(vehicle, route), tables_for(vehicle, route, HUMAN)), Readout()
+    unit.open_tables()
+    unit.start()
+    for _ in range(5000):
+        unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", world.inputs())
+        twin, record, tables = unit.state[:], unit.record[:], unit.tables
+        linked["tick"](twin, tables.car, tables.leg, tables.policy, record)
+        unit.tick()
+        assert (twin, record) == (unit.state, unit.record)
+        if unit.state[state.LEG_WANTED]:
+            unit.load_leg()
+        world.step(readout(unit.state))
+    assert world.runs

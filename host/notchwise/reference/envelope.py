@@ -18,17 +18,21 @@ class Point(NamedTuple):
 class Outlook:
     """One tick's view of the leg. The vehicle may be `ahead_m` beyond its position or `behind_m` short of it."""
 
-    def __init__(self, leg: LegTables, dynamics: Dynamics, ahead_m: float, behind_m: float) -> None:
+    def __init__(
+        self, leg: LegTables, dynamics: Dynamics, rates_m_s2: list[float], ahead_m: float, behind_m: float
+    ) -> None:
         self.leg, self.dynamics, self.ahead_m, self.behind_m = leg, dynamics, ahead_m, behind_m
+        self.rates_m_s2 = rates_m_s2
+        """What each notch gives here and now."""
 
     def acceleration_m_s2(self, notch: int, point: Point) -> float:
         return self.dynamics.acceleration_m_s2(notch, point.speed_m_s, track_m_s2(self.leg, point.position_m))
 
     def roll(self, point: Point, notch: int, time_s: float, steps: int) -> Point:
-        """Midpoint steps, each guessing its middle from the acceleration of the last."""
+        """Midpoint steps, each guessing its middle from the last acceleration known."""
         position_m, speed_m_s = point
         step_s = time_s / steps
-        rate_m_s2 = self.acceleration_m_s2(notch, point)
+        rate_m_s2 = self.rates_m_s2[self.dynamics.neutral + notch]
         for _ in range(steps):
             middle = Point(position_m + speed_m_s * step_s / 2, max(speed_m_s + rate_m_s2 * step_s / 2, 0.0))
             rate_m_s2 = self.acceleration_m_s2(notch, middle)

@@ -37,6 +37,7 @@ class ReferenceUnit:
         self.ticks = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
+        self.rates_m_s2: list[float] = []
         self._decision: tuple[Advice, Outlook, SpeedLaw, Point, float | None] | None = None
 
     def tick(self, inputs: Inputs) -> Outputs:
@@ -67,7 +68,9 @@ class ReferenceUnit:
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         track = self.track_m_s2 = track_m_s2(self.journey.leg, self.journey.position_m)
         rolling = not odometry.standing and not odometry.slip_ticks
-        rates_m_s2 = [dynamics.acceleration_m_s2(notch, speed_m_s, track) for notch in estimate.notches]
+        rates_m_s2 = self.rates_m_s2 = [
+            dynamics.acceleration_m_s2(notch, speed_m_s, track) for notch in estimate.notches
+        ]
         estimate.step(
             current, speed_m_s, odometry.acceleration_m_s2 if rolling else None, rates_m_s2, self.adviser.advice.notch
         )
@@ -99,7 +102,7 @@ class ReferenceUnit:
         journey, speed_m_s = self.journey, self.odometry.speed_m_s
         ahead_m = journey.doubt_ahead_m + self._longer_braking_m(speed_m_s)
         behind_m = journey.doubt_behind_m + speed_m_s * self.tables.driver.spread_s
-        outlook = Outlook(journey.leg, self.dynamics, ahead_m, behind_m)
+        outlook = Outlook(journey.leg, self.dynamics, self.rates_m_s2, ahead_m, behind_m)
         wait_s = journey.leg.departure_s - clock_s
         waiting = self.odometry.standing or (
             journey.phase == scales.DWELL and self.adviser.advice.notch == 0 and wait_s > 1e-6

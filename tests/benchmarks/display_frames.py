@@ -1,0 +1,61 @@
+"""Draws docs/display.png from what the emulated Pico sends to its display.
+
+The board is put in a chosen trip's state by driving it there, which takes a few minutes.
+"""
+
+from pathlib import Path
+
+from PIL import Image, ImageOps
+
+from notchwise import load_route, load_vehicle, plan
+from notchwise.bench.target.panel import picture_of
+from notchwise.bench.target.ports import connect
+from notchwise.bench.target.readout import Readout
+from notchwise.bench.world import World
+from notchwise.model.route import Route, Stop
+from notchwise.tables.build import build_tables
+from notchwise.tables.writer import write_image
+
+
+def frames(planned, moments):
+    """The display before the trip starts, and then when each condition first holds."""
+    tables = build_tables([planned])
+    world, readout = World(planned, tables), Readout()
+    with connect("emulator", write_image(tables)) as board:
+
+        def frame():
+            board.port.emulator.run(0.4)
+            return picture_of(board.port.emulator.panel.memory)
+
+        yield frame()
+        board.start()
+        for holds in moments:
+            while not holds(shown := readout(board.tick(world.inputs()))):
+                world.step(shown)
+            yield frame()
+
+
+def main():
+    short = Route("Short", (Stop("Théâtre", 0), Stop("Вулиця Соборна", 130)))
+    tram = frames(
+        plan(load_vehicle("kt4su"), short, law="optimal", supplement_percent=40),
+        [
+            lambda shown: shown.next_advice == 0 and 0 < shown.countdown_s < 2,
+            lambda shown: shown.next_advice < 0 and 0 < shown.countdown_s < 2.5,
+            lambda shown: shown.advice < 0,
+        ],
+    )
+    line = plan(load_vehicle("hybrid-demu"), load_route("regional-line"), leg=1)
+    pictures = [*list(tram)[1:], *frames(line, [lambda shown: shown.speed_m_s > 4])]
+    with connect("emulator") as blank:
+        blank.port.emulator.run(0.4)
+        pictures.append(picture_of(blank.port.emulator.panel.memory))
+    sheet = Image.new("RGB", (3 * 284 + 8, 2 * 156 + 8), "#9aa3ad")
+    for number, picture in enumerate(pictures):
+        lit = ImageOps.colorize(picture.convert("L").resize((256, 128), Image.Resampling.NEAREST), "black", "#d8f3ff")
+        sheet.paste(ImageOps.expand(lit, 10), (8 + number % 3 * 284, 8 + number // 3 * 156))
+    sheet.save(Path(__file__).parents[2] / "docs" / "display.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""The Pico build on stock MicroPython in the RP2040 emulator. Run with `make test-emulator`."""
+
+from importlib.util import find_spec
+
+import pytest
+from support.data import image_for, planned, tables_for
+
+from notchwise.bench.target.client import frame
+from notchwise.bench.target.deploy import deploy
+from notchwise.bench.target.emulator import Emulator, find_uf2
+from notchwise.bench.target.emulator_port import EmulatorPort, deployed_files, served
+from notchwise.bench.target.ports import connect
+from notchwise.bench.target.readout import Readout
+from notchwise.bench.world import World
+from notchwise.model.driver import HUMAN, IDEAL
+from notchwise.reference.signals import Inputs
+from notchwise.tables.banner import banner
+from shared import messages, scales
+
+pytestmark = [
+    pytest.mark.emulator,
+    pytest.mark.skipif(not find_spec("rp2040py"), reason="the emulator extra is not installed"),
+    pytest.mark.skipif(not find_uf2(), reason="no MicroPython image: set NOTCHWISE_UF2 to a Pico's .uf2"),
+]
+WHEEL_PIN, ENTER_PIN, TRACTION_LAMP_PIN = 15, 12, 18
+
+
+def press(emulator, pin):
+    for level in (False, True):
+        emulator.chip.gpio[pin].set_input_value(level)
+        emulator.run(0.12)
+
+
+def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins():
+    emulator = Emulator({"tables0.nwt": image_for("kt4su", "hop-300m")})
+    emulator.chip.adc.channel_values[:2] = [2048, 2048]
+    with served(emulator) as url:
+        assert deploy(url).architecture == "armv6m"
+    emulator.reset()
+    emulator.run(1.0)
+    press(emulator, ENTER_PIN)
+    assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
+    assert emulator.panel.is_on and emulator.panel.memory[:256] == banner("End")
+
+    # 0.5 m/s2 from rest, with 11 mm between rising edges, and a quarter of the converter's range above zero.
+    wheel, started_s = emulator.chip.gpio[WHEEL_PIN], emulator.clock_s
+    emulator.every(
+        lambda: 0.0005, lambda: wheel.set_input_value(0.25 * (emulator.clock_s - started_s) ** 2 / 0.010996 % 1 < 0.5)
+    )
+    emulator.chip.adc.channel_values[0] = 3072
+    emulator.run(2.8)
+    with connect(EmulatorPort(emulator)) as board:
+        report, moving_s = board.report(), emulator.clock_s - started_s
+        assert report[messages.SPEED_MM_S] == pytest.approx(500 * moving_s, abs=80)
+        assert report[messages.POSITION_MM] == pytest.approx(250 * moving_s**2, abs=120)
+        assert report[messages.STATUS] == scales.OK and report[messages.ADVICE] > 0 and report[messages.DRAWN_CWH] > 0
+        assert board.inputs().traction == pytest.approx(3072 * 16, abs=100)
+
+
+def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():
+    emulator = Emulator(deployed_files())
+    emulator.run(1.0)
+    emulator.send(b"\r\x03")
+    emulator.run(1.0, until=lambda: b">>> " in emulator.received)
+    assert b">>> " in emulator.received
+    emulator.received.clear()
+    emulator.send(b"import time;time.sleep(9);print(6*7)\r")
+    emulator.run(10.0, until=lambda: b"42" in emulator.received)
+    assert b"42" in emulator.received
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "route", "driver", "ticks"),
+    [("kt4su", "hop-300m", IDEAL, 1100), ("hybrid-demu", "regional-line", HUMAN, 700)],
+    ids=["hop", "hybrid"],
+)
+def test_viper_gives_the_virtual_boards_reports_bit_for_bit(vehicle, route, driver, ticks):
+    image = image_for(vehicle, route, driver)
+    world, readout = World(planned(vehicle, route), tables_for(vehicle, route, driver)), Readout()
+    with connect("virtual") as virtual, connect("emulator", image) as chip:
+        virtual.upload(image)
+        virtual.start()
+        chip.start()
+        while not world.over and world.ticks < ticks:
+            inputs = world.inputs()
+            expected = virtual.tick(inputs)
+            assert chip.tick(inputs) == expected, f"tick {world.ticks}"
+            world.step(readout(expected))
+    assert world.motion.position_m > 250
+
+
+def test_an_upload_of_every_byte_value_arrives_and_a_host_that_stops_reading_delays_no_tick():
+    image = image_for("kt4su", "hop-300m")
+    assert {0x03, 0x04, 0x0A, 0x0D} <= set(image)
+    emulator = Emulator(deployed_files())
+    with connect(EmulatorPort(emulator)) as board:
+        board.upload(image)
+        board.start(mode=messages.REALTIME)
+        for tick in range(6):
+            board.tick(Inputs(10 * tick))
+        # The host leaves the USB packets where they are, and goes on asking.
+        usb = emulator.chip.usb_ctrl
+        usb.write_delay_microseconds = 600_000
+        for tick in range(6, 16):
+            board.send_tick(Inputs(10 * tick))
+            emulator.run(0.05)
+        usb.write_delay_microseconds = 10
+        emulator.run(0.3)
+        emulator.send(frame(messages.REPORT, 0)[:4])
+        assert board.report()[messages.POSITION_MM] == pytest.approx(150 * 10.996, abs=2)
+        assert board.measure()["loop_us_max"] < 50_000
