@@ -1,7 +1,7 @@
 """The notch to advise: the policy's choice for the moment when the driver can act on it, within the envelope.
 
-Out of traction or neutral, a change is chosen NOTICE_TICKS early and counted down, so it is always announced and
-always lasts. Within braking, changes come at once. Only the envelope may cut a countdown or a hold short.
+A step down from traction or neutral is chosen NOTICE_TICKS early and counted down, so it is always announced.
+Other changes come at once, when the last has been held. Only the envelope may cut a countdown or a hold short.
 """
 
 from firmware import state
@@ -10,7 +10,7 @@ from firmware.dynamics import effort_of
 from firmware.envelope import breaks, ceiling_of, longer_braking, notch_under, rate_ahead, reach_of, roll
 from firmware.speed_law import plan_at
 from shared import image, messages, scales
-from shared.compat import const, micropython, ptr8, ptr32
+from shared.compat import const, inline, micropython, ptr8, ptr32
 
 NOTICE_MS = const(scales.NOTICE_TICKS * scales.TICK_MS)
 HOLD_MS = const(scales.HOLD_TICKS * scales.TICK_MS)
@@ -18,6 +18,7 @@ INTERVENE_MM_S = const(40)
 STARTING_Q2 = const(120)
 LAST_MM = const(2000)  # This near the stop, the brake stays on.
 TURN_S = const(4)
+RAISE_EVERY = const(4)  # Ticks. The others consider lowering the notch.
 ON_PLAN_Q8 = const(204)  # Not whole or half notches, where plans often lie exactly.
 TURN_Q8 = const(358)
 LONG_AGO_TICKS = const(10000)
@@ -25,7 +26,7 @@ LONG_AGO_TICKS = const(10000)
 
 @micropython.viper
 def step_adviser(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
-    s[state.AGE_TICKS] = min(s[state.AGE_TICKS] + 1, LONG_AGO_TICKS)
+    s[state.AGE_TICKS] += 1 if s[state.AGE_TICKS] < LONG_AGO_TICKS else 1 - RAISE_EVERY
     heeded = s[messages.HANDLE] == s[messages.ADVICE]
     s[state.UNHEEDED_TICKS] = 0 if heeded else min(s[state.UNHEEDED_TICKS] + 1, LONG_AGO_TICKS)
     if s[messages.COUNTDOWN_TICKS]:
@@ -46,8 +47,10 @@ def step_adviser(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     if s[messages.ADVICE] < 0:
         _brake(s, car, leg, policy)
     elif s[messages.COUNTDOWN_TICKS] == 0:
-        roll(s, car, leg, s[messages.ADVICE], NOTICE_MS // 3, 3)
-        _look_ahead(s, car, leg, policy)
+        if s[state.AGE_TICKS] >= scales.HOLD_TICKS and s[state.AGE_TICKS] % RAISE_EVERY == 0:
+            _raise(s, car, leg, policy)
+        else:
+            _lower(s, car, leg, policy)
     s[messages.FLAGS] &= ~scales.STOPPING
     if on_stop_curve and s[messages.ADVICE] < 0 and s[messages.FLAGS] & scales.ENVELOPE:
         s[messages.FLAGS] |= scales.STOPPING
@@ -71,7 +74,6 @@ def _announce(s: ptr32, notch: int, ticks: int, guarding: int) -> None:
         s[messages.ADVICE] = notch
         s[messages.FLAGS] = s[messages.FLAGS] & ~scales.ENVELOPE | guarding
         s[state.AGE_TICKS] = 0
-        s[state.UNHEEDED_TICKS] = 0
 
 
 @micropython.viper
@@ -79,7 +81,7 @@ def _stand(s: ptr32, car: ptr32, leg: ptr32, wait_ms: int) -> None:
     """Starting needs no notice. Once advised, it stands until the vehicle moves."""
     if s[messages.ADVICE] < 0:
         rest_adviser(s)
-    due_ticks = (wait_ms - car[image.V_MEAN_DELAY_MS] + scales.TICK_MS // 2) // scales.TICK_MS
+    due_ticks = (wait_ms - car[image.V_MIN_REACTION_MS] + scales.TICK_MS // 2) // scales.TICK_MS
     due_ticks = max(max(due_ticks, scales.HOLD_TICKS - s[state.AGE_TICKS]), 0)
     if s[messages.COUNTDOWN_TICKS] or due_ticks > scales.NOTICE_TICKS:
         return
@@ -95,13 +97,13 @@ def _stand(s: ptr32, car: ptr32, leg: ptr32, wait_ms: int) -> None:
 @micropython.viper
 def _roll_to_answer(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """Where the vehicle may be by the time that the slowest driver answers new advice."""
-    age_ms = s[state.AGE_TICKS] * scales.TICK_MS
+    waited_ms = s[state.UNHEEDED_TICKS] * scales.TICK_MS
     delay_ms = car[image.V_MAX_DELAY_MS]
     lag_ms = 0
     if s[messages.HANDLE] > s[messages.ADVICE]:
-        lag_ms = max(delay_ms - age_ms, car[image.V_SPREAD_MS] >> 1)
+        lag_ms = max(delay_ms - waited_ms, car[image.V_SPREAD_MS] >> 1)
     elif s[messages.HANDLE] < s[messages.ADVICE]:
-        lag_ms = max(car[image.V_MIN_REACTION_MS] - age_ms, 0)
+        lag_ms = max(car[image.V_MIN_REACTION_MS] - waited_ms, 0)
     if lag_ms:
         roll(s, car, leg, s[messages.HANDLE], lag_ms, 1)
     roll(s, car, leg, s[messages.ADVICE], delay_ms + scales.TICK_MS - lag_ms, 1)
@@ -124,48 +126,81 @@ def _brake(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     if s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM] > leg[image.L_LENGTH_MM] - LAST_MM:
         return
     shown = s[messages.ADVICE]
-    reach_mm = reach_of(s, car, leg, 0, HOLD_MS)
-    ceiling_q2 = ceiling_of(s, leg, leg[image.L_ENVELOPE_AT], reach_mm)
-    allowed = notch_under(s, car, leg, ceiling_q2, reach_mm, 0, -car[image.V_BRAKING_NOTCHES])
-    guarding = s[messages.FLAGS] & scales.ENVELOPE
-    if guarding and shown < min(allowed, -1) and ceiling_q2 >= min(rate_ahead(s, car, leg, 0), 0):
+    allowed = _fit_envelope(s, car, leg, 0)
+    answered = s[state.AGE_TICKS] * scales.TICK_MS > car[image.V_MAX_DELAY_MS] - scales.TICK_MS // 2
+    eased = allowed == 0 or shown < min(allowed, -1)
+    # A driver who needs time judges the stop by eye, and changes of advice would only distract.
+    by_eye = car[image.V_SPREAD_MS] if s[messages.FLAGS] & scales.STOPPING else 0
+    if (
+        s[messages.FLAGS] & scales.ENVELOPE
+        and answered
+        and eased
+        and s[state.CEILING_Q2] >= min(rate_ahead(s, car, leg, 0), 0)
+    ):
         _announce(s, allowed, 0, scales.ENVELOPE)
-    elif s[state.AGE_TICKS] >= scales.HOLD_TICKS:
-        wanted = min(_wanted(s, car, leg, policy), 0)
+    elif s[state.AGE_TICKS] >= scales.HOLD_TICKS and not by_eye:
+        wanted = 0
+        if not s[messages.FLAGS] & scales.STOPPING:
+            wanted = min(_wanted(s, car, leg, policy), 0)
+            if wanted == 0 and _planned_later(s, leg) < -ON_PLAN_Q8:
+                wanted = -1  # Once let go, the brake could not be back in time for the plan.
         notch = wanted if wanted <= shown else max(min(wanted, allowed), shown)
         if notch != shown:
             _announce(s, notch, 0, scales.ENVELOPE if allowed < wanted else 0)
 
 
 @micropython.viper
-def _look_ahead(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
-    """Choose what the handle should do once notice has been given."""
-    shown = s[messages.ADVICE]
-    broken = breaks(s, car, leg, leg[image.L_CUTOFF_AT if shown > 0 else image.L_ENVELOPE_AT], 0)
+def _raise(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
+    """More traction needs no notice."""
     notch = _wanted(s, car, leg, policy)
-    if broken:
-        notch = min(notch, shown - 1)
-    elif notch == shown or _plan_turns(s, leg):
-        return
-    if notch > 0:
-        fitted = _fit_traction(s, car, leg, notch)
-        notch = max(fitted, shown) if notch > shown else fitted
-    elif shown > 0:
-        notch = 0
-    else:
-        notch = _fit_envelope(s, car, leg, notch)
-    if notch != shown:
-        _announce(s, notch, scales.NOTICE_TICKS, scales.ENVELOPE if broken and notch < 0 else 0)
+    if notch > s[messages.ADVICE] and not _plan_turns(s, leg, 0):
+        notch = _fit_traction(s, car, leg, notch)
+        if notch > s[messages.ADVICE]:
+            _announce(s, notch, 0, 0)
 
 
 @micropython.viper
-def _plan_turns(s: ptr32, leg: ptr32) -> int:
-    """A correction now would be in the way of the plan's own next move."""
+def _lower(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
+    """Less traction, coasting and braking are chosen for the moment when notice will have been given."""
+    shown = s[messages.ADVICE]
+    roll(s, car, leg, shown, NOTICE_MS // 3, 3)
+    if shown > 0:
+        # Until this is looked at again, traction adds this much speed.
+        soon_mm_s = max(s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES] + shown], 0) * 3 * scales.TICK_MS // 4000
+        broken = breaks(s, car, leg, leg[image.L_CUTOFF_AT], -soon_mm_s)
+    else:
+        broken = breaks(s, car, leg, leg[image.L_ENVELOPE_AT], 0)
+    notch = _wanted(s, car, leg, policy)
+    if broken:
+        notch = min(notch, shown - 1)
+    elif notch >= shown or _plan_turns(s, leg, 1):
+        return
+    allowed = 0
+    if notch > 0:
+        notch = _fit_traction(s, car, leg, notch)
+    elif shown > 0:
+        notch = 0
+    else:
+        allowed = _fit_envelope(s, car, leg, 0)
+        notch = min(notch, allowed)
+    _announce(s, notch, scales.NOTICE_TICKS, scales.ENVELOPE if allowed < 0 else 0)
+
+
+@micropython.viper
+@inline
+def _planned_later(s: ptr32, leg: ptr32) -> int:
+    plan_at(s, leg, s[state.OUTLOOK_MM] + s[state.OUTLOOK_MM_S] * TURN_S)
+    return s[state.PLANNED_Q8]
+
+
+@micropython.viper
+def _plan_turns(s: ptr32, leg: ptr32, lowering: int) -> int:
+    """A correction now would be in the way of the plan's own next move. Lowering early never is, before a lowering."""
     planned_q8 = s[state.PLANNED_Q8]
     if abs(planned_q8 - s[messages.ADVICE] * image.NOTCH_ONE) > ON_PLAN_Q8:
         return 0
-    plan_at(s, leg, s[state.OUTLOOK_MM] + s[state.OUTLOOK_MM_S] * TURN_S)
-    return 1 if abs(s[state.PLANNED_Q8] - planned_q8) > TURN_Q8 else 0
+    turn_q8 = _planned_later(s, leg) - planned_q8
+    return 1 if turn_q8 > TURN_Q8 or (turn_q8 < -TURN_Q8 and not lowering) else 0
 
 
 @micropython.viper
@@ -176,6 +211,8 @@ def _wanted(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> int:
     speed_mm_s = s[state.OUTLOOK_MM_S]
     early_ms = car[image.V_MAX_DELAY_MS] - car[image.V_MEAN_DELAY_MS]
     deviation_mm_s = speed_mm_s - plan_at(s, leg, s[state.OUTLOOK_MM] - speed_mm_s * early_ms // 1000)
+    # Off time near the end of a leg, the pace can do no more, so the lateness itself counts as a deviation.
+    deviation_mm_s -= min(max(s[state.EXCESS_MS], -1000), 1000)
     if early_ms:
         deviation_mm_s -= (rate_ahead(s, car, leg, s[messages.ADVICE]) * early_ms + 2000) // 4000
     planned = min(max((s[state.PLANNED_Q8] + 64 >> 7) + 2 * neutral, 0), half_notches - 1)
@@ -199,13 +236,14 @@ def _fit_traction(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
     speed_mm_s = s[state.OUTLOOK_MM_S]
     reach_mm = reach_of(s, car, leg, notch, NOTICE_MS + car[image.V_SPREAD_MS])
     plan_q2 = rate_between(speed_mm_s, plan_at(s, leg, s[state.OUTLOOK_MM] + reach_mm), reach_mm)
-    plan_q2 += effort_of(s, car, 1, speed_mm_s) * 3 >> 2
-    ceiling_q2 = min(ceiling_of(s, leg, leg[image.L_CUTOFF_AT], reach_mm), plan_q2)
+    plan_q2 += effort_of(s, car, 1, speed_mm_s) * (5000 + 3 * car[image.V_SPREAD_MS]) // 8000
+    ceiling_q2 = min(ceiling_of(s, car, leg, leg[image.L_CUTOFF_AT], reach_mm), plan_q2)
     return notch_under(s, car, leg, ceiling_q2, reach_mm, notch, 0)
 
 
 @micropython.viper
 def _fit_envelope(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
-    reach_mm = reach_of(s, car, leg, 0, HOLD_MS)
-    ceiling_q2 = ceiling_of(s, leg, leg[image.L_ENVELOPE_AT], reach_mm)
-    return notch_under(s, car, leg, ceiling_q2, reach_mm, notch, -car[image.V_BRAKING_NOTCHES])
+    """Braking lasts for the hold and until the driver has let go of it. Leaves the ceiling in the state."""
+    reach_mm = reach_of(s, car, leg, 0, HOLD_MS + car[image.V_MEAN_DELAY_MS])
+    s[state.CEILING_Q2] = ceiling_of(s, car, leg, leg[image.L_ENVELOPE_AT], reach_mm)
+    return notch_under(s, car, leg, s[state.CEILING_Q2], reach_mm, notch, -car[image.V_BRAKING_NOTCHES])

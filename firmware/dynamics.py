@@ -31,6 +31,9 @@ def _read_ladder(s: ptr32, car: ptr32, notch: int, place_q12: int) -> int:
         voltage_q12 = abs(voltage_q12)
         effort_q2 = _between(effort_q2, _between(car[word] & 0xFFFF, car[word + 1] & 0xFFFF, place_q12), voltage_q12)
         current_q14 = _between(current_q14, _between(car[word] >> 16, car[word + 1] >> 16, place_q12), voltage_q12)
+    elif voltage_q12 and car[image.V_REGENERATES]:
+        # A regenerative brake's power is what it is, so its current goes against the voltage.
+        current_q14 -= current_q14 * voltage_q12 // ((4096 * 100 // scales.VOLTAGE_SWING_PERCENT) + voltage_q12)
     s[state.NOTCH_CURRENT_Q14] = current_q14
     return effort_q2 - image.EFFORT_BIAS
 

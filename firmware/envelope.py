@@ -56,10 +56,14 @@ def reach_of(s: ptr32, car: ptr32, leg: ptr32, notch: int, time_ms: int) -> int:
 
 
 @micropython.viper
-def ceiling_of(s: ptr32, leg: ptr32, curve: int, reach_mm: int) -> int:
-    """The highest constant acceleration that keeps under a curve for some distance."""
+def ceiling_of(s: ptr32, car: ptr32, leg: ptr32, curve: int, reach_mm: int) -> int:
+    """The highest constant acceleration that keeps under a curve for some distance.
+
+    A bend in the curve is taken to be no nearer than the driver can aim, or a small error would call for full braking.
+    """
     front_mm = s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM]
     speed_mm_s = s[state.OUTLOOK_MM_S]
+    nearest_mm = max(reach_mm >> 3, min(speed_mm_s * car[image.V_SPREAD_MS] // 333, reach_mm))
     here_mm_s = _lowest_around(s, leg, curve)
     knot = s[state.KNOT]
     ceiling_q2 = rate_between(speed_mm_s, min(here_mm_s, speed_at(s, leg, curve, front_mm + reach_mm)), reach_mm)
@@ -67,9 +71,7 @@ def ceiling_of(s: ptr32, leg: ptr32, curve: int, reach_mm: int) -> int:
         knot += image.KNOT_WORDS
         away_mm = leg[knot] - front_mm
         if away_mm < reach_mm:
-            ceiling_q2 = min(
-                ceiling_q2, rate_between(speed_mm_s, leg[knot + image.K_VALUE], max(away_mm, reach_mm >> 3))
-            )
+            ceiling_q2 = min(ceiling_q2, rate_between(speed_mm_s, leg[knot + image.K_VALUE], max(away_mm, nearest_mm)))
     return ceiling_q2
 
 

@@ -10,9 +10,10 @@ from shared import image, messages
 from shared.compat import const, micropython, ptr32
 
 CURRENT_NOISE_Q14 = const(256)
-RATE_NOISE_Q2 = const(1000)
+RATE_NOISE_Q2 = const(500)
 MAX_MISFIT_Q8 = const(4 * 256)  # In standard deviations: a wild reading counts for no more.
 UNADVISED_Q8 = const(32)
+TOWARDS_Q8 = const(384)  # The most that a move towards the advised notch costs.
 JUMP_Q8 = const(3 * 256)  # From anywhere straight to the advised notch.
 MAX_COST_Q8 = const(24 * 256)
 
@@ -22,6 +23,7 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
     """Acceleration is evidence only while the wheel rolls. It is all there is for a friction brake."""
     neutral = car[image.V_BRAKING_NOTCHES]
     rows = neutral + 1 + car[image.V_TRACTION_NOTCHES]
+    advised = neutral + s[messages.ADVICE]
     from_below_q8 = 2 * MAX_COST_Q8
     least_q8 = 4 * MAX_COST_Q8
     best = 0
@@ -29,10 +31,11 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
         moves = image.V_MOVES_Q8 + 3 * row
         before_q8 = s[state.PATH_COSTS_Q8 + row]
         cost_q8 = min(before_q8 + car[moves + 1], from_below_q8)
-        from_below_q8 = before_q8 + car[moves + 2]
+        from_below_q8 = before_q8 + (min(car[moves + 2], TOWARDS_Q8) if row < advised else car[moves + 2])
         if row + 1 < rows:
-            cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + car[moves + 3])
-        cost_q8 = min(cost_q8, JUMP_Q8) if row - neutral == s[messages.ADVICE] else cost_q8 + UNADVISED_Q8
+            down_q8 = min(car[moves + 3], TOWARDS_Q8) if row >= advised else car[moves + 3]
+            cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + down_q8)
+        cost_q8 = min(cost_q8, JUMP_Q8) if row == advised else cost_q8 + UNADVISED_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
         noise_q14 = CURRENT_NOISE_Q14 + (abs(expected_q14) >> 4)
         misfit_q8 = min((abs(s[state.CURRENT_Q14] - expected_q14) << 8) // noise_q14, MAX_MISFIT_Q8)
@@ -62,5 +65,5 @@ def learn_voltage(s: ptr32, car: ptr32) -> None:
     slope_q14 = slope_q14 - current_of(s, car, handle, s[messages.SPEED_MM_S]) >> 1
     surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
     weight = slope_q14 * slope_q14 + 4 * CURRENT_NOISE_Q14 * CURRENT_NOISE_Q14
-    change_q20 = muldiv(min(max(surprise_q14 * slope_q14, -weight), weight), 1 << 14, weight) << 2  # A sixteenth.
+    change_q20 = muldiv(min(max(surprise_q14 * slope_q14, -weight), weight), 1 << 12, weight)  # A 256th of the way.
     s[state.VOLTAGE_Q20] = min(max(voltage_q20 + change_q20, -1 << 20), 1 << 20)

@@ -31,6 +31,7 @@ def step_speed_law(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[messages.LATE_MS] = late_ms
 
     excess_ms = late_ms - min(max(late_ms, -car[image.V_ON_TIME_MS]), car[image.V_ON_TIME_MS])
+    s[state.EXCESS_MS] = excess_ms
     if excess_ms != 0 and between_ms > 0:
         # Newton's step, softened: where the profiles have merged, changing the pace would gain nothing.
         worth_ms = between_ms + scales.PACE_SOFTENING_MS * scales.PACE_SOFTENING_MS // between_ms
@@ -58,10 +59,14 @@ def plan_at(s: ptr32, leg: ptr32, position_mm: int) -> int:
 
 @micropython.viper
 def _to_go_ms(leg: ptr32, knot: int, position_mm: int, speed_mm_s: int) -> int:
-    """The time from the next knot on, and the time to it at constant acceleration."""
-    knot += image.KNOT_WORDS
-    both_mm_s = max(speed_mm_s + (leg[knot + image.K_VALUE] & 0xFFFF), 1)
-    left_mm = max(leg[knot + image.K_POSITION_MM] - position_mm, 0)
-    if left_mm // both_mm_s > image.MAX_TIME_MS // 2000:
-        return image.MAX_TIME_MS
-    return leg[knot + image.K_TO_GO_MS] + muldiv(left_mm, 2000, both_mm_s)
+    """The time from the next knot on, and the share of the time between the two that is still to come."""
+    after = knot + image.KNOT_WORDS
+    next_mm_s = leg[after + image.K_VALUE] & 0xFFFF
+    between_ms = max(leg[knot + image.K_TO_GO_MS] - leg[after + image.K_TO_GO_MS], 0)
+    span_mm = leg[after] - leg[knot]
+    share_ms = muldiv(between_ms, min(max(leg[after] - position_mm, 0), span_mm), span_mm)
+    both_mm_s = (leg[knot + image.K_VALUE] & 0xFFFF) + next_mm_s
+    now_mm_s = max(speed_mm_s + next_mm_s, 1)
+    if share_ms // now_mm_s <= between_ms // (both_mm_s + 1):
+        between_ms = min(muldiv(share_ms, both_mm_s, now_mm_s), between_ms)
+    return leg[after + image.K_TO_GO_MS] + between_ms

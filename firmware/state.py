@@ -69,7 +69,8 @@ STEADY_TICKS = const(NOTCH_CURRENT_Q14 + 1)
 
 # Speed law
 PACE_Q16 = const(STEADY_TICKS + 1)
-KNOT = const(PACE_Q16 + 1)
+EXCESS_MS = const(PACE_Q16 + 1)
+KNOT = const(EXCESS_MS + 1)
 PLANNED_Q8 = const(KNOT + 1)
 
 # Adviser. The outlook is the point ahead that it is considering.
@@ -78,7 +79,8 @@ UNHEEDED_TICKS = const(AGE_TICKS + 1)
 NEXT_GUARDING = const(UNHEEDED_TICKS + 1)
 OUTLOOK_MM = const(NEXT_GUARDING + 1)
 OUTLOOK_MM_S = const(OUTLOOK_MM + 1)
-MAY_BE_AHEAD_MM = const(OUTLOOK_MM_S + 1)
+CEILING_Q2 = const(OUTLOOK_MM_S + 1)
+MAY_BE_AHEAD_MM = const(CEILING_Q2 + 1)
 MAY_BE_BEHIND_MM = const(MAY_BE_AHEAD_MM + 1)
 
 # Recorder

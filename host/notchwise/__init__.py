@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from notchwise.bench.validation import validate
     from notchwise.formats.load import load_route, load_vehicle
     from notchwise.planning.line import plan
+    from notchwise.planning.sharing import share_time
     from notchwise.tables.writer import build_image
 
 _HOMES = {
@@ -19,6 +20,7 @@ _HOMES = {
     "load_route": "formats.load",
     "load_vehicle": "formats.load",
     "plan": "planning.line",
+    "share_time": "planning.sharing",
     "validate": "bench.validation",
 }
 __all__ = [
@@ -30,6 +32,7 @@ __all__ = [
     "load_route",
     "load_vehicle",
     "plan",
+    "share_time",
     "validate",
 ]
 

@@ -37,8 +37,9 @@ def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins():
     with served(emulator) as url:
         assert deploy(url).architecture == "armv6m"
     emulator.reset()
-    emulator.run(1.0)
+    emulator.run(0.7)
     press(emulator, ENTER_PIN)
+    emulator.run(0.3)
     assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
     assert emulator.panel.is_on and emulator.panel.memory[:256] == banner("End")
 
@@ -59,14 +60,11 @@ def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins():
 
 def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():
     emulator = Emulator(deployed_files())
-    emulator.run(1.0)
+    emulator.run(0.7)
+    assert emulator.chip.watchdog.timer.enable
     emulator.send(b"\r\x03")
     emulator.run(1.0, until=lambda: b">>> " in emulator.received)
-    assert b">>> " in emulator.received
-    emulator.received.clear()
-    emulator.send(b"import time;time.sleep(9);print(6*7)\r")
-    emulator.run(10.0, until=lambda: b"42" in emulator.received)
-    assert b"42" in emulator.received
+    assert b">>> " in emulator.received and not emulator.chip.watchdog.timer.enable
 
 
 @pytest.mark.parametrize(
@@ -97,15 +95,15 @@ def test_an_upload_of_every_byte_value_arrives_and_a_host_that_stops_reading_del
         board.upload(image)
         board.start(mode=messages.REALTIME)
         for tick in range(6):
-            board.tick(Inputs(10 * tick))
+            board.tick(Inputs(tick))
         # The host leaves the USB packets where they are, and goes on asking.
         usb = emulator.chip.usb_ctrl
         usb.write_delay_microseconds = 600_000
         for tick in range(6, 16):
-            board.send_tick(Inputs(10 * tick))
+            board.send_tick(Inputs(tick))
             emulator.run(0.05)
         usb.write_delay_microseconds = 10
         emulator.run(0.3)
         emulator.send(frame(messages.REPORT, 0)[:4])
-        assert board.report()[messages.POSITION_MM] == pytest.approx(150 * 10.996, abs=2)
+        assert board.report()[messages.POSITION_MM] == pytest.approx(15 * 10.996, abs=2)
         assert board.measure()["loop_us_max"] < 50_000

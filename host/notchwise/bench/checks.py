@@ -1,6 +1,6 @@
 """The checks that make up a verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +86,7 @@ def ledgers(trace: Trace, vehicle: Vehicle) -> Check:
     errors = np.array([np.abs(trace.difference(n)) / trace[f"reference.{n}"].max(initial=v) for n, v in least.items()])
     check = _worst_of("ledgers against the reference", errors.max(axis=0) / PERCENT, 0.2, "%")
     worst = list(least)[int(errors.max(axis=1, initial=0.0).argmax())]
-    return Check(check.name, check.value, check.limit, check.unit, check.first_tick, f"the worst is {worst}")
+    return replace(check, detail=f"the worst is {worst}")
 
 
 def overspeed(over_m_s: Array, limit_kmh: float) -> Check:
@@ -106,4 +106,25 @@ def energy_gap(legs: tuple[LegResult, ...], limit_percent: float, binding: bool)
     traction_kwh = max(sum(leg.traction_kwh for leg in legs), 1e-9)
     return Check(
         "energy over the optimum", excess_kwh / traction_kwh / PERCENT, limit_percent, "% of traction", binding=binding
+    )
+
+
+def exact_driving(legs: tuple[LegResult, ...], over_m_s: Array, optimal_law: bool) -> tuple[Check, ...]:
+    """For the ideal driver on an undisturbed run."""
+    return (
+        per_leg("arrival off the timetable", legs, [abs(leg.arrival_error_s) for leg in legs], 2, "s"),
+        overspeed(over_m_s, 0.5),
+        per_leg("stop off the mark", legs, [abs(leg.stop_error_m) for leg in legs], 2, "m"),
+        energy_gap(legs, 3, binding=optimal_law),
+    )
+
+
+def real_driving(legs: tuple[LegResult, ...], over_m_s: Array) -> tuple[Check, ...]:
+    """Safety binds while the advice is followed. Time and energy scatter from trip to trip, and are only reported."""
+    errors_s = [abs(leg.avoidable_error_s or 0.0) for leg in legs]
+    return (
+        per_leg("arrival off the best possible", legs, errors_s, 5, "s", binding=False),
+        replace(overspeed(over_m_s, 1), name="speed over a limit, on the advice"),
+        per_leg("stop overrun, on the advice", legs, [leg.stop_error_m * leg.followed for leg in legs], 2, "m"),
+        energy_gap(legs, 5, binding=False),
     )

@@ -1,6 +1,6 @@
 """A leg as it was driven, beside other ways to drive it in the same time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from notchwise.bench.world import LegRun
 from notchwise.model.drive import SeriesDrive
@@ -22,6 +22,9 @@ class LegResult:
     time_s: float
     arrival_s: float
     arrival_error_s: float
+    avoidable_error_s: float | None
+    """Against the timetable, or the earliest arrival still possible if that is later. None for a stop passed."""
+    followed: bool
     stop_error_m: float
     energy_kwh: float
     traction_kwh: float
@@ -41,13 +44,21 @@ class LawTotals:
 
 
 def leg_result(vehicle: Vehicle, route: Route, run: LegRun) -> LegResult:
+    """The vehicle is the true one of the day. The other ways to drive are undisturbed, from rest to rest."""
     course, time_s = course_of(vehicle, route, run.leg), run.arrival_s - run.departure_s
+    end = route.stops[run.leg]
+    rest = course_of(vehicle, replace(route, stops=(replace(end, position_m=run.free_m), end)), 1)
+    earliest_s = run.free_s + flat_out(rest).time_s if run.from_rest else run.due_s
     return LegResult(
         leg=run.leg,
         to=route.stops[run.leg].name,
         time_s=time_s,
         arrival_s=run.arrival_s,
-        arrival_error_s=run.arrival_error_s,
+        arrival_error_s=run.arrival_s - run.due_s,
+        avoidable_error_s=None
+        if run.passed
+        else run.arrival_s - min(max(run.due_s, earliest_s), max(run.due_s, run.arrival_s)),
+        followed=run.followed,
         stop_error_m=run.stop_error_m,
         energy_kwh=(run.drawn_j - run.returned_j) / KWH,
         traction_kwh=run.drawn_j / KWH,

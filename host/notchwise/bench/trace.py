@@ -10,7 +10,7 @@ from notchwise.model.units import Array
 from notchwise.reference.signals import Outputs
 
 OUTPUTS = tuple(field.name for field in fields(Outputs))
-TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "charge_j", "tie")
+TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "following", "charge_j", "tie")
 COLUMNS = (*TRUTHS, *(f"board.{name}" for name in OUTPUTS), *(f"reference.{name}" for name in OUTPUTS))
 _values = attrgetter(*OUTPUTS)
 

@@ -1,5 +1,6 @@
 """A trip in closed loop: the board's advice steers the simulated vehicle, with the float reference alongside."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,8 @@ from notchwise.bench.trace import Trace
 from notchwise.bench.world import World
 from notchwise.common import messages
 from notchwise.errors import BoardError
-from notchwise.model.driver import IDEAL
+from notchwise.formats.driver_file import load_driver
+from notchwise.model.driver import IDEAL, DriverModel
 from notchwise.model.units import Array
 from notchwise.planning.line import Law, Plan, Progress, no_progress
 from notchwise.reference.unit import ReferenceUnit
@@ -87,12 +89,19 @@ class Validation:
                 self.ticks,
                 world.abandoned or self.error,
             ),
-            checks.per_leg("arrival off the timetable", legs, [abs(leg.arrival_error_s) for leg in legs], 2, "s"),
-            checks.overspeed(self.over_limit_m_s, 0.5),
-            checks.per_leg("stop off the mark", legs, [abs(leg.stop_error_m) for leg in legs], 2, "m"),
-            checks.energy_gap(legs, 3, binding=self.plan.law == Law.OPTIMAL),
+            *(
+                checks.exact_driving(legs, self.over_limit_m_s, self.plan.law == Law.OPTIMAL)
+                if world.exact
+                else checks.real_driving(legs, self.over_limit_m_s * trace["following"])
+            ),
             *([] if self.missed_deadlines is None else [Check("missed deadlines", self.missed_deadlines, 0, "ticks")]),
         )
+
+    @property
+    def handle_accuracy(self) -> float:
+        """The share of ticks on the move on which the board had the handle's position right."""
+        moving = self.trace["speed_m_s"] > 0
+        return float((self.trace["board.handle"] == self.trace["handle"])[moving].sum() / max(moving.sum(), 1))
 
     @cached_property
     def laws(self) -> tuple[LawTotals, ...]:
@@ -112,14 +121,18 @@ def validate(
     plan: Plan,
     *,
     port: str | serial.SerialBase = VIRTUAL,
+    driver: DriverModel | str = IDEAL,
+    scenarios: Sequence[str] = (),
+    seed: int = 0,
     image: bytes | None = None,
     realtime: bool = False,
     progress: Progress = no_progress,
 ) -> Validation:
     """Upload the plan's tables, or `image` in their place, and drive the trip."""
-    tables = build_tables([plan], describe_image(image).driver if image else IDEAL, progress)
+    model = load_driver(driver)
+    tables = build_tables([plan], describe_image(image).driver if image else model, progress)
     data = image or write_image(tables)
-    world, trace, error = World(plan, tables), Trace(), ""
+    world, trace, error = World(plan, tables, model, scenarios, seed), Trace(), ""
     missed = None
     with connect(port, data) as board:
         board.ensure_image(data, progress)
@@ -130,7 +143,7 @@ def validate(
             board.release()
         except BoardError as lost:
             error = str(lost)
-    legs = tuple(leg_result(plan.vehicle, plan.route, run) for run in world.runs)
+    legs = tuple(leg_result(world.motion.vehicle, plan.route, run) for run in world.runs)
     return Validation(plan, board.name, world, trace, legs, error, missed)
 
 
@@ -151,6 +164,7 @@ def _drive(board: Client, tables: Tables, world: World, trace: Trace, progress: 
             motion.position_m,
             motion.speed_m_s,
             world.handle,
+            world.following,
             charge_j,
             tie,
         )

@@ -33,7 +33,7 @@ def group(name: str, about: str, *commands: Callable[..., None]) -> None:
     app.add_typer(branch, name=name)
 
 
-group("trips", "Fetch and read what the cab has recorded.", trips.pull)
+group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit)
 
 
 def main() -> None:

@@ -23,4 +23,6 @@ Device = Annotated[
     str | None,
     Option(metavar="P", help="A serial device, a pyserial URL, virtual or emulator. By default, the board on USB."),
 ]
+Driver = Annotated[str, Option(metavar="ideal|human|FILE", help="A driver model; trips fit makes a file.")]
+ShareTime = Annotated[bool, Option("--share-time", help="Share the running time among the legs for least energy.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]

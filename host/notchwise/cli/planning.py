@@ -32,6 +32,7 @@ def plan(
     law: options.Law = None,
     cap: options.Cap = None,
     free_timetable: Annotated[bool, Option("--free-timetable", help="Let the quasi-optimal law arrive later.")] = False,
+    share_time: options.ShareTime = False,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write the profiles here.")] = None,
     json: options.Json = False,
 ) -> None:
@@ -54,6 +55,7 @@ def plan(
             free_timetable=free_timetable,
             progress=progress,
         )
+        planned = notchwise.share_time(planned, progress) if share_time else planned
     if csv:
         write_file(csv, plan_csv(planned))
     result = plan_json(planned)
@@ -86,6 +88,8 @@ def build(
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
+    driver: options.Driver = "human",
+    share_time: options.ShareTime = False,
     both_ways: Annotated[bool, Option("--both-ways", help="Add each route reversed.")] = False,
     json: options.Json = False,
 ) -> None:
@@ -95,7 +99,7 @@ def build(
     """
     from notchwise.tables.reader import describe_image
 
-    check_outputs([output], [vehicle, *routes])
+    check_outputs([output], [vehicle, *routes, driver])
     car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
     print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
     lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]
@@ -104,10 +108,16 @@ def build(
             notchwise.plan(car, line, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
             for line in lines
         ]
-        image = notchwise.build_image(*plans, progress=progress)
+        before_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
+        plans = [notchwise.share_time(each, progress) if share_time else each for each in plans]
+        image = notchwise.build_image(*plans, driver=driver, progress=progress)
     write_file(output, image)
     summary = describe_image(image)
+    energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     if json:
-        print_json(asdict(summary))
-    else:
-        say(f"Wrote {output}: {summary.bytes:,} bytes")
+        print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
+        return
+    say(f"Wrote {output}: {summary.bytes:,} bytes")
+    if share_time:
+        share = f" ({1 - energy_kwh / before_kwh:.1%})" if before_kwh > 0 else ""
+        say(f"Sharing the time saves {before_kwh - energy_kwh:.2f} kWh{share}. notchwise inspect shows the new times.")

@@ -1,13 +1,15 @@
 """`trips`: what the cab has recorded."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from notchwise.cli import options
-from notchwise.cli.output import print_json, print_notes, progress_bar, say
+from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
 from notchwise.report.files import check_outputs, write_file
+from notchwise.report.table import Table
 
 
 def pull(
@@ -37,3 +39,36 @@ def pull(
             if data
             else "The board's log is empty; nothing was written"
         )
+
+
+def fit(
+    logs: Annotated[list[Path], Argument(metavar="LOG...", help="From trips pull.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The driver model to write.")],
+    json: options.Json = False,
+) -> None:
+    """Fit a driver model to trip logs, for build --driver.
+
+    Example: notchwise trips fit monday.nwl -o drivers.toml
+    """
+    from notchwise.depot.driver_fit import fit_driver
+    from notchwise.formats.driver_file import driver_toml
+    from notchwise.formats.text import read_bytes
+    from notchwise.formats.trip_log import read_log
+
+    check_outputs([output], logs)
+    fitted = fit_driver(
+        [each for path in logs for each in read_log(read_bytes(path), str(path)).movements], output.stem
+    )
+    model = fitted.model
+    write_file(output, driver_toml(model))
+    print_notes(fitted.notes)
+    if json:
+        print_json(asdict(model) | {"ticks": fitted.ticks, "answers": fitted.answers, "notes": fitted.notes})
+        return
+    say(f"Wrote {output}, from {sum(fitted.ticks):,} ticks and {fitted.answers} answers to advice")
+    say(f"Reaction {model.min_reaction_s:.1f} to {model.max_reaction_s:.1f} s, compliance {model.compliance:.0%}")
+    rows = [
+        (str(row - fitted.braking_notches), f"{down:.4f}", f"{1 - down - up:.4f}", f"{up:.4f}", str(ticks))
+        for row, ((down, up), ticks) in enumerate(zip(model.moves, fitted.ticks, strict=True))
+    ]
+    print_table(Table(("notch", "down", "stay", "up", "ticks"), rows, ()))

@@ -16,6 +16,11 @@ from notchwise.report.files import check_outputs, write_file
 if TYPE_CHECKING:
     from notchwise.bench.validation import Validation
 
+SCENARIOS = (
+    "One of: late-departure, long-dwell, red-light, red-light-at-platform, request-stop, overshoot, load, "
+    "wheel-wear, slip, head-wind, noise."
+)
+
 
 def validate(
     vehicle: options.Vehicle,
@@ -25,6 +30,12 @@ def validate(
     law: options.Law = None,
     cap: options.Cap = None,
     port: options.Port = "virtual",
+    driver: options.Driver = "ideal",
+    scenario: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"What goes wrong; may be repeated. {SCENARIOS}")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="For the driver and the scenarios.")] = 0,
+    share_time: options.ShareTime = False,
     image: Annotated[Path | None, Option(metavar="FILE", help="Test this image in place of a fresh one.")] = None,
     realtime: Annotated[
         bool, Option("--realtime", help="Run on the board's clock, and count missed deadlines.")
@@ -44,8 +55,16 @@ def validate(
     both = load_both(vehicle, route)
     with progress_bar() as progress:
         planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
+        planned = notchwise.share_time(planned, progress) if share_time else planned
         result = notchwise.validate(
-            planned, port=port, image=read_image(image) if image else None, realtime=realtime, progress=progress
+            planned,
+            port=port,
+            image=read_image(image) if image else None,
+            realtime=realtime,
+            driver=driver,
+            scenarios=scenario or (),
+            seed=seed,
+            progress=progress,
         )
     if report:
         from notchwise.report.page import report_html

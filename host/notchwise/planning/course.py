@@ -13,6 +13,7 @@ from notchwise.model.vehicle import Vehicle
 INTERVALS = 300
 MAX_STEP_M = 9.99
 MIN_STEP_M = 0.05
+GENTLE_M_S2 = 0.25
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Margins:
     speed_m_s: float = 0.0
     braking: float = 0.0
     """Share of the full braking rate."""
+    flare_s: float = 0.0
+    """Braking for a limit eases off, so that the speed still to be lost would take at least this long."""
 
 
 NO_MARGINS = Margins()
@@ -64,6 +67,8 @@ def course_of(vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MA
     owner = np.searchsorted(positions_m, changes_m[inside], side="right") - 1
     np.minimum.at(interval_limits, owner, np.asarray(limits.values)[inside])
     node_limits = np.minimum(np.append(interval_limits, np.inf), np.append(np.inf, interval_limits))
+    if margins.flare_s:
+        node_limits = _flared(positions_m, node_limits, margins.flare_s)
     ladder, inertia_kg = ladder_of(vehicle), vehicle.inertia_kg
     return Course(
         vehicle=vehicle,
@@ -80,6 +85,19 @@ def course_of(vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MA
         max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
         max_deceleration_m_s2=vehicle.brakes.max_deceleration_m_s2 * (1 - margins.braking),
     )
+
+
+def _flared(positions_m: Array, limits_m_s: Array, flare_s: float) -> Array:
+    speeds, steps_m = limits_m_s.tolist(), np.diff(positions_m).tolist()
+    aim_m_s = speeds[-1]
+    for node in range(len(steps_m) - 1, -1, -1):
+        rate_m_s2 = max((speeds[node + 1] - aim_m_s) / flare_s, GENTLE_M_S2)
+        reached_m_s = (speeds[node + 1] ** 2 + 2 * rate_m_s2 * steps_m[node]) ** 0.5
+        if reached_m_s < speeds[node]:
+            speeds[node] = reached_m_s
+        else:
+            aim_m_s = speeds[node]
+    return np.array(speeds)
 
 
 def _nodes(start_m: float, end_m: float, changes_m: Array) -> Array:

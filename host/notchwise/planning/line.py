@@ -43,6 +43,7 @@ class LegPlanner:
     def __init__(self, course: Course, law: Law) -> None:
         self.course = course
         self.quasi = QuasiOptimal(course) if law == Law.QUASI_OPTIMAL else None
+        self.cap_m_s = self.quasi.cap_m_s if self.quasi else math.inf
         self.fastest = self.quasi.fastest if self.quasi else flat_out(course)
 
     def profile(self, time_s: float) -> Profile:

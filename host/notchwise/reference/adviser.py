@@ -15,6 +15,8 @@ INTERVENE_M_S = 0.04
 STARTING_M_S2 = 0.03
 LAST_M = 2.0
 TURN_S = 4.0
+RAISE_EVERY = 4
+"""Ticks. The others consider lowering the notch."""
 
 
 @dataclass(slots=True)
@@ -32,7 +34,7 @@ class Advice:
     def announce(self, notch: int, ticks: int, guarding: bool) -> None:
         self.next_notch, self.countdown_ticks, self.next_guarding = notch, ticks, guarding
         if ticks == 0:
-            self.age_ticks = self.unheeded_ticks = 0
+            self.age_ticks = 0
             self.notch, self.guarding = notch, guarding
 
 
@@ -41,6 +43,8 @@ class Adviser:
         self.policy = tables.policy.astype(int).tolist()
         self.driver = tables.driver
         self.advice = Advice()
+        self.window_s = HOLD_S + tables.driver.mean_delay_s
+        """Braking lasts about this long, once the driver has let go of it too."""
 
     def step(self, outlook: Outlook, law: SpeedLaw, now: Point, handle: int, wait_s: float | None) -> None:
         """`wait_s` is the time until the departure while the vehicle stands, and None while it moves."""
@@ -58,7 +62,10 @@ class Adviser:
         if advice.notch < 0:
             self._brake(outlook, law, near, handle)
         elif not advice.countdown_ticks:
-            self._look_ahead(outlook, law, outlook.roll(near, advice.notch, NOTICE_S, 3), handle)
+            if advice.age_ticks >= scales.HOLD_TICKS and advice.age_ticks % RAISE_EVERY == 0:
+                self._raise(outlook, law, near, handle)
+            else:
+                self._lower(outlook, law, outlook.roll(near, advice.notch, NOTICE_S, 3), handle)
         on_stop_curve = near.position_m + outlook.ahead_m >= outlook.leg.stop_curve_m
         advice.stopping = advice.notch < 0 and advice.guarding and on_stop_curve
 
@@ -74,7 +81,7 @@ class Adviser:
         if advice.notch < 0:
             self.rest()
         due_ticks = max(
-            math.floor((wait_s - self.driver.mean_delay_s) / TICK_S + 0.501), scales.HOLD_TICKS - advice.age_ticks, 0
+            math.floor((wait_s - self.driver.min_reaction_s) / TICK_S + 0.501), scales.HOLD_TICKS - advice.age_ticks, 0
         )
         if advice.notch > 0 and outlook.acceleration_m_s2(advice.notch, now) > STARTING_M_S2:
             return
@@ -88,11 +95,11 @@ class Adviser:
     def _near(self, outlook: Outlook, now: Point, handle: int) -> Point:
         """Where the vehicle may be by the time that the slowest driver answers new advice."""
         advice, driver = self.advice, self.driver
-        lag_s = 0.0
+        waited_s, lag_s = advice.unheeded_ticks * TICK_S, 0.0
         if handle > advice.notch:
-            lag_s = min(max(driver.max_delay_s - advice.age_ticks * TICK_S, driver.spread_s / 2), driver.max_delay_s)
+            lag_s = max(driver.max_delay_s - waited_s, driver.spread_s / 2)
         elif handle < advice.notch:
-            lag_s = max(driver.min_reaction_s - advice.age_ticks * TICK_S, 0.0)
+            lag_s = max(driver.min_reaction_s - waited_s, 0.0)
         if lag_s > 0:
             now = outlook.roll(now, handle, lag_s, 1)
         return outlook.roll(now, advice.notch, driver.max_delay_s + TICK_S - lag_s, 1)
@@ -111,45 +118,56 @@ class Adviser:
         advice = self.advice
         if near.position_m + outlook.ahead_m > outlook.leg.length_m - LAST_M:
             return
-        reach_m = outlook.reach_m(near, 0, HOLD_S)
-        ceiling_m_s2 = outlook.ceiling_m_s2(outlook.leg.envelope, near, reach_m)
+        reach_m = outlook.reach_m(near, 0, self.window_s)
+        ceiling_m_s2 = outlook.ceiling_m_s2(outlook.leg.envelope, near, reach_m, self.driver.spread_s)
         allowed = outlook.notch_under(ceiling_m_s2, near, reach_m, 0, -outlook.dynamics.neutral)
-        if (
-            advice.guarding
-            and advice.notch < min(allowed, -1)
-            and ceiling_m_s2 >= min(outlook.acceleration_m_s2(0, near), 0)
-        ):
+        met = advice.guarding and ceiling_m_s2 >= min(outlook.acceleration_m_s2(0, near), 0)
+        answered = advice.age_ticks * TICK_S > self.driver.max_delay_s - TICK_S / 2
+        if met and answered and (allowed == 0 or advice.notch < min(allowed, -1)):
             advice.announce(allowed, 0, True)
-        elif advice.age_ticks >= scales.HOLD_TICKS:
-            wanted = min(self._wanted(outlook, law, near, handle)[0], 0)
+        elif advice.age_ticks >= scales.HOLD_TICKS and not (advice.stopping and self.driver.spread_s):
+            wanted = 0 if advice.stopping else min(self._wanted(outlook, law, near, handle)[0], 0)
+            if wanted == 0 and not advice.stopping and law.plan_at(near.position_m + near.speed_m_s * TURN_S)[1] < -0.8:
+                wanted = -1  # Once let go, the brake could not be back in time for the plan.
             notch = wanted if wanted <= advice.notch else max(min(wanted, allowed), advice.notch)
             if notch != advice.notch:
                 advice.announce(notch, 0, allowed < wanted)
 
-    def _look_ahead(self, outlook: Outlook, law: SpeedLaw, far: Point, handle: int) -> None:
-        """Choose what the handle should do once notice has been given."""
+    def _raise(self, outlook: Outlook, law: SpeedLaw, near: Point, handle: int) -> None:
+        """More traction needs no notice."""
+        advice = self.advice
+        notch, planned = self._wanted(outlook, law, near, handle)
+        if notch > advice.notch and not self._plan_turns(law, near, planned, False):
+            notch = self._fit_traction(outlook, law, near, notch)
+            if notch > advice.notch:
+                advice.announce(notch, 0, False)
+
+    def _lower(self, outlook: Outlook, law: SpeedLaw, far: Point, handle: int) -> None:
+        """Less traction, coasting and braking are chosen for the moment when notice will have been given."""
         advice, leg = self.advice, outlook.leg
         shown = advice.notch
-        broken = outlook.breaks(leg.cutoff if shown > 0 else leg.envelope, far, shown, 0.0)
+        # Until this is looked at again, traction adds this much speed.
+        tolerance_m_s = -max(outlook.rates_m_s2[outlook.dynamics.neutral + shown], 0.0) * 3 * TICK_S if shown else 0.0
+        broken = outlook.breaks(leg.cutoff if shown > 0 else leg.envelope, far, shown, tolerance_m_s)
         notch, planned = self._wanted(outlook, law, far, handle)
         if broken:
             notch = min(notch, shown - 1)
-        if notch == shown or (not broken and self._plan_turns(law, far, planned)):
+        elif notch >= shown or self._plan_turns(law, far, planned, True):
             return
+        allowed = 0
         if notch > 0:
-            fitted = self._fit_traction(outlook, law, far, notch)
-            notch = max(fitted, shown) if notch > shown else fitted
+            notch = self._fit_traction(outlook, law, far, notch)
         elif shown > 0:
             notch = 0
         else:
-            notch = self._fit_envelope(outlook, far, notch)
-        if notch != shown:
-            advice.announce(notch, scales.NOTICE_TICKS, broken and notch < 0)
+            allowed = self._fit_envelope(outlook, far, 0)
+            notch = min(notch, allowed)
+        advice.announce(notch, scales.NOTICE_TICKS, allowed < 0)
 
-    def _plan_turns(self, law: SpeedLaw, far: Point, planned: float) -> bool:
-        """A correction now would be in the way of the plan's own next move."""
+    def _plan_turns(self, law: SpeedLaw, far: Point, planned: float, lowering: bool) -> bool:
+        """A correction now would be in the way of the plan's own next move. Lowering early never is, before a lowering."""
         later = law.plan_at(far.position_m + far.speed_m_s * TURN_S)[1]
-        return abs(planned - self.advice.notch) < 0.8 and abs(later - planned) > 1.4
+        return abs(planned - self.advice.notch) < 0.8 and (later - planned if lowering else abs(later - planned)) > 1.4
 
     def _wanted(self, outlook: Outlook, law: SpeedLaw, point: Point, handle: int) -> tuple[int, float]:
         """The policy's choice and the planned notch. The point is for the slowest driver; the plan, for the average."""
@@ -159,7 +177,10 @@ class Adviser:
         target_m_s, planned = law.plan_at(point.position_m - point.speed_m_s * early_s)
         half_notch = math.floor(2 * planned + 0.5)
         step_m_s2 = abs(dynamics.effort_m_s2(1 if half_notch >= 0 else -1, point.speed_m_s))
-        bins = (speed_m_s - target_m_s) / max(step_m_s2 / 2, point.speed_m_s / 256, 0.016)
+        # Off time near the end of a leg, the pace can do no more, so the lateness itself counts as a deviation.
+        bins = (speed_m_s - target_m_s - min(max(law.excess_s, -1.0), 1.0)) / max(
+            step_m_s2 / 2, point.speed_m_s / 256, 0.016
+        )
         if abs(bins) > scales.FINE_BINS:
             bins = math.copysign(scales.FINE_BINS + (abs(bins) - scales.FINE_BINS) / scales.COARSE_BIN, bins)
         column = min(max(math.floor(bins) + scales.DEVIATION_BINS // 2, 0), scales.DEVIATION_BINS - 1)
@@ -171,11 +192,11 @@ class Adviser:
         """Traction lasts until its end has been announced. It must fit under the cutoff, and roughly the plan."""
         reach_m = outlook.reach_m(point, notch, NOTICE_S + self.driver.spread_s)
         plan_m_s2 = (law.plan_at(point.position_m + reach_m)[0] ** 2 - point.speed_m_s**2) / (2 * reach_m)
-        plan_m_s2 += outlook.dynamics.effort_m_s2(1, point.speed_m_s) * 3 / 4
-        ceiling_m_s2 = min(outlook.ceiling_m_s2(outlook.leg.cutoff, point, reach_m), plan_m_s2)
+        plan_m_s2 += outlook.dynamics.effort_m_s2(1, point.speed_m_s) * (0.625 + 0.375 * self.driver.spread_s)
+        ceiling_m_s2 = min(outlook.ceiling_m_s2(outlook.leg.cutoff, point, reach_m, self.driver.spread_s), plan_m_s2)
         return outlook.notch_under(ceiling_m_s2, point, reach_m, notch, 0)
 
     def _fit_envelope(self, outlook: Outlook, point: Point, notch: int) -> int:
-        reach_m = outlook.reach_m(point, 0, HOLD_S)
-        ceiling_m_s2 = outlook.ceiling_m_s2(outlook.leg.envelope, point, reach_m)
+        reach_m = outlook.reach_m(point, 0, self.window_s)
+        ceiling_m_s2 = outlook.ceiling_m_s2(outlook.leg.envelope, point, reach_m, self.driver.spread_s)
         return outlook.notch_under(ceiling_m_s2, point, reach_m, notch, -outlook.dynamics.neutral)

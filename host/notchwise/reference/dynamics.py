@@ -3,6 +3,7 @@
 from notchwise.common import scales
 from notchwise.tables.content import Tables
 
+SWING = scales.VOLTAGE_SWING_PERCENT / 100
 PRIOR_WEIGHT = 4.0
 """How much the mass of the last leg counts, as a sum over ticks of effort squared in (m/s2)2."""
 MAX_WEIGHT = 200.0
@@ -19,6 +20,7 @@ class Dynamics:
         self.resistance = ladder.resistance_m_s2.tolist()
         self.least_m_s2 = -min(vehicle.brakes.max_deceleration_m_s2, 8.0)
         self.most_m_s2 = min(vehicle.max_acceleration_m_s2, 8.0)
+        self.regenerates = vehicle.brakes.regeneration_efficiency > 0
         self.voltage = 0.0
         """From -1 at the low tabulated voltage to 1 at the high one."""
         self.gain, self.weight = 1.0, PRIOR_WEIGHT
@@ -33,7 +35,8 @@ class Dynamics:
         nominal, other = table[1][notch + self.neutral], table[2 if self.voltage > 0 else 0][notch + self.neutral]
         value = nominal[point] + (nominal[point + 1] - nominal[point]) * share
         if notch <= 0:
-            return value
+            # A regenerative brake's power is what it is, so its current goes against the voltage.
+            return value / (1 + SWING * self.voltage) if self.regenerates and table is self.currents else value
         return value + (other[point] + (other[point + 1] - other[point]) * share - value) * abs(self.voltage)
 
     def effort_m_s2(self, notch: int, speed_m_s: float) -> float:

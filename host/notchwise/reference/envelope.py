@@ -53,8 +53,13 @@ class Outlook:
         gained_m_s = max(self.acceleration_m_s2(notch, point), 0.0) * time_s
         return (point.speed_m_s + gained_m_s / 2) * time_s + 0.25
 
-    def ceiling_m_s2(self, curve: Knots, point: Point, reach_m: float) -> float:
-        """The highest constant acceleration that keeps under a curve for some metres."""
+    def ceiling_m_s2(self, curve: Knots, point: Point, reach_m: float, spread_s: float) -> float:
+        """The highest constant acceleration that keeps under a curve for some metres.
+
+        A bend in the curve is taken to be no nearer than the driver can aim, or a small error would call for the
+        full brake.
+        """
+        nearest_m = max(reach_m / 8, min(3 * spread_s * point.speed_m_s, reach_m))
         front_m, squared = point.position_m + self.ahead_m, point.speed_m_s**2
         here_m_s = lowest_m_s(curve, point.position_m - self.behind_m, front_m)
         end_m_s, last = speed_at(curve, front_m + reach_m)
@@ -62,7 +67,7 @@ class Outlook:
         for knot in range(speed_at(curve, front_m)[1] + 1, last + 2):
             away_m = curve.positions_m[knot] - front_m
             if away_m < reach_m:
-                ceiling = min(ceiling, (curve.speeds_m_s[knot] ** 2 - squared) / (2 * max(away_m, reach_m / 8)))
+                ceiling = min(ceiling, (curve.speeds_m_s[knot] ** 2 - squared) / (2 * max(away_m, nearest_m)))
         return ceiling
 
     def notch_under(self, ceiling_m_s2: float, point: Point, reach_m: float, highest: int, lowest: int) -> int:

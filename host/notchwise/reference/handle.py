@@ -5,13 +5,16 @@ from notchwise.tables.content import Tables
 
 # Costs are in nats.
 CURRENT_NOISE = 1 / 64
-ACCELERATION_NOISE_M_S2 = 0.25
+ACCELERATION_NOISE_M_S2 = 0.125
 MAX_MISFIT = 4.0
 """In standard deviations: a wild reading counts for no more."""
 UNADVISED = 0.125
+TOWARDS = 1.5
+"""The most that a move towards the advised notch costs."""
 JUMP = 3.0
 """From anywhere straight to the advised notch."""
 MAX_COST = 24.0
+VOLTAGE_TICKS = 256
 
 
 class HandleFilter:
@@ -32,9 +35,13 @@ class HandleFilter:
         for row, notch in enumerate(self.notches):
             cost = before[row] + moves[row][1]
             if row > 0:
-                cost = min(cost, before[row - 1] + moves[row - 1][2])
+                cost = min(
+                    cost, before[row - 1] + (min(moves[row - 1][2], TOWARDS) if notch <= advice else moves[row - 1][2])
+                )
             if notch < dynamics.top:
-                cost = min(cost, before[row + 1] + moves[row + 1][0])
+                cost = min(
+                    cost, before[row + 1] + (min(moves[row + 1][0], TOWARDS) if notch >= advice else moves[row + 1][0])
+                )
             cost = min(cost, JUMP) if notch == advice else cost + UNADVISED
             expected = dynamics.read(dynamics.currents, notch, point, share)
             cost += min(abs(current - expected) / (CURRENT_NOISE + abs(expected) / 16), MAX_MISFIT) ** 2 / 2
@@ -56,4 +63,4 @@ class HandleFilter:
         slope = (high[point] - low[point]) * (1 - share) / 2 + (high[point + 1] - low[point + 1]) * share / 2
         surprise = current - dynamics.read(dynamics.currents, self.handle, point, share)
         change = surprise * slope / (slope**2 + (2 * CURRENT_NOISE) ** 2)
-        dynamics.voltage = min(max(dynamics.voltage + min(max(change, -1), 1) / 16, -1.0), 1.0)
+        dynamics.voltage = min(max(dynamics.voltage + min(max(change, -1), 1) / VOLTAGE_TICKS, -1.0), 1.0)

@@ -14,7 +14,7 @@ class SpeedLaw:
     def __init__(self, leg: LegTables, on_time_s: float) -> None:
         self.leg, self.on_time_s = leg, on_time_s
         self.pace = float(leg.scheduled)
-        self.target_m_s = self.late_s = 0.0
+        self.target_m_s = self.late_s = self.excess_s = 0.0
 
     def step(self, position_m: float, clock_s: float) -> None:
         leg = self.leg
@@ -26,7 +26,7 @@ class SpeedLaw:
         self.target_m_s = min(blend_m_s, 2 * (leg.length_m - at_m))
         between_s = slow_s - fast_s
         self.late_s = max(clock_s, leg.departure_s) + fast_s + between_s * share - leg.arrival_s
-        excess_s = self.late_s - min(max(self.late_s, -self.on_time_s), self.on_time_s)
+        excess_s = self.excess_s = self.late_s - min(max(self.late_s, -self.on_time_s), self.on_time_s)
         # Newton's step, softened: where the profiles have merged, changing the pace would gain nothing.
         between_s = max(between_s, 0.0)
         change = min(max(excess_s * between_s / (between_s**2 + SOFTENING_S**2), -4.0), 4.0)
@@ -49,5 +49,7 @@ class SpeedLaw:
 def _read(profile: PaceKnots, position_m: float) -> tuple[float, float]:
     """Speed and time to go."""
     speed_m_s, knot = speed_at(profile, position_m)
-    left_m = profile.positions_m[knot + 1] - position_m
-    return speed_m_s, profile.to_go_s[knot + 1] + 2 * left_m / max(speed_m_s + profile.speeds_m_s[knot + 1], 1e-3)
+    (from_m, to_m), (from_m_s, to_m_s) = profile.positions_m[knot : knot + 2], profile.speeds_m_s[knot : knot + 2]
+    share = (to_m - position_m) / (to_m - from_m) * (from_m_s + to_m_s) / max(speed_m_s + to_m_s, 1e-3)
+    from_s, to_s = profile.to_go_s[knot : knot + 2]
+    return speed_m_s, to_s + (from_s - to_s) * min(share, 1.0)

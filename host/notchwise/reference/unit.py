@@ -6,7 +6,7 @@ from itertools import product
 from notchwise.common import scales
 from notchwise.reference.adviser import Advice, Adviser
 from notchwise.reference.curves import track_m_s2
-from notchwise.reference.dynamics import Dynamics
+from notchwise.reference.dynamics import SWING, Dynamics
 from notchwise.reference.envelope import Outlook, Point
 from notchwise.reference.handle import HandleFilter
 from notchwise.reference.journey import Journey
@@ -16,7 +16,6 @@ from notchwise.reference.signals import TICK_S, Inputs, Outputs
 from notchwise.reference.speed_law import SpeedLaw
 from notchwise.tables.content import Tables
 
-SWING = scales.VOLTAGE_SWING_PERCENT / 100
 SETTLED_TICKS = 16
 CLIMB_M_S2 = 0.05
 TIE_M_S = 0.01

@@ -13,7 +13,10 @@ def headline(result: Validation) -> str:
 
 def source(result: Validation) -> str:
     target = TARGETS.get(result.port, f"the board on {result.port}")
-    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the ideal driver."
+    world = result.world
+    events = f" Scenarios: {', '.join(world.scenario.names)}." if world.scenario.names else ""
+    driver = world.driver.model.name
+    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the {driver} driver.{events}"
 
 
 def savings(result: Validation) -> str:

@@ -10,19 +10,13 @@ from notchwise.model.driver import HUMAN, DriverModel
 from notchwise.model.ladder import ladder_of
 from notchwise.model.units import PERCENT
 from notchwise.model.vehicle import Vehicle
-from notchwise.planning.course import Margins
-from notchwise.planning.line import Plan, Progress, no_progress
+from notchwise.planning.line import Law, Plan, Progress, no_progress
 from notchwise.tables.content import Tables, TripTables, VehicleTables
-from notchwise.tables.leg import LegOrder, build_leg
+from notchwise.tables.leg import LegOrder, build_leg, margins_for
 from notchwise.tables.policy import solve_policy
 
 HEADROOM = 1.15
 """A current sensor's full scale over the largest current."""
-
-
-def margins_for(driver: DriverModel) -> Margins:
-    """The less certain the reaction, the more speed and braking is kept in hand."""
-    return Margins(speed_m_s=0.04 + 0.1 * driver.spread_s, braking=min(0.015 + 0.1 * driver.spread_s, 0.4))
 
 
 def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: Progress = no_progress) -> Tables:
@@ -37,7 +31,7 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
             f"the driver model {driver.name} is for {len(driver.moves)} handle positions, "
             f"and {vehicle.name} has {positions}"
         )
-    orders = [order for plan in plans for order in _orders(plan, margins)]
+    orders = [order for plan in plans for order in _orders(plan, driver)]
     legs = []
     for order in orders:
         legs.append(build_leg(order))
@@ -48,10 +42,12 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
         vehicle=vehicle,
         driver=driver,
         ladder=ladder,
-        policy=solve_policy(ladder.neutral, positions - ladder.neutral - 1, driver),
+        policy=solve_policy(
+            ladder.neutral, positions - ladder.neutral - 1, driver, any(plan.law == Law.OPTIMAL for plan in plans)
+        ),
         move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
         braking_reserve=margins.braking,
-        on_time_s=0.4 + driver.spread_s,
+        on_time_s=0.5 + driver.spread_s,
         trips=tuple(
             TripTables(
                 name=plan.route.name,
@@ -64,11 +60,11 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
     )
 
 
-def _orders(plan: Plan, margins: Margins) -> Iterator[LegOrder]:
+def _orders(plan: Plan, driver: DriverModel) -> Iterator[LegOrder]:
     departure_s = 0.0
     for leg in plan.legs:
         time_s = round(leg.time_s, 2)
-        yield LegOrder(plan.vehicle, plan.route, leg.leg, plan.law, margins, departure_s, time_s)
+        yield LegOrder(plan.vehicle, plan.route, leg.leg, plan.law, driver, departure_s, time_s)
         departure_s += time_s + plan.route.stops[leg.leg].dwell_s
 
 

@@ -1,10 +1,11 @@
 """One leg's family of profiles and its envelopes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from notchwise.common import scales
+from notchwise.model.driver import DriverModel
 from notchwise.model.route import Route
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
@@ -38,20 +39,28 @@ class LegOrder:
     route: Route
     leg: int
     law: Law
-    margins: Margins
+    driver: DriverModel
     departure_s: float
     time_s: float
 
 
+def margins_for(driver: DriverModel) -> Margins:
+    """The less certain the reaction, the more speed and braking is kept in hand."""
+    braking = min(0.015 + 0.1 * driver.spread_s, 0.4)
+    return Margins(speed_m_s=0.04 + 0.1 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
+
+
 def build_leg(order: LegOrder) -> LegTables:
     vehicle, route = order.vehicle, order.route
-    course = course_of(vehicle, route, order.leg, order.margins)
+    margins = margins_for(order.driver)
+    course = course_of(vehicle, route, order.leg, margins)
     planner = LegPlanner(course, order.law)
-    times_s = _family_times(planner.fastest.time_s, order.time_s)
+    expected_loss_s = _lost_s(planner.profile(order.time_s), planner, order.driver).sum()
+    times_s = _family_times(planner.fastest.time_s, order.time_s - expected_loss_s)
     profiles = [planner.profile(time_s) for time_s in times_s]
-    limits_m_s = course_of(vehicle, route, order.leg).limits_m_s
-    cap_m_s = planner.quasi.cap_m_s if planner.quasi else np.inf
-    envelope_m_s = braking_curve(course, np.minimum(limits_m_s, cap_m_s))
+    losses_s = [_lost_s(profile, planner, order.driver) for profile in profiles]
+    limits_m_s = course_of(vehicle, route, order.leg, replace(margins, speed_m_s=0.0)).limits_m_s
+    envelope_m_s = braking_curve(course, np.minimum(limits_m_s, planner.cap_m_s))
     cutoff_m_s = _cutoff(course, envelope_m_s)
     notches = [_planned_notches(profile) for profile in profiles]
     positions_m = course.positions_m
@@ -61,7 +70,7 @@ def build_leg(order: LegOrder) -> LegTables:
     coarseness = 1.0
     while True:
         tolerance_m_s = TOLERANCE_M_S * coarseness
-        family = tuple(pace_knots(p, n, tolerance_m_s) for p, n in zip(profiles, notches, strict=True))
+        family = tuple(pace_knots(*each, tolerance_m_s) for each in zip(profiles, notches, losses_s, strict=True))
         cutoff = ceiling_knots(positions_m, cutoff_m_s, 2 * tolerance_m_s)
         track = line_knots(middles_m, course.track_m_s2, TRACK_TOLERANCE_M_S2 * coarseness)
         knots = sum(len(curve.positions_m) for curve in (*family, envelope, cutoff)) + len(track[0])
@@ -90,6 +99,22 @@ def _family_times(fastest_s: float, scheduled_s: float) -> list[float]:
     slack_s = max(scheduled_s - fastest_s, 0.0)
     faster = [fastest_s + share * slack_s for share in FASTER if (1 - share) * slack_s > 0.2]
     return faster + [(fastest_s + slack_s) * factor for factor in SLOWER]
+
+
+def _lost_s(profile: Profile, planner: LegPlanner, driver: DriverModel) -> Array:
+    """The time that a driver is expected to lose on each interval. Allowed for early, it is cheap to win back.
+
+    Whole notches cannot hold a limit: the speed swings under it by what a notch adds while the advice stands. A
+    driver who takes time to react also loses some in feeling for the stop.
+    """
+    course, speeds_m_s = profile.course, profile.mean_speeds_m_s
+    ladder, ceiling_m_s = course.ladder, np.minimum(course.limits_m_s, planner.cap_m_s)
+    at_limit = profile.speeds_m_s > ceiling_m_s - 0.02
+    step_m_s2 = ladder.rows_at(ladder.force_n[ladder.neutral + 1], speeds_m_s) / course.vehicle.inertia_kg
+    under_m_s = step_m_s2 * (0.8 + 1.5 * driver.spread_s)
+    lost_s = profile.durations_s * np.minimum(under_m_s / speeds_m_s, 0.3) * (at_limit[:-1] & at_limit[1:])
+    lost_s[-1] += 0.7 * driver.spread_s
+    return np.asarray(lost_s)
 
 
 def _planned_notches(profile: Profile) -> Array:

@@ -32,15 +32,19 @@ def bin_middles() -> Array:
     return np.asarray(BIN * (place + np.sign(place) * beyond * (scales.COARSE_BIN - 1)))
 
 
-def solve_policy(braking_notches: int, traction_notches: int, driver: DriverModel) -> Array:
-    """The advised notch by handle position, planned half notch and deviation bin, by value iteration."""
+def solve_policy(braking_notches: int, traction_notches: int, driver: DriverModel, thrifty: bool = True) -> Array:
+    """The advised notch by handle position, planned half notch and deviation bin, by value iteration.
+
+    A thrifty policy would rather run early than brake where the plan does not. The quasi-optimal law is not thrifty.
+    """
+    braking_cost = WASTED_BRAKING * (1 + 8 * driver.spread_s) if thrifty else WASTED_TRACTION
     notches = np.arange(-braking_notches, traction_notches + 1, dtype=float)
     planned = np.arange(-2 * braking_notches, 2 * traction_notches + 1) / 2
     commit_s = COMMIT_S + driver.spread_s
     unheeded = np.linalg.matrix_power(driver.transitions(len(notches)), round(commit_s * scales.TICKS_PER_S))
     forbidden = (notches[:, None] * notches < 0) | (np.abs(notches[:, None] - notches) > scales.MAX_CHANGE)
     crossing = np.where(forbidden, np.inf, 0.0)[:, :, None, None]
-    keep, commit = _Period(notches, planned, KEEP_S), _Period(notches, planned, commit_s)
+    keep, commit = _Period(notches, planned, KEEP_S, braking_cost), _Period(notches, planned, commit_s, braking_cost)
     own = np.arange(len(notches))
     value = np.zeros((len(notches), len(planned), len(DEVIATIONS)))
     for _ in range(round(5 * HORIZON_S / KEEP_S)):
@@ -56,11 +60,11 @@ def solve_policy(braking_notches: int, traction_notches: int, driver: DriverMode
 class _Period:
     """Some seconds at each handle position: their cost, and where they leave the deviation."""
 
-    def __init__(self, notches: Array, planned: Array, time_s: float) -> None:
+    def __init__(self, notches: Array, planned: Array, time_s: float, braking_cost: float) -> None:
         handle, plan = notches[:, None, None], planned[:, None]
         drift = (handle - plan) * time_s
         off_plan = DEVIATIONS**2 + DEVIATIONS * drift + drift**2 / 3
-        wasted = WASTED_BRAKING * np.maximum(-handle, 0) * (plan >= 0)
+        wasted = braking_cost * np.maximum(-handle, 0) * (plan >= 0)
         wasted = wasted + WASTED_TRACTION * np.maximum(handle, 0) * (plan <= 0)
         self.running = (off_plan + wasted) * time_s
         self.discount = np.exp(-time_s / HORIZON_S)

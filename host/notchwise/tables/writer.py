@@ -10,6 +10,7 @@ import numpy as np
 
 from notchwise.common import image, image_check, scales
 from notchwise.errors import InfeasibleError
+from notchwise.formats.driver_file import load_driver
 from notchwise.model.driver import HUMAN, DriverModel
 from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.model.units import KMH, KWH, Array
@@ -30,9 +31,9 @@ def price_unit_j(fuel_price_kg: float) -> float:
     return fuel_price_kg * 1e-9 / CWH_J / 4096
 
 
-def build_image(*plans: Plan, driver: DriverModel = HUMAN, progress: Progress = no_progress) -> bytes:
+def build_image(*plans: Plan, driver: DriverModel | str = HUMAN, progress: Progress = no_progress) -> bytes:
     """A table image with a trip for each plan. All plans are for the same vehicle."""
-    return write_image(build_tables(plans, driver, progress))
+    return write_image(build_tables(plans, load_driver(driver), progress))
 
 
 def write_image(tables: Tables) -> bytes:

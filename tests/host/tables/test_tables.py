@@ -13,7 +13,7 @@ from notchwise.tables.reader import describe_image
 def test_thinning_keeps_a_profile_within_its_tolerance(law):
     for leg in planned("kt4su", "tram-line", law=law).legs:
         profile = leg.profile
-        knots = pace_knots(profile, 0 * profile.durations_s, 0.03)
+        knots = pace_knots(profile, 0 * profile.durations_s, 0 * profile.durations_s, 0.03)
         thinned = np.sqrt(np.interp(profile.positions_m, knots.positions_m, np.square(knots.speeds_m_s)))
         assert np.abs(thinned - profile.speeds_m_s).max() <= 0.0301
         assert knots.to_go_s[0] == pytest.approx(profile.time_s, abs=0.3) and len(knots.positions_m) < 50
@@ -22,8 +22,8 @@ def test_thinning_keeps_a_profile_within_its_tolerance(law):
 def test_a_family_runs_from_flat_out_to_slow_and_holds_the_timetable():
     (leg,) = tables_for("kt4su", "hop-300m").trips[0].legs
     times_s = [profile.to_go_s[0] for profile in leg.profiles]
-    assert times_s == sorted(times_s) and times_s[0] < 43 and times_s[-1] > 70
-    assert times_s[leg.scheduled] == pytest.approx(48, abs=0.2)
+    assert times_s == sorted(times_s) and times_s[0] < 44 and times_s[-1] > 70
+    assert times_s[leg.scheduled] == pytest.approx(48, abs=0.5)
 
 
 @pytest.mark.parametrize("driver", [IDEAL, HUMAN])

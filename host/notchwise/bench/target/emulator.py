@@ -54,6 +54,7 @@ class Emulator:
         self._device.cdc.on_serial_data = self.received.extend
         self._device.cdc.on_device_connected = lambda: setattr(self, "connected", True)
         self._wire_panel()
+        vars(self.chip.pwm)["gpio_on_input"] = self._count_edge
         if files is not None:
             self.chip.flash[FILES_AT : FILES_AT + BLOCK_BYTES * BLOCKS] = _file_system(files)
         self.chip.core.pc = FLASH_AT
@@ -96,6 +97,12 @@ class Emulator:
 
         alarm = self.chip.clock.create_alarm(act)
         alarm.schedule(seconds() * 1e9)
+
+    def _count_edge(self, pin: int) -> None:
+        """In place of rp2040py 0.3.6's own, which by a slip ignores every PWM input while any PWM pin is an output."""
+        for channel in self.chip.pwm.channels:
+            if pin in (channel.pin_b1, channel.pin_b2):
+                channel.gpio_b_changed()
 
     def _wire_panel(self) -> None:
         bus = self.chip.i2c[0]

@@ -83,6 +83,9 @@ class Flatten:
                 self._statement(ast.If(test, [assign(name, body)], [assign(name, orelse)]), out)
             case ast.BoolOp(op, [first, *rest]):
                 others = rest[0] if len(rest) == 1 else ast.BoolOp(op, rest)
+                others = (
+                    ast.IfExp(others, ast.Constant(1), ast.Constant(0)) if isinstance(others, ast.UnaryOp) else others
+                )
                 ends = (others, ast.Constant(0)) if isinstance(op, ast.And) else (ast.Constant(1), others)
                 self._build_in(name, ast.IfExp(first, *ends), out)
             case ast.Call():

@@ -1,0 +1,1 @@
+"""Tools for the depot: what recorded trips say, and what a fleet needs."""

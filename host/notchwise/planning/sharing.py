@@ -1,0 +1,55 @@
+"""Sharing a line's running time among its legs for least energy: a second is then worth the same on each."""
+
+from dataclasses import replace
+from functools import cache
+
+from notchwise.planning.line import LegPlan, LegPlanner, Plan, Progress, no_progress
+from notchwise.planning.profile import Profile
+
+LEAST_SUPPLEMENT = 0.03
+"""No leg is squeezed closer to its minimum than this, so that it can still be driven."""
+FINEST_S = 0.25
+
+
+def share_time(plan: Plan, progress: Progress = no_progress) -> Plan:
+    """The same plan with new leg times. The times at timing points and at the last stop stay as they are."""
+    sections: list[list[LegPlan]] = [[]]
+    for leg in plan.legs:
+        sections[-1].append(leg)
+        if plan.route.stops[leg.leg].timing_point:
+            sections.append([])
+    legs: list[LegPlan] = []
+    for section in filter(None, sections):
+        legs += _shared(plan, section)
+        progress("Sharing time", len(legs), len(plan.legs))
+    return replace(plan, legs=tuple(legs))
+
+
+def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
+    """Move time from the leg that misses it least to the one that gains most, in ever smaller steps."""
+    planners = [LegPlanner(leg.profile.course, plan.law) for leg in legs]
+    added_s, numbers = [0.0] * len(legs), range(len(legs))
+
+    @cache
+    def profile(number: int, extra_s: float) -> Profile:
+        return planners[number].profile(legs[number].time_s + extra_s) if extra_s else legs[number].profile
+
+    def change_j(number: int, step_s: float) -> float:
+        leg, extra_s = legs[number], added_s[number] + step_s
+        if step_s < 0 and leg.time_s + extra_s < min(leg.time_s, leg.min_time_s * (1 + LEAST_SUPPLEMENT)):
+            return float("inf")
+        return profile(number, extra_s).energy_j - profile(number, added_s[number]).energy_j
+
+    step_s = FINEST_S
+    while 16 * step_s < max(leg.time_s for leg in legs):
+        step_s *= 2
+    while step_s >= FINEST_S and len(legs) > 1:
+        gains_j, losses_j = ([change_j(number, sign * step_s) for number in numbers] for sign in (1, -1))
+        takers, givers = (sorted(numbers, key=changes.__getitem__)[:2] for changes in (gains_j, losses_j))
+        net_j, taker, giver = min((gains_j[t] + losses_j[g], t, g) for t in takers for g in givers if t != g)
+        if net_j < -1:
+            added_s[taker] += step_s
+            added_s[giver] -= step_s
+        else:
+            step_s /= 2
+    return [replace(leg, profile=profile(number, added_s[number])) for number, leg in enumerate(legs)]
