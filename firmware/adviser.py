@@ -10,7 +10,7 @@ from firmware.dynamics import effort_of
 from firmware.envelope import breaks, ceiling_of, longer_braking, notch_under, rate_ahead, reach_of, roll
 from firmware.speed_law import plan_at
 from shared import image, messages, scales
-from shared.compat import const, inline, micropython, ptr8, ptr32
+from shared.compat import const, micropython, ptr8, ptr32
 
 NOTICE_MS = const(scales.NOTICE_TICKS * scales.TICK_MS)
 HOLD_MS = const(scales.HOLD_TICKS * scales.TICK_MS)
@@ -131,22 +131,16 @@ def _brake(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     eased = allowed == 0 or shown < min(allowed, -1)
     # A driver who needs time judges the stop by eye, and changes of advice would only distract.
     by_eye = car[image.V_SPREAD_MS] if s[messages.FLAGS] & scales.STOPPING else 0
-    if (
-        s[messages.FLAGS] & scales.ENVELOPE
-        and answered
-        and eased
-        and s[state.CEILING_Q2] >= min(rate_ahead(s, car, leg, 0), 0)
-    ):
-        _announce(s, allowed, 0, scales.ENVELOPE)
-    elif s[state.AGE_TICKS] >= scales.HOLD_TICKS and not by_eye:
-        wanted = 0
-        if not s[messages.FLAGS] & scales.STOPPING:
-            wanted = min(_wanted(s, car, leg, policy), 0)
-            if wanted == 0 and _planned_later(s, leg) < -ON_PLAN_Q8:
-                wanted = -1  # Once let go, the brake could not be back in time for the plan.
-        notch = wanted if wanted <= shown else max(min(wanted, allowed), shown)
+    letting_go = 0
+    if s[messages.FLAGS] & scales.ENVELOPE and answered and eased:
+        letting_go = 1 if s[state.CEILING_Q2] >= min(rate_ahead(s, car, leg, 0), 0) else 0
+    if letting_go or (s[state.AGE_TICKS] >= scales.HOLD_TICKS and not by_eye):
+        wanted = 0 if s[messages.FLAGS] & scales.STOPPING else min(_wanted(s, car, leg, policy), 0)
+        notch = max(min(wanted, allowed), shown) if letting_go or wanted > shown else wanted
         if notch != shown:
-            _announce(s, notch, 0, scales.ENVELOPE if allowed < wanted else 0)
+            _announce(s, notch, 0, scales.ENVELOPE if letting_go or allowed < wanted else 0)
+        elif letting_go:
+            s[messages.FLAGS] &= ~scales.ENVELOPE
 
 
 @micropython.viper
@@ -187,19 +181,18 @@ def _lower(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
 
 
 @micropython.viper
-@inline
-def _planned_later(s: ptr32, leg: ptr32) -> int:
-    plan_at(s, leg, s[state.OUTLOOK_MM] + s[state.OUTLOOK_MM_S] * TURN_S)
-    return s[state.PLANNED_Q8]
-
-
-@micropython.viper
 def _plan_turns(s: ptr32, leg: ptr32, lowering: int) -> int:
-    """A correction now would be in the way of the plan's own next move. Lowering early never is, before a lowering."""
+    """A change now would be in the way of the plan's own next move."""
     planned_q8 = s[state.PLANNED_Q8]
-    if abs(planned_q8 - s[messages.ADVICE] * image.NOTCH_ONE) > ON_PLAN_Q8:
+    shown = s[messages.ADVICE]
+    # Better wait a moment for all of the plan's braking than be held to part of it.
+    braking = lowering if shown == 0 else 0
+    if not braking and abs(planned_q8 - shown * image.NOTCH_ONE) > ON_PLAN_Q8:
         return 0
-    turn_q8 = _planned_later(s, leg) - planned_q8
+    plan_at(s, leg, s[state.OUTLOOK_MM] + s[state.OUTLOOK_MM_S] * (1 if braking else TURN_S))
+    turn_q8 = s[state.PLANNED_Q8] - planned_q8
+    if braking:
+        return 1 if turn_q8 < -ON_PLAN_Q8 else 0
     return 1 if turn_q8 > TURN_Q8 or (turn_q8 < -TURN_Q8 and not lowering) else 0
 
 

@@ -123,15 +123,15 @@ class Adviser:
         allowed = outlook.notch_under(ceiling_m_s2, near, reach_m, 0, -outlook.dynamics.neutral)
         met = advice.guarding and ceiling_m_s2 >= min(outlook.acceleration_m_s2(0, near), 0)
         answered = advice.age_ticks * TICK_S > self.driver.max_delay_s - TICK_S / 2
-        if met and answered and (allowed == 0 or advice.notch < min(allowed, -1)):
-            advice.announce(allowed, 0, True)
-        elif advice.age_ticks >= scales.HOLD_TICKS and not (advice.stopping and self.driver.spread_s):
+        letting_go = met and answered and (allowed == 0 or advice.notch < min(allowed, -1))
+        # A driver who needs time judges the stop by eye, and changes of advice would only distract.
+        if letting_go or (advice.age_ticks >= scales.HOLD_TICKS and not (advice.stopping and self.driver.spread_s)):
             wanted = 0 if advice.stopping else min(self._wanted(outlook, law, near, handle)[0], 0)
-            if wanted == 0 and not advice.stopping and law.plan_at(near.position_m + near.speed_m_s * TURN_S)[1] < -0.8:
-                wanted = -1  # Once let go, the brake could not be back in time for the plan.
-            notch = wanted if wanted <= advice.notch else max(min(wanted, allowed), advice.notch)
+            notch = max(min(wanted, allowed), advice.notch) if letting_go or wanted > advice.notch else wanted
             if notch != advice.notch:
-                advice.announce(notch, 0, allowed < wanted)
+                advice.announce(notch, 0, letting_go or allowed < wanted)
+            elif letting_go:
+                advice.guarding = False
 
     def _raise(self, outlook: Outlook, law: SpeedLaw, near: Point, handle: int) -> None:
         """More traction needs no notice."""
@@ -164,10 +164,13 @@ class Adviser:
             notch = min(notch, allowed)
         advice.announce(notch, scales.NOTICE_TICKS, allowed < 0)
 
-    def _plan_turns(self, law: SpeedLaw, far: Point, planned: float, lowering: bool) -> bool:
-        """A correction now would be in the way of the plan's own next move. Lowering early never is, before a lowering."""
-        later = law.plan_at(far.position_m + far.speed_m_s * TURN_S)[1]
-        return abs(planned - self.advice.notch) < 0.8 and (later - planned if lowering else abs(later - planned)) > 1.4
+    def _plan_turns(self, law: SpeedLaw, point: Point, planned: float, lowering: bool) -> bool:
+        """A change now would be in the way of the plan's own next move."""
+        shown = self.advice.notch
+        if lowering and shown == 0:  # Better wait a moment for all of the plan's braking than be held to part of it.
+            return law.plan_at(point.position_m + point.speed_m_s)[1] < planned - 0.8
+        turn = law.plan_at(point.position_m + point.speed_m_s * TURN_S)[1] - planned
+        return abs(planned - shown) < 0.8 and (turn if lowering else abs(turn)) > 1.4
 
     def _wanted(self, outlook: Outlook, law: SpeedLaw, point: Point, handle: int) -> tuple[int, float]:
         """The policy's choice and the planned notch. The point is for the slowest driver; the plan, for the average."""

@@ -36,18 +36,17 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
     for order in orders:
         legs.append(build_leg(order))
         progress("Building tables", len(legs), len(orders))
+    thrifty = any(plan.law == Law.OPTIMAL for plan in plans)
     built = iter(legs)
     chain = np.pad(driver.transitions(positions), ((0, 0), (1, 1)))
     return Tables(
         vehicle=vehicle,
         driver=driver,
         ladder=ladder,
-        policy=solve_policy(
-            ladder.neutral, positions - ladder.neutral - 1, driver, any(plan.law == Law.OPTIMAL for plan in plans)
-        ),
+        policy=solve_policy(ladder.neutral, positions - ladder.neutral - 1, driver, thrifty),
         move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
         braking_reserve=margins.braking,
-        on_time_s=0.5 + driver.spread_s,
+        on_time_s=(1.0 if thrifty else 0.2) + driver.spread_s,
         trips=tuple(
             TripTables(
                 name=plan.route.name,

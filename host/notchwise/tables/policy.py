@@ -37,7 +37,7 @@ def solve_policy(braking_notches: int, traction_notches: int, driver: DriverMode
 
     A thrifty policy would rather run early than brake where the plan does not. The quasi-optimal law is not thrifty.
     """
-    braking_cost = WASTED_BRAKING * (1 + 8 * driver.spread_s) if thrifty else WASTED_TRACTION
+    braking_cost = WASTED_BRAKING * (1 + 2 * driver.spread_s) if thrifty else WASTED_TRACTION
     notches = np.arange(-braking_notches, traction_notches + 1, dtype=float)
     planned = np.arange(-2 * braking_notches, 2 * traction_notches + 1) / 2
     commit_s = COMMIT_S + driver.spread_s
