@@ -229,7 +229,7 @@ def _fit_traction(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
     speed_mm_s = s[state.OUTLOOK_MM_S]
     reach_mm = reach_of(s, car, leg, notch, NOTICE_MS + car[image.V_SPREAD_MS])
     plan_q2 = rate_between(speed_mm_s, plan_at(s, leg, s[state.OUTLOOK_MM] + reach_mm), reach_mm)
-    plan_q2 += effort_of(s, car, 1, speed_mm_s) * (5000 + 3 * car[image.V_SPREAD_MS]) // 8000
+    plan_q2 += effort_of(s, car, 1, speed_mm_s) * (1000 + car[image.V_SPREAD_MS]) // 2000
     ceiling_q2 = min(ceiling_of(s, car, leg, leg[image.L_CUTOFF_AT], reach_mm), plan_q2)
     return notch_under(s, car, leg, ceiling_q2, reach_mm, notch, 0)
 

@@ -195,7 +195,7 @@ class Adviser:
         """Traction lasts until its end has been announced. It must fit under the cutoff, and roughly the plan."""
         reach_m = outlook.reach_m(point, notch, NOTICE_S + self.driver.spread_s)
         plan_m_s2 = (law.plan_at(point.position_m + reach_m)[0] ** 2 - point.speed_m_s**2) / (2 * reach_m)
-        plan_m_s2 += outlook.dynamics.effort_m_s2(1, point.speed_m_s) * (0.625 + 0.375 * self.driver.spread_s)
+        plan_m_s2 += outlook.dynamics.effort_m_s2(1, point.speed_m_s) * (0.5 + 0.5 * self.driver.spread_s)
         ceiling_m_s2 = min(outlook.ceiling_m_s2(outlook.leg.cutoff, point, reach_m, self.driver.spread_s), plan_m_s2)
         return outlook.notch_under(ceiling_m_s2, point, reach_m, notch, 0)
 

@@ -46,7 +46,7 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
         policy=solve_policy(ladder.neutral, positions - ladder.neutral - 1, driver, thrifty),
         move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
         braking_reserve=margins.braking,
-        on_time_s=(1.0 if thrifty else 0.2) + driver.spread_s,
+        on_time_s=(0.6 if thrifty else 0.2) + 0.4 * driver.spread_s,
         trips=tuple(
             TripTables(
                 name=plan.route.name,

@@ -46,7 +46,7 @@ class LegOrder:
 
 def margins_for(driver: DriverModel) -> Margins:
     """The less certain the reaction, the more speed and braking is kept in hand."""
-    braking = min(0.015 + 0.1 * driver.spread_s, 0.4)
+    braking = min(0.015 + 0.08 * driver.spread_s, 0.4)
     return Margins(speed_m_s=0.04 + 0.1 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
 
 
@@ -113,7 +113,7 @@ def _lost_s(profile: Profile, planner: LegPlanner, driver: DriverModel) -> Array
     step_m_s2 = ladder.rows_at(ladder.force_n[ladder.neutral + 1], speeds_m_s) / course.vehicle.inertia_kg
     under_m_s = step_m_s2 * (0.8 + 1.5 * driver.spread_s)
     lost_s = profile.durations_s * np.minimum(under_m_s / speeds_m_s, 0.3) * (at_limit[:-1] & at_limit[1:])
-    lost_s[-1] += 0.7 * driver.spread_s
+    lost_s[-1] += 1.5 * driver.spread_s
     return np.asarray(lost_s)
 
 
