@@ -17,6 +17,7 @@ HOLD_MS = const(scales.HOLD_TICKS * scales.TICK_MS)
 INTERVENE_MM_S = const(40)
 STARTING_Q2 = const(120)
 LAST_MM = const(2000)  # This near the stop, the brake stays on.
+SLOW_MM_S = const(8000)
 TURN_S = const(4)
 RAISE_EVERY = const(4)  # Ticks. The others consider lowering the notch.
 ON_PLAN_Q8 = const(204)  # Not whole or half notches, where plans often lie exactly.
@@ -212,6 +213,8 @@ def _wanted(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> int:
     # A fine bin is what a notch adds in half a second, but no less than is worth minding at this speed.
     step_q2 = abs(effort_of(s, car, 1 if planned >= 2 * neutral else -1, speed_mm_s))
     bins_q8 = (deviation_mm_s << 11) // max(max(step_q2, speed_mm_s + 16 >> 5), 128)
+    if bins_q8 < 0 and planned < 2 * neutral and speed_mm_s < SLOW_MM_S:
+        bins_q8 *= 2  # Too slow towards a stop ends in a crawl, which costs seconds.
     beyond_q8 = bins_q8 - min(max(bins_q8, -scales.FINE_BINS << 8), scales.FINE_BINS << 8)
     bins_q8 += beyond_q8 // scales.COARSE_BIN - beyond_q8
     column = min(max((bins_q8 >> 8) + scales.DEVIATION_BINS // 2, 0), scales.DEVIATION_BINS - 1)

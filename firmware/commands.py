@@ -80,6 +80,7 @@ def _start(loop: "Loop", body: bytes) -> None:
     _require_standstill(loop)
     loop.set_mode(mode)
     if trip != messages.SAME_TRIP:
+        unit.afresh = unit.on_bench
         unit.choose(trip)
         unit.start()
 
@@ -102,6 +103,14 @@ def _settings(loop: "Loop", body: bytes) -> bytes:
 def _clock(loop: "Loop", body: bytes) -> None:
     loop.unit.time_of_day_ms = _unpack("<I", body)[0] % DAY_MS
     loop.unit.follow_clock()
+
+
+def _charge(loop: "Loop", body: bytes) -> None:
+    unit = loop.unit
+    charge_cwh = _unpack("<I", body)[0]
+    if unit.tables is None or charge_cwh > unit.tables.car[image.V_CAPACITY_CWH] or not unit.state[messages.SOURCE]:
+        raise Refusal(messages.BAD_SETTING, "the tables have no storage that holds so much")
+    unit.set_charge(charge_cwh, unit.state[messages.PRICE_Q12])
 
 
 def _log(loop: "Loop", body: bytes) -> bytes:
@@ -146,6 +155,7 @@ HANDLERS = {
     messages.START: _start,
     messages.SETTINGS: _settings,
     messages.CLOCK: _clock,
+    messages.CHARGE: _charge,
     messages.LOG: _log,
     messages.PICTURE: _picture,
     messages.MEASURE: _measure,

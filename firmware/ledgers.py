@@ -35,7 +35,7 @@ def book_fuel(s: ptr32, fuel_ug: int) -> None:
 @micropython.viper
 def account(s: ptr32, car: ptr32, demand_w: int) -> None:
     """Book the tick gone by, from the measured powers and the sources that were chosen for it."""
-    storage_w = s[state.MEASURED_STORAGE_W]
+    storage_w = _trusted_storage(s, car)
     supplied_w = max(demand_w - storage_w, 0)
     plugged = s[messages.SOURCE] == scales.GRID
     price_q12 = 0
@@ -57,6 +57,37 @@ def account(s: ptr32, car: ptr32, demand_w: int) -> None:
         # Regenerated energy is free.
         paid_w = max(min(demand_w, 0) - storage_w, 0)
         _store(s, car, -storage_w, muldiv(price_q12, paid_w, -storage_w))
+    _notice_full(s, car)
+
+
+@micropython.viper
+def _trusted_storage(s: ptr32, car: ptr32) -> int:
+    """The storage's power. It should give what it was told to, and never take or give much more."""
+    measured_w = s[state.MEASURED_STORAGE_W]
+    told_w = s[messages.STORAGE_W]
+    room_w = car[image.V_DISCHARGE_W] >> 3
+    at_rail = s[state.RAW_STORAGE] < scales.RAIL_COUNTS or s[state.RAW_STORAGE] > 0xFFFF - scales.RAIL_COUNTS
+    wrong = at_rail or measured_w < told_w - room_w or measured_w > max(told_w, car[image.V_AUXILIARIES_W]) + room_w
+    s[state.STORAGE_DOUBT_TICKS] = min(s[state.STORAGE_DOUBT_TICKS] + 1, scales.DOUBT_TICKS) if wrong else 0
+    s[state.STORAGE_FAULT_TICKS] = max(s[state.STORAGE_FAULT_TICKS] - 1, 0)
+    if s[state.STORAGE_DOUBT_TICKS] == scales.DOUBT_TICKS:
+        s[state.STORAGE_FAULT_TICKS] = scales.STORAGE_FAULT_TICKS
+    s[messages.FLAGS] &= ~scales.STORAGE_FAULT
+    if s[state.STORAGE_FAULT_TICKS]:
+        s[messages.FLAGS] |= scales.STORAGE_FAULT
+        return 0
+    return told_w if at_rail else measured_w
+
+
+@micropython.viper
+def _notice_full(s: ptr32, car: ptr32) -> None:
+    """Told to charge from the grid, the storage takes nothing, and does not feed the auxiliaries either."""
+    charging = s[messages.SOURCE] == scales.GRID and s[messages.STORAGE_W] < 0
+    refusing = charging and abs(s[state.MEASURED_STORAGE_W]) < car[image.V_GRID_W] >> 4
+    s[state.FULL_TICKS] = min(s[state.FULL_TICKS] + 1, scales.DOUBT_TICKS) if refusing else 0
+    held_cwh = s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH]
+    if s[state.FULL_TICKS] == scales.DOUBT_TICKS and held_cwh > car[image.V_WINDOW_CWH] >> 1:
+        s[messages.CHARGE_CWH] = car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH]
 
 
 @micropython.viper

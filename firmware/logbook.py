@@ -25,20 +25,23 @@ class Logbook:
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
         self._place = -1
+        self._charge_cwh = 0
 
     def is_due(self) -> bool:
         s = self.unit.state
         if s[state.QUIET_TICKS] < SETTLE_TICKS or not s[state.STANDING] or self.unit.tables is None:
             return False
-        return self.unit.record[log.R_TICKS] > 0 or self._place_now() != self._place
+        charged = abs(s[messages.CHARGE_CWH] - self._charge_cwh) > self.unit.tables.car[image.V_WINDOW_CWH] >> 6
+        return charged or self.unit.record[log.R_TICKS] > 0 or self._place_now() != self._place
 
     def write(self, simulated: bool, time_of_day_ms: int) -> None:
         """A full or faulty flash costs the entry, and not the advice."""
         unit, s = self.unit, self.unit.state
         self._place = self._place_now()
+        self._charge_cwh = s[messages.CHARGE_CWH]
         try:
             place = [self._place & 3, unit.image_id, unit.trip, s[messages.LEG], s[state.CLOCK_MS]]
-            write_json(PLACE_FILE, PLACE_VERSION, {"place": place})
+            write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "charge": [self._charge_cwh, s[messages.PRICE_Q12]]})
             if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
                 self._append(simulated, time_of_day_ms)
         except OSError:
@@ -60,6 +63,20 @@ class Logbook:
         except (KeyError, TypeError, ValueError):
             unit.choose(0)
         self._place = self._place_now()
+        self.restore_charge()
+
+    def restore_charge(self) -> None:
+        """As it was at the last standstill, or as the image has it."""
+        unit = self.unit
+        if unit.tables and unit.state[messages.SOURCE]:
+            unit.set_charge(unit.tables.car[image.V_INITIAL_CWH], unit.tables.car[image.V_INITIAL_PRICE_Q12])
+            try:
+                charge_cwh, price_q12 = read_json(PLACE_FILE, PLACE_VERSION)["charge"]
+                if charge_cwh:  # A vehicle without storage writes 0.
+                    unit.set_charge(charge_cwh, price_q12)
+            except (KeyError, TypeError, ValueError):
+                pass
+        self._charge_cwh = unit.state[messages.CHARGE_CWH]
 
     def _place_now(self) -> int:
         """A number that changes whenever the file would say something else."""

@@ -77,6 +77,7 @@ class Loop:
         self.keeps_records = not unit.on_bench or mode != self.mode
         if was_on_bench and not unit.on_bench:
             unit.choose(unit.trip)
+            self.logbook.restore_charge()
         unit.calibrate()
         unit.state[state.LAST_COUNT] = -1
         self.meter.reset()

@@ -125,7 +125,10 @@ class Screen:
         s = self.unit.state
         tables = self.unit.tables
         if tables and s[messages.SOURCE]:
-            self._frame.text("LOW!" if s[messages.FLAGS] & scales.SHORTFALL else SOURCES[s[messages.SOURCE]], 72, 56)
+            source = "LOW!" if s[messages.FLAGS] & scales.SHORTFALL else SOURCES[s[messages.SOURCE]]
+            if s[messages.FLAGS] & scales.STORAGE_FAULT:
+                source = "ERR!"
+            self._frame.text(source, 72, 56)
             self._small(min(s[messages.CHARGE_CWH] // (tables.car[image.V_CAPACITY_CWH] // 100 + 1), 99), 120, 56, 1)
             self._frame.text("%", 120, 56)
 

@@ -14,6 +14,8 @@ from shared.image_check import zeros
 DAY_MS = const(86400000)
 TIMETABLE_MS = const(1800000)  # Started within this of its time of day, a trip keeps to that time.
 
+PLANT_WORDS = (messages.FLAGS, state.LOCKED_TICKS, messages.CHARGE_CWH, messages.PRICE_Q12)
+
 
 class Unit:
     def __init__(self, store: Store) -> None:
@@ -22,6 +24,8 @@ class Unit:
         self.record = zeros(log.R_MOVES + 3 * image.MAX_POSITIONS + log.MAX_SAMPLES)
         self.tables: Tables | None = None
         self.tables_wanted = True
+        self.afresh = False
+        """The next trip starts from the image's initial charge, as a simulated one does."""
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
         self.trip = self.image_id = self.resumed_ticks = self.flash_faults = 0
@@ -43,6 +47,9 @@ class Unit:
     def choose(self, trip: int) -> None:
         """Forget the last trip, and stand ready for this one."""
         s, tables = self.state, self.tables
+        # The plant goes on from trip to trip: its charge, and its diesel with the time that it still owes.
+        plant = [s[word] for word in PLANT_WORDS] if s[messages.SOURCE] and not self.afresh else None
+        self.afresh = False
         _clear(s, 0, state.WORDS)
         s[messages.STATUS] = self.store.status or scales.NO_TRIP
         s[state.QUIET_TICKS] = scales.STANDSTILL_TICKS
@@ -64,8 +71,17 @@ class Unit:
         s[messages.CHARGE_CWH] = car[image.V_INITIAL_CWH]
         s[messages.PRICE_Q12] = car[image.V_INITIAL_PRICE_Q12]
         s[messages.SOURCE] = scales.STORAGE if car[image.V_STRATEGY] else scales.NO_SOURCE
+        if plant and car[image.V_STRATEGY]:
+            s[messages.FLAGS] = plant[0] & scales.DIESEL_ON
+            s[state.LOCKED_TICKS] = plant[1]
+            self.set_charge(plant[2], plant[3])
         self.calibrate()
         self.clear_record()
+
+    def set_charge(self, charge_cwh: int, price_q12: int) -> None:
+        if self.tables:
+            self.state[messages.CHARGE_CWH] = min(max(charge_cwh, 0), self.tables.car[image.V_CAPACITY_CWH])
+            self.state[messages.PRICE_Q12] = min(max(price_q12, 0), image.MAX_PRICE_Q12)
 
     def calibrate(self) -> None:
         if self.tables:

@@ -85,14 +85,15 @@ EFFORT_BIAS = const(32768)
 L_LENGTH_MM = const(0)
 L_DEPARTURE_MS = const(1)
 L_ARRIVAL_MS = const(2)
-L_CHARGING = const(3)
+L_CHARGING = const(3)  # 1 if the grid is at the first stop, plus 2 if it pays to fill up at the last.
 L_STOP_CURVE_MM = const(4)
 L_SCHEDULED = const(5)
 L_PROFILES = const(6)
-L_TRACK_AT = const(7)
-L_ENVELOPE_AT = const(8)
-L_CUTOFF_AT = const(9)
-L_PROFILES_AT = const(10)
+L_RULES_AT = const(7)
+L_TRACK_AT = const(8)
+L_ENVELOPE_AT = const(9)
+L_CUTOFF_AT = const(10)
+L_PROFILES_AT = const(11)
 MAX_PROFILES = const(10)
 LEG_HEADER_WORDS = const(L_PROFILES_AT + MAX_PROFILES)
 
@@ -100,6 +101,8 @@ LEG_HEADER_WORDS = const(L_PROFILES_AT + MAX_PROFILES)
 K_POSITION_MM = const(0)
 K_VALUE = const(1)  # On the track curve an acceleration. On others a speed, with the planned notch above bit 16.
 K_TO_GO_MS = const(2)
+# On the curve of look-ahead rules, these two words hold charges of seven bits each, from the lowest: start below,
+# run below, charge below and spare below; then charge from the grid below, and plug in below.
 KNOT_WORDS = const(3)
 NOTCH_ONE = const(256)
 

@@ -108,7 +108,11 @@ def _vehicle_positions(file: BinaryIO, header: ptr32, size: int) -> int:
 
 def _plant_is_sound(car: ptr32) -> bool:
     points = car[image.V_FUEL_POINTS]
-    if not 2 <= points <= image.MAX_FUEL_POINTS or car[image.V_RESERVE_CWH] == 0 or car[image.V_FUEL] != 0:
+    if (
+        not 2 <= points <= image.MAX_FUEL_POINTS
+        or car[image.V_RESERVE_CWH] * car[image.V_WINDOW_CWH] == 0
+        or car[image.V_FUEL] != 0
+    ):
         return False
     powers = range(image.V_FUEL, image.V_FUEL + 2 * points - 2, 2)
     return all(car[index] + 16 < car[index + 2] for index in powers)
@@ -149,7 +153,7 @@ def _legs_are_sound(file: BinaryIO, header: ptr32, size: int, knots: ptr32) -> b
         read_into(file, offset, leg)
         if not _leg_header_is_sound(leg):
             return False
-        for entry in range(image.L_TRACK_AT, image.L_PROFILES_AT + leg[image.L_PROFILES]):
+        for entry in range(image.L_RULES_AT, image.L_PROFILES_AT + leg[image.L_PROFILES]):
             at = leg[entry]
             if not image.LEG_HEADER_WORDS <= at < words:
                 return False
@@ -192,6 +196,9 @@ def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> in
             return 0
         if entry == image.L_TRACK_AT:
             if value < -scales.MAX_RATE_Q2 or value > scales.MAX_RATE_Q2:
+                return 0
+        elif entry == image.L_RULES_AT:
+            if value >> 28:
                 return 0
         elif value & 0xFFFF > scales.MAX_SPEED_MM_S or abs(value >> 16) > image.MAX_NOTCHES * image.NOTCH_ONE:
             return 0

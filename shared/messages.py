@@ -22,6 +22,7 @@ CLOCK = const(0x4B)  # K: the time of day in ms
 LOG = const(0x4C)  # L: a log file's number and an offset
 PICTURE = const(0x50)  # P: a page of the display
 MEASURE = const(0x4D)  # M: timing and memory since START
+CHARGE = const(0x45)  # E: the true charge in hundredths of a watt-hour
 INPUTS = const(0x49)  # I: the raw inputs of the last tick
 ANSWER = const(0x20)
 REFUSED = const(0x21)  # !

@@ -72,6 +72,7 @@ STOPPING = const(2)
 SLIPPING = const(4)
 DIESEL_ON = const(8)
 SHORTFALL = const(16)
+STORAGE_FAULT = const(32)
 
 # Buttons
 BACK = const(1)
@@ -98,7 +99,14 @@ DIESEL_CHARGED = const(2)
 GRID_CHARGED = const(3)
 COMBINED = const(4)
 DIESEL_ONLY = const(5)
-LAST_STRATEGY = const(5)
+LOOK_AHEAD = const(6)
+LAST_STRATEGY = const(6)
+RULE_STEPS = const(127)  # A look-ahead rule's charges are in these shares of the window. The last means "always".
+
+# Storage sensor
+RAIL_COUNTS = const(512)  # A reading this near either end is an open or shorted sensor.
+DOUBT_TICKS = const(15)  # This long a contradiction is a fault.
+STORAGE_FAULT_TICKS = const(1200)
 
 
 def filter_gains_q10(pitch_um: int) -> tuple[int, int, int]:

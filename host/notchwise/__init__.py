@@ -10,6 +10,7 @@ from notchwise.errors import BoardError, InfeasibleError, InputError, NotchwiseE
 
 if TYPE_CHECKING:
     from notchwise.bench.validation import validate
+    from notchwise.depot.storage_sizing import size_storage
     from notchwise.formats.load import load_route, load_vehicle
     from notchwise.planning.line import plan
     from notchwise.planning.sharing import share_time
@@ -21,6 +22,7 @@ _HOMES = {
     "load_vehicle": "formats.load",
     "plan": "planning.line",
     "share_time": "planning.sharing",
+    "size_storage": "depot.storage_sizing",
     "validate": "bench.validation",
 }
 __all__ = [
@@ -33,6 +35,7 @@ __all__ = [
     "load_vehicle",
     "plan",
     "share_time",
+    "size_storage",
     "validate",
 ]
 

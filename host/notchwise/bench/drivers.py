@@ -61,7 +61,7 @@ class Driver:
             self._halting = self._halting or _needed_m_s2(motion, to_signal_m) > 0.6 * -motion.acceleration_m_s2(
                 -motion.neutral
             )
-            notch = min(notch, self._stop_at(motion, to_signal_m, 0.0)) if self._halting else notch
+            notch = min(notch, self._stop_at(motion, to_signal_m, 0.3)) if self._halting else notch
         self.following = self._ignore_s <= 0 and not (view.passing and self._stopping)
         return self._move_to(notch)
 

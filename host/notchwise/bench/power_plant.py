@@ -1,5 +1,7 @@
 """A simulated hybrid power plant that does as the board says, within its own limits."""
 
+from array import array
+
 import numpy as np
 
 from notchwise.common import scales
@@ -19,17 +21,17 @@ class PowerPlant:
         self.running = False
         self.diesel_w = self.storage_w = 0.0
         self.starts = 0
+        self.asked_w, self.sockets = array("d"), array("b")
+        """By tick: the traction power wanted, and whether the grid was at hand."""
         self.fuel_kg = self.diesel_j = self.grid_j = self.demand_j = self.regenerated_j = 0.0
         self.storage_loss_j = self.resistor_j = self.shortfall_j = 0.0
-
-    @property
-    def cost(self) -> float:
-        return self.fuel_kg * self.hybrid.fuel_price_kg + self.grid_j * self.hybrid.grid_price_j
 
     def supply(self, traction_w: float, command: Outputs, at_socket: bool) -> float:
         """Run for a tick. Returns the traction power that could be had."""
         diesel, storage = self.hybrid.diesel, self.hybrid.storage
         efficiency = storage.efficiency
+        self.asked_w.append(traction_w)
+        self.sockets.append(at_socket)
         demand_w = traction_w + self.hybrid.auxiliaries_w
         running = bool(command.flags & scales.DIESEL_ON)
         if running and not self.running:

@@ -8,6 +8,7 @@ import serial
 
 from notchwise.bench import checks
 from notchwise.bench.checks import Check
+from notchwise.bench.hybrid_result import HybridResult, hybrid_result
 from notchwise.bench.legs import LawTotals, LegResult, both_laws, leg_result
 from notchwise.bench.target.client import Client
 from notchwise.bench.target.ports import connect
@@ -102,6 +103,11 @@ class Validation:
         """The share of ticks on the move on which the board had the handle's position right."""
         moving = self.trace["speed_m_s"] > 0
         return float((self.trace["board.handle"] == self.trace["handle"])[moving].sum() / max(moving.sum(), 1))
+
+    @cached_property
+    def hybrid(self) -> HybridResult | None:
+        plant = self.world.motion.plant
+        return hybrid_result(plant) if plant else None
 
     @cached_property
     def laws(self) -> tuple[LawTotals, ...]:

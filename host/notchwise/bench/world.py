@@ -104,7 +104,7 @@ class World:
             self._strayed_s = self.clock_s
         self._slip()
         was_moving = motion.speed_m_s > 0
-        motion.step(self.handle, self.handle <= 0, shown, at_stop and self.stops[index].charging and not self.arrived)
+        motion.step(self.handle, self.handle <= 0, shown, at_stop and self.stops[index + self.arrived].charging)
         if at_stop and motion.speed_m_s > 0:
             self._departure_s = self.clock_s
         self.ticks += 1

@@ -107,9 +107,10 @@ def settings(
     port: options.Device = None,
     zero: Annotated[bool, Option("--zero", help="Take the present current readings as zero.")] = False,
     clock: Annotated[str | None, Option(metavar="HH:MM[:SS]|now", help="Set the time of day.")] = None,
+    charge: Annotated[float | None, Option(metavar="KWH", help="Correct a hybrid's charge estimate.")] = None,
     json: options.Json = False,
 ) -> None:
-    """Show or change a board's wheel, calibration and clock.
+    """Show or change a board's wheel, calibration, clock and charge.
 
     Example: notchwise settings wheel_diameter_mm=684 --zero --clock now
     """
@@ -117,7 +118,11 @@ def settings(
     from notchwise.formats.board_settings import parse_changes, parse_clock
 
     wanted, clock_s = parse_changes(changes or []), parse_clock(clock) if clock else None
+    if charge is not None and not 0 <= charge <= 10_000:
+        raise InputError(f"--charge is the kWh in the storage, from 0 to its capacity; not {charge:g}")
     with connect(port) as board:
+        if charge is not None:
+            board.set_charge(charge)
         if clock_s is not None:
             board.set_clock(parse_clock(clock or ""))
         if zero:

@@ -1,5 +1,6 @@
 """Arguments and options that mean the same in every command."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -25,4 +26,5 @@ Device = Annotated[
 ]
 Driver = Annotated[str, Option(metavar="ideal|human|FILE", help="A driver model; trips fit makes a file.")]
 ShareTime = Annotated[bool, Option("--share-time", help="Share the running time among the legs for least energy.")]
+Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Write a picture: PNG, SVG or PDF.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]

@@ -123,6 +123,8 @@ def _print(result: "Validation", in_full: bool) -> None:
     say(f"  {wording.source(result)}")
     if result.legs:
         say(f"  {wording.savings(result)}")
+    if result.hybrid:
+        say(f"  {wording.hybrid_costs(result.hybrid)}")
     for table in (wording.checks_table(result), wording.legs_table(result)) if in_full else ():
         say()
         print_table(table)

@@ -17,6 +17,7 @@ RESERVE_S = 4.0
 class Strategy(StrEnum):
     """How the board chooses between diesel and storage."""
 
+    LOOK_AHEAD = "look-ahead"
     EQUIVALENT_COST = "equivalent-cost"
     DIESEL_CHARGED = "diesel-charged"
     GRID_CHARGED = "grid-charged"
@@ -99,7 +100,7 @@ class Hybrid:
     auxiliaries_w: float
     fuel_price_kg: float
     grid_price_j: float
-    strategy: Strategy = Strategy.EQUIVALENT_COST
+    strategy: Strategy = Strategy.LOOK_AHEAD
 
     @property
     def through_storage_factor(self) -> float:
@@ -123,10 +124,15 @@ class Hybrid:
         return self.grid_price_j / self.storage.efficiency**2
 
     @property
+    def refill_price_j(self) -> float:
+        """Of a joule in the storage, put there from the grid at the depot or by the diesel, whichever is cheaper."""
+        return min(self.grid_price_j, self.direct_price_j) / self.storage.efficiency
+
+    @property
     def uses_grid(self) -> bool:
         return self.strategy not in (Strategy.DIESEL_CHARGED, Strategy.DIESEL_ONLY)
 
     @property
     def initial_price_j(self) -> float:
         """The equivalent cost of the charge that a trip starts with."""
-        return self.stored_grid_price_j if self.uses_grid else self.stored_diesel_price_j
+        return self.refill_price_j / self.storage.efficiency if self.uses_grid else self.stored_diesel_price_j

@@ -14,6 +14,7 @@ HOLD_S = scales.HOLD_TICKS * TICK_S
 INTERVENE_M_S = 0.04
 STARTING_M_S2 = 0.03
 LAST_M = 2.0
+SLOW_M_S = 8.0
 TURN_S = 4.0
 RAISE_EVERY = 4
 """Ticks. The others consider lowering the notch."""
@@ -184,6 +185,8 @@ class Adviser:
         bins = (speed_m_s - target_m_s - min(max(law.excess_s, -1.0), 1.0)) / max(
             step_m_s2 / 2, point.speed_m_s / 256, 0.016
         )
+        if bins < 0 and half_notch < 0 and point.speed_m_s < SLOW_M_S:
+            bins *= 2  # Too slow towards a stop ends in a crawl, which costs seconds.
         if abs(bins) > scales.FINE_BINS:
             bins = math.copysign(scales.FINE_BINS + (abs(bins) - scales.FINE_BINS) / scales.COARSE_BIN, bins)
         column = min(max(math.floor(bins) + scales.DEVIATION_BINS // 2, 0), scales.DEVIATION_BINS - 1)

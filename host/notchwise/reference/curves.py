@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 
-from notchwise.tables.content import Knots, LegTables
+from notchwise.tables.content import ChargeRule, Knots, LegTables
 
 
 def speed_at(curve: Knots, position_m: float) -> tuple[float, int]:
@@ -34,3 +34,7 @@ def track_m_s2(leg: LegTables, position_m: float) -> float:
         return values[max(knot, 0)]
     share = (position_m - positions_m[knot]) / (positions_m[knot + 1] - positions_m[knot])
     return values[knot] + (values[knot + 1] - values[knot]) * share
+
+
+def rule_at(leg: LegTables, position_m: float) -> ChargeRule | None:
+    return leg.rules[bisect_right(leg.rules, position_m, key=lambda rule: rule.position_m) - 1] if leg.rules else None

@@ -1,13 +1,29 @@
 """The source selector: ledgers of charge, fuel and cost, and the choice between diesel and storage."""
 
+import math
 from bisect import bisect_right
+from typing import NamedTuple
 
 from notchwise.common import scales
 from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.reference.signals import TICK_S
+from notchwise.tables.content import ChargeRule
 
 REFILLED = 0.25
 """Share of the window at which topping up ends."""
+
+
+class Situation(NamedTuple):
+    traction_w: float
+    coming_w: float
+    """The demand once the advice is followed."""
+    pulling: bool
+    straining: bool
+    """Accelerating hard, or climbing."""
+    leaving: bool
+    """Told to start, or only just moving."""
+    at_socket: bool
+    rule: ChargeRule | None
 
 
 class Selector:
@@ -20,9 +36,17 @@ class Selector:
         self.price_j = hybrid.initial_price_j
         self.fuel_kg = self.grid_j = 0.0
         self.running = self.refilling = self.shortfall = False
-        self.locked_ticks = 0
+        self.locked_ticks = self.doubt_ticks = self.fault_ticks = self.full_ticks = 0
         self.source = scales.STORAGE
         self.diesel_w = self.storage_w = 0.0
+
+    @property
+    def flags(self) -> int:
+        return (
+            scales.DIESEL_ON * self.running
+            + scales.SHORTFALL * self.shortfall
+            + scales.STORAGE_FAULT * (self.fault_ticks > 0)
+        )
 
     @property
     def cost(self) -> float:
@@ -34,7 +58,15 @@ class Selector:
         share = (power_w - powers_w[point - 1]) / (powers_w[point] - powers_w[point - 1])
         return burns[point - 1] + (burns[point] - burns[point - 1]) * share
 
-    def account(self, demand_w: float, storage_w: float) -> None:
+    def step(self, now: Situation, measured_w: float, at_rail: bool = False) -> None:
+        """`measured_w` is the storage's power by its sensor."""
+        demand_w = now.traction_w + self.hybrid.auxiliaries_w
+        self._watch_sensor(measured_w, at_rail)
+        self._account(demand_w, 0.0 if self.fault_ticks else self.storage_w if at_rail else measured_w)
+        self._notice_full(measured_w)
+        self._choose(demand_w, now)
+
+    def _account(self, demand_w: float, storage_w: float) -> None:
         """Book the tick gone by, from the measured powers and the sources that were chosen for it."""
         efficiency = self.storage.efficiency
         supplied_w = max(demand_w - storage_w, 0.0)
@@ -58,45 +90,79 @@ class Selector:
         self.price_j += (price_j * paid_share / efficiency**2 - self.price_j) * added_j / (held_j + added_j)
         self.charge_j = min(self.charge_j + added_j, self.storage.capacity_j)
 
-    def choose(self, demand_w: float, coming_w: float, pulling: bool, straining: bool, at_socket: bool) -> None:
-        """`coming_w` is the demand once the advice is followed. `straining` is accelerating hard or climbing."""
+    def _watch_sensor(self, measured_w: float, at_rail: bool) -> None:
+        """The storage should give what it was told to, and never take or give much more."""
+        told_w, room_w = self.storage_w, self.storage.max_discharge_w / 8
+        wrong = measured_w < told_w - room_w or measured_w > max(told_w, self.hybrid.auxiliaries_w) + room_w
+        self.doubt_ticks = self.doubt_ticks + 1 if wrong or at_rail else 0
+        self.fault_ticks = max(self.fault_ticks - 1, 0)
+        if self.doubt_ticks >= scales.DOUBT_TICKS:
+            self.fault_ticks = scales.STORAGE_FAULT_TICKS
+
+    def _notice_full(self, measured_w: float) -> None:
+        """Told to charge from the grid, the storage takes nothing, and does not feed the auxiliaries either."""
+        refusing = (
+            self.source == scales.GRID and self.storage_w < 0 and abs(measured_w) < self.storage.grid_charge_w / 16
+        )
+        self.full_ticks = self.full_ticks + 1 if refusing else 0
+        if self.full_ticks >= scales.DOUBT_TICKS and self.charge_j - self.storage.floor_j > self.window_j / 2:
+            self.charge_j = self.storage.ceiling_j
+
+    def _choose(self, demand_w: float, now: Situation) -> None:
         storage, strategy = self.storage, self.hybrid.strategy
         held_j = self.charge_j - storage.floor_j
         self.refilling = held_j < self.reserve_j or (self.refilling and held_j < REFILLED * self.window_j)
-        can_give_w = storage.max_discharge_w if held_j > self.reserve_j / 4 else 0.0
-        can_take_w = storage.max_charge_w if held_j < self.window_j - self.reserve_j / 4 else 0.0
-        plugged = at_socket and self.hybrid.uses_grid
-        wanted, aim_w = self._wish(demand_w, pulling, straining)
-        needed = max(demand_w, coming_w) > can_give_w
+        give_w = storage.max_discharge_w if held_j > self.reserve_j / 4 else 0.0
+        take_w = storage.max_charge_w if held_j < self.window_j - self.reserve_j / 4 else 0.0
+        level = min(max(math.floor(held_j / self.window_j * scales.RULE_STEPS), 0), scales.RULE_STEPS - 1)
+        rule = now.rule if strategy == Strategy.LOOK_AHEAD else None
+        alone = strategy == Strategy.DIESEL_ONLY or self.fault_ticks > 0
+        plugged = now.at_socket and self.hybrid.uses_grid and not alone and (rule is None or level < rule.plug_below)
+        wanted, aim_w = self._follow(rule, level, demand_w, held_j, now) if rule else self._wish(demand_w, now)
+        if alone:
+            wanted, give_w, take_w = True, 0.0, 0.0
+        elif plugged:
+            wanted = now.coming_w > storage.max_discharge_w or (wanted and rule is not None)
+        elif max(demand_w, now.coming_w) > give_w:
+            wanted = True
+        self._switch(wanted)
+
+        self.diesel_w, self.shortfall = 0.0, False
+        if plugged:
+            # Only the storage itself knows when it is full, so the estimate does not stop the charging.
+            self.source = scales.GRID
+            self.storage_w = -storage.grid_charge_w if rule is None or level < rule.grid_below else 0.0
+            return
+        most_w = self.powers_w[-1] * self.running
+        self.diesel_w = min(max(min(aim_w, demand_w + take_w), demand_w - give_w, 0.0), most_w)
+        self.storage_w = min(max(demand_w - self.diesel_w, -take_w), give_w)
+        # What is measured is what could be had, so a demand right at the limit is one that was cut.
+        self.shortfall = demand_w > (most_w + give_w) * 63 / 64
+        self.source = scales.STORAGE if not self.running else scales.BOTH if self.storage_w else scales.DIESEL
+
+    def _follow(
+        self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Situation
+    ) -> tuple[bool, float]:
+        wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
+        # Once stopped it must stay so for a while, which the storage has to be able to bridge.
+        wanted = wanted or (
+            self.running and (now.leaving or held_j - self.reserve_j < demand_w * self.diesel.min_off_s)
+        )
+        return wanted, max(self.best_w, demand_w) if level < rule.charge_below else demand_w * (
+            level < rule.spare_below
+        )
+
+    def _wish(self, demand_w: float, now: Situation) -> tuple[bool, float]:
+        """Whether the paper's strategy wants the diesel, and the power that it wants if the diesel runs."""
         if self.refilling:
-            wanted, aim_w = True, self.best_w
-        if plugged:
-            wanted, needed = False, coming_w > storage.max_discharge_w
-        self._switch(wanted or needed or strategy == Strategy.DIESEL_ONLY)
-
-        self.diesel_w = 0.0
-        if strategy == Strategy.DIESEL_ONLY:
-            can_give_w = can_take_w = 0.0
-        if self.running and not plugged:
-            self.diesel_w = min(max(min(aim_w, demand_w + can_take_w), demand_w - can_give_w, 0.0), self.powers_w[-1])
-        self.storage_w = min(max(demand_w - self.diesel_w, -can_take_w), can_give_w)
-        self.shortfall = not plugged and demand_w > self.diesel_w + can_give_w + 1
-        if plugged:
-            self.source, self.storage_w = scales.GRID, -min(storage.grid_charge_w, can_take_w)
-        elif not self.running:
-            self.source = scales.STORAGE
-        else:
-            self.source = scales.DIESEL if self.storage_w == 0 else scales.BOTH
-
-    def _wish(self, demand_w: float, pulling: bool, straining: bool) -> tuple[bool, float]:
-        """Whether the strategy wants the diesel, and the power that it wants if the diesel runs."""
+            return True, self.best_w
         match self.hybrid.strategy:
             case Strategy.DIESEL_CHARGED:
-                return pulling, self.best_w
+                return now.pulling, self.best_w
             case Strategy.GRID_CHARGED:
                 return False, self.best_w
             case Strategy.COMBINED:
-                return straining, self.best_w
+                return now.straining, self.best_w
             case _:
                 load_w = min(max(demand_w, 0.0), self.powers_w[-1])
                 diesel_is_cheaper = self.hybrid.fuel_price_kg * self.burn_kg_s(load_w) < self.price_j * load_w

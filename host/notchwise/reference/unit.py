@@ -5,13 +5,13 @@ from itertools import product
 
 from notchwise.common import scales
 from notchwise.reference.adviser import Advice, Adviser
-from notchwise.reference.curves import track_m_s2
+from notchwise.reference.curves import rule_at, track_m_s2
 from notchwise.reference.dynamics import SWING, Dynamics
 from notchwise.reference.envelope import Outlook, Point
 from notchwise.reference.handle import HandleFilter
 from notchwise.reference.journey import Journey
 from notchwise.reference.odometry import Odometry
-from notchwise.reference.selector import Selector
+from notchwise.reference.selector import Selector, Situation
 from notchwise.reference.signals import TICK_S, Inputs, Outputs
 from notchwise.reference.speed_law import SpeedLaw
 from notchwise.tables.content import Tables
@@ -141,22 +141,26 @@ class ReferenceUnit:
         return speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) if laden_m_s2 < planned_m_s2 else 0.0
 
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
-        journey, dynamics, advice = self.journey, self.dynamics, self.adviser.advice
-        auxiliaries_w, handle = selector.hybrid.auxiliaries_w, self.filter.handle
-        storage_a = (inputs.storage - scales.ADC_ZERO) / scales.ADC_SPAN * self.tables.ladder.storage_full_scale_a
-        selector.account(power_w + auxiliaries_w, storage_a * self.tables.vehicle.line_voltage_v)
-        coming = max(advice.notch, advice.next_notch, 0)
-        place = dynamics.place(self.odometry.speed_m_s + 1.0)
-        selector.choose(
-            demand_w=power_w + auxiliaries_w,
-            coming_w=dynamics.read(dynamics.currents, coming, *place) * self.full_scale_w + auxiliaries_w,
+        journey, dynamics, advice, handle = self.journey, self.dynamics, self.adviser.advice, self.filter.handle
+        leg, done = journey.leg, journey.phase == scales.DONE
+        coming = dynamics.read(
+            dynamics.currents,
+            max(advice.notch, advice.next_notch, 0) * (handle >= 0),
+            *dynamics.place(self.odometry.speed_m_s + 1.0),
+        )
+        waiting = journey.phase == scales.DWELL and advice.notch == 0
+        situation = Situation(
+            traction_w=power_w,
+            coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > CLIMB_M_S2),
-            at_socket=journey.phase == scales.DWELL
-            and journey.leg.charging
-            and self.odometry.standing
-            and advice.notch == 0,
+            leaving=advice.notch > 0 and self.odometry.speed_m_s < 5.0,
+            at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
+            rule=None if done else rule_at(leg, 0.0 if self.odometry.standing else max(journey.position_m, 1.0)),
         )
+        storage_a = (inputs.storage - scales.ADC_ZERO) / scales.ADC_SPAN * self.tables.ladder.storage_full_scale_a
+        at_rail = not scales.RAIL_COUNTS <= inputs.storage <= 0xFFFF - scales.RAIL_COUNTS
+        selector.step(situation, storage_a * self.tables.vehicle.line_voltage_v, at_rail)
 
     def _outputs(self) -> Outputs:
         journey, odometry, advice, selector = self.journey, self.odometry, self.adviser.advice, self.selector
@@ -182,7 +186,7 @@ class ReferenceUnit:
         )
         if selector:
             out.source = selector.source
-            out.flags += scales.DIESEL_ON * selector.running + scales.SHORTFALL * selector.shortfall
+            out.flags += selector.flags
             out.diesel_w, out.storage_w, out.charge_j = selector.diesel_w, selector.storage_w, selector.charge_j
             out.equivalent_price_j, out.cost = selector.price_j, selector.cost
             out.fuel_kg, out.grid_j = selector.fuel_kg, selector.grid_j

@@ -37,6 +37,7 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "saving_against_flat_out_percent": result.saving_percent("flat_out_kwh"),
         "checks": [asdict(check) | {"met": check.met} for check in result.checks],
         "legs": [asdict(leg) for leg in result.legs],
+        **({"hybrid": asdict(result.hybrid)} if result.hybrid else {}),
         "laws": [asdict(totals) for totals in result.laws],
         "notes": [*plan.vehicle.notes, *plan.route.notes],
     }

@@ -7,7 +7,7 @@ from notchwise.bench.validation import Validation
 from notchwise.report import charts
 from notchwise.report.figures import styled, svg_of
 from notchwise.report.table import Table
-from notchwise.report.wording import checks_table, headline, laws_table, legs_table, savings, source
+from notchwise.report.wording import checks_table, headline, hybrid_costs, laws_table, legs_table, savings, source
 
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 64rem; margin: 2rem auto; padding: 0 1rem }
@@ -53,8 +53,10 @@ def _section(result: Validation) -> Iterable[str]:
         yield "<h3>The two laws, as planned</h3>"
         yield "<p>The quasi-optimal law minimises heat in the windings; the optimal law, energy at the pantograph.</p>"
         yield _table(laws_table(result))
-    if vehicle.hybrid:
-        yield "<h3>Sources, charge and cost</h3>" + svg_of(charts.hybrid_chart(result))
+    if result.hybrid:
+        yield f"<h3>Sources, charge and cost</h3><p>{escape(hybrid_costs(result.hybrid))}</p>"
+        yield "<p>These costs include putting the charge back. The chart shows only what was bought on the way.</p>"
+        yield svg_of(charts.hybrid_chart(result))
 
 
 def _table(table: Table) -> str:

@@ -1,5 +1,6 @@
 """What is said about a validation, in the terminal and on the page."""
 
+from notchwise.bench.hybrid_result import HybridResult
 from notchwise.bench.validation import Validation
 from notchwise.report.table import Table
 
@@ -61,3 +62,11 @@ def legs_table(result: Validation) -> Table:
 def laws_table(result: Validation) -> Table:
     rows = [(t.law, f"{t.time_s:.1f}", f"{t.energy_kwh:.3f}", f"{t.winding_loss_kwh:.3f}") for t in result.laws]
     return Table(("law", "running time s", "pantograph kWh", "winding loss kWh"), rows)
+
+
+def hybrid_costs(hybrid: HybridResult) -> str:
+    short = f" {hybrid.shortfall_kwh:.2f} kWh of demand was not met." if hybrid.shortfall_kwh > 0.005 else ""
+    return (
+        f"With the {hybrid.strategy} strategy the trip costs {hybrid.cost:.2f} ({hybrid.fuel_kg:.1f} kg of fuel), "
+        f"against {hybrid.optimal_cost:.2f} at the least and {hybrid.diesel_only_cost:.2f} on diesel only.{short}"
+    )

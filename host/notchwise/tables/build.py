@@ -1,17 +1,20 @@
 """Tables for a vehicle, a driver and some planned trips."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from notchwise.common import scales
 from notchwise.errors import InputError
 from notchwise.model.driver import HUMAN, DriverModel
+from notchwise.model.hybrid import Strategy
 from notchwise.model.ladder import ladder_of
 from notchwise.model.units import PERCENT
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.line import Law, Plan, Progress, no_progress
-from notchwise.tables.content import Tables, TripTables, VehicleTables
+from notchwise.tables.charge_plan import charge_rules
+from notchwise.tables.content import LegTables, Tables, TripTables, VehicleTables
 from notchwise.tables.leg import LegOrder, build_leg, margins_for
 from notchwise.tables.policy import solve_policy
 
@@ -52,11 +55,21 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
                 name=plan.route.name,
                 first_stop=plan.route.stops[plan.legs[0].leg - 1].name,
                 start_s=plan.route.start_s if plan.legs[0].leg == 1 else None,
-                legs=tuple(next(built) for _ in plan.legs),
+                legs=with_charge_rules(plan, [next(built) for _ in plan.legs]),
             )
             for plan in plans
         ),
     )
+
+
+def with_charge_rules(plan: Plan, legs: Sequence[LegTables]) -> tuple[LegTables, ...]:
+    hybrid = plan.vehicle.hybrid
+    if hybrid is None:
+        return tuple(legs)
+    if hybrid.strategy == Strategy.LOOK_AHEAD:
+        legs = [replace(leg, rules=rules) for leg, rules in zip(legs, charge_rules(plan), strict=True)]
+    fills = plan.route.stops[plan.legs[-1].leg].charging and hybrid.grid_price_j < hybrid.direct_price_j
+    return (*legs[:-1], replace(legs[-1], fills_at_end=fills))
 
 
 def _orders(plan: Plan, driver: DriverModel) -> Iterator[LegOrder]:

@@ -1,6 +1,7 @@
 """What a board knows, in floating point and SI units. An image is this, rounded; the reference reads it as it is."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from notchwise.model.driver import DriverModel
 from notchwise.model.units import Array
@@ -22,6 +23,23 @@ class PaceKnots(Knots):
     to_go_s: list[float]
     notches: list[float]
     """The planned handle position from each knot to the next, between whole notches where need be."""
+
+
+class ChargeRule(NamedTuple):
+    """From a position on, what the look-ahead strategy does below each charge, in RULE_STEPS of the window."""
+
+    position_m: float
+    start_below: int = 0
+    run_below: int = 0
+    """A running diesel is kept running."""
+    charge_below: int = 0
+    """A running diesel goes to its best point."""
+    spare_below: int = 0
+    """A running diesel carries the load. Above this, the storage does."""
+    grid_below: int = 0
+    """The grid charges the storage."""
+    plug_below: int = 0
+    """The grid feeds the auxiliaries."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +64,9 @@ class LegTables:
     track_positions_m: list[float]
     track_m_s2: list[float]
     """Gradient and curves against the motion, linear between the positions."""
+    rules: tuple[ChargeRule, ...] = ()
+    fills_at_end: bool = False
+    """The trip ends at a charging stop, where the grid is cheaper than diesel."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from notchwise.model.units import KMH, KWH, Array
 from notchwise.planning.line import Plan, Progress, no_progress
 from notchwise.tables.banner import banner
 from notchwise.tables.build import build_tables
-from notchwise.tables.content import Knots, LegTables, PaceKnots, Tables, TripTables
+from notchwise.tables.content import ChargeRule, Knots, LegTables, PaceKnots, Tables, TripTables
 
 Q2 = 4000
 """Quarters of a mm/s2 in a m/s2."""
@@ -199,13 +199,23 @@ def _leg_block(leg: LegTables) -> list[float]:
     words: list[float] = [0] * image.LEG_HEADER_WORDS
     words[image.L_LENGTH_MM] = leg.length_m * 1000
     words[image.L_DEPARTURE_MS], words[image.L_ARRIVAL_MS] = leg.departure_s * 1000, leg.arrival_s * 1000
-    words[image.L_CHARGING], words[image.L_STOP_CURVE_MM] = leg.charging, leg.stop_curve_m * 1000
+    words[image.L_CHARGING], words[image.L_STOP_CURVE_MM] = leg.charging + 2 * leg.fills_at_end, leg.stop_curve_m * 1000
     words[image.L_SCHEDULED], words[image.L_PROFILES] = leg.scheduled, len(leg.profiles)
+    rules: list[tuple[float, float, float]] = [
+        (rule.position_m * 1000, _sevens(rule[1:5]), _sevens(rule[5:]))
+        for rule in leg.rules or (ChargeRule(0.0), ChargeRule(leg.length_m))
+    ]
     track = [(at_m * 1000, value * Q2, 0.0) for at_m, value in zip(leg.track_positions_m, leg.track_m_s2, strict=True)]
-    for entry, knots in enumerate([track, *map(_knots, (leg.envelope, leg.cutoff, *leg.profiles))], image.L_TRACK_AT):
+    for entry, knots in enumerate(
+        [rules, track, *map(_knots, (leg.envelope, leg.cutoff, *leg.profiles))], image.L_RULES_AT
+    ):
         words[entry] = len(words)
         words += [len(knots), *(word for knot in knots for word in knot)]
     return words
+
+
+def _sevens(fields: Iterable[int]) -> int:
+    return sum(field << 7 * place for place, field in enumerate(fields))
 
 
 def _knots(curve: Knots) -> list[tuple[float, float, float]]:

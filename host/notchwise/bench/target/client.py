@@ -132,6 +132,9 @@ class Client:
     def settings(self, changes: dict[str, int] | None = None) -> dict[str, Any]:
         return dict(json.loads(self.ask(messages.SETTINGS, json.dumps(changes or {}, separators=(",", ":")).encode())))
 
+    def set_charge(self, charge_kwh: float) -> None:
+        self.ask(messages.CHARGE, struct.pack("<I", round(charge_kwh * 1e5)))
+
     def set_clock(self, time_of_day_s: float) -> None:
         self.ask(messages.CLOCK, struct.pack("<I", round(1000 * time_of_day_s)))
         self.greet()

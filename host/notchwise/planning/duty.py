@@ -1,0 +1,54 @@
+"""The load on a hybrid's DC link over a trip, in steps of equal time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.hybrid import Hybrid
+from notchwise.model.units import Array
+from notchwise.planning.line import Plan
+
+TICK_S = 0.05
+LEAST_STEP_S = 2.0
+LOCK_STEPS = 30
+"""The diesel's least times are resolved into at most this many steps."""
+
+
+@dataclass(frozen=True, eq=False)
+class Duty:
+    step_s: float
+    demand_w: Array
+    """The mean over each step, with auxiliaries. Regeneration makes it negative."""
+    peak_w: Array
+    at_socket: Array
+    leg: Array
+    """From 0, with the dwell before it."""
+    position_m: Array
+    """At the step's middle, from the leg's start."""
+
+
+def duty_of_ticks(hybrid: Hybrid, traction_w: Array, at_socket: Array, leg: Array, position_m: Array) -> Duty:
+    step_s = max(LEAST_STEP_S, max(hybrid.diesel.min_on_s, hybrid.diesel.min_off_s) / LOCK_STEPS)
+    ticks = round(step_s / TICK_S)
+
+    def by_step(values: Array, padding: float | None = None) -> Array:
+        last = values[-1] if padding is None else padding
+        return np.append(values, np.full(-len(values) % ticks, last)).reshape(-1, ticks)
+
+    demand_w = by_step(traction_w + hybrid.auxiliaries_w, padding=0.0)
+    plugged = by_step(at_socket).mean(axis=1).round()
+    middles = (by_step(values)[:, ticks // 2] for values in (leg, position_m))
+    return Duty(ticks * TICK_S, demand_w.mean(axis=1), demand_w.max(axis=1), plugged, *middles)
+
+
+def planned_duty(plan: Plan) -> Duty:
+    assert plan.vehicle.hybrid
+    columns = []
+    for index, leg in enumerate(plan.legs):
+        stop, profile = plan.route.stops[leg.leg - 1], leg.profile
+        times_s = np.arange(-stop.dwell_s if index else 0.0, leg.time_s, TICK_S)
+        interval = np.searchsorted(profile.times_s, times_s, side="right") - 1
+        power_w = np.where(times_s < 0, 0.0, profile.powers_w[interval.clip(0, len(profile.powers_w) - 1)])
+        position_m = np.interp(times_s, profile.times_s, profile.positions_m)
+        columns.append([power_w, (times_s < 0) * stop.charging, 0 * times_s + index, position_m])
+    return duty_of_ticks(plan.vehicle.hybrid, *np.concatenate(columns, axis=1))
