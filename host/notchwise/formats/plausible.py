@@ -1,5 +1,6 @@
 """Checks on a vehicle or route as a whole, whatever format it came in."""
 
+import math
 from itertools import pairwise
 from pathlib import Path
 
@@ -16,6 +17,15 @@ MAX_SLOPE_PERMILLE = 200
 MIN_LEG_M = 10
 MAX_LEG_M = 2_000_000
 MAX_STOPS = 2000
+MAX_CHANGES = 50_000
+"""Of speed limit, of gradient and of curvature, each."""
+MAX_LIMIT_KMH = 1000
+MAX_POSITION_M = 20_000_000
+MAX_TIMETABLE_S = 7 * 86_400
+MAX_LENGTH_M = 10_000
+MIN_RADIUS_M = 5
+MAX_POWER_W_KG = 500
+"""Over ten times that of a fast tram."""
 
 
 def check_vehicle(path: Path, vehicle: Vehicle) -> None:
@@ -33,10 +43,21 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
         "an efficiency is outside 5 to 100 %. A fraction for a percentage?",
     )
     ask(vehicle.max_acceleration_m_s2 <= 0 or vehicle.brakes.max_deceleration_m_s2 <= 0, "a limit on acceleration is 0")
+    ask(vehicle.length_m > MAX_LENGTH_M, f"the length is {vehicle.length_m:g} m. Millimetres for metres?")
+    ask(vehicle.rotating_mass_kg > vehicle.mass_kg, "the rotating mass is over 100 %. A percentage for a fraction?")
+    efforts = (getattr(vehicle.drive, "effort", None), vehicle.brakes.electric)
+    for power_w in (getattr(effort, "max_power_w", math.inf) for effort in efforts):
+        ask(
+            MAX_POWER_W_KG * vehicle.mass_kg < power_w < math.inf,
+            f"a power of {power_w / KILO:g} kW is too much for {mass_t:g} t. Watts for kilowatts?",
+        )
     walking = np.array([1.0])
     pull_n = float(vehicle.drive.characteristic(vehicle.drive.notches, walking, 1.0)[0][0])
     both = f"{pull_n / KILO:g} kN of traction for {mass_t:g} t"
-    ask(pull_n < 0.01 * vehicle.inertia_kg, f"{both} would hardly move it. Is the mass in kilograms for tonnes?")
+    ask(
+        not pull_n >= 0.01 * vehicle.inertia_kg,
+        f"{both} would hardly move it. Is the mass in kilograms for tonnes, or the force or power in too large a unit?",
+    )
     ask(pull_n > 10 * vehicle.inertia_kg, f"{both} is more than its weight. Is the force in newtons for kilonewtons?")
     resistance_n = float(vehicle.resistance.force_n(walking)[0])
     ask(
@@ -57,6 +78,13 @@ def check_route(path: Path, route: Route) -> None:
                 f"{path}: {end.name} lies {length_m:g} m beyond {start.name}, and a leg must be {MIN_LEG_M} m to "
                 f"{MAX_LEG_M // 1000} km long. Are the stops in order, and their positions in metres?"
             )
+    if max(abs(stops[0].position_m), abs(stops[-1].position_m)) > MAX_POSITION_M:
+        raise InputError(f"{path}: the stops lie beyond {MAX_POSITION_M // 1000} km. Are their positions in metres?")
+    for name, steps in (("limits", route.limits_m_s), ("gradients", route.gradients), ("curves", route.curvatures_1_m)):
+        if len(steps.values) > MAX_CHANGES:
+            raise InputError(f"{path}: the {name} change more often than the limit of {MAX_CHANGES:,}; split the route")
+    if (sharpest_1_m := max(route.curvatures_1_m.values)) > 1 / MIN_RADIUS_M:
+        raise InputError(f"{path}: a curve has a radius of {1 / sharpest_1_m:g} m. Kilometres for metres?")
     _check_timetable(path, route)
     for position_m, slope in zip(route.gradients.positions_m, route.gradients.values, strict=True):
         if abs(slope) > MAX_SLOPE_PERMILLE * PERMILLE:
@@ -67,11 +95,16 @@ def check_route(path: Path, route: Route) -> None:
     for position_m, limit_m_s in zip(route.limits_m_s.positions_m, route.limits_m_s.values, strict=True):
         if limit_m_s < 2 * KMH:
             raise InputError(f"{path}: the limit at {position_m:g} m is {limit_m_s / KMH:g} km/h; the least is 2")
+        if MAX_LIMIT_KMH * KMH < limit_m_s < math.inf:
+            raise InputError(f"{path}: the limit at {position_m:g} m is {limit_m_s / KMH:g} km/h. Is it a position?")
 
 
 def _check_timetable(path: Path, route: Route) -> None:
     if route.stops[0].arrival_s is not None:
         raise InputError(f"{path}: times count from leaving {route.stops[0].name}, so that stop has no arrival time")
+    for stop in route.stops:
+        if max(stop.arrival_s or 0, stop.dwell_s) > MAX_TIMETABLE_S:
+            raise InputError(f"{path}: a time at {stop.name} is over the limit of a week. Is it in seconds?")
     untimed = [stop.name for stop in route.stops[1:] if stop.arrival_s is None]
     if 0 < len(untimed) < route.leg_count:
         raise InputError(

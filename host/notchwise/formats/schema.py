@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from notchwise.errors import InputError
 
 MAX_REPORTED = 5
+MAX_CHOICES = 50
 
 
 def _not_boolean(value: object) -> object:
@@ -38,6 +39,8 @@ def require_format(path: Path, document: dict[str, Any], name: str, newest: int)
     """Each of our files starts with its format and version."""
     if document.get("format") != name:
         found = f"is a {document['format']} file" if "format" in document else "has no format key"
+        if "format" not in document and (close := get_close_matches("format", document, n=1, cutoff=0.8)):
+            found += f" (is {close[0]} misspelt?)"
         raise InputError(f'{path}: {found}; here a file with format = "{name}" is needed')
     version = document.get("version")
     if type(version) is not int or version < 1:
@@ -57,8 +60,9 @@ def parse(path: Path | str, document: object, schema: type[SectionType]) -> Sect
 
 
 def suggestion(word: str, known: list[str]) -> str:
-    close = get_close_matches(word.lower(), known, n=1)
-    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
+    by_lower = {each.lower(): each for each in known}
+    close = get_close_matches(word[:100].lower(), by_lower, n=1)
+    return f"did you mean {by_lower[close[0]]}?" if close else f"choose from {', '.join(known[:MAX_CHOICES])}"
 
 
 def _describe(fault: ErrorDetails, schema: type[BaseModel]) -> str:
@@ -66,7 +70,12 @@ def _describe(fault: ErrorDetails, schema: type[BaseModel]) -> str:
     if fault["type"] == "extra_forbidden":
         return f"unknown key {place}; {suggestion(str(fault['loc'][-1]), _keys_beside(fault['loc'], schema))}"
     if fault["type"] == "missing":
-        return f"{place} is missing"
+        beside = fault["input"] if isinstance(fault["input"], dict) else ()
+        others = [key for key in beside if key not in _keys_beside(fault["loc"], schema)]
+        close = get_close_matches(str(fault["loc"][-1]), others, n=1, cutoff=0.75)
+        return f"{place} is missing" + (f"; is {close[0]} a misspelling of it?" if close else "")
+    if fault["type"] == "model_type":
+        return f"{place}: should hold keys and values"
     message = fault["msg"].removeprefix("Value error, ").replace("Input should", "should")
     if not isinstance(fault["input"], dict | list):
         message += f" (it is {repr(fault['input'])[:60]})"
