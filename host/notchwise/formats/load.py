@@ -86,7 +86,7 @@ def _is_table(path: Path) -> bool:
 @contextmanager
 def _finite_arithmetic(path: Path) -> Iterator[None]:
     try:
-        with np.errstate(over="raise", divide="raise"):
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
             yield
     except ArithmeticError:
         raise InputError(f"{path}: holds a number too large or too near 0 to compute with; check the units") from None

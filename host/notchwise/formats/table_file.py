@@ -126,7 +126,7 @@ def parse_table(text: str, source: str, columns: Sequence[Column], notes: tuple[
     for line, row in _rows(text, source, delimiter, header_line):
         if len(row) > len(header) and any(map(str.strip, row[width:])):
             raise InputError(
-                f"{source}: line {line} has more cells than the header; put quotes round a cell with {delimiter!r} in it"
+                f"{source}: line {line} has more cells than the header; quote a cell that has {delimiter!r} in it"
             )
         if row != header:
             lines.append(line)
