@@ -17,6 +17,7 @@ HOLD_MS = const(scales.HOLD_TICKS * scales.TICK_MS)
 INTERVENE_MM_S = const(40)
 STARTING_Q2 = const(120)
 LAST_MM = const(2000)  # This near the stop, the brake stays on.
+SHORT_MM = const(800)
 SLOW_MM_S = const(8000)
 TURN_S = const(4)
 RAISE_EVERY = const(4)  # Ticks. The others consider lowering the notch.
@@ -124,9 +125,14 @@ def _intervene(s: ptr32, car: ptr32, leg: ptr32) -> None:
 @micropython.viper
 def _brake(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     """The envelope lets go as soon as it is met. Any other change waits for the hold."""
-    if s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM] > leg[image.L_LENGTH_MM] - LAST_MM:
-        return
     shown = s[messages.ADVICE]
+    left_mm = leg[image.L_LENGTH_MM] - s[state.OUTLOOK_MM] - s[state.MAY_BE_AHEAD_MM]
+    if left_mm < LAST_MM:
+        return
+    # Easing off for the last metre is not worth it, and downhill it would end in a crawl.
+    rate_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES] + shown]
+    if s[messages.FLAGS] & scales.STOPPING and rate_between(s[state.OUTLOOK_MM_S], 0, left_mm - SHORT_MM) < rate_q2:
+        return
     allowed = _fit_envelope(s, car, leg, 0)
     answered = s[state.AGE_TICKS] * scales.TICK_MS > car[image.V_MAX_DELAY_MS] - scales.TICK_MS // 2
     eased = allowed == 0 or shown < min(allowed, -1)

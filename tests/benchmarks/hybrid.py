@@ -32,7 +32,7 @@ def cell(bill, hybrid):
 
 
 def main():
-    columns = ["line", "price ratio", "kWh", *OTHERS, "look-ahead", "optimum", "over it", "off plan"]
+    columns = ["line", "price ratio", "kWh", *OTHERS, "look-ahead", "optimum", "over it", "human", "bad day"]
     print("Each cell is fuel in kg / grid energy on the way in kWh / cost.\n")
     print("| " + " | ".join(columns) + " |\n" + "| --- " * len(columns) + "|")
     gaps, dearest = [], 0.0
@@ -47,13 +47,19 @@ def main():
         off_plan = hybrid_result(
             replayed(route, driven(route, HUMAN, ("red-light", "load", "late-departure"), 1), hybrid)[0]
         )
-        gaps.append([bill_of(plant).cost(hybrid) / best.cost(hybrid) - 1, off_plan.cost / off_plan.optimal_cost - 1])
+        human = hybrid_result(replayed(route, driven(route, HUMAN), hybrid)[0])
+        gaps.append(
+            [
+                bill_of(plant).cost(hybrid) / best.cost(hybrid) - 1,
+                *(r.cost / r.optimal_cost - 1 for r in (human, off_plan)),
+            ]
+        )
         dearest = max(dearest, off_plan.cost / off_plan.diesel_only_cost)
         cells += [cell(bill_of(plant), hybrid), cell(best, hybrid), *(f"{gap:.1%}" for gap in gaps[-1])]
         print(f"| {name} | {ratio} | {capacity_kwh} | " + " | ".join(cells) + " |", flush=True)
-    for name, column in zip(("on the plan", "off the plan"), np.transpose(gaps), strict=True):
+    for name, column in zip(("ideal driver", "human driver", "bad day"), np.transpose(gaps), strict=True):
         print(f"\nOver the optimum, {name}: {column.mean():.2%} on average, {column.max():.2%} at worst.", end="")
-    print(f"\nOff the plan, the dearest trip cost {dearest:.0%} of diesel only.")
+    print(f"\nOn a bad day, the dearest trip cost {dearest:.0%} of diesel only.")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notchwise.bench.legs import LegResult
+from notchwise.bench.motion import Motion
 from notchwise.bench.trace import Trace
 from notchwise.model.units import KMH, KWH, PERCENT, Array
 from notchwise.model.vehicle import Vehicle
@@ -128,3 +129,8 @@ def real_driving(legs: tuple[LegResult, ...], over_m_s: Array) -> tuple[Check, .
         per_leg("stop overrun, on the advice", legs, [leg.stop_error_m * leg.followed for leg in legs], 2, "m"),
         energy_gap(legs, 5, binding=False),
     )
+
+
+def heating(motion: Motion) -> tuple[Check, ...]:
+    limits = motion.vehicle.heating
+    return (Check("temperature rise of the motors", motion.hottest_k or 0.0, limits.limit_k, "K"),) if limits else ()

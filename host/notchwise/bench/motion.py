@@ -1,11 +1,13 @@
 """The simulated vehicle: what it does at each handle position."""
 
+from array import array
+
 import numpy as np
 
 from notchwise.bench.power_plant import PowerPlant
 from notchwise.model.ladder import SPEED_POINTS, ladder_of
 from notchwise.model.route import Route
-from notchwise.model.track import speed_limits, track_force_n
+from notchwise.model.track import speed_limits, track_load
 from notchwise.model.vehicle import Vehicle
 from notchwise.reference.signals import TICK_S, Outputs
 
@@ -28,11 +30,21 @@ class Motion:
         self.resistances_n = ladder.resistance_n.tolist()
         self.electric_n = vehicle.brakes.electric.force_n(ladder.speeds_m_s).tolist()
         cells_m = np.arange(start_m, end_m + RUN_OUT_M, CELL_M)
-        self.track_n = track_force_n(vehicle, route, cells_m).tolist()
+        self.track_n, self.linear, self.quadratic = track_load(vehicle, route, cells_m).tolist()
         self.limits = speed_limits(vehicle, route)
         self.plant = PowerPlant(vehicle.hybrid) if vehicle.hybrid else None
         self.position_m, self.speed_m_s = start_m, 0.0
         self.sensed_w = self.drawn_j = self.returned_j = 0.0
+        self._ladder, self._motor_n, self._speeds_m_s = ladder, array("d"), array("d")
+
+    @property
+    def hottest_k(self) -> float | None:
+        """The motors' highest temperature rise so far, if the vehicle has figures for it."""
+        heating = self.vehicle.heating
+        if heating is None:
+            return None
+        currents_a = self._ladder.motor_current_a(np.array(self._motor_n), np.array(self._speeds_m_s))
+        return max(heating.rises_k(heating.initial_rise_k, currents_a, np.full_like(currents_a, TICK_S)))
 
     def acceleration_m_s2(self, notch: int) -> float:
         """What a notch would give here and now."""
@@ -65,6 +77,9 @@ class Motion:
         self.speed_m_s = speed_m_s + rate_m_s2 * TICK_S if moving_s == TICK_S else 0.0
         self.position_m += (speed_m_s + self.speed_m_s) / 2 * moving_s
         self.sensed_w = power_w
+        if vehicle.heating:
+            self._motor_n.append(abs(max(used_n, -electric_n)) * (notch != 0))
+            self._speeds_m_s.append(middle_m_s)
         self.drawn_j += max(line_w, 0.0) * TICK_S
         self.returned_j += max(-line_w, 0.0) * TICK_S
 
@@ -77,11 +92,12 @@ class Motion:
         point = int(place)
         share = place - point
         cell = min(int((self.position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)
+        track_n = self.track_n[cell] + (self.linear[cell] + self.quadratic[cell] * speed_m_s) * speed_m_s
         force, power = self.forces_n[notch + self.neutral], self.powers_w[notch + self.neutral]
         resistance, electric = self.resistances_n, self.electric_n
         return (
             force[point] + (force[point + 1] - force[point]) * share,
             power[point] + (power[point + 1] - power[point]) * share,
-            resistance[point] + (resistance[point + 1] - resistance[point]) * share + self.track_n[cell],
+            resistance[point] + (resistance[point + 1] - resistance[point]) * share + track_n,
             electric[point] + (electric[point + 1] - electric[point]) * share,
         )

@@ -37,13 +37,17 @@ class Scenario:
         """The vehicle as it is today. Rolling resistance goes with the mass, and air resistance with the wind."""
         if self.mass_ratio == 1 and not self.head_wind_m_s:
             return vehicle
-        old, wind_m_s = vehicle.resistance, self.head_wind_m_s
-        resistance = Resistance(
-            old.constant_n * self.mass_ratio + old.quadratic_n_s2_m2 * wind_m_s**2,
-            old.linear_n_s_m + 2 * old.quadratic_n_s2_m2 * wind_m_s,
-            old.quadratic_n_s2_m2,
+
+        def today(old: Resistance) -> Resistance:
+            return replace(old, constant_n=old.constant_n * self.mass_ratio).in_wind(self.head_wind_m_s)
+
+        return replace(
+            vehicle,
+            mass_kg=vehicle.mass_kg * self.mass_ratio,
+            resistance=today(vehicle.resistance),
+            coasting_resistance=vehicle.coasting_resistance and today(vehicle.coasting_resistance),
+            welded_resistance=vehicle.welded_resistance and today(vehicle.welded_resistance),
         )
-        return replace(vehicle, mass_kg=vehicle.mass_kg * self.mass_ratio, resistance=resistance)
 
 
 Maker = Callable[[Scenario, Sequence[float], Random], Scenario]

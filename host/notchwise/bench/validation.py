@@ -95,6 +95,7 @@ class Validation:
                 if world.exact
                 else checks.real_driving(legs, self.over_limit_m_s * trace["following"])
             ),
+            *checks.heating(world.motion),
             *([] if self.missed_deadlines is None else [Check("missed deadlines", self.missed_deadlines, 0, "ticks")]),
         )
 

@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-Vehicle = Annotated[str, Argument(metavar="VEHICLE", help="A vehicle file, or a bundled one: kt4su, hybrid-demu.")]
+Vehicle = Annotated[
+    str, Argument(metavar="VEHICLE", help="A vehicle file, or a bundled one: kt4su, hybrid-demu, freight-train.")
+]
 Route = Annotated[
-    str, Argument(metavar="ROUTE", help="A route file, or a bundled one: hop-300m, tram-line, regional-line.")
+    str, Argument(metavar="ROUTE", help="A route file, or a bundled one, such as hop-300m, tram-line, regional-line.")
 ]
 Leg = Annotated[int | None, Option(metavar="N", help="Only this leg, counting from 1.")]
 Supplement = Annotated[
@@ -27,4 +29,5 @@ Device = Annotated[
 Driver = Annotated[str, Option(metavar="ideal|human|FILE", help="A driver model; trips fit makes a file.")]
 ShareTime = Annotated[bool, Option("--share-time", help="Share the running time among the legs for least energy.")]
 Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Write a picture: PNG, SVG or PDF.")]
+Reverse = Annotated[bool, Option("--reverse", help="Run the route the other way.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]

@@ -27,12 +27,9 @@ def storage(
 
     Example: notchwise size storage hybrid-demu regional-line --plot storage.png
     """
-    from notchwise.report.figures import picture_format
     from notchwise.report.storage_chart import plot_storage
 
-    check_outputs([plot], [vehicle, route])
-    if plot:
-        picture_format(plot)
+    check_outputs([], [vehicle, route], pictures=[plot])
     both = load_both(vehicle, route)
     with progress_bar() as progress:
         planned = notchwise.plan(*both, supplement_percent=supplement, progress=progress)

@@ -26,6 +26,7 @@ def validate(
     vehicle: options.Vehicle,
     route: options.Route,
     leg: options.Leg = None,
+    reverse: options.Reverse = False,
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
@@ -52,7 +53,7 @@ def validate(
     from notchwise.report.data import junit_xml, trace_csv, validation_json
 
     check_outputs([report, junit, trace], [vehicle, route, image])
-    both = load_both(vehicle, route)
+    both = load_both(vehicle, route, reverse)
     with progress_bar() as progress:
         planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
         planned = notchwise.share_time(planned, progress) if share_time else planned

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from notchwise.errors import InputError
 from notchwise.formats.schema import NonNegative, Number, Positive, Section, parse, require_format
-from notchwise.model.route import ZERO, Route, Steps, Stop
+from notchwise.model.route import ZERO, Route, Steps, Stop, Weather
 from notchwise.model.units import KMH, PERMILLE
 
 FORMAT = "notchwise-route"
@@ -36,9 +36,22 @@ class GradientEntry(Section):
     slope_permille: Number
 
 
-class CurveEntry(Section):
+class StretchEntry(Section):
     from_m: Number
     to_m: Number
+
+
+class TunnelEntry(StretchEntry):
+    cross_section_m2: Annotated[Number, Field(ge=8, le=500)]
+
+
+class WeatherSection(Section):
+    cold_factor: Annotated[Number, Field(ge=1, le=3)] = 1
+    wind_factor: Annotated[Number, Field(ge=1, le=3)] = 1
+    head_wind_m_s: Annotated[Number, Field(ge=-40, le=40)] = 0
+
+
+class CurveEntry(StretchEntry):
     radius_m: Annotated[Number, Field(ge=5)]
 
 
@@ -52,6 +65,9 @@ class RouteFile(Section):
     limits: list[LimitEntry] = []
     gradients: list[GradientEntry] = []
     curves: list[CurveEntry] = []
+    welded: list[StretchEntry] = []
+    tunnels: list[TunnelEntry] = []
+    weather: WeatherSection = WeatherSection()
 
 
 def read_route(path: Path, document: dict[str, Any]) -> Route:
@@ -77,6 +93,9 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
         limits_m_s=steps(path, "limits", ((e.from_m, e.speed_kmh * KMH) for e in file.limits), math.inf),
         gradients=steps(path, "gradients", ((e.from_m, e.slope_permille * PERMILLE) for e in file.gradients), 0.0),
         curvatures_1_m=stretches(path, "curves", ((e.from_m, e.to_m, 1 / e.radius_m) for e in file.curves)),
+        welded=stretches(path, "welded", ((e.from_m, e.to_m, 1.0) for e in file.welded)),
+        tunnels_m2=stretches(path, "tunnels", ((e.from_m, e.to_m, e.cross_section_m2) for e in file.tunnels)),
+        weather=Weather(**file.weather.model_dump()),
         start_s=start_s,
     )
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from notchwise.errors import InputError
-from notchwise.formats.route_file import steps
+from notchwise.formats.route_file import steps, stretches
 from notchwise.formats.schema import suggestion
-from notchwise.model.curve import Effort, Resistance
+from notchwise.model.curve import Curve, Effort, Resistance
 from notchwise.model.drive import EvenDrive
 from notchwise.model.route import Route, Stop
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE, TONNE
@@ -18,6 +18,7 @@ SPEED = {"m/s": 1.0, "km/h": KMH}
 FORCE = {"N": 1.0, "kN": KILO}
 POWER = {"W": 1.0, "kW": KILO, "MW": 1e6}
 SHARE = {"-": 1.0, "%": PERCENT}
+AREA = {"m^2": 1.0}
 RATE = {"m/s^2": 1.0}
 LINEAR = {f"{f}/({v})": FORCE[f] / SPEED[v] for f in FORCE for v in SPEED}
 QUADRATIC = {f"{f}/({v})^2": FORCE[f] / SPEED[v] ** 2 for f in FORCE for v in SPEED}
@@ -107,7 +108,9 @@ def read_train(path: Path, document: dict[str, Any]) -> Vehicle:
     deceleration_m_s2 = value("max deceleration", RATE, math.inf)
     if "max pn braking force" not in document and deceleration_m_s2 == math.inf:
         raise InputError(f"{path}: give 'max pn braking force' or 'max deceleration'")
+    tunnels = sorted(fields.rows("tunnel resistance", {"cross section": AREA, "coefficient": QUADRATIC}))
     return Vehicle(
+        tunnel_table=Curve(*zip(*tunnels, strict=True)) if tunnels else None,
         name=fields.name,
         mass_kg=mass_kg,
         rotating_mass_kg=mass_kg * value("rho", SHARE),
@@ -128,7 +131,13 @@ def read_train(path: Path, document: dict[str, Any]) -> Vehicle:
         ),
         length_m=value("length", LENGTH, 0.0),
         max_acceleration_m_s2=value("max acceleration", RATE, math.inf),
-        assumed=("five even notches each way", "line voltage", "wheel and pulse sensor", "curve resistance"),
+        assumed=(
+            "five even notches each way",
+            "line voltage",
+            "wheel and pulse sensor",
+            "curve resistance",
+            *([] if tunnels else ["tunnel resistance"]),
+        ),
         notes=fields.notes(),
     )
 
@@ -141,7 +150,9 @@ def read_track(path: Path, document: dict[str, Any]) -> Route:
     curves = fields.rows("curvatures", {"position": LENGTH, "radius at start": LENGTH, "radius at end": LENGTH})
     if any(0 in row[1:] for row in curves):
         raise InputError(f'{path}: a curve has the radius 0; straight track is "infinity"')
+    tunnels = fields.rows("tunnels", {"position": LENGTH, "length": LENGTH, "cross section": AREA})
     return Route(
+        tunnels_m2=stretches(path, "tunnels", ((at, at + length, area) for at, length, area in tunnels)),
         name=fields.name,
         stops=tuple(Stop(f"Stop {number}", row[0]) for number, row in enumerate(stops, 1)),
         limits_m_s=steps(path, "speed limits", ((at, speed) for at, speed in limits), math.inf),

@@ -5,14 +5,23 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from notchwise.formats.consist_sections import (
+    AdhesionSection,
+    CarSection,
+    HeatingSection,
+    NotchSection,
+    ShoesSection,
+    table_drive,
+)
 from notchwise.formats.hybrid_section import HybridSection
 from notchwise.formats.schema import Efficiency, NonNegative, Number, Positive, Section, parse, require_format
 from notchwise.model.curve import Curve, Effort, Resistance
 from notchwise.model.drive import Drive, EvenDrive, Magnetisation, SeriesDrive, SeriesNotch
-from notchwise.model.units import KILO, KMH, PERCENT, TONNE
-from notchwise.model.vehicle import Brakes, Vehicle, Wheel
+from notchwise.model.units import GRAVITY_M_S2, KILO, KMH, PERCENT, TONNE
+from notchwise.model.vehicle import Brakes, Car, Vehicle, Wheel
 
 FORMAT = "notchwise-vehicle"
 VERSION = 1
@@ -22,16 +31,24 @@ Notches = Annotated[int, Field(ge=1, le=MAX_NOTCHES)]
 Rate = Annotated[Number, Field(ge=0.02, le=5)]
 
 
-class ResistanceSection(Section):
+class DavisSection(Section):
     constant_kn: NonNegative
     linear_kn_per_kmh: NonNegative = 0
     quadratic_kn_per_kmh2: NonNegative = 0
-    curve_constant_m: Annotated[Number, Field(ge=0, le=2000)] = 600
 
     def resistance(self) -> Resistance:
         return Resistance(
             self.constant_kn * KILO, self.linear_kn_per_kmh * KILO / KMH, self.quadratic_kn_per_kmh2 * KILO / KMH**2
         )
+
+
+class ResistanceSection(DavisSection):
+    coasting: DavisSection | None = None
+    welded: DavisSection | None = None
+    curve_constant_m: Annotated[Number, Field(ge=0, le=2000)] = 600
+    starting_kn: NonNegative = 0
+    generators_kw: NonNegative = 0
+    tunnel_kn_per_kmh2: NonNegative | None = None
 
 
 class TractionSection(Section):
@@ -112,16 +129,26 @@ class BrakingSection(Section):
     regeneration_percent: Annotated[Number, Field(ge=0, le=100)] = 0
     notches: Notches = 5
 
-    def brakes(self, inertia_kg: float) -> Brakes:
+    shoes: ShoesSection | None = None
+
+    @model_validator(mode="after")
+    def _has_one_friction_brake(self) -> Self:
+        if self.shoes and self.friction_force_kn is not None:
+            raise ValueError("give either friction_force_kn or shoes")
+        return self
+
+    def brakes(self, inertia_kg: float, adhesion_n: Curve | None) -> Brakes:
         electric_n = self.electric_force_kn * KILO
         fading = Curve((0.0, self.electric_fade_kmh * KMH), (0.0, electric_n))
         ample_n = 3 * self.max_deceleration_m_s2 * inertia_kg
+        electric = fading if self.electric_fade_kmh else Curve.level(electric_n)
+        if adhesion_n:
+            speeds = np.union1d(electric.xs, adhesion_n.xs)
+            electric = Curve(tuple(speeds), tuple(np.minimum(electric(speeds), adhesion_n(speeds))))
+        friction = Curve.level(ample_n if self.friction_force_kn is None else self.friction_force_kn * KILO)
         return Brakes(
-            electric=Effort(
-                fading if self.electric_fade_kmh else Curve.level(electric_n),
-                (self.electric_power_kw or math.inf) * KILO,
-            ),
-            friction=Effort.level(ample_n if self.friction_force_kn is None else self.friction_force_kn * KILO),
+            electric=Effort(electric, (self.electric_power_kw or math.inf) * KILO),
+            friction=Effort(self.shoes.force_n(self.shoes.force_kn * KILO) if self.shoes else friction),
             regeneration_efficiency=self.regeneration_percent * PERCENT,
             max_deceleration_m_s2=self.max_deceleration_m_s2,
             notches=self.notches,
@@ -148,6 +175,10 @@ class VehicleFile(Section):
     resistance: ResistanceSection
     traction: TractionSection | None = None
     series_motors: SeriesSection | None = None
+    notches: Annotated[list[NotchSection], Field(max_length=MAX_NOTCHES)] = []
+    cars: Annotated[list[CarSection], Field(max_length=500)] = []
+    adhesion: AdhesionSection | None = None
+    heating: HeatingSection | None = None
     braking: BrakingSection
     wheel: WheelSection = WheelSection()
     hybrid: HybridSection | None = None
@@ -155,13 +186,15 @@ class VehicleFile(Section):
     def drive(self, wheel: Wheel) -> Drive:
         if self.series_motors:
             return self.series_motors.drive(wheel)
-        assert self.traction
-        return self.traction.drive()
+        return self.traction.drive() if self.traction else table_drive(self.notches, self.line_voltage_v)
 
     @model_validator(mode="after")
     def _has_one_drive(self) -> Self:
-        if (self.traction is None) == (self.series_motors is None):
-            raise ValueError("give either a [traction] or a [series_motors] table")
+        if sum(map(bool, (self.traction, self.series_motors, self.notches))) != 1:
+            raise ValueError("give one of [traction], [series_motors] and notches")
+        if self.cars and not self.length_m:
+            raise ValueError("with cars, give the length_m of the vehicle at their head")
+        table_drive(self.notches, self.line_voltage_v)
         return self
 
 
@@ -169,17 +202,35 @@ def read_vehicle(path: Path, document: dict[str, Any]) -> Vehicle:
     require_format(path, document, FORMAT, VERSION)
     file = parse(path, document, VehicleFile)
     wheel = Wheel(file.wheel.diameter_mm / 1000, file.wheel.pulses_per_turn)
-    mass_kg = (file.mass_t + file.load_t) * TONNE
-    rotating_kg = file.mass_t * TONNE * file.rotating_mass_percent * PERCENT
+    head, hauled = (
+        Car((file.mass_t + file.load_t) * TONNE, file.length_m),
+        [car for each in file.cars for car in each.cars()],
+    )
+    mass_kg = sum(car.mass_kg for car in (head, *hauled))
+    rotating_kg = (mass_kg - file.load_t * TONNE) * file.rotating_mass_percent * PERCENT
+    drag, adhesion = file.resistance, file.adhesion
+    adhesion_n = adhesion.force_n(adhesion.adhesive_mass_t * TONNE * GRAVITY_M_S2) if adhesion else None
+
+    def with_cars(own: DavisSection) -> Resistance:
+        return sum((each.resistance() for each in file.cars), own.resistance())
+
     return Vehicle(
         name=file.name,
         mass_kg=mass_kg,
         rotating_mass_kg=rotating_kg,
         max_speed_m_s=file.max_speed_kmh * KMH,
-        resistance=file.resistance.resistance(),
+        resistance=with_cars(drag),
+        coasting_resistance=with_cars(drag.coasting) if drag.coasting else None,
+        welded_resistance=with_cars(drag.welded) if drag.welded else None,
+        starting_resistance_n=drag.starting_kn * KILO,
+        generators_w=drag.generators_kw * KILO,
+        tunnel_table=None if drag.tunnel_kn_per_kmh2 is None else Curve.level(drag.tunnel_kn_per_kmh2 * KILO / KMH**2),
         drive=file.drive(wheel),
-        brakes=file.braking.brakes(mass_kg + rotating_kg),
-        length_m=file.length_m,
+        brakes=file.braking.brakes(mass_kg + rotating_kg, adhesion_n),
+        adhesion_n=adhesion_n,
+        heating=file.heating.heating() if file.heating else None,
+        cars=(head, *hauled) if hauled else (),
+        length_m=sum(car.length_m for car in (head, *hauled)),
         max_acceleration_m_s2=file.max_acceleration_m_s2 or math.inf,
         curve_constant_m=file.resistance.curve_constant_m / 1000,
         line_voltage_v=file.line_voltage_v,

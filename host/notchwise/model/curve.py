@@ -1,7 +1,7 @@
 """Quantities that depend on speed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -45,6 +45,17 @@ class Resistance:
     constant_n: float
     linear_n_s_m: float
     quadratic_n_s2_m2: float
+
+    def __add__(self, other: "Resistance") -> "Resistance":
+        return Resistance(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+    def __mul__(self, factor: float) -> "Resistance":
+        return Resistance(*(factor * coefficient for coefficient in astuple(self)))
+
+    def in_wind(self, head_wind_m_s: float) -> "Resistance":
+        """The air's part acts on the speed through the air. A tail wind is taken to be slower than the vehicle."""
+        air = self.quadratic_n_s2_m2
+        return self + Resistance(air * head_wind_m_s**2, 2 * air * head_wind_m_s, 0.0)
 
     def force_n(self, speed_m_s: Array) -> Array:
         return self.constant_n + (self.linear_n_s_m + self.quadratic_n_s2_m2 * speed_m_s) * speed_m_s

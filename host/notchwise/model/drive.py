@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from notchwise.model.curve import Effort
+from notchwise.model.curve import Curve, Effort
 from notchwise.model.units import Array
 
 
@@ -20,6 +20,38 @@ class EvenDrive:
         """Force in N and drawn power in W. The converter makes up for the line voltage."""
         force_n = self.effort.force_n(speed_m_s) * notch / self.notches
         return force_n, force_n * speed_m_s / self.efficiency
+
+    def motor_current_a(self, notch: int, speed_m_s: Array, line_voltage_v: float) -> Array:
+        """It goes with the force, and at the full force is the largest that the line gives."""
+        force_n, power_w = self.characteristic(self.notches, speed_m_s, 1.0)
+        return np.asarray(force_n / force_n.max() * notch / self.notches * power_w.max() / line_voltage_v)
+
+
+@dataclass(frozen=True)
+class TableNotch:
+    force_n: Curve
+    power_w: Curve
+    """From the line, or in the fuel."""
+
+
+@dataclass(frozen=True)
+class TableDrive:
+    """Each notch has its own measured characteristic. A line voltage that is off stretches it along the speed."""
+
+    ladder: tuple[TableNotch, ...]
+
+    @property
+    def notches(self) -> int:
+        return len(self.ladder)
+
+    def characteristic(self, notch: int, speed_m_s: Array, voltage_ratio: float) -> tuple[Array, Array]:
+        """Force in N and drawn power in W. Between its points a table may not give more than it draws."""
+        row = self.ladder[notch - 1]
+        force_n = row.force_n(speed_m_s / voltage_ratio)
+        return force_n, np.maximum(row.power_w(speed_m_s / voltage_ratio) * voltage_ratio, force_n * speed_m_s)
+
+    def motor_current_a(self, notch: int, speed_m_s: Array, line_voltage_v: float) -> Array:
+        return self.ladder[notch - 1].power_w(speed_m_s) / line_voltage_v
 
 
 @dataclass(frozen=True)
@@ -79,6 +111,9 @@ class SeriesDrive:
         force_n = self.rated_force_n * current * flux
         return force_n, force_n * speed_m_s / self.mechanical_efficiency + self._loss_w(current)
 
+    def motor_current_a(self, notch: int, speed_m_s: Array, line_voltage_v: float) -> Array:
+        return self._working_point(self.ladder[notch - 1], speed_m_s, 1.0)[0] * self.rated_current_a
+
     def winding_loss_w(self, force_n: Array) -> Array:
         """Heat in the windings for a force of either sign at full field: what the quasi-optimal law minimises."""
         current = np.linspace(0, 2 * self.max_current, 400)
@@ -101,4 +136,4 @@ class SeriesDrive:
         return low, np.minimum(self.magnetisation.flux(low), (voltage - drop * low) / emf_per_flux)
 
 
-Drive = EvenDrive | SeriesDrive
+Drive = EvenDrive | SeriesDrive | TableDrive

@@ -23,6 +23,9 @@ class Ladder:
     sensed_w: Array
     """What the traction current sensor sees: the power, and also what a rheostatic brake burns."""
     resistance_n: Array
+    """With the power off. What power changes is part of the traction notches' force."""
+    motor_a: Array
+    """The motor current in neutral and at each traction notch."""
     neutral: int
     """The row of neutral, which is also the number of braking notches."""
 
@@ -41,16 +44,52 @@ class Ladder:
         low = table.take(index, axis=-1)
         return np.asarray(low + (table.take(index + 1, axis=-1) - low) * (place - index))
 
+    def motor_current_a(self, force_n: Array, speeds_m_s: Array) -> Array:
+        """For forces between the notches."""
+        return _between_notches(
+            self.rows_at(self.force_n[self.neutral :], speeds_m_s), self.rows_at(self.motor_a, speeds_m_s), force_n
+        )
+
+    def force_within_n(self, current_a: float) -> Array:
+        """The most force at each of the ladder's speeds under a limit on the motor current."""
+        return _between_notches(self.motor_a, self.force_n[self.neutral :], np.full_like(self.speeds_m_s, current_a))
+
+
+def _between_notches(known: Array, wanted: Array, values: Array) -> Array:
+    shares = ((values - known[:-1]) / np.maximum(np.diff(known, axis=0), 1e-9)).clip(0, 1)
+    return np.asarray(wanted[0] + (shares * np.diff(wanted, axis=0)).sum(axis=0))
+
 
 @lru_cache(maxsize=32)
 def ladder_of(vehicle: Vehicle, voltage_ratio: float = 1.0) -> Ladder:
     speeds_m_s = np.linspace(0, vehicle.max_speed_m_s * OVERSPEED, SPEED_POINTS)
     braking = [(-force_n, -vehicle.brakes.returned_w(force_n, speeds_m_s)) for force_n in _braking(vehicle, speeds_m_s)]
-    traction = [vehicle.drive.characteristic(n + 1, speeds_m_s, voltage_ratio) for n in range(vehicle.drive.notches)]
+    traction = [_traction(vehicle, n + 1, speeds_m_s, voltage_ratio) for n in range(vehicle.drive.notches)]
     rows = [*reversed(braking), (0 * speeds_m_s, 0 * speeds_m_s), *traction]
     force_n, power_w = (np.array(column) for column in zip(*rows, strict=True))
     sensed_w = np.where(force_n < 0, -vehicle.brakes.generated_w(-force_n, speeds_m_s), power_w)
-    return Ladder(speeds_m_s, force_n, power_w, sensed_w, vehicle.resistance.force_n(speeds_m_s), len(braking))
+    motor_a = [0 * speeds_m_s]
+    for notch in range(1, vehicle.drive.notches + 1):
+        unbound_n = vehicle.drive.characteristic(notch, speeds_m_s, 1.0)[0]
+        motor_a.append(
+            vehicle.drive.motor_current_a(notch, speeds_m_s, vehicle.line_voltage_v)
+            * _grip(vehicle, unbound_n, speeds_m_s)
+        )
+    resistance_n = vehicle.running_resistance_n(speeds_m_s)
+    return Ladder(speeds_m_s, force_n, power_w, sensed_w, resistance_n, np.array(motor_a), len(braking))
+
+
+def _traction(vehicle: Vehicle, notch: int, speeds_m_s: Array, voltage_ratio: float) -> tuple[Array, Array]:
+    force_n, power_w = vehicle.drive.characteristic(notch, speeds_m_s, voltage_ratio)
+    grip = _grip(vehicle, force_n, speeds_m_s)
+    return np.maximum(force_n * grip + vehicle.power_bonus_n(speeds_m_s), 0.0), power_w * grip
+
+
+def _grip(vehicle: Vehicle, force_n: Array, speeds_m_s: Array) -> Array:
+    """The share of a force that adhesion lets through."""
+    if vehicle.adhesion_n is None:
+        return np.ones_like(force_n)
+    return np.minimum(vehicle.adhesion_n(speeds_m_s) / np.maximum(force_n, 1.0), 1.0)
 
 
 def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:

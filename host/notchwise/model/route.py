@@ -48,6 +48,15 @@ ZERO = Steps((0.0,), (0.0,))
 
 
 @dataclass(frozen=True)
+class Weather:
+    """The factors multiply the basic resistance, as in the traction calculation rules."""
+
+    cold_factor: float = 1.0
+    wind_factor: float = 1.0
+    head_wind_m_s: float = 0.0
+
+
+@dataclass(frozen=True)
 class Route:
     name: str
     stops: tuple[Stop, ...]
@@ -56,6 +65,11 @@ class Route:
     """Rise over distance, positive uphill."""
     curvatures_1_m: Steps = ZERO
     """One over the radius, without sign."""
+    welded: Steps = ZERO
+    """1 on welded rail and 0 on jointed."""
+    tunnels_m2: Steps = ZERO
+    """The cross-section, or 0 in the open."""
+    weather: Weather = Weather()
     start_s: float | None = None
     """Time of day of the first departure, where the timetable gives one."""
     notes: tuple[str, ...] = ()
@@ -95,5 +109,8 @@ class Route:
             limits_m_s=self.limits_m_s.mirrored(mirror_m),
             gradients=self.gradients.mirrored(mirror_m, sign=-1),
             curvatures_1_m=self.curvatures_1_m.mirrored(mirror_m),
+            welded=self.welded.mirrored(mirror_m),
+            tunnels_m2=self.tunnels_m2.mirrored(mirror_m),
+            weather=replace(self.weather, head_wind_m_s=-self.weather.head_wind_m_s),
             start_s=None,
         )

@@ -1,17 +1,23 @@
 """What a route does to one vehicle, against the position of its front."""
 
+from dataclasses import astuple
+
 import numpy as np
 
+from notchwise.model.curve import Resistance
 from notchwise.model.route import Route, Steps
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 
+MOST_MASSES = 64
+"""A longer train's cars are taken in groups."""
 
-def speed_limits(vehicle: Vehicle, route: Route, margin_m: float = 0.0) -> Steps:
+
+def speed_limits(vehicle: Vehicle, route: Route) -> Steps:
     """The route's limits, each held until the rear has cleared it, and capped by the vehicle's top speed."""
     starts = np.asarray(route.limits_m_s.positions_m)
     values = np.minimum(route.limits_m_s.values, vehicle.max_speed_m_s)
-    cleared = np.append(starts[1:] + vehicle.length_m + margin_m, np.inf)
+    cleared = np.append(starts[1:] + vehicle.length_m, np.inf)
     changes = np.unique(np.concatenate([starts, cleared[:-1]]))
     first = np.searchsorted(cleared, changes, side="right")
     last = np.searchsorted(starts, changes, side="right")
@@ -20,8 +26,43 @@ def speed_limits(vehicle: Vehicle, route: Route, margin_m: float = 0.0) -> Steps
     return Steps(tuple(changes[differs].tolist()), tuple(lowest[differs].tolist()))
 
 
-def track_force_n(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
-    """Mean force of gradients and curves against the motion, between each position and the next."""
-    height_m = route.gradients.integral(positions_m)
-    height_m += vehicle.curve_constant_m * route.curvatures_1_m.integral(positions_m)
-    return vehicle.mass_kg * vehicle.gravity_m_s2 * np.diff(height_m) / np.diff(positions_m)
+def track_load(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
+    """The force against the motion beyond the vehicle's own resistance, between each position and the next.
+
+    Its three rows are the coefficients of 1, v and v^2, in N with v in m/s. They hold gradients and curves, which
+    act on each car where it is, and what rail, tunnels and weather change.
+    """
+    steps_m = np.diff(positions_m)
+
+    def mean(steps: Steps, behind_m: float = 0.0) -> Array:
+        return np.diff(steps.integral(positions_m - behind_m)) / steps_m
+
+    load = np.zeros((3, len(steps_m)))
+    for share, behind_m in _masses(vehicle):
+        slope = mean(route.gradients, behind_m) + vehicle.curve_constant_m * mean(route.curvatures_1_m, behind_m)
+        load[0] += share * vehicle.mass_kg * vehicle.gravity_m_s2 * slope
+    jointed, welded = (
+        _in_weather(each, route) for each in (vehicle.resistance, vehicle.welded_resistance or vehicle.resistance)
+    )
+    load += (jointed - astuple(vehicle.resistance))[:, None] + np.outer(welded - jointed, mean(route.welded))
+    sections_m2 = np.asarray(route.tunnels_m2.values)
+    drag = vehicle.tunnel_drag(sections_m2) * (sections_m2 > 0)
+    load[2] += mean(Steps(route.tunnels_m2.positions_m, tuple(drag)))
+    return load
+
+
+def _in_weather(resistance: Resistance, route: Route) -> Array:
+    weather = route.weather
+    return np.array(astuple(resistance.in_wind(weather.head_wind_m_s) * (weather.cold_factor * weather.wind_factor)))
+
+
+def _masses(vehicle: Vehicle) -> list[tuple[float, float]]:
+    """Each part's share of the mass, and how far its middle is behind the front."""
+    if not vehicle.cars:
+        return [(1.0, 0.0)]
+    masses_kg, lengths_m = np.array([(car.mass_kg, car.length_m) for car in vehicle.cars]).T
+    middles_m = np.cumsum(lengths_m) - lengths_m / 2
+    groups = np.array_split(np.arange(len(masses_kg)), min(len(masses_kg), MOST_MASSES))
+    return [
+        (masses_kg[g].sum() / masses_kg.sum(), float(np.average(middles_m[g], weights=masses_kg[g]))) for g in groups
+    ]

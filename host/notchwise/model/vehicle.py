@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from notchwise.model.curve import Effort, Resistance
+from notchwise.model.curve import Curve, Effort, Resistance
 from notchwise.model.drive import Drive
+from notchwise.model.heating import Heating
 from notchwise.model.hybrid import Hybrid
-from notchwise.model.units import GRAVITY_M_S2, Array
+from notchwise.model.units import GRAVITY_M_S2, KMH, Array
 
+STARTING_M_S = 10 * KMH
+GENERATING_M_S = 20 * KMH
+TUNNEL_M2 = 28.0
 RHEOSTATIC_EFFICIENCY = 0.85
 """Assumed. It only sets the current that a rheostatic brake shows on the sensor."""
 
@@ -51,6 +55,12 @@ class Wheel:
 
 
 @dataclass(frozen=True)
+class Car:
+    mass_kg: float
+    length_m: float
+
+
+@dataclass(frozen=True)
 class Vehicle:
     name: str
     mass_kg: float
@@ -69,6 +79,19 @@ class Vehicle:
     gravity_m_s2: float = GRAVITY_M_S2
     wheel: Wheel = Wheel()
     hybrid: Hybrid | None = None
+    cars: tuple[Car, ...] = ()
+    """From the front. They spread the mass along the train; without them it is all at the front."""
+    coasting_resistance: Resistance | None = None
+    welded_resistance: Resistance | None = None
+    """`resistance` is under power on jointed rail. Coasting adds as much on welded rail as on jointed."""
+    starting_resistance_n: float = 0.0
+    """Under power at rest, fading out by STARTING_M_S."""
+    generators_w: float = 0.0
+    """Axle generators take this from GENERATING_M_S on."""
+    tunnel_table: Curve | None = None
+    """Extra air resistance in N/(m/s)2 against a tunnel's cross-section in m2."""
+    adhesion_n: Curve | None = None
+    heating: Heating | None = None
     assumed: tuple[str, ...] = ()
     """What in this data is assumed and not published or measured."""
     notes: tuple[str, ...] = ()
@@ -77,3 +100,21 @@ class Vehicle:
     @property
     def inertia_kg(self) -> float:
         return self.mass_kg + self.rotating_mass_kg
+
+    def running_resistance_n(self, speed_m_s: Array) -> Array:
+        """With the power off."""
+        generators_n = (
+            self.generators_w / np.maximum(speed_m_s, GENERATING_M_S) * (speed_m_s / GENERATING_M_S).clip(max=1) ** 8
+        )
+        return np.asarray((self.coasting_resistance or self.resistance).force_n(speed_m_s) + generators_n)
+
+    def power_bonus_n(self, speed_m_s: Array) -> Array:
+        """How much less the resistance is under power than with the power off. Negative when starting."""
+        relief_n = (self.coasting_resistance or self.resistance).force_n(speed_m_s) - self.resistance.force_n(speed_m_s)
+        return np.asarray(relief_n - self.starting_resistance_n * (1 - speed_m_s / STARTING_M_S).clip(min=0))
+
+    def tunnel_drag(self, cross_section_m2: Array) -> Array:
+        """Without a table, a tunnel of TUNNEL_M2 is assumed to double the air resistance; a wider one adds less."""
+        if self.tunnel_table:
+            return self.tunnel_table(cross_section_m2)
+        return self.resistance.quadratic_n_s2_m2 * TUNNEL_M2 / np.maximum(cross_section_m2, 1.0)

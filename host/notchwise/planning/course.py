@@ -6,7 +6,7 @@ import numpy as np
 
 from notchwise.model.ladder import Ladder, ladder_of
 from notchwise.model.route import Route
-from notchwise.model.track import speed_limits, track_force_n
+from notchwise.model.track import speed_limits, track_load
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 
@@ -44,19 +44,28 @@ class Course:
     """At each node: the lower of the limits on its two sides."""
     track_m_s2: Array
     """On each interval: gradient and curves, against the motion."""
+    drag: Array
+    """On each interval: the coefficients of v and v^2 that rail, tunnels and weather add to the resistance."""
     traction_m_s2: Array
     braking_m_s2: Array
     resistance_m_s2: Array
     """These three are over the ladder's speeds, and positive."""
     max_acceleration_m_s2: float
     max_deceleration_m_s2: float
+    max_current_a: float
+
+    def load_m_s2(self, speeds_m_s: Array) -> Array:
+        """On each interval, all that the route puts against the motion at a speed."""
+        return np.asarray(self.track_m_s2 + (self.drag[0] + self.drag[1] * speeds_m_s) * speeds_m_s)
 
     @property
     def length_m(self) -> float:
         return float(self.positions_m[-1])
 
 
-def course_of(vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MARGINS) -> Course:
+def course_of(
+    vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MARGINS, max_current_a: float = np.inf
+) -> Course:
     start_m, end_m = route.stops[leg - 1].position_m, route.stops[leg].position_m
     limits = speed_limits(vehicle, route)
     changes_m = np.asarray(limits.positions_m)
@@ -70,6 +79,8 @@ def course_of(vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MA
     if margins.flare_s:
         node_limits = _flared(positions_m, node_limits, margins.flare_s)
     ladder, inertia_kg = ladder_of(vehicle), vehicle.inertia_kg
+    load = track_load(vehicle, route, positions_m) / inertia_kg
+    traction_n = ladder.force_n[-1] if np.isinf(max_current_a) else ladder.force_within_n(max_current_a)
     return Course(
         vehicle=vehicle,
         ladder=ladder,
@@ -78,12 +89,14 @@ def course_of(vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MA
         positions_m=positions_m - start_m,
         steps_m=np.diff(positions_m),
         limits_m_s=np.maximum(node_limits - margins.speed_m_s, node_limits / 2),
-        track_m_s2=track_force_n(vehicle, route, positions_m) / inertia_kg,
-        traction_m_s2=ladder.force_n[-1] / inertia_kg,
+        track_m_s2=load[0],
+        drag=load[1:],
+        traction_m_s2=traction_n / inertia_kg,
         braking_m_s2=-ladder.force_n[0] / inertia_kg * (1 - margins.braking),
         resistance_m_s2=ladder.resistance_n / inertia_kg,
         max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
         max_deceleration_m_s2=vehicle.brakes.max_deceleration_m_s2 * (1 - margins.braking),
+        max_current_a=max_current_a,
     )
 
 

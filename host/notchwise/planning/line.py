@@ -5,18 +5,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from scipy.optimize import minimize_scalar
+
 from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.drive import SeriesDrive
 from notchwise.model.route import Route
 from notchwise.model.units import KMH, KWH, PERCENT
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import Course, course_of
+from notchwise.planning.heat import after_dwell_k, current_limit_a, rises_k
 from notchwise.planning.optimal import optimal
 from notchwise.planning.profile import Profile
 from notchwise.planning.quasi import QuasiOptimal
 from notchwise.planning.reach import flat_out
+from notchwise.planning.rules import Rule, RuleKind
 
 DEFAULT_SUPPLEMENT_PERCENT = 10.0
+WALKING_M_S = 5 * KMH
 ROUNDING_S = 0.05
 """A time this close under the minimum is the minimum, as it was printed."""
 
@@ -50,6 +55,22 @@ class LegPlanner:
         """The fastest profile if the time is shorter than that."""
         return self.quasi.refined(time_s) if self.quasi else optimal(self.course, time_s).profile
 
+    def at_price(self, price_w: float) -> Profile:
+        """Least energy plus a price on time. With no price, slower nearly always saves, so walking pace is the end."""
+        fastest_s = self.fastest.time_s
+        slowest = math.log(max(self.course.length_m / WALKING_M_S / fastest_s, 1.01))
+
+        def cost_j(profile: Profile) -> float:
+            return profile.energy_j + price_w * profile.time_s
+
+        def slowed(log_factor: float) -> Profile:
+            return self.profile(fastest_s * math.exp(log_factor))
+
+        best = minimize_scalar(
+            lambda x: cost_j(slowed(x)), bounds=(0, slowest), method="bounded", options={"xatol": 2e-4}
+        )
+        return min(self.fastest, slowed(best.x), key=cost_j)
+
     def require(self, time_s: float) -> None:
         if time_s >= self.fastest.time_s - ROUNDING_S:
             return
@@ -70,6 +91,8 @@ class LegPlan:
     leg: int
     min_time_s: float
     profile: Profile
+    motor_rise_k: float | None = None
+    """The highest, for a vehicle with figures for heating."""
 
     @property
     def length_m(self) -> float:
@@ -94,6 +117,11 @@ class Plan:
     route: Route
     law: Law
     legs: tuple[LegPlan, ...]
+    rule: Rule | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.vehicle.name} on {self.route.name}, {f'rule {self.rule}' if self.rule else f'{self.law} law'}"
 
 
 def plan(
@@ -103,33 +131,57 @@ def plan(
     leg: int | None = None,
     time_s: float | None = None,
     supplement_percent: float | None = None,
+    time_price_kwh_per_min: float | None = None,
+    rule: tuple[str, float] | None = None,
     law: Law | str | None = None,
     free_timetable: bool = False,
     cap_kmh: float | None = None,
     progress: Progress = no_progress,
 ) -> Plan:
-    """Plan one leg or all. `time_s` or `supplement_percent` overrides the route's timetable."""
+    """Plan one leg or all. A time, a supplement, a price on time or a rule of thumb overrides the timetable."""
     vehicle = vehicle if cap_kmh is None else _capped(vehicle, cap_kmh)
     numbers = chosen_legs(route, leg)
-    _check_timing(time_s, supplement_percent, len(numbers))
-    chosen = law_named(law) if law else default_law(vehicle)
+    if sum(way is not None for way in (time_s, supplement_percent, time_price_kwh_per_min, rule)) > 1:
+        raise InputError("give one of a time, a supplement, a price on time and a rule of thumb; not both")
+    _check_timing(time_s, supplement_percent, time_price_kwh_per_min, len(numbers))
+    thumb = rule_named(*rule) if rule else None
+    chosen = law_named(law) if law else Law.OPTIMAL if thumb else default_law(vehicle)
     if free_timetable and chosen != Law.QUASI_OPTIMAL:
         raise InputError("a free timetable is a variant of the quasi-optimal law; add --law quasi-optimal")
-    legs = []
-    for number in numbers:
-        planner = LegPlanner(course_of(vehicle, route, number), chosen)
+    if thumb and chosen != Law.OPTIMAL:
+        raise InputError("a rule of thumb takes the place of a law; leave out --law")
+
+    def profile_of(planner: LegPlanner, number: int) -> Profile:
+        if thumb:
+            return thumb.profile(planner.course)
+        if time_price_kwh_per_min is not None:
+            return planner.at_price(time_price_kwh_per_min * KWH / 60)
         wanted_s = time_s or (route.running_time_s(number) if supplement_percent is None else None)
         if wanted_s is None:
             supplement = DEFAULT_SUPPLEMENT_PERCENT if supplement_percent is None else supplement_percent
             wanted_s = planner.fastest.time_s * (1 + supplement * PERCENT)
         if free_timetable and planner.quasi:
-            profile = planner.quasi.free_timetable(wanted_s)
-        else:
-            planner.require(wanted_s)
-            profile = planner.profile(wanted_s)
-        legs.append(LegPlan(number, planner.fastest.time_s, profile))
+            return planner.quasi.free_timetable(wanted_s)
+        planner.require(wanted_s)
+        return planner.profile(wanted_s)
+
+    legs, rise_k = [], vehicle.heating.initial_rise_k if vehicle.heating else 0.0
+    for number in numbers:
+        course = course_of(vehicle, route, number, max_current_a=current_limit_a(vehicle, route, number, rise_k))
+        planner = LegPlanner(course, chosen)
+        profile = profile_of(planner, number)
+        legs.append(
+            LegPlan(number, planner.fastest.time_s, profile, max(rises_k(profile, rise_k)) if vehicle.heating else None)
+        )
+        rise_k = after_dwell_k(profile, rise_k, route.stops[number].dwell_s)
         progress("Planning", len(legs), len(numbers))
-    return Plan(vehicle, route, chosen, tuple(legs))
+    return Plan(vehicle, route, chosen, tuple(legs), thumb)
+
+
+def rule_named(name: str, setting: float) -> Rule:
+    if name not in list(RuleKind):
+        raise InputError(f"there is no rule of thumb called {name!r}; choose from {', '.join(RuleKind)}")
+    return Rule(RuleKind(name), setting)
 
 
 def _capped(vehicle: Vehicle, cap_kmh: float) -> Vehicle:
@@ -155,9 +207,9 @@ def chosen_legs(route: Route, leg: int | None) -> range:
     return range(leg, leg + 1)
 
 
-def _check_timing(time_s: float | None, supplement_percent: float | None, legs: int) -> None:
-    if time_s is not None and supplement_percent is not None:
-        raise InputError("give either --time or --supplement, not both")
+def _check_timing(time_s: float | None, supplement_percent: float | None, price: float | None, legs: int) -> None:
+    if price is not None and not 0 <= price < math.inf:
+        raise InputError(f"--time-price is the kWh that a minute is worth, 0 or more, not {price:g}")
     if time_s is not None and not 0 < time_s < 1e9:
         raise InputError(f"--time must be a positive number of seconds, not {time_s:g}")
     if time_s is not None and legs > 1:

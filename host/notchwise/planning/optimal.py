@@ -125,7 +125,7 @@ class _Solver:
         rows = course.ladder.rows_at(self.tables, mean)
         level, slope = rows[: len(rows) // 2], rows[len(rows) // 2 :]
         acceleration = (squared[1:] - squared[:-1]) * self.per_step
-        force = acceleration + course.track_m_s2 + level[0]
+        force = acceleration + course.load_m_s2(mean) + level[0]
 
         per_speed = 1 / mean
         per_force = level[3 + pieces :] * per_speed
@@ -136,7 +136,7 @@ class _Solver:
         by_force[:pieces] = -per_force
         values[pieces], by_speed[pieces], by_force[pieces] = level[1] - force, slope[1], -1.0
         values[pieces + 1], by_speed[pieces + 1], by_force[pieces + 1] = level[2] + force, slope[2], 1.0
-        by_speed += by_force * slope[0]
+        by_speed += by_force * (slope[0] + course.drag[0] + 2 * course.drag[1] * mean)
         by_force *= self.per_step
         near[: pieces + 2] = by_speed * by_node[:-1] - by_force
         far[: pieces + 2] = by_speed * by_node[1:] + by_force

@@ -48,7 +48,9 @@ class Profile:
     def forces_n(self) -> Array:
         """At the wheels on each interval; negative when braking."""
         course = self.course
-        load_m_s2 = course.track_m_s2 + course.ladder.rows_at(course.resistance_m_s2, self.mean_speeds_m_s)
+        load_m_s2 = course.load_m_s2(self.mean_speeds_m_s) + course.ladder.rows_at(
+            course.resistance_m_s2, self.mean_speeds_m_s
+        )
         return (self.accelerations_m_s2 + load_m_s2) * course.vehicle.inertia_kg
 
     @cached_property

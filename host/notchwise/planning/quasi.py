@@ -165,7 +165,13 @@ class QuasiOptimal:
     def _problem(self, time_s: float) -> Problem:
         course, drive = self.course, self._drive
         resistance_m_s2 = course.ladder.rows_at(course.resistance_m_s2, np.array(course.length_m / time_s))
-        load = float(course.track_m_s2 @ course.steps_m / course.length_m + resistance_m_s2) / self._rated_m_s2
+        load = (
+            float(
+                course.load_m_s2(np.array(course.length_m / time_s)) @ course.steps_m / course.length_m
+                + resistance_m_s2
+            )
+            / self._rated_m_s2
+        )
         most = 0.98 * drive.max_current * float(drive.magnetisation.flux(np.array(drive.max_current)))
         distance = course.length_m / (drive.rated_speed_m_s * self._time_unit_s)
         return Problem(drive.magnetisation, drive.max_current, min(max(load, -most), most), distance)

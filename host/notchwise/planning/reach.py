@@ -17,7 +17,7 @@ CREST_M_S = 0.3
 """A climb taken on momentum is left with at least this speed."""
 
 
-def _stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, high: float) -> Stepper:
+def stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, high: float) -> Stepper:
     """A function from the speed at one end of an interval to the speed at the other, or 0 if it gets stuck.
 
     The force acts at the interval's mean speed, which is found by iteration. Plain floats are faster than numpy here.
@@ -25,6 +25,7 @@ def _stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, h
     table, per_step = force_m_s2.tolist(), 0.5 / course.ladder.speed_step_m_s
     last = len(table) - 1.000001
     steps, track = (2 * course.steps_m).tolist(), (track_sign * course.track_m_s2).tolist()
+    linear, quadratic = (track_sign * course.drag / [[2], [4]]).tolist()
 
     def step(interval: int, speed: float) -> float:
         other = speed
@@ -32,6 +33,7 @@ def _stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, h
             place = min((speed + other) * per_step, last)
             index = int(place)
             gain = table[index] + (table[index + 1] - table[index]) * (place - index) + track[interval]
+            gain += (linear[interval] + quadratic[interval] * (speed + other)) * (speed + other)
             squared = speed * speed + steps[interval] * (low if gain < low else high if gain > high else gain)
             before, other = other, math.sqrt(squared) if squared > 0 else 0.0
             if abs(other - before) < 1e-5:
@@ -47,9 +49,9 @@ def _steppers(course: Course) -> tuple[Stepper, Stepper, Stepper]:
     pull = course.traction_m_s2 - course.resistance_m_s2
     hold = course.braking_m_s2 + course.resistance_m_s2
     return (
-        _stepper(course, pull, -1, -math.inf, course.max_acceleration_m_s2),
-        _stepper(course, hold, 1, -math.inf, course.max_deceleration_m_s2),
-        _stepper(course, -pull, 1, -course.max_acceleration_m_s2, math.inf),
+        stepper(course, pull, -1, -math.inf, course.max_acceleration_m_s2),
+        stepper(course, hold, 1, -math.inf, course.max_deceleration_m_s2),
+        stepper(course, -pull, 1, -course.max_acceleration_m_s2, math.inf),
     )
 
 
@@ -57,7 +59,11 @@ def braking_curve(course: Course, ceiling_m_s: Array) -> Array:
     """The highest speeds from which the brakes keep to a ceiling and stop at the end."""
     step, speeds = _steppers(course)[1], ceiling_m_s.tolist()
     speeds[-1] = 0.0
-    may_run_away = course.track_m_s2.min() + (course.braking_m_s2 + course.resistance_m_s2).min() < 0
+    may_run_away = (
+        min(course.track_m_s2.min(), course.load_m_s2(course.limits_m_s[1:]).min())
+        + (course.braking_m_s2 + course.resistance_m_s2).min()
+        < 0
+    )
     for interval in range(len(speeds) - 2, -1, -1):
         if may_run_away or speeds[interval] > speeds[interval + 1]:
             reached = step(interval, speeds[interval + 1])
@@ -98,7 +104,7 @@ def momentum_floor(course: Course) -> Array:
                 floor[interval] = step(interval, max(floor[interval + 1], CREST_M_S))
     runaway = -course.track_m_s2 > hold[crawl].min()
     if runaway.any():
-        step, speed = _stepper(course, -hold, -1, -course.max_deceleration_m_s2, math.inf), 0.0
+        step, speed = stepper(course, -hold, -1, -course.max_deceleration_m_s2, math.inf), 0.0
         for interval in range(len(floor) - 2):
             speed = step(interval, max(speed, CREST_M_S)) if runaway[interval] or speed > 0 else 0.0
             floor[interval + 1] = max(floor[interval + 1], 1.001 * speed)

@@ -14,6 +14,7 @@ HOLD_S = scales.HOLD_TICKS * TICK_S
 INTERVENE_M_S = 0.04
 STARTING_M_S2 = 0.03
 LAST_M = 2.0
+SHORT_M = 0.8
 SLOW_M_S = 8.0
 TURN_S = 4.0
 RAISE_EVERY = 4
@@ -117,7 +118,10 @@ class Adviser:
     def _brake(self, outlook: Outlook, law: SpeedLaw, near: Point, handle: int) -> None:
         """Braking changes without notice. The envelope lets go as soon as it is met."""
         advice = self.advice
-        if near.position_m + outlook.ahead_m > outlook.leg.length_m - LAST_M:
+        left_m = outlook.leg.length_m - near.position_m - outlook.ahead_m
+        # Easing off for the last metre is not worth it, and downhill it would end in a crawl.
+        slowing_m_s2 = -outlook.rates_m_s2[outlook.dynamics.neutral + advice.notch]
+        if left_m < LAST_M or (advice.stopping and near.speed_m_s**2 / (2 * (left_m - SHORT_M)) > slowing_m_s2):
             return
         reach_m = outlook.reach_m(near, 0, self.window_s)
         ceiling_m_s2 = outlook.ceiling_m_s2(outlook.leg.envelope, near, reach_m, self.driver.spread_s)

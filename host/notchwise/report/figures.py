@@ -10,13 +10,11 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from notchwise.errors import InputError
 from notchwise.model.route import Stop
 from notchwise.model.units import KILO
-from notchwise.report.files import write_file
+from notchwise.report.files import picture_format, write_file
 
 INK, BLUE, ORANGE, GREEN, RED, GREY = "#1c2430", "#1769aa", "#e08a00", "#2e8b57", "#c0392b", "#9aa3ad"
-FORMATS = ("png", "svg", "pdf")
 MOST_STOP_NAMES = 40
 
 
@@ -63,12 +61,6 @@ def svg_of(figure: Figure) -> str:
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return text.getvalue()[text.getvalue().index("<svg") :]
-
-
-def picture_format(path: Path) -> str:
-    if path.suffix.lower()[1:] not in FORMATS:
-        raise InputError(f"{path}: a picture's name must end in .{', .'.join(FORMATS)}")
-    return path.suffix.lower()[1:]
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -8,13 +8,18 @@ from pathlib import Path
 
 from notchwise.errors import InputError
 
+PICTURE_FORMATS = ("png", "svg", "pdf")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | None] = ()) -> None:
+def check_outputs(
+    outputs: Iterable[Path | None], inputs: Iterable[str | Path | None] = (), pictures: Sequence[Path | None] = ()
+) -> None:
     """Refuse before the work, and not after it, what cannot be written or would overwrite something needed."""
     taken = {Path(source).resolve() for source in inputs if source and Path(source).is_file()}
-    for path in filter(None, outputs):
+    for path in filter(None, pictures):
+        picture_format(path)
+    for path in filter(None, (*outputs, *pictures)):
         if path.is_dir():
             raise InputError(f"{path}: is a folder; name a file")
         if not path.parent.is_dir():
@@ -22,6 +27,12 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path | 
         if path.resolve() in taken:
             raise InputError(f"{path}: is already an input or another output of this command")
         taken.add(path.resolve())
+
+
+def picture_format(path: Path) -> str:
+    if path.suffix.lower()[1:] not in PICTURE_FORMATS:
+        raise InputError(f"{path}: a picture's name must end in .{', .'.join(PICTURE_FORMATS)}")
+    return path.suffix.lower()[1:]
 
 
 def write_file(path: Path, content: str | bytes) -> None:

@@ -17,6 +17,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
         "vehicle": plan.vehicle.name,
         "route": plan.route.name,
         "law": plan.law,
+        "rule": plan.rule and str(plan.rule),
         "legs": [
             {
                 "leg": leg.leg,
@@ -27,6 +28,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
                 "top_speed_kmh": float(leg.profile.speeds_m_s.max()) / KMH,
                 "energy_kwh": leg.energy_kwh,
                 "traction_kwh": leg.traction_kwh,
+                "motor_rise_k": leg.motor_rise_k,
                 "winding_loss_kwh": (loss_j := leg.profile.winding_loss_j) and loss_j / KWH,
             }
             for leg in plan.legs

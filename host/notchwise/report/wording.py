@@ -8,8 +8,7 @@ TARGETS = {"virtual": "the virtual board (the firmware in MicroPython)", "emulat
 
 
 def headline(result: Validation) -> str:
-    plan = result.plan
-    return f"{'PASSED' if result.passed else 'FAILED'}: {plan.vehicle.name} on {plan.route.name}, {plan.law} law"
+    return f"{'PASSED' if result.passed else 'FAILED'}: {result.plan.title}"
 
 
 def source(result: Validation) -> str:

@@ -76,7 +76,9 @@ def _orders(plan: Plan, driver: DriverModel) -> Iterator[LegOrder]:
     departure_s = 0.0
     for leg in plan.legs:
         time_s = round(leg.time_s, 2)
-        yield LegOrder(plan.vehicle, plan.route, leg.leg, plan.law, driver, departure_s, time_s)
+        yield LegOrder(
+            plan.vehicle, plan.route, leg.leg, plan.law, driver, departure_s, time_s, leg.profile.course.max_current_a
+        )
         departure_s += time_s + plan.route.stops[leg.leg].dwell_s
 
 

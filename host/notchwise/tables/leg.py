@@ -42,6 +42,7 @@ class LegOrder:
     driver: DriverModel
     departure_s: float
     time_s: float
+    max_current_a: float
 
 
 def margins_for(driver: DriverModel) -> Margins:
@@ -53,7 +54,7 @@ def margins_for(driver: DriverModel) -> Margins:
 def build_leg(order: LegOrder) -> LegTables:
     vehicle, route = order.vehicle, order.route
     margins = margins_for(order.driver)
-    course = course_of(vehicle, route, order.leg, margins)
+    course = course_of(vehicle, route, order.leg, margins, order.max_current_a)
     planner = LegPlanner(course, order.law)
     expected_loss_s = _lost_s(planner.profile(order.time_s), planner, order.driver).sum()
     times_s = _family_times(planner.fastest.time_s, order.time_s - expected_loss_s)
@@ -65,6 +66,8 @@ def build_leg(order: LegOrder) -> LegTables:
     notches = [_planned_notches(profile) for profile in profiles]
     positions_m = course.positions_m
     middles_m = positions_m[:-1] + course.steps_m / 2
+    # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's speed.
+    load_m_s2 = course.load_m_s2(profiles[-len(SLOWER)].mean_speeds_m_s)
     budget = min(KNOT_BUDGET * max(1.0, course.length_m / BUDGET_M), MAX_KNOTS)
     envelope = ceiling_knots(positions_m, envelope_m_s, TOLERANCE_M_S / 2)
     coarseness = 1.0
@@ -72,7 +75,7 @@ def build_leg(order: LegOrder) -> LegTables:
         tolerance_m_s = TOLERANCE_M_S * coarseness
         family = tuple(pace_knots(*each, tolerance_m_s) for each in zip(profiles, notches, losses_s, strict=True))
         cutoff = ceiling_knots(positions_m, cutoff_m_s, 2 * tolerance_m_s)
-        track = line_knots(middles_m, course.track_m_s2, TRACK_TOLERANCE_M_S2 * coarseness)
+        track = line_knots(middles_m, load_m_s2, TRACK_TOLERANCE_M_S2 * coarseness)
         knots = sum(len(curve.positions_m) for curve in (*family, envelope, cutoff)) + len(track[0])
         if knots <= budget or coarseness >= COARSEST:
             break
@@ -135,13 +138,14 @@ def _cutoff(course: Course, envelope_m_s: Array) -> Array:
     """At each node, the highest speed from which coasting keeps under the envelope while braking is announced."""
     positions_m, steps = course.positions_m, 12
     middles_m, step_s = positions_m[:-1] + course.steps_m / 2, NEUTRAL_S / steps
+    load_m_s2 = course.load_m_s2(envelope_m_s[:-1])
     low, high = np.zeros_like(envelope_m_s), envelope_m_s
     for _ in range(14):
         start_m_s = (low + high) / 2
         position_m, speed_m_s, clear = positions_m, start_m_s, np.ones(len(low), bool)
         drag_m_s2 = course.ladder.rows_at(course.resistance_m_s2, start_m_s)
         for _ in range(steps):
-            slowing_m_s2 = drag_m_s2 + np.interp(position_m, middles_m, course.track_m_s2)
+            slowing_m_s2 = drag_m_s2 + np.interp(position_m, middles_m, load_m_s2)
             next_m_s = np.maximum(speed_m_s - slowing_m_s2 * step_s, 0)
             position_m, speed_m_s = position_m + (speed_m_s + next_m_s) / 2 * step_s, next_m_s
             clear &= speed_m_s**2 <= np.interp(position_m, positions_m, envelope_m_s**2)

@@ -6,7 +6,7 @@ from notchwise import load_vehicle
 from notchwise.model.driver import HUMAN
 from notchwise.model.ladder import ladder_of
 from notchwise.model.route import Steps
-from notchwise.model.track import speed_limits, track_force_n
+from notchwise.model.track import speed_limits, track_load
 
 
 def test_a_vehicle_without_notches_gets_an_even_ladder():
@@ -32,7 +32,7 @@ def test_a_limit_holds_until_the_rear_has_cleared_it():
 
 def test_gradient_and_curve_forces_are_shares_of_the_weight():
     route = line(1000, gradients=((0, 10),), curvatures_1_m=Steps((0,), (1 / 20,)))
-    assert track_force_n(block(), route, np.array([0.0, 10.0])) == pytest.approx(981_000 * (0.010 + 0.6 / 20))
+    assert track_load(block(), route, np.array([0.0, 10.0]))[0] == pytest.approx(981_000 * (0.010 + 0.6 / 20))
 
 
 def test_the_handle_stays_or_moves_to_a_neighbour():

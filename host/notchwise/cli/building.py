@@ -1,0 +1,60 @@
+"""`build`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import notchwise
+from notchwise.cli import options
+from notchwise.cli.output import print_json, print_notes, progress_bar, say
+from notchwise.report.files import check_outputs, write_file
+
+if TYPE_CHECKING:
+    pass
+
+
+def build(
+    vehicle: options.Vehicle,
+    routes: Annotated[list[str], Argument(metavar="ROUTE...", help="Route files or bundled routes: a trip for each.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="IMAGE", help="The image to write.")],
+    leg: options.Leg = None,
+    supplement: options.Supplement = None,
+    law: options.Law = None,
+    cap: options.Cap = None,
+    driver: options.Driver = "human",
+    share_time: options.ShareTime = False,
+    reverse: options.Reverse = False,
+    both_ways: Annotated[bool, Option("--both-ways", help="Add each route reversed.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Build the table image that a board runs on.
+
+    Example: notchwise build kt4su tram-line -o tram.nwt
+    """
+    from notchwise.tables.reader import describe_image
+
+    check_outputs([output], [vehicle, *routes, driver])
+    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
+    lines = [line.reversed() if reverse else line for line in lines]
+    lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]
+    with progress_bar() as progress:
+        plans = [
+            notchwise.plan(car, line, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
+            for line in lines
+        ]
+        before_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
+        plans = [notchwise.share_time(each, progress) if share_time else each for each in plans]
+        image = notchwise.build_image(*plans, driver=driver, progress=progress)
+    write_file(output, image)
+    summary = describe_image(image)
+    energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
+    if json:
+        print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
+        return
+    say(f"Wrote {output}: {summary.bytes:,} bytes")
+    if share_time:
+        share = f" ({1 - energy_kwh / before_kwh:.1%})" if before_kwh > 0 else ""
+        say(f"Sharing the time saves {before_kwh - energy_kwh:.2f} kWh{share}. notchwise inspect shows the new times.")
