@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import typer
 
-from notchwise.cli import boards, planning, trips, validating
+from notchwise.cli import boards, building, importing, planning, size_storage, trips, validating
 from notchwise.errors import NotchwiseError
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 app.command()(validating.demo)
 app.command()(planning.plan)
-app.command()(planning.build)
+app.command()(building.build)
 app.command()(validating.validate)
 for command in (boards.deploy, boards.upload, boards.inspect, boards.settings, boards.monitor, boards.bench):
     app.command()(command)
@@ -34,6 +34,8 @@ def group(name: str, about: str, *commands: Callable[..., None]) -> None:
 
 
 group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit)
+group("import", "Make a route file from public data.", importing.gtfs)
+group("size", "Size equipment for a line.", size_storage.storage)
 
 
 def main() -> None:

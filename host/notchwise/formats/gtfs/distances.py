@@ -1,0 +1,114 @@
+"""The length of each leg, from three witnesses: the feed's distances, its shape and the stops' coordinates."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from notchwise.model.units import Array
+
+EARTH_RADIUS_M = 6_371_000.0
+UNITS_M = {"metres": 1.0, "kilometres": 1000.0, "feet": 0.3048, "miles": 1609.344}
+OFF_SHAPE_M = 75.0
+"""A stop farther than this from the shape is not on it."""
+AGREEMENT = 0.05
+STOP_UNCERTAINTY_M = 20.0
+MAX_DETOUR = 2.0
+"""Over the straight line, for a distance that no shape bears out."""
+MAX_SAMPLES = 20_000
+REVERSAL_COSINE = -0.9
+MAX_BACKTRACK_M = 300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    along_m: Array
+    headings: Array
+    """Of each segment, in radians."""
+    points_m: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Legs:
+    lengths_m: Array
+    """Not a number where no witness knows."""
+    stops_along_m: Array
+    """Where each stop lies on the shape."""
+    on_shape: NDArray[np.bool_]
+    from_feed: NDArray[np.bool_]
+    unit: str | None
+
+
+def points_m(degrees: Array) -> Array:
+    """Rows of latitude and longitude as points in space, which holds anywhere on the globe."""
+    lat, lon = np.radians(degrees).T
+    directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return np.asarray(EARTH_RADIUS_M * directions)
+
+
+def shape_of(degrees: Array) -> Shape | None:
+    degrees = degrees[np.append(True, _gaps_m(points_m(degrees)) > 0.01)] if len(degrees) else degrees
+    if len(degrees) < 2:
+        return None
+    degrees = degrees[_without_backtracks(points_m(degrees))]
+    north, east = np.diff(degrees, axis=0).T
+    east = ((east + 180) % 360 - 180) * np.cos(np.radians(degrees[1:, 0]))
+    points = points_m(degrees)
+    return Shape(np.append(0.0, np.cumsum(_gaps_m(points))), np.arctan2(north, east), points)
+
+
+def measure(stops_m: Array, distances: Array, shape: Shape | None) -> Legs:
+    """The feed's distance holds where the geometry bears it out; else the shape's, else the straight line."""
+    straight_m = _gaps_m(stops_m)
+    least_m = straight_m * 0.99 - STOP_UNCERTAINTY_M
+    along_m = _project(stops_m, shape) if shape else np.full(len(stops_m), np.nan)
+    on_shape = np.diff(along_m) > np.maximum(least_m - OFF_SHAPE_M, 0)
+    measured_m = np.where(on_shape, np.fmax(np.diff(along_m), straight_m), straight_m)
+    unit = _unit(np.diff(distances), measured_m)
+    given_m = np.diff(distances) * UNITS_M.get(unit or "", np.nan)
+    near_shape = np.abs(given_m - measured_m) <= AGREEMENT * measured_m + STOP_UNCERTAINTY_M
+    possible = ~(given_m > MAX_DETOUR * straight_m + STOP_UNCERTAINTY_M)
+    from_feed = (given_m > np.fmax(least_m, 0)) & np.where(on_shape, near_shape, possible)
+    return Legs(np.where(from_feed, given_m, measured_m), along_m, on_shape, from_feed, unit)
+
+
+def _gaps_m(points: Array) -> Array:
+    return np.asarray(np.linalg.norm(np.diff(points, axis=0), axis=1))
+
+
+def _without_backtracks(points: Array) -> NDArray[np.bool_]:
+    """Which points to keep. Shapes joined from pieces overlap: they turn back, and soon turn forwards again."""
+    gaps_m = _gaps_m(points)
+    ahead, along_m = np.diff(points, axis=0) / gaps_m[:, None], np.append(0.0, np.cumsum(gaps_m))
+    keep = np.ones(len(points), dtype=bool)
+    for back, forth in pairwise(1 + np.flatnonzero((ahead[:-1] * ahead[1:]).sum(axis=1) < REVERSAL_COSINE)):
+        overlap_m = along_m[forth] - along_m[back]
+        if keep[back] and overlap_m < MAX_BACKTRACK_M:
+            keep[back + 1 : np.searchsorted(along_m, along_m[forth] + overlap_m + 1)] = False
+    return keep
+
+
+def _unit(given: Array, measured_m: Array) -> str | None:
+    both = (given > 0) & (measured_m > 0)
+    if not both.any():
+        return None
+    # Track is longer than the straight line, never shorter: that tells kilometres from miles.
+    metres = float(np.median(measured_m[both] / given[both]))
+    return next((name for name, unit_m in UNITS_M.items() if 0.66 < metres / unit_m < 1.06), None)
+
+
+def _project(stops_m: Array, shape: Shape) -> Array:
+    """The nearest places that lie in the stops' order, so that a loop or a return over the same street is followed."""
+    along_m = np.linspace(0, shape.along_m[-1], min(int(shape.along_m[-1]) + 2, MAX_SAMPLES))
+    samples_m = np.column_stack([np.interp(along_m, shape.along_m, axis) for axis in shape.points_m.T])
+    reach_m = OFF_SHAPE_M + along_m[1]
+    totals, best = [], np.zeros(len(along_m))
+    for stop_m in stops_m:
+        totals.append(best + np.fmin(np.linalg.norm(samples_m - stop_m, axis=1), reach_m))
+        best = np.minimum.accumulate(totals[-1])
+    places = [len(along_m) - 1]
+    for total in reversed(totals):
+        places.append(int(total[: places[-1] + 1].argmin()))
+    chosen = places[:0:-1]
+    return np.where(np.linalg.norm(samples_m[chosen] - stops_m, axis=1) < reach_m, along_m[chosen], np.nan)

@@ -1,0 +1,140 @@
+"""Published times made into a timetable that can be driven.
+
+Each leg gets its minimum time and a reserve. What is left, summed from the start, must rise from stop to stop and
+pass through a window at each. A taut string through the windows spreads it most evenly.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from notchwise.errors import InputError
+from notchwise.model.route import Route
+from notchwise.model.units import PERCENT, Array
+from notchwise.model.vehicle import Vehicle
+from notchwise.planning.course import course_of
+from notchwise.planning.line import Law, LegPlanner, default_law
+
+RESERVE_PERCENT = 10
+LEAST_RESERVE_PERCENT = 6
+"""With less, whole notches cannot follow a plan to within 2 s."""
+LEAST_DWELL_S = 10
+
+
+def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law.OPTIMAL, dwell_s: int = 20) -> Route:
+    """The route with a timetable in whole seconds, and notes on what was adjusted.
+
+    `times_s` has a row a stop: the published arrival and departure, or not a number, and how far they may be off.
+    """
+    if not 0 <= dwell_s <= 600:
+        raise InputError(f"--dwell must be 0 to 600 s, not {dwell_s}")
+    minimum_s = _minimum_times_s(vehicle, route, law)
+    arrivals_s, departures_s, tolerances_s = times_s.T
+    given_s = np.nan_to_num(departures_s - arrivals_s)
+    published_s = np.append(departures_s[:-1], arrivals_s[-1])
+
+    def windows(dwell_s: int, reserve: int) -> tuple[Array, Array, Array, Array]:
+        """Dwells, least running times, and the bounds on the summed slack at each stop."""
+        dwells_s = np.pad(np.where(given_s > 0, given_s, dwell_s)[1:-1], 1)
+        least_s = np.ceil(minimum_s * (1 + reserve * PERCENT))
+        spare_s = published_s - np.append(0.0, np.cumsum(least_s + dwells_s[1:]))
+        low_s, high_s = np.fmax(spare_s - tolerances_s, -np.inf), np.fmin(spare_s + tolerances_s, np.inf)
+        low_s[0] = high_s[0] = 0.0
+        low_s[-1] = high_s[-1] = max(spare_s[-1], 0.0)
+        return dwells_s, least_s, low_s, high_s
+
+    def faults_s(choice: tuple[int, int]) -> tuple[float, float]:
+        dwells_s, least_s, low_s, high_s = windows(*choice)
+        over_s = max(least_s.sum() + dwells_s.sum() - published_s[-1], 0.0)
+        return over_s, float((np.maximum.accumulate(low_s) - high_s).max())
+
+    # Dwell is given up first, and reserve only to keep the end-to-end time.
+    short_s = min(dwell_s, LEAST_DWELL_S)
+    reserves = range(RESERVE_PERCENT, LEAST_RESERVE_PERCENT - 1, -1)
+    reserve = min(reserves, key=lambda percent: faults_s((short_s, percent))[0])
+    chosen_s = min(range(dwell_s, short_s - 1, -1), key=lambda seconds: faults_s((seconds, reserve)))
+    dwells_s, least_s, low_s, high_s = windows(chosen_s, reserve)
+    slack_s = _taut_string(np.append(0.0, np.cumsum(minimum_s)), *_widened(low_s, high_s))
+    running_s = least_s + np.diff(np.floor(slack_s + 0.5001))
+    leaving_s = np.append(0.0, np.cumsum(running_s + dwells_s[1:]))
+
+    notes = _published_notes(route, published_s, tolerances_s, leaving_s)
+    if undwelt := np.count_nonzero(given_s[1:-1] == 0):
+        cut = f", cut from {dwell_s} s to fit the published times" if chosen_s < dwell_s else ""
+        notes.append(f"Stops without a published dwell ({undwelt}) are given {chosen_s} s{cut}.")
+    over = (running_s / minimum_s - 1) / PERCENT
+    notes.append(
+        f"Legs have {over.min():.0f} to {over.max():.0f} % over the minimum time of {vehicle.name} under the {law} law."
+    )
+    usual = default_law(vehicle)
+    if usual != law and (tight := np.count_nonzero(_minimum_times_s(vehicle, route, usual) > running_s)):
+        notes.append(f"Its default law, {usual}, is too slow for {tight} of the legs: use --law {law}.")
+    stops = [
+        replace(stop, arrival_s=float(left_s - stay_s), dwell_s=float(stay_s))
+        for stop, left_s, stay_s in zip(route.stops, leaving_s, dwells_s, strict=True)
+    ]
+    stops[0] = replace(route.stops[0], arrival_s=None, dwell_s=float(chosen_s))
+    stops[-1] = replace(stops[-1], dwell_s=float(chosen_s))
+    return replace(route, stops=tuple(stops), notes=(*route.notes, *notes))
+
+
+def _minimum_times_s(vehicle: Vehicle, route: Route, law: Law) -> Array:
+    legs = range(1, route.leg_count + 1)
+    return np.array([LegPlanner(course_of(vehicle, route, leg), law).fastest.time_s for leg in legs])
+
+
+def _widened(low_s: Array, high_s: Array) -> tuple[Array, Array]:
+    """Windows that a rising sequence can pass: the worst miss as small as can be, and then the sum of misses."""
+    count = len(low_s)
+    one, rise = sparse.eye_array(count), sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
+    # The unknowns are the sequence, each stop's miss, and the worst miss.
+    rows = [[-one, -one, None], [one, -one, None], [None, one, -np.ones((count, 1))], [-rise, None, None]]
+    bounds: list[tuple[float, float | None]] = [(0.0, None)] * (2 * count + 1)
+    bounds[0], bounds[count - 1] = (0.0, 0.0), (high_s[-1], high_s[-1])
+    result = linprog(
+        np.concatenate([np.zeros(count), np.ones(count), [2 * count]]),
+        sparse.block_array(rows),
+        np.concatenate([-low_s.clip(min=-1e7), high_s.clip(max=1e7), np.zeros(2 * count - 1)]),
+        bounds=bounds,
+    )
+    return np.minimum(low_s, result.x[:count]), np.maximum(high_s, result.x[:count])
+
+
+def _taut_string(places: Array, low: Array, high: Array) -> Array:
+    """Between two pins the string is straight, unless that misses a window: then the worst miss is a pin too."""
+    string, spans = low.copy(), [(0, len(low) - 1)]
+    while spans:
+        first, last = spans.pop()
+        inner = slice(first + 1, last)
+        straight = np.interp(places[inner], places[[first, last]], string[[first, last]])
+        string[inner] = straight.clip(low[inner], high[inner])
+        misses = np.abs(string[inner] - straight)
+        if misses.max(initial=0.0) > 1e-9:
+            pin = first + 1 + int(misses.argmax())
+            spans += [(first, pin), (pin, last)]
+    return string
+
+
+def _published_notes(route: Route, published_s: Array, tolerances_s: Array, leaving_s: Array) -> list[str]:
+    if leaving_s[-1] > published_s[-1]:
+        notes = [
+            f"The published {published_s[-1]:g} s from end to end cannot be driven with a reserve of "
+            f"{LEAST_RESERVE_PERCENT} %: the trip is lengthened to {leaving_s[-1]:g} s."
+        ]
+    else:
+        notes = [f"The published {published_s[-1]:g} s from end to end are kept."]
+    moved_s = np.nan_to_num(leaving_s - published_s)[:-1]
+    if tolerances_s[1:-1].any():
+        notes.append(
+            f"Rounded times are taken as windows of ±{tolerances_s.max():g} s. "
+            f"Departures are moved by up to {np.abs(moved_s).max():g} s to spread the slack evenly."
+        )
+    if blank := sum(map(math.isnan, published_s)):
+        notes.append(f"Stops with blank times ({blank}) are timed between their neighbours.")
+    if len(outside := np.flatnonzero(np.abs(moved_s) > tolerances_s[:-1])):
+        listed = "; ".join(f"{route.stops[stop].name} {moved_s[stop]:+g} s" for stop in outside)
+        notes.append(f"Not every window can be kept. Departures against the published time: {listed}.")
+    return notes
