@@ -154,9 +154,11 @@ def _brake(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
 def _raise(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     """More traction needs no notice."""
     notch = _wanted(s, car, leg, policy)
+    planned_q8 = s[state.PLANNED_Q8]
     if notch > s[messages.ADVICE] and not _plan_turns(s, leg, 0):
         notch = _fit_traction(s, car, leg, notch)
-        if notch > s[messages.ADVICE]:
+        # Far less than planned means that a limit is about to end, and a weak notch would be held past it.
+        if notch > s[messages.ADVICE] and (notch + 2) * image.NOTCH_ONE >= planned_q8 - image.NOTCH_ONE // 10:
             _announce(s, notch, 0, 0)
 
 

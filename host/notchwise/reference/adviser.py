@@ -144,7 +144,8 @@ class Adviser:
         notch, planned = self._wanted(outlook, law, near, handle)
         if notch > advice.notch and not self._plan_turns(law, near, planned, False):
             notch = self._fit_traction(outlook, law, near, notch)
-            if notch > advice.notch:
+            # Far less than planned means that a limit is about to end, and a weak notch would be held past it.
+            if notch > advice.notch and notch + 2 >= planned - 0.1:
                 advice.announce(notch, 0, False)
 
     def _lower(self, outlook: Outlook, law: SpeedLaw, far: Point, handle: int) -> None:

@@ -20,6 +20,8 @@ FASTER = (0.0, 0.35, 0.75)
 """Shares of the way from flat out to the timetable."""
 SLOWER = (1.0, 1.04, 1.15, 1.6)
 """Multiples of the timetable's running time."""
+PLAN_MARGIN_M_S = 0.04
+"""Profiles keep this far under the envelope."""
 TOLERANCE_M_S = 0.03
 TRACK_TOLERANCE_M_S2 = 0.004
 KNOT_BUDGET = 300
@@ -48,7 +50,9 @@ class LegOrder:
 def margins_for(driver: DriverModel) -> Margins:
     """The less certain the reaction, the more speed and braking is kept in hand."""
     braking = min(0.015 + 0.08 * driver.spread_s, 0.4)
-    return Margins(speed_m_s=0.04 + 0.1 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
+    return Margins(
+        speed_m_s=PLAN_MARGIN_M_S + 0.2 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s
+    )
 
 
 def build_leg(order: LegOrder) -> LegTables:
@@ -60,7 +64,9 @@ def build_leg(order: LegOrder) -> LegTables:
     times_s = _family_times(planner.fastest.time_s, order.time_s - expected_loss_s)
     profiles = [planner.profile(time_s) for time_s in times_s]
     losses_s = [_lost_s(profile, planner, order.driver) for profile in profiles]
-    limits_m_s = course_of(vehicle, route, order.leg, replace(margins, speed_m_s=0.0)).limits_m_s
+    limits_m_s = course_of(
+        vehicle, route, order.leg, replace(margins, speed_m_s=margins.speed_m_s - PLAN_MARGIN_M_S)
+    ).limits_m_s
     envelope_m_s = braking_curve(course, np.minimum(limits_m_s, planner.cap_m_s))
     cutoff_m_s = _cutoff(course, envelope_m_s)
     notches = [_planned_notches(profile) for profile in profiles]

@@ -74,17 +74,17 @@ def test_a_version_1_consist_opens_whole():
 
 
 def test_heating_follows_its_exponential_and_holds_the_current_down():
-    heating = Heating(Curve((0, 1400), (0, 400)), Curve.level(600), limit_k=20)
+    heating = Heating(Curve((0, 350, 700, 1400), (0, 100, 400, 1600)), Curve.level(600), limit_k=20)
     assert heating.rises_k(10, np.array([350.0]), np.array([600.0]))[1] == pytest.approx(100 - 90 / np.e)
-    climb = line(3000, gradients=((0, 20),))
-    hot = replace(DRAGGED, heating=replace(heating, limit_k=32))
+    climb = line(600, gradients=((0, 5),))
+    hot = replace(DRAGGED, heating=replace(heating, limit_k=25))
     leg = plan(hot, climb, supplement_percent=0).legs[0]
     assert (
-        leg.motor_rise_k == pytest.approx(0.97 * 32, rel=0.01) and leg.min_time_s > fastest(DRAGGED, climb).time_s + 1
+        leg.motor_rise_k == pytest.approx(0.97 * 25, rel=0.01) and leg.min_time_s > fastest(DRAGGED, climb).time_s + 1
     )
-    assert validate(plan(hot, climb)).checks[-1].value < 32
-    with pytest.raises(InfeasibleError, match="pass their limit of 5 K"):
-        plan(replace(hot, heating=replace(heating, limit_k=5)), climb)
+    assert validate(plan(hot, climb)).checks[-1].value < 25
+    with pytest.raises(InfeasibleError, match="pass their limit of 1 K"):
+        plan(replace(hot, heating=replace(heating, limit_k=1)), climb)
 
 
 def test_a_price_on_time_gives_the_time_worked_out_by_hand():
