@@ -1,0 +1,45 @@
+"""Modules per train against surplus power, when train mass is random (Getman, Arpul and Demchuk)."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.units import KILO, Array
+
+ROUNDING = 1e-9
+"""In modules. A need that is a whole number but for rounding takes no further module."""
+
+
+@dataclass(frozen=True)
+class ModuleChoice:
+    module_kw: float
+    modules_per_train: float
+    surplus_kw: float
+
+
+def module_choice(lows_w: Array, highs_w: Array, shares: Array, module_w: float) -> ModuleChoice:
+    """The exact means for a needed power that is uniform within each bin. A bin may have no width."""
+    low, high = lows_w / module_w, highs_w / module_w
+    wide = high - low > 1e-6
+    spread = (_area_under_ceiling(high) - _area_under_ceiling(low)) / np.where(wide, high - low, 1.0)
+    modules = float(np.where(wide, spread, np.maximum(np.ceil(high - ROUNDING), 1)) @ shares)
+    surplus_w = module_w * (modules - float((low + high) / 2 @ shares))
+    return ModuleChoice(module_w / KILO, modules, max(surplus_w, 0.0) / KILO)
+
+
+def pareto_front(choices: Iterable[ModuleChoice]) -> tuple[ModuleChoice, ...]:
+    """Those that no other equals in one aim and beats in the other, from the fewest modules to the least surplus."""
+    front, least_kw = [], math.inf
+    for choice in sorted(choices, key=lambda each: (round(each.modules_per_train, 9), each.surplus_kw)):
+        if choice.surplus_kw < least_kw - 1e-6:
+            front.append(choice)
+            least_kw = choice.surplus_kw
+    return tuple(front)
+
+
+def _area_under_ceiling(end: Array) -> Array:
+    """The integral of ceil(u) from 0."""
+    whole = np.floor(end)
+    return np.asarray((whole + 1) * (end - whole / 2))
