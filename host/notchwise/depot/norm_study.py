@@ -14,6 +14,7 @@ from notchwise.errors import InputError
 
 ROUNDING = 1e-12
 FAR_RATIO = 2.0
+MAX_NORM_KWH = 1e8
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ def study_norm(
     """The norm of a run. With trips, also the fitted coefficients and the share that meets each norm."""
     if share_percent is not None and not 0 < share_percent <= 100:
         raise InputError(f"the wanted share is {share_percent:g}; give a percentage above 0 and up to 100")
-    if norm_kwh is not None and not 0 < norm_kwh < math.inf:
-        raise InputError(f"the norm is {norm_kwh:g}; give a finite number of kWh above 0")
+    if norm_kwh is not None and not 0 < norm_kwh <= MAX_NORM_KWH:
+        raise InputError(f"the norm is {norm_kwh:g}; give kWh above 0 and up to {MAX_NORM_KWH:,.0f}")
     if trips is None and (share_percent is not None or norm_kwh is not None):
         raise InputError("the share that meets a norm comes from recorded trips; give a table with --trips")
     norm, study = case.run.norm(), None

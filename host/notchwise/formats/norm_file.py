@@ -1,7 +1,7 @@
 """Norm files: one run of a multiple unit, or of a locomotive with its train."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -124,6 +124,7 @@ def load_norm(source: str | Path) -> NormCase:
 
 def _unit_run(file: UnitFile) -> UnitRun:
     unit = file.unit
+    conditions: dict[str, Any] = file.run.model_dump() | {"stops": int(file.run.stops)}
     return UnitRun(
         series=unit.series,
         current=unit.current,
@@ -132,5 +133,5 @@ def _unit_run(file: UnitFile) -> UnitRun:
         k_acc=unit.k_acc,
         k_eff=unit.k_eff or formulas.K_EFF_BY_SERIES[unit.series],
         k_condition=unit.k_condition,
-        **file.run.model_dump() | {"stops": int(file.run.stops)},
+        **conditions,
     )
