@@ -61,6 +61,7 @@ def load_norm_trips(source: str | Path, case: NormCase) -> NormTrips:
         raise InputError(f"{path}: has a column for cars, so it needs one for mass (t) too")
     columns = {key: _values(table, key) for key in keys if COLUMNS[key].name in table}
     defaults = {key: getattr(case.run, key) for key in keys if key != "energy_kwh"}
+    _refuse_totals(table, columns["energy_kwh"])
     trips, spellings = [], dict[str, str]()
     for row, crew in enumerate(table.texts("crew")):
         if "crew" in table and not crew:
@@ -73,6 +74,13 @@ def load_norm_trips(source: str | Path, case: NormCase) -> NormTrips:
         trips.append(NormTrip(replace(case.run, **checked), energy_kwh, name or None))
     unused = (f"{path}: these columns are not used: {', '.join(table.unused)}",) if table.unused else ()
     return NormTrips(tuple(trips), table.notes + unused)
+
+
+def _refuse_totals(table: Table, energies_kwh: list[float]) -> None:
+    """A row of totals would outweigh every trip in the fit."""
+    *above, last = energies_kwh
+    if len(above) > 1 and math.isclose(last, sum(above), rel_tol=1e-4):
+        raise table.error(len(above), "energy", "this is the sum of the rows above; remove the row of totals")
 
 
 def _values(table: Table, key: str) -> list[Any]:

@@ -127,3 +127,8 @@ def test_a_bad_trip_is_refused_with_its_line(tmp_path, row):
 def test_a_bad_option_is_refused(option):
     with pytest.raises(InputError, match="above 0"):
         study_norm(CASE, made_trips(0.06, 0.55), **option)
+
+
+def test_a_row_of_totals_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"line 4.*row of totals"):
+        table(tmp_path, "crew,energy_kwh\nA,700\nB,750\nTotal,1450\n")
