@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import serial
 
@@ -10,6 +11,7 @@ from notchwise.bench import checks
 from notchwise.bench.checks import Check
 from notchwise.bench.hybrid_result import HybridResult, hybrid_result
 from notchwise.bench.legs import LawTotals, LegResult, both_laws, leg_result
+from notchwise.bench.replay import Replay
 from notchwise.bench.target.client import Client
 from notchwise.bench.target.ports import connect
 from notchwise.bench.target.readout import Readout
@@ -17,8 +19,9 @@ from notchwise.bench.target.virtual import VIRTUAL
 from notchwise.bench.trace import Trace
 from notchwise.bench.world import World
 from notchwise.common import messages
-from notchwise.errors import BoardError
+from notchwise.errors import BoardError, InputError
 from notchwise.formats.driver_file import load_driver
+from notchwise.formats.recording_file import load_recordings
 from notchwise.model.driver import IDEAL, DriverModel
 from notchwise.model.units import Array
 from notchwise.planning.line import Law, Plan, Progress, no_progress
@@ -41,6 +44,10 @@ class Validation:
     error: str = ""
     missed_deadlines: int | None = None
     """Counted only in real time."""
+
+    @property
+    def replay(self) -> Replay | None:
+        return self.world if isinstance(self.world, Replay) else None
 
     @property
     def passed(self) -> bool:
@@ -78,10 +85,12 @@ class Validation:
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         trace, legs, world = self.trace, self.legs, self.world
+        agreement = checks.target_speed(trace), checks.discrete_outputs(trace), checks.ledgers(trace, self.plan.vehicle)
+        late = [] if self.missed_deadlines is None else [Check("missed deadlines", self.missed_deadlines, 0, "ticks")]
+        if self.replay:
+            return (*agreement, *late)
         return (
-            checks.target_speed(trace),
-            checks.discrete_outputs(trace),
-            checks.ledgers(trace, self.plan.vehicle),
+            *agreement,
             Check(
                 "legs left unfinished",
                 len(world.legs) - len(legs),
@@ -96,19 +105,21 @@ class Validation:
                 else checks.real_driving(legs, self.over_limit_m_s * trace["following"])
             ),
             *checks.heating(world.motion),
-            *([] if self.missed_deadlines is None else [Check("missed deadlines", self.missed_deadlines, 0, "ticks")]),
+            *late,
         )
 
     @property
-    def handle_accuracy(self) -> float:
-        """The share of ticks on the move on which the board had the handle's position right."""
+    def handle_accuracy(self) -> float | None:
+        """The share of ticks on the move on which the board had the handle's position right, if that is known."""
+        if self.replay and self.replay.recording.handle is None:
+            return None
         moving = self.trace["speed_m_s"] > 0
         return float((self.trace["board.handle"] == self.trace["handle"])[moving].sum() / max(moving.sum(), 1))
 
     @cached_property
     def hybrid(self) -> HybridResult | None:
         plant = self.world.motion.plant
-        return hybrid_result(plant) if plant else None
+        return hybrid_result(plant) if plant and not self.replay else None
 
     @cached_property
     def laws(self) -> tuple[LawTotals, ...]:
@@ -133,13 +144,18 @@ def validate(
     seed: int = 0,
     image: bytes | None = None,
     realtime: bool = False,
+    replay: str | Path | None = None,
     progress: Progress = no_progress,
 ) -> Validation:
-    """Upload the plan's tables, or `image` in their place, and drive the trip."""
+    """Upload the plan's tables, or `image` in their place, and drive the trip, or play the recording `replay`."""
+    if replay and scenarios:
+        raise InputError("a replay is what was recorded, so no scenario can act on it; leave one of them out")
+    trips = load_recordings(replay) if replay else ()
     model = load_driver(driver)
     tables = build_tables([plan], describe_image(image).driver if image else model, progress)
     data = image or write_image(tables)
-    world, trace, error = World(plan, tables, model, scenarios, seed), Trace(), ""
+    world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed)
+    trace, error = Trace(), ""
     missed = None
     with connect(port, data) as board:
         board.ensure_image(data, progress)

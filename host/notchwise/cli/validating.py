@@ -8,7 +8,7 @@ from typer import Exit, Option
 import notchwise
 from notchwise.cli import options
 from notchwise.cli.boards import read_image
-from notchwise.cli.output import print_json, print_table, progress_bar, say
+from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
 from notchwise.cli.planning import load_both
 from notchwise.errors import BoardError, InputError
 from notchwise.report.files import check_outputs, write_file
@@ -41,6 +41,9 @@ def validate(
     realtime: Annotated[
         bool, Option("--realtime", help="Run on the board's clock, and count missed deadlines.")
     ] = False,
+    replay: Annotated[
+        str | None, Option(metavar="RECORDING", help="Feed this log, CSV or GPX to board and reference, in open loop.")
+    ] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a report page.")] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the checks as JUnit XML.")] = None,
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for every tick.")] = None,
@@ -52,7 +55,7 @@ def validate(
     """
     from notchwise.report.data import junit_xml, trace_csv, validation_json
 
-    check_outputs([report, junit, trace], [vehicle, route, image])
+    check_outputs([report, junit, trace], [vehicle, route, image, replay])
     both = load_both(vehicle, route, reverse)
     with progress_bar() as progress:
         planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
@@ -62,11 +65,13 @@ def validate(
             port=port,
             image=read_image(image) if image else None,
             realtime=realtime,
+            replay=replay,
             driver=driver,
             scenarios=scenario or (),
             seed=seed,
             progress=progress,
         )
+    print_notes(result.replay.notes if result.replay else ())
     if report:
         from notchwise.report.page import report_html
 
@@ -127,8 +132,9 @@ def _print(result: "Validation", in_full: bool) -> None:
     if result.hybrid:
         say(f"  {wording.hybrid_costs(result.hybrid)}")
     for table in (wording.checks_table(result), wording.legs_table(result)) if in_full else ():
-        say()
-        print_table(table)
+        if table.rows:
+            say()
+            print_table(table)
 
 
 def _finish(results: "list[Validation]") -> None:

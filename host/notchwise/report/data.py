@@ -28,18 +28,19 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "max_speed_error_kmh": result.max_speed_error_kmh,
         "max_overspeed_kmh": result.max_overspeed_kmh,
         "advice_agreement": result.advice_agreement,
-        "driver": result.world.driver.model.name,
+        "driver": "recorded" if result.replay else result.world.driver.model.name,
+        "replay": result.replay.recording.source if result.replay else None,
         "scenarios": result.world.scenario.names,
         "handle_accuracy": result.handle_accuracy,
         "missed_deadlines": result.missed_deadlines,
         "ties": int(result.trace["tie"].sum()),
-        "saving_percent": result.saving_percent("steady_cruise_kwh"),
-        "saving_against_flat_out_percent": result.saving_percent("flat_out_kwh"),
+        "saving_percent": None if result.replay else result.saving_percent("steady_cruise_kwh"),
+        "saving_against_flat_out_percent": None if result.replay else result.saving_percent("flat_out_kwh"),
         "checks": [asdict(check) | {"met": check.met} for check in result.checks],
         "legs": [asdict(leg) for leg in result.legs],
         **({"hybrid": asdict(result.hybrid)} if result.hybrid else {}),
         "laws": [asdict(totals) for totals in result.laws],
-        "notes": [*plan.vehicle.notes, *plan.route.notes],
+        "notes": [*plan.vehicle.notes, *plan.route.notes, *(result.replay.notes if result.replay else ())],
     }
 
 

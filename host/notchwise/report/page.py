@@ -39,7 +39,8 @@ def _section(result: Validation) -> Iterable[str]:
     yield from (f"<p><strong>{escape(str(check))}</strong></p>" for check in result.checks if check.failed)
     yield _table(checks_table(result))
     assumed = [f"Assumed for {vehicle.name}: {'; '.join(vehicle.assumed)}."] if vehicle.assumed else []
-    for note in (source(result), *assumed, *vehicle.notes, *result.plan.route.notes):
+    replayed = result.replay.notes if result.replay else []
+    for note in (source(result), *replayed, *assumed, *vehicle.notes, *result.plan.route.notes):
         yield f'<p class="note">{escape(note)}</p>'
     if result.ticks < 2:
         return

@@ -13,6 +13,8 @@ def headline(result: Validation) -> str:
 
 def source(result: Validation) -> str:
     target = TARGETS.get(result.port, f"the board on {result.port}")
+    if result.replay:
+        return f"{result.ticks:,} ticks on {target}, replayed in open loop from {result.replay.recording.source}."
     world = result.world
     events = f" Scenarios: {', '.join(world.scenario.names)}." if world.scenario.names else ""
     driver = world.driver.model.name

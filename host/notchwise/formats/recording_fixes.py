@@ -1,0 +1,57 @@
+"""Distance and speed from recorded positions, less the jumps."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from notchwise.errors import InputError
+from notchwise.model.recording import Jump, slope
+from notchwise.model.units import Array
+
+EARTH_M, ECCENTRICITY_2 = 6_378_137.0, 0.00669438
+"""WGS 84."""
+MAX_SPEED_M_S = 140.0
+MAX_ACCELERATION_M_S2 = 3.0
+"""An emergency stop on track brakes."""
+SCATTER_M = 3.0
+"""Assumed for a receiver, from one fix to the next."""
+NEIGHBOURS = (11, 41)
+"""The wider view finds a position that slides away over several steps."""
+SMOOTHING_S = 2.0
+
+
+def steps_on_earth_m(latitudes: Array, longitudes: Array) -> Array:
+    """East and north from each fix to the next. Angles are in degrees."""
+    middle = np.radians(latitudes[1:] + latitudes[:-1]) / 2
+    flattening = 1 - ECCENTRICITY_2 * np.sin(middle) ** 2
+    east = np.radians((np.diff(longitudes) + 180) % 360 - 180) * np.cos(middle)
+    north = np.radians(np.diff(latitudes)) * (1 - ECCENTRICITY_2) / flattening
+    return np.asarray(np.array([east, north]) * EARTH_M / np.sqrt(flattening))
+
+
+def follow(source: str, times_s: Array, steps_m: Array) -> tuple[Array, Array, tuple[Jump, ...]]:
+    """Distances, speeds and jumps from steps with a row for each axis.
+
+    A step is a jump if it ends further from where the velocity around it leads than scatter and the hardest braking
+    explain. The velocities on each side then take its place.
+    """
+    spans_s = np.diff(times_s)
+    middles_s, velocities = times_s[:-1] + spans_s / 2, steps_m / spans_s
+    wild = np.linalg.norm(velocities, axis=0) > MAX_SPEED_M_S
+    for count in NEIGHBOURS:
+        usual = median_filter(velocities, size=(1, count), mode="mirror")
+        # A peak of speed, at half of the hardest rate, stands above the median by that rate times a quarter of the
+        # window. Over a gap, the mean speed gains at most the hardest rate times a quarter of the gap.
+        free_s = np.maximum(count * median_filter(spans_s, count, mode="mirror") / 8, spans_s / 4)
+        wild |= np.linalg.norm(velocities - usual, axis=0) > SCATTER_M / spans_s + MAX_ACCELERATION_M_S2 * free_s
+    if wild.mean() > 0.5:
+        raise InputError(f"{source}: most positions are too far apart for a rail vehicle; check their units and times")
+    mended = np.array([np.interp(middles_s, middles_s[~wild], axis[~wild]) for axis in velocities])
+    steps_m, off_m = mended * spans_s, np.linalg.norm(velocities - mended, axis=0) * spans_s
+    track_m = np.cumsum(np.pad(steps_m, ((0, 0), (1, 0))), axis=1)
+    # Smoothing the velocity before taking its length keeps scatter from adding up to distance.
+    smooth = np.array([slope(times_s, axis, SMOOTHING_S) for axis in track_m])
+    heading = smooth[:, 1:] + smooth[:, :-1]
+    along_m = (steps_m * heading).sum(axis=0) / np.maximum(np.linalg.norm(heading, axis=0), 1e-9)
+    edges = np.flatnonzero(np.diff(wild, prepend=False, append=False)).reshape(-1, 2)
+    jumps = [Jump(float(times_s[a]), float(times_s[b] - times_s[a]), float(off_m[a:b].max())) for a, b in edges]
+    return np.maximum.accumulate(np.append(0.0, np.cumsum(along_m))), np.linalg.norm(smooth, axis=0), tuple(jumps)

@@ -1,0 +1,51 @@
+"""A trip as it was recorded, whatever recorded it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.model.units import Array
+
+
+@dataclass(frozen=True)
+class Jump:
+    """Positions that no vehicle could have run through. `size_m` is by how much they are off."""
+
+    time_s: float
+    duration_s: float
+    size_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Time and distance count from the first point. What was not recorded is None."""
+
+    source: str
+    times_s: Array
+    distances_m: Array
+    speeds_m_s: Array
+    standing_m_s: float = 0.05
+    """Below this the vehicle stands."""
+    currents_a: Array | None = None
+    voltages_v: Array | None = None
+    handle: Array | None = None
+    advice: Array | None = None
+    drawn_j: Array | None = None
+    returned_j: Array | None = None
+    coasting_s: Array | None = None
+    following_s: Array | None = None
+    """These four are running totals, where the recorder kept its own."""
+    jumps: tuple[Jump, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def integral(times_s: Array, values: Array) -> Array:
+    return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(times_s)))
+
+
+def slope(times_s: Array, values: Array, window_s: float) -> Array:
+    """The mean rate of change over a window around each point."""
+    before_s, after_s = ((times_s + side * window_s / 2).clip(times_s[0], times_s[-1]) for side in (-1, 1))
+    return np.asarray(
+        (np.interp(after_s, times_s, values) - np.interp(before_s, times_s, values)) / (after_s - before_s)
+    )
