@@ -6,7 +6,18 @@ from collections.abc import Callable
 
 import typer
 
-from notchwise.cli import boards, building, importing, planning, size_storage, trips, validating
+from notchwise.cli import (
+    boards,
+    building,
+    importing,
+    norm,
+    planning,
+    size_storage,
+    size_traction,
+    trip_report,
+    trips,
+    validating,
+)
 from notchwise.errors import NotchwiseError
 
 app = typer.Typer(
@@ -21,6 +32,7 @@ app.command()(validating.demo)
 app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
+app.command()(norm.norm)
 for command in (boards.deploy, boards.upload, boards.inspect, boards.settings, boards.monitor, boards.bench):
     app.command()(command)
 
@@ -33,9 +45,9 @@ def group(name: str, about: str, *commands: Callable[..., None]) -> None:
     app.add_typer(branch, name=name)
 
 
-group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit)
+group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit, trip_report.report)
 group("import", "Make a route file from public data.", importing.gtfs)
-group("size", "Size equipment for a line.", size_storage.storage)
+group("size", "Size equipment for a line.", size_storage.storage, size_traction.traction)
 
 
 def main() -> None:
