@@ -60,7 +60,7 @@ def step_adviser(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
 
 @micropython.viper
 def rest_adviser(s: ptr32) -> None:
-    """At a stop the advice is neutral."""
+    """At a stop, and while there is no advice, the advice is neutral."""
     if s[messages.ADVICE] or s[messages.COUNTDOWN_TICKS]:
         _announce(s, 0, 0, scales.ENVELOPE)
     s[messages.FLAGS] &= ~scales.STOPPING

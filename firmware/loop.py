@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 TICK_US = const(1000 * scales.TICK_MS)
 LATE_US = const(10000)  # A tick that starts later than this has missed its deadline.
-SLICE_US = const(5000)  # No slice of the display starts this close to a tick.
+SLICE_US = const(5000)  # Neither a request nor a slice of the display starts this close to a tick.
 SLICE_EVERY_MS = const(12)
 DISPLAY_RETRY_MS = const(2000)
 BENCH_PATIENCE_TICKS = const(200)
@@ -91,7 +91,11 @@ class Loop:
         late_us = time.ticks_diff(began_us, self._tick_at_us)
         if late_us >= 0:
             self._keep_time(late_us)
-        length = self.link.receive(self.mode != messages.REALTIME and late_us < 0)
+        # In the cab nothing starts just before a tick, because a late count would look like a change of speed.
+        clear = time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US
+        length = 0
+        if clear or self.mode != messages.CAB:
+            length = self.link.receive(self.mode != messages.REALTIME and late_us < 0)
         if length:
             self._serve(length)
         self.link.flush()

@@ -20,6 +20,11 @@ def step_odometry(s: ptr32) -> None:
     fine_nm = pulses * (s[state.PITCH_NM] - 1000 * pitch_um) + s[state.CARRY_NM]
     s[state.STEP_UM] = pulses * pitch_um + fine_nm // 1000
     s[state.CARRY_NM] = fine_nm % 1000
+    change_um = abs(s[state.STEP_UM] - s[state.COUNTED_UM])
+    s[state.COUNTED_UM] = s[state.STEP_UM]
+    s[state.JUMPED] = 1 if change_um > 1000 * scales.WILD_STEP_MM + 2 * pitch_um else 0
+    if s[state.JUMPED]:
+        s[state.STEP_UM] = s[messages.SPEED_MM_S] * scales.TICK_MS
     _track(s)
     _doubt(s)
     s[state.STANDING] = 1 if s[state.QUIET_TICKS] >= scales.STANDSTILL_TICKS and s[state.SLIP_TICKS] == 0 else 0

@@ -16,7 +16,7 @@ ON_TIME_MS = const(3000)
 DIGITS = ("0", "1", "2", "3", "4", "5", "6", "7", "8", "9")
 SEGMENTS_OF = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
 SEGMENT_BOXES = b"\0\0\16\4\12\0\4\17\12\15\4\17\0\30\16\4\0\15\4\17\0\0\4\17\0\14\16\4"  # x, y, width, height
-REASONS = ("", "no tables", "bad tables", "", "position lost")
+REASONS = ("", "no tables", "bad tables", "", "position lost", "wheel sensor", "current sensor", "voltage sensor")
 SOURCES = ("", "DSL", "BAT", "D+B", "GRID")
 
 

@@ -11,6 +11,7 @@ from firmware.recorder import note_tick
 from firmware.selector import step_selector
 from firmware.sensors import book_energy, read_currents
 from firmware.speed_law import step_speed_law
+from firmware.watch import watch_sensors
 from shared import image, messages, scales
 from shared.compat import const, micropython, ptr8, ptr32
 
@@ -27,11 +28,14 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8, record: ptr32) -> None:
         advance(s)
     _observe(s, car, leg)
     if under_way:
+        watch_sensors(s, car)
+    if under_way and s[messages.STATUS] == scales.OK:
         step_speed_law(s, car, leg)
         step_adviser(s, car, leg, policy)
     if car[image.V_STRATEGY]:
         step_selector(s, car, leg)
-    notice_stops(s, leg)
+    if s[messages.STATUS] != scales.WHEEL_SENSOR:
+        notice_stops(s, leg)
     if under_way and (s[state.LEG_WANTED] or not s[state.STANDING]):
         note_tick(s, record)
     if s[state.LEG_WANTED]:
@@ -52,12 +56,13 @@ def _observe(s: ptr32, car: ptr32, leg: ptr32) -> None:
     rolling = 0 if s[state.STANDING] or s[state.SLIP_TICKS] else 1
     estimate_handle(s, car, rolling)
     # A hybrid holds its own link voltage.
-    if rolling and s[messages.HANDLE] > 0 and not (s[state.RAW_VOLTAGE] or car[image.V_STRATEGY]):
+    trusted = rolling if s[messages.STATUS] == scales.OK and s[state.CURRENT_DOUBT_TICKS] == 0 else 0
+    if trusted and s[messages.HANDLE] > 0 and not (s[state.RAW_VOLTAGE] or car[image.V_STRATEGY]):
         learn_voltage(s, car)
     book_energy(s, car)
     neutral = state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]
     s[state.EXPECTED_Q2] = s[neutral + s[messages.HANDLE]]
     s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * 3 >> 1) - SLIP_ROOM_Q2
     s[state.MOST_Q2] = (max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * 3 >> 1) + SLIP_ROOM_Q2
-    if rolling and s[state.STEADY_TICKS] >= SETTLED_TICKS and s[messages.SPEED_MM_S] > LEARNING_MM_S:
+    if trusted and s[state.STEADY_TICKS] >= SETTLED_TICKS and s[messages.SPEED_MM_S] > LEARNING_MM_S:
         learn_vehicle(s, car)

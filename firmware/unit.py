@@ -107,6 +107,7 @@ class Unit:
         s = self.state
         self._withdraw(scales.OK, scales.DWELL)
         s[messages.LEG] = leg
+        s[state.BLIND_TICKS] = 0
         s[messages.POSITION_MM] = 0
         _clear(s, state.START_MM, state.LEG_WANTED)
         self.load_leg()

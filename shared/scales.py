@@ -65,6 +65,9 @@ NO_TABLES = const(1)
 BAD_TABLES = const(2)
 NO_TRIP = const(3)
 POSITION_LOST = const(4)
+WHEEL_SENSOR = const(5)
+CURRENT_SENSOR = const(6)
+VOLTAGE_SENSOR = const(7)
 
 # Flags
 ENVELOPE = const(1)  # The braking envelope, and not the policy, set the advice.
@@ -103,7 +106,9 @@ LOOK_AHEAD = const(6)
 LAST_STRATEGY = const(6)
 RULE_STEPS = const(127)  # A look-ahead rule's charges are in these shares of the window. The last means "always".
 
-# Storage sensor
+# Sensor faults
+WILD_STEP_MM = const(300)  # From one tick to the next, no wheel changes its step by this.
+RECOVERY_TICKS = const(20)
 RAIL_COUNTS = const(512)  # A reading this near either end is an open or shorted sensor.
 DOUBT_TICKS = const(15)  # This long a contradiction is a fault.
 STORAGE_FAULT_TICKS = const(1200)

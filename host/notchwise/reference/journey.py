@@ -31,8 +31,12 @@ class Journey:
     def doubt_behind_m(self) -> float:
         return self.behind_m + (0.0 if self.wheel_known else WORN * max(self.position_m, 0))
 
+    @property
+    def under_way(self) -> bool:
+        return self.phase in (scales.DWELL, scales.RUN)
+
     def advance(self) -> None:
-        if self.phase != scales.DONE:
+        if self.under_way:
             self.position_m += self.odometry.step_m
 
     def notice_stops(self) -> None:

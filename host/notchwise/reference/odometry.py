@@ -15,7 +15,8 @@ class Odometry:
         self.last_count: int | None = None
         self.quiet_ticks = scales.STANDSTILL_TICKS
         self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
-        self.speed_m_s = self.step_m = 0.0
+        self.speed_m_s = self.step_m = self.counted_m = 0.0
+        self.jumped = False
         self.lowest_m_s = self.highest_m_s = 0.0
         self.slip_ticks = 0
 
@@ -29,6 +30,10 @@ class Odometry:
         self.last_count = count
         self.quiet_ticks = 0 if pulses else self.quiet_ticks + 1
         self.step_m = min(pulses, int(scales.MAX_STEP_MM / 1000 / self.nominal_pitch_m)) * self.pitch_m
+        self.jumped = abs(self.step_m - self.counted_m) > scales.WILD_STEP_MM / 1000 + 2 * self.pitch_m
+        self.counted_m = self.step_m
+        if self.jumped:
+            self.step_m = self.speed_m_s * TICK_S
         self._track()
         self._doubt(expected_m_s2, least_m_s2, most_m_s2)
 

@@ -14,6 +14,7 @@ from notchwise.reference.odometry import Odometry
 from notchwise.reference.selector import Selector, Situation
 from notchwise.reference.signals import TICK_S, Inputs, Outputs
 from notchwise.reference.speed_law import SpeedLaw
+from notchwise.reference.watch import Watch
 from notchwise.tables.content import Tables
 
 SETTLED_TICKS = 16
@@ -31,6 +32,7 @@ class ReferenceUnit:
         self.filter = HandleFilter(tables, self.dynamics)
         self.law = SpeedLaw(self.journey.leg, tables.on_time_s)
         self.adviser = Adviser(tables)
+        self.watch = Watch(self.odometry)
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.ticks = 0
@@ -46,12 +48,15 @@ class ReferenceUnit:
         self.odometry.step(inputs.pulses, *self.bounds_m_s2)
         journey.advance()
         power_w = self._observe(inputs)
-        if journey.phase != scales.DONE:
+        if journey.under_way:
+            self._watch(inputs)
+        if journey.under_way and not self.watch.status:
             self.law.step(journey.position_m, clock_s)
             self._advise(clock_s)
         if self.selector:
             self._select(self.selector, power_w, inputs)
-        journey.notice_stops()
+        if self.watch.status != scales.WHEEL_SENSOR:
+            journey.notice_stops()
         if journey.leg is not self.law.leg or journey.phase == scales.DONE:
             if journey.phase != scales.RUN:
                 self.adviser.rest()
@@ -59,6 +64,14 @@ class ReferenceUnit:
             self._decision = None
             self.law = SpeedLaw(journey.leg, self.tables.on_time_s)
         return self._outputs()
+
+    def _watch(self, inputs: Inputs) -> None:
+        self.watch.step(inputs, self.filter.handle, self.bounds_m_s2[0], self.rates_m_s2[self.dynamics.neutral])
+        if self.watch.status == scales.POSITION_LOST:
+            self.journey.phase = scales.IDLE
+        if self.watch.status:
+            self.adviser.rest()
+            self.law.target_m_s, self._decision = 0.0, None
 
     def _observe(self, inputs: Inputs) -> float:
         """Estimate handle, voltage, mass and drag, and book the energy. Returns the traction power."""
@@ -73,15 +86,16 @@ class ReferenceUnit:
         estimate.step(
             current, speed_m_s, odometry.acceleration_m_s2 if rolling else None, rates_m_s2, self.adviser.advice.notch
         )
+        trusted = rolling and not self.watch.status and not self.watch.doubts["current"]
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE
             dynamics.voltage = min(max((voltage_ratio - 1) / SWING, -1.0), 1.0)
         else:
-            if rolling and estimate.handle > 0 and not self.selector:
+            if trusted and estimate.handle > 0 and not self.selector:
                 estimate.learn_voltage(current, speed_m_s)
             voltage_ratio = 1 + SWING * dynamics.voltage
         expected_m_s2 = rates_m_s2[estimate.handle + dynamics.neutral]
-        if rolling and estimate.steady_ticks >= SETTLED_TICKS and speed_m_s > 1.5:
+        if trusted and estimate.steady_ticks >= SETTLED_TICKS and speed_m_s > 1.5:
             dynamics.learn(estimate.handle, speed_m_s, expected_m_s2, odometry.acceleration_m_s2)
         self.bounds_m_s2 = (
             expected_m_s2,
@@ -156,7 +170,9 @@ class ReferenceUnit:
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > CLIMB_M_S2),
             leaving=advice.notch > 0 and self.odometry.speed_m_s < 5.0,
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
-            rule=None if done else rule_at(leg, 0.0 if self.odometry.standing else max(journey.position_m, 1.0)),
+            rule=None
+            if not journey.under_way
+            else rule_at(leg, 0.0 if self.odometry.standing else max(journey.position_m, 1.0)),
         )
         storage_a = (inputs.storage - scales.ADC_ZERO) / scales.ADC_SPAN * self.tables.ladder.storage_full_scale_a
         at_rail = not scales.RAIL_COUNTS <= inputs.storage <= 0xFFFF - scales.RAIL_COUNTS
@@ -165,7 +181,7 @@ class ReferenceUnit:
     def _outputs(self) -> Outputs:
         journey, odometry, advice, selector = self.journey, self.odometry, self.adviser.advice, self.selector
         out = Outputs(
-            status=scales.POSITION_LOST if journey.lost else scales.OK,
+            status=scales.POSITION_LOST if journey.lost else self.watch.status,
             phase=journey.phase,
             leg=journey.index,
             advice=advice.notch,

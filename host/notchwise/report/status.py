@@ -8,7 +8,16 @@ from notchwise.reference.signals import Outputs
 from notchwise.report.table import Table
 from notchwise.tables.reader import ImageSummary
 
-STATUSES = ("ok", "no tables", "bad tables", "no trip started", "position lost")
+STATUSES = (
+    "ok",
+    "no tables",
+    "bad tables",
+    "no trip started",
+    "position lost",
+    "wheel sensor",
+    "current sensor",
+    "voltage sensor",
+)
 PHASES = ("idle", "dwell", "run", "done")
 SOURCES = (None, "diesel", "storage", "both", "grid")
 
