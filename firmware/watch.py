@@ -70,5 +70,5 @@ def _current_is_wrong(s: ptr32, car: ptr32) -> int:
     coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
     gained_q2 = s[state.MEASURED_Q2] - coasting_q2
     if s[messages.HANDLE] > 0:
-        return 1 if gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 2) - (UNEXPLAINED_Q2 >> 2) else 0
+        return 1 if gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 1) - (UNEXPLAINED_Q2 >> 1) else 0
     return 1 if gained_q2 > UNEXPLAINED_Q2 else 0

@@ -31,7 +31,7 @@ class Watch:
         wrong = not scales.RAIL_COUNTS <= inputs.traction <= HIGHEST or self.jumpiness > JUMP_SCORE
         if not (wrong or odometry.standing or odometry.slip_ticks):
             gained_m_s2 = odometry.acceleration_m_s2 - coasting_m_s2
-            too_little = gained_m_s2 < (expected_m_s2 - coasting_m_s2 - UNEXPLAINED_M_S2) / 4
+            too_little = gained_m_s2 < (expected_m_s2 - coasting_m_s2 - UNEXPLAINED_M_S2) / 2
             wrong = too_little if handle > 0 else gained_m_s2 > UNEXPLAINED_M_S2
         faults = {
             scales.WHEEL_SENSOR: wheel,
