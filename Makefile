@@ -8,7 +8,7 @@ STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
 .stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
 
-.PHONY: demo test test-emulator lint $(BOARDS:%=lint-%) install
+.PHONY: demo test test-emulator lint $(BOARDS:%=lint-%) wheel-check install
 
 demo: $(READY)
 	$(BIN)/notchwise demo
@@ -27,6 +27,9 @@ lint: $(READY) $(BOARDS:%=lint-%)
 $(BOARDS:%=lint-%): lint-%: $(READY) .stubs/%/ready
 	MYPYPATH=boards/$*:.stubs/$* $(BIN)/mypy --no-site-packages --custom-typeshed-dir .stubs/$* \
 		--cache-dir .mypy_cache/$* firmware shared boards/*.py boards/$*/board.py
+
+wheel-check: $(READY)
+	.ci/wheel-check
 
 install: $(READY)
 
