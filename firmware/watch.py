@@ -66,6 +66,11 @@ def _current_is_wrong(s: ptr32, car: ptr32) -> int:
         return 1
     if s[state.STANDING] or s[state.SLIP_TICKS]:
         return 0
+    drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[messages.HANDLE]], 0)
+    if s[state.CURRENT_Q14] > drawn_q14 + (drawn_q14 >> 1) + (
+        JUMP_Q14 >> 1
+    ):  # Far more than the likeliest notch draws.
+        return 1
     # What the handle adds to coasting, and what was measured beyond coasting.
     coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
     gained_q2 = s[state.MEASURED_Q2] - coasting_q2

@@ -66,7 +66,9 @@ class ReferenceUnit:
         return self._outputs()
 
     def _watch(self, inputs: Inputs) -> None:
-        self.watch.step(inputs, self.filter.handle, self.bounds_m_s2[0], self.rates_m_s2[self.dynamics.neutral])
+        dynamics, handle = self.dynamics, self.filter.handle
+        drawn = dynamics.read(dynamics.currents, handle, *dynamics.place(self.odometry.speed_m_s))
+        self.watch.step(inputs, handle, self.bounds_m_s2[0], self.rates_m_s2[dynamics.neutral], drawn)
         if self.watch.status == scales.POSITION_LOST:
             self.journey.phase = scales.IDLE
         if self.watch.status:

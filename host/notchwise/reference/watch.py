@@ -21,7 +21,8 @@ class Watch:
         self.sound_ticks = self.blind_ticks = self.jumpiness = 0
         self.current_before = 0.0
 
-    def step(self, inputs: Inputs, handle: int, expected_m_s2: float, coasting_m_s2: float) -> None:
+    def step(self, inputs: Inputs, handle: int, expected_m_s2: float, coasting_m_s2: float, drawn: float) -> None:
+        """The handle's notch is expected to give an acceleration, and to draw a share of the full scale."""
         odometry, current = self.odometry, (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         pulling = current > FLOWING and expected_m_s2 > odometry.nominal_pitch_m * 15.625
         wheel = self._lasts("wheel", odometry.standing and pulling and not self.doubts["current"])
@@ -33,6 +34,7 @@ class Watch:
             gained_m_s2 = odometry.acceleration_m_s2 - coasting_m_s2
             too_little = gained_m_s2 < (expected_m_s2 - coasting_m_s2 - UNEXPLAINED_M_S2) / 2
             wrong = too_little if handle > 0 else gained_m_s2 > UNEXPLAINED_M_S2
+            wrong = wrong or current > 1.5 * max(drawn, 0.0) + JUMP / 2
         faults = {
             scales.WHEEL_SENSOR: wheel,
             scales.CURRENT_SENSOR: self._lasts("current", wrong),
