@@ -8,7 +8,7 @@ STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
 .stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
 
-.PHONY: demo test test-emulator lint $(BOARDS:%=lint-%) wheel-check install
+.PHONY: demo test test-emulator coverage lint $(BOARDS:%=lint-%) wheel-check install
 
 demo: $(READY)
 	$(BIN)/notchwise demo
@@ -18,6 +18,10 @@ test: $(READY)
 
 test-emulator: $(READY)
 	$(BIN)/pytest -m emulator
+
+coverage: $(READY)
+	$(BIN)/coverage run -m pytest -q tests/firmware/test_controllers*.py
+	$(BIN)/coverage report
 
 lint: $(READY) $(BOARDS:%=lint-%)
 	$(BIN)/ruff check .
