@@ -1,5 +1,7 @@
 """What a route does to one vehicle, against the position of its front."""
 
+import math
+from bisect import bisect_left, bisect_right
 from dataclasses import astuple
 
 import numpy as np
@@ -13,10 +15,14 @@ MOST_MASSES = 64
 """A longer train's cars are taken in groups."""
 
 
-def speed_limits(vehicle: Vehicle, route: Route) -> Steps:
-    """The route's limits, each held until the rear has cleared it, and capped by the vehicle's top speed."""
-    starts = np.asarray(route.limits_m_s.positions_m)
-    values = np.minimum(route.limits_m_s.values, vehicle.max_speed_m_s)
+def speed_limits(vehicle: Vehicle, route: Route, start_m: float = -math.inf, end_m: float = math.inf) -> Steps:
+    """The route's limits, each held until the rear has cleared it, and capped by the vehicle's top speed.
+
+    They are right only from `start_m` to `end_m`.
+    """
+    limits = _stretch(route.limits_m_s, start_m - vehicle.length_m, end_m)
+    starts = np.asarray(limits.positions_m)
+    values = np.minimum(limits.values, vehicle.max_speed_m_s)
     cleared = np.append(starts[1:] + vehicle.length_m, np.inf)
     changes = np.unique(np.concatenate([starts, cleared[:-1]]))
     first = np.searchsorted(cleared, changes, side="right")
@@ -35,7 +41,8 @@ def track_load(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
     steps_m = np.diff(positions_m)
 
     def mean(steps: Steps, behind_m: float = 0.0) -> Array:
-        return np.diff(steps.integral(positions_m - behind_m)) / steps_m
+        under_m = positions_m - behind_m
+        return np.diff(_stretch(steps, under_m[0], under_m[-1]).integral(under_m)) / steps_m
 
     load = np.zeros((3, len(steps_m)))
     for share, behind_m in _masses(vehicle):
@@ -45,10 +52,18 @@ def track_load(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
         _in_weather(each, route) for each in (vehicle.resistance, vehicle.welded_resistance or vehicle.resistance)
     )
     load += (jointed - astuple(vehicle.resistance))[:, None] + np.outer(welded - jointed, mean(route.welded))
-    sections_m2 = np.asarray(route.tunnels_m2.values)
+    tunnels = _stretch(route.tunnels_m2, positions_m[0], positions_m[-1])
+    sections_m2 = np.asarray(tunnels.values)
     drag = vehicle.tunnel_drag(sections_m2) * (sections_m2 > 0)
-    load[2] += mean(Steps(route.tunnels_m2.positions_m, tuple(drag)))
+    load[2] += mean(Steps(tunnels.positions_m, tuple(drag)))
     return load
+
+
+def _stretch(steps: Steps, start_m: float, end_m: float) -> Steps:
+    """The steps that reach into a stretch, so that the work for a leg does not grow with the rest of the route."""
+    first = max(bisect_left(steps.positions_m, start_m) - 1, 0)
+    part = slice(first, max(bisect_right(steps.positions_m, end_m), first + 1))
+    return Steps(steps.positions_m[part], steps.values[part])
 
 
 def _in_weather(resistance: Resistance, route: Route) -> Array:

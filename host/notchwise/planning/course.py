@@ -67,7 +67,7 @@ def course_of(
     vehicle: Vehicle, route: Route, leg: int, margins: Margins = NO_MARGINS, max_current_a: float = np.inf
 ) -> Course:
     start_m, end_m = route.stops[leg - 1].position_m, route.stops[leg].position_m
-    limits = speed_limits(vehicle, route)
+    limits = speed_limits(vehicle, route, start_m, end_m)
     changes_m = np.asarray(limits.positions_m)
     positions_m = _nodes(start_m, end_m, changes_m)
     # A change of limit too close to a node to get its own falls inside an interval: take the lowest there.

@@ -15,15 +15,18 @@ from notchwise.model.vehicle import Vehicle
 from notchwise.planning.line import Law, Plan, Progress, no_progress
 from notchwise.tables.charge_plan import charge_rules
 from notchwise.tables.content import LegTables, Tables, TripTables, VehicleTables
-from notchwise.tables.leg import LegOrder, build_leg, margins_for
+from notchwise.tables.leg import LegOrder, margins_for
+from notchwise.tables.parallel import build_legs
 from notchwise.tables.policy import solve_policy
 
 HEADROOM = 1.15
 """A current sensor's full scale over the largest current."""
 
 
-def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: Progress = no_progress) -> Tables:
-    """One trip for each plan. All plans are for the same vehicle."""
+def build_tables(
+    plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: Progress = no_progress, workers: int | None = None
+) -> Tables:
+    """One trip for each plan. All plans are for the same vehicle. `workers` is as for `build_legs`."""
     if not plans or any(plan.vehicle != plans[0].vehicle for plan in plans):
         raise InputError("an image needs one or more plans, all for the same vehicle")
     vehicle, margins = plans[0].vehicle, margins_for(driver)
@@ -35,12 +38,8 @@ def build_tables(plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: P
             f"and {vehicle.name} has {positions}"
         )
     orders = [order for plan in plans for order in _orders(plan, driver)]
-    legs = []
-    for order in orders:
-        legs.append(build_leg(order))
-        progress("Building tables", len(legs), len(orders))
     thrifty = any(plan.law == Law.OPTIMAL for plan in plans)
-    built = iter(legs)
+    built = iter(build_legs(orders, progress, workers))
     chain = np.pad(driver.transitions(positions), ((0, 0), (1, 1)))
     return Tables(
         vehicle=vehicle,

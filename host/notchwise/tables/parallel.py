@@ -1,0 +1,113 @@
+"""Building legs on several cores.
+
+This process works through the legs from the first, and workers from the last. A leg that a worker fails on is built
+here in its turn, so results and errors are those of building in series.
+
+Workers are fresh interpreters that run `serve`. Those of `multiprocessing` would either fork a process that has
+threads, or run the caller's script a second time.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from threading import Thread
+from typing import IO
+
+from notchwise.planning.line import Progress, no_progress
+from notchwise.tables.content import LegTables
+from notchwise.tables.leg import LegOrder, build_leg
+
+WORTH_A_PROCESS_S = 1.5
+"""The least work for each process: about twice what it takes to start one."""
+MOST_WORKERS = 7
+COMMAND = ("-P", "-c", f"from {__name__} import serve; serve()")
+
+Waiting = deque[tuple[int, Future[LegTables | None]]]
+
+
+def build_legs(
+    orders: Sequence[LegOrder], progress: Progress = no_progress, workers: int | None = None
+) -> list[LegTables]:
+    """`workers` are processes beside this one. By default they start once the time taken shows that they pay."""
+    promises: list[Future[LegTables | None]] = [Future() for _ in orders]
+    waiting, legs = deque(enumerate(promises)), []
+    started, start_s = 0, time.thread_time()
+    with ExitStack() as crew:
+        for done, (order, promise) in enumerate(zip(orders, promises, strict=True)):
+            left_s = (time.thread_time() - start_s) / max(done, 1) * (len(waiting) - done)
+            wanted = workers_for(left_s, len(waiting) - done) if workers is None else workers
+            while started < wanted:
+                started += 1
+                with suppress(OSError):
+                    crew.enter_context(_worker(orders, waiting))
+            leg = None if promise.cancel() else promise.result()
+            legs.append(leg or build_leg(order))
+            progress("Building tables", min(len(legs) + len(orders) - len(waiting), len(orders)), len(orders))
+    return legs
+
+
+def workers_for(work_s: float, legs: int) -> int:
+    if not sys.executable or getattr(sys, "frozen", False):
+        return 0
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(min(cores - 1, legs - 1, int(work_s / WORTH_A_PROCESS_S) - 1, MOST_WORKERS), 0)
+
+
+@contextmanager
+def _worker(orders: Sequence[LegOrder], waiting: Waiting) -> Iterator[None]:
+    """It has a session of its own, so Ctrl-C reaches only this process, which then ends it."""
+    process = subprocess.Popen(
+        [sys.executable, *COMMAND],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+        start_new_session=True,
+    )
+    feeder = Thread(target=_feed, args=(process.stdin, process.stdout, orders, waiting), daemon=True)
+    try:
+        feeder.start()
+        yield
+    finally:
+        process.kill()
+        process.wait()
+        if feeder.is_alive():
+            feeder.join()
+
+
+def _feed(requests: IO[bytes], answers: IO[bytes], orders: Sequence[LegOrder], waiting: Waiting) -> None:
+    """Keeps one worker busy until it meets this process. The orders go in one piece, as they share their route."""
+    with suppress(Exception), requests, answers:
+        _send(orders, requests)
+        pickle.load(answers)
+        while waiting:
+            index, promise = waiting.pop()
+            if not promise.set_running_or_notify_cancel():
+                return
+            leg = None
+            try:
+                _send(index, requests)
+                leg = pickle.load(answers)
+            finally:
+                promise.set_result(leg)
+
+
+def serve() -> None:
+    """A worker's life. It ends at its first error, or when its parent is gone."""
+    requests, answers = sys.stdin.buffer, sys.stdout.buffer
+    orders = pickle.load(requests)
+    _send("ready", answers)
+    with suppress(EOFError):
+        while True:
+            _send(build_leg(orders[pickle.load(requests)]), answers)
+
+
+def _send(message: object, pipe: IO[bytes]) -> None:
+    pipe.write(pickle.dumps(message))
+    pipe.flush()

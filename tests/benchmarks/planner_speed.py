@@ -1,0 +1,186 @@
+"""The optimal law against a general solver, and how planning and building grow with a line.
+
+python tests/benchmarks/planner_speed.py [baseline] [growth]
+
+The baseline needs the `bench` extra and the public data. Times are CPU time in one thread. Exits with 1 on a miss.
+"""
+
+import os
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import numpy as np
+from scipy.optimize import brentq
+from support.data import DATA, VIRM6, track
+from support.made import line
+
+from notchwise import load_route, load_vehicle, plan
+from notchwise.model.ladder import ladder_of
+from notchwise.model.units import KWH
+from notchwise.planning.course import course_of
+from notchwise.planning.optimal import optimal
+from notchwise.planning.power import power_pieces
+from notchwise.planning.profile import durations_s
+from notchwise.planning.reach import flat_out
+from notchwise.tables.build import build_tables
+
+SUPPLEMENTS = (0.05, 0.1, 0.2)
+LEAST_SPEED_UP = 10
+MOST_GROWTH = 15
+"""For ten times the work. The rest is for noise and for thinning curves, which takes n log n."""
+
+
+def timed(work, *arguments, **options):
+    start_s = time.process_time()
+    result = work(*arguments, **options)
+    return result, time.process_time() - start_s
+
+
+def transcribe(course, time_s):
+    """The leg as a nonlinear program on the course's own nodes, and a function that solves it for the energy in kWh.
+
+    The unknowns are the squared speed at each inner node, and traction, electric and friction braking on each
+    interval. Forces are per unit of inertia and squared speeds per unit of the highest, so all are about 1.
+    """
+    import casadi
+
+    vehicle, steps_m, count = course.vehicle, course.steps_m, len(course.steps_m)
+    drive, brakes, davis, inertia_kg = vehicle.drive, vehicle.brakes, vehicle.resistance, vehicle.inertia_kg
+    top = course.limits_m_s.max() ** 2
+    inner = casadi.SX.sym("squared", count - 1)
+    traction, electric, friction = (casadi.SX.sym(name, count) for name in ("traction", "electric", "friction"))
+    squared, speed = casadi.vertcat(0, top * inner, 0), casadi.vertcat(0, casadi.sqrt(top * inner), 0)
+    mean = (speed[:-1] + speed[1:]) / 2
+    acceleration = (squared[1:] - squared[:-1]) / (2 * steps_m)
+    force = acceleration + davis.force_n(mean) / inertia_kg + course.track_m_s2
+    rows = [
+        (force - traction + electric + friction, 0, 0),
+        (acceleration, -brakes.max_deceleration_m_s2, vehicle.max_acceleration_m_s2),
+        (traction * mean * inertia_kg / drive.effort.max_power_w, -np.inf, 1),
+        (electric * mean * inertia_kg / brakes.electric.max_power_w, -np.inf, 1),
+        (casadi.sum1(steps_m / mean), time_s, time_s),
+    ]
+    energy_j = inertia_kg * casadi.dot(steps_m, traction / drive.efficiency - electric * brakes.regeneration_efficiency)
+    solver = casadi.nlpsol(
+        "leg",
+        "ipopt",
+        {
+            "x": casadi.vertcat(inner, traction, electric, friction),
+            "f": energy_j / KWH,
+            "g": casadi.vertcat(*(row for row, _, _ in rows)),
+        },
+        # It stops about as close to the optimum as our solver does, and chooses its barrier in the same way.
+        {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-4, "mu_strategy": "adaptive"}},
+    )
+    most = [effort.curve_n.ys[0] / inertia_kg for effort in (drive.effort, brakes.electric, brakes.friction)]
+    guess = cruise(course, time_s) ** 2 / top
+    needed = np.ravel(casadi.Function("force", [inner], [force])(guess[1:-1]))
+    shares = [needed.clip(0, most[0]), (-needed).clip(0, most[1]), (-needed - most[1]).clip(0, most[2])]
+    arguments = {
+        "x0": np.concatenate([guess[1:-1], *shares]),
+        "lbx": np.append(np.full(count - 1, 0.1 / top), np.zeros(3 * count)),
+        "ubx": np.append(course.limits_m_s[1:-1] ** 2 / top, np.repeat(most, count)),
+        "lbg": np.concatenate([np.full(row.numel(), low) for row, low, _ in rows]),
+        "ubg": np.concatenate([np.full(row.numel(), high) for row, _, high in rows]),
+    }
+
+    def solve():
+        energy_kwh = float(solver(**arguments)["f"])
+        assert solver.stats()["success"], solver.stats()["return_status"]
+        return energy_kwh, solver.stats()["iter_count"]
+
+    return solve
+
+
+def cruise(course, time_s):
+    """A feasible run that is on time, like the one that our solver starts from."""
+    fastest = flat_out(course).speeds_m_s
+    cap_m_s = brentq(lambda cap: durations_s(course.steps_m, np.minimum(fastest, cap)).sum() - time_s, 0.1, 100)
+    return np.minimum(fastest, cap_m_s)
+
+
+def from_nothing(vehicle, route, leg, time_s):
+    """A new course is in no cache, and the vehicle's tables are made again too."""
+    ladder_of.cache_clear()
+    power_pieces.cache_clear()
+    return optimal(course_of(vehicle, route, leg), time_s).profile.energy_j / KWH
+
+
+def baseline():
+    vehicle, route = load_vehicle(VIRM6), load_route(track("CN_Songjiazhuang_Yizhuang"))
+    print("| leg | time, s | ours, kWh | IPOPT, kWh | ours, ms | solve, ms | construction, ms | iterations |")
+    print("| --- " * 8 + "|")
+    rows = []
+    for leg in range(1, route.leg_count + 1):
+        course = course_of(vehicle, route, leg)
+        for supplement in SUPPLEMENTS:
+            time_s = flat_out(course).time_s * (1 + supplement)
+            if not rows:  # Neither side pays for loading its libraries.
+                transcribe(course, time_s)()
+                from_nothing(vehicle, route, leg, time_s)
+            solve, construction_s = timed(transcribe, course, time_s)
+            (theirs_kwh, iterations), solve_s = timed(solve)
+            ours_kwh, ours_s = timed(from_nothing, vehicle, route, leg, time_s)
+            rows.append((ours_kwh, theirs_kwh, 1000 * ours_s, 1000 * solve_s, 1000 * construction_s, iterations))
+            print(f"| {leg} | {time_s:.1f} | " + "{:.3f} | {:.3f} | {:.1f} | {:.0f} | {:.0f} | {} |".format(*rows[-1]))
+    ours_kwh, theirs_kwh, ours_ms, solve_ms, construction_ms, _ = np.transpose(rows)
+    speed_up, apart_kwh = solve_ms.sum() / ours_ms.sum(), np.abs(ours_kwh - theirs_kwh)
+    print(f"\nA profile takes {ours_ms.mean():.1f} ms. IPOPT takes {solve_ms.mean():.0f} ms to solve,", end=" ")
+    print(f"after {construction_ms.mean():.0f} ms of construction.")
+    print(f"That is {speed_up:.1f} times faster than the solve alone ({(solve_ms / ours_ms).min():.1f} at least).")
+    print(f"Energies differ by at most {apart_kwh.max():.4f} kWh and {(apart_kwh / np.abs(theirs_kwh)).max():.3%}.\n")
+    return speed_up >= LEAST_SPEED_UP and bool(np.all(apart_kwh <= 0.005 * np.abs(theirs_kwh) + 0.1))
+
+
+def made_up_line(legs, leg_m):
+    """A change of gradient every 100 m and of limit every 500 m, the same in every 3 km."""
+    random = np.random.default_rng(1)
+    slopes, limits = random.uniform(-8, 8, 30), random.choice([20.0, 25.0, 30.0], 6)
+    return line(
+        *range(leg_m, legs * leg_m + 1, leg_m),
+        gradients=[(at_m, slopes[at_m // 100 % 30]) for at_m in range(0, legs * leg_m, 100)],
+        limits=[(at_m, limits[at_m // 500 % 6]) for at_m in range(0, legs * leg_m, 500)],
+    )
+
+
+def cost(work, *arguments, **options):
+    """The result, and seconds and peak MB. Tracing the memory is slow, so it has a run of its own."""
+    result, taken_s = timed(work, *arguments, **options)
+    tracemalloc.start()
+    work(*arguments, **options)
+    peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    return result, (taken_s, peak_mb)
+
+
+def growth():
+    """A leg of 3 km is the shortest whose intervals do not get longer with it."""
+    vehicle = load_vehicle("hybrid-demu")
+    build_tables([plan(vehicle, made_up_line(1, 3000))])
+    print("| line | planning, s | planning, MB | building, s | building, MB |\n" + "| --- " * 5 + "|")
+    rows = []
+    for legs, leg_m in ((3, 3000), (30, 3000), (3, 30_000)):
+        planned, planning = cost(plan, vehicle, made_up_line(legs, leg_m))
+        rows.append(np.array([*planning, *cost(build_tables, [planned], workers=0)[1]]))
+        cells = (f"{value:.3f} (× {ratio:.1f})" for value, ratio in zip(rows[-1], rows[-1] / rows[0], strict=True))
+        print(f"| {legs} legs of {leg_m / 1000:g} km | " + " | ".join(cells) + " |", flush=True)
+    return bool(np.max(rows / rows[0]) <= MOST_GROWTH)
+
+
+def main():
+    parts = {"baseline": baseline, "growth": growth}
+    chosen = sys.argv[1:] or list(parts)
+    if set(chosen) - set(parts) or ("baseline" in chosen and not DATA.is_dir()):
+        sys.exit(__doc__)
+    missed = [name for name in chosen if not parts[name]()]
+    sys.exit(f"missed: {', '.join(missed)}" if missed else 0)
+
+
+if __name__ == "__main__":
+    main()
