@@ -3,8 +3,10 @@
 import os
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from notchwise.cli import (
     boards,
@@ -20,7 +22,18 @@ from notchwise.cli import (
 )
 from notchwise.errors import NotchwiseError
 
+
+class QuickGroup(TyperGroup):
+    """Typer loads pydantic to check any value but a bool, and so for a group's --help that was not given."""
+
+    def get_help_option(self, ctx: Any) -> Any:  # noqa: ANN401
+        if option := super().get_help_option(ctx):
+            option.default = False
+        return option
+
+
 app = typer.Typer(
+    cls=QuickGroup,
     help="A driver advisory unit for trams and multiple units. Start with: notchwise demo",
     no_args_is_help=True,
     add_completion=False,
@@ -39,7 +52,7 @@ for command in (boards.deploy, boards.upload, boards.inspect, boards.settings, b
 
 def group(name: str, about: str, *commands: Callable[..., None]) -> None:
     example = (commands[0].__doc__ or "").strip().splitlines()[-1].strip()
-    branch = typer.Typer(help=f"{about}\n\n{example}", no_args_is_help=True, rich_markup_mode=None)
+    branch = typer.Typer(cls=QuickGroup, help=f"{about}\n\n{example}", no_args_is_help=True, rich_markup_mode=None)
     for each in commands:
         branch.command()(each)
     app.add_typer(branch, name=name)
