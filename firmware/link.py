@@ -52,9 +52,11 @@ class Link:
         self.damaged = 0
         self.is_idle = True
         self._cursor = array("i", (0, 0, 0))
-        self._wire = bytearray(framing.MAX_WIRE)
+        # HELLO's answer has its own buffer, or a stray one would take away the answer that a repeat is due.
+        self._hello_wire = bytearray(framing.MAX_WIRE)
+        self._wire = self._kept_wire = bytearray(framing.MAX_WIRE)
         self._block = bytearray(BLOCK_BYTES)
-        self._wire_bytes = self._sent = 0
+        self._wire_bytes = self._kept_bytes = self._sent = 0
         self._answered = -1
 
     def receive(self, may_wait: bool) -> int:
@@ -80,6 +82,8 @@ class Link:
             return length
         sequence = request[1] | request[2] << 8
         if sequence == self.sequence and self._answered == sequence:
+            self._wire = self._kept_wire
+            self._wire_bytes = self._kept_bytes
             self._sent = 0
         if self.sequence >= 0 and not 0 < sequence - self.sequence & 0xFFFF < 0x8000:
             return 0
@@ -92,9 +96,13 @@ class Link:
         answer[0] = kind
         answer[1] = sequence & 0xFF
         answer[2] = sequence >> 8
+        greeting = kind == messages.HELLO | messages.ANSWER
+        self._wire = self._hello_wire if greeting else self._kept_wire
         self._wire_bytes = seal(answer, messages.HEADER_BYTES + body_bytes, self._wire, CRC_TABLE)
         self._sent = 0
-        self._answered = -1 if kind == messages.HELLO | messages.ANSWER else sequence
+        if not greeting:
+            self._answered = sequence
+            self._kept_bytes = self._wire_bytes
 
     def flush(self) -> None:
         """Write whole blocks, padded with zeros. A USB buffer that is not full then always has room for one."""
