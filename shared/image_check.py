@@ -20,10 +20,16 @@ _VEHICLE_RANGES = (
     (image.V_PITCH_NM, image.V_PITCH_NM, image.MIN_PITCH_NM, image.MAX_PITCH_NM),
     (image.V_PULSES_PER_TURN, image.V_PULSES_PER_TURN, 1, 2048),
     (image.V_FULL_SCALE_A, image.V_VOLTAGE_V, 0, 1000000),
+    (image.V_REGENERATES, image.V_REGENERATES, 0, 1),
     (image.V_MIN_REACTION_MS, image.V_ON_TIME_MS, 0, 10000),
     (image.V_STRATEGY, image.V_STRATEGY, 0, scales.LAST_STRATEGY),
     (image.V_USES_GRID, image.V_RESISTANCE_Q2 - 1, 0, scales.SMALL_INT_MAX),
+    (image.V_AUXILIARIES_W, image.V_BEST_W, 0, image.MAX_POWER_W),
+    (image.V_START_UG, image.V_START_UG, 0, scales.SMALL_INT_MAX - scales.UG_PER_CG),
+    (image.V_DISCHARGE_W, image.V_GRID_W, 0, image.MAX_POWER_W),
     (image.V_LOSS_Q20, image.V_LOSS_Q20, 0, 1 << 19),
+    (image.V_GRID_PRICE_Q12, image.V_INITIAL_PRICE_Q12, 0, image.MAX_PRICE_Q12),
+    (image.V_FUEL, image.V_RESISTANCE_Q2 - 1, 0, image.MAX_POWER_W),
     (image.V_RESISTANCE_Q2, image.V_LADDER - 1, 0, 8000),
 )
 
@@ -99,11 +105,24 @@ def _vehicle_positions(file: BinaryIO, header: ptr32, size: int) -> int:
     if car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V] == 0 or (car[image.V_STRATEGY] and not _plant_is_sound(car)):
         return 0
     positions = car[image.V_BRAKING_NOTCHES] + 1 + car[image.V_TRACTION_NOTCHES]
-    return (
-        positions
-        if words == image.V_LADDER + scales.SPEED_POINTS * (positions + 2 * car[image.V_TRACTION_NOTCHES])
-        else 0
-    )
+    rows = positions + 2 * car[image.V_TRACTION_NOTCHES]
+    if words != image.V_LADDER + scales.SPEED_POINTS * rows:
+        return 0
+    for row in range(rows):
+        read_into(file, header[image.H_VEHICLE_AT] + 4 * (image.V_LADDER + scales.SPEED_POINTS * row), car)
+        if not _row_is_sound(car):
+            return 0
+    return positions
+
+
+@micropython.viper
+def _row_is_sound(row: ptr32) -> int:
+    """A current beyond the full scale would not be a small integer."""
+    for point in range(scales.SPEED_POINTS):
+        current_q14 = row[point] >> 16
+        if current_q14 < -scales.FULL_SCALE or current_q14 >= scales.FULL_SCALE:
+            return 0
+    return 1
 
 
 def _plant_is_sound(car: ptr32) -> bool:
@@ -112,6 +131,9 @@ def _plant_is_sound(car: ptr32) -> bool:
         not 2 <= points <= image.MAX_FUEL_POINTS
         or car[image.V_RESERVE_CWH] * car[image.V_WINDOW_CWH] == 0
         or car[image.V_FUEL] != 0
+        or car[image.V_INITIAL_CWH] > car[image.V_CAPACITY_CWH]
+        or car[image.V_RESERVE_CWH] > car[image.V_WINDOW_CWH]
+        or car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH] > car[image.V_CAPACITY_CWH] + 1  # Each is rounded.
     ):
         return False
     powers = range(image.V_FUEL, image.V_FUEL + 2 * points - 2, 2)
@@ -166,6 +188,7 @@ def _leg_header_is_sound(leg: ptr32) -> bool:
     return (
         0 <= leg[image.L_SCHEDULED] < leg[image.L_PROFILES] <= image.MAX_PROFILES
         and leg[image.L_PROFILES] >= 2
+        and 0 <= leg[image.L_CHARGING] <= 3
         and 0 <= leg[image.L_DEPARTURE_MS] <= leg[image.L_ARRIVAL_MS] <= image.MAX_TIME_MS
         and 0 <= leg[image.L_STOP_CURVE_MM] < leg[image.L_LENGTH_MM] <= image.MAX_LEG_MM
     )
@@ -188,6 +211,7 @@ def _curve_is_sound(file: BinaryIO, offset: int, words: int, length_mm: int, ent
 @micropython.viper
 def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> int:
     before_mm = -16
+    most_q8 = image.MAX_NOTCHES * image.NOTCH_ONE if entry >= image.L_PROFILES_AT else 0  # Limits are read unmasked.
     for number in range(count):
         position_mm = knots[number * image.KNOT_WORDS + image.K_POSITION_MM]
         value = knots[number * image.KNOT_WORDS + image.K_VALUE]
@@ -200,7 +224,7 @@ def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> in
         elif entry == image.L_RULES_AT:
             if value >> 28:
                 return 0
-        elif value & 0xFFFF > scales.MAX_SPEED_MM_S or abs(value >> 16) > image.MAX_NOTCHES * image.NOTCH_ONE:
+        elif value & 0xFFFF > scales.MAX_SPEED_MM_S or abs(value >> 16) > most_q8:
             return 0
         before_mm = position_mm
     return 1
