@@ -27,7 +27,10 @@ def step_odometry(s: ptr32) -> None:
         s[state.STEP_UM] = s[messages.SPEED_MM_S] * scales.TICK_MS
     _track(s)
     _doubt(s)
-    s[state.STANDING] = 1 if s[state.QUIET_TICKS] >= scales.STANDSTILL_TICKS and s[state.SLIP_TICKS] == 0 else 0
+    rest_ticks = scales.STANDSTILL_TICKS
+    if s[messages.ADVICE] < 0 and s[state.NOMINAL_PITCH_NM] > 1000000 * scales.COARSE_PITCH_MM:
+        rest_ticks = scales.COARSE_REST_TICKS
+    s[state.STANDING] = 1 if s[state.QUIET_TICKS] >= rest_ticks and s[state.SLIP_TICKS] == 0 else 0
 
 
 @micropython.viper

@@ -16,13 +16,15 @@ class Odometry:
         self.quiet_ticks = scales.STANDSTILL_TICKS
         self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
         self.speed_m_s = self.step_m = self.counted_m = 0.0
-        self.jumped = False
+        self.jumped = self.braking_advised = False
         self.lowest_m_s = self.highest_m_s = 0.0
         self.slip_ticks = 0
 
     @property
     def standing(self) -> bool:
-        return self.quiet_ticks >= scales.STANDSTILL_TICKS and not self.slip_ticks
+        may_creep = self.braking_advised and self.nominal_pitch_m > scales.COARSE_PITCH_MM / 1000
+        rest_ticks = scales.COARSE_REST_TICKS if may_creep else scales.STANDSTILL_TICKS
+        return self.quiet_ticks >= rest_ticks and not self.slip_ticks
 
     def step(self, count: int, expected_m_s2: float, least_m_s2: float, most_m_s2: float) -> None:
         """The accelerations are what the handle should give, and the bounds of what any notch could."""

@@ -45,6 +45,7 @@ class ReferenceUnit:
         journey = self.journey
         clock_s = self.ticks * TICK_S
         self.ticks += 1
+        self.odometry.braking_advised = self.adviser.advice.notch < 0
         self.odometry.step(inputs.pulses, *self.bounds_m_s2)
         journey.advance()
         power_w = self._observe(inputs)
