@@ -55,3 +55,19 @@ def test_reach_ceiling_and_roll_are_the_references(vehicle, driver):
         envelope.roll(s, k.car, k.leg, notch, 1000, 3)
         (at_mm, speed_mm_s), end = read(s, "OUTLOOK_MM", "OUTLOOK_MM_S"), outlook.roll(now, notch, 3, 3)
         assert abs(at_mm - 1000 * end.position_m) < 8 and abs(speed_mm_s - 1000 * end.speed_m_s) < 4
+
+
+@pytest.mark.parametrize(("gain_q24", "laden_m_s2"), [(1 << 23, 0.25), (0, 0.016)])
+def test_a_laden_vehicle_needs_longer_to_stop_and_the_brake_never_counts_as_nothing(gain_q24, laden_m_s2):
+    k = kernel("block")
+    car = k.car[:]
+    car[image.V_RESERVE_Q14] = 4096
+    longer_mm = envelope.longer_braking(k.state(SPEED_MM_S=6000, GAIN_Q24=gain_q24), car)
+    assert longer_mm == pytest.approx(18_000 / laden_m_s2 - 18_000 / 0.375, abs=1)
+
+
+def test_the_outlook_never_passes_the_speed_whose_square_still_fits():
+    k = kernel("block")
+    s = k.state(OUTLOOK_MM_S=63_990, DRAG_Q9=-128 * 600)
+    envelope.roll(s, k.car, k.leg, 0, 1000, 1)
+    assert read(s, "OUTLOOK_MM_S") == (64_000,)
