@@ -1,8 +1,10 @@
 """The optimal law against a general solver, and how planning and building grow with a line.
 
-python tests/benchmarks/planner_speed.py [baseline] [growth]
+python tests/benchmarks/planner_speed.py [baseline] [untuned] [growth]
 
-The baseline needs the `bench` extra and the public data. Times are CPU time in one thread. Exits with 1 on a miss.
+The baseline is IPOPT with options chosen for this problem, and `untuned` is IPOPT with its defaults. Both need the
+`bench` extra and the public data. Times are CPU time in one thread, and for the solvers the best of three.
+Exits with 1 on a miss.
 """
 
 import os
@@ -31,6 +33,8 @@ from notchwise.planning.reach import flat_out
 from notchwise.tables.build import build_tables
 
 SUPPLEMENTS = (0.05, 0.1, 0.2)
+TUNED = {"tol": 1e-4, "mu_strategy": "adaptive"}
+"""IPOPT stops about as close to the optimum as our solver does, and chooses its barrier in the same way."""
 LEAST_SPEED_UP = 10
 MOST_GROWTH = 15
 """For ten times the work. The rest is for noise and for thinning curves, which takes n log n."""
@@ -42,7 +46,12 @@ def timed(work, *arguments, **options):
     return result, time.process_time() - start_s
 
 
-def transcribe(course, time_s):
+def best_timed(work, *arguments):
+    """Other programs on the machine only ever add to a time."""
+    return min((timed(work, *arguments) for _ in range(3)), key=lambda run: run[1])
+
+
+def transcribe(course, time_s, options):
     """The leg as a nonlinear program on the course's own nodes, and a function that solves it for the energy in kWh.
 
     The unknowns are the squared speed at each inner node, and traction, electric and friction braking on each
@@ -57,14 +66,14 @@ def transcribe(course, time_s):
     traction, electric, friction = (casadi.SX.sym(name, count) for name in ("traction", "electric", "friction"))
     squared, speed = casadi.vertcat(0, top * inner, 0), casadi.vertcat(0, casadi.sqrt(top * inner), 0)
     mean = (speed[:-1] + speed[1:]) / 2
-    acceleration = (squared[1:] - squared[:-1]) / (2 * steps_m)
-    force = acceleration + davis.force_n(mean) / inertia_kg + course.track_m_s2
+    acceleration = (squared[1:] - squared[:-1]) / casadi.DM(2 * steps_m)
+    force = acceleration + davis.force_n(mean) / inertia_kg + casadi.DM(course.track_m_s2)
     rows = [
         (force - traction + electric + friction, 0, 0),
         (acceleration, -brakes.max_deceleration_m_s2, vehicle.max_acceleration_m_s2),
         (traction * mean * inertia_kg / drive.effort.max_power_w, -np.inf, 1),
         (electric * mean * inertia_kg / brakes.electric.max_power_w, -np.inf, 1),
-        (casadi.sum1(steps_m / mean), time_s, time_s),
+        (casadi.sum1(casadi.DM(steps_m) / mean), time_s, time_s),
     ]
     energy_j = inertia_kg * casadi.dot(steps_m, traction / drive.efficiency - electric * brakes.regeneration_efficiency)
     solver = casadi.nlpsol(
@@ -75,12 +84,11 @@ def transcribe(course, time_s):
             "f": energy_j / KWH,
             "g": casadi.vertcat(*(row for row, _, _ in rows)),
         },
-        # It stops about as close to the optimum as our solver does, and chooses its barrier in the same way.
-        {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-4, "mu_strategy": "adaptive"}},
+        {"print_time": False, "ipopt": {"print_level": 0, "sb": "yes", **options}},
     )
     most = [effort.curve_n.ys[0] / inertia_kg for effort in (drive.effort, brakes.electric, brakes.friction)]
     guess = cruise(course, time_s) ** 2 / top
-    needed = np.ravel(casadi.Function("force", [inner], [force])(guess[1:-1]))
+    needed = casadi.Function("force", [inner], [force])(guess[1:-1]).full().ravel()
     shares = [needed.clip(0, most[0]), (-needed).clip(0, most[1]), (-needed - most[1]).clip(0, most[2])]
     arguments = {
         "x0": np.concatenate([guess[1:-1], *shares]),
@@ -105,28 +113,34 @@ def cruise(course, time_s):
     return np.minimum(fastest, cap_m_s)
 
 
-def from_nothing(vehicle, route, leg, time_s):
-    """A new course is in no cache, and the vehicle's tables are made again too."""
-    ladder_of.cache_clear()
-    power_pieces.cache_clear()
+def new_leg(vehicle, route, leg, time_s):
+    """A new course is in no cache, so this counts its flat-out run too."""
     return optimal(course_of(vehicle, route, leg), time_s).profile.energy_j / KWH
 
 
-def baseline():
+def from_nothing(vehicle, route, leg, time_s):
+    """Also makes the vehicle's tables, which a plan makes once for all its legs."""
+    ladder_of.cache_clear()
+    power_pieces.cache_clear()
+    return new_leg(vehicle, route, leg, time_s)
+
+
+def baseline(options):
     vehicle, route = load_vehicle(VIRM6), load_route(track("CN_Songjiazhuang_Yizhuang"))
     print("| leg | time, s | ours, kWh | IPOPT, kWh | ours, ms | solve, ms | construction, ms | iterations |")
     print("| --- " * 8 + "|")
-    rows = []
+    rows, later_ms = [], 0.0
     for leg in range(1, route.leg_count + 1):
         course = course_of(vehicle, route, leg)
         for supplement in SUPPLEMENTS:
             time_s = flat_out(course).time_s * (1 + supplement)
             if not rows:  # Neither side pays for loading its libraries.
-                transcribe(course, time_s)()
+                transcribe(course, time_s, options)()
                 from_nothing(vehicle, route, leg, time_s)
-            solve, construction_s = timed(transcribe, course, time_s)
-            (theirs_kwh, iterations), solve_s = timed(solve)
-            ours_kwh, ours_s = timed(from_nothing, vehicle, route, leg, time_s)
+            solve, construction_s = timed(transcribe, course, time_s, options)
+            (theirs_kwh, iterations), solve_s = best_timed(solve)
+            ours_kwh, ours_s = best_timed(from_nothing, vehicle, route, leg, time_s)
+            later_ms += 1000 * best_timed(new_leg, vehicle, route, leg, time_s)[1]
             rows.append((ours_kwh, theirs_kwh, 1000 * ours_s, 1000 * solve_s, 1000 * construction_s, iterations))
             print(f"| {leg} | {time_s:.1f} | " + "{:.3f} | {:.3f} | {:.1f} | {:.0f} | {:.0f} | {} |".format(*rows[-1]))
     ours_kwh, theirs_kwh, ours_ms, solve_ms, construction_ms, _ = np.transpose(rows)
@@ -134,6 +148,7 @@ def baseline():
     print(f"\nA profile takes {ours_ms.mean():.1f} ms. IPOPT takes {solve_ms.mean():.0f} ms to solve,", end=" ")
     print(f"after {construction_ms.mean():.0f} ms of construction.")
     print(f"That is {speed_up:.1f} times faster than the solve alone ({(solve_ms / ours_ms).min():.1f} at least).")
+    print(f"With the vehicle's tables kept: {later_ms / len(rows):.1f} ms, {solve_ms.sum() / later_ms:.1f} times.")
     print(f"Energies differ by at most {apart_kwh.max():.4f} kWh and {(apart_kwh / np.abs(theirs_kwh)).max():.3%}.\n")
     return speed_up >= LEAST_SPEED_UP and bool(np.all(apart_kwh <= 0.005 * np.abs(theirs_kwh) + 0.1))
 
@@ -165,18 +180,18 @@ def growth():
     build_tables([plan(vehicle, made_up_line(1, 3000))])
     print("| line | planning, s | planning, MB | building, s | building, MB |\n" + "| --- " * 5 + "|")
     rows = []
-    for legs, leg_m in ((3, 3000), (30, 3000), (3, 30_000)):
+    for legs, leg_m in ((1, 3000), (10, 3000), (1, 30_000)):
         planned, planning = cost(plan, vehicle, made_up_line(legs, leg_m))
         rows.append(np.array([*planning, *cost(build_tables, [planned], workers=0)[1]]))
         cells = (f"{value:.3f} (× {ratio:.1f})" for value, ratio in zip(rows[-1], rows[-1] / rows[0], strict=True))
-        print(f"| {legs} legs of {leg_m / 1000:g} km | " + " | ".join(cells) + " |", flush=True)
+        print(f"| {legs} × {leg_m / 1000:g} km | " + " | ".join(cells) + " |", flush=True)
     return bool(np.max(rows / rows[0]) <= MOST_GROWTH)
 
 
 def main():
-    parts = {"baseline": baseline, "growth": growth}
+    parts = {"baseline": lambda: baseline(TUNED), "untuned": lambda: baseline({}), "growth": growth}
     chosen = sys.argv[1:] or list(parts)
-    if set(chosen) - set(parts) or ("baseline" in chosen and not DATA.is_dir()):
+    if set(chosen) - set(parts) or (chosen != ["growth"] and not DATA.is_dir()):
         sys.exit(__doc__)
     missed = [name for name in chosen if not parts[name]()]
     sys.exit(f"missed: {', '.join(missed)}" if missed else 0)

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from dataclasses import astuple
 
 import numpy as np
 
@@ -48,14 +47,15 @@ def track_load(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
     for share, behind_m in _masses(vehicle):
         slope = mean(route.gradients, behind_m) + vehicle.curve_constant_m * mean(route.curvatures_1_m, behind_m)
         load[0] += share * vehicle.mass_kg * vehicle.gravity_m_s2 * slope
-    jointed, welded = (
-        _in_weather(each, route) for each in (vehicle.resistance, vehicle.welded_resistance or vehicle.resistance)
-    )
-    load += (jointed - astuple(vehicle.resistance))[:, None] + np.outer(welded - jointed, mean(route.welded))
+    jointed = _in_weather(vehicle.resistance, route)
+    load += (jointed - _coefficients(vehicle.resistance))[:, None]
+    if vehicle.welded_resistance:
+        load += np.outer(_in_weather(vehicle.welded_resistance, route) - jointed, mean(route.welded))
     tunnels = _stretch(route.tunnels_m2, positions_m[0], positions_m[-1])
-    sections_m2 = np.asarray(tunnels.values)
-    drag = vehicle.tunnel_drag(sections_m2) * (sections_m2 > 0)
-    load[2] += mean(Steps(tunnels.positions_m, tuple(drag)))
+    if any(tunnels.values):
+        sections_m2 = np.asarray(tunnels.values)
+        drag = vehicle.tunnel_drag(sections_m2) * (sections_m2 > 0)
+        load[2] += mean(Steps(tunnels.positions_m, tuple(drag)))
     return load
 
 
@@ -68,7 +68,12 @@ def _stretch(steps: Steps, start_m: float, end_m: float) -> Steps:
 
 def _in_weather(resistance: Resistance, route: Route) -> Array:
     weather = route.weather
-    return np.array(astuple(resistance.in_wind(weather.head_wind_m_s) * (weather.cold_factor * weather.wind_factor)))
+    in_wind = resistance.in_wind(weather.head_wind_m_s) if weather.head_wind_m_s else resistance
+    return _coefficients(in_wind) * (weather.cold_factor * weather.wind_factor)
+
+
+def _coefficients(resistance: Resistance) -> Array:
+    return np.array([resistance.constant_n, resistance.linear_n_s_m, resistance.quadratic_n_s2_m2])
 
 
 def _masses(vehicle: Vehicle) -> list[tuple[float, float]]:

@@ -77,13 +77,18 @@ class _Solver:
         self.ceiling = course.limits_m_s[1:] ** 2
         self.floor = np.minimum(SLOWEST * course.length_m / time_s, fastest[1:] / 4) ** 2
         self.floor[-1] = -1.0  # The last node is fixed at rest, and needs no bound.
+        # A steep climb may slow the vehicle under full power by more than its brakes are allowed to.
+        slowing_m_s2 = -flat_out(course).accelerations_m_s2
+        most_m_s2 = course.max_deceleration_m_s2
+        slowing_m_s2 = np.where(slowing_m_s2 > 1.001 * most_m_s2, 1.05 * slowing_m_s2, most_m_s2)
         self.rate_bounds = [
             (sign, bound)
-            for sign, bound in ((-1.0, course.max_acceleration_m_s2), (1.0, course.max_deceleration_m_s2))
-            if np.isfinite(bound)
+            for sign, bound in ((-1.0, course.max_acceleration_m_s2), (1.0, slowing_m_s2))
+            if np.isfinite(bound).all()
         ]
         shape = (self.pieces + 4 + len(self.rate_bounds), len(course.steps_m))
-        self.values, self.near, self.far = np.zeros(shape), np.zeros(shape), np.zeros(shape)
+        self.values, self.by_ends = np.zeros(shape), np.zeros((2, *shape))
+        self.near, self.far = self.by_ends
         for row, (sign, _) in enumerate(self.rate_bounds, self.pieces + 4):
             self.near[row], self.far[row] = -sign * self.per_step, sign * self.per_step
         self.far[self.pieces + 2], self.far[self.pieces + 3] = -self.speed_scale, self.speed_scale
@@ -98,16 +103,16 @@ class _Solver:
         self.cost = room_m_s2 - self.values[:pieces].min(axis=0)
         self.values[:pieces] += self.cost
         slack = np.maximum(self.values, room_m_s2)
-        dual = steps_m * room_m_s2 / pieces / slack
+        pair = np.array([slack, steps_m * room_m_s2 / pieces / slack])
         self.price = typical_price = scale_m_s2 * self.course.length_m / self.time_s
         enough = GAP * scale_m_s2 * self.course.length_m
         for iteration in range(MAX_ITERATIONS):
-            gap = float(np.vdot(slack, dual))
+            gap = float(np.vdot(pair[0], pair[1]))
             if gap < enough and self.values.min() > -FEASIBLE_M_S2 and abs(self.late_s) < 1e-6 * self.time_s:
                 profile = Profile(self.course, np.minimum(np.sqrt(self.squared), self.course.limits_m_s))
                 return Optimum(profile, max(self.price, 0.0) * self.course.vehicle.inertia_kg)
             # Where losses make the problem concave, growing damping brings it to rest.
-            self._step(slack, dual, gap, enough, 1e-4 * typical_price * 1.2 ** (iteration - 20))
+            self._step(pair, gap, enough, 1e-4 * typical_price * 1.2 ** (iteration - 20))
             self._linearise()
         raise InfeasibleError(
             f"{self.course.name}: the search for the optimum in {self.time_s:.1f} s did not settle; "
@@ -120,7 +125,7 @@ class _Solver:
         values, near, far = self.values, self.near, self.far
         speed = np.sqrt(squared)
         mean = (speed[:-1] + speed[1:]) / 2
-        by_node = np.zeros_like(speed)  # d(mean speed) / d(squared speed); the ends are fixed.
+        by_node = np.zeros(len(speed))  # d(mean speed) / d(squared speed); the ends are fixed.
         by_node[1:-1] = 0.25 / speed[1:-1]
         rows = course.ladder.rows_at(self.tables, mean)
         level, slope = rows[: len(rows) // 2], rows[len(rows) // 2 :]
@@ -128,18 +133,17 @@ class _Solver:
         force = acceleration + course.load_m_s2(mean) + level[0]
 
         per_speed = 1 / mean
-        per_force = level[3 + pieces :] * per_speed
-        energy = level[3 : 3 + pieces] * per_speed + per_force * force
         by_speed, by_force = np.empty((pieces + 2, len(mean))), np.empty((pieces + 2, len(mean)))
-        values[:pieces] = self.cost - energy
-        by_speed[:pieces] = (energy - slope[3 : 3 + pieces] - slope[3 + pieces :] * force) * per_speed
-        by_force[:pieces] = -per_force
+        energy = (level[3 : 3 + pieces] + level[3 + pieces :] * force) * per_speed
+        np.subtract(self.cost, energy, out=values[:pieces])
+        np.multiply(energy - slope[3 : 3 + pieces] - slope[3 + pieces :] * force, per_speed, out=by_speed[:pieces])
+        np.multiply(level[3 + pieces :], -per_speed, out=by_force[:pieces])
         values[pieces], by_speed[pieces], by_force[pieces] = level[1] - force, slope[1], -1.0
         values[pieces + 1], by_speed[pieces + 1], by_force[pieces + 1] = level[2] + force, slope[2], 1.0
         by_speed += by_force * (slope[0] + course.drag[0] + 2 * course.drag[1] * mean)
         by_force *= self.per_step
-        near[: pieces + 2] = by_speed * by_node[:-1] - by_force
-        far[: pieces + 2] = by_speed * by_node[1:] + by_force
+        np.subtract(by_speed * by_node[:-1], by_force, out=near[: pieces + 2])
+        np.add(by_speed * by_node[1:], by_force, out=far[: pieces + 2])
         values[pieces + 2] = (self.ceiling - squared[1:]) * self.speed_scale
         values[pieces + 3] = (squared[1:] - self.floor) * self.speed_scale
         for row, (sign, bound) in enumerate(self.rate_bounds, pieces + 4):
@@ -156,67 +160,66 @@ class _Solver:
     def _curvature(self, dual: Array, damping: float) -> tuple[Array, Array]:
         """The second derivatives that matter: those of the time, at its price and that of the losses it carries."""
         first, second, inner = self.time_derivatives
-        price = abs(self.price) + _columns(dual[: self.pieces], self.loss) / self.course.steps_m + damping
+        price = abs(self.price) + (dual[: self.pieces] * self.loss).sum(axis=0) / self.course.steps_m + damping
         first, second = first * price, second * price
         diagonal = (second[:-1] + second[1:]) * inner**2 + (first[:-1] + first[1:]) * inner / (2 * self.squared[1:-1])
         return diagonal, second[1:-1] * inner[:-1] * inner[1:]
 
-    def _step(self, slack: Array, dual: Array, gap: float, enough: float, damping: float) -> None:
-        pieces, steps_m = self.pieces, self.course.steps_m
+    def _step(self, pair: Array, gap: float, enough: float, damping: float) -> None:
+        """`pair` is the slacks and their duals. On arrays this small a call of numpy costs more than its work."""
+        pieces, steps_m, slack, dual = self.pieces, self.course.steps_m, pair[0], pair[1]
         weight = dual / slack
         residual = self.values - slack
         # The costs are eliminated: each follows the weighted mean of its rows.
         per_weight = 1 / weight[:pieces].sum(axis=0)
-        mean_near = (weight[:pieces] * self.near[:pieces]).sum(axis=0) * per_weight
-        mean_far = (weight[:pieces] * self.far[:pieces]).sum(axis=0) * per_weight
-        near, far = self.near.copy(), self.far.copy()
-        near[:pieces] -= mean_near
-        far[:pieces] -= mean_far
-        weighted_near = weight * near
+        means = np.einsum("ij,eij->ej", weight[:pieces], self.by_ends[:, :pieces]) * per_weight
+        by_ends = self.by_ends.copy()
+        by_ends[:, :pieces] -= means[:, None]
+        near, far = by_ends[0], by_ends[1]
+        blocks = np.einsum("eij,fij->efj", weight * by_ends, by_ends)
         diagonal, beside = self._curvature(dual, damping)
-        diagonal += _columns(weighted_near, near)[1:] + _columns(weight * far, far)[:-1]
-        beside += _columns(weighted_near, far)[1:-1]
+        diagonal += blocks[0, 0, 1:] + blocks[1, 1, :-1]
+        beside += blocks[0, 1, 1:-1]
         diagonal, beside, _ = dpttrf(diagonal * (1 + 1e-14), beside)
         along_time = dpttrs(diagonal, beside, self.time_gradient)[0]
         time_stiffness = self.time_gradient @ along_time
-        pull = (steps_m * mean_near)[1:] + (steps_m * mean_far)[:-1] - TIE_BREAK_1_M * steps_m[1:]
+        pull = _at_nodes(steps_m * means) - TIE_BREAK_1_M * steps_m[1:]
         unmet = weight * residual
+        move, pair_move = np.zeros(len(self.squared)), np.empty(pair.shape)
+        slack_move, dual_move = pair_move[0], pair_move[1]
 
-        def direction(aim: Array) -> tuple[Array, Array, Array, Array, float]:
-            move = np.zeros_like(self.squared)
-            free = dpttrs(diagonal, beside, pull + _columns(aim, near)[1:] + _columns(aim, far)[:-1])[0]
+        def direction(aim: Array) -> tuple[Array, float, float, float]:
+            """Fills the moves. Gives the costs' lift, the price, and the shares that keep slacks and duals positive."""
+            free = dpttrs(diagonal, beside, pull + _at_nodes(np.einsum("ij,eij->ej", aim, by_ends)))[0]
             price = float((self.time_gradient @ free + self.late_s) / time_stiffness)
             move[1:-1] = free - price * along_time
             lift = (aim[:pieces].sum(axis=0) - steps_m) * per_weight
             change = near * move[:-1] + far * move[1:]
             change[:pieces] += lift
-            cost_move = lift - mean_near * move[:-1] - mean_far * move[1:]
-            return move, cost_move, change + residual, aim - weight * change - dual, price
+            np.add(change, residual, out=slack_move)
+            np.subtract(aim - weight * change, dual, out=dual_move)
+            slack_fall, dual_fall = (pair_move / pair).min(axis=(1, 2)).tolist()
+            return lift, price, 1 / max(-slack_fall, 1.0), 1 / max(-dual_fall, 1.0)
 
-        _, _, slack_move, dual_move, _ = direction(-unmet)
-        primal_share, dual_share = _share(slack, slack_move), _share(dual, dual_move)
+        _, _, primal_share, dual_share = direction(-unmet)
         hoped = float(np.vdot(slack + primal_share * slack_move, dual + dual_share * dual_move))
         centre = max((hoped / gap) ** 2 * gap, enough / 3) / slack.size
         second_order = slack_move * dual_move * (primal_share * dual_share)
-        move, cost_move, slack_move, dual_move, price = direction((centre - second_order) / slack - unmet)
+        lift, price, primal_share, dual_share = direction((centre - second_order) / slack - unmet)
         # The time is far from linear, so no speed may change by more than about half in one step.
         relative = move[1:-1] / self.squared[1:-1]
         trusted = 1 / max(-relative.min() / 0.7, 1.0)
-        primal_share, dual_share = min(0.995 * _share(slack, slack_move), trusted), 0.995 * _share(dual, dual_move)
+        primal_share, dual_share = min(0.995 * primal_share, trusted), 0.995 * dual_share
         self.squared += primal_share * move
-        self.cost += primal_share * cost_move
+        self.cost += primal_share * (lift - means[0] * move[:-1] - means[1] * move[1:])
         slack += primal_share * slack_move
         dual += dual_share * dual_move
         self.price += dual_share * (price - self.price)
 
 
-def _columns(a: Array, b: Array) -> Array:
-    return np.asarray(np.einsum("ij,ij->j", a, b))
-
-
-def _share(value: Array, move: Array) -> float:
-    """How much of a move keeps every value positive."""
-    return 1 / max(-float((move / value).min()), 1.0)
+def _at_nodes(at_ends: Array) -> Array:
+    """For each inner node, the sum of what the intervals on its two sides have at that end."""
+    return np.asarray(at_ends[0, 1:] + at_ends[1, :-1])
 
 
 def _first_guess(course: Course, time_s: float) -> Array:

@@ -5,7 +5,6 @@ hull of the notches' points.
 """
 
 from functools import lru_cache
-from itertools import combinations
 
 import numpy as np
 
@@ -41,7 +40,10 @@ def line_power_w(vehicle: Vehicle, ladder: Ladder, force_n: Array, speeds_m_s: A
 
 def _lower_hull(force_n: Array, power_w: Array) -> Array:
     hull = power_w.copy()
-    for low, middle, high in combinations(range(len(force_n)), 3):
-        share = (force_n[middle] - force_n[low]) / (force_n[high] - force_n[low])
-        hull[middle] = np.minimum(hull[middle], power_w[low] + share * (power_w[high] - power_w[low]))
+    for low in range(len(force_n) - 2):
+        more_n = force_n[low + 1 :] - force_n[low]
+        slopes = (power_w[low + 1 :] - power_w[low]) / more_n
+        for row in range(len(slopes) - 2, -1, -1):  # The flattest chord to a higher notch.
+            np.minimum(slopes[row], slopes[row + 1], out=slopes[row])
+        np.minimum(hull[low + 1 : -1], power_w[low] + slopes[:-1] * more_n[:-1], out=hull[low + 1 : -1])
     return hull

@@ -23,20 +23,23 @@ def stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, hi
     The force acts at the interval's mean speed, which is found by iteration. Plain floats are faster than numpy here.
     """
     table, per_step = force_m_s2.tolist(), 0.5 / course.ladder.speed_step_m_s
-    last = len(table) - 1.000001
+    last, tries, sqrt = len(table) - 1.000001, range(30), math.sqrt
     steps, track = (2 * course.steps_m).tolist(), (track_sign * course.track_m_s2).tolist()
     linear, quadratic = (track_sign * course.drag / [[2], [4]]).tolist()
 
     def step(interval: int, speed: float) -> float:
         other = speed
-        for _ in range(30):
-            place = min((speed + other) * per_step, last)
+        for _ in tries:
+            both = speed + other
+            place = both * per_step
+            if place > last:
+                place = last
             index = int(place)
             gain = table[index] + (table[index + 1] - table[index]) * (place - index) + track[interval]
-            gain += (linear[interval] + quadratic[interval] * (speed + other)) * (speed + other)
+            gain += (linear[interval] + quadratic[interval] * both) * both
             squared = speed * speed + steps[interval] * (low if gain < low else high if gain > high else gain)
-            before, other = other, math.sqrt(squared) if squared > 0 else 0.0
-            if abs(other - before) < 1e-5:
+            before, other = other, sqrt(squared) if squared > 0.0 else 0.0
+            if -1e-5 < other - before < 1e-5:
                 return other
         return min(other, before)
 
@@ -69,20 +72,34 @@ def braking_curve(course: Course, ceiling_m_s: Array) -> Array:
             reached = step(interval, speeds[interval + 1])
             if reached == 0:
                 raise InfeasibleError(f"{_gradient(course, interval)} outruns the brakes of {course.vehicle.name}")
-            speeds[interval] = min(speeds[interval], reached)
+            if reached < speeds[interval]:
+                speeds[interval] = reached
     return np.array(speeds)
 
 
 def drive_under(course: Course, ceiling_m_s: Array) -> Profile:
     """The fastest run from rest to rest that stays under a ceiling."""
-    step, speeds = _steppers(course)[0], braking_curve(course, ceiling_m_s).tolist()
-    speeds[0] = 0.0
+    allowed_m_s = braking_curve(course, ceiling_m_s)
+    allowed_m_s[0] = 0.0
+    step, speeds, easy = _steppers(course)[0], allowed_m_s.tolist(), _well_within_reach(course, allowed_m_s).tolist()
+    behind = False
     for interval in range(len(speeds) - 2):
+        if easy[interval] and not behind:
+            continue
         reached = step(interval, speeds[interval])
         if reached == 0:
             raise InfeasibleError(f"{_gradient(course, interval)} stalls {course.vehicle.name} under full power")
-        speeds[interval + 1] = min(speeds[interval + 1], reached)
+        if behind := reached < speeds[interval + 1]:
+            speeds[interval + 1] = reached
     return Profile(course, np.array(speeds))
+
+
+def _well_within_reach(course: Course, speeds_m_s: Array) -> Array:
+    """The intervals on which the drive keeps up with these speeds with force to spare, and so needs no stepping."""
+    run = Profile(course, speeds_m_s)
+    mean_m_s = run.mean_speeds_m_s
+    pull = course.ladder.rows_at(course.traction_m_s2 - course.resistance_m_s2, mean_m_s) - course.load_m_s2(mean_m_s)
+    return np.asarray(run.accelerations_m_s2 + 1e-3 < np.minimum(pull, course.max_acceleration_m_s2))
 
 
 @lru_cache(maxsize=8)
