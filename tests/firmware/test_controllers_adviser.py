@@ -5,6 +5,7 @@ from support.controller_states import ADVICE_WORDS, decisions, lookups
 from support.controllers import LEG, Kernel, kernel, made_tables, read
 
 from firmware import adviser
+from firmware.dynamics import survey_ladder
 from notchwise.model.driver import HUMAN, IDEAL
 from shared import image
 from shared.scales import ENVELOPE, SLIPPING, STOPPING
@@ -144,3 +145,32 @@ def test_a_plan_at_or_beyond_full_traction_reads_the_policys_last_half_notch(bey
     policy = bytearray(STAY * len(k.policy))
     policy[end - 12 : end] = ONE_UP * 12
     assert adviser._wanted(k.state(OUTLOOK_MM=110_000, OUTLOOK_MM_S=10_000), k.car, k.leg, policy) == wanted
+
+
+@pytest.mark.parametrize(("above", "wanted"), [(0.5, 0), (0, 1), (-1, 1)])
+def test_a_plan_at_or_beyond_full_braking_reads_the_policys_first_half_notch(above, wanted):
+    car = kernel("block").car
+    neutral, top = car[image.V_BRAKING_NOTCHES], car[image.V_TRACTION_NOTCHES]
+    k, start = planning(above - neutral), neutral * (2 * (neutral + top) + 1) * 12
+    policy = bytearray(STAY * len(k.policy))
+    policy[start : start + 12] = ONE_UP * 12
+    assert adviser._wanted(k.state(OUTLOOK_MM=110_000, OUTLOOK_MM_S=10_000), k.car, k.leg, policy) == wanted
+
+
+@pytest.mark.parametrize(
+    ("pulling", "drag_q2", "speed_mm_s", "countdown_ticks"),
+    [
+        # Full traction adds 3 m/s during the notice and 0.15 m/s until the next look. The cutoff is 16.5 m/s.
+        (True, 0, 13_350, 0),
+        (True, 0, 13_351, 60),
+        # Coasting, a following wind adds 0.03 m/s during the notice. The envelope is 17 m/s.
+        (False, -40, 16_970, 0),
+        (False, -40, 16_971, 60),
+    ],
+)
+def test_notice_is_given_just_in_time_for_a_limit(pulling, drag_q2, speed_mm_s, countdown_ticks):
+    k = kernel("block")
+    s = k.state(OUTLOOK_MM_S=speed_mm_s, ADVICE=pulling * k.car[image.V_TRACTION_NOTCHES], DRAG_Q9=128 * drag_q2)
+    survey_ladder(s, k.car)
+    adviser._lower(s, k.car, k.leg, STAY * len(k.policy))
+    assert read(s, "COUNTDOWN_TICKS") == (countdown_ticks,)

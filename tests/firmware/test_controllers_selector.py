@@ -141,3 +141,13 @@ def test_the_charge_stays_between_nothing_and_the_capacity(before_cwh, stored_w,
     s = k.state(CHARGE_CWH=before_cwh)
     ledgers._move_charge(s, car, stored_w)
     assert read(s, "CHARGE_CWH") == (after_cwh,)
+
+
+def test_the_price_of_a_very_thirsty_diesel_is_capped():
+    """100 units at the highest price join 900 that were free."""
+    k, car = hybrid()
+    for point in range(car[image.V_FUEL_POINTS]):
+        car[image.V_FUEL + 2 * point + 1] = 20_000_000
+    s = k.state(CHARGE_CWH=2900, PRICE_Q12=0, FLAGS=scales.DIESEL_ON, STORAGE_W=-72_000)
+    ledgers.account(s, car, 50_000)
+    assert read(s, "PRICE_Q12") == pytest.approx((image.MAX_PRICE_Q12 / 10,), rel=1e-5)
