@@ -62,3 +62,10 @@ def test_with_a_coarse_wheel_and_weak_brakes_the_brake_is_held_until_rest(dwell_
     made, tables = built(vehicle, route, 0)
     assert trip_faults(made, tables) == {}
     assert board_faults(made, tables, 800)[0] == []
+
+
+def test_a_climb_may_slow_the_vehicle_more_than_its_brakes_do():
+    vehicle = random_vehicle(0, mass_t=60, top_kmh=60, pull_m_s2=0.2, brake_m_s2=0.17)
+    route = replace(level(1000), gradients=Steps((0.0, 500.0, 600.0), (0.0, 0.05, 0.0)))
+    leg = plan(vehicle, route, supplement_percent=10).legs[0]
+    assert leg.time_s == pytest.approx(1.1 * leg.min_time_s) and leg.profile.accelerations_m_s2.min() < -0.25

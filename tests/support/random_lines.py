@@ -188,7 +188,7 @@ def _check_physics(vehicle, route, leg):
     slack_n = 0.005 * vehicle.inertia_kg
     assert (forces_n <= _pull_n(vehicle, mean_m_s) + slack_n).all(), "more traction than there is"
     assert (-forces_n <= vehicle.brakes.force_n(mean_m_s) + slack_n).all(), "more braking than there is"
-    assert rates_m_s2.min() >= -vehicle.brakes.max_deceleration_m_s2 - 0.005
+    assert (rates_m_s2[forces_n < 0] >= -vehicle.brakes.max_deceleration_m_s2 - 0.005).all(), "braking too hard"
     assert leg.profile.energy_j >= forces_n @ steps_m - 1e-3 * np.abs(forces_n) @ steps_m, "energy from nothing"
 
 
