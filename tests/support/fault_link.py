@@ -93,14 +93,18 @@ def link_campaign(counts, seed, bad_frames, odd_requests):
     sent = good = 0
     while sent < bad_frames:
         yield
+        wholes, unended = [], b""
         for _ in range(min(1 + dice.below(5), bad_frames - sent)):
             yield
             how = dice.pick(DAMAGES + REPLAYS)
             if how in DAMAGES:
                 whole = framed(request(dice, sequence + 1))
                 wire = damaged(dice, whole, how)
-                if whole[1:-1] in wire.split(b"\0"):
-                    continue
+                wholes.append(whole[1:-1])
+                pieces = (unended + wire).split(b"\0")
+                if any(piece in wholes for piece in pieces):
+                    continue  # Unharmed, or the head of one copy and the tail of another, which is a good frame.
+                unended = pieces[-1]
                 assert line.exchange(wire) == [], how
             elif how == "reordered":
                 assert line.exchange(dice.pick(earlier)) == [], how
@@ -109,6 +113,7 @@ def link_campaign(counts, seed, bad_frames, odd_requests):
                     assert len(line.exchange(framed(struct.pack("<BH", messages.HELLO, dice.below(65536))))) == 1
                 assert line.exchange(last) == answer, how
             assert line.acted == [], how
+            unended = unended if how in DAMAGES else b""
             counts[how] = counts.get(how, 0) + 1
             sent += 1
         sequence += 1
