@@ -151,3 +151,10 @@ def test_the_price_of_a_very_thirsty_diesel_is_capped():
     s = k.state(CHARGE_CWH=2900, PRICE_Q12=0, FLAGS=scales.DIESEL_ON, STORAGE_W=-72_000)
     ledgers.account(s, car, 50_000)
     assert read(s, "PRICE_Q12") == pytest.approx((image.MAX_PRICE_Q12 / 10,), rel=1e-5)
+
+
+def test_a_charging_diesel_goes_past_its_best_point_for_a_larger_demand():
+    k, car = hybrid(BEST_W=600)
+    s = k.state()
+    selector._follow(s, car, 29 << 14, 0, 700)
+    assert read(s, "DIESEL_W") == (700,)
