@@ -146,7 +146,11 @@ class Selector:
         wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
         # Once stopped it must stay so for a while, which the storage has to be able to bridge.
         wanted = wanted or (
-            self.running and (now.leaving or held_j - self.reserve_j < demand_w * self.diesel.min_off_s)
+            self.running
+            and (
+                now.leaving
+                or held_j - self.reserve_j < min(demand_w, self.storage.max_discharge_w) * self.diesel.min_off_s
+            )
         )
         return wanted, max(self.best_w, demand_w) if level < rule.charge_below else demand_w * (
             level < rule.spare_below

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import subprocess
 import sys
 import time
@@ -67,6 +68,8 @@ def deploy(
         with served(Emulator()) as url:
             return deploy(url, board, image, progress)
     port = port or find_port()
+    if os.name != "nt" and "://" not in port and not Path(port).exists():
+        raise BoardError(f"there is no device {port}; leave --port out to look for a board on USB")
     progress("Checking the board", 0, STEPS)
     try:
         platform, version, mpy = json.loads(_mpremote(port, "exec", IDENTIFY).splitlines()[-1])
