@@ -23,6 +23,7 @@ TURN_S = const(4)
 RAISE_EVERY = const(4)  # Ticks. The others consider lowering the notch.
 ON_PLAN_Q8 = const(204)  # Not whole or half notches, where plans often lie exactly.
 TURN_Q8 = const(358)
+BRAKING_Q8 = const(153)
 LONG_AGO_TICKS = const(10000)
 
 
@@ -142,12 +143,20 @@ def _brake(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> None:
     if s[messages.FLAGS] & scales.ENVELOPE and answered and eased:
         letting_go = 1 if s[state.CEILING_Q2] >= min(rate_ahead(s, car, leg, 0), 0) else 0
     if letting_go or (s[state.AGE_TICKS] >= scales.HOLD_TICKS and not by_eye):
-        wanted = 0 if s[messages.FLAGS] & scales.STOPPING else min(_wanted(s, car, leg, policy), 0)
+        wanted = 0 if s[messages.FLAGS] & scales.STOPPING else _wanted_braking(s, car, leg, policy)
         notch = max(min(wanted, allowed), shown) if letting_go or wanted > shown else wanted
         if notch != shown:
             _announce(s, notch, 0, scales.ENVELOPE if letting_go or allowed < wanted else 0)
         elif letting_go:
             s[messages.FLAGS] &= ~scales.ENVELOPE
+
+
+@micropython.viper
+def _wanted_braking(s: ptr32, car: ptr32, leg: ptr32, policy: ptr8) -> int:
+    """Braking again would need notice, so it stays on while the plan brakes, unless that leaves it far too slow."""
+    notch = _wanted(s, car, leg, policy)
+    near_plan = s[state.PLANNED_Q8] < -BRAKING_Q8 and s[state.OUTLOOK_MM_S] * 8 > s[messages.TARGET_MM_S] * 7
+    return min(notch, -1 if near_plan and not car[image.V_SPREAD_MS] else 0)
 
 
 @micropython.viper

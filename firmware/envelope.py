@@ -79,6 +79,8 @@ def ceiling_of(s: ptr32, car: ptr32, leg: ptr32, curve: int, reach_mm: int) -> i
 def notch_under(s: ptr32, car: ptr32, leg: ptr32, ceiling_q2: int, reach_mm: int, highest: int, lowest: int) -> int:
     """The highest notch in a range whose acceleration is within a ceiling, or else the lowest."""
     track_q2 = track_at(leg, s[state.OUTLOOK_MM] + (reach_mm >> 1))
+    if lowest < 0:  # A limit may begin just where its curve does, so braking cannot count on the curve's drag.
+        track_q2 = min(track_q2, track_at(leg, s[state.OUTLOOK_MM]))
     while highest > lowest and rate_of(s, car, highest, s[state.OUTLOOK_MM_S], track_q2) > ceiling_q2:
         highest -= 1
     return highest

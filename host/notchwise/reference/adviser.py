@@ -131,12 +131,18 @@ class Adviser:
         letting_go = met and answered and (allowed == 0 or advice.notch < min(allowed, -1))
         # A driver who needs time judges the stop by eye, and changes of advice would only distract.
         if letting_go or (advice.age_ticks >= scales.HOLD_TICKS and not (advice.stopping and self.driver.spread_s)):
-            wanted = 0 if advice.stopping else min(self._wanted(outlook, law, near, handle)[0], 0)
+            wanted = 0 if advice.stopping else self._wanted_braking(outlook, law, near, handle)
             notch = max(min(wanted, allowed), advice.notch) if letting_go or wanted > advice.notch else wanted
             if notch != advice.notch:
                 advice.announce(notch, 0, letting_go or allowed < wanted)
             elif letting_go:
                 advice.guarding = False
+
+    def _wanted_braking(self, outlook: Outlook, law: SpeedLaw, near: Point, handle: int) -> int:
+        """Braking again would need notice, so it stays on while the plan brakes, unless that leaves it far too slow."""
+        notch, planned = self._wanted(outlook, law, near, handle)
+        near_plan = planned < -0.6 and near.speed_m_s > law.target_m_s * 7 / 8
+        return min(notch, -1 if near_plan and not self.driver.spread_s else 0)
 
     def _raise(self, outlook: Outlook, law: SpeedLaw, near: Point, handle: int) -> None:
         """More traction needs no notice."""

@@ -72,9 +72,9 @@ class Outlook:
 
     def notch_under(self, ceiling_m_s2: float, point: Point, reach_m: float, highest: int, lowest: int) -> int:
         """The highest notch in a range whose acceleration is within a ceiling, or else the lowest."""
-        middle_m_s2 = track_m_s2(self.leg, point.position_m + reach_m / 2)
-        while (
-            highest > lowest and self.dynamics.acceleration_m_s2(highest, point.speed_m_s, middle_m_s2) > ceiling_m_s2
-        ):
+        track = track_m_s2(self.leg, point.position_m + reach_m / 2)
+        if lowest < 0:  # A limit may begin just where its curve does, so braking cannot count on the curve's drag.
+            track = min(track, track_m_s2(self.leg, point.position_m))
+        while highest > lowest and self.dynamics.acceleration_m_s2(highest, point.speed_m_s, track) > ceiling_m_s2:
             highest -= 1
         return highest

@@ -42,7 +42,9 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
     (tmp_path / "wrong.nwt").write_bytes(with_crc(struct.pack(f"<{len(words) - 1}i", *words[:-1])))
     outcome = run("validate", "kt4su", "hop-300m", "--image", tmp_path / "wrong.nwt", "--json")
     assert outcome.code == 1 and not outcome.json["passed"]
-    assert 150 < outcome.json["first_diverging_tick"] < 500
+    tick = outcome.json["first_diverging_tick"]
+    reached_m = validate(planned("kt4su", "hop-300m")).trace["position_m"][tick]
+    assert 100 < reached_m < 280
 
 
 @pytest.mark.parametrize(
