@@ -31,7 +31,9 @@ def press(emulator, pin):
         emulator.run(0.12)
 
 
-def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins():
+def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins(monkeypatch):
+    # Over a socket the host waits by its own clock, and a busy machine slows the emulator without bound.
+    monkeypatch.setattr("notchwise.bench.target.deploy.RESTART_S", 600)
     emulator = Emulator({"tables0.nwt": image_for("kt4su", "hop-300m")})
     emulator.chip.adc.channel_values[:2] = [2048, 2048]
     with served(emulator) as url:
@@ -43,19 +45,20 @@ def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins():
     assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
     assert emulator.panel.is_on and emulator.panel.memory[:256] == banner("End")
 
-    # 0.5 m/s2 from rest, with 11 mm between rising edges, and a quarter of the converter's range above zero.
+    # The second notch: 0.4 m/s2 from rest, with 11 mm between rising edges, and a current to match.
     wheel, started_s = emulator.chip.gpio[WHEEL_PIN], emulator.clock_s
     emulator.every(
-        lambda: 0.0005, lambda: wheel.set_input_value(0.25 * (emulator.clock_s - started_s) ** 2 / 0.010996 % 1 < 0.5)
+        lambda: 0.0005, lambda: wheel.set_input_value(0.2 * (emulator.clock_s - started_s) ** 2 / 0.010996 % 1 < 0.5)
     )
-    emulator.chip.adc.channel_values[0] = 3072
-    emulator.run(2.8)
+    emulator.chip.adc.channel_values[0] = 2112
+    emulator.run(0.6)
     with connect(EmulatorPort(emulator)) as board:
+        emulator.run(1.4)
         report, moving_s = board.report(), emulator.clock_s - started_s
-        assert report[messages.SPEED_MM_S] == pytest.approx(500 * moving_s, abs=80)
-        assert report[messages.POSITION_MM] == pytest.approx(250 * moving_s**2, abs=120)
+        assert report[messages.SPEED_MM_S] == pytest.approx(400 * moving_s, abs=80)
+        assert report[messages.POSITION_MM] == pytest.approx(200 * moving_s**2, abs=120)
         assert report[messages.STATUS] == scales.OK and report[messages.ADVICE] > 0 and report[messages.DRAWN_CWH] > 0
-        assert board.inputs().traction == pytest.approx(3072 * 16, abs=100)
+        assert board.inputs().traction == pytest.approx(2112 * 16, abs=100)
 
 
 def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():

@@ -1,0 +1,43 @@
+"""Runs every command of the manual in a scratch folder, with the virtual board in the place of one on USB.
+
+The files that the pages leave to the reader are stood in for by samples.
+"""
+
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+
+from support.data import DATA, SAMPLES
+from support.manual import PAGES, commands_in
+
+STAND_INS = {"monday.nwl": SAMPLES / "log-v1.nwl", "city.zip": DATA / "gtfs" / "freiburg-2020.zip"}
+ON_USB = {"settings", "monitor", "upload", "pull"}
+
+
+def main():
+    failed = 0
+    with TemporaryDirectory() as folder:
+        for name, source in STAND_INS.items():
+            if source.exists():
+                shutil.copy(source, Path(folder) / name)
+        for line in dict.fromkeys(line for page in PAGES for line in commands_in(page)):
+            words = shlex.split(line, comments=True)[1:]
+            if words[0] in ("deploy", "demo") or "emulator" in words:
+                print(f"left to the emulator's tests and make demo: {line}")
+                continue
+            words += ["--port", "virtual"] if ON_USB & set(words[:2]) and "--port" not in words else []
+            done = subprocess.run(
+                [sys.executable, "-m", "notchwise", *words], cwd=folder, capture_output=True, text=True
+            )
+            failed += done.returncode != 0
+            print(f"exit {done.returncode}: {line}", done.stderr.strip()[-200:] if done.returncode else "", flush=True)
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main())

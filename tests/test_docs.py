@@ -1,0 +1,45 @@
+"""The manual's commands, examples and links. tests/benchmarks/doc_commands.py runs the commands for real."""
+
+import re
+import shlex
+
+import pytest
+from support.data import ROOT
+from support.manual import PAGES, commands_in
+from typer.main import get_command
+
+from notchwise import load_route, load_vehicle
+from notchwise.cli.app import app
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_commands_parse_and_links_lead_somewhere(page):
+    for line in commands_in(page):
+        command, words = get_command(app), shlex.split(line, comments=True)[1:]
+        while words and words[0] in getattr(command, "commands", {}):
+            command = command.commands[words.pop(0)]
+        assert not hasattr(command, "commands"), line
+        command.make_context("notchwise", words)
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / link).exists(), link
+
+
+def test_every_page_is_in_the_readme():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert not [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme]
+
+
+def test_the_example_files_and_the_python_example_work(tmp_path, capsys):
+    vehicle, route = re.findall(
+        r"```toml\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    (tmp_path / "vehicle.toml").write_text(vehicle)
+    (tmp_path / "route.toml").write_text(route)
+    assert (
+        load_vehicle(tmp_path / "vehicle.toml").mass_kg == 40_000 and load_route(tmp_path / "route.toml").leg_count == 1
+    )
+    exec(
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8"), re.DOTALL)[0],
+        {},
+    )
+    assert capsys.readouterr().out.split()[-1] == "True"
