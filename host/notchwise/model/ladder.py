@@ -101,8 +101,7 @@ def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:
     brakes, count = vehicle.brakes, vehicle.brakes.notches
     full_n = brakes.force_n(speeds_m_s)
     service_n = np.minimum(full_n, brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
-    # Friction stands in for the electric brake as it fades near rest.
-    electric_n = np.maximum.accumulate(brakes.electric.force_n(speeds_m_s)[::-1])[::-1]
+    electric_n = brakes.unfaded_electric_n(speeds_m_s)
     detent = round(count * electric_n[SPEED_POINTS // 2] / service_n[SPEED_POINTS // 2])
     steps = [service_n * n / count for n in range(1, count)]
     if brakes.regeneration_efficiency and 0 < detent < count:

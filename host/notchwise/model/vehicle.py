@@ -33,6 +33,10 @@ class Brakes:
     def force_n(self, speed_m_s: Array) -> Array:
         return self.electric.force_n(speed_m_s) + self.friction.force_n(speed_m_s)
 
+    def unfaded_electric_n(self, rising_m_s: Array) -> Array:
+        """The electric brake's force over rising speeds, with friction standing in for it as it fades near rest."""
+        return np.maximum.accumulate(self.electric.force_n(rising_m_s)[::-1])[::-1]
+
     def generated_w(self, force_n: Array, speed_m_s: Array) -> Array:
         """Electric power out of the motors, for the line or for the resistors."""
         efficiency = self.regeneration_efficiency or RHEOSTATIC_EFFICIENCY

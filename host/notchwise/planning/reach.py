@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from notchwise.errors import InfeasibleError
 from notchwise.model.units import PERMILLE, Array
@@ -15,6 +15,8 @@ from notchwise.planning.profile import Profile
 Stepper = Callable[[int, float], float]
 CREST_M_S = 0.3
 """A climb taken on momentum is left with at least this speed."""
+LEAST_SLOWING_M_S2 = 0.01
+"""On a descent that the electric brake cannot hold, a steady cruise adds friction until it slows by this much."""
 
 
 def stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, high: float) -> Stepper:
@@ -133,19 +135,59 @@ def follow(course: Course, wish_m_s: Array) -> Profile:
     return drive_under(course, np.minimum(np.maximum(wish_m_s, momentum_floor(course)), flat_out(course).speeds_m_s))
 
 
-def steady_cruise(course: Course, time_s: float) -> Profile:
-    """Full power up to one cruising speed, held by power or brake, and full braking: on time without coasting."""
-    fastest = flat_out(course)
+def cruise_at(course: Course, speed_m_s: float) -> Profile:
+    """Full power up to one speed, held by power or brake within the limits, and full braking."""
+    return follow(course, np.full_like(course.positions_m, speed_m_s))
+
+
+def cruise_under(course: Course, ceiling_m_s: Array, time_s: float) -> Profile:
+    """The run under a ceiling, cut off at the one cruising speed that takes the time. If none does, the fastest."""
+    fastest = follow(course, ceiling_m_s)
     if time_s <= fastest.time_s:
         return fastest
 
     def at(speed_m_s: float) -> Profile:
-        return follow(course, np.full_like(course.positions_m, speed_m_s))
+        return follow(course, np.minimum(ceiling_m_s, speed_m_s))
 
     slow_m_s = course.length_m / time_s
     while at(slow_m_s).time_s < time_s:
         slow_m_s /= 2
     return at(brentq(lambda speed: at(speed).time_s - time_s, slow_m_s, fastest.speeds_m_s.max() + 1, rtol=1e-7))
+
+
+def steady_cruise(course: Course, time_s: float) -> Profile:
+    """The least energy on time without coasting: full power up to one cruising speed, held by power or brake.
+
+    A vehicle that regenerates brakes electrically. It adds friction as far as the time needs, and beyond that only
+    if the lower cruising speed saves more than the friction wastes.
+    """
+    full_braking = cruise_under(course, course.limits_m_s, time_s)
+    if not course.vehicle.brakes.regeneration_efficiency:
+        return full_braking
+
+    def late_s(friction: float) -> float:
+        return follow(course, _blended_braking_curve(course, friction)).time_s - time_s
+
+    def cruise(friction: float) -> Profile:
+        return cruise_under(course, _blended_braking_curve(course, friction), time_s)
+
+    if late_s(1.0) >= 0:
+        return full_braking
+    needed = brentq(late_s, 0.0, 1.0, xtol=1e-9) if late_s(0.0) > 0 else 0.0
+    best = minimize_scalar(lambda x: cruise(x).energy_j, bounds=(needed, 1.0), options={"xatol": 0.02})
+    return min(cruise(needed), cruise(best.x), full_braking, key=lambda profile: profile.energy_j)
+
+
+def _blended_braking_curve(course: Course, friction: float) -> Array:
+    """The braking curve for the limits and the stop, with the electric brake and this share of the friction."""
+    electric_m_s2 = course.vehicle.brakes.unfaded_electric_n(course.ladder.speeds_m_s) / course.vehicle.inertia_kg
+    braking_m_s2 = course.braking_m_s2 - (1 - friction) * np.maximum(course.braking_m_s2 - electric_m_s2, 0)
+    step = stepper(course, braking_m_s2 + course.resistance_m_s2, 1, LEAST_SLOWING_M_S2, course.max_deceleration_m_s2)
+    speeds = [*course.limits_m_s[:-1].tolist(), 0.0]
+    for interval in range(len(speeds) - 2, -1, -1):
+        if speeds[interval] > speeds[interval + 1]:
+            speeds[interval] = min(speeds[interval], step(interval, speeds[interval + 1]))
+    return np.array(speeds)
 
 
 def _gradient(course: Course, interval: int) -> str:

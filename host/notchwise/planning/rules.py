@@ -10,7 +10,7 @@ from notchwise.errors import InputError
 from notchwise.model.units import KMH, PERCENT
 from notchwise.planning.course import Course
 from notchwise.planning.profile import Profile
-from notchwise.planning.reach import flat_out, follow, steady_cruise, stepper
+from notchwise.planning.reach import cruise_under, flat_out, follow, stepper
 
 
 class RuleKind(StrEnum):
@@ -42,7 +42,7 @@ class Rule:
             case RuleKind.COAST_TO:
                 return _coast_to(course, self.setting * KMH)
             case _:
-                return steady_cruise(course, flat_out(course).time_s * (1 + self.setting * PERCENT))
+                return cruise_under(course, course.limits_m_s, flat_out(course).time_s * (1 + self.setting * PERCENT))
 
 
 def _band(course: Course, width: float) -> Profile:
