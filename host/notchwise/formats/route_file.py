@@ -9,12 +9,14 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from notchwise.errors import InputError
+from notchwise.formats.plausible import MAX_SPEED_KMH
 from notchwise.formats.schema import NonNegative, Number, Positive, Section, parse, require_format
-from notchwise.model.route import ZERO, Route, Steps, Stop, Weather
+from notchwise.model.law import Law
+from notchwise.model.route import LEAST_SPEED_KMH, ZERO, Route, Steps, Stop, Weather
 from notchwise.model.units import KMH, PERMILLE
 
 FORMAT = "notchwise-route"
-VERSION = 1
+VERSION = 2
 
 
 class StopEntry(Section):
@@ -61,6 +63,8 @@ class RouteFile(Section):
     name: str
     start_time: Annotated[str, Field(pattern=r"^\d{1,2}:[0-5]\d(:[0-5]\d)?$")] | None = None
     dwell_s: NonNegative = Stop.dwell_s
+    law: Law | None = None
+    least_speed_kmh: Annotated[Number, Field(ge=0, le=MAX_SPEED_KMH)] = LEAST_SPEED_KMH
     stops: list[StopEntry]
     limits: list[LimitEntry] = []
     gradients: list[GradientEntry] = []
@@ -97,6 +101,8 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
         tunnels_m2=stretches(path, "tunnels", ((e.from_m, e.to_m, e.cross_section_m2) for e in file.tunnels)),
         weather=Weather(**file.weather.model_dump()),
         start_s=start_s,
+        law=file.law,
+        least_speed_m_s=file.least_speed_kmh * KMH,
     )
 
 

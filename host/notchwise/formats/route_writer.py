@@ -13,13 +13,16 @@ COMMENT_WIDTH = 116
 
 
 def route_text(route: Route) -> str:
-    """Stops, timetable, limits, gradients and curves. The notes become comments."""
+    """Settings, stops, timetable, limits, gradients and curves. The notes become comments."""
     dwell_s = mode(stop.dwell_s for stop in route.stops)
     lines = [f"# {line}" for note in route.notes for line in _wrapped(note)]
     lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {_quoted(route.name)}"]
     if route.start_s is not None:
         lines.append(f'start_time = "{clock(route.start_s)}"')
     lines.append(f"dwell_s = {dwell_s:.10g}")
+    if route.law:
+        lines.append(f'law = "{route.law}"')
+    lines.append(f"least_speed_kmh = {route.least_speed_m_s / KMH:.10g}")
     lines += _array("stops", [_stop(stop, dwell_s) for stop in route.stops])
     limits = zip(route.limits_m_s.positions_m, route.limits_m_s.values, strict=True)
     lines += _array("limits", [f"from_m = {m:.10g}, speed_kmh = {v / KMH:.10g}" for m, v in limits if v < math.inf])

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from notchwise.model.units import Array
+from notchwise.model.law import Law
+from notchwise.model.units import KMH, Array
+
+LEAST_SPEED_KMH = 15.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,10 @@ class Route:
     """Time of day of the first departure, where the timetable gives one."""
     notes: tuple[str, ...] = ()
     """What the reader has to say about the file."""
+    law: Law | None = None
+    """The law to plan by, unless another is asked for. None leaves it to the vehicle."""
+    least_speed_m_s: float = LEAST_SPEED_KMH * KMH
+    """Timetabled time beyond a steady run at this speed is waited out at the next stop. With 0, none is."""
 
     @property
     def leg_count(self) -> int:
