@@ -18,9 +18,18 @@ Supplement = Annotated[
 ]
 Law = Annotated[
     str | None,
-    Option(metavar="optimal|quasi-optimal", help="The speed law. Quasi-optimal is the default for series motors."),
+    Option(
+        metavar="optimal|quasi-optimal",
+        help="The speed law. By default the route's; if it has none, quasi-optimal for series motors, else optimal.",
+    ),
 ]
-Cap = Annotated[float | None, Option(metavar="KMH", help="The quasi-optimal law's top speed, in place of rated speed.")]
+Cap = Annotated[
+    float | None,
+    Option(
+        metavar="KMH",
+        help="A fixed top speed for the quasi-optimal law. Without it, rated speed is lifted where a leg needs more.",
+    ),
+]
 Port = Annotated[str, Option(metavar="P", help="virtual, emulator, a serial device or a pyserial URL.")]
 Device = Annotated[
     str | None,

@@ -22,6 +22,7 @@ COLUMNS = {
     "length_m": ("length m", 0),
     "min_time_s": ("minimum s", 1),
     "time_s": ("time s", 1),
+    "spare_s": ("wait s", 1),
     "energy_kwh": ("net kWh", 3),
     "traction_kwh": ("drawn kWh", 3),
     "winding_loss_kwh": ("winding kWh", 3),
@@ -102,6 +103,7 @@ def plan(
         plot_plan(planned, plot)
     if csv:
         write_file(csv, plan_csv(planned))
+    print_notes(planned.notes)
     result = plan_json(planned)
     if json:
         print_json(result | ({"tradeoff": [asdict(point) for point in points]} if points else {}))
@@ -112,6 +114,8 @@ def plan(
 
 def _table(legs: list[dict[str, Any]]) -> Table:
     columns = {key: look for key, look in COLUMNS.items() if legs[0][key] is not None}
+    if not any(leg["spare_s"] for leg in legs):
+        del columns["spare_s"]
     total: dict[str, Any] = {key: (max if key == "motor_rise_k" else sum)(leg[key] for leg in legs) for key in columns}
     rows = [
         [str(row["leg"]), row["to"], *(f"{row[key]:.{digits}f}" for key, (_, digits) in columns.items())]

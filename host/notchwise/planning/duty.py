@@ -22,7 +22,7 @@ class Duty:
     peak_w: Array
     at_socket: Array
     leg: Array
-    """From 0, with the dwell before it."""
+    """From 0, with the wait and the dwell before it."""
     position_m: Array
     """At the step's middle, from the leg's start."""
 
@@ -46,7 +46,8 @@ def planned_duty(plan: Plan) -> Duty:
     columns = []
     for index, leg in enumerate(plan.legs):
         stop, profile = plan.route.stops[leg.leg - 1], leg.profile
-        times_s = np.arange(-stop.dwell_s if index else 0.0, leg.time_s, TICK_S)
+        standing_s = plan.legs[index - 1].spare_s + stop.dwell_s if index else 0.0
+        times_s = np.arange(-standing_s, leg.time_s, TICK_S)
         interval = np.searchsorted(profile.times_s, times_s, side="right") - 1
         power_w = np.where(times_s < 0, 0.0, profile.powers_w[interval.clip(0, len(profile.powers_w) - 1)])
         position_m = np.interp(times_s, profile.times_s, profile.positions_m)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from enum import StrEnum
+from functools import cached_property
 
 from scipy.optimize import minimize_scalar
 
 from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.drive import SeriesDrive
+from notchwise.model.law import Law as Law
 from notchwise.model.route import Route
 from notchwise.model.units import KMH, KWH, PERCENT
 from notchwise.model.vehicle import Vehicle
@@ -16,14 +17,17 @@ from notchwise.planning.course import Course, course_of
 from notchwise.planning.heat import after_dwell_k, current_limit_a, rises_k
 from notchwise.planning.optimal import optimal
 from notchwise.planning.profile import Profile
-from notchwise.planning.quasi import QuasiOptimal
-from notchwise.planning.reach import flat_out
+from notchwise.planning.reach import cruise_at, flat_out
 from notchwise.planning.rules import Rule, RuleKind
+from notchwise.planning.tram_law import TramLaw
 
 DEFAULT_SUPPLEMENT_PERCENT = 10.0
 WALKING_M_S = 5 * KMH
 ROUNDING_S = 0.05
 """A time this close under the minimum is the minimum, as it was printed."""
+STANDSTILL_M_S = 1e-3
+LEAST_NOTED_KWH = 0.005
+"""A smaller saving would be printed as 0.00 kWh."""
 
 Progress = Callable[[str, int, int], None]
 """Told what is being done, how much of it is done, and how much there is."""
@@ -31,11 +35,6 @@ Progress = Callable[[str, int, int], None]
 
 def no_progress(what: str, done: int, total: int) -> None:
     """For callers that show nothing."""
-
-
-class Law(StrEnum):
-    OPTIMAL = "optimal"
-    QUASI_OPTIMAL = "quasi-optimal"
 
 
 def default_law(vehicle: Vehicle) -> Law:
@@ -47,13 +46,24 @@ class LegPlanner:
 
     def __init__(self, course: Course, law: Law) -> None:
         self.course = course
-        self.quasi = QuasiOptimal(course) if law == Law.QUASI_OPTIMAL else None
-        self.cap_m_s = self.quasi.cap_m_s if self.quasi else math.inf
+        self.quasi = TramLaw(course) if law == Law.QUASI_OPTIMAL else None
+        self.cap_m_s = self.quasi.user_cap_m_s if self.quasi else math.inf
         self.fastest = self.quasi.fastest if self.quasi else flat_out(course)
 
     def profile(self, time_s: float) -> Profile:
         """The fastest profile if the time is shorter than that."""
-        return self.quasi.refined(time_s) if self.quasi else optimal(self.course, time_s).profile
+        return self.quasi.on_time(time_s) if self.quasi else optimal(self.course, time_s).profile
+
+    def cap_for(self, profile: Profile) -> float:
+        """The top speed in m/s that the law kept to in one profile. `cap_m_s` is the user's, which holds for all."""
+        return self.quasi.cap_for(profile) if self.quasi else math.inf
+
+    def longest_s(self, least_speed_m_s: float) -> float:
+        """The longest time that is not crawling: a steady run at the least speed, but with the default supplement."""
+        if least_speed_m_s < STANDSTILL_M_S:
+            return math.inf
+        steady_s = cruise_at(self.course, least_speed_m_s).time_s
+        return max(steady_s, self.fastest.time_s * (1 + DEFAULT_SUPPLEMENT_PERCENT * PERCENT))
 
     def at_price(self, price_w: float) -> Profile:
         """Least energy plus a price on time. With no price, slower nearly always saves, so walking pace is the end."""
@@ -78,7 +88,7 @@ class LegPlanner:
         unbound_s = flat_out(self.course).time_s
         if self.quasi and unbound_s < self.fastest.time_s - ROUNDING_S:
             message += (
-                f", because {self.quasi.why_not_faster()}. Raise that with --cap, "
+                f", because the quasi-optimal law keeps under {self.cap_m_s / KMH:.1f} km/h. Raise that with --cap, "
                 f"or use --law optimal, whose minimum time is {unbound_s:.1f} s"
             )
         raise InfeasibleError(message)
@@ -86,13 +96,17 @@ class LegPlanner:
 
 @dataclass(frozen=True)
 class LegPlan:
-    """One leg as planned. The minimum time is that of the plan's law."""
+    """One leg as planned. The minimum time is flat out, under the user's cap if the law has one."""
 
     leg: int
     min_time_s: float
     profile: Profile
     motor_rise_k: float | None = None
     """The highest, for a vehicle with figures for heating."""
+    cap_m_s: float = math.inf
+    """The top speed that the quasi-optimal law kept to: the user's cap, rated speed, or as far as that was lifted."""
+    spare_s: float = 0.0
+    """The timetable's time that the run does not use. It is waited out at the stop where the leg ends."""
 
     @property
     def length_m(self) -> float:
@@ -118,6 +132,24 @@ class Plan:
     law: Law
     legs: tuple[LegPlan, ...]
     rule: Rule | None = None
+    law_by_default: bool = False
+    """True if the law is the vehicle's default, because no usable one was named by the caller or the route."""
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a user who named no law should know about the one that was taken."""
+        if not self.law_by_default:
+            return ()
+        if self.route.law:
+            return (f"the route's {self.route.law} law needs series motors, so the {self.law} law is used",)
+        if self.law == Law.OPTIMAL:
+            return ()
+        optimal_kwh = sum(optimal(leg.profile.course, leg.time_s).profile.energy_j for leg in self.legs) / KWH
+        energy_kwh = sum(leg.energy_kwh for leg in self.legs)
+        if (saving_kwh := energy_kwh - optimal_kwh) < LEAST_NOTED_KWH:
+            return ()
+        share = f" ({saving_kwh / energy_kwh / PERCENT:.1f} %)" if optimal_kwh > 0 else ""
+        return (f"--law optimal would save {saving_kwh:.2f} kWh{share} in the same running times",)
 
     @property
     def title(self) -> str:
@@ -138,25 +170,29 @@ def plan(
     cap_kmh: float | None = None,
     progress: Progress = no_progress,
 ) -> Plan:
-    """Plan one leg or all. A time, a supplement, a price on time or a rule of thumb overrides the timetable."""
+    """Plan one leg or all. A time, a supplement, a price on time or a rule of thumb overrides the timetable.
+
+    A timetable's time is run no slower than the route's least speed, and the rest is the leg's `spare_s`.
+    """
     vehicle = vehicle if cap_kmh is None else _capped(vehicle, cap_kmh)
     numbers = chosen_legs(route, leg)
-    if sum(way is not None for way in (time_s, supplement_percent, time_price_kwh_per_min, rule)) > 1:
+    overrides = sum(way is not None for way in (time_s, supplement_percent, time_price_kwh_per_min, rule))
+    if overrides > 1:
         raise InputError("give one of a time, a supplement, a price on time and a rule of thumb; not both")
     _check_timing(time_s, supplement_percent, time_price_kwh_per_min, len(numbers))
     thumb = rule_named(*rule) if rule else None
-    chosen = law_named(law) if law else Law.OPTIMAL if thumb else default_law(vehicle)
+    named = law_named(law) if law else Law.OPTIMAL if thumb else _route_law(vehicle, route, cap_kmh, free_timetable)
+    chosen = named or default_law(vehicle)
     if free_timetable and chosen != Law.QUASI_OPTIMAL:
         raise InputError("a free timetable is a variant of the quasi-optimal law; add --law quasi-optimal")
     if thumb and chosen != Law.OPTIMAL:
         raise InputError("a rule of thumb takes the place of a law; leave out --law")
 
-    def profile_of(planner: LegPlanner, number: int) -> Profile:
+    def profile_of(planner: LegPlanner, wanted_s: float | None) -> Profile:
         if thumb:
             return thumb.profile(planner.course)
         if time_price_kwh_per_min is not None:
             return planner.at_price(time_price_kwh_per_min * KWH / 60)
-        wanted_s = time_s or (route.running_time_s(number) if supplement_percent is None else None)
         if wanted_s is None:
             supplement = DEFAULT_SUPPLEMENT_PERCENT if supplement_percent is None else supplement_percent
             wanted_s = planner.fastest.time_s * (1 + supplement * PERCENT)
@@ -165,17 +201,31 @@ def plan(
         planner.require(wanted_s)
         return planner.profile(wanted_s)
 
+    def run_of(planner: LegPlanner, number: int) -> tuple[Profile, float]:
+        """The profile, and the seconds to wait after it."""
+        timetabled_s = None if overrides else route.running_time_s(number)
+        if timetabled_s is None or timetabled_s <= (longest_s := planner.longest_s(route.least_speed_m_s)):
+            return profile_of(planner, time_s or timetabled_s), 0.0
+        profile = profile_of(planner, longest_s)
+        return profile, max(timetabled_s - profile.time_s, 0.0)
+
     legs, rise_k = [], vehicle.heating.initial_rise_k if vehicle.heating else 0.0
     for number in numbers:
         course = course_of(vehicle, route, number, max_current_a=current_limit_a(vehicle, route, number, rise_k))
         planner = LegPlanner(course, chosen)
-        profile = profile_of(planner, number)
-        legs.append(
-            LegPlan(number, planner.fastest.time_s, profile, max(rises_k(profile, rise_k)) if vehicle.heating else None)
-        )
-        rise_k = after_dwell_k(profile, rise_k, route.stops[number].dwell_s)
+        profile, spare_s = run_of(planner, number)
+        hottest_k = max(rises_k(profile, rise_k)) if vehicle.heating else None
+        legs.append(LegPlan(number, planner.fastest.time_s, profile, hottest_k, planner.cap_for(profile), spare_s))
+        rise_k = after_dwell_k(profile, rise_k, spare_s + route.stops[number].dwell_s)
         progress("Planning", len(legs), len(numbers))
-    return Plan(vehicle, route, chosen, tuple(legs), thumb)
+    return Plan(vehicle, route, chosen, tuple(legs), thumb, law_by_default=named is None)
+
+
+def _route_law(vehicle: Vehicle, route: Route, cap_kmh: float | None, free_timetable: bool) -> Law | None:
+    """The route's law, if the vehicle can use it. It gives way to an option that only the quasi-optimal law has."""
+    if not isinstance(vehicle.drive, SeriesDrive):
+        return route.law if route.law == Law.OPTIMAL else None
+    return Law.QUASI_OPTIMAL if route.law and (cap_kmh is not None or free_timetable) else route.law
 
 
 def rule_named(name: str, setting: float) -> Rule:

@@ -6,6 +6,7 @@ corrector) solves the problem. Every constraint but the running time links two n
 Newton step is one tridiagonal solve, and the work grows linearly with the leg.
 
 The time is a constraint and not a price, so a time inside a jump of the time-price curve needs no special care.
+The cost need not be energy: the quasi-optimal law gives the same solver the winding loss.
 """
 
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from scipy.ndimage import uniform_filter1d
 from notchwise.errors import InfeasibleError
 from notchwise.model.units import Array
 from notchwise.planning.course import Course
-from notchwise.planning.power import power_pieces
+from notchwise.planning.power import Pieces, power_pieces
 from notchwise.planning.profile import Profile, durations_s
 from notchwise.planning.reach import flat_out, momentum_floor
 
@@ -39,20 +40,20 @@ class Optimum:
     """Energy saved by one more second."""
 
 
-def optimal(course: Course, time_s: float) -> Optimum:
+def optimal(course: Course, time_s: float, cost: Pieces = power_pieces) -> Optimum:
     fastest = flat_out(course)
     if time_s <= fastest.time_s * (1 + 1e-5):
         return Optimum(fastest, np.inf)
-    return _Solver(course, time_s).solve()
+    return _Solver(course, time_s, cost).solve()
 
 
 @lru_cache(maxsize=8)
-def _speed_tables(course: Course) -> Array:
+def _speed_tables(course: Course, cost: Pieces) -> Array:
     """Rows against speed: resistance, traction, braking, the power's offsets and slopes; then all their derivatives.
 
     The derivatives are smoothed, so that Newton's method does not hop about a corner. The values stay exact.
     """
-    offsets, slopes = power_pieces(course.vehicle, course.ladder)
+    offsets, slopes = cost(course.vehicle, course.ladder)
     rows = [course.resistance_m_s2, course.traction_m_s2, course.braking_m_s2]
     values = np.vstack([rows, offsets / course.vehicle.inertia_kg, slopes])
     derivatives = np.gradient(values, course.ladder.speed_step_m_s, axis=1)
@@ -66,9 +67,9 @@ class _Solver:
     acceleration and the speed at the interval's far node.
     """
 
-    def __init__(self, course: Course, time_s: float) -> None:
+    def __init__(self, course: Course, time_s: float, cost: Pieces) -> None:
         self.course, self.time_s = course, time_s
-        self.tables = _speed_tables(course)
+        self.tables = _speed_tables(course, cost)
         self.pieces = (len(self.tables) // 2 - 3) // 2
         self.per_step = 0.5 / course.steps_m
         fastest = flat_out(course).speeds_m_s

@@ -1,16 +1,23 @@
-"""Power at the pantograph for any force, as a convex function made of straight pieces.
+"""Power at the pantograph, and heat in the windings, for any force: convex functions made of straight pieces.
 
 A force between two notches is taken as a mix of them, so the cheapest way to make it lies on the lower convex
 hull of the notches' points.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
+from notchwise.model.drive import SeriesDrive
 from notchwise.model.ladder import Ladder
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
+
+Pieces = Callable[[Vehicle, Ladder], tuple[Array, Array]]
+"""Gives a cost per second as offsets and slopes against force, as `power_pieces` does."""
+LOSS_PIECES = 8
+"""For traction, and as many for braking."""
 
 
 @lru_cache(maxsize=32)
@@ -31,6 +38,26 @@ def power_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
     if brakes.regeneration_efficiency > 0:
         pieces.append((0 * speeds_m_s, brakes.regeneration_efficiency * speeds_m_s))
     return np.array([offset for offset, _ in pieces]), np.array([slope for _, slope in pieces])
+
+
+@lru_cache(maxsize=32)
+def winding_loss_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
+    """The winding loss of series motors, scaled to rated power at rated current so that it is as large as a power."""
+    drive, speeds_m_s = vehicle.drive, ladder.speeds_m_s
+    assert isinstance(drive, SeriesDrive)
+    scale = drive.rated_force_n * drive.rated_speed_m_s / drive.winding_loss_w(np.array(drive.rated_force_n))
+    shares = np.linspace(0, 1, LOSS_PIECES + 1)[:, None] * np.ones_like(speeds_m_s)
+    service_n = min(-ladder.force_n[0].min(), vehicle.brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
+    # Friction heats no winding. The fade near rest is left out, or it would reward crawling down a slope.
+    sides = ((1, ladder.force_n.max(), np.inf), (-1, service_n, vehicle.brakes.unfaded_electric_n(speeds_m_s)))
+    offsets, slopes = [], []
+    for sign, most_n, motors_n in sides:
+        force_n = shares * most_n
+        loss_w = _lower_hull(force_n, scale * drive.winding_loss_w(np.minimum(force_n, motors_n)))
+        slope = np.diff(loss_w, axis=0) / np.diff(force_n, axis=0)
+        offsets.append(loss_w[:-1] - slope * force_n[:-1])
+        slopes.append(sign * slope)
+    return np.vstack(offsets), np.vstack(slopes)
 
 
 def line_power_w(vehicle: Vehicle, ladder: Ladder, force_n: Array, speeds_m_s: Array) -> Array:

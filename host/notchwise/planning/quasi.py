@@ -12,9 +12,8 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
-from notchwise.errors import InfeasibleError
 from notchwise.model.drive import Magnetisation, SeriesDrive
-from notchwise.model.units import KMH, Array
+from notchwise.model.units import Array
 from notchwise.planning.course import Course
 from notchwise.planning.profile import Profile
 from notchwise.planning.reach import follow
@@ -120,27 +119,18 @@ def _span_for(time_of: Callable[[float], float], time: float) -> float:
     return float(brentq(lambda log_span: 1 / time_of(log_span) - 1 / time, low, high, xtol=1e-7))
 
 
-class QuasiOptimal:
-    """The law on a real leg: mu is the mean load, and limits, braking curves and the drive cut the run as well."""
+class ClosedForm:
+    """The paper's run on a course: mu is the mean load, and cap, limits, braking curves and drive cut the run."""
 
-    def __init__(self, course: Course) -> None:
-        vehicle = course.vehicle
-        drive = vehicle.drive
-        if not isinstance(drive, SeriesDrive):
-            raise InfeasibleError(
-                f"the quasi-optimal law is for series motors, which {vehicle.name} does not have; use --law optimal"
-            )
+    def __init__(self, course: Course, drive: SeriesDrive, cap_m_s: float) -> None:
         self.course = course
-        self.cap_m_s = drive.speed_cap_m_s or drive.rated_speed_m_s
+        self.cap_m_s = cap_m_s
         self._drive = drive
-        self._rated_m_s2 = drive.rated_force_n / vehicle.inertia_kg
+        self._rated_m_s2 = drive.rated_force_n / course.vehicle.inertia_kg
         self._time_unit_s = drive.rated_speed_m_s / self._rated_m_s2
-        self.fastest = follow(course, np.full_like(course.positions_m, self.cap_m_s))
 
     def refined(self, time_s: float) -> Profile:
-        """On time: the horizon shrinks until the cut run takes the timetable's time."""
-        if time_s <= self.fastest.time_s:
-            return self.fastest
+        """On time: the horizon shrinks until the cut run takes the time, which must be possible under the cap."""
         problem = self._problem(time_s)
         profile = self._cut(
             problem.run_for_span(_span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s))
@@ -158,9 +148,6 @@ class QuasiOptimal:
     def free_timetable(self, time_s: float) -> Profile:
         """Solved for the timetable's time and then cut, so it arrives later."""
         return self._cut(self._problem(time_s).uncut(time_s / self._time_unit_s))
-
-    def why_not_faster(self) -> str:
-        return f"the quasi-optimal law keeps under {self.cap_m_s / KMH:.1f} km/h"
 
     def _problem(self, time_s: float) -> Problem:
         course, drive = self.course, self._drive

@@ -12,7 +12,10 @@ FINEST_S = 0.25
 
 
 def share_time(plan: Plan, progress: Progress = no_progress) -> Plan:
-    """The same plan with new leg times. The times at timing points and at the last stop stay as they are."""
+    """The same plan with new leg times. The times at timing points and at the last stop stay as they are.
+
+    A leg's spare time is given to other legs before its running time is. No leg is slowed below the least speed.
+    """
     sections: list[list[LegPlan]] = [[]]
     for leg in plan.legs:
         sections[-1].append(leg)
@@ -29,16 +32,28 @@ def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
     """Move time from the leg that misses it least to the one that gains most, in ever smaller steps."""
     planners = [LegPlanner(leg.profile.course, plan.law) for leg in legs]
     added_s, numbers = [0.0] * len(legs), range(len(legs))
+    longest_s = [planner.longest_s(plan.route.least_speed_m_s) for planner in planners]
 
     @cache
     def profile(number: int, extra_s: float) -> Profile:
-        return planners[number].profile(legs[number].time_s + extra_s) if extra_s else legs[number].profile
+        leg = legs[number]
+        if -leg.spare_s <= extra_s <= 0:
+            return leg.profile
+        return planners[number].profile(leg.time_s + leg.spare_s + extra_s)
 
     def change_j(number: int, step_s: float) -> float:
         leg, extra_s = legs[number], added_s[number] + step_s
-        if step_s < 0 and leg.time_s + extra_s < min(leg.time_s, leg.min_time_s * (1 + LEAST_SUPPLEMENT)):
+        allowed_s = leg.time_s + leg.spare_s + extra_s
+        squeezed = allowed_s < min(leg.time_s, leg.min_time_s * (1 + LEAST_SUPPLEMENT))
+        crawling = extra_s > 0 and allowed_s > longest_s[number]
+        if squeezed or crawling:
             return float("inf")
         return profile(number, extra_s).energy_j - profile(number, added_s[number]).energy_j
+
+    def shared(number: int) -> LegPlan:
+        leg, extra_s = legs[number], added_s[number]
+        run, spare_s = profile(number, extra_s), max(leg.spare_s + min(extra_s, 0.0), 0.0)
+        return replace(leg, profile=run, cap_m_s=planners[number].cap_for(run), spare_s=spare_s)
 
     step_s = FINEST_S
     while 16 * step_s < max(leg.time_s for leg in legs):
@@ -52,4 +67,4 @@ def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
             added_s[giver] -= step_s
         else:
             step_s /= 2
-    return [replace(leg, profile=profile(number, added_s[number])) for number, leg in enumerate(legs)]
+    return [shared(number) for number in numbers]

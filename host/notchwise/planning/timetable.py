@@ -16,7 +16,7 @@ from notchwise.model.route import Route
 from notchwise.model.units import PERCENT, Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import course_of
-from notchwise.planning.line import Law, LegPlanner, default_law
+from notchwise.planning.line import Law, LegPlanner
 
 RESERVE_PERCENT = 10
 LEAST_RESERVE_PERCENT = 6
@@ -25,7 +25,7 @@ LEAST_DWELL_S = 10
 
 
 def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law.OPTIMAL, dwell_s: int = 20) -> Route:
-    """The route with a timetable in whole seconds, and notes on what was adjusted.
+    """The route with a timetable in whole seconds, the law that it was fitted to, and notes on what was adjusted.
 
     `times_s` has a row a stop: the published arrival and departure, or not a number, and how far they may be off.
     """
@@ -69,16 +69,13 @@ def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law
     notes.append(
         f"Legs have {over.min():.0f} to {over.max():.0f} % over the minimum time of {vehicle.name} under the {law} law."
     )
-    usual = default_law(vehicle)
-    if usual != law and (tight := np.count_nonzero(_minimum_times_s(vehicle, route, usual) > running_s)):
-        notes.append(f"Its default law, {usual}, is too slow for {tight} of the legs: use --law {law}.")
     stops = [
         replace(stop, arrival_s=float(left_s - stay_s), dwell_s=float(stay_s))
         for stop, left_s, stay_s in zip(route.stops, leaving_s, dwells_s, strict=True)
     ]
     stops[0] = replace(route.stops[0], arrival_s=None, dwell_s=float(chosen_s))
     stops[-1] = replace(stops[-1], dwell_s=float(chosen_s))
-    return replace(route, stops=tuple(stops), notes=(*route.notes, *notes))
+    return replace(route, stops=tuple(stops), notes=(*route.notes, *notes), law=law)
 
 
 def _minimum_times_s(vehicle: Vehicle, route: Route, law: Law) -> Array:

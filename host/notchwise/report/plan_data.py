@@ -25,6 +25,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
                 "length_m": leg.length_m,
                 "min_time_s": leg.min_time_s,
                 "time_s": leg.time_s,
+                "spare_s": leg.spare_s,
                 "top_speed_kmh": float(leg.profile.speeds_m_s.max()) / KMH,
                 "energy_kwh": leg.energy_kwh,
                 "traction_kwh": leg.traction_kwh,
@@ -33,7 +34,7 @@ def plan_json(plan: Plan) -> dict[str, Any]:
             }
             for leg in plan.legs
         ],
-        "notes": [*plan.vehicle.notes, *plan.route.notes],
+        "notes": [*plan.vehicle.notes, *plan.route.notes, *plan.notes],
     }
 
 

@@ -4,7 +4,6 @@ from support.cli import run
 from support.data import DATA, needs_data
 
 from notchwise import load_route, load_vehicle, plan
-from notchwise.errors import InfeasibleError
 
 pytestmark = needs_data
 FEED = DATA / "gtfs" / "freiburg-2020.zip"
@@ -24,10 +23,8 @@ def test_the_optimal_law_keeps_the_timetable_with_a_reserve(route):
     assert np.diff([stop.position_m for stop in route.stops]).min() > 100
 
 
-def test_the_default_law_plans_or_says_why_not(route):
-    try:
-        legs = plan(load_vehicle("kt4su"), route).legs
-    except InfeasibleError as error:
-        assert "because" in str(error) and "--law optimal" in str(error)
-    else:
-        assert [leg.time_s for leg in legs] == pytest.approx([route.running_time_s(leg.leg) for leg in legs], abs=0.5)
+def test_the_tram_law_keeps_the_timetable_with_no_more_winding_loss_than_the_optimal_law(route):
+    quasi, optimal = (plan(load_vehicle("kt4su"), route, law=law).legs for law in ("quasi-optimal", "optimal"))
+    for leg, rival in zip(quasi, optimal, strict=True):
+        assert leg.time_s + leg.spare_s == pytest.approx(route.running_time_s(leg.leg), abs=0.01)
+        assert leg.profile.winding_loss_j <= rival.profile.winding_loss_j

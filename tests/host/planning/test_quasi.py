@@ -35,10 +35,10 @@ def test_each_law_wins_on_its_own_measure():
     assert quasi.winding_loss_j < optimal.winding_loss_j and optimal.energy_j < quasi.energy_j
 
 
-def test_a_time_that_only_the_cap_forbids_says_so_and_a_higher_cap_allows_it():
+def test_a_time_that_only_the_users_cap_forbids_says_so_and_a_higher_cap_allows_it():
     tram, hop = load_vehicle("kt4su"), load_route("hop-300m")
-    with pytest.raises(InfeasibleError, match=r"keeps under 30\.5 km/h.*--law optimal"):
-        plan(tram, hop, time_s=38)
+    with pytest.raises(InfeasibleError, match=r"keeps under 30\.0 km/h.*--law optimal"):
+        plan(tram, hop, time_s=38, cap_kmh=30)
     assert plan(tram, hop, time_s=38, cap_kmh=50).legs[0].time_s == pytest.approx(38)
 
 
