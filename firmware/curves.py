@@ -26,8 +26,8 @@ def speed_at(s: ptr32, leg: ptr32, curve: int, position_mm: int) -> int:
     """The squared speed is linear between knots and level beyond the ends. Leaves the knot in the state."""
     knot = knot_before(leg, curve, position_mm)
     s[state.KNOT] = knot
-    from_mm_s = leg[knot + image.K_VALUE] & 0xFFFF
-    to_mm_s = leg[knot + image.KNOT_WORDS + image.K_VALUE] & 0xFFFF
+    from_mm_s = leg[knot + image.K_VALUE]
+    to_mm_s = leg[knot + image.KNOT_WORDS + image.K_VALUE]
     gone_mm = position_mm - leg[knot]
     span_mm = leg[knot + image.KNOT_WORDS] - leg[knot]
     if gone_mm <= 0 or from_mm_s == to_mm_s:
@@ -48,9 +48,9 @@ def lowest_speed(s: ptr32, leg: ptr32, curve: int, from_mm: int, to_mm: int) -> 
     last = s[state.KNOT]
     knot = last
     while leg[knot] > from_mm and knot > curve + 1:
-        lowest_mm_s = min(lowest_mm_s, leg[knot + image.K_VALUE] & 0xFFFF)
+        lowest_mm_s = min(lowest_mm_s, leg[knot + image.K_VALUE])
         knot -= image.KNOT_WORDS
-    if leg[knot + image.K_VALUE] & 0xFFFF < lowest_mm_s:  # Otherwise the near end cannot be the lowest.
+    if leg[knot + image.K_VALUE] < lowest_mm_s:  # Otherwise the near end cannot be the lowest.
         lowest_mm_s = min(lowest_mm_s, speed_at(s, leg, curve, from_mm))
         s[state.KNOT] = last
     return lowest_mm_s

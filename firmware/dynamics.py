@@ -9,7 +9,7 @@ from shared.compat import const, inline, micropython, ptr32
 PRIOR_WEIGHT = const(62500)
 MAX_WEIGHT = const(3125000)
 MAX_SURPRISE_Q2 = const(2000)
-MAX_DRAG_Q9 = const(600 * 128)
+MAX_DRAG_Q13 = const(600 << 11)
 
 
 @micropython.viper
@@ -47,7 +47,7 @@ def rate_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int, track_q2: int) ->
     word = image.V_RESISTANCE_Q2 + (place_q12 >> 12)
     net_q2 = effort_q2 - _between(car[word], car[word + 1], place_q12 & 0xFFF)
     # At most 40768 times 26214, which just fits.
-    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[state.DRAG_Q9] + 64 >> 7)
+    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[state.DRAG_Q13] + 1024 >> 11)
     return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
 
 
@@ -80,7 +80,9 @@ def learn_vehicle(s: ptr32, car: ptr32) -> None:
     handle = s[messages.HANDLE]
     surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
     if handle == 0:
-        s[state.DRAG_Q9] = min(max(s[state.DRAG_Q9] - surprise_q2, -MAX_DRAG_Q9), MAX_DRAG_Q9)
+        s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, scales.MOST_DRAG_TICKS)
+        drag_q13 = s[state.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
+        s[state.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
     elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:
         effort_q2 = effort_of(s, car, handle, s[messages.SPEED_MM_S])
         s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), MAX_WEIGHT)

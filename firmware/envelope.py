@@ -20,32 +20,29 @@ def rate_ahead(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
 
 
 @micropython.viper
-def roll(s: ptr32, car: ptr32, leg: ptr32, notch: int, step_ms: int, steps: int) -> None:
-    """Move the outlook on by midpoint steps, each guessing its middle from the last acceleration known."""
-    position_mm = s[state.OUTLOOK_MM]
+def roll(s: ptr32, car: ptr32, leg: ptr32, notch: int, time_ms: int) -> None:
+    """Move the outlook on by a midpoint step, which guesses its middle from the notch's present acceleration."""
     speed_mm_s = s[state.OUTLOOK_MM_S]
     rate_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES] + notch]
-    for _ in range(steps):
-        middle_mm_s = min(max(speed_mm_s + (rate_q2 * step_ms + 4000) // 8000, 0), scales.MAX_SPEED_MM_S)
-        rate_q2 = rate_of(s, car, notch, middle_mm_s, track_at(leg, position_mm + speed_mm_s * step_ms // 2000))
-        next_mm_s = min(max(speed_mm_s + (rate_q2 * step_ms + 2000) // 4000, 0), scales.MAX_SPEED_MM_S)
-        position_mm += ((speed_mm_s + next_mm_s >> 1) * step_ms + 500) // 1000
-        speed_mm_s = next_mm_s
-    s[state.OUTLOOK_MM] = position_mm
-    s[state.OUTLOOK_MM_S] = speed_mm_s
+    middle_mm_s = min(max(speed_mm_s + (rate_q2 * time_ms + 4000) // 8000, 0), scales.MAX_SPEED_MM_S)
+    rate_q2 = rate_of(s, car, notch, middle_mm_s, track_at(leg, s[state.OUTLOOK_MM] + speed_mm_s * time_ms // 2000))
+    next_mm_s = min(max(speed_mm_s + (rate_q2 * time_ms + 2000) // 4000, 0), scales.MAX_SPEED_MM_S)
+    s[state.OUTLOOK_MM] += ((speed_mm_s + next_mm_s >> 1) * time_ms + 500) // 1000
+    s[state.OUTLOOK_MM_S] = next_mm_s
 
 
 @micropython.viper
-def breaks(s: ptr32, car: ptr32, leg: ptr32, curve: int, tolerance_mm_s: int) -> int:
-    """Whether the outlook is over a curve, and the advice takes it further over."""
-    over_mm_s = s[state.OUTLOOK_MM_S] - _lowest_around(s, leg, curve)
-    if over_mm_s <= tolerance_mm_s:
-        return 0
+def breaks(s: ptr32, car: ptr32, leg: ptr32) -> int:
+    """Whether the outlook is over the envelope. A little over is let pass, unless braking or going further over."""
+    over_mm_s = s[state.OUTLOOK_MM_S] - _lowest_around(s, leg)
     knot = s[state.KNOT]
+    if over_mm_s <= scales.OVER_MM_S:
+        return 0
+    if s[messages.ADVICE] < 0 or over_mm_s > FAR_OVER_MM_S:
+        return 1
     after = knot + image.KNOT_WORDS
     slope_q2 = rate_between(leg[knot + image.K_VALUE], leg[after + image.K_VALUE], leg[after] - leg[knot])
-    diverging = rate_ahead(s, car, leg, s[messages.ADVICE]) > min(slope_q2, 0) + DIVERGING_Q2
-    return 1 if diverging or over_mm_s > FAR_OVER_MM_S else 0
+    return 1 if rate_ahead(s, car, leg, s[messages.ADVICE]) > min(slope_q2, 0) + DIVERGING_Q2 else 0
 
 
 @micropython.viper
@@ -56,18 +53,20 @@ def reach_of(s: ptr32, car: ptr32, leg: ptr32, notch: int, time_ms: int) -> int:
 
 
 @micropython.viper
-def ceiling_of(s: ptr32, car: ptr32, leg: ptr32, curve: int, reach_mm: int) -> int:
-    """The highest constant acceleration that keeps under a curve for some distance.
+def ceiling_of(s: ptr32, car: ptr32, leg: ptr32, reach_mm: int) -> int:
+    """The highest constant acceleration that keeps under the envelope for some distance.
 
-    A bend in the curve is taken to be no nearer than the driver can aim, or a small error would call for full braking.
+    A bend in it is taken to be no nearer than the driver can aim, or a small error would call for full braking.
     """
     front_mm = s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM]
     speed_mm_s = s[state.OUTLOOK_MM_S]
     nearest_mm = max(reach_mm >> 3, min(speed_mm_s * car[image.V_SPREAD_MS] // 333, reach_mm))
-    here_mm_s = _lowest_around(s, leg, curve)
+    here_mm_s = _lowest_around(s, leg)
     knot = s[state.KNOT]
-    ceiling_q2 = rate_between(speed_mm_s, min(here_mm_s, speed_at(s, leg, curve, front_mm + reach_mm)), reach_mm)
-    while knot <= s[state.KNOT]:
+    end_mm_s = speed_at(s, leg, leg[image.L_ENVELOPE_AT], front_mm + reach_mm)
+    last = s[state.KNOT]
+    ceiling_q2 = rate_between(speed_mm_s, min(here_mm_s, end_mm_s), reach_mm)
+    while knot <= last:
         knot += image.KNOT_WORDS
         away_mm = leg[knot] - front_mm
         if away_mm < reach_mm:
@@ -100,7 +99,7 @@ def longer_braking(s: ptr32, car: ptr32) -> int:
 
 @micropython.viper
 @inline
-def _lowest_around(s: ptr32, leg: ptr32, curve: int) -> int:
-    """The curve at its lowest over all the places where the vehicle may be."""
-    position_mm = s[state.OUTLOOK_MM]
-    return lowest_speed(s, leg, curve, position_mm - s[state.MAY_BE_BEHIND_MM], position_mm + s[state.MAY_BE_AHEAD_MM])
+def _lowest_around(s: ptr32, leg: ptr32) -> int:
+    """The envelope at its lowest over all the places where the vehicle may be. Leaves the front's knot in the state."""
+    from_mm = s[state.OUTLOOK_MM] - s[state.MAY_BE_BEHIND_MM]
+    return lowest_speed(s, leg, leg[image.L_ENVELOPE_AT], from_mm, s[state.OUTLOOK_MM] + s[state.MAY_BE_AHEAD_MM])

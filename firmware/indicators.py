@@ -11,7 +11,7 @@ from shared.compat import const
 if TYPE_CHECKING:
     from boards.interface import Board
 
-BEEP_TICKS = const(2)
+BEEP_MS = const(100)
 
 
 class Indicators:
@@ -32,16 +32,14 @@ class Indicators:
         return True
 
     def signal(self) -> None:
-        """A lamp for the advice, and a beep when it changes."""
+        """A lamp for the cue, and a beep for a prompt. The brake lamp and a steady tone are the warning."""
         s = self.unit.state
-        bits = 0
-        if s[messages.STATUS] == scales.OK and s[messages.PHASE] != scales.DONE:
-            if s[messages.ADVICE]:
-                bits = scales.TRACTION_LAMP if s[messages.ADVICE] > 0 else scales.BRAKE_LAMP
-            elif s[messages.PHASE] == scales.RUN:
-                bits = scales.COAST_LAMP
-            if bits and s[state.AGE_TICKS] < BEEP_TICKS:
-                bits |= scales.BUZZER
+        cue = s[messages.CUE]
+        bits = scales.COAST_LAMP if cue == scales.COAST else scales.TRACTION_LAMP if cue >= scales.POWER else 0
+        if s[messages.FLAGS] & scales.WARNING:
+            bits = scales.BRAKE_LAMP | scales.BUZZER
+        elif bits and s[state.CUE_AGE_MS] < BEEP_MS:
+            bits |= scales.BUZZER
         if bits != self._bits:
             self._bits = bits
             self.board.signal(bits)

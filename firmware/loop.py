@@ -63,9 +63,10 @@ class Loop:
 
     def _open_tables(self) -> None:
         self.unit.open_tables()
-        if self.just_booted:
+        # The stored place waits for tables that can be used, which after an update come only once they are converted.
+        if self.just_booted and self.unit.tables:
             self.logbook.resume()
-        self.just_booted = False
+            self.just_booted = False
         self._tick_at_us = time.ticks_us()
 
     def set_mode(self, mode: int) -> None:

@@ -1,7 +1,7 @@
 """Keeping the trip log's current record in RAM, a tick at a time. shared/log.py has its layout."""
 
 from firmware import state
-from shared import log, messages
+from shared import log, messages, scales
 from shared.compat import micropython, ptr32
 
 
@@ -17,7 +17,7 @@ def note_tick(s: ptr32, record: ptr32) -> None:
     record[at + log.R_RETURNED_CWH] = s[messages.RETURNED_CWH]
     if handle == 0:
         record[log.R_COASTING_TICKS] += 1
-    if handle == s[messages.ADVICE]:
+    if handle == s[messages.ADVICE] or _suits_cue(s):
         record[log.R_FOLLOWING_TICKS] += 1
     if at:
         _note_move(s, record)
@@ -28,17 +28,23 @@ def note_tick(s: ptr32, record: ptr32) -> None:
 
 
 @micropython.viper
+def _suits_cue(s: ptr32) -> int:
+    """Whether the handle is where the cue asks. Braking for a limit or a stop suits any cue but POWER."""
+    if s[messages.CUE] == scales.POWER:
+        return 1 if s[messages.HANDLE] > 0 else 0
+    return 1 if s[messages.CUE] == scales.HOLD or s[messages.HANDLE] <= 0 else 0
+
+
+@micropython.viper
 def _note_move(s: ptr32, record: ptr32) -> None:
-    """Count the chain's transition, and time the driver's answer to advice that found the handle at rest."""
+    """Count the chain's transition, and time the driver's answer to a prompt that the handle did not suit."""
     before = s[state.HANDLE_BEFORE]
     move = min(max(s[messages.HANDLE] - before, -1), 1)
     word = log.R_MOVES + 3 * (before + record[log.R_BRAKING_NOTCHES]) + 1 + move
     record[word] += 1
-    age_ticks = s[state.AGE_TICKS]
+    age_ticks = s[state.CUE_AGE_MS] // scales.TICK_MS
     if age_ticks == 0:
-        # The envelope's advice often comes while the driver is still answering the last.
-        s[state.AWAITING] = 1 if before == s[state.ADVICE_BEFORE] else 0
-        s[state.ADVICE_BEFORE] = s[messages.ADVICE]
+        s[state.AWAITING] = 1 - _suits_cue(s)
     elif s[state.AWAITING] and (move or age_ticks > log.ANSWER_TICKS):
         s[state.AWAITING] = 0
         if move:

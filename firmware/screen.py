@@ -17,6 +17,8 @@ DIGITS = ("0", "1", "2", "3", "4", "5", "6", "7", "8", "9")
 SEGMENTS_OF = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
 SEGMENT_BOXES = b"\0\0\16\4\12\0\4\17\12\15\4\17\0\30\16\4\0\15\4\17\0\0\4\17\0\14\16\4"  # x, y, width, height
 REASONS = ("", "no tables", "bad tables", "", "position lost", "wheel sensor", "current sensor", "voltage sensor")
+CUE_WORDS = ("", "WAIT", "POWER", "HOLD", "COAST")
+THEN_WORDS = (" then hold", "then coast")
 SOURCES = ("", "DSL", "BAT", "D+B", "GRID")
 
 
@@ -37,7 +39,7 @@ class Screen:
             self._frame.fill(0)
             self._names(status)
         elif band == 1 and advising:
-            self._advice()
+            self._cue()
         elif band == 1:
             self._instead_of_advice(status)
         else:
@@ -83,37 +85,42 @@ class Screen:
         self._frame.text("NO ADVICE", 28, 22, 0)
         self._frame.text(reason, 64 - 4 * len(reason), 37)
 
-    def _advice(self) -> None:
-        """Up for traction, down for braking, a ring for coasting and two bars for waiting; then notch and target."""
+    def _cue(self) -> None:
+        """A sign for the cue and its figure, both 28 pixels high, with the same in words beneath."""
         s = self.unit.state
         frame = self._frame
-        notch = s[messages.ADVICE]
-        if notch:
-            frame.poly(0, 17, self._up if notch > 0 else self._down, 1, True)
-            self._large(abs(notch), 50 if abs(notch) < 10 else 66)
-        elif s[messages.PHASE] == scales.DWELL:
-            frame.fill_rect(3, 17, 9, 28, 1)
-            frame.fill_rect(18, 17, 9, 28, 1)
-        else:
+        cue = s[messages.CUE]
+        if s[messages.FLAGS] & scales.WARNING:
+            frame.poly(0, 17, self._down, 1, True)
+            self._large(_kmh(s[state.CEILING_MM_S]), 128)
+            frame.fill_rect(0, 46, 128, 9, 1)
+            frame.text("BRAKE", 2, 47, 0)
+            return
+        if cue == scales.POWER:
+            frame.poly(0, 17, self._up, 1, True)
+            self._large(s[messages.CUE_NOTCH], 50 if s[messages.CUE_NOTCH] < 10 else 66)
+        elif cue == scales.HOLD:
+            frame.fill_rect(0, 20, 31, 8, 1)
+            frame.fill_rect(0, 34, 31, 8, 1)
+        elif cue == scales.COAST:
             frame.ellipse(15, 30, 14, 14, 1, True)
             frame.ellipse(15, 30, 9, 9, 0, True)
-        if notch or s[messages.PHASE] != scales.DWELL:
-            self._large(_kmh(s[messages.TARGET_MM_S]), 128)
+        else:
+            frame.fill_rect(3, 17, 9, 28, 1)
+            frame.fill_rect(18, 17, 9, 28, 1)
+        if s[messages.CUE_KMH] or s[messages.WAIT_MS]:
+            self._large(s[messages.CUE_KMH] or min((s[messages.WAIT_MS] + 999) // 1000, 999), 128)
+        frame.text(CUE_WORDS[cue], 0, 47)
+        if s[messages.THEN]:
+            frame.text(THEN_WORDS[s[messages.THEN] - scales.HOLD], 48, 47)
+        elif s[messages.COUNTDOWN_TICKS] and cue != scales.WAIT:
+            frame.fill_rect(62, 46, 66, 9, 1)
+            frame.text(CUE_WORDS[s[messages.NEXT_CUE]], 64, 47, 0)
+            self._small((s[messages.COUNTDOWN_TICKS] + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 124, 47, 0)
 
     def _timing(self) -> None:
         s = self.unit.state
         frame = self._frame
-        coming = s[messages.NEXT_ADVICE]
-        wait_ms = self.unit.tables.leg[image.L_DEPARTURE_MS] - s[state.CLOCK_MS] if self.unit.tables else 0
-        if s[messages.COUNTDOWN_TICKS]:
-            frame.fill_rect(0, 46, 66, 9, 1)
-            frame.text("POWER" if coming > 0 else "BRAKE" if coming else "COAST", 2, 47, 0)
-            self._small((s[messages.COUNTDOWN_TICKS] + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 62, 47, 0)
-        elif s[messages.PHASE] == scales.DWELL and wait_ms > 0:
-            frame.text("wait", 0, 47)
-            self._small((wait_ms + 999) // 1000, 66, 47, 1)
-        frame.text("now", 76, 47)
-        self._small(_kmh(s[messages.SPEED_MM_S]), 128, 47, 1)
         off_ms = abs(s[messages.LATE_MS])
         if off_ms < ON_TIME_MS:
             frame.text("on time", 0, 56)

@@ -37,13 +37,13 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     # Off a trip there is no plan to follow, and the paper's rule serves.
     if car[image.V_STRATEGY] == scales.LOOK_AHEAD and (phase == scales.DWELL or phase == scales.RUN):
         rule = knot_before(leg, leg[image.L_RULES_AT], 0 if s[state.STANDING] else max(s[messages.POSITION_MM], 1000))
-        wanted = _follow(s, car, leg[rule + image.K_VALUE], level, demand_w)
+        wanted = _follow(s, car, leg[rule + image.K_DIESEL_LEVELS], level, demand_w)
         if held_cwh < reserve_cwh or (
             s[messages.FLAGS] & scales.DIESEL_ON and _must_run_on(s, car, held_cwh, demand_w)
         ):
             wanted = 1
-        plugged = plugged if level < leg[rule + image.K_TO_GO_MS] >> 7 else 0
-        grid_w = grid_w if level < leg[rule + image.K_TO_GO_MS] & 127 else 0
+        plugged = plugged if level < leg[rule + image.K_GRID_LEVELS] >> 7 else 0
+        grid_w = grid_w if level < leg[rule + image.K_GRID_LEVELS] & 127 else 0
         wanted_plugged = wanted
     else:
         wanted = _wish(s, car, demand_w)

@@ -69,8 +69,9 @@ LEG_WANTED = const(MEASURED_MM + 1)
 VOLTAGE_Q20 = const(LEG_WANTED + 1)
 GAIN_Q24 = const(VOLTAGE_Q20 + 1)
 WEIGHT = const(GAIN_Q24 + 1)
-DRAG_Q9 = const(WEIGHT + 1)
-TRACK_Q2 = const(DRAG_Q9 + 1)
+DRAG_Q13 = const(WEIGHT + 1)
+DRAG_TICKS = const(DRAG_Q13 + 1)
+TRACK_Q2 = const(DRAG_TICKS + 1)
 EXPECTED_Q2 = const(TRACK_Q2 + 1)
 LEAST_Q2 = const(EXPECTED_Q2 + 1)
 MOST_Q2 = const(LEAST_Q2 + 1)
@@ -78,26 +79,58 @@ NOTCH_EFFORT_Q2 = const(MOST_Q2 + 1)
 NOTCH_CURRENT_Q14 = const(NOTCH_EFFORT_Q2 + 1)
 STEADY_TICKS = const(NOTCH_CURRENT_Q14 + 1)
 
-# Speed law
-PACE_Q16 = const(STEADY_TICKS + 1)
-EXCESS_MS = const(PACE_Q16 + 1)
-KNOT = const(EXCESS_MS + 1)
-PLANNED_Q8 = const(KNOT + 1)
+# Speed law: the pace lies between FASTER_PACE and the next, of which it takes this share.
+FASTER_PACE = const(STEADY_TICKS + 1)
+SLOWER_Q12 = const(FASTER_PACE + 1)
+CEILING_MM_S = const(SLOWER_Q12 + 1)
 
-# Adviser. The outlook is the point ahead that it is considering.
-AGE_TICKS = const(PLANNED_Q8 + 1)
-UNHEEDED_TICKS = const(AGE_TICKS + 1)
-NEXT_GUARDING = const(UNHEEDED_TICKS + 1)
-OUTLOOK_MM = const(NEXT_GUARDING + 1)
+# Pace and departure
+DAMPING = const(CEILING_MM_S + 1)
+HELD_MS = const(DAMPING + 1)  # Beyond the departure, because even the slowest pace would arrive early.
+EARLY_MS = const(HELD_MS + 1)  # At the end of the leg before.
+
+# Forecast: the vehicle that it drives ahead.
+SIM_STEPS = const(EARLY_MS + 1)
+SIM_NODE = const(SIM_STEPS + 1)  # The one that it is coming to.
+SIM_MM = const(SIM_NODE + 1)
+SIM_MM_S = const(SIM_MM + 1)
+SIM_KINETIC = const(SIM_MM_S + 1)
+SIM_CLOCK_MS = const(SIM_KINETIC + 1)
+SIM_CUE = const(SIM_CLOCK_MS + 1)
+SIM_HOLD_MM_S = const(SIM_CUE + 1)
+SIM_QUIET_MM = const(SIM_HOLD_MM_S + 1)  # No new prompt can take effect before this position.
+# These words, down to DRAFT_THEN, start each forecast at 0.
+SIM_GAIN_MM_S = const(SIM_QUIET_MM + 1)  # In the last step.
+SIM_NOTCH = const(SIM_GAIN_MM_S + 1)
+SIM_THEN = const(SIM_NOTCH + 1)  # That of the power on the display, until that ends.
+SIM_PEAK_MM_S = const(SIM_THEN + 1)  # The highest speed at which a limit has checked the power,
+SIM_PEAK_THEN = const(SIM_PEAK_MM_S + 1)  # and what the driver did from there.
+# The cue that it will propose, in the order of the report's NEXT_ words.
+DRAFT_CUE = const(SIM_PEAK_THEN + 1)
+DRAFT_AT_MM = const(DRAFT_CUE + 1)
+DRAFT_NOTCH = const(DRAFT_AT_MM + 1)
+DRAFT_MM_S = const(DRAFT_NOTCH + 1)
+DRAFT_THEN = const(DRAFT_MM_S + 1)
+
+# Cues
+CUE_AGE_MS = const(DRAFT_THEN + 1)  # Since the last prompt.
+PENDING_MS = const(CUE_AGE_MS + 1)  # Until the last change has taken effect.
+AIM_MM_S = const(PENDING_MS + 1)  # The speed that the cue's km/h stand for. Under power it follows each forecast.
+PEAK_MM_S = const(AIM_MM_S + 1)  # The highest speed under this power.
+MEAN_Q7 = const(PEAK_MM_S + 1)  # Of the speed that is being held, in mm/s.
+
+# Servo. The outlook is the point ahead that it is considering.
+ADVICE_AGE_MS = const(MEAN_Q7 + 1)
+UNHEEDED_MS = const(ADVICE_AGE_MS + 1)
+OUTLOOK_MM = const(UNHEEDED_MS + 1)
 OUTLOOK_MM_S = const(OUTLOOK_MM + 1)
-CEILING_Q2 = const(OUTLOOK_MM_S + 1)
-MAY_BE_AHEAD_MM = const(CEILING_Q2 + 1)
+MAY_BE_AHEAD_MM = const(OUTLOOK_MM_S + 1)
 MAY_BE_BEHIND_MM = const(MAY_BE_AHEAD_MM + 1)
+KNOT = const(MAY_BE_BEHIND_MM + 1)  # Where `speed_at` last read a curve.
 
 # Recorder
-HANDLE_BEFORE = const(MAY_BE_BEHIND_MM + 1)
-ADVICE_BEFORE = const(HANDLE_BEFORE + 1)
-AWAITING = const(ADVICE_BEFORE + 1)
+HANDLE_BEFORE = const(KNOT + 1)
+AWAITING = const(HANDLE_BEFORE + 1)
 
 # Selector
 LOCKED_TICKS = const(AWAITING + 1)

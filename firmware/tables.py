@@ -1,8 +1,8 @@
-"""An image opened for use: the vehicle and the policy in RAM, and one leg at a time."""
+"""An image opened for use: the vehicle in RAM, and one leg at a time."""
 
 from typing import BinaryIO
 
-from shared import image
+from shared import image, scales
 from shared.image_check import read_into, read_words, zeros
 
 
@@ -13,14 +13,13 @@ class Tables:
         self.file = file
         header = self.header = read_words(file, 0, image.HEADER_WORDS)
         self.car = read_words(file, header[image.H_VEHICLE_AT], header[image.H_VEHICLE_WORDS])
-        self.policy = bytearray(header[image.H_POLICY_BYTES])
-        read_into(self.file, header[image.H_POLICY_AT], self.policy)
         self.leg = zeros(header[image.H_LEG_WORDS])
         self.trip = zeros(image.TRIP_WORDS)
         self._entry = zeros(2)
         self.trips = header[image.H_TRIPS]
         file.seek(header[image.H_BYTES] - 4)
         self.crc = int.from_bytes(file.read(4), "little")
+        self.id = (header[image.H_FORMER_ID] or self.crc) & scales.SMALL_INT_MAX
         self.load_trip(0)
 
     def load_trip(self, trip: int) -> None:

@@ -1,6 +1,7 @@
 """The advisory unit without its hardware: tables, state and trip."""
 
 from firmware import state
+from firmware.adviser import prepare_adviser
 from firmware.calibration import calibrate, read_settings
 from firmware.dynamics import PRIOR_WEIGHT
 from firmware.handle import MAX_COST_Q8
@@ -41,7 +42,7 @@ class Unit:
     def open_tables(self) -> None:
         self.tables_wanted = False
         self.tables = self.store.open_tables()
-        self.image_id = self.tables.crc & scales.SMALL_INT_MAX if self.tables else 0
+        self.image_id = self.tables.id if self.tables else 0
         self.choose(0)
 
     def choose(self, trip: int) -> None:
@@ -62,7 +63,8 @@ class Unit:
         car = tables.car
         s[state.LEGS] = tables.trip[image.T_LEGS]
         s[state.LAST_COUNT] = -1
-        s[state.AGE_TICKS] = scales.HOLD_TICKS
+        s[state.ADVICE_AGE_MS] = s[state.CUE_AGE_MS] = scales.LONG_AGO_MS
+        s[state.DRAG_TICKS] = scales.FIRST_DRAG_TICKS
         s[state.GAIN_Q24] = 1 << 24
         s[state.WEIGHT] = PRIOR_WEIGHT
         s[messages.INERTIA_Q14] = s[messages.WHEEL_Q14] = 1 << 14
@@ -93,6 +95,8 @@ class Unit:
         self.state[state.CLOCK_MS] = 0
         if not self.on_bench:
             self.follow_clock()
+        if self.tables:
+            prepare_adviser(self.state, self.tables.car, self.tables.leg)
 
     def follow_clock(self) -> None:
         s = self.state
@@ -118,7 +122,7 @@ class Unit:
     def tick(self) -> None:
         tables = self.tables
         if tables is not None:
-            tick(self.state, tables.car, tables.leg, tables.policy, self.record)
+            tick(self.state, tables.car, tables.leg, self.record)
 
     def load_leg(self) -> None:
         """Due between ticks whenever the state wants a leg."""
@@ -126,8 +130,8 @@ class Unit:
         tables = self.tables
         if tables:
             tables.load_leg(s[messages.LEG])
-            s[state.PACE_Q16] = tables.leg[image.L_SCHEDULED] << 16
-        s[state.LEG_WANTED] = 0
+            s[messages.PACE_Q12] = tables.leg[image.L_SCHEDULED_Q12]
+        s[state.LEG_WANTED] = s[state.DAMPING] = s[state.HELD_MS] = 0
 
     def clear_record(self) -> None:
         record, tables = self.record, self.tables
@@ -148,7 +152,10 @@ class Unit:
         s[messages.STATUS] = status
         s[messages.PHASE] = phase
         s[messages.ADVICE] = s[messages.NEXT_ADVICE] = s[messages.COUNTDOWN_TICKS] = s[messages.TARGET_MM_S] = 0
-        s[messages.FLAGS] &= ~(scales.ENVELOPE | scales.STOPPING)
+        s[messages.FLAGS] &= ~(scales.ENVELOPE | scales.STOPPING | scales.WARNING)
+        s[state.SIM_STEPS] = s[state.EARLY_MS] = s[state.AIM_MM_S] = 0
+        s[state.CUE_AGE_MS] = scales.LONG_AGO_MS
+        _clear(s, messages.CUE, messages.REPORT_WORDS)
 
 
 def _clear(words: ptr32, start: int, end: int) -> None:

@@ -1,7 +1,7 @@
 """Watching the sensors. In doubt there is no advice, and the status says which sensor is to blame."""
 
 from firmware import state
-from firmware.adviser import rest_adviser
+from firmware.adviser import withdraw_advice
 from shared import image, messages, scales
 from shared.compat import const, micropython, ptr32
 
@@ -35,8 +35,7 @@ def watch_sensors(s: ptr32, car: ptr32) -> None:
             s[messages.PHASE] = scales.IDLE
     s[messages.STATUS] = status
     if status != scales.OK:
-        rest_adviser(s)
-        s[messages.TARGET_MM_S] = 0
+        withdraw_advice(s)
 
 
 @micropython.viper

@@ -7,24 +7,23 @@ Names ending in _AT hold byte offsets into the image, except within a leg block,
 from .compat import const
 
 MAGIC = const(0x1A54574E)  # "NWT" and an end-of-text byte
-VERSION = const(1)
+VERSION = const(2)
 
 H_MAGIC = const(0)
 H_VERSION = const(1)
 H_BYTES = const(2)
 H_VEHICLE_AT = const(3)
 H_VEHICLE_WORDS = const(4)
-H_POLICY_AT = const(5)
-H_POLICY_BYTES = const(6)
-H_TRIPS_AT = const(7)
-H_TRIPS = const(8)
-H_LEGS_AT = const(9)  # For each leg, the offset of its block and the block's words.
-H_LEGS = const(10)
-H_LEG_WORDS = const(11)  # Of the largest leg.
-H_ABOUT_AT = const(12)  # JSON for people and the host. The board skips it.
-H_ABOUT_BYTES = const(13)
-H_BANNERS_AT = const(14)  # Names as pictures: each leg's last stop, then each trip's name and its first stop.
-HEADER_WORDS = const(15)
+H_TRIPS_AT = const(5)
+H_TRIPS = const(6)
+H_LEGS_AT = const(7)  # For each leg, the offset of its block and the block's words.
+H_LEGS = const(8)
+H_LEG_WORDS = const(9)  # Of the largest leg.
+H_ABOUT_AT = const(10)  # JSON for people and the host. The board skips it.
+H_ABOUT_BYTES = const(11)
+H_BANNERS_AT = const(12)  # Names as pictures: each leg's last stop, then each trip's name and its first stop.
+H_FORMER_ID = const(13)  # For a converted image, what logs and the stored place call the old one. Otherwise 0.
+HEADER_WORDS = const(14)
 BANNER_BYTES = const(256)  # Two of the display's pages.
 
 T_FIRST_LEG = const(0)
@@ -48,28 +47,34 @@ V_MIN_REACTION_MS = const(11)
 V_MEAN_DELAY_MS = const(12)
 V_MAX_DELAY_MS = const(13)
 V_SPREAD_MS = const(14)
-V_ON_TIME_MS = const(15)
-V_STRATEGY = const(16)
-V_USES_GRID = const(17)
-V_AUXILIARIES_W = const(18)
-V_BEST_W = const(19)
-V_START_UG = const(20)
-V_MIN_ON_TICKS = const(21)
-V_MIN_OFF_TICKS = const(22)
-V_CAPACITY_CWH = const(23)
-V_FLOOR_CWH = const(24)
-V_WINDOW_CWH = const(25)
-V_RESERVE_CWH = const(26)
-V_INITIAL_CWH = const(27)
-V_DISCHARGE_W = const(28)
-V_CHARGE_W = const(29)
-V_GRID_W = const(30)
-V_LOSS_Q20 = const(31)  # One less the storage's one-way efficiency.
-V_GRID_PRICE_Q12 = const(32)
-V_INITIAL_PRICE_Q12 = const(33)
-V_PULSES_PER_TURN = const(34)
-V_FUEL_POINTS = const(35)
-V_FUEL = const(36)  # Pairs of link power in W and fuel in micrograms a tick.
+V_ON_TIME_MS = const(15)  # A driver who coasts to the stop is not told to power for less lateness than this.
+V_CUE_DELAY_MS = const(16)  # From a prompt to its effect on the vehicle.
+V_LEAD_MS = const(17)  # Power gives way to its `then` this long before the speed is reached.
+V_SPACING_MS = const(18)  # The least time between prompts.
+V_LOST_MS = const(19)  # What the driver loses at a stop against a perfect one.
+V_REVISE_MM_S = const(20)  # A cue's speed stays on the display until it is wrong by this much.
+V_SWING_MM_S = const(21)  # Whole notches hold a speed within this.
+V_STRATEGY = const(22)
+V_USES_GRID = const(23)
+V_AUXILIARIES_W = const(24)
+V_BEST_W = const(25)
+V_START_UG = const(26)
+V_MIN_ON_TICKS = const(27)
+V_MIN_OFF_TICKS = const(28)
+V_CAPACITY_CWH = const(29)
+V_FLOOR_CWH = const(30)
+V_WINDOW_CWH = const(31)
+V_RESERVE_CWH = const(32)
+V_INITIAL_CWH = const(33)
+V_DISCHARGE_W = const(34)
+V_CHARGE_W = const(35)
+V_GRID_W = const(36)
+V_LOSS_Q20 = const(37)  # One less the storage's one-way efficiency.
+V_GRID_PRICE_Q12 = const(38)
+V_INITIAL_PRICE_Q12 = const(39)
+V_PULSES_PER_TURN = const(40)
+V_FUEL_POINTS = const(41)
+V_FUEL = const(42)  # Pairs of link power in W and fuel in micrograms a tick.
 MAX_FUEL_POINTS = const(16)
 V_RESISTANCE_Q2 = const(V_FUEL + 2 * MAX_FUEL_POINTS)  # One for each speed point.
 V_MOVES_Q8 = const(V_RESISTANCE_Q2 + 41)  # For each handle position: the costs of down, stay and up.
@@ -80,32 +85,47 @@ MAX_POSITIONS = const(2 * MAX_NOTCHES + 1)
 V_LADDER = const(V_MOVES_Q8 + 3 * MAX_POSITIONS)
 EFFORT_BIAS = const(32768)
 
-# The policy has four bits for each handle position, planned half notch and deviation bin: the change of notch plus 8.
-
 L_LENGTH_MM = const(0)
 L_DEPARTURE_MS = const(1)
 L_ARRIVAL_MS = const(2)
-L_CHARGING = const(3)  # 1 if the grid is at the first stop, plus 2 if it pays to fill up at the last.
-L_STOP_CURVE_MM = const(4)
-L_SCHEDULED = const(5)
-L_PROFILES = const(6)
-L_RULES_AT = const(7)
-L_TRACK_AT = const(8)
-L_ENVELOPE_AT = const(9)
-L_CUTOFF_AT = const(10)
-L_PROFILES_AT = const(11)
-MAX_PROFILES = const(10)
-LEG_HEADER_WORDS = const(L_PROFILES_AT + MAX_PROFILES)
+L_SPARE_MS = const(3)  # The timetable's arrival is this much later than the one above, which keeps the least speed.
+L_CARRY_MS = const(4)  # A vehicle that came in early may leave as much earlier, up to this.
+L_CHARGING = const(5)  # 1 if the grid is at the first stop, plus 2 if it pays to fill up at the last.
+L_STOP_CURVE_MM = const(6)
+L_SCHEDULED_Q12 = const(7)  # The pace that is on time.
+L_PACES = const(8)
+L_SPEED_UNIT_MM_S = const(9)  # Of the speeds in a choice.
+L_GENTLE_NOTCH = const(10)  # The braking notch that costs least, or 0.
+L_RULES_AT = const(11)  # This and the next four are curves.
+L_TRACK_AT = const(12)
+L_ENVELOPE_AT = const(13)
+L_GENTLE_AT = const(14)  # The speeds from which the gentle notch alone keeps the limits and makes the stop.
+L_NODES_AT = const(15)  # The places at which the policy is stored, with the highest speed that the driver allows.
+L_CHOICES_AT = const(16)  # For each node, a choice for each pace.
+MAX_PACES = const(8)
+L_PACE_MS = const(17)  # For each pace, the leg's running time,
+L_GENTLE_TO_MM_S = const(L_PACE_MS + MAX_PACES)  # and the speed that gentle braking aims to leave.
+LEG_HEADER_WORDS = const(L_GENTLE_TO_MM_S + MAX_PACES)
 
 # A curve is its number of knots, then the knots.
 K_POSITION_MM = const(0)
-K_VALUE = const(1)  # On the track curve an acceleration. On others a speed, with the planned notch above bit 16.
-K_TO_GO_MS = const(2)
+K_VALUE = const(1)  # On the track curve an acceleration, and on others a speed.
+K_LOAD_Q2 = const(2)  # On the nodes: gradient and curves up to the next node.
 # On the curve of look-ahead rules, these two words hold charges of seven bits each, from the lowest: start below,
 # run below, charge below and spare below; then charge from the grid below, and plug in below.
+K_DIESEL_LEVELS = const(1)
+K_GRID_LEVELS = const(2)
 KNOT_WORDS = const(3)
-NOTCH_ONE = const(256)
 
+# A choice is one word. These are the lowest bits of its fields.
+C_SHUT_OFF = const(0)  # Power ends at this speed.
+C_POWER_BELOW = const(8)  # A driver who is slower than this is told to power.
+C_COAST_ABOVE = const(16)  # A driver who holds more than this is told to coast.
+C_NOTCH = const(24)  # For power that begins here.
+C_THEN = const(28)  # The cue after power, less POWER. POWER itself says to keep to the limit until it rises.
+MAX_CHOICE_SPEED = const(255)
+
+MAX_NODES = const(240)
 MAX_LEG_MM = const(250000000)
 MAX_LEG_WORDS = const(6144)
 MAX_TIME_MS = const(250000000)

@@ -21,7 +21,7 @@ _VEHICLE_RANGES = (
     (image.V_PULSES_PER_TURN, image.V_PULSES_PER_TURN, 1, 2048),
     (image.V_FULL_SCALE_A, image.V_VOLTAGE_V, 0, 1000000),
     (image.V_REGENERATES, image.V_REGENERATES, 0, 1),
-    (image.V_MIN_REACTION_MS, image.V_ON_TIME_MS, 0, 10000),
+    (image.V_MIN_REACTION_MS, image.V_SWING_MM_S, 0, 10000),
     (image.V_STRATEGY, image.V_STRATEGY, 0, scales.LAST_STRATEGY),
     (image.V_USES_GRID, image.V_RESISTANCE_Q2 - 1, 0, scales.SMALL_INT_MAX),
     (image.V_AUXILIARIES_W, image.V_BEST_W, 0, image.MAX_POWER_W),
@@ -65,14 +65,12 @@ def image_fault(file: BinaryIO) -> str:
         return "wrong CRC"
     if header[image.H_VERSION] != image.VERSION:
         return "made for another version"
-    positions = _vehicle_positions(file, header, size)
-    if not positions:
+    car = _sound_vehicle(file, header, size)
+    if car is None:
         return "impossible vehicle"
-    if not _policy_is_sound(header, size, positions):
-        return "impossible policy"
     if not _trips_are_sound(file, header, size):
         return "impossible trips"
-    return "" if _legs_are_sound(file, header, size, zeros(BUFFER_KNOTS * image.KNOT_WORDS)) else "impossible leg"
+    return "" if _legs_are_sound(file, header, size, car) else "impossible leg"
 
 
 def _within(offset: int, count: int, size: int) -> bool:
@@ -90,29 +88,30 @@ def _crc_holds(file: BinaryIO, size: int) -> bool:
     return bool(crc == int.from_bytes(file.read(4), "little"))
 
 
-def _vehicle_positions(file: BinaryIO, header: ptr32, size: int) -> int:
-    """The number of handle positions, or 0 if the block is unsound."""
+def _sound_vehicle(file: BinaryIO, header: ptr32, size: int) -> "ptr32 | None":
+    """The vehicle block without its ladder, or None if it is unsound."""
     words = header[image.H_VEHICLE_WORDS]
     if words < image.V_LADDER or not _within(header[image.H_VEHICLE_AT], 4 * words, size):
-        return 0
+        return None
     car = read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
     for first, last, low, high in _VEHICLE_RANGES:
         for index in range(first, last + 1):
             if not low <= car[index] <= high:
-                return 0
+                return None
     if max(car[image.V_FULL_SCALE_A], car[image.V_STORAGE_FULL_SCALE_A]) * car[image.V_VOLTAGE_V] > image.MAX_POWER_W:
-        return 0
+        return None
     if car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V] == 0 or (car[image.V_STRATEGY] and not _plant_is_sound(car)):
-        return 0
+        return None
     positions = car[image.V_BRAKING_NOTCHES] + 1 + car[image.V_TRACTION_NOTCHES]
     rows = positions + 2 * car[image.V_TRACTION_NOTCHES]
     if words != image.V_LADDER + scales.SPEED_POINTS * rows:
-        return 0
-    for row in range(rows):
-        read_into(file, header[image.H_VEHICLE_AT] + 4 * (image.V_LADDER + scales.SPEED_POINTS * row), car)
-        if not _row_is_sound(car):
-            return 0
-    return positions
+        return None
+    row = zeros(scales.SPEED_POINTS)
+    for number in range(rows):
+        read_into(file, header[image.H_VEHICLE_AT] + 4 * (image.V_LADDER + scales.SPEED_POINTS * number), row)
+        if not _row_is_sound(row):
+            return None
+    return car
 
 
 @micropython.viper
@@ -140,12 +139,6 @@ def _plant_is_sound(car: ptr32) -> bool:
     return all(car[index] + 16 < car[index + 2] for index in powers)
 
 
-def _policy_is_sound(header: ptr32, size: int, positions: int) -> bool:
-    """Any entry will do, as the adviser keeps its choice on the ladder."""
-    count = positions * (2 * positions - 1) * scales.DEVIATION_BINS // 2
-    return header[image.H_POLICY_BYTES] == count and _within(header[image.H_POLICY_AT], count, size)
-
-
 def _trips_are_sound(file: BinaryIO, header: ptr32, size: int) -> bool:
     count = header[image.H_TRIPS]
     if not 1 <= count <= image.MAX_TRIPS or not _within(header[image.H_TRIPS_AT], 4 * image.TRIP_WORDS * count, size):
@@ -162,36 +155,74 @@ def _trips_are_sound(file: BinaryIO, header: ptr32, size: int) -> bool:
     return _within(header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES], size)
 
 
-def _legs_are_sound(file: BinaryIO, header: ptr32, size: int, knots: ptr32) -> bool:
+def _legs_are_sound(file: BinaryIO, header: ptr32, size: int, car: ptr32) -> bool:
     count, largest = header[image.H_LEGS], header[image.H_LEG_WORDS]
     if count > image.MAX_LEGS or largest > image.MAX_LEG_WORDS or not _within(header[image.H_LEGS_AT], 8 * count, size):
         return False
-    leg = zeros(image.LEG_HEADER_WORDS)
+    leg, knots = zeros(image.LEG_HEADER_WORDS), zeros(BUFFER_KNOTS * image.KNOT_WORDS)
     for number in range(count):
         read_into(file, header[image.H_LEGS_AT] + 8 * number, leg)
         offset, words = leg[0], leg[1]
         if not image.LEG_HEADER_WORDS <= words <= largest or not _within(offset, 4 * words, size):
             return False
         read_into(file, offset, leg)
-        if not _leg_header_is_sound(leg):
+        if not _leg_header_is_sound(leg, car):
             return False
-        for entry in range(image.L_RULES_AT, image.L_PROFILES_AT + leg[image.L_PROFILES]):
+        for entry in range(image.L_RULES_AT, image.L_NODES_AT + 1):
             at = leg[entry]
             if not image.LEG_HEADER_WORDS <= at < words:
                 return False
             if not _curve_is_sound(file, offset + 4 * at, words - at, leg[image.L_LENGTH_MM], entry, knots):
                 return False
+        if not _policy_is_sound(file, offset, words, leg, car[image.V_TRACTION_NOTCHES], knots):
+            return False
     return True
 
 
-def _leg_header_is_sound(leg: ptr32) -> bool:
+def _leg_header_is_sound(leg: ptr32, car: ptr32) -> bool:
+    for pace in range(image.MAX_PACES):
+        if not 0 <= leg[image.L_PACE_MS + pace] <= image.MAX_TIME_MS:
+            return False
+        if not 0 <= leg[image.L_GENTLE_TO_MM_S + pace] <= scales.MAX_SPEED_MM_S:
+            return False
     return (
-        0 <= leg[image.L_SCHEDULED] < leg[image.L_PROFILES] <= image.MAX_PROFILES
-        and leg[image.L_PROFILES] >= 2
+        2 <= leg[image.L_PACES] <= image.MAX_PACES
+        and 0 <= leg[image.L_SCHEDULED_Q12] <= leg[image.L_PACES] - 1 << 12
+        and 0 < leg[image.L_SPEED_UNIT_MM_S] <= scales.MAX_SPEED_MM_S // 200
+        and 0 <= leg[image.L_GENTLE_NOTCH] <= car[image.V_BRAKING_NOTCHES]
+        and 0 <= leg[image.L_SPARE_MS] <= image.MAX_TIME_MS
+        and 0 <= leg[image.L_CARRY_MS] <= image.MAX_TIME_MS
         and 0 <= leg[image.L_CHARGING] <= 3
         and 0 <= leg[image.L_DEPARTURE_MS] <= leg[image.L_ARRIVAL_MS] <= image.MAX_TIME_MS
         and 0 <= leg[image.L_STOP_CURVE_MM] < leg[image.L_LENGTH_MM] <= image.MAX_LEG_MM
     )
+
+
+def _policy_is_sound(file: BinaryIO, offset: int, words: int, leg: ptr32, top_notch: int, buffer: ptr32) -> bool:
+    """The nodes must span the leg, and each must have a choice at every pace. Their curve is known to be sound."""
+    read_into(file, offset + 4 * leg[image.L_NODES_AT], buffer)
+    nodes, first_mm, at = buffer[0], buffer[1], leg[image.L_CHOICES_AT]
+    count = nodes * leg[image.L_PACES]
+    read_into(file, offset + 4 * (leg[image.L_NODES_AT] + 1 + (nodes - 1) * image.KNOT_WORDS), buffer)
+    if nodes > image.MAX_NODES or first_mm != 0 or buffer[0] != leg[image.L_LENGTH_MM]:
+        return False
+    if not image.LEG_HEADER_WORDS <= at <= words - count:
+        return False
+    for first in range(0, count, len(buffer)):
+        read_into(file, offset + 4 * (at + first), buffer)
+        if not _choices_are_sound(buffer, min(count - first, len(buffer)), top_notch):
+            return False
+    return True
+
+
+@micropython.viper
+def _choices_are_sound(choices: ptr32, count: int, top_notch: int) -> int:
+    for number in range(count):
+        notch = choices[number] >> image.C_NOTCH & 15
+        then = choices[number] >> image.C_THEN
+        if notch < 1 or notch > top_notch or then < 0 or then > scales.COAST - scales.POWER:
+            return 0
+    return 1
 
 
 def _curve_is_sound(file: BinaryIO, offset: int, words: int, length_mm: int, entry: int, knots: ptr32) -> bool:
@@ -211,20 +242,21 @@ def _curve_is_sound(file: BinaryIO, offset: int, words: int, length_mm: int, ent
 @micropython.viper
 def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> int:
     before_mm = -16
-    most_q8 = image.MAX_NOTCHES * image.NOTCH_ONE if entry >= image.L_PROFILES_AT else 0  # Limits are read unmasked.
     for number in range(count):
         position_mm = knots[number * image.KNOT_WORDS + image.K_POSITION_MM]
         value = knots[number * image.KNOT_WORDS + image.K_VALUE]
-        to_go_ms = knots[number * image.KNOT_WORDS + image.K_TO_GO_MS]
-        if position_mm < before_mm + 16 or position_mm > length_mm or to_go_ms < 0 or to_go_ms > image.MAX_TIME_MS:
+        third = knots[number * image.KNOT_WORDS + image.K_LOAD_Q2]
+        if position_mm < before_mm + 16 or position_mm > length_mm:
             return 0
-        if entry == image.L_TRACK_AT:
+        if entry == image.L_RULES_AT:
+            if value >> 28 or third >> 14:
+                return 0
+        elif third < -scales.MAX_RATE_Q2 or third > scales.MAX_RATE_Q2:
+            return 0
+        elif entry == image.L_TRACK_AT:
             if value < -scales.MAX_RATE_Q2 or value > scales.MAX_RATE_Q2:
                 return 0
-        elif entry == image.L_RULES_AT:
-            if value >> 28:
-                return 0
-        elif value & 0xFFFF > scales.MAX_SPEED_MM_S or abs(value >> 16) > most_q8:
+        elif value < 0 or value > scales.MAX_SPEED_MM_S:
             return 0
         before_mm = position_mm
     return 1

@@ -50,9 +50,10 @@ NOT_ON_BENCH = const(7)
 MOVING = const(8)
 BAD_SETTING = const(9)
 
-# A report is the first words of the board's state, each cut to the bytes given here. All are signed.
-REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiii"
-REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4"
+# A report is the first words of the board's state, each cut to the bytes given here. All are signed. New words are
+# only ever added at the end, so a host reads those that it knows and skips the rest.
+REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiiibbhbbibibii"
+REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4\1\1\2\1\1\4\1\4\1\4\4"
 STATUS = const(0)
 PHASE = const(1)
 LEG = const(2)
@@ -77,4 +78,16 @@ PRICE_Q12 = const(20)  # The equivalent cost, in micrograms of fuel for a hundre
 FUEL_CG = const(21)
 GRID_CWH = const(22)
 COST_CG = const(23)  # Fuel, and grid energy as the fuel that costs the same.
-REPORT_WORDS = const(24)
+CUE = const(24)
+CUE_NOTCH = const(25)
+CUE_KMH = const(26)
+THEN = const(27)
+# The cue that the last forecast proposes, and where it should take effect. Under power, it is that power.
+NEXT_CUE = const(28)
+NEXT_AT_MM = const(29)
+NEXT_NOTCH = const(30)
+NEXT_MM_S = const(31)
+NEXT_THEN = const(32)
+PACE_Q12 = const(33)  # 0 is flat out, and each whole number is a lower price on time.
+WAIT_MS = const(34)  # Until the departure, while the cue is WAIT.
+REPORT_WORDS = const(35)

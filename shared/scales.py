@@ -36,24 +36,47 @@ KNOWN_WHEEL_PERMILLE = const(4)
 MEASURED_MM = const(250000000)  # The wheel is measured over at most this distance.
 DEPARTED_MM = const(3000)
 
-# Speed law
-START_MM = const(250)  # Profiles are read from here on: at the very start speed is too steep against position.
-PACE_SOFTENING_MS = const(1500)
-PACE_TICKS = const(40)
+# Forecast
+STEPS_PER_TICK = const(4)  # A step goes to the leg's next node, or to a change of cue before it.
+SPARE_STEPS = const(12)  # For the changes of cue.
+DRAW_UP_MM_S = const(1389)  # 5 km/h. A driver does not let a coasting vehicle come to a stand.
+CREEP_MM_S = const(100)  # A notch too weak for a climb is taken to creep at this, so the forecast is very late.
+EXACT_MS = const(200)  # A forecast this near the timetable leaves the pace alone.
+MOST_DAMPING = const(16)  # A change of pace is divided by 1 and a quarter of the square of its damping.
 
 # Handle and vehicle
 SPEED_POINTS = const(41)
 VOLTAGE_SWING_PERCENT = const(20)  # The ladder is tabulated at the nominal voltage and this far to either side.
+# The vehicle is learnt only once the measured acceleration has caught up with a change of notch or gradient.
+SETTLED_TICKS = const(16)
+COASTED_TICKS = const(40)  # The drag is so small that it needs longer.
+BEND_Q2 = const(20)  # This much from one tick to the next is a change of gradient.
+# The drag is a mean over the ticks spent coasting. A long coast needs it to a fraction of a mm/s2.
+FIRST_DRAG_TICKS = const(128)  # What the vehicle file's figure counts as.
+KEPT_DRAG_TICKS = const(512)  # The most that the legs before count as.
+MOST_DRAG_TICKS = const(2048)
 
-# Advice
-HOLD_TICKS = const(40)
-NOTICE_TICKS = const(60)
-NEUTRAL_TICKS = const(5)  # When the envelope takes traction to braking.
-DEVIATION_BINS = const(24)
-FINE_BINS = const(8)  # On each side of the plan; the rest are COARSE_BIN times as wide.
-COARSE_BIN = const(6)
+# Cues
+NO_CUE = const(0)
+WAIT = const(1)
+POWER = const(2)
+HOLD = const(3)
+COAST = const(4)
+NEAR_MM_S = const(833)  # 3 km/h. A driver who watches the speedometer meets a speed within this.
+ON_LIMIT_MM_S = const(556)  # 2 km/h. A cue this near the speed that a limit allows is met on that limit.
+MEAN_TICKS = const(128)  # A held speed is averaged over about this long.
+SLOWING_MM_S2 = const(15)  # A coast that slows by less than this is taken not to slow.
+LONG_AGO_MS = const(500000)  # The ages of cues and notches stop here.
+NOTICE_TICKS = const(60)  # A prompt is counted down for this long.
 
-MAX_CHANGE = const(7)  # Notches in one piece of advice, so that a policy entry fits in four bits.
+# The servo that makes a notch of a cue
+HOLD_TICKS = const(40)  # A notch stands this long before it is raised.
+NEUTRAL_TICKS = const(5)  # Between traction and braking.
+REGAIN_MS = const(400)  # A speed well under the one to hold is regained within this and twice the driver's delay.
+OVER_MM_S = const(20)  # The envelope counts as broken from this far over it.
+GENTLE_BAND_MM_S = const(300)  # The gentle brake is let go this far under its curve, or more for a slow driver.
+LAST_MM = const(2000)  # This near the stop, the brake stays on.
+SHORT_MM = const(800)  # It is eased only if the vehicle would stand more than this short of the mark.
 
 # Phase of the trip
 IDLE = const(0)
@@ -72,12 +95,13 @@ CURRENT_SENSOR = const(6)
 VOLTAGE_SENSOR = const(7)
 
 # Flags
-ENVELOPE = const(1)  # The braking envelope, and not the policy, set the advice.
+ENVELOPE = const(1)  # The braking envelope, and not the cue, set the advised notch.
 STOPPING = const(2)
 SLIPPING = const(4)
 DIESEL_ON = const(8)
 SHORTFALL = const(16)
 STORAGE_FAULT = const(32)
+WARNING = const(64)  # The vehicle is too fast for a limit or the stop, and is not braking.
 
 # Buttons
 BACK = const(1)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from notchwise.errors import BoardError, InfeasibleError, InputError, NotchwiseError
 
 if TYPE_CHECKING:
+    from notchwise.bench.rig import Rig
     from notchwise.bench.validation import validate
     from notchwise.depot.norm_study import study_norm
     from notchwise.depot.storage_sizing import size_storage
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from notchwise.tables.writer import build_image
 
 _HOMES = {
+    "Rig": "bench.rig",
     "build_image": "tables.writer",
     "load_norm": "formats.norm_file",
     "load_norm_trips": "formats.norm_trips",
@@ -44,6 +46,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "NotchwiseError",
+    "Rig",
     "build_image",
     "load_norm",
     "load_norm_trips",

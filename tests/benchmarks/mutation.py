@@ -27,9 +27,13 @@ sys.path[:0] = [str(TESTS.parent), str(TESTS), str(TESTS / "firmware")]
 from support.controller_trips import recorded  # noqa: E402
 
 SUITES = {
-    "speed_law": ("speed_law", "trips"),
-    "adviser": ("adviser", "trips"),
-    "envelope": ("envelope", "adviser", "trips"),
+    "speed_law": ("speed_law", "forecast", "trips"),
+    "forecast": ("forecast", "trips"),
+    "pace": ("pace", "trips"),
+    "cues": ("cues", "trips"),
+    "servo": ("servo", "trips"),
+    "adviser": ("cues", "pace", "trips"),
+    "envelope": ("envelope", "servo", "trips"),
     "handle": ("handle", "trips"),
     "selector": ("selector", "trips"),
     "ledgers": ("selector", "trips"),

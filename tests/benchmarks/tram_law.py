@@ -7,33 +7,26 @@ has more winding loss than the optimal law on any leg.
 """
 
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from support.cli import run
-from support.data import DATA
+from support.data import DATA, freiburg
 
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.units import KWH
 
-FEED = DATA / "gtfs" / "freiburg-2020.zip"
 HEADER = ("line", "legs", "cap lifted", "loss, quasi", "loss, optimal", "energy, quasi", "energy, optimal", "ms a leg")
 
 
 def routes():
     yield "tram-line", load_route("tram-line")
-    if not FEED.is_file():
+    if not DATA.is_dir():
         print("The Freiburg lines are left out: the public data is absent.", file=sys.stderr)
         return
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "line.toml"
-        for line, way in ((line, way) for line in "12345" for way in "01"):
-            imported = run("import", "gtfs", FEED, "--route", line, "--direction", way, "-o", path)
-            assert imported.code == 0, imported.err
-            yield f"Freiburg {line}, direction {way}", load_route(path)
+    for line, way in ((line, way) for line in "12345" for way in "01"):
+        yield f"Freiburg {line}, direction {way}", freiburg(line, way)
 
 
 def compare(tram, name, route):

@@ -63,7 +63,7 @@ def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, tmp
     for _ in range(5000):
         unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", world.inputs())
         twin, record, tables = unit.state[:], unit.record[:], unit.tables
-        linked["tick"](twin, tables.car, tables.leg, tables.policy, record)
+        linked["tick"](twin, tables.car, tables.leg, record)
         unit.tick()
         assert (twin, record) == (unit.state, unit.record)
         if unit.state[state.LEG_WANTED]:

@@ -14,17 +14,16 @@ from shared import image
 def test_the_outlook_rolls_on_for_two_seconds_at_constant_acceleration(speed_mm_s, sign, expected):
     k = kernel("block")
     s = k.state(OUTLOOK_MM_S=speed_mm_s)
-    envelope.roll(
-        s, k.car, k.leg, sign * k.car[image.V_TRACTION_NOTCHES if sign > 0 else image.V_BRAKING_NOTCHES], 1000, 2
-    )
+    envelope.roll(s, k.car, k.leg, sign * 5, 2000)
     assert read(s, "OUTLOOK_MM", "OUTLOOK_MM_S") == expected
 
 
 @pytest.mark.parametrize(
     ("at_m", "over_mm_s", "advice", "drag_q2", "broken"),
     [
-        (50, 40, 1, 0, 0),
-        (50, 41, 1, 0, 1),
+        (50, 20, 1, 0, 0),
+        (50, 21, 1, 0, 1),
+        (50, 21, -1, 0, 1),
         (50, 300, 0, 0, 0),
         (50, 301, 0, 0, 1),
         (50, 41, 0, -20, 0),
@@ -36,8 +35,8 @@ def test_the_outlook_rolls_on_for_two_seconds_at_constant_acceleration(speed_mm_
 )
 def test_a_curve_is_broken_by_going_further_over_it_or_by_being_far_over(at_m, over_mm_s, advice, drag_q2, broken):
     k = kernel("block")
-    s = k.state(OUTLOOK_MM=1000 * at_m, OUTLOOK_MM_S=17_000 + over_mm_s, ADVICE=advice, DRAG_Q9=128 * drag_q2)
-    assert envelope.breaks(s, k.car, k.leg, k.leg[image.L_ENVELOPE_AT], 40) == broken
+    s = k.state(OUTLOOK_MM=1000 * at_m, OUTLOOK_MM_S=17_000 + over_mm_s, ADVICE=advice, DRAG_Q13=drag_q2 << 11)
+    assert envelope.breaks(s, k.car, k.leg) == broken
 
 
 @pytest.mark.parametrize(("vehicle", "driver"), [("kt4su", IDEAL), ("block", HUMAN)])
@@ -47,13 +46,13 @@ def test_reach_ceiling_and_roll_are_the_references(vehicle, driver):
         s, notch = before[:], unit.filter.handle
         reach_mm = envelope.reach_of(s, k.car, k.leg, notch, 3000)
         assert abs(reach_mm - 1000 * outlook.reach_m(now, notch, 3)) < 10
-        ceiling_q2 = envelope.ceiling_of(s, k.car, k.leg, k.leg[image.L_ENVELOPE_AT], reach_mm)
+        ceiling_q2 = envelope.ceiling_of(s, k.car, k.leg, reach_mm)
         ceiling_m_s2 = outlook.ceiling_m_s2(outlook.leg.envelope, now, reach_mm / 1000, driver.spread_s)
         assert ceiling_q2 == pytest.approx(4000 * ceiling_m_s2, abs=3, rel=0.002)
         longer_m = unit._longer_braking_m(now.speed_m_s)
         assert abs(envelope.longer_braking(s, k.car) - 1000 * longer_m) <= 2 + now.speed_m_s**2
-        envelope.roll(s, k.car, k.leg, notch, 1000, 3)
-        (at_mm, speed_mm_s), end = read(s, "OUTLOOK_MM", "OUTLOOK_MM_S"), outlook.roll(now, notch, 3, 3)
+        envelope.roll(s, k.car, k.leg, notch, 3000)
+        (at_mm, speed_mm_s), end = read(s, "OUTLOOK_MM", "OUTLOOK_MM_S"), outlook.roll(now, notch, 3)
         assert abs(at_mm - 1000 * end.position_m) < 8 and abs(speed_mm_s - 1000 * end.speed_m_s) < 4
 
 
@@ -68,6 +67,6 @@ def test_a_laden_vehicle_needs_longer_to_stop_and_the_brake_never_counts_as_noth
 
 def test_the_outlook_never_passes_the_speed_whose_square_still_fits():
     k = kernel("block")
-    s = k.state(OUTLOOK_MM_S=63_990, DRAG_Q9=-128 * 600)
-    envelope.roll(s, k.car, k.leg, 0, 1000, 1)
+    s = k.state(OUTLOOK_MM_S=63_990, DRAG_Q13=-600 << 11)
+    envelope.roll(s, k.car, k.leg, 0, 1000)
     assert read(s, "OUTLOOK_MM_S") == (64_000,)

@@ -1,62 +1,60 @@
-from dataclasses import replace
 from random import Random
 
 import pytest
-from support.controllers import LEG, Kernel, kernel, made_tables, read
+from support.controllers import POLICY, kernel, pace, read, running, with_policy
 
-from firmware import state
-from firmware.speed_law import plan_at, step_speed_law
+from firmware.speed_law import NO_GENTLE_BRAKING, gentle_kinetic, step_speed_law
 from notchwise.reference.speed_law import SpeedLaw
+from shared.scales import HOLD, WARNING
 
-ONE = 1 << 16
 
-
-def stepped(k, **words):
-    s = k.state(**words)
-    step_speed_law(s, k.car, k.leg)
-    return read(s, "TARGET_MM_S", "LATE_MS", "EXCESS_MS", "PACE_Q16")
+def stepped(**words):
+    k = kernel("block")
+    s = running(k, **words)
+    step_speed_law(s, k.leg)
+    return s
 
 
 @pytest.mark.parametrize(
-    ("words", "expected"),
+    ("pace_q12", "at_mm", "target_mm_s"),
     [
-        # At 500 m, the profile at 10 m/s has 60 s to go, and the one at 5 m/s has 110 s. The arrival is at 130 s.
-        ({"CLOCK_MS": 70_500}, (10_000, 500, 0, ONE)),
-        ({"CLOCK_MS": 69_500}, (10_000, -500, 0, ONE)),
-        ({"CLOCK_MS": 45_000, "PACE_Q16": 3 * ONE // 2}, (7500, 0, 0, 3 * ONE // 2)),
-        # 50 s between the profiles is softened to 50.045 s, so that much too late is a profile in 40 ticks.
-        ({"CLOCK_MS": 120_545}, (10_000, 50_545, 50_045, ONE - 1638)),
-        ({"CLOCK_MS": 19_455}, (10_000, -50_545, -50_045, ONE + 1638)),
-        # Never more than four profiles in 40 ticks, nor beyond the slowest.
-        ({"CLOCK_MS": 300_000}, (10_000, 230_000, 229_500, ONE - 6554)),
-        ({"CLOCK_MS": 10_000, "PACE_Q16": 2 * ONE}, (5000, -10_000, -9500, 2 * ONE)),
-        # Before the departure the clock does not count, and the target is 0.5 m/s.
-        ({"POSITION_MM": -300}, (500, 0, 0, ONE)),
-        # At the stop and beyond, no pace gains anything.
-        ({"POSITION_MM": 1_000_300, "CLOCK_MS": 140_000}, (0, 10_000, 9500, ONE)),
+        (0, 0, 16_000),
+        (4096, 500_000, 10_000),
+        (6144, -300, 7500),
+        (8192, 0, 5000),
+        (0, 999_000, 2000),
+        (0, 10**6 + 9, 0),
     ],
 )
-def test_the_pace_moves_against_the_lateness(words, expected):
-    assert stepped(kernel("block"), **{"POSITION_MM": 500_000} | words) == expected
+def test_the_target_is_the_blend_of_two_shut_off_speeds_and_ends_at_the_stop(pace_q12, at_mm, target_mm_s):
+    assert read(stepped(PACE_Q12=pace_q12, POSITION_MM=at_mm), "TARGET_MM_S") == (target_mm_s,)
 
 
-def test_the_pace_stays_where_a_slower_profile_would_be_quicker():
-    k = Kernel(made_tables("block", leg=replace(LEG, profiles=LEG.profiles[::-1], scheduled=0)))
-    assert stepped(k, POSITION_MM=500_000, CLOCK_MS=10_000) == (5000, -10_000, -9500, 0)
+@pytest.mark.parametrize(("speed_mm_s", "handle", "flags"), [(10_833, 0, 0), (10_834, 0, WARNING), (12_000, -1, 0)])
+def test_a_driver_who_is_3_kmh_over_the_braking_curve_and_not_braking_is_warned(speed_mm_s, handle, flags):
+    s = stepped(POSITION_MM=900_000, SPEED_MM_S=speed_mm_s, HANDLE=handle, FLAGS=WARNING)
+    assert read(s, "CEILING_MM_S", "FLAGS") == (10_000, flags)
 
 
-def test_the_law_is_the_references_anywhere_on_the_leg():
-    k, random = kernel("block"), Random(0)
-    for _ in range(400):
-        at_mm = random.choice((random.randrange(1_000_000), random.randrange(1500), 1_000_000 - random.randrange(9999)))
-        pace_q16 = random.choice((0, 2 * ONE, *random.sample(range(0, 2 * ONE, 4), 4)))
-        law, clock_ms = SpeedLaw(LEG, 0.5), random.randrange(200_000)
-        law.pace = pace_q16 / ONE
-        s, (speed_m_s, notch) = k.state(PACE_Q16=pace_q16), law.plan_at(at_mm / 1000)
-        assert abs(plan_at(s, k.leg, at_mm) - 1000 * speed_m_s) < 1.1
-        assert abs(s[state.PLANNED_Q8] - 256 * notch) <= 0.5
-        law.step(at_mm / 1000, clock_ms / 1000)
-        target_mm_s, late_ms, _, pace_q16 = stepped(k, POSITION_MM=at_mm, PACE_Q16=pace_q16, CLOCK_MS=clock_ms)
-        assert abs(target_mm_s - 1000 * law.target_m_s) < 1.1
-        assert abs(late_ms - 1000 * law.late_s) < 20
-        assert abs(pace_q16 - ONE * law.pace) < 2 + 0.002 * 6554
+def test_gentle_braking_is_due_over_its_curve_by_the_blended_speed_left_to_the_firm_brake():
+    k = with_policy(
+        gentle_notch=2, paces=(pace(90, 16, HOLD, 5, 0, 25, 12), pace(99, 9, HOLD, 5, 0, 25, 4)), scheduled=0
+    )
+    # The curve is at 6 m/s 90 m before the stop, and 6^2 + 8^2 = 10^2.
+    assert gentle_kinetic(running(k, PACE_Q12=2048), k.leg, 910_000) == 10_000**2 // 8
+    assert gentle_kinetic(running(kernel("block")), kernel("block").leg, 910_000) == NO_GENTLE_BRAKING
+
+
+def test_the_target_is_the_references_between_nodes_that_differ():
+    random = Random(0)
+    paces = tuple(
+        each.__class__(each.time_s, 0, tuple(c._replace(shut_off_m_s=random.randrange(200) / 10) for c in each.choices))
+        for each in POLICY.paces
+    )
+    k = with_policy(paces=paces)
+    for _ in range(300):
+        at_mm, pace_q12 = random.randrange(1_000_000), random.randrange(8193)
+        s = running(k, PACE_Q12=pace_q12, POSITION_MM=at_mm)
+        step_speed_law(s, k.leg)
+        expected_m_s = SpeedLaw(k.tables.trips[0].legs[0].policy, pace_q12 / 4096).target_m_s(at_mm / 1000)
+        assert read(s, "TARGET_MM_S")[0] == pytest.approx(1000 * expected_m_s, abs=4)

@@ -1,135 +1,48 @@
 """Seeded states, many of which a short trip never meets, each with what the float reference makes of it."""
 
-from copy import copy
 from dataclasses import replace
 from functools import cache
-from itertools import product
 from random import Random
 from types import SimpleNamespace
 
 import numpy as np
 
 from firmware import state
-from firmware.curves import track_at
 from firmware.dynamics import survey_ladder
-from notchwise.model.driver import HUMAN
-from notchwise.reference.adviser import Advice
 from notchwise.reference.curves import speed_at, track_m_s2
 from notchwise.reference.envelope import Outlook, Point
+from notchwise.reference.forecast import Proposal
 from notchwise.reference.signals import Inputs
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.content import ChargeRule
 from notchwise.tables.writer import CWH_J, price_unit_j
 from shared import image, messages, scales
-from support.controllers import LEG, Kernel, kernel, made_tables
-
-NUDGES = tuple(product((0, 0.004, -0.004), (0, 0.004, -0.004)))
-"""Of the speed and the pace, by as much as rounding."""
+from support.controllers import LEG, Kernel, kernel, made_tables, running
 
 
 def _moving(k, random):
-    """A vehicle near a profile, the envelope or the cutoff: the firmware's state, the reference and its outlook."""
+    """A vehicle near the envelope or well under it: the firmware's state, the reference and its outlook."""
     unit = ReferenceUnit(k.tables)
     at_mm = random.choice((random.randrange(1_000_000),) * 4 + (random.randrange(940_000, 1_001_000), 100))
-    pace_q16, gain_q14 = random.randrange(2 << 16), random.choice((16384, random.randrange(11_000, 20_000)))
-    unit.law.pace, unit.dynamics.gain = pace_q16 / 2**16, gain_q14 / 2**14
-    excess_ms = random.choice((0, 0, 0, random.randrange(-1500, 1500)))
-    unit.law.excess_s = excess_ms / 1000
-    planned_m_s, planned = unit.law.plan_at(at_mm / 1000)
-    near_m_s = random.choice([planned_m_s] * 2 + [speed_at(c, at_mm / 1000)[0] for c in (LEG.envelope, LEG.cutoff)])
+    gain_q14 = random.choice((16384, random.randrange(11_000, 20_000)))
+    unit.dynamics.gain = gain_q14 / 2**14
+    near_m_s = speed_at(LEG.envelope, at_mm / 1000)[0] * random.choice((1, 1, random.random()))
     speed_mm_s = max(round(1000 * (near_m_s + random.gauss(-0.2, 1) * random.choice((0.1, 0.5, 2)))), 0)
     ahead_mm, behind_mm = (random.choice((0, random.randrange(8000))) for _ in range(2))
-    s = k.state(
-        POSITION_MM=at_mm, OUTLOOK_MM=at_mm, SPEED_MM_S=speed_mm_s, OUTLOOK_MM_S=speed_mm_s, PACE_Q16=pace_q16,
-        GAIN_Q24=gain_q14 << 10, EXCESS_MS=excess_ms, MAY_BE_AHEAD_MM=ahead_mm, MAY_BE_BEHIND_MM=behind_mm,
-        TRACK_Q2=track_at(k.leg, at_mm), PHASE=scales.RUN, STANDING=0,
+    notch, unit.filter.handle = (random.choice((0, random.choice(unit.filter.notches))) for _ in range(2))
+    s = running(
+        k, POSITION_MM=at_mm, OUTLOOK_MM=at_mm, SPEED_MM_S=speed_mm_s, OUTLOOK_MM_S=speed_mm_s, GAIN_Q24=gain_q14 << 10,
+        MAY_BE_AHEAD_MM=ahead_mm, MAY_BE_BEHIND_MM=behind_mm, ADVICE=notch, HANDLE=unit.filter.handle,
     )  # fmt: skip
-    survey_ladder(s, k.car)
     now, track = Point(at_mm / 1000, speed_mm_s / 1000), track_m_s2(LEG, at_mm / 1000)
     unit.rates_m_s2 = [unit.dynamics.acceleration_m_s2(n, now.speed_m_s, track) for n in unit.filter.notches]
-
-    notches = list(unit.filter.notches)
-    notch = random.choice((0, round(planned), random.choice(notches)))
-    unit.filter.handle = random.choice((notch, notch, random.choice(notches)))
-    countdown, guarding = random.choice((0,) * 9 + (1, 2, 30)) * (notch >= 0), random.random() < 0.6
-    advice = unit.adviser.advice = Advice(
-        notch=notch,
-        next_notch=notch - bool(countdown),
-        countdown_ticks=countdown,
-        age_ticks=random.choice((0, 3, 4, 38, 39, 39, 40, 43, 46, 47, 47, 48, 99, 100)),
-        unheeded_ticks=random.choice((0, 10, 30, 59, 60, 107, 108)),
-        guarding=guarding,
-        next_guarding=random.random() < 0.5,
-        stopping=guarding and notch < 0 and now.position_m > 700,
-    )
-    s[messages.HANDLE] = unit.filter.handle
-    for at, value in zip(ADVICE_WORDS, words_of(advice), strict=True):
-        s[at] = value
     return s, unit, Outlook(LEG, unit.dynamics, unit.rates_m_s2, ahead_mm / 1000, behind_mm / 1000), now
-
-
-ADVICE_WORDS = (
-    messages.ADVICE, messages.NEXT_ADVICE, messages.COUNTDOWN_TICKS, state.AGE_TICKS, state.UNHEEDED_TICKS,
-    state.NEXT_GUARDING, messages.FLAGS,
-)  # fmt: skip
-
-
-def words_of(advice):
-    flags = scales.ENVELOPE * advice.guarding + scales.STOPPING * advice.stopping
-    timers = advice.countdown_ticks, advice.age_ticks, advice.unheeded_ticks
-    return advice.notch, advice.next_notch, *timers, int(advice.next_guarding), flags
 
 
 @cache
 def outlooks(vehicle, driver, count=150):
     k, random = kernel(vehicle, driver), Random(1)
     return k, [_moving(k, random) for _ in range(count)]
-
-
-def _nudged(law, now):
-    for speed_m_s, pace in NUDGES:
-        other = copy(law)
-        other.pace = min(max(law.pace + pace, 0), 2)
-        yield other, Point(now.position_m, max(now.speed_m_s + speed_m_s, 0))
-
-
-@cache
-def decisions(vehicle, driver, count=1200):
-    """States, each with the advice words that may follow. There is more than one answer only at a tie."""
-    k, random, cases = kernel(vehicle, driver), Random(2), []
-    for _ in range(count):
-        s, unit, outlook, now = _moving(k, random)
-        wait_s = None
-        if random.random() < 0.15:
-            wait_ms = random.choice((-500, 0, 1, 1020, 1030, 3020, 3030, 4020, 4030))
-            standing, dwelling = random.random() < 0.6, random.random() < 0.7
-            s[state.STANDING], s[state.CLOCK_MS] = standing, 10_000 - wait_ms
-            s[messages.PHASE] = scales.DWELL if dwelling else scales.RUN
-            if standing or (dwelling and wait_ms > 0 and s[messages.ADVICE] == 0):
-                wait_s = wait_ms / 1000 * dwelling
-        outlook.ahead_m += unit._longer_braking_m(now.speed_m_s)
-        outlook.behind_m += now.speed_m_s * driver.spread_s
-        before, answers = unit.adviser.advice, set()
-        for law, point in _nudged(unit.law, now):
-            unit.adviser.advice = copy(before)
-            unit.adviser.step(outlook, law, point, unit.filter.handle, wait_s)
-            answers.add(words_of(unit.adviser.advice))
-        cases.append((s, answers))
-    return k, cases
-
-
-@cache
-def lookups(count=600):
-    """Under a policy of noise, where any other entry than the right one shows."""
-    tables, random, cases = made_tables("block", HUMAN), Random(3), []
-    rows, neutral = len(tables.policy), tables.ladder.neutral
-    noise = np.random.default_rng(3).integers(-7, 8, tables.policy.shape) + np.arange(rows)[:, None, None]
-    k = Kernel(replace(tables, policy=noise.clip(0, rows - 1) - neutral))
-    for _ in range(count):
-        s, unit, outlook, now = _moving(k, random)
-        wanted = {unit.adviser._wanted(outlook, *each, unit.filter.handle)[0] for each in _nudged(unit.law, now)}
-        cases.append((s, wanted))
-    return k, cases
 
 
 @cache
@@ -155,7 +68,7 @@ def readings(count=300):
         if estimate.handle > 0:
             estimate.learn_voltage(current, now.speed_m_s)
         voltage, unit.dynamics.voltage = unit.dynamics.voltage, s[state.VOLTAGE_Q20] / 2**20
-        estimate.step(current, now.speed_m_s, measured_m_s2, rates_m_s2, s[messages.ADVICE])
+        estimate.step(current, measured_m_s2, rates_m_s2, unit.dynamics.survey(now.speed_m_s, 0)[1], s[messages.ADVICE])
         cases.append((s, rolling, estimate.costs, voltage))
     return k, cases
 
@@ -192,7 +105,8 @@ def selections(strategy, count=500):
         speed_mm_s = 0 if standing else pick((4999, 5000, random.randrange(20_000)))
         advice, coming, unit.filter.handle = (pick((0, 0, 0, 1, -1, top, random.randint(1, top))) for _ in range(3))
         track_q2 = pick((0, 200, 201))
-        unit.adviser.advice, unit.track_m_s2 = Advice(advice, coming), track_q2 / 4000
+        unit.adviser.servo.notch, unit.track_m_s2 = advice, track_q2 / 4000
+        unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(scales.POWER, 0, coming), 1.0
         unit.journey = SimpleNamespace(leg=leg, phase=phase, under_way=phase in (1, 2), position_m=at_mm / 1000)
         unit.odometry = SimpleNamespace(standing=standing, speed_m_s=speed_mm_s / 1000)
         s = k.state(

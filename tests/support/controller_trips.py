@@ -8,7 +8,7 @@ from firmware import state
 from notchwise import load_vehicle, plan
 from notchwise.bench.target.readout import Readout
 from notchwise.bench.world import World
-from notchwise.model.driver import HUMAN, IDEAL
+from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.model.route import Route, Stop
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.build import build_tables
@@ -21,6 +21,7 @@ PLUGGED = Route("plugged", (Stop("A", 0), Stop("B", 200, dwell_s=10, charging=Tr
 TRIPS = {
     "tram": ("kt4su", HILLY, IDEAL, ()),
     "tram on a bad day": ("kt4su", HILLY, HUMAN, ("load", "noise")),
+    "tram by its cues": ("kt4su", HILLY, SKILLED, ("red-light",)),
     "hybrid": ("hybrid-demu", PLUGGED, IDEAL, ()),
 }
 
@@ -32,7 +33,7 @@ def _prepared(name):
     if hybrid := vehicle.hybrid:
         storage = replace(hybrid.storage, capacity_j=8 * 3.6e6)
         vehicle = replace(vehicle, hybrid=replace(hybrid, storage=storage))
-    planned = plan(vehicle, route)
+    planned = plan(vehicle, route, law="optimal", supplement_percent=20)
     tables = build_tables([planned], driver)
     return planned, tables, write_image(tables)
 
@@ -55,16 +56,16 @@ def player(name):
 
 @cache
 def recorded(name):
-    """By tick: the inputs, and the reference's outputs, pace and learnt voltage. The firmware only settles ties."""
+    """By tick: the inputs, and the reference's outputs and learnt voltage. The firmware only settles ties."""
     planned, tables, _ = _prepared(name)
     world, reference = World(planned, tables, *TRIPS[name][2:]), ReferenceUnit(tables)
     tick, ticks = player(name), []
     while not world.over:
         inputs = world.inputs()
         expected, (shown, _) = reference.tick(inputs), tick(inputs)
-        if shown.advised() != expected.advised() and reference.settle_tie(shown):
+        if reference.settle(shown):
             expected = reference._outputs()
-        ticks.append((inputs, expected, reference.law.pace, reference.dynamics.voltage))
+        ticks.append((inputs, expected, reference.dynamics.voltage))
         world.step(expected)
     assert world.arrived
     return ticks

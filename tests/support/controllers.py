@@ -4,58 +4,52 @@ from array import array
 from dataclasses import replace
 from functools import cache
 from io import BytesIO
-from itertools import pairwise
 
 from firmware import state
+from firmware.curves import track_at
+from firmware.dynamics import survey_ladder
+from firmware.speed_law import choose_pace
 from firmware.store import Store
 from firmware.tables import Tables
 from firmware.unit import Unit
 from notchwise import load_vehicle, plan
 from notchwise.model.driver import IDEAL
 from notchwise.tables.build import build_tables
-from notchwise.tables.content import Knots, LegTables, PaceKnots
+from notchwise.tables.content import Choice, Knots, LegTables, LegTimes, Nodes, Pace, Policy
 from notchwise.tables.writer import write_image
 from shared import messages
+from shared.scales import COAST, HOLD, RUN
 from support.made import block, line
 
-
-def _profile(*knots):
-    """Knots are (m, m/s, notch), with constant acceleration between them."""
-    positions_m, speeds_m_s, notches = map(list, zip(*knots, strict=True))
-    times_s = [2 * (to[0] - start[0]) / (start[1] + to[1]) for start, to in pairwise(knots)]
-    return PaceKnots(positions_m, speeds_m_s, [round(sum(times_s[at:]), 3) for at in range(len(knots))], notches)
+NODES_M = list(range(0, 1001, 50))
 
 
+def pace(time_s, shut_off, then, notch, power_below, coast_above, gentle_to_m_s=0.0):
+    """The same choice at every node, but that nobody is told to power on the last 100 m."""
+    choices = (Choice(shut_off, then, notch, power_below * (at_m < 900), coast_above) for at_m in NODES_M)
+    return Pace(time_s, gentle_to_m_s, tuple(choices))
+
+
+POLICY = Policy(
+    nodes=Nodes(NODES_M, [min(16, (1000 - at_m) ** 0.5) for at_m in NODES_M], [0.0] * len(NODES_M)),
+    paces=(pace(87, 16, HOLD, 5, 14, 25), pace(115, 10, COAST, 5, 6, 9), pace(220, 5, HOLD, 1, 3, 25)),
+    scheduled=1,
+    speed_unit_m_s=0.1,
+    gentle_notch=0,
+    gentle_curve=Knots([0, 1000], [20, 0]),
+)
+"""For the block, which has no resistance. The second pace takes 10 s to 10 m/s, coasts for 85 s and brakes for 20."""
 LEG = LegTables(
     next_stop="B",
     length_m=1000,
-    departure_s=10,
-    arrival_s=130,
+    times=LegTimes(departure_s=10, arrival_s=125),
     charging=True,
-    profiles=(
-        _profile(
-            (0, 0, 4),
-            (128, 16, 1),
-            (250, 16, -2),
-            (400, 10, 1),
-            (450, 10, 3),
-            (550, 14, 0),
-            (750, 14, -3),
-            (1000, 0, -3),
-        ),
-        _profile(
-            (0, 0, 4), (100, 10, 0.75), (450, 10, 2.25), (500, 10, 0), (600, 10, -1), (900, 10, -3), (1000, 0, -3)
-        ),
-        _profile((0, 0, 2), (50, 5, 0), (300, 5, 1), (600, 5, -0.25), (950, 5, -2), (1000, 0, -2)),
-    ),
-    scheduled=1,
+    policy=POLICY,
     envelope=Knots([0, 200, 400, 450, 451, 640, 1000], [17, 17, 11, 11, 17, 17, 0]),
-    cutoff=Knots([0, 150, 350, 450, 451, 590, 990, 1000], [16.5, 16.5, 10.5, 10.5, 16.5, 16.5, 0, 0]),
     stop_curve_m=640,
     track_positions_m=[0, 200, 240, 480, 520, 700, 740, 1000],
     track_m_s2=[0, 0, 0.2, 0.2, -0.15, -0.15, 0, 0],
 )
-"""The second profile takes 120 s and is on time. The third takes 220 s."""
 
 
 @cache
@@ -65,7 +59,7 @@ def _built(vehicle, driver):
 
 def made_tables(vehicle, driver=IDEAL, leg=LEG):
     tables = _built(vehicle, driver)
-    return replace(tables, on_time_s=0.5, trips=(replace(tables.trips[0], legs=(leg,)),))
+    return replace(tables, trips=(replace(tables.trips[0], legs=(leg,)),))
 
 
 def started(image):
@@ -87,7 +81,7 @@ class Kernel:
     def __init__(self, tables):
         unit = started(write_image(tables))
         self.tables, self._state = tables, unit.state
-        self.car, self.leg, self.policy = unit.tables.car, unit.tables.leg, unit.tables.policy
+        self.car, self.leg = unit.tables.car, unit.tables.leg
 
     def state(self, **words):
         """As at the start of the trip, but for these words."""
@@ -100,6 +94,19 @@ class Kernel:
 @cache
 def kernel(vehicle, driver=IDEAL):
     return Kernel(made_tables(vehicle, driver))
+
+
+def with_policy(driver=IDEAL, times=LEG.times, **changes):
+    return Kernel(made_tables("block", driver, replace(LEG, times=times, policy=replace(POLICY, **changes))))
+
+
+def running(k, **words):
+    """On the move, with the pace split and each notch's acceleration known, as the tick leaves them for the adviser."""
+    s = k.state(**{"PHASE": RUN, "STANDING": 0, "CUE": COAST, "WAIT_MS": 0, "SIM_STEPS": 0} | words)
+    s[state.TRACK_Q2] = track_at(k.leg, s[messages.POSITION_MM])
+    survey_ladder(s, k.car)
+    choose_pace(s, k.leg)
+    return s
 
 
 def read(s, *names):

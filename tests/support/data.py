@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -9,6 +10,7 @@ from notchwise import load_route, load_vehicle, plan
 from notchwise.model.driver import IDEAL
 from notchwise.tables.build import build_tables
 from notchwise.tables.writer import write_image
+from support.cli import run
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -19,6 +21,16 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ..
 
 def track(name):
     return DATA / "ttobench" / "tracks" / f"{name}.json"
+
+
+@cache
+def freiburg(line, direction):
+    """One of the five tram lines, as `import gtfs` writes it."""
+    with TemporaryDirectory() as folder:
+        feed, path = DATA / "gtfs" / "freiburg-2020.zip", Path(folder) / "line.toml"
+        outcome = run("import", "gtfs", feed, "--route", line, "--direction", direction, "-o", path)
+        assert outcome.code == 0 and "from end to end are kept" in outcome.err
+        return load_route(path)
 
 
 @cache

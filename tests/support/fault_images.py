@@ -12,7 +12,7 @@ from shared.image_check import image_fault, read_words
 from support.fault_dice import Dice
 
 EXTREMES = (0, 1, -1, 2, 16, 255, 0xFFFF, 0x10000, 0x3FFFFFFF, 0x40000000, 0x7FFFFFFF, -0x40000000, -0x80000000)
-TICKS = 40
+TICKS = 80
 
 
 def regions(file):
@@ -28,7 +28,7 @@ def regions(file):
         ("vehicle", car_at, image.V_FUEL + 12),
         ("vehicle tables", car_at, image.V_LADDER),
         ("ladder", car_at + 4 * image.V_LADDER, header[image.H_VEHICLE_WORDS] - image.V_LADDER),
-        ("policy", header[image.H_POLICY_AT], header[image.H_POLICY_BYTES] // 4),
+        ("leg", leg_at, image.LEG_HEADER_WORDS),
         ("leg", leg_at, image.LEG_HEADER_WORDS),
         ("knots", leg_at + 4 * image.LEG_HEADER_WORDS, 90),
         ("knots", leg_at + 4 * image.LEG_HEADER_WORDS, leg_words - image.LEG_HEADER_WORDS),
@@ -68,7 +68,7 @@ def drive(unit, dice):
         s[state.RAW_TRACTION], s[state.RAW_STORAGE] = 10000 + dice.below(50000), 10000 + dice.below(45000)
         neutral = car[image.V_BRAKING_NOTCHES]
         s[messages.ADVICE] = dice.below(neutral + 1 + car[image.V_TRACTION_NOTCHES]) - neutral
-        s[state.AGE_TICKS], s[state.STEADY_TICKS] = dice.below(80), 20
+        s[state.ADVICE_AGE_MS], s[state.STEADY_TICKS] = dice.below(4000), 50
         s[messages.STATUS] = s[messages.COUNTDOWN_TICKS] = s[state.SLIP_TICKS] = s[state.CURRENT_DOUBT_TICKS] = 0
         s[state.STORAGE_DOUBT_TICKS] = s[state.LOCKED_TICKS] = 0
         micropython.heap_lock()

@@ -19,7 +19,8 @@ from support.data import SAMPLES, image_for, planned, tables_for
 from support.fault_images import images_campaign
 
 CAMPAIGNS = ("duty", "flash", "images", "link")
-FROZEN_IMAGE = (SAMPLES / "image-v1.nwt").read_bytes()
+FROZEN_IMAGE = (SAMPLES / "image-v2.nwt").read_bytes()
+"""It is image-v1.nwt as converted, so the sample of a stored place belongs to it."""
 
 
 @cache
@@ -95,7 +96,6 @@ def _watch(unit):
     unit.state, unit.record, tables.car, tables.leg = (
         Watched("i", words) for words in (unit.state, unit.record, tables.car, tables.leg)
     )
-    tables.policy = Watched("B", tables.policy)
     return unit
 
 

@@ -12,6 +12,9 @@ from notchwise.model.units import KMH, KWH, PERCENT, Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.reference.signals import DISCRETE_OUTPUTS, TICK_S
 
+ENERGY_FLOOR_KWH = 0.02
+"""A leg may always be this far over the optimum, as a share of next to no energy means nothing."""
+
 
 @dataclass(frozen=True)
 class Check:
@@ -36,7 +39,7 @@ class Check:
         return self.binding and not self.met
 
     def __str__(self) -> str:
-        text = f"{self.name}: {self.value:.3g} {self.unit} (limit {self.limit:g})"
+        text = f"{self.name}: {self.value:.3g} {self.unit} (limit {self.limit:.3g})"
         if not self.met and self.first_tick is not None:
             text += f", first at tick {self.first_tick} ({self.first_tick * TICK_S:.2f} s)"
         return f"{text}; {self.detail}" if self.detail and not self.met else text
@@ -105,6 +108,7 @@ def per_leg(
 def energy_gap(legs: tuple[LegResult, ...], limit_percent: float, binding: bool) -> Check:
     excess_kwh = sum(leg.energy_kwh - leg.optimal_energy_kwh for leg in legs)
     traction_kwh = max(sum(leg.traction_kwh for leg in legs), 1e-9)
+    limit_percent = max(limit_percent, ENERGY_FLOOR_KWH * len(legs) / traction_kwh / PERCENT)
     return Check(
         "energy over the optimum", excess_kwh / traction_kwh / PERCENT, limit_percent, "% of traction", binding=binding
     )
@@ -125,6 +129,7 @@ def real_driving(legs: tuple[LegResult, ...], over_m_s: Array) -> tuple[Check, .
     errors_s = [abs(leg.avoidable_error_s or 0.0) for leg in legs]
     return (
         per_leg("arrival off the best possible", legs, errors_s, 5, "s", binding=False),
+        Check("arrivals not punctual", sum(not leg.punctual for leg in legs), 0, "legs", binding=False),
         replace(overspeed(over_m_s, 1), name="speed over a limit, on the advice"),
         per_leg("stop overrun, on the advice", legs, [leg.stop_error_m * leg.followed for leg in legs], 2, "m"),
         energy_gap(legs, 5, binding=False),

@@ -3,6 +3,7 @@
 from notchwise.bench.validation import Validation, validate
 from notchwise.formats.load import examples, load_route, load_vehicle
 from notchwise.planning.line import Law, Progress, no_progress, plan
+from notchwise.tables.writer import build_image
 
 RUNS = (
     ("kt4su", "tram-line", Law.OPTIMAL),
@@ -11,9 +12,15 @@ RUNS = (
 )
 
 
-def demo(progress: Progress = no_progress) -> list[Validation]:
-    def run(vehicle: str, route: str, law: Law) -> Validation:
-        planned = plan(load_vehicle(examples("vehicle")[vehicle]), load_route(examples("route")[route]), law=law)
-        return validate(planned, progress=lambda what, done, total: progress(f"{route}: {what}", done, total))
+def demo(progress: Progress = no_progress) -> tuple[dict[str, bytes], list[Validation]]:
+    """The images by file name, just as `build` makes them, and the validation of those very bytes."""
+    images, results = {}, []
+    for vehicle, route, law in RUNS:
 
-    return [run(*each) for each in RUNS]
+        def told(what: str, done: int, total: int, route: str = route) -> None:
+            progress(f"{route}: {what}", done, total)
+
+        planned = plan(load_vehicle(examples("vehicle")[vehicle]), load_route(examples("route")[route]), law=law)
+        image = images[f"{route}.nwt"] = build_image(planned, progress=told)
+        results.append(validate(planned, image=image, progress=told))
+    return images, results

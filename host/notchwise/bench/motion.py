@@ -1,5 +1,6 @@
 """The simulated vehicle: what it does at each handle position."""
 
+import math
 from array import array
 
 import numpy as np
@@ -17,12 +18,18 @@ RUN_OUT_M = 2000.0
 
 
 class Motion:
-    """Force follows the handle at once. A holding brake keeps the vehicle from rolling back."""
+    """Force follows the handle with the time constant `lag_s`. A holding brake keeps the vehicle from rolling back."""
 
     def __init__(
-        self, vehicle: Vehicle, route: Route, start_m: float, end_m: float, voltage_ratio: float = 1.0
+        self,
+        vehicle: Vehicle,
+        route: Route,
+        start_m: float,
+        end_m: float,
+        voltage_ratio: float = 1.0,
+        lag_s: float = 0.0,
     ) -> None:
-        self.vehicle, self.start_m = vehicle, start_m
+        self.vehicle, self.start_m, self.lag_s = vehicle, start_m, lag_s
         ladder = ladder_of(vehicle, voltage_ratio)
         self.neutral, self.top = ladder.neutral, ladder.traction_notches
         self.per_step = 1 / ladder.speed_step_m_s
@@ -34,7 +41,13 @@ class Motion:
         self.limits = speed_limits(vehicle, route)
         self.plant = PowerPlant(vehicle.hybrid) if vehicle.hybrid else None
         self.position_m, self.speed_m_s = start_m, 0.0
-        self.sensed_w = self.drawn_j = self.returned_j = 0.0
+        self.sensed_w = self.drawn_j = self.returned_j = self.rate_m_s2 = 0.0
+        self._force_n, self._caught_up = 0.0, 1 - math.exp(-TICK_S / lag_s) if lag_s else 1.0
+        # The strongest braking notch that uses no friction, where that returns energy and is not the whole brake.
+        electric = ladder.force_n[:, SPEED_POINTS // 2] >= -1.001 * self.electric_n[SPEED_POINTS // 2]
+        self.electric_notch = int(electric.argmax()) - self.neutral
+        if not vehicle.brakes.regeneration_efficiency or electric[0]:
+            self.electric_notch = 0
         self._ladder, self._motor_n, self._speeds_m_s = ladder, array("d"), array("d")
 
     @property
@@ -48,15 +61,22 @@ class Motion:
 
     def acceleration_m_s2(self, notch: int) -> float:
         """What a notch would give here and now."""
-        force_n, _, load_n, _ = self._forces(notch, self.speed_m_s)
+        return self.acceleration_at(notch, self.position_m, self.speed_m_s)
+
+    def acceleration_at(self, notch: int, position_m: float, speed_m_s: float) -> float:
+        force_n, _, load_n, _ = self._forces(notch, speed_m_s, position_m)
         return self._bounded((force_n - load_n) / self.vehicle.inertia_kg)
 
     def step(self, notch: int, held: bool, command: Outputs, at_socket: bool) -> None:
         """One tick, with the forces at its middle. `held` keeps a standing vehicle still."""
         vehicle, speed_m_s = self.vehicle, self.speed_m_s
-        middle_m_s = max(speed_m_s + self.acceleration_m_s2(notch) * TICK_S / 2, 0.0)
-        force_n, power_w, load_n, electric_n = self._forces(notch, middle_m_s)
+        soon_m_s2 = self.rate_m_s2 if self._caught_up < 1 else self.acceleration_m_s2(notch)
+        middle_m_s = max(speed_m_s + soon_m_s2 * TICK_S / 2, 0.0)
+        force_n, power_w, load_n, electric_n = self._forces(notch, middle_m_s, self.position_m)
         rate_m_s2 = self._bounded((force_n - load_n) / vehicle.inertia_kg)
+        if self._caught_up < 1:
+            force_n, power_w = self._lagging(rate_m_s2 * vehicle.inertia_kg + load_n, middle_m_s)
+            rate_m_s2 = self._bounded((force_n - load_n) / vehicle.inertia_kg)
         # Where the rate is bounded, the drive or the brake gives less, and friction is the first to go.
         used_n = rate_m_s2 * vehicle.inertia_kg + load_n
         if force_n > 0:
@@ -76,22 +96,35 @@ class Motion:
             moving_s = speed_m_s / -rate_m_s2
         self.speed_m_s = speed_m_s + rate_m_s2 * TICK_S if moving_s == TICK_S else 0.0
         self.position_m += (speed_m_s + self.speed_m_s) / 2 * moving_s
-        self.sensed_w = power_w
+        self.sensed_w, self.rate_m_s2 = power_w, rate_m_s2 if self.speed_m_s else 0.0
         if vehicle.heating:
             self._motor_n.append(abs(max(used_n, -electric_n)) * (notch != 0))
             self._speeds_m_s.append(middle_m_s)
         self.drawn_j += max(line_w, 0.0) * TICK_S
         self.returned_j += max(-line_w, 0.0) * TICK_S
 
+    def _lagging(self, wanted_n: float, speed_m_s: float) -> tuple[float, float]:
+        """The force on its way to the one wanted, with the power of the two notches that it lies between."""
+        gap_n = wanted_n - self._force_n
+        self._force_n = force_n = wanted_n if abs(gap_n) < 1 else self._force_n + gap_n * self._caught_up
+        sign, notch, near_n, near_w = 1 if force_n > 0 else -1, 0, 0.0, 0.0
+        while abs(force_n) > 1e-3 and -self.neutral <= notch + sign <= self.top:
+            notch += sign
+            far_n, far_w, _, _ = self._forces(notch, speed_m_s, self.position_m)
+            if abs(far_n) >= abs(force_n):
+                return force_n, near_w + (far_w - near_w) * (force_n - near_n) / (far_n - near_n)
+            near_n, near_w = far_n, far_w
+        return near_n, near_w
+
     def _bounded(self, rate_m_s2: float) -> float:
         return min(max(rate_m_s2, -self.vehicle.brakes.max_deceleration_m_s2), self.vehicle.max_acceleration_m_s2)
 
-    def _forces(self, notch: int, speed_m_s: float) -> tuple[float, float, float, float]:
+    def _forces(self, notch: int, speed_m_s: float, position_m: float) -> tuple[float, float, float, float]:
         """The notch's force and power, the load, and the most that the electric brake gives."""
         place = min(speed_m_s * self.per_step, SPEED_POINTS - 1.001)
         point = int(place)
         share = place - point
-        cell = min(int((self.position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)
+        cell = min(int((position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)
         track_n = self.track_n[cell] + (self.linear[cell] + self.quadratic[cell] * speed_m_s) * speed_m_s
         force, power = self.forces_n[notch + self.neutral], self.powers_w[notch + self.neutral]
         resistance, electric = self.resistances_n, self.electric_n

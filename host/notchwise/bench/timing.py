@@ -44,7 +44,7 @@ class Timing:
 
 
 def measure(port: str | None, against_bytecode: bool = False, progress: Progress = no_progress) -> Timing:
-    """The bundled hybrid, which runs all three controllers, with tables for a human driver, which cost most."""
+    """The bundled hybrid, which runs all three controllers, with the tables that `build` makes."""
     if against_bytecode and port != EMULATOR:
         raise InputError("--against-bytecode needs --port emulator")
     planned = plan(load_vehicle(examples("vehicle")["hybrid-demu"]), BENCH_LINE, supplement_percent=15)
@@ -81,7 +81,7 @@ def largest_tram_leg_bytes() -> int:
 def _drive(
     board: Client, planned: Plan, tables: Tables, progress: Progress, most_ticks: int = 10**6
 ) -> tuple[int, dict[str, int]]:
-    world, readout = World(planned, tables), Readout()
+    world, readout = World(planned, tables, tables.driver), Readout()
     board.start()
     while not world.over and world.ticks < most_ticks:
         world.step(readout(board.tick(world.inputs())))

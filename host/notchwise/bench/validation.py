@@ -1,7 +1,7 @@
 """A trip in closed loop: the board's advice steers the simulated vehicle, with the float reference alongside."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -29,6 +29,7 @@ from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
 from notchwise.tables.reader import describe_image
+from notchwise.tables.version1 import convert, is_version_1
 from notchwise.tables.writer import write_image
 
 
@@ -125,6 +126,14 @@ class Validation:
     def laws(self) -> tuple[LawTotals, ...]:
         return both_laws(self.plan.vehicle, self.plan.route, {leg.leg: leg.time_s for leg in self.plan.legs})
 
+    @property
+    def prompts_per_leg(self) -> float:
+        return self.total("prompts") / max(len(self.legs), 1)
+
+    @property
+    def saving_against_expert_percent(self) -> float:
+        return self.saving_percent("expert_kwh")
+
     def total(self, name: str) -> float:
         """The sum over the legs of one of their figures."""
         return float(sum(getattr(leg, name) for leg in self.legs))
@@ -139,7 +148,7 @@ def validate(
     plan: Plan,
     *,
     port: str | serial.SerialBase = VIRTUAL,
-    driver: DriverModel | str = IDEAL,
+    driver: DriverModel | str | None = None,
     scenarios: Sequence[str] = (),
     seed: int = 0,
     image: bytes | None = None,
@@ -147,13 +156,18 @@ def validate(
     replay: str | Path | None = None,
     progress: Progress = no_progress,
 ) -> Validation:
-    """Upload the plan's tables, or `image` in their place, and drive the trip, or play the recording `replay`."""
+    """Upload the plan's tables, or `image` in their place, and drive the trip, or play the recording `replay`.
+
+    The driver is by default the one that the image was built for, or without an image the ideal one.
+    """
     if replay and scenarios:
         raise InputError("a replay is what was recorded, so no scenario can act on it; leave one of them out")
     trips = load_recordings(replay) if replay else ()
-    model = load_driver(driver)
-    tables = build_tables([plan], describe_image(image).driver if image else model, progress)
+    built_for = describe_image(image).driver if image else load_driver(driver or IDEAL)
+    model, tables = load_driver(driver or built_for), build_tables([plan], built_for, progress)
     data = image or write_image(tables)
+    if is_version_1(data):
+        data, tables = _converted(data, tables)
     world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed)
     trace, error = Trace(), ""
     missed = None
@@ -166,8 +180,17 @@ def validate(
             board.release()
         except BoardError as lost:
             error = str(lost)
-    legs = tuple(leg_result(world.motion.vehicle, plan.route, run) for run in world.runs)
+    legs = tuple(leg_result(world.motion.vehicle, plan.route, run, world.motion.lag_s) for run in world.runs)
     return Validation(plan, board.name, world, trace, legs, error, missed)
+
+
+def _converted(old: bytes, tables: Tables) -> tuple[bytes, Tables]:
+    """An image of version 1 as a board gets it. Its policy comes from its own tables, so the reference takes that."""
+    data, legs = convert(old)
+    trip = tables.trips[0]
+    if [round(leg.length_m) for leg in legs[: len(trip.legs)]] != [round(leg.length_m) for leg in trip.legs]:
+        return data, tables
+    return data, replace(tables, trips=(replace(trip, legs=legs[: len(trip.legs)]),))
 
 
 def _drive(board: Client, tables: Tables, world: World, trace: Trace, progress: Progress) -> None:
@@ -179,7 +202,7 @@ def _drive(board: Client, tables: Tables, world: World, trace: Trace, progress: 
         board.send_tick(inputs)
         expected = reference.tick(inputs)
         shown = readout(board.tick_report())
-        tie = shown.advised() != expected.advised() and reference.settle_tie(shown)
+        tie = reference.settle(shown)
         charge_j = motion.plant.charge_j if motion.plant else 0.0
         truths = (
             world.numbers[world.index],

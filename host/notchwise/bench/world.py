@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
-from notchwise.bench.drivers import Driver, View
+from notchwise.bench.cue_driver import CueDriver
+from notchwise.bench.drivers import NotchDriver, View
 from notchwise.bench.motion import Motion
+from notchwise.bench.prompts import PromptCounter
 from notchwise.bench.scenarios import make_scenario
 from notchwise.bench.sensors import Sensors
 from notchwise.common import scales
-from notchwise.model.driver import IDEAL, DriverModel
+from notchwise.model.driver import FORCE_LAG_S, IDEAL, DriverModel
 from notchwise.planning.line import Plan
 from notchwise.reference.signals import TICK_S, Inputs, Outputs
+from notchwise.tables.build import leg_times
 from notchwise.tables.content import Tables
 
 PLATFORM_M = 4.0
@@ -23,6 +26,8 @@ LEAST_DWELL = 0.75
 """Share of its dwell that a late vehicle still needs."""
 AFTERMATH_S = 10.0
 """For this long after advice was not followed, what happens is not the advice's doing."""
+MASS_ERROR = 0.05
+"""For a driver who reads cues, the vehicle's mass is off by up to this share on any day."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,9 @@ class LegRun:
     departure_s: float
     arrival_s: float
     due_s: float
+    spare_s: float
+    """The timetable allows an arrival this much later than `due_s`, which keeps the least running speed."""
+    prompts: int
     stop_error_m: float
     drawn_j: float
     returned_j: float
@@ -51,15 +59,21 @@ class World:
     ) -> None:
         self.numbers = [leg.leg for leg in plan.legs]
         self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
-        self.legs = tables.trips[0].legs
-        self.scenario = scenario = make_scenario(scenarios, [leg.length_m for leg in self.legs], seed)
+        self.legs = leg_times(plan)
+        scenario = make_scenario(scenarios, [leg.length_m for leg in plan.legs], seed)
+        if driver.reads_cues and scenario.mass_ratio == 1:
+            scenario = replace(scenario, mass_ratio=1 + Random(f"mass {seed}").uniform(-MASS_ERROR, MASS_ERROR))
+        self.scenario = scenario
         self.exact = driver == IDEAL and not scenarios
         """Then the driver does nothing but follow the advice, even at a stop."""
         voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
+        lag_s = FORCE_LAG_S * driver.reads_cues
         ends_m = self.stops[0].position_m, self.stops[-1].position_m
-        self.motion = Motion(scenario.true_vehicle(plan.vehicle), plan.route, *ends_m, voltage_ratio)
+        self.motion = Motion(scenario.true_vehicle(plan.vehicle), plan.route, *ends_m, voltage_ratio, lag_s)
         self.sensors = Sensors(tables, scenario, voltage_ratio, Random(f"sensors {seed}"))
-        self.driver = Driver(driver, not self.exact, Random(f"driver {seed}"))
+        dice = Random(f"driver {seed}")
+        self.driver = CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)
+        self._prompts = PromptCounter()
         self.runs: list[LegRun] = []
         self.ticks = self.handle = 0
         self.abandoned = ""
@@ -97,6 +111,7 @@ class World:
     def step(self, shown: Outputs) -> None:
         motion, index = self.motion, self.index
         at_stop = self._departure_s is None
+        self._prompts.see(shown)
         handle = self.driver.step(shown, motion, self._view(shown, index))
         # With the doors open, traction is cut off.
         self.handle = min(handle, 0) if at_stop and (self.clock_s < self._free_s or self.arrived) else handle
@@ -137,7 +152,8 @@ class World:
             if self._waited_s > self._light.wait_s:
                 self._light, self._free_s, self._free_m = None, self.clock_s, signal_m
                 self.driver.carry_on()
-        return View(stop_m + self.scenario.overshoot_m.get(index, 0.0), signal_m)
+        mark_m, due_s = stop_m + self.scenario.overshoot_m.get(index, 0.0), self.legs[index].timetabled_s
+        return View(mark_m, signal_m, False, self._departure_s is None, self.clock_s, due_s)
 
     def _slip(self) -> None:
         """On a slippery leg the wheel loses its grip once under traction and once under braking."""
@@ -159,6 +175,8 @@ class World:
                     departure_s=self._departure_s,
                     arrival_s=self._moved_s,
                     due_s=leg.arrival_s,
+                    spare_s=leg.spare_s,
+                    prompts=self._prompts.take(),
                     stop_error_m=beyond_m,
                     drawn_j=motion.drawn_j - self._drawn_j,
                     returned_j=motion.returned_j - self._returned_j,
@@ -171,6 +189,6 @@ class World:
             )
             self._begin_leg(self._moved_s + (0 if passed else LEAST_DWELL * self.stops[index + 1].dwell_s))
         elif beyond_m > RUNAWAY_M:
-            self.abandoned = f"the vehicle ran past {leg.next_stop}"
-        elif self.clock_s > 2 * leg.arrival_s + PATIENCE_S:
-            self.abandoned = f"the vehicle did not reach {leg.next_stop}"
+            self.abandoned = f"the vehicle ran past {self.stops[index + 1].name}"
+        elif self.clock_s > 2 * leg.timetabled_s + PATIENCE_S:
+            self.abandoned = f"the vehicle did not reach {self.stops[index + 1].name}"

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from notchwise.cli import options
-from notchwise.cli.output import print_json, print_pairs, print_table, progress_bar, say
+from notchwise.cli.output import print_json, print_notes, print_pairs, print_table, progress_bar, say
 from notchwise.errors import InputError
 
 
@@ -39,6 +39,7 @@ def deploy(
 
     with progress_bar() as progress:
         done = run_deploy(port, board, read_image(image) if image else None, progress)
+    print_notes(done.notes)
     if json:
         print_json(asdict(done))
     else:
@@ -55,8 +56,9 @@ def upload(
     Example: notchwise upload tram.nwt
     """
     from notchwise.bench.target.ports import connect
+    from notchwise.tables.version1 import current_image
 
-    data = read_image(image)
+    data = current_image(read_image(image), str(image))
     with progress_bar() as progress, connect(port) as board:
         board.upload(data, progress)
     if json:

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -10,9 +10,6 @@ import notchwise
 from notchwise.cli import options
 from notchwise.cli.output import print_json, print_notes, progress_bar, say
 from notchwise.report.files import check_outputs, write_file
-
-if TYPE_CHECKING:
-    pass
 
 
 def build(
@@ -23,7 +20,7 @@ def build(
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
-    driver: options.Driver = "human",
+    driver: options.Driver = "skilled",
     share_time: options.ShareTime = False,
     reverse: options.Reverse = False,
     both_ways: Annotated[bool, Option("--both-ways", help="Add each route reversed.")] = False,
@@ -48,6 +45,7 @@ def build(
         before_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
         plans = [notchwise.share_time(each, progress) if share_time else each for each in plans]
         image = notchwise.build_image(*plans, driver=driver, progress=progress)
+    print_notes(dict.fromkeys(note for each in plans for note in each.notes))
     write_file(output, image)
     summary = describe_image(image)
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)

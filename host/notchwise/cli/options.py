@@ -35,7 +35,7 @@ Device = Annotated[
     str | None,
     Option(metavar="P", help="A serial device, a pyserial URL, virtual or emulator. By default, the board on USB."),
 ]
-Driver = Annotated[str, Option(metavar="ideal|human|FILE", help="A driver model; trips fit makes a file.")]
+Driver = Annotated[str, Option(metavar="skilled|human|ideal|FILE", help="A driver model; trips fit makes a file.")]
 ShareTime = Annotated[bool, Option("--share-time", help="Share the running time among the legs for least energy.")]
 Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Write a picture: PNG, SVG or PDF.")]
 Reverse = Annotated[bool, Option("--reverse", help="Run the route the other way.")]

@@ -31,7 +31,13 @@ def validate(
     law: options.Law = None,
     cap: options.Cap = None,
     port: options.Port = "virtual",
-    driver: options.Driver = "ideal",
+    driver: Annotated[
+        str | None,
+        Option(
+            metavar="skilled|human|ideal|FILE",
+            help="Who drives. By default, the driver that --image was built for, or else ideal.",
+        ),
+    ] = None,
     scenario: Annotated[
         list[str] | None, Option(metavar="NAME", help=f"What goes wrong; may be repeated. {SCENARIOS}")
     ] = None,
@@ -51,7 +57,7 @@ def validate(
 ) -> None:
     """Drive a simulated trip on a board's advice, and compare the board with the float reference.
 
-    Example: notchwise validate kt4su hop-300m --report hop.html
+    Example: notchwise validate kt4su hop-300m --driver skilled --report hop.html
     """
     from notchwise.report.data import junit_xml, trace_csv, validation_json
 
@@ -71,7 +77,7 @@ def validate(
             seed=seed,
             progress=progress,
         )
-    print_notes(result.replay.notes if result.replay else ())
+    print_notes([*planned.notes, *(result.replay.notes if result.replay else ())])
     if report:
         from notchwise.report.page import report_html
 
@@ -88,10 +94,12 @@ def validate(
 
 
 def demo(
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the report.")] = Path("notchwise-demo"),
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the images and the report.")] = Path(
+        "notchwise-demo"
+    ),
     json: options.Json = False,
 ) -> None:
-    """Validate the bundled tram and hybrid on the virtual board, and write a report.
+    """Build images for the bundled tram and hybrid, validate them on the virtual board, and write a report.
 
     Example: notchwise demo --out first-run
     """
@@ -104,7 +112,9 @@ def demo(
     except OSError as error:
         raise InputError(f"{out}: cannot be made a folder: {error.strerror}") from None
     with progress_bar() as progress:
-        results = run_demo(progress)
+        images, results = run_demo(progress)
+    for name, image in images.items():
+        write_file(out / name, image)
     report = out.resolve() / "report.html"
     write_file(report, report_html(results))
     if json:
@@ -113,6 +123,7 @@ def demo(
     else:
         for result in results:
             _print(result, in_full=False)
+        say(f"Images: {', '.join(str(out / name) for name in images)}")
         say(f"Report: {report}")
     _finish(results)
 

@@ -47,8 +47,8 @@ def fit_driver(movements: Sequence[Movement], name: str) -> DriverFit:
         low_s, high_s = (min(max(mean_s - SEEN_LATE_S + side, 0.0), MAX_REACTION_S) for side in (-half_s, half_s))
         compliance = max(answers / (answers + sum(movement.unanswered for movement in movements)), 0.1)
     else:
-        notes.append(f"only {answers} answers to advice were timed, so reaction and compliance stay as assumed")
+        notes.append(f"only {answers} answers to prompts were timed, so reaction and compliance stay as assumed")
     if any(movement.simulated for movement in movements):
         notes.append("some of these movements were simulated on a bench")
-    model = DriverModel(name, low_s, high_s, HUMAN.notch_time_s, compliance, tuple(map(tuple, chances.tolist())))
+    model = DriverModel(name, low_s, high_s, HUMAN.notch_time_s, compliance, tuple(map(tuple, chances.tolist())), True)
     return DriverFit(model, ladders.pop()[0], ticks.astype(int).tolist(), answers, tuple(notes))

@@ -1,4 +1,4 @@
-"""Driver models: the two built-in ones, and our own files in TOML."""
+"""Driver models: the built-in ones, and our own files in TOML."""
 
 import json
 from pathlib import Path
@@ -9,12 +9,12 @@ from pydantic import Field, model_validator
 from notchwise.errors import InputError
 from notchwise.formats.schema import Number, Section, parse, require_format
 from notchwise.formats.text import read_document
-from notchwise.model.driver import HUMAN, IDEAL, DriverModel
+from notchwise.model.driver import HUMAN, IDEAL, SKILLED, DriverModel
 
 FORMAT = "notchwise-driver"
 VERSION = 1
 MAX_REACTION_S = 4.0
-BUILT_IN = {model.name: model for model in (IDEAL, HUMAN)}
+BUILT_IN = {model.name: model for model in (IDEAL, HUMAN, SKILLED)}
 
 Chance = Annotated[Number, Field(ge=0, le=0.5)]
 Reaction = Annotated[Number, Field(ge=0, le=MAX_REACTION_S)]
@@ -43,21 +43,22 @@ class DriverFile(Section):
 
 
 def load_driver(source: DriverModel | str | Path) -> DriverModel:
-    """The name "ideal" or "human", or a file from `trips fit`."""
+    """A built-in name, or a file from `trips fit`. The drivers in a file are real ones, who read the cues."""
     if isinstance(source, DriverModel):
         return source
     if str(source) in BUILT_IN:
         return BUILT_IN[str(source)]
     path = Path(source)
     if not path.exists():
-        raise InputError(f"{source}: no such file; a driver is ideal, human, or a file from notchwise trips fit")
+        raise InputError(
+            f"{source}: no such file; a driver is skilled, human, ideal, or a file from notchwise trips fit"
+        )
     document = read_document(path)
     require_format(path, document, FORMAT, VERSION)
     file = parse(path, document, DriverFile)
     moves = tuple((move.down, move.up) for move in file.moves)
-    return DriverModel(
-        file.name, file.min_reaction_s, file.max_reaction_s, file.notch_time_s, file.compliance_percent / 100, moves
-    )
+    reactions_s = file.min_reaction_s, file.max_reaction_s
+    return DriverModel(file.name, *reactions_s, file.notch_time_s, file.compliance_percent / 100, moves, True)
 
 
 def driver_toml(model: DriverModel) -> str:

@@ -4,10 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from notchwise.model.units import Array
+from notchwise.model.units import KMH, Array
 
 DEFAULT_MOVE = 0.01
 """Assumed chance that the handle goes to one given neighbour in a tick."""
+LAPSE_S = (2.0, 6.0)
+"""Advice that is not followed at once is noticed this much later."""
+
+# How a driver who reads cues drives. These are assumed, and are the yardstick for every figure: do not tune them.
+SPEED_ERROR_M_S = 1 * KMH
+"""One standard deviation in meeting a cue's speed."""
+UNDER_LIMIT_M_S = 1 * KMH
+BRAKING_SHARE = 0.8
+"""Of the service rate."""
+DRAW_UP_M_S = 5 * KMH
+FORCE_LAG_S = 0.5
+"""The time constant with which that driver's vehicle follows the handle."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +33,8 @@ class DriverModel:
     """The share of advice that is followed at once."""
     moves: tuple[tuple[float, float], ...] = ()
     """From full braking to full traction: the chances in a tick of a notch down and a notch up. Empty is assumed."""
+    reads_cues: bool = False
+    """Drives by the cues on the display, and minds limits and stops unaided. Otherwise follows the advised notch."""
 
     @property
     def spread_s(self) -> float:
@@ -44,4 +58,5 @@ class DriverModel:
 
 IDEAL = DriverModel("ideal", 0.0, 0.0, 0.0, 1.0)
 HUMAN = DriverModel("human", 1.0, 2.0, 0.2, 0.9)
+SKILLED = DriverModel("skilled", 1.0, 2.0, 0.0, 0.9, reads_cues=True)
 """Assumed figures."""

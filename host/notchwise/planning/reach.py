@@ -166,10 +166,10 @@ def steady_cruise(course: Course, time_s: float) -> Profile:
         return full_braking
 
     def late_s(friction: float) -> float:
-        return follow(course, _blended_braking_curve(course, friction)).time_s - time_s
+        return follow(course, blended_braking_curve(course, friction)).time_s - time_s
 
     def cruise(friction: float) -> Profile:
-        return cruise_under(course, _blended_braking_curve(course, friction), time_s)
+        return cruise_under(course, blended_braking_curve(course, friction), time_s)
 
     if late_s(1.0) >= 0:
         return full_braking
@@ -178,7 +178,7 @@ def steady_cruise(course: Course, time_s: float) -> Profile:
     return min(cruise(needed), cruise(best.x), full_braking, key=lambda profile: profile.energy_j)
 
 
-def _blended_braking_curve(course: Course, friction: float) -> Array:
+def blended_braking_curve(course: Course, friction: float) -> Array:
     """The braking curve for the limits and the stop, with the electric brake and this share of the friction."""
     electric_m_s2 = course.vehicle.brakes.unfaded_electric_n(course.ladder.speeds_m_s) / course.vehicle.inertia_kg
     braking_m_s2 = course.braking_m_s2 - (1 - friction) * np.maximum(course.braking_m_s2 - electric_m_s2, 0)

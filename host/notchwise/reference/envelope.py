@@ -28,26 +28,24 @@ class Outlook:
     def acceleration_m_s2(self, notch: int, point: Point) -> float:
         return self.dynamics.acceleration_m_s2(notch, point.speed_m_s, track_m_s2(self.leg, point.position_m))
 
-    def roll(self, point: Point, notch: int, time_s: float, steps: int) -> Point:
-        """Midpoint steps, each guessing its middle from the last acceleration known."""
+    def roll(self, point: Point, notch: int, time_s: float) -> Point:
+        """A midpoint step, which guesses its middle from the notch's present acceleration."""
         position_m, speed_m_s = point
-        step_s = time_s / steps
         rate_m_s2 = self.rates_m_s2[self.dynamics.neutral + notch]
-        for _ in range(steps):
-            middle = Point(position_m + speed_m_s * step_s / 2, max(speed_m_s + rate_m_s2 * step_s / 2, 0.0))
-            rate_m_s2 = self.acceleration_m_s2(notch, middle)
-            next_m_s = max(speed_m_s + rate_m_s2 * step_s, 0.0)
-            position_m, speed_m_s = position_m + (speed_m_s + next_m_s) / 2 * step_s, next_m_s
-        return Point(position_m, speed_m_s)
+        middle = Point(position_m + speed_m_s * time_s / 2, max(speed_m_s + rate_m_s2 * time_s / 2, 0.0))
+        next_m_s = max(speed_m_s + self.acceleration_m_s2(notch, middle) * time_s, 0.0)
+        return Point(position_m + (speed_m_s + next_m_s) / 2 * time_s, next_m_s)
 
     def breaks(self, curve: Knots, point: Point, notch: int, tolerance_m_s: float) -> bool:
-        """Whether the point is over a curve and the notch takes it further over."""
+        """Whether the point is over a curve. A little over is let pass, unless braking or going further over."""
         front_m = point.position_m + self.ahead_m
         over_m_s = point.speed_m_s - lowest_m_s(curve, point.position_m - self.behind_m, front_m)
         if over_m_s <= tolerance_m_s:
             return False
         allowed_m_s2 = min(slope_m_s2(curve, speed_at(curve, front_m)[1]), 0.0)
-        return over_m_s > FAR_OVER_M_S or self.acceleration_m_s2(notch, point) > allowed_m_s2 + DIVERGING_M_S2
+        if notch < 0 or over_m_s > FAR_OVER_M_S:
+            return True
+        return self.acceleration_m_s2(notch, point) > allowed_m_s2 + DIVERGING_M_S2
 
     def reach_m(self, point: Point, notch: int, time_s: float) -> float:
         gained_m_s = max(self.acceleration_m_s2(notch, point), 0.0) * time_s

@@ -1,5 +1,7 @@
 """The handle's position, as the end of the chain's likeliest path given current and acceleration (Viterbi)."""
 
+import math
+
 from notchwise.reference.dynamics import Dynamics
 from notchwise.tables.content import Tables
 
@@ -20,37 +22,42 @@ VOLTAGE_TICKS = 256
 class HandleFilter:
     def __init__(self, tables: Tables, dynamics: Dynamics) -> None:
         self.dynamics = dynamics
-        self.moves = tables.move_costs.tolist()
+        moves = [[0.0] * 3, *tables.move_costs.tolist(), [0.0] * 3]
+        rows = range(len(moves) - 2)
+        # By advised row and then by row: what it costs to come up into the row, to stay, and to come down into it.
+        self._ways_in = [
+            [
+                (
+                    min(moves[row][2], TOWARDS) if row <= advised else moves[row][2],
+                    moves[row + 1][1],
+                    min(moves[row + 2][0], TOWARDS) if row >= advised else moves[row + 2][0],
+                )
+                for row in rows
+            ]
+            for advised in rows
+        ]
         self.notches = range(-dynamics.neutral, dynamics.top + 1)
         self.costs = [0.0 if notch == 0 else MAX_COST for notch in self.notches]
         self.handle = self.steady_ticks = 0
 
     def step(
-        self, current: float, speed_m_s: float, measured_m_s2: float | None, rates_m_s2: list[float], advice: int
+        self, current: float, measured_m_s2: float | None, rates_m_s2: list[float], currents: list[float], advice: int
     ) -> None:
-        """The acceleration is None while it tells nothing: standing or slipping."""
-        dynamics, before, moves = self.dynamics, self.costs, self.moves
-        point, share = dynamics.place(speed_m_s)
+        """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
+        before, advised = [math.inf, *self.costs, math.inf], advice + self.dynamics.neutral
         costs = []
-        for row, notch in enumerate(self.notches):
-            cost = before[row] + moves[row][1]
-            if row > 0:
-                cost = min(
-                    cost, before[row - 1] + (min(moves[row - 1][2], TOWARDS) if notch <= advice else moves[row - 1][2])
-                )
-            if notch < dynamics.top:
-                cost = min(
-                    cost, before[row + 1] + (min(moves[row + 1][0], TOWARDS) if notch >= advice else moves[row + 1][0])
-                )
-            cost = min(cost, JUMP) if notch == advice else cost + UNADVISED
-            expected = dynamics.read(dynamics.currents, notch, point, share)
-            cost += min(abs(current - expected) / (CURRENT_NOISE + abs(expected) / 16), MAX_MISFIT) ** 2 / 2
+        for row, (up, stay, down) in enumerate(self._ways_in[advised]):
+            cost = min(before[row] + up, before[row + 1] + stay, before[row + 2] + down)
+            cost = min(cost, JUMP) if row == advised else cost + UNADVISED
+            expected = currents[row]
+            misfit = (current - expected) / (CURRENT_NOISE + abs(expected) / 16)
+            cost += misfit * misfit / 2 if -MAX_MISFIT < misfit < MAX_MISFIT else MAX_MISFIT**2 / 2
             if measured_m_s2 is not None:
-                misfit = abs(measured_m_s2 - rates_m_s2[row])
-                cost += min(misfit / ACCELERATION_NOISE_M_S2, MAX_MISFIT / 2) ** 2 / 2
+                misfit = (measured_m_s2 - rates_m_s2[row]) / ACCELERATION_NOISE_M_S2
+                cost += misfit * misfit / 2 if -MAX_MISFIT < 2 * misfit < MAX_MISFIT else MAX_MISFIT**2 / 8
             costs.append(cost)
         least = min(costs)
-        self.costs = [min(cost - least, MAX_COST) for cost in costs]
+        self.costs = [cost - least if cost - least < MAX_COST else MAX_COST for cost in costs]
         handle = self.notches[costs.index(least)]
         self.steady_ticks = self.steady_ticks + 1 if handle == self.handle else 0
         self.handle = handle

@@ -13,7 +13,7 @@ REFILLED = 0.25
 """Share of the window at which topping up ends."""
 
 
-class Situation(NamedTuple):
+class Demand(NamedTuple):
     traction_w: float
     coming_w: float
     """The demand once the advice is followed."""
@@ -58,7 +58,7 @@ class Selector:
         share = (power_w - powers_w[point - 1]) / (powers_w[point] - powers_w[point - 1])
         return burns[point - 1] + (burns[point] - burns[point - 1]) * share
 
-    def step(self, now: Situation, measured_w: float, at_rail: bool = False) -> None:
+    def step(self, now: Demand, measured_w: float, at_rail: bool = False) -> None:
         """`measured_w` is the storage's power by its sensor."""
         demand_w = now.traction_w + self.hybrid.auxiliaries_w
         self._watch_sensor(measured_w, at_rail)
@@ -108,7 +108,7 @@ class Selector:
         if self.full_ticks >= scales.DOUBT_TICKS and self.charge_j - self.storage.floor_j > self.window_j / 2:
             self.charge_j = self.storage.ceiling_j
 
-    def _choose(self, demand_w: float, now: Situation) -> None:
+    def _choose(self, demand_w: float, now: Demand) -> None:
         storage, strategy = self.storage, self.hybrid.strategy
         held_j = self.charge_j - storage.floor_j
         self.refilling = held_j < self.reserve_j or (self.refilling and held_j < REFILLED * self.window_j)
@@ -140,9 +140,7 @@ class Selector:
         self.shortfall = demand_w > (most_w + give_w) * 63 / 64
         self.source = scales.STORAGE if not self.running else scales.BOTH if self.storage_w else scales.DIESEL
 
-    def _follow(
-        self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Situation
-    ) -> tuple[bool, float]:
+    def _follow(self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Demand) -> tuple[bool, float]:
         wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
         # Once stopped it must stay so for a while, which the storage has to be able to bridge.
         wanted = wanted or (
@@ -156,7 +154,7 @@ class Selector:
             level < rule.spare_below
         )
 
-    def _wish(self, demand_w: float, now: Situation) -> tuple[bool, float]:
+    def _wish(self, demand_w: float, now: Demand) -> tuple[bool, float]:
         """Whether the paper's strategy wants the diesel, and the power that it wants if the diesel runs."""
         if self.refilling:
             return True, self.best_w

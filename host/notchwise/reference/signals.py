@@ -47,10 +47,52 @@ class Outputs:
     fuel_kg: float = 0.0
     grid_j: float = 0.0
     cost: float = 0.0
+    cue: int = scales.NO_CUE
+    cue_notch: int = 0
+    cue_kmh: int = 0
+    then: int = scales.NO_CUE
+    next_cue: int = scales.NO_CUE
+    next_at_m: float = 0.0
+    next_notch: int = 0
+    next_m_s: float = 0.0
+    next_then: int = scales.NO_CUE
+    pace: float = 0.0
+    wait_s: float = 0.0
 
-    def advised(self) -> tuple[int, int, int, bool]:
-        """The advice, the next advice, the ticks until that, and whether the envelope set the advice."""
-        return self.advice, self.next_advice, round(self.countdown_s / TICK_S), bool(self.flags & scales.ENVELOPE)
+    def advised(self) -> tuple[int, ...]:
+        """The cue and the notch, with whether the envelope set the notch. These carry over from tick to tick."""
+        return self.cue, self.cue_notch, self.cue_kmh, self.then, self.advice, self.flags & scales.ENVELOPE
 
 
-DISCRETE_OUTPUTS = ("status", "phase", "leg", "advice", "next_advice", "handle", "source", "flags")
+class Situation(NamedTuple):
+    """What the adviser is told in a tick."""
+
+    clock_s: float
+    phase: int
+    position_m: float
+    speed_m_s: float
+    standing: bool
+    handle: int
+    rate_m_s2: float
+    """What the handle's notch gives."""
+    coasting_m_s2: float
+
+
+CUES = ("none", "wait", "power", "hold", "coast")
+STATUSES = (
+    "ok",
+    "no tables",
+    "bad tables",
+    "no trip started",
+    "position lost",
+    "wheel sensor",
+    "current sensor",
+    "voltage sensor",
+)
+PHASES = ("idle", "dwell", "run", "done")
+SOURCES = (None, "diesel", "storage", "both", "grid")
+"""These four are names by code."""
+DISCRETE_OUTPUTS = (
+    *("status", "phase", "leg", "advice", "next_advice", "handle", "source", "flags"),
+    *("cue", "cue_notch", "cue_kmh", "then"),
+)

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from notchwise.bench.validation import Validation
 from notchwise.common import scales
 from notchwise.model.units import KILO, KMH, KWH, PERMILLE
+from notchwise.reference.signals import CUES
 from notchwise.report.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, mark_stops, panels
 
 POINTS = 4000
@@ -20,8 +21,10 @@ def speed_chart(result: Validation) -> Figure:
     figure, (speed, gradient) = panels(3.4, 0.9)
     km = trace["position_m"][some] / KILO
     speed.plot(km, result.limits_m_s[some] / KMH, color=RED, drawstyle="steps-post", label="limit")
-    speed.plot(km, trace["board.target_m_s"][some] / KMH, color=ORANGE, linewidth=2.2, label="target")
-    speed.plot(km, trace["speed_m_s"][some] / KMH, color=BLUE, label="vehicle")
+    speed_kmh, cues = trace["speed_m_s"][some] / KMH, trace["board.cue"][some]
+    speed.plot(km, speed_kmh, color=GREY, linewidth=0.8)
+    for cue, colour in ((scales.POWER, GREEN), (scales.HOLD, ORANGE), (scales.COAST, BLUE)):
+        speed.plot(km, np.where(cues == cue, speed_kmh, np.nan), color=colour, linewidth=2, label=f"cue: {CUES[cue]}")
     speed.set(ylabel="km/h", ylim=(0, None))
     mark_stops(speed, result.world.stops)
     gradient.fill_between(
@@ -66,8 +69,8 @@ def energy_chart(result: Validation) -> Figure:
     figure, (axes,) = panels(2.3)
     numbers = np.array([leg.leg for leg in result.legs])
     bars = {
-        "flat_out_kwh": ("flat out", GREY),
-        "steady_cruise_kwh": ("steady cruise", ORANGE),
+        "steady_cruise_kwh": ("steady cruise", GREY),
+        "expert_kwh": ("expert", ORANGE),
         "energy_kwh": ("advised", BLUE),
         "optimal_energy_kwh": ("optimum", GREEN),
     }

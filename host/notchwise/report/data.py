@@ -9,6 +9,7 @@ import numpy as np
 
 from notchwise.bench.validation import Validation
 from notchwise.model.units import KILO, KMH, KWH, Array
+from notchwise.reference.signals import CUES
 from notchwise.report.files import csv_text
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -34,13 +35,15 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "handle_accuracy": result.handle_accuracy,
         "missed_deadlines": result.missed_deadlines,
         "ties": int(result.trace["tie"].sum()),
+        "prompts_per_leg": None if result.replay else result.prompts_per_leg,
+        "saving_against_expert_percent": None if result.replay else result.saving_against_expert_percent,
         "saving_percent": None if result.replay else result.saving_percent("steady_cruise_kwh"),
         "saving_against_flat_out_percent": None if result.replay else result.saving_percent("flat_out_kwh"),
         "checks": [asdict(check) | {"met": check.met} for check in result.checks],
-        "legs": [asdict(leg) for leg in result.legs],
+        "legs": [asdict(leg) | {"punctual": leg.punctual} for leg in result.legs],
         **({"hybrid": asdict(result.hybrid)} if result.hybrid else {}),
         "laws": [asdict(totals) for totals in result.laws],
-        "notes": [*plan.vehicle.notes, *plan.route.notes, *(result.replay.notes if result.replay else ())],
+        "notes": [*plan.vehicle.notes, *plan.route.notes, *plan.notes, *(result.replay.notes if result.replay else ())],
     }
 
 
@@ -78,8 +81,10 @@ def trace_csv(result: Validation) -> str:
             "equivalent_cost_per_kwh": (trace["board.equivalent_price_j"] * KWH, 5),
             "cost": (trace["board.cost"], 4),
         }
+    columns |= {"cue_notch": (trace["board.cue_notch"], 0), "cue_kmh": (trace["board.cue_kmh"], 0)}
+    words = {name: [CUES[code] for code in trace[f"board.{name}"].astype(int)] for name in ("cue", "then")}
     cells = [(values.round(digits) if digits else values.astype(int)).tolist() for values, digits in columns.values()]
-    return csv_text(list(columns), zip(*cells, strict=True))
+    return csv_text([*columns, *words], zip(*cells, *words.values(), strict=True))
 
 
 def junit_xml(result: Validation) -> str:

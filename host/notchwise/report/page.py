@@ -40,15 +40,17 @@ def _section(result: Validation) -> Iterable[str]:
     yield _table(checks_table(result))
     assumed = [f"Assumed for {vehicle.name}: {'; '.join(vehicle.assumed)}."] if vehicle.assumed else []
     replayed = result.replay.notes if result.replay else []
-    for note in (source(result), *replayed, *assumed, *vehicle.notes, *result.plan.route.notes):
+    for note in (source(result), *replayed, *assumed, *vehicle.notes, *result.plan.route.notes, *result.plan.notes):
         yield f'<p class="note">{escape(note)}</p>'
     if result.ticks < 2:
         return
     yield "<h3>Speed</h3>" + svg_of(charts.speed_chart(result))
     yield "<h3>Board against reference</h3>" + svg_of(charts.agreement_chart(result))
-    yield "<h3>Advice</h3>" + svg_of(charts.advice_chart(result))
+    yield "<h3>Advised notch</h3>" + svg_of(charts.advice_chart(result))
     if result.legs:
         yield f"<h3>Energy by leg</h3><p>{escape(savings(result))}</p>"
+        yield '<p class="note">The expert is a good driver without the unit, who powers to one speed and then coasts, '
+        yield "and knows by hindsight which speed takes the time.</p>"
         yield svg_of(charts.energy_chart(result)) + _table(legs_table(result))
     if result.laws:
         yield "<h3>The two laws, as planned</h3>"

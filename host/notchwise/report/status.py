@@ -4,22 +4,9 @@ from typing import Any
 
 from notchwise.common import scales
 from notchwise.model.units import KMH, KWH
-from notchwise.reference.signals import Outputs
+from notchwise.reference.signals import CUES, PHASES, SOURCES, STATUSES, Outputs
 from notchwise.report.table import Table
 from notchwise.tables.reader import ImageSummary
-
-STATUSES = (
-    "ok",
-    "no tables",
-    "bad tables",
-    "no trip started",
-    "position lost",
-    "wheel sensor",
-    "current sensor",
-    "voltage sensor",
-)
-PHASES = ("idle", "dwell", "run", "done")
-SOURCES = (None, "diesel", "storage", "both", "grid")
 
 
 def status_json(shown: Outputs) -> dict[str, Any]:
@@ -30,6 +17,11 @@ def status_json(shown: Outputs) -> dict[str, Any]:
         "position_m": shown.position_m,
         "speed_kmh": shown.speed_m_s / KMH,
         "target_kmh": shown.target_m_s / KMH,
+        "cue": CUES[shown.cue],
+        "cue_notch": shown.cue_notch,
+        "cue_kmh": shown.cue_kmh,
+        "then": CUES[shown.then],
+        "warning": bool(shown.flags & scales.WARNING),
         "advice": shown.advice,
         "next_advice": shown.next_advice,
         "countdown_s": shown.countdown_s,
@@ -45,15 +37,23 @@ def notch_name(notch: int) -> str:
     return f"power {notch}" if notch > 0 else f"brake {-notch}" if notch else "neutral"
 
 
+def cue_words(shown: Outputs) -> str:
+    if shown.cue == scales.POWER:
+        return f"power {shown.cue_notch} to {shown.cue_kmh} km/h, then {CUES[shown.then]}"
+    if shown.cue == scales.WAIT:
+        return f"wait {shown.wait_s:.0f} s"
+    coming = f", {CUES[shown.next_cue]} in {shown.countdown_s:.0f} s" if shown.countdown_s else ""
+    return (f"hold {shown.cue_kmh} km/h" if shown.cue == scales.HOLD else CUES[shown.cue]) + coming
+
+
 def status_line(shown: Outputs) -> str:
     parts = [f"{shown.speed_m_s / KMH:5.1f} km/h", f"handle {notch_name(shown.handle)}"]
     if shown.status != scales.OK:
         parts.append(f"no advice: {STATUSES[shown.status]}")
     else:
-        coming = f", {notch_name(shown.next_advice)} in {shown.countdown_s:.0f} s" if shown.countdown_s else ""
         parts += [
-            f"advice {notch_name(shown.advice)}{coming}",
-            f"target {shown.target_m_s / KMH:.1f}",
+            "BRAKE" if shown.flags & scales.WARNING else cue_words(shown),
+            f"advice {notch_name(shown.advice)}",
             f"leg {shown.leg + 1} at {shown.position_m:.0f} m",
             f"{shown.late_s:+.0f} s",
         ]

@@ -27,8 +27,11 @@ def savings(result: Validation) -> str:
         share = f" ({abs(result.saving_percent(name)):.1f} %)" if result.total(name) > 0 else ""
         return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
 
-    steady = against("steady_cruise_kwh", "a steady cruise in the same times")
-    return f"{result.total('energy_kwh'):.2f} kWh net: {steady}, and {against('flat_out_kwh', 'flat out')}."
+    expert, steady = against("expert_kwh", "the expert"), against("steady_cruise_kwh", "a steady cruise")
+    return (
+        f"{result.total('energy_kwh'):.2f} kWh net: {expert}, and {steady}, in the same running times. "
+        f"{result.prompts_per_leg:.1f} prompts a leg."
+    )
 
 
 def checks_table(result: Validation) -> Table:
@@ -36,7 +39,7 @@ def checks_table(result: Validation) -> Table:
         (
             c.name,
             f"{c.value:.3g}",
-            f"{c.limit:g}" if c.binding else "",
+            f"{c.limit:.3g}" if c.binding else "",
             c.unit,
             "FAILED" if c.failed else "ok" if c.binding else "for information",
         )
@@ -53,11 +56,14 @@ def legs_table(result: Validation) -> Table:
             f"{leg.time_s:.1f}",
             f"{leg.arrival_error_s:+.1f}",
             f"{leg.stop_error_m:+.1f}",
-            *(f"{kwh:.3f}" for kwh in (leg.energy_kwh, leg.optimal_energy_kwh, leg.steady_cruise_kwh)),
+            *(f"{kwh:.3f}" for kwh in (leg.energy_kwh, leg.expert_kwh, leg.optimal_energy_kwh, leg.steady_cruise_kwh)),
+            str(leg.prompts),
         )
         for leg in result.legs
     ]
-    return Table(("leg", "to", "time s", "late s", "stop m", "net kWh", "optimum", "steady"), rows, (1,))
+    return Table(
+        ("leg", "to", "time s", "late s", "stop m", "net kWh", "expert", "optimum", "steady", "prompts"), rows, (1,)
+    )
 
 
 def laws_table(result: Validation) -> Table:

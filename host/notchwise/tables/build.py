@@ -1,5 +1,6 @@
 """Tables for a vehicle, a driver and some planned trips."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -7,48 +8,49 @@ import numpy as np
 
 from notchwise.common import scales
 from notchwise.errors import InputError
-from notchwise.model.driver import HUMAN, DriverModel
+from notchwise.model.drive import SeriesDrive
+from notchwise.model.driver import SKILLED, DriverModel
 from notchwise.model.hybrid import Strategy
 from notchwise.model.ladder import ladder_of
 from notchwise.model.units import PERCENT
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.line import Law, Plan, Progress, no_progress
 from notchwise.tables.charge_plan import charge_rules
-from notchwise.tables.content import LegTables, Tables, TripTables, VehicleTables
-from notchwise.tables.leg import LegOrder, margins_for
+from notchwise.tables.content import LegTables, LegTimes, Manner, Tables, TripTables, VehicleTables
+from notchwise.tables.leg import LegOrder
+from notchwise.tables.manner import manner_for
 from notchwise.tables.parallel import build_legs
-from notchwise.tables.policy import solve_policy
+from notchwise.tables.traction import Traction
 
 HEADROOM = 1.15
 """A current sensor's full scale over the largest current."""
+CARRY_S = 10.0
+"""Between timing points, a vehicle that came in early leaves early by up to this, which still counts as punctual."""
 
 
 def build_tables(
-    plans: Sequence[Plan], driver: DriverModel = HUMAN, progress: Progress = no_progress, workers: int | None = None
+    plans: Sequence[Plan], driver: DriverModel = SKILLED, progress: Progress = no_progress, workers: int | None = None
 ) -> Tables:
     """One trip for each plan. All plans are for the same vehicle. `workers` is as for `build_legs`."""
     if not plans or any(plan.vehicle != plans[0].vehicle for plan in plans):
         raise InputError("an image needs one or more plans, all for the same vehicle")
-    vehicle, margins = plans[0].vehicle, margins_for(driver)
-    ladder = _vehicle_tables(vehicle)
+    ladder = vehicle_tables(plans[0].vehicle)
+    vehicle, manner = plans[0].vehicle, manner_for(driver, ladder)
     positions = ladder.efforts_m_s2.shape[1]
     if driver.moves and len(driver.moves) != positions:
         raise InputError(
             f"the driver model {driver.name} is for {len(driver.moves)} handle positions, "
             f"and {vehicle.name} has {positions}"
         )
-    orders = [order for plan in plans for order in _orders(plan, driver)]
-    thrifty = any(plan.law == Law.OPTIMAL for plan in plans)
+    orders = [order for plan in plans for order in _orders(plan, ladder, driver, manner)]
     built = iter(build_legs(orders, progress, workers))
     chain = np.pad(driver.transitions(positions), ((0, 0), (1, 1)))
     return Tables(
         vehicle=vehicle,
         driver=driver,
         ladder=ladder,
-        policy=solve_policy(ladder.neutral, positions - ladder.neutral - 1, driver, thrifty),
+        manner=manner,
         move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
-        braking_reserve=margins.braking,
-        on_time_s=(0.6 if thrifty else 0.2) + 0.4 * driver.spread_s,
         trips=tuple(
             TripTables(
                 name=plan.route.name,
@@ -71,17 +73,30 @@ def with_charge_rules(plan: Plan, legs: Sequence[LegTables]) -> tuple[LegTables,
     return (*legs[:-1], replace(legs[-1], fills_at_end=fills))
 
 
-def _orders(plan: Plan, driver: DriverModel) -> Iterator[LegOrder]:
+def leg_times(plan: Plan) -> list[LegTimes]:
+    times: list[LegTimes] = []
     departure_s = 0.0
     for leg in plan.legs:
-        time_s = round(leg.time_s, 2)
-        yield LegOrder(
-            plan.vehicle, plan.route, leg.leg, plan.law, driver, departure_s, time_s, leg.profile.course.max_current_a
-        )
-        departure_s += time_s + plan.route.stops[leg.leg].dwell_s
+        carry_s = CARRY_S if times and not plan.route.stops[leg.leg - 1].timing_point else 0.0
+        times.append(LegTimes(departure_s, departure_s + round(leg.time_s, 2), round(leg.spare_s, 2), carry_s))
+        departure_s = times[-1].timetabled_s + plan.route.stops[leg.leg].dwell_s
+    return times
 
 
-def _vehicle_tables(vehicle: Vehicle) -> VehicleTables:
+def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, manner: Manner) -> Iterator[LegOrder]:
+    vehicle, drive = plan.vehicle, plan.vehicle.drive
+    traction, hard_cap_m_s = Traction.at_pantograph(ladder), math.inf
+    if plan.law == Law.QUASI_OPTIMAL and isinstance(drive, SeriesDrive):
+        electric_n = vehicle.brakes.electric.force_n(traction.speeds_m_s)
+        motors_n = np.maximum(ladder.efforts_m_s2[1] * vehicle.inertia_kg, -electric_n)
+        traction, hard_cap_m_s = traction.in_windings(drive.winding_loss_w(motors_n)), drive.speed_cap_m_s or math.inf
+    for leg, times in zip(plan.legs, leg_times(plan), strict=True):
+        course = leg.profile.course
+        allowed = traction.within(course.ladder.rows_at(course.traction_m_s2, traction.speeds_m_s))
+        yield LegOrder(vehicle, plan.route, leg.leg, times, allowed, driver, manner, leg.cap_m_s, hard_cap_m_s)
+
+
+def vehicle_tables(vehicle: Vehicle) -> VehicleTables:
     swing = scales.VOLTAGE_SWING_PERCENT * PERCENT
     nominal = ladder_of(vehicle)
     step_m_s = np.floor(nominal.speeds_m_s[-1] * 1000 / (scales.SPEED_POINTS - 1)) / 1000
@@ -101,6 +116,9 @@ def _vehicle_tables(vehicle: Vehicle) -> VehicleTables:
         efforts_m_s2=np.clip(efforts, -scales.MAX_RATE_Q2 / 4000, scales.MAX_RATE_Q2 / 4000),
         currents=np.array(currents) / full_scale_a,
         resistance_m_s2=nominal.rows_at(nominal.resistance_n, speeds_m_s) / vehicle.inertia_kg,
+        least_m_s2=-min(vehicle.brakes.max_deceleration_m_s2, scales.MAX_RATE_Q2 / 4000),
+        most_m_s2=min(vehicle.max_acceleration_m_s2, scales.MAX_RATE_Q2 / 4000),
+        regenerates=vehicle.brakes.regeneration_efficiency > 0,
         full_scale_a=full_scale_a,
         storage_full_scale_a=float(np.ceil(HEADROOM * storage_w / vehicle.line_voltage_v)),
     )

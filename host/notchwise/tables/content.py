@@ -17,12 +17,53 @@ class Knots:
 
 
 @dataclass(frozen=True)
-class PaceKnots(Knots):
-    """One profile of a leg's family."""
+class Nodes(Knots):
+    """The places at which a leg's policy is stored, each with the highest speed that the driver will allow there."""
 
-    to_go_s: list[float]
-    notches: list[float]
-    """The planned handle position from each knot to the next, between whole notches where need be."""
+    loads_m_s2: list[float]
+    """From each node to the next: gradient and curves against the motion."""
+
+
+class Choice(NamedTuple):
+    """The policy at one node and one price on time."""
+
+    shut_off_m_s: float
+    """Power ends at this speed."""
+    then: int
+    """The cue that follows it. POWER says to keep to the limit, and power on when the limit rises."""
+    notch: int
+    """For power that begins here."""
+    power_below_m_s: float
+    """A driver who is slower than this is told to power."""
+    coast_above_m_s: float
+    """A driver who holds more than this is told to coast."""
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The policy at one price on time."""
+
+    time_s: float
+    """The leg's expected running time."""
+    gentle_to_m_s: float
+    """Gentle braking aims to reach the stop at this speed, and firm braking does the rest."""
+    choices: tuple[Choice, ...]
+    """One for each node."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    nodes: Nodes
+    paces: tuple[Pace, ...]
+    """From flat out to the slowest run that keeps the least running speed."""
+    scheduled: float
+    """The place in `paces` that is on time: 2.5 is halfway between two of them."""
+    speed_unit_m_s: float
+    """The speeds of a `Choice` are whole multiples of this."""
+    gentle_notch: int
+    """The braking notch that costs least, such as the regenerative brake alone. 0 if there is no such choice."""
+    gentle_curve: Knots
+    """The speeds from which that notch alone keeps the limits and makes the stop."""
 
 
 class ChargeRule(NamedTuple):
@@ -42,23 +83,31 @@ class ChargeRule(NamedTuple):
     """The grid feeds the auxiliaries."""
 
 
+class LegTimes(NamedTuple):
+    """A leg in the timetable. Times count from the start of the trip."""
+
+    departure_s: float
+    arrival_s: float
+    spare_s: float = 0.0
+    """The timetable's arrival is this much later than `arrival_s`, which keeps the least running speed."""
+    carry_s: float = 0.0
+    """A vehicle that came in early may leave as much earlier, up to this. It is 0 at a timing point."""
+
+    @property
+    def timetabled_s(self) -> float:
+        return self.arrival_s + self.spare_s
+
+
 @dataclass(frozen=True)
 class LegTables:
     next_stop: str
     length_m: float
-    departure_s: float
-    arrival_s: float
-    """Both count from the start of the trip."""
+    times: LegTimes
     charging: bool
     """At the stop where the leg starts."""
-    profiles: tuple[PaceKnots, ...]
-    """From flat out to very slow."""
-    scheduled: int
-    """The profile that is on time."""
+    policy: Policy
     envelope: Knots
     """The limits with their braking curves."""
-    cutoff: Knots
-    """Above this, the envelope is too near to go through neutral first."""
     stop_curve_m: float
     """From here the envelope only falls."""
     track_positions_m: list[float]
@@ -87,20 +136,42 @@ class VehicleTables:
     currents: Array
     """As shares of the full scale."""
     resistance_m_s2: Array
+    least_m_s2: float
+    most_m_s2: float
+    """Bounds on the acceleration."""
+    regenerates: bool
     full_scale_a: float
     storage_full_scale_a: float
+
+
+@dataclass(frozen=True)
+class Manner:
+    """How the unit times and words its advice for one kind of driver."""
+
+    delay_s: float
+    """From a prompt to its effect on the vehicle."""
+    lead_s: float
+    """Power gives way to its `then` this long before the speed is reached."""
+    spacing_s: float
+    """The least time between prompts."""
+    lost_s: float
+    """What the driver loses at a stop against a perfect one."""
+    on_time_s: float
+    """A driver who coasts to the stop is not told to power for less lateness than this."""
+    revise_m_s: float
+    """A cue's speed stays on the display until it is wrong by this much."""
+    swing_m_s: float
+    """Whole notches hold a speed within this."""
+    braking_reserve: float
+    """The share of the full braking rate that the envelope leaves unused."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
     vehicle: Vehicle
     driver: DriverModel
+    manner: Manner
     ladder: VehicleTables
-    policy: Array
-    """The advised notch by handle position, planned half notch and deviation."""
     move_costs: Array
     """By handle position: minus the log of the chance of a notch down, of staying and of a notch up."""
-    braking_reserve: float
-    on_time_s: float
-    """An error in the arrival smaller than this is left alone."""
     trips: tuple[TripTables, ...]

@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from notchwise.model.units import Array
-from notchwise.planning.profile import Profile, durations_s
-from notchwise.tables.content import Knots, PaceKnots
+from notchwise.tables.content import Knots
 
 
 def thin(count: int, misfit: Callable[[int, int], Array]) -> list[int]:
@@ -42,22 +41,6 @@ def ceiling_knots(positions_m: Array, speeds_m_s: Array, tolerance_m_s: float) -
 
     kept = thin(len(positions_m), misfit)
     return Knots(positions_m[kept].tolist(), speeds_m_s[kept].tolist())
-
-
-def pace_knots(profile: Profile, notches: Array, lost_s: Array, tolerance_m_s: float) -> PaceKnots:
-    """A profile's knots, with the times that the thinned profile takes when `lost_s` is lost on each interval."""
-    positions_m, speeds_m_s = profile.positions_m, profile.speeds_m_s
-    allowed_m_s = np.minimum(tolerance_m_s, 0.02 * speeds_m_s) + 1e-9
-
-    def misfit(first: int, last: int) -> Array:
-        return np.abs(_speed_error(positions_m, speeds_m_s, first, last)) / allowed_m_s[first + 1 : last]
-
-    kept = thin(len(positions_m), misfit)
-    steps_m, speeds = np.diff(positions_m[kept]), speeds_m_s[kept]
-    to_go_s = np.append(np.cumsum(durations_s(steps_m, speeds)[::-1])[::-1], 0.0)
-    to_go_s += np.append(np.cumsum(lost_s[::-1])[::-1], 0.0)[kept]
-    mean_notches = np.add.reduceat(notches * profile.course.steps_m, kept[:-1]) / steps_m
-    return PaceKnots(positions_m[kept].tolist(), speeds.tolist(), to_go_s.tolist(), [*mean_notches.tolist(), 0.0])
 
 
 def line_knots(xs: Array, ys: Array, tolerance: float) -> tuple[list[float], list[float]]:

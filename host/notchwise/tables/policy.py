@@ -1,78 +1,206 @@
-"""The adviser's Markov decision problem.
+"""A leg's policy as a board stores it: the decision problem's answers at a few prices and a few dozen nodes."""
 
-A state is the handle position, the planned notch and the deviation from the planned speed. The deviation is in
-notch-seconds, the speed that one notch adds in a second, so one policy serves every speed. The adviser may keep
-its advice for another moment, or change it and live with that until a further change can be announced. The
-driver follows a change with the model's compliance, and otherwise moves the handle by its own chain.
-"""
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from notchwise.common import scales
-from notchwise.model.driver import DriverModel
+from notchwise.common import image, scales
+from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
+from notchwise.tables.content import Choice, Nodes, Pace, Policy
+from notchwise.tables.decision import Solution, Stretch, solve
+from notchwise.tables.knots import ceiling_knots
+from notchwise.tables.traction import Traction
 
-KEEP_S = 0.25
-COMMIT_S = scales.NOTICE_TICKS / scales.TICKS_PER_S
-HORIZON_S = 10.0
-"""How long the plan is expected to stay at a notch; later costs are discounted by it."""
-BIN = 0.5
-"""Notch-seconds."""
-# Costs, against being off the plan, which costs its square each second.
-CHANGE = 6.0
-WASTED_BRAKING = 25.0
-WASTED_TRACTION = 1.5
-DEVIATIONS = np.linspace(-20, 20, 161)
-
-
-def bin_middles() -> Array:
-    """Each deviation bin's middle in notch-seconds: narrow near the plan, wide far from it."""
-    place = np.arange(scales.DEVIATION_BINS) - scales.DEVIATION_BINS / 2 + 0.5
-    beyond = np.maximum(np.abs(place) - scales.FINE_BINS, 0)
-    return np.asarray(BIN * (place + np.sign(place) * beyond * (scales.COARSE_BIN - 1)))
-
-
-def solve_policy(braking_notches: int, traction_notches: int, driver: DriverModel, thrifty: bool = True) -> Array:
-    """The advised notch by handle position, planned half notch and deviation bin, by value iteration.
-
-    A thrifty policy would rather run early than brake where the plan does not. The quasi-optimal law is not thrifty.
-    """
-    braking_cost = WASTED_BRAKING * (1 + 2 * driver.spread_s) if thrifty else WASTED_TRACTION
-    notches = np.arange(-braking_notches, traction_notches + 1, dtype=float)
-    planned = np.arange(-2 * braking_notches, 2 * traction_notches + 1) / 2
-    commit_s = COMMIT_S + driver.spread_s
-    unheeded = np.linalg.matrix_power(driver.transitions(len(notches)), round(commit_s * scales.TICKS_PER_S))
-    forbidden = (notches[:, None] * notches < 0) | (np.abs(notches[:, None] - notches) > scales.MAX_CHANGE)
-    crossing = np.where(forbidden, np.inf, 0.0)[:, :, None, None]
-    keep, commit = _Period(notches, planned, KEEP_S, braking_cost), _Period(notches, planned, commit_s, braking_cost)
-    own = np.arange(len(notches))
-    value = np.zeros((len(notches), len(planned), len(DEVIATIONS)))
-    for _ in range(round(5 * HORIZON_S / KEEP_S)):
-        followed = commit.cost(value)
-        ignored = np.tensordot(unheeded, followed, 1)
-        choices = CHANGE + driver.compliance * followed + (1 - driver.compliance) * ignored[:, None] + crossing
-        choices[own, own] = keep.cost(value)
-        value = choices.min(axis=1)
-    nearest = np.abs(DEVIATIONS[:, None] - bin_middles()).argmin(axis=0)
-    return np.asarray(notches[choices[..., nearest].argmin(axis=1)], dtype=float)
+NODES = 56
+"""For a leg of up to NODES_M, which keeps a tram's leg under 4 KB. A longer leg has more, by the square root."""
+NODES_M = 1500.0
+REFINE = 3
+"""The problem is solved on this many intervals from one node to the next."""
+PRICES = 18
+HIGHEST_PRICE_W_KG = 25.0
+"""A second is then worth 0.2 kWh on a tram. The run is within a second of flat out, which would use far more."""
+LOWEST_PRICE = 1.0
+"""Times the power that holds the least running speed. At a lower price the best run would crawl."""
+LEAST_RESISTANCE_M_S2 = 0.01
+FASTER = (0.3, 0.55, 0.8)
+"""Besides flat out and the slowest, the paces kept are these shares of the way from flat out to the timetable, ..."""
+SLOWER = (1.0, 1.07, 1.2)
+"""... and these multiples of the timetable's running time."""
+DISTINCT_S = 0.4
+FROM_REST_M_S2 = 0.25
+TO_REST_M_S2 = 0.1
+"""Near the stops the least running speed gives way to starting and drawing up at these gentle rates."""
+OF_CEILING = 0.75
+"""Under a low limit, the least running speed is this share of it."""
+DOUBT_M_S2 = 0.00025
+"""The forecast counts on this much less drag than there is. Lateness can be made good later, and earliness cannot."""
+RAMP_M_S2 = 0.1
+HEADROOM = 1.25
+"""Stored speeds reach this far over the leg's highest ceiling."""
+GENTLE_TOLERANCE_M_S = 0.15
+GENTLE_TO = (0.0, 0.3, 0.6, 1.0)
+"""The speeds that gentle braking may aim to leave to the firm brake, as shares of the one at which it is never used."""
 
 
-class _Period:
-    """Some seconds at each handle position: their cost, and where they leave the deviation."""
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """A leg at closely spaced positions, as one driver meets it."""
 
-    def __init__(self, notches: Array, planned: Array, time_s: float, braking_cost: float) -> None:
-        handle, plan = notches[:, None, None], planned[:, None]
-        drift = (handle - plan) * time_s
-        off_plan = DEVIATIONS**2 + DEVIATIONS * drift + drift**2 / 3
-        wasted = braking_cost * np.maximum(-handle, 0) * (plan >= 0)
-        wasted = wasted + WASTED_TRACTION * np.maximum(handle, 0) * (plan <= 0)
-        self.running = (off_plan + wasted) * time_s
-        self.discount = np.exp(-time_s / HORIZON_S)
-        place = np.interp(DEVIATIONS + drift, DEVIATIONS, np.arange(len(DEVIATIONS)))
-        low = np.minimum(place.astype(int), len(DEVIATIONS) - 2)
-        self.share = place - low
-        self.low = low + len(DEVIATIONS) * np.arange(drift.size).reshape(drift.shape)
+    positions_m: Array
+    ceiling_m_s: Array
+    """The limits with their braking curves, less the driver's margins."""
+    loads_m_s2: Array
+    """From each position to the next."""
+    least_m_s: float
+    cap_m_s: float = math.inf
 
-    def cost(self, value: Array) -> Array:
-        low = value.take(self.low)
-        return np.asarray(self.running + self.discount * (low + self.share * (value.take(self.low + 1) - low)))
+
+def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: float) -> Policy:
+    """`time_s` is the running time that the timetable allows."""
+    nodes_m = _nodes_m(ground, time_s)
+    positions_m = np.interp(np.arange((len(nodes_m) - 1) * REFINE + 1) / REFINE, np.arange(len(nodes_m)), nodes_m)
+    ceiling_m_s = np.sqrt(np.interp(positions_m, ground.positions_m, ground.ceiling_m_s**2))
+    loads_m_s2 = _mean_loads_m_s2(ground, positions_m)
+    floor_m_s, prices_w_kg = _floor_m_s(ground, positions_m, ceiling_m_s), _prices_w_kg(ground, traction)
+    gentle_m_s = _gentle_curve_m_s(positions_m, ceiling_m_s, loads_m_s2, traction)
+    aims_m_s = [
+        round(share * math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0)), 3)
+        for share in _gentle_shares(traction, driver)
+    ]
+    stretch = Stretch(positions_m, loads_m_s2, ceiling_m_s, gentle_m_s, floor_m_s, ground.cap_m_s)
+    solutions = [
+        solve(replace(stretch, gentle_m_s=np.hypot(gentle_m_s, to_m_s)), traction, driver, prices_w_kg)
+        for to_m_s in aims_m_s
+    ]
+    costs = np.array([solution.cost for solution in solutions])
+    # A second more costs its price, so the slope of the cost against the price is the time.
+    runs_s = np.maximum.accumulate(np.gradient(costs, prices_w_kg, axis=1), axis=1)
+    style = costs.argmin(axis=0)
+    if driver.reads_cues and len(solutions) > 1:
+        # A blend of paces would count on braking that this driver never does, so all but flat out brake alike.
+        energies = [
+            np.interp(time_s, *each, left=np.inf) for each in zip(runs_s, costs - prices_w_kg * runs_s, strict=True)
+        ]
+        style[1:] = energies[0] >= energies[1]
+    times_s = np.maximum.accumulate(runs_s[style, np.arange(PRICES)])
+    unit_m_s = math.ceil(1000 * HEADROOM * ceiling_m_s.max() / image.MAX_CHOICE_SPEED) / 1000
+    paces = tuple(
+        Pace(
+            round(float(times_s[price]), 3),
+            aims_m_s[style[price]],
+            _choices(solutions[style[price]], price, nodes_m, ceiling_m_s[::REFINE], unit_m_s, driver),
+        )
+        for price in _kept_prices(times_s, time_s)
+    )
+    stored_loads_m_s2 = [*(_mean_loads_m_s2(ground, nodes_m) - DOUBT_M_S2).tolist(), 0.0]
+    paces_s = np.array([pace.time_s for pace in paces])
+    return Policy(
+        nodes=Nodes(nodes_m.tolist(), ceiling_m_s[::REFINE].tolist(), stored_loads_m_s2),
+        paces=paces,
+        scheduled=round(float(np.interp(time_s, paces_s, np.arange(len(paces)))) * 64) / 64,
+        speed_unit_m_s=unit_m_s,
+        gentle_notch=traction.gentle_notch * (len(aims_m_s) > 1),
+        gentle_curve=ceiling_knots(positions_m, gentle_m_s, GENTLE_TOLERANCE_M_S),
+    )
+
+
+def _nodes_m(ground: Ground, time_s: float) -> Array:
+    """Evenly spaced in time along a steady run, and then moved onto the places where a limit begins or ends."""
+    positions_m, length_m = ground.positions_m, float(ground.positions_m[-1])
+    count = min(round(NODES * math.sqrt(max(length_m / NODES_M, 1.0))), image.MAX_NODES, max(int(length_m * 2), 3))
+    steady_m_s = np.minimum(ground.ceiling_m_s, 1.3 * length_m / time_s)
+    steady_m_s = np.minimum(steady_m_s, np.sqrt(np.minimum(positions_m + 1, (length_m - positions_m) / 2)))
+    clock_s = np.append(0.0, np.cumsum(2 * np.diff(positions_m) / (steady_m_s[:-1] + steady_m_s[1:])))
+    nodes_m = np.interp(np.linspace(0, clock_s[-1], count), clock_s, positions_m)
+    change_m_s = np.diff(ground.ceiling_m_s)
+    level = np.abs(change_m_s) < 1e-9
+    begins, ends = level[1:] & (change_m_s[:-1] < -1e-9), level[:-1] & (change_m_s[1:] > 1e-9)
+    marks_m = positions_m[1:-1][begins | ends]
+    nearest = np.rint(np.interp(marks_m, nodes_m, np.arange(count))).astype(int).clip(1, count - 2)
+    even_m = nodes_m.copy()
+    for node, mark_m in zip(nearest, marks_m, strict=True):
+        room_m = (even_m[node + 1] - even_m[node - 1]) / 10
+        if nodes_m[node - 1] + room_m < mark_m < nodes_m[node + 1] - room_m:
+            nodes_m[node] = mark_m
+    return np.append(nodes_m[:-1].round(3), length_m)
+
+
+def _mean_loads_m_s2(ground: Ground, positions_m: Array) -> Array:
+    work = np.append(0.0, np.cumsum(ground.loads_m_s2 * np.diff(ground.positions_m)))
+    return np.asarray(np.diff(np.interp(positions_m, ground.positions_m, work)) / np.diff(positions_m))
+
+
+def _floor_m_s(ground: Ground, positions_m: Array, ceiling_m_s: Array) -> Array:
+    near_stops = np.minimum(FROM_REST_M_S2 * positions_m, TO_REST_M_S2 * (positions_m[-1] - positions_m))
+    return np.asarray(np.minimum(np.minimum(np.sqrt(2 * near_stops), ground.least_m_s), OF_CEILING * ceiling_m_s))
+
+
+def _prices_w_kg(ground: Ground, traction: Traction) -> Array:
+    """From the highest down, in equal ratios."""
+    least_m_s = np.array(max(ground.least_m_s, DRAW_UP_M_S))
+    holding_w_kg = max(float(traction.spent_w_kg(np.array(0.0), least_m_s)), LEAST_RESISTANCE_M_S2 * float(least_m_s))
+    return np.geomspace(HIGHEST_PRICE_W_KG, LOWEST_PRICE * holding_w_kg, PRICES)
+
+
+def _gentle_curve_m_s(positions_m: Array, ceiling_m_s: Array, loads_m_s2: Array, traction: Traction) -> Array:
+    """Backwards from the stop and from each limit. Elsewhere it lies well over the ceiling."""
+    highest_m_s = HEADROOM * ceiling_m_s.max()
+    speeds_m_s = np.full_like(positions_m, min(highest_m_s, scales.MAX_SPEED_MM_S / 1000))
+    if traction.gentle_notch:
+        speeds_m_s[-1] = 0.0
+        for at in reversed(range(len(loads_m_s2))):
+            falling = ceiling_m_s[at] > ceiling_m_s[at + 1] + 1e-9
+            end_m_s = min(speeds_m_s[at + 1], ceiling_m_s[at + 1]) if falling else speeds_m_s[at + 1]
+            slowing_m_s2 = -float(traction.rate_m_s2(-traction.gentle_notch, np.array(end_m_s), loads_m_s2[at]))
+            squared = end_m_s**2 + 2 * max(slowing_m_s2, LEAST_RESISTANCE_M_S2) * (
+                positions_m[at + 1] - positions_m[at]
+            )
+            speeds_m_s[at] = min(math.sqrt(squared), speeds_m_s[at])
+    return speeds_m_s
+
+
+def _gentle_shares(traction: Traction, driver: DriverModel) -> tuple[float, ...]:
+    """A driver who reads cues chooses the braking, and uses the regenerative brake alone or not at all."""
+    if not traction.gentle_notch or (driver.reads_cues and not traction.ladder.regenerates):
+        return GENTLE_TO[-1:]
+    return (GENTLE_TO[0], GENTLE_TO[-1]) if driver.reads_cues else GENTLE_TO
+
+
+def _kept_prices(times_s: Array, time_s: float) -> list[int]:
+    """Closest together near the timetable, where the pace nearly always is."""
+    on_time_s = min(max(time_s, times_s[0]), times_s[-1])
+    wanted_s = [times_s[0] + share * (on_time_s - times_s[0]) for share in FASTER] + [on_time_s * f for f in SLOWER]
+    kept = [0]
+    for price in sorted({int(np.abs(times_s - each_s).argmin()) for each_s in wanted_s}):
+        if times_s[kept[-1]] + DISTINCT_S < times_s[price] < times_s[-1] - DISTINCT_S:
+            kept.append(price)
+    return [*kept, PRICES - 1]
+
+
+def _choices(
+    solution: Solution, price: int, nodes_m: Array, ceiling_m_s: Array, unit_m_s: float, driver: DriverModel
+) -> tuple[Choice, ...]:
+    """One price's answers at the nodes, in a form that blends well with those of the next price."""
+    shut_off, then, notch, power_below, coast_above = (
+        np.append(field[::REFINE, price], last)
+        for field, last in zip(solution[:5], (0.0, scales.COAST, 1, 0.0, np.inf), strict=True)
+    )
+    # A board takes the notch from the node that it is coming to.
+    notch[1], notch[-1] = notch[0], notch[-2]
+    # Power that would end within the driver's error of where it began is not worth a prompt.
+    least_gain_m_s = np.where(then == scales.COAST, SPEED_ERROR_M_S * (2 if driver.max_delay_s else 0.5), 0)
+    power_below = np.minimum(power_below, shut_off - least_gain_m_s)
+    # Where holding goes on at any speed, the speed to coast from is drawn as a ramp over the ceiling. A blend of two
+    # ramps then meets the ceiling between their places, and not at one of them.
+    for at in reversed(range(len(nodes_m) - 1)):
+        if math.isinf(coast_above[at]):
+            from_m_s = max(coast_above[at + 1], ceiling_m_s[at])
+            coast_above[at] = math.sqrt(from_m_s**2 + RAMP_M_S2 * (nodes_m[at + 1] - nodes_m[at]) * 2)
+
+    def rounded(speeds_m_s: Array) -> list[float]:
+        return list(map(float, np.rint(speeds_m_s / unit_m_s).clip(0, image.MAX_CHOICE_SPEED) * unit_m_s))
+
+    codes = (map(int, each) for each in (then, notch))
+    return tuple(map(Choice, rounded(shut_off), *codes, rounded(power_below), rounded(coast_above)))

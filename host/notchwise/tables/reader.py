@@ -2,11 +2,14 @@
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from notchwise.common import image, image_check
 from notchwise.errors import InputError
 from notchwise.model.driver import DriverModel
+from notchwise.tables import version1
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class LegSummary:
     departure_s: float
     arrival_s: float
     profiles: int
+    """The number of paces."""
     table_bytes: int
 
 
@@ -37,46 +41,65 @@ class ImageSummary:
     trips: tuple[TripSummary, ...]
 
 
+class SensorScales(NamedTuple):
+    """The nominal sensors that a board assumes on the bench."""
+
+    pitch_m: float
+    full_scale_a: float
+    storage_full_scale_a: float
+    voltage_v: float
+
+
 def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
-    """Checks the image just as a board would."""
-    file = io.BytesIO(data)
-    if fault := image_check.image_fault(file):
-        raise InputError(f"{name}: {fault}; make it again with notchwise build")
-    header = image_check.read_words(file, 0, image.HEADER_WORDS)
-
-    def trip_summary(number: int, title: str, stops: list[str]) -> TripSummary:
-        trip = image_check.read_words(file, header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * number, image.TRIP_WORDS)
-        legs = []
-        for index in range(trip[image.T_LEGS]):
-            offset, words = image_check.read_words(
-                file, header[image.H_LEGS_AT] + 8 * (trip[image.T_FIRST_LEG] + index), 2
-            )
-            leg = image_check.read_words(file, offset, image.LEG_HEADER_WORDS)
-            length_m, departure_s, arrival_s = (
-                leg[word] / 1000 for word in (image.L_LENGTH_MM, image.L_DEPARTURE_MS, image.L_ARRIVAL_MS)
-            )
-            legs.append(
-                LegSummary(
-                    stops[index],
-                    stops[index + 1],
-                    length_m,
-                    departure_s,
-                    arrival_s,
-                    leg[image.L_PROFILES],
-                    4 * words + image.BANNER_BYTES,
-                )
-            )
-        return TripSummary(title, tuple(legs))
-
+    """Checks an image of today's version just as a board would."""
     try:
+        if version1.is_version_1(data):
+            old = version1.read_old(data, name)
+            return _summary(data, old.about, old.trips.tolist(), [leg.tolist() for leg in old.legs], version1.PROFILES)
+        file = io.BytesIO(data)
+        if fault := image_check.image_fault(file):
+            raise InputError(f"{name}: {fault}; make it again with notchwise build")
+        header = image_check.read_words(file, 0, image.HEADER_WORDS)
         about = json.loads(data[header[image.H_ABOUT_AT] :][: header[image.H_ABOUT_BYTES]])
-        driver = DriverModel(**about["driver"] | {"moves": tuple(map(tuple, about["driver"]["moves"]))})
-        trips = tuple(
-            trip_summary(n, about["trips"][n]["name"], about["trips"][n]["stops"]) for n in range(header[image.H_TRIPS])
-        )
-        crc = int.from_bytes(data[-4:], "little")
-        return ImageSummary(
-            header[image.H_VERSION], len(data), crc, about["vehicle"], driver, about["fuel_price_per_kg"], trips
-        )
+        trips = image_check.read_words(file, header[image.H_TRIPS_AT], image.TRIP_WORDS * header[image.H_TRIPS])
+        places = image_check.read_words(file, header[image.H_LEGS_AT], 2 * header[image.H_LEGS])
+        legs = [image_check.read_words(file, *place) for place in zip(places[::2], places[1::2], strict=True)]
+        return _summary(data, about, trips, legs, image.L_PACES)
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"{name}: its description is damaged; make it again with notchwise build") from None
+
+
+def sensors_of(data: bytes) -> SensorScales:
+    """For a sound image of today's version."""
+    file = io.BytesIO(data)
+    header = image_check.read_words(file, 0, image.HEADER_WORDS)
+    car = image_check.read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
+    others = (car[word] for word in (image.V_FULL_SCALE_A, image.V_STORAGE_FULL_SCALE_A, image.V_VOLTAGE_V))
+    return SensorScales(car[image.V_PITCH_NM] / 1e9, *others)
+
+
+def _summary(
+    data: bytes, about: dict[str, Any], trips: Sequence[int], legs: Sequence[Sequence[int]], paces_word: int
+) -> ImageSummary:
+    """Every version starts a leg with its length, departure and arrival."""
+
+    def leg_summary(words: Sequence[int], start: str, end: str) -> LegSummary:
+        length_m, departure_s, arrival_s = (words[word] / 1000 for word in range(3))
+        return LegSummary(
+            start, end, length_m, departure_s, arrival_s, words[paces_word], 4 * len(words) + image.BANNER_BYTES
+        )
+
+    def trip_summary(number: int) -> TripSummary:
+        first, count = (trips[image.TRIP_WORDS * number + word] for word in (image.T_FIRST_LEG, image.T_LEGS))
+        name, stops = about["trips"][number]["name"], about["trips"][number]["stops"]
+        return TripSummary(name, tuple(leg_summary(legs[first + n], stops[n], stops[n + 1]) for n in range(count)))
+
+    return ImageSummary(
+        version=int.from_bytes(data[4:8], "little"),
+        bytes=len(data),
+        crc=int.from_bytes(data[-4:], "little"),
+        vehicle=about["vehicle"],
+        driver=version1.driver_of(about),
+        fuel_price_per_kg=about["fuel_price_per_kg"],
+        trips=tuple(map(trip_summary, range(len(trips) // image.TRIP_WORDS))),
+    )

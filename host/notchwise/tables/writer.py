@@ -3,7 +3,7 @@
 import io
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -11,13 +11,13 @@ import numpy as np
 from notchwise.common import image, image_check, scales
 from notchwise.errors import InfeasibleError
 from notchwise.formats.driver_file import load_driver
-from notchwise.model.driver import HUMAN, DriverModel
+from notchwise.model.driver import SKILLED, DriverModel
 from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.model.units import KMH, KWH, Array
 from notchwise.planning.line import Plan, Progress, no_progress
 from notchwise.tables.banner import banner
 from notchwise.tables.build import build_tables
-from notchwise.tables.content import ChargeRule, Knots, LegTables, PaceKnots, Tables, TripTables
+from notchwise.tables.content import ChargeRule, Choice, Knots, LegTables, Manner, Tables, TripTables
 
 Q2 = 4000
 """Quarters of a mm/s2 in a m/s2."""
@@ -31,7 +31,7 @@ def price_unit_j(fuel_price_kg: float) -> float:
     return fuel_price_kg * 1e-9 / CWH_J / 4096
 
 
-def build_image(*plans: Plan, driver: DriverModel | str = HUMAN, progress: Progress = no_progress) -> bytes:
+def build_image(*plans: Plan, driver: DriverModel | str = SKILLED, progress: Progress = no_progress) -> bytes:
     """A table image with a trip for each plan. All plans are for the same vehicle."""
     return write_image(build_tables(plans, load_driver(driver), progress))
 
@@ -40,6 +40,23 @@ def write_image(tables: Tables) -> bytes:
     """Raises InfeasibleError for what is beyond the board's integers or memory."""
     _check_range(tables)
     legs = [leg for trip in tables.trips for leg in trip.legs]
+    names = [leg.next_stop for leg in legs] + [name for trip in tables.trips for name in (trip.name, trip.first_stop)]
+    trips, first = [], 0
+    for number, trip in enumerate(tables.trips):
+        start_s = -1 if trip.start_s is None else round(trip.start_s) % 86400
+        trips += [first, len(trip.legs), start_s, _opposite(tables.trips, number)]
+        first += len(trip.legs)
+    return pack_image(_about(tables), _vehicle_block(tables).tolist(), trips, b"".join(map(banner, names)), legs)
+
+
+def pack_image(
+    about: Mapping[str, object],
+    vehicle: Sequence[float],
+    trips: Sequence[int],
+    banners: bytes,
+    legs: Sequence[LegTables],
+    former_id: int = 0,
+) -> bytes:
     blocks = [_leg_block(leg) for leg in legs]
     header = [0] * image.HEADER_WORDS
     body = bytearray(4 * len(header))
@@ -49,29 +66,20 @@ def write_image(tables: Tables) -> bytes:
         body.extend(data + bytes(-len(data) % 4))
         return offset
 
-    vehicle, about = _vehicle_block(tables), json.dumps(_about(tables), ensure_ascii=False).encode()
-    notches = np.arange(len(tables.policy)) - tables.ladder.neutral
-    nibbles = (tables.policy - notches[:, None, None] + 8).astype(np.uint8).ravel()
-    policy = (nibbles[::2] | nibbles[1::2] << 4).tobytes()
-    names = [leg.next_stop for leg in legs] + [name for trip in tables.trips for name in (trip.name, trip.first_stop)]
-    trips, first = [], 0
-    for number, trip in enumerate(tables.trips):
-        start_s = -1 if trip.start_s is None else round(trip.start_s) % 86400
-        trips += [first, len(trip.legs), start_s, _opposite(tables.trips, number)]
-        first += len(trip.legs)
+    text = json.dumps(about, ensure_ascii=False).encode()
     header[image.H_MAGIC], header[image.H_VERSION] = image.MAGIC, image.VERSION
-    header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES] = place(about), len(about)
+    header[image.H_FORMER_ID] = former_id
+    header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES] = place(text), len(text)
     header[image.H_VEHICLE_AT], header[image.H_VEHICLE_WORDS] = place(_words(vehicle)), len(vehicle)
-    header[image.H_POLICY_AT], header[image.H_POLICY_BYTES] = place(policy), len(policy)
-    header[image.H_TRIPS_AT], header[image.H_TRIPS] = place(_words(trips)), len(tables.trips)
-    header[image.H_BANNERS_AT] = place(b"".join(map(banner, names)))
+    header[image.H_TRIPS_AT], header[image.H_TRIPS] = place(_words(trips)), len(trips) // image.TRIP_WORDS
+    header[image.H_BANNERS_AT] = place(banners)
     directory = [word for block in blocks for word in (place(_words(block)), len(block))]
     header[image.H_LEGS_AT], header[image.H_LEGS] = place(_words(directory)), len(blocks)
     header[image.H_LEG_WORDS], header[image.H_BYTES] = max(map(len, blocks)), len(body) + 4
     body[: 4 * len(header)] = _words(header)
     data = with_crc(bytes(body))
     if fault := image_check.image_fault(io.BytesIO(data)):
-        raise InfeasibleError(f"{tables.vehicle.name} is beyond the board's range, which would refuse it: {fault}")
+        raise InfeasibleError(f"{about['vehicle']} is beyond the board's range, which would refuse it: {fault}")
     return data
 
 
@@ -107,7 +115,7 @@ def _check_range(tables: Tables) -> None:
             require(
                 leg.length_m * 1000 <= image.MAX_LEG_MM, f"{name} is over the board's {image.MAX_LEG_MM / 1e6:g} km"
             )
-            longest_s = max(leg.arrival_s, leg.profiles[-1].to_go_s[0])
+            longest_s = max(leg.times.timetabled_s, leg.policy.paces[-1].time_s)
             require(
                 longest_s * 1000 <= image.MAX_TIME_MS,
                 f"{name} ends after the board's {image.MAX_TIME_MS / 3.6e6:.0f} hours",
@@ -133,26 +141,21 @@ def _about(tables: Tables) -> dict[str, object]:
 
 
 def _vehicle_block(tables: Tables) -> Array:
-    vehicle, ladder, driver = tables.vehicle, tables.ladder, tables.driver
+    vehicle, ladder = tables.vehicle, tables.ladder
     words = np.zeros(image.V_LADDER)
     fields = {
         image.V_BRAKING_NOTCHES: ladder.neutral,
         image.V_TRACTION_NOTCHES: vehicle.drive.notches,
         image.V_SPEED_STEP_MM_S: ladder.speed_step_m_s * 1000,
-        image.V_LEAST_Q2: -min(vehicle.brakes.max_deceleration_m_s2 * Q2, scales.MAX_RATE_Q2),
-        image.V_MOST_Q2: min(vehicle.max_acceleration_m_s2 * Q2, scales.MAX_RATE_Q2),
-        image.V_RESERVE_Q14: tables.braking_reserve * 2**14,
+        image.V_LEAST_Q2: ladder.least_m_s2 * Q2,
+        image.V_MOST_Q2: ladder.most_m_s2 * Q2,
         image.V_PITCH_NM: vehicle.wheel.pitch_m * 1e9,
         image.V_PULSES_PER_TURN: vehicle.wheel.pulses_per_turn,
         image.V_FULL_SCALE_A: ladder.full_scale_a,
         image.V_STORAGE_FULL_SCALE_A: ladder.storage_full_scale_a,
         image.V_VOLTAGE_V: vehicle.line_voltage_v,
-        image.V_REGENERATES: vehicle.brakes.regeneration_efficiency > 0,
-        image.V_MIN_REACTION_MS: driver.min_reaction_s * 1000,
-        image.V_MEAN_DELAY_MS: driver.mean_delay_s * 1000,
-        image.V_MAX_DELAY_MS: driver.max_delay_s * 1000,
-        image.V_SPREAD_MS: driver.spread_s * 1000,
-        image.V_ON_TIME_MS: tables.on_time_s * 1000,
+        image.V_REGENERATES: ladder.regenerates,
+        **driver_fields(tables.driver, tables.manner),
         **(_hybrid_fields(vehicle.hybrid) if vehicle.hybrid else {}),
     }
     words[list(fields)] = list(fields.values())
@@ -162,6 +165,23 @@ def _vehicle_block(tables: Tables) -> Array:
         np.round(ladder.currents * scales.FULL_SCALE) * 2**16 + np.round(ladder.efforts_m_s2 * Q2) + image.EFFORT_BIAS
     )
     return np.concatenate([words, packed[1].ravel(), packed[::2, ladder.neutral + 1 :].ravel()])
+
+
+def driver_fields(driver: DriverModel, manner: Manner) -> dict[int, float]:
+    return {
+        image.V_RESERVE_Q14: manner.braking_reserve * 2**14,
+        image.V_MIN_REACTION_MS: driver.min_reaction_s * 1000,
+        image.V_MEAN_DELAY_MS: driver.mean_delay_s * 1000,
+        image.V_MAX_DELAY_MS: driver.max_delay_s * 1000,
+        image.V_SPREAD_MS: driver.spread_s * 1000,
+        image.V_ON_TIME_MS: manner.on_time_s * 1000,
+        image.V_CUE_DELAY_MS: manner.delay_s * 1000,
+        image.V_LEAD_MS: manner.lead_s * 1000,
+        image.V_SPACING_MS: manner.spacing_s * 1000,
+        image.V_LOST_MS: manner.lost_s * 1000,
+        image.V_REVISE_MM_S: manner.revise_m_s * 1000,
+        image.V_SWING_MM_S: manner.swing_m_s * 1000,
+    }
 
 
 def _hybrid_fields(hybrid: Hybrid) -> dict[int, float]:
@@ -196,32 +216,50 @@ def _hybrid_fields(hybrid: Hybrid) -> dict[int, float]:
 
 
 def _leg_block(leg: LegTables) -> list[float]:
+    times, policy = leg.times, leg.policy
     words: list[float] = [0] * image.LEG_HEADER_WORDS
-    words[image.L_LENGTH_MM] = leg.length_m * 1000
-    words[image.L_DEPARTURE_MS], words[image.L_ARRIVAL_MS] = leg.departure_s * 1000, leg.arrival_s * 1000
-    words[image.L_CHARGING], words[image.L_STOP_CURVE_MM] = leg.charging + 2 * leg.fills_at_end, leg.stop_curve_m * 1000
-    words[image.L_SCHEDULED], words[image.L_PROFILES] = leg.scheduled, len(leg.profiles)
+    words[image.L_LENGTH_MM], words[image.L_STOP_CURVE_MM] = leg.length_m * 1000, leg.stop_curve_m * 1000
+    words[image.L_DEPARTURE_MS], words[image.L_ARRIVAL_MS] = times.departure_s * 1000, times.arrival_s * 1000
+    words[image.L_SPARE_MS], words[image.L_CARRY_MS] = times.spare_s * 1000, times.carry_s * 1000
+    words[image.L_CHARGING] = leg.charging + 2 * leg.fills_at_end
+    words[image.L_SCHEDULED_Q12], words[image.L_PACES] = policy.scheduled * 2**12, len(policy.paces)
+    words[image.L_SPEED_UNIT_MM_S], words[image.L_GENTLE_NOTCH] = policy.speed_unit_m_s * 1000, policy.gentle_notch
+    for number, pace in enumerate(policy.paces):
+        words[image.L_PACE_MS + number] = pace.time_s * 1000
+        words[image.L_GENTLE_TO_MM_S + number] = pace.gentle_to_m_s * 1000
     rules: list[tuple[float, float, float]] = [
         (rule.position_m * 1000, _sevens(rule[1:5]), _sevens(rule[5:]))
         for rule in leg.rules or (ChargeRule(0.0), ChargeRule(leg.length_m))
     ]
-    track = [(at_m * 1000, value * Q2, 0.0) for at_m, value in zip(leg.track_positions_m, leg.track_m_s2, strict=True)]
-    for entry, knots in enumerate(
-        [rules, track, *map(_knots, (leg.envelope, leg.cutoff, *leg.profiles))], image.L_RULES_AT
-    ):
+    curves = {
+        image.L_RULES_AT: rules,
+        image.L_TRACK_AT: [(m * 1000, v * Q2, 0.0) for m, v in zip(leg.track_positions_m, leg.track_m_s2, strict=True)],
+        image.L_ENVELOPE_AT: _knots(leg.envelope),
+        image.L_GENTLE_AT: _knots(policy.gentle_curve),
+        image.L_NODES_AT: _knots(policy.nodes, policy.nodes.loads_m_s2),
+    }
+    for entry, knots in curves.items():
         words[entry] = len(words)
         words += [len(knots), *(word for knot in knots for word in knot)]
-    return words
+    words[image.L_CHOICES_AT] = len(words)
+    by_node = zip(*(pace.choices for pace in policy.paces), strict=True)
+    return words + [_choice_word(choice, policy.speed_unit_m_s) for choices in by_node for choice in choices]
 
 
 def _sevens(fields: Iterable[int]) -> int:
     return sum(field << 7 * place for place, field in enumerate(fields))
 
 
-def _knots(curve: Knots) -> list[tuple[float, float, float]]:
-    nothing = [0.0] * len(curve.positions_m)
-    notches, to_go_s = (curve.notches, curve.to_go_s) if isinstance(curve, PaceKnots) else (nothing, nothing)
-    return [
-        (at_m * 1000, round(speed_m_s * 1000) + (round(notch * image.NOTCH_ONE) << 16), left_s * 1000)
-        for at_m, speed_m_s, notch, left_s in zip(curve.positions_m, curve.speeds_m_s, notches, to_go_s, strict=True)
-    ]
+def _knots(curve: Knots, loads_m_s2: Sequence[float] = ()) -> list[tuple[float, float, float]]:
+    columns = zip(curve.positions_m, curve.speeds_m_s, loads_m_s2 or [0.0] * len(curve.positions_m), strict=True)
+    return [(at_m * 1000, speed_m_s * 1000, load_m_s2 * Q2) for at_m, speed_m_s, load_m_s2 in columns]
+
+
+def _choice_word(choice: Choice, unit_m_s: float) -> int:
+    return (
+        round(choice.shut_off_m_s / unit_m_s) << image.C_SHUT_OFF
+        | round(choice.power_below_m_s / unit_m_s) << image.C_POWER_BELOW
+        | round(choice.coast_above_m_s / unit_m_s) << image.C_COAST_ABOVE
+        | choice.notch << image.C_NOTCH
+        | choice.then - scales.POWER << image.C_THEN
+    )

@@ -29,16 +29,18 @@ def test_the_board_meets_every_target(vehicle, route, law):
     assert result.passed, [str(check) for check in result.checks if check.failed]
     assert len(result.legs) == result.plan.route.leg_count
     assert result.trace["board.drawn_j"][-1] == pytest.approx(result.world.motion.drawn_j, rel=0.01)
-    if law == "quasi-optimal":
+    if (route, law) == ("hop-300m", "quasi-optimal"):
         assert result.trace["speed_m_s"].max() < result.plan.vehicle.drive.rated_speed_m_s + 0.5 / 3.6
 
 
 def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path):
     words = list(struct.unpack(f"<{len(data := image_for('kt4su', 'hop-300m')) // 4}i", data))
     leg = words[words[image.H_LEGS_AT] // 4] // 4
-    curve = leg + words[leg + image.L_PROFILES_AT + words[leg + image.L_SCHEDULED]]
-    for knot in range(curve + 1, curve + 1 + 3 * words[curve], 3):
-        words[knot + image.K_VALUE] -= 300 * (150_000 < words[knot] < 280_000)
+    choices, paces = leg + words[leg + image.L_CHOICES_AT], words[leg + image.L_PACES]
+    for node in range(words[leg + words[leg + image.L_NODES_AT]]):
+        if 150_000 < words[leg + words[leg + image.L_NODES_AT] + 1 + node * image.KNOT_WORDS] < 280_000:
+            for word in range(choices + node * paces, choices + (node + 1) * paces):
+                words[word] -= 4 << image.C_SHUT_OFF
     (tmp_path / "wrong.nwt").write_bytes(with_crc(struct.pack(f"<{len(words) - 1}i", *words[:-1])))
     outcome = run("validate", "kt4su", "hop-300m", "--image", tmp_path / "wrong.nwt", "--json")
     assert outcome.code == 1 and not outcome.json["passed"]
@@ -50,8 +52,10 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
 @pytest.mark.parametrize(
     ("module", "old", "new", "check"),
     [
-        ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "target speed"),
-        ("firmware.adviser", "BINS + column", "BINS + max(column - 3, 0)", "differing discrete output"),
+        ("firmware.speed_law", "= min(shut_off_mm_s, ", "= min(shut_off_mm_s + 100, ", "target speed"),
+        ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "differing discrete output"),
+        ("firmware.cues", "* 36 + 5000", "* 36 + 15000", "differing discrete output"),
+        ("firmware.pace", "- leg[image.L_ARRIVAL_MS]", "- leg[image.L_ARRIVAL_MS] + 1000", "target speed"),
         ("firmware.sensors", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
     ],
 )

@@ -4,7 +4,8 @@ from random import Random
 import numpy as np
 import pytest
 from support.cli import run
-from support.data import SAMPLES, planned
+from support.data import SAMPLES
+from support.made import line
 
 from notchwise import load_vehicle, plan
 from notchwise.bench.target.ports import connect
@@ -13,7 +14,7 @@ from notchwise.bench.world import World
 from notchwise.depot.driver_fit import fit_driver
 from notchwise.formats.driver_file import load_driver
 from notchwise.formats.trip_log import read_log
-from notchwise.model.driver import HUMAN
+from notchwise.model.driver import HUMAN, SKILLED
 from notchwise.model.route import Route, Stop
 from notchwise.tables.build import build_tables
 from notchwise.tables.writer import write_image
@@ -55,8 +56,12 @@ def test_a_known_matrix_is_recovered_from_a_simulated_trip():
 
 
 def test_reaction_and_compliance_are_recovered_and_build_takes_the_model(tmp_path):
-    slow = replace(HUMAN, min_reaction_s=1.6, max_reaction_s=2.4, compliance=0.8)
-    (tmp_path / "day.nwl").write_bytes(logged(planned("kt4su", "tram-line", law="optimal"), slow))
+    slow = replace(SKILLED, min_reaction_s=1.6, max_reaction_s=2.4, compliance=0.8)
+    # Only prompts on the move are timed, and each limit on this leg brings two.
+    limits = [(at_m + part_m, speed) for at_m in range(0, 6000, 300) for part_m, speed in ((0, 12), (250, 5))]
+    (tmp_path / "day.nwl").write_bytes(
+        logged(plan(load_vehicle("kt4su"), line(6000, limits=limits), law="optimal", supplement_percent=20), slow)
+    )
     fitted = run("trips", "fit", tmp_path / "day.nwl", "-o", tmp_path / "crew.toml", "--json").json
     assert (fitted["min_reaction_s"], fitted["max_reaction_s"]) == pytest.approx((1.6, 2.4), abs=0.6)
     assert fitted["compliance"] == pytest.approx(0.8, abs=0.12)
@@ -66,5 +71,5 @@ def test_reaction_and_compliance_are_recovered_and_build_takes_the_model(tmp_pat
 
 def test_a_version_1_driver_model_opens_whole():
     assert load_driver(SAMPLES / "driver-v1.toml") == replace(
-        HUMAN, name="sample", moves=((0, 0.02), (0.01, 0.03), (0.04, 0))
+        HUMAN, name="sample", reads_cues=True, moves=((0, 0.02), (0.01, 0.03), (0.04, 0))
     )

@@ -1,20 +1,15 @@
 import numpy as np
 import pytest
-from support.cli import run
-from support.data import DATA, needs_data
+from support.data import freiburg, needs_data
 
-from notchwise import load_route, load_vehicle, plan
+from notchwise import load_vehicle, plan
 
 pytestmark = needs_data
-FEED = DATA / "gtfs" / "freiburg-2020.zip"
 
 
-@pytest.fixture(scope="module", params=[(line, way) for line in "12345" for way in "01"], ids="-".join)
-def route(request, tmp_path_factory):
-    (line, way), path = request.param, tmp_path_factory.mktemp("freiburg") / "line.toml"
-    outcome = run("import", "gtfs", FEED, "--route", line, "--direction", way, "-o", path)
-    assert outcome.code == 0 and "from end to end are kept" in outcome.err
-    return load_route(path)
+@pytest.fixture(params=[(line, way) for line in "12345" for way in "01"], ids="-".join)
+def route(request):
+    return freiburg(*request.param)
 
 
 def test_the_optimal_law_keeps_the_timetable_with_a_reserve(route):

@@ -5,7 +5,7 @@ from support.hybrids import driven, replayed, variant
 from notchwise.bench.hybrid_result import bill_of, hybrid_result
 from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.model.hybrid import Strategy
-from notchwise.reference.selector import Selector, Situation
+from notchwise.reference.selector import Demand, Selector
 from shared import scales
 
 LINE = "regional-line"
@@ -44,7 +44,7 @@ def test_the_equivalent_cost_is_the_mean_of_what_went_in_and_discharging_leaves_
 
     def run(traction_w, seconds):
         for _ in range(20 * seconds):
-            selector.step(Situation(traction_w, 0, False, False, False, False, None), traction_w + 50e3)
+            selector.step(Demand(traction_w, 0, False, False, False, False, None), traction_w + 50e3)
 
     run(-410e3, 100)  # 10 kWh at the link, of which 9.506 are stored, for nothing.
     assert selector.price_j == pytest.approx(before_j * 30 / 39.506, rel=1e-4)

@@ -12,6 +12,7 @@ from notchwise.common import framing, image, log, messages
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
 from notchwise.reference.signals import Inputs
+from notchwise.tables.version1 import current_image
 
 CTRL_C = 3
 RETRY_S = 0.5
@@ -114,7 +115,8 @@ class Client:
                 self._write()
 
     def upload(self, data: bytes, progress: Progress = no_progress) -> None:
-        """The board keeps its old tables unless the new ones arrive whole."""
+        """The board keeps its old tables unless the new ones arrive whole. An old image is converted first."""
+        data = current_image(data)
         self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
         for offset in range(0, len(data), messages.CHUNK_BYTES):
             chunk = data[offset : offset + messages.CHUNK_BYTES]
@@ -126,7 +128,7 @@ class Client:
             raise BoardError(f"the board on {self.name} took the image but cannot open it")
 
     def ensure_image(self, data: bytes, progress: Progress = no_progress) -> None:
-        if self.hello["image_crc"] != int.from_bytes(data[-4:], "little"):
+        if self.hello["image_crc"] != int.from_bytes(current_image(data)[-4:], "little"):
             self.upload(data, progress)
 
     def settings(self, changes: dict[str, int] | None = None) -> dict[str, Any]:

@@ -16,8 +16,9 @@ from notchwise.bench.target.emulator import Emulator
 from notchwise.bench.target.emulator_port import EMULATOR, served
 from notchwise.bench.target.ports import connect
 from notchwise.bench.target.virtual import VIRTUAL
-from notchwise.errors import BoardError
+from notchwise.errors import BoardError, InputError
 from notchwise.planning.line import Progress, no_progress
+from notchwise.tables.version1 import current_image, is_version_1
 
 MPY_ARCHITECTURES = (
     None,
@@ -46,6 +47,17 @@ for name in {names!r}:
             digest.update(chunk)
     print(digest.digest().hex())
 """
+OLD_TABLES = """
+try:
+    slot = open('slot', 'rb').read() == b'1'
+except OSError:
+    slot = False
+name = 'tables%d.nwt' % slot
+try:
+    print(name, open(name, 'rb').read(8).hex())
+except OSError:
+    print(name, '00')
+"""
 SWITCH = "import os\nfor name in {names!r}:\n    os.rename(name + '.new', name)"
 
 
@@ -56,6 +68,7 @@ class Deployment:
     micropython: str
     architecture: str
     bytes: int
+    notes: tuple[str, ...] = ()
 
 
 def deploy(
@@ -78,12 +91,28 @@ def deploy(
     kind = choose_kind(platform, version, mpy, board)
     files = bundle(firmware_sources(kind.name), kind.architecture)
     _check_format(files, version, mpy)
+    image, notes = (current_image(image), ()) if image else _converted_tables(port)
     progress("Copying", 1, STEPS)
     _copy(port, files)
     progress("Restarting", 3, STEPS)
     _mpremote(port, "exec", SWITCH.format(names=list(files)), "+", "reset")
     _await_firmware(port, image, progress)
-    return Deployment(port, kind.name, ".".join(map(str, version)), kind.architecture, sum(map(len, files.values())))
+    size = sum(map(len, files.values()))
+    return Deployment(port, kind.name, ".".join(map(str, version)), kind.architecture, size, notes)
+
+
+def _converted_tables(port: str) -> tuple[bytes | None, tuple[str, ...]]:
+    """The board's tables in today's version if they are older, and a note that says so. The old file stays."""
+    name, start = _mpremote(port, "exec", OLD_TABLES).split()[-2:]
+    if not is_version_1(bytes.fromhex(start)):
+        return None, ()
+    with TemporaryDirectory() as folder:
+        _mpremote(port, "cp", f":{name}", str(Path(folder) / name))
+        old = (Path(folder) / name).read_bytes()
+    try:
+        return current_image(old, "the board's tables"), ("the board's tables were converted from version 1",)
+    except InputError as error:
+        return None, (str(error),)
 
 
 def choose_kind(platform: str, version: list[int], mpy: int, name: str | None) -> BoardKind:
