@@ -57,7 +57,7 @@ def leave_leg(s: ptr32, leg: ptr32) -> None:
     cue = scales.WAIT if phase == scales.DWELL else scales.COAST
     _forget(s, cue if s[messages.STATUS] == scales.OK and phase != scales.DONE else scales.NO_CUE)
     s[messages.LATE_MS] = 0
-    s[state.EARLY_MS] = max(leg[image.L_ARRIVAL_MS] - s[state.CLOCK_MS], 0)
+    s[state.EARLY_MS] = leg[image.L_ARRIVAL_MS] - s[state.CLOCK_MS]
 
 
 @micropython.viper
@@ -73,6 +73,7 @@ def _forget(s: ptr32, cue: int) -> None:
 @micropython.viper
 def _time_departure(s: ptr32, leg: ptr32) -> None:
     """Seconds won on the last leg carry to this one, except at a timing point."""
-    leave_ms = leg[image.L_DEPARTURE_MS] - min(s[state.EARLY_MS], leg[image.L_CARRY_MS]) + s[state.HELD_MS]
+    carried_ms = min(max(s[state.EARLY_MS], 0), leg[image.L_CARRY_MS])
+    leave_ms = leg[image.L_DEPARTURE_MS] - carried_ms + s[state.HELD_MS]
     waiting = s[messages.CUE] == scales.WAIT and s[messages.PHASE] == scales.DWELL
     s[messages.WAIT_MS] = max(leave_ms - s[state.CLOCK_MS], 0) if waiting else 0

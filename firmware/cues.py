@@ -7,7 +7,7 @@ its `then` is a prompt, and shows what the last forecast proposed.
 from firmware import state
 from firmware.fixed import kinetic, muldiv
 from shared import image, messages, scales
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, inline, micropython, ptr32
 
 FAR_MM = const(1000000)  # A proposal further ahead is not due for a long time.
 NOTICE_MS = const(scales.NOTICE_TICKS * scales.TICK_MS)
@@ -35,7 +35,7 @@ def step_cue(s: ptr32, car: ptr32) -> None:
         return
     s[state.MEAN_Q7] += ((s[messages.SPEED_MM_S] << 7) - s[state.MEAN_Q7]) // scales.MEAN_TICKS
     # A driver who brakes has a reason, such as a signal, and is not told to power.
-    braking = s[messages.HANDLE] < 0 and not s[state.STANDING]
+    braking = s[messages.HANDLE] < 0 and s[state.STANDING] == 0
     if s[messages.NEXT_CUE] == scales.NO_CUE or (s[messages.NEXT_CUE] == scales.POWER and braking):
         return
     due_ms = max(_due_ms(s, car), car[image.V_SPACING_MS] - s[state.CUE_AGE_MS])
@@ -73,7 +73,7 @@ def _under_power(s: ptr32, car: ptr32) -> None:
     else:
         if handle > 0:
             s[state.PEAK_MM_S] = max(s[state.PEAK_MM_S], speed_mm_s)
-        soon_mm_s = speed_mm_s + max(s[state.EXPECTED_Q2], 0) * (car[image.V_LEAD_MS] + scales.TICK_MS // 2) // 4000
+        soon_mm_s = _speed_soon(s, car[image.V_LEAD_MS] + scales.TICK_MS // 2)
         eased = handle < (s[messages.CUE_NOTCH] if s[messages.THEN] == scales.HOLD else 1)
         # Under a limit that is lower than the cue, easing off is only keeping to the limit.
         allowed = aim_mm_s < s[state.CEILING_MM_S] + scales.ON_LIMIT_MM_S
@@ -81,9 +81,16 @@ def _under_power(s: ptr32, car: ptr32) -> None:
             _end_power(s, car)
             return
     outdated = abs(aim_mm_s - shown_mm_s) > car[image.V_REVISE_MM_S] or s[messages.NEXT_NOTCH] != s[messages.CUE_NOTCH]
-    # Not while the driver brakes, or stands with the doors open or at a signal.
-    if outdated and handle >= s[state.STANDING] and s[state.CUE_AGE_MS] >= car[image.V_SPACING_MS]:
+    # Not while the driver brakes or stands with the doors open, nor when it is too late to act on it.
+    free = handle >= s[state.STANDING] and s[state.CUE_AGE_MS] >= car[image.V_SPACING_MS]
+    if outdated and free and _speed_soon(s, car[image.V_CUE_DELAY_MS]) < aim_mm_s:
         _prompt(s, car)
+
+
+@micropython.viper
+@inline
+def _speed_soon(s: ptr32, time_ms: int) -> int:
+    return s[messages.SPEED_MM_S] + max(s[state.EXPECTED_Q2], 0) * time_ms // 4000
 
 
 @micropython.viper
@@ -108,6 +115,10 @@ def _prompt(s: ptr32, car: ptr32) -> None:
         s[messages.THEN] = s[messages.NEXT_THEN]
         s[state.AIM_MM_S] = s[messages.NEXT_MM_S]
         s[state.SIM_STEPS] = 0
+        # A speed to hold that the vehicle nearly has is shown as that at once.
+        nearly = s[messages.SPEED_MM_S] + scales.ON_LIMIT_MM_S > s[state.AIM_MM_S]
+        if nearly and s[messages.THEN] == scales.HOLD and s[state.STANDING] == 0:
+            _end_power(s, car)
     else:
         reset_cue(s, scales.COAST)
     if new:

@@ -194,7 +194,7 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
         s[state.SIM_HOLD_MM_S] = speed_mm_s
         if s[state.DRAFT_CUE] == scales.POWER and s[state.DRAFT_THEN] == 0:
             # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
-            passed = s[state.SIM_PEAK_THEN] and speed_mm_s < s[state.SIM_PEAK_MM_S] + scales.ON_LIMIT_MM_S
+            passed = s[state.SIM_PEAK_THEN] != 0 and speed_mm_s < s[state.SIM_PEAK_MM_S] + scales.ON_LIMIT_MM_S
             s[state.DRAFT_MM_S] = s[state.SIM_PEAK_MM_S] if passed else speed_mm_s
             s[state.DRAFT_THEN] = s[state.SIM_PEAK_THEN] if passed else s[state.SIM_CUE]
         return

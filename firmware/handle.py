@@ -13,6 +13,7 @@ CURRENT_NOISE_Q14 = const(256)
 RATE_NOISE_Q2 = const(500)
 MAX_MISFIT_Q8 = const(4 * 256)  # In standard deviations: a wild reading counts for no more.
 UNADVISED_Q8 = const(32)
+UNSEEN_Q8 = const(2 * 256)  # At rest all braking notches look like neutral, which is then assumed.
 TOWARDS_Q8 = const(384)  # The most that a move towards the advised notch costs.
 JUMP_Q8 = const(3 * 256)  # From anywhere straight to the advised notch.
 MAX_COST_Q8 = const(24 * 256)
@@ -36,6 +37,8 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
             down_q8 = min(car[moves + 3], TOWARDS_Q8) if row >= advised else car[moves + 3]
             cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + down_q8)
         cost_q8 = min(cost_q8, JUMP_Q8) if row == advised else cost_q8 + UNADVISED_Q8
+        if row < neutral and s[messages.SPEED_MM_S] == 0:
+            cost_q8 += UNSEEN_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
         noise_q14 = CURRENT_NOISE_Q14 + (abs(expected_q14) >> 4)
         misfit_q8 = min((abs(s[state.CURRENT_Q14] - expected_q14) << 8) // noise_q14, MAX_MISFIT_Q8)

@@ -2,7 +2,10 @@
 
 from firmware import state
 from shared import log, messages, scales
-from shared.compat import micropython, ptr32
+from shared.compat import const, micropython, ptr32
+
+LATE_IN_MS = const(3000)
+LEAST_NOTCHES = const(2)  # A smaller move cannot be told from those that keep a speed.
 
 
 @micropython.viper
@@ -37,22 +40,34 @@ def _suits_cue(s: ptr32) -> int:
 
 @micropython.viper
 def _note_move(s: ptr32, record: ptr32) -> None:
-    """Count the chain's transition, and time the driver's answer to a prompt that the handle did not suit."""
+    """Count the chain's transition."""
     before = s[state.HANDLE_BEFORE]
     move = min(max(s[messages.HANDLE] - before, -1), 1)
     word = log.R_MOVES + 3 * (before + record[log.R_BRAKING_NOTCHES]) + 1 + move
     record[word] += 1
+
+
+@micropython.viper
+def note_answer(s: ptr32, record: ptr32) -> None:
+    """For each tick of a trip. The driver has answered a prompt when the handle is half of the way to its notch."""
     age_ticks = s[state.CUE_AGE_MS] // scales.TICK_MS
-    if age_ticks == 0:
-        s[state.AWAITING] = 1 - _suits_cue(s)
-    elif s[state.AWAITING] and (move or age_ticks > log.ANSWER_TICKS):
-        s[state.AWAITING] = 0
-        if move:
-            record[log.R_ANSWERS] += 1
-            record[log.R_ANSWER_TICKS] += age_ticks
-            record[log.R_ANSWER_SQUARES] += age_ticks * age_ticks
-        else:
-            record[log.R_UNANSWERED] += 1
+    away = abs(max(s[messages.HANDLE], 0) - s[messages.CUE_NOTCH])
+    if s[messages.CUE] == scales.HOLD or s[messages.CUE] == scales.WAIT:
+        s[state.AWAITED_NOTCHES] = 0
+    elif age_ticks == 0:
+        # A revised cue finds the handle already moved, and one beyond a limit has to wait for the limit's end.
+        fresh = s[state.PENDING_MS] > 0 and s[state.AIM_MM_S] < s[state.CEILING_MM_S] + scales.ON_LIMIT_MM_S
+        # A vehicle that came in late may still have its doors open.
+        free = s[state.STANDING] == 0 or (s[messages.PHASE] == scales.DWELL and s[state.EARLY_MS] > -LATE_IN_MS)
+        s[state.AWAITED_NOTCHES] = away if fresh and free and away >= LEAST_NOTCHES else 0
+    elif s[state.AWAITED_NOTCHES] and 2 * away <= s[state.AWAITED_NOTCHES]:
+        s[state.AWAITED_NOTCHES] = 0
+        record[log.R_ANSWERS] += 1
+        record[log.R_ANSWER_TICKS] += age_ticks
+        record[log.R_ANSWER_SQUARES] += age_ticks * age_ticks
+    elif s[state.AWAITED_NOTCHES] and age_ticks > log.ANSWER_TICKS:
+        s[state.AWAITED_NOTCHES] = 0
+        record[log.R_UNANSWERED] += 1
 
 
 @micropython.viper

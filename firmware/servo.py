@@ -27,7 +27,9 @@ def step_servo(s: ptr32, car: ptr32, leg: ptr32) -> None:
     wanted = _wanted(s, car, leg)
     notch = wanted
     if not s[state.STANDING]:
-        if breaks(s, car, leg):
+        if shown < 0 and s[state.OUTLOOK_MM] + scales.SHORT_MM > leg[image.L_LENGTH_MM]:
+            notch = -car[image.V_BRAKING_NOTCHES]  # Downhill, a weaker notch would end the stop in a creep.
+        elif breaks(s, car, leg):
             notch = _fit(s, car, leg, min(shown, wanted), HOLD_MS)
         elif wanted > shown:
             notch = max(_eased(s, car, leg, wanted) if shown < 0 else _raised(s, car, leg, wanted), shown)

@@ -31,7 +31,7 @@ def step_speed_law(s: ptr32, leg: ptr32) -> None:
     shut_off_mm_s = speed_in(s, leg, node, image.C_SHUT_OFF)
     shut_off_mm_s += muldiv(speed_in(s, leg, node - 1, image.C_SHUT_OFF) - shut_off_mm_s, to_go_mm, span_mm)
     # At the stop the speed is too steep against position to show, so a straight line takes over.
-    s[messages.TARGET_MM_S] = min(shut_off_mm_s, 2 * max(leg[image.L_LENGTH_MM] - position_mm, 0))
+    s[messages.TARGET_MM_S] = min(shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> 1)
     s[state.CEILING_MM_S] = speed_at(s, leg, leg[image.L_NODES_AT], position_mm)
     s[messages.FLAGS] &= ~scales.WARNING
     if s[messages.HANDLE] >= 0 and s[messages.SPEED_MM_S] > s[state.CEILING_MM_S] + scales.NEAR_MM_S:

@@ -87,7 +87,7 @@ CEILING_MM_S = const(SLOWER_Q12 + 1)
 # Pace and departure
 DAMPING = const(CEILING_MM_S + 1)
 HELD_MS = const(DAMPING + 1)  # Beyond the departure, because even the slowest pace would arrive early.
-EARLY_MS = const(HELD_MS + 1)  # At the end of the leg before.
+EARLY_MS = const(HELD_MS + 1)  # At the end of the leg before. Negative if late.
 
 # Forecast: the vehicle that it drives ahead.
 SIM_STEPS = const(EARLY_MS + 1)
@@ -130,10 +130,10 @@ KNOT = const(MAY_BE_BEHIND_MM + 1)  # Where `speed_at` last read a curve.
 
 # Recorder
 HANDLE_BEFORE = const(KNOT + 1)
-AWAITING = const(HANDLE_BEFORE + 1)
+AWAITED_NOTCHES = const(HANDLE_BEFORE + 1)  # How far the last prompt asked the handle to move, until it has.
 
 # Selector
-LOCKED_TICKS = const(AWAITING + 1)
+LOCKED_TICKS = const(AWAITED_NOTCHES + 1)
 STORAGE_DOUBT_TICKS = const(LOCKED_TICKS + 1)
 STORAGE_FAULT_TICKS = const(STORAGE_DOUBT_TICKS + 1)
 FULL_TICKS = const(STORAGE_FAULT_TICKS + 1)

@@ -7,7 +7,7 @@ from firmware.dynamics import PRIOR_WEIGHT, learn_vehicle, survey_ladder
 from firmware.handle import estimate_handle, learn_voltage
 from firmware.journey import advance, notice_stops
 from firmware.odometry import step_odometry
-from firmware.recorder import note_tick
+from firmware.recorder import note_answer, note_tick
 from firmware.selector import step_selector
 from firmware.sensors import book_energy, read_currents
 from firmware.watch import watch_sensors
@@ -29,6 +29,7 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
         watch_sensors(s, car)
     if under_way and s[messages.STATUS] == scales.OK:
         step_adviser(s, car, leg)
+        note_answer(s, record)
     if car[image.V_STRATEGY]:
         step_selector(s, car, leg)
     if s[messages.STATUS] != scales.WHEEL_SENSOR:

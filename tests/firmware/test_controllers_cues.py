@@ -38,6 +38,8 @@ def test_the_departure_is_counted_down_and_shown_the_quickest_reaction_before_it
         ({"CUE_AGE_MS": 3950}, POWER_36),
         ({"HANDLE": -1}, COASTING),
         ({"NEXT_CUE": NO_CUE}, COASTING),
+        ({"NEXT_THEN": HOLD, "NEXT_MM_S": 5500}, (HOLD, 0, 20, NO_CUE)),
+        ({"NEXT_THEN": HOLD, "NEXT_MM_S": 5600}, (POWER, 3, 20, HOLD)),
     ],
 )
 def test_power_is_prompted_a_delay_ahead_but_not_hard_on_another_prompt_or_under_braking(words, shown):
@@ -76,6 +78,7 @@ def test_power_gives_way_to_its_then_without_a_prompt(words, shown):
     [
         ({"NEXT_MM_S": 10_694}, POWER_36),
         ({"NEXT_MM_S": 10_700}, (POWER, 3, 39, COAST)),
+        ({"NEXT_MM_S": 4100, "EXPECTED_Q2": 2400}, POWER_36),
         ({"NEXT_NOTCH": 5}, (POWER, 5, 36, COAST)),
         ({"NEXT_NOTCH": 5, "CUE_AGE_MS": 3900}, POWER_36),
         ({"NEXT_NOTCH": 5, "HANDLE": -1}, POWER_36),

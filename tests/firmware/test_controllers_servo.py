@@ -63,7 +63,13 @@ def test_the_envelope_takes_traction_to_braking_through_neutral():
 
 @pytest.mark.parametrize(
     ("at_mm", "speed_mm_s", "age_ms", "notch"),
-    [(900_000, 8900, 9000, -4), (900_000, 6000, 50, 0), (998_500, 100, 9000, -4), (100_000, 9000, 50, 0)],
+    [
+        (900_000, 8900, 9000, -4),
+        (900_000, 6000, 50, 0),
+        (998_500, 100, 9000, -4),
+        (999_300, 100, 0, -5),
+        (100_000, 9000, 50, 0),
+    ],
 )
 def test_the_brake_stays_on_for_a_stop_unless_the_vehicle_would_stand_well_short(at_mm, speed_mm_s, age_ms, notch):
     words = {"ADVICE": -4, "ADVICE_AGE_MS": age_ms, "FLAGS": ENVELOPE | STOPPING * (at_mm > 640_000)}

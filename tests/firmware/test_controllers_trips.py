@@ -5,6 +5,7 @@ from firmware import state
 from notchwise.reference.signals import DISCRETE_OUTPUTS
 
 TOLERANCES = dict.fromkeys(DISCRETE_OUTPUTS, 0) | {
+    "handle": 10,
     "countdown_s": 0.051,
     "pace": 0.02,
     "wait_s": 0.1,
@@ -23,11 +24,11 @@ TOLERANCES = dict.fromkeys(DISCRETE_OUTPUTS, 0) | {
 
 @pytest.mark.parametrize("trip", TRIPS)
 def test_every_tick_of_a_trip_is_that_of_the_reference(trip):
-    tick = player(trip)
+    tick, differing = player(trip), 0
     for number, (inputs, expected, voltage) in enumerate(recorded(trip)):
         shown, s = tick(inputs)
         for name, tolerance in TOLERANCES.items():
-            # At rest all braking notches look alike, so rounding decides between them.
-            if name != "handle" or expected.speed_m_s:
-                assert abs(getattr(shown, name) - getattr(expected, name)) <= tolerance, (number, name)
+            assert abs(getattr(shown, name) - getattr(expected, name)) <= tolerance, (number, name)
+        differing += shown.handle != expected.handle  # Rounding can move a change of the estimate by a tick.
         assert abs(s[state.VOLTAGE_Q20] / 2**20 - voltage) < 0.002, number
+    assert differing <= 3

@@ -37,7 +37,8 @@ def test_board_and_reference_agree_and_the_trip_ends_well(seed):
 def test_a_hybrid_of_10_000_t_builds_and_the_board_agrees():
     vehicle = random_vehicle(0, mass_t=10_000, top_kmh=60, pull_m_s2=0.1, hybrid=True)
     assert vehicle.hybrid
-    faults, trace = board_faults(*built(vehicle, level(200), 0), 600)
+    made = plan(vehicle, level(200), supplement_percent=1)
+    faults, trace = board_faults(made, build_tables([made], IDEAL), 600)
     assert faults == [] and trace["board.speed_m_s"].max() > 1
 
 

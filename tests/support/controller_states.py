@@ -65,10 +65,11 @@ def readings(count=300):
         s[state.MEASURED_Q2] = s[state.RATES_Q2 + row] + round(random.gauss(0, 500))
         rates_m_s2 = [s[state.RATES_Q2 + row] / 4000 for row in rows]
         current, measured_m_s2 = s[state.CURRENT_Q14] / 2**14, s[state.MEASURED_Q2] / 4000 if rolling else None
+        currents = unit.dynamics.survey(now.speed_m_s, 0)[1]
         if estimate.handle > 0:
             estimate.learn_voltage(current, now.speed_m_s)
         voltage, unit.dynamics.voltage = unit.dynamics.voltage, s[state.VOLTAGE_Q20] / 2**20
-        estimate.step(current, measured_m_s2, rates_m_s2, unit.dynamics.survey(now.speed_m_s, 0)[1], s[messages.ADVICE])
+        estimate.step(current, measured_m_s2, rates_m_s2, currents, s[messages.ADVICE], now.speed_m_s == 0)
         cases.append((s, rolling, estimate.costs, voltage))
     return k, cases
 

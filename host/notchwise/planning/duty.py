@@ -1,12 +1,13 @@
 """The load on a hybrid's DC link over a trip, in steps of equal time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from notchwise.model.hybrid import Hybrid
 from notchwise.model.units import Array
 from notchwise.planning.line import Plan
+from notchwise.planning.profile import Profile
 
 TICK_S = 0.05
 LEAST_STEP_S = 2.0
@@ -51,5 +52,16 @@ def planned_duty(plan: Plan) -> Duty:
         interval = np.searchsorted(profile.times_s, times_s, side="right") - 1
         power_w = np.where(times_s < 0, 0.0, profile.powers_w[interval.clip(0, len(profile.powers_w) - 1)])
         position_m = np.interp(times_s, profile.times_s, profile.positions_m)
-        columns.append([power_w, (times_s < 0) * stop.charging, 0 * times_s + index, position_m])
-    return duty_of_ticks(plan.vehicle.hybrid, *np.concatenate(columns, axis=1))
+        peak_w = np.where(times_s < 0, 0.0, _whole_notch_w(profile)[interval.clip(0, len(profile.powers_w) - 1)])
+        columns.append([power_w, (times_s < 0) * stop.charging, 0 * times_s + index, position_m, peak_w])
+    mean_w, *places, peak_w = np.concatenate(columns, axis=1)
+    duty, peaks = (duty_of_ticks(plan.vehicle.hybrid, each_w, *places) for each_w in (mean_w, peak_w))
+    return replace(duty, peak_w=peaks.peak_w)
+
+
+def _whole_notch_w(profile: Profile) -> Array:
+    """A driver makes a force between two notches by going from one to the other, so the peak is the higher one's."""
+    ladder = profile.course.ladder
+    notches_w = ladder.rows_at(ladder.power_w[ladder.neutral :], profile.mean_speeds_m_s)
+    enough_w = np.where(notches_w >= 0.99 * profile.powers_w, notches_w, notches_w[-1]).min(axis=0)
+    return np.where(profile.powers_w > 0, enough_w, profile.powers_w)

@@ -58,7 +58,7 @@ class Cue:
         if due_s > TICK_S / 2 + INSTANT_S:
             self.due_s = due_s
             return False
-        return self._prompt(manner)
+        return self._prompt(now, manner)
 
     def _under_power(self, now: Situation, manner: Manner, ceiling_m_s: float) -> bool:
         proposal, shown_m_s = self.proposal, self.kmh * KMH
@@ -71,21 +71,29 @@ class Cue:
             now.handle < (self.notch if self.then == scales.HOLD else 1) and self.aim_m_s < ceiling_m_s + ON_LIMIT_M_S
         )
         if not now.standing and (reached or (eased and self.peak_m_s + NEAR_M_S >= shown_m_s)):
-            self.cue, self.then, self.notch, self.proposal = self.then, scales.NO_CUE, 0, Proposal()
-            self.pending_s, self.mean_m_s = manner.lead_s, max(self.aim_m_s, now.speed_m_s)
-            if self.cue == scales.COAST:
-                self.kmh, self.aim_m_s = 0, 0.0
+            self._end_power(now, manner)
             return True
         outdated = abs(self.aim_m_s - shown_m_s) > manner.revise_m_s or proposal.notch != self.notch
-        free = now.handle >= int(now.standing)
-        return outdated and free and self.age_s > manner.spacing_s - INSTANT_S and self._prompt(manner)
+        # Not while the driver brakes or stands with the doors open, nor when it is too late to act on it.
+        free = now.handle >= int(now.standing) and self.age_s > manner.spacing_s - INSTANT_S
+        in_time = now.speed_m_s + max(now.rate_m_s2, 0.0) * manner.delay_s < self.aim_m_s
+        return outdated and free and in_time and self._prompt(now, manner)
 
-    def _prompt(self, manner: Manner) -> bool:
-        proposal = self.proposal
-        if self.cue != scales.POWER:
-            self.pending_s, self.peak_m_s = manner.delay_s, 0.0
-        self.cue, _, self.notch, self.aim_m_s, self.then = proposal
+    def _end_power(self, now: Situation, manner: Manner) -> None:
+        self.cue, self.then, self.notch, self.proposal = self.then, scales.NO_CUE, 0, Proposal()
+        self.pending_s, self.mean_m_s = manner.lead_s, max(self.aim_m_s, now.speed_m_s)
+        if self.cue == scales.COAST:
+            self.kmh, self.aim_m_s = 0, 0.0
+
+    def _prompt(self, now: Situation, manner: Manner) -> bool:
+        new = self.cue != scales.POWER
+        self.cue, _, self.notch, self.aim_m_s, self.then = self.proposal
         if self.cue != scales.POWER:
             self.proposal, self.aim_m_s = Proposal(), 0.0
         self.kmh, self.age_s = int(self.aim_m_s / KMH + 0.5), 0.0
+        # A speed to hold that the vehicle nearly has is shown as that at once.
+        if self.then == scales.HOLD and not now.standing and now.speed_m_s + ON_LIMIT_M_S > self.aim_m_s:
+            self._end_power(now, manner)
+        if new:
+            self.pending_s, self.peak_m_s = manner.delay_s, 0.0
         return True

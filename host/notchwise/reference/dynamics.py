@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from notchwise.common import scales
+from notchwise.model.units import Array
 from notchwise.tables.content import Tables
 
 SWING = scales.VOLTAGE_SWING_PERCENT / 100
@@ -25,10 +26,7 @@ class Dynamics:
         self.top = ladder.efforts_m_s2.shape[1] - ladder.neutral - 1
         self.per_step = 1 / ladder.speed_step_m_s
         self.efforts, self.currents = ladder.efforts_m_s2.tolist(), ladder.currents.tolist()
-        # The same by speed point and then by notch, for reading all notches at once.
-        self._efforts_at, self._currents_at = (
-            t.transpose(0, 2, 1).tolist() for t in (ladder.efforts_m_s2, ladder.currents)
-        )
+        self._efforts_at, self._currents_at = (self._by_point(each) for each in (ladder.efforts_m_s2, ladder.currents))
         self.resistance = ladder.resistance_m_s2.tolist()
         self.least_m_s2, self.most_m_s2, self.regenerates = ladder.least_m_s2, ladder.most_m_s2, ladder.regenerates
         self.voltage = 0.0
@@ -79,8 +77,13 @@ class Dynamics:
         rates = [gain * (effort - resistance) - load for effort in efforts]
         return [least if rate < least else most if rate > most else rate for rate in rates], currents
 
+    def _by_point(self, table: Array) -> list[list[list[float]]]:
+        """By voltage, speed point and notch, to read all notches at once. Braking is that of the nominal voltage."""
+        table = table.copy()
+        table[:, : self.neutral] = table[1, : self.neutral]
+        return list(table.transpose(0, 2, 1).tolist())
+
     def _all(self, table: list[list[list[float]]], point: int, share: float) -> list[float]:
-        """Braking is the same at every voltage."""
         nominal, other, off = table[1], table[2 if self.voltage > 0 else 0], abs(self.voltage)
         a, b, c, d = (1 - share) * (1 - off), share * (1 - off), (1 - share) * off, share * off
         corners = zip(nominal[point], nominal[point + 1], other[point], other[point + 1], strict=True)

@@ -11,6 +11,8 @@ ACCELERATION_NOISE_M_S2 = 0.125
 MAX_MISFIT = 4.0
 """In standard deviations: a wild reading counts for no more."""
 UNADVISED = 0.125
+UNSEEN = 2.0
+"""At rest all braking notches look like neutral, which is then assumed."""
 TOWARDS = 1.5
 """The most that a move towards the advised notch costs."""
 JUMP = 3.0
@@ -41,7 +43,13 @@ class HandleFilter:
         self.handle = self.steady_ticks = 0
 
     def step(
-        self, current: float, measured_m_s2: float | None, rates_m_s2: list[float], currents: list[float], advice: int
+        self,
+        current: float,
+        measured_m_s2: float | None,
+        rates_m_s2: list[float],
+        currents: list[float],
+        advice: int,
+        at_rest: bool,
     ) -> None:
         """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
         before, advised = [math.inf, *self.costs, math.inf], advice + self.dynamics.neutral
@@ -49,6 +57,8 @@ class HandleFilter:
         for row, (up, stay, down) in enumerate(self._ways_in[advised]):
             cost = min(before[row] + up, before[row + 1] + stay, before[row + 2] + down)
             cost = min(cost, JUMP) if row == advised else cost + UNADVISED
+            if at_rest and row < self.dynamics.neutral:
+                cost += UNSEEN
             expected = currents[row]
             misfit = (current - expected) / (CURRENT_NOISE + abs(expected) / 16)
             cost += misfit * misfit / 2 if -MAX_MISFIT < misfit < MAX_MISFIT else MAX_MISFIT**2 / 2

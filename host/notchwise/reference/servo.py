@@ -36,7 +36,9 @@ class Servo:
         self.unheeded_ticks = 0 if now.handle == self.notch else self.unheeded_ticks + 1
         shown, point = self.notch, self._answered_at(now, outlook, tables)
         wanted = notch = self._wanted(point, outlook, cue, law, tables)
-        if not now.standing and outlook.breaks(outlook.leg.envelope, point, shown, OVER_M_S):
+        if not now.standing and shown < 0 and point.position_m + SHORT_M > outlook.leg.length_m:
+            notch = -outlook.dynamics.neutral  # Downhill, a weaker notch would end the stop in a creep.
+        elif not now.standing and outlook.breaks(outlook.leg.envelope, point, shown, OVER_M_S):
             notch = self._fit(point, outlook, min(shown, wanted), HOLD_S, tables)
         elif wanted > shown:
             notch = self._raised(now, point, outlook, cue, wanted, tables)

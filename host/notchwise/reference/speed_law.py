@@ -46,4 +46,4 @@ class SpeedLaw:
         from_m, to_m = self.positions_m[node - 1 : node + 1]
         share = min(max((position_m - from_m) / (to_m - from_m), 0.0), 1.0)
         shut_off_m_s = self.blend(SHUT_OFF, node - 1) * (1 - share) + self.blend(SHUT_OFF, node) * share
-        return min(shut_off_m_s, 2 * max(self.positions_m[-1] - position_m, 0.0))
+        return min(shut_off_m_s, max(self.positions_m[-1] - position_m, 0.0) / 2)

@@ -103,7 +103,7 @@ class ReferenceUnit:
         rates_m_s2, self.currents = dynamics.survey(speed_m_s, track)
         self.rates_m_s2 = rates_m_s2
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
-        estimate.step(current, measured_m_s2, rates_m_s2, self.currents, self.adviser.servo.notch)
+        estimate.step(current, measured_m_s2, rates_m_s2, self.currents, self.adviser.servo.notch, speed_m_s < 0.0005)
         trusted = rolling and not self.watch.status and not self.watch.doubts["current"]
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE

@@ -14,7 +14,7 @@ from notchwise.bench.world import World
 from notchwise.depot.driver_fit import fit_driver
 from notchwise.formats.driver_file import load_driver
 from notchwise.formats.trip_log import read_log
-from notchwise.model.driver import HUMAN, SKILLED
+from notchwise.model.driver import HUMAN
 from notchwise.model.route import Route, Stop
 from notchwise.tables.build import build_tables
 from notchwise.tables.writer import write_image
@@ -56,11 +56,11 @@ def test_a_known_matrix_is_recovered_from_a_simulated_trip():
 
 
 def test_reaction_and_compliance_are_recovered_and_build_takes_the_model(tmp_path):
-    slow = replace(SKILLED, min_reaction_s=1.6, max_reaction_s=2.4, compliance=0.8)
-    # Only prompts on the move are timed, and each limit on this leg brings two.
-    limits = [(at_m + part_m, speed) for at_m in range(0, 6000, 300) for part_m, speed in ((0, 12), (250, 5))]
+    slow = replace(HUMAN, min_reaction_s=1.6, max_reaction_s=2.4, compliance=0.8)
+    hops = line(*range(120, 3601, 120))
+    hops = replace(hops, stops=tuple(replace(stop, dwell_s=6) for stop in hops.stops))
     (tmp_path / "day.nwl").write_bytes(
-        logged(plan(load_vehicle("kt4su"), line(6000, limits=limits), law="optimal", supplement_percent=20), slow)
+        logged(plan(load_vehicle("kt4su"), hops, law="optimal", supplement_percent=45), slow)
     )
     fitted = run("trips", "fit", tmp_path / "day.nwl", "-o", tmp_path / "crew.toml", "--json").json
     assert (fitted["min_reaction_s"], fitted["max_reaction_s"]) == pytest.approx((1.6, 2.4), abs=0.6)

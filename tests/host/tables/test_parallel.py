@@ -10,10 +10,12 @@ from support.made import block, line
 
 from notchwise import InfeasibleError, plan
 from notchwise.model.driver import IDEAL
-from notchwise.planning.line import Law
 from notchwise.tables import parallel
-from notchwise.tables.build import build_tables
+from notchwise.tables.build import build_tables, vehicle_tables
+from notchwise.tables.content import LegTimes
 from notchwise.tables.leg import LegOrder, build_leg
+from notchwise.tables.manner import manner_for
+from notchwise.tables.traction import Traction
 from notchwise.tables.writer import write_image
 
 ROUTE = line(400, 900, 1200, 2000, limits=((0, 15), (1000, 10)), gradients=((0, 5), (700, -10)))
@@ -39,7 +41,9 @@ def built_here(monkeypatch):
 
 
 def orders_on(route):
-    return [LegOrder(block(), route, leg, Law.OPTIMAL, IDEAL, 0.0, 120.0, float("inf")) for leg in (1, 2, 3, 4)]
+    ladder = vehicle_tables(block())
+    how = LegTimes(0.0, 120.0), Traction.at_pantograph(ladder), IDEAL, manner_for(IDEAL, ladder)
+    return [LegOrder(block(), route, leg, *how) for leg in (1, 2, 3, 4)]
 
 
 def test_a_worker_builds_the_same_bytes(request):
@@ -52,8 +56,8 @@ def test_a_worker_builds_the_same_bytes(request):
 
 
 def test_the_first_faulty_leg_is_reported_in_its_own_words(built_here):
-    walls = line(400, 900, 1200, 2000, gradients=((0, 0), (400, 200), (900, 0), (1200, 300)))
-    with pytest.raises(InfeasibleError, match=r"^leg 2 \(S1 to S2\): the gradient of \+200 per mille at 400 m stalls"):
+    walls = line(400, 900, 1200, 2000, gradients=((0, 0), (400, -200), (900, 0), (1200, -300)))
+    with pytest.raises(InfeasibleError, match=r"^leg 2 \(S1 to S2\): the gradient of -200 per mille at \d+ m outruns"):
         parallel.build_legs(orders_on(walls), workers=1)
 
 

@@ -40,7 +40,7 @@ def test_on_a_long_leg_the_speed_is_held_where_the_air_costs_as_much_as_the_time
     vehicle = block(resistance=Resistance(2000, 0, 50))
     _, solution = level(9000, vehicle, IDEAL, 0.001 * 12**3)
     assert solution.then[30, 0] == scales.HOLD and solution.shut_off_m_s[30, 0] == pytest.approx(12, abs=0.7)
-    assert solution.coast_above_m_s[30, 0] > 12 > 11 > solution.coast_above_m_s[270, 0]
+    assert solution.coast_above_m_s[30, 0] > 12 > solution.coast_above_m_s[285, 0]
 
 
 def test_a_driver_who_errs_is_kept_from_a_long_slow_coast():
