@@ -49,7 +49,7 @@ def _note_move(s: ptr32, record: ptr32) -> None:
 
 @micropython.viper
 def note_answer(s: ptr32, record: ptr32) -> None:
-    """For each tick of a trip. The driver has answered a prompt when the handle is half of the way to its notch."""
+    """For each tick of a trip. The driver has answered a prompt when the handle has moved towards its notch."""
     age_ticks = s[state.CUE_AGE_MS] // scales.TICK_MS
     away = abs(max(s[messages.HANDLE], 0) - s[messages.CUE_NOTCH])
     if s[messages.CUE] == scales.HOLD or s[messages.CUE] == scales.WAIT:
@@ -60,7 +60,7 @@ def note_answer(s: ptr32, record: ptr32) -> None:
         # A vehicle that came in late may still have its doors open.
         free = s[state.STANDING] == 0 or (s[messages.PHASE] == scales.DWELL and s[state.EARLY_MS] > -LATE_IN_MS)
         s[state.AWAITED_NOTCHES] = away if fresh and free and away >= LEAST_NOTCHES else 0
-    elif s[state.AWAITED_NOTCHES] and 2 * away <= s[state.AWAITED_NOTCHES]:
+    elif s[state.AWAITED_NOTCHES] and away <= s[state.AWAITED_NOTCHES] - LEAST_NOTCHES:
         s[state.AWAITED_NOTCHES] = 0
         record[log.R_ANSWERS] += 1
         record[log.R_ANSWER_TICKS] += age_ticks
