@@ -114,9 +114,10 @@ class Screen:
         if s[messages.THEN]:
             frame.text(THEN_WORDS[s[messages.THEN] - scales.HOLD], 48, 47)
         elif s[messages.COUNTDOWN_TICKS] and cue != scales.WAIT:
-            frame.fill_rect(62, 46, 66, 9, 1)
-            frame.text(CUE_WORDS[s[messages.NEXT_CUE]], 64, 47, 0)
-            self._small((s[messages.COUNTDOWN_TICKS] + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 124, 47, 0)
+            frame.fill_rect(58, 46, 70, 9, 1)
+            frame.text(CUE_WORDS[s[messages.NEXT_CUE]], 60, 47, 0)
+            frame.text("s", 119, 47, 0)
+            self._small((s[messages.COUNTDOWN_TICKS] + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 118, 47, 0)
 
     def _timing(self) -> None:
         s = self.unit.state

@@ -12,6 +12,7 @@ from notchwise.bench.target.panel import picture_of
 from notchwise.bench.target.ports import connect
 from notchwise.bench.target.readout import Readout
 from notchwise.bench.world import World
+from notchwise.common import scales
 from notchwise.model.route import Route, Stop
 from notchwise.tables.build import build_tables
 from notchwise.tables.writer import write_image
@@ -20,7 +21,7 @@ from notchwise.tables.writer import write_image
 def frames(planned, moments):
     """The display before the trip starts, and then when each condition first holds."""
     tables = build_tables([planned])
-    world, readout = World(planned, tables), Readout()
+    world, readout = World(planned, tables, tables.driver), Readout()
     with connect("emulator", write_image(tables)) as board:
 
         def frame():
@@ -36,17 +37,17 @@ def frames(planned, moments):
 
 
 def main():
-    short = Route("Short", (Stop("Théâtre", 0), Stop("Вулиця Соборна", 130)))
+    short = Route("Short", (Stop("Théâtre", 0), Stop("Вулиця Соборна", 60, dwell_s=14), Stop("Mühlenstraße", 300)))
     tram = frames(
         plan(load_vehicle("kt4su"), short, law="optimal", supplement_percent=40),
         [
-            lambda shown: shown.next_advice == 0 and 0 < shown.countdown_s < 2,
-            lambda shown: shown.next_advice < 0 and 0 < shown.countdown_s < 2.5,
-            lambda shown: shown.advice < 0,
+            lambda shown: shown.cue == scales.POWER,
+            lambda shown: shown.cue == scales.COAST,
+            lambda shown: shown.cue == scales.WAIT and shown.wait_s < 12,
         ],
     )
     line = plan(load_vehicle("hybrid-demu"), load_route("regional-line"), leg=1)
-    pictures = [*list(tram)[1:], *frames(line, [lambda shown: shown.speed_m_s > 4])]
+    pictures = [*list(tram)[1:], *frames(line, [lambda shown: shown.speed_m_s > 1])]
     with connect("emulator") as blank:
         blank.port.emulator.run(0.4)
         pictures.append(picture_of(blank.port.emulator.panel.memory))

@@ -237,7 +237,7 @@ def board_faults(made, tables, ticks, leap=None):
                 world.ticks = unit.ticks = leap[0] + leap[2]
             inputs = world.inputs()
             expected, shown = unit.tick(inputs), readout(board.tick(inputs))
-            tie = shown.advised() != expected.advised() and unit.settle_tie(shown)
+            tie = unit.settle(shown)
             trace.add((0, 0, world.motion.position_m, world.motion.speed_m_s, 0, 0, 0, tie), shown, expected)
             world.step(shown)
     verdicts = checks.target_speed(trace), checks.discrete_outputs(trace), checks.ledgers(trace, made.vehicle)

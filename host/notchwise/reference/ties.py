@@ -46,14 +46,23 @@ def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, b
         before = _with_forecast_of(other, decision)
     elif _shown(own).advised() == other.advised():
         return own, False
-    for speed_sign, position_sign in product((0, 1, -1), repeat=2):
+    unnudged = None
+    for drag_sign, speed_sign, position_sign in product((0, 1, -1), repeat=3):
         adviser = copy(before)
         speed_m_s = max(now.speed_m_s + speed_sign * SPEED_NUDGE_M_S, 0.0)
         position_m = now.position_m + position_sign * POSITION_NUDGE_M
-        adviser.advise(now._replace(speed_m_s=speed_m_s, position_m=position_m), outlook)
+        adviser.advise(now._replace(speed_m_s=speed_m_s, position_m=position_m), _with_drag(outlook, drag_sign))
         if _shown(adviser).advised() == other.advised():
-            return adviser, tie or bool(speed_sign or position_sign)
-    return own, False
+            return adviser, tie or unnudged is not None
+        unnudged = unnudged or adviser
+    return unnudged or own, tie
+
+
+def _with_drag(outlook: Outlook, sign: int) -> Outlook:
+    nudged, more_m_s2 = copy(outlook), sign * DRAG_NUDGE_M_S2
+    nudged.dynamics, nudged.rates_m_s2 = copy(outlook.dynamics), [rate - more_m_s2 for rate in outlook.rates_m_s2]
+    nudged.dynamics.drag_m_s2 += more_m_s2
+    return nudged
 
 
 def _shown(adviser: Adviser) -> Outputs:
