@@ -14,7 +14,7 @@ demo: $(READY)
 	$(BIN)/notchwise demo
 
 test: $(READY)
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 test-emulator: $(READY)
 	$(BIN)/pytest -m emulator

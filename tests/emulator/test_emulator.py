@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 import pytest
-from support.data import image_for, planned, tables_for
+from support.data import SAMPLES, image_for, planned, tables_for
 
 from notchwise.bench.target.client import frame
 from notchwise.bench.target.deploy import deploy
@@ -31,13 +31,14 @@ def press(emulator, pin):
         emulator.run(0.12)
 
 
-def test_deployed_by_mpremote_and_reset_it_advises_from_its_own_pins(monkeypatch):
+def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_its_own_pins(monkeypatch):
     # Over a socket the host waits by its own clock, and a busy machine slows the emulator without bound.
     monkeypatch.setattr("notchwise.bench.target.deploy.RESTART_S", 600)
-    emulator = Emulator({"tables0.nwt": image_for("kt4su", "hop-300m")})
+    emulator = Emulator({"tables0.nwt": (SAMPLES / "image-v1.nwt").read_bytes()})
     emulator.chip.adc.channel_values[:2] = [2048, 2048]
     with served(emulator) as url:
-        assert deploy(url).architecture == "armv6m"
+        deployed = deploy(url)
+    assert deployed.architecture == "armv6m" and "converted from version 1" in deployed.notes[0]
     emulator.reset()
     emulator.run(0.7)
     press(emulator, ENTER_PIN)

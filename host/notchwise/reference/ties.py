@@ -5,8 +5,9 @@ reference therefore takes over the board's results, but only those that it could
 nudged by as much as the board rounds. Anything else stays a difference, and fails the checks.
 """
 
+from collections.abc import Iterable, Iterator
 from copy import copy
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from notchwise.reference.adviser import Adviser
@@ -23,6 +24,8 @@ ROUNDING = {
     **{"next_at_m": 0.5, "next_m_s": 0.02, "late_s": 0.1, "wait_s": 0.1},
 }
 """What a forecast gives, and by how much the board's may differ from the reference's."""
+LATENESS_ROUNDING_SHARE = 0.001
+"""Rounding adds up along a forecast, so its lateness may also differ by this share of the time to go."""
 
 
 class Decision(NamedTuple):
@@ -39,9 +42,11 @@ def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, b
     before, now, outlook, due = decision
     tie = False
     if due:
-        if not _spanned(other, [own]):
+        to_go_s = max(before.leg.times.arrival_s - now.clock_s, 0.0)
+        rounding = ROUNDING | {"late_s": max(ROUNDING["late_s"], LATENESS_ROUNDING_SHARE * to_go_s)}
+        if not _spanned(other, [_shown(own)], rounding):
             tie = True
-            if not _spanned(other, [own, *_nudged_forecasts(decision)]):
+            if not _spanned(other, chain([_shown(own)], _nudged_forecasts(decision)), rounding):
                 return own, False
         before = _with_forecast_of(other, decision)
     elif _shown(own).advised() == other.advised():
@@ -49,9 +54,12 @@ def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, b
     unnudged = None
     for drag_sign, speed_sign, position_sign in product((0, 1, -1), repeat=3):
         adviser = copy(before)
-        speed_m_s = max(now.speed_m_s + speed_sign * SPEED_NUDGE_M_S, 0.0)
-        position_m = now.position_m + position_sign * POSITION_NUDGE_M
-        adviser.advise(now._replace(speed_m_s=speed_m_s, position_m=position_m), _with_drag(outlook, drag_sign))
+        nudged = now._replace(
+            speed_m_s=max(now.speed_m_s + speed_sign * SPEED_NUDGE_M_S, 0.0),
+            position_m=now.position_m + position_sign * POSITION_NUDGE_M,
+            coasting_m_s2=now.coasting_m_s2 - drag_sign * DRAG_NUDGE_M_S2,
+        )
+        adviser.advise(nudged, _with_drag(outlook, drag_sign))
         if _shown(adviser).advised() == other.advised():
             return adviser, tie or unnudged is not None
         unnudged = unnudged or adviser
@@ -70,34 +78,39 @@ def _shown(adviser: Adviser) -> Outputs:
     return out
 
 
-def _spanned(other: Outputs, advisers: list[Adviser]) -> bool:
-    """Whether each of the other's results lies within rounding of the range that these advisers give."""
-    ours = [_shown(adviser) for adviser in advisers]
-    return all(
-        min(values) - rounding <= getattr(other, name) <= max(values) + rounding
-        for name, rounding in ROUNDING.items()
-        for values in [[getattr(out, name) for out in ours]]
-    )
+def _spanned(other: Outputs, results: Iterable[Outputs], rounding: dict[str, float]) -> bool:
+    """Whether each of the other's results lies within rounding of the range of these."""
+    too_low, too_high = set(rounding), set(rounding)
+    for out in results:
+        too_low = {name for name in too_low if getattr(other, name) < getattr(out, name) - rounding[name]}
+        too_high = {name for name in too_high if getattr(other, name) > getattr(out, name) + rounding[name]}
+        if not out.next_cue:  # Where a nudge can do away with a cue, it can also put the cue off by any distance.
+            too_high.discard("next_at_m")
+        if not too_low | too_high:
+            return True
+    return False
 
 
-def _nudged_forecasts(decision: Decision) -> list[Adviser]:
+def _nudged_forecasts(decision: Decision) -> Iterator[Outputs]:
+    """A forecast is not monotonic in its inputs, so the inside of the box of nudges is tried after its corners."""
     before, now, outlook, _ = decision
     assert before.start
-    start, advisers = before.start, []
-    for speed_sign, pace_sign, drag_sign in product((1, -1), (0, 1, -1), (1, -1)):
+    start = before.start
+    for nudges in sorted(product((1, -1, 0, 0.5, -0.5), repeat=3), key=lambda each: -sum(map(abs, each))):
+        speed_share, pace_share, drag_share = nudges
         adviser = copy(before)
         adviser.start = start._replace(
-            position_m=start.position_m + speed_sign * POSITION_NUDGE_M,
-            speed_m_s=max(start.speed_m_s + speed_sign * SPEED_NUDGE_M_S, 0.0),
-            hold_m_s=start.hold_m_s + speed_sign * SPEED_NUDGE_M_S,
+            position_m=start.position_m + speed_share * POSITION_NUDGE_M,
+            speed_m_s=max(start.speed_m_s + speed_share * SPEED_NUDGE_M_S, 0.0),
+            hold_m_s=start.hold_m_s + speed_share * SPEED_NUDGE_M_S,
         )
-        adviser.pace = min(max(before.pace + pace_sign * PACE_NUDGE, 0.0), len(before.leg.policy.paces) - 1)
-        more_m_s2 = drag_sign * DRAG_NUDGE_M_S2
+        adviser.pace = min(max(before.pace + pace_share * PACE_NUDGE, 0.0), len(before.leg.policy.paces) - 1)
+        more_m_s2 = drag_share * DRAG_NUDGE_M_S2
         adviser.learnt = tuple(each._replace(drag_m_s2=each.drag_m_s2 + more_m_s2) for each in before.learnt)
         adviser.take(*adviser.forecast())
+        yield _shown(adviser)
         adviser.advise(now, outlook)
-        advisers.append(adviser)
-    return advisers
+        yield _shown(adviser)
 
 
 def _with_forecast_of(other: Outputs, decision: Decision) -> Adviser:

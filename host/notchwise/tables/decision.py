@@ -40,9 +40,11 @@ is 3 s, which misses the punctual window about one time in twenty."""
 TIMING_S = 0.1
 """Even an instant driver shuts off this far from the right moment, because the measured speed lags."""
 MOST_PROMPTS = 3
+"""No scatter or vagueness costs more than this many prompts."""
 VAGUE_S = 3.0
 """Near a notch's balancing speed, an error in speed is a long time. This much of it costs a prompt."""
 BRISK_M_S2 = 0.2
+"""A notch that gains less than this, and less than half of what the top notch gains, is too weak to be a cue."""
 NEVER = 1e9
 
 Index = NDArray[np.intp]
