@@ -8,7 +8,7 @@ from support.data import SAMPLES, image_for, planned, tables_for
 from notchwise.bench.target.client import frame
 from notchwise.bench.target.deploy import deploy
 from notchwise.bench.target.emulator import Emulator, find_uf2
-from notchwise.bench.target.emulator_port import EmulatorPort, deployed_files, served
+from notchwise.bench.target.emulator_port import EmulatorPort, deployed_files
 from notchwise.bench.target.ports import connect
 from notchwise.bench.target.readout import Readout
 from notchwise.bench.world import World
@@ -31,13 +31,10 @@ def press(emulator, pin):
         emulator.run(0.12)
 
 
-def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_its_own_pins(monkeypatch):
-    # Over a socket the host waits by its own clock, and a busy machine slows the emulator without bound.
-    monkeypatch.setattr("notchwise.bench.target.deploy.RESTART_S", 600)
+def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_its_own_pins():
     emulator = Emulator({"tables0.nwt": (SAMPLES / "image-v1.nwt").read_bytes()})
     emulator.chip.adc.channel_values[:2] = [2048, 2048]
-    with served(emulator) as url:
-        deployed = deploy(url)
+    deployed = deploy(emulator)
     assert deployed.architecture == "armv6m" and "converted from version 1" in deployed.notes[0]
     emulator.reset()
     emulator.run(0.7)

@@ -6,14 +6,14 @@ import os
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from notchwise.bench.target.bundle import bundle, firmware_sources
 from notchwise.bench.target.catalogue import BoardKind, board_kinds, find_port
 from notchwise.bench.target.emulator import Emulator
-from notchwise.bench.target.emulator_port import EMULATOR, served
+from notchwise.bench.target.emulator_port import EMULATOR, EmulatorPort, served
 from notchwise.bench.target.ports import connect
 from notchwise.bench.target.virtual import VIRTUAL
 from notchwise.errors import BoardError, InputError
@@ -72,15 +72,29 @@ class Deployment:
 
 
 def deploy(
-    port: str | None = None, board: str | None = None, image: bytes | None = None, progress: Progress = no_progress
+    port: str | Emulator | None = None,
+    board: str | None = None,
+    image: bytes | None = None,
+    progress: Progress = no_progress,
 ) -> Deployment:
     """The files go on under other names and take their places only once verified. Tables, logs and settings stay."""
     if port == VIRTUAL:
         raise BoardError("the virtual board always has the current firmware; deploy is for a device or the emulator")
-    if port == EMULATOR:
-        with served(Emulator()) as url:
-            return deploy(url, board, image, progress)
-    port = port or find_port()
+    port = Emulator() if port == EMULATOR else port or find_port()
+    if not isinstance(port, Emulator):
+        deployment, image = _install(port, board, image, progress)
+        _await_firmware(port, image, progress)
+        return deployment
+    with served(port) as url:
+        deployment, image = _install(url, board, image, progress)
+    # From here on, time limits must run on the emulator's clock, which is far slower than the host's.
+    port.run(1.0)
+    _await_firmware(EmulatorPort(port), image, progress)
+    return replace(deployment, port=EMULATOR)
+
+
+def _install(port: str, board: str | None, image: bytes | None, progress: Progress) -> tuple[Deployment, bytes | None]:
+    """Copy the firmware and restart the board. Also returns the image that is still to be uploaded, if any."""
     if os.name != "nt" and "://" not in port and not Path(port).exists():
         raise BoardError(f"there is no device {port}; leave --port out to look for a board on USB")
     progress("Checking the board", 0, STEPS)
@@ -96,9 +110,8 @@ def deploy(
     _copy(port, files)
     progress("Restarting", 3, STEPS)
     _mpremote(port, "exec", SWITCH.format(names=list(files)), "+", "reset")
-    _await_firmware(port, image, progress)
     size = sum(map(len, files.values()))
-    return Deployment(port, kind.name, ".".join(map(str, version)), kind.architecture, size, notes)
+    return Deployment(port, kind.name, ".".join(map(str, version)), kind.architecture, size, notes), image
 
 
 def _converted_tables(port: str) -> tuple[bytes | None, tuple[str, ...]]:
@@ -168,7 +181,7 @@ def _mpremote(port: str, *commands: str) -> str:
     return done.stdout
 
 
-def _await_firmware(port: str, image: bytes | None, progress: Progress) -> None:
+def _await_firmware(port: str | EmulatorPort, image: bytes | None, progress: Progress) -> None:
     """A USB port vanishes for a moment when its board restarts."""
     deadline_s = time.monotonic() + RESTART_S
     while True:
