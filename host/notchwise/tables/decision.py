@@ -197,13 +197,15 @@ _MEAN_LAPSE_S = sum(LAPSE_S) / 2
 def _moves(stretch: Stretch, traction: Traction, speeds_m_s: Array, unit_m_s: float) -> list[_Move]:
     """Coasting, holding, and each traction notch. A driver who would stall draws up at walking pace."""
     steps_m, loads_m_s2 = np.diff(stretch.positions_m)[:, None], stretch.loads_m_s2[:, None]
+    # Speeds over the gentle curve stand for the curve itself. If they ran on beside it they would arrive seconds
+    # sooner, and interpolation would credit that gain to the speeds on the curve.
+    speeds_m_s = np.minimum(speeds_m_s, stretch.gentle_m_s[:-1, None])
     reached = [traction.speed_after(notch, speeds_m_s, steps_m, loads_m_s2) for notch in range(traction.top + 1)]
     strongest_m_s = np.maximum(reached[-1], STALLED_M_S)
     coasted_m_s = np.maximum(reached[0], np.minimum(DRAW_UP_M_S, strongest_m_s))
     held_m_s = np.maximum(coasted_m_s, np.minimum(speeds_m_s, strongest_m_s))
     ends = [coasted_m_s, held_m_s, *(np.maximum(each, STALLED_M_S) for each in reached[1:])]
-    braked_m_s = traction.speed_after(-traction.gentle_notch, speeds_m_s, steps_m, loads_m_s2)
-    most_m_s = np.maximum(stretch.gentle_m_s[1:, None], braked_m_s)
+    most_m_s = stretch.gentle_m_s[1:, None]
     return [_Move(stretch, traction, speeds_m_s, np.minimum(end_m_s, most_m_s), unit_m_s) for end_m_s in ends]
 
 

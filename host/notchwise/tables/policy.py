@@ -80,9 +80,8 @@ def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: 
     style = costs.argmin(axis=0)
     if driver.reads_cues and len(solutions) > 1:
         # A blend of paces would count on braking that this driver never does, so all but flat out brake alike.
-        energies = [
-            np.interp(time_s, *each, left=np.inf) for each in zip(runs_s, costs - prices_w_kg * runs_s, strict=True)
-        ]
+        # The least energy for a time is the highest, over all prices, of the cost less that time at the price.
+        energies = (costs - prices_w_kg * time_s).max(axis=1)
         style[1:] = energies[0] >= energies[1]
     times_s = np.maximum.accumulate(runs_s[style, np.arange(PRICES)])
     unit_m_s = math.ceil(1000 * HEADROOM * ceiling_m_s.max() / image.MAX_CHOICE_SPEED) / 1000
@@ -170,8 +169,8 @@ def _gentle_shares(traction: Traction, driver: DriverModel) -> tuple[float, ...]
 
 def _kept_prices(times_s: Array, time_s: float) -> list[int]:
     """Closest together near the timetable, where the pace nearly always is."""
-    on_time_s = min(max(time_s, times_s[0]), times_s[-1])
-    wanted_s = [times_s[0] + share * (on_time_s - times_s[0]) for share in FASTER] + [on_time_s * f for f in SLOWER]
+    due_s = min(max(time_s, times_s[0]), times_s[-1])
+    wanted_s = [times_s[0] + share * (due_s - times_s[0]) for share in FASTER] + [due_s * f for f in SLOWER]
     kept = [0]
     for price in sorted({int(np.abs(times_s - each_s).argmin()) for each_s in wanted_s}):
         if times_s[kept[-1]] + DISTINCT_S < times_s[price] < times_s[-1] - DISTINCT_S:
