@@ -80,7 +80,12 @@ def _under_power(s: ptr32, car: ptr32) -> None:
         if soon_mm_s >= aim_mm_s or (eased and allowed and s[state.PEAK_MM_S] + scales.NEAR_MM_S >= shown_mm_s):
             _end_power(s, car)
             return
-    outdated = abs(aim_mm_s - shown_mm_s) > car[image.V_REVISE_MM_S] or s[messages.NEXT_NOTCH] != s[messages.CUE_NOTCH]
+    # The speed is revised only when it is drawing near, so that the driver does not see every forecast's opinion.
+    notice_ms = car[image.V_CUE_DELAY_MS] + scales.REVISE_SPACINGS * car[image.V_SPACING_MS]
+    pull_q2 = max(s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES] + s[messages.CUE_NOTCH]], 0)
+    near = speed_mm_s + pull_q2 * notice_ms // 4000 >= min(aim_mm_s, shown_mm_s)
+    wrong_speed = near and abs(aim_mm_s - shown_mm_s) > car[image.V_REVISE_MM_S]
+    outdated = wrong_speed or s[messages.NEXT_NOTCH] != s[messages.CUE_NOTCH]
     # Not while the driver brakes or stands with the doors open, nor when it is too late to act on it.
     free = handle >= s[state.STANDING] and s[state.CUE_AGE_MS] >= car[image.V_SPACING_MS]
     if outdated and free and _speed_soon(s, car[image.V_CUE_DELAY_MS]) < aim_mm_s:

@@ -67,6 +67,7 @@ ON_LIMIT_MM_S = const(556)  # 2 km/h. A cue this near the speed that a limit all
 MEAN_TICKS = const(128)  # A held speed is averaged over about this long.
 SLOWING_MM_S2 = const(15)  # A coast that slows by less than this is taken not to slow.
 LONG_AGO_MS = const(500000)  # The ages of cues and notches stop here.
+REVISE_SPACINGS = const(2)  # A cue's speed may be revised once there is time for only this many more prompts.
 NOTICE_TICKS = const(60)  # A prompt is counted down for this long.
 
 # The servo that makes a notch of a cue

@@ -76,8 +76,11 @@ def test_power_gives_way_to_its_then_without_a_prompt(words, shown):
 @pytest.mark.parametrize(
     ("words", "shown"),
     [
-        ({"NEXT_MM_S": 10_694}, POWER_36),
-        ({"NEXT_MM_S": 10_700}, (POWER, 3, 39, COAST)),
+        ({"NEXT_MM_S": 10_694, "SPEED_MM_S": 4100}, POWER_36),
+        # Notch 3 adds 6 m/s in the 10 s of notice, so a revision is due from 4 m/s on.
+        ({"NEXT_MM_S": 10_700, "SPEED_MM_S": 4100}, (POWER, 3, 39, COAST)),
+        ({"NEXT_MM_S": 10_700, "SPEED_MM_S": 3900}, POWER_36),
+        ({"NEXT_MM_S": 8900}, (POWER, 3, 32, COAST)),
         ({"NEXT_MM_S": 4100, "EXPECTED_Q2": 2400}, POWER_36),
         ({"NEXT_NOTCH": 5}, (POWER, 5, 36, COAST)),
         ({"NEXT_NOTCH": 5, "CUE_AGE_MS": 3900}, POWER_36),
@@ -86,7 +89,7 @@ def test_power_gives_way_to_its_then_without_a_prompt(words, shown):
     ],
 )
 def test_power_is_revised_when_it_is_well_off_and_the_driver_is_free_to_act(words, shown):
-    assert read(stepped(SPEED_MM_S=3000, **POWERING | words), *SHOWN) == shown
+    assert read(stepped(**POWERING | {"SPEED_MM_S": 3000} | words), *SHOWN) == shown
 
 
 @pytest.mark.parametrize(("words", "cue"), [({"PHASE": DWELL, "STANDING": 1}, WAIT), ({"SPEED_MM_S": 8000}, COAST)])

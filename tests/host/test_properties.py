@@ -30,7 +30,7 @@ def test_plans_obey_the_physics_or_are_refused_for_a_gradient_that_is_there():
 @pytest.mark.parametrize("seed", [3, 10, 20, 23, 44])
 def test_board_and_reference_agree_and_the_trip_ends_well(seed):
     made, tables = built(random_vehicle(seed), random_route(seed, 1000), seed)
-    assert board_faults(made, tables, 500)[0] == []
+    assert board_faults(made, tables, 1000)[0] == []
     assert trip_faults(made, tables) == {}
 
 

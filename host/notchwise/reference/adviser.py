@@ -91,7 +91,8 @@ class Adviser:
         waiting = self.cue.cue == scales.WAIT and now.phase == scales.DWELL
         leave_in_s = (self.earliest_s + self.held_s - now.clock_s) * waiting
         told_in_s = leave_in_s - self.tables.driver.min_reaction_s
-        if self.cue.step(now, self.tables.manner, told_in_s, self.ceiling_m_s) or not self.start:
+        pull_m_s2 = outlook.rates_m_s2[self.dynamics.neutral + self.cue.notch]
+        if self.cue.step(now, self.tables.manner, told_in_s, self.ceiling_m_s, pull_m_s2) or not self.start:
             self._begin(now)
         self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == scales.WAIT else 0.0
         self.servo.step(now, outlook, self.cue, self.law, self.tables)

@@ -36,12 +36,15 @@ class Cue:
     due_s: float = 0.0
     """Until the proposal is shown, or 0."""
 
-    def step(self, now: Situation, manner: Manner, leave_in_s: float, ceiling_m_s: float) -> bool:
-        """Whether the cue changed. `leave_in_s` is the time until the departure should be shown."""
+    def step(self, now: Situation, manner: Manner, leave_in_s: float, ceiling_m_s: float, pull_m_s2: float) -> bool:
+        """Whether the cue changed.
+
+        `leave_in_s` is the time until the departure should be shown. `pull_m_s2` is what the cue's notch would give.
+        """
         self.age_s, self.pending_s = min(self.age_s + TICK_S, LONG_AGO_S), max(self.pending_s - TICK_S, 0.0)
         self.due_s = 0.0
         if self.cue == scales.POWER:
-            return self._under_power(now, manner, ceiling_m_s)
+            return self._under_power(now, manner, ceiling_m_s, pull_m_s2)
         proposal = self.proposal
         self.mean_m_s += (now.speed_m_s - self.mean_m_s) / scales.MEAN_TICKS
         # A driver who brakes has a reason, such as a signal, and is not told to power.
@@ -60,7 +63,7 @@ class Cue:
             return False
         return self._prompt(now, manner)
 
-    def _under_power(self, now: Situation, manner: Manner, ceiling_m_s: float) -> bool:
+    def _under_power(self, now: Situation, manner: Manner, ceiling_m_s: float, pull_m_s2: float) -> bool:
         proposal, shown_m_s = self.proposal, self.kmh * KMH
         self.aim_m_s = proposal.speed_m_s
         if now.standing or now.handle > 0:
@@ -73,7 +76,10 @@ class Cue:
         if not now.standing and (reached or (eased and self.peak_m_s + NEAR_M_S >= shown_m_s)):
             self._end_power(now, manner)
             return True
-        outdated = abs(self.aim_m_s - shown_m_s) > manner.revise_m_s or proposal.notch != self.notch
+        # The speed is revised only when it is drawing near, so that the driver does not see every forecast's opinion.
+        notice_s = manner.delay_s + scales.REVISE_SPACINGS * manner.spacing_s
+        near = now.speed_m_s + max(pull_m_s2, 0.0) * notice_s >= min(self.aim_m_s, shown_m_s)
+        outdated = (near and abs(self.aim_m_s - shown_m_s) > manner.revise_m_s) or proposal.notch != self.notch
         # Not while the driver brakes or stands with the doors open, nor when it is too late to act on it.
         free = now.handle >= int(now.standing) and self.age_s > manner.spacing_s - INSTANT_S
         in_time = now.speed_m_s + max(now.rate_m_s2, 0.0) * manner.delay_s < self.aim_m_s

@@ -19,6 +19,8 @@ SPEED_NUDGE_M_S = 0.01
 POSITION_NUDGE_M = 0.05
 PACE_NUDGE = 0.002
 DRAG_NUDGE_M_S2 = 0.0005
+NUDGE_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03)
+"""The shares of those nudges at which a forecast is tried."""
 ROUNDING = {
     **dict.fromkeys(("next_cue", "next_notch", "next_then"), 0.0),
     **{"next_at_m": 0.5, "next_m_s": 0.02, "late_s": 0.1, "wait_s": 0.1},
@@ -92,12 +94,12 @@ def _spanned(other: Outputs, results: Iterable[Outputs], rounding: dict[str, flo
 
 
 def _nudged_forecasts(decision: Decision) -> Iterator[Outputs]:
-    """A forecast is not monotonic in its inputs, so the inside of the box of nudges is tried after its corners."""
+    """A forecast can jump and come back within a narrow range of its inputs, so smaller nudges follow the full ones."""
     before, now, outlook, _ = decision
     assert before.start
     start = before.start
-    for nudges in sorted(product((1, -1, 0, 0.5, -0.5), repeat=3), key=lambda each: -sum(map(abs, each))):
-        speed_share, pace_share, drag_share = nudges
+    for size, *signs in product(NUDGE_SIZES, *[(1, -1, 0)] * 3):
+        speed_share, pace_share, drag_share = (size * sign for sign in signs)
         adviser = copy(before)
         adviser.start = start._replace(
             position_m=start.position_m + speed_share * POSITION_NUDGE_M,

@@ -60,7 +60,7 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
     ("module", "old", "new", "check"),
     [
         ("firmware.speed_law", "= min(shut_off_mm_s, ", "= min(shut_off_mm_s + 100, ", "target speed"),
-        ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "differing discrete output"),
+        ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "target speed"),
         ("firmware.cues", "* 36 + 5000", "* 36 + 15000", "differing discrete output"),
         ("firmware.pace", "- leg[image.L_ARRIVAL_MS]", "- leg[image.L_ARRIVAL_MS] + 1000", "target speed"),
         ("firmware.sensors", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
@@ -68,6 +68,6 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
 )
 def test_a_wrong_kernel_fails_and_names_the_first_diverging_tick(monkeypatch, module, old, new, check):
     monkeypatch.setattr("notchwise.bench.target.ports.VirtualPort", lambda: altered_board(module, old, new))
-    outcome = run("validate", "kt4su", "hop-300m")
+    outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal")
     assert outcome.code == 1 and "First diverging tick: " in outcome.out
     assert any(check in line and "first at tick" in line for line in outcome.out.splitlines())
