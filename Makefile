@@ -20,13 +20,15 @@ test-emulator: $(READY)
 	$(BIN)/pytest -m emulator
 
 coverage: $(READY)
-	$(BIN)/coverage run -m pytest -q tests/firmware/test_controllers*.py
+	$(BIN)/coverage run -m pytest -q tests/firmware/control tests/firmware/sensing/test_handle.py \
+		--ignore tests/firmware/control/test_hybrid.py
 	$(BIN)/coverage report
 
 lint: $(READY) $(BOARDS:%=lint-%)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH=host $(BIN)/lint-imports --no-cache
 
 $(BOARDS:%=lint-%): lint-%: $(READY) .stubs/%/ready
 	MYPYPATH=boards/$*:.stubs/$* $(BIN)/mypy --no-site-packages --custom-typeshed-dir .stubs/$* \

@@ -1,13 +1,11 @@
-"""Reading a leg's curves at a position. A curve is named by the word of the leg where it starts."""
+"""Reading a leg's curves at a position. A curve, or one of its knots, is named by the word where it starts."""
 
-from firmware import state
 from firmware.fixed import kinetic, muldiv, speed_of
 from shared import image
 from shared.compat import inline, micropython, ptr32
 
 
 @micropython.viper
-@inline
 def knot_before(leg: ptr32, curve: int, position_mm: int) -> int:
     """The word where the last knot at or before a position starts. Never the curve's last knot."""
     low = 0
@@ -22,10 +20,14 @@ def knot_before(leg: ptr32, curve: int, position_mm: int) -> int:
 
 
 @micropython.viper
-def speed_at(s: ptr32, leg: ptr32, curve: int, position_mm: int) -> int:
-    """The squared speed is linear between knots and level beyond the ends. Leaves the knot in the state."""
-    knot = knot_before(leg, curve, position_mm)
-    s[state.KNOT] = knot
+@inline
+def speed_at(leg: ptr32, curve: int, position_mm: int) -> int:
+    return speed_after_knot(leg, knot_before(leg, curve, position_mm), position_mm)
+
+
+@micropython.viper
+def speed_after_knot(leg: ptr32, knot: int, position_mm: int) -> int:
+    """The speed between a knot and the next. Its square is linear between them, and constant outside them."""
     from_mm_s = leg[knot + image.K_VALUE]
     to_mm_s = leg[knot + image.KNOT_WORDS + image.K_VALUE]
     gone_mm = position_mm - leg[knot]
@@ -34,7 +36,7 @@ def speed_at(s: ptr32, leg: ptr32, curve: int, position_mm: int) -> int:
         return from_mm_s
     if gone_mm >= span_mm:
         return to_mm_s
-    # From the slower end, where an error in the square matters most.
+    # Interpolate from the slower end, where a rounding error in the square changes the speed most.
     if to_mm_s < from_mm_s:
         gone_mm = span_mm - gone_mm
     slower = kinetic(min(from_mm_s, to_mm_s))
@@ -42,17 +44,14 @@ def speed_at(s: ptr32, leg: ptr32, curve: int, position_mm: int) -> int:
 
 
 @micropython.viper
-def lowest_speed(s: ptr32, leg: ptr32, curve: int, from_mm: int, to_mm: int) -> int:
-    """Leaves the knot before the far end in the state."""
-    lowest_mm_s = speed_at(s, leg, curve, to_mm)
-    last = s[state.KNOT]
-    knot = last
+def lowest_speed(leg: ptr32, curve: int, knot: int, from_mm: int, to_mm: int) -> int:
+    """The lowest speed between two positions. `knot` is the one before `to_mm`."""
+    lowest_mm_s = speed_after_knot(leg, knot, to_mm)
     while leg[knot] > from_mm and knot > curve + 1:
         lowest_mm_s = min(lowest_mm_s, leg[knot + image.K_VALUE])
         knot -= image.KNOT_WORDS
-    if leg[knot + image.K_VALUE] < lowest_mm_s:  # Otherwise the near end cannot be the lowest.
-        lowest_mm_s = min(lowest_mm_s, speed_at(s, leg, curve, from_mm))
-        s[state.KNOT] = last
+    if leg[knot + image.K_VALUE] < lowest_mm_s:  # Otherwise the speed at from_mm cannot be the lowest.
+        lowest_mm_s = min(lowest_mm_s, speed_after_knot(leg, knot, from_mm))
     return lowest_mm_s
 
 
@@ -64,7 +63,7 @@ def rate_between(from_mm_s: int, to_mm_s: int, distance_mm: int) -> int:
 
 @micropython.viper
 def track_at(leg: ptr32, position_mm: int) -> int:
-    """Gradient and curves against the motion, in q2."""
+    """The deceleration that gradient and curves cause at a position, in q2."""
     knot = knot_before(leg, leg[image.L_TRACK_AT], position_mm)
     rise_q2 = leg[knot + image.KNOT_WORDS + image.K_VALUE] - leg[knot + image.K_VALUE]
     if rise_q2 == 0:

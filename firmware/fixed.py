@@ -1,4 +1,4 @@
-"""Arithmetic whose every intermediate is a small integer."""
+"""Fixed-point arithmetic in which every intermediate result fits MicroPython's 31-bit small integer."""
 
 from shared import scales
 from shared.compat import inline, micropython, ptr32
@@ -51,10 +51,10 @@ def speed_of(energy: int) -> int:
 
 
 @micropython.viper
-def book(s: ptr32, ledger: int, rest: int, amount: int, unit: int) -> None:
-    """Add to a ledger that counts whole units and wraps, and keep what is left over."""
+def book(s: ptr32, total: int, rest: int, amount: int, unit: int) -> None:
+    """Add to the word `total`, which counts whole units and wraps. The word `rest` keeps the fraction of a unit."""
     amount += s[rest]
     units = amount // unit
     s[rest] = amount - units * unit
-    room = scales.SMALL_INT_MAX - s[ledger]
-    s[ledger] = units - room - 1 if units > room else s[ledger] + units
+    room = scales.SMALL_INT_MAX - s[total]
+    s[total] = units - room - 1 if units > room else s[total] + units

@@ -1,18 +1,19 @@
-"""The main loop. Each pass does at most a tick and either a request or a slice of the display, and never waits."""
+"""The main loop. A pass runs at most one tick, and then serves one request or updates a part of the display."""
 
 import time
 from typing import TYPE_CHECKING
 
 from firmware import state
-from firmware.buttons import Buttons
-from firmware.commands import answer_to
-from firmware.indicators import Indicators
-from firmware.link import Link
-from firmware.logbook import Logbook
-from firmware.meter import Meter
-from firmware.packing import pack_report, take_inputs
-from firmware.sampler import Sampler
-from firmware.store import Store
+from firmware.cab.buttons import Buttons
+from firmware.cab.indicators import Indicators
+from firmware.checkpoint import Checkpoint
+from firmware.link.frames import Link
+from firmware.link.packing import pack_report, take_inputs
+from firmware.link.requests import Requests
+from firmware.profiler import Profiler
+from firmware.sensing.odometry import forget_count
+from firmware.sensing.sampler import Sampler
+from firmware.storage.slots import Slots
 from firmware.unit import DAY_MS, Unit
 from shared import messages, scales
 from shared.compat import const, micropython
@@ -26,19 +27,20 @@ LATE_US = const(10000)  # A tick that starts later than this has missed its dead
 SLICE_US = const(5000)  # Neither a request nor a slice of the display starts this close to a tick.
 SLICE_EVERY_MS = const(12)
 DISPLAY_RETRY_MS = const(2000)
-BENCH_PATIENCE_TICKS = const(200)
+BENCH_PATIENCE_TICKS = const(200)  # A real board leaves the bench after 10 s without a tick from the host.
 
 
 class Loop:
     def __init__(self, board: "Board") -> None:
         self.board = board
-        self.unit = Unit(Store())
+        self.unit = Unit(Slots())
         self.link = Link(board.port)
         self.sampler = Sampler(board)
         self.indicators = Indicators(board, self.unit)
         self.buttons = Buttons(self.unit)
-        self.logbook = Logbook(self.unit)
-        self.meter = Meter()
+        self.checkpoint = Checkpoint(self.unit)
+        self.profiler = Profiler()
+        self.requests = Requests(self.unit, self.link, self.indicators.screen, self.profiler, board.name, self.set_mode)
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
         self._widths = bytearray(REPORT_WIDTHS)
@@ -53,24 +55,24 @@ class Loop:
             self._open_tables()
             return
         self.left_garbage = False
-        self.meter.note_tidy()
+        self.profiler.note_collection()
         while self.board.port.is_open and not self.left_garbage:
             self.board.feed_watchdog()
             self.run_once()
             if self._rare_bytes:
-                self.meter.note_heap()
+                self.profiler.note_heap()
                 self._serve_rare()
 
     def _open_tables(self) -> None:
         self.unit.open_tables()
         # The stored place waits for tables that can be used, which after an update come only once they are converted.
         if self.just_booted and self.unit.tables:
-            self.logbook.resume()
+            self.checkpoint.resume()
             self.just_booted = False
         self._tick_at_us = time.ticks_us()
 
     def set_mode(self, mode: int) -> None:
-        """A simulated trip never goes on in the cab."""
+        """Change between the cab and a bench. A simulated trip is dropped when the unit goes back to the cab."""
         unit = self.unit
         was_on_bench = unit.on_bench
         self.mode = mode & ~messages.KEEP
@@ -78,10 +80,10 @@ class Loop:
         self.keeps_records = not unit.on_bench or mode != self.mode
         if was_on_bench and not unit.on_bench:
             unit.choose(unit.trip)
-            self.logbook.restore_charge()
+            self.checkpoint.restore_charge()
         unit.calibrate()
-        unit.state[state.LAST_COUNT] = -1
-        self.meter.reset()
+        forget_count(unit.state)
+        self.profiler.reset()
         self._owed = -1
         self._unfed_ticks = 0
         self.left_garbage = True
@@ -103,52 +105,52 @@ class Loop:
         if self.board.has_display and not length and time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US:
             self._refresh_display()
         if not self.unit.state[state.STANDING]:
-            self.meter.loop_us_max = max(self.meter.loop_us_max, time.ticks_diff(time.ticks_us(), began_us))
+            self.profiler.loop_us_max = max(self.profiler.loop_us_max, time.ticks_diff(time.ticks_us(), began_us))
         if self.link.is_idle and late_us < -2000:
             time.sleep_ms(1)
 
     def _keep_time(self, late_us: int) -> None:
-        """The board's own beat. After a flash write the ticks catch up; the counter has kept their pulses."""
+        """Run the tick that is due. Ticks missed during a flash write are caught up, and no pulse is lost."""
         unit = self.unit
         self._tick_at_us = time.ticks_add(self._tick_at_us, TICK_US)
         if unit.time_of_day_ms >= 0:
             unit.time_of_day_ms = (unit.time_of_day_ms + scales.TICK_MS) % DAY_MS
         missed = late_us > LATE_US and not unit.state[state.STANDING]
         if self.mode == messages.CAB:
-            self.sampler.deliver(unit)
+            self.sampler.deliver(unit.state)
             self._tick()
         elif self._owed >= 0:
             self._tick()
             self._report(messages.TICK, self._owed)
             self._owed = -1
         else:
-            missed = self.mode == messages.REALTIME and self.meter.ticks > 0
+            missed = self.mode == messages.REALTIME and self.profiler.ticks > 0
             self._unfed_ticks += self.board.has_display
-            if self._unfed_ticks > BENCH_PATIENCE_TICKS:  # The host has gone, and the cab wants its unit back.
+            if self._unfed_ticks > BENCH_PATIENCE_TICKS:  # The host has gone, so go back to the real sensors.
                 self.set_mode(messages.CAB)
-        self.meter.missed = min(self.meter.missed + missed, scales.SMALL_INT_MAX - 1)
+        self.profiler.missed = min(self.profiler.missed + missed, scales.SMALL_INT_MAX - 1)
 
     def _tick(self) -> None:
         unit = self.unit
-        micropython.heap_lock()  # So that on the virtual board an overflow is an error, and not a slow success.
+        micropython.heap_lock()  # An overflow allocates, so on the virtual board it now raises an error.
         try:
             began_us = time.ticks_us()
             unit.tick()
             ended_us = time.ticks_us()
         finally:
             micropython.heap_unlock()
-        self.meter.note_tick(time.ticks_diff(ended_us, began_us))
+        self.profiler.note_tick(time.ticks_diff(ended_us, began_us))
         if unit.state[state.LEG_WANTED]:
             unit.load_leg()
-        if unit.resumed_ticks:  # Moving straight after a reset, it cannot be at the stop where it was.
+        if unit.resumed_ticks:  # A vehicle that is moving just after a reset is not at the saved stop.
             unit.resumed_ticks -= 1
             if not unit.state[state.STANDING]:
                 unit.lose_position()
         if self.buttons.step():
             self.left_garbage = True
         self.indicators.signal()
-        if self.keeps_records and self.logbook.is_due():
-            self.logbook.write(unit.on_bench, unit.time_of_day_ms)
+        if self.keeps_records and self.checkpoint.is_due():
+            self.checkpoint.write(unit.on_bench, unit.time_of_day_ms)
             self.left_garbage = True
 
     def _serve(self, length: int) -> None:
@@ -173,9 +175,11 @@ class Loop:
             self._rare_bytes = length
 
     def _serve_rare(self) -> None:
-        """Outside the pass, as these requests allocate and may write flash."""
+        """These requests allocate and may write flash, so they are served outside the timed pass."""
         link = self.link
-        kind, body = answer_to(self, link.request[0], bytes(link.request[messages.HEADER_BYTES : self._rare_bytes]))
+        kind, body = self.requests.answer(
+            link.request[0], bytes(link.request[messages.HEADER_BYTES : self._rare_bytes])
+        )
         link.answer[messages.HEADER_BYTES : messages.HEADER_BYTES + len(body)] = body
         link.send(kind, link.request[1] | link.request[2] << 8, len(body))
         link.flush()

@@ -8,7 +8,7 @@ from firmware.loop import Loop
 
 
 def start() -> None:
-    """Returns to MicroPython's prompt when mpremote knocks.
+    """Run the unit. Returns to MicroPython's prompt when mpremote interrupts it.
 
     Garbage is collected here and nowhere else. Keep this function small: the virtual board's collector would free
     the frame of a large one.
@@ -22,7 +22,7 @@ def start() -> None:
 
 
 def _run_guarded(loop: Loop) -> None:
-    """After a fault, listen for a knock and leave the watchdog unfed, which restarts the board."""
+    """After an exception, stop feeding the watchdog so that it restarts the board. mpremote can still get in."""
     try:
         loop.run()
     except Exception:

@@ -22,7 +22,7 @@ H_LEG_WORDS = const(9)  # Of the largest leg.
 H_ABOUT_AT = const(10)  # JSON for people and the host. The board skips it.
 H_ABOUT_BYTES = const(11)
 H_BANNERS_AT = const(12)  # Names as pictures: each leg's last stop, then each trip's name and its first stop.
-H_FORMER_ID = const(13)  # For a converted image, what logs and the stored place call the old one. Otherwise 0.
+H_FORMER_ID = const(13)  # The old image's id if this one was converted, so that the stored place still fits. Else 0.
 HEADER_WORDS = const(14)
 BANNER_BYTES = const(256)  # Two of the display's pages.
 
@@ -35,9 +35,9 @@ TRIP_WORDS = const(4)
 V_BRAKING_NOTCHES = const(0)
 V_TRACTION_NOTCHES = const(1)
 V_SPEED_STEP_MM_S = const(2)
-V_LEAST_Q2 = const(3)  # Bounds on acceleration.
+V_LEAST_Q2 = const(3)  # This and the next are the bounds on acceleration.
 V_MOST_Q2 = const(4)
-V_RESERVE_Q14 = const(5)
+V_RESERVE_Q14 = const(5)  # The share of the full brake that the envelope keeps in hand.
 V_PITCH_NM = const(6)
 V_FULL_SCALE_A = const(7)
 V_STORAGE_FULL_SCALE_A = const(8)
@@ -80,42 +80,58 @@ V_RESISTANCE_Q2 = const(V_FUEL + 2 * MAX_FUEL_POINTS)  # One for each speed poin
 V_MOVES_Q8 = const(V_RESISTANCE_Q2 + 41)  # For each handle position: the costs of down, stay and up.
 MAX_NOTCHES = const(10)
 MAX_POSITIONS = const(2 * MAX_NOTCHES + 1)
-# Rows of a word for each speed point: the Q14 current above bit 16, and the effort plus EFFORT_BIAS below. First
-# comes every handle position at the nominal voltage, then the traction notches at the low and at the high one.
+# The ladder has a row for every handle position at the nominal voltage, then for each traction notch at the low
+# voltage, and then at the high one. A row has a word for each speed point. The word's upper half is the Q14 current,
+# and its lower half is the effort plus EFFORT_BIAS.
 V_LADDER = const(V_MOVES_Q8 + 3 * MAX_POSITIONS)
+EFFORT_MASK = const(0xFFFF)
 EFFORT_BIAS = const(32768)
+CURRENT_SHIFT = const(16)
 
 L_LENGTH_MM = const(0)
 L_DEPARTURE_MS = const(1)
 L_ARRIVAL_MS = const(2)
-L_SPARE_MS = const(3)  # The timetable's arrival is this much later than the one above, which keeps the least speed.
+L_SPARE_MS = const(3)  # The timetable allows this much more time, which is waited out at the stop.
 L_CARRY_MS = const(4)  # A vehicle that came in early may leave as much earlier, up to this.
-L_CHARGING = const(5)  # 1 if the grid is at the first stop, plus 2 if it pays to fill up at the last.
+L_CHARGING = const(5)  # Has these two bits:
+GRID_AT_START = const(1)  # The first stop has a socket.
+FILL_AT_END = const(2)  # The last stop has one, and it pays to fill up there at the end of the trip.
 L_STOP_CURVE_MM = const(6)
 L_SCHEDULED_Q12 = const(7)  # The pace that is on time.
 L_PACES = const(8)
 L_SPEED_UNIT_MM_S = const(9)  # Of the speeds in a choice.
 L_GENTLE_NOTCH = const(10)  # The braking notch that costs least, or 0.
-L_RULES_AT = const(11)  # This and the next four are curves.
+L_RULES_AT = const(11)  # Where the look-ahead rules start. The next four are where curves start.
 L_TRACK_AT = const(12)
 L_ENVELOPE_AT = const(13)
 L_GENTLE_AT = const(14)  # The speeds from which the gentle notch alone keeps the limits and makes the stop.
 L_NODES_AT = const(15)  # The places at which the policy is stored, with the highest speed that the driver allows.
 L_CHOICES_AT = const(16)  # For each node, a choice for each pace.
 MAX_PACES = const(8)
-L_PACE_MS = const(17)  # For each pace, the leg's running time,
-L_GENTLE_TO_MM_S = const(L_PACE_MS + MAX_PACES)  # and the speed that gentle braking aims to leave.
+L_PACE_MS = const(17)  # For each pace, the leg's running time.
+L_GENTLE_TO_MM_S = const(L_PACE_MS + MAX_PACES)  # For each pace, the speed left to the firm brake.
 LEG_HEADER_WORDS = const(L_GENTLE_TO_MM_S + MAX_PACES)
 
 # A curve is its number of knots, then the knots.
 K_POSITION_MM = const(0)
 K_VALUE = const(1)  # On the track curve an acceleration, and on others a speed.
 K_LOAD_Q2 = const(2)  # On the nodes: gradient and curves up to the next node.
-# On the curve of look-ahead rules, these two words hold charges of seven bits each, from the lowest: start below,
-# run below, charge below and spare below; then charge from the grid below, and plug in below.
-K_DIESEL_LEVELS = const(1)
-K_GRID_LEVELS = const(2)
 KNOT_WORDS = const(3)
+
+# A look-ahead rule is stored like a knot: a position, and then two words of charge levels.
+RULE_DIESEL = const(1)
+RULE_GRID = const(2)
+LEVEL_MASK = const(127)
+# The lowest bit of each level in RULE_DIESEL. The rule applies while the charge is under the level.
+START_BELOW = const(0)  # Start the diesel.
+RUN_BELOW = const(7)  # Keep it running.
+CHARGE_BELOW = const(14)  # Run it at its best point or more, and store the excess.
+SPARE_BELOW = const(21)  # Let it meet the whole demand, to spare the storage.
+RULE_DIESEL_BITS = const(28)
+# The same for RULE_GRID.
+GRID_BELOW = const(0)  # Charge from the grid.
+PLUG_BELOW = const(7)  # Plug in, which at least feeds the auxiliaries.
+RULE_GRID_BITS = const(14)
 
 # A choice is one word. These are the lowest bits of its fields.
 C_SHUT_OFF = const(0)  # Power ends at this speed.
@@ -123,7 +139,8 @@ C_POWER_BELOW = const(8)  # A driver who is slower than this is told to power.
 C_COAST_ABOVE = const(16)  # A driver who holds more than this is told to coast.
 C_NOTCH = const(24)  # For power that begins here.
 C_THEN = const(28)  # The cue after power, less POWER. POWER itself says to keep to the limit until it rises.
-MAX_CHOICE_SPEED = const(255)
+MAX_CHOICE_SPEED = const(255)  # Also the mask of a speed field.
+NOTCH_MASK = const(15)
 
 MAX_NODES = const(240)
 MAX_LEG_MM = const(250000000)

@@ -46,7 +46,7 @@ def read_words(file: BinaryIO, offset: int, count: int) -> ptr32:
 
 
 def zeros(count: int) -> ptr32:
-    """From a range, because a copy of a buffer would need the room twice over."""
+    """An array of zeros. It is made from a range, because copying a buffer would need twice the memory."""
     words = array("i", range(count))
     for index in range(count):
         words[index] = 0
@@ -118,7 +118,7 @@ def _sound_vehicle(file: BinaryIO, header: ptr32, size: int) -> "ptr32 | None":
 def _row_is_sound(row: ptr32) -> int:
     """A current beyond the full scale would not be a small integer."""
     for point in range(scales.SPEED_POINTS):
-        current_q14 = row[point] >> 16
+        current_q14 = row[point] >> image.CURRENT_SHIFT
         if current_q14 < -scales.FULL_SCALE or current_q14 >= scales.FULL_SCALE:
             return 0
     return 1
@@ -218,7 +218,7 @@ def _policy_is_sound(file: BinaryIO, offset: int, words: int, leg: ptr32, top_no
 @micropython.viper
 def _choices_are_sound(choices: ptr32, count: int, top_notch: int) -> int:
     for number in range(count):
-        notch = choices[number] >> image.C_NOTCH & 15
+        notch = choices[number] >> image.C_NOTCH & image.NOTCH_MASK
         then = choices[number] >> image.C_THEN
         if notch < 1 or notch > top_notch or then < 0 or then > scales.COAST - scales.POWER:
             return 0
@@ -249,7 +249,7 @@ def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> in
         if position_mm < before_mm + 16 or position_mm > length_mm:
             return 0
         if entry == image.L_RULES_AT:
-            if value >> 28 or third >> 14:
+            if value >> image.RULE_DIESEL_BITS or third >> image.RULE_GRID_BITS:
                 return 0
         elif third < -scales.MAX_RATE_Q2 or third > scales.MAX_RATE_Q2:
             return 0

@@ -20,7 +20,7 @@ R_BRAKING_NOTCHES = const(6)
 R_TRACTION_NOTCHES = const(7)
 R_FULL_SCALE_A = const(8)
 R_VOLTAGE_V = const(9)
-# These five stand twice: as they were at the start, then as they were at the end.
+# The next five words are stored twice: as they were at the start, and AT_END words later as they were at the end.
 R_LEG = const(10)
 R_POSITION_MM = const(11)
 R_CLOCK_MS = const(12)
@@ -30,17 +30,22 @@ AT_END = const(5)
 R_TICKS = const(20)
 R_COASTING_TICKS = const(21)
 R_FOLLOWING_TICKS = const(22)  # The handle suited the cue, or was at the advised notch.
-R_ANSWERS = const(23)  # Prompts that the handle moved for in time, and then the sums of
-R_ANSWER_TICKS = const(24)  # the reaction times
-R_ANSWER_SQUARES = const(25)  # and of their squares.
+R_ANSWERS = const(23)  # The prompts that the driver answered in time.
+R_ANSWER_TICKS = const(24)  # The sum of those reaction times.
+R_ANSWER_SQUARES = const(25)  # The sum of their squares.
 R_UNANSWERED = const(26)
 R_SAMPLE_TICKS = const(27)  # From one sample to the next. It doubles whenever the record is full.
 R_SAMPLES = const(28)
 # For each handle position from full braking up: the ticks after which it went down, stayed and went up.
 R_MOVES = const(29)
 
-# A sample is a word: from the lowest bit, the speed in cm/s (13 bits), the advice and the handle (5 each, plus
-# NOTCH_BIAS), and the current in 128ths of the full scale (8 bits, signed).
+# A sample is one word. These are the lowest bits of its fields.
+S_SPEED_CM_S = const(0)
+S_ADVICE = const(13)  # This and the next are notches plus NOTCH_BIAS.
+S_HANDLE = const(18)
+S_CURRENT_Q7 = const(23)  # In 128ths of the full scale, signed.
+SAMPLE_SPEED_MASK = const(0x1FFF)
+SAMPLE_NOTCH_MASK = const(31)
 NOTCH_BIAS = const(16)
 MAX_SAMPLES = const(128)
 FIRST_SAMPLE_TICKS = const(10)

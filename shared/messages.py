@@ -1,4 +1,4 @@
-"""What host and board say to each other. docs/protocol.md describes it.
+"""What host and board say to each other. docs/development/protocol.md describes it.
 
 A payload is a type, a 16-bit sequence number and a body; numbers are little-endian. The board only answers.
 """

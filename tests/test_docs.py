@@ -26,7 +26,9 @@ def test_commands_parse_and_links_lead_somewhere(page):
 
 def test_every_page_is_in_the_readme():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert not [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme]
+    assert not [
+        page for page in (ROOT / "docs").rglob("*.md") if f"({page.relative_to(ROOT).as_posix()})" not in readme
+    ]
 
 
 def test_the_example_files_and_the_python_example_work(tmp_path, capsys):

@@ -9,37 +9,37 @@ from typing import TYPE_CHECKING
 from notchwise.errors import BoardError, InfeasibleError, InputError, NotchwiseError
 
 if TYPE_CHECKING:
-    from notchwise.bench.rig import Rig
-    from notchwise.bench.validation import validate
-    from notchwise.depot.norm_study import study_norm
-    from notchwise.depot.storage_sizing import size_storage
-    from notchwise.depot.traction_sizing import size_traction
-    from notchwise.depot.trip_report import report_trips
+    from notchwise.depot.norms.norm_file import load_norm
+    from notchwise.depot.norms.study import study_norm
+    from notchwise.depot.norms.trips_file import load_norm_trips
+    from notchwise.depot.sizing.storage import size_storage
+    from notchwise.depot.sizing.traction import size_traction
+    from notchwise.depot.sizing.traction_file import load_traction_study
+    from notchwise.depot.trips.analysis import report_trips
+    from notchwise.device.rig import Rig
     from notchwise.formats.load import load_route, load_vehicle
-    from notchwise.formats.norm_file import load_norm
-    from notchwise.formats.norm_trips import load_norm_trips
-    from notchwise.formats.recording_file import load_recordings
-    from notchwise.formats.traction_file import load_traction_study
+    from notchwise.formats.recordings.load import load_recordings
     from notchwise.planning.line import plan
     from notchwise.planning.sharing import share_time
-    from notchwise.tables.writer import build_image
+    from notchwise.tables.image.writer import build_image
+    from notchwise.validation.closed_loop import validate
 
 _HOMES = {
-    "Rig": "bench.rig",
-    "build_image": "tables.writer",
-    "load_norm": "formats.norm_file",
-    "load_norm_trips": "formats.norm_trips",
-    "load_recordings": "formats.recording_file",
+    "Rig": "device.rig",
+    "build_image": "tables.image.writer",
+    "load_norm": "depot.norms.norm_file",
+    "load_norm_trips": "depot.norms.trips_file",
+    "load_recordings": "formats.recordings.load",
     "load_route": "formats.load",
-    "load_traction_study": "formats.traction_file",
+    "load_traction_study": "depot.sizing.traction_file",
     "load_vehicle": "formats.load",
     "plan": "planning.line",
-    "report_trips": "depot.trip_report",
+    "report_trips": "depot.trips.analysis",
     "share_time": "planning.sharing",
-    "size_storage": "depot.storage_sizing",
-    "size_traction": "depot.traction_sizing",
-    "study_norm": "depot.norm_study",
-    "validate": "bench.validation",
+    "size_storage": "depot.sizing.storage",
+    "size_traction": "depot.sizing.traction",
+    "study_norm": "depot.norms.study",
+    "validate": "validation.closed_loop",
 }
 __all__ = [
     "BoardError",

@@ -6,8 +6,8 @@ A type checker reads the checkout, where the folder has its own name.
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from shared import framing, image, image_check, log, messages, scales, settings
+    from shared import board_tuning, framing, image, image_check, log, messages, scales, settings, tuning
 else:
-    from notchwise.shared import framing, image, image_check, log, messages, scales, settings
+    from notchwise.shared import board_tuning, framing, image, image_check, log, messages, scales, settings, tuning
 
-__all__ = ["framing", "image", "image_check", "log", "messages", "scales", "settings"]
+__all__ = ["board_tuning", "framing", "image", "image_check", "log", "messages", "scales", "settings", "tuning"]

@@ -1,4 +1,4 @@
-"""Draws docs/display.png from what the emulated Pico sends to its display.
+"""Draws docs/pictures/display.png from what the emulated Pico sends to its display.
 
 The board is put in a chosen trip's state by driving it there, which takes a few minutes.
 """
@@ -8,14 +8,14 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 from notchwise import load_route, load_vehicle, plan
-from notchwise.bench.target.panel import picture_of
-from notchwise.bench.target.ports import connect
-from notchwise.bench.target.readout import Readout
-from notchwise.bench.world import World
 from notchwise.common import scales
+from notchwise.device.panel import picture_of
+from notchwise.device.ports import connect
+from notchwise.device.readout import Readout
 from notchwise.model.route import Route, Stop
+from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
-from notchwise.tables.writer import write_image
+from notchwise.tables.image.writer import write_image
 
 
 def frames(planned, moments):
@@ -55,7 +55,7 @@ def main():
     for number, picture in enumerate(pictures):
         lit = ImageOps.colorize(picture.convert("L").resize((256, 128), Image.Resampling.NEAREST), "black", "#d8f3ff")
         sheet.paste(ImageOps.expand(lit, 10), (8 + number % 3 * 284, 8 + number // 3 * 156))
-    sheet.save(Path(__file__).parents[2] / "docs" / "display.png", optimize=True)
+    sheet.save(Path(__file__).parents[2] / "docs" / "pictures" / "display.png", optimize=True)
 
 
 if __name__ == "__main__":

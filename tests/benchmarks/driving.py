@@ -19,15 +19,15 @@ sys.path[:0] = [str(Path(__file__).resolve().parents[n]) for n in (1, 2)]
 
 import numpy as np  # noqa: E402
 from support.data import DATA, VIRM6, freiburg, track  # noqa: E402
-from support.trips import drive  # noqa: E402
+from support.host.trips import drive  # noqa: E402
 
 from notchwise import load_route, load_vehicle, plan, share_time  # noqa: E402
-from notchwise.bench.legs import EARLY_S, LATE_S  # noqa: E402
-from notchwise.bench.scenarios import SCENARIOS  # noqa: E402
-from notchwise.formats.driver_file import load_driver  # noqa: E402
+from notchwise.formats.native.driver_file import load_driver  # noqa: E402
+from notchwise.simulation.scenarios import SCENARIOS  # noqa: E402
 from notchwise.tables.build import build_tables  # noqa: E402
-from notchwise.tables.reader import describe_image  # noqa: E402
-from notchwise.tables.writer import write_image  # noqa: E402
+from notchwise.tables.image.reader import describe_image  # noqa: E402
+from notchwise.tables.image.writer import write_image  # noqa: E402
+from notchwise.validation.legs import EARLY_S, LATE_S  # noqa: E402
 
 LINES = {"tram-line": lambda: (load_vehicle("kt4su"), load_route("tram-line"))}
 if DATA.is_dir():

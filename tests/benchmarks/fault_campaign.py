@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from support.data import image_for
-from support.faults import FROZEN_IMAGE, campaign, prepare_flash, watched_mutations
+from support.faults.campaigns import FROZEN_IMAGE, campaign, prepare_flash, watched_mutations
 
 
 def link(flash):

@@ -13,13 +13,13 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from support.data import DATA, track
-from support.hybrids import driven, replayed, variant
+from support.host.hybrids import driven, replayed, variant
 
-from notchwise.bench.hybrid_result import bill_of, hybrid_result
 from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.model.hybrid import Strategy
-from notchwise.planning.charge import least_cost
-from notchwise.planning.duty import duty_of_ticks
+from notchwise.planning.hybrid.charge import least_cost
+from notchwise.planning.hybrid.duty import duty_of_ticks
+from notchwise.validation.hybrid_result import bill_of, hybrid_result
 
 LINES = {"regional line": "regional-line"}
 if DATA.is_dir():

@@ -10,10 +10,10 @@ from tempfile import TemporaryDirectory
 sys.path.insert(0, str(Path(__file__).parents[1]))
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from support.faults import campaign, prepare_duty
+from support.faults.campaigns import campaign, prepare_duty
 
 from notchwise.common import log
-from notchwise.formats.trip_log import read_log
+from notchwise.formats.recordings.trip_log import read_log
 
 
 def main(hours):

@@ -22,21 +22,21 @@ from types import FunctionType
 
 TESTS = Path(__file__).resolve().parents[1]
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.path[:0] = [str(TESTS.parent), str(TESTS), str(TESTS / "firmware")]
+sys.path[:0] = [str(TESTS.parent), str(TESTS), str(TESTS / "firmware" / "control"), str(TESTS / "firmware" / "sensing")]
 
-from support.controller_trips import recorded  # noqa: E402
+from support.firmware.trips import recorded  # noqa: E402
 
 SUITES = {
-    "speed_law": ("speed_law", "forecast", "trips"),
-    "forecast": ("forecast", "trips"),
-    "pace": ("pace", "trips"),
-    "cues": ("cues", "trips"),
-    "servo": ("servo", "trips"),
-    "adviser": ("cues", "pace", "trips"),
-    "envelope": ("envelope", "servo", "trips"),
-    "handle": ("handle", "trips"),
-    "selector": ("selector", "trips"),
-    "ledgers": ("selector", "trips"),
+    "control.speed_law": ("speed_law", "forecast", "trips"),
+    "control.forecast": ("forecast", "trips"),
+    "control.pace": ("pace", "trips"),
+    "control.cues": ("cues", "trips"),
+    "control.servo": ("servo", "trips"),
+    "control.adviser": ("cues", "pace", "trips"),
+    "control.envelope": ("envelope", "servo", "trips"),
+    "control.selector": ("selector", "trips"),
+    "control.hybrid_accounts": ("selector", "trips"),
+    "sensing.handle": ("handle", "trips"),
 }
 TIMEOUT_S = 5
 """Of CPU, for one mutant."""
@@ -76,7 +76,7 @@ def variants(node):
 def mutants():
     """Each is the module's name, its tree, a node and what takes that node's place."""
     for name in SUITES:
-        tree = ast.parse((TESTS.parent / "firmware" / f"{name}.py").read_text())
+        tree = ast.parse((TESTS.parent / "firmware" / name.replace(".", "/")).with_suffix(".py").read_text())
         for node in ast.walk(tree):
             yield from ((name, tree, node, other) for other in variants(node))
 
@@ -98,7 +98,7 @@ def install(name, tree, node, other):
 
 
 def tests_of(suite):
-    for name, test in vars(import_module(f"test_controllers_{suite}")).items():
+    for name, test in vars(import_module(f"test_{suite}")).items():
         if not name.startswith("test_"):
             continue
         if not hasattr(test, "pytestmark"):
@@ -153,7 +153,7 @@ def main():
         if result == "survived":
             name, _, node, other = mutant
             change = f"{ast.unparse(node)}  ->  {ast.unparse(other)}"
-            print(f"[{tried}] {number} {name}.py:{node.lineno}:{node.col_offset}  {change}", flush=True)
+            print(f"[{tried}] {number} {name}:{node.lineno}:{node.col_offset}  {change}", flush=True)
     counts = ", ".join(f"{count} {result}" for result, count in fates.most_common())
     print(f"{len(made)} mutants made, {fates.total()} tried in {time.monotonic() - began_s:.0f} s: {counts}.")
 

@@ -20,7 +20,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 import numpy as np
 from scipy.optimize import brentq
 from support.data import DATA, VIRM6, track
-from support.made import line
+from support.host.made import line
 
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.ladder import ladder_of

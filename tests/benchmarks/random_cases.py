@@ -10,8 +10,8 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from support.random_files import KINDS, is_read
-from support.random_lines import board_faults, planned_or_refused, random_route, random_vehicle, trip_faults
+from support.host.random_files import KINDS, is_read
+from support.host.random_lines import board_faults, planned_or_refused, random_route, random_vehicle, trip_faults
 
 from notchwise.model.driver import IDEAL
 from notchwise.tables.build import build_tables

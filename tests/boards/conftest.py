@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import pytest
 
-from notchwise.bench.target.panel import Panel
+from notchwise.device.panel import Panel
 
 TICKS_PERIOD = 1 << 30
 

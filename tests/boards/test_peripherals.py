@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from notchwise.bench.target.panel import Panel
+from notchwise.device.panel import Panel
 from shared import scales
 
 WHEEL = {"pico": 15, "esp32": 27}

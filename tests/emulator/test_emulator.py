@@ -5,16 +5,16 @@ from importlib.util import find_spec
 import pytest
 from support.data import SAMPLES, image_for, planned, tables_for
 
-from notchwise.bench.target.client import frame
-from notchwise.bench.target.deploy import deploy
-from notchwise.bench.target.emulator import Emulator, find_uf2
-from notchwise.bench.target.emulator_port import EmulatorPort, deployed_files
-from notchwise.bench.target.ports import connect
-from notchwise.bench.target.readout import Readout
-from notchwise.bench.world import World
+from notchwise.device.client import frame
+from notchwise.device.deploy import deploy
+from notchwise.device.emulator import Emulator, find_uf2
+from notchwise.device.emulator_port import EmulatorPort, deployed_files
+from notchwise.device.ports import connect
+from notchwise.device.readout import Readout
 from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.reference.signals import Inputs
-from notchwise.tables.banner import banner
+from notchwise.simulation.world import World
+from notchwise.tables.image.banner import banner
 from shared import messages, scales
 
 pytestmark = [

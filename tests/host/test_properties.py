@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support.random_lines import board_faults, planned_or_refused, random_route, random_vehicle, trip_faults
+from support.host.random_lines import board_faults, planned_or_refused, random_route, random_vehicle, trip_faults
 
 from notchwise import InfeasibleError, build_image, plan
 from notchwise.common import scales

@@ -3,9 +3,9 @@ import zlib
 
 from hypothesis import given
 from hypothesis import strategies as st
-from support.boards import in_micropython
+from support.firmware.boards import in_micropython
 
-from notchwise.bench.target.client import frame, unframe
+from notchwise.device.client import frame, unframe
 from shared import framing, messages
 
 bodies = st.binary(max_size=framing.MAX_PAYLOAD - messages.HEADER_BYTES)

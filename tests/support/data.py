@@ -1,5 +1,6 @@
-"""Public data that lies beside the checkout, and the bundled examples, each loaded once."""
+"""Public data from outside the checkout, and the bundled examples, each loaded once."""
 
+import os
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,14 +10,16 @@ import pytest
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.driver import IDEAL
 from notchwise.tables.build import build_tables
-from notchwise.tables.writer import write_image
-from support.cli import run
+from notchwise.tables.image.writer import write_image
+from support.host.cli import run
 
 ROOT = Path(__file__).parents[2]
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("NOTCHWISE_DATA") or ROOT.parent / "shared" / "data").resolve()
 SAMPLES = ROOT / "tests" / "samples"
 VIRM6 = DATA / "ttobench" / "trains" / "NL_Intercity_VIRM6.json"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data in ../shared/data is absent")
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no public data: the README says how to get it")
+if os.environ.get("NOTCHWISE_DATA") and not DATA.is_dir():
+    raise FileNotFoundError(f"NOTCHWISE_DATA names {DATA}, which is not a folder")
 
 
 def track(name):

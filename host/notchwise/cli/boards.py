@@ -15,8 +15,8 @@ from notchwise.errors import InputError
 
 
 def read_image(path: Path) -> bytes:
-    from notchwise.formats.text import read_bytes
-    from notchwise.tables.reader import describe_image
+    from notchwise.formats.text.documents import read_bytes
+    from notchwise.tables.image.reader import describe_image
 
     data = read_bytes(path)
     describe_image(data, str(path))
@@ -35,7 +35,7 @@ def deploy(
 
     Example: notchwise deploy --image tram.nwt
     """
-    from notchwise.bench.target.deploy import deploy as run_deploy
+    from notchwise.device.deploy import deploy as run_deploy
 
     with progress_bar() as progress:
         done = run_deploy(port, board, read_image(image) if image else None, progress)
@@ -55,8 +55,8 @@ def upload(
 
     Example: notchwise upload tram.nwt
     """
-    from notchwise.bench.target.ports import connect
-    from notchwise.tables.version1 import current_image
+    from notchwise.device.ports import connect
+    from notchwise.tables.image.version1 import current_image
 
     data = current_image(read_image(image), str(image))
     with progress_bar() as progress, connect(port) as board:
@@ -76,10 +76,10 @@ def inspect(
 
     Example: notchwise inspect tram.nwt
     """
-    from notchwise.bench.target.ports import connect
-    from notchwise.bench.target.readout import Readout
+    from notchwise.device.ports import connect
+    from notchwise.device.readout import Readout
     from notchwise.report.status import image_table, status_json
-    from notchwise.tables.reader import describe_image
+    from notchwise.tables.image.reader import describe_image
 
     if image and port:
         raise InputError("give an image or --port, not both")
@@ -116,8 +116,8 @@ def settings(
 
     Example: notchwise settings wheel_diameter_mm=684 --zero --clock now
     """
-    from notchwise.bench.target.ports import connect
-    from notchwise.formats.board_settings import parse_changes, parse_clock
+    from notchwise.device.ports import connect
+    from notchwise.formats.native.board_settings import parse_changes, parse_clock
 
     wanted, clock_s = parse_changes(changes or []), parse_clock(clock) if clock else None
     if charge is not None and not 0 <= charge <= 10_000:
@@ -145,8 +145,8 @@ def monitor(
 
     Example: notchwise monitor --seconds 10
     """
-    from notchwise.bench.target.ports import connect
-    from notchwise.bench.target.readout import Readout
+    from notchwise.device.ports import connect
+    from notchwise.device.readout import Readout
     from notchwise.report.status import status_json, status_line
 
     live = sys.stdout.isatty()
@@ -176,7 +176,7 @@ def bench(
 
     Example: notchwise bench --port emulator --json
     """
-    from notchwise.bench.timing import measure
+    from notchwise.validation.timing import measure
 
     with progress_bar() as progress:
         timing = measure(port, against_bytecode, progress)

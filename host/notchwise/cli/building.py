@@ -30,7 +30,7 @@ def build(
 
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
-    from notchwise.tables.reader import describe_image
+    from notchwise.tables.image.reader import describe_image
 
     check_outputs([output], [vehicle, *routes, driver])
     car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]

@@ -43,9 +43,9 @@ def gtfs(
 
     Example: notchwise import gtfs city.zip --route 1 --direction 0 -o line-1.toml
     """
-    from notchwise.formats.gtfs.feed import Feed
-    from notchwise.formats.gtfs.line import read_line
-    from notchwise.formats.route_writer import route_text
+    from notchwise.formats.imports.gtfs.feed import Feed
+    from notchwise.formats.imports.gtfs.line import read_line
+    from notchwise.formats.native.route_writer import route_text
     from notchwise.model.units import KMH
     from notchwise.planning.line import law_named
     from notchwise.planning.timetable import fit_timetable
@@ -70,8 +70,8 @@ def gtfs(
 
 
 def _list_routes(feed: Path, json: bool) -> None:
-    from notchwise.formats.gtfs.feed import Feed
-    from notchwise.formats.gtfs.trips import list_routes
+    from notchwise.formats.imports.gtfs.feed import Feed
+    from notchwise.formats.imports.gtfs.trips import list_routes
 
     routes = list_routes(Feed(feed))
     if json:
@@ -81,9 +81,9 @@ def _list_routes(feed: Path, json: bool) -> None:
 
 
 def _list_trips(feed: Path, route: str, direction: int | None, json: bool) -> None:
-    from notchwise.formats.gtfs.feed import Feed
-    from notchwise.formats.gtfs.trips import list_trips
-    from notchwise.formats.route_writer import clock
+    from notchwise.formats.imports.gtfs.feed import Feed
+    from notchwise.formats.imports.gtfs.trips import list_trips
+    from notchwise.formats.native.route_writer import clock
 
     keys = ("trip_id", "direction", "start_time", "duration_s", "stops")
     rows = [

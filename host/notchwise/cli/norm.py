@@ -29,17 +29,17 @@ def norm(
 
     Example: notchwise norm er2-kharkiv --trips er2-winter --share 80
     """
-    from notchwise.depot.norm_study import study_norm
-    from notchwise.formats.norm_file import load_norm
-    from notchwise.formats.norm_trips import load_norm_trips
-    from notchwise.report.norm_data import attainment_table, norm_json, parts_table
+    from notchwise.depot.norms.norm_file import load_norm
+    from notchwise.depot.norms.results import attainment_table, norm_json, parts_table
+    from notchwise.depot.norms.study import study_norm
+    from notchwise.depot.norms.trips_file import load_norm_trips
 
     check_outputs([], [source, trips], pictures=[plot])
     case = load_norm(source)
     recorded = None if trips is None else load_norm_trips(trips, case)
     study = study_norm(case, recorded, share_percent=share, norm_kwh=norm_kwh)
     if plot:
-        from notchwise.report.norm_chart import plot_norm
+        from notchwise.depot.norms.chart import plot_norm
 
         plot_norm(study, plot)
     print_notes(study.notes)

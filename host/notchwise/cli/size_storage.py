@@ -27,7 +27,7 @@ def storage(
 
     Example: notchwise size storage hybrid-demu regional-line --plot storage.png
     """
-    from notchwise.report.storage_chart import plot_storage
+    from notchwise.depot.sizing.storage_chart import plot_storage
 
     check_outputs([], [vehicle, route], pictures=[plot])
     both = load_both(vehicle, route)

@@ -19,15 +19,15 @@ def traction(
 
     Example: notchwise size traction freight --plot traction.png
     """
-    from notchwise.depot.traction_sizing import size_traction
-    from notchwise.formats.traction_file import load_traction_study
-    from notchwise.report.traction_report import front_table, section_table
+    from notchwise.depot.sizing.traction import size_traction
+    from notchwise.depot.sizing.traction_file import load_traction_study
+    from notchwise.depot.sizing.traction_results import front_table, section_table
 
     check_outputs([], [study], pictures=[plot])
     with progress_bar() as progress:
         sizing = size_traction(load_traction_study(study), progress)
     if plot:
-        from notchwise.report.traction_chart import plot_traction
+        from notchwise.depot.sizing.traction_chart import plot_traction
 
         plot_traction(sizing, plot)
     print_notes(sizing.notes)

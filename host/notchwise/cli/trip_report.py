@@ -25,9 +25,9 @@ def report(
 
     Example: notchwise trips report tram-trip --vehicle kt4su --route tram-line
     """
-    from notchwise.depot.trip_report import report_trips
-    from notchwise.formats.recording_file import load_recordings
-    from notchwise.report.recorded import jumps_table, recorded_json, recorded_table
+    from notchwise.depot.trips.analysis import report_trips
+    from notchwise.depot.trips.results import jumps_table, recorded_json, recorded_table
+    from notchwise.formats.recordings.load import load_recordings
 
     if reverse and not route:
         raise InputError("--reverse turns a route round; give --route too")
@@ -41,8 +41,8 @@ def report(
         result = report_trips(load_recordings(recording), car, line.reversed() if line and reverse else line, progress)
     print_notes(result.notes)
     if plot:
+        from notchwise.depot.trips.chart import recorded_chart
         from notchwise.report.figures import save, styled
-        from notchwise.report.recorded_chart import recorded_chart
 
         with styled():
             save(recorded_chart(result), plot)

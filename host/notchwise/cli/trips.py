@@ -21,8 +21,8 @@ def pull(
 
     Example: notchwise trips pull -o monday.nwl
     """
-    from notchwise.bench.target.ports import connect
-    from notchwise.formats.trip_log import read_log
+    from notchwise.device.ports import connect
+    from notchwise.formats.recordings.trip_log import read_log
 
     check_outputs([output])
     with progress_bar() as progress, connect(port) as board:
@@ -50,10 +50,10 @@ def fit(
 
     Example: notchwise trips fit monday.nwl -o drivers.toml
     """
-    from notchwise.depot.driver_fit import fit_driver
-    from notchwise.formats.driver_file import driver_toml
-    from notchwise.formats.text import read_bytes
-    from notchwise.formats.trip_log import read_log
+    from notchwise.depot.trips.driver_fit import fit_driver
+    from notchwise.formats.native.driver_file import driver_toml
+    from notchwise.formats.recordings.trip_log import read_log
+    from notchwise.formats.text.documents import read_bytes
 
     check_outputs([output], logs)
     fitted = fit_driver(

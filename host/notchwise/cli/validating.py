@@ -14,7 +14,7 @@ from notchwise.errors import BoardError, InputError
 from notchwise.report.files import check_outputs, write_file
 
 if TYPE_CHECKING:
-    from notchwise.bench.validation import Validation
+    from notchwise.validation.closed_loop import Validation
 
 SCENARIOS = (
     "One of: late-departure, long-dwell, red-light, red-light-at-platform, request-stop, overshoot, load, "
@@ -103,9 +103,9 @@ def demo(
 
     Example: notchwise demo --out first-run
     """
-    from notchwise.bench.demo import demo as run_demo
     from notchwise.report.data import validation_json
     from notchwise.report.page import report_html
+    from notchwise.validation.demo import demo as run_demo
 
     try:
         out.mkdir(parents=True, exist_ok=True)

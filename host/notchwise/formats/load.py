@@ -1,41 +1,22 @@
 """A vehicle or a route from a path or from the name of a bundled example, in any format that we read."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
 from notchwise.errors import InputError
-from notchwise.formats import railtoolkit, ttobench
-from notchwise.formats.plausible import check_route, check_vehicle
-from notchwise.formats.route_file import read_route
-from notchwise.formats.route_table import read_route_table
-from notchwise.formats.schema import suggestion
-from notchwise.formats.text import read_document_with_notes, read_text, syntax_of
-from notchwise.formats.vehicle_file import read_vehicle
+from notchwise.formats.bundled import locate
+from notchwise.formats.imports import railtoolkit, ttobench
+from notchwise.formats.native.plausible import check_route, check_vehicle
+from notchwise.formats.native.route_file import read_route
+from notchwise.formats.native.route_table import read_route_table
+from notchwise.formats.native.vehicle_file import read_vehicle
+from notchwise.formats.text.documents import read_document_with_notes, read_text, syntax_of
 from notchwise.model.route import Route
 from notchwise.model.vehicle import Vehicle
-
-
-def examples(kind: str) -> dict[str, Path]:
-    """The bundled files of one kind, such as "vehicle" or "route", by name."""
-    folder = Path(str(files("notchwise.examples"))) / kind
-    return {path.stem: path for path in sorted(folder.iterdir())}
-
-
-def locate(source: str | Path, kind: str) -> Path:
-    """A file of that name wins over a bundled example."""
-    path, bundled = Path(source), examples(kind)
-    if str(source) in bundled and not path.is_file():
-        return bundled[str(source)]
-    if not os.path.exists(path):  # Path.exists raises on a name that is too long.
-        hint = "" if path.suffix else f", and no bundled {kind} of that name; {suggestion(str(source), list(bundled))}"
-        raise InputError(f"{source}: no such file{hint}")
-    return path
 
 
 def load_vehicle(source: str | Path) -> Vehicle:

@@ -10,9 +10,9 @@ from copy import copy
 from itertools import chain, product
 from typing import NamedTuple
 
-from notchwise.reference.adviser import Adviser
-from notchwise.reference.envelope import Outlook
-from notchwise.reference.forecast import Proposal
+from notchwise.reference.control.adviser import Adviser
+from notchwise.reference.control.envelope import Outlook
+from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.signals import Outputs, Situation
 
 SPEED_NUDGE_M_S = 0.01

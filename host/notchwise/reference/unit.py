@@ -2,23 +2,20 @@
 
 from copy import copy
 
-from notchwise.common import scales
-from notchwise.reference.adviser import Adviser
+from notchwise.common import board_tuning, scales, tuning
+from notchwise.reference.control.adviser import Adviser
+from notchwise.reference.control.envelope import Outlook
+from notchwise.reference.control.selector import Demand, Selector
+from notchwise.reference.control.servo import Servo
 from notchwise.reference.curves import rule_at, track_m_s2
-from notchwise.reference.dynamics import SWING, Dynamics
-from notchwise.reference.envelope import Outlook
-from notchwise.reference.handle import HandleFilter
-from notchwise.reference.journey import Journey
-from notchwise.reference.odometry import Odometry
-from notchwise.reference.selector import Demand, Selector
-from notchwise.reference.servo import Servo
+from notchwise.reference.sensing.dynamics import SWING, Dynamics
+from notchwise.reference.sensing.handle import HandleFilter
+from notchwise.reference.sensing.journey import Journey
+from notchwise.reference.sensing.odometry import Odometry
+from notchwise.reference.sensing.sensor_faults import SensorFaults
 from notchwise.reference.signals import TICK_S, Inputs, Outputs, Situation
 from notchwise.reference.ties import Decision, settle
-from notchwise.reference.watch import Watch
 from notchwise.tables.content import Tables
-
-BEND_M_S2 = scales.BEND_Q2 / 4000
-CLIMB_M_S2 = 0.05
 
 
 class ReferenceUnit:
@@ -30,7 +27,7 @@ class ReferenceUnit:
         self.filter = HandleFilter(tables, self.dynamics)
         self.adviser = Adviser(tables, self.journey.leg, self.dynamics, Servo(), scales.WAIT)
         self.adviser.prepare(Situation(0.0, scales.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
-        self.watch = Watch(self.odometry)
+        self.faults = SensorFaults(self.odometry)
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.ticks = 0
@@ -51,12 +48,12 @@ class ReferenceUnit:
         journey.advance()
         power_w = self._observe(inputs)
         if journey.under_way:
-            self._watch(inputs)
-        if journey.under_way and not self.watch.status:
+            self._judge_sensors(inputs)
+        if journey.under_way and not self.faults.status:
             self._advise(clock_s)
         if self.selector:
             self._select(self.selector, power_w, inputs)
-        if self.watch.status != scales.WHEEL_SENSOR:
+        if self.faults.status != scales.WHEEL_SENSOR:
             journey.notice_stops()
         if journey.leg is not self.adviser.leg or journey.phase == scales.DONE:
             self._next_leg(clock_s)
@@ -77,17 +74,17 @@ class ReferenceUnit:
         cue = {scales.DWELL: scales.WAIT, scales.RUN: scales.COAST}.get(journey.phase, scales.NO_CUE)
         early_s = old.leg.times.arrival_s - clock_s
         self.adviser = Adviser(
-            self.tables, journey.leg, self.dynamics, old.servo, cue * (not self.watch.status), early_s
+            self.tables, journey.leg, self.dynamics, old.servo, cue * (not self.faults.status), early_s
         )
         self._decision = None
 
-    def _watch(self, inputs: Inputs) -> None:
+    def _judge_sensors(self, inputs: Inputs) -> None:
         dynamics, handle = self.dynamics, self.filter.handle
         drawn = self.currents[handle + dynamics.neutral]
-        self.watch.step(inputs, handle, self.bounds_m_s2[0], self.rates_m_s2[dynamics.neutral], drawn)
-        if self.watch.status == scales.POSITION_LOST:
+        self.faults.step(inputs, handle, self.bounds_m_s2[0], self.rates_m_s2[dynamics.neutral], drawn)
+        if self.faults.status == scales.POSITION_LOST:
             self.journey.phase = scales.IDLE
-        if self.watch.status:
+        if self.faults.status:
             self.adviser.withdraw()
 
     def _observe(self, inputs: Inputs) -> float:
@@ -96,7 +93,7 @@ class ReferenceUnit:
         speed_m_s = odometry.speed_m_s
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         track = track_m_s2(self.journey.leg, self.journey.position_m)
-        if abs(track - self.track_m_s2) > BEND_M_S2:
+        if abs(track - self.track_m_s2) > tuning.BEND_M_S2:
             estimate.steady_ticks = 0
         self.track_m_s2 = track
         rolling = not odometry.standing and not odometry.slip_ticks
@@ -104,7 +101,7 @@ class ReferenceUnit:
         self.rates_m_s2 = rates_m_s2
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
         estimate.step(current, measured_m_s2, rates_m_s2, self.currents, self.adviser.servo.notch, speed_m_s < 0.0005)
-        trusted = rolling and not self.watch.status and not self.watch.doubts["current"]
+        trusted = rolling and not self.faults.status and not self.faults.doubts["current"]
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE
             dynamics.voltage = min(max((voltage_ratio - 1) / SWING, -1.0), 1.0)
@@ -113,13 +110,15 @@ class ReferenceUnit:
                 estimate.learn_voltage(current, speed_m_s)
             voltage_ratio = 1 + SWING * dynamics.voltage
         expected_m_s2 = rates_m_s2[estimate.handle + dynamics.neutral]
-        settled = estimate.steady_ticks >= (scales.SETTLED_TICKS if estimate.handle else scales.COASTED_TICKS)
-        if trusted and settled and speed_m_s > 1.5:
+        settled = estimate.steady_ticks >= (
+            board_tuning.SETTLED_TICKS if estimate.handle else board_tuning.COASTED_TICKS
+        )
+        if trusted and settled and speed_m_s > tuning.LEARNING_M_S:
             dynamics.learn(estimate.handle, speed_m_s, expected_m_s2, odometry.acceleration_m_s2)
         self.bounds_m_s2 = (
             expected_m_s2,
-            min(rates_m_s2[0], 0) * 1.5 - 0.25,
-            max(rates_m_s2[-1], 0) * 1.5 + 0.25,
+            min(rates_m_s2[0], 0) * tuning.SLIP_RATE_FACTOR - tuning.SLIP_ROOM_M_S2,
+            max(rates_m_s2[-1], 0) * tuning.SLIP_RATE_FACTOR + tuning.SLIP_ROOM_M_S2,
         )
         power_w = current * self.full_scale_w * voltage_ratio
         if power_w > 0:
@@ -145,11 +144,11 @@ class ReferenceUnit:
         self.adviser.advise(now, outlook)
 
     def _longer_braking_m(self, speed_m_s: float) -> float:
-        """How much further than the envelope allows for it takes to stop, when heavily laden."""
+        """The distance that a heavily laden vehicle needs to stop, beyond what the envelope allows for."""
         dynamics = self.dynamics
         full_m_s2 = -dynamics.effort_m_s2(-dynamics.neutral, speed_m_s)
         planned_m_s2 = min(full_m_s2, -dynamics.least_m_s2) * (1 - self.tables.manner.braking_reserve)
-        laden_m_s2 = max(full_m_s2 * dynamics.gain, 0.016)
+        laden_m_s2 = max(full_m_s2 * dynamics.gain, tuning.LEAST_BRAKE_M_S2)
         return speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) if laden_m_s2 < planned_m_s2 else 0.0
 
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
@@ -159,28 +158,28 @@ class ReferenceUnit:
         coming = dynamics.read(
             dynamics.currents,
             max(advice.advice, advice.next_advice, 0) * (handle >= 0),
-            *dynamics.place(self.odometry.speed_m_s + 1.0),
+            *dynamics.place(self.odometry.speed_m_s + tuning.SOON_M_S),
         )
         waiting = journey.phase == scales.DWELL and advice.advice == 0
         situation = Demand(
             traction_w=power_w,
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
             pulling=handle > 0,
-            straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > CLIMB_M_S2),
-            leaving=advice.advice > 0 and self.odometry.speed_m_s < 5.0,
+            straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
+            leaving=advice.advice > 0 and self.odometry.speed_m_s < tuning.LEAVING_M_S,
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=None
             if not journey.under_way
-            else rule_at(leg, 0.0 if self.odometry.standing else max(journey.position_m, 1.0)),
+            else rule_at(leg, 0.0 if self.odometry.standing else max(journey.position_m, tuning.FIRST_RULE_M)),
         )
         storage_a = (inputs.storage - scales.ADC_ZERO) / scales.ADC_SPAN * self.tables.ladder.storage_full_scale_a
-        at_rail = not scales.RAIL_COUNTS <= inputs.storage <= 0xFFFF - scales.RAIL_COUNTS
+        at_rail = not board_tuning.RAIL_COUNTS <= inputs.storage <= 0xFFFF - board_tuning.RAIL_COUNTS
         selector.step(situation, storage_a * self.tables.vehicle.line_voltage_v, at_rail)
 
     def _outputs(self) -> Outputs:
         journey, odometry, selector = self.journey, self.odometry, self.selector
         out = Outputs(
-            status=scales.POSITION_LOST if journey.lost else self.watch.status,
+            status=scales.POSITION_LOST if journey.lost else self.faults.status,
             phase=journey.phase,
             leg=journey.index,
             handle=self.filter.handle,

@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from notchwise.bench.validation import Validation
 from notchwise.model.units import KILO, KMH, KWH, Array
 from notchwise.reference.signals import CUES
 from notchwise.report.files import csv_text
+from notchwise.validation.closed_loop import Validation
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

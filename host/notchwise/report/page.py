@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from notchwise.bench.validation import Validation
 from notchwise.report import charts
 from notchwise.report.figures import styled, svg_of
 from notchwise.report.table import Table
 from notchwise.report.wording import checks_table, headline, hybrid_costs, laws_table, legs_table, savings, source
+from notchwise.validation.closed_loop import Validation
 
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 64rem; margin: 2rem auto; padding: 0 1rem }

@@ -6,7 +6,7 @@ from notchwise.common import scales
 from notchwise.model.units import KMH, KWH
 from notchwise.reference.signals import CUES, PHASES, SOURCES, STATUSES, Outputs
 from notchwise.report.table import Table
-from notchwise.tables.reader import ImageSummary
+from notchwise.tables.image.reader import ImageSummary
 
 
 def status_json(shown: Outputs) -> dict[str, Any]:

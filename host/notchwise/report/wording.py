@@ -1,8 +1,8 @@
 """What is said about a validation, in the terminal and on the page."""
 
-from notchwise.bench.hybrid_result import HybridResult
-from notchwise.bench.validation import Validation
 from notchwise.report.table import Table
+from notchwise.validation.closed_loop import Validation
+from notchwise.validation.hybrid_result import HybridResult
 
 TARGETS = {"virtual": "the virtual board (the firmware in MicroPython)", "emulator": "the RP2040 emulator"}
 

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import scales, tuning
 from notchwise.model.units import Array
-from notchwise.planning.charge import LEVELS, ChargeOptimum
-from notchwise.planning.duty import planned_duty
+from notchwise.planning.hybrid.charge import LEVELS, ChargeOptimum
+from notchwise.planning.hybrid.duty import planned_duty
 from notchwise.planning.line import Plan
 from notchwise.tables.content import ChargeRule
 
-FIRST_M = 1.0
-"""The first rule is for any standstill, and the next starts here."""
 MOST_RULES = 120
 
 
@@ -48,7 +46,7 @@ def charge_rules(plan: Plan) -> list[tuple[ChargeRule, ...]]:
         # A vehicle that is held at a stop or a signal should not start its diesel for a departure that is not coming.
         waiting = waiting if len(dwell) else waiting._replace(start_below=0)
         # What matters for charging is what the charge is worth on leaving.
-        leaving = rule(first, FIRST_M)
+        leaving = rule(first, tuning.FIRST_RULE_M)
         rules = [waiting._replace(grid_below=leaving.grid_below, plug_below=leaving.plug_below), leaving]
         for step in moving[:: len(moving) // MOST_RULES + 1][1:]:
             new = rule(int(step), round(float(duty.position_m[step - 1] + duty.position_m[step]) / 2, 1))

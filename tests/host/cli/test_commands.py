@@ -2,7 +2,7 @@ import csv
 from itertools import pairwise
 
 import pytest
-from support.cli import run
+from support.host.cli import run
 
 from notchwise.cli.app import app
 

@@ -1,7 +1,7 @@
 """A damaged file gives a value or one of our errors. tests/benchmarks/random_cases.py tries many more."""
 
 import pytest
-from support.random_files import KINDS, is_read, sound_files
+from support.host.random_files import KINDS, is_read, sound_files
 
 
 @pytest.mark.parametrize("kind", KINDS)

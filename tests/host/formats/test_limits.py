@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 from notchwise import InputError, load_route, load_vehicle
-from notchwise.formats.load import examples
+from notchwise.formats.bundled import examples
 
 DOUBLING = "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
 FAULTY = {

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.made import block, line
+from support.host.made import block, line
 
 from notchwise import load_vehicle
 from notchwise.model.driver import HUMAN

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from support.cli import run
 from support.data import DATA, SAMPLES, needs_data, planned
-from support.made import block, line
+from support.host.cli import run
+from support.host.made import block, line
 
 from notchwise import InfeasibleError, load_route, load_vehicle, plan, validate
 from notchwise.model.curve import Curve, Effort, Resistance

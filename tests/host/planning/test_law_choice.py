@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 import pytest
-from support.cli import run
 from support.data import SAMPLES, planned
+from support.host.cli import run
 
 from notchwise import load_route, load_vehicle, plan
 from notchwise.planning.line import Law

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 from support.data import DATA, VIRM6, needs_data, track
-from support.made import block, line
+from support.host.made import block, line
 
 from notchwise import InfeasibleError, load_route, load_vehicle, plan
 from notchwise.planning.reach import steady_cruise

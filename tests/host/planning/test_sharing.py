@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 from support.data import planned
-from support.made import block, line
+from support.host.made import block, line
 
 from notchwise import plan, share_time
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import pytest
-from support.cli import run
 from support.data import SAMPLES
-from support.made import block, line
+from support.host.cli import run
+from support.host.made import block, line
 
 from notchwise import load_vehicle, plan, share_time
-from notchwise.planning.duty import planned_duty
+from notchwise.planning.hybrid.duty import planned_duty
 
 STEADY_S = 107.5
 

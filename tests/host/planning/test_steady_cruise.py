@@ -1,7 +1,7 @@
 """The block accelerates at 1 m/s2. Cruising at v and braking at b, 1000 m take 1000 / v + v / 2 + v / (2 b) s."""
 
 import pytest
-from support.made import block, line
+from support.host.made import block, line
 
 from notchwise.model.curve import Effort
 from notchwise.model.vehicle import Brakes

@@ -2,8 +2,8 @@ import math
 
 import pytest
 from support.data import planned
-from support.made import line
-from support.random_lines import random_route
+from support.host.made import line
+from support.host.random_lines import random_route
 
 from notchwise import load_vehicle, plan
 

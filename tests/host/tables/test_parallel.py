@@ -6,17 +6,17 @@ from dataclasses import replace
 from threading import Event
 
 import pytest
-from support.made import block, line
+from support.host.made import block, line
 
 from notchwise import InfeasibleError, plan
 from notchwise.model.driver import IDEAL
 from notchwise.tables import parallel
 from notchwise.tables.build import build_tables, vehicle_tables
 from notchwise.tables.content import LegTimes
+from notchwise.tables.image.writer import write_image
 from notchwise.tables.leg import LegOrder, build_leg
 from notchwise.tables.manner import manner_for
 from notchwise.tables.traction import Traction
-from notchwise.tables.writer import write_image
 
 ROUTE = line(400, 900, 1200, 2000, limits=((0, 15), (1000, 10)), gradients=((0, 5), (700, -10)))
 

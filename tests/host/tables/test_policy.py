@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.data import planned, tables_for
-from support.made import block, line
+from support.host.made import block, line
 
 from notchwise import load_vehicle, plan
 from notchwise.model.curve import Resistance

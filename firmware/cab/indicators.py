@@ -1,0 +1,52 @@
+"""The display, the lamps and the buzzer."""
+
+from typing import TYPE_CHECKING
+
+from firmware import state
+from firmware.cab.screen import BANDS, PAGES, Screen
+from firmware.unit import Unit
+from shared import messages, scales
+from shared.compat import const
+
+if TYPE_CHECKING:
+    from boards.interface import Board
+
+BEEP_MS = const(100)
+
+
+class Indicators:
+    def __init__(self, board: "Board", unit: Unit) -> None:
+        self.board, self.unit = board, unit
+        self.screen = Screen(unit)
+        self._slice = self._bits = 0
+
+    def refresh(self) -> bool:
+        """Draw a band or send a page. False if the display did not answer."""
+        number = self._slice
+        self._slice = (number + 1) % (BANDS + PAGES)
+        if number < BANDS:
+            self.screen.draw(number)
+        elif not self.board.show(number - BANDS, self.screen.pages[number - BANDS]):
+            self._slice = 0
+            return False
+        return True
+
+    def signal(self) -> None:
+        """A lamp for the cue, and a beep for a prompt. The brake lamp and a steady tone are the warning."""
+        s = self.unit.state
+        cue = s[messages.CUE]
+        bits = scales.COAST_LAMP if cue == scales.COAST else scales.TRACTION_LAMP if cue >= scales.POWER else 0
+        if s[messages.FLAGS] & scales.WARNING:
+            bits = scales.BRAKE_LAMP | scales.BUZZER
+        elif bits and s[state.CUE_AGE_MS] < BEEP_MS:
+            bits |= scales.BUZZER
+        if bits != self._bits:
+            self._bits = bits
+            self.board.signal(bits)
+
+    def withdraw(self, reason: str) -> None:
+        """Leave no stale advice behind when the firmware stops."""
+        self.board.signal(0)
+        self.screen.draw_notice(reason)
+        for page in range(PAGES):
+            self.board.show(page, self.screen.pages[page])

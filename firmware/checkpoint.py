@@ -1,0 +1,89 @@
+"""Saving the trip log and the unit's place at each standstill, and resuming from that place after a reset."""
+
+from firmware import state
+from firmware.sensing.journey import set_clock
+from firmware.storage.flash import read_json, write_json
+from firmware.storage.trip_log import append_record
+from firmware.unit import Unit
+from shared import image, log, messages, scales
+from shared.compat import const
+
+PLACE_FILE = "place.json"
+PLACE_VERSION = const(1)
+SETTLE_TICKS = const(20)  # Nothing is written until the vehicle has stood this long.
+CHARGE_STEP_SHIFT = const(6)  # The charge is saved again when it has moved by a 64th of the window.
+# Where the vehicle was when its place was saved.
+NO_TRIP = const(0)
+AT_STOP = const(1)
+AWAY = const(2)
+WHERE_BITS = const(2)
+WHERE_MASK = const((1 << WHERE_BITS) - 1)
+
+
+class Checkpoint:
+    """Writing flash stops the chip for up to tenths of a second, so nothing is written on the move."""
+
+    def __init__(self, unit: Unit) -> None:
+        self.unit = unit
+        self._place = -1
+        self._charge_cwh = 0
+
+    def is_due(self) -> bool:
+        s = self.unit.state
+        if s[state.QUIET_TICKS] < SETTLE_TICKS or not s[state.STANDING] or self.unit.tables is None:
+            return False
+        step_cwh = self.unit.tables.car[image.V_WINDOW_CWH] >> CHARGE_STEP_SHIFT
+        charged = abs(s[messages.CHARGE_CWH] - self._charge_cwh) > step_cwh
+        return charged or self.unit.record[log.R_TICKS] > 0 or self._place_now() != self._place
+
+    def write(self, simulated: bool, time_of_day_ms: int) -> None:
+        """If the flash is full or faulty, this entry is lost and counted as a fault. The advice goes on."""
+        unit, s = self.unit, self.unit.state
+        self._place = self._place_now()
+        self._charge_cwh = s[messages.CHARGE_CWH]
+        try:
+            place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[messages.LEG], s[state.CLOCK_MS]]
+            write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "charge": [self._charge_cwh, s[messages.PRICE_Q12]]})
+            if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
+                append_record(unit.record, simulated, time_of_day_ms)
+        except OSError:
+            unit.flash_faults += 1
+        unit.clear_record()
+
+    def resume(self) -> None:
+        """After a reset, go on from the last stop. If the vehicle had been told to leave it, the position is lost."""
+        unit, tables = self.unit, self.unit.tables
+        try:
+            place, image_id, trip, leg, clock_ms = read_json(PLACE_FILE, PLACE_VERSION)["place"]
+            if tables and place != NO_TRIP and image_id == unit.image_id and 0 <= trip < tables.trips:
+                unit.choose(trip)
+                unit.stand_at(min(max(leg, 0), tables.trip[image.T_LEGS] - 1))
+                set_clock(unit.state, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
+                unit.resumed_ticks = SETTLE_TICKS
+                if place != AT_STOP:
+                    unit.lose_position()
+        except (KeyError, TypeError, ValueError):
+            unit.choose(0)
+        self._place = self._place_now()
+        self.restore_charge()
+
+    def restore_charge(self) -> None:
+        """Set a hybrid's charge to what was last saved, or to the image's initial charge if nothing was."""
+        unit = self.unit
+        if unit.tables and unit.state[messages.SOURCE]:
+            unit.set_charge(unit.tables.car[image.V_INITIAL_CWH], unit.tables.car[image.V_INITIAL_PRICE_Q12])
+            try:
+                charge_cwh, price_q12 = read_json(PLACE_FILE, PLACE_VERSION)["charge"]
+                if charge_cwh:  # A vehicle without storage writes 0.
+                    unit.set_charge(charge_cwh, price_q12)
+            except (KeyError, TypeError, ValueError):
+                pass
+        self._charge_cwh = unit.state[messages.CHARGE_CWH]
+
+    def _place_now(self) -> int:
+        """The trip, the leg and where the vehicle is, packed into one number so that comparing allocates nothing."""
+        s = self.unit.state
+        if s[messages.STATUS] == scales.NO_TRIP or s[messages.PHASE] == scales.DONE:
+            return NO_TRIP
+        waiting = s[messages.PHASE] == scales.DWELL and s[messages.NEXT_ADVICE] <= 0
+        return (self.unit.trip * image.MAX_LEGS + s[messages.LEG]) << WHERE_BITS | (AT_STOP if waiting else AWAY)

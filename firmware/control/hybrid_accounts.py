@@ -1,0 +1,128 @@
+"""A hybrid's running totals: the charge and its equivalent cost, the fuel, and the energy from the grid.
+
+A price is an amount of fuel, so the board needs no currency. Its unit is Q12 micrograms per hundredth of a watt-hour.
+"""
+
+from firmware import state
+from firmware.fixed import book, muldiv
+from shared import image, messages, scales
+from shared.board_tuning import (
+    DOUBT_TICKS,
+    FULL_FROM_SHIFT,
+    LEAST_LOAD_SHIFT,
+    RAIL_COUNTS,
+    REFUSING_SHIFT,
+    STORAGE_FAULT_TICKS,
+    STORAGE_ROOM_SHIFT,
+)
+from shared.compat import const, micropython, ptr32
+
+ONE_Q20 = const(1 << 20)
+PRICE_UNIT = const(scales.WATT_TICKS_PER_CWH << 12)  # A price times a power, over this, is micrograms a tick.
+
+
+def set_charge(s: ptr32, car: ptr32, charge_cwh: int, price_q12: int) -> None:
+    s[messages.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])
+    s[messages.PRICE_Q12] = min(max(price_q12, 0), image.MAX_PRICE_Q12)
+
+
+@micropython.viper
+def full_power(car: ptr32) -> int:
+    return car[image.V_FUEL + 2 * car[image.V_FUEL_POINTS] - 2]
+
+
+@micropython.viper
+def burn_at(car: ptr32, power_w: int) -> int:
+    """Micrograms of fuel a tick, for a power at the link up to the diesel's full power."""
+    word = image.V_FUEL
+    while car[word + 2] < power_w:
+        word += 2
+    return car[word + 1] + muldiv(car[word + 3] - car[word + 1], power_w - car[word], car[word + 2] - car[word])
+
+
+@micropython.viper
+def book_fuel(s: ptr32, fuel_ug: int) -> None:
+    book(s, messages.FUEL_CG, state.FUEL_REST, fuel_ug, scales.UG_PER_CG)
+    book(s, messages.COST_CG, state.COST_REST, fuel_ug, scales.UG_PER_CG)
+
+
+@micropython.viper
+def account(s: ptr32, car: ptr32, demand_w: int) -> None:
+    """Add the last tick to the totals, from the measured powers and the sources that were chosen for it."""
+    storage_w = _trusted_storage(s, car)
+    supplied_w = max(demand_w - storage_w, 0)
+    plugged = s[messages.SOURCE] == scales.GRID
+    price_q12 = 0
+    if plugged:
+        price_q12 = car[image.V_GRID_PRICE_Q12]
+        book(s, messages.GRID_CWH, state.GRID_REST, supplied_w, scales.WATT_TICKS_PER_CWH)
+        book(s, messages.COST_CG, state.COST_REST, muldiv(price_q12, supplied_w, PRICE_UNIT), scales.UG_PER_CG)
+        supplied_w = 0
+    if s[messages.FLAGS] & scales.DIESEL_ON:
+        most_w = full_power(car)
+        supplied_w = min(supplied_w, most_w)
+        burn_ug = burn_at(car, supplied_w)
+        book_fuel(s, burn_ug)
+        if storage_w < 0 and not plugged:
+            price_q2 = muldiv(burn_ug, PRICE_UNIT >> 10, max(supplied_w, most_w >> LEAST_LOAD_SHIFT))
+            price_q12 = min(price_q2, image.MAX_PRICE_Q12 >> 10) << 10
+    if storage_w >= 0:
+        _move_charge(s, car, -storage_w - muldiv(storage_w, car[image.V_LOSS_Q20], ONE_Q20 - car[image.V_LOSS_Q20]))
+    else:
+        # Regenerated energy is free.
+        paid_w = max(min(demand_w, 0) - storage_w, 0)
+        _store(s, car, -storage_w, muldiv(price_q12, paid_w, -storage_w))
+    _notice_full(s, car)
+
+
+@micropython.viper
+def _trusted_storage(s: ptr32, car: ptr32) -> int:
+    """The storage's measured power, or 0 if its sensor is faulty. A power far from the set-point is a fault."""
+    measured_w = s[state.MEASURED_STORAGE_W]
+    told_w = s[messages.STORAGE_W]
+    room_w = car[image.V_DISCHARGE_W] >> STORAGE_ROOM_SHIFT
+    at_rail = s[state.RAW_STORAGE] < RAIL_COUNTS or s[state.RAW_STORAGE] > 0xFFFF - RAIL_COUNTS
+    wrong = at_rail or measured_w < told_w - room_w or measured_w > max(told_w, car[image.V_AUXILIARIES_W]) + room_w
+    s[state.STORAGE_DOUBT_TICKS] = min(s[state.STORAGE_DOUBT_TICKS] + 1, DOUBT_TICKS) if wrong else 0
+    s[state.STORAGE_FAULT_TICKS] = max(s[state.STORAGE_FAULT_TICKS] - 1, 0)
+    if s[state.STORAGE_DOUBT_TICKS] == DOUBT_TICKS:
+        s[state.STORAGE_FAULT_TICKS] = STORAGE_FAULT_TICKS
+    s[messages.FLAGS] &= ~scales.STORAGE_FAULT
+    if s[state.STORAGE_FAULT_TICKS]:
+        s[messages.FLAGS] |= scales.STORAGE_FAULT
+        return 0
+    return told_w if at_rail else measured_w
+
+
+@micropython.viper
+def _notice_full(s: ptr32, car: ptr32) -> None:
+    """A storage that is told to charge from the grid and takes nothing is full. That corrects the estimate."""
+    charging = s[messages.SOURCE] == scales.GRID and s[messages.STORAGE_W] < 0
+    refusing = charging and abs(s[state.MEASURED_STORAGE_W]) < car[image.V_GRID_W] >> REFUSING_SHIFT
+    s[state.FULL_TICKS] = min(s[state.FULL_TICKS] + 1, DOUBT_TICKS) if refusing else 0
+    held_cwh = s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH]
+    if s[state.FULL_TICKS] == DOUBT_TICKS and held_cwh > car[image.V_WINDOW_CWH] >> FULL_FROM_SHIFT:
+        s[messages.CHARGE_CWH] = car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH]
+
+
+@micropython.viper
+def _store(s: ptr32, car: ptr32, power_w: int, price_q12: int) -> None:
+    """Slots some power. The equivalent cost is the mean price of all that went in, with the losses both ways."""
+    loss_q20 = car[image.V_LOSS_Q20]
+    added_w = power_w - muldiv(power_w, loss_q20, ONE_Q20)
+    price_q12 += muldiv(price_q12, loss_q20, ONE_Q20 - loss_q20)
+    price_q12 += muldiv(price_q12, loss_q20, ONE_Q20 - loss_q20)
+    held_cwh = max(s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH], car[image.V_RESERVE_CWH])
+    held_cwh += added_w // scales.WATT_TICKS_PER_CWH
+    gap_q12 = price_q12 - s[messages.PRICE_Q12]
+    change_q12 = muldiv(added_w, abs(gap_q12) // scales.WATT_TICKS_PER_CWH, held_cwh)
+    s[messages.PRICE_Q12] += change_q12 if gap_q12 > 0 else -change_q12
+    _move_charge(s, car, added_w)
+
+
+@micropython.viper
+def _move_charge(s: ptr32, car: ptr32, stored_w: int) -> None:
+    amount = stored_w + s[state.CHARGE_REST]
+    s[state.CHARGE_REST] = amount % scales.WATT_TICKS_PER_CWH
+    charge_cwh = s[messages.CHARGE_CWH] + amount // scales.WATT_TICKS_PER_CWH
+    s[messages.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])

@@ -1,0 +1,179 @@
+"""A hybrid's source selector: whether the diesel runs, and how the demand is split between it and the storage."""
+
+from firmware import state
+from firmware.control.hybrid_accounts import PRICE_UNIT, account, book_fuel, burn_at, full_power
+from firmware.curves import knot_before
+from firmware.fixed import muldiv
+from firmware.sensing.currents import power_of
+from firmware.sensing.dynamics import current_of
+from shared import image, messages, scales
+from shared.board_tuning import (
+    CLIMB_Q2,
+    END_MARGIN_SHIFT,
+    FIRST_RULE_MM,
+    LEAVING_MM_S,
+    REFILLED_SHIFT,
+    SHORTFALL_SHIFT,
+    SOON_MM_S,
+)
+from shared.compat import inline, micropython, ptr32
+
+
+def reset_selector(s: ptr32, flags: int, locked_ticks: int) -> None:
+    """Begin a trip. The diesel goes on as `flags` has it, and still owes the rest of its least time on or off."""
+    s[messages.SOURCE] = scales.STORAGE
+    s[messages.FLAGS] |= flags & scales.DIESEL_ON
+    s[state.LOCKED_TICKS] = locked_ticks
+
+
+@micropython.viper
+def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
+    demand_w = s[state.TRACTION_W] + car[image.V_AUXILIARIES_W]
+    account(s, car, demand_w)
+    held_cwh = s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH]
+    reserve_cwh = car[image.V_RESERVE_CWH]
+    window_cwh = car[image.V_WINDOW_CWH]
+    if held_cwh < reserve_cwh:
+        s[state.REFILLING] = 1
+    elif held_cwh >= window_cwh >> REFILLED_SHIFT:
+        s[state.REFILLING] = 0
+    give_w = car[image.V_DISCHARGE_W] if held_cwh > reserve_cwh >> END_MARGIN_SHIFT else 0
+    take_w = car[image.V_CHARGE_W] if held_cwh < window_cwh - (reserve_cwh >> END_MARGIN_SHIFT) else 0
+
+    phase = s[messages.PHASE]
+    plugged = _at_socket(s, leg)
+    grid_w = car[image.V_GRID_W]
+    # Look-ahead needs a trip to look along. Between trips, the paper's rule takes its place.
+    if car[image.V_STRATEGY] == scales.LOOK_AHEAD and (phase == scales.DWELL or phase == scales.RUN):
+        level = min(max(muldiv(held_cwh, scales.RULE_STEPS, window_cwh), 0), scales.RULE_STEPS - 1)
+        at_mm = 0 if s[state.STANDING] else max(s[messages.POSITION_MM], FIRST_RULE_MM)
+        rule = knot_before(leg, leg[image.L_RULES_AT], at_mm)
+        wanted = _rule_wants_diesel(s, leg[rule + image.RULE_DIESEL], level)
+        if held_cwh < reserve_cwh or _must_run_on(s, car, held_cwh, demand_w):
+            wanted = 1
+        set_point_w = _rule_set_point(car, leg[rule + image.RULE_DIESEL], level, demand_w)
+        plugged = plugged if level < _level_in(leg[rule + image.RULE_GRID], image.PLUG_BELOW) else 0
+        grid_w = grid_w if level < _level_in(leg[rule + image.RULE_GRID], image.GRID_BELOW) else 0
+        wanted_plugged = wanted
+    else:
+        load_w = min(max(demand_w, 0), full_power(car))
+        cheaper = _price_prefers_diesel(s, car, load_w)
+        wanted = 1 if cheaper or s[state.REFILLING] else _handle_calls_for_diesel(s, car)
+        set_point_w = load_w if cheaper else car[image.V_BEST_W]
+        wanted_plugged = 0
+
+    coming_w = _coming_demand(s, car)
+    if car[image.V_STRATEGY] == scales.DIESEL_ONLY or s[state.STORAGE_FAULT_TICKS]:
+        _switch(s, car, 1)
+        _split(s, car, set_point_w, demand_w, 0, 0)
+    elif plugged and car[image.V_USES_GRID]:
+        _switch(s, car, 1 if coming_w > car[image.V_DISCHARGE_W] else wanted_plugged)
+        # The charge is only an estimate, so charging goes on until the storage itself refuses more.
+        s[messages.SOURCE] = scales.GRID
+        s[messages.DIESEL_W] = 0
+        s[messages.STORAGE_W] = -grid_w
+    else:
+        _switch(s, car, 1 if max(demand_w, coming_w) > give_w else wanted)
+        _split(s, car, set_point_w, demand_w, give_w, take_w)
+
+
+@micropython.viper
+def _at_socket(s: ptr32, leg: ptr32) -> int:
+    """Whether the vehicle is standing at a stop with a socket, and has not been told to leave."""
+    if not s[state.STANDING]:
+        return 0
+    if s[messages.PHASE] == scales.DONE:
+        return leg[image.L_CHARGING] & image.FILL_AT_END
+    waiting = s[messages.PHASE] == scales.DWELL and s[messages.ADVICE] == 0
+    return leg[image.L_CHARGING] & image.GRID_AT_START if waiting else 0
+
+
+@micropython.viper
+@inline
+def _level_in(levels: int, field: int) -> int:
+    return levels >> field & image.LEVEL_MASK
+
+
+@micropython.viper
+def _rule_wants_diesel(s: ptr32, levels: int, level: int) -> int:
+    """`levels` is a look-ahead rule's word for the diesel, and `level` is the present charge."""
+    field = image.RUN_BELOW if s[messages.FLAGS] & scales.DIESEL_ON else image.START_BELOW
+    return 1 if level < _level_in(levels, field) else 0
+
+
+@micropython.viper
+def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
+    """The power that a look-ahead rule wants from the diesel, if that is running."""
+    if level < _level_in(levels, image.CHARGE_BELOW):
+        return max(car[image.V_BEST_W], demand_w)
+    return demand_w if level < _level_in(levels, image.SPARE_BELOW) else 0
+
+
+@micropython.viper
+def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> int:
+    """A running diesel is not stopped while the vehicle leaves, or if the storage cannot last its least time off."""
+    if not s[messages.FLAGS] & scales.DIESEL_ON:
+        return 0
+    bridge_cwh = muldiv(min(demand_w, car[image.V_DISCHARGE_W]), car[image.V_MIN_OFF_TICKS], scales.WATT_TICKS_PER_CWH)
+    leaving = s[messages.ADVICE] > 0 and s[messages.SPEED_MM_S] < LEAVING_MM_S
+    return 1 if leaving or held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh else 0
+
+
+@micropython.viper
+def _coming_demand(s: ptr32, car: ptr32) -> int:
+    """The demand once the advice is followed, so that the diesel can start in time. No traction if braking."""
+    notch = max(max(s[messages.ADVICE], s[messages.NEXT_ADVICE]), 0) if s[messages.HANDLE] >= 0 else 0
+    current_q14 = current_of(s, car, notch, s[messages.SPEED_MM_S] + SOON_MM_S)
+    return power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]) + car[image.V_AUXILIARIES_W]
+
+
+@micropython.viper
+def _price_prefers_diesel(s: ptr32, car: ptr32, load_w: int) -> int:
+    """The paper's rule: whether this load costs less from the diesel than from the storage.
+
+    It does not apply while the storage is being refilled, or under the three strategies that ignore prices.
+    """
+    strategy = car[image.V_STRATEGY]
+    if s[state.REFILLING] or (strategy >= scales.DIESEL_CHARGED and strategy <= scales.COMBINED):
+        return 0
+    return 1 if burn_at(car, load_w) < muldiv(s[messages.PRICE_Q12], load_w, PRICE_UNIT) else 0
+
+
+@micropython.viper
+def _handle_calls_for_diesel(s: ptr32, car: ptr32) -> int:
+    """`diesel-charged` runs the diesel under any traction, and `combined` at full power or on a climb."""
+    handle = s[messages.HANDLE]
+    if car[image.V_STRATEGY] == scales.COMBINED:
+        return 1 if handle == car[image.V_TRACTION_NOTCHES] or (handle > 0 and s[state.TRACK_Q2] > CLIMB_Q2) else 0
+    return 1 if car[image.V_STRATEGY] == scales.DIESEL_CHARGED and handle > 0 else 0
+
+
+@micropython.viper
+def _switch(s: ptr32, car: ptr32, wanted: int) -> None:
+    """Start or stop the diesel, unless it has not yet kept its least time on or off."""
+    s[state.LOCKED_TICKS] = max(s[state.LOCKED_TICKS] - 1, 0)
+    s[messages.FLAGS] &= ~scales.SHORTFALL
+    running = 1 if s[messages.FLAGS] & scales.DIESEL_ON else 0
+    if wanted == running or s[state.LOCKED_TICKS]:
+        return
+    s[messages.FLAGS] ^= scales.DIESEL_ON
+    s[state.LOCKED_TICKS] = car[image.V_MIN_ON_TICKS if wanted else image.V_MIN_OFF_TICKS]
+    if wanted:
+        book_fuel(s, car[image.V_START_UG])
+
+
+@micropython.viper
+def _split(s: ptr32, car: ptr32, set_point_w: int, demand_w: int, give_w: int, take_w: int) -> None:
+    """Keep the diesel at its set-point, as far as the storage can give or take the difference from the demand."""
+    running = s[messages.FLAGS] & scales.DIESEL_ON
+    most_w = full_power(car) if running else 0
+    diesel_w = min(set_point_w, demand_w + take_w)
+    diesel_w = min(max(max(diesel_w, demand_w - give_w), 0), most_w)
+    s[messages.DIESEL_W] = diesel_w
+    s[messages.STORAGE_W] = min(max(demand_w - diesel_w, -take_w), give_w)
+    if demand_w > most_w + give_w - (most_w + give_w >> SHORTFALL_SHIFT):
+        s[messages.FLAGS] |= scales.SHORTFALL
+    if not running:
+        s[messages.SOURCE] = scales.STORAGE
+    else:
+        s[messages.SOURCE] = scales.BOTH if s[messages.STORAGE_W] else scales.DIESEL

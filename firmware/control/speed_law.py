@@ -1,0 +1,102 @@
+"""The speed law: reading a leg's policy at the present pace.
+
+A pace of 0 is flat out, and 2.5 is halfway between the policy's paces 2 and 3. A node is named by its number.
+"""
+
+from firmware import state
+from firmware.curves import knot_before, speed_at
+from firmware.fixed import kinetic, muldiv
+from shared import image, messages, scales
+from shared.board_tuning import NEAR_MM_S, TARGET_TAPER_SHIFT
+from shared.compat import const, inline, micropython, ptr32
+
+NO_GENTLE_BRAKING = const(scales.SMALL_INT_MAX)
+
+
+@micropython.viper
+def set_pace(s: ptr32, leg: ptr32, pace_q12: int) -> None:
+    """Set the pace, and with it the two stored paces that it is a blend of."""
+    faster = min(pace_q12 >> 12, leg[image.L_PACES] - 2)
+    s[messages.PACE_Q12] = pace_q12
+    s[state.FASTER_PACE] = faster
+    s[state.SLOWER_Q12] = pace_q12 - (faster << 12)
+
+
+@micropython.viper
+def rest_speed_law(s: ptr32) -> None:
+    s[messages.TARGET_MM_S] = 0
+    s[messages.FLAGS] &= ~scales.WARNING
+
+
+@micropython.viper
+def step_speed_law(s: ptr32, leg: ptr32) -> None:
+    """The target is the speed at which power ends here. The ceiling is the most that the driver should allow."""
+    position_mm = s[messages.POSITION_MM]
+    node = node_after(leg, position_mm)
+    knot = knot_of(leg, node)
+    span_mm = leg[knot] - leg[knot - image.KNOT_WORDS]
+    to_go_mm = min(max(leg[knot] - position_mm, 0), span_mm)
+    shut_off_mm_s = speed_in(s, leg, node, image.C_SHUT_OFF)
+    shut_off_mm_s += muldiv(speed_in(s, leg, node - 1, image.C_SHUT_OFF) - shut_off_mm_s, to_go_mm, span_mm)
+    s[messages.TARGET_MM_S] = min(shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> TARGET_TAPER_SHIFT)
+    s[state.CEILING_MM_S] = speed_at(leg, leg[image.L_NODES_AT], position_mm)
+    s[messages.FLAGS] &= ~scales.WARNING
+    if s[messages.HANDLE] >= 0 and s[messages.SPEED_MM_S] > s[state.CEILING_MM_S] + NEAR_MM_S:
+        s[messages.FLAGS] |= scales.WARNING
+
+
+@micropython.viper
+def node_after(leg: ptr32, position_mm: int) -> int:
+    return (knot_before(leg, leg[image.L_NODES_AT], position_mm) - leg[image.L_NODES_AT]) // image.KNOT_WORDS + 1
+
+
+@micropython.viper
+@inline
+def knot_of(leg: ptr32, node: int) -> int:
+    return leg[image.L_NODES_AT] + 1 + node * image.KNOT_WORDS
+
+
+@micropython.viper
+@inline
+def _choice_at(s: ptr32, leg: ptr32, node: int) -> int:
+    """The word of the faster pace's choice. The slower one's is the next."""
+    return leg[image.L_CHOICES_AT] + node * leg[image.L_PACES] + s[state.FASTER_PACE]
+
+
+@micropython.viper
+@inline
+def _blend(s: ptr32, faster: int, slower: int) -> int:
+    return faster + ((slower - faster) * s[state.SLOWER_Q12] + 2048 >> 12)
+
+
+@micropython.viper
+def speed_in(s: ptr32, leg: ptr32, node: int, field: int) -> int:
+    """One of the three speeds that the policy has at a node, blended between the two paces."""
+    word = _choice_at(s, leg, node)
+    unit_mm_s = leg[image.L_SPEED_UNIT_MM_S]
+    faster_mm_s = (leg[word] >> field & image.MAX_CHOICE_SPEED) * unit_mm_s
+    return _blend(s, faster_mm_s, (leg[word + 1] >> field & image.MAX_CHOICE_SPEED) * unit_mm_s)
+
+
+@micropython.viper
+def notch_q8_at(s: ptr32, leg: ptr32, node: int) -> int:
+    word = _choice_at(s, leg, node)
+    faster_q8 = (leg[word] >> image.C_NOTCH & image.NOTCH_MASK) << 8
+    return _blend(s, faster_q8, (leg[word + 1] >> image.C_NOTCH & image.NOTCH_MASK) << 8)
+
+
+@micropython.viper
+@inline
+def then_at(s: ptr32, leg: ptr32, node: int) -> int:
+    """The cue that follows power at a node. A cue cannot be blended, so the nearer pace decides."""
+    return scales.POWER + (leg[_choice_at(s, leg, node) + (s[state.SLOWER_Q12] + 2048 >> 12)] >> image.C_THEN)
+
+
+@micropython.viper
+def gentle_kinetic(s: ptr32, leg: ptr32, position_mm: int) -> int:
+    """The `kinetic` of the speed above which the gentle brake is due."""
+    if leg[image.L_GENTLE_NOTCH] == 0:
+        return NO_GENTLE_BRAKING
+    word = image.L_GENTLE_TO_MM_S + s[state.FASTER_PACE]
+    to_mm_s = _blend(s, leg[word], leg[word + 1])
+    return kinetic(speed_at(leg, leg[image.L_GENTLE_AT], position_mm)) + kinetic(to_mm_s)

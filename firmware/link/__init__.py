@@ -1,0 +1,1 @@
+"""The serial link to the host: frames in, answers out."""

@@ -1,0 +1,162 @@
+"""Answering every request but TICK and REPORT. These are rare, so they may allocate memory."""
+
+import json
+import struct
+from collections.abc import Callable
+
+from firmware import state
+from firmware.cab.screen import BANDS, PAGES, Screen
+from firmware.link.frames import Link
+from firmware.profiler import Profiler
+from firmware.storage.flash import read_file
+from firmware.storage.settings import change_settings, read_settings
+from firmware.unit import DAY_MS, Unit
+from shared import image, messages
+from shared.log import LOG_FILES
+from shared.messages import LOG_FORMAT, START_FORMAT
+from shared.settings import setting_fault
+
+
+class Refusal(Exception):
+    """The board will not do what was asked. The arguments are a reason code from `messages` and some text."""
+
+
+class Requests:
+    def __init__(
+        self,
+        unit: Unit,
+        link: Link,
+        screen: Screen,
+        profiler: Profiler,
+        board_name: str,
+        set_mode: Callable[[int], None],
+    ) -> None:
+        self.unit, self.link, self.screen, self.profiler = unit, link, screen, profiler
+        self.board_name, self.set_mode = board_name, set_mode
+
+    def answer(self, kind: int, body: bytes) -> tuple[int, bytes]:
+        """The answer's type and body."""
+        try:
+            if kind not in HANDLERS:
+                raise Refusal(messages.NOT_ON_BENCH if kind == messages.TICK else messages.UNKNOWN_REQUEST, "")
+            return kind | messages.ANSWER, HANDLERS[kind](self, body) or b""
+        except Refusal as refusal:
+            return messages.REFUSED, bytes((refusal.args[0],)) + refusal.args[1].encode()
+        except OSError as error:
+            self.unit.slots.abandon()
+            return messages.REFUSED, bytes((messages.FLASH_FAILED,)) + str(error).encode()[:64]
+
+    def _hello(self, body: bytes) -> bytes:
+        tables = self.unit.tables
+        about = {
+            "protocol": messages.PROTOCOL,
+            "image_version": image.VERSION,
+            "board": self.board_name,
+            "sequence": self.link.sequence,
+            "image_crc": tables.crc if tables else None,
+            "trips": tables.trips if tables else 0,
+            "trip": self.unit.trip,
+            "time_of_day_ms": self.unit.time_of_day_ms,
+            "flash_faults": self.unit.flash_faults,
+        }
+        return json.dumps(about).encode()
+
+    def _begin(self, body: bytes) -> None:
+        self._require_standstill()
+        self.unit.slots.begin(_unpack("<I", body)[0])
+
+    def _data(self, body: bytes) -> None:
+        self._require_standstill()
+        if not self.unit.slots.append(_unpack("<I", body[:4])[0], body[4:]):
+            raise Refusal(messages.OUT_OF_ORDER, "")
+
+    def _commit(self, body: bytes) -> None:
+        self._require_standstill()
+        fault = self.unit.slots.commit()
+        if fault:
+            raise Refusal(messages.BAD_IMAGE, fault)
+        self.unit.close_tables()
+
+    def _start(self, body: bytes) -> None:
+        trip, mode = _unpack(START_FORMAT, body)
+        unit = self.unit
+        if mode & ~messages.KEEP > messages.REALTIME:
+            raise Refusal(messages.MALFORMED, "")
+        if trip != messages.SAME_TRIP and (unit.tables is None or trip >= unit.tables.trips):
+            raise Refusal(messages.NO_SUCH_TRIP, "")
+        self._require_standstill()
+        self.set_mode(mode)
+        if trip != messages.SAME_TRIP:
+            unit.afresh = unit.on_bench
+            unit.choose(trip)
+            unit.start()
+
+    def _settings(self, body: bytes) -> bytes:
+        try:
+            changes = dict(json.loads(body))
+        except (ValueError, TypeError):
+            raise Refusal(messages.MALFORMED, "") from None
+        for name in changes:
+            if setting_fault(name, changes[name]):
+                raise Refusal(messages.BAD_SETTING, setting_fault(name, changes[name]))
+        if changes:
+            self._require_standstill()
+            change_settings(changes)
+            self.unit.calibrate()
+        return json.dumps(read_settings()).encode()
+
+    def _clock(self, body: bytes) -> None:
+        self.unit.time_of_day_ms = _unpack("<I", body)[0] % DAY_MS
+        self.unit.follow_clock()
+
+    def _charge(self, body: bytes) -> None:
+        unit = self.unit
+        charge_cwh = _unpack("<I", body)[0]
+        if unit.tables is None or charge_cwh > unit.tables.car[image.V_CAPACITY_CWH] or not unit.state[messages.SOURCE]:
+            raise Refusal(messages.BAD_SETTING, "the tables have no storage that holds so much")
+        unit.set_charge(charge_cwh, unit.state[messages.PRICE_Q12])
+
+    def _log(self, body: bytes) -> bytes:
+        number, offset = _unpack(LOG_FORMAT, body)
+        return read_file(LOG_FILES[number & 1], offset & 0xFFFFFF, messages.CHUNK_BYTES)
+
+    def _picture(self, body: bytes) -> bytes:
+        screen = self.screen
+        for band in range(BANDS):
+            screen.draw(band)
+        return bytes(screen.pages[_unpack("<B", body)[0] % PAGES][1:])
+
+    def _measure(self, body: bytes) -> bytes:
+        figures = self.profiler.figures()
+        figures["damaged_frames"] = self.link.damaged
+        return json.dumps(figures).encode()
+
+    def _inputs(self, body: bytes) -> bytes:
+        return bytes(self.unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1])
+
+    def _require_standstill(self) -> None:
+        """Refuse a request while a real vehicle is moving. On a bench it does not matter."""
+        if not self.unit.state[state.STANDING] and not self.unit.on_bench:
+            raise Refusal(messages.MOVING, "")
+
+
+def _unpack(layout: str, body: bytes) -> tuple[int, ...]:
+    if len(body) != struct.calcsize(layout):
+        raise Refusal(messages.MALFORMED, "")
+    return struct.unpack(layout, body)
+
+
+HANDLERS = {
+    messages.HELLO: Requests._hello,
+    messages.BEGIN: Requests._begin,
+    messages.DATA: Requests._data,
+    messages.COMMIT: Requests._commit,
+    messages.START: Requests._start,
+    messages.SETTINGS: Requests._settings,
+    messages.CLOCK: Requests._clock,
+    messages.CHARGE: Requests._charge,
+    messages.LOG: Requests._log,
+    messages.PICTURE: Requests._picture,
+    messages.MEASURE: Requests._measure,
+    messages.INPUTS: Requests._inputs,
+}

@@ -1,0 +1,196 @@
+"""The board's model of the vehicle: the ladder, corrected for the line voltage, mass and drag that it learns."""
+
+from firmware import state
+from firmware.fixed import muldiv
+from shared import image, messages, scales
+from shared.board_tuning import (
+    BEND_Q2,
+    CURRENT_NOISE_Q14,
+    FIRST_DRAG_TICKS,
+    KEPT_DRAG_TICKS,
+    LEARNING_MM_S,
+    LEAST_GAIN_Q24,
+    MAX_DRAG_Q13,
+    MAX_SURPRISE_Q2,
+    MAX_WEIGHT,
+    MOST_DRAG_TICKS,
+    MOST_GAIN_Q24,
+    PRIOR_WEIGHT,
+    SLIP_RATE_Q1,
+    SLIP_ROOM_Q2,
+    VOLTAGE_LEARNING_TICKS,
+)
+from shared.compat import const, inline, micropython, ptr32
+
+ONE_Q20 = const(1 << 20)
+SWINGS = const(100 // scales.VOLTAGE_SWING_PERCENT)  # How many times the ladder's voltage swing makes the nominal.
+
+
+def reset_dynamics(s: ptr32) -> None:
+    """At the start of a trip the vehicle is taken to be as its file says."""
+    s[state.DRAG_TICKS] = FIRST_DRAG_TICKS
+    s[state.GAIN_Q24] = 1 << 24
+    s[state.WEIGHT] = PRIOR_WEIGHT
+    s[messages.INERTIA_Q14] = 1 << 14
+
+
+@micropython.viper
+@inline
+def _between(low: int, high: int, share_q12: int) -> int:
+    return low + ((high - low) * share_q12 + 2048 >> 12)
+
+
+@micropython.viper
+@inline
+def _point_q12(car: ptr32, speed_mm_s: int) -> int:
+    """A speed as the number of one of the ladder's speed points, with a fraction."""
+    return min((speed_mm_s << 12) // car[image.V_SPEED_STEP_MM_S], (scales.SPEED_POINTS - 1 << 12) - 1)
+
+
+@micropython.viper
+@inline
+def _ladder_word(car: ptr32, notch: int, point_q12: int) -> int:
+    return image.V_LADDER + (notch + car[image.V_BRAKING_NOTCHES]) * scales.SPEED_POINTS + (point_q12 >> 12)
+
+
+@micropython.viper
+@inline
+def _words_to_other_voltage(car: ptr32, voltage_q12: int) -> int:
+    """From a traction notch's row at the nominal voltage to its row at the low or the high one."""
+    return car[image.V_TRACTION_NOTCHES] * (2 * scales.SPEED_POINTS if voltage_q12 > 0 else scales.SPEED_POINTS)
+
+
+@micropython.viper
+@inline
+def _effort_at(s: ptr32, car: ptr32, notch: int, point_q12: int) -> int:
+    word = _ladder_word(car, notch, point_q12)
+    share_q12 = point_q12 & 0xFFF
+    effort_q2 = _between(car[word] & image.EFFORT_MASK, car[word + 1] & image.EFFORT_MASK, share_q12)
+    voltage_q12 = s[state.VOLTAGE_Q20] + 128 >> 8
+    if notch > 0 and voltage_q12:
+        word += _words_to_other_voltage(car, voltage_q12)
+        other_q2 = _between(car[word] & image.EFFORT_MASK, car[word + 1] & image.EFFORT_MASK, share_q12)
+        effort_q2 = _between(effort_q2, other_q2, abs(voltage_q12))
+    return effort_q2 - image.EFFORT_BIAS
+
+
+@micropython.viper
+def _current_at(car: ptr32, notch: int, point_q12: int, voltage_q20: int) -> int:
+    word = _ladder_word(car, notch, point_q12)
+    share_q12 = point_q12 & 0xFFF
+    current_q14 = _between(car[word] >> image.CURRENT_SHIFT, car[word + 1] >> image.CURRENT_SHIFT, share_q12)
+    voltage_q12 = voltage_q20 + 128 >> 8
+    if notch > 0 and voltage_q12:
+        word += _words_to_other_voltage(car, voltage_q12)
+        other_q14 = _between(car[word] >> image.CURRENT_SHIFT, car[word + 1] >> image.CURRENT_SHIFT, share_q12)
+        current_q14 = _between(current_q14, other_q14, abs(voltage_q12))
+    elif voltage_q12 and car[image.V_REGENERATES]:
+        # A regenerative brake returns the same power at any voltage, so its current falls as the voltage rises.
+        current_q14 -= current_q14 * voltage_q12 // (4096 * SWINGS + voltage_q12)
+    return current_q14
+
+
+@micropython.viper
+def _rate_at(s: ptr32, car: ptr32, notch: int, point_q12: int, track_q2: int) -> int:
+    word = image.V_RESISTANCE_Q2 + (point_q12 >> 12)
+    resistance_q2 = _between(car[word], car[word + 1], point_q12 & 0xFFF)
+    net_q2 = _effort_at(s, car, notch, point_q12) - resistance_q2
+    # The product is at most 40768 times 26214, which just fits.
+    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[state.DRAG_Q13] + 1024 >> 11)
+    return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
+
+
+@micropython.viper
+@inline
+def rate_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int, track_q2: int) -> int:
+    """The acceleration that a notch gives against the track's load, in q2."""
+    return _rate_at(s, car, notch, _point_q12(car, speed_mm_s), track_q2)
+
+
+@micropython.viper
+def effort_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
+    """A notch's force over the planned inertia, in q2."""
+    return _effort_at(s, car, notch, _point_q12(car, speed_mm_s))
+
+
+@micropython.viper
+def current_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
+    """The current that a notch draws, as a Q14 share of the full scale."""
+    return _current_at(car, notch, _point_q12(car, speed_mm_s), s[state.VOLTAGE_Q20])
+
+
+@micropython.viper
+def meet_track(s: ptr32, track_q2: int) -> int:
+    """Take the track's load at the present position. Returns whether the gradient has changed."""
+    change_q2 = abs(track_q2 - s[state.TRACK_Q2])
+    s[state.TRACK_Q2] = track_q2
+    return 1 if change_q2 > BEND_Q2 else 0
+
+
+@micropython.viper
+def survey_ladder(s: ptr32, car: ptr32) -> None:
+    """Work out every notch's acceleration and current, here and now."""
+    neutral = car[image.V_BRAKING_NOTCHES]
+    point_q12 = _point_q12(car, s[messages.SPEED_MM_S])
+    for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
+        s[state.RATES_Q2 + row] = _rate_at(s, car, row - neutral, point_q12, s[state.TRACK_Q2])
+        s[state.CURRENTS_Q14 + row] = _current_at(car, row - neutral, point_q12, s[state.VOLTAGE_Q20])
+
+
+@micropython.viper
+def expect_rates(s: ptr32, car: ptr32) -> None:
+    """The acceleration that the handle's notch should give, and the bounds beyond which the wheel must be slipping."""
+    neutral = state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]
+    s[state.EXPECTED_Q2] = s[neutral + s[messages.HANDLE]]
+    s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * SLIP_RATE_Q1 >> 1) - SLIP_ROOM_Q2
+    s[state.MOST_Q2] = (max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * SLIP_RATE_Q1 >> 1) + SLIP_ROOM_Q2
+
+
+@micropython.viper
+def take_voltage(s: ptr32, voltage_q14: int) -> None:
+    """Use a measured line voltage, which is given as a share of the nominal one."""
+    s[state.VOLTAGE_Q20] = min(max((voltage_q14 - 16384) * SWINGS, -16384), 16384) << 6
+
+
+@micropython.viper
+def learnt_voltage_q14(s: ptr32) -> int:
+    """The line voltage as a share of the nominal one."""
+    return 16384 + (s[state.VOLTAGE_Q20] // SWINGS + 32 >> 6)
+
+
+@micropython.viper
+def learn_voltage(s: ptr32, car: ptr32) -> None:
+    """Move the estimate towards the voltage at which the handle's notch would draw the measured current."""
+    handle = s[messages.HANDLE]
+    point_q12 = _point_q12(car, s[messages.SPEED_MM_S])
+    slope_q14 = _current_at(car, handle, point_q12, ONE_Q20) - _current_at(car, handle, point_q12, -ONE_Q20) >> 1
+    surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
+    weight = slope_q14 * slope_q14 + 4 * CURRENT_NOISE_Q14 * CURRENT_NOISE_Q14
+    change_q20 = muldiv(min(max(surprise_q14 * slope_q14, -weight), weight), ONE_Q20 // VOLTAGE_LEARNING_TICKS, weight)
+    s[state.VOLTAGE_Q20] = min(max(s[state.VOLTAGE_Q20] + change_q20, -ONE_Q20), ONE_Q20)
+
+
+@micropython.viper
+def learn_vehicle(s: ptr32, car: ptr32) -> None:
+    """Learn the drag while coasting, and under traction the mass by least squares."""
+    if s[messages.SPEED_MM_S] <= LEARNING_MM_S:
+        return
+    handle = s[messages.HANDLE]
+    surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
+    if handle == 0:
+        s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, MOST_DRAG_TICKS)
+        drag_q13 = s[state.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
+        s[state.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
+    elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:  # At its bound, acceleration says nothing of mass.
+        effort_q2 = effort_of(s, car, handle, s[messages.SPEED_MM_S])
+        s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), MAX_WEIGHT)
+        gain_q24 = s[state.GAIN_Q24] + muldiv(surprise_q2 * effort_q2, 16384, s[state.WEIGHT])
+        s[state.GAIN_Q24] = min(max(gain_q24, LEAST_GAIN_Q24), MOST_GAIN_Q24)
+        s[messages.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)
+
+
+@micropython.viper
+def forget_load(s: ptr32) -> None:
+    """People get on and off at a stop, so what was learnt before it counts for less."""
+    s[state.WEIGHT] = PRIOR_WEIGHT
+    s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS], KEPT_DRAG_TICKS)

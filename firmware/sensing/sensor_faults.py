@@ -1,0 +1,90 @@
+"""Detecting a faulty sensor. The status then names the sensor, and there is no advice."""
+
+from firmware import state
+from shared import image, messages, scales
+from shared.board_tuning import (
+    CURRENT_JUMP_Q14,
+    DOUBT_TICKS,
+    EXCESS_CURRENT_Q1,
+    FLOWING_Q14,
+    JUMP_SCORE,
+    LOWEST_VOLTAGE_COUNTS,
+    MOST_JUMP_SCORE,
+    RAIL_COUNTS,
+    RECOVERY_TICKS,
+    SLIP_MAX_TICKS,
+    STANDSTILL_TICKS,
+    SURE_PITCH_NM_PER_Q2,
+    UNEXPLAINED_Q2,
+)
+from shared.compat import micropython, ptr32
+
+
+def forget_blindness(s: ptr32) -> None:
+    """The driver has confirmed the position, so the time spent without the wheel sensor no longer matters."""
+    s[state.BLIND_TICKS] = 0
+
+
+@micropython.viper
+def judge_sensors(s: ptr32, car: ptr32) -> int:
+    """Returns the unit's new status."""
+    wheel = _wheel_is_wrong(s)
+    current = _count(s, state.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car))
+    raw = s[state.RAW_VOLTAGE]
+    voltage = _count(
+        s, state.VOLTAGE_DOUBT_TICKS, 1 if raw and (raw < LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - RAIL_COUNTS) else 0
+    )
+    status = s[messages.STATUS]
+    if wheel or current or voltage:
+        s[state.SOUND_TICKS] = 0
+        # The other checks rely on the wheel, so a wheel fault is named before theirs.
+        if wheel or status == scales.OK:
+            status = scales.WHEEL_SENSOR if wheel else scales.CURRENT_SENSOR if current else scales.VOLTAGE_SENSOR
+    elif status != scales.WHEEL_SENSOR or s[state.QUIET_TICKS] < STANDSTILL_TICKS:
+        s[state.SOUND_TICKS] = min(s[state.SOUND_TICKS] + 1, RECOVERY_TICKS)
+    s[state.BLIND_TICKS] = min(s[state.BLIND_TICKS] + 1, 0xFFFF) if status == scales.WHEEL_SENSOR else 0
+    if s[state.SOUND_TICKS] == RECOVERY_TICKS:
+        status = scales.OK
+        if s[state.BLIND_TICKS] > SLIP_MAX_TICKS:
+            status = scales.POSITION_LOST
+    return status
+
+
+@micropython.viper
+def _count(s: ptr32, word: int, wrong: int) -> int:
+    """Count in `word` how long something has been wrong. Returns whether that is long enough to be a fault."""
+    s[word] = min(s[word] + 1, DOUBT_TICKS) if wrong else 0
+    return 1 if s[word] == DOUBT_TICKS else 0
+
+
+@micropython.viper
+def _wheel_is_wrong(s: ptr32) -> int:
+    """The count jumps, stops while the vehicle must be moving, or does not start under a current that would move it."""
+    pulling = (
+        s[state.CURRENT_Q14] > FLOWING_Q14 and s[state.EXPECTED_Q2] > s[state.NOMINAL_PITCH_NM] // SURE_PITCH_NM_PER_Q2
+    )
+    still = s[state.STANDING] and pulling and s[state.CURRENT_DOUBT_TICKS] == 0
+    stuck = _count(s, state.WHEEL_DOUBT_TICKS, 1 if still else 0)
+    return 1 if stuck or s[state.JUMPED] or (s[state.SLIP_TICKS] and s[state.QUIET_TICKS] >= DOUBT_TICKS) else 0
+
+
+@micropython.viper
+def _current_is_wrong(s: ptr32, car: ptr32) -> int:
+    """The reading is at an end of its range, keeps jumping, is far too high, or contradicts the acceleration."""
+    jumped = abs(s[state.CURRENT_Q14] - s[state.CURRENT_BEFORE_Q14]) > CURRENT_JUMP_Q14
+    s[state.CURRENT_BEFORE_Q14] = s[state.CURRENT_Q14]
+    s[state.JUMPINESS] = min(max(s[state.JUMPINESS] + (JUMP_SCORE if jumped else 0) - 1, 0), MOST_JUMP_SCORE)
+    raw = s[state.RAW_TRACTION]
+    if raw < RAIL_COUNTS or raw > 0xFFFF - RAIL_COUNTS or s[state.JUMPINESS] > JUMP_SCORE:
+        return 1
+    if s[state.STANDING] or s[state.SLIP_TICKS]:
+        return 0
+    drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[messages.HANDLE]], 0)
+    if s[state.CURRENT_Q14] > (drawn_q14 * EXCESS_CURRENT_Q1 >> 1) + (CURRENT_JUMP_Q14 >> 1):
+        return 1
+    # Compare the measured acceleration with the notch's, both relative to coasting.
+    coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
+    gained_q2 = s[state.MEASURED_Q2] - coasting_q2
+    if s[messages.HANDLE] > 0:
+        return 1 if gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 1) - (UNEXPLAINED_Q2 >> 1) else 0
+    return 1 if gained_q2 > UNEXPLAINED_Q2 else 0

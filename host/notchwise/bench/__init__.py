@@ -1,1 +1,0 @@
-"""Validation: a simulated vehicle and driver close the loop around a board and the float reference."""

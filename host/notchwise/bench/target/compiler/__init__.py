@@ -1,1 +1,0 @@
-"""From the firmware's readable source to what MicroPython compiles well. docs/architecture.md gives the reasons."""

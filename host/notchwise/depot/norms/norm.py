@@ -1,0 +1,160 @@
+"""The energy norm of one run, and where its formulas stop being believable."""
+
+from dataclasses import dataclass
+
+from notchwise.depot.norms import formulas
+
+RUNNING_SPEED_KMH = (14.0, 103.0)
+"""The turning points of the profile factor's cubic in speed."""
+MAX_MEAN_SPEED_KMH = 90.0
+"""The lowest point of the auxiliaries' parabola."""
+MAX_GRADIENT_PERMILLE = 20.0
+"""Soon after this the formula makes a steeper climb cheaper."""
+TEMPERATURE_C = (-40.0, 40.0)
+"""Our own choice: the two straight lines in temperature show no limit."""
+
+
+@dataclass(frozen=True)
+class Norm:
+    parts_kwh: dict[str, float]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def total_kwh(self) -> float:
+        return sum(self.parts_kwh.values())
+
+
+@dataclass(frozen=True)
+class UnitRun:
+    """A run of an electric multiple unit. `stops` counts the last stop and not the first."""
+
+    series: str
+    current: str
+    mass_t: float
+    cars: int
+    distance_km: float
+    time_min: float
+    stops: int
+    extra_dwell_min: float
+    gradient_permille: float
+    rail: str
+    load: str
+    temperature_c: float
+    heating: bool
+    k_acc: float
+    k_eff: float
+    k_condition: float
+
+    @property
+    def running_speed_kmh(self) -> float:
+        return 60 * self.distance_km / (self.time_min - self.extra_dwell_min)
+
+    @property
+    def mean_speed_kmh(self) -> float:
+        return 60 * self.distance_km / self.time_min
+
+    def traction_terms_kwh(self) -> tuple[float, float]:
+        """What k_acc multiplies, and what k_eff divides."""
+        scale = formulas.FILL_FACTORS[self.load] * formulas.schedule_factor(
+            self.distance_km, self.stops, self.extra_dwell_min, self.time_min
+        )
+        resistance_n_kn = formulas.resistance_n_kn(self.running_speed_kmh, self.rail)
+        running_kwh_km = (
+            formulas.running_kwh_km(self.mass_t, self.cars, resistance_n_kn, 1.0, self.k_condition)
+            * formulas.temperature_factor(self.temperature_c)
+            * formulas.profile_factor(self.running_speed_kmh, self.gradient_permille)
+        )
+        return scale * formulas.starting_kwh(self.mass_t, self.stops, 1.0), scale * self.distance_km * running_kwh_km
+
+    def norm(self) -> Norm:
+        starting_kwh, running_kwh = self.traction_terms_kwh()
+        haul = (self.mass_t, self.distance_km, self.mean_speed_kmh)
+        parts_kwh = {
+            "traction": starting_kwh * self.k_acc + running_kwh / self.k_eff,
+            "auxiliaries": formulas.auxiliaries_kwh(*haul, formulas.CURRENT_FACTORS[self.current]),
+            "heating": formulas.heating_kwh(*haul, self.cars, self.temperature_c) if self.heating else 0.0,
+        }
+        return Norm(parts_kwh, self._warnings(parts_kwh["heating"]))
+
+    def _warnings(self, heating_kwh: float) -> tuple[str, ...]:
+        (slowest, fastest), (coldest, warmest) = RUNNING_SPEED_KMH, TEMPERATURE_C
+        faults = {
+            f"the running speed is outside the profile formula's range of {slowest:g} to {fastest:g} km/h": (
+                not slowest <= self.running_speed_kmh <= fastest
+            ),
+            f"the mean speed is over the auxiliaries formula's range, which ends at {MAX_MEAN_SPEED_KMH:g} km/h": (
+                self.mean_speed_kmh > MAX_MEAN_SPEED_KMH
+            ),
+            f"the gradient is over the profile formula's range, which ends at {MAX_GRADIENT_PERMILLE:g} per mille": (
+                self.gradient_permille > MAX_GRADIENT_PERMILLE
+            ),
+            "the gradient is beyond the profile formula's range; running energy would be negative and is held at 0": (
+                formulas.profile_factor(self.running_speed_kmh, self.gradient_permille) == 0
+            ),
+            f"the temperature is outside the formulas' range of {coldest:g} to {warmest:g} C": (
+                not coldest <= self.temperature_c <= warmest
+            ),
+            "the heating formula is negative above 15.2 C, so heating is held at 0": self.heating and heating_kwh == 0,
+        }
+        return tuple(text for text, applies in faults.items() if applies)
+
+
+@dataclass(frozen=True)
+class LocomotiveRun:
+    """A run of a hauled train. Every coefficient is the user's, so the formula has no range of its own."""
+
+    mass_t: float
+    distance_km: float
+    stops: int
+    standing_percent: float
+    base_kwh_10k_tkm: float
+    braking_kwh_10k_tkm: float
+    rheostat_kwh_10k_tkm: float
+    auxiliaries_kwh_10k_tkm: float
+    k_resistance: float
+    k_load: float
+    k_profile: float
+    k_temperature: float
+    k_running: float
+    k_standing: float
+
+    def norm(self) -> Norm:
+        parts_kwh_10k_tkm = {
+            "traction": formulas.locomotive_running_kwh_10k_tkm(
+                self.base_kwh_10k_tkm, self.k_resistance, self.k_load, self.k_profile, self.k_temperature
+            ),
+            "stops": formulas.locomotive_stops_kwh_10k_tkm(
+                100 * self.stops / self.distance_km, self.braking_kwh_10k_tkm, self.rheostat_kwh_10k_tkm
+            ),
+            "auxiliaries": formulas.locomotive_auxiliaries_kwh_10k_tkm(
+                self.auxiliaries_kwh_10k_tkm, self.k_running, self.standing_percent / 100, self.k_standing
+            ),
+        }
+        return Norm({part: rate * work_10k_tkm(self) for part, rate in parts_kwh_10k_tkm.items()})
+
+
+Run = UnitRun | LocomotiveRun
+
+
+@dataclass(frozen=True)
+class NormCase:
+    name: str
+    run: Run
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class NormTrip:
+    run: Run
+    energy_kwh: float
+    crew: str | None = None
+
+
+@dataclass(frozen=True)
+class NormTrips:
+    trips: tuple[NormTrip, ...]
+    notes: tuple[str, ...] = ()
+
+
+def work_10k_tkm(run: Run) -> float:
+    return run.mass_t * run.distance_km / 1e4

@@ -1,0 +1,180 @@
+"""How each leg of recorded trips was driven."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from notchwise.depot.trips.legs import Stretch, stretches
+from notchwise.model.demand import demand
+from notchwise.model.recording import Recording, integral
+from notchwise.model.route import Route
+from notchwise.model.track import speed_limits
+from notchwise.model.units import KMH, KWH, Array
+from notchwise.model.vehicle import Vehicle
+from notchwise.planning.course import course_of
+from notchwise.planning.line import Progress, no_progress
+from notchwise.planning.optimal import optimal
+
+IDLE_SHARE = 0.02
+"""A current under this share of the largest is taken for none."""
+TIME_SHARE = 0.02
+"""A leg may beat the model's minimum time by this much and still be compared with it."""
+
+
+@dataclass(frozen=True)
+class RecordedLeg:
+    """Energies are net. What the inputs do not tell is None."""
+
+    trip: int
+    leg: int
+    """Counted within the trip."""
+    from_stop: str | None
+    to_stop: str | None
+    complete: bool
+    """From rest to rest."""
+    start_s: float
+    time_s: float
+    distance_m: float
+    max_speed_kmh: float
+    energy_kwh: float | None
+    energy_estimated: bool | None
+    optimal_energy_kwh: float | None
+    coasting_share: float | None
+    advice_followed_share: float | None
+    max_overspeed_kmh: float | None
+
+
+@dataclass(frozen=True)
+class TripReport:
+    recordings: tuple[Recording, ...]
+    legs: tuple[RecordedLeg, ...]
+    notes: tuple[str, ...]
+
+
+def report_trips(
+    recordings: Sequence[Recording],
+    vehicle: Vehicle | None = None,
+    route: Route | None = None,
+    progress: Progress = no_progress,
+) -> TripReport:
+    """Time, energy, coasting, overspeed and advice for each leg, beside the optimum in the same time."""
+    cut = [
+        (trip, number, recording, stretch)
+        for trip, recording in enumerate(recordings, 1)
+        for number, stretch in enumerate(stretches(recording, route), 1)
+    ]
+    legs = []
+    for trip, number, recording, stretch in cut:
+        legs.append(_leg(trip, number, recording, stretch, vehicle, route if stretch.stops else None))
+        progress("Legs", len(legs), len(cut))
+    notes = [*(note for recording in recordings for note in recording.notes), *_notes(legs, vehicle, route)]
+    return TripReport(tuple(recordings), tuple(legs), tuple(dict.fromkeys(notes)))
+
+
+def _leg(
+    trip: int, number: int, recording: Recording, stretch: Stretch, vehicle: Vehicle | None, route: Route | None
+) -> RecordedLeg:
+    part = slice(stretch.first, stretch.last + 1)
+    times_s, speeds_m_s, positions_m = recording.times_s[part], recording.speeds_m_s[part], recording.distances_m[part]
+    time_s, distance_m = float(times_s[-1] - times_s[0]), float(positions_m[-1] - positions_m[0])
+    ends = optimum_kwh = over_kmh = None
+    if route and stretch.stops:
+        ends = tuple(route.stops[stop] for stop in stretch.stops)
+        positions_m = np.interp(positions_m, positions_m[[0, -1]], [stop.position_m for stop in ends])
+        limits = speed_limits(vehicle, route) if vehicle else route.limits_m_s
+        if np.isfinite(limits_m_s := limits.at(positions_m)).any():
+            over_kmh = max(float((speeds_m_s - limits_m_s).max()), 0.0) / KMH
+        if vehicle:
+            best = optimal(course_of(vehicle, replace(route, stops=ends), 1), time_s).profile
+            optimum_kwh = best.energy_j / KWH if best.time_s <= time_s * (1 + TIME_SHARE) else None
+    energy_j, estimated = _measured_j(recording, part, vehicle), False
+    if energy_j is None and vehicle:
+        energy_j = float(integral(times_s, demand(vehicle, route, times_s, positions_m, speeds_m_s).line_w)[-1])
+        estimated = True
+    coasting, following = _shares(recording, part)
+    return RecordedLeg(
+        trip=trip,
+        leg=number,
+        from_stop=ends[0].name if ends else None,
+        to_stop=ends[1].name if ends else None,
+        complete=bool(speeds_m_s[[0, -1]].max() < 0.5),
+        start_s=float(times_s[0]),
+        time_s=time_s,
+        distance_m=distance_m,
+        max_speed_kmh=float(speeds_m_s.max()) / KMH,
+        energy_kwh=None if energy_j is None else energy_j / KWH,
+        energy_estimated=None if energy_j is None else estimated,
+        optimal_energy_kwh=optimum_kwh,
+        coasting_share=coasting,
+        advice_followed_share=following,
+        max_overspeed_kmh=over_kmh,
+    )
+
+
+def _gain(totals: Array | None, part: slice) -> float:
+    return 0.0 if totals is None else float(totals[part][-1] - totals[part][0])
+
+
+def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> float | None:
+    if recording.drawn_j is not None:
+        return _gain(recording.drawn_j, part) - _gain(recording.returned_j, part)
+    nominal_v = vehicle.line_voltage_v if vehicle else None
+    voltage_v = nominal_v if recording.voltages_v is None else recording.voltages_v[part]
+    if recording.currents_a is None or voltage_v is None:
+        return None
+    power_w = recording.currents_a[part] * voltage_v
+    rheostatic = vehicle and not vehicle.brakes.regeneration_efficiency
+    return float(integral(recording.times_s[part], power_w.clip(min=0) if rheostatic else power_w)[-1])
+
+
+def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
+    """Of the time on the move: coasting, and with the handle at the advised notch."""
+    times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
+    moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
+    spans_s = np.diff(times_s) * moving
+    handle, advice, currents_a = recording.handle, recording.advice, recording.currents_a
+    if recording.coasting_s is not None:
+        coasting_s, following_s = _gain(recording.coasting_s, part), _gain(recording.following_s, part)
+        return float(coasting_s / spans_s.sum()), float(following_s / spans_s.sum())
+    coasting = following = None
+    if handle is not None:
+        coasting = handle[part] == 0
+        following = None if advice is None else handle[part] == advice[part]
+    elif currents_a is not None:
+        coasting = np.abs(currents_a[part]) <= IDLE_SHARE * np.abs(currents_a).max()
+    first, second = (
+        None if on is None else float(np.average(on[:-1], weights=spans_s)) for on in (coasting, following)
+    )
+    return first, second
+
+
+def _notes(legs: Sequence[RecordedLeg], vehicle: Vehicle | None, route: Route | None) -> Iterator[str]:
+    if not legs:
+        yield "the vehicle does not move in this recording"
+    for leg in legs:
+        if not leg.complete:
+            yield "a leg marked partial starts or ends on the move"
+        if leg.energy_kwh is None:
+            yield "for energy, give --vehicle, or record current and voltage"
+        if leg.energy_estimated:
+            yield "energy marked ~ is estimated from the vehicle model; record the current to measure it"
+            if leg.to_stop is None:
+                yield "away from a route's stops, the estimate is for level and straight track"
+        if leg.coasting_share is None:
+            yield "for the coasting share, record the handle or the current"
+        if leg.advice_followed_share is None:
+            yield "for how far advice was followed, record the handle and the advice, as a board's log does"
+        if not route:
+            yield "for overspeed, give --route; for the optimum, give --route and --vehicle"
+        elif leg.to_stop is None:
+            yield (
+                f"some standstills do not fit the stops of {route.name}, so those legs have no overspeed or optimum; "
+                "check the route, or try --reverse"
+            )
+        elif not vehicle:
+            yield "for the optimum, give --vehicle"
+        elif leg.optimal_energy_kwh is None:
+            yield "a leg that was faster than the vehicle model can be within the limits has no optimum"
+        if leg.to_stop is not None and leg.max_overspeed_kmh is None:
+            yield "for overspeed, give a route with speed limits"

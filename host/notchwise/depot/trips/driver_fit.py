@@ -1,0 +1,54 @@
+"""A driver model from what boards have counted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.errors import InputError
+from notchwise.formats.native.driver_file import MAX_REACTION_S
+from notchwise.formats.recordings.trip_log import Movement
+from notchwise.model.driver import DEFAULT_MOVE, HUMAN, DriverModel
+
+PRIOR_TICKS = 20
+"""The assumed chain counts as this many ticks at each notch, so that one never seen can still be left."""
+LEAST_ANSWERS = 10
+SEEN_LATE_S = 0.1
+"""The board sees a move about two ticks after it is made."""
+
+
+@dataclass(frozen=True)
+class DriverFit:
+    model: DriverModel
+    braking_notches: int
+    ticks: list[int]
+    """At each handle position."""
+    answers: int
+    notes: tuple[str, ...]
+
+
+def fit_driver(movements: Sequence[Movement], name: str) -> DriverFit:
+    """The chain is the counts' shares. The reaction is the even spread with the measured mean and deviation."""
+    ladders = {(movement.braking_notches, len(movement.moves)) for movement in movements}
+    if len(ladders) != 1:
+        raise InputError(
+            "the logs are from vehicles with different notches" if ladders else "the logs hold no movement"
+        )
+    counts = np.sum([movement.moves for movement in movements], axis=0)
+    ticks = counts.sum(axis=1)
+    chances = np.minimum((counts[:, ::2] + PRIOR_TICKS * DEFAULT_MOVE) / (ticks[:, None] + PRIOR_TICKS), 0.5)
+    chances[0, 0] = chances[-1, 1] = 0
+    answers = sum(movement.answers for movement in movements)
+    low_s, high_s, compliance, notes = HUMAN.min_reaction_s, HUMAN.max_reaction_s, HUMAN.compliance, []
+    if answers >= LEAST_ANSWERS:
+        mean_s = sum(movement.answer_sum_s for movement in movements) / answers
+        variance_s2 = sum(movement.answer_square_sum_s2 for movement in movements) / answers - mean_s**2
+        half_s = (3 * max(variance_s2, 0)) ** 0.5
+        low_s, high_s = (min(max(mean_s - SEEN_LATE_S + side, 0.0), MAX_REACTION_S) for side in (-half_s, half_s))
+        compliance = max(answers / (answers + sum(movement.unanswered for movement in movements)), 0.1)
+    else:
+        notes.append(f"only {answers} answers to prompts were timed, so reaction and compliance stay as assumed")
+    if any(movement.simulated for movement in movements):
+        notes.append("some of these movements were simulated on a bench")
+    model = DriverModel(name, low_s, high_s, HUMAN.notch_time_s, compliance, tuple(map(tuple, chances.tolist())), True)
+    return DriverFit(model, ladders.pop()[0], ticks.astype(int).tolist(), answers, tuple(notes))

@@ -1,0 +1,1 @@
+"""Talking to a board: ports, the client, deployment, the virtual board, the emulator and the Rig."""

@@ -1,0 +1,203 @@
+"""The host's end of the protocol."""
+
+import json
+import struct
+import time
+from contextlib import suppress
+from typing import Any, Self
+
+import serial
+
+from notchwise.common import framing, image, log, messages
+from notchwise.errors import BoardError
+from notchwise.planning.line import Progress, no_progress
+from notchwise.reference.signals import Inputs
+from notchwise.tables.image.version1 import current_image
+
+CTRL_C = 3
+RETRY_S = 0.5
+PATIENCE_S = 3.0
+SLOW_PATIENCE_S = 15.0
+"""For a board that is starting up, or checking an image."""
+REASONS = {
+    messages.UNKNOWN_REQUEST: "its firmware does not know this request; deploy it again",
+    messages.MALFORMED: "the request is malformed",
+    messages.OUT_OF_ORDER: "the upload is out of order; was the board reset?",
+    messages.BAD_IMAGE: "the image is unusable",
+    messages.NO_SUCH_TRIP: "its tables have no such trip",
+    messages.FLASH_FAILED: "its flash is full or faulty",
+    messages.MOVING: "the vehicle is moving, and this needs a standstill",
+    messages.BAD_SETTING: "a setting is wrong",
+    messages.NOT_ON_BENCH: "it has left the bench run; was it reset?",
+}
+Report = tuple[int, ...]
+"""The board's words, indexed by the names in `shared/messages.py`."""
+
+
+def frame(kind: int, sequence: int, body: bytes = b"") -> bytes:
+    payload = bytearray(struct.pack("<BH", kind, sequence) + body + bytes(framing.CRC_BYTES))
+    wire = bytearray(len(payload) + 3)
+    return bytes(wire[: framing.seal(payload, len(payload) - framing.CRC_BYTES, wire, framing.CRC_TABLE)])
+
+
+def unframe(between_zeros: bytes) -> tuple[int, int, bytes] | None:
+    """Type, sequence number and body, or None for anything else, such as boot messages."""
+    data = bytearray(between_zeros)
+    length = framing.unseal(data, len(data), framing.CRC_TABLE)
+    if length < messages.HEADER_BYTES:
+        return None
+    return data[0], data[1] | data[2] << 8, bytes(data[messages.HEADER_BYTES : length])
+
+
+class Client:
+    """One request at a time, repeated until it is answered. So the board's small buffers never overflow."""
+
+    def __init__(self, port: serial.SerialBase, name: str) -> None:
+        self.port, self.name = port, name
+        self.clock = getattr(port, "clock_s", time.monotonic)
+        """An emulator has its own."""
+        self.sequence = 0
+        self._unread = b""
+        self._request = (0, b"")
+        self.hello: dict[str, Any] = {}
+
+    def __enter__(self) -> Self:
+        try:
+            self.greet()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with suppress(serial.SerialException, OSError):
+            if isinstance(self.port, serial.Serial):
+                self.port.rts = False  # Before DTR falls, or an ESP32 board would reset.
+        self.port.close()
+
+    def greet(self) -> None:
+        self.hello = json.loads(self.ask(messages.HELLO, patience_s=SLOW_PATIENCE_S if self.name == "virtual" else 6.0))
+        self.sequence = self.hello["sequence"]
+        if (self.hello["protocol"], self.hello["image_version"]) != (messages.PROTOCOL, image.VERSION):
+            raise BoardError(f"the firmware on {self.name} is of another version; run notchwise deploy")
+
+    def ask(self, kind: int, body: bytes = b"", patience_s: float = PATIENCE_S) -> bytes:
+        self.send(kind, body)
+        return self.answer(patience_s)
+
+    def send(self, kind: int, body: bytes = b"") -> None:
+        self.sequence = (self.sequence + 1) & 0xFFFF
+        self._request = (kind, frame(kind, self.sequence, body))
+        if kind == messages.HELLO and CTRL_C in self._request[1]:
+            # A board that is still starting up would take that byte for an order to stop.
+            self.send(kind, body)
+            return
+        self._write()
+
+    def answer(self, patience_s: float = PATIENCE_S) -> bytes:
+        started_s = sent_s = self.clock()
+        while True:
+            for kind, sequence, body in self._read():
+                if sequence == self.sequence and kind == messages.REFUSED and body:
+                    reason, words = REASONS.get(body[0], "no reason is given"), body[1:].decode(errors="replace")
+                    raise BoardError(f"the board on {self.name} refuses: {reason}{f' ({words})' if words else ''}")
+                if sequence == self.sequence and kind == self._request[0] | messages.ANSWER:
+                    return body
+            now_s = self.clock()
+            if now_s - started_s > patience_s:
+                hint = "" if self.hello else "; is notchwise deployed on it, and is this its port?"
+                raise BoardError(f"the board on {self.name} has not answered for {patience_s:g} s{hint}")
+            if now_s - sent_s > RETRY_S:
+                sent_s = now_s
+                self._write()
+
+    def upload(self, data: bytes, progress: Progress = no_progress) -> None:
+        """The board keeps its old tables unless the new ones arrive whole. An old image is converted first."""
+        data = current_image(data)
+        self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
+        for offset in range(0, len(data), messages.CHUNK_BYTES):
+            chunk = data[offset : offset + messages.CHUNK_BYTES]
+            self.ask(messages.DATA, struct.pack("<I", offset) + chunk)
+            progress("Uploading", offset + len(chunk), len(data))
+        self.ask(messages.COMMIT, patience_s=SLOW_PATIENCE_S + len(data) / 20_000)
+        self.greet()
+        if self.hello["image_crc"] != int.from_bytes(data[-4:], "little"):
+            raise BoardError(f"the board on {self.name} took the image but cannot open it")
+
+    def ensure_image(self, data: bytes, progress: Progress = no_progress) -> None:
+        if self.hello["image_crc"] != int.from_bytes(current_image(data)[-4:], "little"):
+            self.upload(data, progress)
+
+    def settings(self, changes: dict[str, int] | None = None) -> dict[str, Any]:
+        return dict(json.loads(self.ask(messages.SETTINGS, json.dumps(changes or {}, separators=(",", ":")).encode())))
+
+    def set_charge(self, charge_kwh: float) -> None:
+        self.ask(messages.CHARGE, struct.pack("<I", round(charge_kwh * 1e5)))
+
+    def set_clock(self, time_of_day_s: float) -> None:
+        self.ask(messages.CLOCK, struct.pack("<I", round(1000 * time_of_day_s)))
+        self.greet()
+
+    @property
+    def time_of_day(self) -> str | None:
+        """The board's clock at the last greeting, if it is set."""
+        clock_ms = self.hello["time_of_day_ms"]
+        return time.strftime("%H:%M:%S", time.gmtime(clock_ms // 1000)) if clock_ms >= 0 else None
+
+    def inputs(self) -> Inputs:
+        return Inputs(*struct.unpack("<5i", self.ask(messages.INPUTS)))
+
+    def measure(self) -> dict[str, int]:
+        return dict(json.loads(self.ask(messages.MEASURE)))
+
+    def picture(self) -> bytes:
+        return b"".join(self.ask(messages.PICTURE, bytes([page])) for page in range(8))
+
+    def pull_log(self, progress: Progress = no_progress) -> bytes:
+        """The older file, then the newer."""
+        files = [bytearray(), bytearray()]
+        for number, data in enumerate(files):
+            while chunk := self.ask(messages.LOG, struct.pack(messages.LOG_FORMAT, number, len(data))):
+                data += chunk
+                progress("Reading the log", number * log.FILE_BYTES + len(data), 2 * log.FILE_BYTES)
+        return b"".join(files)
+
+    def release(self) -> None:
+        """End a bench run, and give the board back to its own sensors."""
+        self.start(messages.SAME_TRIP, messages.CAB)
+
+    def start(self, trip: int = 0, mode: int = messages.LOCKSTEP) -> None:
+        self.ask(messages.START, struct.pack(messages.START_FORMAT, trip, mode))
+
+    def send_tick(self, inputs: Inputs) -> None:
+        """The host is free to do other work before it calls `tick_report`."""
+        self.send(messages.TICK, struct.pack(messages.TICK_FORMAT, *inputs))
+
+    def tick_report(self) -> Report:
+        return struct.unpack_from(messages.REPORT_FORMAT, self.answer())
+
+    def tick(self, inputs: Inputs) -> Report:
+        self.send_tick(inputs)
+        return self.tick_report()
+
+    def report(self) -> Report:
+        return struct.unpack_from(messages.REPORT_FORMAT, self.ask(messages.REPORT))
+
+    def _write(self) -> None:
+        try:
+            self.port.write(self._request[1])
+        except (serial.SerialException, OSError) as error:
+            raise BoardError(f"lost the board on {self.name}: {error}") from None
+
+    def _read(self) -> list[tuple[int, int, bytes]]:
+        try:
+            self._unread += self.port.read(1)
+            self._unread += self.port.read(self.port.in_waiting) if self.port.in_waiting else b""  # type: ignore[attr-defined]
+        except (serial.SerialException, OSError) as error:
+            raise BoardError(f"lost the board on {self.name}: {error}") from None
+        *pieces, rest = self._unread.split(b"\0")
+        self._unread = rest[-framing.MAX_WIRE :]
+        return [message for piece in pieces if piece and (message := unframe(piece))]

@@ -1,0 +1,98 @@
+"""The virtual board as a pyserial port."""
+
+import os
+import select
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import serial
+
+from notchwise.toolchain.bundle import bundle, firmware_sources, write_files
+
+VIRTUAL = "virtual"
+RUNNER = Path(__file__).with_name("wasm_runner.py")
+PACKET_BYTES = 64
+
+
+@cache
+def virtual_firmware() -> dict[str, bytes]:
+    return bundle(firmware_sources("virtual"))
+
+
+def boot_script(firmware: Mapping[str, bytes]) -> str:
+    """Imports the firmware with automatic collection off.
+
+    This build's collector cannot see WebAssembly's locals, and frees what only they point to, such as the frame of
+    a large function. It is safe only when called from a shallow stack, as it is here and in the firmware's loop.
+    """
+    modules = [name.removesuffix(".mpy").replace("/", ".") for name in firmware if name.endswith(".mpy")]
+    return "import gc\ngc.disable()\n" + "".join(f"import {module}\ngc.collect()\n" for module in modules)
+
+
+def micropython_command(flash: Path, *arguments: str) -> list[str]:
+    return [sys.executable, "-P", str(RUNNER), str(flash), *arguments]
+
+
+class VirtualPort(serial.SerialBase):
+    """Opening it powers the board up, and closing it cuts the power. Without a folder, the flash is blank."""
+
+    def __init__(self, flash: Path | None = None, firmware: Mapping[str, bytes] | None = None) -> None:
+        super().__init__(timeout=0.05)
+        self._scratch = tempfile.TemporaryDirectory(prefix="notchwise-")
+        self.flash = flash or Path(self._scratch.name) / "flash"
+        self._errors = Path(self._scratch.name) / "errors"
+        firmware = firmware or virtual_firmware()
+        write_files(firmware, self.flash)
+        with self._errors.open("wb") as errors:
+            self.process = subprocess.Popen(
+                micropython_command(self.flash, "-c", boot_script(firmware) + "import main"),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                bufsize=0,
+                start_new_session=True,
+            )
+        assert self.process.stdin and self.process.stdout
+        self._to_board, self._from_board = self.process.stdin.fileno(), self.process.stdout.fileno()
+        self._received = b""
+        self.name, self.is_open = VIRTUAL, True
+
+    @property
+    def in_waiting(self) -> int:
+        return len(self._received)
+
+    def read(self, size: int = 1) -> bytes:
+        if not self._received and select.select([self._from_board], [], [], self.timeout)[0]:
+            self._received = os.read(self._from_board, 4096)
+            if not self._received:
+                raise self._stopped()
+        data, self._received = self._received[:size], self._received[size:]
+        return data
+
+    def write(self, data: Any) -> int:  # noqa: ANN401 (any buffer)
+        pieces = (data[start : start + PACKET_BYTES - 1] for start in range(0, len(data), PACKET_BYTES - 1))
+        try:
+            os.write(self._to_board, b"".join(p.ljust(PACKET_BYTES - 1, b"\0") + bytes([len(p)]) for p in pieces))
+        except BrokenPipeError:
+            raise self._stopped() from None
+        return len(data)
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open = False
+            self.process.kill()
+            self.process.communicate()
+            self._scratch.cleanup()
+
+    def _reconfigure_port(self) -> None:
+        """A pipe has no settings."""
+
+    def _stopped(self) -> serial.SerialException:
+        self.process.wait()
+        last_words = " ".join(self._errors.read_text(errors="replace").split()[-24:])
+        return serial.SerialException(f"the virtual board has stopped{': ' if last_words else ''}{last_words}")

@@ -1,0 +1,1 @@
+"""Other people's formats for lines and trains: GTFS, railtoolkit and TTOBench."""

@@ -1,0 +1,101 @@
+"""Curves and their speed limits, estimated from a shape that was drawn for a map."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from notchwise.formats.imports.gtfs.distances import Legs, Shape
+from notchwise.model.route import Steps
+from notchwise.model.units import KMH, Array
+
+STEP_M = 2.0
+LEAST_SMOOTHING_M = 10.0
+MOST_SMOOTHING_M = 25.0
+CORNER_M = 30.0
+"""A corner of the polygon is rounded off over at most this much on each side."""
+LEAST_RADIUS_M = 15
+WIDEST_RADIUS_M = 500
+SHORTEST_CURVE_M = 20
+LIMIT_STEP_KMH = 5
+LEAST_LIMIT_KMH = 15
+MERGE_M = 60
+"""Nobody speeds up for less than this between two curves."""
+
+
+class Curve(NamedTuple):
+    from_m: float
+    to_m: float
+    radius_m: float
+
+
+def find_curves(shape: Shape, legs: Legs, stops_m: Array) -> list[Curve]:
+    """Tightest first: a curve reaches as far as the curvature stays over half its peak."""
+    positions_m = np.arange(0, stops_m[-1], STEP_M)
+    leg = np.searchsorted(stops_m, positions_m, side="right") - 1
+    along_m = np.interp(positions_m, stops_m, np.nan_to_num(legs.stops_along_m))
+    left = np.interp(along_m, *_curvature(shape)) * legs.on_shape[leg]
+    curves = []
+    for peak in np.argsort(-left)[: np.count_nonzero(left > 1 / WIDEST_RADIUS_M)]:
+        if not (curvature := left[peak]):
+            continue
+        first, end = peak, peak + 1
+        while first > 0 and left[first - 1] > curvature / 2:
+            first -= 1
+        while end < len(left) and left[end] > curvature / 2:
+            end += 1
+        left[first:end] = 0
+        if (end - first) * STEP_M >= SHORTEST_CURVE_M:  # What is shorter is the flank of a tighter curve.
+            radius_m = max(round(1 / curvature), LEAST_RADIUS_M)
+            curves.append(Curve(float(first * STEP_M), float(end * STEP_M), radius_m))
+    return sorted(curves)
+
+
+def _curvature(shape: Shape) -> tuple[Array, Array]:
+    """Directions are averaged as vectors, so that jitter and a step out to a platform and back cancel."""
+    inset_m = np.minimum(np.diff(shape.along_m) / 2, CORNER_M)
+    knots_m = np.column_stack([shape.along_m[:-1] + inset_m, shape.along_m[1:] - inset_m]).ravel()
+    along_m = np.arange(0, shape.along_m[-1] + 2 * STEP_M, STEP_M)
+    smoothing_m = _smoothing_m(shape)
+    north, east = (
+        gaussian_filter1d(np.interp(along_m, knots_m, part.repeat(2)), smoothing_m / STEP_M, mode="reflect")
+        for part in (np.sin(shape.headings), np.cos(shape.headings))
+    )
+    # At the ends there is nothing beyond to average with, and the vehicle is slow there anyway.
+    inner = np.minimum(along_m, shape.along_m[-1] - along_m) > 2 * smoothing_m
+    return along_m, np.abs(np.gradient(np.unwrap(np.arctan2(north, east)), STEP_M)) * inner
+
+
+def _smoothing_m(shape: Shape) -> float:
+    """Wide enough that four standard deviations of the shape's own jitter do not count as a curve."""
+    gaps_m = np.diff(shape.along_m)
+    gap_m = float(np.median(gaps_m))
+    if len(gaps_m) < 10 or gap_m > LEAST_SMOOTHING_M:  # Between points far apart, a turn is meant.
+        return LEAST_SMOOTHING_M
+    # Neither a straight nor an arc has a third difference. That of white noise has a median size of 3 deviations.
+    jitter_m = float(np.median(np.abs(np.diff(np.unwrap(shape.headings), 2)))) * gap_m / 3
+    # A Gaussian of width w leaves a curvature of jitter x sqrt(3 gap / (8 sqrt(pi) w^5)).
+    width_m = (4 * WIDEST_RADIUS_M * jitter_m * math.sqrt(3 * gap_m / (8 * math.sqrt(math.pi)))) ** 0.4
+    return float(np.clip(width_m, LEAST_SMOOTHING_M, MOST_SMOOTHING_M))
+
+
+def curve_limits(curves: list[Curve], lateral_m_s2: float, line_kmh: float) -> Steps:
+    """The speed that gives this lateral acceleration, rounded down. Merging only ever lowers a limit."""
+    limits_kmh, reached_m = {0.0: line_kmh}, -math.inf
+    open_m, open_kmh, highest_kmh = 0.0, line_kmh, line_kmh
+    for curve in curves:
+        free_kmh = math.sqrt(lateral_m_s2 * curve.radius_m) / KMH
+        speed_kmh = max(free_kmh // LIMIT_STEP_KMH * LIMIT_STEP_KMH, LEAST_LIMIT_KMH)
+        if speed_kmh >= line_kmh:
+            continue
+        near = curve.from_m - reached_m < MERGE_M
+        if near:
+            del limits_kmh[reached_m]
+        if near and max(highest_kmh, speed_kmh) - min(open_kmh, speed_kmh) <= LIMIT_STEP_KMH:
+            open_kmh, highest_kmh = min(open_kmh, speed_kmh), max(highest_kmh, speed_kmh)
+        else:
+            open_m = reached_m if near and speed_kmh > open_kmh else curve.from_m
+            open_kmh = highest_kmh = speed_kmh
+        limits_kmh[open_m], limits_kmh[curve.to_m], reached_m = open_kmh, line_kmh, curve.to_m
+    return Steps(tuple(limits_kmh), tuple(speed_kmh * KMH for speed_kmh in limits_kmh.values()))

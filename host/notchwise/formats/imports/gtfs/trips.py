@@ -1,0 +1,157 @@
+"""The routes of a feed, their trips, and the choice of one."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from difflib import get_close_matches
+from statistics import median_low
+from typing import NamedTuple
+
+from notchwise.errors import InputError
+from notchwise.formats.imports.gtfs.feed import Feed, Row
+
+DAY_S = 86_400
+CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
+MODES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "7": "funicular", "11": "trolleybus"}
+EXTENDED_MODES = {"1": "rail", "2": "coach", "4": "metro", "7": "bus", "8": "trolleybus", "9": "tram"}
+"""By the hundreds of route_type."""
+
+
+@dataclass(frozen=True)
+class FeedRoute:
+    route_id: str
+    name: str
+    long_name: str
+    mode: str
+
+
+class Call(NamedTuple):
+    """A trip at a stop. What the feed leaves blank is not a number."""
+
+    sequence: float
+    stop_id: str
+    arrival_s: float
+    departure_s: float
+    distance: float
+    """In whatever unit the feed uses."""
+    approximate: bool
+    oddities: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Trip:
+    trip_id: str
+    route: FeedRoute
+    direction: str
+    shape_id: str
+    calls: tuple[Call, ...]
+
+    @property
+    def pattern(self) -> tuple[str, ...]:
+        return tuple(call.stop_id for call in self.calls)
+
+    @property
+    def start_s(self) -> float:
+        return self.calls[0].departure_s
+
+    @property
+    def duration_s(self) -> float:
+        return self.calls[-1].arrival_s - self.start_s
+
+
+def list_routes(feed: Feed) -> list[FeedRoute]:
+    routes = []
+    for row in feed.rows("routes.txt", ["route_id"]):
+        kind, long_name = row.text("route_type"), row.text("route_long_name")
+        mode = MODES.get(kind) or EXTENDED_MODES.get(kind[:-2], f"type {kind}")
+        name = row.text("route_short_name") or long_name or row.text("route_id")
+        routes.append(FeedRoute(row.text("route_id"), name, long_name, mode))
+    return routes
+
+
+def find_route(feed: Feed, name: str) -> FeedRoute:
+    """By short name, else by route_id, else by long name. `id:` in front means the route_id only."""
+    routes, wanted = list_routes(feed), name.strip().casefold()
+    found = (
+        [route for route in routes if route.name.casefold() == wanted]
+        or [route for route in routes if name in (route.route_id, f"id:{route.route_id}")]
+        or [route for route in routes if route.long_name.casefold() == wanted]
+    )
+    if len(found) > 1:
+        choices = ", ".join(f"id:{route.route_id} ({route.mode} {route.long_name})" for route in found[:10])
+        raise InputError(f"{feed.path}: {len(found)} routes are called {name!r}; give --route one of {choices}")
+    if not found:
+        hint = "".join(f"did you mean {near!r}? " for near in get_close_matches(name, [r.name for r in routes], 1))
+        raise InputError(f"{feed.path}: has no route {name!r}; {hint}leave out --route for a list")
+    return found[0]
+
+
+def list_trips(feed: Feed, name: str, direction: int | None = None) -> list[Trip]:
+    """A route's trips that have two stops and a time at each end, by departure."""
+    route = find_route(feed, name)
+    rows = {row.text("trip_id"): row for row in feed.rows("trips.txt", ["route_id", "trip_id"], {route.route_id})}
+    if direction is not None:
+        rows = {trip: row for trip, row in rows.items() if (row.text("direction_id") or "0") == str(direction)}
+        if not rows:
+            raise InputError(f"{feed.path}: route {name} has no trip in direction {direction}; --trips lists them all")
+    calls = defaultdict(list)
+    for row in feed.rows("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], rows):
+        calls[row.text("trip_id")].append(_call(row))
+    trips = [
+        Trip(trip, route, rows[trip].text("direction_id") or "0", rows[trip].text("shape_id"), _in_order(found))
+        for trip, found in calls.items()
+    ]
+    trips = [trip for trip in trips if len(trip.calls) > 1 and not math.isnan(trip.duration_s)]
+    if not trips:
+        raise InputError(f"{feed.path}: route {name} has no trip with times at its first and last stop")
+    return sorted(trips, key=lambda trip: (trip.start_s, trip.trip_id))
+
+
+def representative(trips: list[Trip]) -> Trip:
+    """Of the commonest stop pattern, and of its median duration, the trip nearest to noon."""
+    counts = Counter(trip.pattern for trip in trips)
+    pattern = max(counts, key=lambda stops: (counts[stops], len(stops)))
+    alike = [trip for trip in trips if trip.pattern == pattern]
+    duration_s = median_low(trip.duration_s for trip in alike)
+    return min((t for t in alike if t.duration_s == duration_s), key=lambda trip: abs(trip.start_s - DAY_S / 2))
+
+
+def _call(row: Row) -> Call:
+    arrival_s, departure_s = _seconds(row, "arrival_time"), _seconds(row, "departure_time")
+    oddities = []
+    if {row.text("pickup_type"), row.text("drop_off_type")} & {"2", "3"}:
+        oddities.append("stops on request (pickup_type, drop_off_type) are taken as made")
+    if row.text("pickup_type") == row.text("drop_off_type") == "1":
+        oddities.append("places where nobody gets on or off (pickup_type, drop_off_type) are taken as stops")
+    if {row.text("continuous_pickup"), row.text("continuous_drop_off")} - {"", "1"}:
+        oddities.append("stopping between stops (continuous_pickup, continuous_drop_off) is not supported")
+    return Call(
+        row.needed("stop_sequence"),
+        row.text("stop_id"),
+        departure_s if math.isnan(arrival_s) else arrival_s,
+        arrival_s if math.isnan(departure_s) else departure_s,
+        row.number("shape_dist_traveled"),
+        row.text("timepoint") == "0",
+        tuple(oddities),
+    )
+
+
+def _seconds(row: Row, column: str) -> float:
+    if not row.text(column):
+        return math.nan
+    if not (match := CLOCK.fullmatch(row.text(column))):
+        raise InputError(f"{row.place}: {column} is {row.text(column)[:40]!r}; write it as 07:05:00 or 25:10:00")
+    return sum(int(part or 0) * unit for part, unit in zip(match.groups(), (3600, 60, 1), strict=True))
+
+
+def _in_order(calls: list[Call]) -> tuple[Call, ...]:
+    """Some feeds start again from 00:00 at midnight, where they should go on from 24:00."""
+    ordered, reached_s = [], 0.0
+    for call in sorted(calls, key=lambda call: call.sequence):
+        if not math.isnan(call.arrival_s):
+            arrival_s, reached_s = (t + DAY_S * (t < reached_s - DAY_S / 2) for t in (call.arrival_s, call.departure_s))
+            reached_s += DAY_S * (reached_s < arrival_s - DAY_S / 2)
+            call = call._replace(arrival_s=arrival_s, departure_s=reached_s)
+        ordered.append(call)
+    return tuple(ordered)

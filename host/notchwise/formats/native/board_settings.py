@@ -1,0 +1,33 @@
+"""Settings and times of day as people type them."""
+
+import re
+from datetime import datetime
+
+from notchwise.common import settings
+from notchwise.errors import InputError
+from notchwise.formats.text.schema import suggestion
+
+
+def parse_changes(words: list[str]) -> dict[str, int]:
+    changes = {}
+    for word in words:
+        name, _, value = (part.strip() for part in word.partition("="))
+        if name not in settings.SETTING_RANGES:
+            raise InputError(f"there is no setting {name}; {suggestion(name, list(settings.SETTING_RANGES))}")
+        if not re.fullmatch(r"-?[0-9]{1,9}", value):
+            raise InputError(f"{word}: write {name}=N with a whole number")
+        if fault := settings.setting_fault(name, int(value)):
+            raise InputError(f"{word}: {fault}")
+        changes[name] = int(value)
+    return changes
+
+
+def parse_clock(text: str) -> float:
+    """Seconds since midnight."""
+    if text == "now":
+        now = datetime.now()
+        return now.hour * 3600 + now.minute * 60 + now.second + now.microsecond / 1e6
+    match = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text)
+    if not match:
+        raise InputError(f"--clock takes a time such as 06:30 or 06:30:15, or now; not {text!r}")
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)

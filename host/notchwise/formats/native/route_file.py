@@ -1,0 +1,130 @@
+"""Our own route files, in TOML."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from notchwise.errors import InputError
+from notchwise.formats.native.plausible import MAX_SPEED_KMH
+from notchwise.formats.text.schema import NonNegative, Number, Positive, Section, parse, require_format
+from notchwise.model.law import Law
+from notchwise.model.route import LEAST_SPEED_KMH, ZERO, Route, Steps, Stop, Weather
+from notchwise.model.units import KMH, PERMILLE
+
+FORMAT = "notchwise-route"
+VERSION = 2
+
+
+class StopEntry(Section):
+    name: str
+    position_m: Number
+    arrival_s: Positive | None = None
+    dwell_s: NonNegative | None = None
+    timing_point: bool = False
+    charging: bool = False
+
+
+class LimitEntry(Section):
+    from_m: Number
+    speed_kmh: Positive
+
+
+class GradientEntry(Section):
+    from_m: Number
+    slope_permille: Number
+
+
+class StretchEntry(Section):
+    from_m: Number
+    to_m: Number
+
+
+class TunnelEntry(StretchEntry):
+    cross_section_m2: Annotated[Number, Field(ge=8, le=500)]
+
+
+class WeatherSection(Section):
+    cold_factor: Annotated[Number, Field(ge=1, le=3)] = 1
+    wind_factor: Annotated[Number, Field(ge=1, le=3)] = 1
+    head_wind_m_s: Annotated[Number, Field(ge=-40, le=40)] = 0
+
+
+class CurveEntry(StretchEntry):
+    radius_m: Annotated[Number, Field(ge=5)]
+
+
+class RouteFile(Section):
+    format: str
+    version: int
+    name: str
+    start_time: Annotated[str, Field(pattern=r"^\d{1,2}:[0-5]\d(:[0-5]\d)?$")] | None = None
+    dwell_s: NonNegative = Stop.dwell_s
+    law: Law | None = None
+    least_speed_kmh: Annotated[Number, Field(ge=0, le=MAX_SPEED_KMH)] = LEAST_SPEED_KMH
+    stops: list[StopEntry]
+    limits: list[LimitEntry] = []
+    gradients: list[GradientEntry] = []
+    curves: list[CurveEntry] = []
+    welded: list[StretchEntry] = []
+    tunnels: list[TunnelEntry] = []
+    weather: WeatherSection = WeatherSection()
+
+
+def read_route(path: Path, document: dict[str, Any]) -> Route:
+    require_format(path, document, FORMAT, VERSION)
+    file = parse(path, document, RouteFile)
+    stops = tuple(
+        Stop(
+            s.name,
+            s.position_m,
+            s.arrival_s,
+            file.dwell_s if s.dwell_s is None else s.dwell_s,
+            s.timing_point,
+            s.charging,
+        )
+        for s in file.stops
+    )
+    start_s = None
+    if file.start_time:
+        start_s = sum(int(part) * unit for part, unit in zip(file.start_time.split(":"), (3600, 60, 1), strict=False))
+    return Route(
+        name=file.name,
+        stops=stops,
+        limits_m_s=steps(path, "limits", ((e.from_m, e.speed_kmh * KMH) for e in file.limits), math.inf),
+        gradients=steps(path, "gradients", ((e.from_m, e.slope_permille * PERMILLE) for e in file.gradients), 0.0),
+        curvatures_1_m=stretches(path, "curves", ((e.from_m, e.to_m, 1 / e.radius_m) for e in file.curves)),
+        welded=stretches(path, "welded", ((e.from_m, e.to_m, 1.0) for e in file.welded)),
+        tunnels_m2=stretches(path, "tunnels", ((e.from_m, e.to_m, e.cross_section_m2) for e in file.tunnels)),
+        weather=Weather(**file.weather.model_dump()),
+        start_s=start_s,
+        law=file.law,
+        least_speed_m_s=file.least_speed_kmh * KMH,
+    )
+
+
+def steps(path: Path, key: str, entries: Iterable[tuple[float, float]], before: float) -> Steps:
+    """Values that each hold from a position on. `before` holds ahead of a first entry that is not at or before 0."""
+    pairs = list(entries)
+    for number, (a, b) in enumerate(pairwise(pairs), 2):
+        if b[0] <= a[0]:
+            raise InputError(f"{path}: {key}[{number}] at {b[0]:g} m must lie beyond the one before, at {a[0]:g} m")
+    if not pairs or pairs[0][0] > 0:
+        pairs.insert(0, (0.0, before))
+    return Steps(tuple(position for position, _ in pairs), tuple(value for _, value in pairs))
+
+
+def stretches(path: Path, key: str, entries: Iterable[tuple[float, float, float]]) -> Steps:
+    """Values that each hold from one position to another, with zero between them."""
+    values: dict[float, float] = {}
+    reached_m = -math.inf
+    for number, (from_m, to_m, value) in enumerate(entries, 1):
+        if not reached_m <= from_m < to_m:
+            raise InputError(f"{path}: {key}[{number}] must end after it starts, and start after the one before ends")
+        if not values:
+            values[from_m - 1] = 0.0
+        values[from_m], values[to_m], reached_m = value, 0.0, to_m
+    return Steps(tuple(values), tuple(values.values())) if values else ZERO

@@ -1,0 +1,66 @@
+"""A route as the text of a route file, laid out for editing by hand."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from statistics import mode
+
+from notchwise.formats.native.route_file import FORMAT, VERSION
+from notchwise.model.route import Route, Stop
+from notchwise.model.units import KMH, PERMILLE
+
+COMMENT_WIDTH = 116
+
+
+def route_text(route: Route) -> str:
+    """Settings, stops, timetable, limits, gradients and curves. The notes become comments."""
+    dwell_s = mode(stop.dwell_s for stop in route.stops)
+    lines = [f"# {line}" for note in route.notes for line in _wrapped(note)]
+    lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {_quoted(route.name)}"]
+    if route.start_s is not None:
+        lines.append(f'start_time = "{clock(route.start_s)}"')
+    lines.append(f"dwell_s = {dwell_s:.10g}")
+    if route.law:
+        lines.append(f'law = "{route.law}"')
+    lines.append(f"least_speed_kmh = {route.least_speed_m_s / KMH:.10g}")
+    lines += _array("stops", [_stop(stop, dwell_s) for stop in route.stops])
+    limits = zip(route.limits_m_s.positions_m, route.limits_m_s.values, strict=True)
+    lines += _array("limits", [f"from_m = {m:.10g}, speed_kmh = {v / KMH:.10g}" for m, v in limits if v < math.inf])
+    slopes = zip(route.gradients.positions_m, route.gradients.values, strict=True)
+    lines += _array("gradients", [f"from_m = {m:.10g}, slope_permille = {s / PERMILLE:.10g}" for m, s in slopes])
+    starts_m = route.curvatures_1_m.positions_m
+    curves = zip(starts_m, (*starts_m[1:], route.stops[-1].position_m), route.curvatures_1_m.values, strict=True)
+    lines += _array(
+        "curves", [f"from_m = {a:.10g}, to_m = {b:.10g}, radius_m = {1 / k:.10g}" for a, b, k in curves if k and a < b]
+    )
+    return "\n".join(lines) + "\n"
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _stop(stop: Stop, usual_dwell_s: float) -> str:
+    pairs = [f"name = {_quoted(stop.name)}", f"position_m = {stop.position_m:.10g}"]
+    if stop.arrival_s is not None:
+        pairs.append(f"arrival_s = {stop.arrival_s:.10g}")
+    if stop.dwell_s != usual_dwell_s:
+        pairs.append(f"dwell_s = {stop.dwell_s:.10g}")
+    pairs += [f"{flag} = true" for flag in ("timing_point", "charging") if getattr(stop, flag)]
+    return ", ".join(pairs)
+
+
+def _array(key: str, entries: Sequence[str]) -> list[str]:
+    return ["", f"{key} = [", *(f"    {{ {entry} }}," for entry in entries), "]"]
+
+
+def _quoted(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + "".join(letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in escaped) + '"'
+
+
+def _wrapped(note: str) -> list[str]:
+    """A comment has no escapes, and a line break would end it."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in note)
+    return textwrap.wrap(plain, COMMENT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)

@@ -1,0 +1,1 @@
+"""Recorded trips: a board's log, CSV tables and GPX tracks."""

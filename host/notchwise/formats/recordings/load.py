@@ -1,0 +1,27 @@
+"""Recorded trips from a board's log, a table or GPX, told apart by what the file holds."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from notchwise.errors import InputError
+from notchwise.formats.bundled import locate
+from notchwise.formats.recordings.gpx import gpx_table
+from notchwise.formats.recordings.log_trips import log_recordings
+from notchwise.formats.recordings.table import COLUMNS, table_recording
+from notchwise.formats.recordings.trip_log import MAGIC, read_log
+from notchwise.formats.text.documents import decode_with_notes, read_bytes
+from notchwise.formats.text.table_file import parse_table
+from notchwise.model.recording import Recording
+
+
+def load_recordings(source: str | Path) -> tuple[Recording, ...]:
+    """One for each trip in the file; only a board's log has several."""
+    path, name = locate(source, "recording"), str(source)
+    data = read_bytes(path)
+    if not data:
+        raise InputError(f"{name}: is empty; give a board's log, a CSV table or a GPX track")
+    if MAGIC in data or path.suffix.lower() == ".nwl":
+        return log_recordings(read_log(data, name), name)
+    text, notes = decode_with_notes(data, name)
+    table = gpx_table(text, name) if text.lstrip().startswith("<") else parse_table(text, name, COLUMNS)
+    return (table_recording(replace(table, notes=notes + table.notes)),)

@@ -1,0 +1,122 @@
+"""The board's trip log, as `trips pull` saves it."""
+
+import struct
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from notchwise.common import log, scales
+from notchwise.errors import InputError
+from notchwise.model.units import Array
+
+MAGIC = log.RECORD_MAGIC.to_bytes(4, "little")
+TICK_S = scales.TICK_MS / 1000
+CWH_J = 36.0
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """From one standstill to the next. Trips and legs count from 1."""
+
+    image_id: int
+    simulated: bool
+    trip: int
+    time_of_day_s: float | None
+    first_leg: int
+    last_leg: int
+    start_m: float
+    end_m: float
+    """Each from the start of its own leg. At a stop, the last leg is the one that starts there."""
+    start_s: float
+    """On the trip's clock."""
+    duration_s: float
+    drawn_j: float
+    returned_j: float
+    coasting_s: float
+    following_s: float
+    braking_notches: int
+    moves: Array
+    """For each handle position from full braking up: the counts of down, stay and up."""
+    answers: int
+    answer_sum_s: float
+    answer_square_sum_s2: float
+    unanswered: int
+    voltage_v: float
+    times_s: Array
+    speeds_m_s: Array
+    advice: Array
+    handle: Array
+    currents_a: Array
+
+
+@dataclass(frozen=True)
+class TripLog:
+    movements: tuple[Movement, ...]
+    damaged_bytes: int
+    """Passed over between whole records."""
+
+
+def read_log(data: bytes, name: str = "the log") -> TripLog:
+    movements, used, at = [], 0, data.find(MAGIC)
+    while at >= 0:
+        words = _record_at(data, at, name)
+        if words:
+            movements.append(_movement(words))
+            used += 4 * len(words) + 4
+        at = data.find(MAGIC, at + (4 * len(words) + 4 if words else 1))
+    if data and not movements:
+        raise InputError(f"{name}: holds no whole record of a notchwise trip log")
+    return TripLog(tuple(movements), len(data) - used)
+
+
+def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:
+    """Its words without the CRC, or none if it is damaged."""
+    if len(data) < at + 4 * log.R_MOVES:
+        return ()
+    header = struct.unpack_from(f"<{log.R_MOVES}i", data, at)
+    positions = header[log.R_BRAKING_NOTCHES] + 1 + header[log.R_TRACTION_NOTCHES]
+    if not (3 <= positions <= 64 and 0 < header[log.R_SAMPLES] <= log.MAX_SAMPLES):
+        return ()
+    end = at + 4 * (log.R_MOVES + 3 * positions + header[log.R_SAMPLES])
+    if zlib.crc32(data[at:end]).to_bytes(4, "little") != data[end : end + 4]:
+        return ()
+    if header[log.R_VERSION] > log.RECORD_VERSION:
+        raise InputError(f"{name}: has records of version {header[log.R_VERSION]}; upgrade notchwise")
+    return struct.unpack_from(f"<{(end - at) // 4}i", data, at)
+
+
+def _movement(words: tuple[int, ...]) -> Movement:
+    def gained_j(word: int) -> float:
+        return ((words[word + log.AT_END] - words[word]) & scales.SMALL_INT_MAX) * CWH_J
+
+    count = words[log.R_SAMPLES]
+    samples = np.array(words[-count:])
+    return Movement(
+        image_id=words[log.R_IMAGE],
+        simulated=bool(words[log.R_SIMULATED]),
+        trip=words[log.R_TRIP] + 1,
+        time_of_day_s=words[log.R_TIME_OF_DAY_MS] / 1000 if words[log.R_TIME_OF_DAY_MS] >= 0 else None,
+        first_leg=words[log.R_LEG] + 1,
+        last_leg=words[log.R_LEG + log.AT_END] + 1,
+        start_m=words[log.R_POSITION_MM] / 1000,
+        end_m=words[log.R_POSITION_MM + log.AT_END] / 1000,
+        start_s=words[log.R_CLOCK_MS] / 1000,
+        duration_s=words[log.R_TICKS] * TICK_S,
+        drawn_j=gained_j(log.R_DRAWN_CWH),
+        returned_j=gained_j(log.R_RETURNED_CWH),
+        coasting_s=words[log.R_COASTING_TICKS] * TICK_S,
+        following_s=words[log.R_FOLLOWING_TICKS] * TICK_S,
+        braking_notches=words[log.R_BRAKING_NOTCHES],
+        moves=np.array(words[log.R_MOVES : -count], float).reshape(-1, 3),
+        answers=words[log.R_ANSWERS],
+        answer_sum_s=words[log.R_ANSWER_TICKS] * TICK_S,
+        answer_square_sum_s2=words[log.R_ANSWER_SQUARES] * TICK_S**2,
+        unanswered=words[log.R_UNANSWERED],
+        voltage_v=words[log.R_VOLTAGE_V],
+        times_s=np.arange(count, dtype=np.float64) * words[log.R_SAMPLE_TICKS] * TICK_S,
+        speeds_m_s=(samples >> log.S_SPEED_CM_S & log.SAMPLE_SPEED_MASK) / 100,
+        advice=(samples >> log.S_ADVICE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
+        handle=(samples >> log.S_HANDLE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
+        currents_a=(samples >> log.S_CURRENT_Q7) / 128 * words[log.R_FULL_SCALE_A],
+    )

@@ -1,0 +1,1 @@
+"""From bytes to text, tables and checked documents. Every file reader builds on this."""

@@ -1,0 +1,176 @@
+"""The source selector: running totals of charge, fuel and cost, and the choice between diesel and storage."""
+
+import math
+from bisect import bisect_right
+from typing import NamedTuple
+
+from notchwise.common import board_tuning, scales, tuning
+from notchwise.model.hybrid import Hybrid, Strategy
+from notchwise.reference.signals import TICK_S
+from notchwise.tables.content import ChargeRule
+
+
+class Demand(NamedTuple):
+    traction_w: float
+    coming_w: float
+    """The demand once the advice is followed."""
+    pulling: bool
+    straining: bool
+    """Accelerating hard, or climbing."""
+    leaving: bool
+    """Told to start, or only just moving."""
+    at_socket: bool
+    rule: ChargeRule | None
+
+
+class Selector:
+    def __init__(self, hybrid: Hybrid) -> None:
+        self.hybrid, self.diesel, self.storage = hybrid, hybrid.diesel, hybrid.storage
+        self.powers_w = [shaft_w * self.diesel.link_efficiency for shaft_w in self.diesel.fuel_kg_s.xs]
+        self.best_w = self.diesel.best_power_w
+        self.window_j, self.reserve_j = self.storage.window_j, self.storage.reserve_j
+        self.charge_j = self.storage.initial_j
+        self.price_j = hybrid.initial_price_j
+        self.fuel_kg = self.grid_j = 0.0
+        self.running = self.refilling = self.shortfall = False
+        self.locked_ticks = self.doubt_ticks = self.fault_ticks = self.full_ticks = 0
+        self.source = scales.STORAGE
+        self.diesel_w = self.storage_w = 0.0
+
+    @property
+    def flags(self) -> int:
+        return (
+            scales.DIESEL_ON * self.running
+            + scales.SHORTFALL * self.shortfall
+            + scales.STORAGE_FAULT * (self.fault_ticks > 0)
+        )
+
+    @property
+    def cost(self) -> float:
+        return self.fuel_kg * self.hybrid.fuel_price_kg + self.grid_j * self.hybrid.grid_price_j
+
+    def burn_kg_s(self, power_w: float) -> float:
+        powers_w, burns = self.powers_w, self.diesel.fuel_kg_s.ys
+        point = min(bisect_right(powers_w, power_w), len(powers_w) - 1)
+        share = (power_w - powers_w[point - 1]) / (powers_w[point] - powers_w[point - 1])
+        return burns[point - 1] + (burns[point] - burns[point - 1]) * share
+
+    def step(self, now: Demand, measured_w: float, at_rail: bool = False) -> None:
+        """`measured_w` is the storage's power by its sensor."""
+        demand_w = now.traction_w + self.hybrid.auxiliaries_w
+        self._watch_sensor(measured_w, at_rail)
+        self._account(demand_w, 0.0 if self.fault_ticks else self.storage_w if at_rail else measured_w)
+        self._notice_full(measured_w)
+        self._choose(demand_w, now)
+
+    def _account(self, demand_w: float, storage_w: float) -> None:
+        """Book the tick gone by, from the measured powers and the sources that were chosen for it."""
+        efficiency = self.storage.efficiency
+        supplied_w = max(demand_w - storage_w, 0.0)
+        price_j = 0.0
+        if self.source == scales.GRID:
+            self.grid_j += supplied_w * TICK_S
+            price_j, supplied_w = self.hybrid.grid_price_j, 0.0
+        if self.running:
+            supplied_w = min(supplied_w, self.powers_w[-1])
+            burn_kg_s = self.burn_kg_s(supplied_w)
+            self.fuel_kg += burn_kg_s * TICK_S
+            if self.source != scales.GRID:
+                price_j = (
+                    self.hybrid.fuel_price_kg * burn_kg_s / max(supplied_w, self.powers_w[-1] * tuning.LEAST_LOAD_SHARE)
+                )
+        if storage_w >= 0:
+            self.charge_j = max(self.charge_j - storage_w / efficiency * TICK_S, 0.0)
+            return
+        # Regenerated energy is free. The equivalent cost is the mean of what went in, weighted by energy.
+        paid_share = 1 - min(max(-demand_w, 0.0), -storage_w) / -storage_w
+        added_j = -storage_w * efficiency * TICK_S
+        held_j = max(self.charge_j - self.storage.floor_j, self.reserve_j)
+        self.price_j += (price_j * paid_share / efficiency**2 - self.price_j) * added_j / (held_j + added_j)
+        self.charge_j = min(self.charge_j + added_j, self.storage.capacity_j)
+
+    def _watch_sensor(self, measured_w: float, at_rail: bool) -> None:
+        """The storage should give what it was told to, and never take or give much more."""
+        told_w, room_w = self.storage_w, self.storage.max_discharge_w * tuning.STORAGE_ROOM_SHARE
+        wrong = measured_w < told_w - room_w or measured_w > max(told_w, self.hybrid.auxiliaries_w) + room_w
+        self.doubt_ticks = self.doubt_ticks + 1 if wrong or at_rail else 0
+        self.fault_ticks = max(self.fault_ticks - 1, 0)
+        if self.doubt_ticks >= board_tuning.DOUBT_TICKS:
+            self.fault_ticks = board_tuning.STORAGE_FAULT_TICKS
+
+    def _notice_full(self, measured_w: float) -> None:
+        """Told to charge from the grid, the storage takes nothing, and does not feed the auxiliaries either."""
+        refusing = (
+            self.source == scales.GRID
+            and self.storage_w < 0
+            and abs(measured_w) < self.storage.grid_charge_w * tuning.REFUSING_SHARE
+        )
+        self.full_ticks = self.full_ticks + 1 if refusing else 0
+        plausible = self.charge_j - self.storage.floor_j > self.window_j * tuning.FULL_FROM_SHARE
+        if self.full_ticks >= board_tuning.DOUBT_TICKS and plausible:
+            self.charge_j = self.storage.ceiling_j
+
+    def _choose(self, demand_w: float, now: Demand) -> None:
+        storage, strategy = self.storage, self.hybrid.strategy
+        held_j = self.charge_j - storage.floor_j
+        self.refilling = held_j < self.reserve_j or (self.refilling and held_j < tuning.REFILLED_SHARE * self.window_j)
+        margin_j = self.reserve_j * tuning.END_MARGIN_SHARE
+        give_w = storage.max_discharge_w if held_j > margin_j else 0.0
+        take_w = storage.max_charge_w if held_j < self.window_j - margin_j else 0.0
+        level = min(max(math.floor(held_j / self.window_j * scales.RULE_STEPS), 0), scales.RULE_STEPS - 1)
+        rule = now.rule if strategy == Strategy.LOOK_AHEAD else None
+        alone = strategy == Strategy.DIESEL_ONLY or self.fault_ticks > 0
+        plugged = now.at_socket and self.hybrid.uses_grid and not alone and (rule is None or level < rule.plug_below)
+        wanted, aim_w = self._by_rule(rule, level, demand_w, held_j, now) if rule else self._by_strategy(demand_w, now)
+        if alone:
+            wanted, give_w, take_w = True, 0.0, 0.0
+        elif plugged:
+            wanted = now.coming_w > storage.max_discharge_w or (wanted and rule is not None)
+        elif max(demand_w, now.coming_w) > give_w:
+            wanted = True
+        self._switch(wanted)
+
+        self.diesel_w, self.shortfall = 0.0, False
+        if plugged:
+            # The charge is only an estimate, so charging goes on until the storage itself refuses more.
+            self.source = scales.GRID
+            self.storage_w = -storage.grid_charge_w if rule is None or level < rule.grid_below else 0.0
+            return
+        most_w = self.powers_w[-1] * self.running
+        self.diesel_w = min(max(min(aim_w, demand_w + take_w), demand_w - give_w, 0.0), most_w)
+        self.storage_w = min(max(demand_w - self.diesel_w, -take_w), give_w)
+        self.shortfall = demand_w > (most_w + give_w) * (1 - tuning.SHORTFALL_SHARE)
+        self.source = scales.STORAGE if not self.running else scales.BOTH if self.storage_w else scales.DIESEL
+
+    def _by_rule(self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Demand) -> tuple[bool, float]:
+        """Whether the look-ahead rule wants the diesel, and the power that it wants if the diesel runs."""
+        wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
+        # A running diesel is not stopped while the vehicle leaves, or if the storage cannot last its least time off.
+        bridge_j = min(demand_w, self.storage.max_discharge_w) * self.diesel.min_off_s
+        wanted = wanted or (self.running and (now.leaving or held_j - self.reserve_j < bridge_j))
+        if level < rule.charge_below:
+            return wanted, max(self.best_w, demand_w)
+        return wanted, demand_w if level < rule.spare_below else 0.0
+
+    def _by_strategy(self, demand_w: float, now: Demand) -> tuple[bool, float]:
+        """Whether the paper's strategy wants the diesel, and the power that it wants if the diesel runs."""
+        if self.refilling:
+            return True, self.best_w
+        match self.hybrid.strategy:
+            case Strategy.DIESEL_CHARGED:
+                return now.pulling, self.best_w
+            case Strategy.GRID_CHARGED:
+                return False, self.best_w
+            case Strategy.COMBINED:
+                return now.straining, self.best_w
+            case _:
+                load_w = min(max(demand_w, 0.0), self.powers_w[-1])
+                diesel_is_cheaper = self.hybrid.fuel_price_kg * self.burn_kg_s(load_w) < self.price_j * load_w
+                return diesel_is_cheaper, load_w if diesel_is_cheaper else self.best_w
+
+    def _switch(self, wanted: bool) -> None:
+        self.locked_ticks = max(self.locked_ticks - 1, 0)
+        if wanted != self.running and not self.locked_ticks:
+            self.running = wanted
+            self.fuel_kg += self.diesel.start_fuel_kg * wanted
+            self.locked_ticks = round((self.diesel.min_on_s if wanted else self.diesel.min_off_s) / TICK_S)

@@ -1,0 +1,1 @@
+"""The float counterpart of firmware/sensing."""

@@ -1,0 +1,104 @@
+"""The controller's picture of the vehicle: the ladder, corrected for line voltage, mass and drag as they are learnt."""
+
+from typing import NamedTuple
+
+from notchwise.common import board_tuning, scales, tuning
+from notchwise.model.units import Array
+from notchwise.tables.content import Tables
+
+SWING = scales.VOLTAGE_SWING_PERCENT / 100
+LAST_PLACE = scales.SPEED_POINTS - 1.0001
+
+
+class Learnt(NamedTuple):
+    gain: float
+    drag_m_s2: float
+    voltage: float
+
+
+class Dynamics:
+    def __init__(self, tables: Tables) -> None:
+        ladder = tables.ladder
+        self.neutral = ladder.neutral
+        self.top = ladder.efforts_m_s2.shape[1] - ladder.neutral - 1
+        self.per_step = 1 / ladder.speed_step_m_s
+        self.efforts, self.currents = ladder.efforts_m_s2.tolist(), ladder.currents.tolist()
+        self._efforts_at, self._currents_at = (self._by_point(each) for each in (ladder.efforts_m_s2, ladder.currents))
+        self.resistance = ladder.resistance_m_s2.tolist()
+        self.least_m_s2, self.most_m_s2, self.regenerates = ladder.least_m_s2, ladder.most_m_s2, ladder.regenerates
+        self.voltage = 0.0
+        """From -1 at the low tabulated voltage to 1 at the high one."""
+        self.gain, self.weight = 1.0, tuning.PRIOR_WEIGHT_M2_S4
+        """Nominal inertia over the true one."""
+        self.drag_m_s2, self.drag_ticks = 0.0, board_tuning.FIRST_DRAG_TICKS
+
+    @property
+    def learnt(self) -> Learnt:
+        return Learnt(self.gain, self.drag_m_s2, self.voltage)
+
+    def place(self, speed_m_s: float) -> tuple[int, float]:
+        place = speed_m_s * self.per_step
+        place = place if place < LAST_PLACE else LAST_PLACE
+        return int(place), place % 1
+
+    def read(
+        self, table: list[list[list[float]]], notch: int, point: int, share: float, voltage: float | None = None
+    ) -> float:
+        voltage = self.voltage if voltage is None else voltage
+        nominal, other = table[1][notch + self.neutral], table[2 if voltage > 0 else 0][notch + self.neutral]
+        value = nominal[point] + (nominal[point + 1] - nominal[point]) * share
+        if notch <= 0:
+            # A regenerative brake returns the same power at any voltage, so its current falls as the voltage rises.
+            return value / (1 + SWING * voltage) if self.regenerates and table is self.currents else value
+        return value + (other[point] + (other[point + 1] - other[point]) * share - value) * abs(voltage)
+
+    def effort_m_s2(self, notch: int, speed_m_s: float) -> float:
+        return self.read(self.efforts, notch, *self.place(speed_m_s))
+
+    def acceleration_m_s2(self, notch: int, speed_m_s: float, track_m_s2: float, learnt: Learnt | None = None) -> float:
+        """With what is known now, or with what was `learnt` earlier."""
+        gain, drag_m_s2, voltage = learnt or (self.gain, self.drag_m_s2, self.voltage)
+        point, share = self.place(speed_m_s)
+        resistance = self.resistance[point] + (self.resistance[point + 1] - self.resistance[point]) * share
+        free = gain * (self.read(self.efforts, notch, point, share, voltage) - resistance) - track_m_s2 - drag_m_s2
+        return self.least_m_s2 if free < self.least_m_s2 else self.most_m_s2 if free > self.most_m_s2 else free
+
+    def survey(self, speed_m_s: float, track_m_s2: float) -> tuple[list[float], list[float]]:
+        """Each notch's acceleration and current, from full braking up."""
+        point, share = self.place(speed_m_s)
+        efforts, currents = self._all(self._efforts_at, point, share), self._all(self._currents_at, point, share)
+        if self.regenerates:
+            currents[: self.neutral] = [each / (1 + SWING * self.voltage) for each in currents[: self.neutral]]
+        resistance = self.resistance[point] + (self.resistance[point + 1] - self.resistance[point]) * share
+        gain, load, least, most = self.gain, track_m_s2 + self.drag_m_s2, self.least_m_s2, self.most_m_s2
+        rates = [gain * (effort - resistance) - load for effort in efforts]
+        return [least if rate < least else most if rate > most else rate for rate in rates], currents
+
+    def _by_point(self, table: Array) -> list[list[list[float]]]:
+        """By voltage, speed point and notch, to read all notches at once. Braking is that of the nominal voltage."""
+        table = table.copy()
+        table[:, : self.neutral] = table[1, : self.neutral]
+        return list(table.transpose(0, 2, 1).tolist())
+
+    def _all(self, table: list[list[list[float]]], point: int, share: float) -> list[float]:
+        nominal, other, off = table[1], table[2 if self.voltage > 0 else 0], abs(self.voltage)
+        a, b, c, d = (1 - share) * (1 - off), share * (1 - off), (1 - share) * off, share * off
+        corners = zip(nominal[point], nominal[point + 1], other[point], other[point + 1], strict=True)
+        return [a * w + b * x + c * y + d * z for w, x, y, z in corners]
+
+    def learn(self, handle: int, speed_m_s: float, expected_m_s2: float, measured_m_s2: float) -> None:
+        """Mass under traction by least squares, and drag while coasting."""
+        surprise_m_s2 = min(max(measured_m_s2 - expected_m_s2, -tuning.MAX_SURPRISE_M_S2), tuning.MAX_SURPRISE_M_S2)
+        if handle == 0:
+            self.drag_ticks = min(self.drag_ticks + 1, board_tuning.MOST_DRAG_TICKS)
+            drag_m_s2 = self.drag_m_s2 - surprise_m_s2 / self.drag_ticks
+            self.drag_m_s2 = min(max(drag_m_s2, -tuning.MAX_DRAG_M_S2), tuning.MAX_DRAG_M_S2)
+        elif handle > 0 and expected_m_s2 < self.most_m_s2:
+            effort_m_s2 = self.effort_m_s2(handle, speed_m_s)
+            self.weight = min(self.weight + effort_m_s2**2, tuning.MAX_WEIGHT_M2_S4)
+            gain = self.gain + surprise_m_s2 * effort_m_s2 / self.weight
+            self.gain = min(max(gain, tuning.LEAST_GAIN), tuning.MOST_GAIN)
+
+    def forget(self) -> None:
+        """People get on and off at a stop."""
+        self.weight, self.drag_ticks = tuning.PRIOR_WEIGHT_M2_S4, min(self.drag_ticks, board_tuning.KEPT_DRAG_TICKS)

@@ -1,0 +1,73 @@
+"""Speed, acceleration and distance from wheel pulses."""
+
+from notchwise.common import board_tuning, scales, tuning
+from notchwise.reference.signals import TICK_S
+
+
+class Odometry:
+    """An alpha-beta-gamma tracker follows the wheel. While the wheel slips, the vehicle's model stands in for it."""
+
+    def __init__(self, pitch_m: float) -> None:
+        self.nominal_pitch_m = self.pitch_m = pitch_m
+        self.gains = [gain / 1024 for gain in board_tuning.tracker_gains_q10(int(pitch_m * 1e6))]
+        self.last_count: int | None = None
+        self.quiet_ticks = board_tuning.STANDSTILL_TICKS
+        self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
+        self.speed_m_s = self.step_m = self.counted_m = 0.0
+        self.jumped = self.braking_advised = False
+        self.lowest_m_s = self.highest_m_s = 0.0
+        self.slip_ticks = 0
+
+    @property
+    def standing(self) -> bool:
+        may_creep = self.braking_advised and self.nominal_pitch_m > tuning.COARSE_PITCH_M
+        rest_ticks = board_tuning.COARSE_REST_TICKS if may_creep else board_tuning.STANDSTILL_TICKS
+        return self.quiet_ticks >= rest_ticks and not self.slip_ticks
+
+    def step(self, count: int, expected_m_s2: float, least_m_s2: float, most_m_s2: float) -> None:
+        """The accelerations are what the handle should give, and the bounds of what any notch could."""
+        pulses = 0 if self.last_count is None else (count - self.last_count) & scales.PULSE_MASK
+        self.last_count = count
+        self.quiet_ticks = 0 if pulses else self.quiet_ticks + 1
+        self.step_m = min(pulses, int(scales.MAX_STEP_MM / 1000 / self.nominal_pitch_m)) * self.pitch_m
+        self.jumped = abs(self.step_m - self.counted_m) > tuning.WILD_STEP_M + 2 * self.pitch_m
+        self.counted_m = self.step_m
+        if self.jumped:
+            self.step_m = self.speed_m_s * TICK_S
+        self._track()
+        self._check_for_slip(expected_m_s2, least_m_s2, most_m_s2)
+
+    def _track(self) -> None:
+        if self.quiet_ticks >= board_tuning.STANDSTILL_TICKS:
+            self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
+            return
+        alpha, beta, gamma = self.gains
+        predicted_m = self.lead_m + (self.wheel_m_s + self.acceleration_m_s2 * TICK_S / 2) * TICK_S
+        surprise_m = min(max(self.step_m - predicted_m, -tuning.MAX_SURPRISE_M), tuning.MAX_SURPRISE_M)
+        self.lead_m = (alpha - 1) * surprise_m
+        self.wheel_m_s += self.acceleration_m_s2 * TICK_S + beta * surprise_m / TICK_S
+        self.acceleration_m_s2 += gamma * surprise_m / TICK_S**2
+
+    def _check_for_slip(self, expected_m_s2: float, least_m_s2: float, most_m_s2: float) -> None:
+        wheel_m_s = min(max(self.wheel_m_s, 0.0), scales.MAX_SPEED_MM_S / 1000)
+        self.lowest_m_s = max(self.lowest_m_s, self.speed_m_s - tuning.SLIP_M_S) + least_m_s2 * TICK_S
+        self.highest_m_s = min(self.highest_m_s, self.speed_m_s + tuning.SLIP_M_S) + most_m_s2 * TICK_S
+        if self.slip_ticks:
+            self.speed_m_s = max(self.speed_m_s + expected_m_s2 * TICK_S, 0.0)
+            gripping = (
+                abs(wheel_m_s - self.speed_m_s) < tuning.SLIP_M_S and least_m_s2 < self.acceleration_m_s2 < most_m_s2
+            )
+            self.slip_ticks = 0 if gripping or self.slip_ticks >= board_tuning.SLIP_MAX_TICKS else self.slip_ticks + 1
+        elif not self.lowest_m_s <= wheel_m_s <= self.highest_m_s and self.speed_m_s >= tuning.SLIP_FROM_M_S:
+            self.slip_ticks = 1
+            self.speed_m_s = (
+                self.highest_m_s - tuning.SLIP_M_S
+                if wheel_m_s > self.highest_m_s
+                else self.lowest_m_s + tuning.SLIP_M_S
+            )
+        if self.slip_ticks:
+            self.step_m = self.speed_m_s * TICK_S
+        else:
+            self.speed_m_s = wheel_m_s
+        if self.slip_ticks or not self.lowest_m_s <= wheel_m_s <= self.highest_m_s:
+            self.lowest_m_s, self.highest_m_s = self.speed_m_s - tuning.SLIP_M_S, self.speed_m_s + tuning.SLIP_M_S

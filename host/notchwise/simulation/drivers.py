@@ -1,0 +1,146 @@
+"""The simulated drivers who follow the advised notch, and what every simulated driver sees and does."""
+
+import math
+from bisect import bisect_right
+from random import Random
+from typing import NamedTuple
+
+from notchwise.common import scales
+from notchwise.model.driver import BRAKING_SHARE, LAPSE_S, DriverModel
+from notchwise.reference.signals import TICK_S, Outputs
+from notchwise.simulation.motion import Motion
+
+LAST_S, LAST_M = 3.0, 10.0
+DRAW_UP_M_S = 2.5
+PASSING_M_S = 5.0
+AT_MARK_M = 1.0
+
+
+class View(NamedTuple):
+    """What the driver knows and the board does not."""
+
+    mark_m: float
+    """Where the next stop will be made."""
+    signal_m: float | None = None
+    passing: bool = False
+    at_stop: bool = False
+    clock_s: float = 0.0
+    due_s: float = 0.0
+    """The timetable's arrival at the next stop."""
+
+
+class Hand:
+    """Moves the handle a notch at a time."""
+
+    def __init__(self, model: DriverModel) -> None:
+        self.notch, self._notch_time_s, self._busy_s = 0, model.notch_time_s, 0.0
+
+    def move_to(self, notch: int) -> int:
+        self._busy_s -= TICK_S
+        if not self._notch_time_s:
+            self.notch = notch
+        elif notch != self.notch and self._busy_s < TICK_S / 2:
+            self.notch += 1 if notch > self.notch else -1
+            self._busy_s = self._notch_time_s
+        return self.notch
+
+
+class NotchDriver:
+    """Follows the advice after a reaction time, a notch at a time, and now and then ignores it for some seconds.
+
+    With `by_eye`, the advice says when to brake for a stop and the driver judges how hard, so that advice which
+    comes too late still overruns. Red lights and request stops are always the driver's own business.
+    """
+
+    def __init__(self, model: DriverModel, by_eye: bool, random: Random) -> None:
+        self.model, self.by_eye, self.random = model, by_eye, random
+        self.hand, self._goal = Hand(model), 0
+        self.following = True
+        """False while the advice is ignored or a request stop is passed."""
+        self._stopping = self._halting = self._told_to_stop = False
+        self._seen = (0, False)
+        self._react_s = self._ignore_s = 0.0
+        self._reacting = False
+
+    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+        self._heed(shown)
+        notch = self._goal
+        left_m = view.mark_m - motion.position_m
+        close = self.hand.notch < 0 and left_m < LAST_M + LAST_S * motion.speed_m_s
+        if view.passing:
+            self._stopping = self._stopping or self._goal < 0 or left_m < 0
+            notch = _hold(motion, PASSING_M_S) if self._stopping else notch
+        elif self.by_eye and (self._stopping or self._told_to_stop or close):
+            self._stopping = True
+            notch = self._stop_at(motion, left_m)
+        if view.signal_m is not None:
+            to_signal_m = view.signal_m - motion.position_m
+            self._halting = self._halting or _needed_m_s2(motion, to_signal_m) > 0.6 * -motion.acceleration_m_s2(
+                -motion.neutral
+            )
+            notch = min(notch, self._stop_at(motion, to_signal_m, 0.3)) if self._halting else notch
+        self.following = self._ignore_s <= 0 and not (view.passing and self._stopping)
+        return self.hand.move_to(notch)
+
+    def carry_on(self) -> None:
+        """The stop has been made or passed, or the light has changed."""
+        self._stopping = self._halting = self._told_to_stop = False
+
+    def _heed(self, shown: Outputs) -> None:
+        """What is acted on is the advice as it stands when the reaction time is over."""
+        model, seen = self.model, (shown.advice, bool(shown.flags & scales.STOPPING))
+        if seen != self._seen and not self._reacting:
+            self._reacting, self._react_s = True, self.random.uniform(model.min_reaction_s, model.max_reaction_s)
+            if self.random.random() > model.compliance:
+                self._ignore_s = self.random.uniform(*LAPSE_S)
+        self._seen = seen
+        if shown.advice < 0 and shown.flags & scales.ENVELOPE:
+            self._ignore_s = 0.0  # Nobody ignores a limit or a stop.
+        if self._reacting and self._react_s > TICK_S / 2:
+            self._react_s -= TICK_S
+        elif self._ignore_s > 0:
+            self._ignore_s -= TICK_S
+        elif self._reacting:
+            self._reacting = False
+            self._goal, self._told_to_stop = seen
+
+    def _stop_at(self, motion: Motion, left_m: float, firm: float = BRAKING_SHARE) -> int:
+        speed_m_s, full_m_s2 = motion.speed_m_s, -motion.acceleration_m_s2(-motion.neutral)
+        if left_m < AT_MARK_M and (speed_m_s < 0.3 or left_m < 0.05):
+            return -motion.neutral if speed_m_s else min(self.hand.notch, 0)
+        # The hand takes time to get there, and the vehicle runs on meanwhile.
+        needed_m_s2 = _needed_m_s2(
+            motion, left_m - speed_m_s * self.model.notch_time_s * (motion.neutral + self.hand.notch) / 2
+        )
+        if needed_m_s2 < (0.4 if self.hand.notch < 0 else 1) * firm * full_m_s2 or speed_m_s == 0:
+            return _hold(motion, max(speed_m_s, min(DRAW_UP_M_S, math.sqrt(0.3 * max(left_m, 0)))))
+        # The handle stays where it is while the rate still needed is comfortable, and until the last moment.
+        needed_m_s2, given_m_s2 = _needed_m_s2(motion, left_m), -motion.acceleration_m_s2(self.hand.notch)
+        if (
+            self.hand.notch < 0
+            and 0.85 < given_m_s2 / needed_m_s2 < 1.3
+            and needed_m_s2 < 0.92 * full_m_s2
+            and left_m > 1
+        ):
+            return self.hand.notch
+        return next(
+            (n for n in range(0, -motion.neutral, -1) if -motion.acceleration_m_s2(n) >= needed_m_s2), -motion.neutral
+        )
+
+
+def _needed_m_s2(motion: Motion, left_m: float) -> float:
+    return motion.speed_m_s**2 / (2 * max(left_m, 0.01))
+
+
+def _hold(motion: Motion, speed_m_s: float) -> int:
+    """A notch that keeps near a speed, and under the limits in sight. Neutral if that will do."""
+    limits = motion.limits
+    here = max(bisect_right(limits.positions_m, motion.position_m) - 1, 0)
+    for at_m, limit_m_s in zip(limits.positions_m[here : here + 3], limits.values[here : here + 3], strict=True):
+        speed_m_s = min(speed_m_s, math.sqrt((limit_m_s - 0.2) ** 2 + 0.8 * max(at_m - motion.position_m, 0)))
+    wanted_m_s2 = min((speed_m_s - motion.speed_m_s) / 1.5, 0.5)
+    if wanted_m_s2 == 0:
+        return 0
+    return min(
+        range(-motion.neutral, motion.top + 1), key=lambda notch: abs(motion.acceleration_m_s2(notch) - wanted_m_s2)
+    )

@@ -1,0 +1,54 @@
+"""The simulated sensors: what a board would count and convert."""
+
+from random import Random
+
+from notchwise.common import scales
+from notchwise.reference.signals import TICK_S, Inputs
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.scenarios import Scenario
+from notchwise.tables.build import HEADROOM
+from notchwise.tables.content import Tables
+
+ADC_STEP = 16
+"""Twelve bits, read as sixteen."""
+SLIP_RAMP_S = 0.2
+
+
+class Sensors:
+    """There is no voltage sensor, so the board has to estimate the line voltage."""
+
+    def __init__(self, tables: Tables, scenario: Scenario, voltage_ratio: float, random: Random) -> None:
+        vehicle = tables.vehicle
+        self.pitch_m = vehicle.wheel.pitch_m * scenario.wheel_ratio
+        self.traction_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
+        self.voltage_ratio = voltage_ratio
+        self.storage_w = tables.ladder.storage_full_scale_a * vehicle.line_voltage_v
+        self.noise, self.random = scenario.noise / HEADROOM, random
+        self._slipped_m = self._slip = self._slip_s = self._slip_left_s = 0.0
+
+    def lose_grip(self, braking: bool) -> None:
+        """The wheel spins 15 to 40 % fast, or slides 20 to 60 % slow, for a second or two."""
+        self._slip = -self.random.uniform(0.2, 0.6) if braking else self.random.uniform(0.15, 0.4)
+        self._slip_s = self._slip_left_s = self.random.uniform(1, 2)
+
+    def read(self, motion: Motion) -> Inputs:
+        """Once a tick."""
+        if self._slip_left_s > 0:
+            depth = min(self._slip_left_s, self._slip_s - self._slip_left_s, SLIP_RAMP_S) / SLIP_RAMP_S
+            self._slipped_m += self._slip * depth * motion.speed_m_s * TICK_S
+            self._slip_left_s -= TICK_S
+        # A rheostatic brake is not connected to the line.
+        on_line = motion.sensed_w > 0 or motion.vehicle.brakes.regeneration_efficiency
+        return Inputs(
+            pulses=int((motion.position_m - motion.start_m + self._slipped_m) / self.pitch_m) & scales.PULSE_MASK,
+            traction=self._noisy(motion.sensed_w / self.traction_w / (self.voltage_ratio if on_line else 1)),
+            storage=self._noisy(motion.plant.storage_w / self.storage_w) if motion.plant else scales.ADC_ZERO,
+        )
+
+    def _noisy(self, share: float) -> int:
+        return counts(self.random.gauss(share, self.noise) if self.noise else share)
+
+
+def counts(share_of_full_scale: float) -> int:
+    steps = round((scales.ADC_ZERO + share_of_full_scale * scales.ADC_SPAN) / ADC_STEP)
+    return min(max(steps, 0), 4095) * ADC_STEP

@@ -1,0 +1,194 @@
+"""Everything around the board on one trip: vehicle, driver, sensors, stops and signals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from random import Random
+
+from notchwise.common import scales
+from notchwise.model.driver import FORCE_LAG_S, IDEAL, DriverModel
+from notchwise.planning.line import Plan
+from notchwise.reference.signals import TICK_S, Inputs, Outputs
+from notchwise.simulation.cue_driver import CueDriver
+from notchwise.simulation.drivers import NotchDriver, View
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.prompts import PromptCounter
+from notchwise.simulation.scenarios import make_scenario
+from notchwise.simulation.sensors import Sensors
+from notchwise.tables.build import leg_times
+from notchwise.tables.content import Tables
+
+PLATFORM_M = 4.0
+"""A vehicle standing this short of the mark, or beyond it, has arrived."""
+RUNAWAY_M = 500.0
+PATIENCE_S = 300.0
+LEAST_DWELL = 0.75
+"""Share of its dwell that a late vehicle still needs."""
+AFTERMATH_S = 10.0
+"""For this long after advice was not followed, what happens is not the advice's doing."""
+MASS_ERROR = 0.05
+"""For a driver who reads cues, the vehicle's mass is off by up to this share on any day."""
+
+
+@dataclass(frozen=True)
+class LegRun:
+    """What happened on a leg."""
+
+    leg: int
+    departure_s: float
+    arrival_s: float
+    due_s: float
+    spare_s: float
+    """The timetable allows an arrival this much later than `due_s`, which keeps the least running speed."""
+    prompts: int
+    stop_error_m: float
+    drawn_j: float
+    returned_j: float
+    free_s: float
+    free_m: float
+    """When and where the vehicle was last let go: at the platform, or at a red light."""
+    passed: bool
+    from_rest: bool
+    followed: bool
+    """Whether the approach to the stop was made on the advice."""
+
+
+class World:
+    def __init__(
+        self, plan: Plan, tables: Tables, driver: DriverModel = IDEAL, scenarios: Sequence[str] = (), seed: int = 0
+    ) -> None:
+        self.numbers = [leg.leg for leg in plan.legs]
+        self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
+        self.legs = leg_times(plan)
+        scenario = make_scenario(scenarios, [leg.length_m for leg in plan.legs], seed)
+        if driver.reads_cues and scenario.mass_ratio == 1:
+            scenario = replace(scenario, mass_ratio=1 + Random(f"mass {seed}").uniform(-MASS_ERROR, MASS_ERROR))
+        self.scenario = scenario
+        self.exact = driver == IDEAL and not scenarios
+        """Then the driver does nothing but follow the advice, even at a stop."""
+        voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
+        lag_s = FORCE_LAG_S * driver.reads_cues
+        ends_m = self.stops[0].position_m, self.stops[-1].position_m
+        self.motion = Motion(scenario.true_vehicle(plan.vehicle), plan.route, *ends_m, voltage_ratio, lag_s)
+        self.sensors = Sensors(tables, scenario, voltage_ratio, Random(f"sensors {seed}"))
+        dice = Random(f"driver {seed}")
+        self.driver = CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)
+        self._prompts = PromptCounter()
+        self.runs: list[LegRun] = []
+        self.ticks = self.handle = 0
+        self.abandoned = ""
+        self._rejoined = False
+        self._departure_s: float | None = None
+        self._free_s = self._free_m = 0.0
+        self._moved_s, self._strayed_s = 0.0, -math.inf
+        self._begin_leg(0.0)
+
+    @property
+    def clock_s(self) -> float:
+        return self.ticks * TICK_S
+
+    @property
+    def index(self) -> int:
+        """The leg being run, or waited for."""
+        return min(len(self.runs), len(self.legs) - 1)
+
+    @property
+    def arrived(self) -> bool:
+        return len(self.runs) == len(self.legs)
+
+    @property
+    def over(self) -> bool:
+        """The board is given a second to notice the last stop."""
+        return bool(self.abandoned) or (self.arrived and self.clock_s > self._moved_s + 1)
+
+    @property
+    def following(self) -> bool:
+        return self.clock_s > self._strayed_s + AFTERMATH_S
+
+    def inputs(self) -> Inputs:
+        return self.sensors.read(self.motion)
+
+    def step(self, shown: Outputs) -> None:
+        motion, index = self.motion, self.index
+        at_stop = self._departure_s is None
+        self._prompts.see(shown)
+        handle = self.driver.step(shown, motion, self._view(shown, index))
+        # With the doors open, traction is cut off.
+        self.handle = min(handle, 0) if at_stop and (self.clock_s < self._free_s or self.arrived) else handle
+        if not self.driver.following:
+            self._strayed_s = self.clock_s
+        self._slip()
+        was_moving = motion.speed_m_s > 0
+        motion.step(self.handle, self.handle <= 0, shown, at_stop and self.stops[index + self.arrived].charging)
+        if at_stop and motion.speed_m_s > 0:
+            self._departure_s = self.clock_s
+        self.ticks += 1
+        if was_moving:
+            self._moved_s = self.clock_s
+        if not self.arrived:
+            self._watch(shown, index)
+
+    def _begin_leg(self, ready_s: float) -> None:
+        index, motion, scenario = self.index, self.motion, self.scenario
+        self._from_rest = motion.speed_m_s == 0
+        self._departure_s = None if self._from_rest else self.clock_s
+        held_s = self.legs[index].departure_s + scenario.held_s.get(index, -math.inf)
+        self._free_s, self._free_m = max(ready_s, held_s) if self._from_rest else ready_s, self.stops[index].position_m
+        self._drawn_j, self._returned_j = motion.drawn_j, motion.returned_j
+        self._light = None if self.arrived else scenario.red_lights.get(index)
+        self._waited_s = 0.0
+        self._slips = {False, True} if index in scenario.slippery else set()
+
+    def _view(self, shown: Outputs, index: int) -> View:
+        stop_m, motion = self.stops[index + 1].position_m, self.motion
+        if self.scenario.passed in (index, index - 1) and shown.leg <= self.scenario.passed and motion.speed_m_s > 0:
+            return View(self.stops[self.scenario.passed + 1].position_m, passing=shown.leg == self.scenario.passed)
+        if self._departure_s is None or (self.scenario.passed == index - 1 and not self._rejoined):
+            self._rejoined = self.scenario.passed == index - 1
+            self.driver.carry_on()
+        signal_m = stop_m - self._light.before_stop_m if self._light else None
+        if self._light and signal_m is not None and motion.speed_m_s == 0 and motion.position_m > signal_m - PLATFORM_M:
+            self._waited_s += TICK_S
+            if self._waited_s > self._light.wait_s:
+                self._light, self._free_s, self._free_m = None, self.clock_s, signal_m
+                self.driver.carry_on()
+        mark_m, due_s = stop_m + self.scenario.overshoot_m.get(index, 0.0), self.legs[index].timetabled_s
+        return View(mark_m, signal_m, False, self._departure_s is None, self.clock_s, due_s)
+
+    def _slip(self) -> None:
+        """On a slippery leg the wheel loses its grip once under traction and once under braking."""
+        braking = self.handle < 0
+        if self._slips and braking in self._slips and abs(self.handle) >= 2 and self.motion.speed_m_s > 4:
+            self._slips.remove(braking)
+            self.sensors.lose_grip(braking)
+
+    def _watch(self, shown: Outputs, index: int) -> None:
+        motion, leg = self.motion, self.legs[index]
+        beyond_m = motion.position_m - self.stops[index + 1].position_m
+        passed = index == self.scenario.passed and beyond_m > 0
+        board_arrived = self.exact and (shown.leg > index or shown.phase == scales.DONE)
+        stopped = motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
+        if self._departure_s is not None and (passed or stopped):
+            self.runs.append(
+                LegRun(
+                    leg=self.numbers[index],
+                    departure_s=self._departure_s,
+                    arrival_s=self._moved_s,
+                    due_s=leg.arrival_s,
+                    spare_s=leg.spare_s,
+                    prompts=self._prompts.take(),
+                    stop_error_m=beyond_m,
+                    drawn_j=motion.drawn_j - self._drawn_j,
+                    returned_j=motion.returned_j - self._returned_j,
+                    free_s=self._free_s,
+                    free_m=self._free_m,
+                    passed=passed,
+                    from_rest=self._from_rest,
+                    followed=self.following and not passed and index not in self.scenario.overshoot_m,
+                )
+            )
+            self._begin_leg(self._moved_s + (0 if passed else LEAST_DWELL * self.stops[index + 1].dwell_s))
+        elif beyond_m > RUNAWAY_M:
+            self.abandoned = f"the vehicle ran past {self.stops[index + 1].name}"
+        elif self.clock_s > 2 * leg.timetabled_s + PATIENCE_S:
+            self.abandoned = f"the vehicle did not reach {self.stops[index + 1].name}"

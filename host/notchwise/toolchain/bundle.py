@@ -1,0 +1,74 @@
+"""The files that make up the firmware on one board."""
+
+import ast
+import subprocess
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import mpy_cross
+
+from notchwise.errors import BoardError
+from notchwise.toolchain.linker import link
+from notchwise.toolchain.lowering import Program
+
+MAIN = "firmware.main"
+ENTRY = "firmware.startup"
+LINKED = "notchwise_fw"
+
+
+def folder_of(package: str) -> Path:
+    return Path(str(files(f"notchwise.{package}")))
+
+
+def firmware_sources(board: str) -> dict[str, str]:
+    """Source by module name. The board's own module is called `board`."""
+    paths = {
+        ".".join((package, *path.relative_to(folder_of(package)).with_suffix("").parts)): path
+        for package, pattern in (("shared", "*.py"), ("firmware", "**/*.py"), ("boards", "*.py"))
+        for path in folder_of(package).glob(pattern)
+        if path.stem not in ("__init__", "compat", "interface")
+    }
+    paths["board"] = folder_of("boards") / board / "board.py"
+    return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
+
+
+def linked_source(sources: Mapping[str, str], wanted: set[str]) -> str:
+    """The viper build's one module."""
+    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), wanted))
+
+
+def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
+    """Files by their path on the board, each after those that it imports.
+
+    The code is viper for an architecture of mpy-cross, or plain bytecode for None.
+    """
+    main = ast.unparse(Program(sources).lower(MAIN, viper=False)) + "\n"
+    if architecture:
+        code = _compile(LINKED, linked_source(sources, {"start"}), architecture)
+        return {f"{LINKED}.mpy": code, "main.py": main.replace(ENTRY, LINKED).encode()}
+    trees = Program(sources).needed_by(ENTRY, viper=False)
+    with ThreadPoolExecutor() as pool:
+        compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
+        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
+    return modules | {"main.py": main.encode()}
+
+
+def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
+    for name, content in bundled.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _compile(name: str, source: str, architecture: str | None) -> bytes:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "module.py"
+        path.write_text(source, encoding="utf-8")
+        options = ["-O3", f"-march={architecture}"] if architecture else []
+        process = mpy_cross.run(*options, "-s", name, str(path), stderr=subprocess.PIPE, text=True)
+        complaint = process.communicate()[1]
+        if process.returncode:
+            raise BoardError(f"mpy-cross cannot compile {name}: {complaint.strip()}")
+        return path.with_suffix(".mpy").read_bytes()

@@ -1,0 +1,69 @@
+"""Putting a flattened function's body in the place of its call."""
+
+import ast
+import copy
+from collections.abc import Mapping
+
+from notchwise.toolchain.syntax import assign, is_call, load, names_in
+
+
+class Inliner(ast.NodeTransformer):
+    """Locals are named after the depth of inlining, so calls side by side share their places on the stack."""
+
+    def __init__(self, functions: Mapping[str, ast.FunctionDef], depth: int = 1) -> None:
+        self.functions, self.depth = functions, depth
+
+    def visit_Expr(self, node: ast.Expr | ast.Assign) -> ast.AST | list[ast.stmt]:
+        call = node.value
+        if not isinstance(call, ast.Call) or not is_call(call, set(self.functions)):
+            return node
+        function = copy.deepcopy(self.functions[ast.unparse(call.func)])
+        written = [n.id for n in ast.walk(function) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+        names: dict[str, ast.expr] = {}
+        body: list[ast.stmt] = []
+        for parameter, argument in zip(function.args.args, call.args, strict=True):
+            if parameter.arg not in written and (isinstance(argument, ast.Name) or not names_in(argument)):
+                names[parameter.arg] = argument
+            else:
+                names[parameter.arg] = load(local := f"_{self.depth}_{len(body)}")
+                body.append(assign(local, argument))
+        for number, name in enumerate(dict.fromkeys(name for name in written if name not in names), len(body)):
+            names[name] = load(f"_{self.depth}_{number}")
+        result = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else None
+        body += _without_returns(_Rename(names).visit(ast.Module(function.body, [])).body, result)
+        return list(Inliner(self.functions, self.depth + 1).visit(ast.Module(body, [])).body)
+
+    visit_Assign = visit_Expr
+
+
+class _Rename(ast.NodeTransformer):
+    def __init__(self, names: Mapping[str, ast.expr]) -> None:
+        self.names = names
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        new = copy.deepcopy(self.names.get(node.id, node))
+        return ast.Name(new.id, node.ctx) if isinstance(new, ast.Name) else new
+
+
+class _Leave(ast.NodeTransformer):
+    def __init__(self, result: str | None) -> None:
+        self.result = result
+
+    def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
+        return [assign(self.result, node.value), ast.Break()] if self.result and node.value else [ast.Break()]
+
+    def visit_While(self, node: ast.While | ast.For) -> ast.stmt:
+        if any(isinstance(part, ast.Return) for part in ast.walk(node)):
+            raise SyntaxError("a function that returns from within a loop cannot be inlined")
+        return node
+
+    visit_For = visit_While
+
+
+def _without_returns(body: list[ast.stmt], result: str | None) -> list[ast.stmt]:
+    """An early return becomes a break out of a loop that runs once."""
+    if not isinstance(body[-1], ast.Return):
+        body = [*body, ast.Return(None)]
+    returns = sum(isinstance(part, ast.Return) for statement in body for part in ast.walk(statement))
+    body = _Leave(result).visit(ast.Module(body, [])).body
+    return [ast.While(ast.Constant(True), body, [])] if returns > 1 else body[:-1]

@@ -1,0 +1,98 @@
+"""A leg as it was driven, beside other ways to drive it in the same time."""
+
+from dataclasses import dataclass, replace
+
+from notchwise.model.drive import SeriesDrive
+from notchwise.model.route import Route
+from notchwise.model.units import KWH
+from notchwise.model.vehicle import Vehicle
+from notchwise.planning.course import course_of
+from notchwise.planning.line import Law, LegPlanner
+from notchwise.planning.optimal import optimal
+from notchwise.planning.reach import flat_out, steady_cruise
+from notchwise.simulation.expert import expert
+from notchwise.simulation.world import LegRun
+
+EARLY_S, LATE_S = 10.0, 5.0
+"""An arrival is punctual from this early to this late."""
+
+
+@dataclass(frozen=True)
+class LegResult:
+    """Energies are net, but for `traction_kwh`, which is what was drawn."""
+
+    leg: int
+    to: str
+    time_s: float
+    arrival_s: float
+    arrival_error_s: float
+    """Against the timetable. On a leg with time to spare, any arrival from the planned one up to that is on time."""
+    avoidable_error_s: float | None
+    """Against the timetable, or the earliest arrival still possible if that is later. None for a stop passed."""
+    followed: bool
+    stop_error_m: float
+    energy_kwh: float
+    traction_kwh: float
+    optimal_energy_kwh: float
+    steady_cruise_kwh: float
+    flat_out_kwh: float
+    expert_kwh: float
+    prompts: int
+
+    @property
+    def punctual(self) -> bool:
+        return self.avoidable_error_s is None or -EARLY_S <= self.avoidable_error_s <= LATE_S
+
+
+@dataclass(frozen=True)
+class LawTotals:
+    """One law's plans for a line: energy at the pantograph and heat in the windings."""
+
+    law: Law
+    time_s: float
+    energy_kwh: float
+    winding_loss_kwh: float
+
+
+def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) -> LegResult:
+    """The vehicle is the true one of the day. The other ways to drive are undisturbed, from rest to rest.
+
+    A force that lags the handle delays the whole run by that lag, for the expert as for the driver.
+    """
+    course, time_s = course_of(vehicle, route, run.leg), run.arrival_s - run.departure_s
+    end = route.stops[run.leg]
+    rest = course_of(vehicle, replace(route, stops=(replace(end, position_m=run.free_m), end)), 1)
+    earliest_s = run.free_s + flat_out(rest).time_s if run.from_rest else run.due_s
+
+    def error_s(latest_s: float) -> float:
+        return run.arrival_s - min(max(run.arrival_s, run.due_s), max(latest_s, run.due_s + run.spare_s))
+
+    return LegResult(
+        leg=run.leg,
+        to=route.stops[run.leg].name,
+        time_s=time_s,
+        arrival_s=run.arrival_s,
+        arrival_error_s=error_s(run.due_s),
+        avoidable_error_s=None if run.passed else error_s(earliest_s),
+        followed=run.followed,
+        stop_error_m=run.stop_error_m,
+        energy_kwh=(run.drawn_j - run.returned_j) / KWH,
+        traction_kwh=run.drawn_j / KWH,
+        optimal_energy_kwh=optimal(course, time_s).profile.energy_j / KWH,
+        steady_cruise_kwh=steady_cruise(course, time_s).energy_j / KWH,
+        flat_out_kwh=flat_out(course).energy_j / KWH,
+        expert_kwh=expert(vehicle, route, run.leg, time_s - lag_s).energy_j / KWH,
+        prompts=run.prompts,
+    )
+
+
+def both_laws(vehicle: Vehicle, route: Route, times_s: dict[int, float]) -> tuple[LawTotals, ...]:
+    """For series motors only. A law that cannot keep a time runs that leg as fast as it can."""
+    if not isinstance(vehicle.drive, SeriesDrive):
+        return ()
+    totals = []
+    for law in Law:
+        profiles = [LegPlanner(course_of(vehicle, route, leg), law).profile(time_s) for leg, time_s in times_s.items()]
+        energy_j, loss_j = sum(p.energy_j for p in profiles), sum(p.winding_loss_j or 0.0 for p in profiles)
+        totals.append(LawTotals(law, sum(p.time_s for p in profiles), energy_j / KWH, loss_j / KWH))
+    return tuple(totals)

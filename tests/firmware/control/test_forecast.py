@@ -1,0 +1,119 @@
+"""The block accelerates at a fifth of a m/s2 for each notch, has no resistance, and stops at 0.5 m/s2."""
+
+from dataclasses import replace
+
+import pytest
+from support.firmware.controllers import NODES_M, POLICY, kernel, pace, read, running, with_policy
+
+from firmware import state
+from firmware.control.forecast import begin_forecast, step_forecast
+from notchwise.model.driver import SKILLED
+from notchwise.tables.content import Knots, Nodes
+from shared.scales import COAST, HOLD, POWER, WAIT
+
+STANDING = {"STANDING": 1, "CUE": WAIT}
+UNDER_POWER = {"CUE": POWER, "CUE_NOTCH": 5, "THEN": COAST}
+
+
+def forecast(k, **words):
+    """The seconds to the stop, and the proposal as cue, metres, notch, m/s and then."""
+    s, ticks = running(k, **words), 0
+    begin_forecast(s, k.car, k.leg)
+    while s[state.SIM_STEPS]:
+        step_forecast(s, k.car, k.leg)
+        ticks += 1
+    assert ticks == 8  # (21 nodes + 12) / 4, from wherever it starts.
+    cue, at_mm, notch, speed_mm_s, then = read(s, "DRAFT_CUE", "DRAFT_AT_MM", "DRAFT_NOTCH", "DRAFT_MM_S", "DRAFT_THEN")
+    return s[state.SIM_CLOCK_MS] / 1000, (cue, round(at_mm / 1000), notch, round(speed_mm_s / 1000, 1), then)
+
+
+def changed(each, from_m, to_m, **fields):
+    pairs = zip(NODES_M, each.choices, strict=True)
+    return replace(each, choices=tuple(c._replace(**fields) if from_m <= m <= to_m else c for m, c in pairs))
+
+
+def only(each, **changes):
+    return with_policy(paces=(each, each), scheduled=0, **changes)
+
+
+def test_from_rest_it_powers_coasts_and_brakes():
+    time_s, proposal = forecast(kernel("block"), **STANDING)
+    assert time_s == pytest.approx(115, abs=0.05) and proposal == (POWER, 0, 5, 10, COAST)
+
+
+def test_a_departure_counts_from_when_the_driver_acts_on_it():
+    # Told 1 s before the 10 s are up, the skilled driver takes 1.5 s, and the force another 0.5.
+    assert forecast(kernel("block", SKILLED), **STANDING, WAIT_MS=10_000)[0] == pytest.approx(126, abs=0.05)
+    assert forecast(kernel("block", SKILLED), STANDING=1, CUE=POWER, PENDING_MS=700)[0] == pytest.approx(
+        115.7, abs=0.05
+    )
+
+
+def test_a_change_that_is_pending_is_driven_out_first():
+    # A second more at 1 m/s2 makes 10 m/s at 109.5 m.
+    words = {"POSITION_MM": 100_000, "SPEED_MM_S": 9000, "EXPECTED_Q2": 4000, "PENDING_MS": 1000}
+    time_s, proposal = forecast(kernel("block"), **words)
+    assert time_s == pytest.approx(1 + 79.05 + 20, abs=0.05) and proposal == (0, 0, 0, 0, 0)
+
+
+def test_a_heavier_vehicle_takes_longer_to_its_speed():
+    assert forecast(kernel("block"), **STANDING, GAIN_Q24=1 << 23)[0] == pytest.approx(120, abs=0.05)
+
+
+def test_a_coast_that_drag_makes_too_slow_is_followed_by_power():
+    # At 0.08 m/s2, 10 m/s falls to 6 in 400 m.
+    proposal = forecast(kernel("block"), POSITION_MM=50_000, SPEED_MM_S=10_000, DRAG_Q13=320 << 11)[1]
+    assert proposal[:3] == (POWER, 450, 5) and proposal[4] == COAST
+
+
+def test_no_prompt_takes_effect_before_the_driver_could_answer_it():
+    # 2 s of delay, and 3 of the 4 s between prompts are still to run.
+    assert forecast(kernel("block", SKILLED), SPEED_MM_S=5000, CUE_AGE_MS=1000)[1][:2] == (POWER, 25)
+
+
+@pytest.mark.parametrize(("speed_mm_s", "cue"), [(9500, COAST), (7000, 0), (5000, POWER)])
+def test_a_held_speed_is_left_for_a_coast_or_for_more_power(speed_mm_s, cue):
+    words = {"SPEED_MM_S": speed_mm_s, "AIM_MM_S": speed_mm_s, "MEAN_Q7": speed_mm_s << 7, "DRAG_Q13": 40 << 11}
+    assert forecast(kernel("block"), CUE=HOLD, POSITION_MM=200_000, **words)[1][0] == cue
+
+
+def test_power_under_way_keeps_its_then_and_a_notch_that_is_nearly_the_policys():
+    k, moving = kernel("block"), {"CUE": POWER, "THEN": HOLD, "SPEED_MM_S": 3000, "PACE_Q12": 4096 + 512}
+    assert forecast(k, **moving, CUE_NOTCH=4)[1][2::2] == (4, HOLD)  # The policy's is 4.5.
+    assert forecast(k, **moving, CUE_NOTCH=3)[1][2::2] == (5, HOLD)
+
+
+LIMITED = Nodes(NODES_M, [5 if 150 <= m <= 250 else min(16, (1000 - m) ** 0.5) for m in NODES_M], [0.0] * 21)
+
+
+def test_power_goes_through_a_limit_to_a_higher_speed_beyond():
+    k = only(changed(POLICY.paces[1], 0, 250, then=POWER), nodes=LIMITED)
+    proposal = forecast(k, **UNDER_POWER, POSITION_MM=150_000, SPEED_MM_S=5000)[1]
+    assert proposal == (POWER, 0, 5, pytest.approx(10, abs=0.4), COAST)  # Its nodes are 50 m apart.
+
+
+def test_a_cue_never_names_a_speed_that_is_passed_before_a_limit():
+    k = only(changed(POLICY.paces[1], 0, 250, then=POWER), nodes=LIMITED)
+    assert forecast(k, **STANDING)[1] == (POWER, 0, 5, 14.1, COAST)  # 100 m at 1 m/s2.
+
+
+def test_power_that_ends_on_a_limit_which_has_been_kept_is_a_hold():
+    k = only(changed(changed(POLICY.paces[1], 0, 200, then=POWER), 0, 1000, shut_off_m_s=5), nodes=LIMITED)
+    assert forecast(k, **UNDER_POWER, POSITION_MM=150_000, SPEED_MM_S=5000)[1][3:] == (5, HOLD)
+
+
+def test_power_that_the_policy_never_ends_still_makes_a_whole_cue():
+    assert forecast(only(pace(90, 25, POWER, 5, 0, 25)), **STANDING)[1] == (POWER, 0, 5, 0, COAST)
+
+
+def test_the_gentle_brake_takes_the_place_of_the_firm_one():
+    # The second notch gives 0.2 m/s2, so 10 m/s is lost in 250 m and 50 s.
+    k = only(
+        changed(POLICY.paces[1], 0, 1000, power_below_m_s=0), gentle_notch=2, gentle_curve=Knots([0, 1000], [20, 0])
+    )
+    assert forecast(k, POSITION_MM=50_000, SPEED_MM_S=10_000)[0] == pytest.approx(70 + 50, abs=0.1)
+
+
+def test_a_notch_too_weak_for_a_climb_is_very_late_and_no_overflow():
+    k = with_policy(nodes=replace(POLICY.nodes, loads_m_s2=[0.3] * 21))
+    assert forecast(k, **STANDING, PACE_Q12=8192)[0] > 9000

@@ -1,0 +1,159 @@
+import pytest
+from support.firmware.controllers import kernel, read
+from support.firmware.states import selections
+
+from firmware.control import hybrid_accounts, selector
+from firmware.control.selector import step_selector
+from notchwise.model.hybrid import Strategy
+from notchwise.tables.image.writer import CWH_J, price_unit_j
+from shared import image, scales
+
+
+def booked(s, ledger, rest, unit):
+    whole, part = read(s, ledger, rest)
+    return whole + part / unit
+
+
+@pytest.mark.parametrize("strategy", Strategy)
+def test_the_choice_and_the_books_are_the_references_from_any_state(strategy):
+    k, cases = selections(strategy, 1500 if strategy == Strategy.LOOK_AHEAD else 300)
+    fuel_price_kg = k.tables.vehicle.hybrid.fuel_price_kg
+    for number, (before, it) in enumerate(cases):
+        s = before[:]
+        step_selector(s, k.car, k.leg)
+        assert read(s, "SOURCE", "FLAGS", "REFILLING") == (it.source, it.flags, it.refilling), number
+        timers = it.locked_ticks, it.fault_ticks, min(it.doubt_ticks, 15), min(it.full_ticks, 15)
+        assert read(s, "LOCKED_TICKS", "STORAGE_FAULT_TICKS", "STORAGE_DOUBT_TICKS", "FULL_TICKS") == timers, number
+        diesel_w, storage_w, price_q12 = read(s, "DIESEL_W", "STORAGE_W", "PRICE_Q12")
+        assert abs(diesel_w - it.diesel_w) <= 0.5 and abs(storage_w - it.storage_w) <= 0.5, number
+        charge_cwh = min(booked(s, "CHARGE_CWH", "CHARGE_REST", 720), it.storage.capacity_j / CWH_J)
+        if it.charge_j in (0, it.storage.ceiling_j):  # Set to a bound, with what is left under a unit kept.
+            charge_cwh = int(charge_cwh)
+        assert abs(charge_cwh - it.charge_j / CWH_J) < 0.02, number
+        assert abs(booked(s, "GRID_CWH", "GRID_REST", 720) - it.grid_j / CWH_J) < 0.001, number
+        # `muldiv` is within an 8192th of its second factor: a step of the fuel map, or the grid's power.
+        assert abs(booked(s, "FUEL_CG", "FUEL_REST", 10_000) - 1e5 * it.fuel_kg) < 0.004, number
+        assert abs(booked(s, "COST_CG", "COST_REST", 10_000) - 1e5 * it.cost / fuel_price_kg) < 0.03, number
+        (old_q12,) = read(before, "PRICE_Q12")
+        assert abs(price_q12 - it.price_j / price_unit_j(fuel_price_kg)) < 8 + abs(price_q12 - old_q12) / 1000, number
+
+
+def hybrid(**changes):
+    """The example's arrays with round figures: a window of 8000 from 2000, a reserve of 400, and no losses."""
+    k = kernel("hybrid-demu")
+    car = k.car[:]
+    figures = {"FLOOR_CWH": 2000, "WINDOW_CWH": 8000, "RESERVE_CWH": 400, "CAPACITY_CWH": 11_000, "LOSS_Q20": 0}
+    for name, value in (figures | {"STRATEGY": scales.GRID_CHARGED} | changes).items():
+        car[getattr(image, f"V_{name}")] = value
+    return k, car
+
+
+def selected(changes=(), **words):
+    """Standing at a stop without a socket, with 50 kW of auxiliaries and a storage that is good for 700 kW."""
+    k, car = hybrid(**dict(changes))
+    s = k.state(**{"RAW_STORAGE": scales.ADC_ZERO, "CHARGE_CWH": 6000, "PHASE": scales.IDLE} | words)
+    step_selector(s, car, k.leg)
+    return s
+
+
+@pytest.mark.parametrize(("held_cwh", "before", "after"), [(399, 0, 1), (400, 0, 0), (1999, 1, 1), (2000, 1, 0)])
+def test_refilling_runs_from_the_reserve_to_a_quarter_of_the_window(held_cwh, before, after):
+    assert read(selected(CHARGE_CWH=2000 + held_cwh, REFILLING=before), "REFILLING") == (after,)
+
+
+@pytest.mark.parametrize(
+    ("held_cwh", "traction_w", "storage_w"),
+    [(100, 0, 0), (101, 0, 50_000), (7899, -80_000, -30_000), (7900, -80_000, 0)],
+)
+def test_the_storage_rests_within_a_quarter_of_the_reserve_of_either_end(held_cwh, traction_w, storage_w):
+    s = selected(CHARGE_CWH=2000 + held_cwh, TRACTION_W=traction_w, LOCKED_TICKS=9)
+    assert read(s, "STORAGE_W") == (storage_w,)
+
+
+@pytest.mark.parametrize(
+    ("demand_w", "flags"),
+    [(689_063, 0), (689_064, scales.SHORTFALL), (700_000, scales.SHORTFALL), (700_001, scales.DIESEL_ON)],
+)
+def test_a_64th_under_the_limit_is_a_shortfall_and_over_it_the_diesel_starts(demand_w, flags):
+    assert read(selected(TRACTION_W=demand_w - 50_000), "FLAGS") == (flags,)
+
+
+@pytest.mark.parametrize(("auxiliaries_w", "flags"), [(700_000, 0), (700_001, scales.DIESEL_ON)])
+def test_at_the_socket_the_diesel_starts_for_what_the_storage_could_not_give(auxiliaries_w, flags):
+    s = selected({"AUXILIARIES_W": auxiliaries_w}, PHASE=scales.DWELL)
+    assert read(s, "SOURCE", "FLAGS") == (scales.GRID, flags)
+
+
+@pytest.mark.parametrize(("measured_w", "doubt_ticks"), [(-87_500, 0), (-87_501, 1), (137_500, 0), (137_501, 1)])
+def test_the_storage_may_be_an_eighth_of_its_power_from_what_it_was_told(measured_w, doubt_ticks):
+    assert read(selected(MEASURED_STORAGE_W=measured_w), "STORAGE_DOUBT_TICKS") == (doubt_ticks,)
+
+
+@pytest.mark.parametrize(
+    ("measured_w", "told_w", "before_cwh", "after_cwh"),
+    [(31_249, -1, 6001, 10_000), (31_250, -1, 6001, 6001), (0, -1, 6000, 6000), (0, 0, 6001, 6001)],
+)
+def test_a_storage_over_half_full_that_refuses_the_grid_is_full(measured_w, told_w, before_cwh, after_cwh):
+    k, car = hybrid()
+    s = k.state(
+        SOURCE=scales.GRID, STORAGE_W=told_w, MEASURED_STORAGE_W=measured_w, CHARGE_CWH=before_cwh, FULL_TICKS=14
+    )
+    hybrid_accounts._notice_full(s, car)
+    assert read(s, "CHARGE_CWH") == (after_cwh,)
+
+
+@pytest.mark.parametrize(
+    ("held_cwh", "demand_w", "runs_on"), [(999, 720, 1), (1000, 720, 0), (583_732, 10**6, 1), (583_800, 10**6, 0)]
+)
+def test_the_diesel_runs_on_unless_the_storage_can_bridge_its_600_ticks_off(held_cwh, demand_w, runs_on):
+    k, car = hybrid()
+    assert selector._must_run_on(k.state(FLAGS=scales.DIESEL_ON), car, held_cwh, demand_w) == runs_on
+
+
+@pytest.mark.parametrize(("level", "flags", "expected"), [
+    (8, 0, (1, 600)), (9, 0, (0, 600)), (18, scales.DIESEL_ON, (1, 600)), (19, scales.DIESEL_ON, (0, 600)),
+    (28, 0, (0, 600)), (29, 0, (0, 100)), (38, 0, (0, 100)), (39, 0, (0, 0)),
+])  # fmt: skip
+def test_a_rule_packs_four_charges_below_which_it_acts(level, flags, expected):
+    k, car = hybrid(BEST_W=600)
+    levels = 9 | 19 << 7 | 29 << 14 | 39 << 21
+    wanted = selector._rule_wants_diesel(k.state(FLAGS=flags), levels, level)
+    assert (wanted, selector._rule_set_point(car, levels, level, 100)) == expected
+
+
+@pytest.mark.parametrize(("charge_cwh", "price_q12"), [(2900, 1_440_000), (2000, 2_160_000)])
+def test_the_price_is_the_mean_by_energy_and_an_empty_storage_counts_as_its_reserve(charge_cwh, price_q12):
+    """100 units at 7,920,000 join 900, or the reserve's 400, at 720,000."""
+    k, car = hybrid()
+    s = k.state(CHARGE_CWH=charge_cwh, PRICE_Q12=720_000)
+    hybrid_accounts._store(s, car, 72_000, 7_920_000)
+    assert read(s, "CHARGE_CWH", "PRICE_Q12") == (charge_cwh + 100, price_q12)
+
+
+@pytest.mark.parametrize(("held_cwh", "flags"), [(399, scales.DIESEL_ON), (400, 0)])
+def test_under_the_reserve_the_diesel_starts_whatever_the_rule(held_cwh, flags):
+    s = selected({"STRATEGY": scales.LOOK_AHEAD}, PHASE=scales.RUN, CHARGE_CWH=2000 + held_cwh)
+    assert read(s, "FLAGS") == (flags,)
+
+
+@pytest.mark.parametrize(("before_cwh", "stored_w", "after_cwh"), [(10_999, 1440, 11_000), (1, -1440, 0)])
+def test_the_charge_stays_between_nothing_and_the_capacity(before_cwh, stored_w, after_cwh):
+    k, car = hybrid()
+    s = k.state(CHARGE_CWH=before_cwh)
+    hybrid_accounts._move_charge(s, car, stored_w)
+    assert read(s, "CHARGE_CWH") == (after_cwh,)
+
+
+def test_the_price_of_a_very_thirsty_diesel_is_capped():
+    """100 units at the highest price join 900 that were free."""
+    k, car = hybrid()
+    for point in range(car[image.V_FUEL_POINTS]):
+        car[image.V_FUEL + 2 * point + 1] = 20_000_000
+    s = k.state(CHARGE_CWH=2900, PRICE_Q12=0, FLAGS=scales.DIESEL_ON, STORAGE_W=-72_000)
+    hybrid_accounts.account(s, car, 50_000)
+    assert read(s, "PRICE_Q12") == pytest.approx((image.MAX_PRICE_Q12 / 10,), rel=1e-5)
+
+
+def test_a_charging_diesel_goes_past_its_best_point_for_a_larger_demand():
+    _, car = hybrid(BEST_W=600)
+    assert selector._rule_set_point(car, 29 << 14, 0, 700) == 700

@@ -1,0 +1,60 @@
+from random import Random
+
+import pytest
+from support.firmware.controllers import POLICY, kernel, pace, read, running, with_policy
+
+from firmware.control.speed_law import NO_GENTLE_BRAKING, gentle_kinetic, step_speed_law
+from notchwise.reference.control.speed_law import SpeedLaw
+from shared.scales import HOLD, WARNING
+
+
+def stepped(**words):
+    k = kernel("block")
+    s = running(k, **words)
+    step_speed_law(s, k.leg)
+    return s
+
+
+@pytest.mark.parametrize(
+    ("pace_q12", "at_mm", "target_mm_s"),
+    [
+        (0, 0, 16_000),
+        (4096, 500_000, 10_000),
+        (6144, -300, 7500),
+        (8192, 0, 5000),
+        (0, 999_000, 500),
+        (0, 10**6 + 9, 0),
+    ],
+)
+def test_the_target_is_the_blend_of_two_shut_off_speeds_and_ends_at_the_stop(pace_q12, at_mm, target_mm_s):
+    assert read(stepped(PACE_Q12=pace_q12, POSITION_MM=at_mm), "TARGET_MM_S") == (target_mm_s,)
+
+
+@pytest.mark.parametrize(("speed_mm_s", "handle", "flags"), [(10_833, 0, 0), (10_834, 0, WARNING), (12_000, -1, 0)])
+def test_a_driver_who_is_3_kmh_over_the_braking_curve_and_not_braking_is_warned(speed_mm_s, handle, flags):
+    s = stepped(POSITION_MM=900_000, SPEED_MM_S=speed_mm_s, HANDLE=handle, FLAGS=WARNING)
+    assert read(s, "CEILING_MM_S", "FLAGS") == (10_000, flags)
+
+
+def test_gentle_braking_is_due_over_its_curve_by_the_blended_speed_left_to_the_firm_brake():
+    k = with_policy(
+        gentle_notch=2, paces=(pace(90, 16, HOLD, 5, 0, 25, 12), pace(99, 9, HOLD, 5, 0, 25, 4)), scheduled=0
+    )
+    # The curve is at 6 m/s 90 m before the stop, and 6^2 + 8^2 = 10^2.
+    assert gentle_kinetic(running(k, PACE_Q12=2048), k.leg, 910_000) == 10_000**2 // 8
+    assert gentle_kinetic(running(kernel("block")), kernel("block").leg, 910_000) == NO_GENTLE_BRAKING
+
+
+def test_the_target_is_the_references_between_nodes_that_differ():
+    random = Random(0)
+    paces = tuple(
+        each.__class__(each.time_s, 0, tuple(c._replace(shut_off_m_s=random.randrange(200) / 10) for c in each.choices))
+        for each in POLICY.paces
+    )
+    k = with_policy(paces=paces)
+    for _ in range(300):
+        at_mm, pace_q12 = random.randrange(1_000_000), random.randrange(8193)
+        s = running(k, PACE_Q12=pace_q12, POSITION_MM=at_mm)
+        step_speed_law(s, k.leg)
+        expected_m_s = SpeedLaw(k.tables.trips[0].legs[0].policy, pace_q12 / 4096).target_m_s(at_mm / 1000)
+        assert read(s, "TARGET_MM_S")[0] == pytest.approx(1000 * expected_m_s, abs=4)

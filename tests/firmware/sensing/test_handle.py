@@ -1,0 +1,45 @@
+import pytest
+from support.firmware.controllers import kernel, read
+from support.firmware.states import readings
+
+from firmware import state
+from firmware.sensing.dynamics import learn_voltage, survey_ladder
+from firmware.sensing.handle import estimate_handle, is_settled, unsettle
+from shared import image, messages
+
+
+def test_every_paths_cost_is_the_references():
+    k, cases = readings()
+    for before, rolling, costs, _ in cases:
+        s = before[:]
+        estimate_handle(s, k.car, rolling)
+        for row, cost in enumerate(costs):
+            assert abs(s[state.PATH_COSTS_Q8 + row] - 256 * cost) < 16
+        assert s[state.PATH_COSTS_Q8 + k.car[image.V_BRAKING_NOTCHES] + s[messages.HANDLE]] == 0
+
+
+def test_the_voltage_is_learnt_as_in_the_reference():
+    k, cases = readings()
+    for before, _, _, voltage in cases:
+        if before[messages.HANDLE] > 0:
+            s = before[:]
+            learn_voltage(s, k.car)
+            assert abs(s[state.VOLTAGE_Q20] - 2**20 * voltage) < 40
+
+
+@pytest.mark.parametrize(("handle", "before", "after"), [(0, 7, 8), (0, 65_535, 65_535), (1, 7, 0)])
+def test_the_ticks_at_one_notch_are_counted(handle, before, after):
+    k = kernel("kt4su")
+    s = k.state(HANDLE=handle, STEADY_TICKS=before)
+    survey_ladder(s, k.car)
+    estimate_handle(s, k.car, 0)
+    assert read(s, "HANDLE", "STEADY_TICKS") == (0, after)
+
+
+@pytest.mark.parametrize(("handle", "ticks"), [(2, 16), (0, 40)])
+def test_learning_waits_for_the_acceleration_to_settle_and_longer_when_coasting(handle, ticks):
+    k = kernel("kt4su")
+    s = k.state(HANDLE=handle, STEADY_TICKS=ticks)
+    assert is_settled(s) and not is_settled(k.state(HANDLE=handle, STEADY_TICKS=ticks - 1))
+    unsettle(s)
+    assert read(s, "STEADY_TICKS") == (0,)

@@ -1,0 +1,102 @@
+"""Sensors that stick, open, short or jump, on the virtual board with the reference alongside."""
+
+from random import Random
+
+import pytest
+from support.data import image_for, planned, tables_for
+
+from notchwise.device.ports import connect
+from notchwise.device.readout import Readout
+from notchwise.reference.unit import ReferenceUnit
+from notchwise.simulation.world import World
+from shared import scales
+
+TRIP = ("kt4su", "tram-line")
+LEG = {"leg": 1, "law": "optimal"}
+STARTING, PULLING, COASTING = 0, 40, 400
+
+
+def stuck(sensor):
+    return lambda inputs, first, random: inputs._replace(**{sensor: getattr(first, sensor)})
+
+
+def at(sensor, reading):
+    return lambda inputs, first, random: inputs._replace(**{sensor: reading})
+
+
+def jumping(sensor, size):
+    return lambda inputs, first, random: inputs._replace(
+        **{sensor: getattr(inputs, sensor) + random.randrange(size) & 0xFFFF}
+    )
+
+
+def run(fault, from_tick, ticks):
+    """The board's outputs by tick. The driver goes on by the last advice, and a stuck counter loses its pulses."""
+    tables = tables_for(*TRIP, **LEG)
+    world, reference, readout, random = (
+        World(planned(*TRIP, **LEG), tables),
+        ReferenceUnit(tables),
+        Readout(),
+        Random(1),
+    )
+    outputs, differing, lost_pulses = [], 0, 0
+    with connect("virtual") as board:
+        board.upload(image_for(*TRIP, **LEG))
+        board.start()
+        while world.ticks < from_tick + ticks + 80:
+            true = inputs = world.inputs()._replace(voltage=scales.ADC_NOMINAL_VOLTAGE)
+            if world.ticks == from_tick:
+                first = true
+            if from_tick <= world.ticks < from_tick + ticks:
+                inputs = fault(true, first, random)
+                lost_pulses = true.pulses - inputs.pulses
+            else:
+                inputs = true._replace(pulses=true.pulses - lost_pulses & 0xFFFF)
+            outputs.append(readout(board.tick(inputs)))
+            differing += reference.tick(inputs).status != outputs[-1].status
+            world.step(next(shown for shown in reversed(outputs) if shown.status == scales.OK))
+    assert differing <= 2
+    return outputs, world
+
+
+@pytest.mark.parametrize(
+    ("fault", "from_tick", "ticks", "status"),
+    [
+        (stuck("pulses"), COASTING, 40, scales.WHEEL_SENSOR),
+        (stuck("pulses"), STARTING, 25, scales.WHEEL_SENSOR),
+        (jumping("pulses", 200), COASTING, 40, scales.WHEEL_SENSOR),
+        (at("traction", 0), COASTING, 60, scales.CURRENT_SENSOR),
+        (at("traction", 0xFFF0), PULLING, 25, scales.CURRENT_SENSOR),
+        (at("traction", scales.ADC_ZERO), PULLING, 25, scales.CURRENT_SENSOR),
+        (at("traction", 52_000), COASTING, 60, scales.CURRENT_SENSOR),
+        (jumping("traction", 30_000), COASTING, 60, scales.CURRENT_SENSOR),
+        (at("voltage", 1), COASTING, 60, scales.VOLTAGE_SENSOR),
+        (at("voltage", 0xFFF0), COASTING, 60, scales.VOLTAGE_SENSOR),
+    ],
+    ids=[
+        "wheel stuck at speed",
+        "wheel stuck at the start",
+        "wheel jumping",
+        "current shorted",
+        "current open",
+        "current stuck at zero",
+        "current stuck high",
+        "current jumping",
+        "voltage shorted",
+        "voltage open",
+    ],
+)
+def test_a_faulty_sensor_gives_no_advice_and_its_name_within_a_second_and_advice_comes_back(
+    fault, from_tick, ticks, status
+):
+    outputs, world = run(fault, from_tick, ticks)
+    blamed = outputs[from_tick + 19]
+    assert all(shown.status == scales.OK for shown in outputs[:from_tick])
+    assert (blamed.status, blamed.advice, blamed.target_m_s) == (status, 0, 0)
+    assert outputs[-1].status == scales.OK and outputs[-1].target_m_s > 0
+    assert outputs[-1].position_m == pytest.approx(world.motion.position_m, abs=4)
+
+
+def test_after_long_without_the_wheel_the_position_is_lost_and_not_guessed():
+    outputs, _ = run(stuck("pulses"), COASTING, 150)
+    assert (outputs[-1].status, outputs[-1].advice) == (scales.POSITION_LOST, 0)

@@ -1,0 +1,55 @@
+"""firmware/state.py names an owner for each word, and only the owner may write it."""
+
+import ast
+import re
+
+from support.data import ROOT
+
+from shared import messages
+
+FIRMWARE = ROOT / "firmware"
+TAKE_WORDS = {"book": (1, 2), "_count": (1,)}
+"""These functions write the words that they are given as these arguments."""
+
+
+def owners():
+    found = {}
+    for section in (FIRMWARE / "state.py").read_text(encoding="utf-8").split("# Owner: ")[1:]:
+        report = re.findall(r"# In the report: (.*)", section)
+        words = re.findall(r"^(\w+) = const", section, re.MULTILINE) + (report[0].split(", ") if report else [])
+        found |= dict.fromkeys(words, re.findall(r"\w+/\w+\.py", section.splitlines()[0]))
+    return found
+
+
+def written_in(source):
+    """The words and the bits of FLAGS that some code writes."""
+    places = []
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Call(ast.Name(name), arguments) if name in TAKE_WORDS:
+                places += [arguments[number] for number in TAKE_WORDS[name]]
+            case ast.For(ast.Name("word"), words):
+                places.append(words)
+            case ast.Subscript(slice=index, ctx=ast.Store()):
+                places.append(index)
+    words = {word for place in places for word in re.findall(r"(?:state|messages)\.(\w+)", ast.unparse(place))}
+    changes = re.findall(r"s\[messages.FLAGS\] [|&^]?= (.*)", source)
+    bits = {bit for change in changes for bit in re.findall(r"scales\.(\w+)", change)}
+    return (words | bits) - {"FLAGS", "WORDS", "REPORT_WORDS", "HEADER_BYTES"}
+
+
+def test_writes_are_found_in_every_form():
+    source = "s[state.A] = s[state.X]\nunit.state[messages.B + 1] += 1\nbook(s, state.C, state.D, 1, 1)\n"
+    assert written_in(source + "s[messages.FLAGS] &= ~scales.E") == set("ABCDE")
+
+
+def test_every_word_of_the_report_has_an_owner():
+    numbers = {getattr(messages, word) for word in owners() if hasattr(messages, word)}
+    assert numbers == set(range(messages.REPORT_WORDS)) - {messages.FLAGS}
+
+
+def test_only_its_owner_writes_a_word():
+    owned, paths = owners(), sorted(FIRMWARE.rglob("*.py"))
+    writes = [(word, path) for path in paths for word in written_in(path.read_text(encoding="utf-8"))]
+    assert len(writes) > 100
+    assert [(word, path) for word, path in writes if path.relative_to(FIRMWARE).as_posix() not in owned[word]] == []

@@ -1,0 +1,106 @@
+"""What the advice is like to follow. The board is held to this reference in tests/host/bench."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from support.data import planned, tables_for
+from support.host.made import line
+from support.host.trips import drive, simulate
+
+from notchwise import load_route, load_vehicle, plan
+from notchwise.model.driver import HUMAN, IDEAL, SKILLED
+from notchwise.tables.build import build_tables
+from shared import scales
+
+
+@cache
+def tram(driver, *scenarios, seed=0):
+    return simulate("kt4su", "tram-line", driver, scenarios, seed)
+
+
+@cache
+def short_line(driver):
+    route = load_route("tram-line")
+    planned = plan(load_vehicle("kt4su"), replace(route, stops=route.stops[:6]), law="optimal")
+    return planned, build_tables([planned], driver)
+
+
+def test_the_skilled_driver_beats_the_expert_on_the_hilly_line_with_few_prompts():
+    trips = [tram(SKILLED, seed=seed) for seed in range(2)]
+    assert np.mean([trip.figures()["expert_percent"] for trip in trips]) > 3
+    assert max(trip.figures()["prompts"] for trip in trips) <= 3
+    assert np.mean([leg.punctual for trip in trips for leg in trip.legs]) > 0.9
+    assert max(trip.figures()["raw_overspeed_kmh"] for trip in trips) == 0
+
+
+def test_a_level_leg_is_one_prompt_to_power_and_coast():
+    trip = simulate("kt4su", "hop-300m", SKILLED)
+    assert trip.legs[0].prompts == 1 and (trip["cue"][0], trip["then"][0]) == (scales.POWER, scales.COAST)
+
+
+@pytest.mark.parametrize("driver", [IDEAL, HUMAN])
+def test_the_notch_goes_through_neutral_and_brakes_only_for_the_envelope(driver):
+    trip = tram(driver)
+    assert (trip["advice"][1:] * trip["advice"][:-1]).min() >= 0
+    assert (trip["flags"][trip["advice"] < 0].astype(int) & scales.ENVELOPE).all()
+
+
+def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():
+    # From rest, 20 per mille alone takes the tram 400 m in about 75 s.
+    downhill = plan(load_vehicle("kt4su"), line(400, gradients=((0, -20),)), time_s=95, law="optimal")
+    trip = drive(downhill, build_tables([downhill], IDEAL))
+    assert trip.world.runs[0].departure_s > 15 and abs(trip.legs[0].arrival_error_s) < 1
+    assert trip["position_m"][trip["advice"] < 0].min() > 340
+
+
+def test_seconds_won_carry_to_the_next_leg_but_not_past_a_timing_point():
+    runs = [
+        (run, trip.world.legs[run.leg], trip.world.runs[run.leg])
+        for trip in (tram(HUMAN), tram(SKILLED))
+        for run in trip.world.runs[:-1]
+    ]
+    left_s = {True: [], False: []}
+    for run, times, following in runs:
+        if run.due_s - run.arrival_s > 3:
+            left_s[bool(times.carry_s)].append(following.departure_s - times.departure_s)
+        assert times.carry_s or following.departure_s >= times.departure_s
+    assert [leg.carry_s > 0 for leg in tram(HUMAN).world.legs[:5]] == [False, True, True, True, False]
+    assert min(left_s[True]) < -1.5
+
+
+@pytest.mark.parametrize("leg", range(1, 12))
+def test_each_leg_of_the_tram_line_is_within_the_energy_check_with_the_ideal_driver(leg):
+    (result,) = drive(
+        planned("kt4su", "tram-line", law="optimal", leg=leg), tables_for("kt4su", "tram-line", law="optimal", leg=leg)
+    ).legs
+    assert result.energy_kwh - result.optimal_energy_kwh <= max(0.02, 0.03 * result.traction_kwh)
+    assert abs(result.arrival_error_s) <= 2
+
+
+def test_the_handle_is_found_through_noise_and_a_wrong_line_voltage():
+    assert tram(IDEAL, "noise").figures()["handle"] >= 0.95
+
+
+@pytest.mark.parametrize(("driver", "seed"), [(HUMAN, 0), (HUMAN, 1), (SKILLED, 2)])
+def test_the_mass_is_learnt(driver, seed):
+    trip = drive(*short_line(driver), ["load"], seed)
+    assert trip["inertia_ratio"][-1] == pytest.approx(trip.world.motion.vehicle.inertia_kg / 28_736, rel=0.04)
+
+
+def test_a_worn_wheel_is_measured_from_stop_to_stop():
+    assert drive(*short_line(HUMAN), ["wheel-wear"])["wheel_ratio"][-1] == pytest.approx(0.97, abs=0.001)
+
+
+@pytest.mark.parametrize("scenario", ["overshoot", "red-light-at-platform", "slip", "request-stop"])
+def test_what_is_not_the_wheels_fault_leaves_the_wheel_alone(scenario):
+    trip = drive(*short_line(HUMAN), [scenario], 1)
+    assert trip["wheel_ratio"][-1] == pytest.approx(1, abs=0.003) and not trip.figures()["unfinished"]
+
+
+def test_a_delay_is_shown_and_won_back_over_the_following_legs_within_the_limits():
+    trip = drive(*short_line(IDEAL), ["late-departure"])
+    late_s = [leg.arrival_error_s for leg in trip.legs]
+    assert late_s[0] > 5 and abs(late_s[-1]) < 2 and trip.figures()["raw_overspeed_kmh"] < 0.5
+    assert trip["late_s"][round(20 * trip.legs[0].arrival_s) - 400] == pytest.approx(late_s[0], abs=2)

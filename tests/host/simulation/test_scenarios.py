@@ -1,0 +1,16 @@
+from dataclasses import replace
+
+import pytest
+
+from notchwise import load_route, load_vehicle, plan, validate
+from notchwise.cli import validating
+from notchwise.simulation.scenarios import SCENARIOS
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_with_a_human_driver_the_board_agrees_with_the_reference_and_stays_safe(scenario):
+    route = load_route("tram-line")
+    three_legs = plan(load_vehicle("kt4su"), replace(route, stops=route.stops[:4]), law="optimal")
+    result = validate(three_legs, driver="human", scenarios=[scenario], seed=1)
+    assert result.passed, [str(check) for check in result.checks if check.failed]
+    assert scenario in validating.SCENARIOS

@@ -1,0 +1,84 @@
+import ast
+from array import array
+
+import pytest
+from support.data import image_for, planned, tables_for
+
+from firmware import state
+from firmware.storage.slots import Slots
+from firmware.unit import Unit
+from notchwise.device.readout import Readout
+from notchwise.model.driver import HUMAN
+from notchwise.simulation.world import World
+from notchwise.toolchain.bundle import ENTRY, bundle, firmware_sources, linked_source
+from notchwise.toolchain.flatten import Flatten
+from notchwise.toolchain.lowering import Program
+from shared import board_tuning, compat, tuning
+
+
+@pytest.mark.parametrize(("board", "architecture", "number"), [("pico", "armv6m", 4), ("esp32", "xtensawin", 10)])
+def test_everything_compiles_with_viper_on(board, architecture, number):
+    assert bundle(firmware_sources(board), architecture)["notchwise_fw.mpy"][2] >> 2 == number
+
+
+def test_the_firmware_has_no_float():
+    for name, tree in Program(firmware_sources("pico")).needed_by(ENTRY, viper=True).items():
+        for node in ast.walk(tree):
+            assert not isinstance(node, ast.Div) and not isinstance(getattr(node, "value", 0), float), name
+
+
+def test_constants_are_written_in_across_modules():
+    program = Program(
+        {"a.x": "N = const(2)\nM = const(-N * 3)", "a.y": "from . import x\nfrom a.x import N\nz = x.M + N"}
+    )
+    assert ast.unparse(program.lower("a.y", viper=False)) == "z = -6 + 2"
+
+
+def test_the_board_gets_the_same_derived_constants_as_cpython():
+    derived = {name: value for name, value in vars(board_tuning).items() if name.isupper()}
+    assert derived["NEAR_MM_S"] == 833 and derived["STANDSTILL_TICKS"] == 8 and derived["FINE_BETA_Q10"] == 235
+    assert derived.items() <= Program(firmware_sources("pico")).constants("shared.board_tuning").items()
+
+
+def test_a_share_that_the_board_shifts_by_is_one_over_a_power_of_two():
+    shifts = {name.removesuffix("_SHIFT"): bits for name, bits in vars(board_tuning).items() if name.endswith("_SHIFT")}
+    assert 2 ** shifts.pop("TARGET_TAPER") == tuning.TARGET_TAPER_S
+    assert shifts and all(getattr(tuning, f"{name}_SHARE") == 2**-bits for name, bits in shifts.items())
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["a = min(s[0] + f(), a) + s[0]", "a = max(b - a, a)", "a = b > 9 and f()", "a = f() if abs(b) > 2 else -f()"],
+)
+def test_flattening_keeps_values_and_the_order_of_effects(line):
+    def outcome(tree):
+        s = [1]
+        names = {"s": s, "a": 50, "b": -3, "f": lambda: s.__setitem__(0, s[0] + 10) or 7}
+        exec(ast.unparse(ast.fix_missing_locations(tree)), names)
+        return names["a"], s
+
+    assert outcome(ast.Module(Flatten({"f"}).block(ast.parse(line).body), [])) == outcome(ast.parse(line))
+
+
+@pytest.mark.parametrize(("vehicle", "route"), [("kt4su", "tram-line"), ("hybrid-demu", "regional-line")])
+def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, tmp_path, monkeypatch):
+    """Here in CPython, where an address is the array itself. The emulator's tests do the same on the machine code."""
+    tree = ast.parse(linked_source(firmware_sources("virtual"), {"tick"}))
+    same = dict.fromkeys(("int", "ptr8", "ptr16", "ptr32"), lambda value: value)
+    linked = same | {"micropython": compat.micropython, "_frame_at": [0] * 32}
+    exec(ast.unparse(ast.Module([node for node in tree.body if isinstance(node, ast.FunctionDef)], [])), linked)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tables0.nwt").write_bytes(image_for(vehicle, route, HUMAN))
+    unit, world, readout = Unit(Slots()), World(planned(vehicle, route), tables_for(vehicle, route, HUMAN)), Readout()
+    unit.open_tables()
+    unit.start()
+    for _ in range(5000):
+        unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", world.inputs())
+        twin, record, tables = unit.state[:], unit.record[:], unit.tables
+        linked["tick"](twin, tables.car, tables.leg, record)
+        unit.tick()
+        assert (twin, record) == (unit.state, unit.record)
+        if unit.state[state.LEG_WANTED]:
+            unit.load_leg()
+        world.step(readout(unit.state))
+    assert world.runs

@@ -1,0 +1,73 @@
+"""Whole trips on the virtual board, where every tick runs with the heap locked, in 100 KB."""
+
+import struct
+from dataclasses import replace
+
+import pytest
+from support.data import VIRM6, image_for, needs_data, planned, track
+from support.firmware.boards import altered_board
+from support.host.cli import run
+
+from notchwise import load_route, load_vehicle, plan, validate
+from notchwise.tables.image.writer import with_crc
+from shared import image
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "route", "law"),
+    [
+        ("kt4su", "hop-300m", "optimal"),
+        ("kt4su", "hop-300m", "quasi-optimal"),
+        ("kt4su", "tram-line", "optimal"),
+        ("kt4su", "tram-line", "quasi-optimal"),
+        ("hybrid-demu", "regional-line", "optimal"),
+        pytest.param(VIRM6, track("CH_Stadelhofen_Altstetten"), "optimal", marks=needs_data, id="Stadelhofen"),
+    ],
+)
+def test_the_board_meets_every_target(vehicle, route, law):
+    result = validate(planned(vehicle, route, law=law))
+    assert result.passed, [str(check) for check in result.checks if check.failed]
+    assert len(result.legs) == result.plan.route.leg_count
+    assert result.trace["board.drawn_j"][-1] == pytest.approx(result.world.motion.drawn_j, rel=0.01)
+    if (route, law) == ("hop-300m", "quasi-optimal"):
+        assert result.trace["speed_m_s"].max() < result.plan.vehicle.drive.rated_speed_m_s + 0.5 / 3.6
+
+
+@needs_data
+def test_the_board_meets_every_target_on_the_first_legs_of_a_metro_line():
+    line = load_route(track("CN_Songjiazhuang_Yizhuang"))
+    result = validate(plan(load_vehicle(VIRM6), replace(line, stops=line.stops[:4]), law="optimal"))
+    assert result.passed and len(result.legs) == 3
+
+
+def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path):
+    words = list(struct.unpack(f"<{len(data := image_for('kt4su', 'hop-300m')) // 4}i", data))
+    leg = words[words[image.H_LEGS_AT] // 4] // 4
+    choices, paces = leg + words[leg + image.L_CHOICES_AT], words[leg + image.L_PACES]
+    for node in range(words[leg + words[leg + image.L_NODES_AT]]):
+        if 150_000 < words[leg + words[leg + image.L_NODES_AT] + 1 + node * image.KNOT_WORDS] < 280_000:
+            for word in range(choices + node * paces, choices + (node + 1) * paces):
+                words[word] -= 4 << image.C_SHUT_OFF
+    (tmp_path / "wrong.nwt").write_bytes(with_crc(struct.pack(f"<{len(words) - 1}i", *words[:-1])))
+    outcome = run("validate", "kt4su", "hop-300m", "--image", tmp_path / "wrong.nwt", "--json")
+    assert outcome.code == 1 and not outcome.json["passed"]
+    tick = outcome.json["first_diverging_tick"]
+    reached_m = validate(planned("kt4su", "hop-300m")).trace["position_m"][tick]
+    assert 100 < reached_m < 280
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "check"),
+    [
+        ("firmware.control.speed_law", "= min(shut_off_mm_s, ", "= min(shut_off_mm_s + 100, ", "target speed"),
+        ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "target speed"),
+        ("firmware.control.cues", "* 36 + 5000", "* 36 + 15000", "differing discrete output"),
+        ("firmware.control.pace", "- leg[image.L_ARRIVAL_MS]", "- leg[image.L_ARRIVAL_MS] + 1000", "target speed"),
+        ("firmware.sensing.currents", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
+    ],
+)
+def test_a_wrong_kernel_fails_and_names_the_first_diverging_tick(monkeypatch, module, old, new, check):
+    monkeypatch.setattr("notchwise.device.ports.VirtualPort", lambda: altered_board(module, old, new))
+    outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal")
+    assert outcome.code == 1 and "First diverging tick: " in outcome.out
+    assert any(check in line and "first at tick" in line for line in outcome.out.splitlines())

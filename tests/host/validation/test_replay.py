@@ -1,0 +1,32 @@
+import pytest
+from support.data import image_for, planned
+from support.host.cli import run
+
+from notchwise import validate
+
+
+@pytest.fixture
+def hop(tmp_path):
+    (tmp_path / "hop.csv").write_text("time_s,speed_m_s\n0,0\n10,7.5\n40,7.5\n50,0\n")
+    return tmp_path / "hop.csv"
+
+
+def test_a_recording_without_current_replays_and_only_agreement_binds(hop):
+    result = validate(planned("kt4su", "hop-300m"), replay=hop)
+    assert (result.passed, len(result.checks), result.handle_accuracy) == (True, 3, None)
+    assert result.trace["board.position_m"][-1] == pytest.approx(300, abs=0.5)
+    assert result.trace["board.drawn_j"][-1] > result.plan.vehicle.inertia_kg * 7.5**2 / 2
+
+
+def test_a_replay_fails_on_the_wrong_image(hop):
+    wrong = image_for("kt4su", "hop-300m", supplement_percent=60)
+    assert not validate(planned("kt4su", "hop-300m"), replay=hop, image=wrong).passed
+
+
+def test_our_own_trace_is_a_recording(tmp_path):
+    trace, page = tmp_path / "trace.csv", tmp_path / "replay.html"
+    (driven,) = run("validate", "kt4su", "hop-300m", "--trace", trace, "--json").json["legs"]
+    (leg,) = run("trips", "report", trace, "--json").json["legs"]
+    assert (leg["time_s"], leg["energy_kwh"]) == pytest.approx((driven["time_s"], driven["energy_kwh"]), rel=0.02)
+    assert run("validate", "kt4su", "hop-300m", "--replay", trace, "--report", page, "--json").json["passed"]
+    assert "open loop" in page.read_text()

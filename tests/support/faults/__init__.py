@@ -1,0 +1,1 @@
+"""The fault campaigns. All modules but `campaigns` run inside MicroPython."""

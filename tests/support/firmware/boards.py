@@ -1,0 +1,51 @@
+"""Ways to run firmware code in tests."""
+
+import math
+import subprocess
+
+from notchwise.device.virtual import VirtualPort, boot_script, micropython_command, virtual_firmware
+from notchwise.reference.signals import Inputs
+from notchwise.toolchain.bundle import bundle, firmware_sources, write_files
+
+
+def in_micropython(folder, script):
+    """What a script prints in the virtual board's MicroPython, with the firmware imported."""
+    write_files(virtual_firmware(), folder)
+    command = micropython_command(folder, "-c", boot_script(virtual_firmware()) + script)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def altered_board(module, old, new):
+    sources = firmware_sources("virtual")
+    assert sources[module].count(old) == 1
+    return VirtualPort(firmware=bundle(sources | {module: sources[module].replace(old, new)}))
+
+
+class Rig:
+    """A virtual board with its tables, driven a tick at a time at speeds that the test chooses."""
+
+    def __init__(self, board, pitch_m=0.7 * math.pi / 200):
+        self.board, self.pitch_m, self.position_m = board, pitch_m, 0.0
+
+    def tick(self, speed_m_s=0.0, **inputs):
+        self.position_m += speed_m_s * 0.05
+        self.report = self.board.tick(Inputs(int(self.position_m / self.pitch_m) & 0xFFFF, **inputs))
+        return self.report
+
+    def stand(self, seconds):
+        return [self.tick() for _ in range(round(seconds * 20))][-1]
+
+    def press(self, button, ticks=2):
+        for _ in range(ticks):
+            self.tick(buttons=button)
+        return self.tick()
+
+    def move(self, distance_m, top_m_s=8.0, stop=True):
+        """At 1 m/s2 from rest, and back to it."""
+        end_m, speed_m_s = self.position_m + distance_m, 0.0
+        while self.position_m < end_m - 0.005:
+            speed_m_s = min(speed_m_s + 0.05, top_m_s, (2 * (end_m - self.position_m)) ** 0.5 if stop else top_m_s)
+            self.tick(speed_m_s)
+        return self.stand(1.5) if stop else self.report

@@ -1,0 +1,71 @@
+"""Short made-up trips in closed loop, recorded once as raw inputs and the float reference's answers."""
+
+from array import array
+from dataclasses import replace
+from functools import cache
+
+from firmware import state
+from notchwise import load_vehicle, plan
+from notchwise.device.readout import Readout
+from notchwise.model.driver import HUMAN, IDEAL, SKILLED
+from notchwise.model.route import Route, Stop
+from notchwise.reference.unit import ReferenceUnit
+from notchwise.simulation.world import World
+from notchwise.tables.build import build_tables
+from notchwise.tables.image.writer import write_image
+from support.firmware.controllers import started
+from support.host.made import line
+
+HILLY = line(350, limits=((0, 14), (150, 7), (190, 14)), gradients=((0, 0), (80, 20), (220, -25)))
+PLUGGED = Route("plugged", (Stop("A", 0), Stop("B", 200, dwell_s=10, charging=True), Stop("C", 300)))
+TRIPS = {
+    "tram": ("kt4su", HILLY, IDEAL, ()),
+    "tram on a bad day": ("kt4su", HILLY, HUMAN, ("load", "noise")),
+    "tram by its cues": ("kt4su", HILLY, SKILLED, ("red-light",)),
+    "hybrid": ("hybrid-demu", PLUGGED, IDEAL, ()),
+}
+
+
+@cache
+def _prepared(name):
+    vehicle, route, driver, _ = TRIPS[name]
+    vehicle = load_vehicle(vehicle)
+    if hybrid := vehicle.hybrid:
+        storage = replace(hybrid.storage, capacity_j=8 * 3.6e6)
+        vehicle = replace(vehicle, hybrid=replace(hybrid, storage=storage))
+    planned = plan(vehicle, route, law="optimal", supplement_percent=20)
+    tables = build_tables([planned], driver)
+    return planned, tables, write_image(tables)
+
+
+def player(name):
+    """A function from a tick's raw inputs to the firmware's outputs and its state."""
+    planned, _, image = _prepared(name)
+    hybrid = planned.vehicle.hybrid
+    unit, readout = started(image), Readout(hybrid.fuel_price_kg if hybrid else 1.0)
+
+    def tick(inputs):
+        unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", inputs)
+        unit.tick()
+        if unit.state[state.LEG_WANTED]:
+            unit.load_leg()
+        return readout(unit.state), unit.state
+
+    return tick
+
+
+@cache
+def recorded(name):
+    """By tick: the inputs, and the reference's outputs and learnt voltage. The firmware only settles ties."""
+    planned, tables, _ = _prepared(name)
+    world, reference = World(planned, tables, *TRIPS[name][2:]), ReferenceUnit(tables)
+    tick, ticks = player(name), []
+    while not world.over:
+        inputs = world.inputs()
+        expected, (shown, _) = reference.tick(inputs), tick(inputs)
+        if reference.settle(shown):
+            expected = reference._outputs()
+        ticks.append((inputs, expected, reference.dynamics.voltage))
+        world.step(expected)
+    assert world.arrived
+    return ticks

@@ -1,0 +1,63 @@
+"""Running one driven trip's demand through other plants and strategies, without driving it again."""
+
+from dataclasses import replace
+from functools import cache
+
+from notchwise.reference.control.selector import Selector
+from notchwise.reference.curves import rule_at
+from notchwise.reference.signals import Outputs
+from notchwise.reference.unit import ReferenceUnit
+from notchwise.simulation.power_plant import PowerPlant
+from notchwise.simulation.world import World
+from notchwise.tables.build import with_charge_rules
+from support.data import planned, tables_for
+
+
+@cache
+def driven(route, driver, scenarios=(), seed=0):
+    """By tick: the selector's situation, the leg, the place for its rule, the power wanted, and the socket."""
+    tables = tables_for("hybrid-demu", route, driver)
+    world, unit, ticks = (
+        World(planned("hybrid-demu", route), tables, driver, scenarios, seed),
+        ReferenceUnit(tables),
+        [],
+    )
+    step, plant = unit.selector.step, world.motion.plant
+
+    def watched(now, *readings):
+        journey = unit.journey
+        ticks.append((now, journey.index, 0.0 if unit.odometry.standing else max(journey.position_m, 1.0)))
+        step(now, *readings)
+
+    unit.selector.step = watched
+    while not world.over:
+        world.step(unit.tick(world.inputs()))
+    return [(*tick, *load) for tick, *load in zip(ticks, plant.asked_w, plant.sockets, strict=True)]
+
+
+def variant(price_ratio, capacity_kwh, strategy="look-ahead"):
+    """The price ratio is that of the grid to the diesel at its best point."""
+    hybrid = planned("hybrid-demu", "regional-line").vehicle.hybrid
+    storage = replace(hybrid.storage, capacity_j=capacity_kwh * 3.6e6)
+    return replace(hybrid, storage=storage, grid_price_j=price_ratio * hybrid.direct_price_j, strategy=strategy)
+
+
+@cache
+def _legs(route, hybrid):
+    plan = planned("hybrid-demu", route)
+    return with_charge_rules(
+        replace(plan, vehicle=replace(plan.vehicle, hybrid=hybrid)), tables_for("hybrid-demu", route).trips[0].legs
+    )
+
+
+def replayed(route, ticks, hybrid):
+    """The plant afterwards, and by tick the selector's flags, the plant's charge and its shortfall so far."""
+    legs, selector, plant, traction_w, history = _legs(route, hybrid), Selector(hybrid), PowerPlant(hybrid), 0.0, []
+    for now, index, position_m, asked_w, at_socket in ticks:
+        selector.step(now._replace(traction_w=traction_w, rule=rule_at(legs[index], position_m)), plant.storage_w)
+        command = Outputs(
+            source=selector.source, flags=selector.flags, diesel_w=selector.diesel_w, storage_w=selector.storage_w
+        )
+        traction_w = plant.supply(asked_w, command, at_socket)
+        history.append((selector.flags, plant.charge_j, plant.shortfall_j))
+    return plant, history
