@@ -28,7 +28,7 @@ lint: $(READY) $(BOARDS:%=lint-%)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PYTHONPATH=host $(BIN)/lint-imports --no-cache
+	PYTHONPATH=host $(BIN)/lint-imports --no-cache --no-logo
 
 $(BOARDS:%=lint-%): lint-%: $(READY) .stubs/%/ready
 	MYPYPATH=boards/$*:.stubs/$* $(BIN)/mypy --no-site-packages --custom-typeshed-dir .stubs/$* \

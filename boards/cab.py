@@ -5,7 +5,7 @@ from machine import I2C, WDT, Pin
 from boards.console import ConsolePort
 from shared.compat import const
 
-WATCHDOG_MS = const(8000)  # The RP2040's longest. Checking a large image takes seconds.
+WATCHDOG_MS = const(8000)  # The longest that an RP2040 allows. Checking a large image takes seconds.
 DISPLAY = const(0x3C)
 DATA_FOLLOWS = const(0x40)
 # Commands: horizontal addressing, 64 rows, no offset, turned upright, charge pump, full window, and on. They go

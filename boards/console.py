@@ -34,7 +34,7 @@ class ConsolePort:
         self._knocked = False
 
     def read(self, may_wait: bool) -> int:
-        """A byte at a time, because asking for more than has come would block."""
+        """Read one byte at a time, because asking for more than has arrived would block."""
         count = 0
         while count < READ_BYTES and self.is_open and _is_ready(self._readable):
             self._in.readinto(self._byte)  # type: ignore[union-attr]

@@ -33,7 +33,7 @@ class Board(Protocol):
         """Traction current (0), storage current (1) or line voltage (2), linear from 0 to 65535."""
 
     def buttons(self) -> int:
-        """The bits of `scales` for those that are down."""
+        """The buttons that are held down, as the bits in `shared/scales.py`."""
 
     def signal(self, bits: int) -> None:
         """Lamps and buzzer, by the bits of `scales`."""
@@ -42,7 +42,7 @@ class Board(Protocol):
         """Send one of the display's eight pages, in order: a spare byte and 128 columns. False if that failed."""
 
     def feed_watchdog(self) -> None:
-        """The first call starts it."""
+        """Keep the watchdog from restarting the board. The first call starts the watchdog."""
 
     def release(self) -> None:
         """Stop the watchdog, so that the prompt can be used."""

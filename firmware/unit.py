@@ -124,7 +124,8 @@ class Unit:
 
     def load_leg(self) -> None:
         """To be called between ticks whenever LEG_WANTED is set. A tick cannot read flash itself."""
-        s, tables = self.state, self.tables
+        s = self.state
+        tables = self.tables
         if tables:
             tables.load_leg(s[messages.LEG])
             reset_pace(s, tables.leg)

@@ -33,8 +33,8 @@ class micropython:
 
     @staticmethod
     def heap_lock() -> None:
-        """CPython has no such thing."""
+        """CPython cannot lock its heap."""
 
     @staticmethod
     def heap_unlock() -> None:
-        """Nor this."""
+        """CPython cannot lock its heap."""

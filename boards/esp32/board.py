@@ -18,7 +18,7 @@ LOWEST_MV = const(150)
 HIGHEST_MV = const(2450)
 BLOCK_MS = const(4)  # 32 bytes take 2.8 ms at 115200 baud.
 BUS_TIMEOUT_US = const(30000)  # For a whole transfer, in system ticks of 10 ms, of which the first may be nearly over.
-RELEASED_MS = const(86400000)  # A day. The timer overflows at 12.
+RELEASED_MS = const(86400000)  # One day. The timer overflows at 12 days.
 
 
 class Esp32(Cab):

@@ -63,7 +63,7 @@ class VirtualBoard:
         """It has no watchdog."""
 
     def release(self) -> None:
-        """Nor one to stop."""
+        """It has no watchdog to stop."""
 
 
 def make_board() -> VirtualBoard:

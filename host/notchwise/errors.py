@@ -1,4 +1,4 @@
-"""Faults that are the user's to mend. The command line prints them and exits with 2."""
+"""Errors that the user can correct. The command line prints them and exits with code 2."""
 
 
 class NotchwiseError(Exception):

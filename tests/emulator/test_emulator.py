@@ -1,27 +1,20 @@
 """The Pico build on stock MicroPython in the RP2040 emulator. Run with `make test-emulator`."""
 
-from importlib.util import find_spec
-
 import pytest
-from support.data import SAMPLES, image_for, planned, tables_for
+from support.data import SAMPLES, image_for
+from support.firmware.emulator import compare_with_virtual_board, needs_emulator
 
 from notchwise.device.client import frame
 from notchwise.device.deploy import deploy
-from notchwise.device.emulator import Emulator, find_uf2
+from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EmulatorPort, deployed_files
 from notchwise.device.ports import connect
-from notchwise.device.readout import Readout
 from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.reference.signals import Inputs
-from notchwise.simulation.world import World
 from notchwise.tables.image.banner import banner
 from shared import messages, scales
 
-pytestmark = [
-    pytest.mark.emulator,
-    pytest.mark.skipif(not find_spec("rp2040py"), reason="the emulator extra is not installed"),
-    pytest.mark.skipif(not find_uf2(), reason="no MicroPython image: set NOTCHWISE_UF2 to a Pico's .uf2"),
-]
+pytestmark = [pytest.mark.emulator, needs_emulator]
 WHEEL_PIN, ENTER_PIN, TRACTION_LAMP_PIN = 15, 12, 18
 
 
@@ -74,18 +67,7 @@ def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():
     ids=["hop", "hybrid"],
 )
 def test_viper_gives_the_virtual_boards_reports_bit_for_bit(vehicle, route, driver, ticks):
-    image = image_for(vehicle, route, driver)
-    world, readout = World(planned(vehicle, route), tables_for(vehicle, route, driver)), Readout()
-    with connect("virtual") as virtual, connect("emulator", image) as chip:
-        virtual.upload(image)
-        virtual.start()
-        chip.start()
-        while not world.over and world.ticks < ticks:
-            inputs = world.inputs()
-            expected = virtual.tick(inputs)
-            assert chip.tick(inputs) == expected, f"tick {world.ticks}"
-            world.step(readout(expected))
-    assert world.motion.position_m > 250
+    assert compare_with_virtual_board(vehicle, route, driver, ticks).motion.position_m > 250
 
 
 def test_an_upload_of_every_byte_value_arrives_and_a_host_that_stops_reading_delays_no_tick():

@@ -18,7 +18,7 @@ CTRL_C = 3
 RETRY_S = 0.5
 PATIENCE_S = 3.0
 SLOW_PATIENCE_S = 15.0
-"""For a board that is starting up, or checking an image."""
+"""How long to wait for a board that is starting up or checking an image."""
 REASONS = {
     messages.UNKNOWN_REQUEST: "its firmware does not know this request; deploy it again",
     messages.MALFORMED: "the request is malformed",
@@ -55,7 +55,7 @@ class Client:
     def __init__(self, port: serial.SerialBase, name: str) -> None:
         self.port, self.name = port, name
         self.clock = getattr(port, "clock_s", time.monotonic)
-        """An emulator has its own."""
+        """The clock for time limits. An emulator has its own, which runs far slower than the host's."""
         self.sequence = 0
         self._unread = b""
         self._request = (0, b"")

@@ -34,7 +34,7 @@ MPY_ARCHITECTURES = (
     "xtensawin",
     "rv32imc",
 )
-"""By their number in `sys.implementation._mpy`."""
+"""The processor architectures, by their number in `sys.implementation._mpy`."""
 STEPS = 4
 RESTART_S = 30.0
 IDENTIFY = "import sys,json;i=sys.implementation;print(json.dumps([sys.platform,i.version[:3],getattr(i,'_mpy',0)]))"

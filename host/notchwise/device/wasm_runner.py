@@ -9,7 +9,8 @@ from pathlib import Path
 
 import wasmtime
 
-HEAP = "100K"
+HEAP = "110K"
+"""The firmware takes 76 KB as bytecode. The rest is room for tables, and is less than a real board has."""
 
 
 def main(flash: str, arguments: list[str]) -> int:

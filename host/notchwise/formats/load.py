@@ -59,7 +59,7 @@ def _read_route_document(path: Path) -> Route:
 
 
 def _is_table(path: Path) -> bool:
-    """Spreadsheets save tab-separated text as .txt, and so do editors with anything."""
+    """A .txt file may be a spreadsheet's tab-separated table or any other format, so its content decides."""
     suffix = path.suffix.lower()
     return suffix in (".csv", ".tsv") or (suffix == ".txt" and syntax_of(path, read_text(path)) is None)
 

@@ -53,7 +53,10 @@ class Resistance:
         return Resistance(*(factor * coefficient for coefficient in astuple(self)))
 
     def in_wind(self, head_wind_m_s: float) -> "Resistance":
-        """The air's part acts on the speed through the air. A tail wind is taken to be slower than the vehicle."""
+        """The quadratic term uses the speed relative to the air.
+
+        A tail wind is assumed to be slower than the vehicle.
+        """
         air = self.quadratic_n_s2_m2
         return self + Resistance(air * head_wind_m_s**2, 2 * air * head_wind_m_s, 0.0)
 

@@ -18,11 +18,14 @@ class Demand(NamedTuple):
     line_w: Array
     sensed_w: Array
     notch: Array
-    """The nearest."""
+    """The notch whose force is nearest to the one needed."""
 
 
 def demand(vehicle: Vehicle, route: Route | None, times_s: Array, positions_m: Array, speeds_m_s: Array) -> Demand:
-    """Between the notches, and no more than they give. Without a route the track is level and straight."""
+    """The force and power that a motion needs, limited to what the notches give.
+
+    Without a route, the track is level and straight.
+    """
     ladder = ladder_of(vehicle)
     force_n = vehicle.inertia_kg * slope(times_s, speeds_m_s, WINDOW_S) + vehicle.running_resistance_n(speeds_m_s)
     if route:

@@ -22,7 +22,7 @@ class EvenDrive:
         return force_n, force_n * speed_m_s / self.efficiency
 
     def motor_current_a(self, notch: int, speed_m_s: Array, line_voltage_v: float) -> Array:
-        """It goes with the force, and at the full force is the largest that the line gives."""
+        """The motor current is proportional to the force. At full force it equals the largest line current."""
         force_n, power_w = self.characteristic(self.notches, speed_m_s, 1.0)
         return np.asarray(force_n / force_n.max() * notch / self.notches * power_w.max() / line_voltage_v)
 
@@ -36,7 +36,10 @@ class TableNotch:
 
 @dataclass(frozen=True)
 class TableDrive:
-    """Each notch has its own measured characteristic. A line voltage that is off stretches it along the speed."""
+    """Each notch has its own measured curve.
+
+    At another line voltage, the curve's speeds are scaled with the voltage.
+    """
 
     ladder: tuple[TableNotch, ...]
 
@@ -70,7 +73,10 @@ class Magnetisation:
 
 @dataclass(frozen=True)
 class SeriesNotch:
-    """A notch holds its current while the voltage lasts, weakening the field as far as `field` to do so."""
+    """A notch holds its current as the speed rises.
+
+    When the voltage runs out, it weakens the field, down to `field`.
+    """
 
     current_a: float
     field: float = 1.0

@@ -16,7 +16,7 @@ SPEED_ERROR_M_S = 1 * KMH
 """One standard deviation in meeting a cue's speed."""
 UNDER_LIMIT_M_S = 1 * KMH
 BRAKING_SHARE = 0.8
-"""Of the service rate."""
+"""The share of the service braking rate that the driver uses."""
 DRAW_UP_M_S = 5 * KMH
 FORCE_LAG_S = 0.5
 """The time constant with which that driver's vehicle follows the handle."""
@@ -28,7 +28,7 @@ class DriverModel:
     min_reaction_s: float
     max_reaction_s: float
     notch_time_s: float
-    """From one notch to the next."""
+    """The time to move the handle by one notch."""
     compliance: float
     """The share of advice that is followed at once."""
     moves: tuple[tuple[float, float], ...] = ()
@@ -42,7 +42,7 @@ class DriverModel:
 
     @property
     def mean_delay_s(self) -> float:
-        """Until a move over several notches has half its effect."""
+        """The mean time from new advice until a move over several notches has had half its effect."""
         return (self.min_reaction_s + self.max_reaction_s) / 2 + 2 * self.notch_time_s
 
     @property

@@ -45,7 +45,10 @@ class Diesel:
 
     @property
     def best_power_w(self) -> float:
-        """Where a joule takes least fuel. Between the map's points the consumption is monotonic."""
+        """The power at which a joule takes least fuel.
+
+        It is a point of the map, as consumption is monotonic between them.
+        """
         shaft_w, fuel_kg_s = np.array(self.fuel_kg_s.xs[1:]), np.array(self.fuel_kg_s.ys[1:])
         return float(shaft_w[np.argmin(fuel_kg_s / shaft_w)]) * self.link_efficiency
 
@@ -68,7 +71,7 @@ class Storage:
 
     @property
     def efficiency(self) -> float:
-        """One way, between the link and what is stored."""
+        """The efficiency in one direction, between the DC link and the stored charge."""
         return self.converter_efficiency * self.battery_efficiency
 
     @property
@@ -125,7 +128,8 @@ class Hybrid:
 
     @property
     def refill_price_j(self) -> float:
-        """Of a joule in the storage, put there from the grid at the depot or by the diesel, whichever is cheaper."""
+        """The price of putting a joule back into the storage, from the grid at the depot or by the diesel, whichever is
+        cheaper."""
         return min(self.grid_price_j, self.direct_price_j) / self.storage.efficiency
 
     @property

@@ -23,7 +23,7 @@ class Ladder:
     sensed_w: Array
     """What the traction current sensor sees: the power, and also what a rheostatic brake burns."""
     resistance_n: Array
-    """With the power off. What power changes is part of the traction notches' force."""
+    """The resistance when coasting. Any difference under power is included in the traction notches' force."""
     motor_a: Array
     """The motor current in neutral and at each traction notch."""
     neutral: int
@@ -45,7 +45,7 @@ class Ladder:
         return np.asarray(low + (table.take(index + 1, axis=-1) - low) * (place - index))
 
     def motor_current_a(self, force_n: Array, speeds_m_s: Array) -> Array:
-        """For forces between the notches."""
+        """The motor current for any force, interpolated between the notches."""
         return _between_notches(
             self.rows_at(self.force_n[self.neutral :], speeds_m_s), self.rows_at(self.motor_a, speeds_m_s), force_n
         )

@@ -9,7 +9,7 @@ from notchwise.model.units import Array
 
 @dataclass(frozen=True)
 class Jump:
-    """Positions that no vehicle could have run through. `size_m` is by how much they are off."""
+    """A jump in the recorded positions that no vehicle could have made. `size_m` is its size."""
 
     time_s: float
     duration_s: float

@@ -41,7 +41,7 @@ class Steps:
         return np.asarray(sums[index] + values[index] * (position_m - starts[index]))
 
     def mirrored(self, mirror_m: float, sign: float = 1) -> "Steps":
-        """What was at a position is then at `mirror_m` less that."""
+        """The same values for the opposite direction: what was at x is then at `mirror_m` - x."""
         changes_m = [mirror_m - position_m for position_m in self.positions_m[:0:-1]]
         first_m = min([1.0, *changes_m]) - 1
         return Steps((first_m, *changes_m), tuple(sign * value + 0.0 for value in self.values[::-1]))
@@ -76,7 +76,7 @@ class Route:
     start_s: float | None = None
     """Time of day of the first departure, where the timetable gives one."""
     notes: tuple[str, ...] = ()
-    """What the reader has to say about the file."""
+    """Notes for the user from reading the file, such as what was assumed."""
     law: Law | None = None
     """The law to plan by, unless another is asked for. None leaves it to the vehicle."""
     least_speed_m_s: float = LEAST_SPEED_KMH * KMH

@@ -89,7 +89,7 @@ class Vehicle:
     welded_resistance: Resistance | None = None
     """`resistance` is under power on jointed rail. Coasting adds as much on welded rail as on jointed."""
     starting_resistance_n: float = 0.0
-    """Under power at rest, fading out by STARTING_M_S."""
+    """The extra resistance when starting from rest. It falls to 0 at STARTING_M_S."""
     generators_w: float = 0.0
     """Axle generators take this from GENERATING_M_S on."""
     tunnel_table: Curve | None = None
@@ -99,7 +99,7 @@ class Vehicle:
     assumed: tuple[str, ...] = ()
     """What in this data is assumed and not published or measured."""
     notes: tuple[str, ...] = ()
-    """What the reader has to say about the file."""
+    """Notes for the user from reading the file, such as what was assumed."""
 
     @property
     def inertia_kg(self) -> float:

@@ -22,7 +22,7 @@ class Margins:
 
     speed_m_s: float = 0.0
     braking: float = 0.0
-    """Share of the full braking rate."""
+    """The share of the full braking rate that is left unused."""
     flare_s: float = 0.0
     """Braking for a limit eases off, so that the speed still to be lost would take at least this long."""
 

@@ -12,7 +12,7 @@ from notchwise.planning.profile import Profile
 from notchwise.planning.reach import flat_out
 
 PLANNED_SHARE = 0.97
-"""Of the limit. The rest is for a driver who has only whole notches."""
+"""The share of the temperature limit that a plan may use. The rest allows for driving in whole notches."""
 
 
 def rises_k(profile: Profile, start_k: float) -> list[float]:
@@ -38,7 +38,7 @@ def current_limit_a(vehicle: Vehicle, route: Route, leg: int, start_k: float) ->
         trial_a = (low_a + high_a) / 2
         try:
             cool = max(rises_k(flat_out(course_of(vehicle, route, leg, max_current_a=trial_a)), start_k)) <= allowed_k
-        except InfeasibleError:  # Too little to get up a climb.
+        except InfeasibleError:  # This current is too low to get up a climb.
             low_a = trial_a
             continue
         low_a, high_a, found_a = (trial_a, high_a, trial_a) if cool else (low_a, trial_a, found_a)

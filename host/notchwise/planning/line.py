@@ -24,13 +24,13 @@ from notchwise.planning.tram_law import TramLaw
 DEFAULT_SUPPLEMENT_PERCENT = 10.0
 WALKING_M_S = 5 * KMH
 ROUNDING_S = 0.05
-"""A time this close under the minimum is the minimum, as it was printed."""
+"""A time this close under the minimum is accepted as the minimum, so a user can type in a printed value."""
 STANDSTILL_M_S = 1e-3
 LEAST_NOTED_KWH = 0.005
 """A smaller saving would be printed as 0.00 kWh."""
 
 Progress = Callable[[str, int, int], None]
-"""Told what is being done, how much of it is done, and how much there is."""
+"""A function that is called with the name of the task, the amount done, and the total amount."""
 
 
 def no_progress(what: str, done: int, total: int) -> None:
@@ -66,7 +66,10 @@ class LegPlanner:
         return max(steady_s, self.fastest.time_s * (1 + DEFAULT_SUPPLEMENT_PERCENT * PERCENT))
 
     def at_price(self, price_w: float) -> Profile:
-        """Least energy plus a price on time. With no price, slower nearly always saves, so walking pace is the end."""
+        """The run of least energy plus priced time.
+
+        With no price, slower nearly always saves, so the search stops at walking pace.
+        """
         fastest_s = self.fastest.time_s
         slowest = math.log(max(self.course.length_m / WALKING_M_S / fastest_s, 1.01))
 
@@ -102,7 +105,7 @@ class LegPlan:
     min_time_s: float
     profile: Profile
     motor_rise_k: float | None = None
-    """The highest, for a vehicle with figures for heating."""
+    """The motors' highest temperature rise on the leg, if the vehicle has figures for heating."""
     cap_m_s: float = math.inf
     """The top speed that the quasi-optimal law kept to: the user's cap, rated speed, or as far as that was lifted."""
     spare_s: float = 0.0
@@ -137,7 +140,7 @@ class Plan:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What a user who named no law should know about the one that was taken."""
+        """Notes on the law that was used, for a user who did not choose one."""
         if not self.law_by_default:
             return ()
         if self.route.law:
@@ -178,7 +181,7 @@ def plan(
     numbers = chosen_legs(route, leg)
     overrides = sum(way is not None for way in (time_s, supplement_percent, time_price_kwh_per_min, rule))
     if overrides > 1:
-        raise InputError("give one of a time, a supplement, a price on time and a rule of thumb; not both")
+        raise InputError("give only one of these: a time, a supplement, a price on time, or a rule of thumb")
     _check_timing(time_s, supplement_percent, time_price_kwh_per_min, len(numbers))
     thumb = rule_named(*rule) if rule else None
     named = law_named(law) if law else Law.OPTIMAL if thumb else _route_law(vehicle, route, cap_kmh, free_timetable)

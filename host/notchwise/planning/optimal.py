@@ -26,7 +26,7 @@ from notchwise.planning.reach import flat_out, momentum_floor
 MAX_ITERATIONS = 300
 FEASIBLE_M_S2 = 1e-5
 GAP = 2e-5
-"""Of the energy's scale."""
+"""The solver stops when the duality gap is this share of a typical energy for the leg."""
 SLOWEST = 0.1
 """No node is planned under this share of the mean speed: crawling over a crest saves nothing to speak of."""
 TIE_BREAK_1_M = 1e-7

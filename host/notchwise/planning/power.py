@@ -24,7 +24,7 @@ LOSS_PIECES = 8
 def power_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
     """Offsets in W and slopes in W/N, a row for each piece over the ladder's speeds. Power is their maximum."""
     speeds_m_s, brakes = ladder.speeds_m_s, vehicle.brakes
-    # A newton a notch keeps apart notches that coincide.
+    # Each notch gets one newton more than the last, so that two equal notches give no division by zero.
     force_n = np.maximum.accumulate(ladder.force_n[ladder.neutral :], axis=0)
     force_n = force_n + 1e-9 * force_n.max() * np.arange(len(force_n))[:, None]
     power_w = _lower_hull(force_n, ladder.power_w[ladder.neutral :])

@@ -19,7 +19,10 @@ from notchwise.planning.profile import Profile
 from notchwise.planning.reach import follow
 
 SHARES = (1 - np.cos(np.linspace(0, np.pi, 1201))) / 2
-"""Of the horizon. They crowd at the ends, where a slow run has its short bursts of current."""
+"""The sample times, as shares of the running time.
+
+They are denser at the ends, where a slow run has short bursts of current.
+"""
 LOG_SPANS = (-14.0, 9.0)
 
 

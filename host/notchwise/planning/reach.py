@@ -131,7 +131,7 @@ def momentum_floor(course: Course) -> Array:
 
 
 def follow(course: Course, wish_m_s: Array) -> Profile:
-    """The nearest possible run to a wish: within the limits, the braking curves and the drive."""
+    """The run nearest to the wanted speeds that keeps within the limits, the braking curves and the drive's force."""
     return drive_under(course, np.minimum(np.maximum(wish_m_s, momentum_floor(course)), flat_out(course).speeds_m_s))
 
 

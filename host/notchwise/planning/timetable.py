@@ -20,7 +20,7 @@ from notchwise.planning.line import Law, LegPlanner
 
 RESERVE_PERCENT = 10
 LEAST_RESERVE_PERCENT = 6
-"""With less, whole notches cannot follow a plan to within 2 s."""
+"""The least time over the minimum that a leg gets. With less, whole notches cannot keep a plan to within 2 s."""
 LEAST_DWELL_S = 10
 
 
@@ -101,7 +101,10 @@ def _widened(low_s: Array, high_s: Array) -> tuple[Array, Array]:
 
 
 def _taut_string(places: Array, low: Array, high: Array) -> Array:
-    """Between two pins the string is straight, unless that misses a window: then the worst miss is a pin too."""
+    """Spread the slack evenly, like a string pulled taut.
+
+    Where a straight line misses a window, it is pinned at the worst miss.
+    """
     string, spans = low.copy(), [(0, len(low) - 1)]
     while spans:
         first, last = spans.pop()

@@ -11,7 +11,7 @@ from notchwise.planning.rules import Rule, RuleKind
 
 PERCENTS = (5.0, 10.0, 15.0)
 COAST_SHARES = (0.75, 0.5, 0.25)
-"""Of the highest speed on the line."""
+"""The speeds that the coasting rule is tried at, as shares of the highest speed on the line."""
 SUPPLEMENTS = (0.0, 0.01, 0.025, 0.05, 0.08, 0.12, 0.17, 0.24, 0.33, 0.5, 0.8)
 
 
@@ -25,7 +25,7 @@ class TradePoint:
 
 
 def tradeoff(plan: Plan, progress: Progress = no_progress) -> list[TradePoint]:
-    """The optimum gives every leg the same supplement."""
+    """Energy against running time for the optimum and each rule. The optimum gives every leg the same supplement."""
     courses = [leg.profile.course for leg in plan.legs]
     top_kmh = 3.6 * max(flat_out(course).speeds_m_s.max() for course in courses)
     rules = [Rule(kind, percent) for kind in (RuleKind.BAND, RuleKind.LOWER_CEILING) for percent in PERCENTS]

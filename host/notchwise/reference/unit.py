@@ -35,7 +35,7 @@ class ReferenceUnit:
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2: list[float] = []
         self.currents: list[float] = []
-        """Both are by notch, here and now."""
+        """Every notch's acceleration and current at the present speed and position."""
         self._decision: Decision | None = None
 
     def tick(self, inputs: Inputs) -> Outputs:

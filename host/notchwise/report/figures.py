@@ -20,7 +20,7 @@ MOST_STOP_NAMES = 40
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Draw and save within this. Names stay text: nothing in them is read as mathematics."""
+    """The context in which to draw and save a picture. Names are drawn as plain text, never as mathematics."""
     style = {
         "font.size": 9,
         "axes.spines.top": False,

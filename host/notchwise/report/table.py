@@ -8,4 +8,4 @@ class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     text_columns: Sequence[int] = (0,)
-    """The others hold numbers."""
+    """The columns that are aligned left, as text. The others hold numbers."""

@@ -43,7 +43,7 @@ class Order(NamedTuple):
 
 
 class Keeper:
-    """Keeps a speed by going between the two notches around the one that would hold it."""
+    """Keeps a speed by alternating between the notch that gains a little and the one that loses a little."""
 
     def __init__(self) -> None:
         self.easing, self._slowing = False, 0

@@ -1,4 +1,7 @@
-"""Seeded ways for a day to go wrong. Legs and stops are counted within the trip, from 0."""
+"""Scenarios: disturbances such as a red light or a heavy load, drawn from a seed.
+
+Legs and stops count from 0 within the trip.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,7 +26,7 @@ class Scenario:
     """By leg: how long after its time the vehicle is ready to leave."""
     red_lights: Mapping[int, RedLight] = field(default_factory=dict)
     passed: int | None = None
-    """The leg whose last stop nobody asks for."""
+    """The leg that ends at a request stop, which the vehicle passes."""
     overshoot_m: Mapping[int, float] = field(default_factory=dict)
     mass_ratio: float = 1.0
     wheel_ratio: float = 1.0

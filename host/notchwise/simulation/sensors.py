@@ -10,7 +10,7 @@ from notchwise.tables.build import HEADROOM
 from notchwise.tables.content import Tables
 
 ADC_STEP = 16
-"""Twelve bits, read as sixteen."""
+"""The step of a 12-bit converter, whose readings are scaled to 16 bits."""
 SLIP_RAMP_S = 0.2
 
 

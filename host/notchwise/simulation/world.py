@@ -25,7 +25,7 @@ PATIENCE_S = 300.0
 LEAST_DWELL = 0.75
 """Share of its dwell that a late vehicle still needs."""
 AFTERMATH_S = 10.0
-"""For this long after advice was not followed, what happens is not the advice's doing."""
+"""For this long after the driver has ignored advice, overspeed is not counted against the advice."""
 MASS_ERROR = 0.05
 """For a driver who reads cues, the vehicle's mass is off by up to this share on any day."""
 
@@ -39,14 +39,14 @@ class LegRun:
     arrival_s: float
     due_s: float
     spare_s: float
-    """The timetable allows an arrival this much later than `due_s`, which keeps the least running speed."""
+    """The timetable allows an arrival this much later than `due_s`. That time is waited out at the stop."""
     prompts: int
     stop_error_m: float
     drawn_j: float
     returned_j: float
     free_s: float
     free_m: float
-    """When and where the vehicle was last let go: at the platform, or at a red light."""
+    """When and where the vehicle was last free to start: at the platform, or at a red light."""
     passed: bool
     from_rest: bool
     followed: bool

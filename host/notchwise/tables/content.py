@@ -32,7 +32,7 @@ class Choice(NamedTuple):
     then: int
     """The cue that follows it. POWER says to keep to the limit, and power on when the limit rises."""
     notch: int
-    """For power that begins here."""
+    """The notch for power that begins at this node."""
     power_below_m_s: float
     """A driver who is slower than this is told to power."""
     coast_above_m_s: float
@@ -89,7 +89,7 @@ class LegTimes(NamedTuple):
     departure_s: float
     arrival_s: float
     spare_s: float = 0.0
-    """The timetable's arrival is this much later than `arrival_s`, which keeps the least running speed."""
+    """The timetable allows an arrival this much later than `arrival_s`. That time is waited out at the stop."""
     carry_s: float = 0.0
     """A vehicle that came in early may leave as much earlier, up to this. It is 0 at a timing point."""
 
@@ -104,12 +104,12 @@ class LegTables:
     length_m: float
     times: LegTimes
     charging: bool
-    """At the stop where the leg starts."""
+    """Whether the stop where the leg starts has a socket."""
     policy: Policy
     envelope: Knots
     """The limits with their braking curves."""
     stop_curve_m: float
-    """From here the envelope only falls."""
+    """The position where braking for the stop begins. From here on, the envelope only falls."""
     track_positions_m: list[float]
     track_m_s2: list[float]
     """Gradient and curves against the motion, linear between the positions."""
@@ -155,7 +155,7 @@ class Manner:
     spacing_s: float
     """The least time between prompts."""
     lost_s: float
-    """What the driver loses at a stop against a perfect one."""
+    """The time that the driver loses in stopping, compared with a perfect stop."""
     on_time_s: float
     """A driver who coasts to the stop is not told to power for less lateness than this."""
     revise_m_s: float

@@ -24,7 +24,7 @@ KNOT_BUDGET = 90
 `NODES_M`, up to `MAX_KNOTS`."""
 MAX_KNOTS = 1000
 COARSEST = 24.0
-"""Times the tolerances."""
+"""The tolerances may be widened by up to this factor, to fit the budget of knots."""
 
 
 @dataclass(frozen=True)

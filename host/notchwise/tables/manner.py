@@ -22,7 +22,10 @@ LEAST_SWING_M_S = 0.1
 
 
 def envelope_margins(driver: DriverModel) -> Margins:
-    """For the advised notch. The less certain the reaction, the more speed and braking is kept in hand."""
+    """The margins of the braking envelope.
+
+    The more a driver's reaction time varies, the more speed and braking they leave unused.
+    """
     braking = min(0.015 + 0.08 * driver.spread_s, 0.4)
     return Margins(speed_m_s=0.2 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
 

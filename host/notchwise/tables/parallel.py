@@ -61,7 +61,7 @@ def workers_for(work_s: float, legs: int) -> int:
 
 @contextmanager
 def _worker(orders: Sequence[LegOrder], waiting: Waiting) -> Iterator[None]:
-    """It has a session of its own, so Ctrl-C reaches only this process, which then ends it."""
+    """Start a worker in its own process session. Ctrl-C then reaches only this process, which ends the worker."""
     process = subprocess.Popen(
         [sys.executable, *COMMAND],
         stdin=subprocess.PIPE,
@@ -82,7 +82,10 @@ def _worker(orders: Sequence[LegOrder], waiting: Waiting) -> Iterator[None]:
 
 
 def _feed(requests: IO[bytes], answers: IO[bytes], orders: Sequence[LegOrder], waiting: Waiting) -> None:
-    """Keeps one worker busy until it meets this process. The orders go in one piece, as they share their route."""
+    """Give one worker legs to build until none are left.
+
+    All orders are sent at once, because they share their route.
+    """
     with suppress(Exception), requests, answers:
         _send(orders, requests)
         pickle.load(answers)
@@ -99,7 +102,7 @@ def _feed(requests: IO[bytes], answers: IO[bytes], orders: Sequence[LegOrder], w
 
 
 def serve() -> None:
-    """A worker's life. It ends at its first error, or when its parent is gone."""
+    """A worker's main loop. It ends at its first error, or when its parent process has gone."""
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     orders = pickle.load(requests)
     _send("ready", answers)

@@ -35,9 +35,9 @@ def firmware_sources(board: str) -> dict[str, str]:
     return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
 
 
-def linked_source(sources: Mapping[str, str], wanted: set[str]) -> str:
+def linked_source(sources: Mapping[str, str], entries: set[str]) -> str:
     """The viper build's one module."""
-    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), wanted))
+    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), entries))
 
 
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:

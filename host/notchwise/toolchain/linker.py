@@ -1,29 +1,23 @@
-"""The viper build: all modules as one, with the hot path's short functions joined up."""
+"""The viper build: joins all modules into one, and applies the passes that make calls and `min` and `max` cheap."""
 
 import ast
 from collections import Counter
 from collections.abc import Mapping
 
-from notchwise.toolchain.branches import ShortTests
 from notchwise.toolchain.calls import Frame
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.inlining import Inliner
 from notchwise.toolchain.syntax import has_decorator, is_viper, load, names_in
 
 
-def link(modules: Mapping[str, ast.Module], wanted: set[str]) -> ast.Module:
-    """Modules come each after those that it imports. Whatever the `wanted` names do not need is left out."""
-    body = _needed(_joined(modules), wanted)
+def link(modules: Mapping[str, ast.Module], entries: set[str]) -> ast.Module:
+    """Each module must come after those that it imports. `entries` are the functions that outside code calls."""
+    body = _joined(modules)
     vipers = {node.name: node for node in body if isinstance(node, ast.FunctionDef) and is_viper(node)}
-    from_bytecode = wanted | set(names_in(*(node for node in body if not is_viper(node))))
+    from_bytecode = entries | set(names_in(*(node for node in body if not is_viper(node))))
     for function in vipers.values():
         function.body = Flatten(set(vipers)).block(function.body[bool(ast.get_docstring(function)) :])
-    calls = Counter(names_in(*vipers.values()))
-    inlined = {
-        name: function
-        for name, function in vipers.items()
-        if name in from_bytecode or calls[name] == 1 or has_decorator(function, "inline")
-    }
+    inlined = _to_inline(vipers, from_bytecode)
     kept = {name: function for name, function in vipers.items() if name in from_bytecode or name not in inlined}
     for function in kept.values():
         function.decorator_list = function.decorator_list[:1]
@@ -31,9 +25,18 @@ def link(modules: Mapping[str, ast.Module], wanted: set[str]) -> ast.Module:
     frame = Frame({name: function for name, function in kept.items() if name not in from_bytecode})
     for function in kept.values():
         frame.rewrite(function)
-        ShortTests().visit(function)
     body = [node for node in body if not is_viper(node) or _defined(node) in kept]
     return ast.fix_missing_locations(ast.Module(frame.definition() + body, []))
+
+
+def _to_inline(vipers: Mapping[str, ast.FunctionDef], from_bytecode: set[str]) -> dict[str, ast.FunctionDef]:
+    """Those that are marked or have one caller, and those that bytecode calls too, which cannot use the frame."""
+    calls = Counter(names_in(*vipers.values()))
+    return {
+        name: function
+        for name, function in vipers.items()
+        if name in from_bytecode or calls[name] == 1 or has_decorator(function, "inline")
+    }
 
 
 def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
@@ -58,15 +61,6 @@ def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
     if twice:
         raise SyntaxError(f"two modules of the firmware define {twice[0]}")
     return list({ast.unparse(node): node for node in body}.values())
-
-
-def _needed(body: list[ast.stmt], wanted: set[str]) -> list[ast.stmt]:
-    used = wanted | set(names_in(*(node for node in body if not _defined(node))))
-    while True:
-        kept = [node for node in body if not _defined(node) or _defined(node) in used]
-        if used >= set(names_in(*kept)):
-            return kept
-        used |= set(names_in(*kept))
 
 
 def _defined(node: ast.stmt) -> str:

@@ -1,4 +1,4 @@
-"""Small things about syntax trees."""
+"""Small functions for building and inspecting Python syntax trees."""
 
 import ast
 

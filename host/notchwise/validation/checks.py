@@ -13,7 +13,10 @@ from notchwise.validation.legs import LegResult
 from notchwise.validation.trace import Trace
 
 ENERGY_FLOOR_KWH = 0.02
-"""A leg may always be this far over the optimum, as a share of next to no energy means nothing."""
+"""A leg may always be this far over the optimum.
+
+On a leg that needs almost no energy, a percentage would mean nothing.
+"""
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ def discrete_outputs(trace: Trace) -> Check:
 
 
 def ledgers(trace: Trace, vehicle: Vehicle) -> Check:
-    """Each ledger's largest error over the run, as a share of its final value or of a sensible least."""
+    """The largest error of any running total, as a share of its final value. A very small total is given a floor."""
     drawn_j = float(trace["reference.drawn_j"].max(initial=0.0))
     least = {"drawn_j": 0.01 * KWH, "returned_j": max(0.05 * drawn_j, 0.01 * KWH)}
     if hybrid := vehicle.hybrid:
@@ -125,7 +128,10 @@ def exact_driving(legs: tuple[LegResult, ...], over_m_s: Array, optimal_law: boo
 
 
 def real_driving(legs: tuple[LegResult, ...], over_m_s: Array) -> tuple[Check, ...]:
-    """Safety binds while the advice is followed. Time and energy scatter from trip to trip, and are only reported."""
+    """The checks for a person or a bad day.
+
+    Overspeed and overrun can fail, while the advice is followed. Time and energy are only reported.
+    """
     errors_s = [abs(leg.avoidable_error_s or 0.0) for leg in legs]
     return (
         per_leg("arrival off the best possible", legs, errors_s, 5, "s", binding=False),

@@ -12,12 +12,12 @@ from notchwise.simulation.power_plant import PowerPlant
 
 @dataclass(frozen=True)
 class HybridResult:
-    """All three costs are for the demand that there was, and include putting the charge back as it was."""
+    """All three costs are for the trip as it was driven, and include restoring the initial charge."""
 
     strategy: str
     cost: float
     optimal_cost: float
-    """With full knowledge of the trip, ending on the same charge."""
+    """The least cost with full knowledge of the trip, ending on the same charge."""
     diesel_only_cost: float
     fuel_kg: float
     grid_kwh: float

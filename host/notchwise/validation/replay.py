@@ -30,7 +30,7 @@ class Replay(World):
         self.notes = list(recording.notes)
         if len(trips) > 1:
             self.notes.append(f"{recording.source}: only the first of its {len(trips)} trips is replayed")
-        # A board that wakes at speed takes that for a sensor fault.
+        # A board that starts at speed would report a wheel fault, so the recording gets a run-up.
         run_up_s = float(recording.speeds_m_s[0]) / RUN_UP_M_S2
         if run_up_s > SETTLING_S:
             self.notes.append(f"{recording.source}: starts on the move, so a run-up of {run_up_s:.0f} s comes first")

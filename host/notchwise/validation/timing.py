@@ -25,7 +25,10 @@ BENCH_LINE = Route(
     limits_m_s=Steps((0.0, 130.0, 140.0), (60 * KMH, 25 * KMH, 60 * KMH)),
     gradients=Steps((0.0, 60.0, 200.0), (0.0, 0.008, -0.012)),
 )
-"""Short, as the emulator is slow, but with a start, a climb, a limit, a descent and a stop."""
+"""The line for timing.
+
+It is short because the emulator is slow, but has a start, a climb, a limit, a descent and a stop.
+"""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Timing:
     tick_us_max: int
     tick_us_mean: int
     loop_us_max: int
-    """Of the passes on the move, with their share of display and link."""
+    """The longest pass of the loop on the move, including its work on the display and the link."""
     allocated_bytes_per_tick: float
     ram_bytes: int
     """All of the heap that is in use: code, tables, buffers and MicroPython's own."""
@@ -53,7 +56,7 @@ def measure(port: str | None, against_bytecode: bool = False, progress: Progress
     image = write_image(tables)
     with connect(port, image) as board:
         board.ensure_image(image, progress)
-        ticks, figures = _drive(board, planned, tables, progress)
+        ticks, figures = drive(board, planned, tables, progress)
     timing = Timing(
         port=board.name,
         ticks=ticks,
@@ -69,7 +72,7 @@ def measure(port: str | None, against_bytecode: bool = False, progress: Progress
     means_us = []
     for viper in (False, True):
         with connect(EmulatorPort(deployed_files(image, viper))) as board:
-            means_us.append(_drive(board, planned, tables, progress, COMPARED_TICKS)[1]["tick_us_mean"])
+            means_us.append(drive(board, planned, tables, progress, COMPARED_TICKS)[1]["tick_us_mean"])
     return replace(timing, bytecode_ratio=means_us[0] / means_us[1])
 
 
@@ -79,7 +82,7 @@ def largest_tram_leg_bytes() -> int:
     return max(leg.table_bytes for trip in summary.trips for leg in trip.legs)
 
 
-def _drive(
+def drive(
     board: Client, planned: Plan, tables: Tables, progress: Progress, most_ticks: int = 10**6
 ) -> tuple[int, dict[str, int]]:
     world, readout = World(planned, tables, tables.driver), Readout()

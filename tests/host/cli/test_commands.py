@@ -39,7 +39,7 @@ def test_an_image_from_build_validates(tmp_path):
     [
         ("plan kt4su hop-300m --time 10", "minimum time"),
         ("plan kt4su hop-300m --time nan", "positive number"),
-        ("plan kt4su hop-300m --time 50 --supplement 5", "not both"),
+        ("plan kt4su hop-300m --time 50 --supplement 5", "give only one of these"),
         ("plan kt4su tram-line --time 50", "--leg"),
         ("plan kt4su tram-line --leg 0", "legs 1 to 11"),
         ("plan kt4su hop-300m --law best", "optimal or quasi-optimal"),

@@ -11,7 +11,10 @@ from notchwise.depot.norms.norm import UnitRun
 from notchwise.model.units import Array
 
 MAX_ERROR_SHARE = 0.25
-"""Of a coefficient's range. With a larger standard error, two errors either way span all of it."""
+"""A fitted coefficient is uncertain if its standard error is over this share of its range.
+
+Two errors either way then span the range.
+"""
 TIE_BREAK = 1e-6
 """A pull towards the file's values, so weak that it only chooses among equally good fits."""
 

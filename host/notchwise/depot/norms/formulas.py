@@ -10,7 +10,7 @@ K_EFF_SPAN = 0.15
 K_ACC, K_ACC_RANGE = 0.05583, (0.04188, 0.07444)
 K_CONDITION, K_CONDITION_POOR = 0.00918, 0.00926
 RESISTANCE_BY_RAIL = {"jointed": (1.1, 0.012, 0.000267), "welded": (1.1, 0.01, 0.000227)}
-"""Recalled from the traction calculation rules."""
+"""The resistance formulas, recalled from the traction calculation rules and not read from the paper."""
 
 
 def k_eff_range(series: str) -> tuple[float, float]:
@@ -28,7 +28,10 @@ def gradient_correction_permille(gradient_permille: float) -> float:
 
 
 def profile_factor(speed_kmh: float, gradient_permille: float) -> float:
-    """Held at 0 where the formula would have a descent give energy back. The exponent of 1e-5 is reconstructed."""
+    """The factor for the gradient.
+
+    It is held at 0 where a descent would return energy. Its exponent of 1e-5 is reconstructed.
+    """
     per_permille = 1e-5 * (0.054 * speed_kmh**3 - 9.5 * speed_kmh**2 + 233 * speed_kmh) + 0.343
     return max(0.0, 1 + per_permille * (gradient_permille - gradient_correction_permille(gradient_permille)))
 
@@ -38,7 +41,7 @@ def temperature_factor(temperature_c: float) -> float:
 
 
 def running_kwh_km(mass_t: float, cars: int, resistance_n_kn: float, k_eff: float, k_condition: float) -> float:
-    """On the level, before the factors for temperature and profile."""
+    """The energy per kilometre on level track, before the factors for temperature and gradient."""
     return (mass_t + 10 * cars) * k_condition * 0.278 * resistance_n_kn / k_eff
 
 
@@ -56,7 +59,7 @@ def auxiliaries_kwh(mass_t: float, distance_km: float, mean_speed_kmh: float, k_
 
 
 def heating_kwh(mass_t: float, distance_km: float, mean_speed_kmh: float, cars: int, temperature_c: float) -> float:
-    """Held at 0 above 15.2 °C, where the formula turns negative."""
+    """The energy for heating. It is held at 0 above 15.2 °C, where the formula turns negative."""
     return distance_km * mass_t * cars * max(0.0, 139.13 - 9.1615 * temperature_c) / (1e4 * mean_speed_kmh)
 
 

@@ -9,7 +9,7 @@ RUNNING_SPEED_KMH = (14.0, 103.0)
 MAX_MEAN_SPEED_KMH = 90.0
 """The lowest point of the auxiliaries' parabola."""
 MAX_GRADIENT_PERMILLE = 20.0
-"""Soon after this the formula makes a steeper climb cheaper."""
+"""The steepest climb for which the formula holds. Just beyond it, a steeper climb would use less energy."""
 TEMPERATURE_C = (-40.0, 40.0)
 """Our own choice: the two straight lines in temperature show no limit."""
 
@@ -54,7 +54,7 @@ class UnitRun:
         return 60 * self.distance_km / self.time_min
 
     def traction_terms_kwh(self) -> tuple[float, float]:
-        """What k_acc multiplies, and what k_eff divides."""
+        """The two terms of the traction energy: the one that k_acc multiplies, and the one that k_eff divides."""
         scale = formulas.FILL_FACTORS[self.load] * formulas.schedule_factor(
             self.distance_km, self.stops, self.extra_dwell_min, self.time_min
         )

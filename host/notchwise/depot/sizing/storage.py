@@ -14,7 +14,7 @@ from notchwise.planning.hybrid.duty import Duty, planned_duty
 from notchwise.planning.line import Plan, Progress, no_progress
 
 MULTIPLES = (0.125, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
-"""Of the vehicle's own capacity."""
+"""The capacities that are tried by default, as multiples of the vehicle's own."""
 
 
 @dataclass(frozen=True)

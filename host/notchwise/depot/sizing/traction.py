@@ -93,7 +93,10 @@ def _run(study: TractionStudy, section: StudySection, rated_speed_m_s: float) ->
 
 
 def _lowest_speed_kmh(study: TractionStudy, section: StudySection) -> tuple[float, str]:
-    """And what sets it. More power never makes a train slower, so halving finds it."""
+    """The lowest rated speed for a section, and what sets it.
+
+    More power never makes a train slower, so bisection finds it.
+    """
     steps = range(LOWEST_KMH * STEPS_PER_KMH, math.floor(study.max_speed_m_s / KMH * STEPS_PER_KMH + 1e-6) + 1)
     speeds_kmh = [step / STEPS_PER_KMH for step in steps]
     _require_feasible(study, section, speeds_kmh[-1] * KMH)

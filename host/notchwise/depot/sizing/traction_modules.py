@@ -9,7 +9,7 @@ import numpy as np
 from notchwise.model.units import KILO, Array
 
 ROUNDING = 1e-9
-"""In modules. A need that is a whole number but for rounding takes no further module."""
+"""A need within this of a whole number of modules counts as that number, so rounding adds no module."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ def module_choice(lows_w: Array, highs_w: Array, shares: Array, module_w: float)
 
 
 def pareto_front(choices: Iterable[ModuleChoice]) -> tuple[ModuleChoice, ...]:
-    """Those that no other equals in one aim and beats in the other, from the fewest modules to the least surplus."""
+    """The choices that no other one improves on in modules or surplus without being worse in the other.
+
+    Fewest modules come first.
+    """
     front, least_kw = [], math.inf
     for choice in sorted(choices, key=lambda each: (round(each.modules_per_train, 9), each.surplus_kw)):
         if choice.surplus_kw < least_kw - 1e-6:

@@ -45,7 +45,7 @@ def mean_train(study: TractionStudy, section: StudySection, rated_speed_m_s: flo
 
 
 def top_acceleration_m_s2(train: Vehicle) -> float:
-    """What is left at top speed on level track."""
+    """The acceleration that is left at top speed on level track."""
     speed_m_s = np.array([train.max_speed_m_s])
     force_n = train.drive.characteristic(train.drive.notches, speed_m_s, 1.0)[0]
     return float((force_n - train.resistance.force_n(speed_m_s))[0] / train.inertia_kg)

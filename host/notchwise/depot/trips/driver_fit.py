@@ -11,7 +11,7 @@ from notchwise.formats.recordings.trip_log import Movement
 from notchwise.model.driver import DEFAULT_MOVE, HUMAN, DriverModel
 
 PRIOR_TICKS = 20
-"""The assumed chain counts as this many ticks at each notch, so that one never seen can still be left."""
+"""The assumed chain counts as this many ticks at each notch, so a notch that was never used still has probabilities."""
 LEAST_ANSWERS = 10
 SEEN_LATE_S = 0.1
 """The board sees a move about two ticks after it is made."""
@@ -28,7 +28,10 @@ class DriverFit:
 
 
 def fit_driver(movements: Sequence[Movement], name: str) -> DriverFit:
-    """The chain is the counts' shares. The reaction is the even spread with the measured mean and deviation."""
+    """The chain's probabilities are the shares of the counted moves.
+
+    Reaction times are uniform, with the measured mean and deviation.
+    """
     ladders = {(movement.braking_notches, len(movement.moves)) for movement in movements}
     if len(ladders) != 1:
         raise InputError(

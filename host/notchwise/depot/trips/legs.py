@@ -13,7 +13,7 @@ LEAST_M = 5.0
 FIT_M, FIT_SHARE = 15.0, 0.04
 """How far a standstill may be from a stop: this much, and this share of the way from the stop before."""
 FIRST_HALTS = 4
-"""One of these must be at a stop."""
+"""To fit a route, one of a recording's first so many standstills must be at a stop."""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ HEAD_WIND_M_S = 15 * KMH
 PASSENGER_BRAKING_M_S2, FREIGHT_BRAKING_M_S2 = 0.375, 0.225
 POWERED_ROTATION, CAR_ROTATION = 1.09, 1.06
 EFFICIENCY = {"electric": 0.85, "diesel": 0.32, "steam": 0.08}
-"""Assumed, from the line or the fuel to the wheel."""
+"""The assumed efficiency from the line or the fuel to the wheel."""
 MAX_FORMATION = 1000
 MAX_EFFORT_POINTS = 2000
 MAX_NOTED_KEYS = 20
@@ -216,7 +216,7 @@ def _formation(path: Path, train: Train, vehicles: list[Car]) -> list[Car]:
 
 
 def _effort(units: list[Car]) -> Effort:
-    """The sum over the powered vehicles."""
+    """The tractive effort, summed over the powered vehicles."""
     kinds = {unit.id: Curve(*zip(*unit.tractive_effort, strict=True)) for unit in units}
     speeds_kmh = np.unique(np.concatenate([curve.xs for curve in kinds.values()]))
     forces_n = sum((kinds[unit.id](speeds_kmh) for unit in units), np.zeros_like(speeds_kmh))

@@ -163,7 +163,7 @@ def read_track(path: Path, document: dict[str, Any]) -> Route:
 
 
 def _mean_curvature(start: float, end: float) -> float:
-    """Of a clothoid, without sign. It may pass through straight."""
+    """The mean absolute curvature of a transition curve, which may pass through straight track."""
     if start * end >= 0:
         return abs(start + end) / 2
     return (start**2 + end**2) / (2 * abs(end - start))

@@ -18,14 +18,14 @@ MIN_LEG_M = 10
 MAX_LEG_M = 2_000_000
 MAX_STOPS = 2000
 MAX_CHANGES = 50_000
-"""Of speed limit, of gradient and of curvature, each."""
+"""The most changes that a route may have of each kind: speed limit, gradient and curvature."""
 MAX_LIMIT_KMH = 1000
 MAX_POSITION_M = 20_000_000
 MAX_TIMETABLE_S = 7 * 86_400
 MAX_LENGTH_M = 10_000
 MIN_RADIUS_M = 5
 MAX_POWER_W_KG = 500
-"""Over ten times that of a fast tram."""
+"""The most power per kilogram that is believed. It is over ten times that of a fast tram."""
 
 
 def check_vehicle(path: Path, vehicle: Vehicle) -> None:

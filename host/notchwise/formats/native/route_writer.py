@@ -61,6 +61,6 @@ def _quoted(text: str) -> str:
 
 
 def _wrapped(note: str) -> list[str]:
-    """A comment has no escapes, and a line break would end it."""
+    """A note as lines for a TOML comment. Control characters become spaces, because a comment cannot escape them."""
     plain = "".join(letter if letter.isprintable() else " " for letter in note)
     return textwrap.wrap(plain, COMMENT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)

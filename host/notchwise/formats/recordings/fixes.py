@@ -11,11 +11,14 @@ EARTH_M, ECCENTRICITY_2 = 6_378_137.0, 0.00669438
 """WGS 84."""
 MAX_SPEED_M_S = 140.0
 MAX_ACCELERATION_M_S2 = 3.0
-"""An emergency stop on track brakes."""
+"""No real vehicle changes speed faster than this, which is an emergency stop on track brakes."""
 SCATTER_M = 3.0
-"""Assumed for a receiver, from one fix to the next."""
+"""The assumed scatter of a satellite receiver, from one fix to the next."""
 NEIGHBOURS = (11, 41)
-"""The wider view finds a position that slides away over several steps."""
+"""How many steps to each side a step is compared with.
+
+The wider view finds a jump that is spread over several steps.
+"""
 SMOOTHING_S = 2.0
 
 

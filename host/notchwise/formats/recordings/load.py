@@ -15,7 +15,7 @@ from notchwise.model.recording import Recording
 
 
 def load_recordings(source: str | Path) -> tuple[Recording, ...]:
-    """One for each trip in the file; only a board's log has several."""
+    """A recording for each trip in the file. Only a board's log can hold several."""
     path, name = locate(source, "recording"), str(source)
     data = read_bytes(path)
     if not data:

@@ -91,7 +91,7 @@ def table_recording(table: Table) -> Recording:
 
 
 def _times_s(table: Table) -> Array:
-    """From the first row, whose form all rows must have."""
+    """The seconds since the first row. All rows must give the time in the same form."""
     cells = table.texts("time")
     if CLOCK.fullmatch(cells[0]):
         times_s = np.unwrap([_clock_s(table, row) for row in range(len(cells))], period=DAY_S)

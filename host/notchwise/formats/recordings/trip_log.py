@@ -54,7 +54,7 @@ class Movement:
 class TripLog:
     movements: tuple[Movement, ...]
     damaged_bytes: int
-    """Passed over between whole records."""
+    """The number of bytes that were skipped because they belong to no whole record."""
 
 
 def read_log(data: bytes, name: str = "the log") -> TripLog:
@@ -71,7 +71,7 @@ def read_log(data: bytes, name: str = "the log") -> TripLog:
 
 
 def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:
-    """Its words without the CRC, or none if it is damaged."""
+    """The words of the record at an offset, without its CRC. None are returned if the record is damaged."""
     if len(data) < at + 4 * log.R_MOVES:
         return ()
     header = struct.unpack_from(f"<{log.R_MOVES}i", data, at)

@@ -41,7 +41,7 @@ def to_text(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and punctuation leave a zero in every other byte."""
+    """Recognise UTF-16 without a byte-order mark: its digits and punctuation leave a zero in every other byte."""
     even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
     if max(even, odd) <= max(4 * min(even, odd), min(len(data), 4096) // 20):
         return None

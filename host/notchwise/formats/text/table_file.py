@@ -70,7 +70,7 @@ class Table:
         return name in self.cells
 
     def texts(self, name: str) -> list[str]:
-        """Trimmed. An absent column is all empty."""
+        """A column's cells, without surrounding spaces. If the column is absent, they are all empty."""
         return self.cells[name] if name in self else [""] * len(self)
 
     def numbers(self, name: str, *, blanks: bool = False) -> Array:
@@ -96,11 +96,12 @@ class Table:
         return np.array([values[cell] for cell in cells], dtype=np.float64) * self.factors.get(name, 1.0)
 
     def error(self, row: int, name: str, fault: str) -> InputError:
-        """To raise for a cell."""
+        """An error that names the file, line and column of a cell."""
         return InputError(f"{self.source}: line {self.lines[row]}, column {self.headers.get(name, name)!r}: {fault}")
 
     def _decimal_mark(self, name: str) -> str | None:
-        """What the column's clear numbers show, or else those of all columns with a unit."""
+        """The decimal mark that this column's unambiguous numbers use, or else the one that the other numeric columns
+        use."""
         for names in ([name], list(self.factors)):
             distinct = {cell for each in names for cell in self.cells[each]}
             marks = {next(iter(found)) for found in map(_readings, distinct) if len(found) == 1}

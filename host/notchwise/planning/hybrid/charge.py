@@ -16,14 +16,14 @@ from notchwise.planning.hybrid.duty import Duty
 LEVELS = 128
 HULL_STEPS = 4
 LOW_CHARGE = 0.25
-"""Share of the window."""
+"""A cautious plan avoids charges within this share of the window from its floor."""
 SHORTFALL_FACTOR = 20.0
 """Demand that is not met costs this many times diesel at its best."""
 
 
 @dataclass(frozen=True)
 class Bill:
-    """What a duty took."""
+    """The fuel and energy that a duty used."""
 
     fuel_kg: float
     grid_j: float
@@ -31,7 +31,10 @@ class Bill:
     shortfall_j: float = 0.0
 
     def cost(self, hybrid: Hybrid) -> float:
-        """Fuel and grid, and what it takes to put the charge back as it was. Unmet demand counts as diesel."""
+        """The cost of fuel and grid energy, plus that of restoring the initial charge.
+
+        Unmet demand is priced as diesel.
+        """
         missing_j = hybrid.storage.initial_j - self.final_charge_j
         bought = self.fuel_kg * hybrid.fuel_price_kg + self.grid_j * hybrid.grid_price_j
         return bought + missing_j * hybrid.refill_price_j + self.shortfall_j * hybrid.direct_price_j
@@ -84,7 +87,7 @@ def least_cost(hybrid: Hybrid, duty: Duty, final_j: float) -> Bill:
 
 
 class ChargeOptimum:
-    """What is left at the end is worth `end_price_j`, or else its refill price.
+    """The least-cost plan for a duty. Charge left at the end is worth `end_price_j`, by default its refill price.
 
     A cautious plan is for a trip that may not go as planned. It counts time spent nearly empty as a cost, at most
     that of idling, because a surprise there forces a start; and half that nearly full, where one wastes braking.

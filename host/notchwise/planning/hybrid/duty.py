@@ -23,7 +23,7 @@ class Duty:
     peak_w: Array
     at_socket: Array
     leg: Array
-    """From 0, with the wait and the dwell before it."""
+    """The leg that each step belongs to, counted from 0. The time at a stop belongs to the leg that follows."""
     position_m: Array
     """At the step's middle, from the leg's start."""
 

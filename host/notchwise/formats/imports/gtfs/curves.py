@@ -21,7 +21,7 @@ SHORTEST_CURVE_M = 20
 LIMIT_STEP_KMH = 5
 LEAST_LIMIT_KMH = 15
 MERGE_M = 60
-"""Nobody speeds up for less than this between two curves."""
+"""Limits less than this far apart are joined, because no driver would speed up between them."""
 
 
 class Curve(NamedTuple):
@@ -31,7 +31,7 @@ class Curve(NamedTuple):
 
 
 def find_curves(shape: Shape, legs: Legs, stops_m: Array) -> list[Curve]:
-    """Tightest first: a curve reaches as far as the curvature stays over half its peak."""
+    """Find the curves, tightest first. A curve extends as far as its curvature stays over half of its peak."""
     positions_m = np.arange(0, stops_m[-1], STEP_M)
     leg = np.searchsorted(stops_m, positions_m, side="right") - 1
     along_m = np.interp(positions_m, stops_m, np.nan_to_num(legs.stops_along_m))
@@ -46,7 +46,7 @@ def find_curves(shape: Shape, legs: Legs, stops_m: Array) -> list[Curve]:
         while end < len(left) and left[end] > curvature / 2:
             end += 1
         left[first:end] = 0
-        if (end - first) * STEP_M >= SHORTEST_CURVE_M:  # What is shorter is the flank of a tighter curve.
+        if (end - first) * STEP_M >= SHORTEST_CURVE_M:  # A shorter piece is only the flank of a tighter curve.
             radius_m = max(round(1 / curvature), LEAST_RADIUS_M)
             curves.append(Curve(float(first * STEP_M), float(end * STEP_M), radius_m))
     return sorted(curves)
@@ -71,7 +71,9 @@ def _smoothing_m(shape: Shape) -> float:
     """Wide enough that four standard deviations of the shape's own jitter do not count as a curve."""
     gaps_m = np.diff(shape.along_m)
     gap_m = float(np.median(gaps_m))
-    if len(gaps_m) < 10 or gap_m > LEAST_SMOOTHING_M:  # Between points far apart, a turn is meant.
+    if (
+        len(gaps_m) < 10 or gap_m > LEAST_SMOOTHING_M
+    ):  # Between points that are far apart, a change of direction is a real turn and not jitter.
         return LEAST_SMOOTHING_M
     # Neither a straight nor an arc has a third difference. That of white noise has a median size of 3 deviations.
     jitter_m = float(np.median(np.abs(np.diff(np.unwrap(shape.headings), 2)))) * gap_m / 3

@@ -1,4 +1,4 @@
-"""The length of each leg, from three witnesses: the feed's distances, its shape and the stops' coordinates."""
+"""The length of each leg, from three sources: the feed's distances, its shape and the stops' coordinates."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +15,7 @@ OFF_SHAPE_M = 75.0
 AGREEMENT = 0.05
 STOP_UNCERTAINTY_M = 20.0
 MAX_DETOUR = 2.0
-"""Over the straight line, for a distance that no shape bears out."""
+"""Without a shape to check it against, the feed's distance may be at most this many times the straight line."""
 MAX_SAMPLES = 20_000
 REVERSAL_COSINE = -0.9
 MAX_BACKTRACK_M = 300.0
@@ -32,7 +32,7 @@ class Shape:
 @dataclass(frozen=True, eq=False)
 class Legs:
     lengths_m: Array
-    """Not a number where no witness knows."""
+    """Each leg's length, or NaN where feed, shape and coordinates all lack it."""
     stops_along_m: Array
     """Where each stop lies on the shape."""
     on_shape: NDArray[np.bool_]
@@ -59,7 +59,10 @@ def shape_of(degrees: Array) -> Shape | None:
 
 
 def measure(stops_m: Array, distances: Array, shape: Shape | None) -> Legs:
-    """The feed's distance holds where the geometry bears it out; else the shape's, else the straight line."""
+    """Use the feed's distance where the geometry agrees with it.
+
+    Otherwise use the shape's, or failing that the straight line.
+    """
     straight_m = _gaps_m(stops_m)
     least_m = straight_m * 0.99 - STOP_UNCERTAINTY_M
     along_m = _project(stops_m, shape) if shape else np.full(len(stops_m), np.nan)

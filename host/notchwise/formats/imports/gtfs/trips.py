@@ -15,7 +15,7 @@ DAY_S = 86_400
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 MODES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "7": "funicular", "11": "trolleybus"}
 EXTENDED_MODES = {"1": "rail", "2": "coach", "4": "metro", "7": "bus", "8": "trolleybus", "9": "tram"}
-"""By the hundreds of route_type."""
+"""The modes of extended route types, by route_type divided by 100."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,10 @@ def list_trips(feed: Feed, name: str, direction: int | None = None) -> list[Trip
 
 
 def representative(trips: list[Trip]) -> Trip:
-    """Of the commonest stop pattern, and of its median duration, the trip nearest to noon."""
+    """A typical trip.
+
+    Among those with the commonest stop pattern and its median duration, it is the nearest to noon.
+    """
     counts = Counter(trip.pattern for trip in trips)
     pattern = max(counts, key=lambda stops: (counts[stops], len(stops)))
     alike = [trip for trip in trips if trip.pattern == pattern]
