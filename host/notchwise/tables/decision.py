@@ -83,6 +83,8 @@ class _Move:
         self, stretch: Stretch, traction: Traction, start_m_s: Array, free_m_s: Array, unit_m_s: float
     ) -> None:
         steps_m, ceiling_m_s = np.diff(stretch.positions_m)[:, None], stretch.ceiling_m_s[1:, None]
+        on_gentle_curve = free_m_s >= stretch.gentle_m_s[1:, None]
+        free_m_s = np.minimum(free_m_s, stretch.gentle_m_s[1:, None])
         self.cut = free_m_s >= ceiling_m_s
         end_m_s = np.minimum(free_m_s, ceiling_m_s)
         self.gain_m_s, self.free_gain_m_s = end_m_s - start_m_s, free_m_s - start_m_s
@@ -93,7 +95,7 @@ class _Move:
         spent_w_kg += CRAWL_W_KG * np.maximum(floor_m_s / mean_m_s - 1, 0)
         spent_w_kg += OVER_CAP_W_KG * np.maximum(mean_m_s - stretch.cap_m_s, 0)
         self.spent_j_kg = spent_w_kg * self.time_s
-        place = np.where(self.cut, SPEEDS - 1, end_m_s / unit_m_s)
+        place = np.where(self.cut | on_gentle_curve, SPEEDS - 1, end_m_s / unit_m_s)
         self.below: Index = np.minimum(place.astype(np.intp), SPEEDS - 2)
         self.share = place - self.below
 
@@ -197,16 +199,15 @@ _MEAN_LAPSE_S = sum(LAPSE_S) / 2
 def _moves(stretch: Stretch, traction: Traction, speeds_m_s: Array, unit_m_s: float) -> list[_Move]:
     """Coasting, holding, and each traction notch. A driver who would stall draws up at walking pace."""
     steps_m, loads_m_s2 = np.diff(stretch.positions_m)[:, None], stretch.loads_m_s2[:, None]
-    # Speeds over the gentle curve stand for the curve itself. If they ran on beside it they would arrive seconds
-    # sooner, and interpolation would credit that gain to the speeds on the curve.
+    # As with the ceiling, speeds over the gentle curve stand for the curve itself, and a move onto it ends exactly
+    # there. Interpolating along the curve would gain or lose a little speed on every interval.
     speeds_m_s = np.minimum(speeds_m_s, stretch.gentle_m_s[:-1, None])
     reached = [traction.speed_after(notch, speeds_m_s, steps_m, loads_m_s2) for notch in range(traction.top + 1)]
     strongest_m_s = np.maximum(reached[-1], STALLED_M_S)
     coasted_m_s = np.maximum(reached[0], np.minimum(DRAW_UP_M_S, strongest_m_s))
     held_m_s = np.maximum(coasted_m_s, np.minimum(speeds_m_s, strongest_m_s))
     ends = [coasted_m_s, held_m_s, *(np.maximum(each, STALLED_M_S) for each in reached[1:])]
-    most_m_s = stretch.gentle_m_s[1:, None]
-    return [_Move(stretch, traction, speeds_m_s, np.minimum(end_m_s, most_m_s), unit_m_s) for end_m_s in ends]
+    return [_Move(stretch, traction, speeds_m_s, end_m_s, unit_m_s) for end_m_s in ends]
 
 
 def _chance_of_lapse(driver: DriverModel) -> float:

@@ -41,3 +41,8 @@ def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, 
 def test_the_summary_leads_with_the_expert_and_the_json_keeps_flat_out():
     assert "than the expert" in (said := run("validate", "kt4su", "hop-300m").out) and "flat out" not in said
     assert run("validate", "kt4su", "hop-300m", "--json").json["saving_against_flat_out_percent"] > 0
+
+
+def test_a_regenerating_vehicle_stops_with_the_electric_brake_on_a_short_leg():
+    """The brake's friction adds only a seventh, so an error in the policy's cost of braking hides the gain."""
+    assert run("validate", "hybrid-demu", "hop-300m").code == 0
