@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 from support.data import ROOT
+from support.host.cli import run
 from support.manual import PAGES, commands_in
 from typer.main import get_command
 
@@ -54,3 +55,14 @@ def test_the_outside_simulator_makes_the_hop_on_time(capsys):
     )
     distance_m, _, _, time_s, _ = capsys.readouterr().out.split()
     assert (int(distance_m), int(time_s)) == pytest.approx((300, 48), abs=3)
+
+
+def test_the_tutorial_shows_what_plan_build_and_inspect_print(tmp_path, monkeypatch):
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "line.toml").write_text(re.findall(r"```toml\n(.*?)```", text, re.DOTALL)[0])
+    shown = re.findall(r"    notchwise ((?:plan|build|inspect) [^\n]*)\n\n```text\n(.*?)```", text, re.DOTALL)
+    assert len(shown) == 3
+    for command, output in shown:
+        # The last bit of a float may differ between machines, and the CRC with it.
+        assert re.sub(r"CRC \w+", "", run(*command.split()).out) == re.sub(r"CRC \w+", "", output)

@@ -12,10 +12,12 @@ from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from support.data import DATA, SAMPLES
+from support.data import DATA, ROOT, SAMPLES
 from support.manual import PAGES, commands_in
 
 STAND_INS = {"monday.nwl": SAMPLES / "log-v1.nwl", "city.zip": DATA / "gtfs" / "freiburg-2020.zip"}
+TUTORIAL_FIRST = sorted(PAGES, key=lambda page: page.stem != "tutorial")
+"""Another page writes a file of the same name as the tutorial's."""
 ON_USB = {"settings", "monitor", "upload", "pull"}
 
 
@@ -25,7 +27,9 @@ def main():
         for name, source in STAND_INS.items():
             if source.exists():
                 shutil.copy(source, Path(folder) / name)
-        for line in dict.fromkeys(line for page in PAGES for line in commands_in(page)):
+        tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+        (Path(folder) / "line.toml").write_text(tutorial.split("```toml\n")[1].split("```")[0], encoding="utf-8")
+        for line in dict.fromkeys(line for page in TUTORIAL_FIRST for line in commands_in(page)):
             words = shlex.split(line, comments=True)[1:]
             if words[0] in ("deploy", "demo") or "emulator" in words:
                 print(f"left to the emulator's tests and make demo: {line}")

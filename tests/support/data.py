@@ -22,6 +22,11 @@ if os.environ.get("NOTCHWISE_DATA") and not DATA.is_dir():
     raise FileNotFoundError(f"NOTCHWISE_DATA names {DATA}, which is not a folder")
 
 
+def needs(name):
+    """Skips a test unless the public data has this file or folder."""
+    return pytest.mark.skipif(not (DATA / name).exists(), reason=f"the public data has no {name}; see the README")
+
+
 def track(name):
     return DATA / "ttobench" / "tracks" / f"{name}.json"
 

@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 import pytest
-from support.data import DATA, VIRM6, needs_data, track
+from support.data import DATA, VIRM6, needs, track
 from support.host.made import block, line
 
 from notchwise import InfeasibleError, load_route, load_vehicle, plan
@@ -22,7 +22,7 @@ def test_without_losses_the_optimum_is_the_kinetic_energy_of_the_least_top_speed
     assert plan(block(), line(1000), time_s=115).legs[0].profile.energy_j == pytest.approx(5e6, rel=2e-3)
 
 
-@needs_data
+@needs("ttobench/optimum-virm6.csv")
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: "-".join(map(str, list(row.values())[:5:1])))
 def test_the_independent_solver_is_met_within_the_limits(row):
     route = load_route(track(row["track"]))

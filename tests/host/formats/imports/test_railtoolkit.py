@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 import pytest
-from support.data import DATA, needs_data
+from support.data import DATA, needs, needs_data
 
 from notchwise import InputError, load_route, load_vehicle, plan
 
@@ -26,7 +26,7 @@ def stock(tmp_path, text=STOCK):
     return load_vehicle(tmp_path / "t.yaml")
 
 
-@needs_data
+@needs("railtoolkit/running-times.csv")
 @pytest.mark.parametrize("train", ["local", "longdistance", "freight"])
 @pytest.mark.parametrize("path", ["const", "slope", "speed"])
 def test_minimum_times_match_trainruns(train, path):
