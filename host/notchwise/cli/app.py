@@ -24,7 +24,11 @@ from notchwise.errors import NotchwiseError
 
 
 class QuickGroup(TyperGroup):
-    """Typer loads pydantic to check any value but a bool, and so for a group's --help that was not given."""
+    """A command group that starts without importing pydantic.
+
+    Typer imports pydantic to check any option value that is not a bool. That includes a group's --help when it was not
+    given, so its default is set to False here.
+    """
 
     def get_help_option(self, ctx: Any) -> Any:  # noqa: ANN401
         if option := super().get_help_option(ctx):

@@ -26,7 +26,7 @@ def read_image(path: Path) -> bytes:
 def deploy(
     port: options.Device = None,
     board: Annotated[
-        str | None, Option(metavar="NAME", help="A folder of boards/. By default, the one that fits.")
+        str | None, Option(metavar="NAME", help="The board type, a folder in boards/. By default, it is detected.")
     ] = None,
     image: Annotated[Path | None, Option(metavar="FILE", help="Upload this image afterwards.")] = None,
     json: options.Json = False,
@@ -47,7 +47,7 @@ def deploy(
 
 
 def upload(
-    image: Annotated[Path, Argument(metavar="IMAGE", help="From notchwise build.")],
+    image: Annotated[Path, Argument(metavar="IMAGE", help="An image from notchwise build.")],
     port: options.Device = None,
     json: options.Json = False,
 ) -> None:
@@ -68,7 +68,9 @@ def upload(
 
 
 def inspect(
-    image: Annotated[Path | None, Argument(metavar="[IMAGE]", help="Without one, a board is inspected.")] = None,
+    image: Annotated[
+        Path | None, Argument(metavar="[IMAGE]", help="The image to inspect. Without one, a board is inspected.")
+    ] = None,
     port: options.Device = None,
     json: options.Json = False,
 ) -> None:
@@ -137,7 +139,7 @@ def settings(
 def monitor(
     port: options.Device = None,
     seconds: Annotated[
-        float | None, Option(metavar="S", min=0, help="Stop after this long, and not at Ctrl-C.")
+        float | None, Option(metavar="S", min=0, help="Stop after this many seconds. By default, run until Ctrl-C.")
     ] = None,
     json: Annotated[bool, Option("--json", help="Print the present state once, as JSON.")] = False,
 ) -> None:

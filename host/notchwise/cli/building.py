@@ -1,4 +1,4 @@
-"""`build`."""
+"""The `build` command, which writes a table image."""
 
 from dataclasses import asdict
 from pathlib import Path

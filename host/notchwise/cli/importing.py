@@ -1,4 +1,4 @@
-"""`import gtfs`."""
+"""The `import gtfs` command, which makes a route file from a public timetable."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -22,17 +22,22 @@ def gtfs(
     route: Annotated[
         str | None, Option(metavar="NAME", help="A route's name or route_id. Without it, list the routes.")
     ] = None,
-    direction: Annotated[int | None, Option(metavar="0|1", min=0, max=1, help="By default, the first.")] = None,
+    direction: Annotated[
+        int | None, Option(metavar="0|1", min=0, max=1, help="The direction_id. By default, the lowest.")
+    ] = None,
     trip: Annotated[
-        str | None, Option(metavar="ID", help="By default, a typical trip of the commonest stop pattern.")
+        str | None,
+        Option(metavar="ID", help="The trip_id to import. By default, a typical trip of the commonest stop pattern."),
     ] = None,
     trips: Annotated[bool, Option("--trips", help="List the route's trips.")] = False,
     output: Annotated[Path | None, Option("--output", "-o", metavar="ROUTE.toml", help="The file to write.")] = None,
     vehicle: Annotated[
         str, Option("--vehicle", metavar="VEHICLE", help="The vehicle that must be able to keep the timetable.")
     ] = "kt4su",
-    law: Annotated[str, Option(metavar="optimal|quasi-optimal", help="The law that must keep it.")] = "optimal",
-    dwell: Annotated[int, Option(metavar="S", help="At stops for which the feed gives none.")] = 20,
+    law: Annotated[
+        str, Option(metavar="optimal|quasi-optimal", help="The speed law that the timetable is fitted to.")
+    ] = "optimal",
+    dwell: Annotated[int, Option(metavar="S", help="The dwell at stops for which the feed gives none.")] = 20,
     lateral: Annotated[float, Option(metavar="M/S2", help="The lateral acceleration that sets curve limits.")] = 1.0,
     line_speed: Annotated[
         float | None, Option(metavar="KMH", help="The limit outside curves. By default, the vehicle's top speed.")

@@ -1,4 +1,4 @@
-"""`norm`."""
+"""The `norm` command, which works out the energy that a run is allowed."""
 
 from typing import Annotated
 
@@ -14,7 +14,7 @@ def norm(
         str, Argument(metavar="FILE", help="A norm file, or a bundled one: er2-kharkiv, freight-locomotive.")
     ],
     trips: Annotated[
-        str | None, Option(metavar="TABLE.csv", help="Recorded trips, or the bundled made-up er2-winter.")
+        str | None, Option(metavar="TABLE.csv", help="A table of recorded trips, or the bundled er2-winter (made up).")
     ] = None,
     share: Annotated[
         float | None, Option(metavar="PERCENT", help="Find the least norm that this share of crews meets.")
@@ -25,7 +25,7 @@ def norm(
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Work out the energy norm of a run, and hold it against recorded trips.
+    """Work out the energy norm of a run, and compare it with recorded trips.
 
     Example: notchwise norm er2-kharkiv --trips er2-winter --share 80
     """

@@ -14,7 +14,10 @@ Route = Annotated[
 Leg = Annotated[int | None, Option(metavar="N", help="Only this leg, counting from 1.")]
 Supplement = Annotated[
     float | None,
-    Option(metavar="PERCENT", help="Running time over the minimum. Overrides the timetable; 10 where there is none."),
+    Option(
+        metavar="PERCENT",
+        help="Running time over the minimum. It overrides the timetable. Without a timetable, the default is 10.",
+    ),
 ]
 Law = Annotated[
     str | None,
@@ -27,7 +30,7 @@ Cap = Annotated[
     float | None,
     Option(
         metavar="KMH",
-        help="A fixed top speed for the quasi-optimal law. Without it, rated speed is lifted where a leg needs more.",
+        help="A fixed top speed for the quasi-optimal law. By default it keeps to rated speed unless a leg needs more.",
     ),
 ]
 Port = Annotated[str, Option(metavar="P", help="virtual, emulator, a serial device or a pyserial URL.")]
@@ -35,7 +38,9 @@ Device = Annotated[
     str | None,
     Option(metavar="P", help="A serial device, a pyserial URL, virtual or emulator. By default, the board on USB."),
 ]
-Driver = Annotated[str, Option(metavar="skilled|human|ideal|FILE", help="A driver model; trips fit makes a file.")]
+Driver = Annotated[
+    str, Option(metavar="skilled|human|ideal|FILE", help="A built-in driver model, or a file from notchwise trips fit.")
+]
 ShareTime = Annotated[bool, Option("--share-time", help="Share the running time among the legs for least energy.")]
 Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Write a picture: PNG, SVG or PDF.")]
 Reverse = Annotated[bool, Option("--reverse", help="Run the route the other way.")]

@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from notchwise.report.table import Table
 
 QUIET_S = 5.0
-"""Between lines of progress where there is no terminal."""
+"""The least time between lines of progress when standard error is not a terminal."""
 
 
 def printable(text: str) -> str:
-    """Names from a file must not steer the terminal."""
+    """Replace unprintable characters with spaces, so that a name from a file cannot send terminal control codes."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 

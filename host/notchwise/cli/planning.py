@@ -1,4 +1,4 @@
-"""`plan`."""
+"""The `plan` command, which shows the time and energy of each leg."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -41,16 +41,23 @@ def plan(
     route: options.Route,
     leg: options.Leg = None,
     reverse: options.Reverse = False,
-    time: Annotated[float | None, Option(metavar="S", help="The running time of the one leg.")] = None,
+    time: Annotated[float | None, Option(metavar="S", help="The running time, when only one leg is planned.")] = None,
     supplement: options.Supplement = None,
-    least_time: Annotated[bool, Option("--least-time", help="As --supplement 0.")] = False,
-    least_energy: Annotated[bool, Option("--least-energy", help="As --time-price 0.")] = False,
-    time_price: Annotated[float | None, Option(metavar="KWH", help="Least energy plus this for every minute.")] = None,
-    band: Annotated[
-        float | None, Option(metavar="PERCENT", help="Rule: let speed swing this far under the limit.")
+    least_time: Annotated[bool, Option("--least-time", help="The same as --supplement 0.")] = False,
+    least_energy: Annotated[bool, Option("--least-energy", help="The same as --time-price 0.")] = False,
+    time_price: Annotated[
+        float | None, Option(metavar="KWH", help="Choose the running time by valuing a minute at this many kWh.")
     ] = None,
-    coast_to: Annotated[float | None, Option(metavar="KMH", help="Rule: coast down to this before a stop.")] = None,
-    lower_ceiling: Annotated[float | None, Option(metavar="PERCENT", help="Rule: take this much more time.")] = None,
+    band: Annotated[
+        float | None,
+        Option(metavar="PERCENT", help="Rule of thumb: power to the limit, then coast to this far under it."),
+    ] = None,
+    coast_to: Annotated[
+        float | None, Option(metavar="KMH", help="Rule of thumb: coast down to this speed before braking for a stop.")
+    ] = None,
+    lower_ceiling: Annotated[
+        float | None, Option(metavar="PERCENT", help="Rule of thumb: lower the top speed, to take this much more time.")
+    ] = None,
     law: options.Law = None,
     cap: options.Cap = None,
     free_timetable: Annotated[bool, Option("--free-timetable", help="Let the quasi-optimal law arrive later.")] = False,
@@ -58,7 +65,7 @@ def plan(
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write the profiles here.")] = None,
     plot: options.Plot = None,
     tradeoff: Annotated[
-        Path | None, Option(metavar="FILE.png", help="Plot energy against time: optimum and rules.")
+        Path | None, Option(metavar="FILE.png", help="Plot energy against time for the optimum and the rules of thumb.")
     ] = None,
     json: options.Json = False,
 ) -> None:

@@ -1,4 +1,4 @@
-"""`size storage`."""
+"""The `size storage` command, which sizes a hybrid's battery."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -23,7 +23,7 @@ def storage(
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Size a hybrid's storage: the paper's bound and charging stations, and the cost against capacity.
+    """Size a hybrid's storage: a bound on its capacity, where to charge, and the trip's cost at each capacity.
 
     Example: notchwise size storage hybrid-demu regional-line --plot storage.png
     """

@@ -1,4 +1,4 @@
-"""`size traction`."""
+"""The `size traction` command, which sizes a locomotive's rated speed and power modules."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -11,7 +11,9 @@ from notchwise.report.files import check_outputs
 
 
 def traction(
-    study: Annotated[str, Argument(metavar="STUDY", help="A study in TOML, or the example freight or passenger.")],
+    study: Annotated[
+        str, Argument(metavar="STUDY", help="A study file in TOML, or a bundled one: freight, passenger.")
+    ],
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:

@@ -1,4 +1,4 @@
-"""`trips report`."""
+"""The `trips report` command, which shows how each leg of a recorded trip was driven."""
 
 from typing import Annotated
 
@@ -15,8 +15,12 @@ def report(
     recording: Annotated[
         str, Argument(metavar="RECORDING", help="A board's log, a CSV table, a GPX track, or the bundled tram-trip.")
     ],
-    vehicle: Annotated[str | None, Option(metavar="V", help="For estimated energy and the optimum.")] = None,
-    route: Annotated[str | None, Option(metavar="R", help="For stops, overspeed and the optimum.")] = None,
+    vehicle: Annotated[
+        str | None, Option(metavar="V", help="The vehicle, needed to estimate energy and to find the optimum.")
+    ] = None,
+    route: Annotated[
+        str | None, Option(metavar="R", help="The route, needed to name stops and to find overspeed and the optimum.")
+    ] = None,
     reverse: options.Reverse = False,
     plot: options.Plot = None,
     json: options.Json = False,

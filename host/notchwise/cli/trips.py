@@ -17,7 +17,7 @@ def pull(
     port: options.Device = None,
     json: options.Json = False,
 ) -> None:
-    """Copy a board's trip log. The board keeps its own.
+    """Copy a board's trip log to a file. The log also stays on the board.
 
     Example: notchwise trips pull -o monday.nwl
     """
@@ -42,7 +42,7 @@ def pull(
 
 
 def fit(
-    logs: Annotated[list[Path], Argument(metavar="LOG...", help="From trips pull.")],
+    logs: Annotated[list[Path], Argument(metavar="LOG...", help="Logs from notchwise trips pull.")],
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The driver model to write.")],
     json: options.Json = False,
 ) -> None:

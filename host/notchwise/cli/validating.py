@@ -41,7 +41,7 @@ def validate(
     scenario: Annotated[
         list[str] | None, Option(metavar="NAME", help=f"What goes wrong; may be repeated. {SCENARIOS}")
     ] = None,
-    seed: Annotated[int, Option(metavar="N", help="For the driver and the scenarios.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The random seed for the driver and the scenarios.")] = 0,
     share_time: options.ShareTime = False,
     image: Annotated[Path | None, Option(metavar="FILE", help="Test this image in place of a fresh one.")] = None,
     realtime: Annotated[

@@ -15,7 +15,7 @@ def examples(kind: str) -> dict[str, Path]:
 
 
 def locate(source: str | Path, kind: str) -> Path:
-    """A file of that name wins over a bundled example."""
+    """The path of a user's file or of a bundled example. If both have the name, the user's file is taken."""
     path, bundled = Path(source), examples(kind)
     if str(source) in bundled and not path.is_file():
         return bundled[str(source)]

@@ -31,7 +31,7 @@ class EvenDrive:
 class TableNotch:
     force_n: Curve
     power_w: Curve
-    """From the line, or in the fuel."""
+    """The power that is drawn from the line, or for a diesel the power in the fuel that it burns."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class SeriesDrive:
     ladder: tuple[SeriesNotch, ...]
     magnetisation: Magnetisation = Magnetisation()
     speed_cap_m_s: float | None = None
-    """The quasi-optimal law's top speed. None is the rated speed."""
+    """The quasi-optimal law's top speed. If it is None, the law uses the rated speed."""
 
     @property
     def notches(self) -> int:
@@ -103,7 +103,7 @@ class SeriesDrive:
 
     @property
     def max_current(self) -> float:
-        """Per unit."""
+        """The top notch's current per unit, that is, as a multiple of the rated current."""
         return self.ladder[-1].current_a / self.rated_current_a
 
     @property

@@ -13,13 +13,13 @@ LAPSE_S = (2.0, 6.0)
 
 # How a driver who reads cues drives. These are assumed, and are the yardstick for every figure: do not tune them.
 SPEED_ERROR_M_S = 1 * KMH
-"""One standard deviation in meeting a cue's speed."""
+"""The standard deviation of the driver's error in meeting a cue's speed."""
 UNDER_LIMIT_M_S = 1 * KMH
 BRAKING_SHARE = 0.8
 """The share of the service braking rate that the driver uses."""
 DRAW_UP_M_S = 5 * KMH
 FORCE_LAG_S = 0.5
-"""The time constant with which that driver's vehicle follows the handle."""
+"""The time constant with which the force follows the handle, for a driver who reads cues."""
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,15 @@ class DriverModel:
     compliance: float
     """The share of advice that is followed at once."""
     moves: tuple[tuple[float, float], ...] = ()
-    """From full braking to full traction: the chances in a tick of a notch down and a notch up. Empty is assumed."""
+    """The chances in a tick of moving a notch down and a notch up, for each position from full braking upwards.
+
+    If this is empty, DEFAULT_MOVE is assumed for all of them.
+    """
     reads_cues: bool = False
-    """Drives by the cues on the display, and minds limits and stops unaided. Otherwise follows the advised notch."""
+    """True if the driver follows the cues on the display, and keeps to limits and stops unaided.
+
+    Otherwise the driver follows the advised notch.
+    """
 
     @property
     def spread_s(self) -> float:
@@ -59,4 +65,4 @@ class DriverModel:
 IDEAL = DriverModel("ideal", 0.0, 0.0, 0.0, 1.0)
 HUMAN = DriverModel("human", 1.0, 2.0, 0.2, 0.9)
 SKILLED = DriverModel("skilled", 1.0, 2.0, 0.0, 0.9, reads_cues=True)
-"""Assumed figures."""
+"""The figures of these driver models are assumed, not measured."""

@@ -28,7 +28,7 @@ class Strategy(StrEnum):
 @dataclass(frozen=True)
 class Diesel:
     fuel_kg_s: Curve
-    """Against shaft power in W, from idle to full power."""
+    """The fuel flow against shaft power in W, from idle to full power."""
     start_fuel_kg: float
     min_on_s: float
     min_off_s: float
@@ -47,7 +47,7 @@ class Diesel:
     def best_power_w(self) -> float:
         """The power at which a joule takes least fuel.
 
-        It is a point of the map, as consumption is monotonic between them.
+        It is one of the fuel map's points, because the fuel per joule is monotonic between two points.
         """
         shaft_w, fuel_kg_s = np.array(self.fuel_kg_s.xs[1:]), np.array(self.fuel_kg_s.ys[1:])
         return float(shaft_w[np.argmin(fuel_kg_s / shaft_w)]) * self.link_efficiency
@@ -88,7 +88,7 @@ class Storage:
 
     @property
     def reserve_j(self) -> float:
-        """Under this much above the floor, the storage counts as empty."""
+        """The storage counts as empty when its charge is less than this above the floor."""
         return min(RESERVE_S * self.max_discharge_w, self.window_j / 8)
 
     @property
@@ -107,23 +107,26 @@ class Hybrid:
 
     @property
     def through_storage_factor(self) -> float:
-        """Shaft energy for a unit that reaches the link by way of the storage: all six efficiencies."""
+        """The shaft energy that it takes to bring one joule to the link by way of the storage.
+
+        Six efficiencies apply: generator, rectifier, and converter and battery both on the way in and on the way out.
+        """
         return 1 / (self.diesel.link_efficiency * self.storage.efficiency**2)
 
     @property
     def direct_price_j(self) -> float:
-        """c_b: diesel straight to the link, at its best point."""
+        """The paper's c_b: the price of a joule that goes straight to the link from the diesel at its best point."""
         best_w = self.diesel.best_power_w
         return self.fuel_price_kg * float(self.diesel.burn_kg_s(np.array(best_w))) / best_w
 
     @property
     def stored_diesel_price_j(self) -> float:
-        """c_d: diesel at its best point, through the storage."""
+        """The paper's c_d: the price of a joule from the diesel at its best point that passes through the storage."""
         return self.direct_price_j / self.storage.efficiency**2
 
     @property
     def stored_grid_price_j(self) -> float:
-        """c_grid: grid energy through the storage."""
+        """The paper's c_grid: the price of a joule from the grid that passes through the storage."""
         return self.grid_price_j / self.storage.efficiency**2
 
     @property

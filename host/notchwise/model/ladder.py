@@ -1,4 +1,4 @@
-"""Every handle position's force and power against speed: the one picture of a vehicle that all parts work from."""
+"""Every handle position's force and power against speed. All other parts use this one description of a vehicle."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,7 +10,7 @@ from notchwise.model.vehicle import Vehicle
 
 SPEED_POINTS = 801
 OVERSPEED = 1.1
-"""The tables reach this far beyond the top speed."""
+"""The tables extend to this multiple of the top speed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Ladder:
         return len(self.force_n) - self.neutral - 1
 
     def rows_at(self, table: Array, speeds_m_s: Array) -> Array:
-        """Each row of a table over `self.speeds_m_s`, at other speeds."""
+        """Interpolate each row of a table, which has a column for each of `self.speeds_m_s`, at other speeds."""
         place = np.minimum(speeds_m_s / self.speed_step_m_s, SPEED_POINTS - 1.000001)
         index = place.astype(np.intp)
         low = table.take(index, axis=-1)
@@ -93,10 +93,11 @@ def _grip(vehicle: Vehicle, force_n: Array, speeds_m_s: Array) -> Array:
 
 
 def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:
-    """Even steps up to the service brake. The last notch calls on all there is, to hold that rate downhill too.
+    """The force of each braking notch. The notches rise in even steps towards the service braking rate.
 
-    Where friction is blended into a regenerative brake, the nearest notch is moved to where friction begins, like
-    the detent on a combined controller, and the steps are even on each side of it.
+    The last notch has all the force there is, up to three times the service force, to hold that rate downhill too.
+    Where friction is blended into a regenerative brake, the nearest notch is moved to where friction begins, like the
+    detent on a combined controller, and the steps are even on each side of it.
     """
     brakes, count = vehicle.brakes, vehicle.brakes.notches
     full_n = brakes.force_n(speeds_m_s)

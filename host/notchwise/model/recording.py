@@ -25,7 +25,7 @@ class Recording:
     distances_m: Array
     speeds_m_s: Array
     standing_m_s: float = 0.05
-    """Below this the vehicle stands."""
+    """Below this speed the vehicle counts as standing."""
     currents_a: Array | None = None
     voltages_v: Array | None = None
     handle: Array | None = None

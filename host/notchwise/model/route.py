@@ -16,10 +16,10 @@ class Stop:
     name: str
     position_m: float
     arrival_s: float | None = None
-    """From the departure at the first stop. A route has times at all later stops or at none."""
+    """The arrival time, counted from the departure at the first stop. A route has one at all later stops or none."""
     dwell_s: float = 30.0
     timing_point: bool = False
-    """Sharing out the running time leaves this stop's times as they are."""
+    """If true, sharing the running time among the legs leaves this stop's times unchanged."""
     charging: bool = False
 
 
@@ -80,7 +80,10 @@ class Route:
     law: Law | None = None
     """The law to plan by, unless another is asked for. None leaves it to the vehicle."""
     least_speed_m_s: float = LEAST_SPEED_KMH * KMH
-    """Timetabled time beyond a steady run at this speed is waited out at the next stop. With 0, none is."""
+    """A leg is not planned slower than a steady run at this speed.
+
+    Any further time in the timetable is waited out at the next stop. With 0, all of it is used for running.
+    """
 
     @property
     def leg_count(self) -> int:

@@ -1,4 +1,4 @@
-"""What a route does to one vehicle, against the position of its front."""
+"""The speed limits and forces that a route puts on one vehicle, against the position of its front."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -11,7 +11,7 @@ from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 
 MOST_MASSES = 64
-"""A longer train's cars are taken in groups."""
+"""The most point masses that model a train. If it has more cars than this, they are taken in groups."""
 
 
 def speed_limits(vehicle: Vehicle, route: Route, start_m: float = -math.inf, end_m: float = math.inf) -> Steps:

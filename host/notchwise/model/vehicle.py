@@ -15,7 +15,7 @@ STARTING_M_S = 10 * KMH
 GENERATING_M_S = 20 * KMH
 TUNNEL_M2 = 28.0
 RHEOSTATIC_EFFICIENCY = 0.85
-"""Assumed. It only sets the current that a rheostatic brake shows on the sensor."""
+"""The assumed efficiency of a rheostatic brake. It only sets the current that the sensor shows in braking."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Brakes:
     electric: Effort
     friction: Effort
     regeneration_efficiency: float = 0.0
-    """Zero for a rheostatic brake."""
+    """The share of the electric brake's work that is returned. It is 0 for a rheostatic brake."""
     max_deceleration_m_s2: float = math.inf
     """Bounds the total deceleration, resistance and gradient included."""
     notches: int = 5
@@ -68,7 +68,7 @@ class Car:
 class Vehicle:
     name: str
     mass_kg: float
-    """As it runs, with its load."""
+    """The mass in service, including the load."""
     rotating_mass_kg: float
     max_speed_m_s: float
     resistance: Resistance
@@ -84,14 +84,17 @@ class Vehicle:
     wheel: Wheel = Wheel()
     hybrid: Hybrid | None = None
     cars: tuple[Car, ...] = ()
-    """From the front. They spread the mass along the train; without them it is all at the front."""
+    """The cars in order from the front. They spread the mass along the train; without them it is all at the front."""
     coasting_resistance: Resistance | None = None
     welded_resistance: Resistance | None = None
-    """`resistance` is under power on jointed rail. Coasting adds as much on welded rail as on jointed."""
+    """These two replace `resistance`, which holds under power on jointed rail.
+
+    Coasting is taken to add as much resistance on welded rail as on jointed.
+    """
     starting_resistance_n: float = 0.0
     """The extra resistance when starting from rest. It falls to 0 at STARTING_M_S."""
     generators_w: float = 0.0
-    """Axle generators take this from GENERATING_M_S on."""
+    """The power that axle generators take at speeds from GENERATING_M_S upwards."""
     tunnel_table: Curve | None = None
     """Extra air resistance in N/(m/s)2 against a tunnel's cross-section in m2."""
     adhesion_n: Curve | None = None
@@ -106,7 +109,7 @@ class Vehicle:
         return self.mass_kg + self.rotating_mass_kg
 
     def running_resistance_n(self, speed_m_s: Array) -> Array:
-        """With the power off."""
+        """The running resistance with the power off, including the drag of axle generators."""
         generators_n = (
             self.generators_w / np.maximum(speed_m_s, GENERATING_M_S) * (speed_m_s / GENERATING_M_S).clip(max=1) ** 8
         )

@@ -24,7 +24,7 @@ class Margins:
     braking: float = 0.0
     """The share of the full braking rate that is left unused."""
     flare_s: float = 0.0
-    """Braking for a limit eases off, so that the speed still to be lost would take at least this long."""
+    """Braking for a limit eases off near it: at the present rate, reaching the limit takes at least this long."""
 
 
 NO_MARGINS = Margins()
@@ -49,13 +49,13 @@ class Course:
     traction_m_s2: Array
     braking_m_s2: Array
     resistance_m_s2: Array
-    """These three are over the ladder's speeds, and positive."""
+    """Traction, braking and resistance each have a value for each of the ladder's speeds, and are positive."""
     max_acceleration_m_s2: float
     max_deceleration_m_s2: float
     max_current_a: float
 
     def load_m_s2(self, speeds_m_s: Array) -> Array:
-        """On each interval, all that the route puts against the motion at a speed."""
+        """The deceleration that the route causes on each interval at a speed: gradient, curves and added drag."""
         return np.asarray(self.track_m_s2 + (self.drag[0] + self.drag[1] * speeds_m_s) * speeds_m_s)
 
     @property

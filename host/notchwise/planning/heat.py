@@ -25,7 +25,10 @@ def rises_k(profile: Profile, start_k: float) -> list[float]:
 
 
 def current_limit_a(vehicle: Vehicle, route: Route, leg: int, start_k: float) -> float:
-    """One limit for the whole leg, under which even the fastest run stays cool enough. Infinite if none is needed."""
+    """A limit on the motor current for the whole leg, under which even the fastest run stays cool enough.
+
+    It is infinite if no limit is needed.
+    """
     heating = vehicle.heating
     if heating is None:
         return math.inf

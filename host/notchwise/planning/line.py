@@ -51,7 +51,7 @@ class LegPlanner:
         self.fastest = self.quasi.fastest if self.quasi else flat_out(course)
 
     def profile(self, time_s: float) -> Profile:
-        """The fastest profile if the time is shorter than that."""
+        """The profile that takes this time. If the time is below the minimum, it is the fastest profile."""
         return self.quasi.on_time(time_s) if self.quasi else optimal(self.course, time_s).profile
 
     def cap_for(self, profile: Profile) -> float:
@@ -59,16 +59,19 @@ class LegPlanner:
         return self.quasi.cap_for(profile) if self.quasi else math.inf
 
     def longest_s(self, least_speed_m_s: float) -> float:
-        """The longest time that is not crawling: a steady run at the least speed, but with the default supplement."""
+        """The longest running time that is worth planning: that of a steady run at the least speed.
+
+        It is never less than the minimum time with the default supplement.
+        """
         if least_speed_m_s < STANDSTILL_M_S:
             return math.inf
         steady_s = cruise_at(self.course, least_speed_m_s).time_s
         return max(steady_s, self.fastest.time_s * (1 + DEFAULT_SUPPLEMENT_PERCENT * PERCENT))
 
     def at_price(self, price_w: float) -> Profile:
-        """The run of least energy plus priced time.
+        """The run with the least sum of energy and time, where a second costs `price_w` joules.
 
-        With no price, slower nearly always saves, so the search stops at walking pace.
+        At a price of 0, a slower run nearly always saves energy, so the search stops at walking pace.
         """
         fastest_s = self.fastest.time_s
         slowest = math.log(max(self.course.length_m / WALKING_M_S / fastest_s, 1.01))
@@ -107,7 +110,10 @@ class LegPlan:
     motor_rise_k: float | None = None
     """The motors' highest temperature rise on the leg, if the vehicle has figures for heating."""
     cap_m_s: float = math.inf
-    """The top speed that the quasi-optimal law kept to: the user's cap, rated speed, or as far as that was lifted."""
+    """The top speed that the quasi-optimal law kept to.
+
+    It is the user's cap, or rated speed, or the higher speed that the leg needed.
+    """
     spare_s: float = 0.0
     """The timetable's time that the run does not use. It is waited out at the stop where the leg ends."""
 
@@ -175,7 +181,7 @@ def plan(
 ) -> Plan:
     """Plan one leg or all. A time, a supplement, a price on time or a rule of thumb overrides the timetable.
 
-    A timetable's time is run no slower than the route's least speed, and the rest is the leg's `spare_s`.
+    A timetabled leg is run no slower than the route's least speed. The time that is left over is the leg's `spare_s`.
     """
     vehicle = vehicle if cap_kmh is None else _capped(vehicle, cap_kmh)
     numbers = chosen_legs(route, leg)

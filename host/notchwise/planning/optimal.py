@@ -28,9 +28,9 @@ FEASIBLE_M_S2 = 1e-5
 GAP = 2e-5
 """The solver stops when the duality gap is this share of a typical energy for the leg."""
 SLOWEST = 0.1
-"""No node is planned under this share of the mean speed: crawling over a crest saves nothing to speak of."""
+"""No node is planned under this share of the mean speed, because crawling over a crest saves almost nothing."""
 TIE_BREAK_1_M = 1e-7
-"""A drag far below any real one. Where energy cannot tell runs apart, it picks the even one."""
+"""An artificial drag, far below any real one. Among runs of equal energy, it picks the one with the evenest speed."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class _Solver:
             if gap < enough and self.values.min() > -FEASIBLE_M_S2 and abs(self.late_s) < 1e-6 * self.time_s:
                 profile = Profile(self.course, np.minimum(np.sqrt(self.squared), self.course.limits_m_s))
                 return Optimum(profile, max(self.price, 0.0) * self.course.vehicle.inertia_kg)
-            # Where losses make the problem concave, growing damping brings it to rest.
+            # Where losses make the problem concave, damping that grows with each iteration makes the solver converge.
             self._step(pair, gap, enough, 1e-4 * typical_price * 1.2 ** (iteration - 20))
             self._linearise()
         raise InfeasibleError(
@@ -121,7 +121,10 @@ class _Solver:
         )
 
     def _linearise(self) -> None:
-        """Each row's value and its derivatives by the squared speed at the near and the far node; also the time's."""
+        """Compute each constraint's value, and its derivatives by the squared speed at the near and the far node.
+
+        The running time and its derivatives are computed too.
+        """
         course, pieces, squared = self.course, self.pieces, self.squared
         values, near, far = self.values, self.near, self.far
         speed = np.sqrt(squared)
@@ -159,7 +162,10 @@ class _Solver:
         self.loss = np.abs(by_speed[:pieces]) * mean**2
 
     def _curvature(self, dual: Array, damping: float) -> tuple[Array, Array]:
-        """The second derivatives that matter: those of the time, at its price and that of the losses it carries."""
+        """The tridiagonal Hessian, as its diagonal and its off-diagonal. Only the running time's curvature is kept.
+
+        It is weighted by the price of time, plus the losses that grow with time, plus the damping.
+        """
         first, second, inner = self.time_derivatives
         price = abs(self.price) + (dual[: self.pieces] * self.loss).sum(axis=0) / self.course.steps_m + damping
         first, second = first * price, second * price
@@ -167,7 +173,10 @@ class _Solver:
         return diagonal, second[1:-1] * inner[:-1] * inner[1:]
 
     def _step(self, pair: Array, gap: float, enough: float, damping: float) -> None:
-        """`pair` is the slacks and their duals. On arrays this small a call of numpy costs more than its work."""
+        """Take one predictor-corrector step.
+
+        `pair` stacks the slacks and their duals, because on arrays this small a numpy call costs more than its work.
+        """
         pieces, steps_m, slack, dual = self.pieces, self.course.steps_m, pair[0], pair[1]
         weight = dual / slack
         residual = self.values - slack
@@ -190,7 +199,11 @@ class _Solver:
         slack_move, dual_move = pair_move[0], pair_move[1]
 
         def direction(aim: Array) -> tuple[Array, float, float, float]:
-            """Fills the moves. Gives the costs' lift, the price, and the shares that keep slacks and duals positive."""
+            """Solve for a Newton direction, and write it into `move` and `pair_move`.
+
+            Returns the change in the costs apart from that due to the speeds, the new price of time, and the largest
+            shares of the step that keep the slacks and the duals positive.
+            """
             free = dpttrs(diagonal, beside, pull + _at_nodes(np.einsum("ij,eij->ej", aim, by_ends)))[0]
             price = float((self.time_gradient @ free + self.late_s) / time_stiffness)
             move[1:-1] = free - price * along_time
@@ -224,7 +237,7 @@ def _at_nodes(at_ends: Array) -> Array:
 
 
 def _first_guess(course: Course, time_s: float) -> Array:
-    """The fastest run, cut off at the speed that about takes the time."""
+    """The solver's starting speeds: the fastest run, capped at the speed that makes it take about `time_s`."""
     fastest = flat_out(course).speeds_m_s
     floor = np.minimum(momentum_floor(course), fastest)
     low, high = 0.0, float(fastest.max())

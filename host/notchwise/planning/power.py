@@ -17,14 +17,14 @@ from notchwise.model.vehicle import Vehicle
 Pieces = Callable[[Vehicle, Ladder], tuple[Array, Array]]
 """Gives a cost per second as offsets and slopes against force, as `power_pieces` does."""
 LOSS_PIECES = 8
-"""For traction, and as many for braking."""
+"""The number of straight pieces that model the winding loss in traction. Braking has as many again."""
 
 
 @lru_cache(maxsize=32)
 def power_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
     """Offsets in W and slopes in W/N, a row for each piece over the ladder's speeds. Power is their maximum."""
     speeds_m_s, brakes = ladder.speeds_m_s, vehicle.brakes
-    # Each notch gets one newton more than the last, so that two equal notches give no division by zero.
+    # Each notch gets a tiny force more than the last, so that two equal notches give no division by zero.
     force_n = np.maximum.accumulate(ladder.force_n[ladder.neutral :], axis=0)
     force_n = force_n + 1e-9 * force_n.max() * np.arange(len(force_n))[:, None]
     power_w = _lower_hull(force_n, ladder.power_w[ladder.neutral :])
@@ -42,7 +42,10 @@ def power_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=32)
 def winding_loss_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
-    """The winding loss of series motors, scaled to rated power at rated current so that it is as large as a power."""
+    """The winding loss of series motors, as straight pieces like those of `power_pieces`.
+
+    It is scaled to equal rated power at rated force, so that the solver sees numbers of the usual size.
+    """
     drive, speeds_m_s = vehicle.drive, ladder.speeds_m_s
     assert isinstance(drive, SeriesDrive)
     scale = drive.rated_force_n * drive.rated_speed_m_s / drive.winding_loss_w(np.array(drive.rated_force_n))

@@ -46,7 +46,7 @@ class Profile:
 
     @cached_property
     def forces_n(self) -> Array:
-        """At the wheels on each interval; negative when braking."""
+        """The force at the wheels on each interval. It is negative when braking."""
         course = self.course
         load_m_s2 = course.load_m_s2(self.mean_speeds_m_s) + course.ladder.rows_at(
             course.resistance_m_s2, self.mean_speeds_m_s
@@ -55,12 +55,12 @@ class Profile:
 
     @cached_property
     def powers_w(self) -> Array:
-        """At the pantograph or DC link on each interval; negative when returned."""
+        """The power at the pantograph or DC link on each interval. It is negative when energy is returned."""
         return line_power_w(self.course.vehicle, self.course.ladder, self.forces_n, self.mean_speeds_m_s)
 
     @property
     def energy_j(self) -> float:
-        """Drawn less returned."""
+        """The net energy: what is drawn, less what braking returns."""
         return float(self.powers_w @ self.durations_s)
 
     @property

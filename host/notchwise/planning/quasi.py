@@ -1,8 +1,11 @@
 """The quasi-optimal speed law of a tram with series motors (B. Mokin and O. Mokin), reconstructed from its problem.
 
-Per unit, dv/dtau = i phi(i) - mu, and the integral of i^2 is least. The costate falls linearly with time, so the
-`span` by which it falls fixes the whole shape of a run, and the distance then fixes its horizon. Seen against
-position, cutting the run off at v = 1 and adding time at v = 1 until the distance is restored is min(v, 1).
+Quantities are per unit, so v = 1 is rated speed. The motion is dv/dtau = i phi(i) - mu, with current i, flux phi and
+load mu, and the integral of i^2 is minimised. The costate falls linearly with time, so the `span` by which it falls
+fixes the whole shape of a run. The distance then fixes the run's duration, which is called its horizon.
+
+The paper cuts the run off at v = 1, and adds time at v = 1 until the distance is restored. Against position, that is
+the same as taking min(v, 1).
 """
 
 from collections.abc import Callable
@@ -123,7 +126,10 @@ def _span_for(time_of: Callable[[float], float], time: float) -> float:
 
 
 class ClosedForm:
-    """The paper's run on a course: mu is the mean load, and cap, limits, braking curves and drive cut the run."""
+    """The paper's closed-form run, applied to a course, with the course's mean load as mu.
+
+    The run is then lowered wherever the cap, the limits, the braking curves or the drive require it.
+    """
 
     def __init__(self, course: Course, drive: SeriesDrive, cap_m_s: float) -> None:
         self.course = course
@@ -133,14 +139,17 @@ class ClosedForm:
         self._time_unit_s = drive.rated_speed_m_s / self._rated_m_s2
 
     def refined(self, time_s: float) -> Profile:
-        """On time: the horizon shrinks until the cut run takes the time, which must be possible under the cap."""
+        """The run that arrives on time. The horizon is shortened until the run, once lowered, takes `time_s`.
+
+        That time must be possible under the cap.
+        """
         problem = self._problem(time_s)
         profile = self._cut(
             problem.run_for_span(_span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s))
         )
         if abs(profile.time_s - time_s) < 1e-5 * time_s:
             return profile
-        # Beyond the shapes that a constant mu allows, the nearest shape is scaled.
+        # No run with a constant mu takes this time, so the speeds of the nearest one are scaled until it does.
         shape = profile.speeds_m_s
 
         def scaled(log_factor: float) -> Profile:
@@ -149,7 +158,7 @@ class ClosedForm:
         return scaled(brentq(lambda x: 1 / scaled(x).time_s - 1 / time_s, -12, 12, xtol=1e-9))
 
     def free_timetable(self, time_s: float) -> Profile:
-        """Solved for the timetable's time and then cut, so it arrives later."""
+        """The run that is solved for the timetable's time and only then lowered, so that it arrives later."""
         return self._cut(self._problem(time_s).uncut(time_s / self._time_unit_s))
 
     def _problem(self, time_s: float) -> Problem:

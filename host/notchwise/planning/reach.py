@@ -1,4 +1,4 @@
-"""The speeds that drive and brakes can reach: the fastest run, and any wish cut down to what is possible."""
+"""The speeds that drive and brakes can reach: the fastest run, and wanted speeds limited to what is possible."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from notchwise.planning.profile import Profile
 
 Stepper = Callable[[int, float], float]
 CREST_M_S = 0.3
-"""A climb taken on momentum is left with at least this speed."""
+"""A vehicle that takes a climb on momentum must reach the top with at least this speed."""
 LEAST_SLOWING_M_S2 = 0.01
 """On a descent that the electric brake cannot hold, a steady cruise adds friction until it slows by this much."""
 
@@ -141,7 +141,10 @@ def cruise_at(course: Course, speed_m_s: float) -> Profile:
 
 
 def cruise_under(course: Course, ceiling_m_s: Array, time_s: float) -> Profile:
-    """The run under a ceiling, cut off at the one cruising speed that takes the time. If none does, the fastest."""
+    """The run under a ceiling, capped at the cruising speed that makes it take `time_s`.
+
+    If the time is too short for that, the fastest run is returned.
+    """
     fastest = follow(course, ceiling_m_s)
     if time_s <= fastest.time_s:
         return fastest

@@ -58,7 +58,10 @@ def _band(course: Course, width: float) -> Profile:
 
 
 def _coast_to(course: Course, speed_m_s: float) -> Profile:
-    """Backwards from where the last braking passes the speed, until the coasting meets the fastest run."""
+    """The fastest run, but coasting down to a speed before it brakes for the stop.
+
+    The coasting is traced backwards from where the final braking passes that speed, until it meets the fastest run.
+    """
     back = stepper(course, course.resistance_m_s2, 1, -math.inf, math.inf)
     fastest = flat_out(course)
     speeds = fastest.speeds_m_s.tolist()

@@ -7,7 +7,7 @@ from notchwise.planning.line import LegPlan, LegPlanner, Plan, Progress, no_prog
 from notchwise.planning.profile import Profile
 
 LEAST_SUPPLEMENT = 0.03
-"""No leg is squeezed closer to its minimum than this, so that it can still be driven."""
+"""Sharing never cuts a leg's supplement below this share of its minimum time, so that it can still be driven."""
 FINEST_S = 0.25
 
 
@@ -29,7 +29,7 @@ def share_time(plan: Plan, progress: Progress = no_progress) -> Plan:
 
 
 def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
-    """Move time from the leg that misses it least to the one that gains most, in ever smaller steps."""
+    """Move time from the leg where losing it costs least energy to the leg where it saves most, in shrinking steps."""
     planners = [LegPlanner(leg.profile.course, plan.law) for leg in legs]
     added_s, numbers = [0.0] * len(legs), range(len(legs))
     longest_s = [planner.longest_s(plan.route.least_speed_m_s) for planner in planners]

@@ -1,7 +1,8 @@
 """Published times made into a timetable that can be driven.
 
-Each leg gets its minimum time and a reserve. What is left, summed from the start, must rise from stop to stop and
-pass through a window at each. A taut string through the windows spreads it most evenly.
+Each leg gets its minimum time and a reserve. The time that is left over is the slack. Summed from the start, the slack
+must not fall from one stop to the next, and at each stop it must lie in a window around the published time. The path of
+a string pulled taut through those windows spreads the slack most evenly.
 """
 
 import math
@@ -27,7 +28,7 @@ LEAST_DWELL_S = 10
 def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law.OPTIMAL, dwell_s: int = 20) -> Route:
     """The route with a timetable in whole seconds, the law that it was fitted to, and notes on what was adjusted.
 
-    `times_s` has a row a stop: the published arrival and departure, or not a number, and how far they may be off.
+    `times_s` has a row for each stop: the published arrival and departure (NaN if blank), and how far they may be off.
     """
     if not 0 <= dwell_s <= 600:
         raise InputError(f"--dwell must be 0 to 600 s, not {dwell_s}")
@@ -51,7 +52,8 @@ def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law
         over_s = max(least_s.sum() + dwells_s.sum() - published_s[-1], 0.0)
         return over_s, float((np.maximum.accumulate(low_s) - high_s).max())
 
-    # Dwell is given up first, and reserve only to keep the end-to-end time.
+    # If the published times are too tight, the dwell is shortened first. The reserve is cut only to keep the end-to-end
+    # time.
     short_s = min(dwell_s, LEAST_DWELL_S)
     reserves = range(RESERVE_PERCENT, LEAST_RESERVE_PERCENT - 1, -1)
     reserve = min(reserves, key=lambda percent: faults_s((short_s, percent))[0])
@@ -84,7 +86,10 @@ def _minimum_times_s(vehicle: Vehicle, route: Route, law: Law) -> Array:
 
 
 def _widened(low_s: Array, high_s: Array) -> tuple[Array, Array]:
-    """Windows that a rising sequence can pass: the worst miss as small as can be, and then the sum of misses."""
+    """Widen the windows just enough that a rising sequence can pass through all of them.
+
+    The largest widening is minimised first, and then the sum of the widenings.
+    """
     count = len(low_s)
     one, rise = sparse.eye_array(count), sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
     # The unknowns are the sequence, each stop's miss, and the worst miss.

@@ -19,12 +19,18 @@ from notchwise.planning.quasi import ClosedForm
 from notchwise.planning.reach import cruise_at, flat_out
 
 RATED_RESERVE = 0.1
-"""Rated speed stays the cap only on a leg with this share of time in hand under it, to make up for delays."""
+"""Rated speed is the cap only if the leg's time exceeds its minimum under that cap by this share.
+
+The margin lets a driver make up for delays.
+"""
 SAME_LOAD_M_S2 = 1e-6
 
 
 class TramLaw:
-    """Profiles of one course. The usual cap is the user's, which is never lifted, or else rated speed."""
+    """Profiles of one course under the quasi-optimal law.
+
+    The usual cap on the speed is the user's, which is never exceeded, or else the rated speed.
+    """
 
     def __init__(self, course: Course) -> None:
         drive = course.vehicle.drive
@@ -40,7 +46,10 @@ class TramLaw:
         self.fastest = self._fastest_capped if drive.speed_cap_m_s else flat_out(course)
 
     def on_time(self, time_s: float) -> Profile:
-        """It has no more winding loss than the optimal law in the same time, under the user's cap if there is one."""
+        """The profile that takes this time.
+
+        It has no more winding loss than the optimal law in the same time, under the user's cap if there is one.
+        """
         if time_s <= self.fastest.time_s:
             return self.fastest
         may_lift = self.user_cap_m_s == math.inf
@@ -60,7 +69,7 @@ class TramLaw:
         return min(candidates, key=_loss_j)
 
     def free_timetable(self, time_s: float) -> Profile:
-        """The paper's other remedy: it keeps the usual cap and arrives later."""
+        """The paper's variant for a free timetable: the run keeps to the usual cap and arrives later."""
         return self._closed_form.free_timetable(time_s)
 
     def cap_for(self, profile: Profile) -> float:
@@ -73,12 +82,16 @@ class TramLaw:
 
     @cached_property
     def _capped_course(self) -> Course:
-        """The cap as a speed limit. It gives way where a climb can only be taken on momentum."""
+        """The course with the usual cap as a speed limit. The limit is raised where a climb needs more momentum."""
         cap_m_s = np.maximum(self._usual_cap_m_s, self._fastest_capped.speeds_m_s)
         return replace(self.course, limits_m_s=np.minimum(self.course.limits_m_s, cap_m_s))
 
     def _under_usual_cap(self, time_s: float) -> Profile:
-        """The closed form assumes one load and no lower limit. It also stands in for a search that does not settle."""
+        """The run of least winding loss under the usual cap.
+
+        The paper's closed form is used if the load is constant and no limit is below the cap, as the paper assumes. It
+        is also the fallback when the numerical search does not converge.
+        """
         one_load = np.ptp(self.course.load_m_s2(np.array(self._usual_cap_m_s))) < SAME_LOAD_M_S2
         as_in_paper = one_load and self.course.limits_m_s.min() >= self._usual_cap_m_s
         found = [] if as_in_paper else self._search(self._capped_course, time_s, winding_loss_pieces)

@@ -36,7 +36,10 @@ def speed_chart(result: Validation) -> Figure:
 
 
 def agreement_chart(result: Validation) -> Figure:
-    """The error is the worst of the ticks that share a point, so that thinning hides none."""
+    """The board's error against the reference over time.
+
+    Each point shows the worst of the ticks that it stands for, so that thinning the curve hides no error.
+    """
     trace, some = result.trace, _every(result)
     figure, (axes,) = panels(1.9)
     error_kmh = np.abs(trace.difference("target_m_s")) / KMH

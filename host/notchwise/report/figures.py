@@ -49,7 +49,7 @@ def legend_below(figure: Figure) -> None:
 
 
 def mark_stops(axes: Axes, stops: Sequence[Stop]) -> None:
-    """Names along the top of axes whose x is in km."""
+    """Write the stops' names along the top of axes whose x is in km."""
     shown = stops[:: len(stops) // MOST_STOP_NAMES + 1]
     top = axes.secondary_xaxis("top")
     names = ["".join(filter(str.isprintable, stop.name))[:24] for stop in shown]

@@ -15,7 +15,10 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def check_outputs(
     outputs: Iterable[Path | None], inputs: Iterable[str | Path | None] = (), pictures: Sequence[Path | None] = ()
 ) -> None:
-    """Refuse before the work, and not after it, what cannot be written or would overwrite something needed."""
+    """Refuse an output that cannot be written, or that would overwrite an input or another output.
+
+    Commands call this first, so that they fail before the work is done and not after it.
+    """
     taken = {Path(source).resolve() for source in inputs if source and Path(source).is_file()}
     for path in filter(None, pictures):
         picture_format(path)

@@ -23,9 +23,12 @@ from notchwise.tables.parallel import build_legs
 from notchwise.tables.traction import Traction
 
 HEADROOM = 1.15
-"""A current sensor's full scale over the largest current."""
+"""The ratio of a current sensor's full scale to the largest current that is expected."""
 CARRY_S = 10.0
-"""Between timing points, a vehicle that came in early leaves early by up to this, which still counts as punctual."""
+"""A vehicle that arrives early may leave early by up to this much, except at a timing point.
+
+That is still early by no more than counts as punctual.
+"""
 
 
 def build_tables(

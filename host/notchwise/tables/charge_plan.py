@@ -1,4 +1,7 @@
-"""The look-ahead strategy's table: the optimum's choices, as charges at which they change, against position."""
+"""The table for the look-ahead strategy.
+
+For each position, it holds the levels of charge at which the least-cost plan changes its choice.
+"""
 
 import numpy as np
 
@@ -13,7 +16,10 @@ MOST_RULES = 120
 
 
 def charge_rules(plan: Plan) -> list[tuple[ChargeRule, ...]]:
-    """For each leg. They hold for any charge, so the board corrects itself by what it measures."""
+    """The charge rules of each leg.
+
+    They cover every level of charge, so a board that is off the plan corrects itself from the charge it measures.
+    """
     hybrid = plan.vehicle.hybrid
     assert hybrid
     duty = planned_duty(plan)
@@ -58,5 +64,5 @@ def charge_rules(plan: Plan) -> list[tuple[ChargeRule, ...]]:
 
 
 def _share(holds: Array) -> int:
-    """Where a choice that holds at low charge ends, in RULE_STEPS of the window."""
+    """The charge below which a choice holds, in RULE_STEPS of the window. `holds` has a flag for each level."""
     return round(int(np.count_nonzero(holds)) / LEVELS * scales.RULE_STEPS)

@@ -1,4 +1,7 @@
-"""What a board knows, in floating point and SI units. An image is this, rounded; the reference reads it as it is."""
+"""The tables that a board works from, in floating point and SI units.
+
+An image holds them rounded to integers. The reference uses them unrounded.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -21,7 +24,7 @@ class Nodes(Knots):
     """The places at which a leg's policy is stored, each with the highest speed that the driver will allow there."""
 
     loads_m_s2: list[float]
-    """From each node to the next: gradient and curves against the motion."""
+    """The deceleration from gradient and curves, between each node and the next."""
 
 
 class Choice(NamedTuple):
@@ -30,7 +33,7 @@ class Choice(NamedTuple):
     shut_off_m_s: float
     """Power ends at this speed."""
     then: int
-    """The cue that follows it. POWER says to keep to the limit, and power on when the limit rises."""
+    """The cue that follows when power ends. POWER means to keep to the limit, and to power on when it rises."""
     notch: int
     """The notch for power that begins at this node."""
     power_below_m_s: float
@@ -55,9 +58,9 @@ class Pace:
 class Policy:
     nodes: Nodes
     paces: tuple[Pace, ...]
-    """From flat out to the slowest run that keeps the least running speed."""
+    """The paces in order, from flat out to the slowest run that keeps the least running speed."""
     scheduled: float
-    """The place in `paces` that is on time: 2.5 is halfway between two of them."""
+    """The fractional index into `paces` that arrives on time. For example, 2.5 is halfway between 2 and 3."""
     speed_unit_m_s: float
     """The speeds of a `Choice` are whole multiples of this."""
     gentle_notch: int
@@ -67,20 +70,23 @@ class Policy:
 
 
 class ChargeRule(NamedTuple):
-    """From a position on, what the look-ahead strategy does below each charge, in RULE_STEPS of the window."""
+    """What the look-ahead strategy does from a position on.
+
+    Each other field is a charge, in RULE_STEPS of the window, below which its action is taken.
+    """
 
     position_m: float
     start_below: int = 0
     run_below: int = 0
-    """A running diesel is kept running."""
+    """Below this charge, a running diesel is kept running."""
     charge_below: int = 0
-    """A running diesel goes to its best point."""
+    """Below this charge, a running diesel gives at least its best-point power, and any surplus is stored."""
     spare_below: int = 0
-    """A running diesel carries the load. Above this, the storage does."""
+    """Below this charge, a running diesel carries the load. Above it, the storage does."""
     grid_below: int = 0
-    """The grid charges the storage."""
+    """Below this charge, the grid charges the storage."""
     plug_below: int = 0
-    """The grid feeds the auxiliaries."""
+    """Below this charge, the grid feeds the auxiliaries."""
 
 
 class LegTimes(NamedTuple):
@@ -91,7 +97,7 @@ class LegTimes(NamedTuple):
     spare_s: float = 0.0
     """The timetable allows an arrival this much later than `arrival_s`. That time is waited out at the stop."""
     carry_s: float = 0.0
-    """A vehicle that came in early may leave as much earlier, up to this. It is 0 at a timing point."""
+    """A vehicle that arrived early may leave early by the same time, up to this. It is 0 at a timing point."""
 
     @property
     def timetabled_s(self) -> float:
@@ -134,7 +140,7 @@ class VehicleTables:
     neutral: int
     efforts_m_s2: Array
     currents: Array
-    """As shares of the full scale."""
+    """Each notch's current, as a share of the sensor's full scale."""
     resistance_m_s2: Array
     least_m_s2: float
     most_m_s2: float
@@ -149,9 +155,9 @@ class Manner:
     """How the unit times and words its advice for one kind of driver."""
 
     delay_s: float
-    """From a prompt to its effect on the vehicle."""
+    """The time from a prompt to its effect on the vehicle."""
     lead_s: float
-    """Power gives way to its `then` this long before the speed is reached."""
+    """A power cue is replaced by the cue that follows it this long before its target speed is reached."""
     spacing_s: float
     """The least time between prompts."""
     lost_s: float
@@ -161,7 +167,7 @@ class Manner:
     revise_m_s: float
     """A cue's speed stays on the display until it is wrong by this much."""
     swing_m_s: float
-    """Whole notches hold a speed within this."""
+    """A driver who holds a speed with whole notches stays within this much of it."""
     braking_reserve: float
     """The share of the full braking rate that the envelope leaves unused."""
 

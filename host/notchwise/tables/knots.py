@@ -9,7 +9,11 @@ from notchwise.tables.content import Knots
 
 
 def thin(count: int, misfit: Callable[[int, int], Array]) -> list[int]:
-    """Douglas-Peucker. `misfit(a, b)` is each inner node's error in tolerances if a is joined straight to b."""
+    """The indices of the nodes to keep, by the Douglas-Peucker algorithm.
+
+    `misfit(a, b)` gives the error of each node between a and b if those two are joined by a straight line. Errors are
+    in multiples of the tolerance.
+    """
     kept, spans = [0], [(0, count - 1)]
     while spans:
         first, last = spans.pop()
@@ -33,7 +37,10 @@ def _speed_error(positions_m: Array, speeds_m_s: Array, first: int, last: int) -
 
 
 def ceiling_knots(positions_m: Array, speeds_m_s: Array, tolerance_m_s: float) -> Knots:
-    """Knots that may fall under a ceiling by the tolerance, and pass it by a tenth of that."""
+    """Knots that approximate a speed ceiling.
+
+    They may lie under it by the tolerance, and over it by a tenth of that.
+    """
 
     def misfit(first: int, last: int) -> Array:
         error = _speed_error(positions_m, speeds_m_s, first, last) / tolerance_m_s

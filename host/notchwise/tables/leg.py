@@ -20,8 +20,10 @@ from notchwise.tables.traction import Traction
 ENVELOPE_TOLERANCE_M_S = 0.015
 TRACK_TOLERANCE_M_S2 = 0.001
 KNOT_BUDGET = 90
-"""For the envelope and the track together, which keeps a tram's leg under 4 KB. A long leg has this many for each
-`NODES_M`, up to `MAX_KNOTS`."""
+"""The knots allowed for the envelope and the track together, which keeps a tram's leg under 4 KB.
+
+A long leg is allowed this many for each `NODES_M` of its length, up to `MAX_KNOTS`.
+"""
 MAX_KNOTS = 1000
 COARSEST = 24.0
 """The tolerances may be widened by up to this factor, to fit the budget of knots."""
@@ -29,7 +31,7 @@ COARSEST = 24.0
 
 @dataclass(frozen=True)
 class LegOrder:
-    """All that it takes to build one leg, so that legs can be built apart."""
+    """Everything that is needed to build one leg, so that legs can be built in separate processes."""
 
     vehicle: Vehicle
     route: Route

@@ -24,7 +24,7 @@ from notchwise.tables.content import LegTables
 from notchwise.tables.leg import LegOrder, build_leg
 
 WORTH_A_PROCESS_S = 1.5
-"""The least work for each process: about twice what it takes to start one."""
+"""A process is started only if each would have this much work, which is about twice the time to start one."""
 MOST_WORKERS = 7
 COMMAND = ("-P", "-c", f"from {__name__} import serve; serve()")
 
@@ -34,7 +34,10 @@ Waiting = deque[tuple[int, Future[LegTables | None]]]
 def build_legs(
     orders: Sequence[LegOrder], progress: Progress = no_progress, workers: int | None = None
 ) -> list[LegTables]:
-    """`workers` are processes beside this one. By default they start once the time taken shows that they pay."""
+    """Build the tables of each leg, with `workers` extra processes.
+
+    By default, workers are started once the time taken so far shows that they will save time.
+    """
     promises: list[Future[LegTables | None]] = [Future() for _ in orders]
     waiting, legs = deque(enumerate(promises)), []
     started, start_s = 0, time.thread_time()

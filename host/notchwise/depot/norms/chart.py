@@ -1,4 +1,4 @@
-"""A norm's parts, and the share that meets a norm against its size."""
+"""Charts of a norm's parts, and of the share of crews or trips that would meet a norm of each size."""
 
 from pathlib import Path
 

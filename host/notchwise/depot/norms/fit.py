@@ -1,4 +1,7 @@
-"""k_acc and k_eff from recorded trips. The norm is linear in k_acc and 1 / k_eff, so the best fit is exact."""
+"""Fitting the coefficients k_acc and k_eff to recorded trips.
+
+The norm is linear in k_acc and 1 / k_eff, so the best fit is exact.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,12 +14,12 @@ from notchwise.depot.norms.norm import UnitRun
 from notchwise.model.units import Array
 
 MAX_ERROR_SHARE = 0.25
-"""A fitted coefficient is uncertain if its standard error is over this share of its range.
+"""A fitted coefficient is uncertain if its standard error is over this share of its allowed range.
 
-Two errors either way then span the range.
+At that size, two standard errors on each side of the value span the whole range.
 """
 TIE_BREAK = 1e-6
-"""A pull towards the file's values, so weak that it only chooses among equally good fits."""
+"""The weight that pulls the fit towards the norm file's values. It is so small that it only breaks ties."""
 
 
 @dataclass(frozen=True)

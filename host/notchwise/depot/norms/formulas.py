@@ -1,6 +1,7 @@
 """Energy norms after A. Falendysh and others: one function a formula.
 
-The formulas are empirical, so they keep the paper's units and not SI. docs/depot/norms.md says what is recalled.
+The formulas are empirical, so they keep the paper's units and not SI. docs/depot/norms.md says which of them are
+recalled from memory and not read from the paper.
 """
 
 FILL_FACTORS = {"light": 0.95, "medium": 1.0, "crowded": 1.05}
@@ -50,7 +51,10 @@ def starting_kwh(mass_t: float, stops: int, k_acc: float) -> float:
 
 
 def schedule_factor(distance_km: float, stops: int, extra_dwell_min: float, time_min: float) -> float:
-    """The time at 60 km/h with a minute a stop, over the time that the timetable gives."""
+    """The ratio of a standard time to the timetable's time.
+
+    The standard time is a run at 60 km/h, plus a minute for each stop, plus the extra dwell.
+    """
     return (distance_km + stops + extra_dwell_min) / time_min
 
 

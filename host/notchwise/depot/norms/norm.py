@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from notchwise.depot.norms import formulas
 
 RUNNING_SPEED_KMH = (14.0, 103.0)
-"""The turning points of the profile factor's cubic in speed."""
+"""The running speeds for which the profile factor holds. Its cubic in speed has turning points at these two."""
 MAX_MEAN_SPEED_KMH = 90.0
-"""The lowest point of the auxiliaries' parabola."""
+"""The highest mean speed for which the auxiliaries formula holds. Its parabola has its minimum here."""
 MAX_GRADIENT_PERMILLE = 20.0
 """The steepest climb for which the formula holds. Just beyond it, a steeper climb would use less energy."""
 TEMPERATURE_C = (-40.0, 40.0)
-"""Our own choice: the two straight lines in temperature show no limit."""
+"""The temperatures for which the formulas are trusted. This is our choice, as both are linear and show no limit."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A norm held against recorded trips: who meets it, and what norm a wanted share would meet."""
+"""A norm compared with recorded trips: who meets it, and what norm a given share of them would meet."""
 
 import math
 from collections import Counter
@@ -32,7 +32,7 @@ class TripStudy:
     equivalent_kwh: dict[str, float]
     """What each crew or trip used, brought to the conditions of the norm file. Least first."""
     norms: dict[str, Attainment]
-    """By origin: "file", and where they apply "fitted", "given" and "wanted"."""
+    """Each norm's attainment, keyed by the norm's origin: "file", and where they apply "fitted", "given", "wanted"."""
     fit: NormFit | None
 
 

@@ -31,7 +31,7 @@ COLUMNS = {
     "rail": Column("rail", required=False),
     "heating": Column("heating", required=False),
 }
-"""By the key of a norm file, with factors to that key's unit."""
+"""The columns, keyed by the matching key of a norm file. Their factors convert to that key's unit, not to SI."""
 WORDS = ("load", "rail", "heating")
 CREW = Column("crew", ("driver",), required=False)
 
@@ -77,14 +77,14 @@ def load_norm_trips(source: str | Path, case: NormCase) -> NormTrips:
 
 
 def _refuse_totals(table: Table, energies_kwh: list[float]) -> None:
-    """A row of totals would outweigh every trip in the fit."""
+    """Refuse a last row that is the sum of the others, because it would outweigh every trip in the fit."""
     *above, last = energies_kwh
     if len(above) > 1 and math.isclose(last, sum(above), rel_tol=1e-4):
         raise table.error(len(above), "energy", "this is the sum of the rows above; remove the row of totals")
 
 
 def _values(table: Table, key: str) -> list[Any]:
-    """None for an empty cell."""
+    """The values of one column, with None for an empty cell."""
     name = COLUMNS[key].name
     if key in WORDS:
         return [text.casefold() or None for text in table.texts(name)]

@@ -36,23 +36,27 @@ class StorageSizing:
     diesel_to_grid_ratio: float | None
     working_capacity_kwh: float | None
     capacity_kwh: float | None
-    """The working capacity over the charge window."""
+    """The capacity to install: the working capacity divided by the usable share of the charge."""
     stations: tuple[str, ...] | None
-    """Where the vehicle's own capacity needs charging, after a full start."""
+    """The stops at which the vehicle must charge with its present capacity, if it starts full."""
     diesel_only_cost: float
     costs: tuple[CapacityCost, ...]
     notes: tuple[str, ...]
 
 
 def diesel_to_grid_ratio(direct: float, stored_diesel: float, stored_grid: float) -> float | None:
-    """k: how much the diesel may add to a grid charge before the equivalent cost is that of direct diesel."""
+    """The paper's k: the energy that the diesel may add to the storage for each unit from the grid.
+
+    With more, the stored energy would cost more than diesel used directly. The result is None if there is no such
+    bound.
+    """
     if stored_grid >= direct or stored_diesel <= direct * (1 + 1e-9):
         return None
     return (direct - stored_grid) / (stored_diesel - direct)
 
 
 def station_stops(legs_kwh: Sequence[float], reach_kwh: float) -> list[int]:
-    """The fewest stops, counted from 0 at the start, between which no more than `reach_kwh` is needed."""
+    """The fewest charging stops such that the run between two needs at most `reach_kwh`. The first stop is 0."""
     stops, used_kwh = [], 0.0
     for stop, leg_kwh in enumerate(legs_kwh):
         if stop and used_kwh + leg_kwh > reach_kwh:
@@ -63,7 +67,10 @@ def station_stops(legs_kwh: Sequence[float], reach_kwh: float) -> list[int]:
 
 
 def size_storage(plan: Plan, capacities_kwh: Sequence[float] = (), progress: Progress = no_progress) -> StorageSizing:
-    """The costs are the least possible over the planned trip, with the route's own charging stops."""
+    """Work out the bound on the capacity, and the trip's cost at each capacity.
+
+    Each cost is the least possible over the planned trip, with the route's own charging stops.
+    """
     hybrid = plan.vehicle.hybrid
     if hybrid is None:
         raise InputError(f"{plan.vehicle.name} has no [hybrid] table, so there is no storage to size")

@@ -23,7 +23,10 @@ STEPS_PER_KMH = 10
 class SectionSizing:
     name: str
     lowest_rated_speed_kmh: float
-    """For this section alone. The rest is at the study's rated speed, for the train of mean mass."""
+    """The rated speed that this section alone needs.
+
+    The figures below are at the rated speed of the whole study, for the train of mean mass.
+    """
     set_by: str
     locomotive_t_per_t: float
     power_kw_per_t: float
@@ -47,7 +50,10 @@ class TractionSizing:
 
 
 def size_traction(study: TractionStudy, progress: Callable[[str, int, int], None] | None = None) -> TractionSizing:
-    """The lowest rated speed that serves every section, and at that speed the front of modules against surplus."""
+    """Find the lowest rated speed that serves every section.
+
+    At that speed, find the Pareto front of modules per train against surplus power.
+    """
     lowest = []
     for done, section in enumerate(study.sections):
         if progress:
@@ -86,7 +92,7 @@ def module_choices(study: TractionStudy, rated_speed_m_s: float) -> tuple[Module
 
 
 def _run(study: TractionStudy, section: StudySection, rated_speed_m_s: float) -> tuple[float, float]:
-    """Time in s and energy in J, flat out."""
+    """The time in s and the energy in J of the section's mean train, run flat out."""
     train, route = mean_train(study, section, rated_speed_m_s), section.route
     runs = [flat_out(course_of(train, route, leg + 1)) for leg in range(route.leg_count)]
     return sum(run.time_s for run in runs), sum(run.energy_j for run in runs)

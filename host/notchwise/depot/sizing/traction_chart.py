@@ -7,7 +7,7 @@ from notchwise.depot.sizing.traction import TractionSizing
 from notchwise.report.figures import BLUE, GREY, legend_below, panels, save, styled
 
 LABEL_GAP = 0.07
-"""Between labelled points, as a share of the axes."""
+"""The least distance between labelled points, as a share of the axes' size."""
 
 
 def plot_traction(sizing: TractionSizing, path: Path) -> None:

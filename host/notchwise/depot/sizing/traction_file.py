@@ -21,7 +21,7 @@ VERSION = 1
 MAX_SECTIONS = 50
 MAX_MODULE_POWERS = 1000
 CLIMB_SHARE = 0.2
-"""Assumed: so much of a section that has only a length is at the ruling gradient."""
+"""The share of a section that is assumed to be at the ruling gradient, if the file gives only its length."""
 
 Speed = Annotated[Number, Field(ge=10, le=400)]
 Power = Annotated[Number, Field(ge=1, le=100_000)]
@@ -108,7 +108,7 @@ class TractionFile(Section):
 
 
 def load_traction_study(source: str | Path) -> TractionStudy:
-    """From a path or the name of a bundled example. The files that a study names are looked for beside it."""
+    """Load a study from a path or a bundled example's name. Files that it names are looked for in its folder."""
     path = locate(source, "traction")
     document, notes = read_document_with_notes(path)
     require_format(path, document, FORMAT, VERSION)
@@ -168,7 +168,7 @@ def _route_source(name: str, folder: Path) -> Path:
 
 
 def _one_climb(name: str, length_m: float, climb_m: float, gradient: float) -> Route:
-    """Level but for a climb in the middle."""
+    """A route that is level except for one climb in the middle."""
     foot_m = (length_m - climb_m) / 2
     gradients = Steps((-1.0, foot_m, foot_m + climb_m), (0.0, gradient, 0.0))
     return Route(name, (Stop("start", 0.0), Stop("end", length_m)), gradients=gradients)

@@ -20,7 +20,10 @@ class ModuleChoice:
 
 
 def module_choice(lows_w: Array, highs_w: Array, shares: Array, module_w: float) -> ModuleChoice:
-    """The exact means for a needed power that is uniform within each bin. A bin may have no width."""
+    """The exact mean number of modules and mean surplus power, for one module power.
+
+    The power that trains need is uniform within each bin. A bin may have no width.
+    """
     low, high = lows_w / module_w, highs_w / module_w
     wide = high - low > 1e-6
     spread = (_area_under_ceiling(high) - _area_under_ceiling(low)) / np.where(wide, high - low, 1.0)

@@ -13,7 +13,7 @@ class Masses:
     lows_kg: tuple[float, ...]
     highs_kg: tuple[float, ...]
     shares: tuple[float, ...]
-    """They add up to 1."""
+    """The share of the trains in each bin. The shares add up to 1."""
 
     @property
     def mean_kg(self) -> float:
@@ -27,7 +27,7 @@ class StudySection:
     route: Route
     ruling_gradient: float
     running_time_s: float
-    """Over all legs, without dwells."""
+    """The time allowed for all legs together, without dwells."""
     trains_per_day: float
     masses: Masses
 
@@ -52,12 +52,12 @@ class TractionStudy:
     """The force at the limit of adhesion over the rated force: k_f."""
     locomotive_resistance: Resistance
     wagon_resistance: Resistance
-    """Both are for each newton of weight."""
+    """Both resistances are per newton of weight."""
     power_reserve: float
     efficiency: float
     rotating_share: float
     braking_m_s2: float
     module_powers_w: tuple[float, ...]
     accelerations: Accelerations | None = None
-    """None for freight."""
+    """The accelerations that a passenger service requires. It is None for freight."""
     notes: tuple[str, ...] = ()

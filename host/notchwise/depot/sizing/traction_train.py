@@ -28,7 +28,10 @@ def power_w_kg(study: TractionStudy, section: StudySection, rated_speed_m_s: flo
 
 
 def mean_train(study: TractionStudy, section: StudySection, rated_speed_m_s: float) -> Vehicle:
-    """With the reserve held back. All forces go with the mass, so every train of the section runs as this one."""
+    """The section's train of mean mass, with the power reserve left unused.
+
+    All forces are proportional to the mass, so every train of the section runs like this one.
+    """
     hauled_kg = section.masses.mean_kg
     locomotive_kg = hauled_kg * locomotive_share(study, section)
     mass_kg = hauled_kg + locomotive_kg

@@ -60,7 +60,7 @@ def masses_of(entry: MassesEntry, folder: Path) -> tuple[Masses, tuple[str, ...]
 
 
 def read_masses(path: Path) -> tuple[Masses, tuple[str, ...]]:
-    """With the reader's notes."""
+    """Read train masses from a table. Returns them with the notes for the user that arose in reading it."""
     table = read_table(path, COLUMNS)
     given = [name for name in ("mass", "from", "to") if name in table]
     if given != ["mass"] and (given != ["from", "to"] or "trains" not in table):

@@ -17,22 +17,22 @@ from notchwise.planning.line import Progress, no_progress
 from notchwise.planning.optimal import optimal
 
 IDLE_SHARE = 0.02
-"""A current under this share of the largest is taken for none."""
+"""A current under this share of the recording's largest counts as zero, which means coasting."""
 TIME_SHARE = 0.02
 """A leg may beat the model's minimum time by this much and still be compared with it."""
 
 
 @dataclass(frozen=True)
 class RecordedLeg:
-    """Energies are net. What the inputs do not tell is None."""
+    """How one leg was driven. Energies are net. A value that the inputs cannot give is None."""
 
     trip: int
     leg: int
-    """Counted within the trip."""
+    """The leg's number within its trip, from 1."""
     from_stop: str | None
     to_stop: str | None
     complete: bool
-    """From rest to rest."""
+    """True if the leg both starts and ends at rest."""
     start_s: float
     time_s: float
     distance_m: float
@@ -129,7 +129,7 @@ def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> f
 
 
 def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
-    """Of the time on the move: coasting, and with the handle at the advised notch."""
+    """The shares of the moving time that were spent coasting, and with the handle at the advised notch."""
     times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
     moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
     spans_s = np.diff(times_s) * moving

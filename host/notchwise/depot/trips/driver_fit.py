@@ -1,4 +1,4 @@
-"""A driver model from what boards have counted."""
+"""Fitting a driver model to the handle moves and reaction times in boards' trip logs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,10 @@ from notchwise.formats.recordings.trip_log import Movement
 from notchwise.model.driver import DEFAULT_MOVE, HUMAN, DriverModel
 
 PRIOR_TICKS = 20
-"""The assumed chain counts as this many ticks at each notch, so a notch that was never used still has probabilities."""
+"""The default chances of a handle move are weighted as this many observed ticks at each notch.
+
+A notch that was never used then still has probabilities.
+"""
 LEAST_ANSWERS = 10
 SEEN_LATE_S = 0.1
 """The board sees a move about two ticks after it is made."""
@@ -22,15 +25,15 @@ class DriverFit:
     model: DriverModel
     braking_notches: int
     ticks: list[int]
-    """At each handle position."""
+    """The number of ticks that were counted at each handle position."""
     answers: int
     notes: tuple[str, ...]
 
 
 def fit_driver(movements: Sequence[Movement], name: str) -> DriverFit:
-    """The chain's probabilities are the shares of the counted moves.
+    """Fit a driver model. The Markov chain's probabilities are the shares of the counted handle moves.
 
-    Reaction times are uniform, with the measured mean and deviation.
+    Reaction times are uniform, with the measured mean and standard deviation.
     """
     ladders = {(movement.braking_notches, len(movement.moves)) for movement in movements}
     if len(ladders) != 1:

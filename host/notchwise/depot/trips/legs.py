@@ -9,16 +9,19 @@ from notchwise.model.recording import Recording
 from notchwise.model.route import Route
 
 LEAST_M = 5.0
-"""Creeping less than this is no leg."""
+"""A movement shorter than this is not counted as a leg."""
 FIT_M, FIT_SHARE = 15.0, 0.04
-"""How far a standstill may be from a stop: this much, and this share of the way from the stop before."""
+"""A standstill matches a stop if it is within FIT_M, plus FIT_SHARE of the distance from the last matched stop."""
 FIRST_HALTS = 4
-"""To fit a route, one of a recording's first so many standstills must be at a stop."""
+"""A recording matches a route only if one of its first FIRST_HALTS standstills is at a stop."""
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """From one point of a recording to another, and between which of the route's stops, counting from 0."""
+    """A part of a recording, given by the indices of its first and last point.
+
+    `stops` are the route's stops at its two ends, counting from 0, if it matches any.
+    """
 
     first: int
     last: int
@@ -43,7 +46,10 @@ def stretches(recording: Recording, route: Route | None) -> list[Stretch]:
 
 
 def _best_fit(halts: list[tuple[int, float]], stops_m: list[float]) -> list[tuple[int, int]]:
-    """Pairs of halt and stop. A fit serves more stops than it passes, and covers half of the recording or route."""
+    """Match the recording's standstills to the route's stops, and return the best match as pairs of their indices.
+
+    A match must call at more stops than it skips, and cover at least half of the recording or of the route.
+    """
     best: list[tuple[int, int]] = []
     best_score = (0, -np.inf)
     halts_m = np.array([at_m for _, at_m in halts])

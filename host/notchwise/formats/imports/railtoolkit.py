@@ -35,7 +35,7 @@ WITHOUT_EFFECT = {"UUID", "picture", "description", "points_of_interest"}
 
 
 class _Entry(BaseModel):
-    """The schemas allow further keys, so those are kept, to be reported."""
+    """An entry of a railtoolkit file. The schemas allow extra keys, so those are kept and reported later."""
 
     model_config = ConfigDict(extra="allow", allow_inf_nan=False, frozen=True, coerce_numbers_to_str=True)
 
@@ -193,7 +193,7 @@ def read_stock(path: Path, document: dict[str, Any]) -> Vehicle:
         drive=EvenDrive(_effort(units), efficiency),
         brakes=Brakes(
             electric=Effort.level(0.0),
-            # Ample, so that the constant deceleration holds on any descent.
+            # The friction force is ample, so that the constant deceleration holds on any descent.
             friction=Effort.level(mass_kg * rotation * (braking_m_s2 + 2)),
             max_deceleration_m_s2=braking_m_s2,
         ),
@@ -224,7 +224,10 @@ def _effort(units: list[Car]) -> Effort:
 
 
 def _resistances(cars: list[Car]) -> Iterator[tuple[float, float, float]]:
-    """Davis terms of each powered vehicle, empty, and of each kind of car, loaded and with mean coefficients."""
+    """The Davis resistance terms of each powered vehicle, and of each kind of car.
+
+    A powered vehicle is taken as empty. The cars of one kind are taken as loaded, with their mean coefficients.
+    """
     for unit in (car for car in cars if car.is_powered):
         driven = (unit.mass_traction or unit.mass) / unit.mass
         base = unit.base_resistance * driven + unit.rolling_resistance * (1 - driven)
@@ -241,7 +244,10 @@ def _resistances(cars: list[Car]) -> Iterator[tuple[float, float, float]]:
 
 
 def _davis(mass_t: float, base: float, rolling: float, air: float, wind_m_s: float) -> tuple[float, float, float]:
-    """base + rolling v / v0 + air ((v + wind) / v0)^2, in per mille of the weight, by powers of v."""
+    """The coefficients of 1, v and v^2 in a resistance, in N with v in m/s.
+
+    The resistance is given in per mille of the weight, as base + rolling v / v0 + air ((v + wind) / v0)^2.
+    """
     unit_n = mass_t * TONNE * GRAVITY_M_S2 * PERMILLE
     square = unit_n * air / REFERENCE_M_S**2
     return unit_n * base + square * wind_m_s**2, unit_n * rolling / REFERENCE_M_S + 2 * square * wind_m_s, square

@@ -43,7 +43,10 @@ class DriverFile(Section):
 
 
 def load_driver(source: DriverModel | str | Path) -> DriverModel:
-    """A built-in name, or a file from `trips fit`. The drivers in a file are real ones, who read the cues."""
+    """Load a driver model by a built-in name, or from a file that `trips fit` wrote.
+
+    A file describes real drivers, so its model always drives by the cues on the display.
+    """
     if isinstance(source, DriverModel):
         return source
     if str(source) in BUILT_IN:

@@ -107,7 +107,10 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
 
 
 def steps(path: Path, key: str, entries: Iterable[tuple[float, float]], before: float) -> Steps:
-    """Values that each hold from a position on. `before` holds ahead of a first entry that is not at or before 0."""
+    """Steps from entries that each hold from their position on.
+
+    If the first entry lies beyond 0, or there is none, `before` holds until then.
+    """
     pairs = list(entries)
     for number, (a, b) in enumerate(pairwise(pairs), 2):
         if b[0] <= a[0]:

@@ -46,7 +46,7 @@ def read_route_table(path: Path) -> Route:
         for row in np.flatnonzero(~np.isnan(values)).tolist():
             if changes.setdefault(float(positions_m[row]), float(values[row])) != values[row]:
                 raise table.error(row, name, f"a second value at {positions_m[row]:g} m; keep one")
-        # Ahead of a first value that lies inside the route, nothing is known.
+        # If the first value lies inside the route, the default `before` holds up to it.
         start_m = float(positions_m[0])
         return (
             steps(path, name, ({start_m: before} | changes).items(), before)
@@ -75,7 +75,7 @@ def _has_clock(table: Table) -> bool:
 
 
 def _is_about_clock(table: Table, note: str) -> bool:
-    """Times of day need no unit."""
+    """True for the note that the arrival column names no unit, if it holds times of day, which need none."""
     return _has_clock(table) and repr(table.headers["arrival"]) in note
 
 

@@ -1,4 +1,4 @@
-"""Distance and speed from recorded positions, less the jumps."""
+"""Distance and speed from recorded positions, with impossible jumps in position left out."""
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -8,7 +8,7 @@ from notchwise.model.recording import Jump, slope
 from notchwise.model.units import Array
 
 EARTH_M, ECCENTRICITY_2 = 6_378_137.0, 0.00669438
-"""WGS 84."""
+"""The equatorial radius and the squared eccentricity of the WGS 84 ellipsoid."""
 MAX_SPEED_M_S = 140.0
 MAX_ACCELERATION_M_S2 = 3.0
 """No real vehicle changes speed faster than this, which is an emergency stop on track brakes."""
@@ -23,7 +23,7 @@ SMOOTHING_S = 2.0
 
 
 def steps_on_earth_m(latitudes: Array, longitudes: Array) -> Array:
-    """East and north from each fix to the next. Angles are in degrees."""
+    """The metres moved east and north from each fix to the next. Angles are in degrees."""
     middle = np.radians(latitudes[1:] + latitudes[:-1]) / 2
     flattening = 1 - ECCENTRICITY_2 * np.sin(middle) ** 2
     east = np.radians((np.diff(longitudes) + 180) % 360 - 180) * np.cos(middle)
@@ -32,10 +32,11 @@ def steps_on_earth_m(latitudes: Array, longitudes: Array) -> Array:
 
 
 def follow(source: str, times_s: Array, steps_m: Array) -> tuple[Array, Array, tuple[Jump, ...]]:
-    """Distances, speeds and jumps from steps with a row for each axis.
+    """Distances, speeds and jumps, from the steps between positions. `steps_m` has a row for each axis.
 
-    A step is a jump if it ends further from where the velocity around it leads than scatter and the hardest braking
-    explain. The velocities on each side then take its place.
+    The velocity of the neighbouring steps predicts where a step ends. A step is a jump if it ends further from there
+    than the receiver's scatter and the hardest braking can explain. Its velocity is then interpolated from the steps on
+    each side.
     """
     spans_s = np.diff(times_s)
     middles_s, velocities = times_s[:-1] + spans_s / 2, steps_m / spans_s

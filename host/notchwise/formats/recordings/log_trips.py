@@ -40,7 +40,11 @@ def _joined(trip: Sequence[Movement], source: str, notes: tuple[str, ...]) -> Re
 
 
 def _points(movement: Movement) -> Array:
-    """A row for each quantity, from rest to rest. The last five are running totals; the board's are spread evenly."""
+    """One movement's samples from rest to rest, with a row for each quantity.
+
+    The last five rows are running totals. The board logs four of them only as a sum for the whole movement, so those
+    are spread evenly over its time.
+    """
     duration_s = max(movement.duration_s, TICK_S)
     inner = (movement.times_s > 0) & (movement.times_s < duration_s)
     times_s = np.concatenate([[0.0], movement.times_s[inner], [duration_s]])

@@ -17,7 +17,7 @@ CWH_J = 36.0
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """From one standstill to the next. Trips and legs count from 1."""
+    """The record of a run from one standstill to the next. Trips and legs count from 1."""
 
     image_id: int
     simulated: bool
@@ -27,9 +27,12 @@ class Movement:
     last_leg: int
     start_m: float
     end_m: float
-    """Each from the start of its own leg. At a stop, the last leg is the one that starts there."""
+    """`start_m` counts from the start of `first_leg`, and `end_m` from the start of `last_leg`.
+
+    If the movement ends at a stop, `last_leg` is the leg that starts there.
+    """
     start_s: float
-    """On the trip's clock."""
+    """When the movement began, on the trip's clock."""
     duration_s: float
     drawn_j: float
     returned_j: float
@@ -71,7 +74,7 @@ def read_log(data: bytes, name: str = "the log") -> TripLog:
 
 
 def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:
-    """The words of the record at an offset, without its CRC. None are returned if the record is damaged."""
+    """The words of the record at an offset, without its CRC. The tuple is empty if the record is damaged."""
     if len(data) < at + 4 * log.R_MOVES:
         return ()
     header = struct.unpack_from(f"<{log.R_MOVES}i", data, at)

@@ -70,7 +70,7 @@ def read_document_with_notes(path: Path) -> tuple[dict[str, Any], tuple[str, ...
 
 
 def syntax_of(path: Path, text: str) -> str | None:
-    """JSON, TOML or YAML. None for anything else, such as a table."""
+    """The name of a file's syntax: JSON, TOML or YAML. It is None for anything else, such as a table."""
     if text.lstrip().startswith("{"):
         return "JSON"
     if path.suffix.lower() in SUFFIXES:

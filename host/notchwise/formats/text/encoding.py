@@ -84,7 +84,10 @@ def _code_page(data: bytes, fault: str) -> str:
 
 
 def _is_cyrillic(text: str) -> bool:
-    """Whole words are Cyrillic and have capitals only where words do, which KOI8 and DOS text would not."""
+    """True if whole words are Cyrillic and have their capitals in the usual places.
+
+    KOI8 or DOS text that was read as Windows-1251 fails this test.
+    """
     words = [word for word in re.findall(r"[^\W\d_]{2,}", text) if not word.isascii()]
     pure = [word for word in words if re.fullmatch(r"[\u0400-\u04ff]+", word)]
     odd = [word for word in pure if not (word.islower() or word.isupper() or word.istitle())]

@@ -23,7 +23,7 @@ Number = Annotated[float, BeforeValidator(_not_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Efficiency = Annotated[Number, Field(ge=5, le=100)]
-"""In percent. A value under 5 is most likely a fraction."""
+"""An efficiency in percent. A value under 5 is refused, because it was most likely meant as a fraction."""
 
 
 class Section(BaseModel):

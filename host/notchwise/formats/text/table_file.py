@@ -32,7 +32,7 @@ NUMBER = {
     )
     for mark, group in (".,", ",.")
 }
-"""By decimal mark. The other mark, a space or an apostrophe may group thousands."""
+"""The pattern of a number for each decimal mark. The other mark, a space or an apostrophe may group thousands."""
 TO_PLAIN = {".": str.maketrans("", "", " ',"), ",": str.maketrans(",", ".", " '.")}
 
 
@@ -43,7 +43,7 @@ class Column:
     name: str
     aliases: tuple[str, ...] = ()
     units: Mapping[str, float] = field(default_factory=dict)
-    """Factors to SI by unit. A header without a unit takes the first, with a note if there is a choice."""
+    """Each unit's factor to SI. A header without a unit takes the first, with a note if there is a choice."""
     required: bool = True
 
 
@@ -56,7 +56,7 @@ class Table:
     lines: Sequence[int]
     """Each row's line in the file."""
     headers: Mapping[str, str]
-    """As written, by column name."""
+    """Each column's header as it is written in the file, by column name."""
     factors: Mapping[str, float]
     cells: Mapping[str, list[str]]
     unused: tuple[str, ...]
@@ -74,7 +74,7 @@ class Table:
         return self.cells[name] if name in self else [""] * len(self)
 
     def numbers(self, name: str, *, blanks: bool = False) -> Array:
-        """In SI units. With `blanks`, an empty cell or an absent column is NaN."""
+        """A column's values in SI units. With `blanks`, an empty cell or an absent column gives NaN."""
         cells = self.texts(name)
         values: dict[str, float] = {"": math.nan} if blanks else {}
         mark = None
@@ -176,7 +176,7 @@ def _find_header(text: str, spellings: Mapping[str, object]) -> tuple[str, int, 
         try:
             for row in islice(reader, MAX_TITLE_ROWS + 1):
                 known = {_key(cell) for cell in row[:MAX_COLUMNS]} & spellings.keys()
-                # Among rows that name nothing, the widest is the one to complain about.
+                # If no row names a known column, the widest is taken as the header, so that the error names that row.
                 score = len(known) + sum(bool(cell.strip()) for cell in row[:MAX_COLUMNS]) / (MAX_COLUMNS + 1)
                 if int(score) > int(best_score) or (score > best_score and (not known or delimiter != best[0])):
                     best, best_score = (delimiter, reader.line_num, row), score

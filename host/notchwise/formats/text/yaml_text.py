@@ -14,7 +14,7 @@ SCALARS = {
     "float": r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?|[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)",
     "merge": r"<<",
 }
-"""PyYAML follows YAML 1.1, where 010 is eight, 1e3 is text and NO is false."""
+"""The scalar patterns of YAML 1.2. They replace PyYAML's of 1.1, where 010 is eight, 1e3 is text and NO is false."""
 TAG = "tag:yaml.org,2002:"
 
 _Loader: Any = type("_Loader", (getattr(yaml, "CSafeLoader", yaml.SafeLoader),), {"yaml_implicit_resolvers": {}})

@@ -1,7 +1,7 @@
 """The cheapest use of diesel, storage and grid over a known duty, by dynamic programming.
 
-A state is the charge, whether the diesel runs, and how many steps it must still stay so. The plant's limits, the
-cost of a start and the least times on and off are those that the board works under.
+A state is the charge, whether the diesel runs, and how many more steps must pass before it may start or stop. The
+plant's limits, the cost of a start and the least times on and off are those that the board works under.
 """
 
 from dataclasses import astuple, dataclass, replace
@@ -18,7 +18,7 @@ HULL_STEPS = 4
 LOW_CHARGE = 0.25
 """A cautious plan avoids charges within this share of the window from its floor."""
 SHORTFALL_FACTOR = 20.0
-"""Demand that is not met costs this many times diesel at its best."""
+"""Demand that is not met costs this many times the price of diesel at its best point."""
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,11 @@ def diesel_only(hybrid: Hybrid, duty: Duty) -> Bill:
 
 
 def least_cost(hybrid: Hybrid, duty: Duty, final_j: float) -> Bill:
-    """The optimum that ends on a given charge.
+    """The least-cost bill that ends the duty on a given charge.
 
-    A hard condition at the end would be smeared by the grid of charges, and the optimum would hedge against it. So
-    the end price is searched in its place, along the lower convex hull of cost against final charge.
+    A hard constraint on the final charge would be blurred by the discrete charge levels, and the optimum would keep a
+    margin against missing it. So the price of the final charge is searched for instead, along the lower convex hull of
+    cost against final charge.
     """
 
     def bought(bill: Bill) -> float:
@@ -89,8 +90,9 @@ def least_cost(hybrid: Hybrid, duty: Duty, final_j: float) -> Bill:
 class ChargeOptimum:
     """The least-cost plan for a duty. Charge left at the end is worth `end_price_j`, by default its refill price.
 
-    A cautious plan is for a trip that may not go as planned. It counts time spent nearly empty as a cost, at most
-    that of idling, because a surprise there forces a start; and half that nearly full, where one wastes braking.
+    A cautious plan is for a trip that may not go as planned. It puts a cost on time spent nearly empty, at most that of
+    idling the diesel, because unexpected demand then forces a start. It puts half that cost on time spent nearly full,
+    because unexpected braking energy then cannot be stored.
     """
 
     def __init__(self, hybrid: Hybrid, duty: Duty, end_price_j: float | None = None, cautious: bool = False) -> None:
@@ -102,7 +104,8 @@ class ChargeOptimum:
         self.start_cost = diesel.start_fuel_kg * hybrid.fuel_price_kg
         self.locks = [max(round(time_s / duty.step_s), 1) for time_s in (diesel.min_off_s, diesel.min_on_s)]
         end = (hybrid.refill_price_j if end_price_j is None else end_price_j) * (storage.ceiling_j - self.levels_j)
-        # By step, and off or on: the cost to go if the diesel is so during that step, by the steps then still owed.
+        # to_go[step][running] is the cost to the end of the duty if the diesel is off (0) or on (1) during that step.
+        # Row 0 is for a diesel that may switch after the step, and row 1 for one that has only just switched.
         self.to_go: list[list[Array]] = []
         after = [np.tile(end, (lock, 1)) for lock in self.locks]
         self._after: list[list[Array]] = []

@@ -12,20 +12,20 @@ from notchwise.planning.profile import Profile
 TICK_S = 0.05
 LEAST_STEP_S = 2.0
 LOCK_STEPS = 30
-"""The diesel's least times are resolved into at most this many steps."""
+"""The step is made long enough that the diesel's least time on or off spans at most this many steps."""
 
 
 @dataclass(frozen=True, eq=False)
 class Duty:
     step_s: float
     demand_w: Array
-    """The mean over each step, with auxiliaries. Regeneration makes it negative."""
+    """The mean demand over each step, including auxiliaries. Regeneration makes it negative."""
     peak_w: Array
     at_socket: Array
     leg: Array
     """The leg that each step belongs to, counted from 0. The time at a stop belongs to the leg that follows."""
     position_m: Array
-    """At the step's middle, from the leg's start."""
+    """The position at the middle of each step, from the leg's start."""
 
 
 def duty_of_ticks(hybrid: Hybrid, traction_w: Array, at_socket: Array, leg: Array, position_m: Array) -> Duty:
@@ -60,7 +60,10 @@ def planned_duty(plan: Plan) -> Duty:
 
 
 def _whole_notch_w(profile: Profile) -> Array:
-    """A driver makes a force between two notches by going from one to the other, so the peak is the higher one's."""
+    """The peak power on each interval when the profile is driven in whole notches.
+
+    A driver makes a force between two notches by alternating between them, so the peak is the higher notch's power.
+    """
     ladder = profile.course.ladder
     notches_w = ladder.rows_at(ladder.power_w[ladder.neutral :], profile.mean_speeds_m_s)
     enough_w = np.where(notches_w >= 0.99 * profile.powers_w, notches_w, notches_w[-1]).min(axis=0)

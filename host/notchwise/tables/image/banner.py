@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 WIDTH, HEIGHT, BASELINE = 128, 16, 12
 SIZES = (13, 12, 11, 10)
-"""In pixels. Smaller than the last is not legible on the move, so a longer name is shortened instead."""
+"""The font sizes to try, in pixels. A smaller one is not legible on the move, so a longer name is shortened."""
 
 
 @cache
@@ -23,14 +23,17 @@ def _font(size: int) -> ImageFont.FreeTypeFont:
 
 
 def banner(name: str) -> bytes:
-    """Two pages of the display: a byte for each column of eight pixels, with the lowest bit on top."""
+    """A name as a bitmap for two of the display's pages, which are rows eight pixels high.
+
+    Each byte is a column of eight pixels, with the lowest bit on top.
+    """
     text = " ".join(unicodedata.normalize("NFC", name).split())[:80]
 
     def fits(size: int) -> bool:
         return _font(size).getlength(text, mode="1") <= WIDTH
 
     size = next((size for size in SIZES if fits(size)), SIZES[-1])
-    # The middle goes, because the stops of a town often differ only at the end.
+    # A name that is too long loses its middle, because the stops of a town often differ only at the end.
     whole, kept = text, len(text)
     while not fits(size):
         kept -= 1

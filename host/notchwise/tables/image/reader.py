@@ -51,7 +51,7 @@ class SensorScales(NamedTuple):
 
 
 def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
-    """Checks an image of today's version just as a board would."""
+    """Summarise an image. One of the current version is first checked just as a board would check it."""
     try:
         if version1.is_version_1(data):
             old = version1.read_old(data, name)
@@ -70,7 +70,7 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
 
 
 def sensors_of(data: bytes) -> SensorScales:
-    """For a sound image of today's version."""
+    """Read the sensors' scales from an image, which must be undamaged and of the current version."""
     file = io.BytesIO(data)
     header = image_check.read_words(file, 0, image.HEADER_WORDS)
     car = image_check.read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
@@ -81,7 +81,7 @@ def sensors_of(data: bytes) -> SensorScales:
 def _summary(
     data: bytes, about: dict[str, Any], trips: Sequence[int], legs: Sequence[Sequence[int]], paces_word: int
 ) -> ImageSummary:
-    """Every version starts a leg with its length, departure and arrival."""
+    """Summarise an image of any version. In all of them, a leg starts with its length, departure and arrival."""
 
     def leg_summary(words: Sequence[int], start: str, end: str) -> LegSummary:
         length_m, departure_s, arrival_s = (words[word] / 1000 for word in range(3))

@@ -33,7 +33,7 @@ ADDED_WORDS = image.V_STRATEGY - 16
 """Version 2 has this many more words for the driver in the vehicle block, which is otherwise the same."""
 LEG_HEADER_WORDS = 21
 PROFILES, RULES_AT, TRACK_AT, ENVELOPE_AT = 6, 7, 8, 9
-"""Words of a leg's header. Those before are its length, departure, arrival, charging, stop curve and pace."""
+"""Indices of words in a leg's header. Words 0 to 5 are length, departure, arrival, charging, stop curve and pace."""
 DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, RecursionError, InfeasibleError)
 
 
@@ -51,7 +51,7 @@ def is_version_1(data: bytes) -> bool:
 
 
 def current_image(data: bytes, name: str = "the image") -> bytes:
-    """The image as a board takes it today. Anything but version 1 is returned as it is."""
+    """Convert an image of version 1 to the current version. Any other data is returned unchanged."""
     return convert(data, name)[0] if is_version_1(data) else data
 
 
@@ -86,7 +86,7 @@ def driver_of(about: dict[str, Any]) -> DriverModel:
 
 @lru_cache(maxsize=2)
 def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTables, ...]]:
-    """The image of today's version, and its legs before they are rounded."""
+    """Convert an image to the current version. Returns it, and its legs' tables before they are rounded."""
     old = read_old(data, name)
     try:
         with np.errstate(divide="raise", invalid="raise", over="raise"):
@@ -132,7 +132,7 @@ def _ladder(car: Words) -> VehicleTables:
 
 
 def _curve(leg: Words, entry: int) -> Words:
-    """A row for each word of a knot."""
+    """The knots of one of a leg's curves, with a column for each knot and a row for each of its words."""
     at = leg[entry]
     _require(at >= LEG_HEADER_WORDS and leg[at] >= 2)
     knots = leg[at + 1 : at + 1 + image.KNOT_WORDS * leg[at]].reshape(leg[at], image.KNOT_WORDS).T

@@ -20,7 +20,7 @@ from notchwise.tables.content import ChargeRule, Choice, Knots, LegTables, Manne
 from notchwise.tables.image.banner import banner
 
 Q2 = scales.Q2_PER_M_S2
-"""Quarters of a mm/s2 in a m/s2."""
+"""The factor from m/s2 to the board's unit of acceleration, which is a quarter of a mm/s2."""
 CWH_J = 36.0
 TICK_S = scales.TICK_MS / 1000
 STRATEGY_CODES = {strategy: getattr(scales, strategy.name) for strategy in Strategy}
@@ -84,7 +84,7 @@ def pack_image(
 
 
 def _opposite(trips: tuple[TripTables, ...], number: int) -> int:
-    """The nearest other trip that has this one's ends the other way round, or else this one."""
+    """The index of the return trip: the nearest other one with the same ends swapped. If none has, it is `number`."""
     ends = [(trip.first_stop, trip.legs[-1].next_stop) for trip in trips]
     others = [other for other in range(len(trips)) if other != number and ends[other] == ends[number][::-1]]
     return min(others, key=lambda other: (other // 2 != number // 2, abs(other - number)), default=number)

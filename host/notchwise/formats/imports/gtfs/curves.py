@@ -53,7 +53,10 @@ def find_curves(shape: Shape, legs: Legs, stops_m: Array) -> list[Curve]:
 
 
 def _curvature(shape: Shape) -> tuple[Array, Array]:
-    """Directions are averaged as vectors, so that jitter and a step out to a platform and back cancel."""
+    """Distances along the shape, and the curvature at each.
+
+    Directions are averaged as vectors, so that jitter cancels, and so does a step out to a platform and back.
+    """
     inset_m = np.minimum(np.diff(shape.along_m) / 2, CORNER_M)
     knots_m = np.column_stack([shape.along_m[:-1] + inset_m, shape.along_m[1:] - inset_m]).ravel()
     along_m = np.arange(0, shape.along_m[-1] + 2 * STEP_M, STEP_M)
@@ -68,14 +71,15 @@ def _curvature(shape: Shape) -> tuple[Array, Array]:
 
 
 def _smoothing_m(shape: Shape) -> float:
-    """Wide enough that four standard deviations of the shape's own jitter do not count as a curve."""
+    """The smoothing width, chosen so that four standard deviations of the shape's jitter do not count as a curve."""
     gaps_m = np.diff(shape.along_m)
     gap_m = float(np.median(gaps_m))
     if (
         len(gaps_m) < 10 or gap_m > LEAST_SMOOTHING_M
     ):  # Between points that are far apart, a change of direction is a real turn and not jitter.
         return LEAST_SMOOTHING_M
-    # Neither a straight nor an arc has a third difference. That of white noise has a median size of 3 deviations.
+    # The third difference of position is zero on straights and arcs, so it measures the jitter. For white noise, its
+    # median size is 3 standard deviations.
     jitter_m = float(np.median(np.abs(np.diff(np.unwrap(shape.headings), 2)))) * gap_m / 3
     # A Gaussian of width w leaves a curvature of jitter x sqrt(3 gap / (8 sqrt(pi) w^5)).
     width_m = (4 * WIDEST_RADIUS_M * jitter_m * math.sqrt(3 * gap_m / (8 * math.sqrt(math.pi)))) ** 0.4
@@ -83,7 +87,10 @@ def _smoothing_m(shape: Shape) -> float:
 
 
 def curve_limits(curves: list[Curve], lateral_m_s2: float, line_kmh: float) -> Steps:
-    """The speed that gives this lateral acceleration, rounded down. Merging only ever lowers a limit."""
+    """Speed limits for the curves: the speed that gives this lateral acceleration, rounded down.
+
+    Limits that lie close together are merged, which only ever lowers a limit.
+    """
     limits_kmh, reached_m = {0.0: line_kmh}, -math.inf
     open_m, open_kmh, highest_kmh = 0.0, line_kmh, line_kmh
     for curve in curves:

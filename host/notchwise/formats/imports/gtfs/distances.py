@@ -25,7 +25,7 @@ MAX_BACKTRACK_M = 300.0
 class Shape:
     along_m: Array
     headings: Array
-    """Of each segment, in radians."""
+    """The direction of each segment, in radians."""
     points_m: Array
 
 
@@ -41,7 +41,7 @@ class Legs:
 
 
 def points_m(degrees: Array) -> Array:
-    """Rows of latitude and longitude as points in space, which holds anywhere on the globe."""
+    """Convert rows of latitude and longitude to points in 3D. Unlike a map projection, this works anywhere."""
     lat, lon = np.radians(degrees).T
     directions = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     return np.asarray(EARTH_RADIUS_M * directions)
@@ -81,7 +81,10 @@ def _gaps_m(points: Array) -> Array:
 
 
 def _without_backtracks(points: Array) -> NDArray[np.bool_]:
-    """Which points to keep. Shapes joined from pieces overlap: they turn back, and soon turn forwards again."""
+    """A mask of the points to keep, without those where the shape doubles back on itself.
+
+    A shape that was joined from overlapping pieces turns back, and soon turns forwards again.
+    """
     gaps_m = _gaps_m(points)
     ahead, along_m = np.diff(points, axis=0) / gaps_m[:, None], np.append(0.0, np.cumsum(gaps_m))
     keep = np.ones(len(points), dtype=bool)
@@ -102,7 +105,10 @@ def _unit(given: Array, measured_m: Array) -> str | None:
 
 
 def _project(stops_m: Array, shape: Shape) -> Array:
-    """The nearest places that lie in the stops' order, so that a loop or a return over the same street is followed."""
+    """Each stop's distance along the shape, or NaN if it is not on the shape.
+
+    The nearest places are chosen in the stops' order, so that a loop or a return over the same street is followed.
+    """
     along_m = np.linspace(0, shape.along_m[-1], min(int(shape.along_m[-1]) + 2, MAX_SAMPLES))
     samples_m = np.column_stack([np.interp(along_m, shape.along_m, axis) for axis in shape.points_m.T])
     reach_m = OFF_SHAPE_M + along_m[1]

@@ -36,7 +36,7 @@ class Row(NamedTuple):
         return self.cells.get(column, "")
 
     def number(self, column: str, largest: float = 1e12) -> float:
-        """Not a number where the cell is blank."""
+        """The number in a cell, or NaN if the cell is blank."""
         text = self.text(column)
         if not text:
             return math.nan
@@ -54,7 +54,7 @@ class Row(NamedTuple):
 
 
 class Feed:
-    """The tables may lie at the top or in one subfolder."""
+    """A GTFS feed in a zip or a folder. Its tables may lie at the top or in one subfolder."""
 
     def __init__(self, path: Path) -> None:
         self.path, self.zipped = path, not path.is_dir()
@@ -112,7 +112,7 @@ class Feed:
 
 
 def _lines(file: IO[bytes], name: str) -> Iterator[str]:
-    """Decoded in pieces that end with a line, so that a table never has to fit in memory."""
+    """The lines of a table. They are decoded in chunks of whole lines, so the table never has to fit in memory."""
     head = file.read(2)
     file.seek(0)
     too_long = InputError(f"{name}: has a line over the limit of {MAX_LINE_BYTES // MB} MB; is it a table?")

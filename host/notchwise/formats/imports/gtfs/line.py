@@ -27,7 +27,10 @@ class Line:
     route: Route
     trip: Trip
     times_s: Array
-    """A row a stop: arrival and departure from the first departure, not a number where blank, and their tolerance."""
+    """One row for each stop: its arrival, its departure, and how far those two may be off.
+
+    Times count from the first departure, and are NaN where the feed leaves them blank.
+    """
 
 
 def read_line(
@@ -115,7 +118,7 @@ def _places_m(stops: dict[str, Row], stop_ids: tuple[str, ...]) -> Array:
 
 
 def _without_repeats(trip: Trip, stops: dict[str, Row]) -> tuple[Trip, list[str]]:
-    """Feeds write a long wait as two calls at one place."""
+    """Merge consecutive calls at the same place, which is how feeds write a long wait."""
     calls: list[Call] = [trip.calls[0]]
     notes = []
     for call in trip.calls[1:]:

@@ -27,7 +27,7 @@ class FeedRoute:
 
 
 class Call(NamedTuple):
-    """A trip at a stop. What the feed leaves blank is not a number."""
+    """A trip's call at one stop. A number that the feed leaves blank is NaN."""
 
     sequence: float
     stop_id: str
@@ -71,7 +71,7 @@ def list_routes(feed: Feed) -> list[FeedRoute]:
 
 
 def find_route(feed: Feed, name: str) -> FeedRoute:
-    """By short name, else by route_id, else by long name. `id:` in front means the route_id only."""
+    """Find a route by short name, else by route_id, else by long name. `id:` in front means the route_id only."""
     routes, wanted = list_routes(feed), name.strip().casefold()
     found = (
         [route for route in routes if route.name.casefold() == wanted]
@@ -88,7 +88,7 @@ def find_route(feed: Feed, name: str) -> FeedRoute:
 
 
 def list_trips(feed: Feed, name: str, direction: int | None = None) -> list[Trip]:
-    """A route's trips that have two stops and a time at each end, by departure."""
+    """A route's trips in order of departure, if they have at least two stops and a time at each end."""
     route = find_route(feed, name)
     rows = {row.text("trip_id"): row for row in feed.rows("trips.txt", ["route_id", "trip_id"], {route.route_id})}
     if direction is not None:
@@ -149,7 +149,7 @@ def _seconds(row: Row, column: str) -> float:
 
 
 def _in_order(calls: list[Call]) -> tuple[Call, ...]:
-    """Some feeds start again from 00:00 at midnight, where they should go on from 24:00."""
+    """Sort the calls, and mend the times of feeds that restart from 00:00 at midnight instead of passing 24:00."""
     ordered, reached_s = [], 0.0
     for call in sorted(calls, key=lambda call: call.sequence):
         if not math.isnan(call.arrival_s):
