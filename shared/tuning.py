@@ -10,10 +10,11 @@ from typing import Final
 FINE_POLE: Final = 0.7
 """The speed tracker is critically damped, with a triple pole here for pulses less than COARSE_PITCH_M apart."""
 MEDIUM_PITCH_M: Final = 0.05
+"""Coarser pulses need a slower tracker to give a smooth speed. The next step is at this distance between pulses."""
 MEDIUM_POLE: Final = 0.8
-"""Coarser pulses need a slower tracker to give a smooth speed. This pole is for pulses up to MEDIUM_PITCH_M apart."""
+"""The pole for pulses up to MEDIUM_PITCH_M apart."""
 SLOW_POLE: Final = 0.85
-"""This one is for any coarser pulses."""
+"""The pole for any coarser pulses."""
 STANDSTILL_S: Final = 0.4
 """No pulse for this long is a standstill. With pulses 11 mm apart, the speed is then under 0.1 km/h."""
 COARSE_PITCH_M: Final = 0.02
@@ -27,11 +28,13 @@ SLIP_M_S: Final = 0.3
 SLIP_FROM_M_S: Final = 1.0
 """Under this speed the pulses are too few to tell slip from rounding."""
 SLIP_RATE_FACTOR: Final = 1.5
-"""The vehicle may be light, so the accelerations that any notch could give are widened by this factor."""
+"""The vehicle may be light, so the accelerations that any notch could give are widened by this factor. The board rounds
+it to a half."""
 SLIP_ROOM_M_S2: Final = 0.25
 """They are also widened by this much, for the noise in the measured acceleration."""
 SLIP_MAX_S: Final = 5.0
-"""The vehicle's model stands in for the wheel for at most this long, because its error keeps growing."""
+"""The vehicle's model stands in for the wheel for at most this long, because its error keeps growing. If the wheel
+sensor is faulty for longer, the position is lost."""
 
 # Stops and the wheel's size
 DEPARTED_M: Final = 3.0
@@ -39,15 +42,17 @@ DEPARTED_M: Final = 3.0
 EXACT_STOP_M: Final = 2.0
 """Drivers stop this near the mark, so a smaller error says nothing about the wheel."""
 SHORT_STOP_M: Final = 4.0
-"""A standstill up to this far short of the mark is an arrival. Further short, it is a signal."""
+"""A standstill short of the mark by up to this, plus the wheel's possible error, is an arrival. Further short, it is a
+signal."""
 LONG_STOP_M: Final = 25.0
-"""A vehicle that is still moving this far past the mark has passed the stop, and not overshot it."""
+"""A vehicle that is still moving this far past the mark, plus the wheel's possible error, has passed the stop."""
 WORN_WHEEL_SHARE: Final = 0.04
 """A worn wheel may count this much too far, until it has been measured between two stops."""
 KNOWN_WHEEL_SHARE: Final = 0.004
 """The error that is left after that measurement."""
 WHEEL_ROOM_SHARE: Final = 0.06
-"""The measured wheel is kept this near its setting. A larger difference is not wear."""
+"""The measured wheel is kept this near its setting. A larger difference is not wear. The board rounds it to a whole
+percent."""
 MEASURED_M: Final = 250_000.0
 """The wheel is measured over at most this distance, which keeps the arithmetic within 31 bits."""
 
@@ -106,7 +111,8 @@ VOLTAGE_LEARNING_S: Final = 12.8
 
 # Sensor faults
 DOUBT_S: Final = 0.75
-"""A reading must be wrong for this long to be a fault, which outlasts a change of notch."""
+"""A reading must be wrong for this long to be a fault, which outlasts a change of notch. Only a jump in the wheel's
+count is a fault at once."""
 RECOVERY_S: Final = 1.0
 """Advice comes back when all sensors have been sound for this long."""
 WILD_STEP_M: Final = 0.3
@@ -127,17 +133,21 @@ that the reading keeps jumping."""
 MOST_JUMP_SCORE: Final = 12
 """The score stops here, so that it falls soon after the jumping ends."""
 EXCESS_CURRENT_FACTOR: Final = 1.5
-"""A current is wrong if it is over this many times the likeliest notch's, plus half of CURRENT_JUMP_SHARE."""
+"""A current is wrong if it is over this many times the likeliest notch's, plus half of CURRENT_JUMP_SHARE. The board
+rounds it to a half."""
 UNEXPLAINED_M_S2: Final = 0.4
-"""An acceleration that differs by this from what the current implies is more than a wrong gradient explains."""
+"""A wrong gradient cannot explain this much acceleration. With no traction current, gaining this much over coasting is
+a fault. Under traction, the gain may fall short of half the notch's by half of this."""
 
 # Forecast and pace
 DRAW_UP_M_S: Final = 1.389
 """5 km/h. The forecast assumes that a driver keeps this speed, and does not let a coasting vehicle stop short."""
 CREEP_M_S: Final = 0.1
-"""A notch too weak for a climb is taken to creep at this speed. The forecast is then very late, but finite."""
+"""A notch too weak for a climb is taken to creep at this speed. The forecast is then very late, but finite. The
+forecast also treats speeds this close together as equal."""
 EXACT_S: Final = 0.2
-"""A forecast this near the timetable leaves the pace alone."""
+"""While another cue is still to come, a forecast this near the timetable leaves the pace alone. After the last cue, the
+driver model's wider tolerance applies."""
 DAMPING_STEP: Final = 2
 """A change of pace is divided by 1 + (damping / 2)^2. The damping rises by this each time that the lateness changes
 sign, and otherwise falls by 1, so that the pace cannot swing for ever."""
@@ -145,11 +155,12 @@ MOST_DAMPING: Final = 16
 """The damping stops here, so that the pace can still answer a real delay."""
 TARGET_TAPER_S: Final = 2.0
 """Near a stop the target speed is at most the distance left over this time. A braking curve is too steep there to
-compare between board and reference."""
+compare between board and reference. It must be a power of two, because the board shifts."""
 
 # Cues
 NEAR_M_S: Final = 0.833
-"""3 km/h. A driver who watches the speedometer meets a speed within this."""
+"""3 km/h. A driver who watches the speedometer meets a speed within this. The overspeed warning also starts this far
+over the allowed speed."""
 ON_LIMIT_M_S: Final = 0.556
 """2 km/h. A driver who keeps to a limit has met any cue that is this near it."""
 MEAN_S: Final = 6.4
@@ -159,11 +170,12 @@ SLOWING_M_S2: Final = 0.015
 NOTICE_S: Final = 3.0
 """A prompt is counted down on the display for this long."""
 REVISE_SPACINGS: Final = 2
-"""A cue's speed is revised only when there is time for just this many more prompts before it is reached."""
+"""A cue's speed is revised only when there is time for at most this many more prompts before it is reached."""
 
 # The servo that makes an advised notch of a cue, and the envelope
 HOLD_S: Final = 2.0
-"""An advised notch stands this long before it is raised, so that a person can follow it."""
+"""An advised notch stands this long before it is raised, so that a person can follow it. A `power` cue's notch and a
+released brake may come sooner. A notch must also keep under the envelope for this long."""
 NEUTRAL_S: Final = 0.25
 """The advice rests in neutral for this long between traction and braking."""
 REGAIN_S: Final = 0.4
@@ -195,10 +207,10 @@ LEAST_BRAKE_M_S2: Final = 0.016
 # A hybrid's source selector
 REFILLED_SHARE: Final = 1 / 4
 """A storage that has fallen to its reserve is refilled to this share of its window, so that the diesel does not stop at
-once."""
+once. During a trip, `look-ahead` has its own rules instead."""
 END_MARGIN_SHARE: Final = 1 / 4
-"""The storage rests within this share of its reserve from either end of the window, because its charge is only an
-estimate."""
+"""The storage stops giving or taking power this share of its reserve before each end of the window, because its charge
+is only an estimate."""
 SHORTFALL_SHARE: Final = 1 / 64
 """A demand within this share of what the plant can give counts as cut. The sensor sees only what was delivered."""
 LEAST_LOAD_SHARE: Final = 1 / 16

@@ -107,7 +107,7 @@ def _notice_full(s: ptr32, car: ptr32) -> None:
 
 @micropython.viper
 def _store(s: ptr32, car: ptr32, power_w: int, price_q12: int) -> None:
-    """Slots some power. The equivalent cost is the mean price of all that went in, with the losses both ways."""
+    """Store some power. The equivalent cost is the mean price of all that went in, with the losses both ways."""
     loss_q20 = car[image.V_LOSS_Q20]
     added_w = power_w - muldiv(power_w, loss_q20, ONE_Q20)
     price_q12 += muldiv(price_q12, loss_q20, ONE_Q20 - loss_q20)

@@ -43,7 +43,7 @@ def main():
         [
             lambda shown: shown.cue == scales.POWER,
             lambda shown: shown.cue == scales.COAST,
-            lambda shown: shown.cue == scales.WAIT and shown.wait_s < 12,
+            lambda shown: shown.cue == scales.WAIT and 0 < shown.wait_s < 12,
         ],
     )
     line = plan(load_vehicle("hybrid-demu"), load_route("regional-line"), leg=1)
