@@ -11,7 +11,8 @@ from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.motion import Motion
 
 LAST_S, LAST_M = 3.0, 10.0
-DRAW_UP_M_S = 2.5
+APPROACH_M_S = 2.5
+"""A notch follower who would stop short of the mark approaches it at up to this speed."""
 PASSING_M_S = 5.0
 AT_MARK_M = 1.0
 
@@ -113,7 +114,7 @@ class NotchDriver:
             motion, left_m - speed_m_s * self.model.notch_time_s * (motion.neutral + self.hand.notch) / 2
         )
         if needed_m_s2 < (0.4 if self.hand.notch < 0 else 1) * firm * full_m_s2 or speed_m_s == 0:
-            return _hold(motion, max(speed_m_s, min(DRAW_UP_M_S, math.sqrt(0.3 * max(left_m, 0)))))
+            return _hold(motion, max(speed_m_s, min(APPROACH_M_S, math.sqrt(0.3 * max(left_m, 0)))))
         # The handle stays where it is while the rate still needed is comfortable, and until the last moment.
         needed_m_s2, given_m_s2 = _needed_m_s2(motion, left_m), -motion.acceleration_m_s2(self.hand.notch)
         if (

@@ -1,12 +1,13 @@
 import pytest
-from support.firmware.controllers import kernel, read
+from support.firmware.controllers import kernel, made_tables, read, started
 from support.firmware.states import selections
 
+from firmware import state
 from firmware.control import hybrid_accounts, selector
 from firmware.control.selector import step_selector
 from notchwise.model.hybrid import Strategy
-from notchwise.tables.image.writer import CWH_J, price_unit_j
-from shared import image, scales
+from notchwise.tables.image.writer import CWH_J, price_unit_j, write_image
+from shared import image, messages, scales
 
 
 def booked(s, ledger, rest, unit):
@@ -157,3 +158,12 @@ def test_the_price_of_a_very_thirsty_diesel_is_capped():
 def test_a_charging_diesel_goes_past_its_best_point_for_a_larger_demand():
     _, car = hybrid(BEST_W=600)
     assert selector._rule_set_point(car, 29 << 14, 0, 700) == 700
+
+
+@pytest.mark.parametrize(("afresh", "expected"), [(False, (scales.DIESEL_ON, 77, 5000)), (True, (0, 0, 9_000_000))])
+def test_the_diesel_and_the_charge_carry_over_to_the_next_trip_except_in_a_new_simulation(afresh, expected):
+    unit = started(write_image(made_tables("hybrid-demu")))
+    s, unit.afresh = unit.state, afresh
+    s[messages.FLAGS], s[state.LOCKED_TICKS], s[messages.CHARGE_CWH] = scales.DIESEL_ON | scales.SHORTFALL, 77, 5000
+    unit.choose(0)
+    assert read(s, "FLAGS", "LOCKED_TICKS", "CHARGE_CWH") == expected
