@@ -24,7 +24,10 @@ def rig(tmp_path):
         yield Rig(board)
 
 
-@pytest.mark.parametrize("strategy", Strategy)
+@pytest.mark.parametrize(
+    "strategy",
+    [each if each == Strategy.LOOK_AHEAD else pytest.param(each, marks=pytest.mark.slow) for each in Strategy],
+)
 def test_the_board_runs_every_strategy_as_the_reference_does(strategy):
     vehicle = planned("hybrid-demu", "regional-line").vehicle
     small = replace(vehicle.hybrid.storage, capacity_j=8 * 3.6e6)

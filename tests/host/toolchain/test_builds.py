@@ -60,7 +60,9 @@ def test_flattening_keeps_values_and_the_order_of_effects(line):
     assert outcome(ast.Module(Flatten({"f"}).block(ast.parse(line).body), [])) == outcome(ast.parse(line))
 
 
-@pytest.mark.parametrize(("vehicle", "route"), [("kt4su", "tram-line"), ("hybrid-demu", "regional-line")])
+@pytest.mark.parametrize(
+    ("vehicle", "route"), [pytest.param("kt4su", "tram-line", marks=pytest.mark.slow), ("hybrid-demu", "regional-line")]
+)
 def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, tmp_path, monkeypatch):
     """Here in CPython, where an address is the array itself. The emulator's tests do the same on the machine code."""
     tree = ast.parse(linked_source(firmware_sources("virtual"), {"tick"}))

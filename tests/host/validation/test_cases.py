@@ -11,6 +11,7 @@ DRIVING = SAMPLES / "driving"
 
 
 @pytest.mark.parametrize("route", ["slow2", "slow3", "crawl"])
+@pytest.mark.slow
 def test_a_timetable_with_minutes_to_spare_is_kept_without_crawling(route):
     result = validate(planned("kt4su", DRIVING / f"{route}.toml", law="optimal"))
     position_m, speed_kmh = result.trace["position_m"], 3.6 * result.trace["speed_m_s"]

@@ -19,7 +19,9 @@ from shared import image
         ("kt4su", "hop-300m", "optimal"),
         ("kt4su", "hop-300m", "quasi-optimal"),
         ("kt4su", "tram-line", "optimal"),
-        pytest.param(VIRM6, track("CH_Stadelhofen_Altstetten"), "optimal", marks=needs_data, id="Stadelhofen"),
+        pytest.param(
+            VIRM6, track("CH_Stadelhofen_Altstetten"), "optimal", marks=[needs_data, pytest.mark.slow], id="Stadelhofen"
+        ),
     ],
 )
 def test_the_board_meets_every_target(vehicle, route, law):
@@ -39,6 +41,7 @@ def test_the_board_meets_every_target(vehicle, route, law):
         pytest.param(VIRM6, track("CN_Songjiazhuang_Yizhuang"), "optimal", 2, marks=needs_data, id="metro"),
     ],
 )
+@pytest.mark.slow
 def test_the_board_meets_every_target_on_the_first_legs_of_a_long_line(vehicle, route, law, legs):
     line = load_route(route)
     result = validate(plan(load_vehicle(vehicle), replace(line, stops=line.stops[: legs + 1]), law=law))

@@ -35,6 +35,7 @@ def logged(planned_trip, model, prepare=lambda world: None):
         return board.pull_log()
 
 
+@pytest.mark.slow
 def test_a_known_matrix_is_recovered_from_a_simulated_trip():
     # From brake 2 to power 3. The driver pays no heed to the advice, and stops after a quarter of an hour.
     known = {-2: (0, 0.04), -1: (0.015, 0.03), 0: (0.015, 0.02), 1: (0.02, 0.015), 2: (0.025, 0.01), 3: (0.035, 0)}
@@ -55,6 +56,7 @@ def test_a_known_matrix_is_recovered_from_a_simulated_trip():
     assert np.array(fitted.model.moves[3:9]) == pytest.approx(np.array(list(known.values())), rel=0.3, abs=0.003)
 
 
+@pytest.mark.slow
 def test_reaction_and_compliance_are_recovered_and_build_takes_the_model(tmp_path):
     slow = replace(HUMAN, min_reaction_s=1.6, max_reaction_s=2.4, compliance=0.8)
     hops = line(*range(120, 3601, 120))

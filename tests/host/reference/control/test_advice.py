@@ -41,6 +41,7 @@ def test_a_level_leg_is_one_prompt_to_power_and_coast():
 
 
 @pytest.mark.parametrize("driver", [IDEAL, HUMAN])
+@pytest.mark.slow
 def test_the_notch_goes_through_neutral_and_brakes_only_for_the_envelope(driver):
     trip = tram(driver)
     assert (trip["advice"][1:] * trip["advice"][:-1]).min() >= 0

@@ -12,6 +12,7 @@ LINE = "regional-line"
 
 
 @pytest.mark.parametrize("strategy", Strategy)
+@pytest.mark.slow
 def test_every_strategy_balances_its_energy_and_keeps_the_plants_rules(strategy):
     hybrid = variant(0.5, 40, strategy)
     plant, history = replayed(LINE, driven(LINE, HUMAN), hybrid)
