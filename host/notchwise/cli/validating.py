@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 SCENARIOS = (
     "One of: late-departure, long-dwell, red-light, red-light-at-platform, request-stop, overshoot, load, "
-    "wheel-wear, slip, head-wind, noise."
+    "wheel-wear, slip, head-wind, noise, force-lag, weak-brakes, wrong-gradient."
 )
 
 

@@ -5,11 +5,11 @@ from array import array
 
 import numpy as np
 
-from notchwise.model.ladder import SPEED_POINTS, ladder_of
 from notchwise.model.route import Route
-from notchwise.model.track import speed_limits, track_load
 from notchwise.model.vehicle import Vehicle
 from notchwise.reference.signals import TICK_S, Outputs
+from notchwise.simulation.line import limits_under, loads_n
+from notchwise.simulation.physics import POINTS, Physics
 from notchwise.simulation.power_plant import PowerPlant
 
 CELL_M = 0.5
@@ -18,7 +18,10 @@ RUN_OUT_M = 2000.0
 
 
 class Motion:
-    """Force follows the handle with the time constant `lag_s`. A holding brake keeps the vehicle from rolling back."""
+    """The force follows the handle with the time constant `lag_s`, and if it lags, no faster than `jerk_m_s3`.
+
+    A holding brake keeps the vehicle from rolling back.
+    """
 
     def __init__(
         self,
@@ -28,27 +31,30 @@ class Motion:
         end_m: float,
         voltage_ratio: float = 1.0,
         lag_s: float = 0.0,
+        jerk_m_s3: float = math.inf,
     ) -> None:
-        self.vehicle, self.start_m, self.lag_s = vehicle, start_m, lag_s
-        ladder = ladder_of(vehicle, voltage_ratio)
-        self.neutral, self.top = ladder.neutral, ladder.traction_notches
-        self.per_step = 1 / ladder.speed_step_m_s
-        self.forces_n, self.powers_w = ladder.force_n.tolist(), ladder.sensed_w.tolist()
-        self.resistances_n = ladder.resistance_n.tolist()
-        self.electric_n = vehicle.brakes.electric.force_n(ladder.speeds_m_s).tolist()
+        self.vehicle, self.route, self.start_m, self.lag_s = vehicle, route, start_m, lag_s
+        self._physics = physics = Physics(vehicle, voltage_ratio)
+        self.neutral, self.top = physics.neutral, len(physics.notches) - physics.neutral - 1
+        self.per_step = 1 / float(physics.speeds_m_s[1])
+        self.forces_n = [notch.force_n.tolist() for notch in physics.notches]
+        self.powers_w = [notch.sensed_w.tolist() for notch in physics.notches]
+        self.resistances_n, self.electric_n = physics.resistance_n.tolist(), physics.electric_n.tolist()
         cells_m = np.arange(start_m, end_m + RUN_OUT_M, CELL_M)
-        self.track_n, self.linear, self.quadratic = track_load(vehicle, route, cells_m).tolist()
-        self.limits = speed_limits(vehicle, route)
+        self.track_n, self.linear, self.quadratic = loads_n(vehicle, route, cells_m).tolist()
+        self.limits = limits_under(vehicle, route)
         self.plant = PowerPlant(vehicle.hybrid) if vehicle.hybrid else None
         self.position_m, self.speed_m_s = start_m, 0.0
         self.sensed_w = self.drawn_j = self.returned_j = self.rate_m_s2 = 0.0
         self._force_n, self._caught_up = 0.0, 1 - math.exp(-TICK_S / lag_s) if lag_s else 1.0
+        self._most_change_n = jerk_m_s3 * TICK_S * vehicle.inertia_kg
         # The strongest braking notch that uses no friction, where that returns energy and is not the whole brake.
-        electric = ladder.force_n[:, SPEED_POINTS // 2] >= -1.001 * self.electric_n[SPEED_POINTS // 2]
-        self.electric_notch = int(electric.argmax()) - self.neutral
+        middle = round(0.55 * vehicle.max_speed_m_s * self.per_step)
+        electric = [forces_n[middle] >= -1.001 * self.electric_n[middle] for forces_n in self.forces_n]
+        self.electric_notch = electric.index(True) - self.neutral
         if not vehicle.brakes.regeneration_efficiency or electric[0]:
             self.electric_notch = 0
-        self._ladder, self._motor_n, self._speeds_m_s = ladder, array("d"), array("d")
+        self._motor_n, self._speeds_m_s = array("d"), array("d")
 
     @property
     def hottest_k(self) -> float | None:
@@ -56,7 +62,7 @@ class Motion:
         heating = self.vehicle.heating
         if heating is None:
             return None
-        currents_a = self._ladder.motor_current_a(np.array(self._motor_n), np.array(self._speeds_m_s))
+        currents_a = self._physics.motor_current_a(np.array(self._motor_n), np.array(self._speeds_m_s))
         return max(heating.rises_k(heating.initial_rise_k, currents_a, np.full_like(currents_a, TICK_S)))
 
     def acceleration_m_s2(self, notch: int) -> float:
@@ -106,7 +112,8 @@ class Motion:
     def _lagging(self, wanted_n: float, speed_m_s: float) -> tuple[float, float]:
         """The force on its way to the one wanted, with the power of the two notches that it lies between."""
         gap_n = wanted_n - self._force_n
-        self._force_n = force_n = wanted_n if abs(gap_n) < 1 else self._force_n + gap_n * self._caught_up
+        change_n = min(max(gap_n * self._caught_up, -self._most_change_n), self._most_change_n)
+        self._force_n = force_n = wanted_n if abs(gap_n) < 1 else self._force_n + change_n
         sign, notch, near_n, near_w = 1 if force_n > 0 else -1, 0, 0.0, 0.0
         while abs(force_n) > 1e-3 and -self.neutral <= notch + sign <= self.top:
             notch += sign
@@ -121,7 +128,7 @@ class Motion:
 
     def _forces(self, notch: int, speed_m_s: float, position_m: float) -> tuple[float, float, float, float]:
         """The notch's force and power, the load, and the most that the electric brake gives."""
-        place = min(speed_m_s * self.per_step, SPEED_POINTS - 1.001)
+        place = min(speed_m_s * self.per_step, POINTS - 1.001)
         point = int(place)
         share = place - point
         cell = min(int((position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)

@@ -3,14 +3,22 @@
 Legs and stops count from 0 within the trip.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
+import numpy as np
+
 from notchwise.errors import InputError
 from notchwise.formats.text.schema import suggestion
-from notchwise.model.curve import Resistance
+from notchwise.model.curve import Curve, Effort, Resistance
+from notchwise.model.driver import FORCE_LAG_S
+from notchwise.model.route import Route, Steps
 from notchwise.model.vehicle import Vehicle
+
+JERK_M_S3 = 1.0
+"""The assumed limit on the jerk in the scenario `force-lag`."""
 
 
 @dataclass(frozen=True)
@@ -35,17 +43,41 @@ class Scenario:
     voltage_ratio: float = 1.0
     noise: float = 0.0
     """Standard deviation of each current reading, as a share of the largest current."""
+    lag_s: float = 0.0
+    jerk_m_s3: float = math.inf
+    brake_ratio: float = 1.0
+    gradient_errors: Steps | None = None
+    """What is added to the route file's gradients, against the distance from the trip's start."""
+
+    def true_route(self, route: Route, start_m: float) -> Route:
+        if not (errors := self.gradient_errors):
+            return route
+        errors = replace(errors, positions_m=tuple(start_m + at_m for at_m in errors.positions_m))
+        changes_m = np.union1d(route.gradients.positions_m, errors.positions_m)
+        slopes = route.gradients.at(changes_m) + errors.at(changes_m)
+        return replace(route, gradients=Steps(tuple(changes_m.tolist()), tuple(slopes.tolist())))
 
     def true_vehicle(self, vehicle: Vehicle) -> Vehicle:
         """The vehicle as it is today. Rolling resistance goes with the mass, and air resistance with the wind."""
-        if self.mass_ratio == 1 and not self.head_wind_m_s:
+        if self.mass_ratio == self.brake_ratio == 1 and not self.head_wind_m_s:
             return vehicle
 
         def today(old: Resistance) -> Resistance:
             return replace(old, constant_n=old.constant_n * self.mass_ratio).in_wind(self.head_wind_m_s)
 
+        def weakened(old: Effort) -> Effort:
+            forces_n = tuple(self.brake_ratio * force_n for force_n in old.curve_n.ys)
+            return Effort(Curve(old.curve_n.xs, forces_n), self.brake_ratio * old.max_power_w)
+
+        brakes = vehicle.brakes
         return replace(
             vehicle,
+            brakes=replace(
+                brakes,
+                electric=weakened(brakes.electric),
+                friction=weakened(brakes.friction),
+                max_deceleration_m_s2=self.brake_ratio * brakes.max_deceleration_m_s2,
+            ),
             mass_kg=vehicle.mass_kg * self.mass_ratio,
             resistance=today(vehicle.resistance),
             coasting_resistance=vehicle.coasting_resistance and today(vehicle.coasting_resistance),
@@ -70,6 +102,14 @@ def _red_light(scenario: Scenario, lengths_m: Sequence[float], random: Random, a
     return replace(scenario, red_lights={**scenario.red_lights, leg: RedLight(before_m, random.uniform(10, 40))})
 
 
+def _wrong_gradient(scenario: Scenario, lengths_m: Sequence[float], random: Random) -> Scenario:
+    starts_m = [0.0]
+    while starts_m[-1] < sum(lengths_m):
+        starts_m.append(starts_m[-1] + random.uniform(200, 600))
+    errors = tuple(random.choice((-0.005, 0.005)) for _ in starts_m)
+    return replace(scenario, gradient_errors=Steps(tuple(starts_m), errors))
+
+
 SCENARIOS: dict[str, Maker] = {
     "late-departure": lambda s, legs, r: replace(s, held_s={**s.held_s, 0: r.uniform(15, 60)}),
     "long-dwell": lambda s, legs, r: replace(
@@ -84,6 +124,9 @@ SCENARIOS: dict[str, Maker] = {
     "slip": lambda s, legs, r: replace(s, slippery=frozenset(r.sample(range(len(legs)), len(legs) // 3 + 1))),
     "head-wind": lambda s, legs, r: replace(s, head_wind_m_s=r.uniform(8, 14)),
     "noise": lambda s, legs, r: replace(s, noise=0.02, voltage_ratio=r.choice((0.85, 1.15))),
+    "force-lag": lambda s, legs, r: replace(s, lag_s=FORCE_LAG_S, jerk_m_s3=JERK_M_S3),
+    "weak-brakes": lambda s, legs, r: replace(s, brake_ratio=0.85),
+    "wrong-gradient": _wrong_gradient,
 }
 
 

@@ -67,9 +67,10 @@ class World:
         self.exact = driver == IDEAL and not scenarios
         """Then the driver does nothing but follow the advice, even at a stop."""
         voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
-        lag_s = FORCE_LAG_S * driver.reads_cues
+        lag_s = max(FORCE_LAG_S * driver.reads_cues, scenario.lag_s)
         ends_m = self.stops[0].position_m, self.stops[-1].position_m
-        self.motion = Motion(scenario.true_vehicle(plan.vehicle), plan.route, *ends_m, voltage_ratio, lag_s)
+        vehicle, route = scenario.true_vehicle(plan.vehicle), scenario.true_route(plan.route, ends_m[0])
+        self.motion = Motion(vehicle, route, *ends_m, voltage_ratio, lag_s, scenario.jerk_m_s3)
         self.sensors = Sensors(tables, scenario, voltage_ratio, Random(f"sensors {seed}"))
         dice = Random(f"driver {seed}")
         self.driver = CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)

@@ -180,7 +180,7 @@ def validate(
             board.release()
         except BoardError as lost:
             error = str(lost)
-    legs = tuple(leg_result(world.motion.vehicle, plan.route, run, world.motion.lag_s) for run in world.runs)
+    legs = tuple(leg_result(world.motion.vehicle, world.motion.route, run, world.motion.lag_s) for run in world.runs)
     return Validation(plan, board.name, world, trace, legs, error, missed)
 
 

@@ -77,5 +77,5 @@ def drive(plan, tables, scenarios=(), seed=0):
             ]
         )
         world.step(shown)
-    legs = tuple(leg_result(world.motion.vehicle, plan.route, run, world.motion.lag_s) for run in world.runs)
+    legs = tuple(leg_result(world.motion.vehicle, world.motion.route, run, world.motion.lag_s) for run in world.runs)
     return Trip(world, legs, dict(zip(COLUMNS + TRUTHS, np.array(rows, float).T, strict=True)))
