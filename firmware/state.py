@@ -84,14 +84,24 @@ MOST_Q2 = const(LEAST_Q2 + 1)
 RATES_Q2 = const(MOST_Q2 + 1)  # This and the next have a word for each handle position.
 CURRENTS_Q14 = const(RATES_Q2 + image.MAX_POSITIONS)
 
+# Owner: sensing/response.py
+CURRENT_BEFORE_Q14 = const(CURRENTS_Q14 + image.MAX_POSITIONS)
+CHANGE_Q14 = const(CURRENT_BEFORE_Q14 + 1)  # Of the current, in this tick.
+CHANGE_BEFORE_Q14 = const(CHANGE_Q14 + 1)
+NOISE_Q20 = const(CHANGE_BEFORE_Q14 + 1)  # The mean size of that change.
+FORCE_LAG_TICKS = const(NOISE_Q20 + 1)  # 0 once the current has been seen to jump.
+AIMED_Q14 = const(FORCE_LAG_TICKS + 1)  # Where a lagging current is heading, which is the handle's notch's current.
+FELT_Q6 = const(AIMED_Q14 + 1)  # The acceleration that a lagging force gives by now.
+BRAKE_Q20 = const(FELT_Q6 + 1)  # What the full brake gives, as a share of what it should.
+BRAKE_TICKS = const(BRAKE_Q20 + 1)  # How much evidence that rests on.
+
 # Owner: sensing/handle.py
 # In the report: HANDLE
-PATH_COSTS_Q8 = const(CURRENTS_Q14 + image.MAX_POSITIONS)  # A word for each handle position.
+PATH_COSTS_Q8 = const(BRAKE_TICKS + 1)  # A word for each handle position.
 STEADY_TICKS = const(PATH_COSTS_Q8 + image.MAX_POSITIONS)  # Since the notch or the gradient changed.
 
 # Owner: sensing/sensor_faults.py
-CURRENT_BEFORE_Q14 = const(STEADY_TICKS + 1)
-JUMPINESS = const(CURRENT_BEFORE_Q14 + 1)
+JUMPINESS = const(STEADY_TICKS + 1)
 WHEEL_DOUBT_TICKS = const(JUMPINESS + 1)
 CURRENT_DOUBT_TICKS = const(WHEEL_DOUBT_TICKS + 1)
 VOLTAGE_DOUBT_TICKS = const(CURRENT_DOUBT_TICKS + 1)

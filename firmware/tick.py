@@ -6,12 +6,14 @@ from firmware.control.selector import step_selector
 from firmware.curves import track_at
 from firmware.sensing.currents import book_energy, read_currents
 from firmware.sensing.dynamics import expect_rates, forget_load, learn_vehicle, learn_voltage, meet_track, survey_ladder
-from firmware.sensing.handle import estimate_handle, is_settled, unsettle
+from firmware.sensing.handle import caught_up_ticks, estimate_handle, is_settled, unsettle
 from firmware.sensing.journey import advance, notice_stops, step_clock, take_status
 from firmware.sensing.odometry import step_odometry
+from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
 from firmware.storage.movement_record import note_answer, note_tick
 from shared import image, messages, scales
+from shared.board_tuning import LEARNING_MM_S
 from shared.compat import micropython, ptr32
 
 
@@ -44,8 +46,9 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
 
 @micropython.viper
 def _observe(s: ptr32, car: ptr32, leg: ptr32) -> None:
-    """Estimate the handle's position, the line voltage, the mass and the drag, and add up the energy."""
+    """Estimate the handle's position, the line voltage, the mass, the drag and the brake, and add up the energy."""
     read_currents(s, car)
+    watch_current(s)
     if meet_track(s, track_at(leg, s[messages.POSITION_MM])):
         unsettle(s)
     survey_ladder(s, car)
@@ -53,9 +56,16 @@ def _observe(s: ptr32, car: ptr32, leg: ptr32) -> None:
     estimate_handle(s, car, rolling)
     trusted = rolling if s[messages.STATUS] == scales.OK and s[state.CURRENT_DOUBT_TICKS] == 0 else 0
     # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
-    if trusted and s[messages.HANDLE] > 0 and not (s[state.RAW_VOLTAGE] or car[image.V_STRATEGY]):
+    unknown = s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0
+    if trusted and unknown and s[messages.HANDLE] > 0 and caught_up_ticks(s) >= 0:
         learn_voltage(s, car)
     book_energy(s, car)
     expect_rates(s, car)
-    if trusted and is_settled(s):
+    feel_force(s)
+    # A weak braking notch can pass for neutral, and would be learnt as drag.
+    doubtful = s[messages.HANDLE] == 0 and s[messages.ADVICE] < 0
+    if trusted and s[messages.SPEED_MM_S] > LEARNING_MM_S and not doubtful and is_settled(s):
         learn_vehicle(s, car)
+        # On a light vehicle, more than one notch gives the full braking rate.
+        if s[messages.HANDLE] < 0 and s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:
+            learn_brake(s)

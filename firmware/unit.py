@@ -10,6 +10,7 @@ from firmware.sensing.dynamics import reset_dynamics
 from firmware.sensing.handle import reset_handle
 from firmware.sensing.journey import note_leg_loaded, place_at_stop, reset_journey, set_clock, take_status
 from firmware.sensing.odometry import reset_odometry
+from firmware.sensing.response import reset_response
 from firmware.sensing.sensor_faults import forget_blindness
 from firmware.storage.movement_record import begin_record
 from firmware.storage.settings import read_settings
@@ -33,6 +34,8 @@ class Unit:
         self.tables_wanted = True
         self.afresh = False
         """The next trip starts from the image's initial charge, as a simulated one does."""
+        self.same_vehicle = False
+        """The next trip keeps what the vehicle has shown of its lag and its brake."""
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
         self.trip = self.image_id = self.resumed_ticks = self.flash_faults = 0
@@ -46,7 +49,7 @@ class Unit:
         self.tables_wanted = True
 
     def open_tables(self) -> None:
-        self.tables_wanted = False
+        self.tables_wanted = self.same_vehicle = False
         self.tables = self.slots.open_tables()
         self.image_id = self.tables.id if self.tables else 0
         self.choose(0)
@@ -58,6 +61,7 @@ class Unit:
         carries_over = s[messages.SOURCE] and not self.afresh
         flags, locked_ticks = s[messages.FLAGS], s[state.LOCKED_TICKS]
         charge_cwh, price_q12 = s[messages.CHARGE_CWH], s[messages.PRICE_Q12]
+        before = s[:] if self.same_vehicle else None
         for word in range(state.WORDS):
             s[word] = 0
         self.trip, self.afresh, self.resumed_ticks = trip, False, 0
@@ -69,6 +73,8 @@ class Unit:
             return
         car = tables.car
         reset_dynamics(s)
+        reset_response(s, before)
+        self.same_vehicle = True
         reset_handle(s, car)
         reset_adviser(s)
         if car[image.V_STRATEGY]:

@@ -37,6 +37,7 @@ CAB = const(0)  # The board's own sensors and clock.
 LOCKSTEP = const(1)  # The host's inputs, a tick for each.
 REALTIME = const(2)  # The host's inputs on the board's clock.
 KEEP = const(4)  # Added to a bench mode: write the log and the position to flash, as in the cab.
+SAME_VEHICLE = const(8)  # Added to a bench mode: keep the lag and the brake that the last trip showed, as in the cab.
 SAME_TRIP = const(255)  # In place of a trip: change only the mode.
 
 # Reasons for refusing

@@ -18,9 +18,11 @@ SLOW_POLE: Final = 0.85
 STANDSTILL_S: Final = 0.4
 """No pulse for this long is a standstill. With pulses 11 mm apart, the speed is then under 0.1 km/h."""
 COARSE_PITCH_M: Final = 0.02
-"""With pulses further apart than this, a braking vehicle may still be rolling after STANDSTILL_S."""
-COARSE_REST_S: Final = 2.0
-"""Such a vehicle is taken to stand after this long. Even at 0.125 m/s2, the last 250 mm take no longer."""
+"""Pulses this far apart or more count as coarse."""
+CREEP_PULSES: Final = 2
+"""A vehicle that is being braked stands only when the full brake would have stopped it within this many pulses."""
+CREEP_S: Final = 8.0
+"""However weak the brake, it stands after this long without a pulse. Longer would overflow the board's arithmetic."""
 MAX_SURPRISE_M: Final = 0.5
 """The tracker corrects itself by at most this in a tick, so that one wild count cannot throw it far."""
 SLIP_M_S: Final = 0.3
@@ -63,6 +65,9 @@ CURRENT_ERROR_SHARE: Final = 1 / 16
 """A notch's current is also uncertain by this share of itself, mostly because of the line voltage."""
 RATE_NOISE_M_S2: Final = 0.125
 """One standard deviation of the measured acceleration."""
+PULL_ERROR_SHARE: Final = 1 / 4
+"""What a traction notch adds to the acceleration is also uncertain by this share, because of the load. Otherwise a
+heavy vehicle would pass for a light one at the notch below, and the wrong line voltage would be learnt."""
 MAX_MISFIT: Final = 4.0
 """A current counts as at most this many standard deviations off, so one wild reading cannot move the estimate."""
 MAX_RATE_MISFIT: Final = 2.0
@@ -109,10 +114,38 @@ MOST_DRAG_S: Final = 102.4
 VOLTAGE_LEARNING_S: Final = 12.8
 """Without a sensor, the estimated line voltage follows the current with this time constant."""
 
+# How the vehicle answers its handle
+LAG_S: Final = 0.8
+"""Until the current has been seen to jump, the force is taken to lag the handle by this. It covers a time constant of
+0.5 s together with a limit on the jerk."""
+LEAD_S: Final = 0.6
+"""A lagging current is taken to be heading for where its present slope would put it in this time."""
+SUDDEN_SHARE: Final = 1 / 32
+"""A change of current by this share of the full scale in one tick, beyond its noise, shows a force without lag."""
+SUDDEN_NOISES: Final = 6
+"""Noise may change the current in one tick by this many times its mean change."""
+NOISE_S: Final = 3.2
+"""That mean is taken over about this long."""
+AROUND_SUDDEN_SHARE: Final = 1 / 2
+"""A change is sudden only if those in the ticks before and after it add up to less than this share of it."""
+UNTRIED_BRAKE_SHARE: Final = 0.8
+"""Until the full brake has been measured, the envelope counts on this share of what the vehicle file says."""
+TRIED_BRAKE_S: Final = 1.5
+"""The brake's share is a mean over the time spent at full brake. It counts as measured after this long."""
+MOST_BRAKE_S: Final = 6.4
+"""The mean is over at most this long, so that it follows a brake that fades."""
+LEAST_BRAKE_SHARE: Final = 0.7
+"""The measured share stays over this. A weaker braking is more likely to be a weaker notch."""
+BRAKE_DOUBT_SHARE: Final = 1 / 8
+"""Whatever the brake lacks, the envelope allows for this share more, because the measurement is rough."""
+
 # Sensor faults
 DOUBT_S: Final = 0.75
 """A reading must be wrong for this long to be a fault, which outlasts a change of notch. Only a jump in the wheel's
 count is a fault at once."""
+COARSE_DOUBT_S: Final = 1.5
+"""With pulses COARSE_PITCH_M apart or more, the measured acceleration is slower to follow a change of notch or
+gradient, so the current must be wrong for this long."""
 RECOVERY_S: Final = 1.0
 """Advice comes back when all sensors have been sound for this long."""
 WILD_STEP_M: Final = 0.3
@@ -199,8 +232,11 @@ LEAST_REACH_M: Final = 0.25
 NEAREST_BEND_SHARE: Final = 1 / 8
 """A bend in the envelope counts as no nearer than this share of the distance that is checked. Otherwise a small error
 just before it would call for full braking."""
-AIMING_SPREADS: Final = 3.0
+AIMING_SPREADS: Final = 2.0
 """A bend also counts as no nearer than the vehicle runs in this many spreads of the driver's reaction time."""
+OVERRUN_M: Final = 1.0
+"""A heavy load or a weak brake may take the vehicle this far past the mark, which is within a stop's 2 m. Allowing
+nothing would cost time at every stop, for no more than the noise in what has been learnt."""
 LEAST_BRAKE_M_S2: Final = 0.016
 """The full brake never counts as weaker than this, which keeps the braking distance finite."""
 
@@ -219,8 +255,6 @@ CLIMB_M_S2: Final = 0.05
 """The strategy `combined` takes this load, which is about 5 per mille, for a climb."""
 SOON_M_S: Final = 1.0
 """The coming demand is worked out at this much over the present speed, so that the diesel starts in time."""
-LEAVING_M_S: Final = 5.0
-"""Under this speed a vehicle that is told to power is still leaving, and its diesel is not stopped."""
 FIRST_RULE_M: Final = 1.0
 """A leg's first look-ahead rule is for any standstill. The rules for a moving vehicle start here."""
 STORAGE_ROOM_SHARE: Final = 1 / 8

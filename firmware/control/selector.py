@@ -11,7 +11,6 @@ from shared.board_tuning import (
     CLIMB_Q2,
     END_MARGIN_SHIFT,
     FIRST_RULE_MM,
-    LEAVING_MM_S,
     REFILLED_SHIFT,
     SHORTFALL_SHIFT,
     SOON_MM_S,
@@ -111,12 +110,11 @@ def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
 
 @micropython.viper
 def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> int:
-    """A running diesel is not stopped while the vehicle leaves, or if the storage cannot last its least time off."""
+    """A running diesel is not stopped under a power cue, or if the storage cannot last its least time off."""
     if not s[messages.FLAGS] & scales.DIESEL_ON:
         return 0
     bridge_cwh = muldiv(min(demand_w, car[image.V_DISCHARGE_W]), car[image.V_MIN_OFF_TICKS], scales.WATT_TICKS_PER_CWH)
-    leaving = s[messages.ADVICE] > 0 and s[messages.SPEED_MM_S] < LEAVING_MM_S
-    return 1 if leaving or held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh else 0
+    return 1 if s[messages.CUE] == scales.POWER or held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh else 0
 
 
 @micropython.viper

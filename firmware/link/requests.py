@@ -79,7 +79,8 @@ class Requests:
 
     def _start(self, body: bytes) -> None:
         trip, mode = _unpack(START_FORMAT, body)
-        unit = self.unit
+        unit, same_vehicle = self.unit, bool(mode & messages.SAME_VEHICLE)
+        mode &= ~messages.SAME_VEHICLE
         if mode & ~messages.KEEP > messages.REALTIME:
             raise Refusal(messages.MALFORMED, "")
         if trip != messages.SAME_TRIP and (unit.tables is None or trip >= unit.tables.trips):
@@ -88,6 +89,7 @@ class Requests:
         self.set_mode(mode)
         if trip != messages.SAME_TRIP:
             unit.afresh = unit.on_bench
+            unit.same_vehicle = unit.same_vehicle and (same_vehicle or not unit.on_bench)
             unit.choose(trip)
             unit.start()
 

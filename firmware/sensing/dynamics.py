@@ -8,7 +8,6 @@ from shared.board_tuning import (
     CURRENT_NOISE_Q14,
     FIRST_DRAG_TICKS,
     KEPT_DRAG_TICKS,
-    LEARNING_MM_S,
     LEAST_GAIN_Q24,
     MAX_DRAG_Q13,
     MAX_SURPRISE_Q2,
@@ -173,8 +172,6 @@ def learn_voltage(s: ptr32, car: ptr32) -> None:
 @micropython.viper
 def learn_vehicle(s: ptr32, car: ptr32) -> None:
     """Learn the drag while coasting, and under traction the mass by least squares."""
-    if s[messages.SPEED_MM_S] <= LEARNING_MM_S:
-        return
     handle = s[messages.HANDLE]
     surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
     if handle == 0:

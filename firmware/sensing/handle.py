@@ -14,13 +14,14 @@ from shared.board_tuning import (
     MAX_COST_Q8,
     MAX_MISFIT_Q8,
     MAX_RATE_MISFIT_Q8,
+    PULL_ERROR_SHIFT,
     RATE_NOISE_Q2,
     SETTLED_TICKS,
     TOWARDS_Q8,
     UNADVISED_Q8,
     UNSEEN_Q8,
 )
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, inline, micropython, ptr32
 
 # The three words that each row has in V_MOVES_Q8.
 DOWN = const(0)
@@ -57,13 +58,14 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
             cost_q8 += UNSEEN_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
         noise_q14 = CURRENT_NOISE_Q14 + (abs(expected_q14) >> CURRENT_ERROR_SHIFT)
-        misfit_q8 = min((abs(s[state.CURRENT_Q14] - expected_q14) << 8) // noise_q14, MAX_MISFIT_Q8)
+        misfit_q8 = min((abs(s[state.AIMED_Q14] - expected_q14) << 8) // noise_q14, MAX_MISFIT_Q8)
         cost_q8 += misfit_q8 * misfit_q8 + 256 >> 9
         if rolling:
-            misfit_q2 = min(
-                abs(s[state.MEASURED_Q2] - s[state.RATES_Q2 + row]), RATE_NOISE_Q2 * MAX_RATE_MISFIT_Q8 >> 8
-            )
-            misfit_q8 = (misfit_q2 << 8) // RATE_NOISE_Q2
+            rate_q2 = s[state.RATES_Q2 + row]
+            noise_q2 = RATE_NOISE_Q2
+            if row > neutral:
+                noise_q2 += abs(rate_q2 - s[state.RATES_Q2 + neutral]) >> PULL_ERROR_SHIFT
+            misfit_q8 = (min(abs(s[state.MEASURED_Q2] - rate_q2), noise_q2 * MAX_RATE_MISFIT_Q8 >> 8) << 8) // noise_q2
             cost_q8 += misfit_q8 * misfit_q8 + 256 >> 9
         s[state.PATH_COSTS_Q8 + row] = cost_q8
         if cost_q8 < least_q8:
@@ -82,6 +84,13 @@ def unsettle(s: ptr32) -> None:
 
 
 @micropython.viper
+@inline
+def caught_up_ticks(s: ptr32) -> int:
+    """For how long the force has been that of the handle's notch. Negative while it may still lag behind."""
+    return s[state.STEADY_TICKS] - 2 * s[state.FORCE_LAG_TICKS]
+
+
+@micropython.viper
 def is_settled(s: ptr32) -> int:
     """Whether the notch and the gradient have been the same for long enough to learn from the acceleration."""
-    return 1 if s[state.STEADY_TICKS] >= (SETTLED_TICKS if s[messages.HANDLE] else COASTED_TICKS) else 0
+    return 1 if caught_up_ticks(s) >= (SETTLED_TICKS if s[messages.HANDLE] else COASTED_TICKS) else 0

@@ -3,8 +3,8 @@
 from firmware import state
 from shared import messages, scales
 from shared.board_tuning import (
-    COARSE_PITCH_MM,
-    COARSE_REST_TICKS,
+    CREEP_PITCH_NM_PER_Q2,
+    CREEP_TICKS,
     MAX_SURPRISE_UM,
     SLIP_FROM_MM_S,
     SLIP_MAX_TICKS,
@@ -46,10 +46,19 @@ def step_odometry(s: ptr32) -> None:
         s[state.STEP_UM] = s[messages.SPEED_MM_S] * scales.TICK_MS
     _track(s)
     _check_for_slip(s)
-    rest_ticks = STANDSTILL_TICKS
-    if s[messages.ADVICE] < 0 and s[state.NOMINAL_PITCH_NM] > 1000000 * COARSE_PITCH_MM:
-        rest_ticks = COARSE_REST_TICKS
-    s[state.STANDING] = 1 if s[state.QUIET_TICKS] >= rest_ticks and s[state.SLIP_TICKS] == 0 else 0
+    s[state.STANDING] = _is_standing(s)
+
+
+@micropython.viper
+def _is_standing(s: ptr32) -> int:
+    """A vehicle that is being braked may creep between pulses, and for longer the weaker its brake is."""
+    quiet_ticks = s[state.QUIET_TICKS]
+    if quiet_ticks < STANDSTILL_TICKS or s[state.SLIP_TICKS]:
+        return 0
+    if s[messages.ADVICE] >= 0 or quiet_ticks >= CREEP_TICKS:
+        return 1
+    needed = s[state.NOMINAL_PITCH_NM] // CREEP_PITCH_NM_PER_Q2
+    return 1 if quiet_ticks * quiet_ticks * -s[state.RATES_Q2] >= needed else 0
 
 
 @micropython.viper

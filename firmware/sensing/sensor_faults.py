@@ -3,6 +3,8 @@
 from firmware import state
 from shared import image, messages, scales
 from shared.board_tuning import (
+    COARSE_DOUBT_TICKS,
+    COARSE_PITCH_MM,
     CURRENT_JUMP_Q14,
     DOUBT_TICKS,
     EXCESS_CURRENT_Q1,
@@ -29,11 +31,11 @@ def forget_blindness(s: ptr32) -> None:
 def judge_sensors(s: ptr32, car: ptr32) -> int:
     """Returns the unit's new status."""
     wheel = _wheel_is_wrong(s)
-    current = _count(s, state.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car))
+    doubt_ticks = COARSE_DOUBT_TICKS if s[state.NOMINAL_PITCH_NM] >= 1000000 * COARSE_PITCH_MM else DOUBT_TICKS
+    current = _count(s, state.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car), doubt_ticks)
     raw = s[state.RAW_VOLTAGE]
-    voltage = _count(
-        s, state.VOLTAGE_DOUBT_TICKS, 1 if raw and (raw < LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - RAIL_COUNTS) else 0
-    )
+    at_rail = raw > 0 and (raw < LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - RAIL_COUNTS)
+    voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, 1 if at_rail else 0, DOUBT_TICKS)
     status = s[messages.STATUS]
     if wheel or current or voltage:
         s[state.SOUND_TICKS] = 0
@@ -51,10 +53,10 @@ def judge_sensors(s: ptr32, car: ptr32) -> int:
 
 
 @micropython.viper
-def _count(s: ptr32, word: int, wrong: int) -> int:
+def _count(s: ptr32, word: int, wrong: int, ticks: int) -> int:
     """Count in `word` how long something has been wrong. Returns whether that is long enough to be a fault."""
-    s[word] = min(s[word] + 1, DOUBT_TICKS) if wrong else 0
-    return 1 if s[word] == DOUBT_TICKS else 0
+    s[word] = min(s[word] + 1, ticks) if wrong else 0
+    return 1 if s[word] == ticks else 0
 
 
 @micropython.viper
@@ -64,20 +66,20 @@ def _wheel_is_wrong(s: ptr32) -> int:
         s[state.CURRENT_Q14] > FLOWING_Q14 and s[state.EXPECTED_Q2] > s[state.NOMINAL_PITCH_NM] // SURE_PITCH_NM_PER_Q2
     )
     still = s[state.STANDING] and pulling and s[state.CURRENT_DOUBT_TICKS] == 0
-    stuck = _count(s, state.WHEEL_DOUBT_TICKS, 1 if still else 0)
+    stuck = _count(s, state.WHEEL_DOUBT_TICKS, 1 if still else 0, DOUBT_TICKS)
     return 1 if stuck or s[state.JUMPED] or (s[state.SLIP_TICKS] and s[state.QUIET_TICKS] >= DOUBT_TICKS) else 0
 
 
 @micropython.viper
 def _current_is_wrong(s: ptr32, car: ptr32) -> int:
     """The reading is at an end of its range, keeps jumping, is far too high, or contradicts the acceleration."""
-    jumped = abs(s[state.CURRENT_Q14] - s[state.CURRENT_BEFORE_Q14]) > CURRENT_JUMP_Q14
-    s[state.CURRENT_BEFORE_Q14] = s[state.CURRENT_Q14]
+    jumped = abs(s[state.CHANGE_Q14]) > CURRENT_JUMP_Q14
     s[state.JUMPINESS] = min(max(s[state.JUMPINESS] + (JUMP_SCORE if jumped else 0) - 1, 0), MOST_JUMP_SCORE)
     raw = s[state.RAW_TRACTION]
     if raw < RAIL_COUNTS or raw > 0xFFFF - RAIL_COUNTS or s[state.JUMPINESS] > JUMP_SCORE:
         return 1
-    if s[state.STANDING] or s[state.SLIP_TICKS]:
+    on_its_way = abs(s[state.AIMED_Q14] - s[state.CURRENT_Q14]) > FLOWING_Q14
+    if s[state.QUIET_TICKS] >= STANDSTILL_TICKS or s[state.SLIP_TICKS] or on_its_way:
         return 0
     drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[messages.HANDLE]], 0)
     if s[state.CURRENT_Q14] > (drawn_q14 * EXCESS_CURRENT_Q1 >> 1) + (CURRENT_JUMP_Q14 >> 1):

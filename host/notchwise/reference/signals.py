@@ -94,5 +94,5 @@ SOURCES = (None, "diesel", "storage", "both", "grid")
 """These four are names by code."""
 DISCRETE_OUTPUTS = (
     *("status", "phase", "leg", "advice", "next_advice", "handle", "source", "flags"),
-    *("cue", "cue_notch", "cue_kmh", "then"),
+    *("cue", "cue_notch", "cue_kmh", "then", "next_cue", "next_notch", "next_then"),
 )

@@ -13,12 +13,14 @@ from typing import NamedTuple
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
+from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.reference.signals import Outputs, Situation
 
 SPEED_NUDGE_M_S = 0.01
 POSITION_NUDGE_M = 0.05
 PACE_NUDGE = 0.002
 DRAG_NUDGE_M_S2 = 0.0005
+COST_NUDGE = 0.25
 NUDGE_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03)
 """The shares of those nudges at which a forecast is tried."""
 ROUNDING = {
@@ -36,14 +38,15 @@ class Decision(NamedTuple):
     before: Adviser
     now: Situation
     outlook: Outlook
-    forecast_due: bool
+    forecast: tuple[Proposal, float, float] | None
+    """The forecast that was due in this tick."""
 
 
 def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, bool]:
     """The adviser to go on with, and whether a nudge was needed to reach it."""
-    before, now, outlook, due = decision
+    before, now, outlook, forecast = decision
     tie = False
-    if due:
+    if forecast:
         to_go_s = max(before.leg.times.arrival_s - now.clock_s, 0.0)
         rounding = ROUNDING | {"late_s": max(ROUNDING["late_s"], LATENESS_ROUNDING_SHARE * to_go_s)}
         if not _spanned(other, [_shown(own)], rounding):
@@ -51,11 +54,11 @@ def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, b
             if not _spanned(other, chain([_shown(own)], _nudged_forecasts(decision)), rounding):
                 return own, False
         before = _with_forecast_of(other, decision)
-    elif _shown(own).advised() == other.advised():
-        return own, False
     unnudged = None
     for drag_sign, speed_sign, position_sign in product((0, 1, -1), repeat=3):
-        adviser = copy(before)
+        adviser, proposal = copy(before), before.cue.proposal
+        if proposal.cue and forecast and not other.next_cue:  # It was used up at once, so it is still our own.
+            adviser.cue.proposal = proposal._replace(speed_m_s=proposal.speed_m_s + speed_sign * SPEED_NUDGE_M_S)
         nudged = now._replace(
             speed_m_s=max(now.speed_m_s + speed_sign * SPEED_NUDGE_M_S, 0.0),
             position_m=now.position_m + position_sign * POSITION_NUDGE_M,
@@ -66,6 +69,18 @@ def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, b
             return adviser, tie or unnudged is not None
         unnudged = unnudged or adviser
     return unnudged or own, tie
+
+
+def settle_handle(estimate: HandleFilter, handle: int) -> bool:
+    """Notches that look alike have all but equal costs, and rounding decides between them. True if it did."""
+    if handle == estimate.handle or handle not in estimate.notches:
+        return False
+    row = estimate.notches.index(handle)
+    if estimate.costs[row] > COST_NUDGE:
+        return False
+    estimate.costs = [max(cost, COST_NUDGE) * (each != row) for each, cost in enumerate(estimate.costs)]
+    estimate.choose(handle)
+    return True
 
 
 def _with_drag(outlook: Outlook, sign: int) -> Outlook:
@@ -117,8 +132,8 @@ def _nudged_forecasts(decision: Decision) -> Iterator[Outputs]:
 
 def _with_forecast_of(other: Outputs, decision: Decision) -> Adviser:
     """A proposal that the other unit has used up in this tick is not in its report, so ours stands in for it."""
-    adviser = copy(decision.before)
-    proposal, _, held_s = adviser.forecast()
+    assert decision.forecast
+    adviser, (proposal, _, held_s) = copy(decision.before), decision.forecast
     if other.next_cue:
         proposal = Proposal(other.next_cue, other.next_at_m, other.next_notch, other.next_m_s, other.next_then)
     if other.wait_s:

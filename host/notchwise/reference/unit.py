@@ -1,7 +1,5 @@
 """The whole unit in floating point: raw inputs in, outputs out, a tick at a time."""
 
-from copy import copy
-
 from notchwise.common import board_tuning, scales, tuning
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
@@ -12,22 +10,25 @@ from notchwise.reference.sensing.dynamics import SWING, Dynamics
 from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.reference.sensing.journey import Journey
 from notchwise.reference.sensing.odometry import Odometry
+from notchwise.reference.sensing.response import Response
 from notchwise.reference.sensing.sensor_faults import SensorFaults
 from notchwise.reference.signals import TICK_S, Inputs, Outputs, Situation
-from notchwise.reference.ties import Decision, settle
+from notchwise.reference.ties import Decision, settle, settle_handle
 from notchwise.tables.content import Tables
 
 
 class ReferenceUnit:
-    def __init__(self, tables: Tables, trip: int = 0) -> None:
+    def __init__(self, tables: Tables, trip: int = 0, before: "ReferenceUnit | None" = None) -> None:
+        """`before` is the unit at the end of an earlier trip of the same vehicle."""
         self.tables, vehicle = tables, tables.vehicle
         self.odometry = Odometry(vehicle.wheel.pitch_m)
         self.journey = Journey(tables.trips[trip], self.odometry)
         self.dynamics = Dynamics(tables)
+        self.response: Response = before.response.carried_over() if before else Response()
         self.filter = HandleFilter(tables, self.dynamics)
         self.adviser = Adviser(tables, self.journey.leg, self.dynamics, Servo(), scales.WAIT)
         self.adviser.prepare(Situation(0.0, scales.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
-        self.faults = SensorFaults(self.odometry)
+        self.faults = SensorFaults(self.odometry, self.response)
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.ticks = 0
@@ -37,6 +38,7 @@ class ReferenceUnit:
         self.currents: list[float] = []
         """Every notch's acceleration and current at the present speed and position."""
         self._decision: Decision | None = None
+        self._shown = Outputs()
 
     def tick(self, inputs: Inputs) -> Outputs:
         journey = self.journey
@@ -44,6 +46,7 @@ class ReferenceUnit:
         self.ticks += 1
         self._decision = None
         self.odometry.braking_advised = self.adviser.servo.notch < 0
+        self.odometry.brake_m_s2 = -self.rates_m_s2[0] if self.rates_m_s2 else 0.0
         self.odometry.step(inputs.pulses, *self.bounds_m_s2)
         journey.advance()
         power_w = self._observe(inputs)
@@ -57,13 +60,15 @@ class ReferenceUnit:
             journey.notice_stops()
         if journey.leg is not self.adviser.leg or journey.phase == scales.DONE:
             self._next_leg(clock_s)
-        return self._outputs()
+        self._shown = self._outputs()
+        return self._shown
 
     def settle(self, other: Outputs) -> bool:
         """Go on from another unit's results where they are within rounding of this tick's. True for a tie."""
-        if self._decision is None:
-            return False
-        self.adviser, tie = settle(self._decision, self.adviser, other)
+        tie = settle_handle(self.filter, other.handle)
+        if self._decision and (self._decision.forecast or self._shown.advised() != other.advised()):
+            self.adviser, adviser_tie = settle(self._decision, self.adviser, other)
+            tie = tie or adviser_tie
         return tie
 
     def _next_leg(self, clock_s: float) -> None:
@@ -89,7 +94,7 @@ class ReferenceUnit:
 
     def _observe(self, inputs: Inputs) -> float:
         """Estimate handle, voltage, mass and drag, and book the energy. Returns the traction power."""
-        odometry, dynamics, estimate = self.odometry, self.dynamics, self.filter
+        odometry, dynamics, estimate, response = self.odometry, self.dynamics, self.filter, self.response
         speed_m_s = odometry.speed_m_s
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         track = track_m_s2(self.journey.leg, self.journey.position_m)
@@ -100,21 +105,27 @@ class ReferenceUnit:
         rates_m_s2, self.currents = dynamics.survey(speed_m_s, track)
         self.rates_m_s2 = rates_m_s2
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
-        estimate.step(current, measured_m_s2, rates_m_s2, self.currents, self.adviser.servo.notch, speed_m_s < 0.0005)
+        response.watch_current(current)
+        advice, at_rest = self.adviser.servo.notch, speed_m_s < 0.0005
+        estimate.step(response.aimed, measured_m_s2, rates_m_s2, self.currents, advice, at_rest)
         trusted = rolling and not self.faults.status and not self.faults.doubts["current"]
+        caught_up_ticks = estimate.steady_ticks - round(2 * response.lag_s / TICK_S)
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE
             dynamics.voltage = min(max((voltage_ratio - 1) / SWING, -1.0), 1.0)
         else:
-            if trusted and estimate.handle > 0 and not self.selector:
+            if trusted and caught_up_ticks >= 0 and estimate.handle > 0 and not self.selector:
                 estimate.learn_voltage(current, speed_m_s)
             voltage_ratio = 1 + SWING * dynamics.voltage
         expected_m_s2 = rates_m_s2[estimate.handle + dynamics.neutral]
-        settled = estimate.steady_ticks >= (
-            board_tuning.SETTLED_TICKS if estimate.handle else board_tuning.COASTED_TICKS
-        )
-        if trusted and settled and speed_m_s > tuning.LEARNING_M_S:
+        response.feel(0.0 if odometry.standing else expected_m_s2)
+        settled = caught_up_ticks >= (board_tuning.SETTLED_TICKS if estimate.handle else board_tuning.COASTED_TICKS)
+        # A weak braking notch can pass for neutral, and would be learnt as drag.
+        doubtful = estimate.handle == 0 and advice < 0
+        if trusted and settled and not doubtful and speed_m_s > tuning.LEARNING_M_S:
             dynamics.learn(estimate.handle, speed_m_s, expected_m_s2, odometry.acceleration_m_s2)
+            if estimate.handle < 0 and expected_m_s2 <= rates_m_s2[0]:
+                response.learn_brake(expected_m_s2, odometry.acceleration_m_s2)
         self.bounds_m_s2 = (
             expected_m_s2,
             min(rates_m_s2[0], 0) * tuning.SLIP_RATE_FACTOR - tuning.SLIP_ROOM_M_S2,
@@ -133,23 +144,24 @@ class ReferenceUnit:
         journey, speed_m_s = self.journey, self.odometry.speed_m_s
         ahead_m = journey.doubt_ahead_m + self._longer_braking_m(speed_m_s)
         behind_m = journey.doubt_behind_m + speed_m_s * self.tables.driver.spread_s
-        outlook = Outlook(journey.leg, self.dynamics, self.rates_m_s2, ahead_m, behind_m)
+        outlook = Outlook(journey.leg, self.dynamics, self.response, self.rates_m_s2, ahead_m, behind_m)
         standing, handle = self.odometry.standing, self.filter.handle
         rates_m_s2 = self.bounds_m_s2[0], self.rates_m_s2[self.dynamics.neutral]
         now = Situation(clock_s, journey.phase, journey.position_m, speed_m_s, standing, handle, *rates_m_s2)
-        due = self.adviser.look_ahead(now)
-        self._decision = Decision(copy(self.adviser), now, outlook, due)
-        if due:
-            self.adviser.take(*self.adviser.forecast())
+        forecast = self.adviser.forecast() if self.adviser.look_ahead(now) else None
+        self._decision = Decision(self.adviser.__copy__(), now, outlook, forecast)
+        if forecast:
+            self.adviser.take(*forecast)
         self.adviser.advise(now, outlook)
 
     def _longer_braking_m(self, speed_m_s: float) -> float:
-        """The distance that a heavily laden vehicle needs to stop, beyond what the envelope allows for."""
+        """The distance that a heavy vehicle or a weak brake needs to stop, beyond what the envelope allows for."""
         dynamics = self.dynamics
         full_m_s2 = -dynamics.effort_m_s2(-dynamics.neutral, speed_m_s)
         planned_m_s2 = min(full_m_s2, -dynamics.least_m_s2) * (1 - self.tables.manner.braking_reserve)
-        laden_m_s2 = max(full_m_s2 * dynamics.gain, tuning.LEAST_BRAKE_M_S2)
-        return speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) if laden_m_s2 < planned_m_s2 else 0.0
+        laden_m_s2 = min(full_m_s2 * dynamics.gain, -dynamics.least_m_s2)
+        laden_m_s2 = max(laden_m_s2 * self.response.trusted_share, tuning.LEAST_BRAKE_M_S2)
+        return max(speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) - tuning.OVERRUN_M, 0.0)
 
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
         journey, dynamics, advice, handle = self.journey, self.dynamics, Outputs(), self.filter.handle
@@ -166,7 +178,7 @@ class ReferenceUnit:
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
-            leaving=advice.advice > 0 and self.odometry.speed_m_s < tuning.LEAVING_M_S,
+            powering=advice.cue == scales.POWER,
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=None
             if not journey.under_way

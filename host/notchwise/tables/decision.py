@@ -235,8 +235,13 @@ def _with_error(value: Array, error_m_s: float, unit_m_s: float) -> Array:
 
 
 def _first_above_zero(gains: Array, speeds_m_s: Array) -> Array:
-    """By price, the lowest speed at which a gain is positive, or infinity."""
+    """By price, the lowest speed at which a gain is positive, or infinity.
+
+    At the highest price it must be positive at every higher speed too. On a climb that slows the vehicle under full
+    power, choices tie at low speeds, and a chance gain there would make even the flat-out pace coast.
+    """
     above, rows = gains > 0, np.arange(len(gains))
+    above[0] = np.logical_and.accumulate(above[0, ::-1])[::-1]
     first = above.argmax(axis=1)
     before = np.maximum(first - 1, 0)
     share = gains[rows, first] / np.maximum(gains[rows, first] - gains[rows, before], 1e-12)

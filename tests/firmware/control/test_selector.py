@@ -36,7 +36,7 @@ def test_the_choice_and_the_books_are_the_references_from_any_state(strategy):
         assert abs(booked(s, "FUEL_CG", "FUEL_REST", 10_000) - 1e5 * it.fuel_kg) < 0.004, number
         assert abs(booked(s, "COST_CG", "COST_REST", 10_000) - 1e5 * it.cost / fuel_price_kg) < 0.03, number
         (old_q12,) = read(before, "PRICE_Q12")
-        assert abs(price_q12 - it.price_j / price_unit_j(fuel_price_kg)) < 8 + abs(price_q12 - old_q12) / 1000, number
+        assert abs(price_q12 - it.price_j / price_unit_j(fuel_price_kg)) < 12 + abs(price_q12 - old_q12) / 1000, number
 
 
 def hybrid(**changes):

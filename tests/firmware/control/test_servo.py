@@ -76,6 +76,13 @@ def test_the_brake_stays_on_for_a_stop_unless_the_vehicle_would_stand_well_short
     assert advised(POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, **words)[0] == notch
 
 
+@pytest.mark.parametrize(("lag_ticks", "notch"), [(0, 4), (16, 0)])
+def test_a_force_that_may_lag_is_shut_off_sooner_for_a_limit(lag_ticks, notch):
+    # At 0.8 m/s2, the vehicle gains 0.24 m/s before the brake could be on, and 0.64 m/s more while the force lags.
+    words = POWERING | {"AIM_MM_S": 15_000, "SPEED_MM_S": 10_500, "POSITION_MM": 410_000, "FELT_Q6": 51_200}
+    assert advised(ADVICE=4, FORCE_LAG_TICKS=lag_ticks, **words)[0] == notch
+
+
 @pytest.mark.parametrize(
     ("speed_mm_s", "before", "notch"), [(9950, 0, 0), (10_050, 0, -2), (9750, -2, -2), (9650, -2, 0)]
 )
@@ -100,9 +107,8 @@ def test_the_notch_is_the_references_from_any_state(vehicle, driver):
         s[state.ADVICE_AGE_MS], s[state.UNHEEDED_MS] = 50 * age, 50 * unheeded
         s[messages.FLAGS] = (ENVELOPE | STOPPING) * stopping
         ahead_m = outlook.ahead_m + unit._longer_braking_m(point.speed_m_s)
-        doubting = Outlook(
-            LEG, unit.dynamics, unit.rates_m_s2, ahead_m, outlook.behind_m + point.speed_m_s * driver.spread_s
-        )
+        behind_m = outlook.behind_m + point.speed_m_s * driver.spread_s
+        doubting = Outlook(LEG, unit.dynamics, unit.response, unit.rates_m_s2, ahead_m, behind_m)
         answers = set()
         for nudge_m_s in (0, 0.004, -0.004):
             servo = Servo(s[messages.ADVICE], age, unheeded, stopping, stopping)

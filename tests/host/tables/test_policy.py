@@ -20,17 +20,19 @@ def level(length_m, vehicle, driver, price_w_kg):
     positions_m = np.linspace(0, length_m, 301)
     ceiling_m_s, nothing = np.minimum(20, np.sqrt(length_m - positions_m)), 0 * positions_m
     stretch = Stretch(positions_m, nothing[1:], ceiling_m_s, nothing + 99, nothing)
-    return positions_m, solve(stretch, Traction.at_pantograph(vehicle_tables(vehicle)), driver, np.array([price_w_kg]))
+    return positions_m, solve(
+        stretch, Traction.at_pantograph(vehicle_tables(vehicle)), driver, np.array([30.0, price_w_kg])
+    )
 
 
 @pytest.mark.parametrize(("price_w_kg", "speed_m_s"), [(1.0, 9.53), (3.0, 13.07)])
 def test_without_resistance_power_ends_where_a_second_is_worth_its_price(price_w_kg, speed_m_s):
     # The cost is v^2 / 2 + price (1000 / v + 1.5 v), which is least where v^3 = price (1000 - 1.5 v^2).
     positions_m, solution = level(1000, block(), IDEAL, price_w_kg)
-    assert np.interp(speed_m_s**2 / 2, positions_m[:-1], solution.shut_off_m_s[:, 0]) == pytest.approx(
+    assert np.interp(speed_m_s**2 / 2, positions_m[:-1], solution.shut_off_m_s[:, 1]) == pytest.approx(
         speed_m_s, abs=0.25
     )
-    assert solution.cost[0] == pytest.approx(
+    assert solution.cost[1] == pytest.approx(
         speed_m_s**2 / 2 + price_w_kg * (1000 / speed_m_s + 1.5 * speed_m_s), rel=0.01
     )
 
@@ -39,14 +41,14 @@ def test_on_a_long_leg_the_speed_is_held_where_the_air_costs_as_much_as_the_time
     # With a resistance of 0.0005 v^2, the price is v^2 times its slope at 12 m/s.
     vehicle = block(resistance=Resistance(2000, 0, 50))
     _, solution = level(9000, vehicle, IDEAL, 0.001 * 12**3)
-    assert solution.then[30, 0] == scales.HOLD and solution.shut_off_m_s[30, 0] == pytest.approx(12, abs=0.7)
-    assert solution.coast_above_m_s[30, 0] > 12 > solution.coast_above_m_s[285, 0]
+    assert solution.then[30, 1] == scales.HOLD and solution.shut_off_m_s[30, 1] == pytest.approx(12, abs=0.7)
+    assert solution.coast_above_m_s[30, 1] > 12 > solution.coast_above_m_s[285, 1]
 
 
 def test_a_driver_who_errs_is_kept_from_a_long_slow_coast():
     tram = load_vehicle("kt4su")
     exact, erring = (level(700, tram, driver, 0.6)[1] for driver in (IDEAL, SKILLED))
-    assert (exact.then[15, 0], erring.then[15, 0]) == (scales.COAST, scales.HOLD)
+    assert (exact.then[15, 1], erring.then[15, 1]) == (scales.COAST, scales.HOLD)
 
 
 def test_paces_run_from_flat_out_to_slow_and_the_scheduled_one_keeps_the_timetable():

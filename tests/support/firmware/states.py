@@ -30,14 +30,19 @@ def _moving(k, random):
     speed_mm_s = max(round(1000 * (near_m_s + random.gauss(-0.2, 1) * random.choice((0.1, 0.5, 2)))), 0)
     ahead_mm, behind_mm = (random.choice((0, random.randrange(8000))) for _ in range(2))
     notch, unit.filter.handle = (random.choice((0, random.choice(unit.filter.notches))) for _ in range(2))
+    response = unit.response
+    response.lag_s, response.felt_m_s2 = random.choice((0, 0.8)), random.randrange(-1000, 1000) / 1000
+    response.brake_share, response.brake_ticks = random.choice(((1.0, 99), (0.875, 30), (1.0625, 29), (0.5, 40)))
     s = running(
         k, POSITION_MM=at_mm, OUTLOOK_MM=at_mm, SPEED_MM_S=speed_mm_s, OUTLOOK_MM_S=speed_mm_s, GAIN_Q24=gain_q14 << 10,
         MAY_BE_AHEAD_MM=ahead_mm, MAY_BE_BEHIND_MM=behind_mm, ADVICE=notch, HANDLE=unit.filter.handle,
-        OUTLOOK_AHEAD_MM=ahead_mm, OUTLOOK_BEHIND_MM=behind_mm,
+        OUTLOOK_AHEAD_MM=ahead_mm, OUTLOOK_BEHIND_MM=behind_mm, FORCE_LAG_TICKS=round(20 * response.lag_s),
+        FELT_Q6=round(64_000 * response.felt_m_s2), BRAKE_Q20=round(response.brake_share * 2**20),
+        BRAKE_TICKS=response.brake_ticks,
     )  # fmt: skip
     now, track = Point(at_mm / 1000, speed_mm_s / 1000), track_m_s2(LEG, at_mm / 1000)
     unit.rates_m_s2 = [unit.dynamics.acceleration_m_s2(n, now.speed_m_s, track) for n in unit.filter.notches]
-    return s, unit, Outlook(LEG, unit.dynamics, unit.rates_m_s2, ahead_mm / 1000, behind_mm / 1000), now
+    return s, unit, Outlook(LEG, unit.dynamics, unit.response, unit.rates_m_s2, ahead_mm / 1000, behind_mm / 1000), now
 
 
 @cache
@@ -63,6 +68,7 @@ def readings(count=300):
             estimate.costs[row] = s[state.PATH_COSTS_Q8 + row] / 256
         row = random.choice(rows)
         s[state.CURRENT_Q14] = s[state.CURRENTS_Q14 + row] + round(random.gauss(0, 600))
+        s[state.AIMED_Q14] = s[state.CURRENT_Q14]
         s[state.MEASURED_Q2] = s[state.RATES_Q2 + row] + round(random.gauss(0, 500))
         rates_m_s2 = [s[state.RATES_Q2 + row] / 4000 for row in rows]
         current, measured_m_s2 = s[state.CURRENT_Q14] / 2**14, s[state.MEASURED_Q2] / 4000 if rolling else None
@@ -104,10 +110,11 @@ def selections(strategy, count=500):
         raw = pick((min(max(scales.ADC_ZERO + round(measured_w / count_w), 0), 65535),) * 30 + (511, 512, 65023, 65024))
         traction_w = pick((0, random.randrange(-900_000, 2_000_000), random.randrange(-100_000, 700_000)))
         phase, at_mm = pick((0, 1, 1, 1, 2, 2, 2, 3)), pick((100, *random.sample(range(1_000_000), 5)))
-        speed_mm_s = 0 if standing else pick((4999, 5000, random.randrange(20_000)))
+        speed_mm_s = 0 if standing else random.randrange(20_000)
         advice, coming, unit.filter.handle = (pick((0, 0, 0, 1, -1, top, random.randint(1, top))) for _ in range(3))
         track_q2 = pick((0, 200, 201))
         unit.adviser.servo.notch, unit.track_m_s2 = advice, track_q2 / 4000
+        unit.adviser.cue.cue = pick((scales.POWER, scales.HOLD, scales.COAST))
         unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(scales.POWER, 0, coming), 1.0
         unit.journey = SimpleNamespace(leg=leg, phase=phase, under_way=phase in (1, 2), position_m=at_mm / 1000)
         unit.odometry = SimpleNamespace(standing=standing, speed_m_s=speed_mm_s / 1000)
@@ -117,7 +124,7 @@ def selections(strategy, count=500):
             STORAGE_FAULT_TICKS=it.fault_ticks, STORAGE_DOUBT_TICKS=it.doubt_ticks, STORAGE_W=it.storage_w,
             RAW_STORAGE=raw, MEASURED_STORAGE_W=round((raw - scales.ADC_ZERO) * count_w), TRACTION_W=traction_w,
             PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, ADVICE=advice, DIESEL_W=123_456,
-            NEXT_ADVICE=coming, HANDLE=unit.filter.handle, TRACK_Q2=track_q2,
+            NEXT_ADVICE=coming, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
         )  # fmt: skip
         unit._select(it, traction_w, Inputs(0, storage=raw))
         cases.append((s, it))

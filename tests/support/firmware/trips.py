@@ -62,9 +62,10 @@ def recorded(name):
     tick, ticks = player(name), []
     while not world.over:
         inputs = world.inputs()
-        expected, (shown, _) = reference.tick(inputs), tick(inputs)
-        if reference.settle(shown):
-            expected = reference._outputs()
+        reference.tick(inputs)
+        shown, _ = tick(inputs)
+        reference.settle(shown)
+        expected = reference._outputs()
         ticks.append((inputs, expected, reference.dynamics.voltage))
         world.step(expected)
     assert world.arrived

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from notchwise.common import tuning
 from notchwise.reference.curves import lowest_m_s, slope_m_s2, speed_at, track_m_s2
 from notchwise.reference.sensing.dynamics import Dynamics
+from notchwise.reference.sensing.response import Response
 from notchwise.tables.content import Knots, LegTables
 
 
@@ -17,14 +18,28 @@ class Outlook:
     """One tick's view of the leg. The vehicle may be `ahead_m` beyond its position or `behind_m` short of it."""
 
     def __init__(
-        self, leg: LegTables, dynamics: Dynamics, rates_m_s2: list[float], ahead_m: float, behind_m: float
+        self,
+        leg: LegTables,
+        dynamics: Dynamics,
+        response: Response,
+        rates_m_s2: list[float],
+        ahead_m: float,
+        behind_m: float,
     ) -> None:
         self.leg, self.dynamics, self.ahead_m, self.behind_m = leg, dynamics, ahead_m, behind_m
-        self.rates_m_s2 = rates_m_s2
+        self.response, self.rates_m_s2 = response, rates_m_s2
         """What each notch gives here and now."""
 
     def acceleration_m_s2(self, notch: int, point: Point) -> float:
         return self.dynamics.acceleration_m_s2(notch, point.speed_m_s, track_m_s2(self.leg, point.position_m))
+
+    def caught_up(self, position_m: float, speed_m_s: float) -> Point:
+        """Where the vehicle will be when a lagging force has caught up with the handle.
+
+        The lag may be shorter than is assumed, so only half of the braking that is still to come is counted on.
+        """
+        lag_s, felt_m_s2 = self.response.lag_s, self.response.felt_m_s2
+        return Point(position_m + speed_m_s * lag_s, max(speed_m_s + max(felt_m_s2, felt_m_s2 / 2) * lag_s, 0.0))
 
     def roll(self, point: Point, notch: int, time_s: float) -> Point:
         """A midpoint step, which guesses its middle from the notch's present acceleration."""

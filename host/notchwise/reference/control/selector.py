@@ -17,8 +17,8 @@ class Demand(NamedTuple):
     pulling: bool
     straining: bool
     """Accelerating hard, or climbing."""
-    leaving: bool
-    """Told to start, or only just moving."""
+    powering: bool
+    """The cue is to power."""
     at_socket: bool
     rule: ChargeRule | None
 
@@ -145,9 +145,9 @@ class Selector:
     def _by_rule(self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Demand) -> tuple[bool, float]:
         """Whether the look-ahead rule wants the diesel, and the power that it wants if the diesel runs."""
         wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
-        # A running diesel is not stopped while the vehicle leaves, or if the storage cannot last its least time off.
+        # A running diesel is not stopped under a power cue, or if the storage cannot last its least time off.
         bridge_j = min(demand_w, self.storage.max_discharge_w) * self.diesel.min_off_s
-        wanted = wanted or (self.running and (now.leaving or held_j - self.reserve_j < bridge_j))
+        wanted = wanted or (self.running and (now.powering or held_j - self.reserve_j < bridge_j))
         if level < rule.charge_below:
             return wanted, max(self.best_w, demand_w)
         return wanted, demand_w if level < rule.spare_below else 0.0

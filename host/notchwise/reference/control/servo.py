@@ -51,8 +51,8 @@ class Servo:
 
     def _answered_at(self, now: Situation, outlook: Outlook, tables: Tables) -> Point:
         """Where the vehicle may be by the time that the slowest driver answers a new notch."""
-        driver, point, waited_s = tables.driver, Point(now.position_m, now.speed_m_s), self.unheeded_ticks * TICK_S
-        lag_s = 0.0
+        driver, waited_s = tables.driver, self.unheeded_ticks * TICK_S
+        point, lag_s = outlook.caught_up(now.position_m, now.speed_m_s), 0.0
         if now.handle > self.notch:
             lag_s = max(driver.max_delay_s - waited_s, driver.spread_s / 2)
         elif now.handle < self.notch:

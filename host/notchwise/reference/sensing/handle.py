@@ -6,6 +6,8 @@ from notchwise.common import board_tuning, tuning
 from notchwise.reference.sensing.dynamics import Dynamics
 from notchwise.tables.content import Tables
 
+MOST_MISFIT_COST, MOST_RATE_COST = tuning.MAX_MISFIT**2 / 2, tuning.MAX_RATE_MISFIT**2 / 2
+
 
 class HandleFilter:
     def __init__(self, tables: Tables, dynamics: Dynamics) -> None:
@@ -27,6 +29,7 @@ class HandleFilter:
         self.notches = range(-dynamics.neutral, dynamics.top + 1)
         self.costs = [0.0 if notch == 0 else tuning.MAX_COST for notch in self.notches]
         self.handle = self.steady_ticks = 0
+        self._before = 0, 0
 
     def step(
         self,
@@ -38,25 +41,35 @@ class HandleFilter:
         at_rest: bool,
     ) -> None:
         """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
-        before, advised = [math.inf, *self.costs, math.inf], advice + self.dynamics.neutral
-        costs = []
-        for row, (up, stay, down) in enumerate(self._ways_in[advised]):
-            cost = min(before[row] + up, before[row + 1] + stay, before[row + 2] + down)
+        costs, before, neutral = [], self.costs, self.dynamics.neutral
+        advised, unseen_rows = advice + neutral, neutral * at_rest
+        noise, error = tuning.CURRENT_NOISE_SHARE, tuning.CURRENT_ERROR_SHARE
+        rows = zip(self._ways_in[advised], [math.inf, *before], before, [*before[1:], math.inf], currents, strict=False)
+        # This loop is a tenth of a validation's time, so it compares where `min` would read better.
+        for row, ((up, stay, down), below, cost, above, expected) in enumerate(rows):
+            below, cost, above = below + up, cost + stay, above + down
+            cost = below if below < cost else cost
+            cost = above if above < cost else cost
             cost = min(cost, tuning.JUMP_COST) if row == advised else cost + tuning.UNADVISED_COST
-            if at_rest and row < self.dynamics.neutral:
+            if row < unseen_rows:
                 cost += tuning.UNSEEN_COST
-            expected = currents[row]
-            misfit = (current - expected) / (tuning.CURRENT_NOISE_SHARE + abs(expected) * tuning.CURRENT_ERROR_SHARE)
-            cost += min(misfit * misfit, tuning.MAX_MISFIT**2) / 2
+            misfit = abs(current - expected) / (noise + abs(expected) * error)
+            cost += misfit * misfit / 2 if misfit < tuning.MAX_MISFIT else MOST_MISFIT_COST
             if measured_m_s2 is not None:
-                misfit = (measured_m_s2 - rates_m_s2[row]) / tuning.RATE_NOISE_M_S2
-                cost += min(misfit * misfit, tuning.MAX_RATE_MISFIT**2) / 2
+                pull_m_s2 = rates_m_s2[row] - rates_m_s2[neutral] if row > neutral else 0.0
+                noise_m_s2 = tuning.RATE_NOISE_M_S2 + abs(pull_m_s2) * tuning.PULL_ERROR_SHARE
+                misfit = abs(measured_m_s2 - rates_m_s2[row]) / noise_m_s2
+                cost += misfit * misfit / 2 if misfit < tuning.MAX_RATE_MISFIT else MOST_RATE_COST
             costs.append(cost)
         least = min(costs)
         self.costs = [cost - least if cost - least < tuning.MAX_COST else tuning.MAX_COST for cost in costs]
-        handle = self.notches[costs.index(least)]
-        self.steady_ticks = self.steady_ticks + 1 if handle == self.handle else 0
-        self.handle = handle
+        self._before = self.handle, self.steady_ticks
+        self.choose(self.notches[costs.index(least)])
+
+    def choose(self, handle: int) -> None:
+        """Take this to be the handle's position in this tick."""
+        before, steady_ticks = self._before
+        self.handle, self.steady_ticks = handle, steady_ticks + 1 if handle == before else 0
 
     def learn_voltage(self, current: float, speed_m_s: float) -> None:
         """Without a sensor, the line voltage is the one at which this notch would draw this current."""

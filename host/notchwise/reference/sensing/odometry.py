@@ -17,12 +17,16 @@ class Odometry:
         self.jumped = self.braking_advised = False
         self.lowest_m_s = self.highest_m_s = 0.0
         self.slip_ticks = 0
+        self.brake_m_s2 = 0.0
+        """What the full brake gives here."""
 
     @property
     def standing(self) -> bool:
-        may_creep = self.braking_advised and self.nominal_pitch_m > tuning.COARSE_PITCH_M
-        rest_ticks = board_tuning.COARSE_REST_TICKS if may_creep else board_tuning.STANDSTILL_TICKS
-        return self.quiet_ticks >= rest_ticks and not self.slip_ticks
+        """A vehicle that is being braked may creep between pulses, and for longer the weaker its brake is."""
+        quiet_s = self.quiet_ticks * TICK_S
+        stopped = quiet_s**2 * self.brake_m_s2 / 2 >= tuning.CREEP_PULSES * self.nominal_pitch_m
+        may_creep = self.braking_advised and not stopped and self.quiet_ticks < board_tuning.CREEP_TICKS
+        return self.quiet_ticks >= board_tuning.STANDSTILL_TICKS and not may_creep and not self.slip_ticks
 
     def step(self, count: int, expected_m_s2: float, least_m_s2: float, most_m_s2: float) -> None:
         """The accelerations are what the handle should give, and the bounds of what any notch could."""

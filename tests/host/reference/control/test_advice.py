@@ -11,7 +11,7 @@ from support.host.trips import drive, simulate
 
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
-from notchwise.tables.build import build_tables
+from notchwise.tables.build import build_tables, leg_times
 from shared import scales
 
 
@@ -58,7 +58,7 @@ def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():
 
 def test_seconds_won_carry_to_the_next_leg_but_not_past_a_timing_point():
     runs = [
-        (run, trip.world.legs[run.leg], trip.world.runs[run.leg])
+        (run, leg_times(trip.plan)[run.leg], trip.world.runs[run.leg])
         for trip in (tram(HUMAN), tram(SKILLED))
         for run in trip.world.runs[:-1]
     ]
@@ -67,7 +67,7 @@ def test_seconds_won_carry_to_the_next_leg_but_not_past_a_timing_point():
         if run.due_s - run.arrival_s > 3:
             left_s[bool(times.carry_s)].append(following.departure_s - times.departure_s)
         assert times.carry_s or following.departure_s >= times.departure_s
-    assert [leg.carry_s > 0 for leg in tram(HUMAN).world.legs[:5]] == [False, True, True, True, False]
+    assert [leg.carry_s > 0 for leg in leg_times(tram(HUMAN).plan)[:5]] == [False, True, True, True, False]
     assert min(left_s[True]) < -1.5
 
 
@@ -88,6 +88,19 @@ def test_the_handle_is_found_through_noise_and_a_wrong_line_voltage():
 def test_the_mass_is_learnt(driver, seed):
     trip = drive(*short_line(driver), ["load"], seed)
     assert trip["inertia_ratio"][-1] == pytest.approx(trip.world.motion.vehicle.inertia_kg / 28_736, rel=0.04)
+
+
+def test_a_heavy_load_is_not_taken_for_a_lower_notch_at_a_lower_voltage():
+    trip = drive(*short_line(HUMAN), ["load"], 1)
+    assert trip["drawn_j"][-1] == pytest.approx(trip.world.motion.drawn_j, rel=0.015)
+
+
+@pytest.mark.parametrize(
+    ("driver", "scenario"), [(IDEAL, "force-lag"), (IDEAL, "weak-brakes"), (HUMAN, "wrong-gradient")]
+)
+def test_the_unit_copes_with_a_vehicle_that_is_not_as_planned(driver, scenario):
+    figures = tram(driver, scenario).figures()
+    assert figures["handle"] >= 0.9 and figures["overspeed_kmh"] <= 1 and figures["overrun_m"] <= 2
 
 
 def test_a_worn_wheel_is_measured_from_stop_to_stop():

@@ -38,7 +38,6 @@ def test_look_ahead_beats_the_papers_strategies_and_not_the_optimum():
     assert 0.995 * result.optimal_cost < result.cost < result.diesel_only_cost
 
 
-@pytest.mark.xfail(strict=True, reason="it is 5.8 % over; docs/figures.md lists this target as missed")
 def test_look_ahead_is_within_4_percent_of_the_optimum():
     result = hybrid_result(replayed(LINE, driven(LINE, IDEAL), variant(0.5, 40))[0])
     assert result.cost < 1.04 * result.optimal_cost
