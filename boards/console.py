@@ -18,6 +18,8 @@ class ConsolePort:
     mpremote knocks with a return and a Ctrl-C. After a silence that closes the port; a frame starts with a zero.
     """
 
+    block_bytes = 32
+
     def __init__(self, block_ms: int) -> None:
         self.incoming = bytearray(READ_BYTES)
         self.is_open = True
@@ -50,7 +52,7 @@ class ConsolePort:
             self._silent = True
         return count
 
-    def write(self, block: bytearray) -> bool:
+    def write(self, block: memoryview) -> bool:
         """A UART always says that it is writable and then blocks, so its blocks are `block_ms` apart."""
         now_ms = time.ticks_ms()
         if 0 <= time.ticks_diff(now_ms, self._wrote_ms) < self._block_ms or not _is_ready(self._writable):

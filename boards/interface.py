@@ -9,13 +9,15 @@ from typing import Protocol
 
 class Port(Protocol):
     incoming: bytearray
+    block_bytes: int
+    """How much `write` takes at a time: a power of two, up to 256."""
     is_open: bool
     """False once the host wants MicroPython's prompt back."""
 
     def read(self, may_wait: bool) -> int:
         """Put the bytes that have come into `incoming`, and return how many. A real board never waits."""
 
-    def write(self, block: bytearray) -> bool:
+    def write(self, block: memoryview) -> bool:
         """Send a block if that needs no waiting."""
 
 

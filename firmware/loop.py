@@ -79,6 +79,7 @@ class Loop:
         unit.on_bench = self.mode != messages.CAB
         self.keeps_records = not unit.on_bench or mode != self.mode
         if was_on_bench and not unit.on_bench:
+            unit.same_vehicle = False
             unit.choose(unit.trip)
             self.checkpoint.restore_charge()
         unit.calibrate()

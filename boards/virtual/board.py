@@ -12,6 +12,8 @@ PACKET_BYTES = const(64)
 class PipePort:
     """Like USB, the pipe carries packets: the bytes, padding, and in the last byte their number."""
 
+    block_bytes = 128  # A tick's report goes in one write.
+
     def __init__(self) -> None:
         self.incoming = bytearray(PACKET_BYTES)
         self.is_open = True
@@ -30,7 +32,7 @@ class PipePort:
         self.is_open = self._in.readinto(self.incoming) == PACKET_BYTES  # type: ignore[union-attr]
         return self.incoming[PACKET_BYTES - 1] if self.is_open else 0
 
-    def write(self, block: bytearray) -> bool:
+    def write(self, block: memoryview) -> bool:
         self._out.write(block)
         return True
 

@@ -10,7 +10,7 @@ from shared.framing import CRC_TABLE, seal, unseal
 if TYPE_CHECKING:
     from boards.interface import Port
 
-BLOCK_BYTES = const(32)
+WIRE_BYTES = const(256)  # The longest frame, in whole blocks.
 # Words of the receiver's cursor.
 TAKEN = const(0)
 AVAILABLE = const(1)
@@ -38,9 +38,24 @@ def _gather(cursor: ptr32, incoming: ptr8, frame: ptr8) -> int:
 
 
 @micropython.viper
-def _fill_block(block: ptr8, wire: ptr8, start: int, end: int) -> None:
-    for index in range(BLOCK_BYTES):
-        block[index] = wire[start + index] if start + index < end else 0
+def _pad(wire: ptr8, start: int, end: int) -> None:
+    for index in range(start, end):
+        wire[index] = 0
+
+
+class Wire:
+    """An answer's frame, in whole blocks that are padded with zeros."""
+
+    def __init__(self, block_bytes: int) -> None:
+        self.data = bytearray(WIRE_BYTES)
+        self.blocks = [memoryview(self.data)[at : at + block_bytes] for at in range(0, WIRE_BYTES, block_bytes)]
+        self.used = 0
+
+    def fill(self, payload: bytearray, count: int) -> None:
+        block_bytes = len(self.blocks[0])
+        end = seal(payload, count, self.data, CRC_TABLE)
+        self.used = (end + block_bytes - 1) // block_bytes
+        _pad(self.data, end, self.used * block_bytes)
 
 
 class Link:
@@ -53,10 +68,9 @@ class Link:
         self.is_idle = True
         self._cursor = array("i", (0, 0, 0))
         # HELLO's answer has its own buffer, or a stray one would take away the answer that a repeat is due.
-        self._hello_wire = bytearray(framing.MAX_WIRE)
-        self._wire = self._kept_wire = bytearray(framing.MAX_WIRE)
-        self._block = bytearray(BLOCK_BYTES)
-        self._wire_bytes = self._kept_bytes = self._sent = 0
+        self._hello_wire = Wire(port.block_bytes)
+        self._wire = self._kept_wire = Wire(port.block_bytes)
+        self._sent = 0
         self._answered = -1
 
     def receive(self, may_wait: bool) -> int:
@@ -70,7 +84,7 @@ class Link:
         if cursor[TAKEN] == cursor[AVAILABLE]:
             cursor[TAKEN] = 0
             cursor[AVAILABLE] = self.port.read(may_wait)
-        self.is_idle = cursor[AVAILABLE] == 0 and self._sent >= self._wire_bytes
+        self.is_idle = cursor[AVAILABLE] == 0 and self._sent >= self._wire.used
         count = _gather(cursor, self.port.incoming, request)
         if count == 0:
             return 0
@@ -83,7 +97,6 @@ class Link:
         sequence = request[1] | request[2] << 8
         if sequence == self.sequence and self._answered == sequence:
             self._wire = self._kept_wire
-            self._wire_bytes = self._kept_bytes
             self._sent = 0
         if self.sequence >= 0 and not 0 < sequence - self.sequence & 0xFFFF < 0x8000:
             return 0
@@ -98,16 +111,12 @@ class Link:
         answer[2] = sequence >> 8
         greeting = kind == messages.HELLO | messages.ANSWER
         self._wire = self._hello_wire if greeting else self._kept_wire
-        self._wire_bytes = seal(answer, messages.HEADER_BYTES + body_bytes, self._wire, CRC_TABLE)
+        self._wire.fill(answer, messages.HEADER_BYTES + body_bytes)
         self._sent = 0
         if not greeting:
             self._answered = sequence
-            self._kept_bytes = self._wire_bytes
 
     def flush(self) -> None:
-        """Write whole blocks, padded with zeros. A USB buffer that is not full then always has room for one."""
-        while self._sent < self._wire_bytes:
-            _fill_block(self._block, self._wire, self._sent, self._wire_bytes)
-            if not self.port.write(self._block):
-                return
-            self._sent += BLOCK_BYTES
+        """Write whole blocks. A USB buffer that is not full then always has room for one."""
+        while self._sent < self._wire.used and self.port.write(self._wire.blocks[self._sent]):
+            self._sent += 1

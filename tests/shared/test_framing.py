@@ -29,6 +29,14 @@ def test_any_payload_comes_back_and_its_frame_holds_no_zero(kind, sequence, body
     assert unframe(wire[1:-1]) == (kind, sequence, body)
 
 
+@given(bodies)
+def test_the_host_and_the_board_frame_alike(body):
+    payload, wire = bytearray(b"D\7\0" + body + bytes(4)), bytearray(framing.MAX_WIRE)
+    inner = wire[1 : framing.seal(payload, 3 + len(body), wire, framing.CRC_TABLE) - 1]
+    assert inner == frame(messages.DATA, 7, body)[1:-1]
+    assert inner[: framing.unseal(inner, len(inner), framing.CRC_TABLE)] == b"D\7\0" + body
+
+
 def test_every_flipped_bit_and_every_cut_is_noticed():
     inner = frame(messages.DATA, 7, bytes(range(40)))[1:-1]
     for bit in range(8 * len(inner)):

@@ -5,6 +5,7 @@ import struct
 import time
 from contextlib import suppress
 from typing import Any, Self
+from zlib import crc32
 
 import serial
 
@@ -35,18 +36,22 @@ Report = tuple[int, ...]
 
 
 def frame(kind: int, sequence: int, body: bytes = b"") -> bytes:
-    payload = bytearray(struct.pack("<BH", kind, sequence) + body + bytes(framing.CRC_BYTES))
-    wire = bytearray(len(payload) + 3)
-    return bytes(wire[: framing.seal(payload, len(payload) - framing.CRC_BYTES, wire, framing.CRC_TABLE)])
+    """As `shared/framing.py` does it, which a byte at a time is too slow for a validation's many thousand frames."""
+    payload = struct.pack("<BH", kind, sequence) + body
+    runs = (payload + struct.pack("<I", crc32(payload))).split(b"\0")
+    return b"\0%b\0" % b"".join([b"%c%b" % (len(run) + 1, run) for run in runs])
 
 
 def unframe(between_zeros: bytes) -> tuple[int, int, bytes] | None:
     """Type, sequence number and body, or None for anything else, such as boot messages."""
-    data = bytearray(between_zeros)
-    length = framing.unseal(data, len(data), framing.CRC_TABLE)
-    if length < messages.HEADER_BYTES:
+    data, code, end = bytearray(between_zeros), 0, len(between_zeros)
+    while code < end and (step := data[code]):
+        data[code] = 0
+        code += step
+    payload, crc = data[1 : -framing.CRC_BYTES], data[-framing.CRC_BYTES :]
+    if code != end or len(payload) < messages.HEADER_BYTES or crc32(payload) != int.from_bytes(crc, "little"):
         return None
-    return data[0], data[1] | data[2] << 8, bytes(data[messages.HEADER_BYTES : length])
+    return payload[0], payload[1] | payload[2] << 8, bytes(payload[messages.HEADER_BYTES :])
 
 
 class Client:

@@ -10,14 +10,17 @@ from typing import Any
 import serial
 
 from notchwise.device.emulator import Emulator
-from notchwise.toolchain.bundle import bundle, firmware_sources
+from notchwise.toolchain.bundle import bundle, firmware_sources, unlinked_bundle
 
 EMULATOR = "emulator"
 
 
 def deployed_files(image: bytes | None = None, viper: bool = True) -> dict[str, bytes]:
     """What `deploy` and `upload` would leave on a Pico. Putting it straight into the flash saves minutes."""
-    return bundle(firmware_sources("pico"), "armv6m" if viper else None) | ({"tables0.nwt": image} if image else {})
+    sources = firmware_sources("pico")
+    return (bundle(sources, "armv6m") if viper else unlinked_bundle(sources)) | (
+        {"tables0.nwt": image} if image else {}
+    )
 
 
 class EmulatorPort(serial.SerialBase):

@@ -5,6 +5,7 @@ import select
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from notchwise.toolchain.bundle import bundle, firmware_sources, write_files
 VIRTUAL = "virtual"
 RUNNER = Path(__file__).with_name("wasm_runner.py")
 PACKET_BYTES = 64
+POLLING_S = 0.001
 
 
 @cache
@@ -67,7 +69,7 @@ class VirtualPort(serial.SerialBase):
         return len(self._received)
 
     def read(self, size: int = 1) -> bytes:
-        if not self._received and select.select([self._from_board], [], [], self.timeout)[0]:
+        if not self._received and self._wait():
             self._received = os.read(self._from_board, 4096)
             if not self._received:
                 raise self._stopped()
@@ -88,6 +90,15 @@ class VirtualPort(serial.SerialBase):
             self.process.kill()
             self.process.communicate()
             self._scratch.cleanup()
+
+    def _wait(self) -> bool:
+        """Whether bytes came. Waking a core that has gone to sleep takes a fifth of a tick, so this polls at first."""
+        until_s = time.perf_counter() + POLLING_S
+        while time.perf_counter() < until_s:
+            if select.select([self._from_board], [], [], 0)[0]:
+                return True
+            os.sched_yield()
+        return bool(select.select([self._from_board], [], [], self.timeout)[0])
 
     def _reconfigure_port(self) -> None:
         """A pipe has no settings."""

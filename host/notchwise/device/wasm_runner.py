@@ -10,7 +10,7 @@ from pathlib import Path
 import wasmtime
 
 HEAP = "110K"
-"""The firmware takes 76 KB as bytecode. The rest is room for tables, and is less than a real board has."""
+"""The firmware takes 63 KB as bytecode, and more while it loads. The rest is less room for tables than a board has."""
 
 
 def main(flash: str, arguments: list[str]) -> int:

@@ -35,31 +35,34 @@ def firmware_sources(board: str) -> dict[str, str]:
     return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
 
 
-def linked_source(sources: Mapping[str, str], entries: set[str]) -> str:
-    """The viper build's one module."""
-    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), entries))
+def linked_source(sources: Mapping[str, str], entries: set[str], viper: bool = True) -> str:
+    """The whole firmware as one module."""
+    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), entries, viper))
 
 
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
-    """Files by their path on the board, each after those that it imports.
+    """Files by their path on the board. The code is viper for an architecture of mpy-cross, or bytecode for None."""
+    code = _compile(LINKED, linked_source(sources, {"start"}, viper=bool(architecture)), architecture)
+    return {f"{LINKED}.mpy": code, "main.py": _main(sources).replace(ENTRY, LINKED).encode()}
 
-    The code is viper for an architecture of mpy-cross, or plain bytecode for None.
-    """
-    main = ast.unparse(Program(sources).lower(MAIN, viper=False)) + "\n"
-    if architecture:
-        code = _compile(LINKED, linked_source(sources, {"start"}), architecture)
-        return {f"{LINKED}.mpy": code, "main.py": main.replace(ENTRY, LINKED).encode()}
+
+def unlinked_bundle(sources: Mapping[str, str]) -> dict[str, bytes]:
+    """Bytecode without any of the passes: a file for each module, each after those that it imports."""
     trees = Program(sources).needed_by(ENTRY, viper=False)
     with ThreadPoolExecutor() as pool:
         compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
         modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
-    return modules | {"main.py": main.encode()}
+    return modules | {"main.py": _main(sources).encode()}
 
 
 def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
     for name, content in bundled.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
+
+
+def _main(sources: Mapping[str, str]) -> str:
+    return ast.unparse(Program({MAIN: sources[MAIN]}).lower(MAIN, viper=False)) + "\n"
 
 
 def _compile(name: str, source: str, architecture: str | None) -> bytes:

@@ -1,10 +1,9 @@
 """Putting a flattened function's body in the place of its call."""
 
 import ast
-import copy
 from collections.abc import Mapping
 
-from notchwise.toolchain.syntax import assign, is_call, load, names_in
+from notchwise.toolchain.syntax import assign, copied, is_call, load, names_in
 
 
 class Inliner(ast.NodeTransformer):
@@ -17,7 +16,7 @@ class Inliner(ast.NodeTransformer):
         call = node.value
         if not isinstance(call, ast.Call) or not is_call(call, set(self.functions)):
             return node
-        function = copy.deepcopy(self.functions[ast.unparse(call.func)])
+        function = copied(self.functions[ast.unparse(call.func)])
         written = [n.id for n in ast.walk(function) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
         names: dict[str, ast.expr] = {}
         body: list[ast.stmt] = []
@@ -41,8 +40,8 @@ class _Rename(ast.NodeTransformer):
         self.names = names
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
-        new = copy.deepcopy(self.names.get(node.id, node))
-        return ast.Name(new.id, node.ctx) if isinstance(new, ast.Name) else new
+        new = self.names.get(node.id, node)
+        return ast.Name(new.id, node.ctx) if isinstance(new, ast.Name) else copied(new)
 
 
 class _Leave(ast.NodeTransformer):

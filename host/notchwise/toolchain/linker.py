@@ -1,4 +1,4 @@
-"""The viper build: joins all modules into one, and applies the passes that make calls and `min` and `max` cheap."""
+"""Joins all modules into one, and applies the passes that make calls and `min` and `max` cheap."""
 
 import ast
 from collections import Counter
@@ -7,11 +7,14 @@ from collections.abc import Mapping
 from notchwise.toolchain.calls import Frame
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.inlining import Inliner
-from notchwise.toolchain.syntax import has_decorator, is_viper, load, names_in
+from notchwise.toolchain.syntax import has_decorator, is_name, is_viper, load, make_plain, names_in
 
 
-def link(modules: Mapping[str, ast.Module], entries: set[str]) -> ast.Module:
-    """Each module must come after those that it imports. `entries` are the functions that outside code calls."""
+def link(modules: Mapping[str, ast.Module], entries: set[str], viper: bool = True) -> ast.Module:
+    """Each module must come after those that it imports. `entries` are the functions that outside code calls.
+
+    Without `viper`, the result is plain Python, whose calls keep their arguments.
+    """
     body = _joined(modules)
     vipers = {node.name: node for node in body if isinstance(node, ast.FunctionDef) and is_viper(node)}
     from_bytecode = entries | set(names_in(*(node for node in body if not is_viper(node))))
@@ -22,11 +25,11 @@ def link(modules: Mapping[str, ast.Module], entries: set[str]) -> ast.Module:
     for function in kept.values():
         function.decorator_list = function.decorator_list[:1]
         Inliner(inlined).visit(function)
+    body = [node for node in body if not is_viper(node) or _defined(node) in kept]
     frame = Frame({name: function for name, function in kept.items() if name not in from_bytecode})
     for function in kept.values():
-        frame.rewrite(function)
-    body = [node for node in body if not is_viper(node) or _defined(node) in kept]
-    return ast.fix_missing_locations(ast.Module(frame.definition() + body, []))
+        (frame.rewrite if viper else make_plain)(function)
+    return ast.fix_missing_locations(ast.Module(frame.definition() * viper + body, []))
 
 
 def _to_inline(vipers: Mapping[str, ast.FunctionDef], from_bytecode: set[str]) -> dict[str, ast.FunctionDef]:
@@ -48,7 +51,7 @@ def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
             self.imported = imported
 
         def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-            return load(node.attr) if ast.unparse(node.value) in self.imported else self.generic_visit(node)
+            return load(node.attr) if is_name(node.value, self.imported) else self.generic_visit(node)
 
     body: list[ast.stmt] = []
     for tree in modules.values():
@@ -60,7 +63,7 @@ def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
     twice = [name for name, count in Counter(map(_defined, body)).items() if name and count > 1]
     if twice:
         raise SyntaxError(f"two modules of the firmware define {twice[0]}")
-    return list({ast.unparse(node): node for node in body}.values())
+    return list({_defined(node) or ast.unparse(node): node for node in body}.values())
 
 
 def _defined(node: ast.stmt) -> str:

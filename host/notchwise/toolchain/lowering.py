@@ -6,10 +6,9 @@ checkers are removed. For plain bytecode, so are the viper decorators.
 """
 
 import ast
-import copy
 from collections.abc import Mapping
 
-from notchwise.toolchain.syntax import is_call, is_name, is_viper, names_in
+from notchwise.toolchain.syntax import copied, dotted, is_call, is_name, is_viper, make_plain, names_in
 
 FOR_TYPING_ONLY = {"typing", "collections.abc"}
 
@@ -35,7 +34,7 @@ class Program:
         return self._constants[module]
 
     def lower(self, module: str, viper: bool) -> ast.Module:
-        tree = _Substitute(self.constants(module)).visit(_Strip(module, viper).visit(copy.deepcopy(self.trees[module])))
+        tree = _Substitute(self.constants(module)).visit(_Strip(module, viper).visit(copied(self.trees[module])))
         used = names_in(tree)
         for node in tree.body:
             if isinstance(node, ast.Import | ast.ImportFrom):
@@ -70,7 +69,7 @@ class Program:
 
 
 def _evaluate(expression: ast.expr, known: Mapping[str, float]) -> float:
-    source = ast.unparse(_Substitute(known).visit(copy.deepcopy(expression)))
+    source = ast.unparse(_Substitute(known).visit(copied(expression)))
     value: float = eval(source, {"__builtins__": {"const": int, "int": int, "round": round}})
     return value
 
@@ -84,7 +83,7 @@ class _Substitute(ast.NodeTransformer):
         self.constants = constants
 
     def visit_Name(self, node: ast.Name | ast.Attribute) -> ast.AST:
-        value = self.constants.get(ast.unparse(node))
+        value = self.constants.get(dotted(node))
         if value is None:
             return self.generic_visit(node)
         return ast.Constant(value) if value >= 0 else ast.UnaryOp(ast.USub(), ast.Constant(-value))
@@ -115,8 +114,5 @@ class _Strip(ast.NodeTransformer):
         if self.viper and is_viper(node):
             node.returns = node.returns if is_name(node.returns, {"int"}) else None
         else:
-            node.decorator_list = [] if is_viper(node) else node.decorator_list
-            node.returns = None
-            for argument in node.args.args:
-                argument.annotation = None
+            make_plain(node)
         return self.generic_visit(node)

@@ -1,7 +1,10 @@
 """Small functions for building and inspecting Python syntax trees."""
 
 import ast
+import pickle
+from typing import TypeVar
 
+Node = TypeVar("Node", bound=ast.AST)
 POINTERS = {"ptr8", "ptr16", "ptr32"}
 
 
@@ -13,8 +16,15 @@ def is_call(node: ast.AST | None, names: set[str]) -> bool:
     return isinstance(node, ast.Call) and is_name(node.func, names)
 
 
+def dotted(node: ast.AST) -> str:
+    """The text of `name` or `module.name`, and else nothing."""
+    if isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+        return f"{node.value.id}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else ""
+
+
 def has_decorator(function: ast.AST, name: str) -> bool:
-    return isinstance(function, ast.FunctionDef) and any(ast.unparse(each) == name for each in function.decorator_list)
+    return isinstance(function, ast.FunctionDef) and any(dotted(each) == name for each in function.decorator_list)
 
 
 def is_viper(function: ast.AST) -> bool:
@@ -42,3 +52,17 @@ def assign(name: str, value: ast.expr) -> ast.Assign:
 
 def statements(source: str) -> list[ast.stmt]:
     return ast.parse(source).body
+
+
+def make_plain(function: ast.FunctionDef) -> None:
+    """Take away the viper decorators and the annotations."""
+    function.decorator_list = [] if is_viper(function) else function.decorator_list
+    function.returns = None
+    for argument in function.args.args:
+        argument.annotation = None
+
+
+def copied(node: Node) -> Node:
+    """A deep copy. Pickle makes it several times faster than `copy.deepcopy`."""
+    twin: Node = pickle.loads(pickle.dumps(node))
+    return twin

@@ -2,16 +2,22 @@
 
 import math
 import subprocess
+from functools import cache
 
-from notchwise.device.virtual import VirtualPort, boot_script, micropython_command, virtual_firmware
+from notchwise.device.virtual import VirtualPort, boot_script, micropython_command
 from notchwise.reference.signals import Inputs
-from notchwise.toolchain.bundle import bundle, firmware_sources, write_files
+from notchwise.toolchain.bundle import bundle, firmware_sources, unlinked_bundle, write_files
+
+
+@cache
+def _modules():
+    return unlinked_bundle(firmware_sources("virtual"))
 
 
 def in_micropython(folder, script):
     """What a script prints in the virtual board's MicroPython, with the firmware imported."""
-    write_files(virtual_firmware(), folder)
-    command = micropython_command(folder, "-c", boot_script(virtual_firmware()) + script)
+    write_files(_modules(), folder)
+    command = micropython_command(folder, "-c", boot_script(_modules()) + script)
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
