@@ -3,20 +3,22 @@
 python tests/benchmarks/random_cases.py [PLANS [TRIPS [FILES_OF_EACH_KIND]]]
 """
 
+import os
 import sys
 import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from support.host.random_files import KINDS, is_read
-from support.host.random_lines import board_faults, planned_or_refused, random_route, random_vehicle, trip_faults
+from support.host.random_lines import planned_or_refused, random_route, random_vehicle, unsafe_checks
 
+from notchwise import InfeasibleError, InputError, build_image, validate
 from notchwise.model.driver import IDEAL
-from notchwise.tables.build import build_tables
-
-BOARD_TICKS = 600
 
 
 def count_plans(count):
@@ -30,16 +32,33 @@ def count_plans(count):
     print(f"{count} lines: {made} plans obey the physics, {faulty} are faults, the rest are refused for a gradient")
 
 
+def validated(seed):
+    """None if the line is refused. Otherwise the board's verdict, whether the trip was safe, and the failed checks."""
+    try:
+        if not (made := planned_or_refused(random_vehicle(seed), random_route(seed, 1000), seed)):
+            return None
+        image = build_image(made, driver=IDEAL)
+    except (InfeasibleError, InputError):
+        return None
+    result = validate(made, image=image)
+    return result.board_passed, not unsafe_checks(result), [check for check in result.checks if check.failed]
+
+
 def count_trips(count):
-    driven = faulty = differing = 0
-    for seed in range(count):
-        if made := planned_or_refused(random_vehicle(seed), random_route(seed, 1000), seed):
-            tables = build_tables([made], IDEAL)
-            faults, differences = trip_faults(made, tables), board_faults(made, tables, BOARD_TICKS)[0]
-            driven, faulty, differing = driven + 1, faulty + bool(faults), differing + bool(differences)
-            if faults or differences:
-                print(f"seed {seed}: {faults} {differences}", flush=True)
-    print(f"{driven} trips: {faulty} with a fault; the board differs on {differing} in the first {BOARD_TICKS} ticks")
+    totals, names = Counter(), Counter()
+    with ProcessPoolExecutor() as pool:
+        for seed, outcome in enumerate(pool.map(validated, range(count))):
+            if outcome:
+                board_passed, safe, failed = outcome
+                totals.update({"built": 1, "board": board_passed, "safe": safe, "passed": not failed})
+                names.update(check.name for check in failed)
+                if failed:
+                    print(f"seed {seed}: {'; '.join(map(str, failed))}", flush=True)
+    print(*(f"{times} fail: {name}" for name, times in names.most_common()), sep="\n")
+    print(
+        f"{count} trips: {count - totals['built']} are refused with a reason. Of the rest, {totals['board']} pass the "
+        f"board's verdict, {totals['safe']} pass all but time and energy, and {totals['passed']} pass everything."
+    )
 
 
 def count_files(count):
@@ -48,7 +67,7 @@ def count_files(count):
     print(f"{count * len(KINDS)} damaged files of {len(KINDS)} kinds: {read} read, the rest refused")
 
 
-def main(plans=200, trips=60, files=500):
+def main(plans=200, trips=200, files=500):
     count_plans(plans)
     count_trips(trips)
     count_files(files)

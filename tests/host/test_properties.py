@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from support.host.random_lines import board_faults, planned_or_refused, random_route, random_vehicle, trip_faults
+from support.host.trips import drive
 
 from notchwise import InfeasibleError, build_image, plan
 from notchwise.common import scales
@@ -31,7 +32,28 @@ def test_plans_obey_the_physics_or_are_refused_for_a_gradient_that_is_there():
 def test_board_and_reference_agree_and_the_trip_ends_well(seed):
     made, tables = built(random_vehicle(seed), random_route(seed, 1000), seed)
     assert board_faults(made, tables, 1000)[0] == []
-    assert trip_faults(made, tables) == {}
+    assert trip_faults(made, tables) == []
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(31, id="a light hybrid that went over its limit"),
+        pytest.param(43, id="a one-notch hybrid in shortfall"),
+        pytest.param(22, id="a coarse wheel, whose acceleration lags the shut-off"),
+        pytest.param(45, id="a stop on a climb, before a coarse wheel counts as standing"),
+        pytest.param(152, id="a stop on a descent that the brake barely holds"),
+        pytest.param(171, id="the same with a coarse wheel"),
+        pytest.param(154, id="a climb that only momentum can take"),
+    ],
+)
+def test_an_awkward_case_keeps_its_limits_and_gives_no_false_alarm(seed):
+    assert trip_faults(*built(random_vehicle(seed), random_route(seed, 1000), seed)) == []
+
+
+def test_a_weak_brake_notch_is_not_learnt_as_drag():
+    """With that drag, the second leg was 31 s early."""
+    assert abs(drive(*built(random_vehicle(12), random_route(12, 1000), 12)).legs[1].arrival_error_s) < 3
 
 
 def test_a_hybrid_of_10_000_t_builds_and_the_board_agrees():
@@ -61,7 +83,7 @@ def test_with_a_coarse_wheel_and_weak_brakes_the_brake_is_held_until_rest(dwell_
     vehicle = random_vehicle(0, mass_t=100, pull_m_s2=0.5, brake_m_s2=0.2, brake_notches=1, pulses=16)
     route = replace(level(40, 40, dwell_s=dwell_s), gradients=Steps((0.0,), (slope,)))
     made, tables = built(vehicle, route, 0)
-    assert trip_faults(made, tables) == {}
+    assert trip_faults(made, tables) == []
     assert board_faults(made, tables, 800)[0] == []
 
 

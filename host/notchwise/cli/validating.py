@@ -14,7 +14,7 @@ from notchwise.errors import BoardError, InputError
 from notchwise.report.files import check_outputs, write_file
 
 if TYPE_CHECKING:
-    from notchwise.validation.closed_loop import Validation
+    from notchwise.validation.result import Validation
 
 SCENARIOS = (
     "One of: late-departure, long-dwell, red-light, red-light-at-platform, request-stop, overshoot, load, "
@@ -55,7 +55,7 @@ def validate(
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for every tick.")] = None,
     json: options.Json = False,
 ) -> None:
-    """Drive a simulated trip on a board's advice, and compare the board with the float reference.
+    """Drive a simulated trip on a board's advice, and judge both the board and the advice.
 
     Example: notchwise validate kt4su hop-300m --driver skilled --report hop.html
     """
@@ -132,6 +132,7 @@ def _print(result: "Validation", in_full: bool) -> None:
     from notchwise.report import wording
 
     say(wording.headline(result))
+    say(f"  {wording.verdicts(result)}")
     for check in result.checks:
         if check.failed:
             say(f"  {check}")

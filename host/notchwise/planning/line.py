@@ -143,6 +143,8 @@ class Plan:
     rule: Rule | None = None
     law_by_default: bool = False
     """True if the law is the vehicle's default, because no usable one was named by the caller or the route."""
+    by_timetable: bool = False
+    """True if the running times are meant to be the route's own."""
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -227,7 +229,8 @@ def plan(
         legs.append(LegPlan(number, planner.fastest.time_s, profile, hottest_k, planner.cap_for(profile), spare_s))
         rise_k = after_dwell_k(profile, rise_k, spare_s + route.stops[number].dwell_s)
         progress("Planning", len(legs), len(numbers))
-    return Plan(vehicle, route, chosen, tuple(legs), thumb, law_by_default=named is None)
+    by_timetable = route.has_timetable and not overrides and not free_timetable
+    return Plan(vehicle, route, chosen, tuple(legs), thumb, named is None, by_timetable)
 
 
 def _route_law(vehicle: Vehicle, route: Route, cap_kmh: float | None, free_timetable: bool) -> Law | None:

@@ -25,7 +25,7 @@ def share_time(plan: Plan, progress: Progress = no_progress) -> Plan:
     for section in filter(None, sections):
         legs += _shared(plan, section)
         progress("Sharing time", len(legs), len(plan.legs))
-    return replace(plan, legs=tuple(legs))
+    return replace(plan, legs=tuple(legs), by_timetable=False)
 
 
 def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:

@@ -7,7 +7,7 @@ from notchwise.common import scales
 from notchwise.model.units import KILO, KMH, KWH, PERMILLE
 from notchwise.reference.signals import CUES
 from notchwise.report.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, mark_stops, panels
-from notchwise.validation.closed_loop import Validation
+from notchwise.validation.result import Validation
 
 POINTS = 4000
 

@@ -10,7 +10,7 @@ import numpy as np
 from notchwise.model.units import KILO, KMH, KWH, Array
 from notchwise.reference.signals import CUES
 from notchwise.report.files import csv_text
-from notchwise.validation.closed_loop import Validation
+from notchwise.validation.result import Validation
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -19,6 +19,8 @@ def validation_json(result: Validation) -> dict[str, Any]:
     plan = result.plan
     return {
         "passed": result.passed,
+        "board_passed": result.board_passed,
+        "advice_passed": result.advice_passed,
         "error": result.error or None,
         "vehicle": plan.vehicle.name,
         "route": plan.route.name,
@@ -88,6 +90,7 @@ def trace_csv(result: Validation) -> str:
 
 
 def junit_xml(result: Validation) -> str:
+    """A test case for each check that binds. Its class name ends in the verdict that it counts towards."""
     name = CONTROL_CHARACTERS.sub("", f"{result.plan.vehicle.name} on {result.plan.route.name}")
     checks = [check for check in result.checks if check.binding]
     suites = ElementTree.Element("testsuites")
@@ -100,13 +103,13 @@ def junit_xml(result: Validation) -> str:
         errors=str(int(bool(result.error))),
     )
     for check in checks:
-        case = ElementTree.SubElement(suite, "testcase", classname=name, name=check.name)
+        case = ElementTree.SubElement(suite, "testcase", classname=f"{name}.{check.verdict}", name=check.name)
         text = CONTROL_CHARACTERS.sub("", str(check))
         if check.failed:
             ElementTree.SubElement(case, "failure", message=text)
         ElementTree.SubElement(case, "system-out").text = text
     if result.error:
-        case = ElementTree.SubElement(suite, "testcase", classname=name, name="board stays connected")
+        case = ElementTree.SubElement(suite, "testcase", classname=f"{name}.board", name="board stays connected")
         ElementTree.SubElement(case, "error", message=CONTROL_CHARACTERS.sub("", result.error))
     ElementTree.indent(suites)
     return ElementTree.tostring(suites, encoding="unicode", xml_declaration=True) + "\n"

@@ -6,8 +6,17 @@ from html import escape
 from notchwise.report import charts
 from notchwise.report.figures import styled, svg_of
 from notchwise.report.table import Table
-from notchwise.report.wording import checks_table, headline, hybrid_costs, laws_table, legs_table, savings, source
-from notchwise.validation.closed_loop import Validation
+from notchwise.report.wording import (
+    checks_table,
+    headline,
+    hybrid_costs,
+    laws_table,
+    legs_table,
+    savings,
+    source,
+    verdicts,
+)
+from notchwise.validation.result import Validation
 
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 64rem; margin: 2rem auto; padding: 0 1rem }
@@ -36,6 +45,8 @@ def report_html(results: Sequence[Validation]) -> str:
 
 def _section(result: Validation) -> Iterable[str]:
     vehicle = result.plan.vehicle
+    yield f"<p><strong>{verdicts(result)}</strong> The first verdict says whether the board computes what it should, "
+    yield "and the second whether the driving is good.</p>"
     yield from (f"<p><strong>{escape(str(check))}</strong></p>" for check in result.checks if check.failed)
     yield _table(checks_table(result))
     assumed = [f"Assumed for {vehicle.name}: {'; '.join(vehicle.assumed)}."] if vehicle.assumed else []

@@ -1,14 +1,20 @@
 """What is said about a validation, in the terminal and on the page."""
 
 from notchwise.report.table import Table
-from notchwise.validation.closed_loop import Validation
 from notchwise.validation.hybrid_result import HybridResult
+from notchwise.validation.result import Validation
 
 TARGETS = {"virtual": "the virtual board (the firmware in MicroPython)", "emulator": "the RP2040 emulator"}
 
 
 def headline(result: Validation) -> str:
     return f"{'PASSED' if result.passed else 'FAILED'}: {result.plan.title}"
+
+
+def verdicts(result: Validation) -> str:
+    board = "passed" if result.board_passed else "FAILED"
+    advice = "not judged in a replay" if result.replay else "passed" if result.advice_passed else "FAILED"
+    return f"Board: {board}. Advice: {advice}."
 
 
 def source(result: Validation) -> str:
@@ -37,6 +43,7 @@ def savings(result: Validation) -> str:
 def checks_table(result: Validation) -> Table:
     rows = [
         (
+            c.verdict,
             c.name,
             f"{c.value:.3g}",
             f"{c.limit:.3g}" if c.binding else "",
@@ -45,7 +52,7 @@ def checks_table(result: Validation) -> Table:
         )
         for c in result.checks
     ]
-    return Table(("check", "measured", "limit", "unit", "verdict"), rows, (0, 3, 4))
+    return Table(("of", "check", "measured", "limit", "unit", "verdict"), rows, (0, 1, 4, 5))
 
 
 def legs_table(result: Validation) -> Table:

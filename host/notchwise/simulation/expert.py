@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from notchwise.errors import InfeasibleError
 from notchwise.model.driver import BRAKING_SHARE, DRAW_UP_M_S, UNDER_LIMIT_M_S
 from notchwise.model.route import Route
 from notchwise.model.units import Array
@@ -29,7 +30,10 @@ def expert(vehicle: Vehicle, route: Route, leg: int, time_s: float) -> Profile:
     """The best run that takes no longer than the time, or the fastest if none does."""
     course = course_of(vehicle, route, leg)
     careful = course_of(vehicle, route, leg, Margins(speed_m_s=UNDER_LIMIT_M_S, braking=1 - BRAKING_SHARE))
-    ceilings_m_s = [braking_curve(careful, careful.limits_m_s)]
+    try:
+        ceilings_m_s = [braking_curve(careful, careful.limits_m_s)]
+    except InfeasibleError:  # A descent that needs all of the brake gets it.
+        ceilings_m_s = [braking_curve(course, careful.limits_m_s)]
     if vehicle.brakes.regeneration_efficiency:
         electric_m_s = blended_braking_curve(replace(course, limits_m_s=careful.limits_m_s), friction=0.0)
         ceilings_m_s.append(np.minimum(ceilings_m_s[0], electric_m_s))

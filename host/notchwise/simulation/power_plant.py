@@ -21,8 +21,8 @@ class PowerPlant:
         self.running = False
         self.diesel_w = self.storage_w = 0.0
         self.starts = 0
-        self.asked_w, self.sockets = array("d"), array("b")
-        """By tick: the traction power wanted, and whether the grid was at hand."""
+        self.asked_w, self.missing_w, self.sockets = array("d"), array("d"), array("b")
+        """By tick: the traction power wanted, the demand not met, and whether the grid was at hand."""
         self.fuel_kg = self.diesel_j = self.grid_j = self.demand_j = self.regenerated_j = 0.0
         self.storage_loss_j = self.resistor_j = self.shortfall_j = 0.0
 
@@ -61,5 +61,6 @@ class PowerPlant:
         self.regenerated_j += max(-traction_w, 0.0) * TICK_S
         self.storage_loss_j += (drained_w - storage_w) * TICK_S
         self.resistor_j += max(-missing_w, 0.0) * TICK_S
-        self.shortfall_j += max(missing_w, 0.0) * TICK_S
+        self.missing_w.append(max(missing_w, 0.0))
+        self.shortfall_j += self.missing_w[-1] * TICK_S
         return max(traction_w - missing_w, 0.0) if missing_w > 0 and traction_w > 0 else traction_w

@@ -1,30 +1,48 @@
-"""Counting prompts as a driver meets them, from the display alone."""
+"""The prompts as a driver meets them, from the display alone."""
+
+from typing import NamedTuple
 
 from notchwise.common import scales
 from notchwise.model.units import KMH
-from notchwise.reference.signals import Outputs
+from notchwise.reference.signals import TICK_S, Outputs
 
 EXPECTED_M_S = 3 * KMH
 EXPECTED_S = 2.0
 """The `then` of a power cue is no surprise if it comes this near the cue's speed, or this long before it."""
 
 
+class Prompt(NamedTuple):
+    time_s: float
+    moving: bool
+    revises: bool
+    """It changes a power cue's figures, or ends that cue sooner than the driver expects."""
+    announced: bool
+    """It is the `then` of the cue before."""
+    notice_s: float
+    """For how long the display had counted down to it."""
+
+
 class PromptCounter:
     """A prompt is a change of the cue that asks something new. `wait`, `none` and an expected `then` ask nothing."""
 
     def __init__(self) -> None:
-        self._count = 0
+        self.seen: list[Prompt] = []
+        self._taken, self._notice_s = 0, 0.0
         self._before, self._before_m_s = (scales.NO_CUE, 0, 0, scales.NO_CUE), 0.0
 
-    def see(self, shown: Outputs) -> None:
+    def see(self, shown: Outputs, time_s: float) -> None:
         cue = shown.cue, shown.cue_notch, shown.cue_kmh, shown.then
         if cue != self._before and shown.cue not in (scales.WAIT, scales.NO_CUE):
-            _, _, kmh, then = self._before
+            before, _, kmh, then = self._before
             soon_m_s = shown.speed_m_s + max(shown.speed_m_s - self._before_m_s, 0) * scales.TICKS_PER_S * EXPECTED_S
-            self._count += not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH)
+            if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):
+                self.seen.append(
+                    Prompt(time_s, shown.speed_m_s > 0, before == scales.POWER, shown.cue == then, self._notice_s)
+                )
         self._before, self._before_m_s = cue, shown.speed_m_s
+        self._notice_s = self._notice_s + TICK_S if shown.countdown_s else 0.0
 
     def take(self) -> int:
-        """The prompts since the last call."""
-        count, self._count = self._count, 0
+        """The number of prompts since the last call."""
+        count, self._taken = len(self.seen) - self._taken, len(self.seen)
         return count

@@ -49,6 +49,18 @@ class Scenario:
     gradient_errors: Steps | None = None
     """What is added to the route file's gradients, against the distance from the trip's start."""
 
+    def without_events(self) -> "Scenario":
+        """The same vehicle on the same line, but with nothing that happens on one leg alone.
+
+        The wheel is not worn either, since only a driver who stops by eye lets the board measure it.
+        """
+        return replace(
+            self, held_s={}, red_lights={}, passed=None, overshoot_m={}, slippery=frozenset(), wheel_ratio=1.0
+        )
+
+    def hinders(self, leg: int) -> bool:
+        return leg in self.red_lights or any(end in (leg, leg - 1) for end in (self.passed, *self.overshoot_m))
+
     def true_route(self, route: Route, start_m: float) -> Route:
         if not (errors := self.gradient_errors):
             return route

@@ -1,5 +1,6 @@
 """The simulated sensors: what a board would count and convert."""
 
+import math
 from random import Random
 
 from notchwise.common import scales
@@ -19,11 +20,13 @@ class Sensors:
 
     def __init__(self, tables: Tables, scenario: Scenario, voltage_ratio: float, random: Random) -> None:
         vehicle = tables.vehicle
-        self.pitch_m = vehicle.wheel.pitch_m * scenario.wheel_ratio
+        self.pitch_m = math.pi * vehicle.wheel.diameter_m * scenario.wheel_ratio / vehicle.wheel.pulses_per_turn
         self.traction_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.voltage_ratio = voltage_ratio
         self.storage_w = tables.ladder.storage_full_scale_a * vehicle.line_voltage_v
         self.noise, self.random = scenario.noise / HEADROOM, random
+        self.spun_m = 0.0
+        """How far the wheel has spun or slid in all."""
         self._slipped_m = self._slip = self._slip_s = self._slip_left_s = 0.0
 
     def lose_grip(self, braking: bool) -> None:
@@ -35,7 +38,8 @@ class Sensors:
         """Once a tick."""
         if self._slip_left_s > 0:
             depth = min(self._slip_left_s, self._slip_s - self._slip_left_s, SLIP_RAMP_S) / SLIP_RAMP_S
-            self._slipped_m += self._slip * depth * motion.speed_m_s * TICK_S
+            slipped_m = self._slip * depth * motion.speed_m_s * TICK_S
+            self._slipped_m, self.spun_m = self._slipped_m + slipped_m, self.spun_m + abs(slipped_m)
             self._slip_left_s -= TICK_S
         # A rheostatic brake is not connected to the line.
         on_line = motion.sensed_w > 0 or motion.vehicle.brakes.regeneration_efficiency

@@ -11,11 +11,12 @@ from notchwise.planning.line import Plan
 from notchwise.reference.signals import TICK_S, Inputs, Outputs
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import NotchDriver, View
+from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.prompts import PromptCounter
 from notchwise.simulation.scenarios import make_scenario
 from notchwise.simulation.sensors import Sensors
-from notchwise.tables.build import leg_times
+from notchwise.simulation.timetable import timetable_of
 from notchwise.tables.content import Tables
 
 PLATFORM_M = 4.0
@@ -51,20 +52,29 @@ class LegRun:
     from_rest: bool
     followed: bool
     """Whether the approach to the stop was made on the advice."""
+    hindered: bool
+    """A signal, or a stop that was passed or overshot, made the leg another than the one planned."""
 
 
 class World:
     def __init__(
-        self, plan: Plan, tables: Tables, driver: DriverModel = IDEAL, scenarios: Sequence[str] = (), seed: int = 0
+        self,
+        plan: Plan,
+        tables: Tables,
+        driver: DriverModel = IDEAL,
+        scenarios: Sequence[str] = (),
+        seed: int = 0,
+        heedless: HeedlessDriver | None = None,
     ) -> None:
+        """A `heedless` driver takes the place of `driver`, on the vehicle that `driver` would have had."""
         self.numbers = [leg.leg for leg in plan.legs]
         self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
-        self.legs = leg_times(plan)
+        self.legs = timetable_of(plan)
         scenario = make_scenario(scenarios, [leg.length_m for leg in plan.legs], seed)
         if driver.reads_cues and scenario.mass_ratio == 1:
             scenario = replace(scenario, mass_ratio=1 + Random(f"mass {seed}").uniform(-MASS_ERROR, MASS_ERROR))
-        self.scenario = scenario
-        self.exact = driver == IDEAL and not scenarios
+        self.scenario = scenario = scenario.without_events() if heedless else scenario
+        self.exact = bool(heedless) or (driver == IDEAL and not scenarios)
         """Then the driver does nothing but follow the advice, even at a stop."""
         voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
         lag_s = max(FORCE_LAG_S * driver.reads_cues, scenario.lag_s)
@@ -73,8 +83,10 @@ class World:
         self.motion = Motion(vehicle, route, *ends_m, voltage_ratio, lag_s, scenario.jerk_m_s3)
         self.sensors = Sensors(tables, scenario, voltage_ratio, Random(f"sensors {seed}"))
         dice = Random(f"driver {seed}")
-        self.driver = CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)
-        self._prompts = PromptCounter()
+        self.driver = heedless or (
+            CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)
+        )
+        self.prompts = PromptCounter()
         self.runs: list[LegRun] = []
         self.ticks = self.handle = 0
         self.abandoned = ""
@@ -112,7 +124,7 @@ class World:
     def step(self, shown: Outputs) -> None:
         motion, index = self.motion, self.index
         at_stop = self._departure_s is None
-        self._prompts.see(shown)
+        self.prompts.see(shown, self.clock_s)
         handle = self.driver.step(shown, motion, self._view(shown, index))
         # With the doors open, traction is cut off.
         self.handle = min(handle, 0) if at_stop and (self.clock_s < self._free_s or self.arrived) else handle
@@ -177,7 +189,7 @@ class World:
                     arrival_s=self._moved_s,
                     due_s=leg.arrival_s,
                     spare_s=leg.spare_s,
-                    prompts=self._prompts.take(),
+                    prompts=self.prompts.take(),
                     stop_error_m=beyond_m,
                     drawn_j=motion.drawn_j - self._drawn_j,
                     returned_j=motion.returned_j - self._returned_j,
@@ -186,6 +198,7 @@ class World:
                     passed=passed,
                     from_rest=self._from_rest,
                     followed=self.following and not passed and index not in self.scenario.overshoot_m,
+                    hindered=self.scenario.hinders(index),
                 )
             )
             self._begin_leg(self._moved_s + (0 if passed else LEAST_DWELL * self.stops[index + 1].dwell_s))

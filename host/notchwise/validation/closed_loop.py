@@ -1,8 +1,8 @@
 """A trip in closed loop: the board's advice steers the simulated vehicle, with the float reference alongside."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import serial
@@ -16,132 +16,21 @@ from notchwise.errors import BoardError, InputError
 from notchwise.formats.native.driver_file import load_driver
 from notchwise.formats.recordings.load import load_recordings
 from notchwise.model.driver import IDEAL, DriverModel
-from notchwise.model.units import Array
-from notchwise.planning.line import Law, Plan, Progress, no_progress
+from notchwise.planning.line import Plan, Progress, no_progress
+from notchwise.reference.signals import Inputs, Outputs
 from notchwise.reference.unit import ReferenceUnit
+from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
 from notchwise.tables.image.reader import describe_image
 from notchwise.tables.image.version1 import convert, is_version_1
 from notchwise.tables.image.writer import write_image
-from notchwise.validation import checks
+from notchwise.validation.audit.envelope import braking_run, warning_run
 from notchwise.validation.checks import Check
-from notchwise.validation.hybrid_result import HybridResult, hybrid_result
-from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_result
 from notchwise.validation.replay import Replay
-from notchwise.validation.trace import Trace
-
-
-@dataclass(frozen=True, eq=False)
-class Validation:
-    """The outcome of a run. If the board was lost on the way, `error` says how, and the rest is what came before."""
-
-    plan: Plan
-    port: str
-    world: World
-    trace: Trace
-    legs: tuple[LegResult, ...]
-    error: str = ""
-    missed_deadlines: int | None = None
-    """Counted only in real time."""
-
-    @property
-    def replay(self) -> Replay | None:
-        return self.world if isinstance(self.world, Replay) else None
-
-    @property
-    def passed(self) -> bool:
-        return not self.error and not any(check.failed for check in self.checks)
-
-    @property
-    def ticks(self) -> int:
-        return len(self.trace)
-
-    @property
-    def max_speed_error_kmh(self) -> float:
-        return self.checks[0].value
-
-    @property
-    def advice_agreement(self) -> float:
-        """The share of ticks on which every discrete output is that of the reference."""
-        return 1 - self.checks[1].value / 100
-
-    @property
-    def max_overspeed_kmh(self) -> float:
-        return checks.overspeed(self.over_limit_m_s, 0).value
-
-    @property
-    def first_diverging_tick(self) -> int | None:
-        return min((c.first_tick for c in self.checks if c.failed and c.first_tick is not None), default=None)
-
-    @cached_property
-    def limits_m_s(self) -> Array:
-        return self.world.motion.limits.at(self.trace["position_m"])
-
-    @property
-    def over_limit_m_s(self) -> Array:
-        return self.trace["speed_m_s"] - self.limits_m_s
-
-    @cached_property
-    def checks(self) -> tuple[Check, ...]:
-        trace, legs, world = self.trace, self.legs, self.world
-        agreement = checks.target_speed(trace), checks.discrete_outputs(trace), checks.ledgers(trace, self.plan.vehicle)
-        late = [] if self.missed_deadlines is None else [Check("missed deadlines", self.missed_deadlines, 0, "ticks")]
-        if self.replay:
-            return (*agreement, *late)
-        return (
-            *agreement,
-            Check(
-                "legs left unfinished",
-                len(world.legs) - len(legs),
-                0,
-                "legs",
-                self.ticks,
-                world.abandoned or self.error,
-            ),
-            *(
-                checks.exact_driving(legs, self.over_limit_m_s, self.plan.law == Law.OPTIMAL)
-                if world.exact
-                else checks.real_driving(legs, self.over_limit_m_s * trace["following"])
-            ),
-            *checks.heating(world.motion),
-            *late,
-        )
-
-    @property
-    def handle_accuracy(self) -> float | None:
-        """The share of ticks on the move on which the board had the handle's position right, if that is known."""
-        if self.replay and self.replay.recording.handle is None:
-            return None
-        moving = self.trace["speed_m_s"] > 0
-        return float((self.trace["board.handle"] == self.trace["handle"])[moving].sum() / max(moving.sum(), 1))
-
-    @cached_property
-    def hybrid(self) -> HybridResult | None:
-        plant = self.world.motion.plant
-        return hybrid_result(plant) if plant and not self.replay else None
-
-    @cached_property
-    def laws(self) -> tuple[LawTotals, ...]:
-        return both_laws(self.plan.vehicle, self.plan.route, {leg.leg: leg.time_s for leg in self.plan.legs})
-
-    @property
-    def prompts_per_leg(self) -> float:
-        return self.total("prompts") / max(len(self.legs), 1)
-
-    @property
-    def saving_against_expert_percent(self) -> float:
-        return self.saving_percent("expert_kwh")
-
-    def total(self, name: str) -> float:
-        """The sum over the legs of one of their figures."""
-        return float(sum(getattr(leg, name) for leg in self.legs))
-
-    def saving_percent(self, against: str) -> float:
-        """Against one of the legs' other energies, as a share of that. 0 if that is no net use of energy."""
-        other_kwh = self.total(against)
-        return 100 * (1 - self.total("energy_kwh") / other_kwh) if other_kwh > 0 else 0.0
+from notchwise.validation.result import Validation
+from notchwise.validation.trace import Trace, truths
 
 
 def validate(
@@ -170,18 +59,44 @@ def validate(
         data, tables = _converted(data, tables)
     world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed)
     trace, error = Trace(), ""
-    missed = None
+    missed, envelope_checks = None, tuple[Check, ...]()
     with connect(port, data) as board:
         board.ensure_image(data, progress)
-        board.start(mode=messages.REALTIME if realtime else messages.LOCKSTEP)
+        board.start()
         try:
-            _drive(board, tables, world, trace, progress)
+            mode, tested = messages.REALTIME if realtime else messages.LOCKSTEP, None
+            if not trips:
+                day = partial(World, plan, tables, model, scenarios, seed)
+                envelope_checks, tested = _try_envelope(board, tables, day)
+                mode |= messages.SAME_VEHICLE
+            board.start(mode=mode)
+            _drive(board, ReferenceUnit(tables, before=tested), world, trace, progress)
             missed = board.measure()["missed_deadlines"] if realtime else None
             board.release()
         except BoardError as lost:
             error = str(lost)
-    legs = tuple(leg_result(world.motion.vehicle, world.motion.route, run, world.motion.lag_s) for run in world.runs)
-    return Validation(plan, board.name, world, trace, legs, error, missed)
+    return Validation(plan, board.name, world, trace, error, missed, envelope_checks)
+
+
+def _try_envelope(
+    board: Client, tables: Tables, world: Callable[..., World]
+) -> tuple[tuple[Check, ...], ReferenceUnit]:
+    """The two runs without cues, each on a board that has just been started afresh.
+
+    The second is also the brake test with which a vehicle starts its day, so the reference has to see it too.
+    """
+    readout, reference = Readout(), ReferenceUnit(tables)
+
+    def tick(inputs: Inputs) -> Outputs:
+        board.send_tick(inputs)
+        reference.tick(inputs)
+        reference.settle(shown := readout(board.tick_report()))
+        return shown
+
+    driver = HeedlessDriver(heeds_envelope=True, reaction_s=tables.driver.max_reaction_s)
+    checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)))
+    board.start()
+    return (*checks, warning_run(world(HeedlessDriver(heeds_envelope=False)), tick)), reference
 
 
 def _converted(old: bytes, tables: Tables) -> tuple[bytes, Tables]:
@@ -193,28 +108,18 @@ def _converted(old: bytes, tables: Tables) -> tuple[bytes, Tables]:
     return data, replace(tables, trips=(replace(trip, legs=legs[: len(trip.legs)]),))
 
 
-def _drive(board: Client, tables: Tables, world: World, trace: Trace, progress: Progress) -> None:
-    reference, motion = ReferenceUnit(tables), world.motion
+def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, progress: Progress) -> None:
+    tables, motion = reference.tables, world.motion
     readout = Readout(tables.vehicle.hybrid.fuel_price_kg if tables.vehicle.hybrid else 1.0)
     length_m = round(world.stops[-1].position_m - motion.start_m)
+    board.send_tick(inputs := world.inputs())
     while not world.over:
-        inputs = world.inputs()
-        board.send_tick(inputs)
-        expected = reference.tick(inputs)
+        # The reference works while the board does. Only the world's step stands between a report and the next tick.
+        expected, truth = reference.tick(inputs), truths(world)
         shown = readout(board.tick_report())
-        tie = reference.settle(shown)
-        charge_j = motion.plant.charge_j if motion.plant else 0.0
-        truths = (
-            world.numbers[world.index],
-            world.clock_s,
-            motion.position_m,
-            motion.speed_m_s,
-            world.handle,
-            world.following,
-            charge_j,
-            tie,
-        )
-        trace.add(truths, shown, expected)
         world.step(shown)
+        if not world.over:
+            board.send_tick(inputs := world.inputs())
+        trace.add(truth, reference.settle(shown), shown, expected)
         if world.ticks % 100 == 0 or world.over:
             progress("Driving", min(round(motion.position_m - motion.start_m), length_m), length_m)

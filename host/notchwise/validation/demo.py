@@ -4,7 +4,8 @@ from notchwise.formats.bundled import examples
 from notchwise.formats.load import load_route, load_vehicle
 from notchwise.planning.line import Law, Progress, no_progress, plan
 from notchwise.tables.image.writer import build_image
-from notchwise.validation.closed_loop import Validation, validate
+from notchwise.validation.closed_loop import validate
+from notchwise.validation.result import Validation
 
 RUNS = (
     ("kt4su", "tram-line", Law.OPTIMAL),

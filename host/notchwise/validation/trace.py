@@ -8,11 +8,19 @@ import numpy as np
 
 from notchwise.model.units import Array
 from notchwise.reference.signals import Outputs
+from notchwise.simulation.world import World
 
 OUTPUTS = tuple(field.name for field in fields(Outputs))
-TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "following", "charge_j", "tie")
+TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "following", "drawn_j", "returned_j", "charge_j", "tie")
 COLUMNS = (*TRUTHS, *(f"board.{name}" for name in OUTPUTS), *(f"reference.{name}" for name in OUTPUTS))
 _values = attrgetter(*OUTPUTS)
+
+
+def truths(world: World) -> tuple[float, ...]:
+    motion = world.motion
+    place = world.numbers[world.index], world.clock_s, motion.position_m, motion.speed_m_s
+    energies_j = motion.drawn_j, motion.returned_j, motion.plant.charge_j if motion.plant else 0.0
+    return *place, world.handle, world.following, *energies_j
 
 
 class Trace:
@@ -24,8 +32,8 @@ class Trace:
     def __len__(self) -> int:
         return len(self._numbers) // len(COLUMNS)
 
-    def add(self, truths: tuple[float, ...], board: Outputs, reference: Outputs) -> None:
-        self._numbers.extend(truths + _values(board) + _values(reference))
+    def add(self, truth: tuple[float, ...], tie: bool, board: Outputs, reference: Outputs) -> None:
+        self._numbers.fromlist([*truth, tie, *_values(board), *_values(reference)])
 
     def __getitem__(self, column: str) -> Array:
         return np.array(self._numbers[COLUMNS.index(column) :: len(COLUMNS)])

@@ -173,4 +173,4 @@ def test_in_real_time_a_host_that_falls_behind_misses_deadlines(monkeypatch):
         World, "over", property(lambda world: time.sleep(0.2 * (world.ticks == 5)) or world.ticks == 10)
     )
     result = validate(planned("kt4su", "hop-300m"), realtime=True)
-    assert result.ticks == 10 and result.missed_deadlines >= 3 and result.checks[-1].failed
+    assert result.ticks == 10 and result.missed_deadlines >= 3 and not result.board_passed

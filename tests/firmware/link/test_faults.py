@@ -28,12 +28,15 @@ class Failing(VirtualPort):
     def __init__(self, flash, fault):
         super().__init__(flash)
         self.fault, self.struck, self.now_s, self.ticks = fault, False, 0.0, 0
+        self.on_trip = False
 
     def clock_s(self):
         return self.now_s
 
     def write(self, data):
-        self.ticks += client.unframe(data[1:-1])[0] == messages.TICK
+        kind, _, body = client.unframe(data[1:-1])
+        self.on_trip |= kind == messages.START and bool(body[1] & messages.SAME_VEHICLE)
+        self.ticks += self.on_trip and kind == messages.TICK
         if self.ticks > TICKS_BEFORE and not self.struck:
             self.struck = True
             if self.fault == "unplugged":

@@ -31,6 +31,8 @@ def test_the_page_is_self_contained_starts_with_the_verdict_and_keeps_names_as_t
 def test_junit_has_a_case_for_each_binding_check(result):
     suite = ElementTree.fromstring(junit_xml(result))[0]
     assert suite.get("failures") == "0" and len(suite) == sum(check.binding for check in result.checks)
+    verdicts = {case.get("name"): case.get("classname").rpartition(".")[2] for case in suite}
+    assert (verdicts["energy meter off the truth"], verdicts["speed over a limit"]) == ("board", "advice")
 
 
 def test_the_trace_has_a_row_a_tick_and_ends_at_the_stop(result):

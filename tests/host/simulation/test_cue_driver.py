@@ -74,5 +74,5 @@ def test_a_lagging_force_draws_the_energy_that_it_gives():
 def test_a_prompt_is_any_change_that_asks_something_new(cues, prompts):
     counter = PromptCounter()
     for cue, notch, kmh, then, speed_m_s in cues:
-        counter.see(Outputs(cue=cue, cue_notch=notch, cue_kmh=kmh, then=then, speed_m_s=speed_m_s))
+        counter.see(Outputs(cue=cue, cue_notch=notch, cue_kmh=kmh, then=then, speed_m_s=speed_m_s), 0.0)
     assert (counter.take(), counter.take()) == (prompts, 0)

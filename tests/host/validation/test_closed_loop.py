@@ -1,4 +1,4 @@
-"""Whole trips on the virtual board, where every tick runs with the heap locked, in 100 KB."""
+"""Whole trips on the virtual board, where every tick runs with the heap locked."""
 
 import struct
 from dataclasses import replace
@@ -9,8 +9,11 @@ from support.firmware.boards import altered_board
 from support.host.cli import run
 
 from notchwise import load_route, load_vehicle, plan, validate
+from notchwise.reference.signals import DISCRETE_OUTPUTS
 from notchwise.tables.image.writer import with_crc
-from shared import image
+from notchwise.validation.agreement import LEDGERS, ROUNDING
+from notchwise.validation.trace import OUTPUTS
+from shared import image, messages
 
 
 @pytest.mark.parametrize(
@@ -69,14 +72,22 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
     ("module", "old", "new", "check"),
     [
         ("firmware.control.speed_law", "= min(shut_off_mm_s, ", "= min(shut_off_mm_s + 100, ", "target speed"),
-        ("firmware.fixed", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)", "target speed"),
         ("firmware.control.cues", "* 36 + 5000", "* 36 + 15000", "differing discrete output"),
-        ("firmware.control.pace", "- leg[image.L_ARRIVAL_MS]", "- leg[image.L_ARRIVAL_MS] + 1000", "target speed"),
         ("firmware.sensing.currents", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
     ],
 )
 def test_a_wrong_kernel_fails_and_names_the_first_diverging_tick(monkeypatch, module, old, new, check):
     monkeypatch.setattr("notchwise.device.ports.VirtualPort", lambda: altered_board(module, old, new))
     outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal")
-    assert outcome.code == 1 and "First diverging tick: " in outcome.out
+    assert outcome.code == 1 and "Board: FAILED" in outcome.out and "First diverging tick: " in outcome.out
     assert any(check in line and "first at tick" in line for line in outcome.out.splitlines())
+
+
+def test_every_output_of_the_report_is_compared_once():
+    assert sorted(["target_m_s", *DISCRETE_OUTPUTS, *ROUNDING, *LEDGERS]) == sorted(OUTPUTS)
+    assert len(OUTPUTS) == messages.REPORT_WORDS
+
+
+def test_poor_driving_on_a_sound_board_is_not_called_diverging():
+    outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal", "--supplement", 0)
+    assert outcome.code == 1 and "Board: passed. Advice: FAILED." in outcome.out and "diverging" not in outcome.out

@@ -1,5 +1,5 @@
 import pytest
-from support.data import image_for, planned
+from support.data import DATA, SAMPLES, image_for, needs_data, planned
 from support.host.cli import run
 
 from notchwise import validate
@@ -13,7 +13,7 @@ def hop(tmp_path):
 
 def test_a_recording_without_current_replays_and_only_agreement_binds(hop):
     result = validate(planned("kt4su", "hop-300m"), replay=hop)
-    assert (result.passed, len(result.checks), result.handle_accuracy) == (True, 3, None)
+    assert (result.passed, len(result.checks), result.handle_accuracy) == (True, 4, None)
     assert result.trace["board.position_m"][-1] == pytest.approx(300, abs=0.5)
     assert result.trace["board.drawn_j"][-1] > result.plan.vehicle.inertia_kg * 7.5**2 / 2
 
@@ -21,6 +21,13 @@ def test_a_recording_without_current_replays_and_only_agreement_binds(hop):
 def test_a_replay_fails_on_the_wrong_image(hop):
     wrong = image_for("kt4su", "hop-300m", supplement_percent=60)
     assert not validate(planned("kt4su", "hop-300m"), replay=hop, image=wrong).passed
+
+
+@needs_data
+def test_a_recording_that_starts_on_the_move_replays_without_diverging_in_its_run_up():
+    flirt, driving = DATA / "ttobench" / "trains" / "CH_Stadler_FLIRT_TPF.json", SAMPLES / "driving"
+    result = validate(planned(flirt, driving / "flat3.toml", law="optimal"), replay=driving / "moving.csv")
+    assert result.passed and result.first_diverging_tick is None
 
 
 def test_our_own_trace_is_a_recording(tmp_path):

@@ -34,6 +34,7 @@ class FakeBoard:
 
     name = "fake"
     has_display = False
+    block_bytes = 32
 
     def __init__(self):
         self.port, self.clock = self, Clock()

@@ -13,7 +13,7 @@ from notchwise.device.virtual import boot_script, micropython_command
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
 from notchwise.tables.image.writer import with_crc
-from notchwise.toolchain.bundle import ENTRY, bundle, firmware_sources, write_files
+from notchwise.toolchain.bundle import ENTRY, firmware_sources, unlinked_bundle, write_files
 from shared.image_check import image_fault
 from support.data import SAMPLES, image_for, planned, tables_for
 from support.faults.images import images_campaign
@@ -30,7 +30,7 @@ def _firmware():
         f"support.faults.{name}": Path(__file__).with_name(f"{name}.py").read_text() for name in (*CAMPAIGNS, *COMMON)
     }
     entry = "".join(f"from support.faults.{name} import {name}_campaign\n{name}_campaign\n" for name in CAMPAIGNS)
-    return bundle(firmware_sources("virtual") | campaigns | {ENTRY: entry})
+    return unlinked_bundle(firmware_sources("virtual") | campaigns | {ENTRY: entry})
 
 
 def campaign(folder, name, *arguments, timeout_s=300, echo=False):

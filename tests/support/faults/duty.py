@@ -97,6 +97,7 @@ def duty_campaign(counts, least_ticks, short_of_wraps, echo):
     first = ledgers = None
     while cab.ticks < least_ticks:
         cab.next_trip()
+        unit.same_vehicle = False  # So that no trip knows more of the brake than the first.
         offsets = None
         while cab.is_open:
             yield

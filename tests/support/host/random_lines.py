@@ -18,9 +18,10 @@ from notchwise.model.hybrid import Strategy
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
 from notchwise.tables.image.writer import write_image
-from notchwise.validation import checks
-from notchwise.validation.trace import Trace
+from notchwise.validation.agreement import agreement
+from notchwise.validation.trace import Trace, truths
 from support.firmware.boards import altered_board
+from support.host.trips import drive
 
 G = 9.81
 HERE = Path("made-up")
@@ -192,23 +193,14 @@ def _check_physics(vehicle, route, leg):
     assert leg.profile.energy_j >= forces_n @ steps_m - 1e-3 * np.abs(forces_n) @ steps_m, "energy from nothing"
 
 
+def unsafe_checks(result):
+    """The checks that failed, apart from those of time and energy, which a timetable without slack can fail."""
+    return [str(c) for c in result.checks if c.failed and not c.name.startswith(("arrival", "energy over", "cost"))]
+
+
 def trip_faults(made, tables):
-    """What goes wrong on a whole trip with the ideal driver and the float reference."""
-    world, unit, faults, over_m_s = World(made, tables), ReferenceUnit(tables), {}, 0.0
-    while not world.over:
-        shown, motion = unit.tick(world.inputs()), world.motion
-        if shown.status != scales.OK:
-            faults.setdefault("status", f"{shown.status} at {motion.position_m:.1f} m, {motion.speed_m_s:.2f} m/s")
-        if world.ticks % 5 == 0:
-            over_m_s = max(over_m_s, motion.speed_m_s - motion.limits.at(motion.position_m))
-        world.step(shown)
-    if world.abandoned:
-        faults["unfinished"] = f"{world.abandoned}; it is at {world.motion.position_m:.1f} m"
-    if (overrun_m := max((run.stop_error_m for run in world.runs), default=0)) > 2:
-        faults["overrun"] = f"{overrun_m:.1f} m"
-    if over_m_s > 1 / 3.6:
-        faults["overspeed"] = f"{3.6 * over_m_s:.1f} km/h"
-    return faults
+    """What is unsafe or wrongly measured on a whole trip with the ideal driver and the float reference."""
+    return unsafe_checks(drive(made, tables))
 
 
 def leaping_board(tick, skipped_m, skipped_ticks):
@@ -237,8 +229,6 @@ def board_faults(made, tables, ticks, leap=None):
                 world.ticks = unit.ticks = leap[0] + leap[2]
             inputs = world.inputs()
             expected, shown = unit.tick(inputs), readout(board.tick(inputs))
-            tie = unit.settle(shown)
-            trace.add((0, 0, world.motion.position_m, world.motion.speed_m_s, 0, 0, 0, tie), shown, expected)
+            trace.add(truths(world), unit.settle(shown), shown, expected)
             world.step(shown)
-    verdicts = checks.target_speed(trace), checks.discrete_outputs(trace), checks.ledgers(trace, made.vehicle)
-    return [str(check) for check in verdicts if check.failed], trace
+    return [str(check) for check in agreement(trace, made.vehicle) if check.failed], trace

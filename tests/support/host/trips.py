@@ -1,59 +1,36 @@
 """Whole trips in simulation, with the float reference in the board's place, which is several times quicker."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from notchwise.reference.unit import ReferenceUnit
+from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
-from notchwise.validation.checks import energy_gap
-from notchwise.validation.legs import leg_result
+from notchwise.validation.audit.driving import energy_gap, over_limit_m_s
+from notchwise.validation.audit.envelope import warning_run
+from notchwise.validation.result import Validation
+from notchwise.validation.trace import Trace, truths
 from support.data import planned, tables_for
 
-COLUMNS = (
-    "cue",
-    "cue_notch",
-    "cue_kmh",
-    "then",
-    "advice",
-    "next_advice",
-    "countdown_s",
-    "flags",
-    "handle",
-    "late_s",
-    "target_m_s",
-    "inertia_ratio",
-    "wheel_ratio",
-)
-TRUTHS = ("true_handle", "following", "position_m", "speed_m_s")
+TRUTHS = {"true_handle": "handle", "following": "following", "position_m": "position_m", "speed_m_s": "speed_m_s"}
 
 
-@dataclass
-class Trip:
-    world: World
-    legs: tuple
-    columns: dict
-
+class Trip(Validation):
     def __getitem__(self, name):
-        return self.columns[name]
+        """One of the `TRUTHS`, or else what the unit showed."""
+        return self.trace[TRUTHS.get(name, f"board.{name}")]
 
     def figures(self):
-        over_kmh = 3.6 * (self["speed_m_s"] - self.world.motion.limits.at(self["position_m"]))
-        energy_kwh, expert_kwh, steady_kwh, prompts = (
-            sum(getattr(leg, key) for leg in self.legs)
-            for key in ("energy_kwh", "expert_kwh", "steady_cruise_kwh", "prompts")
-        )
+        over_kmh = 3.6 * over_limit_m_s(self.trace, self.world)
         return {
             "errors_s": [leg.avoidable_error_s for leg in self.legs if leg.avoidable_error_s is not None],
             "overspeed_kmh": (over_kmh * self["following"]).max(),
-            "raw_overspeed_kmh": max(over_kmh.max(), 0),
+            "raw_overspeed_kmh": self.max_overspeed_kmh,
             "overrun_m": max(leg.stop_error_m * leg.followed for leg in self.legs),
-            "handle": (self["handle"] == self["true_handle"])[self["speed_m_s"] > 0].mean(),
-            "gap_percent": energy_gap(self.legs, 0, False).value,
-            "energy_kwh": energy_kwh,
-            "expert_percent": 100 * (1 - energy_kwh / expert_kwh),
-            "prompts": prompts / len(self.legs),
-            "saving_percent": 100 * (1 - energy_kwh / steady_kwh),
+            "handle": self.handle_accuracy,
+            "gap_percent": energy_gap(self.legs, 0).value,
+            "energy_kwh": self.total("energy_kwh"),
+            "expert_percent": self.saving_against_expert_percent,
+            "prompts": self.prompts_per_leg,
             "changes": np.count_nonzero(np.diff(self["advice"])),
             "unfinished": len(self.world.legs) - len(self.legs),
         }
@@ -64,18 +41,12 @@ def simulate(vehicle, route, driver, scenarios=(), seed=0, law="optimal"):
 
 
 def drive(plan, tables, scenarios=(), seed=0):
-    world, unit, rows = World(plan, tables, tables.driver, scenarios, seed), ReferenceUnit(tables), []
+    """As in a validation, the unit has first seen a brake test."""
+    day, tested = (plan, tables, tables.driver, scenarios, seed), ReferenceUnit(tables)
+    warning = warning_run(World(*day, HeedlessDriver(heeds_envelope=False)), tested.tick)
+    world, unit, trace = World(*day), ReferenceUnit(tables, before=tested), Trace()
     while not world.over:
-        shown, motion = unit.tick(world.inputs()), world.motion
-        rows.append(
-            [
-                *(getattr(shown, name) for name in COLUMNS),
-                world.handle,
-                world.following,
-                motion.position_m,
-                motion.speed_m_s,
-            ]
-        )
+        shown = unit.tick(world.inputs())
+        trace.add(truths(world), False, shown, shown)
         world.step(shown)
-    legs = tuple(leg_result(world.motion.vehicle, world.motion.route, run, world.motion.lag_s) for run in world.runs)
-    return Trip(world, legs, dict(zip(COLUMNS + TRUTHS, np.array(rows, float).T, strict=True)))
+    return Trip(plan, "the reference", world, trace, envelope_checks=(warning,))

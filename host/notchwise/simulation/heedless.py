@@ -1,0 +1,34 @@
+"""The simulated drivers who ignore the cues, and so try out the envelope and the warning."""
+
+from notchwise.common import scales
+from notchwise.model.driver import IDEAL
+from notchwise.reference.signals import TICK_S, Outputs
+from notchwise.simulation.drivers import View
+from notchwise.simulation.motion import Motion
+
+
+class HeedlessDriver:
+    """Takes full power, except while the envelope sets the advised notch, which is then taken at once.
+
+    For a stop, the driver coasts for `reaction_s` first, which uses up the delay that the envelope allows for.
+    Without `heeds_envelope`, the driver powers until the warning sounds, and then takes the full brake.
+    """
+
+    model, following = IDEAL, True
+
+    def __init__(self, heeds_envelope: bool, reaction_s: float = 0.0) -> None:
+        self.heeds_envelope, self.reaction_s = heeds_envelope, reaction_s
+        self._warned, self._braking, self._stopping_s = False, False, 0.0
+
+    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+        if not self.heeds_envelope:
+            self._warned = self._warned or bool(shown.flags & scales.WARNING)
+            return -motion.neutral if self._warned else motion.top
+        if self._stopping_s or shown.flags & scales.STOPPING:
+            self._stopping_s += TICK_S
+            return shown.advice if self._stopping_s > self.reaction_s or self._braking else 0
+        self._braking = shown.advice < 0
+        return shown.advice if shown.advice < 0 or shown.flags & scales.ENVELOPE else motion.top
+
+    def carry_on(self) -> None:
+        self._stopping_s = 0.0

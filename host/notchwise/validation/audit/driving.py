@@ -1,0 +1,110 @@
+"""How the trip was driven: limits, stops, time and energy."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from notchwise.model.units import KMH, PERCENT, Array
+from notchwise.reference.signals import TICK_S
+from notchwise.simulation.world import World
+from notchwise.validation.checks import Check, worst_leg, worst_tick
+from notchwise.validation.legs import EARLY_S, LegResult
+from notchwise.validation.trace import Trace
+
+ENERGY_FLOOR_KWH = 0.02
+"""A leg may always be this far over the optimum.
+
+On a leg that needs almost no energy, a percentage would mean nothing.
+"""
+
+
+class Allowance(NamedTuple):
+    """A limit on a person's mean over some legs. Legs scatter independently, so more of them leave less room."""
+
+    usual: float
+    scatter: float
+
+    def over(self, legs: int) -> float:
+        return self.usual + self.scatter / math.sqrt(max(legs, 1))
+
+
+ENERGY_BY_CUES_PERCENT = Allowance(12.0, 25.0)
+ENERGY_BY_NOTCH_PERCENT = Allowance(15.0, 50.0)
+ARRIVAL_S = Allowance(3.0, 12.0)
+FORECAST_S = Allowance(2.0, 10.0)
+
+
+def over_limit_m_s(trace: Trace, world: World) -> Array:
+    return trace["speed_m_s"] - world.motion.limits.at(trace["position_m"])
+
+
+def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: float) -> tuple[Check, ...]:
+    """`law_kwh` is what the plan's law uses beyond the optimum, because it minimises something else."""
+    over_kmh, heating = over_limit_m_s(trace, world) / KMH, world.motion.vehicle.heating
+    forecast_errors_s = _forecast_errors_s(trace, world, legs)
+    if world.exact:
+        checks = [
+            worst_leg("arrival off the timetable", {leg: abs(leg.arrival_error_s) for leg in legs}, 2, "s"),
+            worst_tick("speed over a limit", over_kmh, 0.5, "km/h"),
+            worst_leg("stop off the mark", {leg: abs(leg.stop_error_m) for leg in legs}, 2, "m"),
+            worst_leg("arrival off the board's forecast", forecast_errors_s, 2, "s"),
+        ]
+    else:
+        # A vehicle that has passed a stop has a whole dwell to spare, and no way to lose it.
+        errors_s = {
+            leg: max(leg.avoidable_error_s, -leg.avoidable_error_s * run.from_rest)
+            for leg, run in zip(legs, world.runs, strict=True)
+            if leg.avoidable_error_s is not None
+        }
+        overruns_m = {leg: leg.stop_error_m * leg.followed for leg in legs}
+        checks = [
+            worst_leg("arrival off the best possible", errors_s, 30, "s"),
+            _mean("mean arrival off the best possible", errors_s, ARRIVAL_S),
+            Check("arrivals not punctual", sum(not leg.punctual for leg in legs), 0, "legs", binding=False),
+            worst_tick("speed over a limit, on the advice", over_kmh * trace["following"], 1, "km/h"),
+            worst_leg("stop overrun, on the advice", overruns_m, 2, "m"),
+            _mean("mean arrival off the board's forecast", forecast_errors_s, FORECAST_S),
+        ]
+    checks.append(_departures(world, legs))
+    free = [leg for leg, run in zip(legs, world.runs, strict=True) if not run.hindered]
+    allowance = ENERGY_BY_CUES_PERCENT if world.driver.model.reads_cues else ENERGY_BY_NOTCH_PERCENT
+    limit_percent = 3 if world.exact and not law_kwh else allowance.over(len(free))
+    checks.append(energy_gap(free, limit_percent, law_kwh))
+    if heating:
+        checks.append(Check("temperature rise of the motors", world.motion.hottest_k or 0.0, heating.limit_k, "K"))
+    return tuple(checks)
+
+
+def energy_gap(legs: Sequence[LegResult], limit_percent: float, allowed_kwh: float = 0.0) -> Check:
+    excess_kwh = sum(leg.energy_kwh - leg.optimal_energy_kwh for leg in legs)
+    percent_kwh = max(sum(leg.traction_kwh for leg in legs), 1e-9) * PERCENT
+    limit_percent = max(limit_percent + allowed_kwh / percent_kwh, ENERGY_FLOOR_KWH * len(legs) / percent_kwh)
+    return Check("energy over the optimum", excess_kwh / percent_kwh, limit_percent, "% of traction")
+
+
+def _departures(world: World, legs: Sequence[LegResult]) -> Check:
+    """The first stop and a timing point are not left early. Another stop may be, by as much as is still punctual."""
+    too_early_s = {}
+    for index, (leg, run, times) in enumerate(zip(legs, world.runs, world.legs, strict=False)):
+        allowed_s = EARLY_S if index and not world.stops[index].timing_point else 0.0
+        too_early_s[leg] = (times.departure_s - allowed_s - run.departure_s) * run.from_rest
+    return worst_leg("departure too early", too_early_s, 1, "s")
+
+
+def _mean(name: str, errors_s: Mapping[LegResult, float], allowance: Allowance) -> Check:
+    return Check(name, sum(errors_s.values()) / max(len(errors_s), 1), allowance.over(len(errors_s)), "s")
+
+
+def _forecast_errors_s(trace: Trace, world: World, legs: Sequence[LegResult]) -> dict[LegResult, float]:
+    """The lateness shown over the second half of each leg, against the arrival.
+
+    No forecast foresees a signal, or knows of a worn wheel before the first stop.
+    """
+    shown_s, errors_s = trace["board.late_s"], {}
+    for index, (leg, run) in enumerate(zip(legs, world.runs, strict=True)):
+        during_s = shown_s[round((run.departure_s + run.arrival_s) / 2 / TICK_S) : round(run.arrival_s / TICK_S)]
+        if len(during_s) and not run.hindered and (index or world.scenario.wheel_ratio == 1):
+            errors_s[leg] = abs(float(np.median(during_s)) - leg.arrival_error_s)
+    return errors_s

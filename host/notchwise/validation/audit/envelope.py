@@ -1,0 +1,72 @@
+"""Two short runs with a driver who ignores the cues. A driver who follows them may never need the envelope."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from notchwise.common import scales
+from notchwise.model.units import KMH, Array
+from notchwise.reference.signals import Inputs, Outputs
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.world import World
+from notchwise.validation.checks import Check
+
+OVERSPEED_KMH = 5.0
+OVERRUN_M = 2.0
+WARNED_KMH = 5.0
+GIVE_UP_M_S = 10 * KMH
+BRAKE_TEST_S = 10.0
+STEP_M = 0.5
+
+Tick = Callable[[Inputs], Outputs]
+
+
+def braking_run(world: World, tick: Tick) -> tuple[Check, ...]:
+    """The driver brakes only when told to. The run goes on to the end of the first leg on which a limit is lifted."""
+    motion = world.motion
+    rises_m = np.array(motion.limits.positions_m[1:])[np.diff(motion.limits.values) > 0]
+    rises_m = rises_m[(rises_m > motion.start_m) & (rises_m < world.stops[-1].position_m)]
+    legs = sum(stop.position_m <= rises_m[0] for stop in world.stops) if len(rises_m) else 1
+    rows = []
+    while len(world.runs) < legs and not world.abandoned:
+        world.step(tick(world.inputs()))
+        rows.append((motion.position_m, motion.speed_m_s))
+    positions_m, speeds_m_s = np.array(rows).T
+    over_kmh = (speeds_m_s - motion.limits.at(positions_m)) / KMH
+    beyond_m = motion.position_m - world.stops[world.index + 1].position_m
+    overrun_m = max([0.0, beyond_m, *(run.stop_error_m for run in world.runs)])
+    speed = Check("speed over a limit, ignoring the cues", max(float(over_kmh.max()), 0.0), OVERSPEED_KMH, "km/h")
+    return (
+        replace(speed, detail=f"at {positions_m[over_kmh.argmax()]:.0f} m"),
+        Check("stop overrun, ignoring the cues", overrun_m, OVERRUN_M, "m"),
+    )
+
+
+def warning_run(world: World, tick: Tick) -> Check:
+    """The driver powers until the warning sounds, and then brakes fully. That is also a test of the brake."""
+    motion = world.motion
+    positions_m, safe_m_s = _safe_speeds(motion, world.stops[1].position_m)
+    over_m_s = 0.0
+    while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & scales.WARNING:
+        world.step(shown)
+        over_m_s = max(over_m_s, motion.speed_m_s - float(np.interp(motion.position_m, positions_m, safe_m_s)))
+    check = Check("speed too high before the warning", over_m_s / KMH, WARNED_KMH, "km/h")
+    check, until_s = replace(check, detail=f"at {motion.position_m:.0f} m"), world.clock_s + BRAKE_TEST_S
+    while check.met and not world.over:
+        world.step(shown)
+        if world.clock_s > until_s or motion.speed_m_s == 0:
+            break
+        shown = tick(world.inputs())
+    return check
+
+
+def _safe_speeds(motion: Motion, stop_m: float) -> tuple[Array, Array]:
+    """The highest speeds from which the full brake keeps every limit and makes the stop."""
+    positions_m = np.arange(stop_m, motion.start_m, -STEP_M)
+    speeds_m_s = [0.0]
+    for at_m, limit_m_s in zip(positions_m[1:].tolist(), motion.limits.at(positions_m[1:]).tolist(), strict=True):
+        rate_m_s2 = motion.acceleration_at(-motion.neutral, at_m, speeds_m_s[-1])
+        speeds_m_s.append(min(math.sqrt(max(speeds_m_s[-1] ** 2 - 2 * rate_m_s2 * STEP_M, 0.0)), limit_m_s))
+    return positions_m[::-1], np.array(speeds_m_s[::-1])

@@ -1,0 +1,148 @@
+"""The outcome of a validation: its checks, its two verdicts and its figures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from notchwise.model.units import KMH, Array
+from notchwise.planning.line import Law, Plan
+from notchwise.simulation.world import World
+from notchwise.validation.agreement import agreement
+from notchwise.validation.audit.driving import driving, over_limit_m_s
+from notchwise.validation.audit.estimates import estimates
+from notchwise.validation.audit.plant import plant_running
+from notchwise.validation.audit.prompts import prompting
+from notchwise.validation.checks import Check, Verdict
+from notchwise.validation.hybrid_result import HybridResult, hybrid_result
+from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_result
+from notchwise.validation.replay import Replay
+from notchwise.validation.trace import Trace
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The outcome of a run. If the board was lost on the way, `error` says how, and the rest is what came before."""
+
+    plan: Plan
+    port: str
+    world: World
+    trace: Trace
+    error: str = ""
+    missed_deadlines: int | None = None
+    """Counted only in real time."""
+    envelope_checks: tuple[Check, ...] = ()
+    """From the runs with a driver who ignores the cues."""
+
+    @cached_property
+    def legs(self) -> tuple[LegResult, ...]:
+        motion = self.world.motion
+        return tuple(leg_result(motion.vehicle, motion.route, run, motion.lag_s) for run in self.world.runs)
+
+    @property
+    def replay(self) -> Replay | None:
+        return self.world if isinstance(self.world, Replay) else None
+
+    @property
+    def passed(self) -> bool:
+        return self.board_passed and self.advice_passed
+
+    @property
+    def board_passed(self) -> bool:
+        return not self.error and not any(check.failed for check in self.checks_of(Verdict.BOARD))
+
+    @property
+    def advice_passed(self) -> bool:
+        return not any(check.failed for check in self.checks_of(Verdict.ADVICE))
+
+    def checks_of(self, verdict: Verdict) -> list[Check]:
+        return [check for check in self.checks if check.verdict == verdict]
+
+    @property
+    def ticks(self) -> int:
+        return len(self.trace)
+
+    @property
+    def max_speed_error_kmh(self) -> float:
+        return self.agreement[0].value
+
+    @property
+    def advice_agreement(self) -> float:
+        """The share of ticks on which every discrete output is that of the reference."""
+        return 1 - self.agreement[1].value / 100
+
+    @property
+    def max_overspeed_kmh(self) -> float:
+        return float(over_limit_m_s(self.trace, self.world).max(initial=0.0)) / KMH
+
+    @property
+    def first_diverging_tick(self) -> int | None:
+        """Where board and reference part, if they do."""
+        return min((c.first_tick for c in self.agreement if c.failed and c.first_tick is not None), default=None)
+
+    @cached_property
+    def limits_m_s(self) -> Array:
+        return self.world.motion.limits.at(self.trace["position_m"])
+
+    @cached_property
+    def agreement(self) -> tuple[Check, ...]:
+        return agreement(self.trace, self.plan.vehicle)
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        """The board's checks, and then those of the advice. A replay has no truth to audit against."""
+        trace, world, checks = self.trace, self.world, [*self.agreement]
+        if self.missed_deadlines is not None:
+            checks.append(Check("missed deadlines", self.missed_deadlines, 0, "ticks", verdict=Verdict.BOARD))
+        if self.replay:
+            return tuple(checks)
+        unfinished, why = len(world.legs) - len(self.legs), world.abandoned or self.error
+        return (
+            *checks,
+            *estimates(trace, world, self.plan.vehicle),
+            Check("legs left unfinished", unfinished, 0, "legs", self.ticks, why),
+            *driving(trace, world, self.legs, self._law_kwh),
+            *prompting(world.prompts.seen, world.driver.model),
+            *(plant_running(trace, world.motion.plant, self.hybrid) if world.motion.plant and self.hybrid else ()),
+            *self.envelope_checks,
+        )
+
+    @property
+    def _law_kwh(self) -> float:
+        """What the plan's law uses beyond the optimal law."""
+        if self.plan.law == Law.OPTIMAL:
+            return 0.0
+        energies_kwh = {totals.law: totals.energy_kwh for totals in self.laws}
+        return max(energies_kwh[self.plan.law] - energies_kwh[Law.OPTIMAL], 0.0)
+
+    @property
+    def handle_accuracy(self) -> float | None:
+        """The share of ticks on the move on which the board had the handle's position right, if that is known."""
+        if self.replay and self.replay.recording.handle is None:
+            return None
+        moving = self.trace["speed_m_s"] > 0
+        return float((self.trace["board.handle"] == self.trace["handle"])[moving].sum() / max(moving.sum(), 1))
+
+    @cached_property
+    def hybrid(self) -> HybridResult | None:
+        plant = self.world.motion.plant
+        return hybrid_result(plant) if plant and not self.replay else None
+
+    @cached_property
+    def laws(self) -> tuple[LawTotals, ...]:
+        return both_laws(self.plan.vehicle, self.plan.route, {leg.leg: leg.time_s for leg in self.plan.legs})
+
+    @property
+    def prompts_per_leg(self) -> float:
+        return self.total("prompts") / max(len(self.legs), 1)
+
+    @property
+    def saving_against_expert_percent(self) -> float:
+        return self.saving_percent("expert_kwh")
+
+    def total(self, name: str) -> float:
+        """The sum over the legs of one of their figures."""
+        return float(sum(getattr(leg, name) for leg in self.legs))
+
+    def saving_percent(self, against: str) -> float:
+        """Against one of the legs' other energies, as a share of that. 0 if that is no net use of energy."""
+        other_kwh = self.total(against)
+        return 100 * (1 - self.total("energy_kwh") / other_kwh) if other_kwh > 0 else 0.0

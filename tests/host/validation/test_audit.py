@@ -1,0 +1,81 @@
+"""The audit's checks, on runs whose record has been spoilt by a known amount."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from support.data import planned, tables_for
+from support.host.trips import drive
+
+from notchwise import load_vehicle
+from notchwise.model.driver import HUMAN, SKILLED
+from notchwise.simulation.power_plant import PowerPlant
+from notchwise.simulation.prompts import Prompt
+from notchwise.validation.audit.driving import driving
+from notchwise.validation.audit.plant import plant_running
+from notchwise.validation.audit.prompts import prompting
+from notchwise.validation.hybrid_result import HybridResult
+from shared import scales
+
+
+def failed(checks):
+    return [check.name for check in checks if check.failed]
+
+
+@cache
+def hop(driver):
+    return drive(planned("kt4su", "hop-300m", law="optimal"), tables_for("kt4su", "hop-300m", driver, law="optimal"))
+
+
+@pytest.mark.parametrize("driver", [HUMAN, SKILLED], ids=["human", "skilled"])
+@pytest.mark.parametrize(
+    ("changes", "names"),
+    [
+        ({}, []),
+        ({"energy_kwh": 0.8, "traction_kwh": 0.6}, ["energy over the optimum"]),
+        ({"avoidable_error_s": 16.0}, ["mean arrival off the best possible"]),
+        ({"avoidable_error_s": -31.0}, ["arrival off the best possible", "mean arrival off the best possible"]),
+        ({"arrival_error_s": 20.0}, ["mean arrival off the board's forecast"]),
+    ],
+)
+def test_a_persons_energy_and_arrival_can_fail(driver, changes, names):
+    trip = hop(driver)
+    assert failed(driving(trip.trace, trip.world, [replace(trip.legs[0], **changes)], 0.0)) == names
+
+
+@pytest.mark.parametrize(
+    ("gap_s", "notice_s", "names"),
+    [(3.0, 1.0, []), (2.9, 3.0, ["prompts within 3 s of the last"]), (9.0, 0.9, ["prompts with under 1 s of notice"])],
+)
+def test_prompts_need_space_and_notice(gap_s, notice_s, names):
+    assert failed(prompting([Prompt(n * gap_s, True, False, False, notice_s) for n in range(9)], SKILLED)) == names
+
+
+def plant_checks(on_s=60, off_s=30, charge_kwh=50, asked_kw=500, missing_kw=0, cost=11.0):
+    """The bundled hybrid, whose diesel runs once and is then started again. Its storage is told to give throughout."""
+    flags = np.repeat([scales.DIESEL_ON, 0, scales.DIESEL_ON], [round(20 * on_s), round(20 * off_s), 20])
+    ones, plant = np.ones(len(flags)), PowerPlant(load_vehicle("hybrid-demu").hybrid)
+    trace = {"board.flags": flags, "charge_j": 3.6e6 * charge_kwh * ones, "board.storage_w": ones, "board.source": ones}
+    plant.asked_w, plant.missing_w = 1000 * asked_kw * ones, 1000 * missing_kw * ones
+    plant.demand_j = 0.05 * (plant.asked_w + 50_000).sum()
+    return failed(plant_running(trace, plant, HybridResult("look-ahead", cost, 10.0, 30.0, 0, 0, 0, 2, 0, 0)))
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({}, None),
+        ({"on_s": 59.9}, "diesel started or stopped too soon"),
+        ({"off_s": 29.9}, "diesel started or stopped too soon"),
+        ({"charge_kwh": 20}, "storage told to leave its charge window"),
+        ({"missing_kw": 12}, "demand left unmet, with power to spare"),
+        # Diesel and storage give 1,799 kW together, so this much could not have been had.
+        ({"asked_kw": 2000, "missing_kw": 251}, None),
+        # The limit is 15 % over the optimum, and 0.85 for one needless minute of the diesel.
+        ({"cost": 12.3}, None),
+        ({"cost": 12.4}, "cost over the optimum"),
+    ],
+)
+def test_the_plant_is_held_to_its_file(changes, name):
+    assert plant_checks(**changes) == [name] * bool(name)
