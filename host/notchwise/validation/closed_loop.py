@@ -94,7 +94,7 @@ def _try_envelope(
         return shown
 
     driver = HeedlessDriver(heeds_envelope=True, reaction_s=tables.driver.max_reaction_s)
-    checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)))
+    checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)), driver.reaction_s)
     board.start()
     return (*checks, warning_run(world(HeedlessDriver(heeds_envelope=False)), tick)), reference
 

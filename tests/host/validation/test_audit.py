@@ -33,7 +33,7 @@ def hop(driver):
     ("changes", "names"),
     [
         ({}, []),
-        ({"energy_kwh": 0.8, "traction_kwh": 0.6}, ["energy over the optimum"]),
+        ({"energy_kwh": 1.0, "traction_kwh": 0.7}, ["energy over the optimum"]),
         ({"avoidable_error_s": 16.0}, ["mean arrival off the best possible"]),
         ({"avoidable_error_s": -31.0}, ["arrival off the best possible", "mean arrival off the best possible"]),
         ({"arrival_error_s": 20.0}, ["mean arrival off the board's forecast"]),

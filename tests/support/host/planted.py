@@ -51,7 +51,7 @@ FAULTS = {
         "tables", TRAM, "tables/leg.py", "ceiling_knots(positions_m, envelope_m_s,",
         "ceiling_knots(positions_m, envelope_m_s + 1.4 * (envelope_m_s > 0),"),
     "a timing point may be left early": fault(
-        "tables", TRAM, "tables/build.py", "LegTimes(departure_s,", "LegTimes(departure_s - 4,"),
+        "tables", TRAM, "tables/build.py", "LegTimes(departure_s,", "LegTimes(max(departure_s - 4, 0),"),
     "a watt-hour has a sixth too few joules": fault(
         "shared constants", TRAM, "shared/scales.py", "CWH = const(720)", "CWH = const(600)"),
     "prompts have no countdown": fault(
