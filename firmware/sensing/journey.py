@@ -113,7 +113,7 @@ def _arrive(s: ptr32, length_mm: int, beyond_mm: int, known_mm: int) -> None:
     elif fits or not s[state.WHEEL_KNOWN]:
         _measure_wheel(s, beyond_mm)
         s[state.WHEEL_KNOWN] = fits
-        s[state.AHEAD_MM] = 0 if fits else max(beyond_mm, 0)  # It may have been an overshoot after all.
+        s[state.AHEAD_MM] = max(beyond_mm, 0)  # It may have been an overshoot after all.
         beyond_mm = 0
     elif s[state.MISFIT_BEFORE]:
         s[state.WHEEL_KNOWN] = 0

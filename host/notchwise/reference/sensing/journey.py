@@ -64,7 +64,7 @@ class Journey:
             nominal_m, room_m = odometry.nominal_pitch_m, tuning.WHEEL_ROOM_SHARE * odometry.nominal_pitch_m
             odometry.pitch_m = min(max(pitch_m, nominal_m - room_m), nominal_m + room_m)
             self.wheel_known = fits
-            self.ahead_m, beyond_m = (0.0 if fits else max(beyond_m, 0.0)), 0.0
+            self.ahead_m, beyond_m = max(beyond_m, 0.0), 0.0  # It may have been an overshoot after all.
         elif self.misfit_before:
             self.wheel_known, self.measured_m, beyond_m = False, 0.0, 0.0
         else:
