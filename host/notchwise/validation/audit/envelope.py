@@ -15,6 +15,7 @@ from notchwise.validation.checks import Check
 
 OVERSPEED_KMH = 3.0
 BAD_DAY_OVERSPEED_KMH = 5.0
+AT_THE_END_KMH = 10.0
 OVERRUN_M = 2.0
 WARNED_KMH = 5.0
 GIVE_UP_M_S = 10 * KMH
@@ -28,7 +29,7 @@ Tick = Callable[[Inputs], Outputs]
 def braking_run(world: World, tick: Tick, reaction_s: float) -> tuple[Check, ...]:
     """The driver brakes only when told to. The run goes on to the end of the first leg on which a limit is lifted.
 
-    The envelope cannot guard the very end of a limit, which is over before driver and vehicle could answer.
+    The very end of a limit is over before driver and vehicle could answer the envelope, so it has more room.
     """
     motion = world.motion
     rises_m = np.array(motion.limits.positions_m[1:])[np.diff(motion.limits.values) > 0]
@@ -40,13 +41,15 @@ def braking_run(world: World, tick: Tick, reaction_s: float) -> tuple[Check, ...
         rows.append((motion.position_m, motion.speed_m_s))
     positions_m, speeds_m_s = np.array(rows).T
     answered_m = positions_m + speeds_m_s * (reaction_s + LAG_S)
-    over_kmh = (speeds_m_s - np.maximum(motion.limits.at(positions_m), motion.limits.at(answered_m))) / KMH
+    raw_kmh = (speeds_m_s - motion.limits.at(positions_m)) / KMH
+    over_kmh = np.minimum(raw_kmh, (speeds_m_s - motion.limits.at(answered_m)) / KMH)
     beyond_m = motion.position_m - world.stops[world.index + 1].position_m
     overrun_m = max([0.0, beyond_m, *(run.stop_error_m for run in world.runs)])
     limit_kmh = BAD_DAY_OVERSPEED_KMH if world.scenario.names else OVERSPEED_KMH
     speed = Check("speed over a limit, ignoring the cues", max(float(over_kmh.max()), 0.0), limit_kmh, "km/h")
     return (
         replace(speed, detail=f"at {positions_m[over_kmh.argmax()]:.0f} m"),
+        Check("speed over a limit's end, ignoring the cues", float(raw_kmh.max(initial=0.0)), AT_THE_END_KMH, "km/h"),
         Check("stop overrun, ignoring the cues", overrun_m, OVERRUN_M, "m"),
     )
 
