@@ -129,6 +129,8 @@ SOON_MM_S = const(round(tuning.SOON_M_S * 1000))
 FIRST_RULE_MM = const(round(tuning.FIRST_RULE_M * 1000))
 STORAGE_ROOM_SHIFT = const(round(1 / tuning.STORAGE_ROOM_SHARE).bit_length() - 1)
 STORAGE_FAULT_TICKS = const(round(tuning.STORAGE_FAULT_S * TICKS_PER_S))
+OFFSET_SHIFT = const(tuning.OFFSET_TICKS.bit_length() - 1)
+MOST_OFFSET_SHIFT = const(round(1 / tuning.MOST_OFFSET_SHARE).bit_length() - 1)
 REFUSING_SHIFT = const(round(1 / tuning.REFUSING_SHARE).bit_length() - 1)
 FULL_FROM_SHIFT = const(round(1 / tuning.FULL_FROM_SHARE).bit_length() - 1)
 

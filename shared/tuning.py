@@ -256,11 +256,15 @@ CLIMB_M_S2: Final = 0.05
 SOON_M_S: Final = 1.0
 """The coming demand is worked out at this much over the present speed, so that the diesel starts in time."""
 FIRST_RULE_M: Final = 1.0
-"""A leg's first look-ahead rule is for any standstill. The rules for a moving vehicle start here."""
+"""A leg's first look-ahead rule is for the dwell at its stop. The rules for the run start here."""
 STORAGE_ROOM_SHARE: Final = 1 / 8
 """The storage's power may differ from its set-point by this share of its rating before its sensor is doubted."""
 STORAGE_FAULT_S: Final = 60.0
 """After a fault of that sensor, the diesel alone gives the power until the sensor has been sound for this long."""
+OFFSET_TICKS: Final = 128
+"""The time constant with which that sensor's offset is learnt, while the storage is idle."""
+MOST_OFFSET_SHARE: Final = 1 / 32
+"""A reading over this share of the storage's rating is taken for a real current, and not for an offset."""
 REFUSING_SHARE: Final = 1 / 16
 """A storage that takes less than this share of the grid's power when told to charge is refusing it."""
 FULL_FROM_SHARE: Final = 1 / 2

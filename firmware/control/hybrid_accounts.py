@@ -10,6 +10,8 @@ from shared.board_tuning import (
     DOUBT_TICKS,
     FULL_FROM_SHIFT,
     LEAST_LOAD_SHIFT,
+    MOST_OFFSET_SHIFT,
+    OFFSET_SHIFT,
     RAIL_COUNTS,
     REFUSING_SHIFT,
     STORAGE_FAULT_TICKS,
@@ -24,6 +26,10 @@ PRICE_UNIT = const(scales.WATT_TICKS_PER_CWH << 12)  # A price times a power, ov
 def set_charge(s: ptr32, car: ptr32, charge_cwh: int, price_q12: int) -> None:
     s[messages.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])
     s[messages.PRICE_Q12] = min(max(price_q12, 0), image.MAX_PRICE_Q12)
+
+
+def set_sensor_offset(s: ptr32, offset_sum_w: int) -> None:
+    s[state.STORAGE_OFFSET_SUM_W] = offset_sum_w
 
 
 @micropython.viper
@@ -49,7 +55,8 @@ def book_fuel(s: ptr32, fuel_ug: int) -> None:
 @micropython.viper
 def account(s: ptr32, car: ptr32, demand_w: int) -> None:
     """Add the last tick to the totals, from the measured powers and the sources that were chosen for it."""
-    storage_w = _trusted_storage(s, car)
+    measured_w = _zeroed_storage(s, car)
+    storage_w = _trusted_storage(s, car, measured_w)
     supplied_w = max(demand_w - storage_w, 0)
     plugged = s[messages.SOURCE] == scales.GRID
     price_q12 = 0
@@ -72,13 +79,23 @@ def account(s: ptr32, car: ptr32, demand_w: int) -> None:
         # Regenerated energy is free.
         paid_w = max(min(demand_w, 0) - storage_w, 0)
         _store(s, car, -storage_w, muldiv(price_q12, paid_w, -storage_w))
-    _notice_full(s, car)
+    _notice_full(s, car, measured_w)
 
 
 @micropython.viper
-def _trusted_storage(s: ptr32, car: ptr32) -> int:
+def _zeroed_storage(s: ptr32, car: ptr32) -> int:
+    """The storage's measured power, less the sensor's offset. That is learnt whenever the storage should be idle."""
+    reading_w = s[state.MEASURED_STORAGE_W]
+    measured_w = reading_w - (s[state.STORAGE_OFFSET_SUM_W] >> OFFSET_SHIFT)
+    unused = s[messages.SOURCE] == scales.DIESEL or s[messages.SOURCE] == scales.GRID
+    if unused and abs(reading_w) < car[image.V_DISCHARGE_W] >> MOST_OFFSET_SHIFT:
+        s[state.STORAGE_OFFSET_SUM_W] += measured_w
+    return measured_w
+
+
+@micropython.viper
+def _trusted_storage(s: ptr32, car: ptr32, measured_w: int) -> int:
     """The storage's measured power, or 0 if its sensor is faulty. A power far from the set-point is a fault."""
-    measured_w = s[state.MEASURED_STORAGE_W]
     told_w = s[messages.STORAGE_W]
     room_w = car[image.V_DISCHARGE_W] >> STORAGE_ROOM_SHIFT
     at_rail = s[state.RAW_STORAGE] < RAIL_COUNTS or s[state.RAW_STORAGE] > 0xFFFF - RAIL_COUNTS
@@ -95,10 +112,10 @@ def _trusted_storage(s: ptr32, car: ptr32) -> int:
 
 
 @micropython.viper
-def _notice_full(s: ptr32, car: ptr32) -> None:
+def _notice_full(s: ptr32, car: ptr32, measured_w: int) -> None:
     """A storage that is told to charge from the grid and takes nothing is full. That corrects the estimate."""
     charging = s[messages.SOURCE] == scales.GRID and s[messages.STORAGE_W] < 0
-    refusing = charging and abs(s[state.MEASURED_STORAGE_W]) < car[image.V_GRID_W] >> REFUSING_SHIFT
+    refusing = charging and abs(measured_w) < car[image.V_GRID_W] >> REFUSING_SHIFT
     s[state.FULL_TICKS] = min(s[state.FULL_TICKS] + 1, DOUBT_TICKS) if refusing else 0
     held_cwh = s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH]
     if s[state.FULL_TICKS] == DOUBT_TICKS and held_cwh > car[image.V_WINDOW_CWH] >> FULL_FROM_SHIFT:

@@ -45,7 +45,7 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     # Look-ahead needs a trip to look along. Between trips, the paper's rule takes its place.
     if car[image.V_STRATEGY] == scales.LOOK_AHEAD and (phase == scales.DWELL or phase == scales.RUN):
         level = min(max(muldiv(held_cwh, scales.RULE_STEPS, window_cwh), 0), scales.RULE_STEPS - 1)
-        at_mm = 0 if s[state.STANDING] else max(s[messages.POSITION_MM], FIRST_RULE_MM)
+        at_mm = 0 if s[state.STANDING] and phase == scales.DWELL else max(s[messages.POSITION_MM], FIRST_RULE_MM)
         rule = knot_before(leg, leg[image.L_RULES_AT], at_mm)
         wanted = _rule_wants_diesel(s, leg[rule + image.RULE_DIESEL], level)
         if held_cwh < reserve_cwh or _must_run_on(s, car, held_cwh, demand_w):
@@ -56,9 +56,8 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
         wanted_plugged = wanted
     else:
         load_w = min(max(demand_w, 0), full_power(car))
-        cheaper = _price_prefers_diesel(s, car, load_w)
-        wanted = 1 if cheaper or s[state.REFILLING] else _handle_calls_for_diesel(s, car)
-        set_point_w = load_w if cheaper else car[image.V_BEST_W]
+        wanted = 1 if s[state.REFILLING] else _strategy_wants_diesel(s, car, load_w)
+        set_point_w = _strategy_set_point(s, car, load_w) if wanted else 0
         wanted_plugged = 0
 
     coming_w = _coming_demand(s, car)
@@ -126,24 +125,26 @@ def _coming_demand(s: ptr32, car: ptr32) -> int:
 
 
 @micropython.viper
-def _price_prefers_diesel(s: ptr32, car: ptr32, load_w: int) -> int:
-    """The paper's rule: whether this load costs less from the diesel than from the storage.
-
-    It does not apply while the storage is being refilled, or under the three strategies that ignore prices.
-    """
+def _strategy_wants_diesel(s: ptr32, car: ptr32, load_w: int) -> int:
+    """A diesel that is not wanted may run all the same, for a peak. It then gives only what the storage cannot."""
     strategy = car[image.V_STRATEGY]
-    if s[state.REFILLING] or (strategy >= scales.DIESEL_CHARGED and strategy <= scales.COMBINED):
+    handle = s[messages.HANDLE]
+    if strategy == scales.GRID_CHARGED:
         return 0
+    if strategy == scales.DIESEL_CHARGED:
+        return 1 if handle > 0 else 0
+    if strategy == scales.COMBINED:
+        return 1 if handle == car[image.V_TRACTION_NOTCHES] or (handle > 0 and s[state.TRACK_Q2] > CLIMB_Q2) else 0
+    # The paper's rule: whether this load costs less from the diesel than from the storage.
     return 1 if burn_at(car, load_w) < muldiv(s[messages.PRICE_Q12], load_w, PRICE_UNIT) else 0
 
 
 @micropython.viper
-def _handle_calls_for_diesel(s: ptr32, car: ptr32) -> int:
-    """`diesel-charged` runs the diesel under any traction, and `combined` at full power or on a climb."""
-    handle = s[messages.HANDLE]
-    if car[image.V_STRATEGY] == scales.COMBINED:
-        return 1 if handle == car[image.V_TRACTION_NOTCHES] or (handle > 0 and s[state.TRACK_Q2] > CLIMB_Q2) else 0
-    return 1 if car[image.V_STRATEGY] == scales.DIESEL_CHARGED and handle > 0 else 0
+def _strategy_set_point(s: ptr32, car: ptr32, load_w: int) -> int:
+    """The power of a diesel that is wanted. It charges the storage only to refill it."""
+    if s[state.REFILLING]:
+        return max(car[image.V_BEST_W], load_w)
+    return min(car[image.V_BEST_W], load_w) if car[image.V_STRATEGY] == scales.COMBINED else load_w
 
 
 @micropython.viper

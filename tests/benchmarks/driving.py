@@ -50,7 +50,7 @@ def prepared(line, driver, shared=False):
 def figures_of(line, driver, count):
     planned, tables, cpu_s = prepared(line, driver)
     usual = [drive(planned, tables, (), seed).figures() for seed in range(count)]
-    names = [*SCENARIOS] * (count // 20)
+    names = [name for name in SCENARIOS if name != "storage-sensor"] * (count // 20)
     bad = [drive(planned, tables, [name], seed).figures() for seed, name in enumerate(names)]
 
     def mean(key, trips=usual):

@@ -1,6 +1,6 @@
-"""Fuel, grid energy and cost of each strategy against the optimum, in simulation.
+"""The cost of each strategy over the optimum, with the skilled driver, in simulation.
 
-python tests/benchmarks/hybrid.py [--default-only]
+python tests/benchmarks/hybrid.py
 """
 
 import sys
@@ -13,53 +13,61 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from support.data import DATA, track
-from support.host.hybrids import driven, replayed, variant
+from support.host.hybrids import driven, ends_at_socket, replayed, replayed_result, variant
 
-from notchwise.model.driver import HUMAN, IDEAL
+from notchwise.model.driver import SKILLED
 from notchwise.model.hybrid import Strategy
-from notchwise.planning.hybrid.charge import least_cost
-from notchwise.planning.hybrid.duty import duty_of_ticks
-from notchwise.validation.hybrid_result import bill_of, hybrid_result
+from notchwise.planning.hybrid.charge import cheapest_bill
+from notchwise.validation.hybrid_result import bill_of, load_of
 
 LINES = {"regional line": "regional-line"}
 if DATA.is_dir():
     LINES |= {name[3:]: track(name) for name in ("CN_Songjiazhuang_Yizhuang", "CH_StGallen_Wil")}
-OTHERS = [] if "--default-only" in sys.argv else [each for each in Strategy if each != Strategy.LOOK_AHEAD]
+RATIOS, CAPACITIES_KWH = (0.25, 0.6, 1.3), (40, 100, 250)
+BAD_DAY = ("red-light", "load", "late-departure")
+OTHERS = [each for each in Strategy if each not in (Strategy.LOOK_AHEAD, Strategy.EQUIVALENT_COST)]
+COLUMNS = {
+    "look-ahead": (Strategy.LOOK_AHEAD, (), 0),
+    "look-ahead, bad day 1": (Strategy.LOOK_AHEAD, BAD_DAY, 1),
+    "look-ahead, bad day 2": (Strategy.LOOK_AHEAD, BAD_DAY, 2),
+    "paper's rule": (Strategy.EQUIVALENT_COST, (), 0),
+    "paper's rule, bad day 1": (Strategy.EQUIVALENT_COST, BAD_DAY, 1),
+}
 
 
-def cell(bill, hybrid):
-    return f"{bill.fuel_kg:.1f} / {bill.grid_j / 3.6e6:.0f} / {bill.cost(hybrid):.1f}"
+def gaps(route, ticks, hybrid):
+    """Percent over the optimum that ends on the same charge, and over the one that may end on any."""
+    result, socket = replayed_result(route, ticks, hybrid), ends_at_socket(route)
+    load = load_of(replayed(route, ticks, hybrid)[0], socket)
+    least = cheapest_bill(hybrid, load).restored(hybrid, socket).cost(hybrid)
+    return 100 * (result.cost / result.optimal_cost - 1), 100 * (result.cost / least - 1)
+
+
+def cost(route, hybrid):
+    return bill_of(replayed(route, driven(route, SKILLED), hybrid)[0], ends_at_socket(route)).cost(hybrid)
 
 
 def main():
-    columns = ["line", "price ratio", "kWh", *OTHERS, "look-ahead", "optimum", "over it", "human", "bad day"]
-    print("Each cell is fuel in kg / grid energy on the way in kWh / cost.\n")
-    print("| " + " | ".join(columns) + " |\n" + "| --- " * len(columns) + "|")
-    gaps, dearest = [], 0.0
-    for (name, route), ratio, capacity_kwh in product(LINES.items(), (0.25, 0.6, 1.3), (40, 100, 250)):
-        hybrid, on_plan = variant(ratio, capacity_kwh), driven(route, IDEAL)
-        others = [variant(ratio, capacity_kwh, strategy) for strategy in OTHERS]
-        cells = [cell(bill_of(replayed(route, on_plan, other)[0]), hybrid) for other in others]
-        plant = replayed(route, on_plan, hybrid)[0]
-        asked_w = np.array(plant.asked_w)
-        duty = duty_of_ticks(hybrid, asked_w, np.array(plant.sockets, float), asked_w, asked_w)
-        best = least_cost(hybrid, duty, plant.charge_j)
-        off_plan = hybrid_result(
-            replayed(route, driven(route, HUMAN, ("red-light", "load", "late-departure"), 1), hybrid)[0]
-        )
-        human = hybrid_result(replayed(route, driven(route, HUMAN), hybrid)[0])
-        gaps.append(
+    print("A cell of percentages is over the optimum with the same final charge / with any. The others are costs.\n")
+    heads = ["line", "price ratio", "kWh", *COLUMNS, "look-ahead", "paper's rule", *OTHERS]
+    print("| " + " | ".join(heads) + " |\n" + "| --- " * len(heads) + "|")
+    cases, rows = list(product(LINES.items(), RATIOS, CAPACITIES_KWH)), []
+    for (name, route), ratio, kwh in cases:
+        rows.append(
             [
-                bill_of(plant).cost(hybrid) / best.cost(hybrid) - 1,
-                *(r.cost / r.optimal_cost - 1 for r in (human, off_plan)),
+                gaps(route, driven(route, SKILLED, scenarios, seed), variant(ratio, kwh, strategy))
+                for strategy, scenarios, seed in COLUMNS.values()
             ]
         )
-        dearest = max(dearest, off_plan.cost / off_plan.diesel_only_cost)
-        cells += [cell(bill_of(plant), hybrid), cell(best, hybrid), *(f"{gap:.1%}" for gap in gaps[-1])]
-        print(f"| {name} | {ratio} | {capacity_kwh} | " + " | ".join(cells) + " |", flush=True)
-    for name, column in zip(("ideal driver", "human driver", "bad day"), np.transpose(gaps), strict=True):
-        print(f"\nOver the optimum, {name}: {column.mean():.2%} on average, {column.max():.2%} at worst.", end="")
-    print(f"\nOn a bad day, the dearest trip cost {dearest:.0%} of diesel only.")
+        strategies = (Strategy.LOOK_AHEAD, Strategy.EQUIVALENT_COST, *OTHERS)
+        cells = [f"{same:.1f} / {free:.1f} %" for same, free in rows[-1]]
+        cells += [f"{cost(route, variant(ratio, kwh, each)):.1f}" for each in strategies]
+        print(f"| {name} | {ratio} | {kwh} | " + " | ".join(cells) + " |", flush=True)
+    cheap = np.array([ratio == RATIOS[0] for _, ratio, _ in cases])
+    for title, chosen in (("All cases", np.array(rows)), ("The cheapest grid", np.array(rows)[cheap])):
+        print(f"\n{title}:")
+        for name, mean, worst in zip(COLUMNS, chosen.mean(axis=0), chosen.max(axis=0), strict=True):
+            print(f"  {name}: {mean[0]:.1f} / {mean[1]:.1f} % on average, {worst[0]:.1f} / {worst[1]:.1f} % at worst")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ Vehicle = Annotated[
     str, Argument(metavar="VEHICLE", help="A vehicle file, or a bundled one: kt4su, hybrid-demu, freight-train.")
 ]
 Route = Annotated[
-    str, Argument(metavar="ROUTE", help="A route file, or a bundled one, such as hop-300m, tram-line, regional-line.")
+    str,
+    Argument(metavar="ROUTE", help="A route or duty file, or a bundled one, such as tram-line or regional-day."),
 ]
 Leg = Annotated[int | None, Option(metavar="N", help="Only this leg, counting from 1.")]
 Supplement = Annotated[

@@ -23,7 +23,7 @@ def storage(
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Size a hybrid's storage: a bound on its capacity, where to charge, and the trip's cost at each capacity.
+    """Size a hybrid's storage: a bound on its capacity, where to charge, and the cost at each capacity.
 
     Example: notchwise size storage hybrid-demu regional-line --plot storage.png
     """
@@ -40,7 +40,7 @@ def storage(
     if json:
         print_json(asdict(sizing))
         return
-    say(f"The trip needs {sizing.route_kwh:.1f} kWh at the link.")
+    say(f"The vehicle needs {sizing.route_kwh:.1f} kWh at the link.")
     say(f"A kWh costs {sizing.direct_diesel_price:.3f} straight from the diesel. Through the storage it costs")
     say(f"{sizing.stored_diesel_price:.3f} from the diesel and {sizing.stored_grid_price:.3f} from the grid.")
     if sizing.stations is not None:
@@ -48,11 +48,10 @@ def storage(
         say(f"Bound: {sizing.working_capacity_kwh:.1f} kWh working, so {sizing.capacity_kwh:.1f} kWh installed.")
         say(f"Charging stations for the present capacity: {', '.join(sizing.stations) or 'none after the start'}.")
     say()
-    rows = [(f"{c.capacity_kwh:g}", f"{c.cost:.2f}", f"{c.fuel_kg:.2f}", f"{c.grid_kwh:.1f}") for c in sizing.costs]
-    print_table(
-        Table(
-            ("capacity kWh", "cost", "fuel kg", "grid kWh"),
-            [("none", f"{sizing.diesel_only_cost:.2f}", "", ""), *rows],
-            (),
-        )
-    )
+    rows = [
+        (f"{c.capacity_kwh:g}", *(f"{each:.2f}" for each in (c.mass_t, c.cost, c.fuel_kg, c.grid_kwh, c.co2_kg)))
+        for c in sizing.costs
+    ]
+    plain = (0, sizing.diesel_only_cost, sizing.diesel_only_fuel_kg, 0, sizing.diesel_only_co2_kg)
+    headings = ("capacity kWh", "its mass t", "cost", "fuel kg", "grid kWh", "CO2 kg")
+    print_table(Table(headings, [("none", *(f"{each:.2f}" for each in plain)), *rows], ()))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 SCENARIOS = (
     "One of: late-departure, long-dwell, red-light, red-light-at-platform, request-stop, overshoot, load, "
-    "wheel-wear, slip, head-wind, noise, force-lag, weak-brakes, wrong-gradient."
+    "wheel-wear, slip, head-wind, noise, force-lag, weak-brakes, wrong-gradient, storage-sensor."
 )
 
 
@@ -141,8 +141,8 @@ def _print(result: "Validation", in_full: bool) -> None:
     say(f"  {wording.source(result)}")
     if result.legs:
         say(f"  {wording.savings(result)}")
-    if result.hybrid:
-        say(f"  {wording.hybrid_costs(result.hybrid)}")
+    for line in wording.hybrid_costs(result.hybrid) if result.hybrid else ():
+        say(f"  {line}")
     for table in (wording.checks_table(result), wording.legs_table(result)) if in_full else ():
         if table.rows:
             say()

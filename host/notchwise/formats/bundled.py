@@ -14,12 +14,12 @@ def examples(kind: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.iterdir())}
 
 
-def locate(source: str | Path, kind: str) -> Path:
+def locate(source: str | Path, kind: str, folder: Path = Path()) -> Path:
     """The path of a user's file or of a bundled example. If both have the name, the user's file is taken."""
-    path, bundled = Path(source), examples(kind)
+    path, bundled = folder / source, examples(kind)
     if str(source) in bundled and not path.is_file():
         return bundled[str(source)]
     if not os.path.exists(path):  # Path.exists raises on a name that is too long.
         hint = "" if path.suffix else f", and no bundled {kind} of that name; {suggestion(str(source), list(bundled))}"
-        raise InputError(f"{source}: no such file{hint}")
+        raise InputError(f"{folder / source if folder.parts else source}: no such file{hint}")
     return path

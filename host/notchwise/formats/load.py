@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from notchwise.errors import InputError
 from notchwise.formats.bundled import locate
 from notchwise.formats.imports import railtoolkit, ttobench
+from notchwise.formats.native.duty_file import is_duty, read_duty
 from notchwise.formats.native.plausible import check_route, check_vehicle
 from notchwise.formats.native.route_file import read_route
 from notchwise.formats.native.route_table import read_route_table
@@ -38,18 +40,27 @@ def load_vehicle(source: str | Path) -> Vehicle:
 
 
 def load_route(source: str | Path) -> Route:
+    """A duty file gives all its trips as one route."""
+    return _load_route(source, in_duty=False)
+
+
+def _load_route(source: str | Path, in_duty: bool) -> Route:
     path = locate(source, "route")
     with _finite_arithmetic(path):
-        route = read_route_table(path) if _is_table(path) else _read_route_document(path)
+        route = read_route_table(path) if _is_table(path) else _read_route_document(path, in_duty)
         check_route(path, route)
     return route
 
 
-def _read_route_document(path: Path) -> Route:
+def _read_route_document(path: Path, in_duty: bool) -> Route:
     document, notes = read_document_with_notes(path)
     if ttobench.is_train(document) or railtoolkit.is_stock(document):
         raise InputError(f"{path}: this is a train, and a route is needed here; the route comes second")
-    if railtoolkit.is_path(document):
+    if is_duty(document) and in_duty:
+        raise InputError(f"{path}: this is a duty, and a trip must be a route")
+    if is_duty(document):
+        route = read_duty(path, document, partial(_load_route, in_duty=True))
+    elif railtoolkit.is_path(document):
         route = railtoolkit.read_path(path, document)
     elif ttobench.is_track(document):
         route = ttobench.read_track(path, document)

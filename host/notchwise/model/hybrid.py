@@ -9,9 +9,15 @@ from enum import StrEnum
 import numpy as np
 
 from notchwise.model.curve import Curve
-from notchwise.model.units import Array
+from notchwise.model.units import KWH, Array
 
 RESERVE_S = 4.0
+STORAGE_KG_PER_KWH = 12.0
+"""Assumed, for a traction battery with its case and cooling."""
+FUEL_CO2_KG_PER_KG = 3.16
+"""From burning diesel fuel, which is 86 % carbon: 0.862 x 44 / 12."""
+GRID_CO2_KG_PER_KWH = 0.3
+"""Assumed. Real grids range from near 0 to over 0.7."""
 
 
 class Strategy(StrEnum):
@@ -68,11 +74,19 @@ class Storage:
     grid_charge_w: float
     converter_efficiency: float = 0.98
     battery_efficiency: float = 0.97
+    wear_price_j: float = 0.0
+    """For each joule of charge that is taken out."""
+    mass_kg_j: float = STORAGE_KG_PER_KWH / KWH
 
     @property
     def efficiency(self) -> float:
         """The efficiency in one direction, between the DC link and the stored charge."""
         return self.converter_efficiency * self.battery_efficiency
+
+    @property
+    def mass_kg(self) -> float:
+        """It is part of the vehicle's mass, and matters only to sizing."""
+        return self.mass_kg_j * self.capacity_j
 
     @property
     def floor_j(self) -> float:
@@ -104,6 +118,8 @@ class Hybrid:
     fuel_price_kg: float
     grid_price_j: float
     strategy: Strategy = Strategy.LOOK_AHEAD
+    fuel_co2_kg_kg: float = FUEL_CO2_KG_PER_KG
+    grid_co2_kg_j: float = GRID_CO2_KG_PER_KWH / KWH
 
     @property
     def through_storage_factor(self) -> float:
@@ -129,11 +145,14 @@ class Hybrid:
         """The paper's c_grid: the price of a joule from the grid that passes through the storage."""
         return self.grid_price_j / self.storage.efficiency**2
 
-    @property
-    def refill_price_j(self) -> float:
-        """The price of putting a joule back into the storage, from the grid at the depot or by the diesel, whichever is
-        cheaper."""
-        return min(self.grid_price_j, self.direct_price_j) / self.storage.efficiency
+    def refills_from_grid(self, at_socket: bool) -> bool:
+        """Whether the grid is at hand and cheaper. Otherwise charge is put back by the diesel, at its best point."""
+        return at_socket and self.grid_price_j < self.direct_price_j
+
+    def refill_price_j(self, at_socket: bool) -> float:
+        """The price of putting a joule back into the storage."""
+        price_j = self.grid_price_j if self.refills_from_grid(at_socket) else self.direct_price_j
+        return price_j / self.storage.efficiency
 
     @property
     def uses_grid(self) -> bool:
@@ -141,5 +160,5 @@ class Hybrid:
 
     @property
     def initial_price_j(self) -> float:
-        """The equivalent cost of the charge that a trip starts with."""
-        return self.refill_price_j / self.storage.efficiency if self.uses_grid else self.stored_diesel_price_j
+        """The equivalent cost of the charge that the vehicle brings from the depot."""
+        return self.refill_price_j(self.uses_grid) / self.storage.efficiency

@@ -1,7 +1,7 @@
 """A tram, a multiple unit or a train."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -107,6 +107,21 @@ class Vehicle:
     @property
     def inertia_kg(self) -> float:
         return self.mass_kg + self.rotating_mass_kg
+
+    def heavier_by(self, mass_kg: float) -> "Vehicle":
+        """With more equipment in the leading car. Rolling resistance goes with the mass."""
+
+        def heavier(old: Resistance) -> Resistance:
+            return replace(old, constant_n=old.constant_n * (1 + mass_kg / self.mass_kg))
+
+        return replace(
+            self,
+            mass_kg=self.mass_kg + mass_kg,
+            cars=(*(replace(car, mass_kg=car.mass_kg + mass_kg) for car in self.cars[:1]), *self.cars[1:]),
+            resistance=heavier(self.resistance),
+            coasting_resistance=self.coasting_resistance and heavier(self.coasting_resistance),
+            welded_resistance=self.welded_resistance and heavier(self.welded_resistance),
+        )
 
     def running_resistance_n(self, speed_m_s: Array) -> Array:
         """The running resistance with the power off, including the drag of axle generators."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
+from notchwise.reference.control.selector import Selector
 from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.reference.signals import Outputs, Situation
 
@@ -21,6 +22,10 @@ POSITION_NUDGE_M = 0.05
 PACE_NUDGE = 0.002
 DRAG_NUDGE_M_S2 = 0.0005
 COST_NUDGE = 0.25
+CHARGE_ROUNDING_SHARE = 0.002
+"""The board's charge may differ from the reference's by this share of the window."""
+CHARGE_NUDGE_J = 100.0
+SET_POINT_ROUNDING_SHARE = 0.002
 NUDGE_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03)
 """The shares of those nudges at which a forecast is tried."""
 ROUNDING = {
@@ -81,6 +86,19 @@ def settle_handle(estimate: HandleFilter, handle: int) -> bool:
     estimate.costs = [max(cost, COST_NUDGE) * (each != row) for each, cost in enumerate(estimate.costs)]
     estimate.choose(handle)
     return True
+
+
+def settle_selector(own: Selector, other: Outputs) -> Selector:
+    """The selector to go on with. A charge can rest for minutes on the very level at which a choice changes."""
+
+    def agrees(selector: Selector) -> bool:
+        off_w = max(abs(selector.diesel_w - other.diesel_w), abs(selector.storage_w - other.storage_w))
+        return selector.source == other.source and off_w <= SET_POINT_ROUNDING_SHARE * own.best_w
+
+    rounded_j = other.charge_j - own.charge_j
+    if agrees(own) or abs(rounded_j) > CHARGE_ROUNDING_SHARE * own.window_j:
+        return own
+    return next(filter(agrees, (own.nudged(rounded_j + sign * CHARGE_NUDGE_J) for sign in (0, 1, -1))), own)
 
 
 def _with_drag(outlook: Outlook, sign: int) -> Outlook:

@@ -13,7 +13,7 @@ from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
 from notchwise.reference.sensing.sensor_faults import SensorFaults
 from notchwise.reference.signals import TICK_S, Inputs, Outputs, Situation
-from notchwise.reference.ties import Decision, settle, settle_handle
+from notchwise.reference.ties import Decision, settle, settle_handle, settle_selector
 from notchwise.tables.content import Tables
 
 
@@ -69,6 +69,9 @@ class ReferenceUnit:
         if self._decision and (self._decision.forecast or self._shown.advised() != other.advised()):
             self.adviser, adviser_tie = settle(self._decision, self.adviser, other)
             tie = tie or adviser_tie
+        if own := self.selector:
+            self.selector = settle_selector(own, other)
+            tie = tie or self.selector is not own
         return tie
 
     def _next_leg(self, clock_s: float) -> None:
@@ -173,6 +176,8 @@ class ReferenceUnit:
             *dynamics.place(self.odometry.speed_m_s + tuning.SOON_M_S),
         )
         waiting = journey.phase == scales.DWELL and advice.advice == 0
+        at_stop = self.odometry.standing and journey.phase == scales.DWELL
+        rule_m = 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)
         situation = Demand(
             traction_w=power_w,
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
@@ -180,9 +185,7 @@ class ReferenceUnit:
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
             powering=advice.cue == scales.POWER,
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
-            rule=None
-            if not journey.under_way
-            else rule_at(leg, 0.0 if self.odometry.standing else max(journey.position_m, tuning.FIRST_RULE_M)),
+            rule=rule_at(leg, rule_m) if journey.under_way else None,
         )
         storage_a = (inputs.storage - scales.ADC_ZERO) / scales.ADC_SPAN * self.tables.ladder.storage_full_scale_a
         at_rail = not board_tuning.RAIL_COUNTS <= inputs.storage <= 0xFFFF - board_tuning.RAIL_COUNTS

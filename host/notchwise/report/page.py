@@ -68,7 +68,7 @@ def _section(result: Validation) -> Iterable[str]:
         yield "<p>The quasi-optimal law minimises heat in the windings; the optimal law, energy at the pantograph.</p>"
         yield _table(laws_table(result))
     if result.hybrid:
-        yield f"<h3>Sources, charge and cost</h3><p>{escape(hybrid_costs(result.hybrid))}</p>"
+        yield f"<h3>Sources, charge and cost</h3><p>{escape(' '.join(hybrid_costs(result.hybrid)))}</p>"
         yield "<p>These costs include putting the charge back. The chart shows only what was bought on the way.</p>"
         yield svg_of(charts.hybrid_chart(result))
 

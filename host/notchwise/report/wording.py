@@ -78,9 +78,19 @@ def laws_table(result: Validation) -> Table:
     return Table(("law", "running time s", "pantograph kWh", "winding loss kWh"), rows)
 
 
-def hybrid_costs(hybrid: HybridResult) -> str:
-    short = f" {hybrid.shortfall_kwh:.2f} kWh of demand was not met." if hybrid.shortfall_kwh > 0.005 else ""
-    return (
-        f"With the {hybrid.strategy} strategy the trip costs {hybrid.cost:.2f} ({hybrid.fuel_kg:.1f} kg of fuel), "
-        f"against {hybrid.optimal_cost:.2f} at the least and {hybrid.diesel_only_cost:.2f} on diesel only.{short}"
-    )
+def hybrid_costs(hybrid: HybridResult) -> list[str]:
+    saving, refill = hybrid.saving, f"{abs(hybrid.refill_kwh):.1f} kWh"
+    ending = f"{hybrid.refill_cost:.2f} to put back {refill} from the {hybrid.refill_from} at the end"
+    if hybrid.refill_kwh < 0:
+        ending = f"a credit of {-hybrid.refill_cost:.2f} for the {refill} more that the storage ends with"
+    wear = f", and {hybrid.wear_cost:.2f} for wear" if hybrid.wear_cost else ""
+    return [
+        f"With the {hybrid.strategy} strategy it costs {hybrid.cost:.2f}, against {hybrid.optimal_cost:.2f} at the "
+        f"least and {hybrid.diesel_only_cost:.2f} on diesel only. That includes {ending}{wear}.",
+        f"In all it takes {hybrid.total_fuel_kg:.1f} kg of fuel and {hybrid.total_grid_kwh:.1f} kWh from the grid, and "
+        f"gives {hybrid.co2_kg:.1f} kg of CO2. Diesel only takes {hybrid.diesel_only_fuel_kg:.1f} kg and gives "
+        f"{hybrid.diesel_only_co2_kg:.1f} kg.",
+        f"Regeneration saves {saving.regeneration:.2f}, running the diesel well {saving.diesel_running:.2f}, and "
+        f"cheaper grid energy {saving.grid:.2f}.",
+        *([f"{hybrid.shortfall_kwh:.2f} kWh of demand was not met."] if hybrid.shortfall_kwh > 0.005 else []),
+    ]

@@ -24,7 +24,9 @@ class PowerPlant:
         self.asked_w, self.missing_w, self.sockets = array("d"), array("d"), array("b")
         """By tick: the traction power wanted, the demand not met, and whether the grid was at hand."""
         self.fuel_kg = self.diesel_j = self.grid_j = self.demand_j = self.regenerated_j = 0.0
-        self.storage_loss_j = self.resistor_j = self.shortfall_j = 0.0
+        self.storage_loss_j = self.resistor_j = self.shortfall_j = self.cycled_j = 0.0
+        self.recovered_j = self.plugged_j = 0.0
+        """Braking energy that went into the storage, and grid energy that went straight to the auxiliaries."""
 
     def supply(self, traction_w: float, command: Outputs, at_socket: bool) -> float:
         """Run for a tick. Returns the traction power that could be had."""
@@ -60,6 +62,9 @@ class PowerPlant:
         self.demand_j += (max(traction_w, 0.0) + self.hybrid.auxiliaries_w) * TICK_S
         self.regenerated_j += max(-traction_w, 0.0) * TICK_S
         self.storage_loss_j += (drained_w - storage_w) * TICK_S
+        self.cycled_j += max(drained_w, 0.0) * TICK_S
+        self.recovered_j += max(min(-demand_w, -storage_w), 0.0) * TICK_S
+        self.plugged_j += min(grid_w, max(demand_w, 0.0)) * TICK_S
         self.resistor_j += max(-missing_w, 0.0) * TICK_S
         self.missing_w.append(max(missing_w, 0.0))
         self.shortfall_j += self.missing_w[-1] * TICK_S

@@ -43,6 +43,8 @@ class Scenario:
     voltage_ratio: float = 1.0
     noise: float = 0.0
     """Standard deviation of each current reading, as a share of the largest current."""
+    storage_error: float = 0.0
+    """A hybrid's storage current reads too high by this share of itself, and by this share of the largest current."""
     lag_s: float = 0.0
     jerk_m_s3: float = math.inf
     brake_ratio: float = 1.0
@@ -139,6 +141,7 @@ SCENARIOS: dict[str, Maker] = {
     "force-lag": lambda s, legs, r: replace(s, lag_s=FORCE_LAG_S, jerk_m_s3=JERK_M_S3),
     "weak-brakes": lambda s, legs, r: replace(s, brake_ratio=0.85),
     "wrong-gradient": _wrong_gradient,
+    "storage-sensor": lambda s, legs, r: replace(s, storage_error=r.choice((-0.01, 0.01))),
 }
 
 

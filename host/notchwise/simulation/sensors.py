@@ -25,6 +25,7 @@ class Sensors:
         self.voltage_ratio = voltage_ratio
         self.storage_w = tables.ladder.storage_full_scale_a * vehicle.line_voltage_v
         self.noise, self.random = scenario.noise / HEADROOM, random
+        self.storage_error = scenario.storage_error
         self.spun_m = 0.0
         """How far the wheel has spun or slid in all."""
         self._slipped_m = self._slip = self._slip_s = self._slip_left_s = 0.0
@@ -46,8 +47,11 @@ class Sensors:
         return Inputs(
             pulses=int((motion.position_m - motion.start_m + self._slipped_m) / self.pitch_m) & scales.PULSE_MASK,
             traction=self._noisy(motion.sensed_w / self.traction_w / (self.voltage_ratio if on_line else 1)),
-            storage=self._noisy(motion.plant.storage_w / self.storage_w) if motion.plant else scales.ADC_ZERO,
+            storage=self._storage(motion.plant.storage_w) if motion.plant else scales.ADC_ZERO,
         )
+
+    def _storage(self, power_w: float) -> int:
+        return self._noisy(power_w / self.storage_w * (1 + self.storage_error) + self.storage_error / HEADROOM)
 
     def _noisy(self, share: float) -> int:
         return counts(self.random.gauss(share, self.noise) if self.noise else share)

@@ -59,20 +59,20 @@ def build_tables(
                 name=plan.route.name,
                 first_stop=plan.route.stops[plan.legs[0].leg - 1].name,
                 start_s=plan.route.start_s if plan.legs[0].leg == 1 else None,
-                legs=with_charge_rules(plan, [next(built) for _ in plan.legs]),
+                legs=with_charge_rules(plan, [next(built) for _ in plan.legs], ladder),
             )
             for plan in plans
         ),
     )
 
 
-def with_charge_rules(plan: Plan, legs: Sequence[LegTables]) -> tuple[LegTables, ...]:
+def with_charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -> tuple[LegTables, ...]:
     hybrid = plan.vehicle.hybrid
     if hybrid is None:
         return tuple(legs)
     if hybrid.strategy == Strategy.LOOK_AHEAD:
-        legs = [replace(leg, rules=rules) for leg, rules in zip(legs, charge_rules(plan), strict=True)]
-    fills = plan.route.stops[plan.legs[-1].leg].charging and hybrid.grid_price_j < hybrid.direct_price_j
+        legs = [replace(leg, rules=rules) for leg, rules in zip(legs, charge_rules(plan, legs, ladder), strict=True)]
+    fills = hybrid.refills_from_grid(plan.route.stops[plan.legs[-1].leg].charging)
     return (*legs[:-1], replace(legs[-1], fills_at_end=fills))
 
 

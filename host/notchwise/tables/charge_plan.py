@@ -1,66 +1,122 @@
-"""The table for the look-ahead strategy.
+"""The table for the look-ahead strategy: by position, the levels of charge at which the best choice changes.
 
-For each position, it holds the levels of charge at which the least-cost plan changes its choice.
+The legs are worked through from the last. Each is planned for several kinds of day, and what a state costs from a stop
+onwards is the mean over those days. So the plan does not count on knowing how a later leg will go.
 """
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from notchwise.common import scales, tuning
+from notchwise.model.hybrid import Hybrid
 from notchwise.model.units import Array
-from notchwise.planning.hybrid.charge import LEVELS, ChargeOptimum
-from notchwise.planning.hybrid.duty import planned_duty
+from notchwise.planning.hybrid.charge import LEVELS, ChargeCosts, States, charge_levels_j, end_states
+from notchwise.planning.hybrid.load import TICK_S, Load, load_of_ticks
 from notchwise.planning.line import Plan
-from notchwise.tables.content import ChargeRule
+from notchwise.tables import rehearsal
+from notchwise.tables.content import ChargeRule, LegTables, VehicleTables
+from notchwise.tables.rehearsal import STEP_S, Run, rehearse
 
 MOST_RULES = 120
+START_MARGIN = 0.5
+"""A start by choice must save this share of a start's cost. Near a tie, waiting leaves both choices open."""
+EDGE_SHARE = 0.25
+"""The plan avoids charges within this share of the window from either end."""
+EMPTY_RISK, FULL_RISK = 0.6, 0.3
+"""What a second at the very floor or ceiling is taken to cost, in seconds of idling."""
 
 
-def charge_rules(plan: Plan) -> list[tuple[ChargeRule, ...]]:
-    """The charge rules of each leg.
+class _Day(NamedTuple):
+    chance: float
+    run: Run
+    load: Load
+    costs: ChargeCosts
 
-    They cover every level of charge, so a board that is off the plan corrects itself from the charge it measures.
-    """
-    hybrid = plan.vehicle.hybrid
+
+def charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -> list[tuple[ChargeRule, ...]]:
+    """They cover every level of charge, so a board that is off the plan corrects itself from the charge it measures."""
+    hybrid, full_scale_w = plan.vehicle.hybrid, ladder.full_scale_a * plan.vehicle.line_voltage_v
     assert hybrid
-    duty = planned_duty(plan)
-    optimum = ChargeOptimum(hybrid, duty, cautious=True)
-    diesel, efficiency = hybrid.diesel, hybrid.storage.efficiency
+    after, rules = end_states(hybrid, hybrid.refill_price_j(plan.route.stops[plan.legs[-1].leg].charging)), []
+    for index in range(len(legs) - 1, -1, -1):
+        leg, days = legs[index], []
+        standing_s = leg.times.departure_s - legs[index - 1].times.arrival_s if index else 0.0
+        for day in rehearsal.DAYS:
+            run = rehearse(leg.policy, ladder, full_scale_w, plan.legs[index].time_s, day)
+            load = _load(hybrid, run, max(standing_s - day.late_s, STEP_S), leg.charging)
+            days.append(_Day(day.chance, run, load, ChargeCosts(hybrid, load, after, _risks(hybrid, load))))
+        rules.append(_leg_rules(hybrid, days, leg.length_m))
+        starts, chances = zip(*(day.costs.at_start for day in days), strict=True), [day.chance for day in days]
+        after = States(*(np.average(each, axis=0, weights=chances) for each in starts))
+    return rules[::-1]
+
+
+def _load(hybrid: Hybrid, run: Run, standing_s: float, at_socket: bool) -> Load:
+    def by_tick(values: Array, standing: float = 0.0) -> Array:
+        return np.append(np.full(round(standing_s / TICK_S), standing), values.repeat(round(STEP_S / TICK_S)))
+
+    traction_w = by_tick(run.traction_w)
+    socket, position_m = by_tick(0 * run.position_m, at_socket), by_tick(run.position_m, -1.0)
+    return load_of_ticks(hybrid, traction_w, socket, 0 * traction_w, position_m, by_tick(run.peak_w))
+
+
+def _risks(hybrid: Hybrid, load: Load) -> Array:
+    """Nearly empty, unexpected demand forces a start. Nearly full, unexpected braking energy cannot be stored."""
+    empty = (1 - np.linspace(0, 1, LEVELS) / EDGE_SHARE).clip(min=0)
+    idling_cost = hybrid.diesel.fuel_kg_s.ys[0] * hybrid.fuel_price_kg * load.step_s
+    return np.outer(idling_cost * (1 - load.at_socket), EMPTY_RISK * empty + FULL_RISK * empty[::-1])
+
+
+def _leg_rules(hybrid: Hybrid, days: Sequence[_Day], length_m: float) -> tuple[ChargeRule, ...]:
+    usual_m = days[0].load.position_m
+    moving_m = usual_m[usual_m > tuning.FIRST_RULE_M]
+    leaving = _rule(hybrid, days, tuning.FIRST_RULE_M)
+    # What matters for charging is what the charge is worth on leaving.
+    waiting = _rule(hybrid, days, 0.0)._replace(grid_below=leaving.grid_below, plug_below=leaving.plug_below)
+    rules = [waiting, leaving]
+    for position_m in moving_m[:: len(moving_m) // MOST_RULES + 1].round(1).tolist():
+        new = _rule(hybrid, days, position_m)
+        differs = np.abs(np.subtract(new, rules[-1])[1:5]).max() > 1
+        if differs and rules[-1].position_m + 1 < position_m < length_m - 1:
+            rules.append(new)
+    return *rules, rules[-1]._replace(position_m=length_m)
+
+
+def _rule(hybrid: Hybrid, days: Sequence[_Day], position_m: float) -> ChargeRule:
+    """At position 0 it is the rule for a standstill, which is taken from the middle of the dwell."""
+    diesel, storage = hybrid.diesel, hybrid.storage
+    costs, calm, free = [], [], []
+    for day in days:
+        step = min(int(np.searchsorted(day.load.position_m, position_m)), len(day.load.position_m) - 1)
+        step = step if position_m else step // 2
+        costs.append(day.costs.to_go[step])
+        calm.append(day.load.peak_w[step] <= storage.max_discharge_w)
+        free.append(not position_m or np.interp(position_m, day.run.position_m, day.run.pulling) <= 0.5)
+    off, just_stopped, on, just_started = np.swapaxes(costs, 0, 1)
+    chances, start_cost = np.array([day.chance for day in days]), diesel.start_fuel_kg * hybrid.fuel_price_kg
+    # The board starts the diesel for a peak by itself, and knows its cue. So each level is for the days that fit.
+    start_below = _share(chances * calm @ (off - just_started - (1 + START_MARGIN) * start_cost) > 0)
+    run_below = _share(chances * np.array(free) @ (just_stopped - on) > 0)
+    off, on = chances @ off, chances @ on
+
     burns_kg_s = diesel.burn_kg_s(np.array([0.0, diesel.best_power_w]))
     more_diesel_j = hybrid.fuel_price_kg * (burns_kg_s[1] - burns_kg_s[0]) / diesel.best_power_w
-
-    def rule(step: int, position_m: float) -> ChargeRule:
-        (off, just_stopped), (on, just_started) = optimum.to_go[step]
-        worth_j = -np.gradient(on, optimum.levels_j)
-        plugged_worth_j = -np.gradient(np.minimum(on, off), optimum.levels_j)
-        return ChargeRule(
-            position_m,
-            start_below=_share(just_started + optimum.start_cost < off),
-            run_below=_share(on < just_stopped),
-            charge_below=_share(worth_j * efficiency > more_diesel_j),
-            spare_below=_share(worth_j / efficiency > more_diesel_j),
-            grid_below=_share(plugged_worth_j * efficiency > hybrid.grid_price_j * 1.001),
-            plug_below=_share(plugged_worth_j / efficiency > hybrid.grid_price_j),
-        )
-
-    legs = []
-    for index, leg in enumerate(plan.legs):
-        steps = np.flatnonzero(duty.leg == index)
-        moving = steps[duty.position_m[steps] > 0]
-        dwell = steps[duty.position_m[steps] <= 0]
-        first = int(moving[0]) if len(moving) else int(min([*steps, len(duty.leg) - 1]))
-        waiting = rule(int(dwell[len(dwell) // 2]) if len(dwell) else first, 0.0)
-        # A vehicle that is held at a stop or a signal should not start its diesel for a departure that is not coming.
-        waiting = waiting if len(dwell) else waiting._replace(start_below=0)
-        # What matters for charging is what the charge is worth on leaving.
-        leaving = rule(first, tuning.FIRST_RULE_M)
-        rules = [waiting._replace(grid_below=leaving.grid_below, plug_below=leaving.plug_below), leaving]
-        for step in moving[:: len(moving) // MOST_RULES + 1][1:]:
-            new = rule(int(step), round(float(duty.position_m[step - 1] + duty.position_m[step]) / 2, 1))
-            differs = np.abs(np.subtract(new[1:5], rules[-1][1:5])).max() > 1
-            if differs and rules[-1].position_m + 1 < new.position_m < leg.length_m - 1:
-                rules.append(new)
-        legs.append((*rules, rules[-1]._replace(position_m=leg.length_m)))
-    return legs
+    worth_j, plugged_worth_j = (-np.gradient(each, charge_levels_j(storage)) for each in (on, np.minimum(on, off)))
+    efficiency, wear_j = storage.efficiency, storage.wear_price_j
+    charge_below = _share(worth_j * efficiency > more_diesel_j)
+    # Between charging and draining there is always a level at which the storage rests, or the set-point would chatter.
+    resting_below = min(charge_below + 1, scales.RULE_STEPS) if charge_below else 0
+    return ChargeRule(
+        position_m,
+        start_below=start_below,
+        run_below=run_below,
+        charge_below=charge_below,
+        spare_below=max(_share((worth_j + wear_j) / efficiency > more_diesel_j), resting_below),
+        grid_below=_share(plugged_worth_j * efficiency > hybrid.grid_price_j * 1.001),
+        plug_below=_share((plugged_worth_j + wear_j) / efficiency > hybrid.grid_price_j),
+    )
 
 
 def _share(holds: Array) -> int:

@@ -124,7 +124,7 @@ class Validation:
     @cached_property
     def hybrid(self) -> HybridResult | None:
         plant = self.world.motion.plant
-        return hybrid_result(plant) if plant and not self.replay else None
+        return hybrid_result(plant, self.world.stops[-1].charging) if plant and not self.replay else None
 
     @cached_property
     def laws(self) -> tuple[LawTotals, ...]:

@@ -91,15 +91,24 @@ def test_the_storage_may_be_an_eighth_of_its_power_from_what_it_was_told(measure
 
 
 @pytest.mark.parametrize(
+    ("source", "reading_w", "learnt"),
+    [(scales.DIESEL, 21_874, 21_774), (scales.GRID, -900, -1000), (scales.DIESEL, 21_875, 0), (scales.STORAGE, 900, 0)],
+)
+def test_a_small_reading_from_a_storage_that_is_not_in_use_is_the_sensors_offset(source, reading_w, learnt):
+    k, car = hybrid()
+    s = k.state(SOURCE=source, MEASURED_STORAGE_W=reading_w, STORAGE_OFFSET_SUM_W=12_800)
+    assert hybrid_accounts._zeroed_storage(s, car) == reading_w - 100
+    assert read(s, "STORAGE_OFFSET_SUM_W") == (12_800 + learnt,)
+
+
+@pytest.mark.parametrize(
     ("measured_w", "told_w", "before_cwh", "after_cwh"),
     [(31_249, -1, 6001, 10_000), (31_250, -1, 6001, 6001), (0, -1, 6000, 6000), (0, 0, 6001, 6001)],
 )
 def test_a_storage_over_half_full_that_refuses_the_grid_is_full(measured_w, told_w, before_cwh, after_cwh):
     k, car = hybrid()
-    s = k.state(
-        SOURCE=scales.GRID, STORAGE_W=told_w, MEASURED_STORAGE_W=measured_w, CHARGE_CWH=before_cwh, FULL_TICKS=14
-    )
-    hybrid_accounts._notice_full(s, car)
+    s = k.state(SOURCE=scales.GRID, STORAGE_W=told_w, CHARGE_CWH=before_cwh, FULL_TICKS=14)
+    hybrid_accounts._notice_full(s, car, measured_w)
     assert read(s, "CHARGE_CWH") == (after_cwh,)
 
 
@@ -160,10 +169,13 @@ def test_a_charging_diesel_goes_past_its_best_point_for_a_larger_demand():
     assert selector._rule_set_point(car, 29 << 14, 0, 700) == 700
 
 
-@pytest.mark.parametrize(("afresh", "expected"), [(False, (scales.DIESEL_ON, 77, 5000)), (True, (0, 0, 9_000_000))])
+@pytest.mark.parametrize(
+    ("afresh", "expected"), [(False, (scales.DIESEL_ON, 77, 5000, 8)), (True, (0, 0, 9_000_000, 0))]
+)
 def test_the_diesel_and_the_charge_carry_over_to_the_next_trip_except_in_a_new_simulation(afresh, expected):
     unit = started(write_image(made_tables("hybrid-demu")))
     s, unit.afresh = unit.state, afresh
     s[messages.FLAGS], s[state.LOCKED_TICKS], s[messages.CHARGE_CWH] = scales.DIESEL_ON | scales.SHORTFALL, 77, 5000
+    s[state.STORAGE_OFFSET_SUM_W] = 8
     unit.choose(0)
-    assert read(s, "FLAGS", "LOCKED_TICKS", "CHARGE_CWH") == expected
+    assert read(s, "FLAGS", "LOCKED_TICKS", "CHARGE_CWH", "STORAGE_OFFSET_SUM_W") == expected

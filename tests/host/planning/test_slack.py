@@ -8,7 +8,7 @@ from support.host.cli import run
 from support.host.made import block, line
 
 from notchwise import load_vehicle, plan, share_time
-from notchwise.planning.hybrid.duty import planned_duty
+from notchwise.planning.hybrid.load import planned_load
 
 STEADY_S = 107.5
 
@@ -66,8 +66,8 @@ def test_spare_time_is_not_shared_across_a_timing_point():
 
 
 def test_a_hybrids_duty_lasts_as_long_as_the_timetable():
-    duty = planned_duty(plan(load_vehicle("hybrid-demu"), timetabled(300, 100)))
-    assert len(duty.demand_w) * duty.step_s == pytest.approx(430, abs=duty.step_s + 0.2)
+    load = planned_load(plan(load_vehicle("hybrid-demu"), timetabled(300, 100)))
+    assert len(load.demand_w) * load.step_s == pytest.approx(430, abs=load.step_s + 0.2)
 
 
 def test_plan_shows_the_wait_of_a_slow_feed_and_no_such_column_without_one(tmp_path):

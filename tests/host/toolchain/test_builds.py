@@ -43,6 +43,7 @@ def test_the_board_gets_the_same_derived_constants_as_cpython():
 def test_a_share_that_the_board_shifts_by_is_one_over_a_power_of_two():
     shifts = {name.removesuffix("_SHIFT"): bits for name, bits in vars(board_tuning).items() if name.endswith("_SHIFT")}
     assert 2 ** shifts.pop("TARGET_TAPER") == tuning.TARGET_TAPER_S
+    assert 2 ** shifts.pop("OFFSET") == tuning.OFFSET_TICKS
     assert shifts and all(getattr(tuning, f"{name}_SHARE") == 2**-bits for name, bits in shifts.items())
 
 

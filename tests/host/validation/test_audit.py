@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,7 +16,6 @@ from notchwise.simulation.prompts import Prompt
 from notchwise.validation.audit.driving import driving
 from notchwise.validation.audit.plant import plant_running
 from notchwise.validation.audit.prompts import prompting
-from notchwise.validation.hybrid_result import HybridResult
 from shared import scales
 
 
@@ -59,7 +59,7 @@ def plant_checks(on_s=60, off_s=30, charge_kwh=50, asked_kw=500, missing_kw=0, c
     trace = {"board.flags": flags, "charge_j": 3.6e6 * charge_kwh * ones, "board.storage_w": ones, "board.source": ones}
     plant.asked_w, plant.missing_w = 1000 * asked_kw * ones, 1000 * missing_kw * ones
     plant.demand_j = 0.05 * (plant.asked_w + 50_000).sum()
-    return failed(plant_running(trace, plant, HybridResult("look-ahead", cost, 10.0, 30.0, 0, 0, 0, 2, 0, 0)))
+    return failed(plant_running(trace, plant, SimpleNamespace(strategy="look-ahead", cost=cost, optimal_cost=10.0)))
 
 
 @pytest.mark.parametrize(

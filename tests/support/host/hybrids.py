@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
+from notchwise.common import scales, tuning
+from notchwise.model.driver import SKILLED
 from notchwise.reference.control.selector import Selector
 from notchwise.reference.curves import rule_at
 from notchwise.reference.signals import Outputs
@@ -10,6 +12,7 @@ from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.power_plant import PowerPlant
 from notchwise.simulation.world import World
 from notchwise.tables.build import with_charge_rules
+from notchwise.validation.hybrid_result import hybrid_result
 from support.data import planned, tables_for
 
 
@@ -26,7 +29,8 @@ def driven(route, driver, scenarios=(), seed=0):
 
     def watched(now, *readings):
         journey = unit.journey
-        ticks.append((now, journey.index, 0.0 if unit.odometry.standing else max(journey.position_m, 1.0)))
+        at_stop = unit.odometry.standing and journey.phase == scales.DWELL
+        ticks.append((now, journey.index, 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)))
         step(now, *readings)
 
     unit.selector.step = watched
@@ -44,9 +48,9 @@ def variant(price_ratio, capacity_kwh, strategy="look-ahead"):
 
 @cache
 def _legs(route, hybrid):
-    plan = planned("hybrid-demu", route)
+    plan, tables = planned("hybrid-demu", route), tables_for("hybrid-demu", route, SKILLED)
     return with_charge_rules(
-        replace(plan, vehicle=replace(plan.vehicle, hybrid=hybrid)), tables_for("hybrid-demu", route).trips[0].legs
+        replace(plan, vehicle=replace(plan.vehicle, hybrid=hybrid)), tables.trips[0].legs, tables.ladder
     )
 
 
@@ -61,3 +65,11 @@ def replayed(route, ticks, hybrid):
         traction_w = plant.supply(asked_w, command, at_socket)
         history.append((selector.flags, plant.charge_j, plant.shortfall_j))
     return plant, history
+
+
+def ends_at_socket(route):
+    return planned("hybrid-demu", route).route.stops[-1].charging
+
+
+def replayed_result(route, ticks, hybrid):
+    return hybrid_result(replayed(route, ticks, hybrid)[0], ends_at_socket(route))

@@ -14,6 +14,6 @@ def plot_storage(sizing: StorageSizing, path: Path) -> None:
         axes.axhline(sizing.diesel_only_cost, color=ORANGE, linestyle="--", label="diesel only")
         if sizing.capacity_kwh is not None:
             axes.axvline(sizing.capacity_kwh, color=GREEN, linestyle=":", label="the paper's bound")
-        axes.set(xlabel="capacity, kWh", ylabel="cost of the trip", xlim=(0, None), ylim=(0, None))
+        axes.set(xlabel="capacity, kWh", ylabel="cost of energy and wear", xlim=(0, None), ylim=(0, None))
         legend_below(figure)
         save(figure, path)

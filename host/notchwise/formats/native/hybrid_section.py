@@ -7,7 +7,15 @@ from pydantic import Field, model_validator
 
 from notchwise.formats.text.schema import Efficiency, NonNegative, Number, Positive, Section
 from notchwise.model.curve import Curve
-from notchwise.model.hybrid import Diesel, Hybrid, Storage, Strategy
+from notchwise.model.hybrid import (
+    FUEL_CO2_KG_PER_KG,
+    GRID_CO2_KG_PER_KWH,
+    STORAGE_KG_PER_KWH,
+    Diesel,
+    Hybrid,
+    Storage,
+    Strategy,
+)
 from notchwise.model.units import KILO, KWH, PERCENT
 
 Share = Annotated[Number, Field(ge=0, le=100)]
@@ -53,6 +61,8 @@ class StorageSection(Section):
     grid_charge_kw: Power | None = None
     converter_efficiency_percent: Efficiency = 98
     battery_efficiency_percent: Efficiency = 97
+    wear_price_per_kwh: NonNegative = 0
+    mass_kg_per_kwh: Annotated[Number, Field(ge=0, le=2000)] = STORAGE_KG_PER_KWH
 
     @property
     def initial_percent(self) -> float:
@@ -70,6 +80,8 @@ class HybridSection(Section):
     auxiliaries_kw: NonNegative = 0
     fuel_price_per_kg: Positive
     grid_price_per_kwh: NonNegative
+    fuel_co2_kg_per_kg: Annotated[Number, Field(ge=0, le=10)] = FUEL_CO2_KG_PER_KG
+    grid_co2_kg_per_kwh: Annotated[Number, Field(ge=0, le=3)] = GRID_CO2_KG_PER_KWH
     strategy: Strategy = Hybrid.strategy
     diesel: DieselSection
     storage: StorageSection
@@ -95,9 +107,13 @@ class HybridSection(Section):
                 grid_charge_w=min(storage.grid_charge_kw or storage.max_charge_kw, storage.max_charge_kw) * KILO,
                 converter_efficiency=storage.converter_efficiency_percent * PERCENT,
                 battery_efficiency=storage.battery_efficiency_percent * PERCENT,
+                wear_price_j=storage.wear_price_per_kwh / KWH,
+                mass_kg_j=storage.mass_kg_per_kwh / KWH,
             ),
             auxiliaries_w=self.auxiliaries_kw * KILO,
             fuel_price_kg=self.fuel_price_per_kg,
             grid_price_j=self.grid_price_per_kwh / KWH,
             strategy=self.strategy,
+            fuel_co2_kg_kg=self.fuel_co2_kg_per_kg,
+            grid_co2_kg_j=self.grid_co2_kg_per_kwh / KWH,
         )

@@ -24,7 +24,7 @@ from notchwise.model.units import GRAVITY_M_S2, KILO, KMH, PERCENT, TONNE
 from notchwise.model.vehicle import Brakes, Car, Vehicle, Wheel
 
 FORMAT = "notchwise-vehicle"
-VERSION = 1
+VERSION = 2
 MAX_NOTCHES = 10
 
 Notches = Annotated[int, Field(ge=1, le=MAX_NOTCHES)]

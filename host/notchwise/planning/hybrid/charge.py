@@ -1,43 +1,33 @@
-"""The cheapest use of diesel, storage and grid over a known duty, by dynamic programming.
+"""The cheapest use of diesel, storage and grid over a known load, by dynamic programming.
 
 A state is the charge, whether the diesel runs, and how many more steps must pass before it may start or stop. The
 plant's limits, the cost of a start and the least times on and off are those that the board works under.
 """
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
 
-from notchwise.model.hybrid import Hybrid
+from notchwise.model.hybrid import Hybrid, Storage
 from notchwise.model.units import Array
-from notchwise.planning.hybrid.duty import Duty
+from notchwise.planning.hybrid.bill import Bill
+from notchwise.planning.hybrid.load import Load, step_s_of
 
 LEVELS = 128
 HULL_STEPS = 4
-LOW_CHARGE = 0.25
-"""A cautious plan avoids charges within this share of the window from its floor."""
 SHORTFALL_FACTOR = 20.0
 """Demand that is not met costs this many times the price of diesel at its best point."""
 
 
-@dataclass(frozen=True)
-class Bill:
-    """The fuel and energy that a duty used."""
+class States(NamedTuple):
+    """A cost for each state of the diesel and the storage.
 
-    fuel_kg: float
-    grid_j: float
-    final_charge_j: float
-    shortfall_j: float = 0.0
+    A row is the number of steps that must pass before the diesel may switch, and a column is a level of charge.
+    """
 
-    def cost(self, hybrid: Hybrid) -> float:
-        """The cost of fuel and grid energy, plus that of restoring the initial charge.
-
-        Unmet demand is priced as diesel.
-        """
-        missing_j = hybrid.storage.initial_j - self.final_charge_j
-        bought = self.fuel_kg * hybrid.fuel_price_kg + self.grid_j * hybrid.grid_price_j
-        return bought + missing_j * hybrid.refill_price_j + self.shortfall_j * hybrid.direct_price_j
+    off: Array
+    on: Array
 
 
 class _Options(NamedTuple):
@@ -50,100 +40,102 @@ class _Options(NamedTuple):
     cost: Array
 
 
-def diesel_only(hybrid: Hybrid, duty: Duty) -> Bill:
-    """The same vehicle without its storage: one start, and the diesel idles when it is not pulling."""
-    diesel = hybrid.diesel
-    fuel_kg = (
-        diesel.start_fuel_kg + float(diesel.burn_kg_s(duty.demand_w.clip(0, diesel.max_power_w)).sum()) * duty.step_s
-    )
-    shortfall_j = float((duty.demand_w - diesel.max_power_w).clip(min=0).sum()) * duty.step_s
-    return Bill(fuel_kg, 0.0, hybrid.storage.initial_j, shortfall_j)
-
-
-def least_cost(hybrid: Hybrid, duty: Duty, final_j: float) -> Bill:
-    """The least-cost bill that ends the duty on a given charge.
+def least_cost(hybrid: Hybrid, load: Load, final_j: float) -> Bill:
+    """The least-cost bill that ends the load on a given charge.
 
     A hard constraint on the final charge would be blurred by the discrete charge levels, and the optimum would keep a
     margin against missing it. So the price of the final charge is searched for instead, along the lower convex hull of
     cost against final charge.
     """
-
-    def bought(bill: Bill) -> float:
-        return replace(bill, final_charge_j=hybrid.storage.initial_j).cost(hybrid)
-
-    low, high = (ChargeOptimum(hybrid, duty, factor * hybrid.direct_price_j).bill() for factor in (0.001, 2.0))
-    if not low.final_charge_j < final_j < high.final_charge_j:
-        return replace(low if final_j <= low.final_charge_j else high, final_charge_j=final_j)
+    low = cheapest_bill(hybrid, load, 0.001 * hybrid.direct_price_j)
+    if final_j <= low.final_charge_j:
+        return low
+    high = cheapest_bill(hybrid, load, 2 * hybrid.direct_price_j)
+    if final_j >= high.final_charge_j:
+        return high
     for _ in range(HULL_STEPS):
-        price_j = (bought(high) - bought(low)) / (high.final_charge_j - low.final_charge_j)
-        new = ChargeOptimum(hybrid, duty, price_j).bill()
-        gain = bought(low) + price_j * (new.final_charge_j - low.final_charge_j) - bought(new)
+        price_j = (high.cost(hybrid) - low.cost(hybrid)) / (high.final_charge_j - low.final_charge_j)
+        new = cheapest_bill(hybrid, load, price_j)
+        gain = low.cost(hybrid) + price_j * (new.final_charge_j - low.final_charge_j) - new.cost(hybrid)
         if gain <= 0 or not low.final_charge_j < new.final_charge_j < high.final_charge_j:
             break
         low, high = (new, high) if new.final_charge_j < final_j else (low, new)
-        if gain < 1e-3 * bought(high):
+        if gain < 1e-3 * high.cost(hybrid):
             break
     share = (final_j - low.final_charge_j) / (high.final_charge_j - low.final_charge_j)
     return Bill(*(a + share * (b - a) for a, b in zip(astuple(low), astuple(high), strict=True)))
 
 
-class ChargeOptimum:
-    """The least-cost plan for a duty. Charge left at the end is worth `end_price_j`, by default its refill price.
+def charge_levels_j(storage: Storage) -> Array:
+    return np.linspace(storage.floor_j, storage.ceiling_j, LEVELS)
 
-    A cautious plan is for a trip that may not go as planned. It puts a cost on time spent nearly empty, at most that of
-    idling the diesel, because unexpected demand then forces a start. It puts half that cost on time spent nearly full,
-    because unexpected braking energy then cannot be stored.
+
+def end_states(hybrid: Hybrid, price_j: float) -> States:
+    """What each state costs at the very end, where missing charge has this price."""
+    missing = price_j * (hybrid.storage.ceiling_j - charge_levels_j(hybrid.storage))
+    return States(*(np.tile(missing, (steps, 1)) for steps in _lock_steps(hybrid)))
+
+
+def cheapest_bill(hybrid: Hybrid, load: Load, end_price_j: float | None = None) -> Bill:
+    """Charge left at the end is worth `end_price_j`, by default what it would cost to put back."""
+    end_price_j = hybrid.refill_price_j(load.ends_at_socket) if end_price_j is None else end_price_j
+    return ChargeCosts(hybrid, load, end_states(hybrid, end_price_j)).bill()
+
+
+def _lock_steps(hybrid: Hybrid) -> list[int]:
+    diesel = hybrid.diesel
+    return [max(round(time_s / step_s_of(hybrid)), 1) for time_s in (diesel.min_off_s, diesel.min_on_s)]
+
+
+class ChargeCosts:
+    """The least cost from each step of a load to its end, where the states cost `end`.
+
+    `risks` is for a trip that may not go as planned. It adds a cost to each step and level of charge. The result is
+    then `to_go`, and there is no bill.
     """
 
-    def __init__(self, hybrid: Hybrid, duty: Duty, end_price_j: float | None = None, cautious: bool = False) -> None:
-        self.hybrid, self.duty = hybrid, duty
-        storage, diesel = hybrid.storage, hybrid.diesel
-        self.levels_j = np.linspace(storage.floor_j, storage.ceiling_j, LEVELS)
-        low = (1 - np.linspace(0, 1, LEVELS) / LOW_CHARGE).clip(min=0)
-        risk = cautious * (low + low[::-1] / 2) * diesel.fuel_kg_s.ys[0] * hybrid.fuel_price_kg * duty.step_s
-        self.start_cost = diesel.start_fuel_kg * hybrid.fuel_price_kg
-        self.locks = [max(round(time_s / duty.step_s), 1) for time_s in (diesel.min_off_s, diesel.min_on_s)]
-        end = (hybrid.refill_price_j if end_price_j is None else end_price_j) * (storage.ceiling_j - self.levels_j)
-        # to_go[step][running] is the cost to the end of the duty if the diesel is off (0) or on (1) during that step.
-        # Row 0 is for a diesel that may switch after the step, and row 1 for one that has only just switched.
-        self.to_go: list[list[Array]] = []
-        after = [np.tile(end, (lock, 1)) for lock in self.locks]
-        self._after: list[list[Array]] = []
-        for step in range(len(duty.demand_w) - 1, -1, -1):
-            self._after.append([values.astype(np.float32) for values in after])
+    def __init__(self, hybrid: Hybrid, load: Load, end: States, risks: Array | None = None) -> None:
+        self.hybrid, self.load, self.levels_j = hybrid, load, charge_levels_j(hybrid.storage)
+        start_cost = hybrid.diesel.start_fuel_kg * hybrid.fuel_price_kg
+        self.to_go = np.zeros((0 if risks is None else len(risks), 4, LEVELS))
+        """By step: with the diesel off, only just stopped, on, and only just started."""
+        self._after: list[States] = []
+        after = end
+        for step in range(len(load.demand_w) - 1, -1, -1):
             off, on = (
                 self._totals(self._options(step, running, self.levels_j), after[running]).min(axis=1)
                 for running in (0, 1)
             )
-            if not duty.at_socket[step]:
-                off, on = off + risk, on + risk
-            self.to_go.append([off[[0, -1]], on[[0, -1]]])
-            after = [
-                np.vstack([np.minimum(off[0], on[-1] + self.start_cost), off[:-1]]),
+            if risks is not None:
+                off, on = off + risks[step], on + risks[step]
+                self.to_go[step] = off[0], off[-1], on[0], on[-1]
+            else:  # Only differences count, and they are small enough for single precision.
+                self._after.append(States(*((costs - after.off[0, -1]).astype(np.float32) for costs in after)))
+            after = States(
+                np.vstack([np.minimum(off[0], on[-1] + start_cost), off[:-1]]),
                 np.vstack([np.minimum(on[0], off[-1]), on[:-1]]),
-            ]
-        self.to_go.reverse()
+            )
+        self.at_start = after
         self._after.reverse()
 
     def bill(self) -> Bill:
-        """Run the duty forwards by the best choices, from the initial charge with the diesel off."""
-        charge_j, running, owed = np.array([self.hybrid.storage.initial_j]), 0, 0
-        totals = np.zeros(3)
+        """Run the load forwards by the best choices, from the initial charge with the diesel off."""
+        hybrid, running, owed = self.hybrid, 0, 0
+        charge_j, totals = np.array([hybrid.storage.initial_j]), np.zeros(4)
         for step, after in enumerate(self._after):
             ways = [(running, max(owed - 1, 0), 0.0)]
             if not owed:
-                ways.append(
-                    (1 - running, self.locks[1 - running] - 1, self.hybrid.diesel.start_fuel_kg * (1 - running))
-                )
+                ways.append((1 - running, len(after[1 - running]) - 1, hybrid.diesel.start_fuel_kg * (1 - running)))
             choices = []
             for on, left, start_kg in ways:
                 options = self._options(step, on, charge_j)
-                costs = self._totals(options, after[on][left : left + 1]).ravel() + start_kg * self.hybrid.fuel_price_kg
+                costs = self._totals(options, after[on][left : left + 1]).ravel() + start_kg * hybrid.fuel_price_kg
                 choices.append((costs.min(), on, left, start_kg, options, int(costs.argmin())))
             _, running, owed, start_kg, options, row = min(choices, key=lambda choice: choice[0])
+            next_j, fuel_kg, grid_j, shortfall_j, _ = (values[row, 0] for values in options)
+            totals += [fuel_kg + start_kg, grid_j, shortfall_j, max(charge_j[0] - next_j, 0.0)]
             charge_j = options.charge_j[row]
-            totals += [options.fuel_kg[row, 0] + start_kg, options.grid_j[row, 0], options.shortfall_j[row, 0]]
-        return Bill(float(totals[0]), float(totals[1]), float(charge_j[0]), float(totals[2]))
+        return Bill(float(totals[0]), float(totals[1]), float(charge_j[0]), *totals[2:].tolist())
 
     def _totals(self, options: _Options, after: Array) -> Array:
         place = np.clip(
@@ -154,8 +146,8 @@ class ChargeOptimum:
         return np.asarray(options.cost + below + (after.take(low + 1, axis=1) - below) * (place - low))
 
     def _options(self, step: int, running: int, charge_j: Array) -> _Options:
-        hybrid, duty, step_s = self.hybrid, self.duty, self.duty.step_s
-        diesel, storage, demand_w = hybrid.diesel, hybrid.storage, duty.demand_w[step]
+        hybrid, load, step_s = self.hybrid, self.load, self.load.step_s
+        diesel, storage, demand_w = hybrid.diesel, hybrid.storage, load.demand_w[step]
         give_w = np.minimum(storage.max_discharge_w, (charge_j - storage.floor_j) * storage.efficiency / step_s)
         take_w = np.minimum(storage.max_charge_w, (storage.ceiling_j - charge_j) / storage.efficiency / step_s)
         most_w = diesel.max_power_w * running
@@ -163,10 +155,10 @@ class ChargeOptimum:
         aims_w = [demand_w, *(np.array(diesel.fuel_kg_s.xs) * diesel.link_efficiency)] if running else [0.0]
         diesel_w = np.clip(np.clip(np.array(aims_w)[:, None], demand_w - give_w, demand_w + take_w), 0, most_w)
         storage_w = np.clip(demand_w - diesel_w, -take_w, give_w)
-        over_peak_w = max(duty.peak_w[step] - most_w - storage.max_discharge_w, 0.0)
+        over_peak_w = max(load.peak_w[step] - most_w - storage.max_discharge_w, 0.0)
         shortfall_w = np.maximum(demand_w - diesel_w - storage_w, 0.0)
         grid_w = 0 * storage_w
-        if duty.at_socket[step]:
+        if load.at_socket[step]:
             charging_w = np.minimum(take_w, storage.grid_charge_w) * np.array([[0.0], [1.0]])
             diesel_w, shortfall_w = (np.vstack([rows, 0 * charging_w]) for rows in (diesel_w, shortfall_w))
             storage_w, grid_w = (
@@ -176,5 +168,6 @@ class ChargeOptimum:
         fuel_kg = diesel.burn_kg_s(diesel_w) * running * step_s
         drained_w = np.where(storage_w > 0, storage_w / storage.efficiency, storage_w * storage.efficiency)
         penalty = SHORTFALL_FACTOR * hybrid.direct_price_j * np.maximum(shortfall_w, over_peak_w / 4)
-        cost = fuel_kg * hybrid.fuel_price_kg + (grid_w * hybrid.grid_price_j + penalty) * step_s
+        wear = storage.wear_price_j * drained_w.clip(min=0)
+        cost = fuel_kg * hybrid.fuel_price_kg + (grid_w * hybrid.grid_price_j + wear + penalty) * step_s
         return _Options(charge_j - drained_w * step_s, fuel_kg, grid_w * step_s, shortfall_w * step_s, cost)

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from copy import copy
 from typing import NamedTuple
 
 from notchwise.common import board_tuning, scales, tuning
@@ -35,7 +36,10 @@ class Selector:
         self.running = self.refilling = self.shortfall = False
         self.locked_ticks = self.doubt_ticks = self.fault_ticks = self.full_ticks = 0
         self.source = scales.STORAGE
-        self.diesel_w = self.storage_w = 0.0
+        self.diesel_w = self.storage_w = self.offset_w = 0.0
+        self.nudge_j = 0.0
+        """Added to the charge for choices, and not in the accounts. It is what another unit has rounded differently."""
+        self._undecided: tuple[Selector, float, Demand] | None = None
 
     @property
     def flags(self) -> int:
@@ -55,13 +59,30 @@ class Selector:
         share = (power_w - powers_w[point - 1]) / (powers_w[point] - powers_w[point - 1])
         return burns[point - 1] + (burns[point] - burns[point - 1]) * share
 
-    def step(self, now: Demand, measured_w: float, at_rail: bool = False) -> None:
-        """`measured_w` is the storage's power by its sensor."""
+    def step(self, now: Demand, reading_w: float, at_rail: bool = False) -> None:
+        """`reading_w` is the storage's power by its sensor."""
         demand_w = now.traction_w + self.hybrid.auxiliaries_w
+        measured_w = self._zeroed(reading_w)
         self._watch_sensor(measured_w, at_rail)
         self._account(demand_w, 0.0 if self.fault_ticks else self.storage_w if at_rail else measured_w)
         self._notice_full(measured_w)
+        self._undecided = None  # Else each copy would keep the one before it alive.
+        self._undecided = copy(self), demand_w, now
         self._choose(demand_w, now)
+
+    def nudged(self, nudge_j: float) -> "Selector":
+        """As it would be now if it had made its last choice with this much more charge."""
+        assert self._undecided
+        before, demand_w, now = self._undecided
+        other = copy(before)
+        other.nudge_j = nudge_j
+        other._choose(demand_w, now)
+        return other
+
+    def __copy__(self) -> "Selector":
+        other = object.__new__(Selector)
+        other.__dict__ |= self.__dict__
+        return other
 
     def _account(self, demand_w: float, storage_w: float) -> None:
         """Book the tick gone by, from the measured powers and the sources that were chosen for it."""
@@ -89,6 +110,13 @@ class Selector:
         self.price_j += (price_j * paid_share / efficiency**2 - self.price_j) * added_j / (held_j + added_j)
         self.charge_j = min(self.charge_j + added_j, self.storage.capacity_j)
 
+    def _zeroed(self, reading_w: float) -> float:
+        """The reading less the sensor's offset, which is learnt whenever the storage should be idle."""
+        measured_w, unused = reading_w - self.offset_w, self.source in (scales.DIESEL, scales.GRID)
+        if unused and abs(reading_w) < self.storage.max_discharge_w * tuning.MOST_OFFSET_SHARE:
+            self.offset_w += measured_w / tuning.OFFSET_TICKS
+        return measured_w
+
     def _watch_sensor(self, measured_w: float, at_rail: bool) -> None:
         """The storage should give what it was told to, and never take or give much more."""
         told_w, room_w = self.storage_w, self.storage.max_discharge_w * tuning.STORAGE_ROOM_SHARE
@@ -112,7 +140,7 @@ class Selector:
 
     def _choose(self, demand_w: float, now: Demand) -> None:
         storage, strategy = self.storage, self.hybrid.strategy
-        held_j = self.charge_j - storage.floor_j
+        held_j = self.charge_j + self.nudge_j - storage.floor_j
         self.refilling = held_j < self.reserve_j or (self.refilling and held_j < tuning.REFILLED_SHARE * self.window_j)
         margin_j = self.reserve_j * tuning.END_MARGIN_SHARE
         give_w = storage.max_discharge_w if held_j > margin_j else 0.0
@@ -147,26 +175,31 @@ class Selector:
         wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
         # A running diesel is not stopped under a power cue, or if the storage cannot last its least time off.
         bridge_j = min(demand_w, self.storage.max_discharge_w) * self.diesel.min_off_s
-        wanted = wanted or (self.running and (now.powering or held_j - self.reserve_j < bridge_j))
+        needed_soon = now.powering or held_j - self.reserve_j < bridge_j
+        wanted = wanted or (self.running and needed_soon)
         if level < rule.charge_below:
             return wanted, max(self.best_w, demand_w)
         return wanted, demand_w if level < rule.spare_below else 0.0
 
     def _by_strategy(self, demand_w: float, now: Demand) -> tuple[bool, float]:
-        """Whether the paper's strategy wants the diesel, and the power that it wants if the diesel runs."""
+        """Whether the paper's strategy wants the diesel, and the power that it wants if the diesel runs.
+
+        A diesel that is not wanted may run all the same, for a peak or for its least time. It then gives only what the
+        storage cannot.
+        """
+        load_w = min(max(demand_w, 0.0), self.powers_w[-1])
         if self.refilling:
-            return True, self.best_w
+            return True, max(self.best_w, load_w)
         match self.hybrid.strategy:
             case Strategy.DIESEL_CHARGED:
-                return now.pulling, self.best_w
+                wanted = now.pulling
             case Strategy.GRID_CHARGED:
-                return False, self.best_w
+                wanted = False
             case Strategy.COMBINED:
-                return now.straining, self.best_w
+                wanted, load_w = now.straining, min(load_w, self.best_w)
             case _:
-                load_w = min(max(demand_w, 0.0), self.powers_w[-1])
-                diesel_is_cheaper = self.hybrid.fuel_price_kg * self.burn_kg_s(load_w) < self.price_j * load_w
-                return diesel_is_cheaper, load_w if diesel_is_cheaper else self.best_w
+                wanted = self.hybrid.fuel_price_kg * self.burn_kg_s(load_w) < self.price_j * load_w
+        return wanted, load_w * wanted
 
     def _switch(self, wanted: bool) -> None:
         self.locked_ticks = max(self.locked_ticks - 1, 0)

@@ -26,6 +26,12 @@ def test_version_1_files_open_whole():
     )
 
 
+def test_a_version_2_vehicle_has_wear_mass_and_co2_and_version_1_has_no_wear():
+    old, new = (load_vehicle(SAMPLES / f"vehicle-v{version}-hybrid.toml").hybrid for version in (1, 2))
+    assert (new.storage.wear_price_j, new.storage.mass_kg, old.storage.wear_price_j) == pytest.approx((1e-8, 1800, 0))
+    assert (new.fuel_co2_kg_kg, new.grid_co2_kg_j * 3.6e6) == pytest.approx((3.8, 0.09))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from support.host.hybrids import driven, replayed, variant
+from support.host.hybrids import driven, replayed, replayed_result, variant
 
-from notchwise.model.driver import HUMAN, IDEAL
+from notchwise.model.driver import HUMAN, SKILLED
 from notchwise.model.hybrid import Strategy
 from notchwise.reference.control.selector import Demand, Selector
-from notchwise.validation.hybrid_result import bill_of, hybrid_result
+from notchwise.validation.hybrid_result import bill_of
 from shared import scales
 
 LINE = "regional-line"
@@ -28,19 +28,12 @@ def test_every_strategy_balances_its_energy_and_keeps_the_plants_rules(strategy)
     assert (plant.grid_j > 0) == hybrid.uses_grid
 
 
-def test_look_ahead_beats_the_papers_strategies_and_not_the_optimum():
-    costs = {
-        each: bill_of(replayed(LINE, driven(LINE, IDEAL), variant(0.5, 40, each))[0]).cost(variant(0.5, 40))
-        for each in Strategy
-    }
-    result = hybrid_result(replayed(LINE, driven(LINE, IDEAL), variant(0.5, 40))[0])
+def test_look_ahead_beats_the_papers_strategies_and_is_within_4_percent_of_the_optimum():
+    ticks, hybrid = driven(LINE, SKILLED), variant(0.5, 40)
+    costs = {each: bill_of(replayed(LINE, ticks, variant(0.5, 40, each))[0], False).cost(hybrid) for each in Strategy}
+    result = replayed_result(LINE, ticks, hybrid)
     assert min(costs, key=costs.get) == Strategy.LOOK_AHEAD
-    assert 0.995 * result.optimal_cost < result.cost < result.diesel_only_cost
-
-
-def test_look_ahead_is_within_4_percent_of_the_optimum():
-    result = hybrid_result(replayed(LINE, driven(LINE, IDEAL), variant(0.5, 40))[0])
-    assert result.cost < 1.04 * result.optimal_cost
+    assert 0.995 * result.optimal_cost < result.cost < 1.04 * result.optimal_cost < result.diesel_only_cost
 
 
 def test_the_equivalent_cost_is_the_mean_of_what_went_in_and_discharging_leaves_it():

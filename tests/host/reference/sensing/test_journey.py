@@ -9,7 +9,7 @@ from notchwise.reference.sensing.journey import Journey
 
 @pytest.mark.parametrize(("beyond_m", "doubt_m"), [(1.5, 0), (7, 7), (-7, 0)])
 def test_a_stop_beyond_the_mark_that_is_put_down_to_the_wheel_may_have_been_an_overshoot(beyond_m, doubt_m):
-    """On a leg of 2 km, up to 2 m + 0.4 % = 10 m is taken for the wheel's error, and the position is set to the mark."""
+    """On a leg of 2 km, up to 2 m + 0.4 % = 10 m is taken for the wheel's error. The position is set to the mark."""
     wheel = SimpleNamespace(standing=True, step_m=2000 + beyond_m, pitch_m=0.02, nominal_pitch_m=0.02)
     journey = Journey(SimpleNamespace(legs=[SimpleNamespace(length_m=2000)] * 2), wheel)
     journey.advance()

@@ -16,7 +16,7 @@ LOCK_STEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Duty:
+class Load:
     step_s: float
     demand_w: Array
     """The mean demand over each step, including auxiliaries. Regeneration makes it negative."""
@@ -26,23 +26,33 @@ class Duty:
     """The leg that each step belongs to, counted from 0. The time at a stop belongs to the leg that follows."""
     position_m: Array
     """The position at the middle of each step, from the leg's start."""
+    ends_at_socket: bool = False
+    """Whether the grid can put back the charge that is missing at the end."""
 
 
-def duty_of_ticks(hybrid: Hybrid, traction_w: Array, at_socket: Array, leg: Array, position_m: Array) -> Duty:
-    step_s = max(LEAST_STEP_S, max(hybrid.diesel.min_on_s, hybrid.diesel.min_off_s) / LOCK_STEPS)
-    ticks = round(step_s / TICK_S)
+def step_s_of(hybrid: Hybrid) -> float:
+    longest_s = max(hybrid.diesel.min_on_s, hybrid.diesel.min_off_s)
+    return round(max(LEAST_STEP_S, longest_s / LOCK_STEPS) / TICK_S) * TICK_S
+
+
+def load_of_ticks(
+    hybrid: Hybrid, traction_w: Array, at_socket: Array, leg: Array, position_m: Array, peak_w: Array | None = None
+) -> Load:
+    """`peak_w` is the traction's peak in each tick, if that is more than `traction_w`."""
+    ticks = round(step_s_of(hybrid) / TICK_S)
 
     def by_step(values: Array, padding: float | None = None) -> Array:
         last = values[-1] if padding is None else padding
         return np.append(values, np.full(-len(values) % ticks, last)).reshape(-1, ticks)
 
     demand_w = by_step(traction_w + hybrid.auxiliaries_w, padding=0.0)
+    most_w = demand_w if peak_w is None else by_step(peak_w + hybrid.auxiliaries_w, padding=0.0)
     plugged = by_step(at_socket).mean(axis=1).round()
-    middles = (by_step(values)[:, ticks // 2] for values in (leg, position_m))
-    return Duty(ticks * TICK_S, demand_w.mean(axis=1), demand_w.max(axis=1), plugged, *middles)
+    legs, positions_m = (by_step(values)[:, ticks // 2] for values in (leg, position_m))
+    return Load(ticks * TICK_S, demand_w.mean(axis=1), most_w.max(axis=1), plugged, legs, positions_m)
 
 
-def planned_duty(plan: Plan) -> Duty:
+def planned_load(plan: Plan) -> Load:
     assert plan.vehicle.hybrid
     columns = []
     for index, leg in enumerate(plan.legs):
@@ -54,9 +64,8 @@ def planned_duty(plan: Plan) -> Duty:
         position_m = np.interp(times_s, profile.times_s, profile.positions_m)
         peak_w = np.where(times_s < 0, 0.0, _whole_notch_w(profile)[interval.clip(0, len(profile.powers_w) - 1)])
         columns.append([power_w, (times_s < 0) * stop.charging, 0 * times_s + index, position_m, peak_w])
-    mean_w, *places, peak_w = np.concatenate(columns, axis=1)
-    duty, peaks = (duty_of_ticks(plan.vehicle.hybrid, each_w, *places) for each_w in (mean_w, peak_w))
-    return replace(duty, peak_w=peaks.peak_w)
+    load = load_of_ticks(plan.vehicle.hybrid, *np.concatenate(columns, axis=1))
+    return replace(load, ends_at_socket=plan.route.stops[plan.legs[-1].leg].charging)
 
 
 def _whole_notch_w(profile: Profile) -> Array:

@@ -1,0 +1,89 @@
+"""How a leg is likely to be driven by its policy, on a few kinds of day. A hybrid's charge is planned for these."""
+
+import math
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from notchwise.common import scales, tuning
+from notchwise.model.units import Array
+from notchwise.tables.content import Knots, Policy, VehicleTables
+
+STEP_S = 1.0
+LAST_M = 0.5
+
+
+class Day(NamedTuple):
+    chance: float
+    mass_ratio: float
+    late_s: float
+    """The time to be won back on the leg."""
+
+
+DAYS = (Day(0.3, 1.04, 3), Day(0.3, 0.96, -3), Day(0.1, 1.0, 30), Day(0.15, 1.2, 10), Day(0.15, 0.8, 0))
+"""Assumed: two ordinary days, a late one, a crowded one and an empty one."""
+
+
+class Run(NamedTuple):
+    """Each has a value for every `STEP_S` from the departure."""
+
+    position_m: Array
+    speed_m_s: Array
+    traction_w: Array
+    peak_w: Array
+    """A force between two notches is made by going between them, so this is the higher one's power."""
+    pulling: Array
+    """Whether the cue is to power."""
+
+
+def rehearse(policy: Policy, ladder: VehicleTables, full_scale_w: float, time_s: float, day: Day) -> Run:
+    """The run at the pace that keeps the timetable on that day, or comes nearest to it."""
+    paces = range(len(policy.paces))
+    times_s = [len(_run(policy, ladder, 0.0, pace, day.mass_ratio).position_m) * STEP_S for pace in paces]
+    pace = float(np.interp(time_s - day.late_s, np.maximum.accumulate(times_s), paces))
+    return _run(policy, ladder, full_scale_w, pace, day.mass_ratio)
+
+
+def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float, mass_ratio: float) -> Run:
+    nodes, neutral = policy.nodes, ladder.neutral
+    faster, slower, share = policy.paces[math.floor(pace)], policy.paces[math.ceil(pace)], pace % 1
+    choices = (1 - share) * np.array(faster.choices) + share * np.array(slower.choices)
+    nearer, gentle_to_m_s = policy.paces[round(pace)], (1 - share) * faster.gentle_to_m_s + share * slower.gentle_to_m_s
+    at_m = speed_m_s = hold_m_s = 0.0
+    cue, notch = scales.POWER, nearer.choices[1].notch
+    rows: list[tuple[float, ...]] = []
+    while at_m < nodes.positions_m[-1] - LAST_M:
+        node = bisect_right(nodes.positions_m, at_m)
+        shut_off_m_s, _, _, power_below_m_s, coast_above_m_s = choices[node]
+        if cue == scales.POWER and speed_m_s >= shut_off_m_s:
+            cue, hold_m_s = nearer.choices[node].then, speed_m_s
+        elif cue != scales.POWER and speed_m_s < min(power_below_m_s, shut_off_m_s - tuning.NEAR_M_S):
+            cue, notch = scales.POWER, nearer.choices[node].notch
+        elif cue == scales.HOLD and speed_m_s > coast_above_m_s:
+            cue = scales.COAST
+
+        point = min(round(speed_m_s / ladder.speed_step_m_s), scales.SPEED_POINTS - 1)
+        load_m_s2 = ladder.resistance_m_s2[point] + nodes.loads_m_s2[node - 1]
+        reach_m_s = speed_m_s + (ladder.efforts_m_s2[1, :, point] / mass_ratio - load_m_s2) * STEP_S
+        """The speed that each notch would give after this step."""
+        held_m_s = min(hold_m_s * (cue == scales.HOLD), reach_m_s[-1])
+        next_m_s = reach_m_s[neutral + notch] if cue == scales.POWER else max(reach_m_s[neutral], held_m_s)
+        next_m = at_m + speed_m_s * STEP_S
+        if policy.gentle_notch:
+            gentle_m_s = math.hypot(_speed_at(policy.gentle_curve, next_m), gentle_to_m_s)
+            next_m_s = min(next_m_s, max(gentle_m_s, reach_m_s[neutral - policy.gentle_notch]))
+        next_m_s = min(next_m_s, _speed_at(nodes, next_m), speed_m_s + ladder.most_m_s2 * STEP_S)
+        next_m_s = max(next_m_s, min(tuning.DRAW_UP_M_S, max(reach_m_s[-1], tuning.CREEP_M_S)))
+
+        powers_w = ladder.currents[1, :, point] * full_scale_w
+        higher = min(int(np.searchsorted(reach_m_s, next_m_s - 1e-6)), len(powers_w) - 1)
+        rows.append((at_m, speed_m_s, np.interp(next_m_s, reach_m_s, powers_w), powers_w[higher], cue == scales.POWER))
+        at_m, speed_m_s = at_m + (speed_m_s + next_m_s) / 2 * STEP_S, float(next_m_s)
+    return Run(*np.array(rows or [(0.0,) * len(Run._fields)]).T)
+
+
+def _speed_at(curve: Knots, at_m: float) -> float:
+    knot = min(bisect_right(curve.positions_m, at_m), len(curve.positions_m) - 1)
+    around = slice(knot - 1, knot + 1)
+    return math.sqrt(np.interp(at_m, curve.positions_m[around], np.square(curve.speeds_m_s[around])))
