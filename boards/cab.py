@@ -1,11 +1,13 @@
 """What all real boards have in common: buttons, lamps, a buzzer, an SSD1306 display and the watchdog."""
 
-from machine import I2C, WDT, Pin
+import os
+
+from machine import I2C, WDT, Pin, SoftI2C
 
 from boards.console import ConsolePort
 from shared.compat import const
 
-WATCHDOG_MS = const(8000)  # The longest that an RP2040 allows. Checking a large image takes seconds.
+WATCHDOG_MS = const(8000)  # The longest that an RP2040 allows.
 DISPLAY = const(0x3C)
 DATA_FOLLOWS = const(0x40)
 # Commands: horizontal addressing, 64 rows, no offset, turned upright, charge pump, full window, and on. They go
@@ -16,14 +18,20 @@ DISPLAY_SETUP = b"\x00\x20\x00\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x8d\x14\x21\x
 class Cab:
     """Button pins are in the order of their bits in `scales`, and so are the signal pins."""
 
-    has_display = True
+    has_display = calibrated = True
 
-    def __init__(self, bus: I2C, button_pins: tuple[int, ...], signal_pins: tuple[int, ...], block_ms: int) -> None:
+    def __init__(
+        self, bus: I2C | SoftI2C, button_pins: tuple[int, ...], signal_pins: tuple[int, ...], block_ms: int
+    ) -> None:
         self.port = ConsolePort(block_ms)
         self._bus = bus
         self._buttons = [Pin(number, Pin.IN, Pin.PULL_UP) for number in button_pins]
         self._signals = [Pin(number, Pin.OUT, value=0) for number in signal_pins]
         self._watchdog: WDT | None = None
+
+    def free_bytes(self) -> int:
+        figures = os.statvfs("/")
+        return int(figures[0] * figures[3])
 
     def buttons(self) -> int:
         bits = 0

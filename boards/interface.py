@@ -1,7 +1,7 @@
 """What the firmware asks of a board. Only type checkers read this.
 
 A board's folder holds `board.py` with `make_board()`, `board.toml` for `deploy`, and `README.md` for its wiring.
-Nothing here may allocate or wait, but for `release` and the bus time of `show`.
+Nothing here may allocate or wait, but for `open_sensors`, `free_bytes`, `release` and the bus time of `show`.
 """
 
 from typing import Protocol
@@ -24,9 +24,17 @@ class Port(Protocol):
 class Board(Protocol):
     name: str
     has_display: bool
+    calibrated: bool
+    """False if the converter lacks the calibration that its readings should go through."""
 
     @property
     def port(self) -> Port: ...
+
+    def open_sensors(self) -> None:
+        """Set up the counter and the converter. Port and display work without, so they can report a crash in this."""
+
+    def free_bytes(self) -> int:
+        """Of the flash."""
 
     def pulses(self) -> int:
         """The wheel's count, kept by hardware. Only its lowest 16 bits matter."""

@@ -33,14 +33,14 @@ BENCH_PATIENCE_TICKS = const(200)  # A real board leaves the bench after 10 s wi
 class Loop:
     def __init__(self, board: "Board") -> None:
         self.board = board
-        self.unit = Unit(Slots())
+        self.unit = Unit(Slots(board.feed_watchdog))
         self.link = Link(board.port)
         self.sampler = Sampler(board)
         self.indicators = Indicators(board, self.unit)
         self.buttons = Buttons(self.unit)
         self.checkpoint = Checkpoint(self.unit)
         self.profiler = Profiler()
-        self.requests = Requests(self.unit, self.link, self.indicators.screen, self.profiler, board.name, self.set_mode)
+        self.requests = Requests(self.unit, self.link, self.indicators, self.profiler, board, self.set_mode)
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
         self._widths = bytearray(REPORT_WIDTHS)
@@ -70,6 +70,7 @@ class Loop:
             self.checkpoint.resume()
             self.just_booted = False
         self._tick_at_us = time.ticks_us()
+        self.sampler.forget_pulses()
 
     def set_mode(self, mode: int) -> None:
         """Change between the cab and a bench. A simulated trip is dropped when the unit goes back to the cab."""
@@ -84,6 +85,8 @@ class Loop:
             self.checkpoint.restore_charge()
         unit.calibrate()
         forget_count(unit.state)
+        self.sampler.forget_pulses()
+        self.indicators.testing = False
         self.profiler.reset()
         self._owed = -1
         self._unfed_ticks = 0
@@ -95,7 +98,6 @@ class Loop:
         late_us = time.ticks_diff(began_us, self._tick_at_us)
         if late_us >= 0:
             self._keep_time(late_us)
-        # In the cab nothing starts just before a tick, because a late count would look like a change of speed.
         clear = time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US
         length = 0
         if clear or self.mode != messages.CAB:
@@ -111,14 +113,15 @@ class Loop:
             time.sleep_ms(1)
 
     def _keep_time(self, late_us: int) -> None:
-        """Run the tick that is due. Ticks missed during a flash write are caught up, and no pulse is lost."""
+        """Run the tick that is due. Ticks missed during a stall are caught up, and no pulse is lost."""
         unit = self.unit
-        self._tick_at_us = time.ticks_add(self._tick_at_us, TICK_US)
+        due_us = self._tick_at_us
+        self._tick_at_us = time.ticks_add(due_us, TICK_US)
         if unit.time_of_day_ms >= 0:
             unit.time_of_day_ms = (unit.time_of_day_ms + scales.TICK_MS) % DAY_MS
         missed = late_us > LATE_US and not unit.state[state.STANDING]
         if self.mode == messages.CAB:
-            self.sampler.deliver(unit.state)
+            self.sampler.deliver(unit.state, self.board.pulses(), time.ticks_diff(time.ticks_us(), due_us))
             self._tick()
         elif self._owed >= 0:
             self._tick()

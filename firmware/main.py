@@ -4,6 +4,17 @@ import micropython
 
 micropython.kbd_intr(-1)  # Frames hold any byte, Ctrl-C too. boards/console.py lets mpremote in all the same.
 
-from firmware.startup import start  # noqa: E402
 
-start()
+def run() -> None:
+    """This is a function because the virtual board's collector would free the code of a module that is running."""
+    try:
+        from firmware.startup import start
+
+        start()
+    except Exception as error:
+        from firmware.rescue import rescue
+
+        rescue(error)
+
+
+run()

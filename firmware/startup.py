@@ -14,6 +14,7 @@ def start() -> None:
     the frame of a large one.
     """
     loop = Loop(make_board())
+    loop.board.open_sensors()
     while loop.board.port.is_open:
         gc.collect()
         _run_guarded(loop)
@@ -22,12 +23,9 @@ def start() -> None:
 
 
 def _run_guarded(loop: Loop) -> None:
-    """After an exception, stop feeding the watchdog so that it restarts the board. mpremote can still get in."""
+    """The advice is taken away at once, in case the rescue fails too."""
     try:
         loop.run()
     except Exception:
         loop.indicators.withdraw("restarting")
-        while loop.board.has_display and loop.board.port.is_open:
-            loop.board.port.read(False)
-        loop.board.release()
         raise

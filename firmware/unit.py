@@ -19,7 +19,7 @@ from firmware.storage.tables import Tables
 from firmware.tick import tick
 from shared import image, log, messages, scales
 from shared.compat import const
-from shared.image_check import zeros
+from shared.words import zeros
 
 DAY_MS = const(86400000)
 TIMETABLE_MS = const(1800000)  # A trip that is started this near its time of day keeps to that time.

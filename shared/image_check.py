@@ -1,14 +1,17 @@
-"""Whether an image is whole and safe to run. Viper checks no bounds, so nothing may read an image before this has."""
+"""Whether an image is whole and safe to run. Viper checks no bounds, so nothing may read an image before this has.
 
-from array import array
-from binascii import crc32
+The file is read once, in order. So its parts must lie in the order in which the host writes them.
+"""
+
+from collections.abc import Callable
 from typing import BinaryIO
 
 from . import image, scales
 from .compat import const, micropython, ptr32
+from .words import WordStream, zeros
 
 BUFFER_KNOTS = const(64)
-CRC_CHUNK_BYTES = const(2048)
+BUFFER_WORDS = const(BUFFER_KNOTS * image.KNOT_WORDS)
 
 # The range of each word of the vehicle block that is not part of a table.
 _VEHICLE_RANGES = (
@@ -34,84 +37,49 @@ _VEHICLE_RANGES = (
 )
 
 
-def read_into(file: BinaryIO, offset: int, buffer: ptr32 | bytearray | memoryview) -> None:
-    file.seek(offset)
-    file.readinto(buffer)  # type: ignore[attr-defined]
-
-
-def read_words(file: BinaryIO, offset: int, count: int) -> ptr32:
-    words = zeros(count)
-    read_into(file, offset, words)
-    return words
-
-
-def zeros(count: int) -> ptr32:
-    """An array of zeros. It is made from a range, because copying a buffer would need twice the memory."""
-    words = array("i", range(count))
-    for index in range(count):
-        words[index] = 0
-    return words
-
-
-def image_fault(file: BinaryIO) -> str:
-    """What is wrong with an image, or an empty string."""
-    size = file.seek(0, 2)
-    header = read_words(file, 0, image.HEADER_WORDS)
+def image_fault(file: BinaryIO, feed: Callable[[], None] | None = None) -> str:
+    """What is wrong with an image, or an empty string. `feed` is called often enough to keep a watchdog quiet."""
+    stream, header = WordStream(file, feed), zeros(image.HEADER_WORDS)
+    stream.take(0, header, min(stream.size // 4 - 1, image.HEADER_WORDS))
     if header[image.H_MAGIC] != image.MAGIC:
         return "not a table image"
-    if header[image.H_BYTES] != size or size < 4 * image.HEADER_WORDS + 4:
+    if header[image.H_BYTES] != stream.size or stream.size & 3 or stream.size <= 4 * image.HEADER_WORDS:
         return "cut short or too long"
-    if not _crc_holds(file, size):
-        return "wrong CRC"
+    fault = _content_fault(stream, header)
+    return fault if stream.crc_holds() else "wrong CRC"
+
+
+def _content_fault(stream: WordStream, header: ptr32) -> str:
     if header[image.H_VERSION] != image.VERSION:
         return "made for another version"
-    car = _sound_vehicle(file, header, size)
-    if car is None:
+    car, buffer = zeros(image.V_LADDER), zeros(BUFFER_WORDS)
+    if not _vehicle_is_sound(stream, header, car, buffer):
         return "impossible vehicle"
-    if not _trips_are_sound(file, header, size):
+    if not _trips_are_sound(stream, header, buffer):
         return "impossible trips"
-    return "" if _legs_are_sound(file, header, size, car) else "impossible leg"
+    return "" if _legs_are_sound(stream, header, car, buffer) else "impossible leg"
 
 
-def _within(offset: int, count: int, size: int) -> bool:
-    return offset >= 4 * image.HEADER_WORDS and count >= 0 and offset + count <= size - 4
-
-
-def _crc_holds(file: BinaryIO, size: int) -> bool:
-    chunk = bytearray(CRC_CHUNK_BYTES)
-    crc = 0
-    for number in range((size - 4) // CRC_CHUNK_BYTES):
-        read_into(file, number * CRC_CHUNK_BYTES, chunk)
-        crc = crc32(chunk, crc)
-    file.seek(size - 4 - (size - 4) % CRC_CHUNK_BYTES)
-    crc = crc32(file.read((size - 4) % CRC_CHUNK_BYTES), crc)
-    return bool(crc == int.from_bytes(file.read(4), "little"))
-
-
-def _sound_vehicle(file: BinaryIO, header: ptr32, size: int) -> "ptr32 | None":
-    """The vehicle block without its ladder, or None if it is unsound."""
-    words = header[image.H_VEHICLE_WORDS]
-    if words < image.V_LADDER or not _within(header[image.H_VEHICLE_AT], 4 * words, size):
-        return None
-    car = read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
+def _vehicle_is_sound(stream: WordStream, header: ptr32, car: ptr32, buffer: ptr32) -> bool:
+    """Fills `car` with the vehicle block up to its ladder."""
+    if not stream.take(header[image.H_VEHICLE_AT], car, image.V_LADDER):
+        return False
     for first, last, low, high in _VEHICLE_RANGES:
         for index in range(first, last + 1):
             if not low <= car[index] <= high:
-                return None
+                return False
     if max(car[image.V_FULL_SCALE_A], car[image.V_STORAGE_FULL_SCALE_A]) * car[image.V_VOLTAGE_V] > image.MAX_POWER_W:
-        return None
+        return False
     if car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V] == 0 or (car[image.V_STRATEGY] and not _plant_is_sound(car)):
-        return None
+        return False
     positions = car[image.V_BRAKING_NOTCHES] + 1 + car[image.V_TRACTION_NOTCHES]
     rows = positions + 2 * car[image.V_TRACTION_NOTCHES]
-    if words != image.V_LADDER + scales.SPEED_POINTS * rows:
-        return None
-    row = zeros(scales.SPEED_POINTS)
-    for number in range(rows):
-        read_into(file, header[image.H_VEHICLE_AT] + 4 * (image.V_LADDER + scales.SPEED_POINTS * number), row)
-        if not _row_is_sound(row):
-            return None
-    return car
+    if header[image.H_VEHICLE_WORDS] != image.V_LADDER + scales.SPEED_POINTS * rows:
+        return False
+    for _ in range(rows):
+        if not stream.take(stream.offset, buffer, scales.SPEED_POINTS) or not _row_is_sound(buffer):
+            return False
+    return True
 
 
 @micropython.viper
@@ -139,44 +107,61 @@ def _plant_is_sound(car: ptr32) -> bool:
     return all(car[index] + 16 < car[index + 2] for index in powers)
 
 
-def _trips_are_sound(file: BinaryIO, header: ptr32, size: int) -> bool:
-    count = header[image.H_TRIPS]
-    if not 1 <= count <= image.MAX_TRIPS or not _within(header[image.H_TRIPS_AT], 4 * image.TRIP_WORDS * count, size):
+def _trips_are_sound(stream: WordStream, header: ptr32, trip: ptr32) -> bool:
+    count, about_at = header[image.H_TRIPS], header[image.H_ABOUT_AT]
+    if not 1 <= count <= image.MAX_TRIPS or header[image.H_LEGS] > image.MAX_LEGS:
         return False
     for number in range(count):
-        trip = read_words(file, header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * number, image.TRIP_WORDS)
+        if not stream.take(header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * number, trip, image.TRIP_WORDS):
+            return False
         first, legs = trip[image.T_FIRST_LEG], trip[image.T_LEGS]
         if first < 0 or legs < 1 or first + legs > header[image.H_LEGS] or not -1 <= trip[image.T_START_S] < 86400:
             return False
         if not 0 <= trip[image.T_OPPOSITE] < count:
             return False
-    if not _within(header[image.H_BANNERS_AT], (header[image.H_LEGS] + 2 * count) * image.BANNER_BYTES, size):
-        return False
-    return _within(header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES], size)
+    banners_end = header[image.H_BANNERS_AT] + (header[image.H_LEGS] + 2 * count) * image.BANNER_BYTES
+    return (
+        4 * image.HEADER_WORDS <= about_at <= about_at + header[image.H_ABOUT_BYTES] <= stream.size - 4
+        and header[image.H_BANNERS_AT] >= stream.offset
+        and stream.take(banners_end, trip, 0)
+    )
 
 
-def _legs_are_sound(file: BinaryIO, header: ptr32, size: int, car: ptr32) -> bool:
+def _legs_are_sound(stream: WordStream, header: ptr32, car: ptr32, buffer: ptr32) -> bool:
+    """The legs lie back to back. The directory comes after them, and must say where each was found."""
     count, largest = header[image.H_LEGS], header[image.H_LEG_WORDS]
-    if count > image.MAX_LEGS or largest > image.MAX_LEG_WORDS or not _within(header[image.H_LEGS_AT], 8 * count, size):
-        return False
-    leg, knots = zeros(image.LEG_HEADER_WORDS), zeros(BUFFER_KNOTS * image.KNOT_WORDS)
+    leg, sizes, offset = zeros(image.LEG_HEADER_WORDS), zeros(count), stream.offset
     for number in range(count):
-        read_into(file, header[image.H_LEGS_AT] + 8 * number, leg)
-        offset, words = leg[0], leg[1]
-        if not image.LEG_HEADER_WORDS <= words <= largest or not _within(offset, 4 * words, size):
+        start = stream.offset
+        if not _leg_is_sound(stream, leg, car, buffer):
             return False
-        read_into(file, offset, leg)
-        if not _leg_header_is_sound(leg, car):
+        sizes[number] = stream.offset - start >> 2
+    for number in range(count):
+        if not stream.take(header[image.H_LEGS_AT] + 8 * number, buffer, 2):
             return False
-        for entry in range(image.L_RULES_AT, image.L_NODES_AT + 1):
-            at = leg[entry]
-            if not image.LEG_HEADER_WORDS <= at < words:
-                return False
-            if not _curve_is_sound(file, offset + 4 * at, words - at, leg[image.L_LENGTH_MM], entry, knots):
-                return False
-        if not _policy_is_sound(file, offset, words, leg, car[image.V_TRACTION_NOTCHES], knots):
+        if buffer[0] != offset or buffer[1] != sizes[number]:
             return False
-    return True
+        offset += 4 * sizes[number]
+    return max(sizes) <= largest <= image.MAX_LEG_WORDS
+
+
+def _leg_is_sound(stream: WordStream, leg: ptr32, car: ptr32, buffer: ptr32) -> bool:
+    """The nodes are the last curve, and each must have a choice at every pace."""
+    start, knots = stream.offset, 0
+    if not stream.take(start, leg, image.LEG_HEADER_WORDS) or not _leg_header_is_sound(leg, car):
+        return False
+    for entry in range(image.L_RULES_AT, image.L_NODES_AT + 1):
+        knots = _sound_knots(stream, start + 4 * leg[entry], leg[image.L_LENGTH_MM], entry, buffer)
+        if not knots:
+            return False
+    count = knots * leg[image.L_PACES]
+    for first in range(0, count, BUFFER_WORDS):
+        more = min(count - first, BUFFER_WORDS)
+        if not stream.take(start + 4 * (leg[image.L_CHOICES_AT] + first), buffer, more):
+            return False
+        if not _choices_are_sound(buffer, more, car[image.V_TRACTION_NOTCHES]):
+            return False
+    return knots <= image.MAX_NODES
 
 
 def _leg_header_is_sound(leg: ptr32, car: ptr32) -> bool:
@@ -198,23 +183,6 @@ def _leg_header_is_sound(leg: ptr32, car: ptr32) -> bool:
     )
 
 
-def _policy_is_sound(file: BinaryIO, offset: int, words: int, leg: ptr32, top_notch: int, buffer: ptr32) -> bool:
-    """The nodes must span the leg, and each must have a choice at every pace. Their curve is known to be sound."""
-    read_into(file, offset + 4 * leg[image.L_NODES_AT], buffer)
-    nodes, first_mm, at = buffer[0], buffer[1], leg[image.L_CHOICES_AT]
-    count = nodes * leg[image.L_PACES]
-    read_into(file, offset + 4 * (leg[image.L_NODES_AT] + 1 + (nodes - 1) * image.KNOT_WORDS), buffer)
-    if nodes > image.MAX_NODES or first_mm != 0 or buffer[0] != leg[image.L_LENGTH_MM]:
-        return False
-    if not image.LEG_HEADER_WORDS <= at <= words - count:
-        return False
-    for first in range(0, count, len(buffer)):
-        read_into(file, offset + 4 * (at + first), buffer)
-        if not _choices_are_sound(buffer, min(count - first, len(buffer)), top_notch):
-            return False
-    return True
-
-
 @micropython.viper
 def _choices_are_sound(choices: ptr32, count: int, top_notch: int) -> int:
     for number in range(count):
@@ -225,23 +193,23 @@ def _choices_are_sound(choices: ptr32, count: int, top_notch: int) -> int:
     return 1
 
 
-def _curve_is_sound(file: BinaryIO, offset: int, words: int, length_mm: int, entry: int, knots: ptr32) -> bool:
-    read_into(file, offset, knots)
-    count = knots[0]
-    if not 2 <= count <= (words - 1) // image.KNOT_WORDS:
-        return False
-    first = 0
-    while first < count - 1:
-        read_into(file, offset + 4 + 4 * image.KNOT_WORDS * first, knots)
-        if not _knots_are_sound(knots, min(count - first, BUFFER_KNOTS), length_mm, entry):
-            return False
-        first += BUFFER_KNOTS - 1  # Pieces share a knot, so that every step between knots is checked.
-    return True
+def _sound_knots(stream: WordStream, offset: int, length_mm: int, entry: int, knots: ptr32) -> int:
+    """How many knots a curve has, or 0 if it is unsound. The nodes must span the leg."""
+    if not stream.take(offset, knots, 1) or not 2 <= knots[0] <= image.MAX_LEG_WORDS:
+        return 0
+    count, last_mm, spans = knots[0], -16, entry == image.L_NODES_AT
+    for first in range(0, count, BUFFER_KNOTS):
+        more = min(count - first, BUFFER_KNOTS)
+        if not stream.take(stream.offset, knots, more * image.KNOT_WORDS) or (spans and first == 0 and knots[0]):
+            return 0
+        if not _knots_are_sound(knots, more, last_mm, length_mm, entry):
+            return 0
+        last_mm = knots[(more - 1) * image.KNOT_WORDS]
+    return 0 if spans and last_mm != length_mm else count
 
 
 @micropython.viper
-def _knots_are_sound(knots: ptr32, count: int, length_mm: int, entry: int) -> int:
-    before_mm = -16
+def _knots_are_sound(knots: ptr32, count: int, before_mm: int, length_mm: int, entry: int) -> int:
     for number in range(count):
         position_mm = knots[number * image.KNOT_WORDS + image.K_POSITION_MM]
         value = knots[number * image.KNOT_WORDS + image.K_VALUE]

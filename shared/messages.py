@@ -24,6 +24,8 @@ PICTURE = const(0x50)  # P: a page of the display
 MEASURE = const(0x4D)  # M: timing and memory since START
 CHARGE = const(0x45)  # E: the true charge in hundredths of a watt-hour
 INPUTS = const(0x49)  # I: the raw inputs of the last tick
+HEALTH = const(0x51)  # Q: JSON of the room for tables, the last crash and more
+PROBE = const(0x57)  # W: what to light; the answer is what is on the pins
 ANSWER = const(0x20)
 REFUSED = const(0x21)  # !
 
@@ -31,6 +33,10 @@ START_FORMAT = "<BB"
 LOG_FORMAT = "<BI"
 TICK_FORMAT = "<HHHHB"
 TICK_BYTES = const(9)
+PROBE_FORMAT = "<HHHHBB"  # As a tick's inputs, and whether the display answers.
+TEST_PICTURE = const(0x80)  # In a probe, beside the bits of the lamps and the buzzer.
+CRASH_MARK = b"notchwise crashed: "  # A board that has crashed answers anything with this and the exception, unframed.
+CRASH_BYTES = const(100)
 
 # Modes
 CAB = const(0)  # The board's own sensors and clock.
@@ -50,6 +56,7 @@ FLASH_FAILED = const(6)
 NOT_ON_BENCH = const(7)
 MOVING = const(8)
 BAD_SETTING = const(9)
+NO_ROOM = const(10)
 
 # A report is the first words of the board's state, each cut to the bytes given here. All are signed. New words are
 # only ever added at the end, so a host reads those that it knows and skips the rest.

@@ -1,6 +1,6 @@
 """An ESP32 development board with a USB serial bridge."""
 
-from machine import ADC, I2C, WDT, Counter, Pin
+from machine import ADC, WDT, Counter, Pin, SoftI2C
 
 from boards.cab import Cab
 from shared import scales
@@ -16,8 +16,13 @@ SIGNAL_PINS = (25, 26, 18, 19)
 # At 11 dB the converter is usable between these, and `read_uv` straightens it by the factory's calibration.
 LOWEST_MV = const(150)
 HIGHEST_MV = const(2450)
+# A chip without that calibration gets ESP-IDF's straight line for the nominal reference of 1.1 V.
+NOMINAL_OFFSET_MV = const(142)
+NOMINAL_SPAN_MV = const(3300)
 BLOCK_MS = const(4)  # 32 bytes take 2.8 ms at 115200 baud.
-BUS_TIMEOUT_US = const(30000)  # For a whole transfer, in system ticks of 10 ms, of which the first may be nearly over.
+# Up to MicroPython 1.28 the hardware's I2C waits 100 ms for each byte on a stuck bus, which outlasts the watchdog. The
+# software's gives up at the first clock pulse that is held low for this long.
+BUS_TIMEOUT_US = const(500)
 RELEASED_MS = const(86400000)  # One day. The timer overflows at 12 days.
 
 
@@ -25,9 +30,16 @@ class Esp32(Cab):
     name = "esp32"
 
     def __init__(self) -> None:
-        bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=BUS_TIMEOUT_US)
+        sda, scl = Pin(SDA_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP), Pin(SCL_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP)
+        bus = SoftI2C(scl, sda, freq=400000, timeout=BUS_TIMEOUT_US)
         super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, BLOCK_MS)
+
+    def open_sensors(self) -> None:
         self._converters = [ADC(Pin(number), atten=ADC.ATTN_11DB) for number in ADC_PINS]
+        try:
+            self._converters[0].read_uv()
+        except OSError:
+            self.calibrated = False
         self._counter = Counter(0, Pin(WHEEL_PIN, Pin.IN, Pin.PULL_UP), filter_ns=2000)
         self._pulses = 0
 
@@ -38,8 +50,12 @@ class Esp32(Cab):
         return self._pulses
 
     def reading(self, channel: int) -> int:
-        above_mv = self._converters[channel].read_uv() // 1000 - LOWEST_MV
-        return min(max(above_mv * 65536 // (HIGHEST_MV - LOWEST_MV), 0), 65535)
+        converter = self._converters[channel]
+        if self.calibrated:
+            level_mv = converter.read_uv() // 1000
+        else:
+            level_mv = NOMINAL_OFFSET_MV + (converter.read_u16() * NOMINAL_SPAN_MV >> 16)
+        return min(max((level_mv - LOWEST_MV) * 65536 // (HIGHEST_MV - LOWEST_MV), 0), 65535)
 
     def release(self) -> None:
         """The task watchdog cannot be stopped, but it takes a new timeout."""

@@ -30,6 +30,8 @@ class Pico(Cab):
     def __init__(self) -> None:
         bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=BUS_TIMEOUT_US)
         super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, 0)
+
+    def open_sensors(self) -> None:
         self._converters = [ADC(Pin(number)) for number in ADC_PINS]
         Pin(WHEEL_PIN, Pin.ALT, Pin.PULL_UP, alt=Pin.ALT_PWM)
         mem32[PWM_DIVIDER] = 1 << 4

@@ -7,6 +7,7 @@ from shared import scales
 from shared.compat import const
 
 PACKET_BYTES = const(64)
+FREE_BYTES = const(1 << 28)
 
 
 class PipePort:
@@ -38,19 +39,26 @@ class PipePort:
 
 
 class VirtualBoard:
-    """Its own sensors are at rest, and its picture is drawn only when the host asks for it."""
+    """It is wired as a tram at rest, with its unused pins grounded. Its picture is drawn only when the host asks."""
 
     name = "virtual"
     has_display = False
+    calibrated = True
 
     def __init__(self) -> None:
         self.port = PipePort()
+
+    def open_sensors(self) -> None:
+        """They need no setting up."""
+
+    def free_bytes(self) -> int:
+        return FREE_BYTES
 
     def pulses(self) -> int:
         return 0
 
     def reading(self, channel: int) -> int:
-        return scales.ADC_ZERO
+        return 0 if channel else scales.ADC_ZERO
 
     def buttons(self) -> int:
         return 0

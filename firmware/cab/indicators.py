@@ -19,17 +19,29 @@ class Indicators:
         self.board, self.unit = board, unit
         self.screen = Screen(unit)
         self._slice = self._bits = 0
+        self.testing = False
+        self.answered = False
+        """Whether the display took the last page that was sent to it."""
 
     def refresh(self) -> bool:
         """Draw a band or send a page. False if the display did not answer."""
         number = self._slice
         self._slice = (number + 1) % (BANDS + PAGES)
-        if number < BANDS:
+        if number >= BANDS:
+            self.answered = self.board.show(number - BANDS, self.screen.pages[number - BANDS])
+            self._slice *= self.answered
+            return self.answered
+        if not self.testing:
             self.screen.draw(number)
-        elif not self.board.show(number - BANDS, self.screen.pages[number - BANDS]):
-            self._slice = 0
-            return False
         return True
+
+    def test(self, bits: int) -> None:
+        """Light what the host asks for. The display keeps the test picture until `testing` is cleared."""
+        self.testing = bool(bits & messages.TEST_PICTURE)
+        if self.testing:
+            self.screen.draw_test()
+        self._bits = bits & ~messages.TEST_PICTURE
+        self.board.signal(self._bits)
 
     def signal(self) -> None:
         """A lamp for the cue, and a beep for a prompt. The brake lamp and a steady tone are the warning."""

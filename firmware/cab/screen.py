@@ -51,6 +51,11 @@ class Screen:
         self._frame.fill(0)
         self._no_advice(reason)
 
+    def draw_test(self) -> None:
+        self._frame.fill(0)
+        self._frame.rect(0, 0, 128, 64, 1)
+        self._frame.text("TEST", 48, 28)
+
     def _names(self, status: int) -> None:
         """The next stop. When choosing, the trip and where it ends; when lost, the last stop that was certain."""
         unit = self.unit

@@ -3,18 +3,24 @@
 import json
 import struct
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from firmware import state
-from firmware.cab.screen import BANDS, PAGES, Screen
+from firmware.cab.indicators import Indicators
+from firmware.cab.screen import BANDS, PAGES
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
 from firmware.unit import DAY_MS, Unit
-from shared import image, messages
+from shared import image, messages, scales
+from shared.flash_room import CRASH_FILE
 from shared.log import LOG_FILES
-from shared.messages import LOG_FORMAT, START_FORMAT
+from shared.messages import LOG_FORMAT, PROBE_FORMAT, START_FORMAT
 from shared.settings import setting_fault
+
+if TYPE_CHECKING:
+    from boards.interface import Board
 
 
 class Refusal(Exception):
@@ -26,13 +32,13 @@ class Requests:
         self,
         unit: Unit,
         link: Link,
-        screen: Screen,
+        indicators: Indicators,
         profiler: Profiler,
-        board_name: str,
+        board: "Board",
         set_mode: Callable[[int], None],
     ) -> None:
-        self.unit, self.link, self.screen, self.profiler = unit, link, screen, profiler
-        self.board_name, self.set_mode = board_name, set_mode
+        self.unit, self.link, self.indicators, self.profiler = unit, link, indicators, profiler
+        self.board, self.set_mode = board, set_mode
 
     def answer(self, kind: int, body: bytes) -> tuple[int, bytes]:
         """The answer's type and body."""
@@ -51,7 +57,7 @@ class Requests:
         about = {
             "protocol": messages.PROTOCOL,
             "image_version": image.VERSION,
-            "board": self.board_name,
+            "board": self.board.name,
             "sequence": self.link.sequence,
             "image_crc": tables.crc if tables else None,
             "trips": tables.trips if tables else 0,
@@ -63,7 +69,12 @@ class Requests:
 
     def _begin(self, body: bytes) -> None:
         self._require_standstill()
-        self.unit.slots.begin(_unpack("<I", body)[0])
+        slots, size = self.unit.slots, _unpack("<I", body)[0]
+        slots.abandon()
+        room = slots.room_bytes(self.board.free_bytes())
+        if size > room:
+            raise Refusal(messages.NO_ROOM, str(room))
+        slots.begin(size)
 
     def _data(self, body: bytes) -> None:
         self._require_standstill()
@@ -123,7 +134,7 @@ class Requests:
         return read_file(LOG_FILES[number & 1], offset & 0xFFFFFF, messages.CHUNK_BYTES)
 
     def _picture(self, body: bytes) -> bytes:
-        screen = self.screen
+        screen = self.indicators.screen
         for band in range(BANDS):
             screen.draw(band)
         return bytes(screen.pages[_unpack("<B", body)[0] % PAGES][1:])
@@ -135,6 +146,26 @@ class Requests:
 
     def _inputs(self, body: bytes) -> bytes:
         return bytes(self.unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1])
+
+    def _health(self, body: bytes) -> bytes:
+        tables = self.unit.tables
+        health = {
+            "room_bytes": self.unit.slots.room_bytes(self.board.free_bytes()),
+            "calibrated": self.board.calibrated,
+            "hybrid": bool(tables.car[image.V_STRATEGY]) if tables else None,
+            "pulses_per_turn": tables.car[image.V_PULSES_PER_TURN] if tables else None,
+            "crash": read_file(CRASH_FILE, 0, messages.CRASH_BYTES).decode(),
+        }
+        return json.dumps(health).encode()
+
+    def _probe(self, body: bytes) -> bytes:
+        """The board goes on a bench, so that a turned wheel or a pressed button does nothing to a trip."""
+        bits, board = _unpack("<B", body)[0], self.board
+        self._require_standstill()
+        self.set_mode(messages.LOCKSTEP)
+        self.indicators.test(bits)
+        count, read = board.pulses() & scales.PULSE_MASK, board.reading
+        return struct.pack(PROBE_FORMAT, count, read(0), read(1), read(2), board.buttons(), self.indicators.answered)
 
     def _require_standstill(self) -> None:
         """Refuse a request while a real vehicle is moving. On a bench it does not matter."""
@@ -161,4 +192,6 @@ HANDLERS = {
     messages.PICTURE: Requests._picture,
     messages.MEASURE: Requests._measure,
     messages.INPUTS: Requests._inputs,
+    messages.HEALTH: Requests._health,
+    messages.PROBE: Requests._probe,
 }

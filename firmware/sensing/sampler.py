@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING
 from firmware import state
 from shared import scales
 from shared.compat import const, ptr32
-from shared.image_check import zeros
+from shared.words import zeros
 
 if TYPE_CHECKING:
     from boards.interface import Board
 
 CHANNELS = const(3)
 MAX_READINGS = const(4096)
+TIME_SHIFT = const(4)  # Times are in units of 16 us, so that a count times a tick is a small integer.
+TICK_UNITS = const(1000 * scales.TICK_MS >> TIME_SHIFT)
 
 
 class Sampler:
@@ -21,6 +23,11 @@ class Sampler:
         self.board = board
         self._sums = zeros(CHANNELS)
         self._count = 0
+        self._pulses = -1
+
+    def forget_pulses(self) -> None:
+        """The last count is not from the tick before."""
+        self._pulses = -1
 
     def sample(self) -> None:
         if self._count < MAX_READINGS:
@@ -28,9 +35,16 @@ class Sampler:
             for channel in range(CHANNELS):
                 self._sums[channel] += self.board.reading(channel)
 
-    def deliver(self, s: ptr32) -> None:
-        """Put the raw inputs for the next tick into the state."""
-        s[state.RAW_PULSES] = self.board.pulses() & scales.PULSE_MASK
+    def deliver(self, s: ptr32, pulses: int, late_us: int) -> None:
+        """Put the raw inputs for the next tick into the state. The wheel's count was read `late_us` after it was due.
+
+        A late count would look like a jump in speed. So the pulses since the last tick are spread evenly over the time
+        since it was due, and this tick gets only its share.
+        """
+        if self._pulses >= 0:
+            since = TICK_UNITS + (late_us >> TIME_SHIFT)
+            pulses = self._pulses + ((pulses - self._pulses & scales.PULSE_MASK) * TICK_UNITS + (since >> 1)) // since
+        s[state.RAW_PULSES] = self._pulses = pulses & scales.PULSE_MASK
         s[state.RAW_BUTTONS] = self.board.buttons()
         self.sample()
         for channel in range(CHANNELS):

@@ -26,7 +26,15 @@ def append_file(name: str, data: bytes) -> int:
     """Returns the file's new size."""
     with open(name, "ab") as file:
         file.write(data)
-    return os.stat(name)[6]
+    return size_of_file(name)
+
+
+def size_of_file(name: str) -> int:
+    """0 if there is no such file."""
+    try:
+        return os.stat(name)[6]
+    except OSError:
+        return 0
 
 
 def remove_file(name: str) -> None:

@@ -1,40 +1,46 @@
 """Two slots for table images. An upload fills the idle one, which is switched to only once it is verified."""
 
+from collections.abc import Callable
 from typing import BinaryIO
 
-from firmware.storage.flash import read_file, remove_file, replace_file
+from firmware.storage.flash import read_file, remove_file, replace_file, size_of_file
 from firmware.storage.tables import Tables
 from shared import scales
+from shared.flash_room import SLOT_POINTER, SLOTS, room_for_tables
 from shared.image_check import image_fault
-
-SLOTS = ("tables0.nwt", "tables1.nwt")
-POINTER = "slot"
+from shared.log import LOG_FILES
 
 
 class Slots:
-    def __init__(self) -> None:
-        self.slot = 1 if read_file(POINTER) == b"1" else 0
+    def __init__(self, feed_watchdog: Callable[[], None] | None = None) -> None:
+        self.slot = 1 if read_file(SLOT_POINTER) == b"1" else 0
         self.status = scales.NO_TABLES
         self.received = 0
         self._size = 0
         self._upload: BinaryIO | None = None
+        self._feed = feed_watchdog
+        self._just_checked = False
 
     def open_tables(self) -> Tables | None:
         """The active image. If there is none, `status` says why; the other slot's may be an old timetable."""
+        checked, self._just_checked = self._just_checked, False
         try:
             file = open(SLOTS[self.slot], "rb")
         except OSError:
             self.status = scales.NO_TABLES
             return None
-        if image_fault(file):
+        if not checked and image_fault(file, self._feed):
             file.close()
             self.status = scales.BAD_TABLES
             return None
         self.status = scales.OK
         return Tables(file)
 
+    def room_bytes(self, free_bytes: int) -> int:
+        return room_for_tables(free_bytes, size_of_file(SLOTS[1 - self.slot]), sum(map(size_of_file, LOG_FILES)))
+
     def begin(self, size: int) -> None:
-        self.abandon()
+        """The idle slot must have been dropped."""
         self._upload = open(SLOTS[1 - self.slot], "wb")
         self._size = size
 
@@ -51,10 +57,11 @@ class Slots:
             return "no upload was begun"
         self._close()
         with open(SLOTS[1 - self.slot], "rb") as file:
-            fault = image_fault(file)
+            fault = image_fault(file, self._feed)
         if not fault:
-            replace_file(POINTER, b"0" if self.slot else b"1")
+            replace_file(SLOT_POINTER, b"0" if self.slot else b"1")
             self.slot = 1 - self.slot
+            self._just_checked = True
         return fault
 
     def abandon(self) -> None:

@@ -3,7 +3,7 @@
 from typing import BinaryIO
 
 from shared import image, scales
-from shared.image_check import read_into, read_words, zeros
+from shared.words import read_into, read_words, zeros
 
 
 class Tables:

@@ -6,8 +6,44 @@ A type checker reads the checkout, where the folder has its own name.
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from shared import board_tuning, framing, image, image_check, log, messages, scales, settings, tuning
+    from shared import (
+        board_tuning,
+        flash_room,
+        framing,
+        image,
+        image_check,
+        log,
+        messages,
+        scales,
+        settings,
+        tuning,
+        words,
+    )
 else:
-    from notchwise.shared import board_tuning, framing, image, image_check, log, messages, scales, settings, tuning
+    from notchwise.shared import (
+        board_tuning,
+        flash_room,
+        framing,
+        image,
+        image_check,
+        log,
+        messages,
+        scales,
+        settings,
+        tuning,
+        words,
+    )
 
-__all__ = ["board_tuning", "framing", "image", "image_check", "log", "messages", "scales", "settings", "tuning"]
+__all__ = [
+    "board_tuning",
+    "flash_room",
+    "framing",
+    "image",
+    "image_check",
+    "log",
+    "messages",
+    "scales",
+    "settings",
+    "tuning",
+    "words",
+]

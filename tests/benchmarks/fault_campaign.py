@@ -11,7 +11,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from support.data import image_for
-from support.faults.campaigns import FROZEN_IMAGE, campaign, prepare_flash, watched_mutations
+from support.faults.campaigns import FROZEN_IMAGE, campaign, flips_accepted, prepare_flash, watched_mutations
 
 
 def link(flash):
@@ -26,6 +26,8 @@ def writes(flash):
 
 
 def images(flash):
+    bits = range(8 * len(FROZEN_IMAGE))
+    print(f"accepted, of {len(bits)} flipped bits:", flips_accepted(FROZEN_IMAGE, bits))
     for name, data in (("tram", FROZEN_IMAGE), ("hybrid", image_for("hybrid-demu", "hop-300m"))):
         (flash / "tables0.nwt").write_bytes(data)
         print(f"{name} in MicroPython:", campaign(flash, "images", 3, 1000, 1500, timeout_s=None))

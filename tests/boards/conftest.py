@@ -64,6 +64,7 @@ class Chip:
         self.panel = Panel()
         self.watchdog_ms, self.feeds = None, 0
         self.counter = None
+        self.calibrated, self.bus_stuck, self.waited_us = True, False, 0
 
     def lit(self):
         return {number for number, pin in self.pins.items() if pin.mode == pin.OUT and pin.level}
@@ -97,7 +98,7 @@ class Rp2040(Chip):
             self[base + self.CTR] = count % (self[base + self.TOP] + 1)
 
     @staticmethod
-    def patience_us(timeout_us):
+    def patience_us(timeout_us, length):
         return timeout_us
 
 
@@ -109,14 +110,14 @@ class Esp32(Chip):
             self.counter.count += edges
 
     @staticmethod
-    def patience_us(timeout_us):
-        """Whole system ticks of 10 ms, the first of which may be all but over."""
-        return (timeout_us // 10000 - 1) * 10000
+    def patience_us(timeout_us, length):
+        """Up to MicroPython 1.28, the hardware's bus takes no notice of the timeout that it is given."""
+        return 100_000 * (1 + length)
 
 
 def machine_of(chip):
     class Pin:
-        IN, OUT, ALT, PULL_UP, ALT_PWM = 0, 1, 3, 1, 4
+        IN, OUT, OPEN_DRAIN, ALT, PULL_UP, ALT_PWM = 0, 1, 2, 3, 1, 4
 
         def __init__(self, number, mode=None, pull=None, *, value=1, alt=None):
             assert number not in chip.pins, f"pin {number} is used twice"
@@ -139,20 +140,34 @@ def machine_of(chip):
             return code << 4 | code >> 8
 
         def read_uv(self):
-            return 1000 * min(chip.analogue[self._number], self._highest_mv)
+            if not chip.calibrated:
+                raise OSError(95, "ESP_ERR_NOT_SUPPORTED")
+            return 1000 * min(chip.analogue.get(self._number, 0), self._highest_mv)
 
     class I2C:
         def __init__(self, bus, *, sda, scl, freq, timeout):
-            self._byte_us, self._patience_us = 9e6 / freq, chip.patience_us(timeout)
+            self._byte_us, self._timeout_us = 9e6 / freq, timeout
+
+        def patience_us(self, length):
+            return chip.patience_us(self._timeout_us, length)
 
         def writeto(self, address, data):
             if chip.panel is None or address != Panel.ADDRESS:
                 raise OSError("no acknowledgement")
-            if (1 + len(data)) * self._byte_us > self._patience_us:
+            if chip.bus_stuck or (1 + len(data)) * self._byte_us > self.patience_us(len(data)):
+                chip.waited_us += self.patience_us(len(data))
                 raise OSError("timed out")
             chip.panel.begin()
             for byte in data:
                 chip.panel.take(byte)
+
+    class SoftI2C(I2C):
+        def __init__(self, scl, sda, *, freq, timeout):
+            super().__init__(None, sda=sda, scl=scl, freq=freq, timeout=timeout)
+
+        def patience_us(self, length):
+            """Its timeout is for one clock pulse, which at worst is the last."""
+            return (1 + length) * self._byte_us + self._timeout_us
 
     class WDT:
         def __init__(self, *, timeout):
@@ -174,15 +189,17 @@ def machine_of(chip):
             return count
 
     own = {"mem32": chip} if isinstance(chip, Rp2040) else {"Counter": Counter}
-    return SimpleNamespace(Pin=Pin, ADC=ADC, I2C=I2C, WDT=WDT, **own)
+    return SimpleNamespace(Pin=Pin, ADC=ADC, I2C=I2C, SoftI2C=SoftI2C, WDT=WDT, **own)
 
 
-def power_up(name):
+def power_up(name, calibrated=True):
     chip, console = {"pico": Rp2040, "esp32": Esp32}[name](), Console()
+    chip.calibrated = calibrated
     with patch.dict(sys.modules, machine=machine_of(chip)):
         module = importlib.import_module(f"boards.{name}.board")
         vars(sys.modules["boards.console"]).update(sys=console, select=console, time=console)
     board = module.make_board()
+    board.open_sensors()
     console.now_ms = 1000
     return SimpleNamespace(name=name, board=board, port=board.port, chip=chip, console=console)
 
@@ -200,3 +217,8 @@ def pico():
 @pytest.fixture
 def esp32():
     return power_up("esp32")
+
+
+@pytest.fixture
+def uncalibrated_esp32():
+    return power_up("esp32", calibrated=False)

@@ -76,6 +76,17 @@ def test_the_esp32_spreads_150_to_2450_mv_over_the_readings(esp32, level_mv, rea
     assert reading_at(esp32, level_mv) == reading
 
 
+def test_an_esp32_without_calibration_reads_by_the_nominal_line(esp32, uncalibrated_esp32):
+    # Code 1438 is 142 + 1438 * 0.8057 = 1300 mV, which is mid-scale.
+    assert esp32.board.calibrated and not uncalibrated_esp32.board.calibrated
+    assert [reading_at(uncalibrated_esp32, code) for code in (0, 1438, 4095)] == [0, 32768, 65535]
+
+
+def test_a_whole_picture_on_a_stuck_bus_takes_a_small_part_of_the_watchdogs_time(rig, picture):
+    rig.chip.bus_stuck = True
+    assert show(rig.board, picture) == [False] * 8 and 0 < rig.chip.waited_us < 100_000
+
+
 @pytest.mark.parametrize("channel", range(3))
 def test_each_channel_reads_its_own_pin(rig, channel):
     pins = ANALOGUE[rig.name]

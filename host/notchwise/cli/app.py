@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 from notchwise.cli import (
     boards,
     building,
+    checking,
     importing,
     norm,
     planning,
@@ -50,7 +51,15 @@ app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
 app.command()(norm.norm)
-for command in (boards.deploy, boards.upload, boards.inspect, boards.settings, boards.monitor, boards.bench):
+for command in (
+    boards.deploy,
+    checking.check,
+    boards.upload,
+    boards.inspect,
+    boards.settings,
+    boards.monitor,
+    boards.bench,
+):
     app.command()(command)
 
 

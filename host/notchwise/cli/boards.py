@@ -2,8 +2,10 @@
 
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +13,7 @@ from typer import Argument, Option
 
 from notchwise.cli import options
 from notchwise.cli.output import print_json, print_notes, print_pairs, print_table, progress_bar, say
-from notchwise.errors import InputError
+from notchwise.errors import BoardError, InputError
 
 
 def read_image(path: Path) -> bytes:
@@ -103,6 +105,14 @@ def inspect(
             "readings": board.inputs()._asdict(),
             "settings": board.settings(),
         }
+        health = board.health()
+    about |= {
+        "room_for_tables_bytes": health.get("room_bytes"),
+        "converter_calibrated": health.get("calibrated"),
+        "last_crash": health.get("crash") or None,
+    }
+    if health.get("calibrated") is False:
+        print_notes(["this chip has no factory calibration, so its readings may be 10 % off; measure the spans"])
     (print_json if json else print_pairs)(about)
 
 
@@ -118,22 +128,28 @@ def settings(
 
     Example: notchwise settings wheel_diameter_mm=684 --zero --clock now
     """
+    from notchwise.device.client import Refused
     from notchwise.device.ports import connect
+    from notchwise.device.zeroing import measure_zeros
     from notchwise.formats.native.board_settings import parse_changes, parse_clock
 
     wanted, clock_s = parse_changes(changes or []), parse_clock(clock) if clock else None
     if charge is not None and not 0 <= charge <= 10_000:
         raise InputError(f"--charge is the kWh in the storage, from 0 to its capacity; not {charge:g}")
     with connect(port) as board:
-        if charge is not None:
-            board.set_charge(charge)
-        if clock_s is not None:
-            board.set_clock(parse_clock(clock or ""))
-        if zero:
-            readings = board.inputs()
-            wanted = {"traction_zero": readings.traction, "storage_zero": readings.storage} | wanted
-        now = board.settings(wanted) | {"clock": board.time_of_day}
+        zeros, faults = measure_zeros(board) if zero else ({}, [])
+        parts: list[Callable[[], object]] = [lambda: board.settings(zeros | wanted)]
+        parts += [] if charge is None else [partial(board.set_charge, charge)]
+        parts += [] if clock_s is None else [lambda: board.set_clock(parse_clock(clock or ""))]
+        for part in parts:  # A refusal of one must lose none of the others.
+            try:
+                part()
+            except Refused as refusal:
+                faults.append(str(refusal))
+        now = board.settings() | {"clock": board.time_of_day}
     (print_json if json else print_pairs)(now)
+    if faults:
+        raise BoardError("; ".join(faults) + ". The rest was done")
 
 
 def monitor(
@@ -182,4 +198,6 @@ def bench(
 
     with progress_bar() as progress:
         timing = measure(port, against_bytecode, progress)
+    if port == "virtual":
+        print_notes(["these are the virtual board's figures; measure your own board with --port usb"])
     (print_json if json else print_pairs)(asdict(timing))

@@ -30,6 +30,7 @@ def build(
 
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
+    from notchwise.device.room import size_notes
     from notchwise.tables.image.reader import describe_image
 
     check_outputs([output], [vehicle, *routes, driver])
@@ -47,6 +48,7 @@ def build(
         image = notchwise.build_image(*plans, driver=driver, progress=progress)
     print_notes(dict.fromkeys(note for each in plans for note in each.notes))
     write_file(output, image)
+    print_notes(size_notes(image))
     summary = describe_image(image)
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     if json:

@@ -16,6 +16,7 @@ class BoardKind:
     name: str
     platform: str
     architecture: str
+    chips: list[str]
     min_micropython: list[int]
     usb_vendors: list[int]
 

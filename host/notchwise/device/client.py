@@ -4,12 +4,13 @@ import json
 import struct
 import time
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 from zlib import crc32
 
 import serial
 
 from notchwise.common import framing, image, log, messages
+from notchwise.device.room import no_room
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
 from notchwise.reference.signals import Inputs
@@ -18,7 +19,7 @@ from notchwise.tables.image.version1 import current_image
 CTRL_C = 3
 RETRY_S = 0.5
 PATIENCE_S = 3.0
-SLOW_PATIENCE_S = 15.0
+SLOW_PATIENCE_S = 20.0
 """How long to wait for a board that is starting up or checking an image."""
 REASONS = {
     messages.UNKNOWN_REQUEST: "its firmware does not know this request; deploy it again",
@@ -33,6 +34,30 @@ REASONS = {
 }
 Report = tuple[int, ...]
 """The board's words, indexed by the names in `shared/messages.py`."""
+
+
+class Refused(BoardError):
+    """The board answered, and will not do what was asked."""
+
+    def __init__(self, name: str, body: bytes) -> None:
+        self.code, self.words = body[0], body[1:].decode(errors="replace")
+        reason = REASONS.get(self.code, "no reason is given")
+        super().__init__(f"the board on {name} refuses: {reason}{f' ({self.words})' if self.words else ''}")
+
+
+class Crashed(BoardError):
+    """The board reports an exception in its firmware."""
+
+
+class Pins(NamedTuple):
+    """One reading of each of a board's own inputs."""
+
+    pulses: int
+    traction: int
+    storage: int
+    voltage: int
+    buttons: int
+    display_answers: int
 
 
 def frame(kind: int, sequence: int, body: bytes = b"") -> bytes:
@@ -83,8 +108,14 @@ class Client:
                 self.port.rts = False  # Before DTR falls, or an ESP32 board would reset.
         self.port.close()
 
+    def pause(self, seconds: float) -> None:
+        """Let the board's time pass. An emulator runs only while its port is read."""
+        until_s = self.clock() + seconds
+        while self.clock() < until_s:
+            self._read()
+
     def greet(self) -> None:
-        self.hello = json.loads(self.ask(messages.HELLO, patience_s=SLOW_PATIENCE_S if self.name == "virtual" else 6.0))
+        self.hello = json.loads(self.ask(messages.HELLO, patience_s=SLOW_PATIENCE_S))
         self.sequence = self.hello["sequence"]
         if (self.hello["protocol"], self.hello["image_version"]) != (messages.PROTOCOL, image.VERSION):
             raise BoardError(f"the firmware on {self.name} is of another version; run notchwise deploy")
@@ -107,8 +138,7 @@ class Client:
         while True:
             for kind, sequence, body in self._read():
                 if sequence == self.sequence and kind == messages.REFUSED and body:
-                    reason, words = REASONS.get(body[0], "no reason is given"), body[1:].decode(errors="replace")
-                    raise BoardError(f"the board on {self.name} refuses: {reason}{f' ({words})' if words else ''}")
+                    raise Refused(self.name, body)
                 if sequence == self.sequence and kind == self._request[0] | messages.ANSWER:
                     return body
             now_s = self.clock()
@@ -122,7 +152,12 @@ class Client:
     def upload(self, data: bytes, progress: Progress = no_progress) -> None:
         """The board keeps its old tables unless the new ones arrive whole. An old image is converted first."""
         data = current_image(data)
-        self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
+        try:
+            self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
+        except Refused as refusal:
+            if refusal.code == messages.NO_ROOM:
+                raise no_room(self.name, data, int(refusal.words)) from None
+            raise
         for offset in range(0, len(data), messages.CHUNK_BYTES):
             chunk = data[offset : offset + messages.CHUNK_BYTES]
             self.ask(messages.DATA, struct.pack("<I", offset) + chunk)
@@ -154,6 +189,19 @@ class Client:
 
     def inputs(self) -> Inputs:
         return Inputs(*struct.unpack("<5i", self.ask(messages.INPUTS)))
+
+    def health(self) -> dict[str, Any]:
+        """Empty if the firmware is too old to know this request."""
+        try:
+            return dict(json.loads(self.ask(messages.HEALTH)))
+        except Refused as refusal:
+            if refusal.code != messages.UNKNOWN_REQUEST:
+                raise
+        return {}
+
+    def probe(self, bits: int = 0) -> Pins:
+        """Light some lamps and read the pins. The board stays on the bench until `release`."""
+        return Pins(*struct.unpack(messages.PROBE_FORMAT, self.ask(messages.PROBE, bytes([bits]))))
 
     def measure(self) -> dict[str, int]:
         return dict(json.loads(self.ask(messages.MEASURE)))
@@ -205,4 +253,8 @@ class Client:
             raise BoardError(f"lost the board on {self.name}: {error}") from None
         *pieces, rest = self._unread.split(b"\0")
         self._unread = rest[-framing.MAX_WIRE :]
+        for piece in pieces:
+            if piece.startswith(messages.CRASH_MARK):
+                crash = piece.removeprefix(messages.CRASH_MARK).decode("ascii", "replace")
+                raise Crashed(f"the firmware on {self.name} has crashed: {crash}")
         return [message for piece in pieces if piece and (message := unframe(piece))]

@@ -2,18 +2,19 @@
 
 import hashlib
 import json
-import os
-import subprocess
-import sys
 import time
 from dataclasses import dataclass, replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
+from typing import NamedTuple
 
-from notchwise.device.catalogue import BoardKind, board_kinds, find_port
+from notchwise.common import flash_room, log
+from notchwise.device.catalogue import BoardKind, board_kinds
+from notchwise.device.client import Crashed
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EMULATOR, EmulatorPort, served
-from notchwise.device.ports import connect
+from notchwise.device.ports import connect, port_name
+from notchwise.device.prompt import Prompt, prompt_on
+from notchwise.device.room import no_room
 from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import BoardError, InputError
 from notchwise.planning.line import Progress, no_progress
@@ -35,9 +36,14 @@ MPY_ARCHITECTURES = (
     "rv32imc",
 )
 """The processor architectures, by their number in `sys.implementation._mpy`."""
-STEPS = 4
 RESTART_S = 30.0
-IDENTIFY = "import sys,json;i=sys.implementation;print(json.dumps([sys.platform,i.version[:3],getattr(i,'_mpy',0)]))"
+SURVEY = """
+import json, os, sys
+i, flash = sys.implementation, os.statvfs('/')
+sizes = {name: os.stat(name)[6] for name in os.listdir()}
+chip = getattr(i, '_machine', '').split(' with ')[-1]
+print(json.dumps([sys.platform, chip, i.version[:3], getattr(i, '_mpy', 0), flash[0] * flash[3], sizes]))
+"""
 HASH = """
 import hashlib
 for name in {names!r}:
@@ -47,18 +53,22 @@ for name in {names!r}:
             digest.update(chunk)
     print(digest.digest().hex())
 """
-OLD_TABLES = """
-try:
-    slot = open('slot', 'rb').read() == b'1'
-except OSError:
-    slot = False
-name = 'tables%d.nwt' % slot
-try:
-    print(name, open(name, 'rb').read(8).hex())
-except OSError:
-    print(name, '00')
+SWITCH = """
+import os
+for name in {names!r}:
+    os.rename(name + '.new', name)
+if {crash!r} in os.listdir():
+    os.remove({crash!r})
 """
-SWITCH = "import os\nfor name in {names!r}:\n    os.rename(name + '.new', name)"
+
+
+class Survey(NamedTuple):
+    platform: str
+    chip: str
+    version: list[int]
+    mpy: int
+    free_bytes: int
+    sizes: dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,8 @@ def deploy(
     """The files go on under other names and take their places only once verified. Tables, logs and settings stay."""
     if port == VIRTUAL:
         raise BoardError("the virtual board always has the current firmware; deploy is for a device or the emulator")
-    port = Emulator() if port == EMULATOR else port or find_port()
+    if not isinstance(port, Emulator):
+        port = Emulator() if port == EMULATOR else port_name(port)
     if not isinstance(port, Emulator):
         deployment, image = _install(port, board, image, progress)
         _await_firmware(port, image, progress)
@@ -95,53 +106,71 @@ def deploy(
 
 def _install(port: str, board: str | None, image: bytes | None, progress: Progress) -> tuple[Deployment, bytes | None]:
     """Copy the firmware and restart the board. Also returns the image that is still to be uploaded, if any."""
-    if os.name != "nt" and "://" not in port and not Path(port).exists():
-        raise BoardError(f"there is no device {port}; leave --port out to look for a board on USB")
-    progress("Checking the board", 0, STEPS)
-    try:
-        platform, version, mpy = json.loads(_mpremote(port, "exec", IDENTIFY).splitlines()[-1])
-    except (ValueError, IndexError):
-        raise BoardError(f"what is on {port} does not answer as MicroPython does") from None
-    kind = choose_kind(platform, version, mpy, board)
-    files = bundle(firmware_sources(kind.name), kind.architecture)
-    _check_format(files, version, mpy)
-    image, notes = (current_image(image), ()) if image else _converted_tables(port)
-    progress("Copying", 1, STEPS)
-    _copy(port, files)
-    progress("Restarting", 3, STEPS)
-    _mpremote(port, "exec", SWITCH.format(names=list(files)), "+", "reset")
+    progress("Checking the board", 0, 1)
+    with prompt_on(port) as prompt:
+        found = Survey(*json.loads(prompt.run(SURVEY)))
+        kind = choose_kind(found.platform, found.chip, found.version, found.mpy, board)
+        files = bundle(firmware_sources(kind.name), kind.architecture)
+        _check_format(files, found.version, found.mpy)
+        slot = flash_room.SLOT_POINTER in found.sizes and prompt.read(flash_room.SLOT_POINTER) == b"1"
+        image, notes = (current_image(image), ()) if image else _converted_tables(prompt, found, flash_room.SLOTS[slot])
+        _check_room(port, found, files, image, flash_room.SLOTS[not slot])
+        _copy(prompt, files, progress)
+        prompt.run(SWITCH.format(names=list(files), crash=flash_room.CRASH_FILE))
+        prompt.reset()
     size = sum(map(len, files.values()))
-    return Deployment(port, kind.name, ".".join(map(str, version)), kind.architecture, size, notes), image
+    return Deployment(port, kind.name, ".".join(map(str, found.version)), kind.architecture, size, notes), image
 
 
-def _converted_tables(port: str) -> tuple[bytes | None, tuple[str, ...]]:
+def _converted_tables(prompt: Prompt, found: Survey, name: str) -> tuple[bytes | None, tuple[str, ...]]:
     """The board's tables in today's version if they are older, and a note that says so. The old file stays."""
-    name, start = _mpremote(port, "exec", OLD_TABLES).split()[-2:]
-    if not is_version_1(bytes.fromhex(start)):
+    if name not in found.sizes:
         return None, ()
-    with TemporaryDirectory() as folder:
-        _mpremote(port, "cp", f":{name}", str(Path(folder) / name))
-        old = (Path(folder) / name).read_bytes()
+    if not is_version_1(bytes.fromhex(prompt.run(f"print(open({name!r}, 'rb').read(8).hex())"))):
+        return None, ()
     try:
-        return current_image(old, "the board's tables"), ("the board's tables were converted from version 1",)
+        converted = current_image(prompt.read(name), "the board's tables")
     except InputError as error:
         return None, (str(error),)
+    return converted, ("the board's tables were converted from version 1",)
 
 
-def choose_kind(platform: str, version: list[int], mpy: int, name: str | None) -> BoardKind:
+def _check_room(port: str, found: Survey, files: dict[str, bytes], image: bytes | None, idle_slot: str) -> None:
+    """The new firmware lies beside the old one for a moment. The image comes once the old one is gone."""
+
+    def stored(*names: str) -> int:
+        return sum(found.sizes.get(name, 0) for name in names)
+
+    needed = sum(map(len, files.values()))
+    free = found.free_bytes + stored(*(f"{name}.new" for name in files))
+    if needed + flash_room.SPARE_BYTES > free:
+        raise BoardError(
+            f"the firmware needs {needed + flash_room.SPARE_BYTES:,} bytes of flash, and the board on {port} has "
+            f"{free:,} free; 'mpremote ls' lists its files, and {idle_slot} can go"
+        )
+    room = flash_room.room_for_tables(free - needed + stored(*files), stored(idle_slot), stored(*log.LOG_FILES))
+    if image and len(image) > room:
+        raise no_room(port, image, room)
+
+
+def choose_kind(platform: str, chip: str, version: list[int], mpy: int, name: str | None) -> BoardKind:
     number, kinds = mpy >> 10 & 15, board_kinds()
     architecture = MPY_ARCHITECTURES[number] if number < len(MPY_ARCHITECTURES) else None
     if name and name not in [kind.name for kind in kinds]:
         raise BoardError(f"there is no board called {name}; choose from {', '.join(kind.name for kind in kinds)}")
-    fitting = [k for k in kinds if (k.platform, k.architecture) == (platform, architecture) and name in (None, k.name)]
+    fitting = [k for k in kinds if k.platform == platform and name in (None, k.name)]
+    if fitting and version < (least := min(kind.min_micropython for kind in fitting)):
+        found, wanted = (".".join(map(str, each)) for each in (version, least))
+        raise BoardError(f"this board has MicroPython {found}; install {wanted} or later from micropython.org")
+    fitting = [k for k in fitting if chip in k.chips and k.architecture == architecture]
     if not fitting:
-        known = "; ".join(f"{kind.name} is {kind.platform} on {kind.architecture}" for kind in kinds)
-        raise BoardError(f"this board is {platform} on {architecture or 'no native architecture'}, but {known}")
+        known = " and ".join(f"the {kind.chips[0]} ({kind.name})" for kind in kinds if name in (None, kind.name))
+        raise BoardError(
+            f"this board's chip is {chip or 'unknown'} ({platform} on {architecture or 'no native architecture'}), "
+            f"and the firmware is for {known}; nothing was changed"
+        )
     if len(fitting) > 1:
         raise BoardError(f"this may be {' or '.join(kind.name for kind in fitting)}; choose one with --board")
-    if version < fitting[0].min_micropython:
-        found, least = (".".join(map(str, each)) for each in (version, fitting[0].min_micropython))
-        raise BoardError(f"this board has MicroPython {found}; install {least} or later from micropython.org")
     return fitting[0]
 
 
@@ -155,30 +184,13 @@ def _check_format(files: dict[str, bytes], version: list[int], mpy: int) -> None
         )
 
 
-def _copy(port: str, files: dict[str, bytes]) -> None:
-    with TemporaryDirectory() as folder:
-        commands: list[str] = []
-        for name, content in files.items():
-            (Path(folder) / name).write_bytes(content)
-            commands += ["cp", "-f", str(Path(folder) / name), f":{name}.new", "+"]
-        digests = _mpremote(port, *commands, "exec", HASH.format(names=list(files))).split()
+def _copy(prompt: Prompt, files: dict[str, bytes], progress: Progress) -> None:
+    for name, content in files.items():
+        prompt.write(f"{name}.new", content, partial(progress, f"Copying {name}"))
+    digests = prompt.run(HASH.format(names=list(files))).split()
     for name, content in files.items():
         if hashlib.sha256(content).hexdigest() not in digests:
-            raise BoardError(f"{name} did not arrive whole, so the old firmware stays; is the flash full?")
-
-
-def _mpremote(port: str, *commands: str) -> str:
-    command = [sys.executable, "-m", "mpremote", "connect", port, *commands]
-    try:
-        done = subprocess.run(
-            command, capture_output=True, text=True, errors="replace", timeout=900, stdin=subprocess.DEVNULL
-        )
-    except subprocess.TimeoutExpired:
-        raise BoardError(f"mpremote got no answer from {port}") from None
-    if done.returncode:
-        last_words = (done.stderr.strip() or done.stdout.strip() or "no reason given").splitlines()[-1]
-        raise BoardError(f"mpremote failed on {port}: {last_words}")
-    return done.stdout
+            raise BoardError(f"{name} did not arrive whole, so the old firmware stays; try again")
 
 
 def _await_firmware(port: str | EmulatorPort, image: bytes | None, progress: Progress) -> None:
@@ -190,7 +202,7 @@ def _await_firmware(port: str | EmulatorPort, image: bytes | None, progress: Pro
             with connect(port):
                 break
         except BoardError as error:
-            if time.monotonic() > deadline_s:
+            if isinstance(error, Crashed) or time.monotonic() > deadline_s:
                 raise BoardError(f"the firmware was copied but has not started: {error}") from None
     if image:
         with connect(port) as board:

@@ -1,6 +1,9 @@
 """Opening whatever `--port` names."""
 
+import errno
 import os
+from contextlib import suppress
+from pathlib import Path
 
 import serial
 
@@ -11,6 +14,7 @@ from notchwise.device.virtual import VIRTUAL, VirtualPort
 from notchwise.errors import BoardError
 
 BAUD = 115_200
+USB = "usb"
 
 
 def open_port(name: str, image: bytes | None = None) -> serial.SerialBase:
@@ -20,7 +24,7 @@ def open_port(name: str, image: bytes | None = None) -> serial.SerialBase:
     if name == EMULATOR:
         return EmulatorPort(deployed_files(image))
     try:
-        port = serial.serial_for_url(name, BAUD, timeout=0.05, write_timeout=2, do_not_open=True)
+        port = serial.serial_for_url(name, BAUD, timeout=0.05, write_timeout=2, exclusive=True, do_not_open=True)
         # An ESP32 board resets while RTS is set and DTR is not, and a Pico talks only while DTR is set. Both rise
         # together on POSIX; on Windows they must be led there.
         port.dtr = port.rts = os.name != "nt"
@@ -29,13 +33,33 @@ def open_port(name: str, image: bytes | None = None) -> serial.SerialBase:
             port.dtr = True
             port.rts = True
     except (serial.SerialException, OSError, ValueError) as error:
-        raise BoardError(f"cannot open the port {name}: {error}") from None
+        raise BoardError(f"cannot open the port {name}: {_cause(name, error)}") from None
     return port
 
 
+def _cause(name: str, error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if number == errno.ENOENT:
+        return "there is no such device; leave --port out to look for a board on USB"
+    if number in (errno.EAGAIN, errno.EBUSY) or (os.name == "nt" and "PermissionError" in str(error)):
+        return "another program has it open, such as notchwise monitor or a serial terminal"
+    if number == errno.EACCES:
+        group = "dialout"
+        with suppress(OSError, KeyError):
+            group = Path(name).group()
+        group = "dialout" if group == "root" else group
+        return f"you may not use it; join its group with 'sudo usermod -aG {group} $USER', and log in again"
+    return str(error)
+
+
+def port_name(name: str | None) -> str:
+    """None or `usb` is the board on USB."""
+    return name if name and name != USB else find_port()
+
+
 def connect(port: str | serial.SerialBase | None, image: bytes | None = None) -> Client:
-    """To be used in a `with`, which shakes hands and later closes the port. None looks for a board on USB."""
+    """To be used in a `with`, which shakes hands and later closes the port."""
     if isinstance(port, serial.SerialBase):
         return Client(port, port.name or "the given port")
-    name = port or find_port()
+    name = port_name(port)
     return Client(open_port(name, image), name)

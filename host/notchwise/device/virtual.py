@@ -1,7 +1,6 @@
 """The virtual board as a pyserial port."""
 
 import os
-import select
 import subprocess
 import sys
 import tempfile
@@ -13,12 +12,13 @@ from typing import Any
 
 import serial
 
-from notchwise.toolchain.bundle import bundle, firmware_sources, write_files
+from notchwise.toolchain.bundle import LINKED_RESCUE, bundle, firmware_sources, write_files
 
 VIRTUAL = "virtual"
 RUNNER = Path(__file__).with_name("wasm_runner.py")
 PACKET_BYTES = 64
 POLLING_S = 0.001
+NAP_S = 0.0002
 
 
 @cache
@@ -33,6 +33,7 @@ def boot_script(firmware: Mapping[str, bytes]) -> str:
     a large function. It is safe only when called from a shallow stack, as it is here and in the firmware's loop.
     """
     modules = [name.removesuffix(".mpy").replace("/", ".") for name in firmware if name.endswith(".mpy")]
+    modules = [module for module in modules if module != LINKED_RESCUE]
     return "import gc\ngc.disable()\n" + "".join(f"import {module}\ngc.collect()\n" for module in modules)
 
 
@@ -61,6 +62,7 @@ class VirtualPort(serial.SerialBase):
             )
         assert self.process.stdin and self.process.stdout
         self._to_board, self._from_board = self.process.stdin.fileno(), self.process.stdout.fileno()
+        os.set_blocking(self._from_board, False)  # Windows has no select for a pipe.
         self._received = b""
         self.name, self.is_open = VIRTUAL, True
 
@@ -69,10 +71,7 @@ class VirtualPort(serial.SerialBase):
         return len(self._received)
 
     def read(self, size: int = 1) -> bytes:
-        if not self._received and self._wait():
-            self._received = os.read(self._from_board, 4096)
-            if not self._received:
-                raise self._stopped()
+        self._received = self._received or self._await_bytes()
         data, self._received = self._received[:size], self._received[size:]
         return data
 
@@ -80,7 +79,7 @@ class VirtualPort(serial.SerialBase):
         pieces = (data[start : start + PACKET_BYTES - 1] for start in range(0, len(data), PACKET_BYTES - 1))
         try:
             os.write(self._to_board, b"".join(p.ljust(PACKET_BYTES - 1, b"\0") + bytes([len(p)]) for p in pieces))
-        except BrokenPipeError:
+        except OSError:
             raise self._stopped() from None
         return len(data)
 
@@ -88,17 +87,28 @@ class VirtualPort(serial.SerialBase):
         if self.is_open:
             self.is_open = False
             self.process.kill()
-            self.process.communicate()
+            self.process.wait()
+            for pipe in (self.process.stdin, self.process.stdout):
+                assert pipe
+                pipe.close()
             self._scratch.cleanup()
 
-    def _wait(self) -> bool:
-        """Whether bytes came. Waking a core that has gone to sleep takes a fifth of a tick, so this polls at first."""
-        until_s = time.perf_counter() + POLLING_S
-        while time.perf_counter() < until_s:
-            if select.select([self._from_board], [], [], 0)[0]:
-                return True
-            os.sched_yield()
-        return bool(select.select([self._from_board], [], [], self.timeout)[0])
+    def _await_bytes(self) -> bytes:
+        """Waking a core that has gone to sleep takes a fifth of a tick, so at first this polls without a nap."""
+        began_s = time.perf_counter()
+        while True:
+            try:
+                if not (data := os.read(self._from_board, 4096)):
+                    raise self._stopped()
+                return data
+            except BlockingIOError:
+                waited_s = time.perf_counter() - began_s
+            if waited_s > (self.timeout or 0.0):
+                return b""
+            if waited_s < POLLING_S and hasattr(os, "sched_yield"):
+                os.sched_yield()
+            else:
+                time.sleep(NAP_S)
 
     def _reconfigure_port(self) -> None:
         """A pipe has no settings."""

@@ -17,6 +17,8 @@ from notchwise.toolchain.lowering import Program
 MAIN = "firmware.main"
 ENTRY = "firmware.startup"
 LINKED = "notchwise_fw"
+RESCUE = "firmware.rescue"
+LINKED_RESCUE = "notchwise_rescue"
 
 
 def folder_of(package: str) -> Path:
@@ -43,7 +45,7 @@ def linked_source(sources: Mapping[str, str], entries: set[str], viper: bool = T
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
     """Files by their path on the board. The code is viper for an architecture of mpy-cross, or bytecode for None."""
     code = _compile(LINKED, linked_source(sources, {"start"}, viper=bool(architecture)), architecture)
-    return {f"{LINKED}.mpy": code, "main.py": _main(sources).replace(ENTRY, LINKED).encode()}
+    return {f"{LINKED}.mpy": code} | _starters(sources, LINKED)
 
 
 def unlinked_bundle(sources: Mapping[str, str]) -> dict[str, bytes]:
@@ -52,7 +54,7 @@ def unlinked_bundle(sources: Mapping[str, str]) -> dict[str, bytes]:
     with ThreadPoolExecutor() as pool:
         compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
         modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
-    return modules | {"main.py": _main(sources).encode()}
+    return modules | _starters(sources, ENTRY)
 
 
 def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
@@ -61,8 +63,14 @@ def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def _main(sources: Mapping[str, str]) -> str:
-    return ast.unparse(Program({MAIN: sources[MAIN]}).lower(MAIN, viper=False)) + "\n"
+def _starters(sources: Mapping[str, str], entry: str) -> dict[str, bytes]:
+    """The rescue, and the main.py that falls back on it."""
+    rescue = ast.unparse(link(Program(sources).needed_by(RESCUE, viper=True), {"rescue"}, viper=False))
+    main = ast.unparse(Program({MAIN: sources[MAIN]}).lower(MAIN, viper=False)) + "\n"
+    return {
+        f"{LINKED_RESCUE}.mpy": _compile(LINKED_RESCUE, rescue, None),
+        "main.py": main.replace(ENTRY, entry).replace(RESCUE, LINKED_RESCUE).encode(),
+    }
 
 
 def _compile(name: str, source: str, architecture: str | None) -> bytes:

@@ -31,8 +31,23 @@ def test_an_image_of_version_2_is_described_and_driven():
     assert driven.arrival_s == pytest.approx(48, abs=5) and abs(driven.stop_error_m) < 5
 
 
-def test_every_flipped_bit_is_refused():
-    assert flips_accepted(FROZEN_IMAGE, range(8 * len(FROZEN_IMAGE))) == []
+def test_a_flipped_bit_is_refused():
+    """The fault campaign flips every bit."""
+    assert flips_accepted(FROZEN_IMAGE, range(0, 8 * len(FROZEN_IMAGE), 31)) == []
+
+
+def test_the_check_reads_each_byte_once_and_feeds_the_watchdog_as_it_goes():
+    data, events = image_for("hybrid-demu", "regional-line"), []
+
+    class Counted(io.BytesIO):
+        read = None
+
+        def readinto(self, buffer):
+            events.append(super().readinto(buffer))
+            return events[-1]
+
+    assert image_fault(Counted(data), lambda: events.append("fed")) == ""
+    assert sum(events[::2]) == len(data) and len(events) == 2 * -(-len(data) // 2048) and set(events[1::2]) == {"fed"}
 
 
 def test_what_the_check_accepts_can_be_driven(tmp_path):

@@ -1,12 +1,13 @@
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 from support.data import image_for
+from support.firmware.boards import altered_board
 from support.host.cli import run
 
 from notchwise import BoardError
 from notchwise.device import catalogue
-from notchwise.device.deploy import choose_kind
-from notchwise.device.ports import connect
+from notchwise.device.ports import connect, port_name
+from notchwise.device.room import size_notes
 from notchwise.device.virtual import VirtualPort
 from notchwise.tables.image.banner import banner
 
@@ -26,13 +27,38 @@ def test_the_one_board_on_usb_is_found_and_two_need_a_choice(monkeypatch):
         catalogue.find_port()
 
 
-def test_deploy_checks_version_and_architecture():
-    assert choose_kind("rp2", [1, 28, 0], 0x1306, None).name == "pico"
-    assert choose_kind("esp32", [1, 28, 0], 0x2B06, None).name == "esp32"
-    with pytest.raises(BoardError, match=r"has MicroPython 1\.19\.1"):
-        choose_kind("rp2", [1, 19, 1], 0x1006, None)
-    with pytest.raises(BoardError, match="esp32 on rv32imc"):
-        choose_kind("esp32", [1, 28, 0], 0x2F06, None)
+@pytest.mark.parametrize("vendor", [0x239A, 0x1B4F, 0x2341], ids=["Adafruit", "SparkFun", "Arduino"])
+def test_other_makers_rp2040_boards_are_found(monkeypatch, vendor):
+    monkeypatch.setattr(catalogue.list_ports, "comports", lambda: [usb("modem", 0x1234), usb("board", vendor)])
+    assert port_name(None) == port_name("usb") == "board"
+
+
+def test_zero_leaves_out_the_grounded_storage_pin_of_a_tram_and_a_refusal_loses_no_other_setting(tmp_path, monkeypatch):
+    monkeypatch.setattr("notchwise.device.ports.VirtualPort", lambda: VirtualPort(tmp_path))
+    with connect("virtual") as board:
+        board.settings({"traction_zero": 30000})
+    done = run("settings", "pulses_per_turn=100", "--zero", "--port", "virtual", "--json")
+    assert (done.code, done.json["traction_zero"], done.json["storage_zero"]) == (0, 32768, 32768)
+
+    (tmp_path / "tables0.nwt").write_bytes(image_for("hybrid-demu", "hop-300m"))
+    done = run(
+        "settings", "pulses_per_turn=64", "--zero", "--charge", 900, "--clock", "6:30", "--port", "virtual", "--json"
+    )
+    assert done.code == 2 and "the storage current reads 0" in done.err and "holds so much" in done.err
+    assert (done.json["pulses_per_turn"], done.json["clock"]) == (64, "06:30:00")
+
+
+def test_an_image_that_does_not_fit_is_refused_with_what_would():
+    small, large = image_for("kt4su", "hop-300m"), image_for("hybrid-demu", "regional-line")
+    with connect(altered_board("board", "const(1 << 28)", "const(262144 + 32768 + 20039)")) as board:
+        board.upload(small)
+        with pytest.raises(
+            BoardError, match=rf"has {len(large):,} bytes.* room for 20,000 .* about \d of these 5 legs"
+        ):
+            board.upload(large)
+        board.greet()
+        assert board.hello["image_crc"] == int.from_bytes(small[-4:], "little")
+    assert size_notes(large) == [] and "a Pico has room for about 509 KB" in size_notes(bytes(600_000))[0]
 
 
 def test_boot_messages_before_the_first_answer_are_passed_over():
@@ -67,6 +93,8 @@ def test_the_commands_reach_a_board(tmp_path, monkeypatch):
 
 
 def test_bench_reports_no_allocation_and_small_legs():
-    figures = run("bench", "--json").json
+    done = run("bench", "--json")
+    figures = done.json
+    assert "--port usb" in done.err
     assert figures["allocated_bytes_per_tick"] == 0 and 1000 < figures["tram_leg_bytes"] <= 4096
     assert figures["tick_us_max"] >= figures["tick_us_mean"] > 0 and {"loop_us_max", "ram_bytes"} <= set(figures)

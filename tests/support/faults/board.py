@@ -34,6 +34,7 @@ class FakeBoard:
 
     name = "fake"
     has_display = False
+    calibrated = True
     block_bytes = 32
 
     def __init__(self):
@@ -58,6 +59,9 @@ class FakeBoard:
     def write(self, block):
         self.written += bytes(block)
         return True
+
+    def free_bytes(self):
+        return 1 << 24
 
     def pulses(self):
         return self.count

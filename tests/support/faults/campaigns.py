@@ -18,7 +18,7 @@ from shared.image_check import image_fault
 from support.data import SAMPLES, image_for, planned, tables_for
 from support.faults.images import images_campaign
 
-CAMPAIGNS = ("duty", "flash", "images", "link")
+CAMPAIGNS = ("duty", "flash", "images", "link", "stalls")
 COMMON = ("board", "dice")
 FROZEN_IMAGE = (SAMPLES / "image-v2.nwt").read_bytes()
 """It is image-v1.nwt as converted, so the sample of a stored place belongs to it."""

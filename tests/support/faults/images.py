@@ -9,7 +9,8 @@ from firmware.unit import Unit
 from shared import image, messages, scales
 from shared.board_tuning import STANDSTILL_TICKS
 from shared.compat import micropython
-from shared.image_check import image_fault, read_words
+from shared.image_check import image_fault
+from shared.words import read_words
 from support.faults.dice import Dice
 
 EXTREMES = (0, 1, -1, 2, 16, 255, 0xFFFF, 0x10000, 0x3FFFFFFF, 0x40000000, 0x7FFFFFFF, -0x40000000, -0x80000000)

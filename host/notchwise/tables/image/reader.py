@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from notchwise.common import image, image_check
+from notchwise.common import image, image_check, words
 from notchwise.errors import InputError
 from notchwise.model.driver import DriverModel
 from notchwise.tables.image import version1
@@ -59,11 +59,11 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
         file = io.BytesIO(data)
         if fault := image_check.image_fault(file):
             raise InputError(f"{name}: {fault}; make it again with notchwise build")
-        header = image_check.read_words(file, 0, image.HEADER_WORDS)
+        header = words.read_words(file, 0, image.HEADER_WORDS)
         about = json.loads(data[header[image.H_ABOUT_AT] :][: header[image.H_ABOUT_BYTES]])
-        trips = image_check.read_words(file, header[image.H_TRIPS_AT], image.TRIP_WORDS * header[image.H_TRIPS])
-        places = image_check.read_words(file, header[image.H_LEGS_AT], 2 * header[image.H_LEGS])
-        legs = [image_check.read_words(file, *place) for place in zip(places[::2], places[1::2], strict=True)]
+        trips = words.read_words(file, header[image.H_TRIPS_AT], image.TRIP_WORDS * header[image.H_TRIPS])
+        places = words.read_words(file, header[image.H_LEGS_AT], 2 * header[image.H_LEGS])
+        legs = [words.read_words(file, *place) for place in zip(places[::2], places[1::2], strict=True)]
         return _summary(data, about, trips, legs, image.L_PACES)
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"{name}: its description is damaged; make it again with notchwise build") from None
@@ -72,8 +72,8 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
 def sensors_of(data: bytes) -> SensorScales:
     """Read the sensors' scales from an image, which must be undamaged and of the current version."""
     file = io.BytesIO(data)
-    header = image_check.read_words(file, 0, image.HEADER_WORDS)
-    car = image_check.read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
+    header = words.read_words(file, 0, image.HEADER_WORDS)
+    car = words.read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
     others = (car[word] for word in (image.V_FULL_SCALE_A, image.V_STORAGE_FULL_SCALE_A, image.V_VOLTAGE_V))
     return SensorScales(car[image.V_PITCH_NM] / 1e9, *others)
 

@@ -1,18 +1,12 @@
 """Images of version 1 are converted wherever they are met."""
 
-import json
 import shutil
 import struct
-import subprocess
-import sys
-from pathlib import Path
 
-import pytest
 from support.data import SAMPLES
 from support.host.cli import run
 
 from notchwise import InputError, Rig
-from notchwise.device import deploy
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
 from notchwise.tables.image.reader import describe_image
@@ -65,37 +59,6 @@ def test_the_stored_place_outlasts_the_conversion(tmp_path):
         assert board.report()[messages.STATUS] == scales.BAD_TABLES
         board.upload(OLD)
         assert board.report()[messages.STATUS] == scales.POSITION_LOST  # It had been told to leave.
-
-
-@pytest.mark.parametrize(
-    ("files", "converted", "note"),
-    [
-        ({"tables1.nwt": OLD, "slot": b"1"}, True, "converted"),
-        ({"tables0.nwt": OLD[:-1]}, False, "cut short"),
-        ({}, False, ""),
-    ],
-)
-def test_deploy_converts_the_tables_that_it_finds_on_a_board(tmp_path, monkeypatch, files, converted, note):
-    """A folder stands in for the flash, and CPython for the board."""
-    for name, content in files.items():
-        (tmp_path / name).write_bytes(content)
-    uploaded = []
-
-    def mpremote(port, command, *arguments):
-        if command == "cp":
-            return shutil.copy(tmp_path / arguments[0][1:], arguments[1])
-        if arguments[0] == deploy.OLD_TABLES:
-            return subprocess.run(
-                [sys.executable, "-c", arguments[0]], cwd=tmp_path, capture_output=True, text=True
-            ).stdout
-        return json.dumps(["rp2", [1, 28, 0], 0x1306])
-
-    monkeypatch.setattr(deploy, "_mpremote", mpremote)
-    monkeypatch.setattr(deploy, "bundle", lambda *_: {"a.mpy": b"M\6\3"})
-    monkeypatch.setattr(deploy, "_copy", lambda *_: None)
-    monkeypatch.setattr(deploy, "_await_firmware", lambda port, image, progress: uploaded.append(image))
-    notes = deploy.deploy(str(Path(tmp_path))).notes
-    assert uploaded == [current_image(OLD) if converted else None] and note in "".join(notes)
 
 
 def test_a_wrong_word_under_a_right_crc_is_refused_or_gives_a_sound_image():

@@ -1,0 +1,196 @@
+"""A guided test of a newly wired board. Each step gives findings, with what to look at if one is wrong."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from statistics import fmean, pstdev
+from threading import Event
+from typing import NamedTuple, Protocol
+
+from notchwise.common import board_tuning, messages, scales
+from notchwise.device.client import Client, Pins
+
+LAMPS = {"traction": scales.TRACTION_LAMP, "coast": scales.COAST_LAMP, "brake": scales.BRAKE_LAMP}
+BUTTONS = {"BACK": scales.BACK, "NEXT": scales.NEXT, "ENTER": scales.ENTER}
+PRESS_S = 15.0
+READINGS = 40
+TURN_SHARE = 0.05
+"""How exactly a person can turn a wheel by one turn."""
+MOST_NOISE = 0.02 * scales.ADC_SPAN
+"""This is the noise that the controllers are validated with."""
+MOST_OFFSET = 0.01 * scales.ADC_SPAN
+LEAST_SWING = 0.01 * scales.ADC_SPAN
+MOST_GROUNDED = 0.05 * scales.ADC_COUNTS
+
+
+class Person(Protocol):
+    def tell(self, text: str) -> None: ...
+
+    def confirm(self, question: str) -> bool | None:
+        """None if the person skips it."""
+
+    def prepare(self, task: str) -> bool:
+        """Whether the person has done it, and not skipped it."""
+
+
+class Finding(NamedTuple):
+    part: str
+    ok: bool | None
+    """None if it was skipped."""
+    seen: str = ""
+    look_at: str = ""
+
+
+def finding(part: str, ok: bool | None, seen: str, look_at: str) -> Finding:
+    return Finding(part, ok, seen, look_at if ok is False else "")
+
+
+class WiringCheck:
+    def __init__(self, board: Client, person: Person) -> None:
+        self.board, self.person = board, person
+        self.settings, self.health = board.settings(), board.health()
+
+    def lamps(self) -> Iterator[Finding]:
+        for name, bit in LAMPS.items():
+            lit = self._confirm_during(bit, f"Is the {name} lamp lit, and no other?")
+            yield finding(f"{name} lamp", lit, "", "its pin, its resistor, and that the LED's long leg faces the pin")
+
+    def buzzer(self) -> Iterator[Finding]:
+        self._watch(1.0, scales.BUZZER)
+        self.board.probe()
+        heard = self.person.confirm("Did the buzzer sound for a second?")
+        yield finding("buzzer", heard, "", "its transistor and polarity; a passive buzzer only clicks")
+
+    def display(self) -> Iterator[Finding]:
+        if not self._watch(2.5, messages.TEST_PICTURE)[-1].display_answers:
+            look_at = "its 3.3 V and ground, whether SDA and SCL are swapped, and that its address is 0x3C"
+            yield Finding("display", False, "it does not answer", look_at)
+            return
+        whole = self._confirm_during(messages.TEST_PICTURE, "Does the display show TEST in an unbroken frame?")
+        yield finding("display", whole, "it answers", "its type: an SH1106, or a display of 128 by 32, does not fit")
+
+    def buttons(self) -> Iterator[Finding]:
+        stuck = self.board.probe().buttons
+        for name, bit in BUTTONS.items():
+            part = f"{name} button"
+            if stuck & bit:
+                yield Finding(part, False, "it is always down", "a short to ground, or a normally closed button")
+                continue
+            self.person.tell(f"Press {name}.")
+            pressed = self._watch(PRESS_S, until=lambda pins: pins.buttons & ~stuck)[-1].buttons & ~stuck
+            self._watch(PRESS_S, until=lambda pins: not pins.buttons & ~stuck)
+            others = " and ".join(other for other, its in BUTTONS.items() if pressed & its)
+            seen = f"the board saw {others or 'no button'}"
+            look_at = "wires that are swapped or touch" if pressed else "its pin, and its other side's way to ground"
+            yield finding(part, pressed == bit, seen, look_at)
+
+    def wheel(self) -> Iterator[Finding]:
+        at_rest = self._watch(2.0)
+        stray = _pulses(at_rest[0], at_rest[-1])
+        look_at = "the pull-up resistor, the screening, and a sensor that rests on the edge of a tooth"
+        yield finding("wheel at rest", not stray, f"{stray} pulses in 2 s", look_at)
+        if not self.person.prepare("Turn the wheel, or its sensor, by exactly one turn."):
+            yield Finding("wheel turned", None)
+            return
+        counted = _pulses(at_rest[-1], self.board.probe())
+        wanted = self.settings["pulses_per_turn"] or self.health.get("pulses_per_turn") or counted
+        look_at = "the setting pulses_per_turn; too many can be bouncing edges, and too few the sensor's gap"
+        yield finding(
+            "wheel turned",
+            counted > 0 and abs(counted - wanted) <= TURN_SHARE * wanted + 1,
+            f"{counted} pulses" + f", against {wanted} a turn" * (wanted != counted),
+            look_at if counted else "the sensor's supply, the optocoupler and the pin",
+        )
+
+    def traction(self) -> Iterator[Finding]:
+        return self._current("traction", "motoring")
+
+    def storage(self) -> Iterator[Finding]:
+        hybrid = self.health.get("hybrid")
+        fitted = self._level("storage")[0] > MOST_GROUNDED if hybrid is None else hybrid
+        return self._current("storage", "discharging") if fitted else self._unused("storage", "tables for a hybrid")
+
+    def voltage(self) -> Iterator[Finding]:
+        if not (span_v := self.settings["voltage_span_v"]):
+            yield from self._unused("voltage", "the setting voltage_span_v")
+            return
+        level, noise = self._level("voltage")
+        look_at = "the scaling stage, which should give a reading of 0 at 0 V"
+        yield finding("voltage level", level < MOST_GROUNDED, f"it reads {level:.0f} on a dead line", look_at)
+        yield _noise("voltage", noise)
+        if not self.person.prepare("Put a safe test voltage on the voltage transducer, plus to plus."):
+            yield Finding("voltage sign", None)
+            return
+        rise = self._level("voltage")[0] - level
+        seen = f"it changed by {rise * span_v / scales.ADC_COUNTS:+.0f} V"
+        yield finding("voltage sign", rise > LEAST_SWING, seen, "the transducer's polarity, supply and scaling stage")
+
+    def _current(self, sensor: str, direction: str) -> Iterator[Finding]:
+        (level, noise), zero = self._level(sensor), self.settings[f"{sensor}_zero"]
+        at_rail = not board_tuning.RAIL_COUNTS < level < scales.ADC_COUNTS - board_tuning.RAIL_COUNTS
+        yield finding(
+            f"{sensor} level",
+            abs(level - zero) <= MOST_OFFSET,
+            f"it reads {level:.0f}, and its zero is set to {zero}",
+            "the transducer's supply, an open or shorted wire, and the scaling stage's offset"
+            if at_rail
+            else "whether a current flows; if none does, run notchwise settings --zero",
+        )
+        yield _noise(sensor, noise)
+        if not self.person.prepare(f"Pass a test current through the {sensor} transducer, as when {direction}."):
+            yield Finding(f"{sensor} sign", None)
+            return
+        span_a = self.settings[f"{sensor}_span_a"]
+        swing = (self._level(sensor)[0] - level) * (-1 if span_a < 0 else 1)
+        share = swing / scales.ADC_SPAN
+        yield finding(
+            f"{sensor} sign",
+            swing > LEAST_SWING,
+            f"it changed by {share * abs(span_a):+.0f} A" if span_a else f"it changed by {share:+.1%} of the span",
+            f"the transducer's direction; turn it round, or change the sign of {sensor}_span_a"
+            if swing < -LEAST_SWING
+            else "the transducer and its wire; the test current must be over 1 % of the span",
+        )
+
+    def _unused(self, sensor: str, needs: str) -> Iterator[Finding]:
+        level = self._level(sensor)[0]
+        look_at = f"the pin, which should be tied to ground; a sensor on it needs {needs}"
+        yield finding(f"{sensor} level", level < MOST_GROUNDED, f"it is unused, and reads {level:.0f}", look_at)
+
+    def _level(self, sensor: str) -> tuple[float, float]:
+        """The mean and the standard deviation of single readings."""
+        readings = [getattr(self.board.probe(), sensor) for _ in range(READINGS)]
+        return fmean(readings), pstdev(readings)
+
+    def _watch(self, seconds: float, bits: int = 0, until: Callable[[Pins], object] = lambda _: False) -> list[Pins]:
+        end_s, seen = self.board.clock() + seconds, [self.board.probe(bits)]
+        while self.board.clock() < end_s and not until(seen[-1]):
+            self.board.pause(0.03)
+            seen.append(self.board.probe(bits))
+        return seen
+
+    def _confirm_during(self, bits: int, question: str) -> bool | None:
+        """A board that hears nothing goes back to the cab, so the probes go on while the person thinks."""
+        answered = Event()
+        self.board.probe(bits)
+        with ThreadPoolExecutor(1) as pool:
+            probing = pool.submit(self._watch, float("inf"), bits, lambda _: answered.is_set())
+            try:
+                answer = self.person.confirm(question)
+            finally:
+                answered.set()
+        probing.result()
+        self.board.probe()
+        return answer
+
+
+STEPS = ("lamps", "buzzer", "display", "buttons", "wheel", "traction", "storage", "voltage")
+"""The methods of `WiringCheck`, in the order in which they are run."""
+
+
+def _pulses(before: Pins, after: Pins) -> int:
+    return (after.pulses - before.pulses) & scales.PULSE_MASK
+
+
+def _noise(sensor: str, noise: float) -> Finding:
+    look_at = "the 100 nF at the pin, the analogue ground, and wires that run beside power cables"
+    return finding(f"{sensor} noise", noise <= MOST_NOISE, f"{noise / scales.ADC_SPAN:.2%} of the span", look_at)

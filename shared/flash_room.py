@@ -1,0 +1,15 @@
+"""How large a table image a board has room for."""
+
+from . import log
+from .compat import const
+
+SLOTS = ("tables0.nwt", "tables1.nwt")
+SLOT_POINTER = "slot"  # This file holds the number of the slot that is in use.
+CRASH_FILE = "crash.txt"
+SPARE_BYTES = const(32768)  # For the small files, and for the copies that littlefs makes while it writes.
+
+
+def room_for_tables(free_bytes: int, idle_slot_bytes: int, log_bytes: int) -> int:
+    """An upload replaces the idle slot, and must leave the log room to grow. littlefs takes 8 bytes of each 4096."""
+    room = free_bytes + idle_slot_bytes - max(2 * log.FILE_BYTES - log_bytes, 0) - SPARE_BYTES
+    return max(room - (room >> 9), 0)

@@ -1,0 +1,102 @@
+"""The wiring check, on a mock of a wired board with a person at it."""
+
+import io
+from itertools import cycle
+
+import pytest
+from support.host.cli import run
+
+from notchwise.device.client import Pins
+from notchwise.device.wiring import STEPS, WiringCheck
+from shared import messages, scales
+from shared.settings import SETTING_RANGES
+
+SIGNS = {"traction lamp": 1, "coast lamp": 2, "brake lamp": 4, "TEST": messages.TEST_PICTURE}
+
+
+class Workshop:
+    """It is the board, a hybrid's with a voltage sensor, and the person too. Keywords are its faults."""
+
+    def __init__(self, dead=0, display=1, stuck=0, wires=(1, 2, 4), turn=200, stray=0, noise=50, span_a=0, **levels):
+        self.dead, self.display, self.stuck, self.wires, self.turn, self.stray = (
+            dead,
+            display,
+            stuck,
+            wires,
+            turn,
+            stray,
+        )
+        self.swing, self.span_a = levels.pop("swing", 3000), span_a
+        self.levels = {"traction": 32800, "storage": 32700, "voltage": 60} | levels
+        self.ripple, self.count, self.now_s, self.released_s, self.pressed = cycle((noise, -noise)), 65500, 0, 0, 0
+        self.lit = self.buzzed = 0
+
+    def settings(self):
+        return {k: v[0] for k, v in SETTING_RANGES.items()} | {"voltage_span_v": 1000, "traction_span_a": self.span_a}
+
+    def health(self):
+        return {"hybrid": True, "pulses_per_turn": 200}
+
+    def clock(self):
+        return self.now_s
+
+    def pause(self, seconds):
+        self.now_s += seconds
+
+    def probe(self, bits=0):
+        self.lit, self.count = bits & ~self.dead, (self.count + self.stray) & 0xFFFF
+        self.buzzed |= self.lit & scales.BUZZER
+        traction, storage, voltage = self.levels.values()
+        buttons = self.stuck | self.pressed * (self.now_s < self.released_s)
+        return Pins(self.count, traction + next(self.ripple), storage, voltage, buttons, self.display)
+
+    def tell(self, text):
+        self.pressed = self.wires[["Press BACK.", "Press NEXT.", "Press ENTER."].index(text)]
+        self.released_s = self.now_s + 0.3
+
+    def confirm(self, question):
+        return bool(self.buzzed) if "buzzer" in question else any(self.lit == SIGNS[k] for k in SIGNS if k in question)
+
+    def prepare(self, task):
+        self.count += self.turn * ("wheel" in task)
+        for sensor in self.levels:
+            self.levels[sensor] += (self.swing if sensor == "traction" else 3000) * (f"{sensor} transducer" in task)
+        return True
+
+
+@pytest.mark.parametrize(
+    ("faults", "wrong"),
+    [
+        ({}, {}),
+        ({"dead": scales.COAST_LAMP}, {"coast lamp": "long leg"}),
+        ({"dead": scales.BUZZER}, {"buzzer": "transistor"}),
+        ({"display": 0}, {"display": "SDA and SCL"}),
+        ({"dead": messages.TEST_PICTURE}, {"display": "SH1106"}),
+        ({"stuck": scales.NEXT}, {"NEXT button": "short to ground"}),
+        ({"wires": (4, 2, 1)}, {"BACK button": "swapped", "ENTER button": "swapped"}),
+        ({"wires": (1, 0, 4)}, {"NEXT button": "way to ground"}),
+        ({"turn": 0}, {"wheel turned": "optocoupler"}),
+        ({"turn": 400}, {"wheel turned": "pulses_per_turn"}),
+        ({"stray": 1}, {"wheel at rest": "pull-up"}),
+        ({"traction": 34000}, {"traction level": "--zero"}),
+        ({"storage": 0}, {"storage level": "open or shorted"}),
+        ({"noise": 900}, {"traction noise": "100 nF"}),
+        ({"swing": -3000}, {"traction sign": "change the sign of traction_span_a"}),
+        ({"swing": -3000, "span_a": -700}, {}),
+        ({"swing": 0}, {"traction sign": "over 1 %"}),
+        ({"voltage": 9000}, {"voltage level": "0 at 0 V"}),
+    ],
+)
+def test_each_fault_is_found_alone_with_what_to_look_at(faults, wrong):
+    workshop = Workshop(**faults)
+    check = WiringCheck(workshop, workshop)
+    found = {each.part: each for step in STEPS for each in getattr(check, step)()}
+    assert len(found) == 19 and {part for part, each in found.items() if not each.ok} == set(wrong)
+    assert all(words in found[part].look_at for part, words in wrong.items())
+
+
+def test_the_command_asks_skips_and_fails(monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("y\nwhat?\nn\n"))
+    outcome = run("check", "--port", "virtual", "--only", "lamps", "--only", "storage", "--json")
+    assert outcome.code == 1 and [each["ok"] for each in outcome.json["findings"]] == [True, False, None, True]
+    assert "did you mean wheel" in run("check", "--port", "virtual", "--only", "weel").err
