@@ -23,7 +23,7 @@ LINE_LETTERS = const(16)
 
 
 def rescue(error: Exception) -> None:
-    """The watchdog restarts the board once no host has spoken for its time. mpremote can still get in."""
+    """The watchdog is fed only while a host is speaking."""
     text = _described(error)
     try:
         if read_file(CRASH_FILE) != text:  # A board that crashes at every start must not wear its flash out.
@@ -32,7 +32,7 @@ def rescue(error: Exception) -> None:
         pass
     board = make_board()
     if not board.has_display:
-        raise error
+        return
     board.feed_watchdog()
     _show_crash(board, text.decode())
     port = board.port

@@ -1,28 +1,35 @@
 """Starting the loop, and stopping it cleanly."""
 
 import gc
+from collections.abc import Callable
+from typing import Any
 
 from board import make_board
 
 from firmware.loop import Loop
 
 
-def start() -> None:
+def start(guarded: Callable[..., Any]) -> None:
     """Run the unit. Returns to MicroPython's prompt when mpremote interrupts it.
 
-    Garbage is collected here and nowhere else. Keep this function small: the virtual board's collector would free
-    the frame of a large one.
+    Garbage is collected here and nowhere else. Keep this function small, and outside any guard: the virtual board's
+    collector would free the frame of a large function.
     """
-    loop = Loop(make_board())
-    loop.board.open_sensors()
+    loop = guarded(_make_loop)
     while loop.board.port.is_open:
         gc.collect()
-        _run_guarded(loop)
+        guarded(_run_loop, loop)
     loop.indicators.withdraw("PC connected")
     loop.board.release()
 
 
-def _run_guarded(loop: Loop) -> None:
+def _make_loop() -> Loop:
+    board = make_board()
+    board.open_sensors()
+    return Loop(board)
+
+
+def _run_loop(loop: Loop) -> None:
     """The advice is taken away at once, in case the rescue fails too."""
     try:
         loop.run()

@@ -27,7 +27,7 @@ def crashing(module, old, new):
     ("module", "old", "new", "text"),
     [
         ("board", '"""They need no setting up."""', "raise OSError(95, 'no \"ADC\"')", "OSError: .*ADC.*open_sensors"),
-        ("firmware.main", "    start()", "    bytearray(1 << 24)", "MemoryError: memory allocation failed"),
+        ("firmware.main", "    return start", "    bytearray(1 << 24)", "MemoryError: memory allocation failed"),
         ("firmware.unit", "self.choose(0)", "self.choose(1 // 0)", "ZeroDivisionError: .*, in open_tables"),
     ],
 )
