@@ -33,17 +33,15 @@ def kinetic(speed_mm_s: int) -> int:
 
 @micropython.viper
 def speed_of(energy: int) -> int:
-    """The inverse of `kinetic`, to the nearest mm/s: a square root, a bit at a time."""
-    rest = energy << 1
-    root = 0
-    bit = 1 << 28
-    while bit:
-        trial = root + bit
-        root >>= 1
-        if rest >= trial:
-            rest -= trial
-            root += bit
-        bit >>= 2
+    """The inverse of `kinetic`, to the nearest mm/s. Newton's method comes down to the root from a guess above it."""
+    if energy <= 0:
+        return 0
+    square = energy << 1
+    shift = 15 if square >> 26 else 13 if square >> 22 else 10
+    root = min((square >> shift) + (1 << shift - 2), 0x7FFF)
+    while root * root > square:
+        root = root + square // root >> 1
+    rest = square - root * root
     # The speed is twice the root of root * root + rest.
     if 2 * rest <= root:
         return 2 * root

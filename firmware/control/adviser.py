@@ -7,7 +7,7 @@ from firmware.control.pace import take_forecast
 from firmware.control.servo import reset_servo, rest_servo, step_servo
 from firmware.control.speed_law import rest_speed_law, step_speed_law
 from shared import image, messages, scales
-from shared.compat import micropython, ptr32
+from shared.compat import inline, micropython, ptr32
 
 
 def reset_adviser(s: ptr32) -> None:
@@ -64,6 +64,7 @@ def leave_leg(s: ptr32, leg: ptr32) -> None:
 
 
 @micropython.viper
+@inline
 def _start_afresh(s: ptr32, cue: int) -> None:
     restart_cue(s, cue)
     rest_speed_law(s)

@@ -17,6 +17,7 @@ NOTICE_MS = const(NOTICE_TICKS * scales.TICK_MS)
 
 
 @micropython.viper
+@inline
 def restart_cue(s: ptr32, cue: int) -> None:
     """Show a cue without figures, as if there had been no prompt for a long time."""
     _show_bare(s, cue)
@@ -24,6 +25,7 @@ def restart_cue(s: ptr32, cue: int) -> None:
 
 
 @micropython.viper
+@inline
 def _show_bare(s: ptr32, cue: int) -> None:
     """Show a cue without figures. The proposal and the forecast were for the old cue, so they are dropped."""
     s[messages.CUE] = cue
@@ -111,6 +113,7 @@ def _speed_soon(s: ptr32, time_ms: int) -> int:
 
 
 @micropython.viper
+@inline
 def _end_power(s: ptr32, car: ptr32) -> None:
     aim_mm_s = s[state.AIM_MM_S]
     kmh = s[messages.CUE_KMH]

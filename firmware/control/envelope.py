@@ -41,6 +41,7 @@ def begin_outlook(s: ptr32, car: ptr32) -> None:
 
 
 @micropython.viper
+@inline
 def rate_ahead(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
     return rate_of(s, car, notch, s[state.OUTLOOK_MM_S], track_at(leg, s[state.OUTLOOK_MM]))
 
@@ -134,7 +135,6 @@ def _front_knot(s: ptr32, leg: ptr32) -> int:
 
 
 @micropython.viper
-@inline
 def _lowest_around(s: ptr32, leg: ptr32, front_knot: int) -> int:
     """The envelope's lowest speed over all the places where the vehicle may be."""
     from_mm = s[state.OUTLOOK_MM] - s[state.OUTLOOK_BEHIND_MM]

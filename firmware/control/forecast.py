@@ -119,6 +119,7 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
 
 
 @micropython.viper
+@inline
 def _move(s: ptr32, span_mm: int, reached: int, end_mm_s: int) -> None:
     both_mm_s = max(s[state.SIM_MM_S] + end_mm_s, CREEP_MM_S)
     took_ms = muldiv(min(span_mm, 10000000), 4000, both_mm_s) + 1 >> 1

@@ -17,7 +17,7 @@ from shared.board_tuning import (
     STORAGE_FAULT_TICKS,
     STORAGE_ROOM_SHIFT,
 )
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, inline, micropython, ptr32
 
 ONE_Q20 = const(1 << 20)
 PRICE_UNIT = const(scales.WATT_TICKS_PER_CWH << 12)  # A price times a power, over this, is micrograms a tick.
@@ -33,11 +33,13 @@ def set_sensor_offset(s: ptr32, offset_sum_w: int) -> None:
 
 
 @micropython.viper
+@inline
 def full_power(car: ptr32) -> int:
     return car[image.V_FUEL + 2 * car[image.V_FUEL_POINTS] - 2]
 
 
 @micropython.viper
+@inline
 def burn_at(car: ptr32, power_w: int) -> int:
     """Micrograms of fuel a tick, for a power at the link up to the diesel's full power."""
     word = image.V_FUEL
@@ -47,6 +49,7 @@ def burn_at(car: ptr32, power_w: int) -> int:
 
 
 @micropython.viper
+@inline
 def book_fuel(s: ptr32, fuel_ug: int) -> None:
     book(s, messages.FUEL_CG, state.FUEL_REST, fuel_ug, scales.UG_PER_CG)
     book(s, messages.COST_CG, state.COST_REST, fuel_ug, scales.UG_PER_CG)
@@ -138,6 +141,7 @@ def _store(s: ptr32, car: ptr32, power_w: int, price_q12: int) -> None:
 
 
 @micropython.viper
+@inline
 def _move_charge(s: ptr32, car: ptr32, stored_w: int) -> None:
     amount = stored_w + s[state.CHARGE_REST]
     s[state.CHARGE_REST] = amount % scales.WATT_TICKS_PER_CWH

@@ -15,7 +15,7 @@ from shared.board_tuning import (
     SHORTFALL_SHIFT,
     SOON_MM_S,
 )
-from shared.compat import inline, micropython, ptr32
+from shared.compat import apart, inline, micropython, ptr32
 
 
 def reset_selector(s: ptr32, flags: int, locked_ticks: int) -> None:
@@ -26,6 +26,7 @@ def reset_selector(s: ptr32, flags: int, locked_ticks: int) -> None:
 
 
 @micropython.viper
+@apart
 def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     demand_w = s[state.TRACTION_W] + car[image.V_AUXILIARIES_W]
     account(s, car, demand_w)

@@ -20,7 +20,7 @@ from shared.board_tuning import (
     REGAIN_MS,
     SHORT_MM,
 )
-from shared.compat import micropython, ptr32
+from shared.compat import inline, micropython, ptr32
 
 
 def reset_servo(s: ptr32) -> None:
@@ -58,6 +58,7 @@ def step_servo(s: ptr32, car: ptr32, leg: ptr32) -> None:
 
 
 @micropython.viper
+@inline
 def rest_servo(s: ptr32) -> None:
     """At a stop, and while there is no advice, the notch is neutral."""
     if s[messages.ADVICE]:

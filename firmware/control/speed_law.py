@@ -46,6 +46,7 @@ def step_speed_law(s: ptr32, leg: ptr32) -> None:
 
 
 @micropython.viper
+@inline
 def node_after(leg: ptr32, position_mm: int) -> int:
     return (knot_before(leg, leg[image.L_NODES_AT], position_mm) - leg[image.L_NODES_AT]) // image.KNOT_WORDS + 1
 
@@ -79,6 +80,7 @@ def speed_in(s: ptr32, leg: ptr32, node: int, field: int) -> int:
 
 
 @micropython.viper
+@inline
 def notch_q8_at(s: ptr32, leg: ptr32, node: int) -> int:
     word = _choice_at(s, leg, node)
     faster_q8 = (leg[word] >> image.C_NOTCH & image.NOTCH_MASK) << 8

@@ -4,7 +4,7 @@ from firmware import state
 from firmware.fixed import book
 from firmware.sensing.dynamics import learnt_voltage_q14, take_voltage
 from shared import image, messages, scales
-from shared.compat import micropython, ptr32
+from shared.compat import inline, micropython, ptr32
 
 
 @micropython.viper
@@ -14,6 +14,7 @@ def share_of(counts: int, gain_q14: int) -> int:
 
 
 @micropython.viper
+@inline
 def power_of(share_q14: int, whole_w: int) -> int:
     return (whole_w >> 14) * share_q14 + ((whole_w & 0x3FFF) * share_q14 + 8192 >> 14)
 

@@ -13,7 +13,7 @@ from shared.board_tuning import (
     WHEEL_ROOM_PERCENT,
     WORN_WHEEL_PERMILLE,
 )
-from shared.compat import micropython, ptr32
+from shared.compat import inline, micropython, ptr32
 
 
 def reset_journey(s: ptr32, status: int, legs: int) -> None:
@@ -154,6 +154,7 @@ def _pass(s: ptr32, length_mm: int, beyond_mm: int, worn_mm: int) -> None:
 
 
 @micropython.viper
+@inline
 def _next_leg(s: ptr32, position_mm: int, phase: int) -> None:
     s[state.HALT_MM] = 0
     s[state.LEG_WANTED] = 1

@@ -1,17 +1,23 @@
 """The Pico build on stock MicroPython in the RP2040 emulator. Run with `make test-emulator`."""
 
+from dataclasses import replace
+
 import pytest
-from support.data import SAMPLES, image_for
+from support.data import SAMPLES, image_for, tables_for
 from support.firmware.emulator import compare_with_virtual_board, needs_emulator
 
+from notchwise import BoardError
 from notchwise.device.client import frame
 from notchwise.device.deploy import deploy
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EmulatorPort, deployed_files
+from notchwise.device.panel import picture_of
 from notchwise.device.ports import connect
+from notchwise.device.prompt import KNOCK
 from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.reference.signals import Inputs
 from notchwise.tables.image.banner import banner
+from notchwise.tables.image.writer import write_image
 from shared import messages, scales
 
 pytestmark = [pytest.mark.emulator, needs_emulator]
@@ -90,3 +96,69 @@ def test_an_upload_of_every_byte_value_arrives_and_a_host_that_stops_reading_del
         emulator.send(frame(messages.REPORT, 0)[:4])
         assert board.report()[messages.POSITION_MM] == pytest.approx(15 * 10.996, abs=2)
         assert board.measure()["loop_us_max"] < 50_000
+
+
+def test_the_largest_image_that_a_pico_takes_is_checked_within_the_greetings_time():
+    with connect("emulator") as board:
+        room = board.health()["room_bytes"]
+        with pytest.raises(BoardError, match="has room for"):
+            board.upload(large_image(room + 100_000))
+    image = large_image(room)
+    assert room > 1_000_000 and len(image) > 0.98 * room
+    emulator = Emulator(deployed_files(image))
+    watchdog, left_us = emulator.chip.watchdog.timer, []
+    emulator.every(lambda: 0.01, lambda: left_us.append(watchdog.counter / 2) if watchdog.enable else None)
+    with connect(EmulatorPort(emulator)) as board:
+        assert board.hello["image_crc"] == int.from_bytes(image[-4:], "little")
+    print(
+        f"{len(image):,} bytes; answered after {emulator.clock_s:.1f} s; unfed for {8000 - min(left_us) / 1000:.0f} ms"
+    )
+    assert min(left_us) > 7_500_000
+
+
+def large_image(most_bytes):
+    """As many of the tram line's legs as fit."""
+    tables = tables_for("kt4su", "tram-line")
+    (trip,) = tables.trips
+
+    def image_of(legs):
+        return write_image(replace(tables, trips=(replace(trip, legs=(trip.legs * legs)[:legs]),)))
+
+    legs = most_bytes * 100 // len(image_of(100)) + 8
+    while len(image := image_of(legs)) > most_bytes:
+        legs -= 1
+    return image
+
+
+def test_firmware_that_cannot_be_loaded_is_reported_on_the_display_and_to_the_host_and_mpremote_gets_in(tmp_path):
+    emulator = Emulator(deployed_files() | {"notchwise_fw.mpy": b"M\5"})
+    with (
+        pytest.raises(BoardError, match=r"has crashed: ValueError: incompatible \.mpy"),
+        connect(EmulatorPort(emulator)),
+    ):
+        pass
+    picture_of(emulator.panel.memory).save(tmp_path / "crash.png")
+    assert emulator.panel.memory[:128].count(0xFF) > 20 and any(emulator.panel.memory[128:256])
+    emulator.run(0.3)
+    emulator.send(KNOCK)
+    emulator.run(1.0, until=lambda: b">>> " in emulator.received)
+    assert b">>> " in emulator.received and not emulator.chip.watchdog.timer.enable
+
+
+def test_a_probe_lights_the_pins_and_reads_them(tmp_path):
+    emulator = Emulator(deployed_files())
+    emulator.chip.adc.channel_values[:3] = [2048, 0, 4095]
+    with connect(EmulatorPort(emulator)) as board:
+        before = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
+        for level in (False, True) * 7:
+            emulator.chip.gpio[WHEEL_PIN].set_input_value(level)
+            emulator.run(0.001)
+        emulator.chip.gpio[ENTER_PIN].set_input_value(False)
+        board.pause(0.4)
+        after = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
+        assert after == (before.pulses + 7, 32768, 0, 65520, scales.ENTER, 1)
+        picture_of(emulator.panel.memory).save(tmp_path / "test.png")
+        assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value and emulator.panel.memory[:2] == b"\xff\x01"
+        board.release()
+        board.pause(0.1)
+        assert not emulator.chip.gpio[TRACTION_LAMP_PIN].output_value

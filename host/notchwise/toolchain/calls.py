@@ -6,10 +6,12 @@ its result pass as machine words. Nothing recurses, and a function copies its ar
 """
 
 import ast
+from collections import Counter
 from collections.abc import Mapping
 
 from notchwise.toolchain.syntax import is_call, names_in, pointers_of, statements
 
+LOOP_WEIGHT = 4
 RESULT = 0
 ARGUMENTS = 8
 """The pointers have fixed places behind these, by name. They are stored once, on the way in from bytecode."""
@@ -31,17 +33,24 @@ class Frame:
             return
         body = _Calls(self, inner).visit(ast.Module(function.body, [])).body
         if inner:
-            # Viper keeps its first three locals in registers, so the frame comes before the rest.
-            used = names_in(*body)
+            uses = _uses(ast.Module(body, []))
             numbers = [argument.arg for argument in function.args.args if argument.arg not in pointers]
-            lines = ["_f = ptr32(int(_at))"]
-            lines += [f"{name} = {kind}(_f[{self.places[name]}])" for name, kind in pointers.items() if name in used]
-            lines += [f"{name} = _f[{place}]" for place, name in enumerate(numbers)]
-            function.args.args, function.returns = [ast.arg("_at")], None
+            values = {name: f"{kind}(_f[{self.places[name]}])" for name, kind in pointers.items() if uses[name]}
+            values |= {name: f"_f[{place}]" for place, name in enumerate(numbers)}
+            # Viper keeps its first two locals in registers: the frame, and the one that is used most.
+            written = {n.id for s in body for n in ast.walk(s) if isinstance(n, ast.Name) and type(n.ctx) is ast.Store}
+            values = {max(sorted({*values, *written}), key=lambda name: uses[name]): "0"} | values
+            lines = [f"{name} = {value}" for name, value in values.items()] + ["_at = _frame_at"] * bool(uses["_at"])
+            function.args.args, function.returns = [ast.arg("_f", ast.Name("ptr32"))], None
         else:
             lines = ["_at = _frame_at", "_f = ptr32(int(_at))"]
             lines += [f"_f[{self.places[name]}] = int({name})" for name in pointers if name in self.places]
         function.body = statements("\n".join(lines)) + body
+
+
+def _uses(tree: ast.AST) -> Counter[str]:
+    loops = [node for node in ast.walk(tree) if isinstance(node, ast.While | ast.For)]
+    return Counter(names_in(tree) + names_in(*loops) * LOOP_WEIGHT)
 
 
 class _Calls(ast.NodeTransformer):

@@ -38,7 +38,9 @@ def _to_inline(vipers: Mapping[str, ast.FunctionDef], from_bytecode: set[str]) -
     return {
         name: function
         for name, function in vipers.items()
-        if name in from_bytecode or calls[name] == 1 or has_decorator(function, "inline")
+        if name in from_bytecode
+        or (calls[name] == 1 and not has_decorator(function, "apart"))
+        or has_decorator(function, "inline")
     }
 
 
