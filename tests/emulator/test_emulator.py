@@ -11,7 +11,6 @@ from notchwise.device.client import frame
 from notchwise.device.deploy import deploy
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EmulatorPort, deployed_files
-from notchwise.device.panel import picture_of
 from notchwise.device.ports import connect
 from notchwise.device.prompt import KNOCK
 from notchwise.model.driver import HUMAN, IDEAL
@@ -130,14 +129,13 @@ def large_image(most_bytes):
     return image
 
 
-def test_firmware_that_cannot_be_loaded_is_reported_on_the_display_and_to_the_host_and_mpremote_gets_in(tmp_path):
+def test_firmware_that_cannot_be_loaded_is_reported_on_the_display_and_to_the_host_and_mpremote_gets_in():
     emulator = Emulator(deployed_files() | {"notchwise_fw.mpy": b"M\5"})
     with (
         pytest.raises(BoardError, match=r"has crashed: ValueError: incompatible \.mpy"),
         connect(EmulatorPort(emulator)),
     ):
         pass
-    picture_of(emulator.panel.memory).save(tmp_path / "crash.png")
     assert emulator.panel.memory[:128].count(0xFF) > 20 and any(emulator.panel.memory[128:256])
     emulator.run(0.3)
     emulator.send(KNOCK)
@@ -145,7 +143,7 @@ def test_firmware_that_cannot_be_loaded_is_reported_on_the_display_and_to_the_ho
     assert b">>> " in emulator.received and not emulator.chip.watchdog.timer.enable
 
 
-def test_a_probe_lights_the_pins_and_reads_them(tmp_path):
+def test_a_probe_lights_the_pins_and_reads_them():
     emulator = Emulator(deployed_files())
     emulator.chip.adc.channel_values[:3] = [2048, 0, 4095]
     with connect(EmulatorPort(emulator)) as board:
@@ -157,7 +155,6 @@ def test_a_probe_lights_the_pins_and_reads_them(tmp_path):
         board.pause(0.4)
         after = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
         assert after == (before.pulses + 7, 32768, 0, 65520, scales.ENTER, 1)
-        picture_of(emulator.panel.memory).save(tmp_path / "test.png")
         assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value and emulator.panel.memory[:2] == b"\xff\x01"
         board.release()
         board.pause(0.1)
