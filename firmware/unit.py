@@ -61,7 +61,7 @@ class Unit:
         carries_over = s[messages.SOURCE] and not self.afresh
         flags, locked_ticks = s[messages.FLAGS], s[state.LOCKED_TICKS]
         charge_cwh, price_q12 = s[messages.CHARGE_CWH], s[messages.PRICE_Q12]
-        offset_sum_w = s[state.STORAGE_OFFSET_SUM_W]
+        offset_sum_w, readings = s[state.STORAGE_OFFSET_SUM_W], s[state.OFFSET_READINGS]
         before = s[:] if self.same_vehicle else None
         for word in range(state.WORDS):
             s[word] = 0
@@ -80,10 +80,10 @@ class Unit:
         reset_adviser(s)
         if car[image.V_STRATEGY]:
             if not carries_over:
-                flags, locked_ticks, offset_sum_w = 0, 0, 0
+                flags, locked_ticks, offset_sum_w, readings = 0, 0, 0, 0
                 charge_cwh, price_q12 = car[image.V_INITIAL_CWH], car[image.V_INITIAL_PRICE_Q12]
             reset_selector(s, flags, locked_ticks)
-            set_sensor_offset(s, offset_sum_w)
+            set_sensor_offset(s, offset_sum_w, readings)
             set_charge(s, car, charge_cwh, price_q12)
         self.calibrate()
         self.clear_record()

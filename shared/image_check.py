@@ -29,6 +29,7 @@ _VEHICLE_RANGES = (
     (image.V_USES_GRID, image.V_RESISTANCE_Q2 - 1, 0, scales.SMALL_INT_MAX),
     (image.V_AUXILIARIES_W, image.V_BEST_W, 0, image.MAX_POWER_W),
     (image.V_START_UG, image.V_START_UG, 0, scales.SMALL_INT_MAX - scales.UG_PER_CG),
+    (image.V_MIN_ON_TICKS, image.V_MIN_OFF_TICKS, 0, 1 << 17),
     (image.V_DISCHARGE_W, image.V_GRID_W, 0, image.MAX_POWER_W),
     (image.V_LOSS_Q20, image.V_LOSS_Q20, 0, 1 << 19),
     (image.V_GRID_PRICE_Q12, image.V_INITIAL_PRICE_Q12, 0, image.MAX_PRICE_Q12),

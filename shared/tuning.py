@@ -262,7 +262,9 @@ STORAGE_ROOM_SHARE: Final = 1 / 8
 STORAGE_FAULT_S: Final = 60.0
 """After a fault of that sensor, the diesel alone gives the power until the sensor has been sound for this long."""
 OFFSET_TICKS: Final = 128
-"""The time constant with which that sensor's offset is learnt, while the storage is idle."""
+"""That sensor's offset is the mean of about this many readings, taken while the storage is idle."""
+FIRST_OFFSET_TICKS: Final = 32
+"""Until there are this many, the storage is kept idle whenever the diesel or the grid can meet the demand."""
 MOST_OFFSET_SHARE: Final = 1 / 32
 """A reading over this share of the storage's rating is taken for a real current, and not for an offset."""
 REFUSING_SHARE: Final = 1 / 16

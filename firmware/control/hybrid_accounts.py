@@ -28,7 +28,8 @@ def set_charge(s: ptr32, car: ptr32, charge_cwh: int, price_q12: int) -> None:
     s[messages.PRICE_Q12] = min(max(price_q12, 0), image.MAX_PRICE_Q12)
 
 
-def set_sensor_offset(s: ptr32, offset_sum_w: int) -> None:
+def set_sensor_offset(s: ptr32, offset_sum_w: int, readings: int) -> None:
+    s[state.OFFSET_READINGS] = readings
     s[state.STORAGE_OFFSET_SUM_W] = offset_sum_w
 
 
@@ -92,7 +93,8 @@ def _zeroed_storage(s: ptr32, car: ptr32) -> int:
     measured_w = reading_w - (s[state.STORAGE_OFFSET_SUM_W] >> OFFSET_SHIFT)
     unused = s[messages.SOURCE] == scales.DIESEL or s[messages.SOURCE] == scales.GRID
     if unused and abs(reading_w) < car[image.V_DISCHARGE_W] >> MOST_OFFSET_SHIFT:
-        s[state.STORAGE_OFFSET_SUM_W] += measured_w
+        s[state.OFFSET_READINGS] += 1 - (s[state.OFFSET_READINGS] >> OFFSET_SHIFT)
+        s[state.STORAGE_OFFSET_SUM_W] += muldiv(measured_w, 1 << OFFSET_SHIFT, s[state.OFFSET_READINGS])
     return measured_w
 
 

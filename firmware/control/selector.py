@@ -10,6 +10,7 @@ from shared import image, messages, scales
 from shared.board_tuning import (
     CLIMB_Q2,
     END_MARGIN_SHIFT,
+    FIRST_OFFSET_TICKS,
     FIRST_RULE_MM,
     REFILLED_SHIFT,
     SHORTFALL_SHIFT,
@@ -61,6 +62,9 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
         set_point_w = _strategy_set_point(s, car, load_w) if wanted else 0
         wanted_plugged = 0
 
+    if s[state.OFFSET_READINGS] < FIRST_OFFSET_TICKS:
+        set_point_w = demand_w
+        grid_w = 0
     coming_w = _coming_demand(s, car)
     if car[image.V_STRATEGY] == scales.DIESEL_ONLY or s[state.STORAGE_FAULT_TICKS]:
         _switch(s, car, 1)
@@ -72,7 +76,8 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
         s[messages.DIESEL_W] = 0
         s[messages.STORAGE_W] = -grid_w
     else:
-        _switch(s, car, 1 if max(demand_w, coming_w) > give_w else wanted)
+        # A storage at its limit holds the traction current down, so the demand never shows as more than that.
+        _switch(s, car, 1 if max(demand_w, coming_w) > give_w - (give_w >> SHORTFALL_SHIFT) else wanted)
         _split(s, car, set_point_w, demand_w, give_w, take_w)
 
 
@@ -110,11 +115,16 @@ def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
 
 @micropython.viper
 def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> int:
-    """A running diesel is not stopped under a power cue, or if the storage cannot last its least time off."""
+    """A running diesel is not stopped if power is due within its least time off, or the storage would not last."""
     if not s[messages.FLAGS] & scales.DIESEL_ON:
         return 0
     bridge_cwh = muldiv(min(demand_w, car[image.V_DISCHARGE_W]), car[image.V_MIN_OFF_TICKS], scales.WATT_TICKS_PER_CWH)
-    return 1 if s[messages.CUE] == scales.POWER or held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh else 0
+    if held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh:
+        return 1
+    off_ticks = car[image.V_MIN_OFF_TICKS]
+    reach_mm = s[messages.POSITION_MM] + muldiv(s[messages.SPEED_MM_S], off_ticks, scales.TICKS_PER_S)
+    soon = s[messages.NEXT_AT_MM] <= reach_mm and s[messages.WAIT_MS] <= off_ticks * scales.TICK_MS
+    return 1 if s[messages.CUE] == scales.POWER or (s[messages.NEXT_CUE] == scales.POWER and soon) else 0
 
 
 @micropython.viper

@@ -178,12 +178,14 @@ class ReferenceUnit:
         waiting = journey.phase == scales.DWELL and advice.advice == 0
         at_stop = self.odometry.standing and journey.phase == scales.DWELL
         rule_m = 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)
+        off_s = selector.diesel.min_off_s
+        soon = advice.next_at_m <= journey.position_m + self.odometry.speed_m_s * off_s and advice.wait_s <= off_s
         situation = Demand(
             traction_w=power_w,
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
-            powering=advice.cue == scales.POWER,
+            powering=advice.cue == scales.POWER or (advice.next_cue == scales.POWER and soon),
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=rule_at(leg, rule_m) if journey.under_way else None,
         )

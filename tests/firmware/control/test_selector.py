@@ -72,11 +72,11 @@ def test_the_storage_rests_within_a_quarter_of_the_reserve_of_either_end(held_cw
 
 
 @pytest.mark.parametrize(
-    ("demand_w", "flags"),
-    [(689_063, 0), (689_064, scales.SHORTFALL), (700_000, scales.SHORTFALL), (700_001, scales.DIESEL_ON)],
+    ("demand_w", "locked_ticks", "flags"),
+    [(689_063, 0, 0), (689_064, 0, scales.DIESEL_ON), (689_063, 9, 0), (689_064, 9, scales.SHORTFALL)],
 )
-def test_a_64th_under_the_limit_is_a_shortfall_and_over_it_the_diesel_starts(demand_w, flags):
-    assert read(selected(TRACTION_W=demand_w - 50_000), "FLAGS") == (flags,)
+def test_a_64th_under_the_limit_the_diesel_starts_or_else_there_is_a_shortfall(demand_w, locked_ticks, flags):
+    assert read(selected(TRACTION_W=demand_w - 50_000, LOCKED_TICKS=locked_ticks), "FLAGS") == (flags,)
 
 
 @pytest.mark.parametrize(("auxiliaries_w", "flags"), [(700_000, 0), (700_001, scales.DIESEL_ON)])
@@ -96,7 +96,7 @@ def test_the_storage_may_be_an_eighth_of_its_power_from_what_it_was_told(measure
 )
 def test_a_small_reading_from_a_storage_that_is_not_in_use_is_the_sensors_offset(source, reading_w, learnt):
     k, car = hybrid()
-    s = k.state(SOURCE=source, MEASURED_STORAGE_W=reading_w, STORAGE_OFFSET_SUM_W=12_800)
+    s = k.state(SOURCE=source, MEASURED_STORAGE_W=reading_w, STORAGE_OFFSET_SUM_W=12_800, OFFSET_READINGS=128)
     assert hybrid_accounts._zeroed_storage(s, car) == reading_w - 100
     assert read(s, "STORAGE_OFFSET_SUM_W") == (12_800 + learnt,)
 

@@ -115,7 +115,9 @@ def selections(strategy, count=500):
         track_q2 = pick((0, 200, 201))
         unit.adviser.servo.notch, unit.track_m_s2 = advice, track_q2 / 4000
         unit.adviser.cue.cue = pick((scales.POWER, scales.HOLD, scales.COAST))
-        unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(scales.POWER, 0, coming), 1.0
+        next_cue, next_mm = pick((scales.POWER, scales.COAST)), at_mm + random.randrange(-1000, 600_000)
+        unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(next_cue, next_mm / 1000, coming), 1.0
+        unit.adviser.wait_s, it.offset_readings = pick((0, 0, 30, 31)), pick((0, 30, 31, 127, 128, 128, 128, 128))
         unit.journey = SimpleNamespace(leg=leg, phase=phase, under_way=phase in (1, 2), position_m=at_mm / 1000)
         unit.odometry = SimpleNamespace(standing=standing, speed_m_s=speed_mm_s / 1000)
         s = k.state(
@@ -125,6 +127,8 @@ def selections(strategy, count=500):
             RAW_STORAGE=raw, MEASURED_STORAGE_W=round((raw - scales.ADC_ZERO) * count_w), TRACTION_W=traction_w,
             PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, ADVICE=advice, DIESEL_W=123_456,
             NEXT_ADVICE=coming, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
+            NEXT_CUE=next_cue, NEXT_AT_MM=next_mm, WAIT_MS=1000 * unit.adviser.wait_s,
+            OFFSET_READINGS=it.offset_readings,
         )  # fmt: skip
         unit._select(it, traction_w, Inputs(0, storage=raw))
         cases.append((s, it))

@@ -19,7 +19,7 @@ class Demand(NamedTuple):
     straining: bool
     """Accelerating hard, or climbing."""
     powering: bool
-    """The cue is to power."""
+    """The cue is to power, or will be within the diesel's least time off."""
     at_socket: bool
     rule: ChargeRule | None
 
@@ -34,7 +34,7 @@ class Selector:
         self.price_j = hybrid.initial_price_j
         self.fuel_kg = self.grid_j = 0.0
         self.running = self.refilling = self.shortfall = False
-        self.locked_ticks = self.doubt_ticks = self.fault_ticks = self.full_ticks = 0
+        self.locked_ticks = self.doubt_ticks = self.fault_ticks = self.full_ticks = self.offset_readings = 0
         self.source = scales.STORAGE
         self.diesel_w = self.storage_w = self.offset_w = 0.0
         self.nudge_j = 0.0
@@ -114,7 +114,8 @@ class Selector:
         """The reading less the sensor's offset, which is learnt whenever the storage should be idle."""
         measured_w, unused = reading_w - self.offset_w, self.source in (scales.DIESEL, scales.GRID)
         if unused and abs(reading_w) < self.storage.max_discharge_w * tuning.MOST_OFFSET_SHARE:
-            self.offset_w += measured_w / tuning.OFFSET_TICKS
+            self.offset_readings = min(self.offset_readings + 1, tuning.OFFSET_TICKS)
+            self.offset_w += measured_w / self.offset_readings
         return measured_w
 
     def _watch_sensor(self, measured_w: float, at_rail: bool) -> None:
@@ -154,15 +155,18 @@ class Selector:
             wanted, give_w, take_w = True, 0.0, 0.0
         elif plugged:
             wanted = now.coming_w > storage.max_discharge_w or (wanted and rule is not None)
-        elif max(demand_w, now.coming_w) > give_w:
+        elif max(demand_w, now.coming_w) > give_w * (1 - tuning.SHORTFALL_SHARE):
+            # A storage at its limit holds the traction current down, so the demand never shows as more than that.
             wanted = True
         self._switch(wanted)
 
+        zeroed = self.offset_readings >= tuning.FIRST_OFFSET_TICKS
+        aim_w = aim_w if zeroed else demand_w
         self.diesel_w, self.shortfall = 0.0, False
         if plugged:
             # The charge is only an estimate, so charging goes on until the storage itself refuses more.
             self.source = scales.GRID
-            self.storage_w = -storage.grid_charge_w if rule is None or level < rule.grid_below else 0.0
+            self.storage_w = -storage.grid_charge_w if zeroed and (rule is None or level < rule.grid_below) else 0.0
             return
         most_w = self.powers_w[-1] * self.running
         self.diesel_w = min(max(min(aim_w, demand_w + take_w), demand_w - give_w, 0.0), most_w)
@@ -173,7 +177,7 @@ class Selector:
     def _by_rule(self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Demand) -> tuple[bool, float]:
         """Whether the look-ahead rule wants the diesel, and the power that it wants if the diesel runs."""
         wanted = level < (rule.run_below if self.running else rule.start_below) or held_j < self.reserve_j
-        # A running diesel is not stopped under a power cue, or if the storage cannot last its least time off.
+        # A running diesel is not stopped when power is due, or if the storage cannot last its least time off.
         bridge_j = min(demand_w, self.storage.max_discharge_w) * self.diesel.min_off_s
         needed_soon = now.powering or held_j - self.reserve_j < bridge_j
         wanted = wanted or (self.running and needed_soon)

@@ -32,6 +32,7 @@ class Bench:
     def __init__(self, strategy, hybrid=PLANT, price_kwh=None, **storage):
         hybrid = replace(hybrid, strategy=strategy, storage=replace(hybrid.storage, **storage))
         self.selector, self.plant = Selector(hybrid), PowerPlant(hybrid)
+        self.selector.offset_readings = 128
         if price_kwh:
             self.selector.price_j = price_kwh / KWH
 
@@ -116,19 +117,21 @@ def test_wear_is_paid_for_each_kwh_taken_out_and_comes_off_the_saving_that_cause
     assert (result.saving.regeneration, result.saving.grid) == pytest.approx((2 * 0.2, 8 * 0.15))
 
 
-def test_the_sensors_offset_is_learnt_while_the_storage_is_idle():
-    bench = Bench(Strategy.DIESEL_CHARGED)
-    bench.run(100, 70, offset_w=7200)
+def test_a_new_board_rests_the_storage_to_learn_its_sensors_offset():
+    bench = Bench(Strategy.GRID_CHARGED)
+    bench.selector.offset_readings = 0
+    assert bench.run(600, 1.5, offset_w=7200) == (True, 600, 0)
+    assert bench.run(600, 0.5, offset_w=7200) == (True, 100, 500)
     bench.run(-50, 1000, offset_w=7200)
-    # Only the 6.4 s of the time constant are miscounted, where 1070 s would be 2.14 kWh.
-    assert bench.plant.charge_j - bench.selector.charge_j == pytest.approx(7200 * 6.4, rel=0.1)
+    # Only the first two ticks are miscounted, where 1002 s would be 2 kWh.
+    assert bench.plant.charge_j - bench.selector.charge_j == pytest.approx(7200 * 0.1)
 
 
 @pytest.mark.parametrize(("less_kwh", "follows"), [(0.02, True), (0.5, False)])
 def test_the_reference_follows_a_board_across_a_level_only_if_rounding_explains_it(less_kwh, follows):
     """The rule spares the storage below level 64, and the reference's charge is 0.01 kWh above that."""
     now = Demand(300e3, 300e3, True, False, True, False, ChargeRule(0.0, 127, 127, 0, 64, 0, 0))
-    reference = Selector(PLANT)
+    reference = Bench(Strategy.LOOK_AHEAD).selector
     reference.charge_j = charge_j = (100 * 64 / 127 + 0.01) * KWH
     reference.step(now, 0.0)
     board = Outputs(source=scales.DIESEL, diesel_w=300e3, charge_j=charge_j - less_kwh * KWH)
