@@ -1,6 +1,8 @@
 """Runs every command of the manual in a scratch folder, with the virtual board in the place of one on USB.
 
-The files that the pages leave to the reader are stood in for by samples.
+python tests/benchmarks/doc_commands.py [WORD ...]
+
+Commands that hold one of the words are left out. The files that the pages leave to the reader are stood in for by samples.
 """
 
 import shlex
@@ -18,7 +20,9 @@ from support.manual import PAGES, commands_in
 STAND_INS = {"monday.nwl": SAMPLES / "log-v1.nwl", "city.zip": DATA / "gtfs" / "freiburg-2020.zip"}
 TUTORIAL_FIRST = sorted(PAGES, key=lambda page: page.stem != "tutorial")
 """Another page writes a file of the same name as the tutorial's."""
-ON_USB = {"settings", "monitor", "upload", "pull"}
+ON_USB = {"settings", "monitor", "upload", "pull", "check"}
+FAILS = {"check": 1}
+"""The virtual board has no display."""
 
 
 def main():
@@ -34,11 +38,14 @@ def main():
             if words[0] in ("deploy", "demo") or "emulator" in words:
                 print(f"left to the emulator's tests and make demo: {line}")
                 continue
+            if any(word in line for word in sys.argv[1:]):
+                print(f"left out: {line}")
+                continue
             words += ["--port", "virtual"] if ON_USB & set(words[:2]) and "--port" not in words else []
             done = subprocess.run(
-                [sys.executable, "-m", "notchwise", *words], cwd=folder, capture_output=True, text=True
+                [sys.executable, "-m", "notchwise", *words], cwd=folder, capture_output=True, text=True, input=""
             )
-            failed += done.returncode != 0
+            failed += done.returncode != FAILS.get(words[0], 0)
             print(f"exit {done.returncode}: {line}", done.stderr.strip()[-200:] if done.returncode else "", flush=True)
     return failed
 

@@ -123,8 +123,8 @@ def test_a_new_board_rests_the_storage_to_learn_its_sensors_offset():
     assert bench.run(600, 1.5, offset_w=7200) == (True, 600, 0)
     assert bench.run(600, 0.5, offset_w=7200) == (True, 100, 500)
     bench.run(-50, 1000, offset_w=7200)
-    # Only the first two ticks are miscounted, where 1002 s would be 2 kWh.
-    assert bench.plant.charge_j - bench.selector.charge_j == pytest.approx(7200 * 0.1)
+    # Only the first two ticks are miscounted, where 1002 s would be 2 kWh. The last tick is not yet counted.
+    assert bench.plant.charge_j - bench.selector.charge_j == pytest.approx(7200 * 0.1 + 50_000 * 0.05)
 
 
 @pytest.mark.parametrize(("less_kwh", "follows"), [(0.02, True), (0.5, False)])
