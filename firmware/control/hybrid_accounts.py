@@ -91,10 +91,10 @@ def _zeroed_storage(s: ptr32, car: ptr32) -> int:
     """The storage's measured power, less the sensor's offset. That is learnt whenever the storage should be idle."""
     reading_w = s[state.MEASURED_STORAGE_W]
     measured_w = reading_w - (s[state.STORAGE_OFFSET_SUM_W] >> OFFSET_SHIFT)
-    unused = s[messages.SOURCE] == scales.DIESEL or s[messages.SOURCE] == scales.GRID
-    if unused and abs(reading_w) < car[image.V_DISCHARGE_W] >> MOST_OFFSET_SHIFT:
+    if s[messages.SOURCE] == scales.DIESEL or s[messages.SOURCE] == scales.GRID:
         s[state.OFFSET_READINGS] += 1 - (s[state.OFFSET_READINGS] >> OFFSET_SHIFT)
-        s[state.STORAGE_OFFSET_SUM_W] += muldiv(measured_w, 1 << OFFSET_SHIFT, s[state.OFFSET_READINGS])
+        if abs(reading_w) < car[image.V_DISCHARGE_W] >> MOST_OFFSET_SHIFT:
+            s[state.STORAGE_OFFSET_SUM_W] += muldiv(measured_w, 1 << OFFSET_SHIFT, s[state.OFFSET_READINGS])
     return measured_w
 
 

@@ -2,7 +2,7 @@
 
 python tests/benchmarks/doc_commands.py [WORD ...]
 
-Commands that hold one of the words are left out. The files that the pages leave to the reader are stood in for by samples.
+Commands that hold one of the words are left out. Samples stand in for the files that the pages leave to the reader.
 """
 
 import shlex

@@ -29,8 +29,8 @@ class Terminal:
 
     def _ask(self, text: str) -> str:
         print(text, end=" ", file=sys.stderr, flush=True)
-        line = sys.stdin.readline()
-        if not sys.stdin.isatty() or not line:
+        line = sys.stdin.buffer.readline().decode(errors="replace") if sys.stdin else ""
+        if not line or not sys.stdin.isatty():
             self.tell("")
         return line.strip().lower()[:1] if line else "s"
 
@@ -59,16 +59,10 @@ def check(
         if board.report()[messages.PHASE] in (scales.DWELL, scales.RUN):
             raise BoardError("the board is on a trip, which this would end; hold its ENTER for 2 s first")
         person.tell("The vehicle must be switched off and earthed. Use only safe test currents and voltages.")
-        wiring = WiringCheck(board, person)
-        try:
-            for found in (each for step in STEPS if step in (only or STEPS) for each in getattr(wiring, step)()):
-                findings.append(found)
-                line = f"{VERDICTS[found.ok]:8}{found.part}" + f": {found.seen}" * bool(found.seen)
-                (person.tell if json else say)(line + f". Look at {found.look_at}." * bool(found.look_at))
-        except KeyboardInterrupt:
-            board.release()
-            raise
-        board.release()
+        for found in WiringCheck(board, person).run([step for step in STEPS if step in (only or STEPS)]):
+            findings.append(found)
+            line = f"{VERDICTS[found.ok]:8}{found.part}" + f": {found.seen}" * bool(found.seen)
+            (person.tell if json else say)(line + f". Look at {found.look_at}." * bool(found.look_at))
     verdicts = [found.ok for found in findings]
     if json:
         print_json({"passed": False not in verdicts, "findings": [found._asdict() for found in findings]})

@@ -117,7 +117,6 @@ def _install(port: str, board: str | None, image: bytes | None, progress: Progre
         _check_room(port, found, files, image, flash_room.SLOTS[not slot])
         _copy(prompt, files, progress)
         prompt.run(SWITCH.format(names=list(files), crash=flash_room.CRASH_FILE))
-        prompt.reset()
     size = sum(map(len, files.values()))
     return Deployment(port, kind.name, ".".join(map(str, found.version)), kind.architecture, size, notes), image
 

@@ -16,6 +16,7 @@ KNOCK = b"\r\x03\x02"
 """A return and Ctrl-C stop the firmware, and Ctrl-B brings the ordinary prompt from any other."""
 KNOCK_WAITS_S = (1, 1, 1, 1, 2, 2, 4, 8, 16)
 COMMAND_S = 900
+RESTART = "import machine, time\ntime.sleep_ms(100)\nmachine.reset()"
 
 
 class Prompt:
@@ -34,12 +35,10 @@ class Prompt:
     def write(self, name: str, content: bytes, progress: Callable[[int, int], None]) -> None:
         self._transport.fs_writefile(name, content, progress_callback=progress)
 
-    def reset(self) -> None:
-        self._transport.exec_raw_no_follow("import machine, time\ntime.sleep_ms(100)\nmachine.reset()")
-
 
 @contextmanager
 def prompt_on(port: str) -> Iterator[Prompt]:
+    """Afterwards the board is restarted, also after an error, so that whatever it holds runs again."""
     try:
         transport = SerialTransport(port)
     except (TransportError, ValueError):
@@ -50,7 +49,10 @@ def prompt_on(port: str) -> Iterator[Prompt]:
             raise BoardError(f"what is on {port} does not answer as MicroPython does; is MicroPython installed on it?")
         with redirect_stdout(io.StringIO()):
             transport.enter_raw_repl(timeout_overall=COMMAND_S)
-            yield Prompt(transport)
+            try:
+                yield Prompt(transport)
+            finally:
+                transport.exec_raw_no_follow(RESTART)
     except (TransportError, OSError) as error:
         last_words = (str(error).strip() or "no reason given").splitlines()[-1]
         raise BoardError(f"mpremote failed on {port}: {last_words}") from None

@@ -15,7 +15,7 @@ def no_room(port: str, image: bytes, room_bytes: int) -> BoardError:
     return BoardError(
         f"the image has {len(image):,} bytes, and the board on {port} has room for {room_bytes:,} beside its present "
         f"tables and its log. That is about {legs * room_bytes // len(image)} of these {legs} legs. Build fewer trips, "
-        f"or make room with: mpremote rm :{flash_room.SLOTS[0]} :{flash_room.SLOTS[1]}"
+        "or first upload a small image in place of the present one"
     )
 
 

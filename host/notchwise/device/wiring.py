@@ -1,13 +1,13 @@
 """A guided test of a newly wired board. Each step gives findings, with what to look at if one is wrong."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean, pstdev
 from threading import Event
 from typing import NamedTuple, Protocol
 
 from notchwise.common import board_tuning, messages, scales
-from notchwise.device.client import Client, Pins
+from notchwise.device.client import Client, Pins, Refused
 
 LAMPS = {"traction": scales.TRACTION_LAMP, "coast": scales.COAST_LAMP, "brake": scales.BRAKE_LAMP}
 BUTTONS = {"BACK": scales.BACK, "NEXT": scales.NEXT, "ENTER": scales.ENTER}
@@ -20,6 +20,7 @@ MOST_NOISE = 0.02 * scales.ADC_SPAN
 MOST_OFFSET = 0.01 * scales.ADC_SPAN
 LEAST_SWING = 0.01 * scales.ADC_SPAN
 MOST_GROUNDED = 0.05 * scales.ADC_COUNTS
+STRAY_PULSES = "the pull-up resistor, the screening, and a sensor that rests on the edge of a tooth"
 
 
 class Person(Protocol):
@@ -49,6 +50,21 @@ class WiringCheck:
         self.board, self.person = board, person
         self.settings, self.health = board.settings(), board.health()
 
+    def run(self, steps: Sequence[str]) -> Iterator[Finding]:
+        """A board that sees pulses takes the vehicle to be moving, and will not be tested."""
+        try:
+            self.board.probe()
+        except Refused as refusal:
+            if refusal.code != messages.MOVING:
+                raise
+            yield Finding("wheel at rest", False, "pulses keep coming, so nothing else can be checked", STRAY_PULSES)
+            return
+        try:
+            for step in steps:
+                yield from getattr(self, step)()
+        finally:
+            self.board.release()
+
     def lamps(self) -> Iterator[Finding]:
         for name, bit in LAMPS.items():
             lit = self._confirm_during(bit, f"Is the {name} lamp lit, and no other?")
@@ -56,8 +72,7 @@ class WiringCheck:
 
     def buzzer(self) -> Iterator[Finding]:
         self._watch(1.0, scales.BUZZER)
-        self.board.probe()
-        heard = self.person.confirm("Did the buzzer sound for a second?")
+        heard = self._confirm_during(0, "Did the buzzer sound for a second?")
         yield finding("buzzer", heard, "", "its transistor and polarity; a passive buzzer only clicks")
 
     def display(self) -> Iterator[Finding]:
@@ -86,9 +101,8 @@ class WiringCheck:
     def wheel(self) -> Iterator[Finding]:
         at_rest = self._watch(2.0)
         stray = _pulses(at_rest[0], at_rest[-1])
-        look_at = "the pull-up resistor, the screening, and a sensor that rests on the edge of a tooth"
-        yield finding("wheel at rest", not stray, f"{stray} pulses in 2 s", look_at)
-        if not self.person.prepare("Turn the wheel, or its sensor, by exactly one turn."):
+        yield finding("wheel at rest", not stray, f"{stray} pulses in 2 s", STRAY_PULSES)
+        if not self._prepare("Turn the wheel, or its sensor, by exactly one turn."):
             yield Finding("wheel turned", None)
             return
         counted = _pulses(at_rest[-1], self.board.probe())
@@ -117,7 +131,7 @@ class WiringCheck:
         look_at = "the scaling stage, which should give a reading of 0 at 0 V"
         yield finding("voltage level", level < MOST_GROUNDED, f"it reads {level:.0f} on a dead line", look_at)
         yield _noise("voltage", noise)
-        if not self.person.prepare("Put a safe test voltage on the voltage transducer, plus to plus."):
+        if not self._prepare("Put a safe test voltage on the voltage transducer, plus to plus."):
             yield Finding("voltage sign", None)
             return
         rise = self._level("voltage")[0] - level
@@ -136,7 +150,7 @@ class WiringCheck:
             else "whether a current flows; if none does, run notchwise settings --zero",
         )
         yield _noise(sensor, noise)
-        if not self.person.prepare(f"Pass a test current through the {sensor} transducer, as when {direction}."):
+        if not self._prepare(f"Pass a test current through the {sensor} transducer, as when {direction}."):
             yield Finding(f"{sensor} sign", None)
             return
         span_a = self.settings[f"{sensor}_span_a"]
@@ -168,14 +182,20 @@ class WiringCheck:
             seen.append(self.board.probe(bits))
         return seen
 
+    def _prepare(self, task: str) -> bool:
+        return bool(self._while_probing(0, lambda: self.person.prepare(task)))
+
     def _confirm_during(self, bits: int, question: str) -> bool | None:
+        return self._while_probing(bits, lambda: self.person.confirm(question))
+
+    def _while_probing(self, bits: int, ask: Callable[[], bool | None]) -> bool | None:
         """A board that hears nothing goes back to the cab, so the probes go on while the person thinks."""
         answered = Event()
         self.board.probe(bits)
         with ThreadPoolExecutor(1) as pool:
             probing = pool.submit(self._watch, float("inf"), bits, lambda _: answered.is_set())
             try:
-                answer = self.person.confirm(question)
+                answer = ask()
             finally:
                 answered.set()
         probing.result()

@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import chdir, nullcontext, redirect_stdout
 from types import SimpleNamespace
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import pytest
 from support.data import SAMPLES, image_for
@@ -42,9 +42,6 @@ class MockPrompt:
 
     def write(self, name, content, progress):
         (self.flash / name).write_bytes(content)
-
-    def reset(self):
-        pass
 
 
 @pytest.fixture
@@ -140,3 +137,11 @@ class ResettingLine:
 def test_a_board_that_resets_when_its_port_opens_is_knocked_on_again(monkeypatch, starts_at_s, answers):
     monkeypatch.setattr(prompt, "time", line := ResettingLine(starts_at_s))
     assert prompt.knock(line) == answers
+
+
+def test_a_board_is_restarted_after_a_refusal_too(monkeypatch):
+    transport = Mock(serial=ResettingLine(-1))
+    monkeypatch.setattr(prompt, "SerialTransport", lambda port: transport)
+    with pytest.raises(BoardError, match="no room"), prompt.prompt_on("mock"):
+        raise BoardError("no room")
+    assert "machine.reset()" in transport.exec_raw_no_follow.call_args.args[0]

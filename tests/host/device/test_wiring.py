@@ -6,7 +6,7 @@ from itertools import cycle
 import pytest
 from support.host.cli import run
 
-from notchwise.device.client import Pins
+from notchwise.device.client import Pins, Refused
 from notchwise.device.wiring import STEPS, WiringCheck
 from shared import messages, scales
 from shared.settings import SETTING_RANGES
@@ -29,13 +29,16 @@ class Workshop:
         self.swing, self.span_a = levels.pop("swing", 3000), span_a
         self.levels = {"traction": 32800, "storage": 32700, "voltage": 60} | levels
         self.ripple, self.count, self.now_s, self.released_s, self.pressed = cycle((noise, -noise)), 65500, 0, 0, 0
-        self.lit = self.buzzed = 0
+        self.lit = self.buzzed = self.turned = 0
 
     def settings(self):
         return {k: v[0] for k, v in SETTING_RANGES.items()} | {"voltage_span_v": 1000, "traction_span_a": self.span_a}
 
     def health(self):
         return {"hybrid": True, "pulses_per_turn": 200}
+
+    def release(self):
+        self.lit = 0
 
     def clock(self):
         return self.now_s
@@ -48,7 +51,9 @@ class Workshop:
         self.buzzed |= self.lit & scales.BUZZER
         traction, storage, voltage = self.levels.values()
         buttons = self.stuck | self.pressed * (self.now_s < self.released_s)
-        return Pins(self.count, traction + next(self.ripple), storage, voltage, buttons, self.display)
+        return Pins(
+            (self.count + self.turned) & 0xFFFF, traction + next(self.ripple), storage, voltage, buttons, self.display
+        )
 
     def tell(self, text):
         self.pressed = self.wires[["Press BACK.", "Press NEXT.", "Press ENTER."].index(text)]
@@ -58,7 +63,7 @@ class Workshop:
         return bool(self.buzzed) if "buzzer" in question else any(self.lit == SIGNS[k] for k in SIGNS if k in question)
 
     def prepare(self, task):
-        self.count += self.turn * ("wheel" in task)
+        self.turned += self.turn * ("wheel" in task)
         for sensor in self.levels:
             self.levels[sensor] += (self.swing if sensor == "traction" else 3000) * (f"{sensor} transducer" in task)
         return True
@@ -77,7 +82,7 @@ class Workshop:
         ({"wires": (1, 0, 4)}, {"NEXT button": "way to ground"}),
         ({"turn": 0}, {"wheel turned": "optocoupler"}),
         ({"turn": 400}, {"wheel turned": "pulses_per_turn"}),
-        ({"stray": 1}, {"wheel at rest": "pull-up"}),
+        ({"stray": 1, "turn": 900}, {"wheel at rest": "pull-up", "wheel turned": "bouncing"}),
         ({"traction": 34000}, {"traction level": "--zero"}),
         ({"storage": 0}, {"storage level": "open or shorted"}),
         ({"noise": 900}, {"traction noise": "100 nF"}),
@@ -90,13 +95,25 @@ class Workshop:
 def test_each_fault_is_found_alone_with_what_to_look_at(faults, wrong):
     workshop = Workshop(**faults)
     check = WiringCheck(workshop, workshop)
-    found = {each.part: each for step in STEPS for each in getattr(check, step)()}
+    found = {each.part: each for each in check.run(STEPS)}
     assert len(found) == 19 and {part for part, each in found.items() if not each.ok} == set(wrong)
     assert all(words in found[part].look_at for part, words in wrong.items())
 
 
+def test_a_board_that_takes_stray_pulses_for_motion_is_told_to_have_them():
+    def moving(bits=0):
+        raise Refused("mock", bytes([messages.MOVING]))
+
+    workshop = Workshop()
+    workshop.probe = moving
+    (found,) = WiringCheck(workshop, workshop).run(STEPS)
+    assert (found.part, found.ok) == ("wheel at rest", False) and "pull-up" in found.look_at
+
+
 def test_the_command_asks_skips_and_fails(monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.StringIO("y\nwhat?\nn\n"))
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"y\n\xff?\nn\n")))
     outcome = run("check", "--port", "virtual", "--only", "lamps", "--only", "storage", "--json")
     assert outcome.code == 1 and [each["ok"] for each in outcome.json["findings"]] == [True, False, None, True]
+    monkeypatch.setattr("sys.stdin", None)
+    assert "0 ok, 0 wrong, 3 skipped" in run("check", "--port", "virtual", "--only", "lamps").out
     assert "did you mean wheel" in run("check", "--port", "virtual", "--only", "weel").err

@@ -113,8 +113,8 @@ class Selector:
     def _zeroed(self, reading_w: float) -> float:
         """The reading less the sensor's offset, which is learnt whenever the storage should be idle."""
         measured_w, unused = reading_w - self.offset_w, self.source in (scales.DIESEL, scales.GRID)
+        self.offset_readings = min(self.offset_readings + unused, tuning.OFFSET_TICKS)
         if unused and abs(reading_w) < self.storage.max_discharge_w * tuning.MOST_OFFSET_SHARE:
-            self.offset_readings = min(self.offset_readings + 1, tuning.OFFSET_TICKS)
             self.offset_w += measured_w / self.offset_readings
         return measured_w
 

@@ -127,6 +127,12 @@ def test_a_new_board_rests_the_storage_to_learn_its_sensors_offset():
     assert bench.plant.charge_j - bench.selector.charge_j == pytest.approx(7200 * 0.1 + 50_000 * 0.05)
 
 
+def test_an_offset_that_is_too_large_to_learn_does_not_keep_the_storage_resting():
+    bench = Bench(Strategy.GRID_CHARGED)
+    bench.selector.offset_readings = 0
+    assert bench.run(600, 2, offset_w=20_000) == (True, 100, 500) and bench.selector.offset_w == 0
+
+
 @pytest.mark.parametrize(("less_kwh", "follows"), [(0.02, True), (0.5, False)])
 def test_the_reference_follows_a_board_across_a_level_only_if_rounding_explains_it(less_kwh, follows):
     """The rule spares the storage below level 64, and the reference's charge is 0.01 kWh above that."""
