@@ -91,7 +91,7 @@ FAULTS = {
     "the countdown runs twice as fast": fault(
         "board alone", TRAM, "firmware/control/cues.py", "// 2) // scales.TICK_MS", "// 2) // scales.TICK_MS + 1 >> 1"),
     "a square root is 1.5 % too large": fault(
-        "board alone", TRAM, "firmware/fixed.py", "rest = energy << 1", "rest = (energy << 1) + (energy >> 4)"),
+        "board alone", TRAM, "firmware/fixed.py", "square = energy << 1", "square = (energy << 1) + (energy >> 4)"),
     "the learnt mass is reported upside down": fault(
         "board alone", TRAM, "firmware/sensing/dynamics.py", "(1 << 28) // (s[state.GAIN_Q24] >> 10)",
         "s[state.GAIN_Q24] >> 10"),
