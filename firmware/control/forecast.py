@@ -6,7 +6,7 @@ DRAFT_ are the cue that it will propose.
 """
 
 from firmware import state
-from firmware.control.speed_law import gentle_kinetic, knot_of, node_after, notch_q8_at, speed_in, then_at
+from firmware.control.speed_law import gentle_kinetic, knot_of, node_after, notch_q12_at, speed_in, then_at
 from firmware.fixed import kinetic, muldiv, speed_of
 from firmware.sensing.dynamics import rate_of
 from shared import image, messages, scales
@@ -64,11 +64,11 @@ def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
 @micropython.viper
 def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: int) -> None:
     """Power that is under way keeps its `then`, and its notch unless the policy's is a whole notch away."""
-    notch_q8 = notch_q8_at(s, leg, node_after(leg, began_mm))
-    notch = notch_q8 + 128 >> 8
+    notch_q12 = notch_q12_at(s, leg, node_after(leg, began_mm))
+    notch = notch_q12 + 2048 >> 12
     if under_way:
         s[state.SIM_THEN] = s[messages.THEN]
-        if abs(notch_q8 - (s[messages.CUE_NOTCH] << 8)) < 256:
+        if abs(notch_q12 - (s[messages.CUE_NOTCH] << 12)) < WHOLE_Q12:
             notch = s[messages.CUE_NOTCH]
     s[state.SIM_NOTCH] = notch
     s[state.DRAFT_CUE] = scales.POWER
@@ -208,7 +208,7 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
         return
     coasts = s[state.SIM_CUE] == scales.HOLD and end_mm_s > speed_in(s, leg, node, image.C_COAST_ABOVE)
     s[state.SIM_CUE] = scales.COAST if coasts else scales.POWER
-    s[state.SIM_NOTCH] = 0 if coasts else notch_q8_at(s, leg, node) + 128 >> 8
+    s[state.SIM_NOTCH] = 0 if coasts else notch_q12_at(s, leg, node) + 2048 >> 12
     s[state.SIM_QUIET_MM] = s[state.SIM_MM] + muldiv(speed_mm_s, car[image.V_SPACING_MS], 1000)
     if s[state.DRAFT_CUE] == scales.NO_CUE:
         s[state.DRAFT_CUE] = s[state.SIM_CUE]

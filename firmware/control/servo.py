@@ -38,11 +38,14 @@ def step_servo(s: ptr32, car: ptr32, leg: ptr32) -> None:
     _look_out(s, car, leg)
     wanted = _wanted(s, car, leg)
     notch = wanted
+    overruled = 0
     if not s[state.STANDING]:
         if shown < 0 and s[state.OUTLOOK_MM] + SHORT_MM > leg[image.L_LENGTH_MM]:
             notch = -car[image.V_BRAKING_NOTCHES]  # Downhill, a weaker notch would end the stop in a creep.
         elif breaks(s, car, leg):
             notch = _fit(s, car, leg, min(shown, wanted), HOLD_MS)
+            # The envelope needs a notch under the handle's, even if the cue asks for it too.
+            overruled = scales.ENVELOPE if notch >= 0 and notch < s[messages.HANDLE] else 0
         elif wanted > shown:
             notch = max(_eased(s, car, leg, wanted) if shown < 0 else _raised(s, car, leg, wanted), shown)
     # Traction and braking meet only through neutral.
@@ -53,6 +56,7 @@ def step_servo(s: ptr32, car: ptr32, leg: ptr32) -> None:
         s[messages.ADVICE] = notch
         s[state.ADVICE_AGE_MS] = 0
         flags = flags | scales.ENVELOPE if notch < wanted else flags & ~scales.ENVELOPE
+    flags |= overruled
     on_stop_curve = s[state.OUTLOOK_MM] + s[state.OUTLOOK_AHEAD_MM] >= leg[image.L_STOP_CURVE_MM]
     s[messages.FLAGS] = flags | scales.STOPPING if on_stop_curve and notch < 0 and flags & scales.ENVELOPE else flags
 

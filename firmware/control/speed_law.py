@@ -81,10 +81,11 @@ def speed_in(s: ptr32, leg: ptr32, node: int, field: int) -> int:
 
 @micropython.viper
 @inline
-def notch_q8_at(s: ptr32, leg: ptr32, node: int) -> int:
+def notch_q12_at(s: ptr32, leg: ptr32, node: int) -> int:
+    """It is not rounded, so that the nearest notch changes at the very pace at which `then_at` does."""
     word = _choice_at(s, leg, node)
-    faster_q8 = (leg[word] >> image.C_NOTCH & image.NOTCH_MASK) << 8
-    return _blend(s, faster_q8, (leg[word + 1] >> image.C_NOTCH & image.NOTCH_MASK) << 8)
+    faster = leg[word] >> image.C_NOTCH & image.NOTCH_MASK
+    return (faster << 12) + ((leg[word + 1] >> image.C_NOTCH & image.NOTCH_MASK) - faster) * s[state.SLOWER_Q12]
 
 
 @micropython.viper

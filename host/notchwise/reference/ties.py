@@ -10,6 +10,7 @@ from copy import copy
 from itertools import chain, product
 from typing import NamedTuple
 
+from notchwise.common import scales
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
@@ -20,7 +21,8 @@ from notchwise.reference.signals import Outputs, Situation
 SPEED_NUDGE_M_S = 0.01
 POSITION_NUDGE_M = 0.05
 PACE_NUDGE = 0.002
-DRAG_NUDGE_M_S2 = 0.0005
+DRAG_NUDGE_M_S2 = 0.001
+"""An acceleration on the board has been rounded eight times, each by up to an eighth of this."""
 COST_NUDGE = 0.25
 CHARGE_ROUNDING_SHARE = 0.002
 """The board's charge may differ from the reference's by this share of the window."""
@@ -149,14 +151,29 @@ def _nudged_forecasts(decision: Decision) -> Iterator[Outputs]:
 
 
 def _with_forecast_of(other: Outputs, decision: Decision) -> Adviser:
-    """A proposal that the other unit has used up in this tick is not in its report, so ours stands in for it."""
+    """A report without a proposal does not say whether there was none, or it was used up at once, or found needless.
+
+    Those change the pace and the cue in different ways, so the one is taken that gives what the report shows.
+    """
     assert decision.forecast
-    adviser, (proposal, _, held_s) = copy(decision.before), decision.forecast
-    if other.next_cue:
-        proposal = Proposal(other.next_cue, other.next_at_m, other.next_notch, other.next_m_s, other.next_then)
+    (own, _, held_s), before = decision.forecast, decision.before
     if other.wait_s:
-        held_s = max(other.wait_s + decision.now.clock_s - adviser.earliest_s, 0.0)
-    adviser.take(proposal, other.late_s, held_s)
-    if abs(adviser.pace - other.pace) <= PACE_NUDGE:
-        adviser.pace = other.pace
-    return adviser
+        held_s = max(other.wait_s + decision.now.clock_s - before.earliest_s, 0.0)
+
+    def after(proposal: Proposal) -> Adviser:
+        adviser = copy(before)
+        adviser.take(proposal, other.late_s, held_s)
+        if abs(adviser.pace - other.pace) <= PACE_NUDGE:
+            adviser.pace = other.pace
+        return adviser
+
+    def fits(adviser: Adviser) -> bool:
+        (trial := copy(adviser)).advise(decision.now, decision.outlook)
+        return adviser.pace == other.pace and (trial.cue.cue, trial.cue.proposal.cue) == (other.cue, other.next_cue)
+
+    if other.next_cue:
+        return after(Proposal(other.next_cue, other.next_at_m, other.next_notch, other.next_m_s, other.next_then))
+    first = after(own)
+    if first.pace == other.pace and not first.cue.proposal.cue:
+        return first
+    return next(filter(fits, map(after, (own, Proposal(), Proposal(scales.POWER)))), first)

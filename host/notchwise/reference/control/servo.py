@@ -30,10 +30,12 @@ class Servo:
         self.unheeded_ticks = 0 if now.handle == self.notch else self.unheeded_ticks + 1
         shown, point = self.notch, self._answered_at(now, outlook, tables)
         wanted = notch = self._wanted(point, outlook, cue, law, tables)
+        overruled = False
         if not now.standing and shown < 0 and point.position_m + tuning.SHORT_M > outlook.leg.length_m:
             notch = -outlook.dynamics.neutral  # Downhill, a weaker notch would end the stop in a creep.
         elif not now.standing and outlook.breaks(outlook.leg.envelope, point, shown, tuning.OVER_M_S):
             notch = self._fit(point, outlook, min(shown, wanted), tuning.HOLD_S, tables)
+            overruled = 0 <= notch < now.handle  # The envelope needs the lower notch, even if the cue asks for it too.
         elif wanted > shown:
             notch = self._raised(now, point, outlook, cue, wanted, tables)
         # Traction and braking meet only through neutral.
@@ -41,6 +43,7 @@ class Servo:
             notch = 0
         if notch != shown:
             self.notch, self.age_ticks, self.guarding = notch, 0, notch < wanted
+        self.guarding = self.guarding or overruled
         on_stop_curve = point.position_m + outlook.ahead_m >= outlook.leg.stop_curve_m
         self.stopping = on_stop_curve and self.notch < 0 and self.guarding
 
