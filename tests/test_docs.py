@@ -33,11 +33,13 @@ def test_every_page_is_in_the_readme():
 
 
 def test_the_example_files_and_the_python_example_work(tmp_path, capsys):
-    vehicle, route = re.findall(
+    vehicle, route, duty = re.findall(
         r"```toml\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(encoding="utf-8"), re.DOTALL
     )
     (tmp_path / "vehicle.toml").write_text(vehicle)
     (tmp_path / "route.toml").write_text(route)
+    (tmp_path / "duty.toml").write_text(duty)
+    assert load_route(tmp_path / "duty.toml").leg_count == 20
     assert (
         load_vehicle(tmp_path / "vehicle.toml").mass_kg == 40_000 and load_route(tmp_path / "route.toml").leg_count == 1
     )

@@ -118,8 +118,10 @@ def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, 
         expected, truth = reference.tick(inputs), truths(world)
         shown = readout(board.tick_report())
         world.step(shown)
-        if not world.over:
-            board.send_tick(inputs := world.inputs())
-        trace.add(truth, reference.settle(shown), shown, expected)
+        try:
+            if not world.over:
+                board.send_tick(inputs := world.inputs())
+        finally:  # The tick has run, even if the board is lost before the next.
+            trace.add(truth, reference.settle(shown), shown, expected)
         if world.ticks % 100 == 0 or world.over:
             progress("Driving", min(round(motion.position_m - motion.start_m), length_m), length_m)

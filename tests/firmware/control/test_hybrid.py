@@ -75,4 +75,4 @@ def test_a_storage_that_stops_taking_grid_charge_is_full(tmp_path):
         board.set_charge(70)
         rig = Rig(board, vehicle.wheel.pitch_m)
         assert rig.move(50, top_m_s=1)[SOURCE] == scales.GRID
-        assert rig.stand(1)[CHARGE_CWH] == 9_000_000
+        assert rig.stand(3)[CHARGE_CWH] == 9_000_000  # It first rests for 1.6 s, to zero its sensor.

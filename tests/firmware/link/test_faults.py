@@ -41,6 +41,7 @@ class Failing(VirtualPort):
             self.struck = True
             if self.fault == "unplugged":
                 self.process.kill()
+                self.process.wait()
             elif self.fault == "restarted":
                 self.close()
                 super().__init__(self.flash)
