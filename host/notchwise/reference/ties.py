@@ -23,6 +23,8 @@ POSITION_NUDGE_M = 0.05
 PACE_NUDGE = 0.002
 DRAG_NUDGE_M_S2 = 0.001
 """An acceleration on the board has been rounded eight times, each by up to an eighth of this."""
+BEND_NUDGE_M_S2 = 0.0005
+"""A change of gradient this near to `BEND_M_S2` may pause the learning on one unit and not on the other."""
 COST_NUDGE = 0.25
 CHARGE_ROUNDING_SHARE = 0.002
 """The board's charge may differ from the reference's by this share of the window."""

@@ -13,7 +13,7 @@ from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
 from notchwise.reference.sensing.sensor_faults import SensorFaults
 from notchwise.reference.signals import TICK_S, Inputs, Outputs, Situation
-from notchwise.reference.ties import Decision, settle, settle_handle, settle_selector
+from notchwise.reference.ties import BEND_NUDGE_M_S2, Decision, settle, settle_handle, settle_selector
 from notchwise.tables.content import Tables
 
 
@@ -31,7 +31,7 @@ class ReferenceUnit:
         self.faults = SensorFaults(self.odometry, self.response)
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
-        self.ticks = 0
+        self.ticks = self._learning_tied_to = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2: list[float] = []
@@ -66,6 +66,8 @@ class ReferenceUnit:
     def settle(self, other: Outputs) -> bool:
         """Go on from another unit's results where they are within rounding of this tick's. True for a tie."""
         tie = settle_handle(self.filter, other.handle)
+        if self.ticks <= self._learning_tied_to and other.inertia_ratio:
+            self.dynamics.gain = 1 / other.inertia_ratio
         if self._decision and (self._decision.forecast or self._shown.advised() != other.advised()):
             self.adviser, adviser_tie = settle(self._decision, self.adviser, other)
             tie = tie or adviser_tie
@@ -101,8 +103,11 @@ class ReferenceUnit:
         speed_m_s = odometry.speed_m_s
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         track = track_m_s2(self.journey.leg, self.journey.position_m)
-        if abs(track - self.track_m_s2) > tuning.BEND_M_S2:
+        bend_m_s2 = abs(track - self.track_m_s2) - tuning.BEND_M_S2
+        if bend_m_s2 > 0:
             estimate.steady_ticks = 0
+        if abs(bend_m_s2) < BEND_NUDGE_M_S2:
+            self._learning_tied_to = self.ticks + board_tuning.SETTLED_TICKS + round(2 * response.lag_s / TICK_S)
         self.track_m_s2 = track
         rolling = not odometry.standing and not odometry.slip_ticks
         rates_m_s2, self.currents = dynamics.survey(speed_m_s, track)
