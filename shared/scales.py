@@ -60,7 +60,7 @@ CURRENT_SENSOR = const(6)
 VOLTAGE_SENSOR = const(7)
 
 # Flags
-ENVELOPE = const(1)  # The braking envelope, and not the cue, set the advised notch.
+ENVELOPE = const(1)  # The braking envelope set the advised notch, or needs it in place of a higher handle.
 STOPPING = const(2)
 SLIPPING = const(4)
 DIESEL_ON = const(8)

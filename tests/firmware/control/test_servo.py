@@ -119,3 +119,9 @@ def test_the_notch_is_the_references_from_any_state(vehicle, driver):
             answers.add((servo.notch, ENVELOPE * servo.guarding + STOPPING * servo.stopping))
         step_servo(s, k.car, k.leg)
         assert read(s, "ADVICE", "FLAGS") in answers, number
+
+
+@pytest.mark.parametrize(("handle", "flags"), [(0, 0), (4, ENVELOPE)])
+def test_a_coast_that_the_envelope_needs_is_flagged_while_the_handle_is_higher(handle, flags):
+    """The vehicle is 0.35 m/s over the limit on a climb, where coasting is enough."""
+    assert advised(SPEED_MM_S=11_350, POSITION_MM=410_000, HANDLE=handle, ADVICE=0) == (0, flags)
