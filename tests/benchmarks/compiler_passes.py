@@ -41,8 +41,8 @@ class Unbox(ast.NodeTransformer):
         return ast.Call(load("int"), [node], []) if is_call(node, self.functions) else node
 
 
-def link_and_unbox(modules, entries):
-    tree = linker.link(modules, entries)
+def link_and_unbox(modules, entries, viper):
+    tree = linker.link(modules, entries, viper)
     vipers = [node for node in tree.body if is_viper(node)]
     unbox = Unbox({"min", "max", "abs", *(function.name for function in vipers if function.returns)})
     for function in vipers:
