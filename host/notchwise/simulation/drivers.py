@@ -73,13 +73,13 @@ class NotchDriver:
             notch = _hold(motion, PASSING_M_S) if self._stopping else notch
         elif self.by_eye and (self._stopping or self._told_to_stop or close):
             self._stopping = True
-            notch = self._stop_at(motion, left_m)
+            notch = self.stop_at(motion, left_m)
         if view.signal_m is not None:
             to_signal_m = view.signal_m - motion.position_m
             self._halting = self._halting or _needed_m_s2(motion, to_signal_m) > 0.6 * -motion.acceleration_m_s2(
                 -motion.neutral
             )
-            notch = min(notch, self._stop_at(motion, to_signal_m, 0.3)) if self._halting else notch
+            notch = min(notch, self.stop_at(motion, to_signal_m, 0.3)) if self._halting else notch
         self.following = self._ignore_s <= 0 and not (view.passing and self._stopping)
         return self.hand.move_to(notch)
 
@@ -105,7 +105,8 @@ class NotchDriver:
             self._reacting = False
             self._goal, self._told_to_stop = seen
 
-    def _stop_at(self, motion: Motion, left_m: float, firm: float = BRAKING_SHARE) -> int:
+    def stop_at(self, motion: Motion, left_m: float, firm: float = BRAKING_SHARE) -> int:
+        """The notch for a stop by eye, this far ahead."""
         speed_m_s, full_m_s2 = motion.speed_m_s, -motion.acceleration_m_s2(-motion.neutral)
         if left_m < AT_MARK_M and (speed_m_s < 0.3 or left_m < 0.05):
             return -motion.neutral if speed_m_s else min(self.hand.notch, 0)

@@ -1,16 +1,21 @@
 """The simulated drivers who ignore the cues, and so try out the envelope and the warning."""
 
+from random import Random
+
 from notchwise.common import scales
 from notchwise.model.driver import IDEAL
 from notchwise.reference.signals import TICK_S, Outputs
-from notchwise.simulation.drivers import View
+from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
+
+CRAWL_M_S = 0.5
 
 
 class HeedlessDriver:
     """Takes full power, except while the envelope sets the advised notch, which is then taken at once.
 
     For a stop, the driver coasts for `reaction_s` first, which uses up the delay that the envelope allows for.
+    Where the advice would leave the vehicle short of the platform, the driver draws up to it by eye.
     Without `heeds_envelope`, the driver powers until the warning sounds, and then takes the full brake.
     """
 
@@ -19,11 +24,17 @@ class HeedlessDriver:
     def __init__(self, heeds_envelope: bool, reaction_s: float = 0.0) -> None:
         self.heeds_envelope, self.reaction_s = heeds_envelope, reaction_s
         self._warned, self._braking, self._stopping_s = False, False, 0.0
+        self._eye: NotchDriver | None = None
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
         if not self.heeds_envelope:
             self._warned = self._warned or bool(shown.flags & scales.WARNING)
             return -motion.neutral if self._warned else motion.top
+        left_m = view.mark_m - motion.position_m
+        if not self._eye and self._stopping_s and motion.speed_m_s < CRAWL_M_S and left_m > AT_MARK_M:
+            self._eye = NotchDriver(IDEAL, by_eye=True, random=Random(0))
+        if self._eye:
+            return self._eye.hand.move_to(self._eye.stop_at(motion, left_m))
         if self._stopping_s or shown.flags & scales.STOPPING:
             self._stopping_s += TICK_S
             return shown.advice if self._stopping_s > self.reaction_s or self._braking else 0
@@ -31,4 +42,4 @@ class HeedlessDriver:
         return shown.advice if shown.advice < 0 or shown.flags & scales.ENVELOPE else motion.top
 
     def carry_on(self) -> None:
-        self._stopping_s = 0.0
+        self._stopping_s, self._eye = 0.0, None
