@@ -113,7 +113,8 @@ def _arrive(s: ptr32, length_mm: int, beyond_mm: int, known_mm: int) -> None:
     elif fits or not s[state.WHEEL_KNOWN]:
         _measure_wheel(s, beyond_mm)
         s[state.WHEEL_KNOWN] = fits
-        s[state.AHEAD_MM] = max(beyond_mm, 0)  # It may have been an overshoot after all.
+        # It may have been the driver who overshot, or stopped short, after all.
+        s[state.AHEAD_MM if beyond_mm > 0 else state.BEHIND_MM] = abs(beyond_mm)
         beyond_mm = 0
     elif s[state.MISFIT_BEFORE]:
         s[state.WHEEL_KNOWN] = 0

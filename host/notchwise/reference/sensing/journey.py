@@ -64,7 +64,8 @@ class Journey:
             nominal_m, room_m = odometry.nominal_pitch_m, tuning.WHEEL_ROOM_SHARE * odometry.nominal_pitch_m
             odometry.pitch_m = min(max(pitch_m, nominal_m - room_m), nominal_m + room_m)
             self.wheel_known = fits
-            self.ahead_m, beyond_m = max(beyond_m, 0.0), 0.0  # It may have been an overshoot after all.
+            # It may have been the driver who overshot, or stopped short, after all.
+            self.ahead_m, self.behind_m, beyond_m = max(beyond_m, 0.0), max(-beyond_m, 0.0), 0.0
         elif self.misfit_before:
             self.wheel_known, self.measured_m, beyond_m = False, 0.0, 0.0
         else:
