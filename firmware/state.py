@@ -71,12 +71,11 @@ MEASURED_MM = const(MISFIT_BEFORE + 1)  # The distance over which the wheel has 
 LEG_WANTED = const(MEASURED_MM + 1)  # The leg has ended, and the next must be loaded.
 
 # Owner: sensing/dynamics.py
-# In the report: INERTIA_Q14
+# In the report: INERTIA_Q14, DRAG_Q13
 VOLTAGE_Q20 = const(LEG_WANTED + 1)  # From -1 at the ladder's low voltage to 1 at its high one.
 GAIN_Q24 = const(VOLTAGE_Q20 + 1)  # The planned inertia over the true one.
 WEIGHT = const(GAIN_Q24 + 1)  # How much evidence the gain rests on.
-DRAG_Q13 = const(WEIGHT + 1)  # Beyond the vehicle file's resistance.
-DRAG_TICKS = const(DRAG_Q13 + 1)
+DRAG_TICKS = const(WEIGHT + 1)
 TRACK_Q2 = const(DRAG_TICKS + 1)  # Gradient and curves, against the motion.
 EXPECTED_Q2 = const(TRACK_Q2 + 1)  # What the handle's notch should give.
 LEAST_Q2 = const(EXPECTED_Q2 + 1)  # This and the next bound what any notch could give.

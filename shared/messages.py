@@ -60,8 +60,8 @@ NO_ROOM = const(10)
 
 # A report is the first words of the board's state, each cut to the bytes given here. All are signed. New words are
 # only ever added at the end, so a host reads those that it knows and skips the rest.
-REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiiibbhbbibibii"
-REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4\1\1\2\1\1\4\1\4\1\4\4"
+REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiiibbhbbibibiii"
+REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4\1\1\2\1\1\4\1\4\1\4\4\4"
 STATUS = const(0)
 PHASE = const(1)
 LEG = const(2)
@@ -98,4 +98,5 @@ NEXT_MM_S = const(31)
 NEXT_THEN = const(32)
 PACE_Q12 = const(33)  # 0 is flat out, and each whole number is a lower price on time.
 WAIT_MS = const(34)  # Until the departure, while the cue is WAIT.
-REPORT_WORDS = const(35)
+DRAG_Q13 = const(35)  # The learnt resistance beyond the vehicle file's, in mm/s^2.
+REPORT_WORDS = const(36)

@@ -95,7 +95,7 @@ def _rate_at(s: ptr32, car: ptr32, notch: int, point_q12: int, track_q2: int) ->
     resistance_q2 = _between(car[word], car[word + 1], point_q12 & 0xFFF)
     net_q2 = _effort_at(s, car, notch, point_q12) - resistance_q2
     # The product is at most 40768 times 26214, which just fits.
-    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[state.DRAG_Q13] + 1024 >> 11)
+    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[messages.DRAG_Q13] + 1024 >> 11)
     return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
 
 
@@ -176,8 +176,8 @@ def learn_vehicle(s: ptr32, car: ptr32) -> None:
     surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
     if handle == 0:
         s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, MOST_DRAG_TICKS)
-        drag_q13 = s[state.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
-        s[state.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
+        drag_q13 = s[messages.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
+        s[messages.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
     elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:  # At its bound, acceleration says nothing of mass.
         effort_q2 = effort_of(s, car, handle, s[messages.SPEED_MM_S])
         s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), MAX_WEIGHT)

@@ -58,4 +58,5 @@ class Readout:
             next_then=report[messages.NEXT_THEN],
             pace=report[messages.PACE_Q12] / 2**12,
             wait_s=report[messages.WAIT_MS] / 1000,
+            drag_m_s2=report[messages.DRAG_Q13] / 2**13 / 1000,
         )

@@ -58,6 +58,8 @@ class Outputs:
     next_then: int = scales.NO_CUE
     pace: float = 0.0
     wait_s: float = 0.0
+    drag_m_s2: float = 0.0
+    """The learnt resistance beyond the vehicle file's."""
 
     def advised(self) -> tuple[int, ...]:
         """The cue and the notch, with whether the envelope set the notch. These carry over from tick to tick."""

@@ -7,7 +7,8 @@ nudged by as much as the board rounds. Anything else stays a difference, and fai
 
 from collections.abc import Iterable, Iterator
 from copy import copy
-from itertools import chain, product
+from itertools import chain, pairwise, product
+from random import Random
 from typing import NamedTuple
 
 from notchwise.common import scales
@@ -32,6 +33,8 @@ CHARGE_NUDGE_J = 100.0
 SET_POINT_ROUNDING_SHARE = 0.002
 NUDGE_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03)
 """The shares of those nudges at which a forecast is tried."""
+UNEVEN_NUDGES = 40
+"""How many forecasts are tried at each size with a drag that changes on the way."""
 ROUNDING = {
     **dict.fromkeys(("next_cue", "next_notch", "next_then"), 0.0),
     **{"next_at_m": 0.5, "next_m_s": 0.02, "late_s": 0.1, "wait_s": 0.1},
@@ -118,8 +121,12 @@ def _shown(adviser: Adviser) -> Outputs:
 
 
 def _spanned(other: Outputs, results: Iterable[Outputs], rounding: dict[str, float]) -> bool:
-    """Whether each of the other's results lies within rounding of the range of these."""
-    too_low, too_high = set(rounding), set(rounding)
+    """Whether each of the other's results lies within rounding of the range of these.
+
+    A coast that only just gets by without more power makes the lateness jump, with narrow peaks beside the jump that
+    no nudge is sure to hit. So lateness may also lie outside the range by the largest jump within it.
+    """
+    too_low, too_high, lates_s = set(rounding), set(rounding), []
     for out in results:
         too_low = {name for name in too_low if getattr(other, name) < getattr(out, name) - rounding[name]}
         too_high = {name for name in too_high if getattr(other, name) > getattr(out, name) + rounding[name]}
@@ -127,16 +134,29 @@ def _spanned(other: Outputs, results: Iterable[Outputs], rounding: dict[str, flo
             too_high.discard("next_at_m")
         if not too_low | too_high:
             return True
-    return False
+        lates_s.append(out.late_s)
+    jump_s = max((high - low for low, high in pairwise(sorted(lates_s))), default=0.0)
+    return too_low | too_high == {"late_s"} and min(lates_s) - jump_s <= other.late_s <= max(lates_s) + jump_s
+
+
+def _nudges(ticks: int) -> Iterator[tuple[float, float, list[float]]]:
+    """Shares of the nudges to the speed, the pace, and the drag in each tick of a forecast.
+
+    A forecast can jump and come back within a narrow range of its inputs, so smaller nudges follow the full ones.
+    A board rounds each step in its own way, so the last nudges differ from tick to tick.
+    """
+    for size, speed, pace, drag in product(NUDGE_SIZES, *[(1, -1, 0)] * 3):
+        yield size * speed, size * pace, [size * drag] * ticks
+    dice = Random(0)
+    for size in NUDGE_SIZES * UNEVEN_NUDGES:
+        yield 0.0, 0.0, [dice.uniform(-size, size) for _ in range(ticks)]
 
 
 def _nudged_forecasts(decision: Decision) -> Iterator[Outputs]:
-    """A forecast can jump and come back within a narrow range of its inputs, so smaller nudges follow the full ones."""
     before, now, outlook, _ = decision
     assert before.start
     start = before.start
-    for size, *signs in product(NUDGE_SIZES, *[(1, -1, 0)] * 3):
-        speed_share, pace_share, drag_share = (size * sign for sign in signs)
+    for speed_share, pace_share, drag_shares in _nudges(len(before.learnt)):
         adviser = copy(before)
         adviser.start = start._replace(
             position_m=start.position_m + speed_share * POSITION_NUDGE_M,
@@ -144,8 +164,10 @@ def _nudged_forecasts(decision: Decision) -> Iterator[Outputs]:
             hold_m_s=start.hold_m_s + speed_share * SPEED_NUDGE_M_S,
         )
         adviser.pace = min(max(before.pace + pace_share * PACE_NUDGE, 0.0), len(before.leg.policy.paces) - 1)
-        more_m_s2 = drag_share * DRAG_NUDGE_M_S2
-        adviser.learnt = tuple(each._replace(drag_m_s2=each.drag_m_s2 + more_m_s2) for each in before.learnt)
+        adviser.learnt = tuple(
+            each._replace(drag_m_s2=each.drag_m_s2 + share * DRAG_NUDGE_M_S2)
+            for each, share in zip(before.learnt, drag_shares, strict=True)
+        )
         adviser.take(*adviser.forecast())
         yield _shown(adviser)
         adviser.advise(now, outlook)

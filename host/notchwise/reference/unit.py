@@ -209,6 +209,7 @@ class ReferenceUnit:
             position_m=journey.position_m,
             speed_m_s=odometry.speed_m_s,
             inertia_ratio=1 / self.dynamics.gain,
+            drag_m_s2=self.dynamics.drag_m_s2,
             wheel_ratio=odometry.pitch_m / odometry.nominal_pitch_m,
             drawn_j=self.drawn_j,
             returned_j=self.returned_j,

@@ -21,6 +21,7 @@ ROUNDING = {
     "next_at_m": 1.0,
     "next_m_s": 0.05,
     "inertia_ratio": 0.005,
+    "drag_m_s2": 0.002,
     "wheel_ratio": 0.0005,
     "diesel_w": 10.0,
     "storage_w": 10.0,
