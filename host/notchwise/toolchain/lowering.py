@@ -2,7 +2,7 @@
 
 Constants are worked out and written in as numbers, because MicroPython folds `const` only within one module. A
 constant may be derived from the `Final` floats of `shared/tuning.py`. Imports and annotations that exist only for type
-checkers are removed. For plain bytecode, so are the viper decorators.
+checkers are removed. For plain bytecode, so are the viper decorators. Pairs of assignments are taken apart.
 """
 
 import ast
@@ -78,6 +78,24 @@ def _origin_of(node: ast.ImportFrom, module: str) -> str:
     return ".".join(filter(None, [module.rpartition(".")[0] if node.level else "", node.module]))
 
 
+def _one_by_one(node: ast.Assign) -> ast.Assign | list[ast.Assign]:
+    """`a, b = x, y` would allocate a tuple. It becomes two statements, unless `y` could see that `a` has changed."""
+    match node:
+        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values):
+            if not any(_may_see(value, target) for n, target in enumerate(targets) for value in values[n + 1 :]):
+                return [ast.Assign([target], value) for target, value in zip(targets, values, strict=True)]
+    return node
+
+
+def _may_see(value: ast.expr, target: ast.expr) -> bool:
+    parts = list(ast.walk(value))
+    if isinstance(target, ast.Name):
+        return any(is_name(part, {target.id}) for part in parts)
+    if isinstance(target, ast.Attribute):
+        return any(isinstance(part, ast.Call) or getattr(part, "attr", "") == target.attr for part in parts)
+    return True
+
+
 class _Substitute(ast.NodeTransformer):
     def __init__(self, constants: Mapping[str, float]) -> None:
         self.constants = constants
@@ -95,8 +113,8 @@ class _Strip(ast.NodeTransformer):
     def __init__(self, module: str, viper: bool) -> None:
         self.module, self.viper = module, viper
 
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        return None if is_call(node.value, {"const"}) else node
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.Assign] | None:
+        return None if is_call(node.value, {"const"}) else _one_by_one(node)
 
     def visit_If(self, node: ast.If) -> ast.AST | None:
         return None if is_name(node.test, {"TYPE_CHECKING"}) else self.generic_visit(node)

@@ -34,6 +34,20 @@ def test_constants_are_written_in_across_modules():
     assert ast.unparse(program.lower("a.y", viper=False)) == "z = -6 + 2"
 
 
+@pytest.mark.parametrize(
+    ("source", "lowered"),
+    [
+        ("a, b = x, y", "a = x\nb = y"),
+        ("u.a, b = x, u.c", "u.a = x\nb = u.c"),
+        ("a, b = b, a", "a, b = (b, a)"),
+        ("u.a, b = x, u.f()", "u.a, b = (x, u.f())"),
+        ("s[0], b = x, s[n]", "s[0], b = (x, s[n])"),
+    ],
+)
+def test_a_pair_of_assignments_is_taken_apart_unless_the_second_could_see_the_first(source, lowered):
+    assert ast.unparse(Program({"a": source}).lower("a", viper=False)) == lowered
+
+
 def test_the_board_gets_the_same_derived_constants_as_cpython():
     derived = {name: value for name, value in vars(board_tuning).items() if name.isupper()}
     assert derived["NEAR_MM_S"] == 833 and derived["STANDSTILL_TICKS"] == 8 and derived["FINE_BETA_Q10"] == 235
