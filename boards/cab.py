@@ -2,12 +2,13 @@
 
 import os
 
-from machine import I2C, WDT, Pin, SoftI2C
+from machine import I2C, UART, WDT, Pin, SoftI2C
 
 from boards.console import ConsolePort
 from shared.compat import const
 
 WATCHDOG_MS = const(8000)  # The longest that an RP2040 allows.
+RECEIVER_BUFFER_BYTES = const(1024)  # A second of sentences at 9600 baud.
 DISPLAY = const(0x3C)
 DATA_FOLLOWS = const(0x40)
 # Commands: horizontal addressing, 64 rows, no offset, turned upright, charge pump, full window, and on. They go
@@ -28,6 +29,18 @@ class Cab:
         self._buttons = [Pin(number, Pin.IN, Pin.PULL_UP) for number in button_pins]
         self._signals = [Pin(number, Pin.OUT, value=0) for number in signal_pins]
         self._watchdog: WDT | None = None
+        self._receiver: UART | None = None
+
+    def _open_uart(self, number: int, tx_pin: int, rx_pin: int, baud: int) -> None:
+        """The pull-up keeps the pin quiet where no receiver is fitted."""
+        rx = Pin(rx_pin, Pin.IN, Pin.PULL_UP)
+        self._receiver = UART(number, baudrate=baud, tx=Pin(tx_pin), rx=rx, rxbuf=RECEIVER_BUFFER_BYTES)
+
+    def hear(self, buffer: bytearray) -> int:
+        """Asking for more than has come would wait for it."""
+        receiver = self._receiver
+        count = min(receiver.any(), len(buffer)) if receiver else 0
+        return receiver.readinto(buffer, count) or 0 if receiver and count else 0
 
     def free_bytes(self) -> int:
         figures = os.statvfs("/")

@@ -1,7 +1,8 @@
 """What the firmware asks of a board. Only type checkers read this.
 
 A board's folder holds `board.py` with `make_board()`, `board.toml` for `deploy`, and `README.md` for its wiring.
-Nothing here may allocate or wait, but for `open_sensors`, `free_bytes`, `release` and the bus time of `show`.
+Nothing here may allocate or wait, but for `open_sensors`, `open_receiver`, `free_bytes`, `release` and the bus
+time of `show`.
 """
 
 from typing import Protocol
@@ -32,6 +33,12 @@ class Board(Protocol):
 
     def open_sensors(self) -> None:
         """Set up the counter and the converter. Port and display work without, so they can report a crash in this."""
+
+    def open_receiver(self, baud: int) -> None:
+        """Set up the serial port for a satellite receiver, or change its speed."""
+
+    def hear(self, buffer: bytearray) -> int:
+        """Put the bytes that have come from the receiver into a buffer, and return how many."""
 
     def free_bytes(self) -> int:
         """Of the flash."""

@@ -43,7 +43,9 @@ class Checkpoint:
         self._charge_cwh = s[messages.CHARGE_CWH]
         try:
             place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[messages.LEG], s[state.CLOCK_MS]]
-            write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "charge": [self._charge_cwh, s[messages.PRICE_Q12]]})
+            departure = [unit.tables.departure if unit.tables else -1, unit.service_day]
+            charge = [self._charge_cwh, s[messages.PRICE_Q12]]
+            write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "departure": departure, "charge": charge})
             if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
                 append_record(unit.record, simulated, time_of_day_ms)
         except OSError:
@@ -54,9 +56,12 @@ class Checkpoint:
         """After a reset, go on from the last stop. If the vehicle had been told to leave it, the position is lost."""
         unit, tables = self.unit, self.unit.tables
         try:
-            place, image_id, trip, leg, clock_ms = read_json(PLACE_FILE, PLACE_VERSION)["place"]
+            stored = read_json(PLACE_FILE, PLACE_VERSION)
+            place, image_id, trip, leg, clock_ms = stored["place"]
             if tables and place != NO_TRIP and image_id == unit.image_id and 0 <= trip < tables.trips:
                 unit.choose(trip)
+                departure, service_day = stored.get("departure", (-1, -1))
+                unit.choose_departure(int(departure), min(max(int(service_day), -1), image.MAX_DAY))
                 unit.stand_at(min(max(leg, 0), tables.trip[image.T_LEGS] - 1))
                 set_clock(unit.state, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
                 unit.resumed_ticks = SETTLE_TICKS

@@ -11,10 +11,12 @@ from firmware.link.frames import Link
 from firmware.link.packing import pack_report, take_inputs
 from firmware.link.requests import Requests
 from firmware.profiler import Profiler
+from firmware.satellite.navigator import Navigator
 from firmware.sensing.odometry import forget_count
 from firmware.sensing.sampler import Sampler
+from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
-from firmware.unit import DAY_MS, Unit
+from firmware.unit import Unit
 from shared import messages, scales
 from shared.compat import const, micropython
 from shared.messages import REPORT_WIDTHS
@@ -27,6 +29,7 @@ LATE_US = const(10000)  # A tick that starts later than this has missed its dead
 SLICE_US = const(5000)  # Neither a request nor a slice of the display starts this close to a tick.
 SLICE_EVERY_MS = const(12)
 DISPLAY_RETRY_MS = const(2000)
+RECEIVER_BYTES = const(16)  # In one pass, which then takes about 2 ms longer.
 BENCH_PATIENCE_TICKS = const(200)  # A real board leaves the bench after 10 s without a tick from the host.
 
 
@@ -39,10 +42,15 @@ class Loop:
         self.indicators = Indicators(board, self.unit)
         self.buttons = Buttons(self.unit)
         self.checkpoint = Checkpoint(self.unit)
+        self.navigator = Navigator(self.unit)
         self.profiler = Profiler()
-        self.requests = Requests(self.unit, self.link, self.indicators, self.profiler, board, self.set_mode)
+        self.requests = Requests(
+            self.unit, self.link, self.indicators, self.navigator, self.profiler, board, self.set_mode
+        )
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
+        board.open_receiver(read_settings()["receiver_baud"])
+        self._heard = bytearray(RECEIVER_BYTES)
         self._widths = bytearray(REPORT_WIDTHS)
         self._tick_at_us, self._slice_at_ms = time.ticks_us(), time.ticks_ms()
         self._owed = -1  # The sequence number of a real-time tick that waits for its time.
@@ -65,6 +73,7 @@ class Loop:
 
     def _open_tables(self) -> None:
         self.unit.open_tables()
+        self.navigator.forget()
         # The stored place waits for tables that can be used, which after an update come only once they are converted.
         if self.just_booted and self.unit.tables:
             self.checkpoint.resume()
@@ -83,6 +92,8 @@ class Loop:
             unit.same_vehicle = False
             unit.choose(unit.trip)
             self.checkpoint.restore_charge()
+        if unit.on_bench or was_on_bench:
+            self.navigator.forget()
         unit.calibrate()
         forget_count(unit.state)
         self.sampler.forget_pulses()
@@ -99,6 +110,8 @@ class Loop:
         if late_us >= 0:
             self._keep_time(late_us)
         clear = time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US
+        if clear:
+            self._listen()
         length = 0
         if clear or self.mode != messages.CAB:
             length = self.link.receive(self.mode != messages.REALTIME and late_us < 0)
@@ -112,13 +125,18 @@ class Loop:
         if self.link.is_idle and late_us < -2000:
             time.sleep_ms(1)
 
+    def _listen(self) -> None:
+        """On a bench the receiver is read too, so that nothing stale is left for the cab."""
+        count = self.board.hear(self._heard)
+        if count and self.mode == messages.CAB:
+            self.navigator.receiver.take(self._heard, 0, count)
+
     def _keep_time(self, late_us: int) -> None:
         """Run the tick that is due. Ticks missed during a stall are caught up, and no pulse is lost."""
         unit = self.unit
         due_us = self._tick_at_us
         self._tick_at_us = time.ticks_add(due_us, TICK_US)
-        if unit.time_of_day_ms >= 0:
-            unit.time_of_day_ms = (unit.time_of_day_ms + scales.TICK_MS) % DAY_MS
+        unit.step_time_of_day()
         missed = late_us > LATE_US and not unit.state[state.STANDING]
         if self.mode == messages.CAB:
             self.sampler.deliver(unit.state, self.board.pulses(), time.ticks_diff(time.ticks_us(), due_us))
@@ -139,6 +157,7 @@ class Loop:
         micropython.heap_lock()  # An overflow allocates, so on the virtual board it now raises an error.
         try:
             began_us = time.ticks_us()
+            self.navigator.before_tick()
             unit.tick()
             ended_us = time.ticks_us()
         finally:
@@ -150,6 +169,8 @@ class Loop:
             unit.resumed_ticks -= 1
             if not unit.state[state.STANDING]:
                 unit.lose_position()
+        if self.navigator.after_tick():
+            self.left_garbage = True
         if self.buttons.step():
             self.left_garbage = True
         self.indicators.signal()
@@ -161,13 +182,12 @@ class Loop:
         link = self.link
         kind = link.request[0]
         sequence = link.request[1] | link.request[2] << 8
-        if (
-            kind == messages.TICK
-            and self.mode != messages.CAB
-            and length == messages.HEADER_BYTES + messages.TICK_BYTES
-        ):
+        inputs_end = messages.HEADER_BYTES + messages.TICK_BYTES
+        if kind == messages.TICK and self.mode != messages.CAB and length >= inputs_end:
             self._unfed_ticks = 0
             take_inputs(self.unit.state, link.request)
+            if length > inputs_end:
+                self._hear_on_bench(inputs_end, length)
             if self.mode == messages.REALTIME:
                 self._owed = sequence
                 return
@@ -177,6 +197,13 @@ class Loop:
             self._report(kind, sequence)
         else:
             self._rare_bytes = length
+
+    def _hear_on_bench(self, start: int, end: int) -> None:
+        micropython.heap_lock()
+        try:
+            self.navigator.receiver.take(self.link.request, start, end)
+        finally:
+            micropython.heap_unlock()
 
     def _serve_rare(self) -> None:
         """These requests allocate and may write flash, so they are served outside the timed pass."""

@@ -22,7 +22,8 @@ STORAGE_ZERO = const(TRACTION_GAIN_Q14 + 1)
 STORAGE_GAIN_Q14 = const(STORAGE_ZERO + 1)
 VOLTAGE_GAIN_Q14 = const(STORAGE_GAIN_Q14 + 1)
 VOLTAGE_FITTED = const(VOLTAGE_GAIN_Q14 + 1)
-NOMINAL_PITCH_NM = const(VOLTAGE_FITTED + 1)  # The distance from one pulse to the next, by the settings.
+UNWIRED = const(VOLTAGE_FITTED + 1)  # There is no sensor on the vehicle, and the receiver gives the speed.
+NOMINAL_PITCH_NM = const(UNWIRED + 1)  # The distance from one pulse to the next, by the settings.
 MAX_PULSES = const(NOMINAL_PITCH_NM + 1)
 ALPHA_Q10 = const(MAX_PULSES + 1)
 BETA_Q10 = const(ALPHA_Q10 + 1)
@@ -54,7 +55,7 @@ SLIP_TICKS = const(HIGHEST_MM_S + 1)
 STANDING = const(SLIP_TICKS + 1)
 
 # Owner: sensing/journey.py
-# In the report: STATUS, PHASE, LEG, POSITION_MM, WHEEL_Q14
+# In the report: STATUS, PHASE, LEG, POSITION_MM, WHEEL_Q14, TRIP, START_S
 CLOCK_MS = const(STANDING + 1)  # Since the trip's timetabled start.
 LEGS = const(CLOCK_MS + 1)
 PITCH_NM = const(LEGS + 1)  # As measured between stops.

@@ -20,19 +20,31 @@ from shared.compat import micropython, ptr32
 @micropython.viper
 def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
     """The arrays are the state, the image's vehicle block, its block for this leg, and the trip log's open record."""
-    step_odometry(s)
+    wired = 1 - s[state.UNWIRED]
+    if wired:
+        step_odometry(s)
     under_way = s[messages.PHASE] == scales.DWELL or s[messages.PHASE] == scales.RUN
     if under_way:
         advance(s)
-    _observe(s, car, leg)
+    if meet_track(s, track_at(leg, s[messages.POSITION_MM])):
+        unsettle(s)
+    survey_ladder(s, car)
+    trusted = 0
+    if wired:
+        trusted = _observe(s, car)
+    expect_rates(s, car)
+    feel_force(s)
+    if trusted:
+        _learn(s, car)
     if under_way:
-        take_status(s, judge_sensors(s, car))
+        if wired:
+            take_status(s, judge_sensors(s, car))
         if s[messages.STATUS] == scales.OK:
             step_adviser(s, car, leg)
             note_answer(s, record)
         else:
             withdraw_advice(s)
-    if car[image.V_STRATEGY]:
+    if wired and car[image.V_STRATEGY]:
         step_selector(s, car, leg)
     if s[messages.STATUS] != scales.WHEEL_SENSOR:
         notice_stops(s, leg)
@@ -45,13 +57,10 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
 
 
 @micropython.viper
-def _observe(s: ptr32, car: ptr32, leg: ptr32) -> None:
-    """Estimate the handle's position, the line voltage, the mass, the drag and the brake, and add up the energy."""
+def _observe(s: ptr32, car: ptr32) -> int:
+    """Estimate the handle's position and the line voltage, and add up the energy. Returns whether all is sound."""
     read_currents(s, car)
     watch_current(s)
-    if meet_track(s, track_at(leg, s[messages.POSITION_MM])):
-        unsettle(s)
-    survey_ladder(s, car)
     rolling = 0 if s[state.STANDING] or s[state.SLIP_TICKS] else 1
     estimate_handle(s, car, rolling)
     trusted = rolling if s[messages.STATUS] == scales.OK and s[state.CURRENT_DOUBT_TICKS] == 0 else 0
@@ -60,11 +69,15 @@ def _observe(s: ptr32, car: ptr32, leg: ptr32) -> None:
     if trusted and unknown and s[messages.HANDLE] > 0 and caught_up_ticks(s) >= 0:
         learn_voltage(s, car)
     book_energy(s, car)
-    expect_rates(s, car)
-    feel_force(s)
+    return trusted
+
+
+@micropython.viper
+def _learn(s: ptr32, car: ptr32) -> None:
+    """Learn the mass, the drag and the brake."""
     # A weak braking notch can pass for neutral, and would be learnt as drag.
     doubtful = s[messages.HANDLE] == 0 and s[messages.ADVICE] < 0
-    if trusted and s[messages.SPEED_MM_S] > LEARNING_MM_S and not doubtful and is_settled(s):
+    if s[messages.SPEED_MM_S] > LEARNING_MM_S and not doubtful and is_settled(s):
         learn_vehicle(s, car)
         # On a light vehicle, more than one notch gives the full braking rate.
         if s[messages.HANDLE] < 0 and s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:

@@ -4,11 +4,20 @@ from firmware import state
 from firmware.control.adviser import prepare_adviser, reset_adviser
 from firmware.control.hybrid_accounts import set_charge, set_sensor_offset
 from firmware.control.pace import reset_pace
+from firmware.control.passing import aim_at, step_passing
 from firmware.control.selector import reset_selector
 from firmware.sensing.calibration import calibrate
 from firmware.sensing.dynamics import reset_dynamics
 from firmware.sensing.handle import reset_handle
-from firmware.sensing.journey import note_leg_loaded, place_at_stop, reset_journey, set_clock, take_status
+from firmware.sensing.journey import (
+    move_to,
+    note_leg_loaded,
+    note_trip,
+    place_at_stop,
+    reset_journey,
+    set_clock,
+    stop_tracking,
+)
 from firmware.sensing.odometry import reset_odometry
 from firmware.sensing.response import reset_response
 from firmware.sensing.sensor_faults import forget_blindness
@@ -16,13 +25,14 @@ from firmware.storage.movement_record import begin_record
 from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
+from firmware.storage.timetable import DAY_MS, DAY_S
 from firmware.tick import tick
 from shared import image, log, messages, scales
 from shared.compat import const
+from shared.satellite_tuning import CLOCK_ERROR_MS
 from shared.words import zeros
 
-DAY_MS = const(86400000)
-TIMETABLE_MS = const(1800000)  # A trip that is started this near its time of day keeps to that time.
+TIMETABLE_S = const(1800)  # A trip that is started this near its time of day keeps to that time.
 
 
 class Unit:
@@ -38,13 +48,19 @@ class Unit:
         """The next trip keeps what the vehicle has shown of its lag and its brake."""
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
+        self.wired_on_bench = True
         self.trip = self.image_id = self.resumed_ticks = self.flash_faults = 0
-        self.time_of_day_ms = -1
+        self.time_of_day_ms = self.day = -1
+        """The local time, as far as it is known. Days count from 2000."""
+        self.service_day = -1
+        """The day whose timetable the departure belongs to."""
+        self._bench_day = -1
+        self._passing = 0
 
     def close_tables(self) -> None:
         """Two images do not fit in RAM together, so the old one is collected before `open_tables`."""
         if self.tables:
-            self.tables.file.close()
+            self.tables.close()
         self.tables = None
         self.tables_wanted = True
 
@@ -68,7 +84,10 @@ class Unit:
         self.trip, self.afresh, self.resumed_ticks = trip, False, 0
         if tables:
             tables.load_trip(trip)
-        reset_journey(s, self.slots.status or scales.NO_TRIP, tables.trip[image.T_LEGS] if tables else 0)
+        legs = tables.trip[image.T_LEGS] if tables else 0
+        reset_journey(s, self.slots.status or scales.NO_TRIP, legs)
+        note_trip(s, trip, legs, -1)
+        self.service_day = self._bench_day = -1
         reset_odometry(s)
         if tables is None:
             return
@@ -78,14 +97,14 @@ class Unit:
         self.same_vehicle = True
         reset_handle(s, car)
         reset_adviser(s)
-        if car[image.V_STRATEGY]:
+        self.calibrate()
+        if car[image.V_STRATEGY] and not s[state.UNWIRED]:
             if not carries_over:
                 flags, locked_ticks, offset_sum_w, readings = 0, 0, 0, 0
                 charge_cwh, price_q12 = car[image.V_INITIAL_CWH], car[image.V_INITIAL_PRICE_Q12]
             reset_selector(s, flags, locked_ticks)
             set_sensor_offset(s, offset_sum_w, readings)
             set_charge(s, car, charge_cwh, price_q12)
-        self.calibrate()
         self.clear_record()
 
     def set_charge(self, charge_cwh: int, price_q12: int) -> None:
@@ -94,7 +113,10 @@ class Unit:
 
     def calibrate(self) -> None:
         if self.tables:
-            calibrate(self.state, self.tables.car, read_settings(stored=not self.on_bench))
+            settings = read_settings(stored=not self.on_bench)
+            if self.on_bench:
+                settings["wired"] = int(self.wired_on_bench)
+            calibrate(self.state, self.tables.car, settings)
 
     def start(self) -> None:
         """Stand at the chosen trip's first stop. Its departure is now, unless the clock and the timetable say when."""
@@ -106,13 +128,76 @@ class Unit:
             prepare_adviser(self.state, self.tables.car, self.tables.leg)
 
     def follow_clock(self) -> None:
-        """Set the trip's clock from the time of day, if that is known and near the trip's timetabled start."""
+        """Set the trip's clock from the time of day, if that is known and fits one of the trip's departures."""
+        s, tables = self.state, self.tables
+        if tables is None or self.time_of_day_ms < 0:
+            return
+        started_s = (self.time_of_day_ms - s[state.CLOCK_MS]) // 1000
+        if tables.departure < 0:
+            self._choose_nearest(tables, started_s)
+        ahead_ms = (
+            self.time_of_day_ms - 1000 * s[messages.START_S] - s[state.CLOCK_MS] + DAY_MS // 2
+        ) % DAY_MS - DAY_MS // 2
+        if tables.departure >= 0 and abs(ahead_ms) <= 1000 * TIMETABLE_S:
+            set_clock(s, s[state.CLOCK_MS] + ahead_ms)
+
+    def _choose_nearest(self, tables: Tables, time_s: int) -> None:
+        timetable, least_s, best, best_day = tables.timetable, TIMETABLE_S + 1, -1, -1
+        for days in range(-1, 2):
+            number = timetable.first_from(time_s - days * DAY_S - TIMETABLE_S)
+            while timetable.read_departure(number) and (off_s := timetable.start_s + days * DAY_S - time_s) < least_s:
+                if abs(off_s) < least_s and (self.day < 0 or timetable.runs_on(self.day + days)):
+                    least_s, best, best_day = abs(off_s), number, self.day + days if self.day >= 0 else -1
+                number += 1
+        if best >= 0:
+            self.choose_departure(best, best_day)
+            if self.is_under_way():
+                reset_adviser(self.state)
+                self.load_leg()
+
+    def choose_departure(self, number: int, service_day: int) -> None:
+        if self.tables:
+            self.service_day = service_day
+            note_trip(self.state, self.trip, self.tables.trip[image.T_LEGS], self.tables.choose_departure(number))
+
+    def take_up(self, trip: int, departure: int, service_day: int, leg: int, position_mm: int) -> None:
+        """Go on with a departure from somewhere on its way. What is known of the vehicle and its motion is kept."""
+        if self.tables:
+            self.tables.load_trip(trip)
+        if trip != self.trip:
+            self.trip = trip
+            self.clear_record()
+        self.resumed_ticks = 0
+        self.choose_departure(departure, service_day)
+        self.stand_at(leg)
+        if position_mm:
+            move_to(self.state, position_mm)
+
+    def take_time(self, day: int, time_ms: int) -> None:
+        """The local time by the satellites. On a bench it is simulated, so it sets only the trip's clock."""
         s = self.state
-        start_s = self.tables.trip[image.T_START_S] if self.tables else -1
-        if start_s >= 0 and self.time_of_day_ms >= 0:
-            ahead_ms = (self.time_of_day_ms - 1000 * start_s - s[state.CLOCK_MS] + DAY_MS // 2) % DAY_MS - DAY_MS // 2
-            if abs(ahead_ms) <= TIMETABLE_MS:
-                set_clock(s, s[state.CLOCK_MS] + ahead_ms)
+        if self.on_bench:
+            self._bench_day = day
+        elif day != self.day or abs(time_ms - self.time_of_day_ms) > CLOCK_ERROR_MS:
+            self.day, self.time_of_day_ms = day, time_ms % DAY_MS
+        if s[messages.START_S] >= 0:
+            clock_ms = time_ms - 1000 * s[messages.START_S]
+            if self.service_day < 0:  # The departure was chosen without a date, so it is the nearest day's.
+                self.service_day = day + (clock_ms + DAY_MS // 2) // DAY_MS
+            clock_ms += min(max(day - self.service_day, -1), 2) * DAY_MS
+            if abs(clock_ms - s[state.CLOCK_MS]) > CLOCK_ERROR_MS:
+                set_clock(s, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
+
+    def step_time_of_day(self) -> None:
+        if self.time_of_day_ms >= 0:
+            self.time_of_day_ms += scales.TICK_MS
+            if self.time_of_day_ms >= DAY_MS:
+                self.time_of_day_ms -= DAY_MS
+                self.day += self.day >= 0
+
+    def timetable_has_expired(self) -> bool:
+        day = self._bench_day if self.on_bench else self.day
+        return self.tables is not None and day > self.tables.header[image.H_LAST_DAY]
 
     def stand_at(self, leg: int) -> None:
         """Take the vehicle to be at the stop where a leg starts. The trip's clock runs on."""
@@ -121,21 +206,28 @@ class Unit:
         forget_blindness(self.state)
         self.load_leg()
 
-    def lose_position(self) -> None:
+    def lose_position(self, status: int = scales.POSITION_LOST) -> None:
         reset_adviser(self.state)
-        take_status(self.state, scales.POSITION_LOST)
+        stop_tracking(self.state, status)
+
+    def is_under_way(self) -> bool:
+        return scales.DWELL <= self.state[messages.PHASE] <= scales.RUN
 
     def tick(self) -> None:
         tables = self.tables
         if tables is not None:
             tick(self.state, tables.car, tables.leg, self.record)
+            if tables.leg[image.L_PASSING] and self.state[messages.CUE] and not self.state[state.LEG_WANTED]:
+                self._passing = step_passing(self.state, tables.car, tables.leg, tables.times, self._passing)
 
     def load_leg(self) -> None:
         """To be called between ticks whenever LEG_WANTED is set. A tick cannot read flash itself."""
         s = self.state
         tables = self.tables
         if tables:
-            tables.load_leg(s[messages.LEG])
+            tables.load_leg(s[messages.LEG], self._bench_day if self.on_bench else self.day)
+            self._passing = 0
+            aim_at(tables.car, tables.leg, tables.times, 0)
             reset_pace(s, tables.leg)
         note_leg_loaded(s)
 

@@ -91,6 +91,7 @@ DRAW_UP_MM_S = const(round(tuning.DRAW_UP_M_S * 1000))
 CREEP_MM_S = const(round(tuning.CREEP_M_S * 1000))
 EXACT_MS = const(round(tuning.EXACT_S * 1000))
 DAMPING_STEP = const(tuning.DAMPING_STEP)
+PASSING_LEAD_MS = const(round(tuning.PASSING_LEAD_S * 1000))
 MOST_DAMPING = const(tuning.MOST_DAMPING)
 TARGET_TAPER_SHIFT = const(round(tuning.TARGET_TAPER_S).bit_length() - 1)
 

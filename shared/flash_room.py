@@ -5,6 +5,7 @@ from .compat import const
 
 SLOTS = ("tables0.nwt", "tables1.nwt")
 SLOT_POINTER = "slot"  # This file holds the number of the slot that is in use.
+LIMITS_FILE = "limits.nwr"
 CRASH_FILE = "crash.txt"
 SPARE_BYTES = const(32768)  # For the small files, and for the copies that littlefs makes while it writes.
 

@@ -1,7 +1,9 @@
 """The layout of a table image: little-endian 32-bit words, ending in a CRC-32 of all before it.
 
-Names starting H_, T_, V_ and L_ index the words of the header, a trip entry, the vehicle block and a leg block.
-Names ending in _AT hold byte offsets into the image, except within a leg block, where they count words.
+The first letter of a name says whose words it indexes: H_ the header, T_ a trip, D_ a departure, E_ a leg's entry in
+the directory, V_ the vehicle block and L_ a leg block. Trips share the blocks of the legs that they have in common.
+Names ending in _AT hold byte offsets into the image, except within a leg block, where they count words. Days count
+from 1 January 2000.
 """
 
 from .compat import const
@@ -14,23 +16,74 @@ H_VERSION = const(1)
 H_BYTES = const(2)
 H_VEHICLE_AT = const(3)
 H_VEHICLE_WORDS = const(4)
-H_TRIPS_AT = const(5)
-H_TRIPS = const(6)
-H_LEGS_AT = const(7)  # For each leg, the offset of its block and the block's words.
-H_LEGS = const(8)
-H_LEG_WORDS = const(9)  # Of the largest leg.
-H_ABOUT_AT = const(10)  # JSON for people and the host. The board skips it.
-H_ABOUT_BYTES = const(11)
-H_BANNERS_AT = const(12)  # Names as pictures: each leg's last stop, then each trip's name and its first stop.
-H_FORMER_ID = const(13)  # The old image's id if this one was converted, so that the stored place still fits. Else 0.
-HEADER_WORDS = const(14)
+H_ABOUT_AT = const(5)  # JSON for people and the host. The board skips it.
+H_ABOUT_BYTES = const(6)
+H_FORMER_ID = const(7)  # The old image's id if this one was converted, so that the stored place still fits. Else 0.
+# Each table has its offset and then its number of rows. They lie in this order.
+H_TRIPS_AT = const(8)
+H_TRIPS = const(9)
+H_DEPARTURES_AT = const(10)
+H_DEPARTURES = const(11)
+H_TIMES_AT = const(12)  # A row is a leg's words from L_DEPARTURE_MS to L_SCHEDULED_Q12, for some of the departures.
+H_TIMES = const(13)
+H_POINTS_AT = const(14)
+H_POINTS = const(15)
+H_ZONE_AT = const(16)  # A row is a minute of UTC since day 0, and the time zone's offset in seconds from then on.
+H_ZONE_CHANGES = const(17)
+H_CALENDARS_AT = const(18)
+H_CALENDARS = const(19)
+H_BANNERS_AT = const(20)  # The names of stops and trips, as pictures.
+H_BANNERS = const(21)
+H_PHRASES_AT = const(22)  # The display's words as pictures, or none for English. The leg blocks follow them.
+H_PHRASES = const(23)
+H_LEGS_AT = const(24)  # The directory, with an entry for each leg of each trip.
+H_LEGS = const(25)
+H_BLOCKS = const(26)
+H_LEG_WORDS = const(27)  # Of the largest block.
+H_CALENDAR_WORDS = const(28)
+H_FIRST_DAY = const(29)  # The day of each calendar's first bit.
+H_LAST_DAY = const(30)  # After this day, the timetable has expired.
+H_LATITUDE_UDEG = const(31)  # This and the next are the origin of the points, in millionths of a degree.
+H_LONGITUDE_UDEG = const(32)
+H_EAST_Q12 = const(33)  # Decimetres for each millionth of a degree of longitude.
+NORTH_Q12 = const(4555)  # The same for latitude.
+HEADER_WORDS = const(34)
 BANNER_BYTES = const(256)  # Two of the display's pages.
 
 T_FIRST_LEG = const(0)
 T_LEGS = const(1)
-T_START_S = const(2)  # Time of day, or -1.
-T_OPPOSITE = const(3)  # The trip that runs the other way, or this one.
-TRIP_WORDS = const(4)
+T_FIRST_DEPARTURE = const(2)  # A trip's departures are in order of time.
+T_DEPARTURES = const(3)
+T_TIMES = const(4)  # The first row of the times that hold while no departure is chosen.
+T_OPPOSITE = const(5)  # The trip that runs the other way, or this one.
+T_NAME = const(6)  # This and the next are banners.
+T_FIRST_STOP = const(7)
+T_LINE = const(8)  # The same for all the trips of one line.
+TRIP_WORDS = const(9)
+
+D_START_S = const(0)  # From the midnight that begins the calendar's day.
+D_CALENDAR = const(1)
+D_TIMES = const(2)
+DEPARTURE_WORDS = const(3)
+
+# A calendar has a bit for each weekday from Monday, its first and last day, and then a bit for each day from
+# H_FIRST_DAY on. That bit is set where the day is an exception.
+CALENDAR_HEAD_WORDS = const(3)
+DAYS_A_WORD = const(30)
+WEEKDAY_OF_DAY_0 = const(5)
+
+E_BLOCK_AT = const(0)
+E_BLOCK = const(1)  # Its number.
+E_STOP = const(2)  # The banner of the stop where the leg ends.
+E_FIRST_POINT = const(3)
+E_POINTS = const(4)  # 0 if the leg has no shape.
+E_EAST_DM = const(5)  # This and the next are the middle of the points.
+E_NORTH_DM = const(6)
+E_REACH_DM = const(7)  # No point is further east, west, north or south of that.
+ENTRY_WORDS = const(8)
+
+# A point of a leg's shape is its position in mm, and its place in decimetres east and north of the origin.
+POINT_WORDS = const(3)
 
 V_BRAKING_NOTCHES = const(0)
 V_TRACTION_NOTCHES = const(1)
@@ -89,15 +142,17 @@ EFFORT_BIAS = const(32768)
 CURRENT_SHIFT = const(16)
 
 L_LENGTH_MM = const(0)
+# These five words are 0 in the image. They are filled in from the times when the leg is loaded.
 L_DEPARTURE_MS = const(1)
 L_ARRIVAL_MS = const(2)
 L_SPARE_MS = const(3)  # The timetable allows this much more time, which is waited out at the stop.
 L_CARRY_MS = const(4)  # A vehicle that came in early may leave as much earlier, up to this.
-L_CHARGING = const(5)  # Has these two bits:
+L_SCHEDULED_Q12 = const(5)  # The pace that is on time.
+TIMES_WORDS = const(5)
+L_CHARGING = const(7)  # Has these two bits:
 GRID_AT_START = const(1)  # The first stop has a socket.
 FILL_AT_END = const(2)  # The last stop has one, and it pays to fill up there at the end of the trip.
 L_STOP_CURVE_MM = const(6)
-L_SCHEDULED_Q12 = const(7)  # The pace that is on time.
 L_PACES = const(8)
 L_SPEED_UNIT_MM_S = const(9)  # Of the speeds in a choice.
 L_GENTLE_NOTCH = const(10)  # The braking notch that costs least, or 0.
@@ -110,7 +165,13 @@ L_CHOICES_AT = const(16)  # For each node, a choice for each pace.
 MAX_PACES = const(8)
 L_PACE_MS = const(17)  # For each pace, the leg's running time.
 L_GENTLE_TO_MM_S = const(L_PACE_MS + MAX_PACES)  # For each pace, the speed left to the firm brake.
-LEG_HEADER_WORDS = const(L_GENTLE_TO_MM_S + MAX_PACES)
+MAX_PASSING = const(4)
+# For each passing point its node, shifted by PASSING_SHIFT, and the Q12 share of the running time that is gone when it
+# is due. 0 ends the list.
+L_PASSING = const(L_GENTLE_TO_MM_S + MAX_PACES)
+PASSING_SHIFT = const(13)
+L_AIM_NODES = const(L_PASSING + MAX_PASSING)  # The forecast covers this many nodes. It is set when the leg is loaded.
+LEG_HEADER_WORDS = const(L_AIM_NODES + 1)
 
 # A curve is its number of knots, then the knots.
 K_POSITION_MM = const(0)
@@ -150,5 +211,27 @@ MAX_POWER_W = const(200000000)
 MAX_PRICE_Q12 = const(250000000)
 MIN_PITCH_NM = const(100000)
 MAX_PITCH_NM = const(500000000)
-MAX_TRIPS = const(64)
+MAX_TRIPS = const(254)
 MAX_LEGS = const(4096)
+MAX_ROWS = const(1 << 18)
+MAX_POINTS = const(64)  # Of one leg.
+MAX_PLACE_DM = const(1 << 26)
+MAX_START_S = const(2 * 86400 - 1)
+MAX_DAY = const(36600)
+MAX_CALENDAR_WORDS = const(128)
+
+# Temporary limits are a file of their own: this header, its entries, leg blocks, and a CRC-32. While an entry's days
+# last, its block takes the place of one of the image's. An entry whose days are -1 holds while the date is unknown.
+LIMITS_MAGIC = const(0x1A52574E)  # "NWR" and an end-of-text byte
+LIMITS_VERSION = const(1)
+X_IMAGE = const(3)  # The id of the image that the limits are for. The words before it are as in an image's header.
+X_ENTRIES = const(4)
+X_BLOCKS = const(5)
+X_LEG_WORDS = const(6)
+LIMITS_HEADER_WORDS = const(7)
+Y_BLOCK = const(0)
+Y_FIRST_DAY = const(1)
+Y_LAST_DAY = const(2)
+Y_BLOCK_AT = const(3)
+LIMIT_WORDS = const(4)
+MAX_LIMITS = const(128)

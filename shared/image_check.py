@@ -7,11 +7,10 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from . import image, scales
-from .compat import const, micropython, ptr32
+from .compat import micropython, ptr32
+from .leg_check import BUFFER_WORDS, sound_blocks
+from .phrases import P_WITHOUT_TABLES, PHRASE_BYTES
 from .words import WordStream, zeros
-
-BUFFER_KNOTS = const(64)
-BUFFER_WORDS = const(BUFFER_KNOTS * image.KNOT_WORDS)
 
 # The range of each word of the vehicle block that is not part of a table.
 _VEHICLE_RANGES = (
@@ -58,6 +57,8 @@ def _content_fault(stream: WordStream, header: ptr32) -> str:
         return "impossible vehicle"
     if not _trips_are_sound(stream, header, buffer):
         return "impossible trips"
+    if not _timetable_is_sound(stream, header, buffer):
+        return "impossible timetable"
     return "" if _legs_are_sound(stream, header, car, buffer) else "impossible leg"
 
 
@@ -109,123 +110,122 @@ def _plant_is_sound(car: ptr32) -> bool:
 
 
 def _trips_are_sound(stream: WordStream, header: ptr32, trip: ptr32) -> bool:
-    count, about_at = header[image.H_TRIPS], header[image.H_ABOUT_AT]
-    if not 1 <= count <= image.MAX_TRIPS or header[image.H_LEGS] > image.MAX_LEGS:
+    count, about_at, banners = header[image.H_TRIPS], header[image.H_ABOUT_AT], header[image.H_BANNERS]
+    for word in range(image.H_TRIPS, image.H_LEGS + 1, 2):
+        if not 0 <= header[word] <= image.MAX_ROWS:
+            return False
+    if not 1 <= count <= image.MAX_TRIPS or not 1 <= header[image.H_BLOCKS] <= header[image.H_LEGS] <= image.MAX_LEGS:
         return False
     for number in range(count):
-        if not stream.take(header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * number, trip, image.TRIP_WORDS):
+        if not (
+            stream.take(header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * number, trip, image.TRIP_WORDS)
+            and trip[image.T_LEGS] > 0
+            and _is_within(trip, image.T_FIRST_LEG, header[image.H_LEGS])
+            and _is_within(trip, image.T_FIRST_DEPARTURE, header[image.H_DEPARTURES])
+            and 0 <= trip[image.T_TIMES] <= header[image.H_TIMES] - trip[image.T_LEGS]
+            and 0 <= trip[image.T_OPPOSITE] < count
+            and 0 <= trip[image.T_NAME] < banners
+            and 0 <= trip[image.T_FIRST_STOP] < banners
+            and 0 <= trip[image.T_LINE] < count
+        ):
             return False
-        first, legs = trip[image.T_FIRST_LEG], trip[image.T_LEGS]
-        if first < 0 or legs < 1 or first + legs > header[image.H_LEGS] or not -1 <= trip[image.T_START_S] < 86400:
+    return 4 * image.HEADER_WORDS <= about_at <= about_at + header[image.H_ABOUT_BYTES] <= stream.size - 4
+
+
+def _is_within(row: ptr32, word: int, rows: int) -> bool:
+    """Whether a first row and the count that follows it lie within a table."""
+    return 0 <= row[word] <= row[word] + row[word + 1] <= rows
+
+
+def _timetable_is_sound(stream: WordStream, header: ptr32, buffer: ptr32) -> bool:
+    """This also covers the shapes and the pictures, which lie between the timetable and the leg blocks."""
+    place, time = (-image.MAX_PLACE_DM, image.MAX_PLACE_DM), (0, image.MAX_TIME_MS)
+    departure = (0, image.MAX_START_S), (0, header[image.H_CALENDARS] - 1), (0, header[image.H_TIMES] - 1)
+    calendar_words, day = header[image.H_CALENDAR_WORDS], (0, image.MAX_DAY)
+    if not image.CALENDAR_HEAD_WORDS <= calendar_words <= image.MAX_CALENDAR_WORDS:
+        return False
+    for at_word, ranges in (
+        (image.H_DEPARTURES_AT, departure),
+        (image.H_TIMES_AT, (time,) * image.TIMES_WORDS),
+        (image.H_POINTS_AT, ((0, image.MAX_LEG_MM), place, place)),
+        (image.H_ZONE_AT, ((0, 1440 * image.MAX_DAY), (-86400, 86400))),
+        (image.H_CALENDARS_AT, ((0, 127), day, day) + ((0, scales.SMALL_INT_MAX),) * (calendar_words - 3)),
+    ):
+        if not _rows_are_sound(stream, header[at_word], header[at_word + 1], ranges, buffer):
             return False
-        if not 0 <= trip[image.T_OPPOSITE] < count:
+    for at_word, row_bytes in ((image.H_BANNERS_AT, image.BANNER_BYTES), (image.H_PHRASES_AT, PHRASE_BYTES)):
+        if not (
+            stream.take(header[at_word], buffer, 0)
+            and stream.take(stream.offset + header[at_word + 1] * row_bytes, buffer, 0)
+        ):
             return False
-    banners_end = header[image.H_BANNERS_AT] + (header[image.H_LEGS] + 2 * count) * image.BANNER_BYTES
     return (
-        4 * image.HEADER_WORDS <= about_at <= about_at + header[image.H_ABOUT_BYTES] <= stream.size - 4
-        and header[image.H_BANNERS_AT] >= stream.offset
-        and stream.take(banners_end, trip, 0)
+        header[image.H_PHRASES] in (0, P_WITHOUT_TABLES)
+        and 0 <= header[image.H_FIRST_DAY] <= image.MAX_DAY
+        and 0 <= header[image.H_LAST_DAY] <= image.MAX_DAY
+        and abs(header[image.H_LATITUDE_UDEG]) <= 90000000
+        and abs(header[image.H_LONGITUDE_UDEG]) <= 180000000
+        and 0 <= header[image.H_EAST_Q12] <= image.NORTH_Q12
     )
 
 
-def _legs_are_sound(stream: WordStream, header: ptr32, car: ptr32, buffer: ptr32) -> bool:
-    """The legs lie back to back. The directory comes after them, and must say where each was found."""
-    count, largest = header[image.H_LEGS], header[image.H_LEG_WORDS]
-    leg, sizes, offset = zeros(image.LEG_HEADER_WORDS), zeros(count), stream.offset
-    for number in range(count):
-        start = stream.offset
-        if not _leg_is_sound(stream, leg, car, buffer):
+def _rows_are_sound(
+    stream: WordStream, at: int, rows: int, ranges: "tuple[tuple[int, int], ...]", buffer: ptr32
+) -> bool:
+    """Whether each column of a table lies within its range."""
+    width = len(ranges)
+    sound = stream.take(at, buffer, 0)
+    while sound and rows:
+        count = min(rows, BUFFER_WORDS // width)
+        sound, rows = stream.take(stream.offset, buffer, count * width), rows - count
+        for column in range(width):
+            low, high = ranges[column]
+            word = column
+            while word < count * width:
+                sound = sound and low <= buffer[word] <= high
+                word += width
+    return sound
+
+
+def _legs_are_sound(stream: WordStream, header: ptr32, car: ptr32, entry: ptr32) -> bool:
+    """The directory comes after the blocks, and must say where each was found."""
+    offsets = sound_blocks(stream, header[image.H_BLOCKS], header[image.H_LEG_WORDS], car, entry)
+    for number in range(header[image.H_LEGS]):
+        if not (
+            offsets
+            and stream.take(header[image.H_LEGS_AT] + 4 * image.ENTRY_WORDS * number, entry, image.ENTRY_WORDS)
+            and 0 <= entry[image.E_BLOCK] < len(offsets)
+            and entry[image.E_BLOCK_AT] == offsets[entry[image.E_BLOCK]]
+            and 0 <= entry[image.E_STOP] < header[image.H_BANNERS]
+            and _is_within(entry, image.E_FIRST_POINT, header[image.H_POINTS])
+            and entry[image.E_POINTS] <= image.MAX_POINTS
+            and max(abs(entry[image.E_EAST_DM]), abs(entry[image.E_NORTH_DM])) <= image.MAX_PLACE_DM
+            and 0 <= entry[image.E_REACH_DM] <= image.MAX_PLACE_DM
+        ):
             return False
-        sizes[number] = stream.offset - start >> 2
-    for number in range(count):
-        if not stream.take(header[image.H_LEGS_AT] + 8 * number, buffer, 2):
-            return False
-        if buffer[0] != offset or buffer[1] != sizes[number]:
-            return False
-        offset += 4 * sizes[number]
-    return max(sizes) <= largest <= image.MAX_LEG_WORDS
+    return True
 
 
-def _leg_is_sound(stream: WordStream, leg: ptr32, car: ptr32, buffer: ptr32) -> bool:
-    """The nodes are the last curve, and each must have a choice at every pace."""
-    start, knots = stream.offset, 0
-    if not stream.take(start, leg, image.LEG_HEADER_WORDS) or not _leg_header_is_sound(leg, car):
-        return False
-    for entry in range(image.L_RULES_AT, image.L_NODES_AT + 1):
-        knots = _sound_knots(stream, start + 4 * leg[entry], leg[image.L_LENGTH_MM], entry, buffer)
-        if not knots:
-            return False
-    count = knots * leg[image.L_PACES]
-    for first in range(0, count, BUFFER_WORDS):
-        more = min(count - first, BUFFER_WORDS)
-        if not stream.take(start + 4 * (leg[image.L_CHOICES_AT] + first), buffer, more):
-            return False
-        if not _choices_are_sound(buffer, more, car[image.V_TRACTION_NOTCHES]):
-            return False
-    return knots <= image.MAX_NODES
-
-
-def _leg_header_is_sound(leg: ptr32, car: ptr32) -> bool:
-    for pace in range(image.MAX_PACES):
-        if not 0 <= leg[image.L_PACE_MS + pace] <= image.MAX_TIME_MS:
-            return False
-        if not 0 <= leg[image.L_GENTLE_TO_MM_S + pace] <= scales.MAX_SPEED_MM_S:
-            return False
-    return (
-        2 <= leg[image.L_PACES] <= image.MAX_PACES
-        and 0 <= leg[image.L_SCHEDULED_Q12] <= leg[image.L_PACES] - 1 << 12
-        and 0 < leg[image.L_SPEED_UNIT_MM_S] <= scales.MAX_SPEED_MM_S // 200
-        and 0 <= leg[image.L_GENTLE_NOTCH] <= car[image.V_BRAKING_NOTCHES]
-        and 0 <= leg[image.L_SPARE_MS] <= image.MAX_TIME_MS
-        and 0 <= leg[image.L_CARRY_MS] <= image.MAX_TIME_MS
-        and 0 <= leg[image.L_CHARGING] <= 3
-        and 0 <= leg[image.L_DEPARTURE_MS] <= leg[image.L_ARRIVAL_MS] <= image.MAX_TIME_MS
-        and 0 <= leg[image.L_STOP_CURVE_MM] < leg[image.L_LENGTH_MM] <= image.MAX_LEG_MM
-    )
-
-
-@micropython.viper
-def _choices_are_sound(choices: ptr32, count: int, top_notch: int) -> int:
-    for number in range(count):
-        notch = choices[number] >> image.C_NOTCH & image.NOTCH_MASK
-        then = choices[number] >> image.C_THEN
-        if notch < 1 or notch > top_notch or then < 0 or then > scales.COAST - scales.POWER:
-            return 0
-    return 1
-
-
-def _sound_knots(stream: WordStream, offset: int, length_mm: int, entry: int, knots: ptr32) -> int:
-    """How many knots a curve has, or 0 if it is unsound. The nodes must span the leg."""
-    if not stream.take(offset, knots, 1) or not 2 <= knots[0] <= image.MAX_LEG_WORDS:
-        return 0
-    count, last_mm, spans = knots[0], -16, entry == image.L_NODES_AT
-    for first in range(0, count, BUFFER_KNOTS):
-        more = min(count - first, BUFFER_KNOTS)
-        if not stream.take(stream.offset, knots, more * image.KNOT_WORDS) or (spans and first == 0 and knots[0]):
-            return 0
-        if not _knots_are_sound(knots, more, last_mm, length_mm, entry):
-            return 0
-        last_mm = knots[(more - 1) * image.KNOT_WORDS]
-    return 0 if spans and last_mm != length_mm else count
-
-
-@micropython.viper
-def _knots_are_sound(knots: ptr32, count: int, before_mm: int, length_mm: int, entry: int) -> int:
-    for number in range(count):
-        position_mm = knots[number * image.KNOT_WORDS + image.K_POSITION_MM]
-        value = knots[number * image.KNOT_WORDS + image.K_VALUE]
-        third = knots[number * image.KNOT_WORDS + image.K_LOAD_Q2]
-        if position_mm < before_mm + 16 or position_mm > length_mm:
-            return 0
-        if entry == image.L_RULES_AT:
-            if value >> image.RULE_DIESEL_BITS or third >> image.RULE_GRID_BITS:
-                return 0
-        elif third < -scales.MAX_RATE_Q2 or third > scales.MAX_RATE_Q2:
-            return 0
-        elif entry == image.L_TRACK_AT:
-            if value < -scales.MAX_RATE_Q2 or value > scales.MAX_RATE_Q2:
-                return 0
-        elif value < 0 or value > scales.MAX_SPEED_MM_S:
-            return 0
-        before_mm = position_mm
-    return 1
+def limits_fault(file: BinaryIO, image_id: int, car: ptr32, feed: Callable[[], None] | None = None) -> str:
+    """The same for a file of temporary limits, which must be for this image and its vehicle block."""
+    stream, header = WordStream(file, feed), zeros(image.LIMITS_HEADER_WORDS)
+    if not stream.take(0, header, image.LIMITS_HEADER_WORDS) or header[image.H_BYTES] != stream.size or stream.size & 3:
+        return "cut short or too long"
+    if header[image.H_MAGIC] != image.LIMITS_MAGIC or header[image.H_VERSION] != image.LIMITS_VERSION:
+        return "made for another version"
+    if header[image.X_IMAGE] != image_id:
+        return "made for other tables"
+    if not 0 <= header[image.X_BLOCKS] <= header[image.X_ENTRIES] <= image.MAX_LIMITS:
+        return "too many limits"
+    entries = zeros(image.LIMIT_WORDS * header[image.X_ENTRIES])
+    if not stream.take(stream.offset, entries, len(entries)):
+        return "cut short or too long"
+    offsets = sound_blocks(stream, header[image.X_BLOCKS], header[image.X_LEG_WORDS], car, zeros(BUFFER_WORDS))
+    if offsets is None:
+        return "impossible leg"
+    known = list(offsets)
+    for at in range(0, len(entries), image.LIMIT_WORDS):
+        days = entries[at + image.Y_FIRST_DAY], entries[at + image.Y_LAST_DAY]
+        if entries[at + image.Y_BLOCK_AT] not in known or not -1 <= days[0] <= days[1] <= image.MAX_DAY:
+            return "impossible leg"
+    return "" if stream.crc_holds() else "wrong CRC"

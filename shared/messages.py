@@ -15,16 +15,17 @@ BEGIN = const(0x42)  # B: an upload of this many bytes
 DATA = const(0x44)  # D: an offset and bytes
 COMMIT = const(0x43)  # C: verify the upload and switch to it
 START = const(0x53)  # S: trip and mode
-TICK = const(0x54)  # T: raw inputs; the answer is a report
+TICK = const(0x54)  # T: raw inputs, and then any bytes from a satellite receiver; the answer is a report
 REPORT = const(0x52)  # R
 SETTINGS = const(0x47)  # G: JSON of the settings to change; the answer has them all
-CLOCK = const(0x4B)  # K: the time of day in ms
+CLOCK = const(0x4B)  # K: the time of day in ms, and perhaps the day
 LOG = const(0x4C)  # L: a log file's number and an offset
 PICTURE = const(0x50)  # P: a page of the display
 MEASURE = const(0x4D)  # M: timing and memory since START
 CHARGE = const(0x45)  # E: the true charge in hundredths of a watt-hour
 INPUTS = const(0x49)  # I: the raw inputs of the last tick
 HEALTH = const(0x51)  # Q: JSON of the room for tables, the last crash and more
+SERVICE = const(0x56)  # V: JSON of the date, the timetable, the temporary limits and the receiver
 PROBE = const(0x57)  # W: what to light; the answer is what is on the pins
 ANSWER = const(0x20)
 REFUSED = const(0x21)  # !
@@ -44,6 +45,8 @@ LOCKSTEP = const(1)  # The host's inputs, a tick for each.
 REALTIME = const(2)  # The host's inputs on the board's clock.
 KEEP = const(4)  # Added to a bench mode: write the log and the position to flash, as in the cab.
 SAME_VEHICLE = const(8)  # Added to a bench mode: keep the lag and the brake that the last trip showed, as in the cab.
+UNWIRED_BENCH = const(16)  # Added to a bench mode: go by the fixes alone, as with the setting wired=0.
+FIND_TRIP = const(254)  # In place of a trip: start none, and leave it to the fixes.
 SAME_TRIP = const(255)  # In place of a trip: change only the mode.
 
 # Reasons for refusing
@@ -60,8 +63,8 @@ NO_ROOM = const(10)
 
 # A report is the first words of the board's state, each cut to the bytes given here. All are signed. New words are
 # only ever added at the end, so a host reads those that it knows and skips the rest.
-REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiiibbhbbibibiii"
-REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4\1\1\2\1\1\4\1\4\1\4\4\4"
+REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiiibbhbbibibiiihi"
+REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4\1\1\2\1\1\4\1\4\1\4\4\4\2\4"
 STATUS = const(0)
 PHASE = const(1)
 LEG = const(2)
@@ -99,4 +102,6 @@ NEXT_THEN = const(32)
 PACE_Q12 = const(33)  # 0 is flat out, and each whole number is a lower price on time.
 WAIT_MS = const(34)  # Until the departure, while the cue is WAIT.
 DRAG_Q13 = const(35)  # The learnt resistance beyond the vehicle file's, in mm/s^2.
-REPORT_WORDS = const(36)
+TRIP = const(36)
+START_S = const(37)  # The time of day of the departure that is being run, or -1.
+REPORT_WORDS = const(38)

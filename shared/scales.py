@@ -58,6 +58,8 @@ POSITION_LOST = const(4)
 WHEEL_SENSOR = const(5)
 CURRENT_SENSOR = const(6)
 VOLTAGE_SENSOR = const(7)
+OFF_LINE = const(8)
+NO_SATELLITES = const(9)
 
 # Flags
 ENVELOPE = const(1)  # The braking envelope set the advised notch, or needs it in place of a higher handle.

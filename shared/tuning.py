@@ -189,6 +189,8 @@ MOST_DAMPING: Final = 16
 TARGET_TAPER_S: Final = 2.0
 """Near a stop the target speed is at most the distance left over this time. A braking curve is too steep there to
 compare between board and reference. It must be a power of two, because the board shifts."""
+PASSING_LEAD_S: Final = 4.0
+"""A passing point is aimed at until it is this near. A later cue could no longer change when it is passed."""
 
 # Cues
 NEAR_M_S: Final = 0.833

@@ -10,6 +10,8 @@ WHEEL_PIN = const(27)
 ADC_PINS = (34, 35, 32)
 SDA_PIN = const(21)
 SCL_PIN = const(22)
+RECEIVER_TX_PIN = const(14)  # The usual pins of UART 2, 16 and 17, belong to the extra RAM on WROVER modules.
+RECEIVER_RX_PIN = const(4)
 BUTTON_PINS = (13, 23, 33)
 SIGNAL_PINS = (25, 26, 18, 19)
 
@@ -42,6 +44,9 @@ class Esp32(Cab):
             self.calibrated = False
         self._counter = Counter(0, Pin(WHEEL_PIN, Pin.IN, Pin.PULL_UP), filter_ns=2000)
         self._pulses = 0
+
+    def open_receiver(self, baud: int) -> None:
+        self._open_uart(2, RECEIVER_TX_PIN, RECEIVER_RX_PIN, baud)
 
     def pulses(self) -> int:
         """Reading and clearing in one call loses no pulse, and keeps the count a small integer."""

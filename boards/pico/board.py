@@ -9,6 +9,8 @@ WHEEL_PIN = const(15)  # Input B of PWM slice 7.
 ADC_PINS = (26, 27, 28)
 SDA_PIN = const(4)
 SCL_PIN = const(5)
+RECEIVER_TX_PIN = const(0)
+RECEIVER_RX_PIN = const(1)
 BUTTON_PINS = (10, 11, 12)
 SIGNAL_PINS = (18, 19, 20, 21)
 BUS_TIMEOUT_US = const(8000)  # For a whole transfer. A page of the display takes 2.9 ms at best.
@@ -37,6 +39,9 @@ class Pico(Cab):
         mem32[PWM_DIVIDER] = 1 << 4
         mem32[PWM_TOP] = 0xFFFF
         mem32[PWM_CONTROL] = COUNT_RISING_EDGES
+
+    def open_receiver(self, baud: int) -> None:
+        self._open_uart(0, RECEIVER_TX_PIN, RECEIVER_RX_PIN, baud)
 
     def pulses(self) -> int:
         count: int = mem32[PWM_COUNT]

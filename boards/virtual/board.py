@@ -51,6 +51,12 @@ class VirtualBoard:
     def open_sensors(self) -> None:
         """They need no setting up."""
 
+    def open_receiver(self, baud: int) -> None:
+        """It has none. A bench sends the sentences with its ticks."""
+
+    def hear(self, buffer: bytearray) -> int:
+        return 0
+
     def free_bytes(self) -> int:
         return FREE_BYTES
 

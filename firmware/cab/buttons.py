@@ -51,7 +51,7 @@ class Buttons:
             leg += 1
         elif button == scales.BACK:
             leg -= s[messages.PHASE] != scales.RUN
-        elif s[messages.STATUS] != scales.POSITION_LOST:
+        elif s[messages.PHASE] != scales.IDLE:
             return
         self.unit.stand_at(min(max(leg, 0), s[state.LEGS] - 1))
         if leg == s[state.LEGS]:

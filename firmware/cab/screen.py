@@ -6,8 +6,9 @@ import framebuf
 
 from firmware import state
 from firmware.unit import Unit
-from shared import image, messages, scales
+from shared import image, messages, phrases, scales
 from shared.compat import const
+from shared.phrases import PHRASES
 
 PAGES = const(8)
 BANDS = const(3)
@@ -16,10 +17,8 @@ ON_TIME_MS = const(3000)
 DIGITS = ("0", "1", "2", "3", "4", "5", "6", "7", "8", "9")
 SEGMENTS_OF = b"\x3f\x06\x5b\x4f\x66\x6d\x7d\x07\x7f\x6f"
 SEGMENT_BOXES = b"\0\0\16\4\12\0\4\17\12\15\4\17\0\30\16\4\0\15\4\17\0\0\4\17\0\14\16\4"  # x, y, width, height
-REASONS = ("", "no tables", "bad tables", "", "position lost", "wheel sensor", "current sensor", "voltage sensor")
-CUE_WORDS = ("", "WAIT", "POWER", "HOLD", "COAST")
-THEN_WORDS = (" then hold", "then coast")
-SOURCES = ("", "DSL", "BAT", "D+B", "GRID")
+CENTRED = const(-1)
+RIGHT = const(-2)
 
 
 class Screen:
@@ -29,6 +28,9 @@ class Screen:
         self.pages = [memory[page * PAGE_BYTES : (page + 1) * PAGE_BYTES] for page in range(PAGES)]
         self._name_rows = [self.pages[page][1:] for page in (0, 1, 3, 4)]
         self._frame = framebuf.FrameBuffer(memory[1:], 128, 64, framebuf.MONO_VLSB, PAGE_BYTES)
+        self._phrase = bytearray(phrases.PHRASE_BYTES)
+        self._phrase_frame = framebuf.FrameBuffer(self._phrase, 128, 8, framebuf.MONO_VLSB)
+        self._inverse = framebuf.FrameBuffer(bytearray(b"\1\0"), 2, 1, framebuf.MONO_VLSB)  # A palette.
         self._up, self._down = array("b", (0, 27, 15, 0, 30, 27)), array("b", (0, 0, 30, 0, 15, 27))
 
     def draw(self, band: int) -> None:
@@ -42,6 +44,8 @@ class Screen:
             self._cue()
         elif band == 1:
             self._instead_of_advice(status)
+        elif not advising and self.unit.timetable_has_expired():
+            self._say(phrases.P_EXPIRED, 0, 56, 1)
         else:
             if advising:
                 self._timing()
@@ -49,7 +53,8 @@ class Screen:
 
     def draw_notice(self, reason: str) -> None:
         self._frame.fill(0)
-        self._no_advice(reason)
+        self._no_advice()
+        self._frame.text(reason, 64 - 4 * len(reason), 37)
 
     def draw_test(self) -> None:
         self._frame.fill(0)
@@ -63,32 +68,34 @@ class Screen:
         if tables is None:
             return
         leg = unit.state[messages.LEG]
-        of_trip = tables.header[image.H_LEGS] + 2 * unit.trip
-        of_stop = tables.trip[image.T_FIRST_LEG] + leg
         if status == scales.NO_TRIP:
-            tables.read_banner(of_trip, self._name_rows[0], self._name_rows[1])
-            tables.read_banner(of_stop + unit.state[state.LEGS] - 1, self._name_rows[2], self._name_rows[3])
+            tables.read_banner(tables.trip[image.T_NAME], self._name_rows[0], self._name_rows[1])
+            tables.read_banner(tables.stop_banner(unit.state[state.LEGS] - 1), self._name_rows[2], self._name_rows[3])
             return
-        if status == scales.POSITION_LOST:
-            of_stop = of_stop - 1 if leg else of_trip + 1
-        tables.read_banner(of_stop, self._name_rows[0], self._name_rows[1])
+        banner = tables.stop_banner(leg - (unit.state[messages.PHASE] == scales.IDLE))
+        tables.read_banner(banner, self._name_rows[0], self._name_rows[1])
 
     def _instead_of_advice(self, status: int) -> None:
-        frame = self._frame
         if status == scales.NO_TRIP:
-            frame.text("to", 0, 17)
-            frame.text("ENTER to start", 0, 46)
+            self._say(phrases.P_TO, 0, 17, 1)
+            self._say(phrases.P_START, 0, 46, 1)
         elif status == scales.OK:
-            frame.text("END OF TRIP", 20, 28)
+            self._say(phrases.P_END, CENTRED, 28, 1)
         else:
-            self._no_advice(REASONS[status])
+            self._no_advice()
+            reason = phrases.P_REASONS + status - scales.POSITION_LOST
+            self._say(
+                reason if status > scales.NO_TRIP else phrases.P_WITHOUT_TABLES + status - scales.NO_TABLES,
+                CENTRED,
+                37,
+                1,
+            )
             if status == scales.POSITION_LOST:
-                frame.text("here? ENTER", 20, 47)
+                self._say(phrases.P_HERE, CENTRED, 47, 1)
 
-    def _no_advice(self, reason: str) -> None:
+    def _no_advice(self) -> None:
         self._frame.fill_rect(0, 19, 128, 14, 1)
-        self._frame.text("NO ADVICE", 28, 22, 0)
-        self._frame.text(reason, 64 - 4 * len(reason), 37)
+        self._say(phrases.P_NO_ADVICE, CENTRED, 22, 0)
 
     def _cue(self) -> None:
         """A sign for the cue and its figure, both 28 pixels high, with the same in words beneath."""
@@ -99,7 +106,7 @@ class Screen:
             frame.poly(0, 17, self._down, 1, True)
             self._large(_kmh(s[state.CEILING_MM_S]), 128)
             frame.fill_rect(0, 46, 128, 9, 1)
-            frame.text("BRAKE", 2, 47, 0)
+            self._say(phrases.P_BRAKE, 2, 47, 0)
             return
         if cue == scales.POWER:
             frame.poly(0, 17, self._up, 1, True)
@@ -115,35 +122,50 @@ class Screen:
             frame.fill_rect(18, 17, 9, 28, 1)
         if s[messages.CUE_KMH] or s[messages.WAIT_MS]:
             self._large(s[messages.CUE_KMH] or min((s[messages.WAIT_MS] + 999) // 1000, 999), 128)
-        frame.text(CUE_WORDS[cue], 0, 47)
+        if cue:
+            self._say(phrases.P_CUES + cue - scales.WAIT, 0, 47, 1)
         if s[messages.THEN]:
-            frame.text(THEN_WORDS[s[messages.THEN] - scales.HOLD], 48, 47)
+            self._say(phrases.P_THENS + s[messages.THEN] - scales.HOLD, RIGHT, 47, 1)
         elif s[messages.COUNTDOWN_TICKS] and cue != scales.WAIT:
             frame.fill_rect(58, 46, 70, 9, 1)
-            frame.text(CUE_WORDS[s[messages.NEXT_CUE]], 60, 47, 0)
-            frame.text("s", 119, 47, 0)
+            self._say(phrases.P_CUES + s[messages.NEXT_CUE] - scales.WAIT, 60, 47, 0)
+            self._say(phrases.P_SECONDS, 119, 47, 0)
             self._small((s[messages.COUNTDOWN_TICKS] + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 118, 47, 0)
 
     def _timing(self) -> None:
         s = self.unit.state
-        frame = self._frame
         off_ms = abs(s[messages.LATE_MS])
         if off_ms < ON_TIME_MS:
-            frame.text("on time", 0, 56)
+            self._say(phrases.P_ON_TIME, 0, 56, 1)
         else:
-            frame.text("late" if s[messages.LATE_MS] > 0 else "early", 0, 56)
+            self._say(phrases.P_LATE if s[messages.LATE_MS] > 0 else phrases.P_EARLY, 0, 56, 1)
             self._small(min((off_ms + 500) // 1000, 999), 66, 56, 1)
 
     def _source(self) -> None:
         s = self.unit.state
         tables = self.unit.tables
         if tables and s[messages.SOURCE]:
-            source = "LOW!" if s[messages.FLAGS] & scales.SHORTFALL else SOURCES[s[messages.SOURCE]]
+            source = phrases.P_SOURCES + s[messages.SOURCE] - scales.DIESEL
+            if s[messages.FLAGS] & scales.SHORTFALL:
+                source = phrases.P_LOW
             if s[messages.FLAGS] & scales.STORAGE_FAULT:
-                source = "ERR!"
-            self._frame.text(source, 72, 56)
+                source = phrases.P_STORAGE_FAULT
+            self._say(source, 72, 56, 1)
             self._small(min(s[messages.CHARGE_CWH] // (tables.car[image.V_CAPACITY_CWH] // 100 + 1), 99), 120, 56, 1)
             self._frame.text("%", 120, 56)
+
+    def _say(self, phrase: int, x: int, y: int, colour: int) -> None:
+        """`x` may also be CENTRED or RIGHT."""
+        tables, text = self.unit.tables, PHRASES[phrase][0]
+        pictured = tables is not None and tables.read_phrase(phrase, self._phrase)
+        spare = 128 - (self._phrase[128] if pictured else 8 * len(text))
+        x = spare // 2 if x == CENTRED else spare if x == RIGHT else x
+        if not pictured:
+            self._frame.text(text, x, y, colour)
+        elif colour:
+            self._frame.blit(self._phrase_frame, x, y, 0)
+        else:
+            self._frame.blit(self._phrase_frame, x, y, 1, self._inverse)
 
     def _small(self, number: int, right: int, y: int, colour: int) -> None:
         while True:

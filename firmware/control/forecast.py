@@ -19,6 +19,11 @@ DRAW_UP_KINETIC = const(DRAW_UP_MM_S * DRAW_UP_MM_S >> 3)
 CREEP_KINETIC = const(CREEP_MM_S * CREEP_MM_S >> 3)
 
 
+def abandon_forecast(s: ptr32) -> None:
+    """As `drop_forecast`, for bytecode to call. A viper function that it calls takes native code of its own."""
+    s[state.SIM_STEPS] = 0
+
+
 @micropython.viper
 @inline
 def drop_forecast(s: ptr32) -> None:
@@ -80,7 +85,7 @@ def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: int) -> N
 def step_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """The forecast is complete when no steps are left."""
     for _ in range(scales.STEPS_PER_TICK):
-        nodes_left = leg[leg[image.L_NODES_AT]] - s[state.SIM_NODE]
+        nodes_left = leg[image.L_AIM_NODES] - s[state.SIM_NODE]
         if nodes_left > 0:
             _drive_on(s, car, leg, 1 if s[state.SIM_STEPS] > nodes_left else 0)
         s[state.SIM_STEPS] -= 1

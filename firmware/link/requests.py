@@ -10,9 +10,11 @@ from firmware.cab.indicators import Indicators
 from firmware.cab.screen import BANDS, PAGES
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
+from firmware.satellite.navigator import NEVER_MS, Navigator
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
-from firmware.unit import DAY_MS, Unit
+from firmware.storage.timetable import DAY_MS
+from firmware.unit import Unit
 from shared import image, messages, scales
 from shared.flash_room import CRASH_FILE
 from shared.log import LOG_FILES
@@ -33,12 +35,13 @@ class Requests:
         unit: Unit,
         link: Link,
         indicators: Indicators,
+        navigator: Navigator,
         profiler: Profiler,
         board: "Board",
         set_mode: Callable[[int], None],
     ) -> None:
         self.unit, self.link, self.indicators, self.profiler = unit, link, indicators, profiler
-        self.board, self.set_mode = board, set_mode
+        self.navigator, self.board, self.set_mode = navigator, board, set_mode
 
     def answer(self, kind: int, body: bytes) -> tuple[int, bytes]:
         """The answer's type and body."""
@@ -83,7 +86,7 @@ class Requests:
 
     def _commit(self, body: bytes) -> None:
         self._require_standstill()
-        fault = self.unit.slots.commit()
+        fault = self.unit.slots.commit(self.unit.tables)
         if fault:
             raise Refusal(messages.BAD_IMAGE, fault)
         self.unit.close_tables()
@@ -91,18 +94,21 @@ class Requests:
     def _start(self, body: bytes) -> None:
         trip, mode = _unpack(START_FORMAT, body)
         unit, same_vehicle = self.unit, bool(mode & messages.SAME_VEHICLE)
-        mode &= ~messages.SAME_VEHICLE
+        wired = not mode & messages.UNWIRED_BENCH
+        mode &= ~(messages.SAME_VEHICLE | messages.UNWIRED_BENCH)
         if mode & ~messages.KEEP > messages.REALTIME:
             raise Refusal(messages.MALFORMED, "")
-        if trip != messages.SAME_TRIP and (unit.tables is None or trip >= unit.tables.trips):
+        if trip != messages.SAME_TRIP and (unit.tables is None or messages.FIND_TRIP > trip >= unit.tables.trips):
             raise Refusal(messages.NO_SUCH_TRIP, "")
         self._require_standstill()
+        unit.wired_on_bench = wired
         self.set_mode(mode)
         if trip != messages.SAME_TRIP:
             unit.afresh = unit.on_bench
             unit.same_vehicle = unit.same_vehicle and (same_vehicle or not unit.on_bench)
-            unit.choose(trip)
-            unit.start()
+            unit.choose(0 if trip == messages.FIND_TRIP else trip)
+            if trip != messages.FIND_TRIP:
+                unit.start()
 
     def _settings(self, body: bytes) -> bytes:
         try:
@@ -116,10 +122,16 @@ class Requests:
             self._require_standstill()
             change_settings(changes)
             self.unit.calibrate()
+            if "wired" in changes:
+                self.unit.choose(self.unit.trip)
+            if "receiver_baud" in changes:
+                self.board.open_receiver(changes["receiver_baud"])
         return json.dumps(read_settings()).encode()
 
     def _clock(self, body: bytes) -> None:
-        self.unit.time_of_day_ms = _unpack("<I", body)[0] % DAY_MS
+        """Without a day, the date stays as it is."""
+        time_ms, day = _unpack("<II", body) if len(body) > 4 else (_unpack("<I", body)[0], self.unit.day)
+        self.unit.time_of_day_ms, self.unit.day = time_ms % DAY_MS, min(day, image.MAX_DAY)
         self.unit.follow_clock()
 
     def _charge(self, body: bytes) -> None:
@@ -158,6 +170,16 @@ class Requests:
         }
         return json.dumps(health).encode()
 
+    def _service(self, body: bytes) -> bytes:
+        tables, age_ms = self.unit.tables, self.navigator.fix_age_ms
+        service = {
+            "day": self.unit.day,
+            "expired": self.unit.timetable_has_expired(),
+            "limits": tables.limits.count if tables else 0,
+            "fix_age_s": age_ms // 1000 if age_ms < NEVER_MS - 1 else None,
+        }
+        return json.dumps(service).encode()
+
     def _probe(self, body: bytes) -> bytes:
         """The board goes on a bench, so that a turned wheel or a pressed button does nothing to a trip."""
         bits, board = _unpack("<B", body)[0], self.board
@@ -193,5 +215,6 @@ HANDLERS = {
     messages.MEASURE: Requests._measure,
     messages.INPUTS: Requests._inputs,
     messages.HEALTH: Requests._health,
+    messages.SERVICE: Requests._service,
     messages.PROBE: Requests._probe,
 }

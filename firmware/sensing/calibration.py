@@ -20,6 +20,7 @@ def calibrate(s: ptr32, car: ptr32, settings: dict[str, int]) -> None:
     span_v = settings["voltage_span_v"]
     s[state.VOLTAGE_GAIN_Q14] = _gain(4096, span_v, car[image.V_VOLTAGE_V]) if span_v else VOLTAGE_GAIN_Q14
     s[state.VOLTAGE_FITTED] = span_v
+    s[state.UNWIRED] = 1 - settings["wired"]
     pulses = settings["pulses_per_turn"] or car[image.V_PULSES_PER_TURN]
     turn_nm = settings["wheel_diameter_mm"] * PI_NM_PER_MM or car[image.V_PITCH_NM] * car[image.V_PULSES_PER_TURN]
     pitch_nm = min(max(turn_nm // pulses, image.MIN_PITCH_NM), image.MAX_PITCH_NM)

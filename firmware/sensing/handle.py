@@ -36,6 +36,11 @@ def reset_handle(s: ptr32, car: ptr32) -> None:
         s[state.PATH_COSTS_Q8 + row] = 0 if row == car[image.V_BRAKING_NOTCHES] else MAX_COST_Q8
 
 
+def assume_handle(s: ptr32, notch: int) -> None:
+    """In place of `estimate_handle`, on a unit without a current sensor."""
+    s[messages.HANDLE] = notch
+
+
 @micropython.viper
 def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
     """The acceleration counts only while the wheel is rolling. For a friction brake it is the only evidence."""

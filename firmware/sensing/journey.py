@@ -19,8 +19,13 @@ from shared.compat import inline, micropython, ptr32
 def reset_journey(s: ptr32, status: int, legs: int) -> None:
     """No trip is under way. `status` says why, and `legs` is the length of the trip that is chosen."""
     s[messages.STATUS] = status
-    s[state.LEGS] = legs
     s[messages.WHEEL_Q14] = 1 << 14 if legs else 0
+
+
+def note_trip(s: ptr32, trip: int, legs: int, start_s: int) -> None:
+    s[messages.TRIP] = trip
+    s[state.LEGS] = legs
+    s[messages.START_S] = start_s
 
 
 def reset_wheel(s: ptr32) -> None:
@@ -40,6 +45,18 @@ def place_at_stop(s: ptr32, number: int) -> None:
     s[messages.POSITION_MM] = 0
     for word in range(state.START_MM, state.LEG_WANTED):
         s[word] = 0
+
+
+def move_to(s: ptr32, position_mm: int) -> None:
+    """Take the vehicle to be somewhere between the leg's stops."""
+    s[messages.PHASE] = scales.RUN
+    s[messages.POSITION_MM] = position_mm
+
+
+def stop_tracking(s: ptr32, status: int) -> None:
+    """The position is no longer known. `status` says why."""
+    s[messages.STATUS] = status
+    s[messages.PHASE] = scales.IDLE
 
 
 def end_trip(s: ptr32) -> None:

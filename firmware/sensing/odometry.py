@@ -27,6 +27,14 @@ def forget_count(s: ptr32) -> None:
     s[state.LAST_COUNT] = -1
 
 
+def assume_speed(s: ptr32, speed_mm_s: int) -> None:
+    """In place of `step_odometry`, on a unit without a wheel sensor."""
+    s[messages.SPEED_MM_S] = speed_mm_s
+    s[state.STEP_UM] = speed_mm_s * scales.TICK_MS
+    s[state.QUIET_TICKS] = 0 if speed_mm_s else min(s[state.QUIET_TICKS] + 1, 0xFFFF)
+    s[state.STANDING] = s[state.QUIET_TICKS] >= STANDSTILL_TICKS
+
+
 @micropython.viper
 def step_odometry(s: ptr32) -> None:
     pulses = 0

@@ -1,13 +1,14 @@
 """Two slots for table images. An upload fills the idle one, which is switched to only once it is verified."""
 
+import os
 from collections.abc import Callable
 from typing import BinaryIO
 
 from firmware.storage.flash import read_file, remove_file, replace_file, size_of_file
 from firmware.storage.tables import Tables
-from shared import scales
-from shared.flash_room import SLOT_POINTER, SLOTS, room_for_tables
-from shared.image_check import image_fault
+from shared import image, scales
+from shared.flash_room import LIMITS_FILE, SLOT_POINTER, SLOTS, room_for_tables
+from shared.image_check import image_fault, limits_fault
 from shared.log import LOG_FILES
 
 
@@ -34,7 +35,7 @@ class Slots:
             self.status = scales.BAD_TABLES
             return None
         self.status = scales.OK
-        return Tables(file)
+        return Tables(file, self._feed)
 
     def room_bytes(self, free_bytes: int) -> int:
         return room_for_tables(free_bytes, size_of_file(SLOTS[1 - self.slot]), sum(map(size_of_file, LOG_FILES)))
@@ -51,16 +52,29 @@ class Slots:
         self.received += len(data)
         return True
 
-    def commit(self) -> str:
-        """Switch to the upload. Returns what is wrong with it, or an empty string."""
+    def commit(self, tables: Tables | None) -> str:
+        """Switch to the upload, which is an image or temporary limits for `tables`.
+
+        Returns what is wrong with it, or an empty string.
+        """
         if self._upload is None:
             return "no upload was begun"
         self._close()
+        if read_file(SLOTS[1 - self.slot], 0, 4) == image.LIMITS_MAGIC.to_bytes(4, "little"):
+            return self._commit_limits(tables) if tables else "there are no tables to limit"
         with open(SLOTS[1 - self.slot], "rb") as file:
             fault = image_fault(file, self._feed)
         if not fault:
             replace_file(SLOT_POINTER, b"0" if self.slot else b"1")
             self.slot = 1 - self.slot
+            self._just_checked = True
+        return fault
+
+    def _commit_limits(self, tables: Tables) -> str:
+        with open(SLOTS[1 - self.slot], "rb") as file:
+            fault = limits_fault(file, tables.id, tables.car, self._feed)
+        if not fault:
+            os.rename(SLOTS[1 - self.slot], LIMITS_FILE)
             self._just_checked = True
         return fault
 

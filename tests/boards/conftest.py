@@ -169,6 +169,18 @@ def machine_of(chip):
             """Its timeout is for one clock pulse, which at worst is the last."""
             return (1 + length) * self._byte_us + self._timeout_us
 
+    class UART:
+        def __init__(self, number, *, baudrate, tx, rx, rxbuf):
+            chip.uart, self.baud, self.rx, self.waiting = self, baudrate, rx, b""
+
+        def any(self):
+            return len(self.waiting)
+
+        def readinto(self, buffer, count):
+            assert count <= len(self.waiting), "this would wait"
+            buffer[:count], self.waiting = self.waiting[:count], self.waiting[count:]
+            return count
+
     class WDT:
         def __init__(self, *, timeout):
             assert 0 < timeout <= chip.LONGEST_WATCHDOG_MS
@@ -189,7 +201,7 @@ def machine_of(chip):
             return count
 
     own = {"mem32": chip} if isinstance(chip, Rp2040) else {"Counter": Counter}
-    return SimpleNamespace(Pin=Pin, ADC=ADC, I2C=I2C, SoftI2C=SoftI2C, WDT=WDT, **own)
+    return SimpleNamespace(Pin=Pin, ADC=ADC, I2C=I2C, SoftI2C=SoftI2C, UART=UART, WDT=WDT, **own)
 
 
 def power_up(name, calibrated=True):

@@ -111,7 +111,16 @@ def test_signals_start_dark_and_each_drives_its_own_pin(rig):
     assert seen == [set(), {traction}, {coast}, {brake, buzzer}, {buzzer}, set()]
 
 
+def test_the_receivers_bytes_are_taken_as_they_come_and_never_waited_for(rig):
+    rig.board.open_receiver(4800)
+    uart, buffer = rig.chip.uart, bytearray(4)
+    assert uart.baud == 4800 and uart.rx.pull is not None and rig.board.hear(buffer) == 0
+    uart.waiting = b"$GNRMC"
+    assert [(rig.board.hear(buffer), bytes(buffer)) for _ in range(2)] == [(4, b"$GNR"), (2, b"MCNR")]
+
+
 def test_the_esp32_keeps_off_its_strapping_flash_and_console_pins(esp32):
+    esp32.board.open_receiver(9600)
     assert not set(esp32.chip.pins) & {0, 2, 5, 12, 15, 6, 7, 8, 9, 10, 11, 16, 17, 1, 3}
 
 

@@ -8,19 +8,8 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from notchwise.cli import (
-    boards,
-    building,
-    checking,
-    importing,
-    norm,
-    planning,
-    size_storage,
-    size_traction,
-    trip_report,
-    trips,
-    validating,
-)
+from notchwise.cli import boards, building, checking, importing, planning, service, validating
+from notchwise.cli.depot import norm, size_storage, size_traction, trip_report, trips
 from notchwise.errors import NotchwiseError
 
 
@@ -50,11 +39,13 @@ app.command()(validating.demo)
 app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
+app.command()(service.validate_day)
 app.command()(norm.norm)
 for command in (
     boards.deploy,
     checking.check,
     boards.upload,
+    service.limits,
     boards.inspect,
     boards.settings,
     boards.monitor,

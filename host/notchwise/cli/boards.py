@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -82,18 +83,22 @@ def inspect(
     """
     from notchwise.device.ports import connect
     from notchwise.device.readout import Readout
-    from notchwise.report.status import image_table, status_json
+    from notchwise.report.status import image_table, status_json, timetable_line, timetable_notes
     from notchwise.tables.image.reader import describe_image
+    from notchwise.tables.image.service import EPOCH
 
     if image and port:
         raise InputError("give an image or --port, not both")
     if image:
         summary = describe_image(read_image(image))
+        print_notes(timetable_notes(summary))
         if json:
-            print_json(asdict(summary))
+            print_json(asdict(summary) | {"expired": summary.has_expired(date.today())})
             return
         say(f"{summary.vehicle}, for the driver model {summary.driver.name}")
         say(f"Version {summary.version}, {summary.bytes:,} bytes, CRC {summary.crc:08x}")
+        if summary.departures:
+            say(timetable_line(summary))
         for number, trip in enumerate(summary.trips, 1):
             say(f"Trip {number}: {trip.name}")
         print_table(image_table(summary))
@@ -105,10 +110,14 @@ def inspect(
             "readings": board.inputs()._asdict(),
             "settings": board.settings(),
         }
-        health = board.health()
+        health = board.health() | board.service()
     about |= {
         "room_for_tables_bytes": health.get("room_bytes"),
         "converter_calibrated": health.get("calibrated"),
+        "date": (EPOCH + timedelta(health["day"])).isoformat() if health.get("day", -1) >= 0 else None,
+        "timetable_expired": health.get("expired"),
+        "temporary_limits": health.get("limits"),
+        "seconds_since_fix": health.get("fix_age_s"),
         "last_crash": health.get("crash") or None,
     }
     if health.get("calibrated") is False:
@@ -120,7 +129,9 @@ def settings(
     changes: Annotated[list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Settings to change.")] = None,
     port: options.Device = None,
     zero: Annotated[bool, Option("--zero", help="Take the present current readings as zero.")] = False,
-    clock: Annotated[str | None, Option(metavar="HH:MM[:SS]|now", help="Set the time of day.")] = None,
+    clock: Annotated[
+        str | None, Option(metavar="HH:MM[:SS]|now", help="Set the time of day, and with now the date.")
+    ] = None,
     charge: Annotated[float | None, Option(metavar="KWH", help="Correct a hybrid's charge estimate.")] = None,
     json: options.Json = False,
 ) -> None:
@@ -140,7 +151,11 @@ def settings(
         zeros, faults = measure_zeros(board) if zero else ({}, [])
         parts: list[Callable[[], object]] = [lambda: board.settings(zeros | wanted)]
         parts += [] if charge is None else [partial(board.set_charge, charge)]
-        parts += [] if clock_s is None else [lambda: board.set_clock(parse_clock(clock or ""))]
+        parts += (
+            []
+            if clock_s is None
+            else [lambda: board.set_clock(parse_clock(clock or ""), date.today() if clock == "now" else None)]
+        )
         for part in parts:  # A refusal of one must lose none of the others.
             try:
                 part()

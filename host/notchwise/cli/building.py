@@ -24,6 +24,9 @@ def build(
     share_time: options.ShareTime = False,
     reverse: options.Reverse = False,
     both_ways: Annotated[bool, Option("--both-ways", help="Add each route reversed.")] = False,
+    language: Annotated[
+        str, Option(metavar="en|de|uk|FILE", help="The language of the display's words, or a language file.")
+    ] = "en",
     json: options.Json = False,
 ) -> None:
     """Build the table image that a board runs on.
@@ -31,9 +34,10 @@ def build(
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
     from notchwise.device.room import size_notes
+    from notchwise.report.status import timetable_notes
     from notchwise.tables.image.reader import describe_image
 
-    check_outputs([output], [vehicle, *routes, driver])
+    check_outputs([output], [vehicle, *routes, driver, language])
     car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
     print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
     lines = [line.reversed() if reverse else line for line in lines]
@@ -45,11 +49,14 @@ def build(
         ]
         before_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
         plans = [notchwise.share_time(each, progress) if share_time else each for each in plans]
-        image = notchwise.build_image(*plans, driver=driver, progress=progress)
+        image = notchwise.build_image(*plans, driver=driver, language=language, progress=progress)
     print_notes(dict.fromkeys(note for each in plans for note in each.notes))
     write_file(output, image)
     print_notes(size_notes(image))
     summary = describe_image(image)
+    print_notes(timetable_notes(summary))
+    if any(line.shape for line in lines) and not summary.time_zone:
+        print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     if json:
         print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 import notchwise
 from notchwise.cli import options
+from notchwise.cli.importing_day import DayOptions, import_day
 from notchwise.cli.output import print_json, print_notes, print_table, say
 from notchwise.errors import InputError
 from notchwise.report.files import check_outputs, write_file
@@ -30,7 +31,13 @@ def gtfs(
         Option(metavar="ID", help="The trip_id to import. By default, a typical trip of the commonest stop pattern."),
     ] = None,
     trips: Annotated[bool, Option("--trips", help="List the route's trips.")] = False,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="ROUTE.toml", help="The file to write.")] = None,
+    day: Annotated[
+        str | None,
+        Option("--date", metavar="YYYY-MM-DD", help="Import every trip of this day, as a file for each stop pattern."),
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="ROUTE.toml", help="The file to write, or with --date a folder.")
+    ] = None,
     vehicle: Annotated[
         str, Option("--vehicle", metavar="VEHICLE", help="The vehicle that must be able to keep the timetable.")
     ] = "kt4su",
@@ -47,6 +54,8 @@ def gtfs(
     """Write an editable route file from a public timetable, or list its routes or trips.
 
     Example: notchwise import gtfs city.zip --route 1 --direction 0 -o line-1.toml
+
+    Example: notchwise import gtfs city.zip --date 2020-06-17 -o weekday
     """
     from notchwise.formats.imports.gtfs.feed import Feed
     from notchwise.formats.imports.gtfs.line import read_line
@@ -55,6 +64,14 @@ def gtfs(
     from notchwise.planning.line import law_named
     from notchwise.planning.timetable import fit_timetable
 
+    if day is not None:
+        if trip or trips:
+            raise InputError("--date imports all the trips of a day; leave out --trip and --trips")
+        if output is None:
+            raise InputError("name the folder to write with -o")
+        return import_day(
+            feed, day, output, route, direction, DayOptions(vehicle, law, dwell, lateral, line_speed), json
+        )
     if route is None:
         if output or trip or trips or direction is not None:
             raise InputError(f"choose a route with --route; for a list, run: notchwise import gtfs {feed}")

@@ -4,6 +4,7 @@ import json
 import struct
 import time
 from contextlib import suppress
+from datetime import date
 from typing import Any, NamedTuple, Self
 from zlib import crc32
 
@@ -14,6 +15,7 @@ from notchwise.device.room import no_room
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
 from notchwise.reference.signals import Inputs
+from notchwise.tables.image.service import day_number
 from notchwise.tables.image.version1 import current_image
 
 CTRL_C = 3
@@ -28,6 +30,7 @@ REASONS = {
     messages.BAD_IMAGE: "the image is unusable",
     messages.NO_SUCH_TRIP: "its tables have no such trip",
     messages.FLASH_FAILED: "its flash is full or faulty",
+    messages.NO_ROOM: "its flash has too little room",
     messages.MOVING: "the vehicle is moving, and this needs a standstill",
     messages.BAD_SETTING: "a setting is wrong",
     messages.NOT_ON_BENCH: "it has left the bench run; was it reset?",
@@ -151,11 +154,19 @@ class Client:
 
     def upload(self, data: bytes, progress: Progress = no_progress) -> None:
         """The board keeps its old tables unless the new ones arrive whole. An old image is converted first."""
-        data = current_image(data)
+        self._send_file(data := current_image(data), progress)
+        if self.hello["image_crc"] != int.from_bytes(data[-4:], "little"):
+            raise BoardError(f"the board on {self.name} took the image but cannot open it")
+
+    def send_limits(self, data: bytes, progress: Progress = no_progress) -> None:
+        """They take the place of any that the board has."""
+        self._send_file(data, progress)
+
+    def _send_file(self, data: bytes, progress: Progress) -> None:
         try:
             self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
         except Refused as refusal:
-            if refusal.code == messages.NO_ROOM:
+            if refusal.code == messages.NO_ROOM and data[:4] == image.MAGIC.to_bytes(4, "little"):
                 raise no_room(self.name, data, int(refusal.words)) from None
             raise
         for offset in range(0, len(data), messages.CHUNK_BYTES):
@@ -164,8 +175,6 @@ class Client:
             progress("Uploading", offset + len(chunk), len(data))
         self.ask(messages.COMMIT, patience_s=SLOW_PATIENCE_S + len(data) / 20_000)
         self.greet()
-        if self.hello["image_crc"] != int.from_bytes(data[-4:], "little"):
-            raise BoardError(f"the board on {self.name} took the image but cannot open it")
 
     def ensure_image(self, data: bytes, progress: Progress = no_progress) -> None:
         if self.hello["image_crc"] != int.from_bytes(current_image(data)[-4:], "little"):
@@ -177,8 +186,9 @@ class Client:
     def set_charge(self, charge_kwh: float) -> None:
         self.ask(messages.CHARGE, struct.pack("<I", round(charge_kwh * 1e5)))
 
-    def set_clock(self, time_of_day_s: float) -> None:
-        self.ask(messages.CLOCK, struct.pack("<I", round(1000 * time_of_day_s)))
+    def set_clock(self, time_of_day_s: float, day: date | None = None) -> None:
+        numbers = [round(1000 * time_of_day_s), *([day_number(day)] if day else [])]
+        self.ask(messages.CLOCK, struct.pack(f"<{len(numbers)}I", *numbers))
         self.greet()
 
     @property
@@ -191,9 +201,15 @@ class Client:
         return Inputs(*struct.unpack("<5i", self.ask(messages.INPUTS)))
 
     def health(self) -> dict[str, Any]:
-        """Empty if the firmware is too old to know this request."""
+        return self._if_known(messages.HEALTH)
+
+    def service(self) -> dict[str, Any]:
+        return self._if_known(messages.SERVICE)
+
+    def _if_known(self, kind: int) -> dict[str, Any]:
+        """Empty if the firmware is too old to know the request."""
         try:
-            return dict(json.loads(self.ask(messages.HEALTH)))
+            return dict(json.loads(self.ask(kind)))
         except Refused as refusal:
             if refusal.code != messages.UNKNOWN_REQUEST:
                 raise
@@ -225,15 +241,15 @@ class Client:
     def start(self, trip: int = 0, mode: int = messages.LOCKSTEP) -> None:
         self.ask(messages.START, struct.pack(messages.START_FORMAT, trip, mode))
 
-    def send_tick(self, inputs: Inputs) -> None:
-        """The host is free to do other work before it calls `tick_report`."""
-        self.send(messages.TICK, struct.pack(messages.TICK_FORMAT, *inputs))
+    def send_tick(self, inputs: Inputs, heard: bytes = b"") -> None:
+        """`heard` is what a satellite receiver has sent. The host may do other work before `tick_report`."""
+        self.send(messages.TICK, struct.pack(messages.TICK_FORMAT, *inputs) + heard)
 
     def tick_report(self) -> Report:
         return struct.unpack_from(messages.REPORT_FORMAT, self.answer())
 
-    def tick(self, inputs: Inputs) -> Report:
-        self.send_tick(inputs)
+    def tick(self, inputs: Inputs, heard: bytes = b"") -> Report:
+        self.send_tick(inputs, heard)
         return self.tick_report()
 
     def report(self) -> Report:

@@ -58,5 +58,7 @@ class Readout:
             next_then=report[messages.NEXT_THEN],
             pace=report[messages.PACE_Q12] / 2**12,
             wait_s=report[messages.WAIT_MS] / 1000,
+            trip=report[messages.TRIP],
+            start_s=report[messages.START_S],
             drag_m_s2=report[messages.DRAG_Q13] / 2**13 / 1000,
         )

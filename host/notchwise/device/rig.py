@@ -8,19 +8,22 @@ from typing import Self
 
 import serial
 
-from notchwise.common import scales
+from notchwise.common import framing, messages, scales
 from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import BoardError, InputError
+from notchwise.formats.native.route_writer import clock
 from notchwise.formats.text.documents import read_bytes
 from notchwise.model.units import KMH, KWH
-from notchwise.reference.signals import CUES, SOURCES, STATUSES, Inputs
+from notchwise.reference.signals import CUES, SOURCES, STATUSES, Fix, Inputs
+from notchwise.simulation.receiver import sentence
 from notchwise.simulation.sensors import counts
 from notchwise.tables.image.reader import describe_image, sensors_of
 from notchwise.tables.image.version1 import current_image
 
 BUTTONS = {"back": scales.BACK, "next": scales.NEXT, "enter": scales.ENTER}
+MOST_HEARD_BYTES = framing.MAX_PAYLOAD - messages.HEADER_BYTES - messages.TICK_BYTES
 
 
 @dataclass(frozen=True)
@@ -45,23 +48,34 @@ class Shown:
     diesel_kw: float
     storage_kw: float
     charge_kwh: float
+    trip: int
+    start_time: str | None
 
 
 class Rig:
     """Uploads an image, and starts a trip at its first stop. Each `step` is then one tick of 50 ms."""
 
-    def __init__(self, image: bytes | str | Path, port: str | serial.SerialBase = VIRTUAL, *, trip: int = 1) -> None:
+    def __init__(
+        self,
+        image: bytes | str | Path,
+        port: str | serial.SerialBase = VIRTUAL,
+        *,
+        trip: int | None = 1,
+        wired: bool = True,
+    ) -> None:
+        """With `trip=None`, none is started, and the unit finds it from the fixes."""
         name = "the image" if isinstance(image, bytes | bytearray) else str(image)
         data = current_image(bytes(image) if isinstance(image, bytes | bytearray) else read_bytes(Path(image)), name)
         summary = describe_image(data, name)
-        if not 1 <= trip <= len(summary.trips):
+        if trip is not None and not 1 <= trip <= len(summary.trips):
             raise InputError(f"there is no trip {trip}: {name} has trips 1 to {len(summary.trips)}")
         self._sensors, self._readout = sensors_of(data), Readout(summary.fuel_price_per_kg or 1.0)
         self._pulses, self._open = 0, True
         self._board = connect(port, data).__enter__()
         try:
             self._board.ensure_image(data)
-            self._board.start(trip - 1)
+            mode = messages.LOCKSTEP | messages.UNWIRED_BENCH * (not wired)
+            self._board.start(messages.FIND_TRIP if trip is None else trip - 1, mode)
         except BaseException:
             self._board.close()
             raise
@@ -85,14 +99,18 @@ class Rig:
 
     def step(
         self,
-        distance_m: float,
+        distance_m: float = 0.0,
         current_a: float = 0.0,
         *,
         storage_a: float = 0.0,
         voltage_v: float | None = None,
         buttons: str | Iterable[str] = (),
+        fix: Fix | bytes | None = None,
     ) -> Shown:
-        """`distance_m` is what the wheel has run since the start. Without a voltage, the unit estimates it."""
+        """`distance_m` is what the wheel has run since the start. Without a voltage, the unit estimates it.
+
+        `fix` is what a satellite receiver hands over in this tick: a `Fix`, or its NMEA sentences.
+        """
         if not self._open:
             raise BoardError("the rig is closed")
         given = {"distance_m": distance_m, "current_a": current_a, "storage_a": storage_a, "voltage_v": voltage_v or 0}
@@ -113,7 +131,7 @@ class Rig:
             voltage=min(max(voltage, voltage_v is not None), 0xFFFF),
             buttons=sum(BUTTONS[name] for name in pressed),
         )
-        out = self._readout(self._board.tick(inputs))
+        out = self._readout(self._board.tick(inputs, _heard(fix)))
         return Shown(
             cue=CUES[out.cue],
             cue_notch=out.cue_notch,
@@ -133,4 +151,20 @@ class Rig:
             diesel_kw=out.diesel_w / 1000,
             storage_kw=out.storage_w / 1000,
             charge_kwh=out.charge_j / KWH,
+            trip=out.trip + 1,
+            start_time=clock(out.start_s) if out.start_s >= 0 else None,
         )
+
+
+def _heard(fix: Fix | bytes | None) -> bytes:
+    if not isinstance(fix, Fix):
+        if len(fix or b"") > MOST_HEARD_BYTES:
+            raise InputError(f"a tick takes up to {MOST_HEARD_BYTES} bytes from a receiver; hand the rest to the next")
+        return fix or b""
+    if fix.time.utcoffset() is None:
+        raise InputError("a fix's time needs a time zone, such as datetime.UTC")
+    if not (abs(fix.latitude) < 90 and abs(fix.longitude) <= 180 and 0 <= fix.speed_m_s < 1000):
+        raise InputError(
+            f"a fix needs a latitude and a longitude in degrees, and a speed of 0 or more; this is {fix[1:4]}"
+        )
+    return sentence(fix if math.isfinite(fix.course_deg or 0.0) else fix._replace(course_deg=None))

@@ -5,7 +5,7 @@ from notchwise.errors import BoardError
 from notchwise.tables.image.reader import describe_image
 
 PICO_FLASH_BYTES = 1408 * 1024
-FIRMWARE_BYTES = 100 * 1024
+FIRMWARE_BYTES = 108 * 1024
 PICO_ROOM_BYTES = flash_room.room_for_tables(PICO_FLASH_BYTES - FIRMWARE_BYTES, 0, 0) // 2
 """The largest image that a Pico can hold beside another of its size, as it must during an upload."""
 

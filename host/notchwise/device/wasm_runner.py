@@ -9,8 +9,8 @@ from pathlib import Path
 
 import wasmtime
 
-HEAP = "128K"
-"""The firmware takes about 70 KB as bytecode, and more while it loads. That leaves less room than a board has."""
+HEAP = "160K"
+"""The firmware takes about 95 KB as bytecode, and more while it loads. That leaves less room than a board has."""
 
 
 def main(flash: str, arguments: list[str]) -> int:

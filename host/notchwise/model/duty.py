@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from notchwise.model.route import Route, Steps
+from notchwise.model.service.timetable import PassingPoint
 
 PROFILES = ("limits_m_s", "gradients", "curvatures_1_m", "welded", "tunnels_m2")
 
@@ -19,6 +20,7 @@ def joined(name: str, trips: Sequence[DutyTrip], overnight_charge: bool) -> Rout
     """The trips laid end to end. A layover is a dwell at a timing point, and the first trip's settings hold for all."""
     first = trips[0].route
     stops, shifts_m, clock_s = [first.stops[0]], [], 0.0
+    passing: list[PassingPoint] = []
     for route, layover_s in trips:
         start, shift_m = route.stops[0], stops[-1].position_m - route.stops[0].position_m
         stops[-1] = replace(stops[-1], charging=stops[-1].charging or start.charging)
@@ -27,10 +29,12 @@ def joined(name: str, trips: Sequence[DutyTrip], overnight_charge: bool) -> Rout
             for stop in route.stops[1:]
         ]
         stops[-1] = replace(stops[-1], dwell_s=layover_s, timing_point=True)
+        passing += [PassingPoint(called, at_m + shift_m, at_s + clock_s) for called, at_m, at_s in route.passing]
         shifts_m.append(shift_m)
         clock_s += (route.stops[-1].arrival_s or 0.0) + layover_s
     stops[-1] = replace(stops[-1], charging=stops[-1].charging or overnight_charge)
-    limits, gradients, curvatures, welded, tunnels = (_joined_steps(trips, shifts_m, each) for each in PROFILES)
+    routes = [trip.route for trip in trips]
+    limits, gradients, curvatures, welded, tunnels = (joined_steps(routes, shifts_m, each) for each in PROFILES)
     return replace(
         first,
         name=name,
@@ -40,17 +44,20 @@ def joined(name: str, trips: Sequence[DutyTrip], overnight_charge: bool) -> Rout
         curvatures_1_m=curvatures,
         welded=welded,
         tunnels_m2=tunnels,
+        departures=(),
+        shape=(),
+        passing=tuple(passing),
     )
 
 
-def _joined_steps(trips: Sequence[DutyTrip], shifts_m: Sequence[float], profile: str) -> Steps:
-    """Each trip's steps from its first stop to its last. The first trip's also reach back, and the last one's on."""
+def joined_steps(routes: Sequence[Route], shifts_m: Sequence[float], profile: str) -> Steps:
+    """Each route's steps from its first stop to its last. The first one's also reach back, and the last one's on."""
     values: dict[float, float] = {}
-    for number, ((route, _), shift_m) in enumerate(zip(trips, shifts_m, strict=True)):
+    for number, (route, shift_m) in enumerate(zip(routes, shifts_m, strict=True)):
         steps: Steps = getattr(route, profile)
         start_m = route.stops[0].position_m if number else min(steps.positions_m[0], route.stops[0].position_m)
         values[start_m + shift_m] = steps.values[0]
         for at_m, value in zip(steps.positions_m, steps.values, strict=True):
-            if at_m < route.stops[-1].position_m or number == len(trips) - 1:
+            if at_m < route.stops[-1].position_m or number == len(routes) - 1:
                 values[max(at_m, start_m) + shift_m] = value
     return Steps(tuple(values), tuple(values.values()))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from notchwise.model.law import Law
+from notchwise.model.service.geometry import Shape
+from notchwise.model.service.timetable import Departure, PassingPoint, Timing
 from notchwise.model.units import KMH, Array
 
 LEAST_SPEED_KMH = 15.0
@@ -21,6 +23,8 @@ class Stop:
     timing_point: bool = False
     """If true, sharing the running time among the legs leaves this stop's times unchanged."""
     charging: bool = False
+    hold_up_s: float = 0.0
+    """The time that is usually lost at traffic lights on the leg to this stop. The plan leaves it spare."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,14 @@ class Steps:
         sums = np.concatenate([[0.0], np.cumsum(values[:-1] * np.diff(starts))])
         index = np.maximum(np.searchsorted(starts, position_m, side="right") - 1, 0)
         return np.asarray(sums[index] + values[index] * (position_m - starts[index]))
+
+    def between(self, from_m: float, to_m: float) -> "Steps":
+        """Only the steps of one stretch, and of those only the ones that change the value."""
+        kept = {from_m: float(self.at(np.array(from_m)))}
+        for position_m, value in zip(self.positions_m, self.values, strict=True):
+            if from_m < position_m < to_m and value != next(reversed(kept.values())):
+                kept[position_m] = value
+        return Steps(tuple(kept), tuple(kept.values()))
 
     def mirrored(self, mirror_m: float, sign: float = 1) -> "Steps":
         """The same values for the opposite direction: what was at x is then at `mirror_m` - x."""
@@ -84,6 +96,13 @@ class Route:
 
     Any further time in the timetable is waited out at the next stop. With 0, all of it is used for running.
     """
+    departures: tuple[Departure, ...] = ()
+    """In order of time. Without any, the route is run every day at `start_s`, or else whenever it is started."""
+    time_zone: str | None = None
+    line: str = ""
+    """The name of the line that the route is a stop pattern of."""
+    shape: Shape = ()
+    passing: tuple[PassingPoint, ...] = ()
 
     @property
     def leg_count(self) -> int:
@@ -98,19 +117,47 @@ class Route:
 
     def running_time_s(self, leg: int) -> float | None:
         """The timetable's time from departure to arrival. Legs count from 1."""
-        start, end = self.stops[leg - 1], self.stops[leg]
-        if end.arrival_s is None:
-            return None
-        return end.arrival_s - (0.0 if leg == 1 else (start.arrival_s or 0.0) + start.dwell_s)
+        arrival_s = self.stops[leg].arrival_s
+        return None if arrival_s is None else arrival_s - self.departure_s(leg)
+
+    def retimed(self, timing: Timing | None) -> "Route":
+        """The route with one departure's own times. A passing point keeps its share of its leg's running time."""
+        if timing is None:
+            return self
+        later = [
+            replace(stop, arrival_s=arrival_s, dwell_s=dwell_s)
+            for stop, arrival_s, dwell_s in zip(self.stops[1:], *timing, strict=True)
+        ]
+        route = replace(self, stops=(self.stops[0], *later))
+        passing = [
+            point._replace(time_s=route.departure_s(leg) + share * (route.running_time_s(leg) or 0.0))
+            for leg in range(1, self.leg_count + 1)
+            for point, share in self.passing_on(leg)
+        ]
+        return replace(route, passing=tuple(passing))
+
+    def departure_s(self, leg: int) -> float:
+        start = self.stops[leg - 1]
+        return 0.0 if leg == 1 else (start.arrival_s or 0.0) + start.dwell_s
+
+    def passing_on(self, leg: int) -> list[tuple[PassingPoint, float]]:
+        """A leg's passing points, each with the share of the running time that is gone when it is due."""
+        from_m, to_m = self.stops[leg - 1].position_m, self.stops[leg].position_m
+        points = sorted((p for p in self.passing if from_m < p.position_m < to_m), key=lambda p: p.position_m)
+        return [(p, (p.time_s - self.departure_s(leg)) / (self.running_time_s(leg) or math.inf)) for p in points]
 
     def reversed(self) -> "Route":
-        """The same line the other way, with the same running time on each leg and the same dwell at each stop."""
+        """The same line the other way, with the same running time on each leg and the same dwell at each stop.
+
+        Departures and passing points hold for one direction, so they are left out.
+        """
         mirror_m = self.stops[0].position_m + self.stops[-1].position_m
         stops, clock_s = [], 0.0
         for leg in range(self.leg_count, -1, -1):
             stop, running_s = self.stops[leg], self.running_time_s(leg + 1) if leg < self.leg_count else None
             arrival_s = None if running_s is None else clock_s + running_s
-            stops.append(replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s))
+            hold_up_s = self.stops[leg + 1].hold_up_s if leg < self.leg_count else 0.0
+            stops.append(replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s, hold_up_s=hold_up_s))
             clock_s = 0.0 if arrival_s is None else arrival_s + stop.dwell_s
         return replace(
             self,
@@ -123,4 +170,7 @@ class Route:
             tunnels_m2=self.tunnels_m2.mirrored(mirror_m),
             weather=replace(self.weather, head_wind_m_s=-self.weather.head_wind_m_s),
             start_s=None,
+            departures=(),
+            shape=tuple(point._replace(position_m=mirror_m - point.position_m) for point in self.shape[::-1]),
+            passing=(),
         )

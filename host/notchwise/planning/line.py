@@ -22,6 +22,8 @@ from notchwise.planning.rules import Rule, RuleKind
 from notchwise.planning.tram_law import TramLaw
 
 DEFAULT_SUPPLEMENT_PERCENT = 10.0
+LEAST_RESERVE_PERCENT = 6
+"""The least time over the minimum that a leg is given. With less, whole notches cannot keep a plan to within 2 s."""
 WALKING_M_S = 5 * KMH
 ROUNDING_S = 0.05
 """A time this close under the minimum is accepted as the minimum, so a user can type in a printed value."""
@@ -116,6 +118,8 @@ class LegPlan:
     """
     spare_s: float = 0.0
     """The timetable's time that the run does not use. It is waited out at the stop where the leg ends."""
+    longest_s: float = math.inf
+    """A timetable's time beyond this is spare."""
 
     @property
     def length_m(self) -> float:
@@ -167,6 +171,12 @@ class Plan:
         return f"{self.vehicle.name} on {self.route.name}, {f'rule {self.rule}' if self.rule else f'{self.law} law'}"
 
 
+def used_time_s(timetabled_s: float, hold_up_s: float, min_time_s: float, longest_s: float) -> float:
+    """How much of a leg's timetabled time is planned for running. A hold-up is left spare as far as it can be."""
+    least_s = min(timetabled_s, min_time_s * (1 + LEAST_RESERVE_PERCENT * PERCENT))
+    return min(max(timetabled_s - hold_up_s, least_s), longest_s)
+
+
 def plan(
     vehicle: Vehicle,
     route: Route,
@@ -212,21 +222,24 @@ def plan(
         planner.require(wanted_s)
         return planner.profile(wanted_s)
 
-    def run_of(planner: LegPlanner, number: int) -> tuple[Profile, float]:
-        """The profile, and the seconds to wait after it."""
+    def run_of(planner: LegPlanner, number: int) -> tuple[Profile, float, float]:
+        """The profile, the seconds to wait after it, and the longest time worth planning."""
         timetabled_s = None if overrides else route.running_time_s(number)
-        if timetabled_s is None or timetabled_s <= (longest_s := planner.longest_s(route.least_speed_m_s)):
-            return profile_of(planner, time_s or timetabled_s), 0.0
-        profile = profile_of(planner, longest_s)
-        return profile, max(timetabled_s - profile.time_s, 0.0)
+        if timetabled_s is None:
+            return profile_of(planner, time_s), 0.0, math.inf
+        longest_s = planner.longest_s(route.least_speed_m_s)
+        used_s = used_time_s(timetabled_s, route.stops[number].hold_up_s, planner.fastest.time_s, longest_s)
+        profile = profile_of(planner, used_s)
+        return profile, max(timetabled_s - profile.time_s, 0.0) * (used_s < timetabled_s), longest_s
 
     legs, rise_k = [], vehicle.heating.initial_rise_k if vehicle.heating else 0.0
     for number in numbers:
         course = course_of(vehicle, route, number, max_current_a=current_limit_a(vehicle, route, number, rise_k))
         planner = LegPlanner(course, chosen)
-        profile, spare_s = run_of(planner, number)
+        profile, spare_s, longest_s = run_of(planner, number)
         hottest_k = max(rises_k(profile, rise_k)) if vehicle.heating else None
-        legs.append(LegPlan(number, planner.fastest.time_s, profile, hottest_k, planner.cap_for(profile), spare_s))
+        cap_m_s = planner.cap_for(profile)
+        legs.append(LegPlan(number, planner.fastest.time_s, profile, hottest_k, cap_m_s, spare_s, longest_s))
         rise_k = after_dwell_k(profile, rise_k, spare_s + route.stops[number].dwell_s)
         progress("Planning", len(legs), len(numbers))
     by_timetable = route.has_timetable and not overrides and not free_timetable

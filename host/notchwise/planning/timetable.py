@@ -6,6 +6,7 @@ a string pulled taut through those windows spreads the slack most evenly.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +15,13 @@ from scipy.optimize import linprog
 
 from notchwise.errors import InputError
 from notchwise.model.route import Route
+from notchwise.model.service.timetable import Departure, Timing
 from notchwise.model.units import PERCENT, Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import course_of
-from notchwise.planning.line import Law, LegPlanner
+from notchwise.planning.line import LEAST_RESERVE_PERCENT, Law, LegPlanner
 
 RESERVE_PERCENT = 10
-LEAST_RESERVE_PERCENT = 6
-"""The least time over the minimum that a leg gets. With less, whole notches cannot keep a plan to within 2 s."""
 LEAST_DWELL_S = 10
 
 
@@ -30,9 +30,27 @@ def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law
 
     `times_s` has a row for each stop: the published arrival and departure (NaN if blank), and how far they may be off.
     """
+    return _fitted(vehicle, route, times_s, law, dwell_s, _minimum_times_s(vehicle, route, law))
+
+
+def fit_departures(
+    vehicle: Vehicle, route: Route, timings: Sequence[tuple[Array, Sequence[Departure]]], law: Law, dwell_s: int
+) -> Route:
+    """The same for several sets of published times, each with its departures. The stops get the first set's times."""
+    minimum_s = _minimum_times_s(vehicle, route, law)
+    routes = [_fitted(vehicle, route, times_s, law, dwell_s, minimum_s) for times_s, _ in timings]
+    own = [Timing(*zip(*((stop.arrival_s, stop.dwell_s) for stop in each.stops[1:]), strict=True)) for each in routes]
+    departures = [
+        departure._replace(timing=None if timing == own[0] else timing)
+        for timing, (_, alike) in zip(own, timings, strict=True)
+        for departure in alike
+    ]
+    return replace(routes[0], departures=tuple(sorted(departures, key=lambda each: each.start_s)))
+
+
+def _fitted(vehicle: Vehicle, route: Route, times_s: Array, law: Law, dwell_s: int, minimum_s: Array) -> Route:
     if not 0 <= dwell_s <= 600:
         raise InputError(f"--dwell must be 0 to 600 s, not {dwell_s}")
-    minimum_s = _minimum_times_s(vehicle, route, law)
     arrivals_s, departures_s, tolerances_s = times_s.T
     given_s = np.nan_to_num(departures_s - arrivals_s)
     published_s = np.append(departures_s[:-1], arrivals_s[-1])

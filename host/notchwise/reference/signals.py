@@ -1,6 +1,7 @@
 """What goes into a tick and what comes out of it, for the board and the reference alike."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 from notchwise.common import scales
@@ -16,6 +17,16 @@ class Inputs(NamedTuple):
     storage: int = scales.ADC_ZERO
     voltage: int = 0
     buttons: int = 0
+
+
+class Fix(NamedTuple):
+    """What a satellite receiver reports. Latitude, longitude and course are in degrees, and north is a course of 0."""
+
+    time: datetime
+    latitude: float
+    longitude: float
+    speed_m_s: float = 0.0
+    course_deg: float | None = None
 
 
 @dataclass(slots=True)
@@ -60,6 +71,9 @@ class Outputs:
     wait_s: float = 0.0
     drag_m_s2: float = 0.0
     """The learnt resistance beyond the vehicle file's."""
+    trip: int = 0
+    start_s: int = -1
+    """The time of day of the departure that is being run, or -1."""
 
     def advised(self) -> tuple[int, ...]:
         """The cue and the notch, with whether the envelope set the notch. These carry over from tick to tick."""
@@ -90,11 +104,13 @@ STATUSES = (
     "wheel sensor",
     "current sensor",
     "voltage sensor",
+    "off the line",
+    "no satellites",
 )
 PHASES = ("idle", "dwell", "run", "done")
 SOURCES = (None, "diesel", "storage", "both", "grid")
 """These four are names by code."""
 DISCRETE_OUTPUTS = (
     *("status", "phase", "leg", "advice", "next_advice", "handle", "source", "flags"),
-    *("cue", "cue_notch", "cue_kmh", "then", "next_cue", "next_notch", "next_then"),
+    *("cue", "cue_notch", "cue_kmh", "then", "next_cue", "next_notch", "next_then", "trip", "start_s"),
 )

@@ -21,6 +21,7 @@ class ReferenceUnit:
     def __init__(self, tables: Tables, trip: int = 0, before: "ReferenceUnit | None" = None) -> None:
         """`before` is the unit at the end of an earlier trip of the same vehicle."""
         self.tables, vehicle = tables, tables.vehicle
+        self.trip, self.start_s, self.clock_s = trip, -1, 0.0
         self.odometry = Odometry(vehicle.wheel.pitch_m)
         self.journey = Journey(tables.trips[trip], self.odometry)
         self.dynamics = Dynamics(tables)
@@ -42,23 +43,17 @@ class ReferenceUnit:
 
     def tick(self, inputs: Inputs) -> Outputs:
         journey = self.journey
-        clock_s = self.ticks * TICK_S
+        clock_s, self.clock_s = self.clock_s, round(self.clock_s + TICK_S, 3)
         self.ticks += 1
-        self._decision = None
-        self.odometry.braking_advised = self.adviser.servo.notch < 0
-        self.odometry.brake_m_s2 = -self.rates_m_s2[0] if self.rates_m_s2 else 0.0
-        self.odometry.step(inputs.pulses, *self.bounds_m_s2)
-        journey.advance()
-        power_w = self._observe(inputs)
-        if journey.under_way:
-            self._judge_sensors(inputs)
+        self._decision, was_under_way = None, journey.under_way
+        power_w = self._sense(inputs)
         if journey.under_way and not self.faults.status:
             self._advise(clock_s)
         if self.selector:
             self._select(self.selector, power_w, inputs)
         if self.faults.status != scales.WHEEL_SENSOR:
             journey.notice_stops()
-        if journey.leg is not self.adviser.leg or journey.phase == scales.DONE:
+        if journey.leg is not self.adviser.leg or (was_under_way and journey.phase == scales.DONE):
             self._next_leg(clock_s)
         self._shown = self._outputs()
         return self._shown
@@ -75,6 +70,17 @@ class ReferenceUnit:
             self.selector = settle_selector(own, other)
             tie = tie or self.selector is not own
         return tie
+
+    def _sense(self, inputs: Inputs) -> float:
+        """Returns the traction power."""
+        self.odometry.braking_advised = self.adviser.servo.notch < 0
+        self.odometry.brake_m_s2 = -self.rates_m_s2[0] if self.rates_m_s2 else 0.0
+        self.odometry.step(inputs.pulses, *self.bounds_m_s2)
+        self.journey.advance()
+        power_w = self._observe(inputs)
+        if self.journey.under_way:
+            self._judge_sensors(inputs)
+        return power_w
 
     def _next_leg(self, clock_s: float) -> None:
         journey, old = self.journey, self.adviser
@@ -203,6 +209,8 @@ class ReferenceUnit:
         out = Outputs(
             status=scales.POSITION_LOST if journey.lost else self.faults.status,
             phase=journey.phase,
+            trip=self.trip,
+            start_s=self.start_s,
             leg=journey.index,
             handle=self.filter.handle,
             flags=scales.SLIPPING * bool(odometry.slip_ticks),

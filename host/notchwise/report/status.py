@@ -1,5 +1,6 @@
 """A board's state and an image's contents, in words."""
 
+from datetime import date
 from typing import Any
 
 from notchwise.common import scales
@@ -60,6 +61,16 @@ def status_line(shown: Outputs) -> str:
     if shown.source:
         parts.append(f"{SOURCES[shown.source]}, {shown.charge_j / KWH:.1f} kWh")
     return " | ".join(parts)
+
+
+def timetable_notes(summary: ImageSummary) -> list[str]:
+    return [f"the timetable expired after {summary.valid_until}"] * summary.has_expired(date.today())
+
+
+def timetable_line(summary: ImageSummary) -> str:
+    until = f", until {summary.valid_until}" if summary.valid_until else ""
+    days = f" on {', '.join(summary.days)}" if summary.days else ""
+    return f"{summary.departures:,} departure{'s' * (summary.departures != 1)}{days}{until}"
 
 
 def image_table(summary: ImageSummary) -> Table:

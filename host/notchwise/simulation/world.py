@@ -14,7 +14,7 @@ from notchwise.simulation.drivers import NotchDriver, View
 from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.prompts import PromptCounter
-from notchwise.simulation.scenarios import make_scenario
+from notchwise.simulation.scenarios import Scenario, make_scenario
 from notchwise.simulation.sensors import Sensors
 from notchwise.simulation.timetable import timetable_of
 from notchwise.tables.content import Tables
@@ -62,7 +62,7 @@ class World:
         plan: Plan,
         tables: Tables,
         driver: DriverModel = IDEAL,
-        scenarios: Sequence[str] = (),
+        scenarios: Sequence[str] | Scenario = (),
         seed: int = 0,
         heedless: HeedlessDriver | None = None,
     ) -> None:
@@ -70,7 +70,8 @@ class World:
         self.numbers = [leg.leg for leg in plan.legs]
         self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
         self.legs = timetable_of(plan)
-        scenario = make_scenario(scenarios, [leg.length_m for leg in plan.legs], seed)
+        lengths_m = [leg.length_m for leg in plan.legs]
+        scenario = scenarios if isinstance(scenarios, Scenario) else make_scenario(scenarios, lengths_m, seed)
         if driver.reads_cues and scenario.mass_ratio == 1:
             scenario = replace(scenario, mass_ratio=1 + Random(f"mass {seed}").uniform(-MASS_ERROR, MASS_ERROR))
         self.scenario = scenario = scenario.without_events() if heedless else scenario

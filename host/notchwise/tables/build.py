@@ -7,19 +7,30 @@ from dataclasses import replace
 import numpy as np
 
 from notchwise.common import scales
-from notchwise.errors import InputError
+from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.drive import SeriesDrive
 from notchwise.model.driver import SKILLED, DriverModel
 from notchwise.model.hybrid import Strategy
 from notchwise.model.ladder import ladder_of
+from notchwise.model.route import Route
+from notchwise.model.service.timetable import DAILY, DAY_S
 from notchwise.model.units import PERCENT
 from notchwise.model.vehicle import Vehicle
-from notchwise.planning.line import Law, Plan, Progress, no_progress
+from notchwise.planning.line import ROUNDING_S, Law, Plan, Progress, no_progress, used_time_s
 from notchwise.tables.charge_plan import charge_rules
-from notchwise.tables.content import LegTables, LegTimes, Manner, Tables, TripTables, VehicleTables
+from notchwise.tables.content import (
+    LegTables,
+    LegTimes,
+    Making,
+    Manner,
+    Tables,
+    TripDeparture,
+    TripTables,
+    VehicleTables,
+)
 from notchwise.tables.leg import LegOrder
 from notchwise.tables.manner import manner_for
-from notchwise.tables.parallel import build_legs
+from notchwise.tables.sharing import shared_legs
 from notchwise.tables.traction import Traction
 
 HEADROOM = 1.15
@@ -32,9 +43,16 @@ That is still early by no more than counts as punctual.
 
 
 def build_tables(
-    plans: Sequence[Plan], driver: DriverModel = SKILLED, progress: Progress = no_progress, workers: int | None = None
+    plans: Sequence[Plan],
+    driver: DriverModel = SKILLED,
+    progress: Progress = no_progress,
+    workers: int | None = None,
+    makings: Sequence[Making] = (),
 ) -> Tables:
-    """One trip for each plan. All plans are for the same vehicle. `workers` is as for `build_legs`."""
+    """One trip for each plan. All plans are for the same vehicle. `workers` is as for `build_legs`.
+
+    `makings` has one for each leg, to build it again as it was built for some image.
+    """
     if not plans or any(plan.vehicle != plans[0].vehicle for plan in plans):
         raise InputError("an image needs one or more plans, all for the same vehicle")
     ladder = vehicle_tables(plans[0].vehicle)
@@ -46,7 +64,12 @@ def build_tables(
             f"and {vehicle.name} has {positions}"
         )
     orders = [order for plan in plans for order in _orders(plan, ladder, driver, manner)]
-    built = iter(build_legs(orders, progress, workers))
+    orders = [replace(o, making=m) for o, m in zip(orders, makings, strict=True)] if makings else orders
+    departures = [max(len(plan.route.departures), 1) for plan in plans for _ in plan.legs]
+    if len(zones := {plan.route.time_zone for plan in plans} - {None}) > 1:
+        raise InputError(f"an image has one time zone, and these routes have {' and '.join(sorted(map(str, zones)))}")
+    timetables = [_departures(plan) for plan in plans]
+    built = iter(shared_legs(orders, departures, progress, workers))
     chain = np.pad(driver.transitions(positions), ((0, 0), (1, 1)))
     return Tables(
         vehicle=vehicle,
@@ -58,11 +81,13 @@ def build_tables(
             TripTables(
                 name=plan.route.name,
                 first_stop=plan.route.stops[plan.legs[0].leg - 1].name,
-                start_s=plan.route.start_s if plan.legs[0].leg == 1 else None,
                 legs=with_charge_rules(plan, [next(built) for _ in plan.legs], ladder),
+                departures=timetable,
+                line=plan.route.line,
             )
-            for plan in plans
+            for plan, timetable in zip(plans, timetables, strict=True)
         ),
+        time_zone=next(iter(zones), None),
     )
 
 
@@ -77,13 +102,44 @@ def with_charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTabl
 
 
 def leg_times(plan: Plan) -> list[LegTimes]:
+    return _laid_end_to_end(plan, plan.route, [(leg.time_s, leg.spare_s) for leg in plan.legs])
+
+
+def _laid_end_to_end(plan: Plan, route: Route, runs_s: Sequence[tuple[float, float]]) -> list[LegTimes]:
+    """`runs_s` has the running time and the spare time of each of the plan's legs. The route gives the dwells."""
     times: list[LegTimes] = []
     departure_s = 0.0
-    for leg in plan.legs:
-        carry_s = CARRY_S if times and not plan.route.stops[leg.leg - 1].timing_point else 0.0
-        times.append(LegTimes(departure_s, departure_s + round(leg.time_s, 2), round(leg.spare_s, 2), carry_s))
-        departure_s = times[-1].timetabled_s + plan.route.stops[leg.leg].dwell_s
+    for leg, (time_s, spare_s) in zip(plan.legs, runs_s, strict=True):
+        carry_s = CARRY_S if times and not route.stops[leg.leg - 1].timing_point else 0.0
+        times.append(LegTimes(departure_s, departure_s + round(time_s, 2), round(spare_s, 2), carry_s))
+        departure_s = times[-1].timetabled_s + route.stops[leg.leg].dwell_s
     return times
+
+
+def _departures(plan: Plan) -> tuple[TripDeparture, ...]:
+    """A plan that sets its own running times sets them for every departure."""
+    route = plan.route
+    if plan.legs[0].leg > 1:
+        return ()
+    if not route.departures:
+        return () if route.start_s is None else (TripDeparture(round(route.start_s) % DAY_S, DAILY),)
+    timings = {departure.timing for departure in route.departures if departure.timing and plan.by_timetable}
+    times = {timing: _other_times(plan, route.retimed(timing)) for timing in timings}
+    return tuple(TripDeparture(at_s, days, timing and times.get(timing)) for at_s, days, timing in route.departures)
+
+
+def _other_times(plan: Plan, route: Route) -> tuple[LegTimes, ...]:
+    runs_s = []
+    for leg in plan.legs:
+        allowed_s = route.running_time_s(leg.leg) or 0.0
+        if allowed_s < leg.min_time_s - ROUNDING_S:
+            raise InfeasibleError(
+                f"{route.name}: a timing allows {allowed_s:g} s for {route.leg_name(leg.leg)}, "
+                f"and the minimum time is {leg.min_time_s:.1f} s"
+            )
+        used_s = used_time_s(allowed_s, route.stops[leg.leg].hold_up_s, leg.min_time_s, leg.longest_s)
+        runs_s.append((used_s, allowed_s - used_s))
+    return tuple(_laid_end_to_end(plan, route, runs_s))
 
 
 def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, manner: Manner) -> Iterator[LegOrder]:

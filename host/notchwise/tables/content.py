@@ -3,10 +3,14 @@
 An image holds them rounded to integers. The reference uses them unrounded.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from notchwise.model.driver import DriverModel
+from notchwise.model.service.geometry import Shape
+from notchwise.model.service.timetable import Calendar
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 
@@ -104,6 +108,14 @@ class LegTimes(NamedTuple):
         return self.arrival_s + self.spare_s
 
 
+class Making(NamedTuple):
+    """What a leg's tables owe to the other trips of their image."""
+
+    time_s: float
+    """The running time that the paces are chosen around."""
+    compact: bool = False
+
+
 @dataclass(frozen=True)
 class LegTables:
     next_stop: str
@@ -122,14 +134,46 @@ class LegTables:
     rules: tuple[ChargeRule, ...] = ()
     fills_at_end: bool = False
     """The trip ends at a charging stop, where the grid is cheaper than diesel."""
+    making: Making | None = None
+    shape: Shape = ()
+    passing: tuple[tuple[int, float], ...] = ()
+    """Each passing point's node, and the share of the timetabled running time that is gone when it is due."""
+
+    def at_times(self, times: LegTimes, lost_s: float) -> "LegTables":
+        """The same tables for another place in the timetable. `lost_s` is the driver's `Manner.lost_s`."""
+        scheduled = pace_for(self.policy.paces, times.arrival_s - times.departure_s - lost_s)
+        return replace(self, times=times, policy=replace(self.policy, scheduled=scheduled))
+
+    def passing_at(self, at_m: float, share: float) -> tuple[int, float]:
+        """A forecast can aim only at a node. So a point moves to the nearest, and its time with it."""
+        nodes_m = np.array(self.policy.nodes.positions_m)
+        node = int(np.abs(nodes_m[1:-1] - at_m).argmin()) + 1
+        return node, round(min(max(share + (nodes_m[node] - at_m) / self.length_m, 0.0), 1.0) * 4096) / 4096
+
+
+def pace_for(paces: tuple[Pace, ...], time_s: float) -> float:
+    return round(float(np.interp(time_s, [pace.time_s for pace in paces], np.arange(len(paces)))) * 64) / 64
+
+
+class TripDeparture(NamedTuple):
+    start_s: float
+    calendar: Calendar
+    times: tuple[LegTimes, ...] | None = None
+    """For each leg, unless the legs' own times hold."""
 
 
 @dataclass(frozen=True)
 class TripTables:
     name: str
     first_stop: str
-    start_s: float | None
     legs: tuple[LegTables, ...]
+    departures: tuple[TripDeparture, ...] = ()
+    line: str = ""
+
+    def at_times(self, times: tuple[LegTimes, ...] | None, lost_s: float) -> "TripTables":
+        if times is None:
+            return self
+        return replace(self, legs=tuple(leg.at_times(each, lost_s) for leg, each in zip(self.legs, times, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,3 +225,4 @@ class Tables:
     move_costs: Array
     """By handle position: minus the log of the chance of a notch down, of staying and of a notch up."""
     trips: tuple[TripTables, ...]
+    time_zone: str | None = None

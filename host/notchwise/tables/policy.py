@@ -8,7 +8,7 @@ import numpy as np
 from notchwise.common import image, scales
 from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
-from notchwise.tables.content import Choice, Nodes, Pace, Policy
+from notchwise.tables.content import Choice, Nodes, Pace, Policy, pace_for
 from notchwise.tables.decision import Solution, Stretch, solve
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.traction import Traction
@@ -16,6 +16,7 @@ from notchwise.tables.traction import Traction
 NODES = 56
 """For a leg of up to NODES_M, which keeps a tram's leg under 4 KB. A longer leg has more, by the square root."""
 NODES_M = 1500.0
+LEAST_NODES = 32
 REFINE = 3
 """The problem is solved on this many intervals from one node to the next."""
 PRICES = 18
@@ -55,6 +56,8 @@ class Ground:
     """From each position to the next."""
     least_m_s: float
     cap_m_s: float = math.inf
+    compact: bool = False
+    """A leg shorter than `NODES_M` then has fewer nodes too, down to `LEAST_NODES`."""
 
 
 def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: float) -> Policy:
@@ -94,11 +97,10 @@ def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: 
         for price in _kept_prices(times_s, time_s)
     )
     stored_loads_m_s2 = [*(_mean_loads_m_s2(ground, nodes_m) - DOUBT_M_S2).tolist(), 0.0]
-    paces_s = np.array([pace.time_s for pace in paces])
     return Policy(
         nodes=Nodes(nodes_m.tolist(), ceiling_m_s[::REFINE].tolist(), stored_loads_m_s2),
         paces=paces,
-        scheduled=round(float(np.interp(time_s, paces_s, np.arange(len(paces)))) * 64) / 64,
+        scheduled=pace_for(paces, time_s),
         speed_unit_m_s=unit_m_s,
         gentle_notch=traction.gentle_notch * (len(aims_m_s) > 1),
         gentle_curve=ceiling_knots(positions_m, gentle_m_s, GENTLE_TOLERANCE_M_S),
@@ -108,7 +110,8 @@ def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: 
 def _nodes_m(ground: Ground, time_s: float) -> Array:
     """Evenly spaced in time along a steady run, and then moved onto the places where a limit begins or ends."""
     positions_m, length_m = ground.positions_m, float(ground.positions_m[-1])
-    count = min(round(NODES * math.sqrt(max(length_m / NODES_M, 1.0))), image.MAX_NODES, max(int(length_m * 2), 3))
+    count = max(round(NODES * math.sqrt(length_m / NODES_M)), LEAST_NODES if ground.compact else NODES)
+    count = min(count, image.MAX_NODES, max(int(length_m * 2), 3))
     steady_m_s = np.minimum(ground.ceiling_m_s, 1.3 * length_m / time_s)
     steady_m_s = np.minimum(steady_m_s, np.sqrt(np.minimum(positions_m + 1, (length_m - positions_m) / 2)))
     clock_s = np.append(0.0, np.cumsum(2 * np.diff(positions_m) / (steady_m_s[:-1] + steady_m_s[1:])))

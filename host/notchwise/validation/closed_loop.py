@@ -23,7 +23,7 @@ from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
-from notchwise.tables.image.reader import describe_image
+from notchwise.tables.image.reader import describe_image, trip_of
 from notchwise.tables.image.version1 import convert, is_version_1
 from notchwise.tables.image.writer import write_image
 from notchwise.validation.audit.envelope import braking_run, warning_run
@@ -53,7 +53,9 @@ def validate(
         raise InputError("a replay is what was recorded, so no scenario can act on it; leave one of them out")
     trips = load_recordings(replay) if replay else ()
     built_for = describe_image(image).driver if image else load_driver(driver or IDEAL)
-    model, tables = load_driver(driver or built_for), build_tables([plan], built_for, progress)
+    stops = [stop.name for stop in plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]]
+    trip, makings = trip_of(image, plan.route.name, stops) if image else (0, [])
+    model, tables = load_driver(driver or built_for), build_tables([plan], built_for, progress, makings=makings)
     data = image or write_image(tables)
     if is_version_1(data):
         data, tables = _converted(data, tables)
@@ -62,15 +64,17 @@ def validate(
     missed, envelope_checks = None, tuple[Check, ...]()
     with connect(port, data) as board:
         board.ensure_image(data, progress)
-        board.start()
+        board.start(trip)
         try:
             mode, tested = messages.REALTIME if realtime else messages.LOCKSTEP, None
             if not trips:
                 day = partial(World, plan, tables, model, scenarios, seed)
-                envelope_checks, tested = _try_envelope(board, tables, day)
+                envelope_checks, tested = _try_envelope(board, trip, tables, day)
                 mode |= messages.SAME_VEHICLE
-            board.start(mode=mode)
-            _drive(board, ReferenceUnit(tables, before=tested), world, trace, progress)
+            board.start(trip, mode)
+            reference = ReferenceUnit(tables, before=tested)
+            reference.trip = trip
+            _drive(board, reference, world, trace, progress)
             missed = board.measure()["missed_deadlines"] if realtime else None
             board.release()
         except BoardError as lost:
@@ -79,7 +83,7 @@ def validate(
 
 
 def _try_envelope(
-    board: Client, tables: Tables, world: Callable[..., World]
+    board: Client, trip: int, tables: Tables, world: Callable[..., World]
 ) -> tuple[tuple[Check, ...], ReferenceUnit]:
     """The two runs without cues, each on a board that has just been started afresh.
 
@@ -95,7 +99,7 @@ def _try_envelope(
 
     driver = HeedlessDriver(heeds_envelope=True, reaction_s=tables.driver.max_reaction_s)
     checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)), driver.reaction_s)
-    board.start()
+    board.start(trip)
     return (*checks, warning_run(world(HeedlessDriver(heeds_envelope=False)), tick)), reference
 
 

@@ -54,26 +54,30 @@ class LawTotals:
     winding_loss_kwh: float
 
 
+def avoidable_error_s(vehicle: Vehicle, route: Route, run: LegRun) -> float:
+    """The arrival against the timetable, or against the earliest arrival still possible if that is later."""
+    end = route.stops[run.leg]
+    rest = course_of(vehicle, replace(route, stops=(replace(end, position_m=run.free_m), end)), 1)
+    return _error_s(run, run.free_s + flat_out(rest).time_s if run.from_rest else run.due_s)
+
+
+def _error_s(run: LegRun, latest_s: float) -> float:
+    return run.arrival_s - min(max(run.arrival_s, run.due_s), max(latest_s, run.due_s + run.spare_s))
+
+
 def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) -> LegResult:
     """The vehicle is the true one of the day. The other ways to drive are undisturbed, from rest to rest.
 
     A force that lags the handle delays the whole run by that lag, for the expert as for the driver.
     """
     course, time_s = course_of(vehicle, route, run.leg), run.arrival_s - run.departure_s
-    end = route.stops[run.leg]
-    rest = course_of(vehicle, replace(route, stops=(replace(end, position_m=run.free_m), end)), 1)
-    earliest_s = run.free_s + flat_out(rest).time_s if run.from_rest else run.due_s
-
-    def error_s(latest_s: float) -> float:
-        return run.arrival_s - min(max(run.arrival_s, run.due_s), max(latest_s, run.due_s + run.spare_s))
-
     return LegResult(
         leg=run.leg,
         to=route.stops[run.leg].name,
         time_s=time_s,
         arrival_s=run.arrival_s,
-        arrival_error_s=error_s(run.due_s),
-        avoidable_error_s=None if run.passed else error_s(earliest_s),
+        arrival_error_s=_error_s(run, run.due_s),
+        avoidable_error_s=None if run.passed else avoidable_error_s(vehicle, route, run),
         followed=run.followed,
         stop_error_m=run.stop_error_m,
         energy_kwh=(run.drawn_j - run.returned_j) / KWH,

@@ -39,6 +39,8 @@ def test_settings_and_place_of_version_1_are_read_whole(tmp_path):
     for name in ("settings", "place"):
         shutil.copy(SAMPLES / f"{name}-v1.json", tmp_path / f"{name}.json")
     with connect(VirtualPort(tmp_path)) as board:
-        assert board.settings() | {"version": 1} == json.loads((SAMPLES / "settings-v1.json").read_text())
+        assert (board.settings() | {"version": 1}).items() > json.loads(
+            (SAMPLES / "settings-v1.json").read_text()
+        ).items()
         # It had been told to leave. Without the file it would have no trip.
         assert board.report()[messages.STATUS] == scales.POSITION_LOST

@@ -11,8 +11,8 @@ from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
 from notchwise.model.driver import HUMAN
 from notchwise.simulation.world import World
+from notchwise.tables.image.packing import with_crc
 from notchwise.tables.image.reader import describe_image
-from notchwise.tables.image.writer import with_crc
 from shared import image
 from shared.image_check import image_fault
 
@@ -69,7 +69,12 @@ def test_what_the_check_accepts_can_be_driven(tmp_path):
         ("vehicle", image.V_FUEL + 1, (1 << 30) - 1),
         ("leg", image.L_CHARGING, 1 << 30),
         ("leg", image.L_PACES, 9),
-        ("leg", image.L_SCHEDULED_Q12, 8 << 12),
+        ("leg", image.L_PASSING, 200 << image.PASSING_SHIFT),
+        ("times", 1, -1),
+        ("trips", image.T_DEPARTURES, 1),
+        ("trips", image.T_NAME, 3),
+        ("legs", image.E_POINTS, 1),
+        ("legs", image.E_BLOCK, 1),
         ("leg", image.L_GENTLE_NOTCH, 6),
         ("leg", image.L_CHOICES_AT, 6000),
         ("nodes", 1, 16),
@@ -83,7 +88,10 @@ def test_a_value_that_a_tick_cannot_work_with_is_refused(block, word, value):
     data = bytearray(image_for("hybrid-demu", "hop-300m")[:-4])
     words = struct.unpack(f"<{len(data) // 4}i", data)
     leg = words[words[image.H_LEGS_AT] // 4] // 4
-    starts = {"vehicle": words[image.H_VEHICLE_AT] // 4, "leg": leg}
+    starts = {
+        name: words[getattr(image, f"H_{name.upper()}_AT")] // 4 for name in ("vehicle", "times", "trips", "legs")
+    }
+    starts["leg"] = leg
     starts |= {
         name: leg + words[leg + getattr(image, f"L_{name.upper()}_AT")] for name in ("envelope", "nodes", "choices")
     }

@@ -10,7 +10,7 @@ from support.host.cli import run
 
 from notchwise import load_route, load_vehicle, plan, validate
 from notchwise.reference.signals import DISCRETE_OUTPUTS
-from notchwise.tables.image.writer import with_crc
+from notchwise.tables.image.packing import with_crc
 from notchwise.validation.agreement import LEDGERS, ROUNDING
 from notchwise.validation.trace import OUTPUTS
 from shared import image, messages

@@ -40,7 +40,7 @@ class FakeBoard:
     def __init__(self):
         self.port, self.clock = self, Clock()
         self.incoming, self.is_open = bytearray(64), True
-        self.pending = self.written = b""
+        self.pending = self.written = self.sentences = b""
         self.count = self.pressed = self.pages = 0
         self.readings = [scales.ADC_ZERO, scales.ADC_ZERO, 0]
 
@@ -59,6 +59,15 @@ class FakeBoard:
     def write(self, block):
         self.written += bytes(block)
         return True
+
+    def open_receiver(self, baud):
+        self.baud = baud
+
+    def hear(self, buffer):
+        count = min(len(self.sentences), len(buffer))
+        if count:
+            buffer[:count], self.sentences = self.sentences[:count], self.sentences[count:]
+        return count
 
     def free_bytes(self):
         return 1 << 24

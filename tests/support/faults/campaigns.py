@@ -12,7 +12,7 @@ from pathlib import Path
 from notchwise.device.virtual import boot_script, micropython_command
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
-from notchwise.tables.image.writer import with_crc
+from notchwise.tables.image.packing import with_crc
 from notchwise.toolchain.bundle import ENTRY, firmware_sources, unlinked_bundle, write_files
 from shared.image_check import image_fault
 from support.data import SAMPLES, image_for, planned, tables_for

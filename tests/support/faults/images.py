@@ -20,12 +20,13 @@ TICKS = 80
 def regions(file):
     """By name: the byte offset and the number of words."""
     header = read_words(file, 0, image.HEADER_WORDS)
-    leg_at, leg_words = read_words(file, header[image.H_LEGS_AT], 2)
+    leg_at, leg_words = read_words(file, header[image.H_LEGS_AT], 1)[0], header[image.H_LEG_WORDS]
     car_at = header[image.H_VEHICLE_AT]
     return (
         ("header", 0, image.HEADER_WORDS),
         ("trips", header[image.H_TRIPS_AT], image.TRIP_WORDS),
-        ("directory", header[image.H_LEGS_AT], 2),
+        ("directory", header[image.H_LEGS_AT], image.ENTRY_WORDS),
+        ("times", header[image.H_TIMES_AT], image.TIMES_WORDS),
         ("vehicle", car_at, image.V_FUEL + 12),
         ("vehicle", car_at, image.V_FUEL + 12),
         ("vehicle tables", car_at, image.V_LADDER),

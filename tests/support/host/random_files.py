@@ -15,8 +15,8 @@ from notchwise.depot.sizing.train_masses import read_masses
 from notchwise.formats.bundled import examples
 from notchwise.formats.imports.gtfs.line import read_line
 from notchwise.formats.native.driver_file import load_driver
+from notchwise.tables.image.packing import with_crc
 from notchwise.tables.image.reader import describe_image
-from notchwise.tables.image.writer import with_crc
 from support.data import SAMPLES, image_for
 
 NUMBER = re.compile(rb"-?\d+(\.\d+)?")

@@ -1,7 +1,7 @@
 """Settings and times of day as people type them."""
 
 import re
-from datetime import datetime
+from datetime import date, datetime
 
 from notchwise.common import settings
 from notchwise.errors import InputError
@@ -22,12 +22,19 @@ def parse_changes(words: list[str]) -> dict[str, int]:
     return changes
 
 
-def parse_clock(text: str) -> float:
+def parse_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"--date takes a day such as 2020-06-17, not {text!r}") from None
+
+
+def parse_clock(text: str, option: str = "--clock") -> float:
     """Seconds since midnight."""
     if text == "now":
         now = datetime.now()
         return now.hour * 3600 + now.minute * 60 + now.second + now.microsecond / 1e6
     match = re.fullmatch(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?", text)
     if not match:
-        raise InputError(f"--clock takes a time such as 06:30 or 06:30:15, or now; not {text!r}")
+        raise InputError(f"{option} takes a time such as 06:30 or 06:30:15, or now; not {text!r}")
     return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)

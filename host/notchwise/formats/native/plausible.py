@@ -17,6 +17,7 @@ MAX_SLOPE_PERMILLE = 200
 MIN_LEG_M = 10
 MAX_LEG_M = 2_000_000
 MAX_STOPS = 2000
+MAX_PASSING = 4
 MAX_CHANGES = 50_000
 """The most changes that a route may have of each kind: speed limit, gradient and curvature."""
 MAX_LIMIT_KMH = 1000
@@ -86,6 +87,14 @@ def check_route(path: Path, route: Route) -> None:
     if (sharpest_1_m := max(route.curvatures_1_m.values)) > 1 / MIN_RADIUS_M:
         raise InputError(f"{path}: a curve has a radius of {1 / sharpest_1_m:g} m. Kilometres for metres?")
     _check_timetable(path, route)
+    _check_passing(path, route)
+    for timing in dict.fromkeys(departure.timing for departure in route.departures if departure.timing):
+        if not route.has_timetable or {len(timing.arrivals_s), len(timing.dwells_s)} != {route.leg_count}:
+            raise InputError(
+                f"{path}: a timing needs arrival_s and dwell_s for each of the {route.leg_count} stops after the "
+                "first, and those stops need an arrival_s of their own"
+            )
+        _check_timetable(path, route.retimed(timing))
     for position_m, slope in zip(route.gradients.positions_m, route.gradients.values, strict=True):
         if abs(slope) > MAX_SLOPE_PERMILLE * PERMILLE:
             raise InputError(
@@ -99,11 +108,27 @@ def check_route(path: Path, route: Route) -> None:
             raise InputError(f"{path}: the limit at {position_m:g} m is {limit_m_s / KMH:g} km/h. Is it a position?")
 
 
+def _check_passing(path: Path, route: Route) -> None:
+    if route.passing and not route.has_timetable:
+        raise InputError(f"{path}: has passing points, so its stops need an arrival_s")
+    legs = [route.passing_on(leg) for leg in range(1, route.leg_count + 1) if route.passing]
+    for point in set(route.passing) - {point for points in legs for point, _ in points}:
+        raise InputError(f"{path}: the passing point {point.name} at {point.position_m:g} m is not between two stops")
+    for leg, points in enumerate(legs, 1):
+        if len(points) > MAX_PASSING:
+            raise InputError(f"{path}: {route.leg_name(leg)} has more passing points than the limit of {MAX_PASSING}")
+        if any(a >= b for a, b in pairwise([0.0, *(share for _, share in points), 1.0])):
+            raise InputError(
+                f"{path}: the passing times on {route.leg_name(leg)} must rise from its departure at "
+                f"{route.departure_s(leg):g} s to its arrival; times count from the first stop"
+            )
+
+
 def _check_timetable(path: Path, route: Route) -> None:
     if route.stops[0].arrival_s is not None:
         raise InputError(f"{path}: times count from leaving {route.stops[0].name}, so that stop has no arrival time")
     for stop in route.stops:
-        if max(stop.arrival_s or 0, stop.dwell_s) > MAX_TIMETABLE_S:
+        if max(stop.arrival_s or 0, stop.dwell_s, stop.hold_up_s) > MAX_TIMETABLE_S:
             raise InputError(f"{path}: a time at {stop.name} is over the limit of a week. Is it in seconds?")
     untimed = [stop.name for stop in route.stops[1:] if stop.arrival_s is None]
     if 0 < len(untimed) < route.leg_count:

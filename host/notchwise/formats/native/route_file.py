@@ -10,9 +10,21 @@ from pydantic import Field
 
 from notchwise.errors import InputError
 from notchwise.formats.native.plausible import MAX_SPEED_KMH
+from notchwise.formats.native.service_sections import (
+    CalendarEntry,
+    Clock,
+    DeparturesEntry,
+    ShapeEntry,
+    TimingEntry,
+    check_time_zone,
+    read_departures,
+    read_shape,
+    seconds_of,
+)
 from notchwise.formats.text.schema import NonNegative, Number, Positive, Section, parse, require_format
 from notchwise.model.law import Law
 from notchwise.model.route import LEAST_SPEED_KMH, ZERO, Route, Steps, Stop, Weather
+from notchwise.model.service.timetable import PassingPoint
 from notchwise.model.units import KMH, PERMILLE
 
 FORMAT = "notchwise-route"
@@ -26,6 +38,13 @@ class StopEntry(Section):
     dwell_s: NonNegative | None = None
     timing_point: bool = False
     charging: bool = False
+    hold_up_s: NonNegative = 0
+
+
+class PassingEntry(Section):
+    name: str
+    position_m: Number
+    time_s: Positive
 
 
 class LimitEntry(Section):
@@ -61,7 +80,9 @@ class RouteFile(Section):
     format: str
     version: int
     name: str
-    start_time: Annotated[str, Field(pattern=r"^\d{1,2}:[0-5]\d(:[0-5]\d)?$")] | None = None
+    start_time: Clock | None = None
+    line: str = ""
+    time_zone: str | None = None
     dwell_s: NonNegative = Stop.dwell_s
     law: Law | None = None
     least_speed_kmh: Annotated[Number, Field(ge=0, le=MAX_SPEED_KMH)] = LEAST_SPEED_KMH
@@ -72,6 +93,11 @@ class RouteFile(Section):
     welded: list[StretchEntry] = []
     tunnels: list[TunnelEntry] = []
     weather: WeatherSection = WeatherSection()
+    passing: list[PassingEntry] = []
+    departures: list[DeparturesEntry] = []
+    calendars: list[CalendarEntry] = []
+    timings: list[TimingEntry] = []
+    shape: list[ShapeEntry] = []
 
 
 def read_route(path: Path, document: dict[str, Any]) -> Route:
@@ -85,12 +111,13 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
             file.dwell_s if s.dwell_s is None else s.dwell_s,
             s.timing_point,
             s.charging,
+            s.hold_up_s,
         )
         for s in file.stops
     )
-    start_s = None
-    if file.start_time:
-        start_s = sum(int(part) * unit for part, unit in zip(file.start_time.split(":"), (3600, 60, 1), strict=False))
+    if file.start_time and file.departures:
+        raise InputError(f"{path}: has both start_time and departures; put that time among the departures")
+    places_m = [stop.position_m for stop in stops] or [0.0]
     return Route(
         name=file.name,
         stops=stops,
@@ -100,9 +127,14 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
         welded=stretches(path, "welded", ((e.from_m, e.to_m, 1.0) for e in file.welded)),
         tunnels_m2=stretches(path, "tunnels", ((e.from_m, e.to_m, e.cross_section_m2) for e in file.tunnels)),
         weather=Weather(**file.weather.model_dump()),
-        start_s=start_s,
+        start_s=seconds_of(file.start_time) if file.start_time else None,
         law=file.law,
         least_speed_m_s=file.least_speed_kmh * KMH,
+        departures=read_departures(path, file.departures, file.calendars, file.timings),
+        time_zone=check_time_zone(path, file.time_zone) if file.time_zone is not None else None,
+        line=file.line,
+        shape=read_shape(path, file.shape, min(places_m), max(places_m)),
+        passing=tuple(PassingPoint(entry.name, entry.position_m, entry.time_s) for entry in file.passing),
     )
 
 

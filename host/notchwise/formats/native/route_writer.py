@@ -7,16 +7,18 @@ from statistics import mode
 
 from notchwise.formats.native.route_file import FORMAT, VERSION
 from notchwise.model.route import Route, Stop
+from notchwise.model.service.timetable import DAILY, WEEKDAYS, Departure
 from notchwise.model.units import KMH, PERMILLE
 
 COMMENT_WIDTH = 116
 
 
 def route_text(route: Route) -> str:
-    """Settings, stops, timetable, limits, gradients and curves. The notes become comments."""
+    """Settings, stops, limits, gradients, curves, shape and departures. The notes become comments."""
     dwell_s = mode(stop.dwell_s for stop in route.stops)
     lines = [f"# {line}" for note in route.notes for line in _wrapped(note)]
     lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {_quoted(route.name)}"]
+    lines += [f"{key} = {_quoted(text)}" for key in ("line", "time_zone") if (text := getattr(route, key))]
     if route.start_s is not None:
         lines.append(f'start_time = "{clock(route.start_s)}"')
     lines.append(f"dwell_s = {dwell_s:.10g}")
@@ -33,12 +35,40 @@ def route_text(route: Route) -> str:
     lines += _array(
         "curves", [f"from_m = {a:.10g}, to_m = {b:.10g}, radius_m = {1 / k:.10g}" for a, b, k in curves if k and a < b]
     )
-    return "\n".join(lines) + "\n"
+    if route.shape:
+        lines += _array("shape", [f"position_m = {m:.10g}, lat = {y:.6f}, lon = {x:.6f}" for m, y, x in route.shape])
+    return "\n".join(lines + _departures(route.departures)) + "\n"
 
 
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _departures(departures: Sequence[Departure]) -> list[str]:
+    names = {timing: str(n) for n, timing in enumerate(dict.fromkeys(d.timing for d in departures if d.timing), 1)}
+    lines = []
+    for calendar, timing in dict.fromkeys(departure[1:] for departure in departures):
+        lines += ["", "[[departures]]"] + [f"calendar = {_quoted(calendar.name)}"] * (calendar != DAILY)
+        lines += [f'timing = "{names[timing]}"'] if timing else []
+        lines += _list("times", [f'"{clock(d.start_s)}"' for d in departures if d[1:] == (calendar, timing)])
+    for timing, name in names.items():
+        lines += ["", "[[timings]]", f'name = "{name}"']
+        for key, times_s in zip(("arrival_s", "dwell_s"), timing, strict=True):
+            lines += _list(key, [f"{time_s:.10g}" for time_s in times_s])
+    for calendar in dict.fromkeys(departure.calendar for departure in departures if departure.calendar != DAILY):
+        lines += ["", "[[calendars]]", f"name = {_quoted(calendar.name)}"]
+        lines += _list("days", [f'"{WEEKDAYS[day]}"' for day in sorted(calendar.weekdays)])
+        lines += [f"{key} = {day}" for key, day in (("first", calendar.first), ("last", calendar.last)) if day]
+        for key, days in (("also_on", calendar.added), ("not_on", calendar.dropped)):
+            lines += _list(key, list(map(str, sorted(days)))) if days else []
+    return lines
+
+
+def _list(key: str, items: Sequence[str]) -> list[str]:
+    return textwrap.wrap(
+        f"{key} = [{', '.join(items)}]", COMMENT_WIDTH, subsequent_indent="    ", break_on_hyphens=False
+    )
 
 
 def _stop(stop: Stop, usual_dwell_s: float) -> str:

@@ -27,6 +27,8 @@ class Adviser:
         self.start: Start | None = None
         self.learnt: tuple[Learnt, ...] = ()
         """By tick of the forecast that is under way."""
+        self.passing = leg.passing
+        """The passing points that are still ahead. The forecast ends at the first."""
         self.ticks = ticks_for(len(leg.policy.nodes.positions_m))
 
     def __copy__(self) -> "Adviser":
@@ -62,7 +64,12 @@ class Adviser:
         """The next cue, the lateness, and how long to be held at the stop."""
         assert self.start
         times, manner, held_s = self.leg.times, self.tables.manner, self.held_s
-        result = Forecast(self.start, self.law, self.dynamics, self.learnt, manner.spacing_s)
+        nodes = len(self.law.positions_m)
+        if self.passing:
+            node, share = self.passing[0]
+            due_s = times.departure_s + share * (times.timetabled_s - times.departure_s)
+            nodes, times = node + 1, times._replace(arrival_s=due_s + manner.lost_s, spare_s=0.0)
+        result = Forecast(self.start, self.law, self.dynamics, self.learnt, manner.spacing_s, nodes)
         late_s = result.clock_s + manner.lost_s - times.arrival_s
         if self.cue.cue == scales.WAIT and self.pace == self.slowest:
             held_s = max(held_s - late_s, 0.0)
@@ -95,6 +102,9 @@ class Adviser:
             self._begin(now)
         self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == scales.WAIT else 0.0
         self.servo.step(now, outlook, self.cue, self.law, self.tables)
+        reach_m = now.position_m + now.speed_m_s * tuning.PASSING_LEAD_S
+        if self.passing and reach_m >= self.law.positions_m[self.passing[0][0]]:
+            self.passing, self.start, self.learnt = self.passing[1:], None, ()
 
     def withdraw(self) -> None:
         self.cue, self.start, self.learnt = Cue(scales.NO_CUE), None, ()

@@ -39,10 +39,10 @@ def ticks_for(nodes: int) -> int:
 
 
 class Forecast:
-    """`learnt` is what the unit knew of the vehicle in each of the forecast's ticks."""
+    """`learnt` is what the unit knew of the vehicle in each of the forecast's ticks. It covers so many nodes."""
 
     def __init__(
-        self, start: Start, law: SpeedLaw, dynamics: Dynamics, learnt: Sequence[Learnt], spacing_s: float
+        self, start: Start, law: SpeedLaw, dynamics: Dynamics, learnt: Sequence[Learnt], spacing_s: float, nodes: int
     ) -> None:
         self.law, self.dynamics, self.spacing_s = law, dynamics, spacing_s
         self.position_m = min(max(start.position_m, 0.0), law.positions_m[-1])
@@ -56,7 +56,7 @@ class Forecast:
             notch = law.blend(NOTCH, law.node_after(began_m))
             self.notch = shown.notch if shown.cue and abs(notch - shown.notch) < 1 else math.floor(notch + 0.5)
             self.proposal = Proposal(scales.POWER, began_m, self.notch, 0.0, scales.NO_CUE)
-        steps, nodes = len(learnt) * scales.STEPS_PER_TICK, len(law.positions_m)
+        steps = len(learnt) * scales.STEPS_PER_TICK
         for step in range(steps):
             if self.node < nodes:
                 self._step(learnt[step // scales.STEPS_PER_TICK], may_switch=steps - step > nodes - self.node)

@@ -4,12 +4,19 @@ import io
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from notchwise.common import image, image_check, words
 from notchwise.errors import InputError
+from notchwise.formats.native.route_writer import clock
 from notchwise.model.driver import DriverModel
+from notchwise.model.service.timetable import WEEKDAYS
+from notchwise.tables.content import Making
 from notchwise.tables.image import version1
+from notchwise.tables.image.service import EPOCH
+from notchwise.tables.image.unpacking import Unpacked
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,8 @@ class LegSummary:
 class TripSummary:
     name: str
     legs: tuple[LegSummary, ...]
+    departures: int
+    start_times: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,14 @@ class ImageSummary:
     driver: DriverModel
     fuel_price_per_kg: float | None
     trips: tuple[TripSummary, ...]
+    departures: int
+    days: tuple[str, ...]
+    """The weekdays on which any trip usually runs."""
+    valid_until: str | None
+    time_zone: str | None
+
+    def has_expired(self, today: date) -> bool:
+        return self.valid_until is not None and today.isoformat() > self.valid_until
 
 
 class SensorScales(NamedTuple):
@@ -54,17 +71,10 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
     """Summarise an image. One of the current version is first checked just as a board would check it."""
     try:
         if version1.is_version_1(data):
-            old = version1.read_old(data, name)
-            return _summary(data, old.about, old.trips.tolist(), [leg.tolist() for leg in old.legs], version1.PROFILES)
-        file = io.BytesIO(data)
-        if fault := image_check.image_fault(file):
+            return _old_summary(data, version1.read_old(data, name))
+        if fault := image_check.image_fault(io.BytesIO(data)):
             raise InputError(f"{name}: {fault}; make it again with notchwise build")
-        header = words.read_words(file, 0, image.HEADER_WORDS)
-        about = json.loads(data[header[image.H_ABOUT_AT] :][: header[image.H_ABOUT_BYTES]])
-        trips = words.read_words(file, header[image.H_TRIPS_AT], image.TRIP_WORDS * header[image.H_TRIPS])
-        places = words.read_words(file, header[image.H_LEGS_AT], 2 * header[image.H_LEGS])
-        legs = [words.read_words(file, *place) for place in zip(places[::2], places[1::2], strict=True)]
-        return _summary(data, about, trips, legs, image.L_PACES)
+        return _new_summary(data, Unpacked(data))
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"{name}: its description is damaged; make it again with notchwise build") from None
 
@@ -78,21 +88,60 @@ def sensors_of(data: bytes) -> SensorScales:
     return SensorScales(car[image.V_PITCH_NM] / 1e9, *others)
 
 
+def about_of(data: bytes) -> dict[str, Any]:
+    header = words.read_words(io.BytesIO(data), 0, image.HEADER_WORDS)
+    return dict(json.loads(data[header[image.H_ABOUT_AT] :][: header[image.H_ABOUT_BYTES]]))
+
+
+def trip_of(data: bytes, name: str, stops: Sequence[str]) -> tuple[int, list[Making]]:
+    """The number of the trip with these stops, and how its legs were made. Without such a trip, the first is meant."""
+    trips = [] if version1.is_version_1(data) else about_of(data)["trips"]
+    alike = [number for number, trip in enumerate(trips) if trip["stops"] == list(stops)]
+    if not alike:
+        return 0, []
+    number = min(alike, key=lambda each: trips[each]["name"] != name)
+    return number, [Making(*each) for each in trips[number].get("makings", ())]
+
+
+def _new_summary(data: bytes, parts: Unpacked) -> ImageSummary:
+    def figures(entry: list[int], times: list[int]) -> Sequence[int]:
+        block = parts.block(entry)
+        return int(block[image.L_LENGTH_MM]), *times[:2], int(block[image.L_PACES]), len(block)
+
+    def starts_s(trip: list[int]) -> list[int]:
+        rows = parts.departures[trip[image.T_FIRST_DEPARTURE] :][: trip[image.T_DEPARTURES]]
+        return [row[image.D_START_S] for row in rows]
+
+    trips = [([figures(*leg) for leg in parts.legs_of(trip)], starts_s(trip)) for trip in parts.trips]
+    days = tuple(day for bit, day in enumerate(WEEKDAYS) if any(row[0] >> bit & 1 for row in parts.calendars))
+    last_day = parts.header[image.H_LAST_DAY]
+    until = (EPOCH + timedelta(last_day)).isoformat() if last_day < image.MAX_DAY else None
+    return _summary(data, about_of(data), trips, days, until)
+
+
+def _old_summary(data: bytes, old: version1.OldImage) -> ImageSummary:
+    legs = [(*leg[:3].tolist(), int(leg[version1.PROFILES]), len(leg)) for leg in old.legs]
+    trips = [(legs[first : first + count], [at_s] * (at_s >= 0)) for first, count, at_s, _ in old.trips.tolist()]
+    return _summary(data, old.about, trips, WEEKDAYS if any(starts_s for _, starts_s in trips) else (), None)
+
+
 def _summary(
-    data: bytes, about: dict[str, Any], trips: Sequence[int], legs: Sequence[Sequence[int]], paces_word: int
+    data: bytes,
+    about: dict[str, Any],
+    trips: Sequence[tuple[Sequence[Sequence[int]], Sequence[int]]],
+    days: tuple[str, ...],
+    valid_until: str | None,
 ) -> ImageSummary:
-    """Summarise an image of any version. In all of them, a leg starts with its length, departure and arrival."""
+    """A trip is its legs and its start times. A leg is its length, departure, arrival, paces and words."""
 
-    def leg_summary(words: Sequence[int], start: str, end: str) -> LegSummary:
-        length_m, departure_s, arrival_s = (words[word] / 1000 for word in range(3))
-        return LegSummary(
-            start, end, length_m, departure_s, arrival_s, words[paces_word], 4 * len(words) + image.BANNER_BYTES
-        )
+    def leg_summary(figures: Sequence[int], start: str, end: str) -> LegSummary:
+        length_mm, departure_ms, arrival_ms, paces, count = figures
+        size = 4 * count + image.BANNER_BYTES
+        return LegSummary(start, end, length_mm / 1000, departure_ms / 1000, arrival_ms / 1000, paces, size)
 
-    def trip_summary(number: int) -> TripSummary:
-        first, count = (trips[image.TRIP_WORDS * number + word] for word in (image.T_FIRST_LEG, image.T_LEGS))
-        name, stops = about["trips"][number]["name"], about["trips"][number]["stops"]
-        return TripSummary(name, tuple(leg_summary(legs[first + n], stops[n], stops[n + 1]) for n in range(count)))
+    def trip_summary(named: dict[str, Any], legs: Sequence[Sequence[int]], starts_s: Sequence[int]) -> TripSummary:
+        summaries = tuple(leg_summary(leg, *ends) for leg, ends in zip(legs, pairwise(named["stops"]), strict=True))
+        return TripSummary(named["name"], summaries, len(starts_s), tuple(map(clock, starts_s)))
 
     return ImageSummary(
         version=int.from_bytes(data[4:8], "little"),
@@ -101,5 +150,9 @@ def _summary(
         vehicle=about["vehicle"],
         driver=version1.driver_of(about),
         fuel_price_per_kg=about["fuel_price_per_kg"],
-        trips=tuple(map(trip_summary, range(len(trips) // image.TRIP_WORDS))),
+        trips=tuple(trip_summary(named, *trip) for named, trip in zip(about["trips"], trips, strict=True)),
+        departures=sum(len(starts_s) for _, starts_s in trips),
+        days=days,
+        valid_until=valid_until,
+        time_zone=about.get("time_zone"),
     )

@@ -11,27 +11,29 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from notchwise.common import image, scales
 from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.driver import DriverModel
 from notchwise.model.route import LEAST_SPEED_KMH
+from notchwise.model.service.timetable import DAILY
 from notchwise.model.units import KMH
 from notchwise.planning.course import INTERVALS, MAX_STEP_M
-from notchwise.tables.content import ChargeRule, Knots, LegTables, LegTimes, VehicleTables
-from notchwise.tables.image.writer import Q2, driver_fields, pack_image
+from notchwise.tables.content import Knots, LegTables, LegTimes, TripDeparture, TripTables
+from notchwise.tables.image.leg_block import Q2
+from notchwise.tables.image.packing import pack_image
+from notchwise.tables.image.unpacking import Words, curve_of, ladder_of_words, require, rules_of
+from notchwise.tables.image.writer import driver_fields
 from notchwise.tables.manner import manner_for
 from notchwise.tables.policy import Ground, policy_for
 from notchwise.tables.traction import Traction
 
-Words = NDArray[np.int64]
-
 VERSION = 1
 HEADER_WORDS = 15
+TRIP_WORDS = 4
+"""A trip's words are its first leg, its number of legs, its time of day or -1, and the opposite trip."""
 ADDED_WORDS = image.V_STRATEGY - 16
 """Version 2 has this many more words for the driver in the vehicle block, which is otherwise the same."""
-LEG_HEADER_WORDS = 21
 PROFILES, RULES_AT, TRACK_AT, ENVELOPE_AT = 6, 7, 8, 9
 """Indices of words in a leg's header. Words 0 to 5 are length, departure, arrival, charging, stop curve and pace."""
 DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, RecursionError, InfeasibleError)
@@ -42,7 +44,6 @@ class OldImage:
     about: dict[str, Any]
     vehicle: Words
     trips: Words
-    banners: bytes
     legs: list[Words]
 
 
@@ -57,7 +58,7 @@ def current_image(data: bytes, name: str = "the image") -> bytes:
 
 def read_old(data: bytes, name: str) -> OldImage:
     def words(offset: int, count: int) -> Words:
-        _require(offset >= 0 and count >= 0)
+        require(offset >= 0 and count >= 0)
         return np.frombuffer(data, "<i4", count, offset).astype(np.int64)
 
     if len(data) < 4 * HEADER_WORDS or words(8, 1)[0] != len(data):
@@ -65,15 +66,12 @@ def read_old(data: bytes, name: str) -> OldImage:
     if zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
         raise _damaged(name, "wrong CRC")
     try:
-        vehicle_at, vehicle_words, _, _, trips_at, trips, legs_at, legs, _, about_at, about_bytes, banners_at = words(
-            12, 12
-        )
-        _require(0 < legs <= image.MAX_LEGS)
+        vehicle_at, vehicle_words, _, _, trips_at, trips, legs_at, legs, _, about_at, about_bytes = words(12, 11)
+        require(0 < legs <= image.MAX_LEGS)
         return OldImage(
             about=json.loads(data[about_at : about_at + about_bytes]),
             vehicle=words(vehicle_at, vehicle_words),
-            trips=words(trips_at, image.TRIP_WORDS * trips),
-            banners=data[banners_at : banners_at + (legs + 2 * trips) * image.BANNER_BYTES],
+            trips=words(trips_at, TRIP_WORDS * trips).reshape(-1, TRIP_WORDS),
             legs=[words(*entry) for entry in words(legs_at, 2 * legs).reshape(-1, 2)],
         )
     except DAMAGE:
@@ -91,59 +89,34 @@ def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTable
     try:
         with np.errstate(divide="raise", invalid="raise", over="raise"):
             vehicle = np.insert(old.vehicle, image.V_STRATEGY - ADDED_WORDS, [0] * ADDED_WORDS)
-            ladder, driver = _ladder(vehicle), driver_of(old.about)
+            ladder, driver = ladder_of_words(vehicle), driver_of(old.about)
             manner, traction = manner_for(driver, ladder), Traction.at_pantograph(ladder)
             for word, value in driver_fields(driver, manner).items():
                 vehicle[word] = round(value)
             names = [stop for trip in old.about["trips"] for stop in trip["stops"][1:]]
             legs = tuple(_leg(words, to, traction, driver) for words, to in zip(old.legs, names, strict=True))
             former_id = int.from_bytes(data[-4:], "little") & scales.SMALL_INT_MAX
-            return pack_image(old.about, vehicle.tolist(), old.trips.tolist(), old.banners, legs, former_id), legs
+            trips = [_trip(words, about, legs) for words, about in zip(old.trips, old.about["trips"], strict=True)]
+            return pack_image(old.about, vehicle.tolist(), trips, former_id=former_id), legs
     except DAMAGE:
         raise _damaged(name, "impossible tables") from None
+
+
+def _trip(words: Words, about: dict[str, Any], legs: tuple[LegTables, ...]) -> TripTables:
+    first, count, start_s, _ = words.tolist()
+    require(0 <= first < first + count <= len(legs))
+    departures = (TripDeparture(start_s, DAILY),) if start_s >= 0 else ()
+    return TripTables(about["name"], about["stops"][0], legs[first : first + count], departures)
 
 
 def _damaged(name: str, fault: str) -> InputError:
     return InputError(f"{name}: {fault}; make it again with notchwise build")
 
 
-def _require(holds: object) -> None:
-    if not holds:
-        raise ValueError
-
-
-def _ladder(car: Words) -> VehicleTables:
-    neutral, top = int(car[image.V_BRAKING_NOTCHES]), int(car[image.V_TRACTION_NOTCHES])
-    _require(min(neutral, top) >= 1 and car[image.V_LEAST_Q2] < 0 < car[image.V_MOST_Q2])
-    rows = car[image.V_LADDER :].reshape(neutral + 1 + 3 * top, scales.SPEED_POINTS)[: neutral + 1 + top]
-    at_each_voltage = np.array([rows] * 3)  # Only the nominal voltage counts for the policy.
-    return VehicleTables(
-        speed_step_m_s=car[image.V_SPEED_STEP_MM_S] / 1000,
-        neutral=neutral,
-        efforts_m_s2=((at_each_voltage & 0xFFFF) - image.EFFORT_BIAS) / Q2,
-        currents=(at_each_voltage >> 16) / scales.FULL_SCALE,
-        resistance_m_s2=car[image.V_RESISTANCE_Q2 : image.V_MOVES_Q8] / Q2,
-        least_m_s2=car[image.V_LEAST_Q2] / Q2,
-        most_m_s2=car[image.V_MOST_Q2] / Q2,
-        regenerates=bool(car[image.V_REGENERATES]),
-        full_scale_a=car[image.V_FULL_SCALE_A],
-        storage_full_scale_a=car[image.V_STORAGE_FULL_SCALE_A],
-    )
-
-
-def _curve(leg: Words, entry: int) -> Words:
-    """The knots of one of a leg's curves, with a column for each knot and a row for each of its words."""
-    at = leg[entry]
-    _require(at >= LEG_HEADER_WORDS and leg[at] >= 2)
-    knots = leg[at + 1 : at + 1 + image.KNOT_WORDS * leg[at]].reshape(leg[at], image.KNOT_WORDS).T
-    _require(np.diff(knots[0]).min() > 0)
-    return knots
-
-
 def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) -> LegTables:
     length_m, departure_s, arrival_s = (leg[:3] / 1000).tolist()
-    _require(0 < leg[0] <= image.MAX_LEG_MM and arrival_s > departure_s)
-    track, envelope = _curve(leg, TRACK_AT), _curve(leg, ENVELOPE_AT)
+    require(0 < leg[0] <= image.MAX_LEG_MM and arrival_s > departure_s)
+    track, envelope = curve_of(leg, TRACK_AT), curve_of(leg, ENVELOPE_AT)
     knots_m, speeds_m_s, manner = envelope[0] / 1000, envelope[1] / 1000, manner_for(driver, traction.ladder)
     positions_m = np.union1d(
         np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1).round(3), knots_m
@@ -155,13 +128,6 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
         loads_m_s2=np.interp((positions_m[:-1] + positions_m[1:]) / 2, track[0] / 1000, track[1] / Q2),
         least_m_s=LEAST_SPEED_KMH * KMH,
     )
-    rules = [
-        ChargeRule(
-            at_mm / 1000,
-            *(word >> 7 * place & 127 for word, count in ((diesel, 4), (grid, 2)) for place in range(count)),
-        )
-        for at_mm, diesel, grid in _curve(leg, RULES_AT).T.tolist()
-    ]
     return LegTables(
         next_stop=next_stop,
         length_m=length_m,
@@ -172,6 +138,6 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
         stop_curve_m=leg[4] / 1000,
         track_positions_m=(track[0] / 1000).tolist(),
         track_m_s2=(track[1] / Q2).tolist(),
-        rules=tuple(rules),
+        rules=rules_of(leg, RULES_AT),
         fills_at_end=bool(leg[3] & 2),
     )

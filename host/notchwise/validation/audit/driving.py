@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,12 @@ def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: floa
             _mean("mean arrival off the board's forecast", forecast_errors_s, FORECAST_S),
         ]
     checks.append(_departures(world, legs))
-    free = [leg for leg, run in zip(legs, world.runs, strict=True) if not run.hindered]
+    route = world.motion.route
+    if passing := _passing_errors_s(trace, world, legs):
+        check = worst_leg("passing point off its time", passing, 2 if world.exact else EARLY_S, "s")
+        checks.append(replace(check, binding=not world.scenario.names))
+    # The optimum knows nothing of passing times.
+    free = [leg for leg, run in zip(legs, world.runs, strict=True) if not (run.hindered or route.passing_on(leg.leg))]
     allowance = ENERGY_BY_CUES_PERCENT if world.driver.model.reads_cues else ENERGY_BY_NOTCH_PERCENT
     limit_percent = 3 if world.exact and not law_kwh else allowance.over(len(free))
     checks.append(energy_gap(free, limit_percent, law_kwh))
@@ -91,6 +97,17 @@ def _departures(world: World, legs: Sequence[LegResult]) -> Check:
         allowed_s = EARLY_S if index and not world.stops[index].timing_point else 0.0
         too_early_s[leg] = (times.departure_s - allowed_s - run.departure_s) * run.from_rest
     return worst_leg("departure too early", too_early_s, 1, "s")
+
+
+def _passing_errors_s(trace: Trace, world: World, legs: Sequence[LegResult]) -> dict[LegResult, float]:
+    """For each leg with passing points, the worst. A point is due after its share of the leg's time."""
+    errors_s: dict[LegResult, float] = {}
+    for leg, times in zip(legs, world.legs, strict=False):
+        for point, share in world.motion.route.passing_on(leg.leg):
+            passed_s = float(np.searchsorted(trace["position_m"], point.position_m)) * TICK_S
+            error_s = abs(passed_s - times.departure_s - share * (times.timetabled_s - times.departure_s))
+            errors_s[leg] = max(errors_s.get(leg, 0.0), error_s)
+    return errors_s
 
 
 def _mean(name: str, errors_s: Mapping[LegResult, float], allowance: Allowance) -> Check:

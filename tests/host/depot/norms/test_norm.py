@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from notchwise.cli.norm import norm
+from notchwise.cli.depot.norm import norm
 from notchwise.depot.norms.norm import NormTrip, NormTrips
 from notchwise.depot.norms.norm_file import load_norm
 from notchwise.depot.norms.study import study_norm

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from notchwise.cli.size_traction import traction
+from notchwise.cli.depot.size_traction import traction
 from notchwise.depot.sizing.traction import module_choices, size_traction
 from notchwise.depot.sizing.traction_file import load_traction_study
 from notchwise.depot.sizing.traction_modules import ModuleChoice, module_choice, pareto_front

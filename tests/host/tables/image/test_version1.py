@@ -9,9 +9,9 @@ from support.host.cli import run
 from notchwise import InputError, Rig
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
+from notchwise.tables.image.packing import with_crc
 from notchwise.tables.image.reader import describe_image
 from notchwise.tables.image.version1 import convert, current_image
-from notchwise.tables.image.writer import with_crc
 from shared import messages, scales
 
 PATH = SAMPLES / "image-v1.nwt"

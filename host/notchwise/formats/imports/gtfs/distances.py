@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from notchwise.model.service.geometry import ShapePoint, simplified
 from notchwise.model.units import Array
 
 EARTH_RADIUS_M = 6_371_000.0
@@ -19,6 +20,7 @@ MAX_DETOUR = 2.0
 MAX_SAMPLES = 20_000
 REVERSAL_COSINE = -0.9
 MAX_BACKTRACK_M = 300.0
+SHAPE_TOLERANCE_M = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,24 @@ def measure(stops_m: Array, distances: Array, shape: Shape | None) -> Legs:
     possible = ~(given_m > MAX_DETOUR * straight_m + STOP_UNCERTAINTY_M)
     from_feed = (given_m > np.fmax(least_m, 0)) & np.where(on_shape, near_shape, possible)
     return Legs(np.where(from_feed, given_m, measured_m), along_m, on_shape, from_feed, unit)
+
+
+def geometry(stops: Array, stops_m: Array, legs: Legs, shape: Shape | None) -> tuple[ShapePoint, ...]:
+    """The route's shape: the feed's on each leg that has one, else a straight line. Empty if a stop has no place."""
+    if np.isnan(stops).any():
+        return ()
+    found: list[ShapePoint] = []
+    for leg, on_shape in enumerate(legs.on_shape):
+        positions_m, points = stops_m[leg : leg + 2], stops[leg : leg + 2]
+        if shape and on_shape:
+            from_m, to_m = legs.stops_along_m[leg : leg + 2]
+            along_m = np.union1d([from_m, to_m], shape.along_m[(shape.along_m > from_m) & (shape.along_m < to_m)])
+            points = np.column_stack([np.interp(along_m, shape.along_m, axis) for axis in shape.points_m.T])
+            positions_m = np.interp(along_m, (from_m, to_m), positions_m).round(1)
+        x, y, z = points.T
+        degrees = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(6)
+        found += simplified(tuple(map(ShapePoint, positions_m.tolist(), *degrees.tolist())), SHAPE_TOLERANCE_M)
+    return tuple(dict.fromkeys(found))
 
 
 def _gaps_m(points: Array) -> Array:

@@ -1,7 +1,9 @@
 """One trip as a route without a timetable, and the times that the feed publishes for it."""
 
 import math
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,17 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notchwise.errors import InputError
+from notchwise.formats.imports.gtfs.calendar import read_time_zone
 from notchwise.formats.imports.gtfs.curves import curve_limits, find_curves
-from notchwise.formats.imports.gtfs.distances import Legs, Shape, measure, points_m, shape_of
+from notchwise.formats.imports.gtfs.distances import Legs, Shape, geometry, measure, points_m, shape_of
 from notchwise.formats.imports.gtfs.feed import Feed, Row
-from notchwise.formats.imports.gtfs.trips import DAY_S, Call, Trip, list_trips, representative
+from notchwise.formats.imports.gtfs.trips import Call, Trip, list_trips, representative
 from notchwise.formats.native.plausible import MAX_LEG_M, MAX_SPEED_KMH, MAX_STOPS, MIN_LEG_M, check_route
 from notchwise.formats.native.route_file import stretches
 from notchwise.model.route import Route, Stop
+from notchwise.model.service.timetable import DAY_S
 from notchwise.model.units import Array
 
 ROUNDING_S = 30.0
 MAX_SHAPE_M = 5_000_000
+SHAPE_COLUMNS = ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +38,32 @@ class Line:
     """
 
 
+@dataclass(frozen=True)
+class Assumptions:
+    """What a feed does not say."""
+
+    line_kmh: float
+    lateral_m_s2: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0.1 <= self.lateral_m_s2 <= 3:
+            raise InputError(f"--lateral must be 0.1 to 3 m/s2, not {self.lateral_m_s2:g}")
+        if not 5 <= self.line_kmh <= MAX_SPEED_KMH:
+            raise InputError(f"--line-speed must be 5 to {MAX_SPEED_KMH} km/h, not {self.line_kmh:g}")
+
+
+class Places:
+    """The stops and shapes of some trips, read in one pass through the feed."""
+
+    def __init__(self, feed: Feed, trips: Sequence[Trip]) -> None:
+        self.feed, self.time_zone = feed, read_time_zone(feed)
+        stop_ids, shape_ids = {call.stop_id for t in trips for call in t.calls}, {t.shape_id for t in trips} - {""}
+        self.stops = {row.text("stop_id"): row for row in feed.rows("stops.txt", ["stop_id"], stop_ids)}
+        self.shapes: dict[str, list[Row]] = defaultdict(list)
+        for row in feed.rows("shapes.txt", SHAPE_COLUMNS, shape_ids) if shape_ids else ():
+            self.shapes[row.text("shape_id")].append(row)
+
+
 def read_line(
     path: Path,
     name: str,
@@ -42,18 +73,26 @@ def read_line(
     trip_id: str | None = None,
     lateral_m_s2: float = 1.0,
 ) -> Line:
-    if not 0.1 <= lateral_m_s2 <= 3:
-        raise InputError(f"--lateral must be 0.1 to 3 m/s2, not {lateral_m_s2:g}")
-    if not 5 <= line_kmh <= MAX_SPEED_KMH:
-        raise InputError(f"--line-speed must be 5 to {MAX_SPEED_KMH} km/h, not {line_kmh:g}")
-    feed = Feed(path)
+    assumed, feed = Assumptions(line_kmh, lateral_m_s2), Feed(path)
     trip, choice = _choose(feed, name, direction, trip_id)
-    stops = _stops(feed, trip)
-    trip, merges = _without_repeats(trip, stops)
-    _check_calls(feed, trip, stops)
+    line = line_of(Places(feed, [trip]), trip, assumed, choice)
+    repeated = list(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id}))
+    notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] * bool(repeated)
+    return replace(line, route=replace(line.route, notes=(*line.route.notes, *notes)))
+
+
+def published_times_s(places: Places, trip: Trip) -> Array:
+    """As in `Line`."""
+    return _times_s(_checked(places, trip)[0])
+
+
+def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str) -> Line:
+    """`origin` is the first note, which says where the route comes from."""
+    path, stops, (line_kmh, lateral_m_s2) = places.feed.path, places.stops, astuple(assumed)
+    trip, merges = _checked(places, trip)
     names = [_name(stops[stop_id]) for stop_id in trip.pattern]
-    shape = _shape(feed, trip)
-    legs = measure(_places_m(stops, trip.pattern), np.array([call.distance for call in trip.calls]), shape)
+    shape, points = _shape(places, trip), _places_m(stops, trip.pattern)
+    legs = measure(points, np.array([call.distance for call in trip.calls]), shape)
     for leg in np.flatnonzero(~(legs.lengths_m <= MAX_LEG_M)):
         raise InputError(
             f"{path}: the way from {names[leg]} to {names[leg + 1]} has no believable length; "
@@ -61,7 +100,7 @@ def read_line(
         )
     stops_m = np.append(0.0, np.cumsum(legs.lengths_m)).round()
     curves = find_curves(shape, legs, stops_m) if shape and legs.on_shape.any() else []
-    notes = [choice, *merges, *_distance_notes(legs)]
+    notes = [origin, *merges, *_distance_notes(legs)]
     if legs.on_shape.any():
         notes.append(
             f"{len(curves)} curves are estimated from the shape. Their limits assume a lateral acceleration of "
@@ -75,7 +114,10 @@ def read_line(
         limits_m_s=curve_limits(curves, lateral_m_s2, line_kmh),
         curvatures_1_m=stretches(path, "curves", ((c.from_m, c.to_m, 1 / c.radius_m) for c in curves)),
         start_s=trip.start_s % DAY_S,
-        notes=(*notes, *_unsupported(feed, trip)),
+        notes=(*notes, *_unsupported(trip)),
+        time_zone=places.time_zone,
+        line=trip.route.name,
+        shape=geometry(points, stops_m, legs, shape),
     )
     check_route(path, route)
     return Line(route, trip, _times_s(trip))
@@ -97,14 +139,17 @@ def _choose(feed: Feed, name: str, direction: int | None, trip_id: str | None) -
     )
 
 
-def _stops(feed: Feed, trip: Trip) -> dict[str, Row]:
+def _checked(places: Places, trip: Trip) -> tuple[Trip, list[str]]:
+    """The trip without repeated stops, and notes on those."""
+    feed = places.feed
     if len(trip.calls) > MAX_STOPS:
         raise InputError(f"{feed.path}: trip {trip.trip_id} has more stops than the limit of {MAX_STOPS}")
-    stops = {row.text("stop_id"): row for row in feed.rows("stops.txt", ["stop_id"], set(trip.pattern))}
     for stop_id in trip.pattern:
-        if stop_id not in stops:
+        if stop_id not in places.stops:
             raise InputError(f"{feed.path}: trip {trip.trip_id} calls at {stop_id!r}, which stops.txt lacks; add it")
-    return stops
+    trip, merges = _without_repeats(trip, places.stops)
+    _check_calls(feed, trip, places.stops)
+    return trip, merges
 
 
 def _name(stop: Row) -> str:
@@ -151,16 +196,16 @@ def _check_calls(feed: Feed, trip: Trip, stops: dict[str, Row]) -> None:
         reached_s = max(reached_s, call.departure_s)
 
 
-def _shape(feed: Feed, trip: Trip) -> Shape | None:
-    columns = ["shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"]
+def _shape(places: Places, trip: Trip) -> Shape | None:
     points = sorted(
         (row.needed("shape_pt_sequence"), row.needed("shape_pt_lat", 90), row.needed("shape_pt_lon", 180))
-        for row in (feed.rows("shapes.txt", columns, {trip.shape_id}) if trip.shape_id else ())
+        for row in places.shapes[trip.shape_id]
     )
     shape = shape_of(np.array([point[1:] for point in points if any(point[1:])]))
     if shape and shape.along_m[-1] > MAX_SHAPE_M:
         raise InputError(
-            f"{feed.path}: shape {trip.shape_id} is over the limit of {MAX_SHAPE_M // 1000} km; check its coordinates"
+            f"{places.feed.path}: shape {trip.shape_id} is over the limit of {MAX_SHAPE_M // 1000} km; "
+            "check its coordinates"
         )
     return shape
 
@@ -182,11 +227,8 @@ def _distance_notes(legs: Legs) -> list[str]:
     return notes
 
 
-def _unsupported(feed: Feed, trip: Trip) -> list[str]:
-    found = sorted({oddity for call in trip.calls for oddity in call.oddities})
-    if list(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id})):
-        found.append("frequencies.txt repeats this trip and is not supported, so set start_time to a real departure")
-    return [f"Mind that {oddity}." for oddity in found]
+def _unsupported(trip: Trip) -> list[str]:
+    return [f"Mind that {oddity}." for oddity in sorted({oddity for call in trip.calls for oddity in call.oddities})]
 
 
 def _times_s(trip: Trip) -> Array:

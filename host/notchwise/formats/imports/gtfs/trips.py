@@ -3,15 +3,16 @@
 import math
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from statistics import median_low
 from typing import NamedTuple
 
 from notchwise.errors import InputError
 from notchwise.formats.imports.gtfs.feed import Feed, Row
+from notchwise.model.service.timetable import DAY_S
 
-DAY_S = 86_400
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 MODES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "7": "funicular", "11": "trolleybus"}
 EXTENDED_MODES = {"1": "rail", "2": "coach", "4": "metro", "7": "bus", "8": "trolleybus", "9": "tram"}
@@ -46,6 +47,7 @@ class Trip:
     direction: str
     shape_id: str
     calls: tuple[Call, ...]
+    service_id: str = ""
 
     @property
     def pattern(self) -> tuple[str, ...]:
@@ -88,23 +90,28 @@ def find_route(feed: Feed, name: str) -> FeedRoute:
 
 
 def list_trips(feed: Feed, name: str, direction: int | None = None) -> list[Trip]:
-    """A route's trips in order of departure, if they have at least two stops and a time at each end."""
     route = find_route(feed, name)
-    rows = {row.text("trip_id"): row for row in feed.rows("trips.txt", ["route_id", "trip_id"], {route.route_id})}
-    if direction is not None:
-        rows = {trip: row for trip, row in rows.items() if (row.text("direction_id") or "0") == str(direction)}
-        if not rows:
-            raise InputError(f"{feed.path}: route {name} has no trip in direction {direction}; --trips lists them all")
+    if trips := read_trips(feed, [route], direction):
+        return trips
+    if direction is not None and read_trips(feed, [route]):
+        raise InputError(f"{feed.path}: route {name} has no trip in direction {direction}; --trips lists them all")
+    raise InputError(f"{feed.path}: route {name} has no trip with times at its first and last stop")
+
+
+def read_trips(
+    feed: Feed, routes: Sequence[FeedRoute], direction: int | None = None, services: Container[str] | None = None
+) -> list[Trip]:
+    """Trips in order of departure, if they have at least two stops and a time at each end."""
+    by_id, found = {route.route_id: route for route in routes}, {}
+    for row in feed.rows("trips.txt", ["route_id", "trip_id"], by_id):
+        trip_id, way, service = row.text("trip_id"), row.text("direction_id") or "0", row.text("service_id")
+        if (direction is None or way == str(direction)) and (services is None or service in services):
+            found[trip_id] = Trip(trip_id, by_id[row.text("route_id")], way, row.text("shape_id"), (), service)
     calls = defaultdict(list)
-    for row in feed.rows("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], rows):
+    for row in feed.rows("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], found):
         calls[row.text("trip_id")].append(_call(row))
-    trips = [
-        Trip(trip, route, rows[trip].text("direction_id") or "0", rows[trip].text("shape_id"), _in_order(found))
-        for trip, found in calls.items()
-    ]
+    trips = [replace(found[trip_id], calls=_in_order(each)) for trip_id, each in calls.items()]
     trips = [trip for trip in trips if len(trip.calls) > 1 and not math.isnan(trip.duration_s)]
-    if not trips:
-        raise InputError(f"{feed.path}: route {name} has no trip with times at its first and last stop")
     return sorted(trips, key=lambda trip: (trip.start_s, trip.trip_id))
 
 
@@ -121,7 +128,7 @@ def representative(trips: list[Trip]) -> Trip:
 
 
 def _call(row: Row) -> Call:
-    arrival_s, departure_s = _seconds(row, "arrival_time"), _seconds(row, "departure_time")
+    arrival_s, departure_s = seconds_in(row, "arrival_time"), seconds_in(row, "departure_time")
     oddities = []
     if {row.text("pickup_type"), row.text("drop_off_type")} & {"2", "3"}:
         oddities.append("stops on request (pickup_type, drop_off_type) are taken as made")
@@ -140,7 +147,7 @@ def _call(row: Row) -> Call:
     )
 
 
-def _seconds(row: Row, column: str) -> float:
+def seconds_in(row: Row, column: str) -> float:
     if not row.text(column):
         return math.nan
     if not (match := CLOCK.fullmatch(row.text(column))):

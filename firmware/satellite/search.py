@@ -1,0 +1,101 @@
+"""Finding the departure that best explains where the vehicle is, and when.
+
+A search reads the whole directory, which takes some tenths of a second. It runs only while there is nothing to advise.
+"""
+
+from firmware.satellite.matching import ANYWHERE, MARGIN_DM, NOWHERE, match_position
+from firmware.satellite.whereabouts import Whereabouts
+from firmware.storage.tables import Tables
+from firmware.storage.timetable import DAY_S
+from shared import image, scales
+from shared.compat import const
+from shared.satellite_tuning import (
+    ABANDONED_S,
+    EARLY_WEIGHT,
+    FIRST_STOP_MM,
+    FIX_ERROR_MM,
+    LONGEST_WAIT_S,
+    MOST_EARLY_S,
+    MOST_LATE_S,
+    OFF_LINE_DM,
+    WAITS_PER_LATE,
+)
+
+NONE = const(-1)
+ANY_LINE = const(-1)
+FIRST_LEGS = const(-2)
+UNFIT = const(scales.SMALL_INT_MAX)
+
+
+class Search:
+    """After `run`, the attributes from `trip` to `position_mm` are what it found."""
+
+    def __init__(self, here: Whereabouts) -> None:
+        self.here = here
+        self.own_departure = NONE
+        """It is preferred to any other."""
+        self.line = ANY_LINE
+        """Only this line's trips are taken up on their way. FIRST_LEGS allows the first leg of any."""
+        self.trip = self.departure = self.service_day = self.leg = self.position_mm = 0
+        self._least = self._day = self._time_s = 0
+
+    def run(self, tables: Tables, day: int, time_s: int) -> bool:
+        """The time is local. This uses the tables' own buffers, and puts the trip and the leg back afterwards."""
+        self._least = UNFIT
+        self._day = day
+        self._time_s = time_s
+        here, entry = self.here, tables.entry
+        for trip in range(tables.trips):
+            tables.read_trip(trip)
+            for leg in range(tables.trip[image.T_LEGS] if tables.trip[image.T_DEPARTURES] else 0):
+                tables.read_entry(leg)
+                away_dm = max(abs(here.east_dm - entry[image.E_EAST_DM]), abs(here.north_dm - entry[image.E_NORTH_DM]))
+                if entry[image.E_POINTS] and away_dm <= entry[image.E_REACH_DM] + MARGIN_DM:
+                    self._try_leg(tables, trip, leg)
+        tables.restore()
+        return self._least != UNFIT
+
+    def _try_leg(self, tables: Tables, trip: int, leg: int) -> None:
+        tables.read_points()
+        count, standing = tables.entry[image.E_POINTS], self.here.speed_mm_s == 0
+        at_mm = match_position(self.here, tables.points, count, ANYWHERE, OFF_LINE_DM)
+        end_mm = max(tables.points[(count - 1) * image.POINT_WORDS], 1)
+        last = leg + 1 == tables.trip[image.T_LEGS]
+        if at_mm == NOWHERE or at_mm > end_mm - (FIRST_STOP_MM if last else FIX_ERROR_MM * standing):
+            return
+        if standing and abs(at_mm) <= (FIX_ERROR_MM if leg else FIRST_STOP_MM):
+            at_mm = 0
+        elif at_mm <= (0 if leg else FIRST_STOP_MM):
+            return
+        for day in range(self._day - 1, self._day + 2):
+            self._try_departures(tables, trip, leg, at_mm, (at_mm >> 7) * 256 // ((end_mm >> 7) + 1), day)
+
+    def _try_departures(self, tables: Tables, trip: int, leg: int, at_mm: int, gone_q8: int, day: int) -> None:
+        """Those of one day's timetable that may be under way, or next to leave."""
+        timetable, time_s = tables.timetable, self._time_s + (self._day - day) * DAY_S
+        tables.read_times(tables.trip[image.T_TIMES], leg)
+        number = timetable.first_from(time_s - 2 * (tables.times[1] // 1000) - ABANDONED_S)
+        while timetable.read_departure(number) and timetable.start_s <= time_s + LONGEST_WAIT_S:
+            tables.read_times(timetable.times_row, leg)
+            leaves_s, arrives_s = tables.times[0] // 1000, tables.times[1] // 1000
+            late_s = time_s - timetable.start_s - leaves_s - ((arrives_s - leaves_s) * gone_q8 >> 8)
+            cost = self._cost(late_s, number, leg, at_mm, tables.trip[image.T_LINE])
+            if cost < self._least and timetable.runs_on(day):
+                self._least = cost
+                self.trip, self.departure, self.service_day = trip, number, day
+                self.leg, self.position_mm = leg, at_mm
+            number += 1
+
+    def _cost(self, late_s: int, departure: int, leg: int, at_mm: int, line: int) -> int:
+        """Without a course, a place could be on either track. So only a first stop or the own trip fits then."""
+        if departure == self.own_departure and -MOST_LATE_S <= late_s <= ABANDONED_S:
+            return -1
+        if late_s > MOST_LATE_S:
+            return UNFIT
+        if leg == 0 and at_mm == 0:
+            return max(late_s * WAITS_PER_LATE, -late_s)
+        steered = self.here.east_q12 or self.here.north_q12
+        allowed = self.line == ANY_LINE or self.line == line or (self.line == FIRST_LEGS and leg == 0)
+        if not (steered and allowed) or late_s < -MOST_EARLY_S:
+            return UNFIT
+        return WAITS_PER_LATE * max(late_s, -late_s * EARLY_WEIGHT)

@@ -1,0 +1,72 @@
+"""An image's departures, calendars and time zone. Reading them allocates nothing."""
+
+from typing import BinaryIO
+
+from shared import image
+from shared.compat import const, ptr32
+from shared.words import read_into, zeros
+
+DAY_S = const(86400)
+DAY_MS = const(1000 * DAY_S)
+LAST_MINUTE = const(1440 * (image.MAX_DAY + 1))
+
+
+class Timetable:
+    """`trip` is the tables' buffer for a trip, and departures are those of the trip that it holds."""
+
+    def __init__(self, file: BinaryIO, header: ptr32, trip: ptr32) -> None:
+        self._file, self._header, self._trip = file, header, trip
+        self.start_s = self.times_row = self.local_day = self.local_ms = 0
+        self._row, self._calendar = zeros(3), 0
+        self._zone_from = self._zone_until = self._offset_s = 0
+
+    def read_departure(self, number: int) -> bool:
+        """Set `start_s` and `times_row`. False if the departure is not one of the trip's."""
+        if not 0 <= number - self._trip[image.T_FIRST_DEPARTURE] < self._trip[image.T_DEPARTURES]:
+            return False
+        row = self._read(image.H_DEPARTURES_AT, image.DEPARTURE_WORDS * number)
+        self.start_s, self._calendar, self.times_row = row[image.D_START_S], row[image.D_CALENDAR], row[image.D_TIMES]
+        return True
+
+    def first_from(self, time_s: int) -> int:
+        """The number of the first departure at or after a time."""
+        low = self._trip[image.T_FIRST_DEPARTURE]
+        high = low + self._trip[image.T_DEPARTURES]
+        while low < high:
+            middle = low + high >> 1
+            self.read_departure(middle)
+            if self.start_s < time_s:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def runs_on(self, day: int) -> bool:
+        """Whether the departure that was read last is in that day's timetable."""
+        words = self._header[image.H_CALENDAR_WORDS]
+        row = self._read(image.H_CALENDARS_AT, words * self._calendar)
+        runs = row[0] >> (day + image.WEEKDAY_OF_DAY_0) % 7 & 1 if row[1] <= day <= row[2] else 0
+        bit = day - self._header[image.H_FIRST_DAY]
+        word = image.CALENDAR_HEAD_WORDS + bit // image.DAYS_A_WORD
+        if bit >= 0 and word < words:
+            runs ^= self._read(image.H_CALENDARS_AT, words * self._calendar + word)[0] >> bit % image.DAYS_A_WORD & 1
+        return runs == 1
+
+    def tell_local_time(self, utc_day: int, utc_ms: int) -> bool:
+        """Set `local_day` and `local_ms`. False if the image has no time zone."""
+        minute = 1440 * utc_day + utc_ms // 60000
+        if not self._zone_from <= minute < self._zone_until:
+            self._zone_until = LAST_MINUTE
+            for number in range(self._header[image.H_ZONE_CHANGES]):
+                row = self._read(image.H_ZONE_AT, 2 * number)
+                if row[0] > minute:
+                    self._zone_until = row[0]
+                    break
+                self._zone_from, self._offset_s = row[0], row[1]
+        time_ms = utc_ms + 1000 * self._offset_s
+        self.local_day, self.local_ms = utc_day + time_ms // DAY_MS, time_ms % DAY_MS
+        return self._header[image.H_ZONE_CHANGES] > 0
+
+    def _read(self, at_word: int, word: int) -> ptr32:
+        read_into(self._file, self._header[at_word] + 4 * word, self._row)
+        return self._row

@@ -1,0 +1,92 @@
+"""`import gtfs --date`, which writes a folder with a route file for each stop pattern of one day."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import notchwise
+from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
+from notchwise.errors import InputError
+from notchwise.report.files import check_outputs, write_file
+from notchwise.report.table import Table
+
+if TYPE_CHECKING:
+    from notchwise.model.route import Route
+
+NAME_LETTERS = 30
+
+
+class DayOptions(NamedTuple):
+    vehicle: str
+    law: str
+    dwell_s: int
+    lateral_m_s2: float
+    line_kmh: float | None
+
+
+def import_day(
+    feed: Path, day: str, folder: Path, route: str | None, direction: int | None, options: DayOptions, json: bool
+) -> None:
+    from notchwise.formats.imports.gtfs.day import read_day
+    from notchwise.formats.imports.gtfs.line import Assumptions
+    from notchwise.formats.native.board_settings import parse_date
+    from notchwise.formats.native.route_writer import route_text
+    from notchwise.model.units import KMH
+    from notchwise.planning.line import law_named
+    from notchwise.planning.timetable import fit_departures
+
+    _check_folder(folder)
+    law, vehicle = law_named(options.law), notchwise.load_vehicle(options.vehicle)
+    line_kmh = round(vehicle.max_speed_m_s / KMH, 1) if options.line_kmh is None else options.line_kmh
+    found = read_day(feed, parse_date(day), route, direction, Assumptions(line_kmh, options.lateral_m_s2))
+    routes: list[Route] = []
+    with progress_bar() as progress:
+        for pattern in found.patterns:
+            routes.append(fit_departures(vehicle, pattern.route, pattern.timings, law, options.dwell_s))
+            progress("Fitting timetables", len(routes), len(found.patterns))
+    files = dict(sorted(zip((folder / name for name in _file_names(routes)), routes, strict=True)))
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
+    check_outputs(files, [feed, options.vehicle])
+    notes = [*found.notes, "The lines are level, and their limits are assumed. Each file starts with what was assumed."]
+    if not routes[0].time_zone:
+        notes.append("The feed names no known time zone. Add time_zone to the files if the unit has a receiver.")
+    if others := set(folder.glob("*.toml")) - set(files):
+        notes.append(f"{folder} also holds {len(others)} other .toml files, such as {min(others).name}.")
+    for path, each in files.items():
+        write_file(path, route_text(each))
+    _print_day(files, notes, json)
+
+
+def _check_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file, and --date writes a folder")
+    if not folder.parent.is_dir():
+        raise InputError(f"{folder}: there is no folder {folder.parent}")
+
+
+def _file_names(routes: Sequence["Route"]) -> Iterator[str]:
+    """Line, first stop and last stop. Where those are the same, the busiest pattern has no number."""
+    taken: set[str] = set()
+    for route in routes:
+        parts = (route.line, route.stops[0].name.rpartition(",")[2], route.stops[-1].name.rpartition(",")[2])
+        stem = "_".join(re.sub(r"\W+", "-", part.lower()).strip("-")[:NAME_LETTERS] for part in parts)
+        numbered = (f"{stem}_{number}" for number in range(2, len(routes) + 2))
+        taken.add(name := stem if stem not in taken else next(each for each in numbered if each not in taken))
+        yield f"{name}.toml"
+
+
+def _print_day(files: dict[Path, "Route"], notes: list[str], json: bool) -> None:
+    print_notes(notes)
+    total = sum(len(route.departures) for route in files.values())
+    if json:
+        keys = ("file", "name", "legs", "departures")
+        rows = [(str(path), route.name, route.leg_count, len(route.departures)) for path, route in files.items()]
+        routes = [dict(zip(keys, row, strict=True)) for row in rows]
+        return print_json({"routes": routes, "departures": total, "notes": notes})
+    cells = [(path.name, str(route.leg_count), str(len(route.departures))) for path, route in files.items()]
+    print_table(Table(("file", "legs", "departures"), cells, (0,)))
+    say(f"Wrote {len(files)} routes with {total:,} departures to {next(iter(files)).parent}")

@@ -1,0 +1,114 @@
+"""The commands for a day in service: `limits` and `validate-day`."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+import notchwise
+from notchwise.cli import options
+from notchwise.cli.boards import read_image
+from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
+from notchwise.errors import InputError
+from notchwise.report.table import Table
+
+if TYPE_CHECKING:
+    from notchwise.validation.day.result import DayValidation
+
+
+def limits(
+    file: Annotated[
+        Path, Argument(metavar="LIMITS", help="A file of temporary limits. One without any lifts them all.")
+    ],
+    image: Annotated[Path, Option(metavar="FILE", help="The image that is on the board.")],
+    port: options.Device = None,
+    json: options.Json = False,
+) -> None:
+    """Send temporary speed limits to a board, in place of those that it has. Its tables stay as they are.
+
+    Example: notchwise limits works.toml --image weekday.nwt
+    """
+    from notchwise.device.ports import connect
+    from notchwise.formats.native.limits_file import load_limits
+    from notchwise.tables.image.limits import limits_file
+    from notchwise.tables.image.version1 import current_image
+
+    wanted, tables = load_limits(file), current_image(read_image(image), str(image))
+    try:
+        data = limits_file(tables, wanted)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    with progress_bar() as progress, connect(port, tables) as board:
+        if port == "virtual":
+            board.ensure_image(tables, progress)
+        if board.hello["image_crc"] != int.from_bytes(tables[-4:], "little"):
+            raise InputError(f"the board on {board.name} has other tables than {image}; upload that image first")
+        board.send_limits(data, progress)
+    print_notes(f"limits[{n}] ended on {limit.last}" for n, limit in enumerate(wanted, 1) if limit.last < date.today())
+    if json:
+        return print_json({"port": board.name, "limits": len(wanted), "bytes": len(data)})
+    say(f"The board on {board.name} now has {len(wanted)} temporary limit{'s' * (len(wanted) != 1)}")
+
+
+def validate_day(
+    vehicle: options.Vehicle,
+    routes: Annotated[list[str], Argument(metavar="ROUTE...", help="Route files with departures and a shape.")],
+    day: Annotated[str, Option("--date", metavar="YYYY-MM-DD", help="The day of the timetable.")],
+    line: Annotated[
+        str | None, Option(metavar="NAME", help="The line to run. By default, the busiest route's.")
+    ] = None,
+    start: Annotated[str, Option("--from", metavar="HH:MM", help="Begin with the first departure from then.")] = "0:00",
+    trips: Annotated[int | None, Option(metavar="N", min=1, help="Stop after this many trips.")] = None,
+    unwired: Annotated[bool, Option("--unwired", help="The unit has only its receiver.")] = False,
+    seed: Annotated[int, Option(metavar="N", help="The seed for driver, lights and receiver.")] = 0,
+    json: options.Json = False,
+) -> None:
+    """Drive one vehicle through a day on the virtual board, with a simulated receiver and no button pressed.
+
+    Example: notchwise validate-day kt4su weekday/*.toml --date 2020-06-17 --trips 2
+    """
+    from notchwise.formats.native.board_settings import parse_clock, parse_date
+    from notchwise.tables.build import build_tables
+    from notchwise.validation.day import run
+
+    wanted = run.Day(parse_date(day), line, parse_clock(start, "--from"), trips, not unwired, seed=seed)
+    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    run.check_day(lines, wanted)
+    with progress_bar() as progress:
+        plans = [notchwise.plan(car, route) for route in lines]
+        result = run.validate_day(plans, build_tables(plans, progress=progress), wanted, progress)
+    _print_day(result, json)
+    if not result.passed:
+        raise Exit(1)
+
+
+def _print_day(result: "DayValidation", json: bool) -> None:
+    from notchwise.formats.native.route_writer import clock
+
+    keys = ("start_time", "name", "recognised", "legs", "punctual", "prompts", "energy_kwh")
+    trips = [
+        (clock(t.start_s), t.name, t.right, len(t.errors_s), t.punctual, t.prompts, round(t.energy_kwh, 2))
+        for t in result.trips
+    ]
+    checks = [(c.name, round(float(c.value), 3), c.limit, c.unit, bool(c.met)) for c in result.checks]
+    if json:
+        return print_json(
+            {
+                "passed": result.passed,
+                "energy_kwh": result.energy_kwh,
+                "resets": result.resets,
+                "checks": [dict(zip(("name", "value", "limit", "unit", "met"), row, strict=True)) for row in checks],
+                "trips": [dict(zip(keys, row, strict=True)) for row in trips],
+            }
+        )
+    say(
+        f"{'PASSED' if result.passed else 'FAILED'}: {len(trips)} trips with {result.legs} legs and {result.resets} "
+        f"resets, on the virtual board with a simulated vehicle, driver and receiver. {result.energy_kwh:.2f} kWh net."
+    )
+    rows = [
+        (name, f"{value:g}", f"{limit:g}", unit, "ok" if met else "FAILED") for name, value, limit, unit, met in checks
+    ]
+    print_table(Table(("check", "measured", "limit", "unit", "verdict"), rows, (0, 3, 4)))
+    cells = [(time, name, "yes" if right else "NO", *map(str, rest)) for time, name, right, *rest in trips]
+    print_table(Table(("leaves", "trip", "recognised", "legs", "punctual", "prompts", "kWh"), cells, (0, 1, 2)))

@@ -1,0 +1,38 @@
+"""Language files, in TOML: the display's words in a language other than English."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from notchwise.common import phrases
+from notchwise.errors import InputError
+from notchwise.formats.bundled import locate
+from notchwise.formats.text.documents import read_document_with_notes
+from notchwise.formats.text.schema import Section, parse, require_format, suggestion
+
+FORMAT = "notchwise-language"
+VERSION = 1
+ENGLISH = "en"
+
+
+class LanguageFile(Section):
+    format: str
+    version: int
+    name: str
+    words: dict[str, Annotated[str, Field(min_length=1, max_length=80)]]
+
+
+def load_language(source: str | Path) -> tuple[str, ...]:
+    """The words in the order of `shared/phrases.py`. Those that the file lacks stay English. Empty for English."""
+    if source == ENGLISH:
+        return ()
+    path = locate(source, "language")
+    document, _ = read_document_with_notes(path)
+    require_format(path, document, FORMAT, VERSION)
+    words = parse(path, document, LanguageFile).words
+    english = [text for text, _ in phrases.PHRASES[: phrases.P_WITHOUT_TABLES]]
+    for key in words:
+        if key not in english:
+            raise InputError(f"{path}: the display has no words {key[:60]!r}; {suggestion(key, english)}")
+    return tuple(words.get(text, text) for text in english)

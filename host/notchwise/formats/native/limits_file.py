@@ -1,0 +1,47 @@
+"""Files of temporary speed limits, in TOML."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from notchwise.errors import InputError
+from notchwise.formats.native.plausible import MAX_SPEED_KMH
+from notchwise.formats.native.service_sections import Day
+from notchwise.formats.text.documents import read_document_with_notes
+from notchwise.formats.text.schema import NonNegative, Number, Positive, Section, parse, require_format
+from notchwise.model.service.timetable import TemporaryLimit
+from notchwise.model.units import KMH
+
+FORMAT = "notchwise-limits"
+VERSION = 1
+
+
+class LimitEntry(Section):
+    from_stop: str
+    to_stop: str
+    from_m: NonNegative = 0
+    to_m: Positive | None = None
+    speed_kmh: Annotated[Number, Field(ge=5, le=MAX_SPEED_KMH)]
+    first: Day
+    last: Day
+
+
+class LimitsFile(Section):
+    format: str
+    version: int
+    limits: list[LimitEntry] = []
+
+
+def load_limits(path: Path) -> tuple[TemporaryLimit, ...]:
+    document, _ = read_document_with_notes(path)
+    require_format(path, document, FORMAT, VERSION)
+    limits = tuple(
+        TemporaryLimit(e.from_stop, e.to_stop, e.from_m, e.to_m or math.inf, e.speed_kmh * KMH, e.first, e.last)
+        for e in parse(path, document, LimitsFile).limits
+    )
+    for number, limit in enumerate(limits, 1):
+        if limit.to_m <= limit.from_m or limit.last < limit.first:
+            raise InputError(f"{path}: limits[{number}] must end after it starts, both in metres and in days")
+    return limits

@@ -1,0 +1,1 @@
+"""When a line is run, and where it lies on the map."""

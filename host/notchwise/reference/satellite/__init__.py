@@ -1,0 +1,1 @@
+"""The float reference of what a unit does with satellite fixes."""

@@ -1,0 +1,111 @@
+"""One vehicle's day: which departures it runs, its moves between them, and a driver who can do without cues."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from random import Random
+from typing import NamedTuple
+
+from notchwise.common import scales
+from notchwise.errors import InputError
+from notchwise.model.driver import IDEAL, DriverModel
+from notchwise.model.route import Route, Stop
+from notchwise.model.service.geometry import Shape, ShapePoint, offset_m
+from notchwise.model.service.timetable import Departure
+from notchwise.model.units import KMH
+from notchwise.model.vehicle import Vehicle
+from notchwise.reference.signals import Outputs
+from notchwise.simulation.cue_driver import CueDriver
+from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.scenarios import RedLight, Scenario
+
+TERMINUS_M = 300.0
+"""A trip may follow another if it starts this near to where that one ends."""
+LEAST_LAYOVER_S, LONGEST_LAYOVER_S = 240.0, 3600.0
+IMPATIENT_S = 15.0
+"""A driver who has not been told to leave this long after the departure time goes by the timetable."""
+STOPPING_S, FASTER = 8.0, 1.25
+"""Without cues, the driver powers to this many times the mean speed that is needed, allowing that time for the stop."""
+
+
+class Working(NamedTuple):
+    trip: int
+    departure: Departure
+
+
+def day_of_one_vehicle(routes: Sequence[Route], day: date, line: str | None, from_s: float) -> list[Working]:
+    """From a line's first departure on, always the next that the vehicle can make. Its own line's come first."""
+    running = [Working(n, d) for n, r in enumerate(routes) if r.shape for d in r.departures if d.calendar.runs_on(day)]
+    running.sort(key=lambda working: working.departure.start_s)
+    line = line or max(routes, key=lambda route: len(route.departures)).line
+    workings = [each for each in running if routes[each.trip].line == line and each.departure.start_s >= from_s][:1]
+    if not workings:
+        raise InputError(f"no route of line {line!r} has both a shape and a departure on {day}")
+    while following := list(_may_follow(routes, workings[-1], running)):
+        workings.append(min(following, key=lambda each: routes[each.trip].line != line))
+    return workings
+
+
+def _may_follow(routes: Sequence[Route], before: Working, running: Sequence[Working]) -> Iterator[Working]:
+    route = routes[before.trip].retimed(before.departure.timing)
+    end_s = before.departure.start_s + (route.stops[-1].arrival_s or math.inf)
+    for each in running:
+        near = math.hypot(*offset_m(route.shape[-1][1:], routes[each.trip].shape[0][1:])) <= TERMINUS_M
+        if near and LEAST_LAYOVER_S <= each.departure.start_s - end_s <= LONGEST_LAYOVER_S:
+            yield each
+
+
+def red_lights_on_a_third(lengths_m: Sequence[float], random: Random) -> Scenario:
+    lights = {
+        leg: RedLight(random.uniform(0.35, 0.65) * length_m, random.uniform(10, 40))
+        for leg, length_m in enumerate(lengths_m)
+        if random.random() < 1 / 3
+    }
+    return Scenario(("red-light",), red_lights=lights)
+
+
+class Shunt:
+    """At walking pace, in a straight line from where one trip ends to where the next begins."""
+
+    def __init__(self, vehicle: Vehicle, start: Sequence[float], end: Sequence[float]) -> None:
+        self.length_m = math.hypot(*offset_m(start, end))
+        self.shape: Shape = (ShapePoint(0.0, start[0], start[1]), ShapePoint(self.length_m, end[0], end[1]))
+        self.motion = Motion(vehicle, Route("shunt", (Stop("", 0.0), Stop("", self.length_m))), 0.0, self.length_m)
+        self._driver = NotchDriver(IDEAL, by_eye=True, random=Random(0))
+
+    @property
+    def over(self) -> bool:
+        return self.motion.speed_m_s == 0 and self.length_m - self.motion.position_m < AT_MARK_M
+
+    def step(self, shown: Outputs) -> None:
+        notch = self._driver.hand.move_to(self._driver.stop_at(self.motion, self.length_m - self.motion.position_m))
+        self.motion.step(notch, notch <= 0, shown, at_socket=False)
+
+
+class SelfReliantDriver(CueDriver):
+    """Follows the cues while there are any, and otherwise powers and coasts by the timetable."""
+
+    def __init__(self, model: DriverModel, random: Random, departures_s: Sequence[tuple[float, float]]) -> None:
+        """`departures_s` has the position of each stop after the first, and the departure towards it."""
+        super().__init__(model, random)
+        self._departures_s, self._own_kmh = dict(departures_s), 0
+
+    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+        overdue_s = view.clock_s - self._departures_s[view.mark_m]
+        kept_waiting = shown.cue == scales.WAIT and (overdue_s > IMPATIENT_S or not view.at_stop)
+        if shown.cue and not kept_waiting:
+            self._own_kmh = 0
+            return super().step(shown, motion, view)
+        if view.at_stop and overdue_s < 0:
+            return super().step(replace(shown, cue=scales.WAIT), motion, view)
+        needed_m_s = (view.mark_m - motion.position_m) / max(view.due_s - view.clock_s - STOPPING_S, 1.0)
+        if motion.speed_m_s > self._own_kmh * KMH - 1 and self._own_kmh and motion.speed_m_s > 0:
+            self._own_kmh = 0
+        if not self._own_kmh and motion.speed_m_s < min(needed_m_s, motion.vehicle.max_speed_m_s - 2):
+            self._own_kmh = math.ceil(min(max(FASTER * needed_m_s, 4.0), motion.vehicle.max_speed_m_s) / KMH)
+        order = (scales.POWER, motion.top, self._own_kmh, scales.COAST) if self._own_kmh else (scales.COAST, 0, 0, 0)
+        return super().step(
+            replace(shown, cue=order[0], cue_notch=order[1], cue_kmh=order[2], then=order[3]), motion, view
+        )

@@ -1,0 +1,64 @@
+"""One leg's tables as the words of its block."""
+
+from collections.abc import Sequence
+
+from notchwise.common import image, scales
+from notchwise.tables.content import ChargeRule, Choice, Knots, LegTables
+
+Q2 = scales.Q2_PER_M_S2
+"""The factor from m/s2 to the board's unit of acceleration, which is a quarter of a mm/s2."""
+
+
+def leg_block(leg: LegTables) -> list[float]:
+    policy = leg.policy
+    words: list[float] = [0] * image.LEG_HEADER_WORDS
+    words[image.L_LENGTH_MM], words[image.L_STOP_CURVE_MM] = leg.length_m * 1000, leg.stop_curve_m * 1000
+    words[image.L_CHARGING] = image.GRID_AT_START * leg.charging | image.FILL_AT_END * leg.fills_at_end
+    words[image.L_PACES] = len(policy.paces)
+    for word, (node, share) in enumerate(leg.passing, image.L_PASSING):
+        words[word] = node << image.PASSING_SHIFT | round(share * 2**12)
+    words[image.L_SPEED_UNIT_MM_S], words[image.L_GENTLE_NOTCH] = policy.speed_unit_m_s * 1000, policy.gentle_notch
+    for number, pace in enumerate(policy.paces):
+        words[image.L_PACE_MS + number] = pace.time_s * 1000
+        words[image.L_GENTLE_TO_MM_S + number] = pace.gentle_to_m_s * 1000
+    rules: list[tuple[float, float, float]] = [
+        _rule_words(rule) for rule in leg.rules or (ChargeRule(0.0), ChargeRule(leg.length_m))
+    ]
+    curves = {
+        image.L_RULES_AT: rules,
+        image.L_TRACK_AT: [(m * 1000, v * Q2, 0.0) for m, v in zip(leg.track_positions_m, leg.track_m_s2, strict=True)],
+        image.L_ENVELOPE_AT: _knots(leg.envelope),
+        image.L_GENTLE_AT: _knots(policy.gentle_curve),
+        image.L_NODES_AT: _knots(policy.nodes, policy.nodes.loads_m_s2),
+    }
+    for entry, knots in curves.items():
+        words[entry] = len(words)
+        words += [len(knots), *(word for knot in knots for word in knot)]
+    words[image.L_CHOICES_AT] = len(words)
+    by_node = zip(*(pace.choices for pace in policy.paces), strict=True)
+    return words + [_choice_word(choice, policy.speed_unit_m_s) for choices in by_node for choice in choices]
+
+
+def _rule_words(rule: ChargeRule) -> tuple[float, int, int]:
+    diesel = (
+        rule.start_below << image.START_BELOW
+        | rule.run_below << image.RUN_BELOW
+        | rule.charge_below << image.CHARGE_BELOW
+        | rule.spare_below << image.SPARE_BELOW
+    )
+    return rule.position_m * 1000, diesel, rule.grid_below << image.GRID_BELOW | rule.plug_below << image.PLUG_BELOW
+
+
+def _knots(curve: Knots, loads_m_s2: Sequence[float] = ()) -> list[tuple[float, float, float]]:
+    columns = zip(curve.positions_m, curve.speeds_m_s, loads_m_s2 or [0.0] * len(curve.positions_m), strict=True)
+    return [(at_m * 1000, speed_m_s * 1000, load_m_s2 * Q2) for at_m, speed_m_s, load_m_s2 in columns]
+
+
+def _choice_word(choice: Choice, unit_m_s: float) -> int:
+    return (
+        round(choice.shut_off_m_s / unit_m_s) << image.C_SHUT_OFF
+        | round(choice.power_below_m_s / unit_m_s) << image.C_POWER_BELOW
+        | round(choice.coast_above_m_s / unit_m_s) << image.C_COAST_ABOVE
+        | choice.notch << image.C_NOTCH
+        | choice.then - scales.POWER << image.C_THEN
+    )

@@ -1,0 +1,60 @@
+"""Which legs are alike, so that their tables are built and stored once for all the trips that run them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+from notchwise.common import image
+from notchwise.model.service.geometry import Shape, section, simplified
+from notchwise.planning.course import course_of
+from notchwise.planning.line import Progress
+from notchwise.tables.content import LegTables, Making
+from notchwise.tables.leg import LegOrder
+from notchwise.tables.parallel import build_legs
+
+MOST_FINE_LEGS = 120
+"""With more distinct legs than this, short ones get fewer nodes. A town's whole network then fits a Pico."""
+
+
+def shared_legs(
+    orders: Sequence[LegOrder], departures: Sequence[int], progress: Progress, workers: int | None
+) -> list[LegTables]:
+    """Tables for each order, which is run by so many departures. A leg's paces suit its commonest running time."""
+    keys = [_key(order) for order in orders]
+    counts: dict[Hashable, Counter[float]] = defaultdict(Counter)
+    for key, order, count in zip(keys, orders, departures, strict=True):
+        counts[key][round(order.times.arrival_s - order.times.departure_s, 2)] += count
+    compact, examples = len(counts) > MOST_FINE_LEGS, dict(zip(keys, orders, strict=True))
+    chosen = [
+        replace(examples[key], making=examples[key].making or Making(times_s.most_common(1)[0][0], compact))
+        for key, times_s in counts.items()
+    ]
+    built = dict(zip(counts, build_legs(chosen, progress, workers), strict=True))
+    return [_as_ordered(built[key], order) for key, order in zip(keys, orders, strict=True)]
+
+
+def _as_ordered(leg: LegTables, order: LegOrder) -> LegTables:
+    route, (start, end) = order.route, order.route.stops[order.leg - 1 : order.leg + 1]
+    return replace(
+        leg.at_times(order.times, order.manner.lost_s),
+        shape=_within_points(section(route.shape, start.position_m, end.position_m)),
+        passing=tuple(
+            leg.passing_at(at_m - start.position_m, share) for (_, at_m, _), share in route.passing_on(order.leg)
+        ),
+    )
+
+
+def _within_points(shape: Shape) -> Shape:
+    fewer, tolerance_m = shape, 1.0
+    while len(fewer) > image.MAX_POINTS:
+        fewer, tolerance_m = simplified(shape, tolerance_m), 1.3 * tolerance_m
+    return fewer
+
+
+def _key(order: LegOrder) -> Hashable:
+    """All that a leg's tables depend on, but for its running time."""
+    route, course = order.route, course_of(order.vehicle, order.route, order.leg)
+    start, end = route.stops[order.leg - 1 : order.leg + 1]
+    arrays = (course.positions_m, course.limits_m_s, course.track_m_s2, course.drag, order.traction.costs_w_kg)
+    settings = (start.charging, route.least_speed_m_s, order.cap_m_s, order.hard_cap_m_s, order.traction.top)
+    return start.name, end.name, settings, order.making, *((each.round(7) + 0.0).tobytes() for each in arrays)

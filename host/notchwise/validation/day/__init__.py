@@ -1,0 +1,1 @@
+"""A day in service: one vehicle, a receiver, and nobody at the buttons."""

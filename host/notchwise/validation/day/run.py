@@ -1,0 +1,169 @@
+"""Driving one vehicle through a day's departures, on a board that has to find each of them by itself."""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from notchwise.common import scales
+from notchwise.errors import InputError
+from notchwise.model.driver import SKILLED
+from notchwise.model.route import Route
+from notchwise.model.service.geometry import Shape
+from notchwise.model.service.timetable import Timing
+from notchwise.model.units import KWH
+from notchwise.planning.line import Plan, Progress, no_progress, plan
+from notchwise.reference.signals import TICK_S, Outputs
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.receiver import Reception, SimulatedReceiver, pose_on
+from notchwise.simulation.scenarios import Scenario
+from notchwise.simulation.sensors import Sensors
+from notchwise.simulation.service_day import (
+    SelfReliantDriver,
+    Shunt,
+    Working,
+    day_of_one_vehicle,
+    red_lights_on_a_third,
+)
+from notchwise.simulation.world import World
+from notchwise.tables.content import Tables
+from notchwise.tables.image.writer import write_image
+from notchwise.validation.agreement import agreement
+from notchwise.validation.day.bench import Bench
+from notchwise.validation.day.result import DayValidation, TripRecord
+from notchwise.validation.legs import avoidable_error_s
+
+POWER_UP_S = 120
+"""The unit is switched on this long before the first departure."""
+UNLOADING_S = 20.0
+RECOGNISED_M = 75.0
+"""At their first stop, two departures look alike. The unit has this distance to tell them apart."""
+
+
+@dataclass(frozen=True)
+class Day:
+    date: date
+    line: str | None = None
+    from_s: float = 0.0
+    trips: int | None = None
+    wired: bool = True
+    reception: Reception = field(default_factory=Reception)
+    resets: int = 2
+    """They come in turn on the move and at a stop, spread over the day."""
+    seed: int = 0
+
+
+def check_day(routes: Sequence[Route], day: Day) -> list[Working]:
+    """The departures that the vehicle will run."""
+    if not any(route.time_zone for route in routes):
+        raise InputError("no route names its time_zone, which a unit needs to tell the time by satellite")
+    return day_of_one_vehicle(routes, day.date, day.line, day.from_s)[: day.trips]
+
+
+def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Progress = no_progress) -> DayValidation:
+    """`tables` are those of the plans. The skilled driver drives, and meets a red light on a third of the legs."""
+    workings = check_day([each.route for each in plans], day)
+    with TemporaryDirectory(prefix="notchwise-") as folder:
+        bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.date)
+        with closing(bench):
+            return _Run(plans, bench, day, workings).drive(progress)
+
+
+class _Run:
+    def __init__(self, plans: Sequence[Plan], bench: Bench, day: Day, workings: Sequence[Working]) -> None:
+        self.plans, self.bench, self.day, self.workings = plans, bench, day, workings
+        self.first_s = round(workings[0].departure.start_s) - POWER_UP_S
+        start = datetime.combine(day.date, time(), ZoneInfo(bench.tables.time_zone or "")) + timedelta(
+            seconds=self.first_s
+        )
+        self.receiver = SimulatedReceiver(start, day.reception, Random(f"receiver {day.seed}"))
+        self.pulses_before = self.pulses = self.resets = 0
+        self._planned = cache(self._plan)
+
+    def drive(self, progress: Progress) -> DayValidation:
+        records, world = [], None
+        reset_trips = [len(self.workings) * (n + 1) // (self.day.resets + 1) for n in range(self.day.resets)]
+        for number, working in enumerate(self.workings):
+            if world:
+                self._shunt(world, self.plans[working.trip].route.shape)
+            world = self._world(working, number)
+            records.append(self._trip(world, working, reset_trips.count(number)))
+            progress("Driving", number + 1, len(self.workings))
+            if world.abandoned:
+                break
+        return DayValidation(self.day.wired, tuple(records), world.abandoned if world else "", self.resets)
+
+    def _plan(self, trip: int, timing: Timing | None) -> Plan:
+        base = self.plans[trip]
+        return plan(base.vehicle, base.route.retimed(timing), law=base.law) if timing else base
+
+    def _world(self, working: Working, number: int) -> World:
+        planned, seed = self._planned(working.trip, working.departure.timing), 1000 * self.day.seed + number
+        lights = red_lights_on_a_third([leg.length_m for leg in planned.legs], Random(f"lights {seed}"))
+        world = World(planned, self.bench.tables, SKILLED, lights, seed)
+        departures_s = [
+            (stop.position_m, leg.departure_s) for stop, leg in zip(world.stops[1:], world.legs, strict=True)
+        ]
+        world.driver = SelfReliantDriver(SKILLED, Random(f"driver {seed}"), departures_s)
+        world.ticks = self.receiver.ticks + round((self.first_s - working.departure.start_s) / TICK_S)
+        self.pulses_before = self.pulses
+        return world
+
+    def _tick(self, sensors: Sensors, motion: Motion, shape: Shape) -> Outputs:
+        inputs = sensors.read(motion)
+        self.pulses = self.pulses_before + inputs.pulses & scales.PULSE_MASK
+        pose = pose_on(shape, motion.position_m) if self.receiver.measures else None
+        return self.bench.tick(inputs._replace(pulses=self.pulses), self.receiver.step(pose, motion.speed_m_s))
+
+    def _shunt(self, ended: World, shape: Shape) -> None:
+        for _ in range(round(UNLOADING_S / TICK_S)):
+            ended.step(self._tick(ended.sensors, ended.motion, ended.motion.route.shape))
+        shunt = Shunt(ended.motion.vehicle, pose_on(ended.motion.route.shape, ended.motion.position_m), shape[0][1:])
+        sensors, self.pulses_before = Sensors(self.bench.tables, Scenario(), 1.0, Random(0)), self.pulses
+        while not shunt.over:
+            shunt.step(self._tick(sensors, shunt.motion, shunt.shape))
+
+    def _trip(self, world: World, working: Working, resets: int) -> TripRecord:
+        motion, route, rows = world.motion, world.motion.route, []
+        reset_legs = [len(world.legs) * (n + 1) // (resets + 1) for n in range(resets)]
+        while not world.over:
+            if reset_legs and world.index >= reset_legs[0] and self._is_time_to_reset(world):
+                self.bench.reset()
+                self.resets, reset_legs = self.resets + 1, reset_legs[1:]
+            shown = self._tick(world.sensors, motion, route.shape)
+            if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
+                own = (shown.trip, shown.start_s) == (working.trip, working.departure.start_s)
+                at_m = world.stops[shown.leg].position_m + shown.position_m if own else math.nan
+                rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != scales.NO_CUE, own))
+            world.step(shown)
+        gone_m, errors_m, advised, own = np.array(rows or [(0.0, math.nan, False, False)]).T
+        wrong = (advised > 0) & (own == 0)
+        return TripRecord(
+            name=route.name,
+            start_s=working.departure.start_s,
+            wrong_s=float(wrong.sum() * TICK_S),
+            right=bool((advised * own).any()) and not wrong[gone_m > RECOGNISED_M].any(),
+            errors_s=[avoidable_error_s(motion.vehicle, route, run) for run in world.runs],
+            prompts=sum(run.prompts for run in world.runs),
+            energy_kwh=(motion.drawn_j - motion.returned_j) / KWH,
+            position_errors_m=errors_m,
+            advised=advised,
+            agreement=agreement(self.bench.take_trace(), self.bench.tables.vehicle),
+        )
+
+    def _is_time_to_reset(self, world: World) -> bool:
+        start, end = world.stops[world.index : world.index + 2]
+        gone = (world.motion.position_m - start.position_m) / (end.position_m - start.position_m)
+        if self.resets % 2:
+            return world.motion.speed_m_s == 0 and world.clock_s > max(
+                [-10.0, *(r.arrival_s + 3 for r in world.runs[-1:])]
+            )
+        return gone > 0.2 and world.motion.speed_m_s > 0

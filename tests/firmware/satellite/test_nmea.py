@@ -1,0 +1,121 @@
+"""The parser of a receiver's sentences."""
+
+import json
+from datetime import UTC, date, datetime, timedelta
+from functools import reduce
+from operator import xor
+from random import Random
+
+import pytest
+from support.firmware.boards import in_micropython
+
+from firmware.satellite.nmea import Receiver
+from notchwise import Fix
+from notchwise.simulation.receiver import sentence
+
+# The example that most descriptions of NMEA 0183 give, with its published checksum.
+CLASSIC = b"$GPRMC,123519,A,4807.038,N,01131.000,E,022.4,084.4,230394,003.1,W*6A\r\n"
+BODY = "GNRMC,235959.50,A,3351.5000,S,07039.0000,W,10.0,,290224,,,D,V"
+
+
+def sealed(body):
+    return b"$%b*%02X\r\n" % (body.encode(), reduce(xor, body.encode()))
+
+
+def fix_in(data):
+    (receiver := Receiver()).take(bytearray(data), 0, len(data))
+    names = ("day", "time_ms", "latitude_udeg", "longitude_udeg", "speed_mm_s", "course_ddeg")
+    return tuple(getattr(receiver, name) for name in names) if receiver.fresh else None
+
+
+def days(*day):
+    return (date(*day) - date(2000, 1, 1)).days
+
+
+def test_the_classic_example_is_read():
+    """7.038 minutes are 0.1173 degrees, and 22.4 knots are 11.524 m/s."""
+    assert fix_in(CLASSIC) == (days(2094, 3, 23), 45_319_000, 48_117_300, 11_516_667, 11_524, 844)
+
+
+def test_south_west_a_leap_day_and_a_blank_course_are_read():
+    assert fix_in(sealed(BODY)) == (days(2024, 2, 29), 86_399_500, -33_858_333, -70_650_000, 5144, -1)
+
+
+def test_other_sentences_binary_noise_and_a_broken_start_are_skipped():
+    before = b"\xb5\x62\x01\x07$GPGGA,123519,4807.038,N*47\r\n$GPRMC,1235"
+    assert (
+        fix_in(before + CLASSIC + b"$GPGSV,3,1,11*00\r\n") == fix_in(CLASSIC) == fix_in(CLASSIC.replace(b"6A", b"6a"))
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (",A,", ",V,"),
+        (",D,", ",N,"),
+        (",D,", ",E,"),
+        ("235959", "236059"),
+        ("290224", "290223"),
+        ("290224", ""),
+        ("3351.5", "3361.5"),
+        ("3351.5", "9051.5"),
+        ("3351.5000", ""),
+        (",S,", ",E,"),
+        ("10.0", "400.0"),
+        ("10.0", "-1.0"),
+        ("10.0", "1.0.0"),
+        ("10.0", "99999999999999999999"),
+        (",V", ",V,,,"),
+        ("RMC", "RMB"),
+    ],
+)
+def test_a_sentence_that_is_no_sound_fix_is_dropped(old, new):
+    assert fix_in(sealed(BODY.replace(old, new))) is None
+
+
+def test_no_single_wrong_bit_changes_the_fix():
+    for bit in range(8 * len(CLASSIC)):
+        damaged = bytearray(CLASSIC)
+        damaged[bit // 8] ^= 1 << bit % 8
+        assert fix_in(damaged) in (None, fix_in(CLASSIC))
+
+
+def test_random_fixes_survive_the_way_through_a_sentence():
+    dice = Random(1)
+    for _ in range(300):
+        time = datetime(2000, 1, 1, tzinfo=UTC) + timedelta(
+            days=(day := dice.randrange(36525)), milliseconds=(ms := dice.randrange(86_400_000))
+        )
+        fix = Fix(time, dice.uniform(-89, 89), dice.uniform(-179, 179), dice.uniform(0, 60), dice.uniform(0, 359))
+        wanted = (day, ms, fix.latitude * 1e6, fix.longitude * 1e6, fix.speed_m_s * 1000, fix.course_deg * 10)
+        assert fix_in(sentence(fix)) == pytest.approx(wanted, abs=0.8)
+
+
+def test_mutated_sentences_with_a_right_checksum_allocate_nothing_and_give_only_possible_fixes(tmp_path):
+    """Under a locked heap, MicroPython also refuses any integer that is not small."""
+    dice, data = Random(2), b""
+    for _ in range(3000):
+        body = list(BODY)
+        for _ in range(dice.randint(1, 3)):
+            at = dice.randrange(len(body))
+            body[at : at + dice.randrange(3)] = dice.choices(
+                "0123456789999,.-ANSEW*$\0\x7f", k=dice.choice((0, 1, 1, 1, 12))
+            )
+        data += sealed("".join(body)) + dice.randbytes(dice.randrange(4))
+    (tmp_path / "heard").write_bytes(data)
+    script = """
+import micropython
+from firmware.satellite.nmea import Receiver
+r, buffer, file, found, count = Receiver(), bytearray(16), open("heard", "rb"), 0, 0
+micropython.heap_lock()
+while count := file.readinto(buffer):
+    r.take(buffer, 0, count)
+    if r.fresh:
+        r.fresh = False
+        found += 1
+        assert 0 <= r.day < 36525 and 0 <= r.time_ms < 86400000 and 0 <= r.speed_mm_s <= 64000
+        assert abs(r.latitude_udeg) <= 90000000 and abs(r.longitude_udeg) <= 180000000 and -1 <= r.course_ddeg < 3610
+micropython.heap_unlock()
+print(found)
+"""
+    assert 100 < json.loads(in_micropython(tmp_path, script)) < 1500

@@ -1,0 +1,33 @@
+"""A short day in service on the made-up network."""
+
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from support.host.town import plans, routes, tables
+
+from notchwise.simulation.service_day import day_of_one_vehicle
+from notchwise.validation.day import run
+
+MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2)
+
+
+def test_a_vehicle_takes_the_next_departure_that_leaves_it_a_layover():
+    """It arrives at 08:01:30, is back at 08:07:30, and so misses the 08:10 for want of a layover."""
+    workings = day_of_one_vehicle(routes(), MONDAY.date, "1", 0)
+    assert [(each.trip, each.departure.start_s) for each in workings] == [(0, 28_800), (1, 29_160)]
+
+
+@pytest.mark.parametrize("wired", [True, False])
+def test_board_and_reference_agree_through_two_trips_and_two_resets(wired):
+    result = run.validate_day(plans(), tables(), replace(MONDAY, wired=wired))
+    agreement = [check for check in result.checks if "reference" in check.name or "differing" in check.name]
+    assert (result.resets, result.legs, [trip.right for trip in result.trips]) == (2, 4, [True, True])
+    assert len(agreement) == 4 and all(check.met for check in agreement)
+
+
+def test_tables_with_another_departure_time_fail_the_day():
+    east, *others = tables().trips
+    east = replace(east, departures=(east.departures[0]._replace(start_s=28_790),))
+    result = run.validate_day(plans(), replace(tables(), trips=(east, *others)), replace(MONDAY, trips=1, resets=0))
+    assert "trips not recognised" in {check.name for check in result.checks if not check.met} and not result.passed
