@@ -9,6 +9,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from glob import glob
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,7 +21,7 @@ from support.manual import PAGES, commands_in
 STAND_INS = {"monday.nwl": SAMPLES / "log-v1.nwl", "city.zip": DATA / "gtfs" / "freiburg-2020.zip"}
 TUTORIAL_FIRST = sorted(PAGES, key=lambda page: page.stem != "tutorial")
 """Another page writes a file of the same name as the tutorial's."""
-ON_USB = {"settings", "monitor", "upload", "pull", "check"}
+ON_USB = {"settings", "monitor", "upload", "pull", "check", "limits"}
 FAILS = {"check": 1}
 """The virtual board has no display."""
 
@@ -33,6 +34,9 @@ def main():
                 shutil.copy(source, Path(folder) / name)
         tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
         (Path(folder) / "line.toml").write_text(tutorial.split("```toml\n")[1].split("```")[0], encoding="utf-8")
+        service = (ROOT / "docs" / "service.md").read_text(encoding="utf-8")
+        limits = next(part for part in service.split("```toml\n") if "notchwise-limits" in part).split("```")[0]
+        (Path(folder) / "works.toml").write_text(limits, encoding="utf-8")
         for line in dict.fromkeys(line for page in TUTORIAL_FIRST for line in commands_in(page)):
             words = shlex.split(line, comments=True)[1:]
             if words[0] in ("deploy", "demo") or "emulator" in words:
@@ -41,6 +45,7 @@ def main():
             if any(word in line for word in sys.argv[1:]):
                 print(f"left out: {line}")
                 continue
+            words = [each for word in words for each in (glob(word, root_dir=folder) if "*" in word else [word])]
             words += ["--port", "virtual"] if ON_USB & set(words[:2]) and "--port" not in words else []
             done = subprocess.run(
                 [sys.executable, "-m", "notchwise", *words], cwd=folder, capture_output=True, text=True, input=""

@@ -1,12 +1,15 @@
 """The Pico build on stock MicroPython in the RP2040 emulator. Run with `make test-emulator`."""
 
+from collections import deque
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from support.data import SAMPLES, image_for, tables_for
 from support.firmware.emulator import compare_with_virtual_board, needs_emulator
+from support.host.town import ORIGIN, town_image
 
-from notchwise import BoardError
+from notchwise import BoardError, Fix
 from notchwise.device.client import frame
 from notchwise.device.deploy import deploy
 from notchwise.device.emulator import Emulator
@@ -14,7 +17,9 @@ from notchwise.device.emulator_port import EmulatorPort, deployed_files
 from notchwise.device.ports import connect
 from notchwise.device.prompt import KNOCK
 from notchwise.model.driver import HUMAN, IDEAL
+from notchwise.model.service.geometry import moved
 from notchwise.reference.signals import Inputs
+from notchwise.simulation.receiver import sentence
 from notchwise.tables.image.banner import banner
 from notchwise.tables.image.writer import write_image
 from shared import messages, scales
@@ -55,6 +60,24 @@ def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_it
         assert report[messages.POSITION_MM] == pytest.approx(200 * moving_s**2, abs=120)
         assert report[messages.STATUS] == scales.OK and report[messages.ADVICE] > 0 and report[messages.DRAWN_CWH] > 0
         assert board.inputs().traction == pytest.approx(2112 * 16, abs=100)
+
+
+def test_with_only_a_receiver_on_its_uart_it_sets_its_clock_finds_its_trip_and_follows_it():
+    emulator = Emulator(deployed_files(town_image()) | {"settings.json": b'{"version": 1, "wired": 0}'})
+    start, coming = datetime(2026, 3, 2, 6, 0, 0, tzinfo=UTC), deque()
+    with connect(EmulatorPort(emulator)) as board:
+        emulator.every(lambda: 10 / 9600, lambda: coming and emulator.chip.uart[0].feed_byte(coming.popleft()))
+        for second in range(5):
+            fix = Fix(start + timedelta(seconds=second), *moved(ORIGIN, second**2 / 2, 0), second, 90)
+            coming.extend(b"$GPGSV,3,1,11,03,03,111,00,04,15,270,00,06,01,010,00,13,06,292,00*74\r\n" + sentence(fix))
+            emulator.run(1.0)
+        report, figures = board.report(), board.measure()
+        board.greet()
+    print(figures)
+    assert board.time_of_day == "08:00:05" and emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
+    assert [report[word] for word in (messages.STATUS, messages.TRIP, messages.START_S)] == [scales.OK, 0, 8 * 3600]
+    assert report[messages.SPEED_MM_S] == pytest.approx(5000, abs=200)
+    assert report[messages.POSITION_MM] == pytest.approx(12_500, abs=1500)
 
 
 def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():
@@ -121,7 +144,10 @@ def large_image(most_bytes):
     (trip,) = tables.trips
 
     def image_of(legs):
-        return write_image(replace(tables, trips=(replace(trip, legs=(trip.legs * legs)[:legs]),)))
+        unlike = [
+            replace(leg, stop_curve_m=leg.stop_curve_m - n / 1000) for n, leg in enumerate((trip.legs * legs)[:legs])
+        ]
+        return write_image(replace(tables, trips=(replace(trip, legs=tuple(unlike)),)))
 
     legs = most_bytes * 100 // len(image_of(100)) + 8
     while len(image := image_of(legs)) > most_bytes:

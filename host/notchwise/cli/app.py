@@ -39,7 +39,7 @@ app.command()(validating.demo)
 app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
-app.command()(service.validate_day)
+app.command("validate-day")(service.validate_day)
 app.command()(norm.norm)
 for command in (
     boards.deploy,

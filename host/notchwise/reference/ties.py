@@ -35,6 +35,8 @@ NUDGE_SIZES = (1.0, 0.5, 0.25, 0.1, 0.03)
 """The shares of those nudges at which a forecast is tried."""
 UNEVEN_NUDGES = 40
 """How many forecasts are tried at each size with a drag that changes on the way."""
+MOST_UNEXPLAINED = 20
+"""After so many forecasts in a row that no nudge explains, the board has diverged, and more tries only take time."""
 ROUNDING = {
     **dict.fromkeys(("next_cue", "next_notch", "next_then"), 0.0),
     **{"next_at_m": 0.5, "next_m_s": 0.02, "late_s": 0.1, "wait_s": 0.1},
@@ -54,8 +56,8 @@ class Decision(NamedTuple):
     """The forecast that was due in this tick."""
 
 
-def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, bool]:
-    """The adviser to go on with, and whether a nudge was needed to reach it."""
+def settle(decision: Decision, own: Adviser, other: Outputs, patient: bool = True) -> tuple[Adviser, bool]:
+    """The adviser to go on with, and whether a nudge was needed to reach it. Only `patient` nudges a forecast."""
     before, now, outlook, forecast = decision
     tie = False
     if forecast:
@@ -63,7 +65,7 @@ def settle(decision: Decision, own: Adviser, other: Outputs) -> tuple[Adviser, b
         rounding = ROUNDING | {"late_s": max(ROUNDING["late_s"], LATENESS_ROUNDING_SHARE * to_go_s)}
         if not _spanned(other, [_shown(own)], rounding):
             tie = True
-            if not _spanned(other, chain([_shown(own)], _nudged_forecasts(decision)), rounding):
+            if not patient or not _spanned(other, chain([_shown(own)], _nudged_forecasts(decision)), rounding):
                 return own, False
         before = _with_forecast_of(other, decision)
     unnudged = None

@@ -13,7 +13,7 @@ from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
 from notchwise.reference.sensing.sensor_faults import SensorFaults
 from notchwise.reference.signals import TICK_S, Inputs, Outputs, Situation
-from notchwise.reference.ties import BEND_NUDGE_M_S2, Decision, settle, settle_handle, settle_selector
+from notchwise.reference.ties import BEND_NUDGE_M_S2, MOST_UNEXPLAINED, Decision, settle, settle_handle, settle_selector
 from notchwise.tables.content import Tables
 
 
@@ -32,7 +32,7 @@ class ReferenceUnit:
         self.faults = SensorFaults(self.odometry, self.response)
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
-        self.ticks = self._learning_tied_to = 0
+        self.ticks = self._learning_tied_to = self._unexplained = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2: list[float] = []
@@ -64,7 +64,10 @@ class ReferenceUnit:
         if self.ticks <= self._learning_tied_to and other.inertia_ratio:
             self.dynamics.gain = 1 / other.inertia_ratio
         if self._decision and (self._decision.forecast or self._shown.advised() != other.advised()):
-            self.adviser, adviser_tie = settle(self._decision, self.adviser, other)
+            adviser, adviser_tie = settle(self._decision, self.adviser, other, self._unexplained < MOST_UNEXPLAINED)
+            if self._decision.forecast:
+                self._unexplained = self._unexplained + 1 if adviser is self.adviser else 0
+            self.adviser = adviser
             tie = tie or adviser_tie
         if own := self.selector:
             self.selector = settle_selector(own, other)

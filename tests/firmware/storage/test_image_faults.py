@@ -37,7 +37,7 @@ def test_a_flipped_bit_is_refused():
 
 
 def test_the_check_reads_each_byte_once_and_feeds_the_watchdog_as_it_goes():
-    data, events = image_for("hybrid-demu", "regional-line"), []
+    data, events = image_for("hybrid-demu", "hop-300m"), []
 
     class Counted(io.BytesIO):
         read = None

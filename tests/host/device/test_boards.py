@@ -58,7 +58,7 @@ def test_an_image_that_does_not_fit_is_refused_with_what_would():
             board.upload(large)
         board.greet()
         assert board.hello["image_crc"] == int.from_bytes(small[-4:], "little")
-    assert size_notes(large) == [] and "a Pico has room for about 509 KB" in size_notes(bytes(600_000))[0]
+    assert size_notes(large) == [] and "a Pico has room for about 505 KB" in size_notes(bytes(600_000))[0]
 
 
 def test_boot_messages_before_the_first_answer_are_passed_over():

@@ -9,10 +9,7 @@ from notchwise.simulation.scenarios import SCENARIOS
 
 @pytest.mark.parametrize(
     "scenario",
-    [
-        name if name in ("red-light", "slip", "overshoot") else pytest.param(name, marks=pytest.mark.slow)
-        for name in SCENARIOS
-    ],
+    [name if name == "red-light" else pytest.param(name, marks=pytest.mark.slow) for name in SCENARIOS],
 )
 def test_with_a_human_driver_the_board_agrees_with_the_reference_and_stays_safe(scenario):
     route = load_route("tram-line")

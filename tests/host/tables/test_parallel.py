@@ -106,6 +106,7 @@ except ChildProcessError:
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs process groups")
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_runs_once_and_ctrl_c_leaves_nothing_behind(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     done = subprocess.run(

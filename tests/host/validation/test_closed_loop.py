@@ -21,7 +21,7 @@ from shared import image, messages
     [
         ("kt4su", "hop-300m", "optimal"),
         ("kt4su", "hop-300m", "quasi-optimal"),
-        ("kt4su", "tram-line", "optimal"),
+        pytest.param("kt4su", "tram-line", "optimal", marks=pytest.mark.slow),
         pytest.param(
             VIRM6, track("CH_Stadelhofen_Altstetten"), "optimal", marks=[needs_data, pytest.mark.slow], id="Stadelhofen"
         ),

@@ -41,12 +41,12 @@ FAULTS = {
     "the wheel is 2 % too large": fault(
         "model", TRAM, "model/vehicle.py", "math.pi * self.diameter_m", "3.2 * self.diameter_m"),
     "legs are planned 15 % slower than the timetable": fault(
-        "model", TRAM, "planning/line.py", "time_s or timetabled_s)", "time_s or 1.15 * timetabled_s)"),
+        "model", TRAM, "planning/line.py", "profile_of(planner, used_s)", "profile_of(planner, 1.15 * used_s)"),
     "the storage is always charged from the diesel": fault(
         "tables", HYBRID, "tables/charge_plan.py", "    return round(int(np.count_nonzero(holds))",
         "    return round(int(np.count_nonzero(holds | True))"),
     "the timetable leaves out the dwells": fault(
-        "tables", TRAM, "tables/build.py", " + plan.route.stops[leg.leg].dwell_s", ""),
+        "tables", TRAM, "tables/build.py", " + route.stops[leg.leg].dwell_s", ""),
     "the envelope is 5 km/h too high": fault(
         "tables", TRAM, "tables/leg.py", "ceiling_knots(positions_m, envelope_m_s,",
         "ceiling_knots(positions_m, envelope_m_s + 1.4 * (envelope_m_s > 0),"),
@@ -72,7 +72,7 @@ FAULTS = {
         "reference/control/adviser.py", "self.ceiling_m_s + tuning.NEAR_M_S", "self.ceiling_m_s + 99"),
     "the forecast arrives 8 s too soon": fault(
         "both controllers", TRAM, "firmware/control/pace.py", "+ car[image.V_LOST_MS]", "+ car[image.V_LOST_MS] - 8000",
-        "reference/control/adviser.py", "+ manner.lost_s", "+ manner.lost_s - 8"),
+        "reference/control/adviser.py", "clock_s + manner.lost_s", "clock_s + manner.lost_s - 8"),
     "the diesel ignores its least times": fault(
         "both controllers", HYBRID, "firmware/control/selector.py", " or s[state.LOCKED_TICKS]:", ":",
         "reference/control/selector.py", " and not self.locked_ticks:", ":"),

@@ -205,7 +205,7 @@ def trip_faults(made, tables):
 
 def leaping_board(tick, skipped_m, skipped_ticks):
     """The firmware with one line added, which skips some of the leg and of the time before that tick."""
-    first = "    step_odometry(s)\n"
+    first = "    wired = 1 - s[state.UNWIRED]\n"
     leap = (
         f"    if s[state.CLOCK_MS] == {tick * scales.TICK_MS}:\n"
         f"        s[messages.POSITION_MM] += {skipped_m * 1000}\n"
@@ -226,7 +226,8 @@ def board_faults(made, tables, ticks, leap=None):
                 world.motion.position_m += leap[1]
                 unit.journey.position_m += leap[1]
                 world.sensors._slipped_m -= leap[1]
-                world.ticks = unit.ticks = leap[0] + leap[2]
+                world.ticks = leap[0] + leap[2]
+                unit.clock_s = world.clock_s
             inputs = world.inputs()
             expected, shown = unit.tick(inputs), readout(board.tick(inputs))
             trace.add(truths(world), unit.settle(shown), shown, expected)

@@ -27,6 +27,7 @@ def short_line(driver):
     return planned, build_tables([planned], driver)
 
 
+@pytest.mark.slow
 def test_the_skilled_driver_beats_the_expert_on_the_hilly_line_with_few_prompts():
     trips = [tram(SKILLED, seed=seed) for seed in range(2)]
     assert np.mean([trip.figures()["expert_percent"] for trip in trips]) > 3
@@ -56,6 +57,7 @@ def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():
     assert trip["position_m"][trip["advice"] < 0].min() > 340
 
 
+@pytest.mark.slow
 def test_seconds_won_carry_to_the_next_leg_but_not_past_a_timing_point():
     runs = [
         (run, leg_times(trip.plan)[run.leg], trip.world.runs[run.leg])
@@ -80,6 +82,7 @@ def test_each_leg_of_the_tram_line_is_within_the_energy_check_with_the_ideal_dri
     assert abs(result.arrival_error_s) <= 2
 
 
+@pytest.mark.slow
 def test_the_handle_is_found_through_noise_and_a_wrong_line_voltage():
     assert tram(IDEAL, "noise").figures()["handle"] >= 0.95
 

@@ -28,6 +28,7 @@ def test_every_strategy_balances_its_energy_and_keeps_the_plants_rules(strategy)
     assert (plant.grid_j > 0) == hybrid.uses_grid
 
 
+@pytest.mark.slow
 def test_look_ahead_beats_the_papers_strategies_and_is_within_4_percent_of_the_optimum():
     ticks, hybrid = driven(LINE, SKILLED), variant(0.5, 40)
     costs = {each: bill_of(replayed(LINE, ticks, variant(0.5, 40, each))[0], False).cost(hybrid) for each in Strategy}
