@@ -1,6 +1,6 @@
 """Raspberry Pi Pico, or another RP2040 board that brings out these pins."""
 
-from machine import ADC, I2C, Pin, mem32
+from machine import ADC, I2C, Pin, disable_irq, enable_irq, mem32
 
 from boards.cab import Cab
 from shared.compat import const
@@ -23,6 +23,8 @@ PWM_TOP = 0x4005009C
 COUNT_RISING_EDGES = const(0x21)
 WATCHDOG_CLEAR_BITS = 0x4005B000
 WATCHDOG_ENABLE = 0x40000000
+UART_MASK_CLEAR_BITS = 0x40037038  # 4.2.8: UART 0's UARTIMSC, at the address that clears bits.
+UART_TRANSMIT_INTERRUPT = const(0x20)
 WIDE_CODE = const(8)  # Erratum RP2040-E11: codes 512, 1536, 2560 and 3584 are about this much too wide.
 
 
@@ -41,7 +43,13 @@ class Pico(Cab):
         mem32[PWM_CONTROL] = COUNT_RISING_EDGES
 
     def open_receiver(self, baud: int) -> None:
-        self._open_uart(0, RECEIVER_TX_PIN, RECEIVER_RX_PIN, baud)
+        """Nothing is sent, so the transmitter's interrupt is turned off. In rp2040py it would otherwise never end."""
+        interrupts = disable_irq()
+        try:
+            self._open_uart(0, RECEIVER_TX_PIN, RECEIVER_RX_PIN, baud)
+            mem32[UART_MASK_CLEAR_BITS] = UART_TRANSMIT_INTERRUPT
+        finally:
+            enable_irq(interrupts)
 
     def pulses(self) -> int:
         count: int = mem32[PWM_COUNT]

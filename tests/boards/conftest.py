@@ -201,7 +201,17 @@ def machine_of(chip):
             return count
 
     own = {"mem32": chip} if isinstance(chip, Rp2040) else {"Counter": Counter}
-    return SimpleNamespace(Pin=Pin, ADC=ADC, I2C=I2C, SoftI2C=SoftI2C, UART=UART, WDT=WDT, **own)
+    return SimpleNamespace(
+        Pin=Pin,
+        ADC=ADC,
+        I2C=I2C,
+        SoftI2C=SoftI2C,
+        UART=UART,
+        disable_irq=lambda: 0,
+        enable_irq=lambda state: None,
+        WDT=WDT,
+        **own,
+    )
 
 
 def power_up(name, calibrated=True):
