@@ -64,7 +64,7 @@ class Checkpoint:
                 unit.choose_departure(int(departure), min(max(int(service_day), -1), image.MAX_DAY))
                 unit.stand_at(min(max(leg, 0), tables.trip[image.T_LEGS] - 1))
                 set_clock(unit.state, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
-                unit.resumed_ticks = SETTLE_TICKS
+                unit.resumed_ticks, unit.was_resumed = SETTLE_TICKS, True
                 if place != AT_STOP:
                     unit.lose_position()
         except (KeyError, TypeError, ValueError):

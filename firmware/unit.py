@@ -25,7 +25,7 @@ from firmware.storage.movement_record import begin_record
 from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
-from firmware.storage.timetable import DAY_MS, DAY_S
+from firmware.storage.timetable import DAY_MS
 from firmware.tick import tick
 from shared import image, log, messages, scales
 from shared.compat import const
@@ -49,6 +49,8 @@ class Unit:
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
         self.wired_on_bench = True
+        self.was_resumed = False
+        """The trip is the stored one, and no fix has confirmed it yet."""
         self.trip = self.image_id = self.resumed_ticks = self.flash_faults = 0
         self.time_of_day_ms = self.day = -1
         """The local time, as far as it is known. Days count from 2000."""
@@ -88,6 +90,7 @@ class Unit:
         reset_journey(s, self.slots.status or scales.NO_TRIP, legs)
         note_trip(s, trip, legs, -1)
         self.service_day = self._bench_day = -1
+        self.was_resumed = False
         reset_odometry(s)
         if tables is None:
             return
@@ -142,13 +145,7 @@ class Unit:
             set_clock(s, s[state.CLOCK_MS] + ahead_ms)
 
     def _choose_nearest(self, tables: Tables, time_s: int) -> None:
-        timetable, least_s, best, best_day = tables.timetable, TIMETABLE_S + 1, -1, -1
-        for days in range(-1, 2):
-            number = timetable.first_from(time_s - days * DAY_S - TIMETABLE_S)
-            while timetable.read_departure(number) and (off_s := timetable.start_s + days * DAY_S - time_s) < least_s:
-                if abs(off_s) < least_s and (self.day < 0 or timetable.runs_on(self.day + days)):
-                    least_s, best, best_day = abs(off_s), number, self.day + days if self.day >= 0 else -1
-                number += 1
+        best, best_day = tables.timetable.nearest(time_s, self.day, TIMETABLE_S)
         if best >= 0:
             self.choose_departure(best, best_day)
             if self.is_under_way():

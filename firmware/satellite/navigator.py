@@ -58,11 +58,11 @@ class Navigator:
     def after_tick(self) -> bool:
         """Search for the trip if that is due. Returns whether it was."""
         unit, search = self.unit, self.search
-        if self.fix_age_ms or self._day < 0 or unit.tables is None or not self._search_is_due():
+        if self.fix_age_ms or unit.tables is None or not self._search_is_due():
             return False
         self._narrow_search(unit.tables)
         found = search.run(unit.tables, self._day, self._time_ms // 1000)
-        waiting = found and search.leg == 0 and search.position_mm == 0
+        waiting = found and search.departure != NONE and search.leg == 0 and search.position_mm == 0
         self._pause_ticks = satellite_tuning.REVIEW_TICKS if waiting else satellite_tuning.SEARCH_TICKS
         if found:
             self._take_up()
@@ -74,7 +74,9 @@ class Navigator:
 
     def _take_fix(self, tables: Tables) -> None:
         unit, s, fix = self.unit, self.unit.state, self.receiver
-        fix.fresh = False
+        if unit.was_resumed and s[messages.LEG] == 0 and s[messages.PHASE] == scales.DWELL and tables.departure != NONE:
+            self._chosen = AWAITED
+        fix.fresh = unit.was_resumed = False
         self.fix_age_ms = 0
         self.here.take(fix, tables.header)
         timetable = tables.timetable
@@ -135,12 +137,13 @@ class Navigator:
 
     def _narrow_search(self, tables: Tables) -> None:
         s, search, here = self.unit.state, self.search, self.here
-        search.own_departure, search.line = NONE, ANY_LINE
+        search.own_departure, search.own_trip, search.line = NONE, NONE, ANY_LINE
         if s[messages.PHASE] == scales.DONE or self._chosen == AWAITED:
             away_dm = max(abs(here.east_dm - self._ended_east_dm), abs(here.north_dm - self._ended_north_dm))
             search.line = FIRST_LEGS if away_dm < satellite_tuning.TERMINUS_DM else ANY_LINE
         elif s[messages.STATUS] != scales.NO_TRIP:
             search.own_departure = tables.departure
+            search.own_trip = self.unit.trip if tables.departure == NONE else NONE
             if self._chosen == GIVEN and self._lost_ticks < satellite_tuning.OWN_LINE_TICKS:
                 search.line = tables.trip[image.T_LINE]
 
@@ -153,5 +156,6 @@ class Navigator:
         if not same:
             self._chosen = GUESSED if search.leg and search.line == ANY_LINE else GIVEN
         unit.take_up(search.trip, search.departure, search.service_day, search.leg, search.position_mm)
-        unit.take_time(self._day, self._time_ms + scales.TICK_MS)
+        if self._day >= 0:
+            unit.take_time(self._day, self._time_ms + scales.TICK_MS)
         self._unsure = True

@@ -34,20 +34,27 @@ class Search:
         self.here = here
         self.own_departure = NONE
         """It is preferred to any other."""
+        self.own_trip = NONE
+        """A trip that was started by hand and keeps to no departure. It is preferred too."""
         self.line = ANY_LINE
         """Only this line's trips are taken up on their way. FIRST_LEGS allows the first leg of any."""
         self.trip = self.departure = self.service_day = self.leg = self.position_mm = 0
         self._least = self._day = self._time_s = 0
 
     def run(self, tables: Tables, day: int, time_s: int) -> bool:
-        """The time is local. This uses the tables' own buffers, and puts the trip and the leg back afterwards."""
+        """The time is local, and the day -1 if that is unknown.
+
+        This uses the tables' own buffers, and puts the trip and the leg back afterwards.
+        """
         self._least = UNFIT
         self._day = day
         self._time_s = time_s
         here, entry = self.here, tables.entry
         for trip in range(tables.trips):
             tables.read_trip(trip)
-            for leg in range(tables.trip[image.T_LEGS] if tables.trip[image.T_DEPARTURES] else 0):
+            for leg in range(
+                tables.trip[image.T_LEGS] if tables.trip[image.T_DEPARTURES] or trip == self.own_trip else 0
+            ):
                 tables.read_entry(leg)
                 away_dm = max(abs(here.east_dm - entry[image.E_EAST_DM]), abs(here.north_dm - entry[image.E_NORTH_DM]))
                 if entry[image.E_POINTS] and away_dm <= entry[image.E_REACH_DM] + MARGIN_DM:
@@ -66,6 +73,11 @@ class Search:
         if standing and abs(at_mm) <= (FIX_ERROR_MM if leg else FIRST_STOP_MM):
             at_mm = 0
         elif at_mm <= (0 if leg else FIRST_STOP_MM):
+            return
+        if trip == self.own_trip and self._least >= 0:
+            self._least = -1
+            self.trip, self.departure, self.service_day, self.leg, self.position_mm = trip, NONE, NONE, leg, at_mm
+        if self._day < 0:
             return
         for day in range(self._day - 1, self._day + 2):
             self._try_departures(tables, trip, leg, at_mm, (at_mm >> 7) * 256 // ((end_mm >> 7) + 1), day)

@@ -41,6 +41,20 @@ class Timetable:
                 high = middle
         return low
 
+    def nearest(self, time_s: int, day: int, within_s: int) -> tuple[int, int]:
+        """The departure that is nearest to a time of day, and the day whose timetable has it. This allocates.
+
+        Each is -1 if there is none. If the day is -1, the calendars do not count.
+        """
+        least_s, best = within_s + 1, (-1, -1)
+        for days in range(-1, 2):
+            number = self.first_from(time_s - days * DAY_S - within_s)
+            while self.read_departure(number) and (off_s := self.start_s + days * DAY_S - time_s) < least_s:
+                if abs(off_s) < least_s and (day < 0 or self.runs_on(day + days)):
+                    least_s, best = abs(off_s), (number, day + days if day >= 0 else -1)
+                number += 1
+        return best
+
     def runs_on(self, day: int) -> bool:
         """Whether the departure that was read last is in that day's timetable."""
         words = self._header[image.H_CALENDAR_WORDS]

@@ -1,7 +1,16 @@
 """A virtual board with a receiver, on the made-up network of `support.host.town`."""
 
+from datetime import datetime
+
 import pytest
-from support.host.town import EAST, NORTH, WEST, Tram
+from support.host.town import EAST, NORTH, ORIGIN, WEST, Tram, town_image
+
+from notchwise import Fix
+from notchwise.device.ports import connect
+from notchwise.device.virtual import VirtualPort
+from notchwise.reference.signals import Inputs
+from notchwise.simulation.receiver import sentence
+from shared import messages
 
 
 def under_way(clock="07:59:58", speed_m_s=5.0, **options):
@@ -116,6 +125,29 @@ def test_the_wheel_carries_it_through_a_tunnel_and_without_one_the_advice_ends_a
             tram.receives = True
             assert [*seen, tram.wait(1.5).status] == statuses
             assert tram.shown.position_m == pytest.approx(tram.east_m, abs=1)
+
+
+def test_a_trip_that_was_started_by_hand_outside_the_timetable_is_regained_too():
+    with Tram("12:00:00", wired=False, trip=1) as tram:
+        tram.wait(1)
+        tram.speed_up(5)
+        tram.receives = False
+        assert tram.wait(8).status == "no satellites"
+        tram.receives = True
+        shown = tram.wait(1.5)
+    assert (shown.status, shown.start_time, shown.position_m) == ("ok", None, pytest.approx(tram.east_m, abs=1))
+
+
+def test_a_departure_that_was_stored_at_a_first_stop_is_reviewed_after_a_reset(tmp_path):
+    (tmp_path / "tables0.nwt").write_bytes(town_image())
+    seen = []
+    for clock, trip in (("07:58:00", messages.FIND_TRIP), ("08:05:00", messages.SAME_TRIP)):
+        with connect(VirtualPort(tmp_path)) as board:
+            seen.append(board.report()[messages.START_S])
+            board.start(trip, messages.LOCKSTEP | messages.KEEP)
+            board.tick(Inputs(0), sentence(Fix(datetime.fromisoformat(f"2026-03-02T{clock}+02:00"), *ORIGIN)))
+            seen.append([board.tick(Inputs(0)) for _ in range(30)][-1][messages.START_S])
+    assert seen == [-1, 28_800, 28_800, 29_400]
 
 
 def test_fixes_leave_a_small_error_to_the_wheel_and_take_out_the_rest_of_a_large_one():

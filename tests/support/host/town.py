@@ -51,9 +51,9 @@ def town_image():
 class Tram:
     """It gives a fix every second, which arrives 0.2 s later."""
 
-    def __init__(self, clock, east_m=0.0, day=MONDAY, wired=True, image=None, port="virtual"):
+    def __init__(self, clock, east_m=0.0, day=MONDAY, wired=True, image=None, port="virtual", trip=None):
         self.time = datetime.fromisoformat(f"{day}T{clock}{KYIV_WINTER}").astimezone(UTC)
-        self.rig = Rig(image or town_image(), port, trip=None, wired=wired)
+        self.rig = Rig(image or town_image(), port, trip=trip, wired=wired)
         self.east_m, self.north_m, self.course_deg = east_m, 0.0, EAST
         self.speed_m_s = self.distance_m = self.ticks = 0
         self.error_m, self.receives, self.wheel_ratio = (0.0, 0.0), True, 1.0

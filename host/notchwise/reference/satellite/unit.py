@@ -55,6 +55,8 @@ class NavigatingUnit(ReferenceUnit):
             self.unsure = False
             if stored.status:
                 self._lose(stored.status)
+            elif stored.leg == 0:
+                self.chosen = Chosen.AWAITED
 
     def navigate(self, inputs: Inputs, fix: Fix | None, board: Outputs) -> Outputs:
         """A tick. `board` is a board's result for the same tick, which decides wherever rounding could."""
