@@ -50,6 +50,7 @@ class Loop:
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
         board.open_receiver(read_settings()["receiver_baud"])
+        self._navigating = False  # Kept here, because a call would cost every tick 0.2 ms.
         self._heard = bytearray(RECEIVER_BYTES)
         self._widths = bytearray(REPORT_WIDTHS)
         self._tick_at_us, self._slice_at_ms = time.ticks_us(), time.ticks_ms()
@@ -63,6 +64,7 @@ class Loop:
             self._open_tables()
             return
         self.left_garbage = False
+        self._navigating = self.navigator.is_needed()
         self.profiler.note_collection()
         while self.board.port.is_open and not self.left_garbage:
             self.board.feed_watchdog()
@@ -129,7 +131,7 @@ class Loop:
         """On a bench the receiver is read too, so that nothing stale is left for the cab."""
         count = self.board.hear(self._heard)
         if count and self.mode == messages.CAB:
-            self.navigator.receiver.take(self._heard, 0, count)
+            self._hear(self._heard, 0, count)
 
     def _keep_time(self, late_us: int) -> None:
         """Run the tick that is due. Ticks missed during a stall are caught up, and no pulse is lost."""
@@ -157,7 +159,8 @@ class Loop:
         micropython.heap_lock()  # An overflow allocates, so on the virtual board it now raises an error.
         try:
             began_us = time.ticks_us()
-            self.navigator.before_tick()
+            if self._navigating:
+                self.navigator.before_tick()
             unit.tick()
             ended_us = time.ticks_us()
         finally:
@@ -169,7 +172,7 @@ class Loop:
             unit.resumed_ticks -= 1
             if not unit.state[state.STANDING]:
                 unit.lose_position()
-        if self.navigator.after_tick():
+        if self._navigating and self.navigator.after_tick():
             self.left_garbage = True
         if self.buttons.step():
             self.left_garbage = True
@@ -187,7 +190,7 @@ class Loop:
             self._unfed_ticks = 0
             take_inputs(self.unit.state, link.request)
             if length > inputs_end:
-                self._hear_on_bench(inputs_end, length)
+                self._hear(link.request, inputs_end, length)
             if self.mode == messages.REALTIME:
                 self._owed = sequence
                 return
@@ -198,12 +201,13 @@ class Loop:
         else:
             self._rare_bytes = length
 
-    def _hear_on_bench(self, start: int, end: int) -> None:
+    def _hear(self, data: bytearray, start: int, end: int) -> None:
         micropython.heap_lock()
         try:
-            self.navigator.receiver.take(self.link.request, start, end)
+            self.navigator.receiver.take(data, start, end)
         finally:
             micropython.heap_unlock()
+        self._navigating = self._navigating or self.navigator.receiver.fresh
 
     def _serve_rare(self) -> None:
         """These requests allocate and may write flash, so they are served outside the timed pass."""

@@ -57,7 +57,7 @@ class Unit:
         self.service_day = -1
         """The day whose timetable the departure belongs to."""
         self._bench_day = -1
-        self._passing = 0
+        self._passing = -1  # The number of the passing point that is aimed at, on a leg that has any.
 
     def close_tables(self) -> None:
         """Two images do not fit in RAM together, so the old one is collected before `open_tables`."""
@@ -214,7 +214,7 @@ class Unit:
         tables = self.tables
         if tables is not None:
             tick(self.state, tables.car, tables.leg, self.record)
-            if tables.leg[image.L_PASSING] and self.state[messages.CUE] and not self.state[state.LEG_WANTED]:
+            if self._passing >= 0 and self.state[messages.CUE] and not self.state[state.LEG_WANTED]:
                 self._passing = step_passing(self.state, tables.car, tables.leg, tables.times, self._passing)
 
     def load_leg(self) -> None:
@@ -223,7 +223,7 @@ class Unit:
         tables = self.tables
         if tables:
             tables.load_leg(s[messages.LEG], self._bench_day if self.on_bench else self.day)
-            self._passing = 0
+            self._passing = 0 if tables.leg[image.L_PASSING] else -1
             aim_at(tables.car, tables.leg, tables.times, 0)
             reset_pace(s, tables.leg)
         note_leg_loaded(s)

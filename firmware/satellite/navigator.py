@@ -38,11 +38,14 @@ class Navigator:
         self._pause_ticks = self._lost_ticks = self._day = self._time_ms = 0
         self._ended_east_dm = self._ended_north_dm = -2 * image.MAX_PLACE_DM
 
+    def is_needed(self) -> bool:
+        return self.receiver.fresh or self.fix_age_ms < NEVER_MS or self.unit.state[state.UNWIRED] != 0
+
     def before_tick(self) -> None:
         """This allocates nothing."""
         unit = self.unit
         s, tables = unit.state, unit.tables
-        if tables is None or not (self.receiver.fresh or self.fix_age_ms < NEVER_MS or s[state.UNWIRED]):
+        if tables is None:
             return
         self.fix_age_ms = min(self.fix_age_ms + scales.TICK_MS, NEVER_MS - 1)
         self._pause_ticks = max(self._pause_ticks - 1, 0)
