@@ -16,6 +16,7 @@ from shared.board_tuning import (
     GENTLE_BAND_MM_S,
     HOLD_MS,
     LAST_MM,
+    NEAR_MM_S,
     NEUTRAL_MS,
     REGAIN_MS,
     SHORT_MM,
@@ -121,7 +122,9 @@ def _wanted(s: ptr32, car: ptr32, leg: ptr32) -> int:
 def _raised(s: ptr32, car: ptr32, leg: ptr32, wanted: int) -> int:
     """The notch when a higher one is wanted. To gain speed it rises as soon as the driver can take it in."""
     delay_ms = car[image.V_MAX_DELAY_MS]
-    gaining = s[messages.CUE] == scales.POWER and wanted == s[messages.CUE_NOTCH]
+    # Near a limit the speed is being held, even if a heavy train needs the cue's notch for that.
+    free = s[messages.SPEED_MM_S] + NEAR_MM_S < s[state.CEILING_MM_S]
+    gaining = free and s[messages.CUE] == scales.POWER and wanted == s[messages.CUE_NOTCH]
     age_ms = s[state.ADVICE_AGE_MS]
     if age_ms < HOLD_MS and not (gaining and age_ms + scales.TICK_MS // 2 >= NEUTRAL_MS + delay_ms):
         return s[messages.ADVICE]

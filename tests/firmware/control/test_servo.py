@@ -13,11 +13,12 @@ from notchwise.reference.control.cues import Cue
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.speed_law import SpeedLaw
+from notchwise.reference.curves import speed_at
 from notchwise.reference.signals import Situation
 from shared import messages
 from shared.scales import COAST, ENVELOPE, HOLD, POWER, RUN, STOPPING, WAIT
 
-POWERING = {"CUE": POWER, "CUE_NOTCH": 4, "AIM_MM_S": 12_000}
+POWERING = {"CUE": POWER, "CUE_NOTCH": 4, "AIM_MM_S": 12_000, "CEILING_MM_S": 16_000}
 
 
 def advised(k=None, **words):
@@ -34,6 +35,7 @@ def advised(k=None, **words):
         (POWERING | {"STANDING": 1, "ADVICE_AGE_MS": 0}, 4),
         (POWERING | {"SPEED_MM_S": 5000, "ADVICE_AGE_MS": 200}, 4),
         (POWERING | {"SPEED_MM_S": 5000, "ADVICE_AGE_MS": 150}, 0),
+        (POWERING | {"SPEED_MM_S": 5000, "ADVICE_AGE_MS": 200, "CEILING_MM_S": 5500}, 0),
         ({"SPEED_MM_S": 12_000, "ADVICE": 4, "ADVICE_AGE_MS": 0}, 0),
         # On the slope of 0.2 m/s2 a coast is drawn up at 5 km/h.
         ({"SPEED_MM_S": 1600, "POSITION_MM": 300_000}, 0),
@@ -106,6 +108,7 @@ def test_the_notch_is_the_references_from_any_state(vehicle, driver):
         s[messages.CUE], s[messages.CUE_NOTCH], s[state.AIM_MM_S] = cue.cue, cue.notch, round(1000 * cue.aim_m_s)
         s[state.ADVICE_AGE_MS], s[state.UNHEEDED_MS] = 50 * age, 50 * unheeded
         s[messages.FLAGS] = (ENVELOPE | STOPPING) * stopping
+        s[state.CEILING_MM_S] = round(1000 * speed_at(LEG.policy.nodes, point.position_m)[0])
         ahead_m = outlook.ahead_m + unit._longer_braking_m(point.speed_m_s)
         behind_m = outlook.behind_m + point.speed_m_s * driver.spread_s
         doubting = Outlook(LEG, unit.dynamics, unit.response, unit.rates_m_s2, ahead_m, behind_m)

@@ -94,7 +94,8 @@ class Servo:
         answered = self.age_ticks >= NEUTRAL_TICKS + driver.max_delay_s / TICK_S - 0.5
         if shown >= 0:
             # Power to gain speed is due as soon as the driver can take it in. A held speed can wait.
-            gaining = cue.cue == scales.POWER and wanted == cue.notch
+            free = now.speed_m_s + tuning.NEAR_M_S < speed_at(outlook.leg.policy.nodes, now.position_m)[0]
+            gaining = free and cue.cue == scales.POWER and wanted == cue.notch
             if self.age_ticks < HOLD_TICKS and not (gaining and answered):
                 return shown
             return max(

@@ -121,3 +121,10 @@ def test_a_delay_is_shown_and_won_back_over_the_following_legs_within_the_limits
     late_s = [leg.arrival_error_s for leg in trip.legs]
     assert late_s[0] > 5 and abs(late_s[-1]) < 2 and trip.figures()["raw_overspeed_kmh"] < 0.5
     assert trip["late_s"][round(20 * trip.legs[0].arrival_s) - 400] == pytest.approx(late_s[0], abs=2)
+
+
+def test_a_heavy_train_that_keeps_a_limit_under_power_is_not_told_to_pump_the_handle():
+    """Its rising and falling current was once taken for a faulty sensor. A raise waits 2 s, so 20 s hold 20 changes."""
+    made = plan(load_vehicle("freight-train"), line(2000, limits=((0, 40 / 3.6), (800, 80 / 3.6))))
+    trip = drive(made, build_tables([made], IDEAL))
+    assert not trip["status"].any() and np.count_nonzero(np.diff(trip["advice"][700:1100])) <= 20
