@@ -24,6 +24,7 @@ test-emulator: $(READY)
 
 coverage: $(READY)
 	$(BIN)/coverage run -m pytest -q tests/firmware/control tests/firmware/sensing/test_handle.py \
+		tests/firmware/satellite/test_reckoning.py \
 		--ignore tests/firmware/control/test_hybrid.py
 	$(BIN)/coverage report
 
