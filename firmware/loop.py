@@ -50,7 +50,7 @@ class Loop:
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
         board.open_receiver(read_settings()["receiver_baud"])
-        self._navigating = False  # Kept here, because a call would cost every tick 0.2 ms.
+        self._navigating = False  # Kept here, because a call would lengthen every tick.
         self._heard = bytearray(RECEIVER_BYTES)
         self._widths = bytearray(REPORT_WIDTHS)
         self._tick_at_us, self._slice_at_ms = time.ticks_us(), time.ticks_ms()
