@@ -30,9 +30,6 @@ class Reception:
     delays_s: tuple[float, float] = (0.1, 0.35)
 
 
-PERFECT = Reception(0.0, speed_error_m_s=0.0, jump_every_s=math.inf, outage_every_s=math.inf, delays_s=(0.2, 0.2))
-
-
 class Pose(NamedTuple):
     latitude: float
     longitude: float
