@@ -91,11 +91,13 @@ def _current_at(car: ptr32, notch: int, point_q12: int, voltage_q20: int) -> int
 
 @micropython.viper
 def _rate_at(s: ptr32, car: ptr32, notch: int, point_q12: int, track_q2: int) -> int:
+    """It is rounded only once. Half a unit of bias would move the end of a freight train's coast by a second."""
     word = image.V_RESISTANCE_Q2 + (point_q12 >> 12)
-    resistance_q2 = _between(car[word], car[word + 1], point_q12 & 0xFFF)
-    net_q2 = _effort_at(s, car, notch, point_q12) - resistance_q2
+    rise_q14 = (car[word + 1] - car[word]) * (point_q12 & 0xFFF)
+    net_q2 = _effort_at(s, car, notch, point_q12) - car[word] - (rise_q14 >> 12)
     # The product is at most 40768 times 26214, which just fits.
-    free_q2 = (net_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14) - track_q2 - (s[messages.DRAG_Q13] + 1024 >> 11)
+    net_q13 = (net_q2 * (s[state.GAIN_Q24] >> 10) >> 3) - (rise_q14 >> 1 & 0x7FF)
+    free_q2 = (net_q13 - s[messages.DRAG_Q13] + 1024 >> 11) - track_q2
     return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
 
 

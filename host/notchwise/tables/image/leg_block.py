@@ -1,9 +1,10 @@
 """One leg's tables as the words of its block."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from notchwise.common import image, scales
-from notchwise.tables.content import ChargeRule, Choice, Knots, LegTables
+from notchwise.tables.content import ChargeRule, Choice, Knots, LegTables, Nodes
 
 Q2 = scales.Q2_PER_M_S2
 """The factor from m/s2 to the board's unit of acceleration, which is a quarter of a mm/s2."""
@@ -29,7 +30,7 @@ def leg_block(leg: LegTables) -> list[float]:
         image.L_TRACK_AT: [(m * 1000, v * Q2, 0.0) for m, v in zip(leg.track_positions_m, leg.track_m_s2, strict=True)],
         image.L_ENVELOPE_AT: _knots(leg.envelope),
         image.L_GENTLE_AT: _knots(policy.gentle_curve),
-        image.L_NODES_AT: _knots(policy.nodes, policy.nodes.loads_m_s2),
+        image.L_NODES_AT: _knots(policy.nodes, _whole_loads_q2(policy.nodes)),
     }
     for entry, knots in curves.items():
         words[entry] = len(words)
@@ -49,9 +50,18 @@ def _rule_words(rule: ChargeRule) -> tuple[float, int, int]:
     return rule.position_m * 1000, diesel, rule.grid_below << image.GRID_BELOW | rule.plug_below << image.PLUG_BELOW
 
 
-def _knots(curve: Knots, loads_m_s2: Sequence[float] = ()) -> list[tuple[float, float, float]]:
-    columns = zip(curve.positions_m, curve.speeds_m_s, loads_m_s2 or [0.0] * len(curve.positions_m), strict=True)
-    return [(at_m * 1000, speed_m_s * 1000, load_m_s2 * Q2) for at_m, speed_m_s, load_m_s2 in columns]
+def _knots(curve: Knots, loads_q2: Sequence[int] = ()) -> list[tuple[float, float, float]]:
+    columns = zip(curve.positions_m, curve.speeds_m_s, loads_q2 or [0] * len(curve.positions_m), strict=True)
+    return [(at_m * 1000, speed_m_s * 1000, load_q2) for at_m, speed_m_s, load_q2 in columns]
+
+
+def _whole_loads_q2(nodes: Nodes) -> list[int]:
+    """What one load loses in rounding is added to the next, so that no error builds up along a steady gradient."""
+    loads_q2, lost_work = [], 0.0
+    for (from_m, to_m), load_m_s2 in zip(pairwise(nodes.positions_m), nodes.loads_m_s2, strict=False):
+        loads_q2.append(round(load_m_s2 * Q2 + min(max(lost_work / (to_m - from_m), -0.5), 0.5)))
+        lost_work += (load_m_s2 * Q2 - loads_q2[-1]) * (to_m - from_m)
+    return [*loads_q2, 0]
 
 
 def _choice_word(choice: Choice, unit_m_s: float) -> int:
