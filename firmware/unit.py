@@ -1,7 +1,7 @@
 """The advisory unit without its hardware: the tables, the state, and the choice of trip."""
 
 from firmware import state
-from firmware.control.adviser import prepare_adviser, reset_adviser
+from firmware.control.adviser import allow_for_doors, prepare_adviser, reset_adviser
 from firmware.control.hybrid_accounts import set_charge, set_sensor_offset
 from firmware.control.pace import reset_pace
 from firmware.control.passing import aim_at, step_passing
@@ -222,7 +222,9 @@ class Unit:
         s = self.state
         tables = self.tables
         if tables:
+            due_ms = tables.times[1] + tables.times[2]
             tables.load_leg(s[messages.LEG], self._bench_day if self.on_bench else self.day)
+            allow_for_doors(s, tables.leg, due_ms)
             self._passing = 0 if tables.leg[image.L_PASSING] else -1
             aim_at(tables.car, tables.leg, tables.times, 0)
             reset_pace(s, tables.leg)

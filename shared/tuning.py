@@ -189,6 +189,9 @@ MOST_DAMPING: Final = 16
 TARGET_TAPER_S: Final = 2.0
 """Near a stop the target speed is at most the distance left over this time. A braking curve is too steep there to
 compare between board and reference. It must be a power of two, because the board shifts."""
+SPARED_DWELL_SHARE: Final = 1 / 3
+"""A late vehicle can save this share of its dwell. It is not told to leave sooner, because its doors are still open.
+The board rounds it to 1 over a whole number."""
 PASSING_LEAD_S: Final = 4.0
 """A passing point is aimed at until it is this near. A later cue could no longer change when it is passed."""
 

@@ -7,6 +7,7 @@ from firmware.control.pace import take_forecast
 from firmware.control.servo import reset_servo, rest_servo, step_servo
 from firmware.control.speed_law import rest_speed_law, step_speed_law
 from shared import image, messages, scales
+from shared.board_tuning import SPARED_DWELL_DIVISOR
 from shared.compat import inline, micropython, ptr32
 
 
@@ -15,6 +16,13 @@ def reset_adviser(s: ptr32) -> None:
     withdraw_advice(s)
     reset_servo(s)
     s[state.EARLY_MS] = 0
+
+
+def allow_for_doors(s: ptr32, leg: ptr32, due_ms: int) -> None:
+    """Put off the departure of a vehicle that has just come in late. The timetable had it arrive at `due_ms`."""
+    dwell_ms = leg[image.L_DEPARTURE_MS] - due_ms
+    if s[state.EARLY_MS] < 0:
+        leg[image.L_DEPARTURE_MS] += max(s[state.CLOCK_MS] - due_ms - dwell_ms // SPARED_DWELL_DIVISOR, 0)
 
 
 @micropython.viper

@@ -53,6 +53,10 @@ def step_cue(s: ptr32, car: ptr32) -> None:
     if s[messages.NEXT_CUE] == scales.NO_CUE or (s[messages.NEXT_CUE] == scales.POWER and braking):
         return
     due_ms = max(_due_ms(s, car), car[image.V_SPACING_MS] - s[state.CUE_AGE_MS])
+    # Power to a speed that the vehicle all but has would only flicker, so it waits until the vehicle has slowed.
+    gain_mm_s = s[messages.NEXT_MM_S] - s[messages.SPEED_MM_S]
+    if s[messages.NEXT_THEN] == scales.COAST and 2 * gain_mm_s < car[image.V_REVISE_MM_S]:
+        due_ms = max(due_ms, scales.TICK_MS)
     if due_ms <= scales.TICK_MS // 2:
         _prompt(s, car)
     elif due_ms < NOTICE_MS + scales.TICK_MS // 2:

@@ -95,6 +95,8 @@ class ReferenceUnit:
         self.adviser = Adviser(
             self.tables, journey.leg, self.dynamics, old.servo, cue * (not self.faults.status), early_s
         )
+        if early_s < 0:
+            self.adviser.allow_for_doors(old.leg.times.timetabled_s, clock_s + TICK_S)
         self._decision = None
 
     def _judge_sensors(self, inputs: Inputs) -> None:

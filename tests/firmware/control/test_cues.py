@@ -3,9 +3,10 @@
 import pytest
 from support.firmware.controllers import kernel, read, running
 
-from firmware.control.adviser import step_adviser, withdraw_advice
+from firmware.control.adviser import allow_for_doors, step_adviser, withdraw_advice
 from firmware.control.cues import step_cue
 from notchwise.model.driver import SKILLED
+from shared import image
 from shared.scales import COAST, DWELL, ENVELOPE, HOLD, NO_CUE, POWER, WAIT, WARNING
 
 PROPOSED = {"NEXT_CUE": POWER, "NEXT_NOTCH": 3, "NEXT_MM_S": 10_000, "NEXT_THEN": COAST}
@@ -38,6 +39,9 @@ def test_the_departure_is_counted_down_and_shown_the_quickest_reaction_before_it
         ({"CUE_AGE_MS": 3950}, POWER_36),
         ({"HANDLE": -1}, COASTING),
         ({"NEXT_CUE": NO_CUE}, COASTING),
+        # Half of the 0.694 m/s that is worth a revision.
+        ({"NEXT_MM_S": 5346}, COASTING),
+        ({"NEXT_MM_S": 5347}, (POWER, 3, 19, COAST)),
         ({"NEXT_THEN": HOLD, "NEXT_MM_S": 5500}, (HOLD, 0, 20, NO_CUE)),
         ({"NEXT_THEN": HOLD, "NEXT_MM_S": 5600}, (POWER, 3, 20, HOLD)),
     ],
@@ -100,3 +104,15 @@ def test_advice_that_was_withdrawn_comes_back_as_waiting_or_coasting(words, cue)
     assert read(s, *SHOWN, "ADVICE", "NEXT_ADVICE", "NEXT_CUE", "FLAGS", "TARGET_MM_S") == (0,) * 9
     step_adviser(s, k.car, k.leg)
     assert read(s, "CUE") == (cue,)
+
+
+@pytest.mark.parametrize(
+    ("clock_ms", "early_ms", "departure_ms"),
+    [(59_000, 1000, 90_000), (70_000, -10_000, 90_000), (85_000, -25_000, 105_000), (85_000, 0, 90_000)],
+)
+def test_a_late_vehicle_keeps_two_thirds_of_its_dwell(clock_ms, early_ms, departure_ms):
+    """It was due at 60 s, to leave at 90 s. The last case is a vehicle that was put at the stop by hand."""
+    leg = [0] * image.LEG_HEADER_WORDS
+    leg[image.L_DEPARTURE_MS] = 90_000
+    allow_for_doors(running(kernel("block", SKILLED), CLOCK_MS=clock_ms, EARLY_MS=early_ms), leg, 60_000)
+    assert leg[image.L_DEPARTURE_MS] == departure_ms

@@ -44,6 +44,11 @@ class Adviser:
     def pace(self, pace: float) -> None:
         self.law = SpeedLaw(self.leg.policy, pace)
 
+    def allow_for_doors(self, due_s: float, clock_s: float) -> None:
+        """The vehicle has come in late, and the timetable had it arrive at `due_s`."""
+        dwell_s = self.leg.times.departure_s - due_s
+        self.earliest_s = max(self.earliest_s, clock_s + dwell_s * (1 - tuning.SPARED_DWELL_SHARE))
+
     def prepare(self, now: Situation) -> None:
         """At the start of a trip, all of the first forecast but its last tick is done beforehand."""
         self._begin(now)

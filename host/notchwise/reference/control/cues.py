@@ -57,6 +57,8 @@ class Cue:
                 at_m += (now.speed_m_s**2 - proposal.speed_m_s**2) / (2 * now.coasting_m_s2)
             due_s = (at_m - now.position_m) / max(now.speed_m_s, tuning.NEAR_M_S) - manner.delay_s
         due_s = max(due_s, manner.spacing_s - self.age_s)
+        if proposal.then == scales.COAST and proposal.speed_m_s - now.speed_m_s < manner.revise_m_s / 2:
+            due_s = max(due_s, TICK_S)  # Such power would end as soon as it was shown.
         if due_s > TICK_S / 2 + INSTANT_S:
             self.due_s = due_s
             return False
