@@ -60,7 +60,7 @@ class DayValidation:
         far_percent = float(np.mean(~(errors_m <= near_m))) / PERCENT if len(errors_m) else 100.0
         # Advice for another trip has no position on this one, and is counted as a wrong trip.
         worst_m = float(np.nanmax(errors_m[advised], initial=0.0))
-        unpunctual_percent = (1 - sum(trip.punctual for trip in self.trips) / legs) / PERCENT
+        unpunctual_percent = 100 * (legs - sum(trip.punctual for trip in self.trips)) / legs
         worst = [
             max(alike, key=lambda check: check.value) for alike in zip(*(t.agreement for t in self.trips), strict=True)
         ]
