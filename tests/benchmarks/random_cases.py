@@ -19,6 +19,7 @@ from support.host.random_lines import planned_or_refused, random_route, random_v
 
 from notchwise import InfeasibleError, InputError, build_image, validate
 from notchwise.model.driver import IDEAL
+from notchwise.tables.image.reader import tight_legs
 
 
 def count_plans(count):
@@ -33,7 +34,7 @@ def count_plans(count):
 
 
 def validated(seed):
-    """None if the line is refused. Otherwise the board's verdict, whether the trip was safe, and the failed checks."""
+    """None if the line is refused. Otherwise whether `build` warned, two verdicts, and the failed checks."""
     try:
         if not (made := planned_or_refused(random_vehicle(seed), random_route(seed, 1000), seed)):
             return None
@@ -41,7 +42,8 @@ def validated(seed):
     except (InfeasibleError, InputError):
         return None
     result = validate(made, image=image)
-    return result.board_passed, not unsafe_checks(result), [check for check in result.checks if check.failed]
+    failed = [check for check in result.checks if check.failed]
+    return bool(tight_legs(image)), result.board_passed, not unsafe_checks(result), failed
 
 
 def count_trips(count):
@@ -49,15 +51,17 @@ def count_trips(count):
     with ProcessPoolExecutor() as pool:
         for seed, outcome in enumerate(pool.map(validated, range(count))):
             if outcome:
-                board_passed, safe, failed = outcome
+                warned, board_passed, safe, failed = outcome
                 totals.update({"built": 1, "board": board_passed, "safe": safe, "passed": not failed})
+                totals.update({"warned": warned, "kept anyway": warned and not failed})
                 names.update(check.name for check in failed)
                 if failed:
                     print(f"seed {seed}: {'; '.join(map(str, failed))}", flush=True)
     print(*(f"{times} fail: {name}" for name, times in names.most_common()), sep="\n")
     print(
         f"{count} trips: {count - totals['built']} are refused with a reason. Of the rest, {totals['board']} pass the "
-        f"board's verdict, {totals['safe']} pass all but time and energy, and {totals['passed']} pass everything."
+        f"board's verdict, {totals['safe']} pass all but time and energy, and {totals['passed']} pass everything. "
+        f"`build` warns of too tight a timetable for {totals['warned']}, of which {totals['kept anyway']} pass."
     )
 
 

@@ -34,8 +34,8 @@ def build(
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
     from notchwise.device.room import size_notes
-    from notchwise.report.status import timetable_notes
-    from notchwise.tables.image.reader import describe_image
+    from notchwise.report.status import tightness_notes, timetable_notes
+    from notchwise.tables.image.reader import describe_image, tight_legs
 
     check_outputs([output], [vehicle, *routes, driver, language])
     car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
@@ -54,7 +54,7 @@ def build(
     write_file(output, image)
     print_notes(size_notes(image))
     summary = describe_image(image)
-    print_notes(timetable_notes(summary))
+    print_notes([*timetable_notes(summary), *tightness_notes(tight_legs(image))])
     if any(line.shape for line in lines) and not summary.time_zone:
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)

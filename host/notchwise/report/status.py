@@ -1,5 +1,6 @@
 """A board's state and an image's contents, in words."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -7,7 +8,7 @@ from notchwise.common import scales
 from notchwise.model.units import KMH, KWH
 from notchwise.reference.signals import CUES, PHASES, SOURCES, STATUSES, Outputs
 from notchwise.report.table import Table
-from notchwise.tables.image.reader import ImageSummary
+from notchwise.tables.image.reader import ImageSummary, TightLeg
 
 
 def status_json(shown: Outputs) -> dict[str, Any]:
@@ -65,6 +66,16 @@ def status_line(shown: Outputs) -> str:
 
 def timetable_notes(summary: ImageSummary) -> list[str]:
     return [f"the timetable expired after {summary.valid_until}"] * summary.has_expired(date.today())
+
+
+def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
+    if not legs:
+        return []
+    worst, count = legs[0], f"{len(legs)} legs. The worst is" if len(legs) > 1 else "one leg:"
+    return [
+        f"with this driver's margins, even the fastest advice is late on {count} {worst.start} to {worst.end}, "
+        f"which allows {worst.allowed_s:.0f} s and needs {worst.needed_s:.0f} s"
+    ]
 
 
 def timetable_line(summary: ImageSummary) -> str:

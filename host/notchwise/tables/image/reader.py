@@ -67,6 +67,13 @@ class SensorScales(NamedTuple):
     voltage_v: float
 
 
+class TightLeg(NamedTuple):
+    start: str
+    end: str
+    allowed_s: float
+    needed_s: float
+
+
 def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
     """Summarise an image. One of the current version is first checked just as a board would check it."""
     try:
@@ -77,6 +84,18 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
         return _new_summary(data, Unpacked(data))
     except (ValueError, LookupError, TypeError, RecursionError):
         raise InputError(f"{name}: its description is damaged; make it again with notchwise build") from None
+
+
+def tight_legs(data: bytes) -> list[TightLeg]:
+    """The legs on which even the fastest advice is late, by more than the unit would leave alone. Worst first."""
+    parts, found = Unpacked(data), set()
+    lost_ms, on_time_ms = (int(parts.car[word]) for word in (image.V_LOST_MS, image.V_ON_TIME_MS))
+    for trip, named in zip(parts.trips, about_of(data)["trips"], strict=True):
+        for (entry, times), (start, end) in zip(parts.legs_of(trip), pairwise(named["stops"]), strict=True):
+            allowed_ms, needed_ms = times[1] + times[2] - times[0], int(parts.block(entry)[image.L_PACE_MS]) + lost_ms
+            if needed_ms > allowed_ms + on_time_ms:
+                found.add(TightLeg(start, end, allowed_ms / 1000, needed_ms / 1000))
+    return sorted(found, key=lambda leg: (leg.allowed_s - leg.needed_s, leg))
 
 
 def sensors_of(data: bytes) -> SensorScales:

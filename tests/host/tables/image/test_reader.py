@@ -1,9 +1,11 @@
 import pytest
 from support.data import image_for
+from support.host.made import line
 
-from notchwise import InputError
+from notchwise import InputError, build_image, load_vehicle, plan
 from notchwise.model.driver import IDEAL
-from notchwise.tables.image.reader import describe_image
+from notchwise.report.status import tightness_notes
+from notchwise.tables.image.reader import describe_image, tight_legs
 
 
 def test_an_image_describes_itself():
@@ -22,3 +24,13 @@ def test_an_image_describes_itself():
 def test_what_is_not_an_image_is_refused():
     with pytest.raises(InputError, match="not a table image"):
         describe_image(b"hello")
+
+
+def test_a_leg_that_no_advice_can_keep_is_named():
+    """The skilled driver brakes at 80 %, so cannot keep the minimum time of a vehicle with a weak brake."""
+    train, route = load_vehicle("freight-train"), line(2000)
+    flat_out = plan(train, route, supplement_percent=0)
+    (leg,) = tight_legs(build_image(flat_out))
+    assert leg.allowed_s == pytest.approx(flat_out.legs[0].min_time_s, abs=0.01) and leg.needed_s > leg.allowed_s + 2.6
+    assert "late on one leg" in tightness_notes([leg])[0]
+    assert tight_legs(build_image(plan(train, route, supplement_percent=10))) == []
