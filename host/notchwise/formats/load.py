@@ -72,7 +72,7 @@ def _read_route_document(path: Path, in_duty: bool) -> Route:
 def _is_table(path: Path) -> bool:
     """A .txt file may be a spreadsheet's tab-separated table or any other format, so its content decides."""
     suffix = path.suffix.lower()
-    return suffix in (".csv", ".tsv") or (suffix == ".txt" and syntax_of(path, read_text(path)) is None)
+    return suffix in (".csv", ".tsv", ".xlsx") or (suffix == ".txt" and syntax_of(path, read_text(path)) is None)
 
 
 @contextmanager

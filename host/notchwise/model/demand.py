@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from notchwise.model.ladder import ladder_of
-from notchwise.model.recording import slope
+from notchwise.model.recording import integral, slope
 from notchwise.model.route import Route
 from notchwise.model.track import track_load
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 
 WINDOW_S = 1.0
+BEYOND_SHARE = 0.1
+"""A vehicle cannot do a run that needs this share more energy than its notches could have drawn."""
 
 
 class Demand(NamedTuple):
@@ -19,6 +21,10 @@ class Demand(NamedTuple):
     sensed_w: Array
     notch: Array
     """The notch whose force is nearest to the one needed."""
+    beyond_w: Array
+    """What the line would have to give on top of `line_w`, where even the top notch is too weak."""
+    lossless_w: Array
+    """What the line would give if every force, in braking too, went through the drive at its best efficiency."""
 
 
 def demand(vehicle: Vehicle, route: Route | None, times_s: Array, positions_m: Array, speeds_m_s: Array) -> Demand:
@@ -40,4 +46,20 @@ def demand(vehicle: Vehicle, route: Route | None, times_s: Array, positions_m: A
         rows = ladder.rows_at(table, speeds_m_s)
         return np.asarray(rows[0] + (shares * np.diff(rows, axis=0)).sum(axis=0))
 
-    return Demand(between(ladder.power_w), between(ladder.sensed_w), shares.sum(axis=0).round() - ladder.neutral)
+    efficiency = (ladder.force_n[-1] * ladder.speeds_m_s / np.maximum(ladder.power_w[-1], 1.0)).max()
+    beyond_w = (force_n - forces_n[-1]).clip(min=0) * speeds_m_s / efficiency
+    notch = shares.sum(axis=0).round() - ladder.neutral
+    return Demand(between(ladder.power_w), between(ladder.sensed_w), notch, beyond_w, force_n * speeds_m_s / efficiency)
+
+
+def estimated_energy_j(needed: Demand, times_s: Array) -> tuple[float, bool]:
+    """The net energy, and whether the motion needs more traction than the vehicle has.
+
+    The vehicle cannot have drawn more than its top notch does. But it then seems to brake away energy that it never
+    drew, so the estimate is kept above the work that the whole motion takes.
+    """
+    line_j, drawn_j, beyond_j, lossless_j = (
+        float(integral(times_s, each)[-1])
+        for each in (needed.line_w, needed.line_w.clip(min=0), needed.beyond_w, needed.lossless_w)
+    )
+    return max(line_j, lossless_j), beyond_j > BEYOND_SHARE * drawn_j

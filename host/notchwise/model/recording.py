@@ -37,6 +37,9 @@ class Recording:
     """These four are running totals, where the recorder kept its own."""
     jumps: tuple[Jump, ...] = ()
     notes: tuple[str, ...] = ()
+    powers_w: Array | None = None
+    least_move_m: float = 5.0
+    """A shorter movement is not a leg."""
 
 
 def integral(times_s: Array, values: Array) -> Array:

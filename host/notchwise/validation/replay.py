@@ -38,12 +38,14 @@ class Replay(World):
         times_s = np.arange(-run_up_s, recording.times_s[-1] + ending_s + TICK_S, TICK_S)
         speeds_m_s, positions_m = _motion(recording, times_s)
         positions_m += self.motion.start_m
-        sensed_w, handle = demand(vehicle, plan.route, times_s, positions_m, speeds_m_s)[1:]
-        if recording.currents_a is None:
+        sensed_w, handle = demand(vehicle, plan.route, times_s, positions_m, speeds_m_s)[1:3]
+        recorded_w = (
+            recording.powers_w if recording.currents_a is None else recording.currents_a * vehicle.line_voltage_v
+        )
+        if recorded_w is None:
             self.notes.append(f"{recording.source}: has no current, so that of the vehicle model is used")
         else:
-            recorded_w = np.interp(times_s, recording.times_s, recording.currents_a) * vehicle.line_voltage_v
-            sensed_w = np.where(times_s < 0, sensed_w, recorded_w)
+            sensed_w = np.where(times_s < 0, sensed_w, np.interp(times_s, recording.times_s, recorded_w))
         if recording.handle is not None:
             held = recording.handle[np.searchsorted(recording.times_s, times_s + 1e-6) - 1]
             handle = np.where(times_s < 0, handle, held)

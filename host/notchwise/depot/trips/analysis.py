@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from notchwise.depot.trips.legs import Stretch, stretches
-from notchwise.model.demand import demand
+from notchwise.model.demand import demand, estimated_energy_j
 from notchwise.model.recording import Recording, integral
 from notchwise.model.route import Route
 from notchwise.model.track import speed_limits
@@ -43,6 +43,8 @@ class RecordedLeg:
     coasting_share: float | None
     advice_followed_share: float | None
     max_overspeed_kmh: float | None
+    beyond_vehicle: bool = False
+    """True if the energy is estimated, and the run needs more traction than the vehicle has."""
 
 
 @dataclass(frozen=True)
@@ -89,9 +91,10 @@ def _leg(
             best = optimal(course_of(vehicle, replace(route, stops=ends), 1), time_s).profile
             optimum_kwh = best.energy_j / KWH if best.time_s <= time_s * (1 + TIME_SHARE) else None
     energy_j, estimated = _measured_j(recording, part, vehicle), False
+    too_strong = False
     if energy_j is None and vehicle:
-        energy_j = float(integral(times_s, demand(vehicle, route, times_s, positions_m, speeds_m_s).line_w)[-1])
-        estimated = True
+        needed, estimated = demand(vehicle, route, times_s, positions_m, speeds_m_s), True
+        energy_j, too_strong = estimated_energy_j(needed, times_s)
     coasting, following = _shares(recording, part)
     return RecordedLeg(
         trip=trip,
@@ -109,6 +112,7 @@ def _leg(
         coasting_share=coasting,
         advice_followed_share=following,
         max_overspeed_kmh=over_kmh,
+        beyond_vehicle=too_strong,
     )
 
 
@@ -121,9 +125,12 @@ def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> f
         return _gain(recording.drawn_j, part) - _gain(recording.returned_j, part)
     nominal_v = vehicle.line_voltage_v if vehicle else None
     voltage_v = nominal_v if recording.voltages_v is None else recording.voltages_v[part]
-    if recording.currents_a is None or voltage_v is None:
+    if recording.powers_w is not None:
+        power_w = recording.powers_w[part]
+    elif recording.currents_a is not None and voltage_v is not None:
+        power_w = recording.currents_a[part] * voltage_v
+    else:
         return None
-    power_w = recording.currents_a[part] * voltage_v
     rheostatic = vehicle and not vehicle.brakes.regeneration_efficiency
     return float(integral(recording.times_s[part], power_w.clip(min=0) if rheostatic else power_w)[-1])
 
@@ -133,7 +140,8 @@ def _shares(recording: Recording, part: slice) -> tuple[float | None, float | No
     times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
     moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
     spans_s = np.diff(times_s) * moving
-    handle, advice, currents_a = recording.handle, recording.advice, recording.currents_a
+    handle, advice = recording.handle, recording.advice
+    currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a
     if recording.coasting_s is not None:
         coasting_s, following_s = _gain(recording.coasting_s, part), _gain(recording.following_s, part)
         return float(coasting_s / spans_s.sum()), float(following_s / spans_s.sum())
@@ -161,6 +169,11 @@ def _notes(legs: Sequence[RecordedLeg], vehicle: Vehicle | None, route: Route | 
             yield "energy marked ~ is estimated from the vehicle model; record the current to measure it"
             if leg.to_stop is None:
                 yield "away from a route's stops, the estimate is for level and straight track"
+        if vehicle and leg.beyond_vehicle:
+            yield (
+                f"{vehicle.name} cannot do this run, which needs more traction than it has; the estimate is too low "
+                "unless the track falls, so check the vehicle and the gradients"
+            )
         if leg.coasting_share is None:
             yield "for the coasting share, record the handle or the current"
         if leg.advice_followed_share is None:

@@ -8,8 +8,6 @@ import numpy as np
 from notchwise.model.recording import Recording
 from notchwise.model.route import Route
 
-LEAST_M = 5.0
-"""A movement shorter than this is not counted as a leg."""
 FIT_M, FIT_SHARE = 15.0, 0.04
 """A standstill matches a stop if it is within FIT_M, plus FIT_SHARE of the distance from the last matched stop."""
 FIRST_HALTS = 4
@@ -32,7 +30,7 @@ def stretches(recording: Recording, route: Route | None) -> list[Stretch]:
     moving, distances_m = recording.speeds_m_s >= recording.standing_m_s, recording.distances_m
     edges = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2).tolist()
     moves = [Stretch(max(a - 1, 0), min(b, len(moving) - 1)) for a, b in edges]
-    moves = [move for move in moves if distances_m[move.last] - distances_m[move.first] >= LEAST_M]
+    moves = [move for move in moves if distances_m[move.last] - distances_m[move.first] >= recording.least_move_m]
     if not route or not moves:
         return moves
     # Halt n comes before move n.

@@ -66,17 +66,12 @@ def read_route_table(path: Path) -> Route:
         gradients=held("gradient", table.numbers("gradient", blanks=True), 0.0),
         curvatures_1_m=curvatures,
         start_s=start_s,
-        notes=(*(note for note in table.notes if not _is_about_clock(table, note)), *notes),
+        notes=(*table.notes_but(["arrival"] * _has_clock(table)), *notes),
     )
 
 
 def _has_clock(table: Table) -> bool:
     return any(":" in cell for cell in table.texts("arrival"))
-
-
-def _is_about_clock(table: Table, note: str) -> bool:
-    """True for the note that the arrival column names no unit, if it holds times of day, which need none."""
-    return _has_clock(table) and repr(table.headers["arrival"]) in note
 
 
 def _curvatures_1_m(table: Table) -> Array:

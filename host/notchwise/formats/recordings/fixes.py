@@ -1,9 +1,12 @@
 """Distance and speed from recorded positions, with impossible jumps in position left out."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import median_filter
 
 from notchwise.errors import InputError
+from notchwise.formats.recordings.smoothing import smoothed
 from notchwise.model.recording import Jump, slope
 from notchwise.model.units import Array
 
@@ -22,6 +25,13 @@ The wider view finds a jump that is spread over several steps.
 SMOOTHING_S = 2.0
 
 
+class Followed(NamedTuple):
+    distances_m: Array
+    speeds_m_s: Array
+    jumps: tuple[Jump, ...]
+    scatter_m: float
+
+
 def steps_on_earth_m(latitudes: Array, longitudes: Array) -> Array:
     """The metres moved east and north from each fix to the next. Angles are in degrees."""
     middle = np.radians(latitudes[1:] + latitudes[:-1]) / 2
@@ -31,8 +41,8 @@ def steps_on_earth_m(latitudes: Array, longitudes: Array) -> Array:
     return np.asarray(np.array([east, north]) * EARTH_M / np.sqrt(flattening))
 
 
-def follow(source: str, times_s: Array, steps_m: Array) -> tuple[Array, Array, tuple[Jump, ...]]:
-    """Distances, speeds and jumps, from the steps between positions. `steps_m` has a row for each axis.
+def follow(source: str, times_s: Array, steps_m: Array) -> Followed:
+    """The motion, from the steps between positions. `steps_m` has a row for each axis.
 
     The velocity of the neighbouring steps predicts where a step ends. A step is a jump if it ends further from there
     than the receiver's scatter and the hardest braking can explain. Its velocity is then interpolated from the steps on
@@ -50,12 +60,13 @@ def follow(source: str, times_s: Array, steps_m: Array) -> tuple[Array, Array, t
     if wild.mean() > 0.5:
         raise InputError(f"{source}: most positions are too far apart for a rail vehicle; check their units and times")
     mended = np.array([np.interp(middles_s, middles_s[~wild], axis[~wild]) for axis in velocities])
-    steps_m, off_m = mended * spans_s, np.linalg.norm(velocities - mended, axis=0) * spans_s
-    track_m = np.cumsum(np.pad(steps_m, ((0, 0), (1, 0))), axis=1)
+    off_m = np.linalg.norm(velocities - mended, axis=0) * spans_s
+    track_m, scatter_m = smoothed(times_s, np.cumsum(np.pad(mended * spans_s, ((0, 0), (1, 0))), axis=1))
     # Smoothing the velocity before taking its length keeps scatter from adding up to distance.
     smooth = np.array([slope(times_s, axis, SMOOTHING_S) for axis in track_m])
     heading = smooth[:, 1:] + smooth[:, :-1]
-    along_m = (steps_m * heading).sum(axis=0) / np.maximum(np.linalg.norm(heading, axis=0), 1e-9)
+    along_m = (np.diff(track_m) * heading).sum(axis=0) / np.maximum(np.linalg.norm(heading, axis=0), 1e-9)
     edges = np.flatnonzero(np.diff(wild, prepend=False, append=False)).reshape(-1, 2)
     jumps = [Jump(float(times_s[a]), float(times_s[b] - times_s[a]), float(off_m[a:b].max())) for a, b in edges]
-    return np.maximum.accumulate(np.append(0.0, np.cumsum(along_m))), np.linalg.norm(smooth, axis=0), tuple(jumps)
+    distances_m = np.maximum.accumulate(np.append(0.0, np.cumsum(along_m)))
+    return Followed(distances_m, np.linalg.norm(smooth, axis=0), tuple(jumps), scatter_m)

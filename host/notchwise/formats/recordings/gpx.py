@@ -11,11 +11,11 @@ MAX_POINTS = 500_000
 
 
 def gpx_table(text: str, source: str) -> Table:
-    """All tracks and segments in one table of time, latitude and longitude."""
+    """All tracks and segments in one table of time, latitude, longitude and speed, which may be in an extension."""
     parser = expat.ParserCreate(namespace_separator=" ")
     path: list[str] = []
     lines: list[int] = []
-    times: list[list[str]] = []
+    texts: dict[str, list[list[str]]] = {"time": [], "speed": []}
     cells: dict[str, list[str]] = {"latitude": [], "longitude": []}
 
     def fault(what: str) -> InputError:
@@ -32,13 +32,16 @@ def gpx_table(text: str, source: str) -> Table:
             if len(lines) == MAX_POINTS:
                 raise fault(f"more than the limit of {MAX_POINTS:,} points; split the track")
             lines.append(parser.CurrentLineNumber)
-            times.append([])
+            for parts in texts.values():
+                parts.append([])
             cells["latitude"].append(attributes.get("lat", "").strip())
             cells["longitude"].append(attributes.get("lon", "").strip())
 
     def characters(data: str) -> None:
-        if path[-2:] == ["trkpt", "time"]:
-            times[-1].append(data)
+        if path[-2:] in (["trkpt", "time"], ["trkpt", "speed"]):
+            texts[path[-1]][-1].append(data)
+        elif path[-1] == "speed" and "trkpt" in path and not texts["speed"][-1]:
+            texts["speed"][-1].append(data)
 
     parser.StartDoctypeDeclHandler, parser.StartElementHandler = doctype, start
     parser.EndElementHandler, parser.CharacterDataHandler = lambda name: path.pop(), characters
@@ -49,5 +52,5 @@ def gpx_table(text: str, source: str) -> Table:
         raise InputError(f"{source}: not valid GPX: {error}; export it again") from None
     if not lines:
         raise InputError(f"{source}: has no track points (trkpt); export a recorded track, with times")
-    cells["time"] = ["".join(parts).strip() for parts in times]
+    cells |= {name: ["".join(parts).strip() for parts in points] for name, points in texts.items()}
     return Table(source, ",", lines, {}, {}, cells, (), ())

@@ -10,7 +10,8 @@ from notchwise.formats.recordings.log_trips import log_recordings
 from notchwise.formats.recordings.table import COLUMNS, table_recording
 from notchwise.formats.recordings.trip_log import MAGIC, read_log
 from notchwise.formats.text.documents import decode_with_notes, read_bytes
-from notchwise.formats.text.table_file import parse_table
+from notchwise.formats.text.table_file import parse_table, table_in
+from notchwise.formats.text.workbook import is_workbook
 from notchwise.model.recording import Recording
 
 
@@ -19,9 +20,11 @@ def load_recordings(source: str | Path) -> tuple[Recording, ...]:
     path, name = locate(source, "recording"), str(source)
     data = read_bytes(path)
     if not data:
-        raise InputError(f"{name}: is empty; give a board's log, a CSV table or a GPX track")
+        raise InputError(f"{name}: is empty; give a board's log, a table or a GPX track")
     if MAGIC in data or path.suffix.lower() == ".nwl":
         return log_recordings(read_log(data, name), name)
+    if is_workbook(data):
+        return (table_recording(table_in(data, name, COLUMNS)),)
     text, notes = decode_with_notes(data, name)
     table = gpx_table(text, name) if text.lstrip().startswith("<") else parse_table(text, name, COLUMNS)
     return (table_recording(replace(table, notes=notes + table.notes)),)

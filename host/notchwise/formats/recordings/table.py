@@ -1,123 +1,189 @@
 """A recording from a table with a row for each moment."""
 
-import re
-from datetime import UTC, datetime
+import math
+from collections import Counter
 
 import numpy as np
 
 from notchwise.errors import InputError
-from notchwise.formats.recordings.fixes import MAX_SPEED_M_S, follow, steps_on_earth_m
+from notchwise.formats.recordings.fixes import MAX_SPEED_M_S, Followed, follow, steps_on_earth_m
+from notchwise.formats.recordings.times import in_order, recorded_times_s
 from notchwise.formats.text.table_file import Column, Table
-from notchwise.model.recording import Jump, Recording, integral
+from notchwise.model.recording import Recording, integral
 from notchwise.model.units import KILO, KMH, KWH, Array
 
-DAY_S = 86_400
-MAX_DAYS = 7
 GAP_S = 10.0
 GNSS_STANDING_M_S = 0.5
-CLOCK = re.compile(r"(\d{1,2}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
+GNSS_WANDER_M = 25.0
+SPEEDS = {"km/h": KMH, "m/s": 1.0, "mph": 0.44704, "knots": 1852 / 3600}
+AGREES, DISAGREES = 1.07, 1.25
+"""Speeds and positions agree if their distances differ by under the first ratio, and disagree beyond the second."""
+LEAST_COMPARED_M = 100.0
+NOTED_SCATTER_M = 1.0
+MOST_NAMED = 6
+NO_READING = -1
+"""Loggers write this where a quantity that cannot be negative is not known."""
 METRES, DEGREES = {"m": 1.0, "km": KILO}, {"deg": 1.0}
+SUPPLY = ("line", "catenary", "overhead", "overhead line", "pantograph", "supply", "traction", "dc", "total")
 COLUMNS = (
-    Column("time", ("t", "timestamp", "datetime", "clock", "elapsed"), {"s": 1.0, "ms": 1e-3, "min": 60.0}),
-    Column("speed", ("v", "velocity"), {"km/h": KMH, "m/s": 1.0, "mps": 1.0, "mph": 0.44704}, required=False),
+    Column(
+        "time",
+        ("t", "timestamp", "datetime", "clock", "elapsed"),
+        {"s": 1.0, "ms": 1e-3, "min": 60.0, "us": 1e-6, "ns": 1e-9},
+        fallbacks=("elapsed time", "time elapsed", "seconds elapsed", "seconds", "utc", "time utc", "unix time"),
+    ),
+    Column("speed", ("v", "velocity"), SPEEDS, False, ("vehicle speed", "train speed", "ground speed", "gps speed")),
     Column("position", ("distance", "odometer"), METRES, required=False),
     Column("route position", (), METRES, required=False),
     # Receivers log this. It is named so that it is not taken for a misspelt position.
     Column("position type", required=False),
     Column("latitude", ("lat",), DEGREES, required=False),
     Column("longitude", ("lon", "lng", "long"), DEGREES, required=False),
-    Column("current", (), {"A": 1.0, "kA": KILO}, required=False),
-    Column("voltage", (), {"V": 1.0, "kV": KILO}, required=False),
+    Column("current", (), {"A": 1.0, "kA": KILO}, False, (*(f"{each} current" for each in SUPPLY), "i line", "i")),
+    Column("voltage", (), {"V": 1.0, "kV": KILO}, False, (*(f"{each} voltage" for each in SUPPLY), "u line", "u")),
+    Column("power", (), {"kW": KILO, "W": 1.0, "MW": 1e6}, False, (*(f"{each} power" for each in SUPPLY), "p")),
     Column("handle", ("notch",), required=False),
     Column("advice", required=False),
-    Column("drawn", (), {"kWh": KWH}, required=False),
-    Column("returned", (), {"kWh": KWH}, required=False),
+    Column("drawn", (), {"kWh": KWH}, False, ("energy drawn", "energy consumed", "consumed")),
+    Column("returned", (), {"kWh": KWH}, False, ("energy returned", "energy regenerated", "regenerated")),
 )
 
 
-def table_recording(table: Table) -> Recording:
-    source, all_times_s = table.source, _times_s(table)
-    kept = np.diff(all_times_s, prepend=-1.0) > 0
-    times_s = all_times_s[kept]
-    if len(times_s) < 2:
-        raise InputError(f"{source}: a recording needs at least two points with different times")
-    notes = [f"{source}: {(~kept).sum()} points repeat a time and are left out"] * (not kept.all())
-    gaps_s = np.diff(times_s)[np.diff(times_s) > GAP_S]
-    if len(gaps_s):
-        notes.append(f"{source}: gaps over {GAP_S:g} s are bridged: {len(gaps_s)}, the longest {gaps_s.max():.0f} s")
+class _Readings:
+    """A table's columns at the rows that have a time of their own, with a count of what was skipped."""
 
-    def column(name: str, low: float = -np.inf, high: float = np.inf) -> Array | None:
-        """Empty cells are filled from their neighbours."""
-        values = table.numbers(name, blanks=True)
+    def __init__(self, table: Table) -> None:
+        self.table, self.missing = table, Counter[str]()
+        written_s, plain = recorded_times_s(table)
+        self.settled = {"time"} if plain else set()
+        """The columns whose unit is known although the header names none."""
+        ordered_s = in_order(table, written_s)
+        timed = np.flatnonzero(~np.isnan(ordered_s))
+        self.rows = timed[np.diff(ordered_s[timed], prepend=-1.0) > 0]
+        self.times_s = ordered_s[self.rows]
+        if len(self.rows) < 2:
+            raise InputError(f"{table.source}: a recording needs at least two points with different times")
+        untimed = int(np.isnan(written_s).sum())
+        self.left_out = {
+            "have no time": untimed,
+            "are out of order": len(table) - untimed - len(timed),
+            "repeat a time": len(timed) - len(self.rows),
+        }
+
+    def raw(self, name: str, low: float = -np.inf, high: float = np.inf) -> Array:
+        """NaN where a reading is missing."""
+        values = self.table.numbers(name, readings=True)
+        if low == 0:
+            values[values == NO_READING * self.table.factors.get(name, 1.0)] = math.nan
         for row in np.flatnonzero((values < low) | (values > high))[:1].tolist():
-            raise table.error(row, name, f"{table.texts(name)[row]} is out of range for a {name}; check the unit")
-        known = kept & ~np.isnan(values)
-        return np.asarray(np.interp(times_s, all_times_s[known], values[known])) if known.any() else None
+            fault = f"{self.table.texts(name)[row]} is out of range for a {name}; check the unit"
+            raise self.table.error(row, name, fault)
+        return values[self.rows]
 
-    speeds_m_s, handle, advice = column("speed", 0, MAX_SPEED_M_S), column("handle", -32, 32), column("advice", -32, 32)
-    positions_m = column("route position" if "route position" in table else "position")
-    latitudes, longitudes = column("latitude", -90, 90), column("longitude", -180, 180)
-    jumps: tuple[Jump, ...] = ()
-    standing_m_s = Recording.standing_m_s
-    if positions_m is not None:
-        distances_m, derived_m_s, jumps = follow(source, times_s, np.diff(positions_m)[None])
-    elif latitudes is not None and longitudes is not None:
-        distances_m, derived_m_s, jumps = follow(source, times_s, steps_on_earth_m(latitudes, longitudes))
-        standing_m_s = GNSS_STANDING_M_S
-    elif speeds_m_s is not None:
-        distances_m, derived_m_s = integral(times_s, speeds_m_s), speeds_m_s
-    else:
+    def filled(self, name: str, values: Array) -> Array | None:
+        """Missing readings are filled from their neighbours."""
+        known = ~np.isnan(values)
+        if not known.any():
+            return None
+        self.missing[name] = int((~known).sum())
+        return np.asarray(np.interp(self.times_s, self.times_s[known], values[known]))
+
+    def column(self, name: str, low: float = -np.inf, high: float = np.inf) -> Array | None:
+        return self.filled(name, self.raw(name, low, high))
+
+    def notes(self) -> list[str]:
+        table, gaps_s = self.table, np.diff(self.times_s)[np.diff(self.times_s) > GAP_S]
+        notes = [f"points that {what} are left out: {count}" for what, count in self.left_out.items() if count]
+        if counts := [f"{count} of {name}" for name, count in self.missing.items() if count]:
+            notes.append(f"missing readings are skipped: {', '.join(counts)}")
+        if len(gaps_s):
+            notes.append(f"gaps over {GAP_S:g} s are bridged: {len(gaps_s)}, the longest {gaps_s.max():.0f} s")
+        if table.unused:
+            more = f" and {len(table.unused) - MOST_NAMED} more" * (len(table.unused) > MOST_NAMED)
+            notes.append(f"columns not used: {', '.join(table.unused[:MOST_NAMED])}{more}")
+        return notes
+
+
+def table_recording(table: Table) -> Recording:
+    source, readings = table.source, _Readings(table)
+    times_s, (track, by_satellite) = readings.times_s, _track(readings)
+    speeds_m_s, notes = _speeds_m_s(readings, track)
+    if track and track.jumps:
+        notes.append(f"jumps in position are kept out of distance and speed: {len(track.jumps)}")
+    if track and speeds_m_s is None:
+        distances_m, speeds_m_s = track.distances_m, track.speeds_m_s
+        if track.scatter_m > NOTED_SCATTER_M:
+            notes.append(f"positions scatter by {track.scatter_m:.0f} m, so speed and estimated energy are rough")
+    elif speeds_m_s is None:
         raise InputError(f"{source}: needs a column for speed, for position, or for both latitude and longitude")
-    if jumps:
-        notes.append(f"{source}: jumps in position are kept out of distance and speed: {len(jumps)}")
-    # A clock time or a timestamp needs no unit.
-    needless = f"{table.headers.get('time')!r} names no unit" if ":" in table.texts("time")[0] else None
-    notes = [note for note in table.notes if not needless or needless not in note] + notes
+    elif track:  # A fix may wander while the speed says that the vehicle stands.
+        moved_m = np.diff(track.distances_m) * (speeds_m_s[1:] + speeds_m_s[:-1] > 0) ** by_satellite
+        distances_m = np.append(0.0, np.cumsum(moved_m))
+    else:
+        distances_m = integral(times_s, speeds_m_s)
+    handle, advice = readings.column("handle", -32, 32), readings.column("advice", -32, 32)
     return Recording(
         source,
         times_s,
         distances_m,
-        derived_m_s if speeds_m_s is None else speeds_m_s,
-        standing_m_s,
-        currents_a=column("current"),
-        voltages_v=column("voltage", 0),
+        speeds_m_s,
+        GNSS_STANDING_M_S if by_satellite else Recording.standing_m_s,
+        currents_a=readings.column("current"),
+        voltages_v=readings.column("voltage", 0),
+        powers_w=readings.column("power"),
         handle=None if handle is None else handle.round(),
         advice=None if advice is None else advice.round(),
-        drawn_j=column("drawn"),
-        returned_j=column("returned"),
-        jumps=jumps,
-        notes=tuple(notes),
+        drawn_j=readings.column("drawn"),
+        returned_j=readings.column("returned"),
+        least_move_m=GNSS_WANDER_M if by_satellite else Recording.least_move_m,
+        jumps=track.jumps if track else (),
+        notes=(*table.notes_but(readings.settled), *(f"{source}: {note}" for note in readings.notes() + notes)),
     )
 
 
-def _times_s(table: Table) -> Array:
-    """The seconds since the first row. All rows must give the time in the same form."""
-    cells = table.texts("time")
-    if CLOCK.fullmatch(cells[0]):
-        times_s = np.unwrap([_clock_s(table, row) for row in range(len(cells))], period=DAY_S)
-    elif ":" in cells[0] or not cells[0]:
-        times_s = np.array([_timestamp_s(table, row) for row in range(len(cells))])
-    else:
-        times_s = table.numbers("time")
-    times_s = (times_s - times_s[0]).round(6)
-    for row in np.flatnonzero(np.diff(times_s) < 0)[:1].tolist():
-        raise table.error(row + 1, "time", "earlier than the point before; sort by time, with one vehicle in a file")
-    if times_s[-1] > MAX_DAYS * DAY_S:
-        raise table.error(len(cells) - 1, "time", f"beyond the limit of {MAX_DAYS} days from the start; check the unit")
-    return np.asarray(times_s)
+def _track(readings: _Readings) -> tuple[Followed | None, bool]:
+    """The motion by the recorded positions, and whether they are from a satellite receiver."""
+    source, times_s = readings.table.source, readings.times_s
+    positions_m = readings.column("route position" if "route position" in readings.table else "position")
+    if positions_m is not None:
+        return follow(source, times_s, np.diff(positions_m)[None]), False
+    degrees = np.array([readings.raw("latitude", -90, 90), readings.raw("longitude", -180, 180)])
+    degrees[:, (degrees == 0).all(axis=0) | (degrees == NO_READING).all(axis=0)] = math.nan
+    degrees[:, np.isnan(degrees).any(axis=0)] = math.nan
+    latitudes, longitudes = (readings.filled("place", each) for each in degrees)
+    if latitudes is None or longitudes is None:
+        return None, False
+    return follow(source, times_s, steps_on_earth_m(latitudes, longitudes)), True
 
 
-def _clock_s(table: Table, row: int) -> float:
-    found = CLOCK.fullmatch(table.texts("time")[row])
-    if not found:
-        raise table.error(row, "time", "a clock time such as 08:15:30 is needed here, as in the first row")
-    return int(found[1]) * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
+def _speeds_m_s(readings: _Readings, track: Followed | None) -> tuple[Array | None, list[str]]:
+    """The recorded speeds, in the unit that the positions bear out. None if there are none that can be believed."""
+    raw_m_s, table = readings.raw("speed", 0, MAX_SPEED_M_S), readings.table
+    speeds_m_s, known = readings.filled("speed", raw_m_s), ~np.isnan(raw_m_s)
+    if speeds_m_s is None or track is None:
+        return speeds_m_s, []
+    both = known[1:] & known[:-1]
+    by_place_m, by_speed_m = (
+        np.diff(each) @ both for each in (track.distances_m, integral(readings.times_s, speeds_m_s))
+    )
+    notes, factor = [], table.factors.get("speed", 1.0)
+    if max(by_place_m, by_speed_m) > LEAST_COMPARED_M:
+        readings.settled.add("speed")
+        seen = factor * max(by_place_m, 1.0) / max(by_speed_m, 1.0)
+        unit = min(SPEEDS, key=lambda each: _ratio(SPEEDS[each], seen))
+        if _ratio(SPEEDS[unit], seen) < AGREES <= _ratio(factor, seen):
+            speeds_m_s = speeds_m_s * SPEEDS[unit] / factor
+            notes.append(f"the speeds are read in {unit}, because only that agrees with the positions")
+        elif _ratio(factor, seen) > DISAGREES:
+            raise InputError(
+                f"{table.source}: the speeds add up to {by_speed_m:.0f} m and the positions to {by_place_m:.0f} m; "
+                "check the units of time, speed and position, or remove one of the last two"
+            )
+    known_s = readings.times_s[known]
+    after = np.searchsorted(known_s, readings.times_s).clip(max=len(known_s) - 1)
+    away_s = np.minimum(*(np.abs(known_s[each] - readings.times_s) for each in (after, np.maximum(after - 1, 0))))
+    return np.where(away_s > GAP_S / 4, track.speeds_m_s, speeds_m_s), notes
 
 
-def _timestamp_s(table: Table, row: int) -> float:
-    cell = table.texts("time")[row]
-    try:
-        moment = datetime.fromisoformat(cell)
-    except ValueError:
-        raise table.error(row, "time", f"{cell[:40]!r} is not a time such as 2024-05-01T08:15:30") from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+def _ratio(first: float, second: float) -> float:
+    return max(first / second, second / first)

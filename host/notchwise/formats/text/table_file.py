@@ -8,9 +8,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
 
@@ -18,14 +17,14 @@ import numpy as np
 
 from notchwise.errors import InputError
 from notchwise.formats.text.documents import MAX_NUMBER, decode_with_notes, read_bytes
+from notchwise.formats.text.headers import Column as Column
+from notchwise.formats.text.headers import Headers
+from notchwise.formats.text.workbook import is_workbook, sheets_of
 from notchwise.model.units import Array
 
 MAX_TABLE_BYTES = 128 * 2**20
 MAX_ROWS = 2_000_000
-MAX_COLUMNS = 1024
-MAX_TITLE_ROWS = 100
-MAX_HEADER_CHARACTERS = 80
-DELIMITERS = ",;\t|"
+MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
 NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
@@ -34,17 +33,6 @@ NUMBER = {
 }
 """The pattern of a number for each decimal mark. The other mark, a space or an apostrophe may group thousands."""
 TO_PLAIN = {".": str.maketrans("", "", " ',"), ",": str.maketrans(",", ".", " '.")}
-
-
-@dataclass(frozen=True)
-class Column:
-    """Headers match whatever their case, spaces and brackets: `Mass (t)`, `mass_t`, `MASS in t`."""
-
-    name: str
-    aliases: tuple[str, ...] = ()
-    units: Mapping[str, float] = field(default_factory=dict)
-    """Each unit's factor to SI. A header without a unit takes the first, with a note if there is a choice."""
-    required: bool = True
 
 
 @dataclass(frozen=True)
@@ -62,6 +50,8 @@ class Table:
     unused: tuple[str, ...]
     """Headers that match no column. The caller decides whether they deserve a note."""
     notes: tuple[str, ...]
+    guesses: Mapping[str, str] = field(default_factory=dict)
+    """By column name, the note that its unit is assumed."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -73,26 +63,35 @@ class Table:
         """A column's cells, without surrounding spaces. If the column is absent, they are all empty."""
         return self.cells[name] if name in self else [""] * len(self)
 
-    def numbers(self, name: str, *, blanks: bool = False) -> Array:
-        """A column's values in SI units. With `blanks`, an empty cell or an absent column gives NaN."""
+    def notes_but(self, settled: Container[str]) -> tuple[str, ...]:
+        """The notes, without those on the units of columns that turned out to need none."""
+        needless = {note for name, note in self.guesses.items() if name in settled}
+        return tuple(note for note in self.notes if note not in needless)
+
+    def numbers(self, name: str, *, blanks: bool = False, readings: bool = False, largest: float = MAX_NUMBER) -> Array:
+        """A column's values in SI units.
+
+        With `blanks`, an empty cell or an absent column gives NaN. With `readings`, so does any cell that `is_missing`.
+        """
         cells = self.texts(name)
         values: dict[str, float] = {"": math.nan} if blanks else {}
+        values |= {cell: math.nan for cell in set(cells) if readings and is_missing(cell)}
         mark = None
         for row, cell in enumerate(cells):
             if cell in values:
                 continue
-            readings = _readings(cell)
-            if not readings:
+            meanings = _meanings(cell)
+            if not meanings:
                 raise self.error(row, name, f"{cell[:40]!r} is not a number" if cell else "a number is needed here")
-            if len(set(readings.values())) > 1:
+            if len(set(meanings.values())) > 1:
                 mark = mark or self._decimal_mark(name)
                 if not mark:
-                    either = " or ".join(f"{value:g}" for value in sorted(readings.values()))
+                    either = " or ".join(f"{value:g}" for value in sorted(meanings.values()))
                     remedy = "save numbers without thousands separators, or with other than three decimals"
                     raise self.error(row, name, f"{cell!r} could be {either}; {remedy}")
-            values[cell] = readings[mark] if mark and mark in readings else next(iter(readings.values()))
-            if abs(values[cell]) > MAX_NUMBER:
-                raise self.error(row, name, f"{cell[:40]!r} is beyond the limit of {MAX_NUMBER:g}")
+            values[cell] = meanings[mark] if mark and mark in meanings else next(iter(meanings.values()))
+            if abs(values[cell]) > largest:
+                raise self.error(row, name, f"{cell[:40]!r} is beyond the limit of {largest:g}")
         return np.array([values[cell] for cell in cells], dtype=np.float64) * self.factors.get(name, 1.0)
 
     def error(self, row: int, name: str, fault: str) -> InputError:
@@ -104,115 +103,71 @@ class Table:
         use."""
         for names in ([name], list(self.factors)):
             distinct = {cell for each in names for cell in self.cells[each]}
-            marks = {next(iter(found)) for found in map(_readings, distinct) if len(found) == 1}
+            marks = {next(iter(found)) for found in map(_meanings, distinct) if len(found) == 1}
             if marks:
                 return marks.pop() if len(marks) == 1 else None
         return "." if self.delimiter == "," and not any("," in cell for cell in self.cells[name]) else None
 
 
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or has one of the words that loggers write for a reading that they lack."""
+    return cell.casefold() in MISSING
+
+
 def read_table(path: Path, columns: Sequence[Column]) -> Table:
-    text, notes = decode_with_notes(read_bytes(path, MAX_TABLE_BYTES), str(path))
-    return parse_table(text, str(path), columns, notes)
+    return table_in(read_bytes(path, MAX_TABLE_BYTES), str(path), columns)
+
+
+def table_in(data: bytes, source: str, columns: Sequence[Column]) -> Table:
+    """Text or a workbook. Of a workbook, the first sheet whose header names most of the columns is read."""
+    if not is_workbook(data):
+        text, notes = decode_with_notes(data, source)
+        return parse_table(text, source, columns, notes)
+    sheets, headers = dict(sheets_of(data, source)), Headers(columns)
+    if not sheets:
+        raise InputError(f"{source}: all its sheets are empty")
+    name = max(sheets, key=lambda each: sum(bool(headers.read(cell)) for cell in headers.find(sheets[each])[2]))
+    notes = (f"{source}: of its {len(sheets)} sheets, only {name!r} is read",) * (len(sheets) > 1)
+    return parse_table(decode_with_notes(sheets[name].encode(), source)[0], source, columns, notes)
 
 
 def parse_table(text: str, source: str, columns: Sequence[Column], notes: tuple[str, ...] = ()) -> Table:
-    """The header is the row near the top that names most of the columns."""
+    """The header is the row near the top that names most of the columns. A row of units may follow it."""
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{source}: longer than the limit of {MAX_ROWS:,} lines")
-    spellings = _spellings(columns)
-    delimiter, header_line, header = _find_header(text, spellings)
-    places, unused = _match(f"{source}: line {header_line}", header, columns, spellings)
+    known = Headers(columns)
+    delimiter, header_line, header = known.find(text)
+    places, unused = known.match(f"{source}: line {header_line}", header)
     cells: dict[str, list[str]] = {name: [] for name in places}
-    lines, width = [], max(index for index, cell in enumerate(header) if cell.strip()) + 1
+    lines: list[int] = []
+    width, heads = max(index for index, cell in enumerate(header) if cell.strip()) + 1, [header]
     for line, row in _rows(text, source, delimiter, header_line):
         if len(row) > len(header) and any(map(str.strip, row[width:])):
             raise InputError(
                 f"{source}: line {line} has more cells than the header; quote a cell that has {delimiter!r} in it"
             )
-        if row != header:
+        if not lines and row not in heads and (joined := known.with_units(f"{source}: line {line}", header, row)):
+            header, heads = joined, [*heads, row]
+        if row not in heads:
             lines.append(line)
             for name, index in places.items():
                 cells[name].append(row[index].strip() if index < len(row) else "")
     if not lines:
         raise InputError(f"{source}: has no rows under the header in line {header_line}")
-    headers, factors = {name: header[index].strip() for name, index in places.items()}, {}
-    for name, written in headers.items():
-        column, unit = spellings[_key(written)]
+    headers, factors, guesses = {name: header[index].strip() for name, index in places.items()}, {}, {}
+    for column, unit, _ in filter(None, map(known.read, headers.values())):
         if column.units:
-            taken = unit or next(iter(column.units))
-            factors[name] = column.units[taken]
+            taken, written = unit or next(iter(column.units)), headers[column.name]
+            factors[column.name] = column.units[taken]
             if not unit and len(set(column.units.values())) > 1:
-                notes += (f"{source}: the column {written!r} names no unit, so it is read in {taken}",)
-    return Table(source, delimiter, lines, headers, factors, cells, unused, notes)
+                guesses[column.name] = f"{source}: the column {written!r} names no unit, so it is read in {taken}"
+    return Table(source, delimiter, lines, headers, factors, cells, unused, (*notes, *guesses.values()), guesses)
 
 
-def _readings(cell: str) -> dict[str, float]:
+def _meanings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that fits it."""
     cell = cell.replace("\u2212", "-").replace("\u2019", "'")
     return {mark: float(cell.translate(TO_PLAIN[mark])) for mark, form in NUMBER.items() if form.fullmatch(cell)}
-
-
-def _key(header: str) -> str:
-    return re.sub(r"[^\w%‰]|_", "", header[:MAX_HEADER_CHARACTERS].casefold())
-
-
-def _spellings(columns: Sequence[Column]) -> dict[str, tuple[Column, str]]:
-    return {
-        _key(name + (joint + unit if unit else "")): (column, unit)
-        for column in columns
-        for name in (column.name, *column.aliases)
-        for unit in (*column.units, "")
-        for joint in ("", "in")
-    }
-
-
-def _find_header(text: str, spellings: Mapping[str, object]) -> tuple[str, int, list[str]]:
-    top = text[: 2**18]
-    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', top, re.I)
-    best: tuple[str, int, list[str]] = (",", 1, [])
-    best_score = 0.0
-    for delimiter in declared[1] if declared and declared[1] != '"' else DELIMITERS:
-        reader = csv.reader(io.StringIO(top), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for row in islice(reader, MAX_TITLE_ROWS + 1):
-                known = {_key(cell) for cell in row[:MAX_COLUMNS]} & spellings.keys()
-                # If no row names a known column, the widest is taken as the header, so that the error names that row.
-                score = len(known) + sum(bool(cell.strip()) for cell in row[:MAX_COLUMNS]) / (MAX_COLUMNS + 1)
-                if int(score) > int(best_score) or (score > best_score and (not known or delimiter != best[0])):
-                    best, best_score = (delimiter, reader.line_num, row), score
-        except csv.Error:
-            continue
-    return best
-
-
-def _match(
-    place: str, header: list[str], columns: Sequence[Column], spellings: Mapping[str, tuple[Column, str]]
-) -> tuple[dict[str, int], tuple[str, ...]]:
-    if len(header) > MAX_COLUMNS:
-        raise InputError(f"{place}: has more than the limit of {MAX_COLUMNS} columns")
-    places: dict[str, int] = {}
-    unused = []
-    for index, cell in enumerate(header):
-        if _key(cell) in spellings:
-            name = spellings[_key(cell)][0].name
-            if places.setdefault(name, index) != index:
-                raise InputError(f"{place}: {header[places[name]]!r} and {cell!r} both give the {name}; keep one")
-        elif cell.strip():
-            unused.append(cell.strip()[:MAX_HEADER_CHARACTERS])
-    absent = {key: column for key, (column, _) in spellings.items() if column.name not in places}
-    for cell in unused:
-        bare = _key(re.split(r"[(\[]", cell)[0])
-        close = [bare] if bare in absent else get_close_matches(_key(cell), absent, n=1, cutoff=0.8)
-        if close:
-            raise InputError(f"{place}: unknown column {cell!r}; did you mean {_describe(absent[close[0]])}?")
-    missing = [_describe(column) for column in columns if column.required and column.name not in places]
-    if missing or not places:
-        raise InputError(f"{place}: the header needs a column for {'; '.join(missing or map(_describe, columns))}")
-    return places, tuple(unused)
-
-
-def _describe(column: Column) -> str:
-    return f"{column.name} ({' or '.join(column.units)})" if column.units else column.name
 
 
 def _rows(text: str, source: str, delimiter: str, after_line: int) -> Iterator[tuple[int, list[str]]]:

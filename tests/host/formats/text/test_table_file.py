@@ -15,6 +15,8 @@ COLUMNS = [Column("trip"), Column("mass", ("weight",), {"t": 1000, "kg": 1})]
         "sep=|\nTrip|Mass in kg\nA|1 234 500\nB|2'000",
         "mass (kg)\ttrip\n1,234,500\tA\n2,000\tB",
         "trip;mass t\nA;1234,5\nB;2,000",
+        "trip,mass\n,[kg]\nA,1234500\nB,2000",
+        "trip;mass (t)\n-;tonnes\nA;1234,5\ntrip;mass (t)\n-;tonnes\nB;2",
     ],
 )
 def test_tables_as_people_save_them_read_alike(text):
@@ -34,6 +36,7 @@ def test_tables_as_people_save_them_read_alike(text):
         ("trip,mass (pounds)\nA,1", r"did you mean mass \(t or kg\)"),
         ("trip,mass,weight\nA,1,1", "both give the mass"),
         ('trip,mass\n"A,1\nB,2', "line 2.*quotation mark"),
+        ("trip,mass t\n,kg\nA,1", "line 2: the unit 'kg' is not that of the header"),
         ("trip,mass\n", "no rows"),
         ("", "needs a column for trip"),
     ],
