@@ -20,6 +20,8 @@ from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.reference.signals import Outputs, Situation
 
 SPEED_NUDGE_M_S = 0.01
+CUE_NUDGE_M_S = 0.001
+"""A board compares a cue's speed with the displayed one in whole mm/s."""
 POSITION_NUDGE_M = 0.05
 PACE_NUDGE = 0.002
 DRAG_NUDGE_M_S2 = 0.001
@@ -71,8 +73,10 @@ def settle(decision: Decision, own: Adviser, other: Outputs, patient: bool = Tru
     unnudged = None
     for drag_sign, speed_sign, position_sign in product((0, 1, -1), repeat=3):
         adviser, proposal = copy(before), before.cue.proposal
-        if proposal.cue and forecast and not other.next_cue:  # It was used up at once, so it is still our own.
-            adviser.cue.proposal = proposal._replace(speed_m_s=proposal.speed_m_s + speed_sign * SPEED_NUDGE_M_S)
+        if proposal.cue:
+            own_speed = forecast and not other.next_cue  # The board's was used up at once, so it is not known.
+            off_m_s = speed_sign * (SPEED_NUDGE_M_S if own_speed else -CUE_NUDGE_M_S)
+            adviser.cue.proposal = proposal._replace(speed_m_s=proposal.speed_m_s + off_m_s)
         nudged = now._replace(
             speed_m_s=max(now.speed_m_s + speed_sign * SPEED_NUDGE_M_S, 0.0),
             position_m=now.position_m + position_sign * POSITION_NUDGE_M,
