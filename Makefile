@@ -50,5 +50,5 @@ install: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev,emulator]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev,emulator,maps]"
 	touch $@

@@ -8,8 +8,9 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from notchwise.cli import boards, building, checking, importing, planning, service, validating
+from notchwise.cli import boards, building, checking, planning, service, validating
 from notchwise.cli.depot import norm, size_storage, size_traction, trip_report, trips
+from notchwise.cli.imports import gtfs, osm
 from notchwise.errors import NotchwiseError
 
 
@@ -63,7 +64,7 @@ def group(name: str, about: str, *commands: Callable[..., None]) -> None:
 
 
 group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit, trip_report.report)
-group("import", "Make a route file from public data.", importing.gtfs)
+group("import", "Make a route file from public data.", gtfs.gtfs, osm.osm)
 group("size", "Size equipment for a line.", size_storage.storage, size_traction.traction)
 
 

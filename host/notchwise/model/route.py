@@ -52,6 +52,11 @@ class Steps:
                 kept[position_m] = value
         return Steps(tuple(kept), tuple(kept.values()))
 
+    def spans(self, end_m: float) -> list[tuple[float, float, float]]:
+        """The start, the end and the value of each step that is not 0. The last one ends at `end_m`."""
+        each = zip(self.positions_m, (*self.positions_m[1:], end_m), self.values, strict=True)
+        return [(from_m, to_m, value) for from_m, to_m, value in each if value and from_m < to_m]
+
     def mirrored(self, mirror_m: float, sign: float = 1) -> "Steps":
         """The same values for the opposite direction: what was at x is then at `mirror_m` - x."""
         changes_m = [mirror_m - position_m for position_m in self.positions_m[:0:-1]]

@@ -15,11 +15,12 @@ from scipy.optimize import linprog
 
 from notchwise.errors import InputError
 from notchwise.model.route import Route
-from notchwise.model.service.timetable import Departure, Timing
+from notchwise.model.service.timetable import Departure, PassingPoint, PassingShare, Timing
 from notchwise.model.units import PERCENT, Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import course_of
 from notchwise.planning.line import LEAST_RESERVE_PERCENT, Law, LegPlanner
+from notchwise.planning.reach import flat_out
 
 RESERVE_PERCENT = 10
 LEAST_DWELL_S = 10
@@ -46,6 +47,21 @@ def fit_departures(
         for departure in alike
     ]
     return replace(routes[0], departures=tuple(sorted(departures, key=lambda each: each.start_s)))
+
+
+def with_passing(vehicle: Vehicle, route: Route, shares: Sequence[PassingShare]) -> Route:
+    """A fitted route with passing points. Each keeps its share of the time, as far as the vehicle can keep that."""
+    points: list[PassingPoint] = []
+    for name, leg, of_length, of_time in shares:
+        fastest, running_s = flat_out(course_of(vehicle, route, leg)), route.running_time_s(leg) or 0.0
+        gone_m = round(of_length * fastest.positions_m[-1])
+        least_s = float(np.interp(gone_m, fastest.positions_m, fastest.times_s))
+        reserve = 1 + LEAST_RESERVE_PERCENT * PERCENT
+        gone_s = min(max(of_time * running_s, least_s * reserve), running_s - (fastest.time_s - least_s) * reserve)
+        time_s = route.departure_s(leg) + round(gone_s)
+        if 0 < round(gone_s) < running_s and (not points or time_s > points[-1].time_s):
+            points.append(PassingPoint(name, route.stops[leg - 1].position_m + gone_m, time_s))
+    return replace(route, passing=tuple(points))
 
 
 def _fitted(vehicle: Vehicle, route: Route, times_s: Array, law: Law, dwell_s: int, minimum_s: Array) -> Route:

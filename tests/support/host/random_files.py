@@ -14,6 +14,7 @@ import notchwise as nw
 from notchwise.depot.sizing.train_masses import read_masses
 from notchwise.formats.bundled import examples
 from notchwise.formats.imports.gtfs.line import read_line
+from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.native.driver_file import load_driver
 from notchwise.tables.image.packing import with_crc
 from notchwise.tables.image.reader import describe_image
@@ -137,7 +138,7 @@ def _study(path):
 
 
 def _gtfs(path):
-    read_line(path, "7", line_kmh=50)
+    read_line(path, "7", Assumptions(50))
 
 
 def _sample(name):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import mode
 
 from notchwise.formats.native.route_file import FORMAT, VERSION
-from notchwise.model.route import Route, Stop
+from notchwise.model.route import Route, Stop, Weather
 from notchwise.model.service.timetable import DAILY, WEEKDAYS, Departure
 from notchwise.model.units import KMH, PERMILLE
 
@@ -14,11 +14,11 @@ COMMENT_WIDTH = 116
 
 
 def route_text(route: Route) -> str:
-    """Settings, stops, limits, gradients, curves, shape and departures. The notes become comments."""
+    """All that a route file can hold. The notes become comments."""
     dwell_s = mode(stop.dwell_s for stop in route.stops)
     lines = [f"# {line}" for note in route.notes for line in _wrapped(note)]
-    lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {_quoted(route.name)}"]
-    lines += [f"{key} = {_quoted(text)}" for key in ("line", "time_zone") if (text := getattr(route, key))]
+    lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {quoted(route.name)}"]
+    lines += [f"{key} = {quoted(text)}" for key in ("line", "time_zone") if (text := getattr(route, key))]
     if route.start_s is not None:
         lines.append(f'start_time = "{clock(route.start_s)}"')
     lines.append(f"dwell_s = {dwell_s:.10g}")
@@ -30,11 +30,21 @@ def route_text(route: Route) -> str:
     lines += _array("limits", [f"from_m = {m:.10g}, speed_kmh = {v / KMH:.10g}" for m, v in limits if v < math.inf])
     slopes = zip(route.gradients.positions_m, route.gradients.values, strict=True)
     lines += _array("gradients", [f"from_m = {m:.10g}, slope_permille = {s / PERMILLE:.10g}" for m, s in slopes])
-    starts_m = route.curvatures_1_m.positions_m
-    curves = zip(starts_m, (*starts_m[1:], route.stops[-1].position_m), route.curvatures_1_m.values, strict=True)
+    end_m = route.stops[-1].position_m
     lines += _array(
-        "curves", [f"from_m = {a:.10g}, to_m = {b:.10g}, radius_m = {1 / k:.10g}" for a, b, k in curves if k and a < b]
+        "curves", [f"{_span(a, b)}, radius_m = {1 / k:.10g}" for a, b, k in route.curvatures_1_m.spans(end_m)]
     )
+    rare = {
+        "tunnels": [f"{_span(a, b)}, cross_section_m2 = {m2:.10g}" for a, b, m2 in route.tunnels_m2.spans(end_m)],
+        "welded": [_span(a, b) for a, b, _ in route.welded.spans(end_m)],
+        "passing": [f"name = {quoted(name)}, position_m = {m:.10g}, time_s = {s:.10g}" for name, m, s in route.passing],
+    }
+    lines += [line for key, entries in rare.items() if entries for line in _array(key, entries)]
+    if route.weather != Weather():
+        lines += [
+            "",
+            f"weather = {{ {', '.join(f'{key} = {value:.10g}' for key, value in vars(route.weather).items())} }}",
+        ]
     if route.shape:
         lines += _array("shape", [f"position_m = {m:.10g}, lat = {y:.6f}, lon = {x:.6f}" for m, y, x in route.shape])
     return "\n".join(lines + _departures(route.departures)) + "\n"
@@ -49,7 +59,7 @@ def _departures(departures: Sequence[Departure]) -> list[str]:
     names = {timing: str(n) for n, timing in enumerate(dict.fromkeys(d.timing for d in departures if d.timing), 1)}
     lines = []
     for calendar, timing in dict.fromkeys(departure[1:] for departure in departures):
-        lines += ["", "[[departures]]"] + [f"calendar = {_quoted(calendar.name)}"] * (calendar != DAILY)
+        lines += ["", "[[departures]]"] + [f"calendar = {quoted(calendar.name)}"] * (calendar != DAILY)
         lines += [f'timing = "{names[timing]}"'] if timing else []
         lines += _list("times", [f'"{clock(d.start_s)}"' for d in departures if d[1:] == (calendar, timing)])
     for timing, name in names.items():
@@ -57,7 +67,7 @@ def _departures(departures: Sequence[Departure]) -> list[str]:
         for key, times_s in zip(("arrival_s", "dwell_s"), timing, strict=True):
             lines += _list(key, [f"{time_s:.10g}" for time_s in times_s])
     for calendar in dict.fromkeys(departure.calendar for departure in departures if departure.calendar != DAILY):
-        lines += ["", "[[calendars]]", f"name = {_quoted(calendar.name)}"]
+        lines += ["", "[[calendars]]", f"name = {quoted(calendar.name)}"]
         lines += _list("days", [f'"{WEEKDAYS[day]}"' for day in sorted(calendar.weekdays)])
         lines += [f"{key} = {day}" for key, day in (("first", calendar.first), ("last", calendar.last)) if day]
         for key, days in (("also_on", calendar.added), ("not_on", calendar.dropped)):
@@ -71,12 +81,18 @@ def _list(key: str, items: Sequence[str]) -> list[str]:
     )
 
 
+def _span(from_m: float, to_m: float) -> str:
+    return f"from_m = {from_m:.10g}, to_m = {to_m:.10g}"
+
+
 def _stop(stop: Stop, usual_dwell_s: float) -> str:
-    pairs = [f"name = {_quoted(stop.name)}", f"position_m = {stop.position_m:.10g}"]
+    pairs = [f"name = {quoted(stop.name)}", f"position_m = {stop.position_m:.10g}"]
     if stop.arrival_s is not None:
         pairs.append(f"arrival_s = {stop.arrival_s:.10g}")
     if stop.dwell_s != usual_dwell_s:
         pairs.append(f"dwell_s = {stop.dwell_s:.10g}")
+    if stop.hold_up_s:
+        pairs.append(f"hold_up_s = {stop.hold_up_s:.10g}")
     pairs += [f"{flag} = true" for flag in ("timing_point", "charging") if getattr(stop, flag)]
     return ", ".join(pairs)
 
@@ -85,7 +101,7 @@ def _array(key: str, entries: Sequence[str]) -> list[str]:
     return ["", f"{key} = [", *(f"    {{ {entry} }}," for entry in entries), "]"]
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + "".join(letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in escaped) + '"'
 

@@ -49,6 +49,15 @@ class PassingPoint(NamedTuple):
     time_s: float
 
 
+class PassingShare(NamedTuple):
+    """A passing point of a leg whose length and times are not settled yet. Legs count from 1."""
+
+    name: str
+    leg: int
+    of_length: float
+    of_time: float
+
+
 class TemporaryLimit(NamedTuple):
     """A speed limit on one leg, from its first day to its last. Its metres count from the leg's first stop."""
 

@@ -80,3 +80,17 @@ def test_sections_as_objects_keep_what_they_leave_out(tmp_path):
     assert [stop.position_m for stop in route.stops] == [100, 900]
     assert [*route.limits_m_s.at(at_m), *route.gradients.at(at_m)] == pytest.approx([20, 20, 0, 0.005])
     assert "2 paths; the first, a" in route.notes[0]
+
+
+def test_sections_in_descending_order_are_run_as_they_are_listed(tmp_path):
+    sections = "[[5000, 40, 2], [4000, 80, -3], [2500, 80, 0]]"
+    (tmp_path / "path.yaml").write_text(
+        f"schema: running-path\nschema_version: '2022.05'\npaths:\n- characteristic_sections: {sections}\n"
+    )
+    route = load_route(tmp_path / "path.yaml")
+    assert (route.stops[-1].position_m, route.gradients.positions_m, route.gradients.values) == (
+        2500,
+        (0, 1000),
+        (0.002, -0.003),
+    )
+    assert "descend" in route.notes[-1]

@@ -10,13 +10,14 @@ from pathlib import Path
 from notchwise.errors import InputError
 from notchwise.formats.imports.gtfs.calendar import read_calendars, read_frequencies
 from notchwise.formats.imports.gtfs.feed import Feed
-from notchwise.formats.imports.gtfs.line import Assumptions, Line, Places, line_of, published_times_s
+from notchwise.formats.imports.gtfs.line import Line, Places, line_of, published_times_s
 from notchwise.formats.imports.gtfs.trips import FeedRoute, Trip, find_route, list_routes, read_trips
+from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.native.service_sections import MAX_START_S
 from notchwise.model.duty import joined_steps
 from notchwise.model.route import Route
 from notchwise.model.service.geometry import section
-from notchwise.model.service.timetable import Calendar, Departure
+from notchwise.model.service.timetable import Calendar, Departure, PassingShare
 from notchwise.model.units import Array
 
 ON_RAILS = ("tram", "metro", "rail")
@@ -28,6 +29,8 @@ class Pattern:
     """It has no times yet."""
     timings: list[tuple[Array, list[Departure]]]
     """Each set of published times, as in `Line`, with the departures that have it. The commonest comes first."""
+    mode: str
+    passing: tuple[PassingShare, ...]
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def read_day(path: Path, day: date, name: str | None, direction: int | None, ass
         raise InputError(f"{path}: {f'route {name} has ' if name else ''}no trip runs on {day}; {_span(calendars)}")
     by_pattern: dict[tuple[object, ...], list[Trip]] = defaultdict(list)
     for trip in trips:
-        by_pattern[trip.route, trip.pattern].append(trip)
+        by_pattern[trip.route, trip.pattern, trip.stopping].append(trip)
     repeats_s, places = read_frequencies(feed, {trip.trip_id for trip in trips}), Places(feed, trips)
     patterns, faults, known = [], [], dict[tuple[str, str], Route]()
     for alike in sorted(by_pattern.values(), key=len, reverse=True):
@@ -65,7 +68,8 @@ def read_day(path: Path, day: date, name: str | None, direction: int | None, ass
         if used := [each for each in timings.values() if each[1]]:
             shape_id = Counter(trip.shape_id for trip in alike).most_common(1)[0][0]
             line = line_of(places, replace(sound, shape_id=shape_id), assumed, _origin(feed, sound, day))
-            patterns.append(Pattern(_with_known_legs(line, known), sorted(used, key=lambda each: -len(each[1]))))
+            used.sort(key=lambda each: -len(each[1]))
+            patterns.append(Pattern(_with_known_legs(line, known), used, sound.route.mode, line.passing))
     if not patterns:
         raise InputError(faults[0] if faults else f"{path}: every trip on {day} leaves after 48:00")
     return FeedDay(patterns, [f"{len(faults)} trips are left out. The first: {faults[0]}"] if faults else [])
@@ -93,7 +97,7 @@ def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
 
     `known` has a route of one leg for each pair of stop_ids, and gains this line's new ones.
     """
-    route = line.route
+    route = line.laid.route
     pairs = zip(pairwise(line.trip.pattern), pairwise(route.stops), strict=True)
     legs = [known.setdefault(stop_ids, replace(route, stops=stops)) for stop_ids, stops in pairs]
     starts_m = [0.0, *_ends_m(legs)]
@@ -104,11 +108,17 @@ def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
         for start_m, shape in zip(starts_m, shapes, strict=False)
         for point in shape
     ]
+    limits, curvatures, gradients, tunnels = (
+        joined_steps(legs, shifts_m, name).between(0.0, starts_m[-1])
+        for name in ("limits_m_s", "curvatures_1_m", "gradients", "tunnels_m2")
+    )
     return replace(
         route,
         stops=tuple(replace(stop, position_m=at_m) for stop, at_m in zip(route.stops, starts_m, strict=True)),
-        limits_m_s=joined_steps(legs, shifts_m, "limits_m_s").between(0.0, starts_m[-1]),
-        curvatures_1_m=joined_steps(legs, shifts_m, "curvatures_1_m").between(0.0, starts_m[-1]),
+        limits_m_s=limits,
+        curvatures_1_m=curvatures,
+        gradients=gradients,
+        tunnels_m2=tunnels,
         shape=tuple(dict.fromkeys(points)) if all(shapes) else (),
         start_s=None,
     )

@@ -24,6 +24,7 @@ MAX_KEPT_ROWS = 2_000_000
 MAX_LINE_BYTES = MB
 CHUNK_BYTES = 8 * MB
 TITLE_ROWS = 20
+MOST_LISTED = 10
 NEEDED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
 DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 
@@ -67,7 +68,9 @@ class Feed:
         paths = {name: PurePosixPath(name.replace("\\", "/").lower()) for name in sizes}
         homes = {p.parent for p in paths.values() if p.name in NEEDED}
         if len(homes) > 1 and PurePosixPath() not in homes:
-            raise InputError(f"{path}: holds a feed in each of {len(homes)} folders; give one of them")
+            raise self._several(sorted(map(str, homes)))
+        if not homes and (inner := sorted(name for name, p in paths.items() if p.suffix == ".zip")):
+            raise self._several(inner)
         home = min(homes, key=lambda folder: len(folder.parts), default=None)
         self.members = {p.name: name for name, p in paths.items() if p.parent == home and sizes[name]}
         if missing := [table for table in NEEDED if table not in self.members]:
@@ -75,8 +78,14 @@ class Feed:
         if sum(sizes[name] for name in self.members.values()) > MAX_UNPACKED_BYTES:
             raise InputError(f"{path}: its tables exceed the limit of {MAX_UNPACKED_BYTES // MB} MB; cut the feed down")
 
+    def _several(self, inner: Sequence[str]) -> InputError:
+        listed = ", ".join(inner[:MOST_LISTED]) + ", ..." * (len(inner) > MOST_LISTED)
+        remedy = f"unpack it with `python -m zipfile -e {self.path} feeds`, and " * self.zipped
+        example = (Path("feeds") if self.zipped else self.path) / inner[0]
+        return InputError(f"{self.path}: holds feeds of its own: {listed}; {remedy}give one of them, such as {example}")
+
     def _folder_sizes(self) -> dict[str, int]:
-        found = [*self.path.glob("*.*"), *self.path.glob("*/*.[tT][xX][tT]")]
+        found = [*self.path.glob("*.*"), *self.path.glob("*/*.[tT][xX][tT]"), *self.path.glob("*/*.zip")]
         return {file.relative_to(self.path).as_posix(): file.stat().st_size for file in found if file.is_file()}
 
     def _zip_sizes(self) -> dict[str, int]:

@@ -2,24 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from notchwise.errors import InputError
 from notchwise.formats.imports.gtfs.calendar import read_time_zone
-from notchwise.formats.imports.gtfs.curves import curve_limits, find_curves
-from notchwise.formats.imports.gtfs.distances import Legs, Shape, geometry, measure, points_m, shape_of
 from notchwise.formats.imports.gtfs.feed import Feed, Row
 from notchwise.formats.imports.gtfs.trips import Call, Trip, list_trips, representative
-from notchwise.formats.native.plausible import MAX_LEG_M, MAX_SPEED_KMH, MAX_STOPS, MIN_LEG_M, check_route
-from notchwise.formats.native.route_file import stretches
-from notchwise.model.route import Route, Stop
-from notchwise.model.service.timetable import DAY_S
+from notchwise.formats.imports.maps.distances import points_m, shape_of
+from notchwise.formats.imports.maps.laying import Assumptions, Laid, Sketch, lay_route
+from notchwise.formats.native.plausible import MAX_PASSING, MAX_STOPS, MIN_LEG_M, check_route
+from notchwise.model.route import Stop
+from notchwise.model.service.timetable import DAY_S, PassingShare
 from notchwise.model.units import Array
 
 ROUNDING_S = 30.0
@@ -29,27 +27,15 @@ SHAPE_COLUMNS = ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon"
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    route: Route
+    laid: Laid
     trip: Trip
+    """With only the calls at which it stops."""
     times_s: Array
     """One row for each stop: its arrival, its departure, and how far those two may be off.
 
     Times count from the first departure, and are NaN where the feed leaves them blank.
     """
-
-
-@dataclass(frozen=True)
-class Assumptions:
-    """What a feed does not say."""
-
-    line_kmh: float
-    lateral_m_s2: float = 1.0
-
-    def __post_init__(self) -> None:
-        if not 0.1 <= self.lateral_m_s2 <= 3:
-            raise InputError(f"--lateral must be 0.1 to 3 m/s2, not {self.lateral_m_s2:g}")
-        if not 5 <= self.line_kmh <= MAX_SPEED_KMH:
-            raise InputError(f"--line-speed must be 5 to {MAX_SPEED_KMH} km/h, not {self.line_kmh:g}")
+    passing: tuple[PassingShare, ...]
 
 
 class Places:
@@ -65,62 +51,59 @@ class Places:
 
 
 def read_line(
-    path: Path,
-    name: str,
-    *,
-    line_kmh: float,
-    direction: int | None = None,
-    trip_id: str | None = None,
-    lateral_m_s2: float = 1.0,
+    path: Path, name: str, assumed: Assumptions, direction: int | None = None, trip_id: str | None = None
 ) -> Line:
-    assumed, feed = Assumptions(line_kmh, lateral_m_s2), Feed(path)
+    feed = Feed(path)
     trip, choice = _choose(feed, name, direction, trip_id)
-    line = line_of(Places(feed, [trip]), trip, assumed, choice)
     repeated = list(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id}))
     notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] * bool(repeated)
-    return replace(line, route=replace(line.route, notes=(*line.route.notes, *notes)))
+    return line_of(Places(feed, [trip]), trip, assumed, choice, notes)
 
 
 def published_times_s(places: Places, trip: Trip) -> Array:
     """As in `Line`."""
-    return _times_s(_checked(places, trip)[0])
+    return _times_s(_stops_only(_checked(places, trip)[0]))
 
 
-def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str) -> Line:
+def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_notes: Sequence[str] = ()) -> Line:
     """`origin` is the first note, which says where the route comes from."""
-    path, stops, (line_kmh, lateral_m_s2) = places.feed.path, places.stops, astuple(assumed)
-    trip, merges = _checked(places, trip)
-    names = [_name(stops[stop_id]) for stop_id in trip.pattern]
-    shape, points = _shape(places, trip), _places_m(stops, trip.pattern)
-    legs = measure(points, np.array([call.distance for call in trip.calls]), shape)
-    for leg in np.flatnonzero(~(legs.lengths_m <= MAX_LEG_M)):
-        raise InputError(
-            f"{path}: the way from {names[leg]} to {names[leg + 1]} has no believable length; "
-            "check their stop_lat and stop_lon in stops.txt"
-        )
-    stops_m = np.append(0.0, np.cumsum(legs.lengths_m)).round()
-    curves = find_curves(shape, legs, stops_m) if shape and legs.on_shape.any() else []
-    notes = [origin, *merges, *_distance_notes(legs)]
-    if legs.on_shape.any():
-        notes.append(
-            f"{len(curves)} curves are estimated from the shape. Their limits assume a lateral acceleration of "
-            f"{lateral_m_s2:g} m/s2, and are not the operator's."
-        )
-    notes.append(f"GTFS has no speed limits: {line_kmh:g} km/h is assumed outside curves. Enter the real ones.")
-    notes.append("Gradients are absent: GTFS has none, so the line is level until you add them.")
-    route = Route(
+    path, (trip, merges) = places.feed.path, _checked(places, trip)
+    names = [_name(places.stops[stop_id]) for stop_id in trip.pattern]
+    distances, points = np.array([call.distance for call in trip.calls]), _places_m(places.stops, trip.pattern)
+    laid = lay_route(Sketch(path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
+    passed = len(trip.calls) - sum(trip.stopping)
+    unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] * bool(passed)
+    route = replace(
+        laid.route,
         name=f"{trip.route.name}: {names[0]} to {names[-1]}",
-        stops=tuple(map(Stop, names, stops_m.tolist())),
-        limits_m_s=curve_limits(curves, lateral_m_s2, line_kmh),
-        curvatures_1_m=stretches(path, "curves", ((c.from_m, c.to_m, 1 / c.radius_m) for c in curves)),
+        stops=tuple(compress(laid.route.stops, trip.stopping)),
         start_s=trip.start_s % DAY_S,
-        notes=(*notes, *_unsupported(trip)),
+        notes=(origin, *merges, *laid.route.notes, *unserved, *_unsupported(trip), *last_notes),
         time_zone=places.time_zone,
         line=trip.route.name,
-        shape=geometry(points, stops_m, legs, shape),
     )
     check_route(path, route)
-    return Line(route, trip, _times_s(trip))
+    stopping = _stops_only(trip)
+    return Line(replace(laid, route=route), stopping, _times_s(stopping), tuple(_passing(trip, laid.route.stops)))
+
+
+def _stops_only(trip: Trip) -> Trip:
+    return replace(trip, calls=tuple(compress(trip.calls, trip.stopping)))
+
+
+def _passing(trip: Trip, places: Sequence[Stop]) -> Iterator[PassingShare]:
+    """The places that are passed at a published time, or on a leg with too many an even choice of them."""
+    for leg, (first, last) in enumerate(pairwise(np.flatnonzero(trip.stopping).tolist()), 1):
+        (from_m, from_s), (to_m, to_s) = (
+            (places[first].position_m, trip.calls[first].departure_s),
+            (places[last].position_m, trip.calls[last].arrival_s),
+        )
+        timed = [n for n in range(first + 1, last) if from_s < trip.calls[n].arrival_s < to_s]
+        for number in timed[:: math.ceil(len(timed) / MAX_PASSING) or 1]:
+            of_length = (places[number].position_m - from_m) / (to_m - from_m)
+            yield PassingShare(
+                places[number].name, leg, of_length, (trip.calls[number].arrival_s - from_s) / (to_s - from_s)
+            )
 
 
 def _choose(feed: Feed, name: str, direction: int | None, trip_id: str | None) -> tuple[Trip, str]:
@@ -174,7 +157,8 @@ def _without_repeats(trip: Trip, stops: dict[str, Row]) -> tuple[Trip, list[str]
                 np.fmin(last.arrival_s, call.arrival_s),
                 np.fmax(last.departure_s, call.departure_s),
             )
-            calls[-1] = last._replace(arrival_s=float(arrival_s), departure_s=float(departure_s))
+            passes = last.passes and call.passes and not departure_s > arrival_s
+            calls[-1] = last._replace(arrival_s=float(arrival_s), departure_s=float(departure_s), passes=passes)
             notes.append(f"{_name(stops[call.stop_id])} lies at the stop before it, and is merged with that.")
         else:
             calls.append(call)
@@ -196,35 +180,18 @@ def _check_calls(feed: Feed, trip: Trip, stops: dict[str, Row]) -> None:
         reached_s = max(reached_s, call.departure_s)
 
 
-def _shape(places: Places, trip: Trip) -> Shape | None:
+def _shape(places: Places, trip: Trip) -> Array:
     points = sorted(
         (row.needed("shape_pt_sequence"), row.needed("shape_pt_lat", 90), row.needed("shape_pt_lon", 180))
         for row in places.shapes[trip.shape_id]
     )
-    shape = shape_of(np.array([point[1:] for point in points if any(point[1:])]))
-    if shape and shape.along_m[-1] > MAX_SHAPE_M:
+    degrees = np.array([point[1:] for point in points if any(point[1:])])
+    if (shape := shape_of(degrees)) and shape.along_m[-1] > MAX_SHAPE_M:
         raise InputError(
             f"{places.feed.path}: shape {trip.shape_id} is over the limit of {MAX_SHAPE_M // 1000} km; "
             "check its coordinates"
         )
-    return shape
-
-
-def _distance_notes(legs: Legs) -> list[str]:
-    def which(chosen: NDArray[np.bool_]) -> str:
-        numbers = ", ".join(str(leg + 1) for leg in np.flatnonzero(chosen))
-        return "all legs" if chosen.all() else f"leg{'s' * int(chosen.sum() > 1)} {numbers}"
-
-    on_shape, from_feed = legs.on_shape, legs.from_feed
-    lacking = "The feed's distances are missing or disagree with the map on"
-    notes = [f"The feed's distances are in {legs.unit}, going by the coordinates."] if legs.unit else []
-    if (chosen := on_shape & ~from_feed).any():
-        notes.append(f"{lacking} {which(chosen)}: measured along the shape.")
-    if (chosen := ~on_shape & ~from_feed).any():
-        notes.append(f"{lacking} {which(chosen)}: taken as straight lines, which may be too short.")
-    if not on_shape.all():
-        notes.append(f"Curves are absent on {which(~on_shape)}, for want of a shape that passes the stops.")
-    return notes
+    return degrees
 
 
 def _unsupported(trip: Trip) -> list[str]:

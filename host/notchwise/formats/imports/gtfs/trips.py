@@ -3,9 +3,10 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
@@ -38,6 +39,8 @@ class Call(NamedTuple):
     """In whatever unit the feed uses."""
     approximate: bool
     oddities: tuple[str, ...]
+    passes: bool = False
+    """Nobody gets on or off, and the feed gives no wait."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,11 @@ class Trip:
     @property
     def pattern(self) -> tuple[str, ...]:
         return tuple(call.stop_id for call in self.calls)
+
+    @property
+    def stopping(self) -> tuple[bool, ...]:
+        """For each call, whether the vehicle stops. It always does at the two ends."""
+        return (True, *(not call.passes for call in self.calls[1:-1]), True)
 
     @property
     def start_s(self) -> float:
@@ -104,15 +112,45 @@ def read_trips(
     """Trips in order of departure, if they have at least two stops and a time at each end."""
     by_id, found = {route.route_id: route for route in routes}, {}
     for row in feed.rows("trips.txt", ["route_id", "trip_id"], by_id):
-        trip_id, way, service = row.text("trip_id"), row.text("direction_id") or "0", row.text("service_id")
-        if (direction is None or way == str(direction)) and (services is None or service in services):
+        trip_id, way, service = row.text("trip_id"), row.text("direction_id"), row.text("service_id")
+        if (direction is None or way in ("", str(direction))) and (services is None or service in services):
             found[trip_id] = Trip(trip_id, by_id[row.text("route_id")], way, row.text("shape_id"), (), service)
     calls = defaultdict(list)
     for row in feed.rows("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], found):
         calls[row.text("trip_id")].append(_call(row))
     trips = [replace(found[trip_id], calls=_in_order(each)) for trip_id, each in calls.items()]
     trips = [trip for trip in trips if len(trip.calls) > 1 and not math.isnan(trip.duration_s)]
+    trips = [trip for trip in _with_directions(feed, trips) if direction is None or trip.direction == str(direction)]
     return sorted(trips, key=lambda trip: (trip.start_s, trip.trip_id))
+
+
+def _with_directions(feed: Feed, trips: list[Trip]) -> Iterator[Trip]:
+    """Where a route has no direction_id at all, 0 is the way of its commonest stop pattern, and 1 the way back."""
+    directed = {trip.route for trip in trips if trip.direction}
+    bare = [trip for trip in trips if trip.route not in directed]
+    yield from (replace(trip, direction=trip.direction or "0") for trip in trips if trip.route in directed)
+    stop_ids = {stop_id for trip in bare for stop_id in trip.pattern}
+    rows = feed.rows("stops.txt", ["stop_id"], stop_ids) if bare else ()
+    places = {row.text("stop_id"): complex(row.number("stop_lat", 90), row.number("stop_lon", 180)) for row in rows}
+    for route in dict.fromkeys(trip.route for trip in bare):
+        counts = Counter(trip.pattern for trip in bare if trip.route == route)
+        ways = {pattern: _way_of(pattern, _commonest(counts), places) for pattern in counts}
+        yield from (replace(trip, direction=ways[trip.pattern]) for trip in bare if trip.route == route)
+
+
+def _way_of(pattern: Sequence[str], usual: Sequence[str], places: Mapping[str, complex]) -> str:
+    """The two directions often have platforms of their own, so each stop counts as the usual pattern's nearest."""
+
+    def apart(first: str, second: str) -> float:
+        off = abs(places.get(first, math.nan) - places.get(second, math.nan))
+        return 0.0 if first == second else math.inf if math.isnan(off) else off
+
+    order = [min((apart(stop, other), number) for number, other in enumerate(usual))[1] for stop in pattern]
+    return "1" if sum((after < before) - (after > before) for before, after in pairwise(order)) > 0 else "0"
+
+
+def _commonest(counts: Counter[tuple[str, ...]]) -> tuple[str, ...]:
+    return max(counts, key=lambda stops: (counts[stops], len(stops)))
 
 
 def representative(trips: list[Trip]) -> Trip:
@@ -120,8 +158,7 @@ def representative(trips: list[Trip]) -> Trip:
 
     Among those with the commonest stop pattern and its median duration, it is the nearest to noon.
     """
-    counts = Counter(trip.pattern for trip in trips)
-    pattern = max(counts, key=lambda stops: (counts[stops], len(stops)))
+    pattern = _commonest(Counter(trip.pattern for trip in trips))
     alike = [trip for trip in trips if trip.pattern == pattern]
     duration_s = median_low(trip.duration_s for trip in alike)
     return min((t for t in alike if t.duration_s == duration_s), key=lambda trip: abs(trip.start_s - DAY_S / 2))
@@ -132,8 +169,7 @@ def _call(row: Row) -> Call:
     oddities = []
     if {row.text("pickup_type"), row.text("drop_off_type")} & {"2", "3"}:
         oddities.append("stops on request (pickup_type, drop_off_type) are taken as made")
-    if row.text("pickup_type") == row.text("drop_off_type") == "1":
-        oddities.append("places where nobody gets on or off (pickup_type, drop_off_type) are taken as stops")
+    unserved = row.text("pickup_type") == row.text("drop_off_type") == "1"
     if {row.text("continuous_pickup"), row.text("continuous_drop_off")} - {"", "1"}:
         oddities.append("stopping between stops (continuous_pickup, continuous_drop_off) is not supported")
     return Call(
@@ -144,6 +180,7 @@ def _call(row: Row) -> Call:
         row.number("shape_dist_traveled"),
         row.text("timepoint") == "0",
         tuple(oddities),
+        unserved and not departure_s > arrival_s,
     )
 
 

@@ -3,55 +3,53 @@
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
 
-import notchwise
+from notchwise.cli.imports.fitting import Fitting
 from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
 from notchwise.errors import InputError
+from notchwise.formats.imports.gtfs.day import read_day
+from notchwise.formats.imports.maps.laying import Assumptions
+from notchwise.formats.native.board_settings import parse_date
+from notchwise.formats.native.route_writer import route_text
+from notchwise.model.route import Route
+from notchwise.planning.timetable import fit_departures, with_passing
 from notchwise.report.files import check_outputs, write_file
 from notchwise.report.table import Table
-
-if TYPE_CHECKING:
-    from notchwise.model.route import Route
 
 NAME_LETTERS = 30
 
 
-class DayOptions(NamedTuple):
-    vehicle: str
-    law: str
-    dwell_s: int
-    lateral_m_s2: float
-    line_kmh: float | None
-
-
 def import_day(
-    feed: Path, day: str, folder: Path, route: str | None, direction: int | None, options: DayOptions, json: bool
+    feed: Path,
+    day: str,
+    folder: Path,
+    route: str | None,
+    direction: int | None,
+    fitting: Fitting,
+    assumed: Assumptions,
+    inputs: Sequence[str | Path | None],
+    json: bool,
 ) -> None:
-    from notchwise.formats.imports.gtfs.day import read_day
-    from notchwise.formats.imports.gtfs.line import Assumptions
-    from notchwise.formats.native.board_settings import parse_date
-    from notchwise.formats.native.route_writer import route_text
-    from notchwise.model.units import KMH
-    from notchwise.planning.line import law_named
-    from notchwise.planning.timetable import fit_departures
-
     _check_folder(folder)
-    law, vehicle = law_named(options.law), notchwise.load_vehicle(options.vehicle)
-    line_kmh = round(vehicle.max_speed_m_s / KMH, 1) if options.line_kmh is None else options.line_kmh
-    found = read_day(feed, parse_date(day), route, direction, Assumptions(line_kmh, options.lateral_m_s2))
-    routes: list[Route] = []
+    found = read_day(feed, parse_date(day), route, direction, assumed)
+    routes, doubts = [], []
     with progress_bar() as progress:
-        for pattern in found.patterns:
-            routes.append(fit_departures(vehicle, pattern.route, pattern.timings, law, options.dwell_s))
-            progress("Fitting timetables", len(routes), len(found.patterns))
+        for done, pattern in enumerate(found.patterns, 1):
+            fitted = fit_departures(fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s)
+            doubt, useless = fitting.doubt(pattern.mode, fitted, pattern.timings[0][0][-1, 0])
+            routes += [] if useless else [with_passing(fitting.vehicle, fitted, pattern.passing)]
+            doubts += [f"{doubt}{', so it is left out' * useless}."] * bool(doubt)
+            progress("Fitting timetables", done, len(found.patterns))
+    if not routes:
+        raise InputError(f"{feed}: {doubts[0]}")
     files = dict(sorted(zip((folder / name for name in _file_names(routes)), routes, strict=True)))
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
-    check_outputs(files, [feed, options.vehicle])
-    notes = [*found.notes, "The lines are level, and their limits are assumed. Each file starts with what was assumed."]
+    check_outputs(files, inputs)
+    level = "The lines are level, and their limits are assumed. " * (not assumed.network and not assumed.elevation)
+    notes = [*found.notes, *doubts, f"{level}Each file starts with what was assumed."]
     if not routes[0].time_zone:
         notes.append("The feed names no known time zone. Add time_zone to the files if the unit has a receiver.")
     if others := set(folder.glob("*.toml")) - set(files):
@@ -68,7 +66,7 @@ def _check_folder(folder: Path) -> None:
         raise InputError(f"{folder}: there is no folder {folder.parent}")
 
 
-def _file_names(routes: Sequence["Route"]) -> Iterator[str]:
+def _file_names(routes: Sequence[Route]) -> Iterator[str]:
     """Line, first stop and last stop. Where those are the same, the busiest pattern has no number."""
     taken: set[str] = set()
     for route in routes:
@@ -79,7 +77,7 @@ def _file_names(routes: Sequence["Route"]) -> Iterator[str]:
         yield f"{name}.toml"
 
 
-def _print_day(files: dict[Path, "Route"], notes: list[str], json: bool) -> None:
+def _print_day(files: dict[Path, Route], notes: list[str], json: bool) -> None:
     print_notes(notes)
     total = sum(len(route.departures) for route in files.values())
     if json:

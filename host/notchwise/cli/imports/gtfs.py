@@ -1,21 +1,17 @@
 """The `import gtfs` command, which makes a route file from a public timetable."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
-import notchwise
 from notchwise.cli import options
-from notchwise.cli.importing_day import DayOptions, import_day
-from notchwise.cli.output import print_json, print_notes, print_table, say
+from notchwise.cli.imports.route import Elevation, Lateral, NoCurves, Plot, write_route
+from notchwise.cli.output import print_json, print_table
 from notchwise.errors import InputError
-from notchwise.report.files import check_outputs, write_file
+from notchwise.report.files import check_outputs
 from notchwise.report.table import Table
-
-if TYPE_CHECKING:
-    from notchwise.model.route import Route
 
 
 def gtfs(
@@ -39,16 +35,27 @@ def gtfs(
         Path | None, Option("--output", "-o", metavar="ROUTE.toml", help="The file to write, or with --date a folder.")
     ] = None,
     vehicle: Annotated[
-        str, Option("--vehicle", metavar="VEHICLE", help="The vehicle that must be able to keep the timetable.")
-    ] = "kt4su",
+        str | None,
+        Option(
+            "--vehicle",
+            metavar="VEHICLE",
+            help="The vehicle that must keep the timetable. For a tram, kt4su by default.",
+        ),
+    ] = None,
     law: Annotated[
         str, Option(metavar="optimal|quasi-optimal", help="The speed law that the timetable is fitted to.")
     ] = "optimal",
     dwell: Annotated[int, Option(metavar="S", help="The dwell at stops for which the feed gives none.")] = 20,
-    lateral: Annotated[float, Option(metavar="M/S2", help="The lateral acceleration that sets curve limits.")] = 1.0,
+    osm: Annotated[
+        Path | None, Option(metavar="FILE", help="An OpenStreetMap extract, for track, limits, tunnels and bridges.")
+    ] = None,
+    elevation: Elevation = None,
+    lateral: Lateral = 1.0,
+    no_curves: NoCurves = False,
     line_speed: Annotated[
         float | None, Option(metavar="KMH", help="The limit outside curves. By default, the vehicle's top speed.")
     ] = None,
+    plot: Plot = None,
     json: options.Json = False,
 ) -> None:
     """Write an editable route file from a public timetable, or list its routes or trips.
@@ -57,38 +64,45 @@ def gtfs(
 
     Example: notchwise import gtfs city.zip --date 2020-06-17 -o weekday
     """
+    from notchwise.cli.imports.fitting import Fitting
+    from notchwise.cli.imports.gtfs_day import import_day
     from notchwise.formats.imports.gtfs.feed import Feed
     from notchwise.formats.imports.gtfs.line import read_line
-    from notchwise.formats.native.route_writer import route_text
-    from notchwise.model.units import KMH
     from notchwise.planning.line import law_named
-    from notchwise.planning.timetable import fit_timetable
+    from notchwise.planning.timetable import fit_timetable, with_passing
 
     if day is not None:
-        if trip or trips:
-            raise InputError("--date imports all the trips of a day; leave out --trip and --trips")
-        if output is None:
-            raise InputError("name the folder to write with -o")
-        return import_day(
-            feed, day, output, route, direction, DayOptions(vehicle, law, dwell, lateral, line_speed), json
-        )
-    if route is None:
-        if output or trip or trips or direction is not None:
+        if trip or trips or plot:
+            raise InputError("--date imports all the trips of a day; leave out --trip, --trips and --plot")
+    elif route is None:
+        if output or trip or trips or plot or direction is not None:
             raise InputError(f"choose a route with --route; for a list, run: notchwise import gtfs {feed}")
         return _list_routes(feed, json)
-    if trips:
-        if output or trip:
+    elif trips:
+        if output or trip or plot:
             raise InputError("--trips only lists; leave it out to import a trip")
         return _list_trips(feed, route, direction, json)
     if output is None:
-        raise InputError("name the route file to write with -o, or list the route's trips with --trips")
-    check_outputs([output], [feed, vehicle, *(feed / name for name in Feed(feed).members.values())])
-    chosen_law, chosen_vehicle = law_named(law), notchwise.load_vehicle(vehicle)
-    line_kmh = round(chosen_vehicle.max_speed_m_s / KMH, 1) if line_speed is None else line_speed
-    line = read_line(feed, route, direction=direction, trip_id=trip, lateral_m_s2=lateral, line_kmh=line_kmh)
-    fitted = fit_timetable(chosen_vehicle, line.route, line.times_s, chosen_law, dwell)
-    write_file(output, route_text(fitted))
-    _print_route(fitted, line.trip.trip_id, output, json)
+        raise InputError(
+            "name the folder to write with -o"
+            if day is not None
+            else "name the route file to write with -o, or list the route's trips with --trips"
+        )
+    inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in Feed(feed).members.values())]
+    check_outputs([output] * (day is None), inputs, [plot])
+    fitting = Fitting.of(vehicle, law_named(law), dwell)
+    assumed = fitting.assumptions(line_speed, lateral, not no_curves, osm, elevation or [])
+    if day is not None:
+        return import_day(feed, day, output, route, direction, fitting, assumed, inputs, json)
+    line = read_line(feed, route or "", assumed, direction, trip)
+    fitted = fit_timetable(fitting.vehicle, line.laid.route, line.times_s, fitting.law, dwell)
+    doubt, useless = fitting.doubt(line.trip.route.mode, fitted, line.trip.duration_s)
+    if useless:
+        raise InputError(f"{feed}: {doubt}")
+    fitted = replace(
+        with_passing(fitting.vehicle, fitted, line.passing), notes=fitted.notes + (f"{doubt}.",) * bool(doubt)
+    )
+    write_route(replace(line.laid, route=fitted), output, plot, json, {"trip_id": line.trip.trip_id})
 
 
 def _list_routes(feed: Path, json: bool) -> None:
@@ -107,27 +121,17 @@ def _list_trips(feed: Path, route: str, direction: int | None, json: bool) -> No
     from notchwise.formats.imports.gtfs.trips import list_trips
     from notchwise.formats.native.route_writer import clock
 
-    keys = ("trip_id", "direction", "start_time", "duration_s", "stops")
+    keys = ("trip_id", "direction", "start_time", "duration_s", "stops", "from", "to")
+    trips = list_trips(opened := Feed(feed), route, direction)
+    names = {row.text("stop_id"): row.text("stop_name") for row in opened.rows("stops.txt", ["stop_id"])}
     rows = [
-        (trip.trip_id, trip.direction, clock(trip.start_s), round(trip.duration_s), len(trip.calls))
-        for trip in list_trips(Feed(feed), route, direction)
+        (
+            *(trip.trip_id, trip.direction, clock(trip.start_s), round(trip.duration_s), sum(trip.stopping)),
+            *(names.get(end.stop_id) or end.stop_id for end in (trip.calls[0], trip.calls[-1])),
+        )
+        for trip in trips
     ]
     if json:
         return print_json({"trips": [dict(zip(keys, row, strict=True)) for row in rows]})
-    print_table(Table(("trip", "direction", "leaves", "takes s", "stops"), [tuple(map(str, row)) for row in rows]))
-
-
-def _print_route(route: "Route", trip_id: str, output: Path, json: bool) -> None:
-    print_notes(route.notes)
-    keys = ("leg", "to", "length_m", "time_s", "arrival_s")
-    rows = [
-        (leg, end.name, end.position_m - route.stops[leg - 1].position_m, route.running_time_s(leg), end.arrival_s)
-        for leg, end in enumerate(route.stops[1:], 1)
-    ]
-    if json:
-        legs = [dict(zip(keys, row, strict=True)) for row in rows]
-        result = {"file": str(output), "name": route.name, "trip_id": trip_id, "legs": legs, "notes": route.notes}
-        return print_json(result)
-    cells = [(str(leg), name, *(f"{number:.0f}" for number in numbers)) for leg, name, *numbers in rows]
-    print_table(Table(("leg", "to", "length m", "time s", "arrival s"), cells, (1,)))
-    say(f"Wrote {output}: {route.name}")
+    header = ("trip", "direction", "leaves", "takes s", "stops", "from", "to")
+    print_table(Table(header, [tuple(map(str, row)) for row in rows], (0, 5, 6)))

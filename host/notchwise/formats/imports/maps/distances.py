@@ -1,5 +1,6 @@
 """The length of each leg, from three sources: the feed's distances, its shape and the stops' coordinates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -30,6 +31,11 @@ class Shape:
     """The direction of each segment, in radians."""
     points_m: Array
 
+    def between(self, from_m: float, to_m: float) -> tuple[Array, Array]:
+        """The distances and the points of one part."""
+        along_m = np.union1d([from_m, to_m], self.along_m[(self.along_m > from_m) & (self.along_m < to_m)])
+        return along_m, np.column_stack([np.interp(along_m, self.along_m, axis) for axis in self.points_m.T])
+
 
 @dataclass(frozen=True, eq=False)
 class Legs:
@@ -49,6 +55,17 @@ def points_m(degrees: Array) -> Array:
     return np.asarray(EARTH_RADIUS_M * directions)
 
 
+def degrees_of(points: Array) -> Array:
+    x, y, z = points.T
+    return np.asarray(np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).T)
+
+
+def places_at(shape: Sequence[ShapePoint], positions_m: Array) -> Array:
+    """The points at some positions on a route's shape."""
+    known = np.array(shape)
+    return np.column_stack([np.interp(positions_m, known[:, 0], axis) for axis in points_m(known[:, 1:]).T])
+
+
 def shape_of(degrees: Array) -> Shape | None:
     degrees = degrees[np.append(True, _gaps_m(points_m(degrees)) > 0.01)] if len(degrees) else degrees
     if len(degrees) < 2:
@@ -60,15 +77,15 @@ def shape_of(degrees: Array) -> Shape | None:
     return Shape(np.append(0.0, np.cumsum(_gaps_m(points))), np.arctan2(north, east), points)
 
 
-def measure(stops_m: Array, distances: Array, shape: Shape | None) -> Legs:
+def measure(stops_m: Array, distances: Array, shape: Shape | None, drawn: NDArray[np.bool_] | bool = True) -> Legs:
     """Use the feed's distance where the geometry agrees with it.
 
-    Otherwise use the shape's, or failing that the straight line.
+    Otherwise use the shape's, or failing that the straight line. `drawn` says which legs the shape is meant to have.
     """
     straight_m = _gaps_m(stops_m)
     least_m = straight_m * 0.99 - STOP_UNCERTAINTY_M
     along_m = _project(stops_m, shape) if shape else np.full(len(stops_m), np.nan)
-    on_shape = np.diff(along_m) > np.maximum(least_m - OFF_SHAPE_M, 0)
+    on_shape = (np.diff(along_m) > np.maximum(least_m - OFF_SHAPE_M, 0)) & drawn
     measured_m = np.where(on_shape, np.fmax(np.diff(along_m), straight_m), straight_m)
     unit = _unit(np.diff(distances), measured_m)
     given_m = np.diff(distances) * UNITS_M.get(unit or "", np.nan)
@@ -76,6 +93,22 @@ def measure(stops_m: Array, distances: Array, shape: Shape | None) -> Legs:
     possible = ~(given_m > MAX_DETOUR * straight_m + STOP_UNCERTAINTY_M)
     from_feed = (given_m > np.fmax(least_m, 0)) & np.where(on_shape, near_shape, possible)
     return Legs(np.where(from_feed, given_m, measured_m), along_m, on_shape, from_feed, unit)
+
+
+def laid_along(stops_m: Array, distances: Array, degrees: Array) -> tuple[Shape | None, Legs]:
+    """The shape the way that the trip runs it. It may be drawn backwards, or be a ring drawn from another stop."""
+    shape = shape_of(degrees)
+    found = [(shape, measure(stops_m, distances, shape))]
+    if shape and not found[0][1].on_shape.all():
+        closed = np.linalg.norm(shape.points_m[-1] - shape.points_m[0]) < OFF_SHAPE_M
+        twice = np.concatenate([degrees, degrees])
+        for other in map(shape_of, [degrees[::-1], *([twice, twice[::-1]] if closed else [])]):
+            legs = measure(stops_m, distances, other)
+            found += [(other, legs)] * bool(legs.on_shape.sum() > max(found[0][1].on_shape.sum(), len(stops_m) / 2 - 1))
+    # The wrong way round a ring, a trip passes its stops too, but goes further.
+    return min(
+        found, key=lambda each: (-each[1].on_shape.sum(), np.diff(each[1].stops_along_m)[each[1].on_shape].sum())
+    )
 
 
 def geometry(stops: Array, stops_m: Array, legs: Legs, shape: Shape | None) -> tuple[ShapePoint, ...]:
@@ -86,12 +119,9 @@ def geometry(stops: Array, stops_m: Array, legs: Legs, shape: Shape | None) -> t
     for leg, on_shape in enumerate(legs.on_shape):
         positions_m, points = stops_m[leg : leg + 2], stops[leg : leg + 2]
         if shape and on_shape:
-            from_m, to_m = legs.stops_along_m[leg : leg + 2]
-            along_m = np.union1d([from_m, to_m], shape.along_m[(shape.along_m > from_m) & (shape.along_m < to_m)])
-            points = np.column_stack([np.interp(along_m, shape.along_m, axis) for axis in shape.points_m.T])
-            positions_m = np.interp(along_m, (from_m, to_m), positions_m).round(1)
-        x, y, z = points.T
-        degrees = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).round(6)
+            along_m, points = shape.between(*legs.stops_along_m[leg : leg + 2])
+            positions_m = np.interp(along_m, along_m[[0, -1]], positions_m).round(1)
+        degrees = degrees_of(points).T.round(6)
         found += simplified(tuple(map(ShapePoint, positions_m.tolist(), *degrees.tolist())), SHAPE_TOLERANCE_M)
     return tuple(dict.fromkeys(found))
 

@@ -1,0 +1,1 @@
+"""`notchwise import`: route files from public data."""

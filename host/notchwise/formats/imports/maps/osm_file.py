@@ -1,0 +1,146 @@
+"""The tracks and the route relations of an OpenStreetMap extract."""
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from notchwise.errors import InputError
+from notchwise.formats.imports.maps.extra import require
+from notchwise.formats.native.plausible import MAX_SPEED_KMH
+from notchwise.model.units import Array
+
+RAILWAYS = ("tram", "light_rail", "subway", "rail", "narrow_gauge", "monorail", "funicular")
+ROUTE_MODES = {"tram": "tram", "light_rail": "tram", "subway": "metro", "monorail": "metro", "train": "rail"}
+SPEED = re.compile(r"(\d+(?:\.\d+)?) *(mph|km/h|kmh)?")
+KMH_PER_MPH = 1.609344
+LEAST_KMH = 2
+SIGNATURES = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\0\0\0": "pbf"}
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """A piece of track whose nodes are all in the extract."""
+
+    way_id: int
+    nodes: list[int]
+    degrees: Array
+    tags: Mapping[str, str]
+
+    def maxspeed_kmh(self, forward: bool) -> float:
+        """NaN if there is none. Of several, the lowest counts."""
+        text = self.tags.get(f"maxspeed:{'forward' if forward else 'backward'}") or self.tags.get("maxspeed", "")
+        found = filter(None, (SPEED.fullmatch(part.strip()) for part in text.split(";")))
+        speeds_kmh = (float(each[1]) * (KMH_PER_MPH if each[2] == "mph" else 1) for each in found)
+        return min((round(each, 1) for each in speeds_kmh if LEAST_KMH <= each <= MAX_SPEED_KMH), default=math.nan)
+
+    def is_wrong_way(self, forward: bool) -> bool:
+        usual = {"yes": "forward", "-1": "backward"}.get(self.tags.get("oneway", ""))
+        return (usual or self.tags.get("railway:preferred_direction")) == ("backward" if forward else "forward")
+
+    @property
+    def is_tunnel(self) -> bool:
+        return self.tags.get("tunnel", "no") not in ("no", "building_passage")
+
+    @property
+    def is_bridge(self) -> bool:
+        return self.tags.get("bridge", "no") != "no"
+
+
+class Member(NamedTuple):
+    kind: str
+    """`n` for a node, `w` for a way and `r` for a relation."""
+    ref: int
+    role: str
+
+
+@dataclass(frozen=True)
+class Relation:
+    relation_id: int
+    ref: str
+    name: str
+    mode: str
+    members: tuple[Member, ...]
+
+
+class Place(NamedTuple):
+    name: str
+    latitude: float
+    longitude: float
+
+
+class OsmFile:
+    """Each question is a pass through the file that keeps only what is asked for, so a large extract fits in memory."""
+
+    def __init__(self, path: Path) -> None:
+        require("osmium", path)
+        self.path = path
+
+    def relations(self) -> list[Relation]:
+        return [
+            Relation(each.id, each.tags.get("ref", ""), each.tags.get("name", ""), mode, tuple(_members(each)))
+            for each in self._read("RELATION", key="route")
+            if (mode := ROUTE_MODES.get(each.tags["route"]))
+        ]
+
+    def tracks(self, only: Collection[int] | None = None) -> list[Way]:
+        """A way that leaves the extract is cut there."""
+        found = [
+            (way.id, [node.ref for node in way.nodes], dict(way.tags))
+            for way in self._read("WAY", key="railway")
+            if way.tags["railway"] in RAILWAYS and (only is None or way.id in only)
+        ]
+        places = self._nodes({node for _, nodes, _ in found for node in nodes})
+        return [
+            Way(way_id, piece, np.array([places[node][1:] for node in piece]), tags)
+            for way_id, nodes, tags in found
+            for inside, run in groupby(nodes, places.__contains__)
+            if inside and len(piece := list(run)) > 1
+        ]
+
+    def places(self, members: Collection[Member]) -> dict[Member, Place]:
+        """Those that are in the extract. A platform that is drawn as a line or an area counts by its middle."""
+        wanted = {kind: {member.ref for member in members if member.kind == kind} for kind in "nw"}
+        ways = {way.id: (_name(way), {node.ref for node in way.nodes}) for way in self._read("WAY", ids=wanted["w"])}
+        nodes = self._nodes(wanted["n"].union(*(refs for _, refs in ways.values())))
+        found = {("n", ref): place for ref, place in nodes.items()}
+        for ref, (name, refs) in ways.items():
+            if corners := [nodes[node][1:] for node in refs if node in nodes]:
+                found["w", ref] = Place(name, *np.mean(corners, axis=0).tolist())
+        return {member: found[member[:2]] for member in members if member[:2] in found}
+
+    def _nodes(self, ids: Collection[int]) -> dict[int, Place]:
+        found = self._read("NODE", ids=ids)
+        return {node.id: Place(_name(node), node.lat, node.lon) for node in found if node.location.valid()}
+
+    def _read(self, kind: str, key: str = "", ids: Collection[int] = ()) -> Iterator[Any]:
+        """The objects with a key, or else with some ids. Each is valid only until the next."""
+        import osmium
+
+        try:
+            with self.path.open("rb") as file:
+                head = file.read(3)
+            form = next((form for start, form in SIGNATURES.items() if head.startswith(start)), "osm")
+            # An absolute path is never taken for a URL.
+            objects = osmium.FileProcessor(osmium.io.File(str(self.path.resolve()), form), getattr(osmium.osm, kind))
+            if key:
+                yield from objects.with_filter(osmium.filter.KeyFilter(key))
+            elif min(ids, default=0) < 0:  # An editor's new objects have negative ids, which the filter cannot hold.
+                yield from (each for each in objects if each.id in ids)
+            elif ids:
+                yield from objects.with_filter(osmium.filter.IdFilter(ids))
+        except (RuntimeError, OSError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+            raise InputError(f"{self.path}: cannot be read as OpenStreetMap data (.osm or .pbf): {error}") from None
+
+
+def _members(relation: Any) -> Iterator[Member]:  # noqa: ANN401
+    return (Member(member.type, member.ref, member.role) for member in relation.members)
+
+
+def _name(thing: Any) -> str:  # noqa: ANN401
+    return str(thing.tags.get("name") or thing.tags.get("ref") or "")
