@@ -3,6 +3,7 @@
 from firmware import state
 from firmware.sensing.journey import set_clock
 from firmware.storage.flash import read_json, write_json
+from firmware.storage.movement_record import end_record
 from firmware.storage.trip_log import append_record
 from firmware.unit import Unit
 from shared import image, log, messages, scales
@@ -47,7 +48,8 @@ class Checkpoint:
             charge = [self._charge_cwh, s[messages.PRICE_Q12]]
             write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "departure": departure, "charge": charge})
             if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
-                append_record(unit.record, simulated, time_of_day_ms)
+                end_record(s, unit.record, log.K_SIMULATED * simulated + log.K_SILENT * unit.silent, time_of_day_ms)
+                append_record(unit.record)
         except OSError:
             unit.flash_faults += 1
         unit.clear_record()

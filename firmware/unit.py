@@ -21,7 +21,7 @@ from firmware.sensing.journey import (
 from firmware.sensing.odometry import reset_odometry
 from firmware.sensing.response import reset_response
 from firmware.sensing.sensor_faults import forget_blindness
-from firmware.storage.movement_record import begin_record
+from firmware.storage.movement_record import begin_record, note_leg_ended
 from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
@@ -49,6 +49,8 @@ class Unit:
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
         self.wired_on_bench = True
+        self.silent = False
+        """The unit works as ever, but shows the driver no advice."""
         self.was_resumed = False
         """The trip is the stored one, and no fix has confirmed it yet."""
         self.trip = self.image_id = self.resumed_ticks = self.flash_faults = 0
@@ -117,6 +119,7 @@ class Unit:
     def calibrate(self) -> None:
         if self.tables:
             settings = read_settings(stored=not self.on_bench)
+            self.silent = read_settings()["silent"] == 1
             if self.on_bench:
                 settings["wired"] = int(self.wired_on_bench)
             calibrate(self.state, self.tables.car, settings)
@@ -223,6 +226,8 @@ class Unit:
         tables = self.tables
         if tables:
             due_ms = tables.times[1] + tables.times[2]
+            if self.record[log.R_TICKS]:
+                note_leg_ended(self.record, tables.times)
             tables.load_leg(s[messages.LEG], self._bench_day if self.on_bench else self.day)
             allow_for_doors(s, tables.leg, due_ms)
             self._passing = 0 if tables.leg[image.L_PASSING] else -1
@@ -231,4 +236,4 @@ class Unit:
         note_leg_loaded(s)
 
     def clear_record(self) -> None:
-        begin_record(self.record, self.tables.car if self.tables else None, self.image_id, self.trip)
+        begin_record(self.state, self.record, self.tables.car if self.tables else None, self.image_id, self.trip)

@@ -6,14 +6,14 @@ A record is the words named R_, the counts of handle moves, the samples, and a C
 from .compat import const
 
 RECORD_MAGIC = const(0x1A4C574E)  # "NWL" and an end-of-text byte
-RECORD_VERSION = const(1)
+RECORD_VERSION = const(2)
 LOG_FILES = ("log0.nwl", "log1.nwl")  # The older, then the newer.
 FILE_BYTES = const(131072)
 
 R_MAGIC = const(0)
 R_VERSION = const(1)
 R_IMAGE = const(2)  # The lowest 30 bits of the image's CRC.
-R_SIMULATED = const(3)
+R_KIND = const(3)  # The sum of the bits named K_.
 R_TRIP = const(4)
 R_TIME_OF_DAY_MS = const(5)  # At the end, or -1.
 R_BRAKING_NOTCHES = const(6)
@@ -36,8 +36,17 @@ R_ANSWER_SQUARES = const(25)  # The sum of their squares.
 R_UNANSWERED = const(26)
 R_SAMPLE_TICKS = const(27)  # From one sample to the next. It doubles whenever the record is full.
 R_SAMPLES = const(28)
+# Version 1 lacks the next four words, and every kind but K_SIMULATED.
+R_WHEEL_Q14 = const(29)  # Speeds and positions are by this multiple of the wheel in the settings.
+R_INERTIA_Q14 = const(30)  # As learnt by the end, over the vehicle file's.
+R_DUE_MS = const(31)  # With K_ARRIVED: the timetable's arrival on the trip's clock.
+R_SPARE_MS = const(32)  # An arrival this much sooner is on time too.
 # For each handle position from full braking up: the ticks after which it went down, stayed and went up.
-R_MOVES = const(29)
+R_MOVES = const(33)
+
+K_SIMULATED = const(1)
+K_SILENT = const(2)  # The driver was shown no advice.
+K_ARRIVED = const(4)  # The movement ended at a stop.
 
 # A sample is one word. These are the lowest bits of its fields.
 S_SPEED_CM_S = const(0)

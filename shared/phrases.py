@@ -27,6 +27,7 @@ PHRASES = (
     ("GRID", 32),
     ("LOW!", 32),
     ("ERR!", 32),
+    ("logging only", 128),
     ("position lost", 128),
     ("wheel sensor", 128),
     ("current sensor", 128),
@@ -53,6 +54,7 @@ P_HERE = const(16)
 P_SOURCES = const(17)
 P_LOW = const(21)
 P_STORAGE_FAULT = const(22)
-P_REASONS = const(23)  # From POSITION_LOST on.
-P_WITHOUT_TABLES = const(29)  # From NO_TABLES on. These come last, because no image can hold them.
+P_SILENT = const(23)
+P_REASONS = const(24)  # From POSITION_LOST on.
+P_WITHOUT_TABLES = const(30)  # From NO_TABLES on. These come last, because no image can hold them.
 PHRASE_BYTES = const(132)  # In an image: 128 columns, and a word with the number of them that are used.

@@ -10,6 +10,7 @@ SETTING_RANGES = {
     "storage_span_a": (0, -100000, 100000),
     "voltage_span_v": (0, 24, 100000),  # The voltage at a reading of 65536. 0 says that no sensor is fitted.
     "wired": (1, 0, 1),  # 0 says that the unit has only its satellite receiver to go by.
+    "silent": (0, 0, 1),  # 1 makes the unit log without advising, for a trial.
     "receiver_baud": (9600, 4800, 115200),
 }
 

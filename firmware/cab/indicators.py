@@ -48,7 +48,9 @@ class Indicators:
         s = self.unit.state
         cue = s[messages.CUE]
         bits = scales.COAST_LAMP if cue == scales.COAST else scales.TRACTION_LAMP if cue >= scales.POWER else 0
-        if s[messages.FLAGS] & scales.WARNING:
+        if self.unit.silent:
+            bits = 0
+        elif s[messages.FLAGS] & scales.WARNING:
             bits = scales.BRAKE_LAMP | scales.BUZZER
         elif bits and s[state.CUE_AGE_MS] < BEEP_MS:
             bits |= scales.BUZZER

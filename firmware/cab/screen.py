@@ -40,14 +40,14 @@ class Screen:
         if band == 0:
             self._frame.fill(0)
             self._names(status)
-        elif band == 1 and advising:
+        elif band == 1 and advising and not self.unit.silent:
             self._cue()
         elif band == 1:
             self._instead_of_advice(status)
         elif not advising and self.unit.timetable_has_expired():
             self._say(phrases.P_EXPIRED, 0, 56, 1)
         else:
-            if advising:
+            if advising and not self.unit.silent:
                 self._timing()
             self._source()
 
@@ -80,7 +80,8 @@ class Screen:
             self._say(phrases.P_TO, 0, 17, 1)
             self._say(phrases.P_START, 0, 46, 1)
         elif status == scales.OK:
-            self._say(phrases.P_END, CENTRED, 28, 1)
+            done = self.unit.state[messages.PHASE] == scales.DONE
+            self._say(phrases.P_END if done else phrases.P_SILENT, CENTRED, 28, 1)
         else:
             self._no_advice()
             reason = phrases.P_REASONS + status - scales.POSITION_LOST

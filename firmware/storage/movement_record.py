@@ -9,7 +9,7 @@ LATE_IN_MS = const(3000)  # After an arrival this late, the doors may still be o
 LEAST_NOTCHES = const(2)  # A smaller move cannot be told from those that keep a speed.
 
 
-def begin_record(record: ptr32, car: "ptr32 | None", image_id: int, trip: int) -> None:
+def begin_record(s: ptr32, record: ptr32, car: "ptr32 | None", image_id: int, trip: int) -> None:
     for word in range(len(record)):
         record[word] = 0
     record[log.R_MAGIC] = log.RECORD_MAGIC
@@ -17,11 +17,24 @@ def begin_record(record: ptr32, car: "ptr32 | None", image_id: int, trip: int) -
     record[log.R_IMAGE] = image_id
     record[log.R_TRIP] = trip
     record[log.R_SAMPLE_TICKS] = log.FIRST_SAMPLE_TICKS
+    record[log.R_WHEEL_Q14] = s[messages.WHEEL_Q14]
     if car:
         record[log.R_BRAKING_NOTCHES] = car[image.V_BRAKING_NOTCHES]
         record[log.R_TRACTION_NOTCHES] = car[image.V_TRACTION_NOTCHES]
         record[log.R_FULL_SCALE_A] = car[image.V_FULL_SCALE_A]
         record[log.R_VOLTAGE_V] = car[image.V_VOLTAGE_V]
+
+
+def note_leg_ended(record: ptr32, times: ptr32) -> None:
+    record[log.R_DUE_MS] = times[1] + times[2]
+    record[log.R_SPARE_MS] = times[2]
+
+
+def end_record(s: ptr32, record: ptr32, kind: int, time_of_day_ms: int) -> None:
+    arrived = record[log.R_DUE_MS] > 0 and s[messages.PHASE] in (scales.DWELL, scales.DONE)
+    record[log.R_KIND] = kind + log.K_ARRIVED * arrived
+    record[log.R_TIME_OF_DAY_MS] = time_of_day_ms
+    record[log.R_INERTIA_Q14] = s[messages.INERTIA_Q14]
 
 
 @micropython.viper

@@ -9,9 +9,7 @@ from shared.compat import ptr32
 from shared.log import LOG_FILES
 
 
-def append_record(record: ptr32, simulated: bool, time_of_day_ms: int) -> None:
-    record[log.R_SIMULATED] = simulated
-    record[log.R_TIME_OF_DAY_MS] = time_of_day_ms
+def append_record(record: ptr32) -> None:
     positions = record[log.R_BRAKING_NOTCHES] + 1 + record[log.R_TRACTION_NOTCHES]
     data = bytes(memoryview(record)[: log.R_MOVES + 3 * positions + record[log.R_SAMPLES]])
     if append_file(LOG_FILES[1], data + crc32(data).to_bytes(4, "little")) > log.FILE_BYTES:

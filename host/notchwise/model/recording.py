@@ -40,6 +40,8 @@ class Recording:
     powers_w: Array | None = None
     least_move_m: float = 5.0
     """A shorter movement is not a leg."""
+    wheel_ratios: Array | None = None
+    """Only in a board's log: how far the board had scaled its wheel, to fit the lengths of its route."""
 
 
 def integral(times_s: Array, values: Array) -> Array:

@@ -44,7 +44,7 @@ def track_load(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
         return np.diff(_stretch(steps, under_m[0], under_m[-1]).integral(under_m)) / steps_m
 
     load = np.zeros((3, len(steps_m)))
-    for share, behind_m in _masses(vehicle):
+    for share, behind_m in point_masses(vehicle):
         slope = mean(route.gradients, behind_m) + vehicle.curve_constant_m * mean(route.curvatures_1_m, behind_m)
         load[0] += share * vehicle.mass_kg * vehicle.gravity_m_s2 * slope
     jointed = _in_weather(vehicle.resistance, route)
@@ -76,7 +76,7 @@ def _coefficients(resistance: Resistance) -> Array:
     return np.array([resistance.constant_n, resistance.linear_n_s_m, resistance.quadratic_n_s2_m2])
 
 
-def _masses(vehicle: Vehicle) -> list[tuple[float, float]]:
+def point_masses(vehicle: Vehicle) -> list[tuple[float, float]]:
     """Each part's share of the mass, and how far its middle is behind the front."""
     if not vehicle.cars:
         return [(1.0, 0.0)]

@@ -35,6 +35,8 @@ def fit_driver(movements: Sequence[Movement], name: str) -> DriverFit:
 
     Reaction times are uniform, with the measured mean and standard deviation.
     """
+    if movements and not (movements := [movement for movement in movements if not movement.silent]):
+        raise InputError("the logs hold only silent trips, on which the driver had no prompts to answer")
     ladders = {(movement.braking_notches, len(movement.moves)) for movement in movements}
     if len(ladders) != 1:
         raise InputError(

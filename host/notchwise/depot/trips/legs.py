@@ -26,7 +26,8 @@ class Stretch:
     stops: tuple[int, int] | None = None
 
 
-def stretches(recording: Recording, route: Route | None) -> list[Stretch]:
+def stretches(recording: Recording, route: Route | None, share: float = FIT_SHARE) -> list[Stretch]:
+    """`share` takes the place of `FIT_SHARE`, for a route whose lengths are in doubt."""
     moving, distances_m = recording.speeds_m_s >= recording.standing_m_s, recording.distances_m
     edges = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2).tolist()
     moves = [Stretch(max(a - 1, 0), min(b, len(moving) - 1)) for a, b in edges]
@@ -36,14 +37,14 @@ def stretches(recording: Recording, route: Route | None) -> list[Stretch]:
     # Halt n comes before move n.
     points = [move.first for move in moves] + [moves[-1].last]
     halts = [(n, float(distances_m[point])) for n, point in enumerate(points) if recording.speeds_m_s[point] < 0.5]
-    matched = _best_fit(halts, [stop.position_m for stop in route.stops])
+    matched = _best_fit(halts, [stop.position_m for stop in route.stops], share)
     if not matched:
         return moves
     legs = [Stretch(moves[a].first, moves[b - 1].last, (i, j)) for (a, i), (b, j) in pairwise(matched)]
     return moves[: matched[0][0]] + legs + moves[matched[-1][0] :]
 
 
-def _best_fit(halts: list[tuple[int, float]], stops_m: list[float]) -> list[tuple[int, int]]:
+def _best_fit(halts: list[tuple[int, float]], stops_m: list[float], share: float) -> list[tuple[int, int]]:
     """Match the recording's standstills to the route's stops, and return the best match as pairs of their indices.
 
     A match must call at more stops than it skips, and cover at least half of the recording or of the route.
@@ -57,7 +58,7 @@ def _best_fit(halts: list[tuple[int, float]], stops_m: list[float]) -> list[tupl
             halt, before = pairs[-1]
             length_m = stops_m[stop] - stops_m[before]
             off_m = np.abs(halts_m[halt + 1 :] - halts_m[halt] - length_m)
-            if len(off_m) and off_m.min() <= FIT_M + FIT_SHARE * length_m:
+            if len(off_m) and off_m.min() <= FIT_M + share * length_m:
                 pairs.append((halt + 1 + int(off_m.argmin()), stop))
                 error_m += off_m.min()
         served, last = len(pairs) - 1, pairs[-1][1]

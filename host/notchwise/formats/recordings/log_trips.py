@@ -9,16 +9,20 @@ from notchwise.model.recording import Recording, integral
 from notchwise.model.units import Array
 
 
-def log_recordings(log: TripLog, source: str) -> tuple[Recording, ...]:
+def trips_of(log: TripLog) -> list[list[Movement]]:
     trips: list[list[Movement]] = []
     for movement in log.movements:
         if trips and _continues(trips[-1][-1], movement):
             trips[-1].append(movement)
         else:
             trips.append([movement])
+    return trips
+
+
+def log_recordings(log: TripLog, source: str) -> tuple[Recording, ...]:
     notes = [f"{source}: {log.damaged_bytes} bytes are damaged and passed over"] * bool(log.damaged_bytes)
     notes += [f"{source}: holds simulated trips"] * any(movement.simulated for movement in log.movements)
-    return tuple(_joined(trip, source, tuple(notes)) for trip in trips)
+    return tuple(_joined(trip, source, tuple(notes)) for trip in trips_of(log))
 
 
 def _continues(before: Movement, after: Movement) -> bool:
@@ -36,7 +40,9 @@ def _joined(trip: Sequence[Movement], source: str, notes: tuple[str, ...]) -> Re
         parts
     )
     totals = (drawn, returned, coasting, following)
-    return Recording(source, times, distances, speeds, 0.005, currents, voltages, handle, advice, *totals, (), notes)
+    wheel = np.concatenate([np.full(part.shape[1], each.wheel_ratio) for part, each in zip(parts, trip, strict=True)])
+    columns = (currents, voltages, handle, advice, *totals)
+    return Recording(source, times, distances, speeds, 0.005, *columns, (), notes, wheel_ratios=wheel)
 
 
 def _points(movement: Movement) -> Array:

@@ -13,6 +13,9 @@ from notchwise.model.units import Array
 MAGIC = log.RECORD_MAGIC.to_bytes(4, "little")
 TICK_S = scales.TICK_MS / 1000
 CWH_J = 36.0
+VERSION_1_WORDS = 29
+ADDED_WORDS = (1 << 14, 0, 0, 0)
+"""What a record of version 1 is given in place of the words that it lacks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,14 @@ class Movement:
     advice: Array
     handle: Array
     currents_a: Array
+    silent: bool
+    wheel_ratio: float
+    """The board took the wheel to be this multiple of its setting, which speeds and positions include."""
+    inertia_ratio: float | None
+    """As learnt by the end, over the vehicle file's. Like the next, it is None in a record of version 1."""
+    late_s: float | None
+    """Against the timetable, if the movement ended at a stop. It is 0 within the leg's spare time."""
+    crc: int
 
 
 @dataclass(frozen=True)
@@ -66,38 +77,48 @@ def read_log(data: bytes, name: str = "the log") -> TripLog:
         words = _record_at(data, at, name)
         if words:
             movements.append(_movement(words))
-            used += 4 * len(words) + 4
-        at = data.find(MAGIC, at + (4 * len(words) + 4 if words else 1))
+            used += 4 * len(words)
+        at = data.find(MAGIC, at + (4 * len(words) or 1))
+    if not movements and data.startswith(MAGIC) and log.RECORD_VERSION < int.from_bytes(data[4:8], "little") < 256:
+        raise InputError(f"{name}: has records of version {data[4]}; upgrade notchwise")
     if data and not movements:
         raise InputError(f"{name}: holds no whole record of a notchwise trip log")
     return TripLog(tuple(movements), len(data) - used)
 
 
 def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:
-    """The words of the record at an offset, without its CRC. The tuple is empty if the record is damaged."""
-    if len(data) < at + 4 * log.R_MOVES:
+    """The words of the record at an offset, with its CRC. The tuple is empty if the record is damaged."""
+    if len(data) < at + 4 * VERSION_1_WORDS:
         return ()
-    header = struct.unpack_from(f"<{log.R_MOVES}i", data, at)
+    header = struct.unpack_from(f"<{VERSION_1_WORDS}i", data, at)
     positions = header[log.R_BRAKING_NOTCHES] + 1 + header[log.R_TRACTION_NOTCHES]
     if not (3 <= positions <= 64 and 0 < header[log.R_SAMPLES] <= log.MAX_SAMPLES):
         return ()
-    end = at + 4 * (log.R_MOVES + 3 * positions + header[log.R_SAMPLES])
+    end = at + 4 * (
+        (VERSION_1_WORDS if header[log.R_VERSION] == 1 else log.R_MOVES) + 3 * positions + header[log.R_SAMPLES]
+    )
     if zlib.crc32(data[at:end]).to_bytes(4, "little") != data[end : end + 4]:
         return ()
     if header[log.R_VERSION] > log.RECORD_VERSION:
         raise InputError(f"{name}: has records of version {header[log.R_VERSION]}; upgrade notchwise")
-    return struct.unpack_from(f"<{(end - at) // 4}i", data, at)
+    return struct.unpack_from(f"<{(end - at) // 4 + 1}i", data, at)
 
 
-def _movement(words: tuple[int, ...]) -> Movement:
+def _movement(record: tuple[int, ...]) -> Movement:
+    *words, crc = record
+    if words[log.R_VERSION] == 1:
+        words[VERSION_1_WORDS:VERSION_1_WORDS] = ADDED_WORDS
+
     def gained_j(word: int) -> float:
         return ((words[word + log.AT_END] - words[word]) & scales.SMALL_INT_MAX) * CWH_J
 
     count = words[log.R_SAMPLES]
     samples = np.array(words[-count:])
+    end_ms = words[log.R_CLOCK_MS + log.AT_END]
+    late_ms = end_ms - min(max(end_ms, words[log.R_DUE_MS] - words[log.R_SPARE_MS]), words[log.R_DUE_MS])
     return Movement(
         image_id=words[log.R_IMAGE],
-        simulated=bool(words[log.R_SIMULATED]),
+        simulated=bool(words[log.R_KIND] & log.K_SIMULATED),
         trip=words[log.R_TRIP] + 1,
         time_of_day_s=words[log.R_TIME_OF_DAY_MS] / 1000 if words[log.R_TIME_OF_DAY_MS] >= 0 else None,
         first_leg=words[log.R_LEG] + 1,
@@ -122,4 +143,9 @@ def _movement(words: tuple[int, ...]) -> Movement:
         advice=(samples >> log.S_ADVICE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
         handle=(samples >> log.S_HANDLE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
         currents_a=(samples >> log.S_CURRENT_Q7) / 128 * words[log.R_FULL_SCALE_A],
+        silent=bool(words[log.R_KIND] & log.K_SILENT),
+        wheel_ratio=words[log.R_WHEEL_Q14] / 2**14 or 1.0,
+        inertia_ratio=words[log.R_INERTIA_Q14] / 2**14 or None,
+        late_s=late_ms / 1000 if words[log.R_KIND] & log.K_ARRIVED else None,
+        crc=crc,
     )
