@@ -32,6 +32,21 @@ def check_outputs(
         taken.add(path.resolve())
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse a folder for outputs that could not be made."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file, and this command writes a folder")
+    if not folder.parent.is_dir():
+        raise InputError(f"{folder}: there is no folder {folder.parent}")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
+
+
 def picture_format(path: Path) -> str:
     if path.suffix.lower()[1:] not in PICTURE_FORMATS:
         raise InputError(f"{path}: a picture's name must end in .{', .'.join(PICTURE_FORMATS)}")

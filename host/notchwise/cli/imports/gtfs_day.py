@@ -13,7 +13,7 @@ from notchwise.formats.native.board_settings import parse_date
 from notchwise.formats.native.route_writer import route_text
 from notchwise.model.route import Route
 from notchwise.planning.timetable import fit_departures, with_passing
-from notchwise.report.files import check_outputs, write_file
+from notchwise.report.files import check_folder, check_outputs, make_folder, write_file
 from notchwise.report.table import Table
 
 NAME_LETTERS = 30
@@ -30,7 +30,7 @@ def import_day(
     inputs: Sequence[str | Path | None],
     json: bool,
 ) -> None:
-    _check_folder(folder)
+    check_folder(folder)
     found = read_day(feed, parse_date(day), route, direction, assumed)
     routes, doubts = [], []
     with progress_bar() as progress:
@@ -43,10 +43,7 @@ def import_day(
     if not routes:
         raise InputError(f"{feed}: {doubts[0]}")
     files = dict(sorted(zip((folder / name for name in _file_names(routes)), routes, strict=True)))
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made: {error.strerror}") from None
+    make_folder(folder)
     check_outputs(files, inputs)
     level = "The lines are level, and their limits are assumed. " * (not assumed.network and not assumed.elevation)
     notes = [*found.notes, *doubts, f"{level}Each file starts with what was assumed."]
@@ -57,13 +54,6 @@ def import_day(
     for path, each in files.items():
         write_file(path, route_text(each))
     _print_day(files, notes, json)
-
-
-def _check_folder(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file, and --date writes a folder")
-    if not folder.parent.is_dir():
-        raise InputError(f"{folder}: there is no folder {folder.parent}")
 
 
 def _file_names(routes: Sequence[Route]) -> Iterator[str]:

@@ -16,9 +16,9 @@ COMMENT_WIDTH = 116
 def route_text(route: Route) -> str:
     """All that a route file can hold. The notes become comments."""
     dwell_s = mode(stop.dwell_s for stop in route.stops)
-    lines = [f"# {line}" for note in route.notes for line in _wrapped(note)]
-    lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {quoted(route.name)}"]
-    lines += [f"{key} = {quoted(text)}" for key in ("line", "time_zone") if (text := getattr(route, key))]
+    lines = comments(route.notes)
+    lines += [f'format = "{FORMAT}"', f"version = {VERSION}", f"name = {_quoted(route.name)}"]
+    lines += [f"{key} = {_quoted(text)}" for key in ("line", "time_zone") if (text := getattr(route, key))]
     if route.start_s is not None:
         lines.append(f'start_time = "{clock(route.start_s)}"')
     lines.append(f"dwell_s = {dwell_s:.10g}")
@@ -37,7 +37,9 @@ def route_text(route: Route) -> str:
     rare = {
         "tunnels": [f"{_span(a, b)}, cross_section_m2 = {m2:.10g}" for a, b, m2 in route.tunnels_m2.spans(end_m)],
         "welded": [_span(a, b) for a, b, _ in route.welded.spans(end_m)],
-        "passing": [f"name = {quoted(name)}, position_m = {m:.10g}, time_s = {s:.10g}" for name, m, s in route.passing],
+        "passing": [
+            f"name = {_quoted(name)}, position_m = {m:.10g}, time_s = {s:.10g}" for name, m, s in route.passing
+        ],
     }
     lines += [line for key, entries in rare.items() if entries for line in _array(key, entries)]
     if route.weather != Weather():
@@ -50,6 +52,10 @@ def route_text(route: Route) -> str:
     return "\n".join(lines + _departures(route.departures)) + "\n"
 
 
+def comments(notes: Sequence[str]) -> list[str]:
+    return [f"# {line}" for note in notes for line in _wrapped(note)]
+
+
 def clock(time_s: float) -> str:
     minutes, seconds = divmod(round(time_s), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
@@ -59,7 +65,7 @@ def _departures(departures: Sequence[Departure]) -> list[str]:
     names = {timing: str(n) for n, timing in enumerate(dict.fromkeys(d.timing for d in departures if d.timing), 1)}
     lines = []
     for calendar, timing in dict.fromkeys(departure[1:] for departure in departures):
-        lines += ["", "[[departures]]"] + [f"calendar = {quoted(calendar.name)}"] * (calendar != DAILY)
+        lines += ["", "[[departures]]"] + [f"calendar = {_quoted(calendar.name)}"] * (calendar != DAILY)
         lines += [f'timing = "{names[timing]}"'] if timing else []
         lines += _list("times", [f'"{clock(d.start_s)}"' for d in departures if d[1:] == (calendar, timing)])
     for timing, name in names.items():
@@ -67,7 +73,7 @@ def _departures(departures: Sequence[Departure]) -> list[str]:
         for key, times_s in zip(("arrival_s", "dwell_s"), timing, strict=True):
             lines += _list(key, [f"{time_s:.10g}" for time_s in times_s])
     for calendar in dict.fromkeys(departure.calendar for departure in departures if departure.calendar != DAILY):
-        lines += ["", "[[calendars]]", f"name = {quoted(calendar.name)}"]
+        lines += ["", "[[calendars]]", f"name = {_quoted(calendar.name)}"]
         lines += _list("days", [f'"{WEEKDAYS[day]}"' for day in sorted(calendar.weekdays)])
         lines += [f"{key} = {day}" for key, day in (("first", calendar.first), ("last", calendar.last)) if day]
         for key, days in (("also_on", calendar.added), ("not_on", calendar.dropped)):
@@ -86,7 +92,7 @@ def _span(from_m: float, to_m: float) -> str:
 
 
 def _stop(stop: Stop, usual_dwell_s: float) -> str:
-    pairs = [f"name = {quoted(stop.name)}", f"position_m = {stop.position_m:.10g}"]
+    pairs = [f"name = {_quoted(stop.name)}", f"position_m = {stop.position_m:.10g}"]
     if stop.arrival_s is not None:
         pairs.append(f"arrival_s = {stop.arrival_s:.10g}")
     if stop.dwell_s != usual_dwell_s:
@@ -101,7 +107,7 @@ def _array(key: str, entries: Sequence[str]) -> list[str]:
     return ["", f"{key} = [", *(f"    {{ {entry} }}," for entry in entries), "]"]
 
 
-def quoted(text: str) -> str:
+def _quoted(text: str) -> str:
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + "".join(letter if letter.isprintable() else f"\\U{ord(letter):08X}" for letter in escaped) + '"'
 

@@ -164,7 +164,7 @@ def _speeds_m_s(readings: _Readings, track: Followed | None) -> tuple[Array | No
         return speeds_m_s, []
     both = known[1:] & known[:-1]
     by_place_m, by_speed_m = (
-        np.diff(each) @ both for each in (track.distances_m, integral(readings.times_s, speeds_m_s))
+        float(np.diff(each) @ both) for each in (track.distances_m, integral(readings.times_s, speeds_m_s))
     )
     notes, factor = [], table.factors.get("speed", 1.0)
     if max(by_place_m, by_speed_m) > LEAST_COMPARED_M:

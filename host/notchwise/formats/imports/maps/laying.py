@@ -78,7 +78,7 @@ def lay_route(sketch: Sketch, assumed: Assumptions) -> Laid:
     from_map = np.zeros_like(legs.on_shape)
     if assumed.network and not legs.on_shape.all():
         shape, legs, from_map = _completed(sketch, shape, legs, assumed.network.paths_m(sketch.places_m, sketch.mode))
-    for leg in np.flatnonzero(~(legs.lengths_m <= MAX_LEG_M)):
+    for leg in np.flatnonzero(~(legs.lengths_m <= MAX_LEG_M)).tolist():
         raise InputError(
             f"{sketch.source}: the way from {sketch.names[leg]} to {sketch.names[leg + 1]} has no believable length; "
             "check their stop_lat and stop_lon in stops.txt"
@@ -100,7 +100,7 @@ def lay_route(sketch: Sketch, assumed: Assumptions) -> Laid:
     curves = find_curves(shape, legs, stops_m, free_radius_m) if shape and curved else []
     said = [
         *notes.on_distances(
-            legs, from_map, assumed.curves, np.isfinite(sketch.distances).any() or len(sketch.degrees) > 0
+            legs, from_map, assumed.curves, bool(np.isfinite(sketch.distances).any() or len(sketch.degrees))
         ),
         *([notes.on_curves(len(curves), assumed.lateral_m_s2)] if curved else []),
         *notes.on_limits(tags, float(stops_m[-1]), assumed.line_kmh, assumed.curves),

@@ -44,6 +44,10 @@ class Candidates(NamedTuple):
     along_m: Array
     aside_m: Array
 
+    def nearest(self, count: int) -> "Candidates":
+        kept = np.argsort(self.aside_m)[:count]
+        return Candidates(self.stretches[kept], self.along_m[kept], self.aside_m[kept])
+
 
 class Network:
     """A *stretch* is the track from one node to the next, in one direction. Even numbers run the way of the drawing."""
@@ -80,8 +84,7 @@ class Network:
 
         The platform tracks are chosen for all stops together (the Viterbi algorithm), so that the legs join up.
         """
-        stops = [self._beside(stop_m, OFF_SHAPE_M, mode) for stop_m in stops_m]
-        stops = [Candidates(*(each[np.argsort(stop.aside_m)[:MOST_CANDIDATES]] for each in stop)) for stop in stops]
+        stops = [self._beside(stop_m, OFF_SHAPE_M, mode).nearest(MOST_CANDIDATES) for stop_m in stops_m]
         totals, steps = [ASIDE_COST * stops[0].aside_m], []
         for (start, end), straight_m in zip(
             pairwise(stops), np.linalg.norm(np.diff(stops_m, axis=0), axis=1), strict=True

@@ -1,0 +1,1 @@
+"""`notchwise survey`: a route and a vehicle, corrected by recorded trips."""

@@ -1,0 +1,119 @@
+"""Recorded trips laid onto the route: which way each one ran, the legs' true lengths, and the usual hold-ups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from notchwise.depot.trips.legs import FIT_SHARE, Stretch, stretches
+from notchwise.model.recording import Recording
+from notchwise.model.route import Route, Steps
+from notchwise.model.units import Array
+
+ROUGH_SHARE = 0.25
+"""A leg of the route file may be this much too long or too short, as a straight line between its stops can be."""
+ALIKE_M = 10.0
+"""If the standstills fit both directions to within this, the lengths cannot tell which way a trip ran."""
+AROUND_HALT_S = 12.0
+"""Slowing for a halt, and getting away from it, each take about this long."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """One recorded run from a stop to the next at which it called. Stops count from 0 in the route's own order."""
+
+    trip: int
+    start: int
+    end: int
+    recording: Recording
+    rows: slice
+
+    @property
+    def back(self) -> bool:
+        return self.end < self.start
+
+    @property
+    def gone_m(self) -> Array:
+        return np.asarray(self.recording.distances_m[self.rows] - self.recording.distances_m[self.rows.start])
+
+    @property
+    def lost_s(self) -> float:
+        """The time that halts on the way cost, against running through at the speeds before and after them."""
+        times_s, speeds_m_s = self.recording.times_s[self.rows], self.recording.speeds_m_s[self.rows]
+        moving = np.flatnonzero(speeds_m_s >= self.recording.standing_m_s)
+        lost_s = 0.0
+        for before, after in zip(moving[:-1][np.diff(moving) > 1], moving[1:][np.diff(moving) > 1], strict=True):
+            near = np.flatnonzero(
+                (times_s > times_s[before] - AROUND_HALT_S) & (times_s < times_s[after] + AROUND_HALT_S)
+            )
+            first, last = (part[speeds_m_s[part].argmax()] for part in (near[near <= before], near[near >= after]))
+            through_s = 2 * (self.gone_m[last] - self.gone_m[first]) / (speeds_m_s[first] + speeds_m_s[last])
+            lost_s += max(times_s[last] - times_s[first] - through_s, 0.0)
+        return lost_s
+
+
+def by_own_wheel(recording: Recording) -> Recording:
+    """A board scales its wheel to fit the route's lengths, which are what is in doubt here."""
+    if (ratios := recording.wheel_ratios) is None:
+        return recording
+    distances_m = np.append(0.0, np.cumsum(np.diff(recording.distances_m) / ratios[1:]))
+    return replace(recording, distances_m=distances_m, speeds_m_s=recording.speeds_m_s / ratios)
+
+
+def passes_of(recording: Recording, trip: int, route: Route, back: bool | None, rough: bool) -> tuple[list[Pass], bool]:
+    """A trip's runs between stops, and whether its direction had to be assumed. `back` is None if it is not known."""
+    last = route.leg_count
+
+    def fitted(reverse: bool) -> tuple[list[Pass], float]:
+        way = route.reversed() if reverse else route
+        found: list[Stretch] = stretches(recording, way, ROUGH_SHARE if rough else FIT_SHARE)
+        ends = [(each, [last - stop if reverse else stop for stop in each.stops]) for each in found if each.stops]
+        passes = [Pass(trip, start, end, recording, slice(each.first, each.last + 1)) for each, (start, end) in ends]
+        lengths_m = (abs(route.stops[each.end].position_m - route.stops[each.start].position_m) for each in passes)
+        return passes, sum(abs(each.gone_m[-1] - length_m) for each, length_m in zip(passes, lengths_m, strict=True))
+
+    if back is not None:
+        return fitted(back)[0], False
+    (out, out_m), (home, home_m) = fitted(False), fitted(True)
+    if len(out) == len(home) and abs(out_m - home_m) < ALIKE_M:
+        return out, bool(out)
+    return (out if (-len(out), out_m) < (-len(home), home_m) else home), False
+
+
+def on_leg(passes: Sequence[Pass], leg: int) -> list[Pass]:
+    return [each for each in passes if {each.start, each.end} == {leg - 1, leg}]
+
+
+def with_measured_legs(route: Route, passes: Sequence[Pass]) -> Route:
+    """Each leg gets the median of its recorded lengths, and all that lies on it is stretched with it."""
+    old_m, new_m = [stop.position_m for stop in route.stops], [route.stops[0].position_m]
+    for leg in range(1, route.leg_count + 1):
+        lengths_m = [each.gone_m[-1] for each in on_leg(passes, leg)]
+        new_m.append(new_m[-1] + (round(float(np.median(lengths_m))) if lengths_m else old_m[leg] - old_m[leg - 1]))
+
+    def moved(at_m: float) -> float:
+        return round(at_m + float(np.interp(at_m, old_m, np.subtract(new_m, old_m))), 3)
+
+    def shifted(steps: Steps) -> Steps:
+        return Steps(tuple(map(moved, steps.positions_m)), steps.values)
+
+    return replace(
+        route,
+        stops=tuple(replace(stop, position_m=moved(stop.position_m)) for stop in route.stops),
+        limits_m_s=shifted(route.limits_m_s),
+        gradients=shifted(route.gradients),
+        curvatures_1_m=shifted(route.curvatures_1_m),
+        welded=shifted(route.welded),
+        tunnels_m2=shifted(route.tunnels_m2),
+        shape=tuple(point._replace(position_m=moved(point.position_m)) for point in route.shape),
+        passing=tuple(point._replace(position_m=moved(point.position_m)) for point in route.passing),
+    )
+
+
+def with_hold_ups(route: Route, passes: Sequence[Pass]) -> Route:
+    """A leg's hold-up is the median over the runs in the route's direction, so a rare halt makes none."""
+    stops = list(route.stops)
+    for leg in range(1, route.leg_count + 1):
+        if lost_s := [each.lost_s for each in on_leg(passes, leg) if not each.back]:
+            stops[leg] = replace(stops[leg], hold_up_s=float(round(np.median(lost_s))))
+    return replace(route, stops=tuple(stops))
