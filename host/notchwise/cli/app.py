@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from notchwise.cli import boards, building, checking, planning, service, validating
-from notchwise.cli.depot import norm, size_storage, size_traction, trip_report, trips
+from notchwise.cli.depot import norm, size_storage, size_traction, survey, trial, trip_report, trips
 from notchwise.cli.imports import gtfs, osm
 from notchwise.errors import NotchwiseError
 
@@ -41,6 +41,7 @@ app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
 app.command("validate-day")(service.validate_day)
+app.command()(survey.survey)
 app.command()(norm.norm)
 for command in (
     boards.deploy,
@@ -63,7 +64,7 @@ def group(name: str, about: str, *commands: Callable[..., None]) -> None:
     app.add_typer(branch, name=name)
 
 
-group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit, trip_report.report)
+group("trips", "Fetch and read what the cab has recorded.", trips.pull, trips.fit, trip_report.report, trial.compare)
 group("import", "Make a route file from public data.", gtfs.gtfs, osm.osm)
 group("size", "Size equipment for a line.", size_storage.storage, size_traction.traction)
 

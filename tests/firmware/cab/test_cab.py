@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from support.data import image_for, planned
-from support.firmware.boards import Rig
+from support.firmware.boards import Rig, in_micropython
 
 from notchwise import BoardError, build_image, plan, validate
 from notchwise.device.ports import connect
@@ -174,3 +174,31 @@ def test_in_real_time_a_host_that_falls_behind_misses_deadlines(monkeypatch):
     )
     result = validate(planned("kt4su", "hop-300m"), realtime=True)
     assert result.ticks == 10 and result.missed_deadlines >= 3 and not result.board_passed
+
+
+def test_a_silent_unit_shows_neither_cue_nor_lateness_and_marks_its_log(rig):
+    rig.press(ENTER)
+    advising = rig.board.picture()
+    rig.board.settings({"silent": 1})
+    silent = rig.board.picture()
+    assert rig.tick()[messages.CUE] == scales.POWER and silent[:256] == advising[:256]
+    assert any(advising[640:]) and not any(silent[640:]) and any(silent[256:640])
+    rig.move(100)
+    assert [movement.silent for movement in read_log(rig.board.pull_log()).movements] == [True]
+
+
+def test_a_silent_unit_lights_no_lamp_and_does_not_warn(tmp_path):
+    script = f"""
+from firmware.cab.indicators import Indicators
+from firmware.storage.slots import Slots
+from firmware.unit import Unit
+class Board:
+    def signal(self, bits):
+        print(bits)
+unit = Unit(Slots())
+unit.state[{messages.FLAGS}] = {scales.WARNING}
+indicators = Indicators(Board(), unit)
+for unit.silent in (False, True):
+    indicators.signal()
+"""
+    assert in_micropython(tmp_path, script).split() == [str(scales.BRAKE_LAMP | scales.BUZZER), "0"]

@@ -1,0 +1,1 @@
+"""`notchwise trips compare`: silent trips against advised ones."""
