@@ -15,15 +15,30 @@ from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from support.data import DATA, ROOT, SAMPLES
+from support.data import DATA, ROOT, SAMPLES, planned, tables_for
+from support.host.logged import logged_trip
 from support.manual import PAGES, commands_in
 
-STAND_INS = {"monday.nwl": SAMPLES / "log-v1.nwl", "city.zip": DATA / "gtfs" / "freiburg-2020.zip"}
+from notchwise.model.driver import SKILLED
+
+STAND_INS = {
+    "monday.nwl": SAMPLES / "log-v1.nwl",
+    "city.zip": DATA / "gtfs" / "freiburg-2020.zip",
+    "city.osm.pbf": DATA / "geo" / "helsinki.osm.pbf",
+}
 TUTORIAL_FIRST = sorted(PAGES, key=lambda page: page.stem != "tutorial")
 """Another page writes a file of the same name as the tutorial's."""
 ON_USB = {"settings", "monitor", "upload", "pull", "check", "limits"}
 FAILS = {"check": 1}
 """The virtual board has no display."""
+
+
+def write_made_up_files(folder):
+    """A level SRTM tile, and a log with three silent and three advised trips."""
+    (folder / "N47E007.hgt").write_bytes(bytes(2 * 1201 * 1201))
+    hop, tables = planned("kt4su", "hop-300m"), tables_for("kt4su", "hop-300m", SKILLED)
+    logs = (logged_trip(hop, tables, 0, (), seed, silent=bool(seed % 2))[0] for seed in range(6))
+    (folder / "tuesday.nwl").write_bytes(b"".join(logs))
 
 
 def main():
@@ -32,6 +47,7 @@ def main():
         for name, source in STAND_INS.items():
             if source.exists():
                 shutil.copy(source, Path(folder) / name)
+        write_made_up_files(Path(folder))
         tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
         (Path(folder) / "line.toml").write_text(tutorial.split("```toml\n")[1].split("```")[0], encoding="utf-8")
         service = (ROOT / "docs" / "service.md").read_text(encoding="utf-8")

@@ -99,6 +99,7 @@ def test_a_trip_whose_times_run_backwards_is_left_out_with_a_note(tmp_path):
         ({"day": "04.03.2026"}, "such as 2020-06-17"),
         ({"calendar": [], "calendar_dates": []}, "neither calendar.txt nor"),
         ({"calendar_dates": ["service_id,date,exception_type", "week,March,2"]}, "line 2: date is 'March'"),
+        ({"calendar": [FEED["calendar.txt"][0], "week,yes,1,1,1,1,0,0,20260101,20261231"]}, "monday is 'yes'"),
         ({"frequencies": [FEED["frequencies.txt"][0], "often,06:00:00,07:00:00,0"]}, "headway_secs of 10 or more"),
     ],
 )

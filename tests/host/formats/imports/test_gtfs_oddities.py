@@ -90,7 +90,7 @@ def test_a_place_where_nobody_boards_is_a_passing_point_with_its_time(imported):
 def test_a_passing_time_that_no_vehicle_could_keep_is_put_off_and_a_wait_is_a_stop(imported):
     feed = tables(times=("8:00:00", "8:00:05", "8:02:30", "8:04:30"))
     feed["stop_times.txt"][0] += ",pickup_type,drop_off_type"
-    feed["stop_times.txt"][2] += ",1,1"
+    feed["stop_times.txt"][2] += ",1.0,1.0"
     feed["stop_times.txt"][3] = "t,8:02:30,8:03:00,s2,2,,1,1"
     route = imported(feed)
     assert lengths_m(route) == [1000, 500] and 500 / 18 < route.passing[0].time_s < 50

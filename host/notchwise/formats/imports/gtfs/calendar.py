@@ -21,12 +21,12 @@ def read_calendars(feed: Feed) -> dict[str, Calendar]:
     """By service_id."""
     calendars = {}
     for row in feed.rows("calendar.txt", ["service_id", *DAYS, "start_date", "end_date"]):
-        weekdays = frozenset(number for number, day in enumerate(DAYS) if row.text(day) == "1")
+        weekdays = frozenset(number for number, day in enumerate(DAYS) if _runs(row, day))
         name = row.text("service_id")
         calendars[name] = Calendar(name, weekdays, _day(row, "start_date"), _day(row, "end_date"))
     exceptions: dict[str, dict[str, set[date]]] = defaultdict(lambda: {"1": set(), "2": set()})
     for row in feed.rows("calendar_dates.txt", ["service_id", "date", "exception_type"]):
-        if (kind := row.text("exception_type")) not in ("1", "2"):
+        if (kind := row.code("exception_type")) not in ("1", "2"):
             raise InputError(f"{row.place}: exception_type is {kind[:40]!r}; it must be 1 (added) or 2 (removed)")
         exceptions[row.text("service_id")][kind].add(_day(row, "date"))
     for name, days in exceptions.items():
@@ -62,9 +62,15 @@ def _repeats_s(row: Row) -> Iterator[float]:
     return (from_s + number * headway_s for number in range(math.ceil((to_s - from_s) / headway_s)))
 
 
+def _runs(row: Row, day: str) -> bool:
+    if row.code(day) not in ("0", "1"):
+        raise InputError(f"{row.place}: {day} is {row.text(day)[:40]!r}; it must be 1 (runs) or 0")
+    return row.code(day) == "1"
+
+
 def _day(row: Row, column: str) -> date:
     """Feeds that never end write years such as 9999, which are brought into the board's century."""
     try:
-        return min(max(datetime.strptime(row.text(column).replace("-", ""), "%Y%m%d").date(), EARLIEST), LATEST)
+        return min(max(datetime.strptime(row.code(column).replace("-", ""), "%Y%m%d").date(), EARLIEST), LATEST)
     except ValueError:
         raise InputError(f"{row.place}: {column} is {row.text(column)[:40]!r}; write it as 20260331") from None

@@ -5,6 +5,7 @@ import csv
 import io
 import lzma
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Container, Iterator, Sequence
@@ -35,6 +36,10 @@ class Row(NamedTuple):
 
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
+
+    def code(self, column: str) -> str:
+        """The text of a whole number. A spreadsheet or a data frame may have saved 1 as 1.0."""
+        return re.sub(r"[.,]0+$", "", self.text(column))
 
     def number(self, column: str, largest: float = 1e12) -> float:
         """The number in a cell, or NaN if the cell is blank."""

@@ -73,7 +73,7 @@ class Trip:
 def list_routes(feed: Feed) -> list[FeedRoute]:
     routes = []
     for row in feed.rows("routes.txt", ["route_id"]):
-        kind, long_name = row.text("route_type"), row.text("route_long_name")
+        kind, long_name = row.code("route_type"), row.text("route_long_name")
         mode = MODES.get(kind) or EXTENDED_MODES.get(kind[:-2], f"type {kind}")
         name = row.text("route_short_name") or long_name or row.text("route_id")
         routes.append(FeedRoute(row.text("route_id"), name, long_name, mode))
@@ -112,7 +112,7 @@ def read_trips(
     """Trips in order of departure, if they have at least two stops and a time at each end."""
     by_id, found = {route.route_id: route for route in routes}, {}
     for row in feed.rows("trips.txt", ["route_id", "trip_id"], by_id):
-        trip_id, way, service = row.text("trip_id"), row.text("direction_id"), row.text("service_id")
+        trip_id, way, service = row.text("trip_id"), row.code("direction_id"), row.text("service_id")
         if (direction is None or way in ("", str(direction))) and (services is None or service in services):
             found[trip_id] = Trip(trip_id, by_id[row.text("route_id")], way, row.text("shape_id"), (), service)
     calls = defaultdict(list)
@@ -167,10 +167,10 @@ def representative(trips: list[Trip]) -> Trip:
 def _call(row: Row) -> Call:
     arrival_s, departure_s = seconds_in(row, "arrival_time"), seconds_in(row, "departure_time")
     oddities = []
-    if {row.text("pickup_type"), row.text("drop_off_type")} & {"2", "3"}:
+    if {row.code("pickup_type"), row.code("drop_off_type")} & {"2", "3"}:
         oddities.append("stops on request (pickup_type, drop_off_type) are taken as made")
-    unserved = row.text("pickup_type") == row.text("drop_off_type") == "1"
-    if {row.text("continuous_pickup"), row.text("continuous_drop_off")} - {"", "1"}:
+    unserved = row.code("pickup_type") == row.code("drop_off_type") == "1"
+    if {row.code("continuous_pickup"), row.code("continuous_drop_off")} - {"", "1"}:
         oddities.append("stopping between stops (continuous_pickup, continuous_drop_off) is not supported")
     return Call(
         row.needed("stop_sequence"),
@@ -178,7 +178,7 @@ def _call(row: Row) -> Call:
         departure_s if math.isnan(arrival_s) else arrival_s,
         arrival_s if math.isnan(departure_s) else departure_s,
         row.number("shape_dist_traveled"),
-        row.text("timepoint") == "0",
+        row.code("timepoint") == "0",
         tuple(oddities),
         unserved and not departure_s > arrival_s,
     )
