@@ -2,10 +2,20 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import pytest
 from hypothesis import settings
+
+from notchwise.tables import parallel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_extra_processes(request, monkeypatch):
+    """The tests keep every core busy already, so a process for building legs would only cost its start."""
+    if request.path.name != "test_parallel.py":
+        monkeypatch.setattr(parallel, "MOST_WORKERS", 0)
 
 
 def pytest_terminal_summary(terminalreporter):

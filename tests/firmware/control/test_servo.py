@@ -112,14 +112,16 @@ def test_the_notch_is_the_references_from_any_state(vehicle, driver):
         ahead_m = outlook.ahead_m + unit._longer_braking_m(point.speed_m_s)
         behind_m = outlook.behind_m + point.speed_m_s * driver.spread_s
         doubting = Outlook(LEG, unit.dynamics, unit.response, unit.rates_m_s2, ahead_m, behind_m)
-        answers = set()
-        for nudge_m_s in (0, 0.004, -0.004):
+        answers, drag_m_s2 = set(), unit.dynamics.drag_m_s2
+        for nudge_m_s, nudge_m_s2 in ((0, 0), (0.004, 0), (-0.004, 0), (0, 0.00025), (0, -0.00025)):
+            unit.dynamics.drag_m_s2 = drag_m_s2 + nudge_m_s2  # One unit of the board's acceleration.
             servo = Servo(s[messages.ADVICE], age, unheeded, stopping, stopping)
             now = Situation(
                 0, RUN, point.position_m, max(point.speed_m_s + nudge_m_s, 0), False, unit.filter.handle, 0, 0
             )
             servo.step(now, doubting, cue, SpeedLaw(LEG.policy, 1), k.tables)
             answers.add((servo.notch, ENVELOPE * servo.guarding + STOPPING * servo.stopping))
+        unit.dynamics.drag_m_s2 = drag_m_s2
         step_servo(s, k.car, k.leg)
         assert read(s, "ADVICE", "FLAGS") in answers, number
 

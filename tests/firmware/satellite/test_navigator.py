@@ -46,8 +46,8 @@ def test_at_the_first_stop_it_waits_for_the_departure_that_the_calendar_and_the_
 
 
 def test_a_departure_has_its_own_running_times():
-    """The peak timing leaves Middle after 65 s, and the usual one after 50 s. The tram is there after 52 s."""
-    with under_way("16:59:58") as tram:
+    """The peak timing leaves Middle after 65 s, and the usual one after 50 s. The tram is a little late there."""
+    with under_way("16:59:58", 6.0) as tram:
         shown = tram.stop_after(200 - tram.east_m)
     assert (shown.leg, shown.wait_s) == (2, pytest.approx(67 - tram.ticks / 20, abs=0.2))
 

@@ -76,20 +76,22 @@ def test_flattening_keeps_values_and_the_order_of_effects(line):
 
 
 @pytest.mark.parametrize(
-    ("vehicle", "route"), [pytest.param("kt4su", "tram-line", marks=pytest.mark.slow), ("hybrid-demu", "regional-line")]
+    ("vehicle", "route", "leg"),
+    [pytest.param("kt4su", "tram-line", None, marks=pytest.mark.slow), ("hybrid-demu", "regional-line", 1)],
 )
-def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, tmp_path, monkeypatch):
+def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, leg, tmp_path, monkeypatch):
     """Here in CPython, where an address is the array itself. The emulator's tests do the same on the machine code."""
     tree = ast.parse(linked_source(firmware_sources("virtual"), {"tick"}))
     same = dict.fromkeys(("int", "ptr8", "ptr16", "ptr32"), lambda value: value)
     linked = same | {"micropython": compat.micropython, "_frame_at": [0] * 32}
     exec(ast.unparse(ast.Module([node for node in tree.body if isinstance(node, ast.FunctionDef)], [])), linked)
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "tables0.nwt").write_bytes(image_for(vehicle, route, HUMAN))
-    unit, world, readout = Unit(Slots()), World(planned(vehicle, route), tables_for(vehicle, route, HUMAN)), Readout()
+    (tmp_path / "tables0.nwt").write_bytes(image_for(vehicle, route, HUMAN, leg=leg))
+    unit, readout = Unit(Slots()), Readout()
+    world = World(planned(vehicle, route, leg=leg), tables_for(vehicle, route, HUMAN, leg=leg))
     unit.open_tables()
     unit.start()
-    for _ in range(5000):
+    while world.ticks < 5000 and not world.over:
         unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", world.inputs())
         twin, record, tables = unit.state[:], unit.record[:], unit.tables
         linked["tick"](twin, tables.car, tables.leg, record)

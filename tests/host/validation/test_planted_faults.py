@@ -8,7 +8,9 @@ from support.host.planted import FAULTS, failed_checks, planted_sources, validat
     ("name", "board_passed", "diverging", "check"),
     [
         ("the energy meter reads 1.5 times", False, False, "energy meter off the truth"),
-        ("the envelope is switched off", True, False, "stop overrun, ignoring the cues"),
+        pytest.param(
+            "the envelope is switched off", True, False, "stop overrun, ignoring the cues", marks=pytest.mark.slow
+        ),
         ("limits are 20 % too high", True, False, "speed over a limit, ignoring the cues"),
         ("the early-or-late figure is 2 s out", False, True, "ticks with a differing continuous output"),
     ],

@@ -1,15 +1,19 @@
+from dataclasses import replace
+
 import pytest
-from support.data import image_for
 from support.host.made import line
 
-from notchwise import InputError, build_image, load_vehicle, plan
+from notchwise import InputError, build_image, load_route, load_vehicle, plan
 from notchwise.model.driver import IDEAL
 from notchwise.report.status import tightness_notes
 from notchwise.tables.image.reader import describe_image, tight_legs
 
 
 def test_an_image_describes_itself():
-    summary = describe_image(image_for("kt4su", "tram-line"))
+    route = load_route("tram-line")
+    summary = describe_image(
+        build_image(plan(load_vehicle("kt4su"), replace(route, stops=route.stops[:3])), driver=IDEAL)
+    )
     leg = summary.trips[0].legs[1]
     assert (summary.vehicle, summary.driver) == ("KT4SU", IDEAL)
     assert (leg.start, leg.end, leg.length_m, leg.departure_s, leg.arrival_s) == (

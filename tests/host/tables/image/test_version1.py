@@ -3,6 +3,7 @@
 import shutil
 import struct
 
+import pytest
 from support.data import SAMPLES
 from support.host.cli import run
 
@@ -37,6 +38,7 @@ def test_it_validates_with_the_driver_that_it_was_built_for():
     assert (result["passed"], result["driver"], result["legs"][0]["punctual"]) == (True, "human", True)
 
 
+@pytest.mark.slow
 def test_it_fails_on_another_line():
     assert run("validate", "kt4su", "tram-line", "--leg", 1, "--image", PATH).code == 1
 
