@@ -2,6 +2,8 @@
 
 from random import Random
 
+import numpy as np
+
 from notchwise.common import scales
 from notchwise.model.driver import IDEAL
 from notchwise.reference.signals import TICK_S, Outputs
@@ -9,6 +11,7 @@ from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
 
 CRAWL_M_S = 0.5
+EASING_S, OF_LIMIT = 1.0, 0.95
 
 
 class HeedlessDriver:
@@ -43,3 +46,14 @@ class HeedlessDriver:
 
     def carry_on(self) -> None:
         self._stopping_s, self._eye = 0.0, None
+
+
+class ForgetfulDriver(HeedlessDriver):
+    """Keeps under the present limit, and forgets to brake for anything ahead."""
+
+    def __init__(self) -> None:
+        super().__init__(heeds_envelope=False)
+
+    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+        soon_m_s = motion.speed_m_s + max(motion.rate_m_s2, 0.0) * EASING_S
+        return motion.top * bool(soon_m_s < OF_LIMIT * motion.limits.at(np.array(motion.position_m)))

@@ -26,7 +26,7 @@ from notchwise.tables.content import Tables
 from notchwise.tables.image.reader import describe_image, trip_of
 from notchwise.tables.image.version1 import convert, is_version_1
 from notchwise.tables.image.writer import write_image
-from notchwise.validation.audit.envelope import braking_run, warning_run
+from notchwise.validation.audit.envelope import braking_run, forgotten_stop, warning_run
 from notchwise.validation.checks import Check
 from notchwise.validation.replay import Replay
 from notchwise.validation.result import Validation
@@ -100,7 +100,8 @@ def _try_envelope(
     driver = HeedlessDriver(heeds_envelope=True, reaction_s=tables.driver.max_reaction_s)
     checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)), driver.reaction_s)
     board.start(trip)
-    return (*checks, warning_run(world(HeedlessDriver(heeds_envelope=False)), tick)), reference
+    warning = warning_run(unwarned := world(HeedlessDriver(heeds_envelope=False)), tick)
+    return (*checks, warning, *(forgotten_stop(unwarned, tick) if warning.met else ())), reference
 
 
 def _converted(old: bytes, tables: Tables) -> tuple[bytes, Tables]:

@@ -11,7 +11,10 @@ from support.host.planted import FAULTS, failed_checks, planted_sources, validat
         pytest.param(
             "the envelope is switched off", True, False, "stop overrun, ignoring the cues", marks=pytest.mark.slow
         ),
-        ("limits are 20 % too high", True, False, "speed over a limit, ignoring the cues"),
+        pytest.param(
+            "limits are 20 % too high", True, False, "speed over a limit, ignoring the cues", marks=pytest.mark.slow
+        ),
+        ("the brakes are half as strong again", True, False, "speed too high before the warning for a stop"),
         ("the early-or-late figure is 2 s out", False, True, "ticks with a differing continuous output"),
     ],
 )

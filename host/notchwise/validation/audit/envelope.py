@@ -9,6 +9,7 @@ import numpy as np
 from notchwise.common import scales
 from notchwise.model.units import KMH, Array
 from notchwise.reference.signals import Inputs, Outputs
+from notchwise.simulation.heedless import ForgetfulDriver
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.world import World
 from notchwise.validation.checks import Check
@@ -20,6 +21,7 @@ OVERRUN_M = 2.0
 WARNED_KMH = 5.0
 GIVE_UP_M_S = 10 * KMH
 BRAKE_TEST_S = 10.0
+LEAST_LEFT_M, MOST_LEFT_M = 100.0, 2000.0
 STEP_M = 0.5
 LAG_S = 1.0
 
@@ -56,20 +58,37 @@ def braking_run(world: World, tick: Tick, reaction_s: float) -> tuple[Check, ...
 
 def warning_run(world: World, tick: Tick) -> Check:
     """The driver powers until the warning sounds, and then brakes fully. That is also a test of the brake."""
-    motion = world.motion
-    positions_m, safe_m_s = _safe_speeds(motion, world.stops[1].position_m)
-    over_m_s = 0.0
-    while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & scales.WARNING:
-        world.step(shown)
-        over_m_s = max(over_m_s, motion.speed_m_s - float(np.interp(motion.position_m, positions_m, safe_m_s)))
-    check = Check("speed too high before the warning", over_m_s / KMH, WARNED_KMH, "km/h")
-    check, until_s = replace(check, detail=f"at {motion.position_m:.0f} m"), world.clock_s + BRAKE_TEST_S
+    check, shown = _until_warned(world, tick, "speed too high before the warning")
+    until_s = world.clock_s + BRAKE_TEST_S
     while check.met and not world.over:
         world.step(shown)
-        if world.clock_s > until_s or motion.speed_m_s == 0:
+        if world.clock_s > until_s or world.motion.speed_m_s == 0:
             break
         shown = tick(world.inputs())
     return check
+
+
+def forgotten_stop(world: World, tick: Tick) -> tuple[Check, ...]:
+    """Goes on from `warning_run`, whose warning was most likely for a limit.
+
+    At a tram's speeds, the envelope's margins would hide a braking curve that is too steep, but the warning shows it.
+    The warning does not allow for a bad day's weak brake or heavy load, so on such a day this is only reported.
+    """
+    left_m = world.stops[1].position_m - world.motion.position_m
+    if world.runs or world.over or not LEAST_LEFT_M < left_m < MOST_LEFT_M:
+        return ()
+    world.driver = ForgetfulDriver()
+    check = _until_warned(world, tick, "speed too high before the warning for a stop")[0]
+    return (replace(check, binding=not world.scenario.names),)
+
+
+def _until_warned(world: World, tick: Tick, name: str) -> tuple[Check, Outputs]:
+    motion, over_m_s, shown = world.motion, 0.0, Outputs()
+    positions_m, safe_m_s = _safe_speeds(motion, world.stops[1].position_m)
+    while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & scales.WARNING:
+        world.step(shown)
+        over_m_s = max(over_m_s, motion.speed_m_s - float(np.interp(motion.position_m, positions_m, safe_m_s)))
+    return Check(name, over_m_s / KMH, WARNED_KMH, "km/h", detail=f"at {motion.position_m:.0f} m"), shown
 
 
 def _safe_speeds(motion: Motion, stop_m: float) -> tuple[Array, Array]:
