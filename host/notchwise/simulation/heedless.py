@@ -11,7 +11,9 @@ from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
 
 CRAWL_M_S = 0.5
-EASING_S, OF_LIMIT = 1.0, 0.95
+EASING_S = 0.5
+EASES_AT, POWERS_UNDER = 0.98, 0.7
+"""Shares of the limit. They are far apart, because a handle that went to and fro in each tick is a faulty sensor."""
 
 
 class HeedlessDriver:
@@ -53,7 +55,10 @@ class ForgetfulDriver(HeedlessDriver):
 
     def __init__(self) -> None:
         super().__init__(heeds_envelope=False)
+        self._powering = True
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
         soon_m_s = motion.speed_m_s + max(motion.rate_m_s2, 0.0) * EASING_S
-        return motion.top * bool(soon_m_s < OF_LIMIT * motion.limits.at(np.array(motion.position_m)))
+        limit_m_s = float(motion.limits.at(np.array(motion.position_m)))
+        self._powering = soon_m_s < (EASES_AT if self._powering else POWERS_UNDER) * limit_m_s
+        return motion.top * self._powering
