@@ -11,9 +11,8 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 if TYPE_CHECKING:
     ptr32: TypeAlias = array[int]
-    ptr16: TypeAlias = array[int]
 else:
-    ptr32 = ptr16 = array
+    ptr32 = array
 ptr8: TypeAlias = bytearray
 
 

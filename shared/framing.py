@@ -5,51 +5,51 @@ COBS leaves no zero inside a frame, so a receiver finds the next frame whatever 
 
 from array import array
 
-from .compat import const, micropython, ptr8, ptr16
+from .compat import const, micropython, ptr8, ptr32
 
 MAX_PAYLOAD = const(224)  # A whole frame fits the ESP32's 260-byte console buffer, and needs one COBS block.
 CRC_BYTES = const(4)
 MAX_WIRE = const(MAX_PAYLOAD + CRC_BYTES + 3)
 
 
-def _crc_table() -> ptr16:
-    """The usual reflected CRC-32, in halves because 32 bits would not be a small integer."""
-    table = array("H", bytes(1024))
+def _crc_tables() -> tuple[ptr8, ptr32]:
+    """The usual reflected CRC-32, as its low byte and the rest, because 32 bits would not be a small integer."""
+    lows, rests = bytearray(256), array("i", range(256))
     for byte in range(256):
-        low, high = byte, 0
+        low, rest = byte, 0
         for _ in range(8):
             odd = low & 1
-            low, high = (low >> 1 | (high & 1) << 15) ^ 0x8320 * odd, high >> 1 ^ 0xEDB8 * odd
-        table[byte], table[256 + byte] = low, high
-    return table
+            low, rest = (low >> 1 | (rest & 1) << 7) ^ 0x20 * odd, rest >> 1 ^ 0xEDB883 * odd
+        lows[byte], rests[byte] = low, rest
+    return lows, rests
 
 
-CRC_TABLE = _crc_table()
+CRC_LOWS, CRC_RESTS = _crc_tables()
 
 
 @micropython.viper
-def append_crc(data: ptr8, count: int, table: ptr16) -> int:
+def append_crc(data: ptr8, count: int, lows: ptr8, rests: ptr32) -> int:
     """Put the CRC of some bytes behind them. Returns 0 if it was there already."""
-    low = 0xFFFF
-    high = 0xFFFF
+    low = 0xFF
+    rest = 0xFFFFFF
     for index in range(count):
-        entry = (low ^ data[index]) & 0xFF
-        low = (low >> 8 | (high & 0xFF) << 8) ^ table[entry]
-        high = high >> 8 ^ table[256 + entry]
+        entry = low ^ data[index]
+        low = rest & 0xFF ^ lows[entry]
+        rest = rest >> 8 ^ rests[entry]
     differs = 0
     for index in range(count, count + CRC_BYTES):
-        byte = low & 0xFF ^ 0xFF
+        byte = low ^ 0xFF
         differs |= data[index] ^ byte
         data[index] = byte
-        low = low >> 8 | (high & 0xFF) << 8
-        high >>= 8
+        low = rest & 0xFF
+        rest >>= 8
     return differs
 
 
 @micropython.viper
-def seal(data: ptr8, count: int, wire: ptr8, table: ptr16) -> int:
+def seal(data: ptr8, count: int, wire: ptr8, lows: ptr8, rests: ptr32) -> int:
     """Frame a payload, whose buffer has room for the CRC. Returns the frame's length."""
-    append_crc(data, count, table)
+    append_crc(data, count, lows, rests)
     wire[0] = 0
     code = 1
     end = count + CRC_BYTES + 2
@@ -65,7 +65,7 @@ def seal(data: ptr8, count: int, wire: ptr8, table: ptr16) -> int:
 
 
 @micropython.viper
-def unseal(data: ptr8, count: int, table: ptr16) -> int:
+def unseal(data: ptr8, count: int, lows: ptr8, rests: ptr32) -> int:
     """Decode in place what came between two zeros. Returns the payload's length, or -1 if it is damaged."""
     if count <= CRC_BYTES + 1:
         return -1
@@ -77,6 +77,6 @@ def unseal(data: ptr8, count: int, table: ptr16) -> int:
             byte = 0
         data[place - 1] = byte
     length = count - 1 - CRC_BYTES
-    if code != count or append_crc(data, length, table):
+    if code != count or append_crc(data, length, lows, rests):
         return -1
     return length

@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
+from notchwise.device import virtual
 from notchwise.tables import parallel
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
@@ -12,8 +13,9 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def _no_extra_processes(request, monkeypatch):
-    """The tests keep every core busy already, so a process for building legs would only cost its start."""
+def _no_spare_core(request, monkeypatch):
+    """The tests keep every core busy already. So polling the board, or a process for building legs, only costs time."""
+    monkeypatch.setattr(virtual, "POLLING_S", 0)
     if request.path.name != "test_parallel.py":
         monkeypatch.setattr(parallel, "MOST_WORKERS", 0)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from shared import framing, messages
 from shared.compat import const, micropython, ptr8, ptr32
-from shared.framing import CRC_TABLE, seal, unseal
+from shared.framing import CRC_LOWS, CRC_RESTS, seal, unseal
 
 if TYPE_CHECKING:
     from boards.interface import Port
@@ -53,7 +53,7 @@ class Wire:
 
     def fill(self, payload: bytearray, count: int) -> None:
         block_bytes = len(self.blocks[0])
-        end = seal(payload, count, self.data, CRC_TABLE)
+        end = seal(payload, count, self.data, CRC_LOWS, CRC_RESTS)
         self.used = (end + block_bytes - 1) // block_bytes
         _pad(self.data, end, self.used * block_bytes)
 
@@ -88,7 +88,7 @@ class Link:
         count = _gather(cursor, self.port.incoming, request)
         if count == 0:
             return 0
-        length = unseal(request, count, CRC_TABLE)
+        length = unseal(request, count, CRC_LOWS, CRC_RESTS)
         if length < messages.HEADER_BYTES:
             self.damaged = self.damaged + 1 & 0xFFFFFF
             return 0

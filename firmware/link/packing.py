@@ -18,10 +18,11 @@ def pack_report(s: ptr32, widths: ptr8, answer: ptr8) -> int:
     place = messages.HEADER_BYTES
     for word in range(messages.REPORT_WORDS):
         value = s[word]
-        # All four bytes are written, and the next word overwrites those beyond this one's width.
+        width = widths[word]
         answer[place] = value & 0xFF
-        answer[place + 1] = value >> 8 & 0xFF
-        answer[place + 2] = value >> 16 & 0xFF
-        answer[place + 3] = value >> 24 & 0xFF
-        place += widths[word]
+        if width > 1:  # All four bytes are written. If the width is 2, the next word overwrites the last two.
+            answer[place + 1] = value >> 8 & 0xFF
+            answer[place + 2] = value >> 16 & 0xFF
+            answer[place + 3] = value >> 24 & 0xFF
+        place += width
     return place - messages.HEADER_BYTES

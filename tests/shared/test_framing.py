@@ -13,7 +13,7 @@ bodies = st.binary(max_size=framing.MAX_PAYLOAD - messages.HEADER_BYTES)
 
 def test_the_crc_is_the_usual_crc_32():
     data = bytearray(b"123456789" + bytes(4))
-    framing.append_crc(data, 9, framing.CRC_TABLE)
+    framing.append_crc(data, 9, framing.CRC_LOWS, framing.CRC_RESTS)
     assert int.from_bytes(data[9:], "little") == 0xCBF43926
 
 
@@ -32,9 +32,9 @@ def test_any_payload_comes_back_and_its_frame_holds_no_zero(kind, sequence, body
 @given(bodies)
 def test_the_host_and_the_board_frame_alike(body):
     payload, wire = bytearray(b"D\7\0" + body + bytes(4)), bytearray(framing.MAX_WIRE)
-    inner = wire[1 : framing.seal(payload, 3 + len(body), wire, framing.CRC_TABLE) - 1]
+    inner = wire[1 : framing.seal(payload, 3 + len(body), wire, framing.CRC_LOWS, framing.CRC_RESTS) - 1]
     assert inner == frame(messages.DATA, 7, body)[1:-1]
-    assert inner[: framing.unseal(inner, len(inner), framing.CRC_TABLE)] == b"D\7\0" + body
+    assert inner[: framing.unseal(inner, len(inner), framing.CRC_LOWS, framing.CRC_RESTS)] == b"D\7\0" + body
 
 
 def test_every_flipped_bit_and_every_cut_is_noticed():
@@ -48,7 +48,7 @@ def test_micropython_frames_as_cpython_does(tmp_path):
     script = """
 from shared.framing import *
 payload, wire = bytearray(b"D\\x07\\x00" + bytes(range(40)) + bytes(4)), bytearray(64)
-print(bytes(wire[:seal(payload, 43, wire, CRC_TABLE)]).hex())
+print(bytes(wire[:seal(payload, 43, wire, CRC_LOWS, CRC_RESTS)]).hex())
 """
     assert in_micropython(tmp_path, script).strip() == frame(messages.DATA, 7, bytes(range(40))).hex()
 

@@ -1,6 +1,7 @@
 """The virtual board as a pyserial port."""
 
 import os
+import select
 import subprocess
 import sys
 import tempfile
@@ -62,7 +63,7 @@ class VirtualPort(serial.SerialBase):
             )
         assert self.process.stdin and self.process.stdout
         self._to_board, self._from_board = self.process.stdin.fileno(), self.process.stdout.fileno()
-        os.set_blocking(self._from_board, False)  # Windows has no select for a pipe.
+        os.set_blocking(self._from_board, False)
         self._received = b""
         self.name, self.is_open = VIRTUAL, True
 
@@ -94,7 +95,7 @@ class VirtualPort(serial.SerialBase):
             self._scratch.cleanup()
 
     def _await_bytes(self) -> bytes:
-        """Waking a core that has gone to sleep takes a fifth of a tick, so at first this polls without a nap."""
+        """Waking a core that has gone to sleep takes a fifth of a tick, so at first this polls and does not sleep."""
         began_s = time.perf_counter()
         while True:
             try:
@@ -105,10 +106,12 @@ class VirtualPort(serial.SerialBase):
                 waited_s = time.perf_counter() - began_s
             if waited_s > (self.timeout or 0.0):
                 return b""
-            if waited_s < POLLING_S and hasattr(os, "sched_yield"):
+            if not hasattr(os, "sched_yield"):  # Windows, which also has no select for a pipe.
+                time.sleep(NAP_S)
+            elif waited_s < POLLING_S:
                 os.sched_yield()
             else:
-                time.sleep(NAP_S)
+                select.select([self._from_board], [], [], (self.timeout or 0.0) - waited_s)
 
     def _reconfigure_port(self) -> None:
         """A pipe has no settings."""

@@ -29,7 +29,7 @@ def link(modules: Mapping[str, ast.Module], entries: set[str], viper: bool = Tru
     frame = Frame({name: function for name, function in kept.items() if name not in from_bytecode})
     for function in kept.values():
         (frame.rewrite if viper else make_plain)(function)
-    return ast.fix_missing_locations(ast.Module(frame.definition() * viper + body, []))
+    return ast.fix_missing_locations(ast.Module(body + frame.definition() * viper, []))
 
 
 def _to_inline(vipers: Mapping[str, ast.FunctionDef], from_bytecode: set[str]) -> dict[str, ast.FunctionDef]:

@@ -5,7 +5,7 @@ import pickle
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=ast.AST)
-POINTERS = {"ptr8", "ptr16", "ptr32"}
+POINTERS = {"ptr8", "ptr32"}
 
 
 def is_name(node: ast.AST | None, names: set[str]) -> bool:

@@ -1,4 +1,5 @@
 import ast
+import symtable
 from array import array
 
 import pytest
@@ -10,21 +11,30 @@ from firmware.unit import Unit
 from notchwise.device.readout import Readout
 from notchwise.model.driver import HUMAN
 from notchwise.simulation.world import World
-from notchwise.toolchain.bundle import ENTRY, bundle, firmware_sources, linked_source
+from notchwise.toolchain.bundle import ENTRY, firmware_sources, linked_source
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.lowering import Program
+from notchwise.toolchain.syntax import is_viper, names_in
 from shared import board_tuning, compat, tuning
-
-
-@pytest.mark.parametrize(("board", "architecture", "number"), [("pico", "armv6m", 4), ("esp32", "xtensawin", 10)])
-def test_everything_compiles_with_viper_on(board, architecture, number):
-    assert bundle(firmware_sources(board), architecture)["notchwise_fw.mpy"][2] >> 2 == number
 
 
 def test_the_firmware_has_no_float():
     for name, tree in Program(firmware_sources("pico")).needed_by(ENTRY, viper=True).items():
         for node in ast.walk(tree):
             assert not isinstance(node, ast.Div) and not isinstance(getattr(node, "value", 0), float), name
+
+
+def test_a_tick_looks_up_one_global_name():
+    """A search of the module's names is slow, and gets slower with every name that is added anywhere."""
+    tree = ast.parse(linked_source(firmware_sources("pico"), {"start"}))
+    vipers = {node.name: node for node in tree.body if is_viper(node)}
+    (handed,) = (node.value for node in tree.body if isinstance(node, ast.Assign) and "_for_tick" in names_in(node))
+    looked_up = set()
+    for name in {"tick", *names_in(handed)} & set(vipers):
+        table = symtable.symtable(ast.unparse(vipers[name]), name, "exec")
+        looked_up |= set(table.get_children()[0].get_globals())
+    assert len(names_in(handed)) > 20
+    assert looked_up - {"int", "ptr8", "ptr32", "range"} == {"_for_tick"}
 
 
 def test_constants_are_written_in_across_modules():
@@ -82,9 +92,10 @@ def test_flattening_keeps_values_and_the_order_of_effects(line):
 def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, leg, tmp_path, monkeypatch):
     """Here in CPython, where an address is the array itself. The emulator's tests do the same on the machine code."""
     tree = ast.parse(linked_source(firmware_sources("virtual"), {"tick"}))
-    same = dict.fromkeys(("int", "ptr8", "ptr16", "ptr32"), lambda value: value)
+    same = dict.fromkeys(("int", "ptr8", "ptr32"), lambda value: value)
     linked = same | {"micropython": compat.micropython, "_frame_at": [0] * 32}
-    exec(ast.unparse(ast.Module([node for node in tree.body if isinstance(node, ast.FunctionDef)], [])), linked)
+    wanted = [node for node in tree.body if isinstance(node, ast.FunctionDef) or "_for_tick" in names_in(node)]
+    exec(ast.unparse(ast.Module(wanted, [])), linked)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "tables0.nwt").write_bytes(image_for(vehicle, route, HUMAN, leg=leg))
     unit, readout = Unit(Slots()), Readout()

@@ -29,7 +29,7 @@ def payloads(wire):
     for piece in wire.strip(b"\0").split(b"\0"):
         if piece:
             data = bytearray(piece)
-            found.append(bytes(data[: framing.unseal(data, len(data), framing.CRC_TABLE)]))
+            found.append(bytes(data[: framing.unseal(data, len(data), framing.CRC_LOWS, framing.CRC_RESTS)]))
             assert framed(found[-1])[1:-1] == piece, "the board sent a damaged frame"
     return found
 
