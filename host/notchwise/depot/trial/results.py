@@ -39,7 +39,7 @@ class Trial:
 
 def verdict(saving: Saving) -> list[str]:
     low, share, high = (round(each / PERCENT, 1) + 0.0 for each in (saving.low, saving.share, saving.high))
-    found = f"Advised trips use {abs(share):.1f} % {'more' if share < 0 else 'less'} energy than silent ones"
+    found = f"Advised trips used {abs(share):.1f} % {'more' if share < 0 else 'less'} energy than silent ones"
     interval = f"The saving is {low:.1f} to {high:.1f} %, with {CONFIDENCE / PERCENT:.0f} % confidence."
     if saving.clear:
         outlook = "That is clear of zero, so no more trips are needed to tell."
@@ -48,7 +48,8 @@ def verdict(saving: Saving) -> list[str]:
         outlook = f"That includes no saving at all. To show {size:.1f} % takes about {saving.more_trips} more trips."
     else:
         outlook = f"That includes no saving at all, and there are trips enough to show one of {LEAST_SAVING:.0%}."
-    return [f"{found}, at equal running time and load.", interval, outlook]
+    doubt = "" if saving.clear else " That may be chance."
+    return [f"{found}, at equal running time and load.{doubt}", interval, outlook]
 
 
 def arm_figures(trial: Trial, silent: bool) -> dict[str, float]:
@@ -92,6 +93,15 @@ def _leg_rows(trial: Trial) -> list[dict[str, Any]]:
     ]
 
 
+def _legs_table(trial: Trial) -> Table:
+    """The stops have a column only if an image has named them."""
+    rows = _leg_rows(trial)
+    named = any(row["to"] for row in rows)
+    keys = [key for key in rows[0] if named or key != "to"]
+    cells = [tuple(f"{row[key]:.3f}" if key.endswith("kwh") else str(row[key] or "-") for key in keys) for row in rows]
+    return Table(tuple(key.replace("_", " ").replace("kwh", "kWh") for key in keys), cells, (2,) * named)
+
+
 def trial_json(trial: Trial) -> dict[str, Any]:
     saving = trial.saving
     return {
@@ -109,10 +119,6 @@ def trial_json(trial: Trial) -> dict[str, Any]:
 
 def trial_html(trial: Trial) -> str:
     headline, *rest = verdict(trial.saving)
-    rows = [
-        tuple("-" if v is None else f"{v:.3f}" if isinstance(v, float) else str(v) for v in row.values())
-        for row in _leg_rows(trial)
-    ]
     with styled():
         chart = svg_of(trial_chart(trial))
     parts = [
@@ -122,11 +128,9 @@ def trial_html(trial: Trial) -> str:
         f'<p class="note">These are plain means. An arrival is punctual from {EARLY_S:g} s early to {LATE_S:g} s late '
         "against the timetable, whatever held it up. The mass is a multiple of the vehicle file's.</p>",
         f"<h2>Leg by leg</h2>{chart}",
-        table_html(
-            Table(("trip", "leg", "to", "silent runs", "advised runs", "silent kWh", "advised kWh"), rows, (2,))
-        ),
+        table_html(_legs_table(trial)),
         f"<h2>Method</h2><p>{METHOD}</p>",
-        *(f'<p class="note">{escape(note)}</p>' for note in trial.notes),
+        *(f'<p class="note">Note: {escape(note)}</p>' for note in trial.notes),
     ]
     return page_html("silent against advised trips", "".join(parts))
 

@@ -76,6 +76,22 @@ def test_the_map_gives_the_track_its_limits_and_its_tunnel(tmp_path, source):
     assert "maxspeed on 47%" in notes and "0 m on bridges" in notes and "Open Database License" in notes
 
 
+def test_a_days_routes_get_the_map_the_heights_and_their_passing_points(tmp_path):
+    feed = tables(places=(STOPS[0], (800, 3), STOPS[1]), times=("8:00:00", "8:02:00", "8:04:00"))
+    feed["stop_times.txt"][0] += ",pickup_type,drop_off_type"
+    feed["stop_times.txt"][2] += ",1,1"
+    feed["trips.txt"] = ["route_id,trip_id,service_id", "r,t,fair"]
+    feed["calendar_dates.txt"] = ["service_id,date,exception_type", "fair,20260304,1"]
+    maps = ("--osm", osm(tmp_path), "--elevation", geotiff(tmp_path))
+    outcome = run("import", "gtfs", zipped(tmp_path, feed), "--date", "2026-03-04", *maps, "-o", tmp_path / "day")
+    assert outcome.code == 0 and "level" not in outcome.err, outcome.err
+    (route,) = map(load_route, (tmp_path / "day").glob("*.toml"))
+    assert route.stops[-1].position_m == pytest.approx(1400 + CORNER_M, abs=2)
+    assert route.limits_m_s.at(np.array([200])) * 3.6 == pytest.approx(40)
+    assert route.gradients.at(np.array([550])) == pytest.approx(0.02, abs=0.002)
+    assert route.passing == (("B", pytest.approx(800, abs=2), pytest.approx(120, abs=1)),)
+
+
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
 def test_the_gradient_runs_evenly_under_a_hill(tmp_path, crs):
     arguments = ("--elevation", geotiff(tmp_path, crs), "--plot", tmp_path / "line.svg")
