@@ -1,4 +1,6 @@
+import gc
 import os
+import pickle
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -6,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 from notchwise.device import virtual
-from notchwise.tables import parallel
+from notchwise.tables import parallel, policy
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
@@ -18,6 +20,28 @@ def _no_spare_core(request, monkeypatch):
     monkeypatch.setattr(virtual, "POLLING_S", 0)
     if request.path.name != "test_parallel.py":
         monkeypatch.setattr(parallel, "MOST_WORKERS", 0)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _each_leg_solved_once():
+    """Many tests build the same few legs. A solution depends on nothing but the arguments, so it can be kept."""
+    solve, solutions = policy.solve, {}
+
+    def remembered(*arguments):
+        key = hash(pickle.dumps(arguments))
+        if key not in solutions:
+            solutions[key] = solve(*arguments)
+        return solutions[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(policy, "solve", remembered)
+        yield
+
+
+def pytest_collection_finish():
+    """Otherwise Python's collector walks through every imported module and collected test, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -7,17 +7,20 @@ checkers are removed. For plain bytecode, so are the viper decorators. Pairs of 
 
 import ast
 from collections.abc import Mapping
+from functools import cache
 
 from notchwise.toolchain.syntax import copied, dotted, is_call, is_name, is_viper, make_plain, names_in
 
 FOR_TYPING_ONLY = {"typing", "collections.abc"}
+_parsed = cache(ast.parse)
+"""Its trees are shared between builds, so they are copied before any change."""
 
 
 class Program:
     """Parsed modules by dotted name."""
 
     def __init__(self, sources: Mapping[str, str]) -> None:
-        self.trees = {name: ast.parse(source, name) for name, source in sources.items()}
+        self.trees = {name: _parsed(source, name) for name, source in sources.items()}
         self._constants: dict[str, dict[str, float]] = {}
 
     def constants(self, module: str) -> dict[str, float]:

@@ -49,11 +49,11 @@ def test_zero_leaves_out_the_grounded_storage_pin_of_a_tram_and_a_refusal_loses_
 
 
 def test_an_image_that_does_not_fit_is_refused_with_what_would():
-    small, large = image_for("kt4su", "hop-300m"), image_for("hybrid-demu", "regional-line")
+    small, large = image_for("kt4su", "hop-300m"), image_for("kt4su", "tram-line")
     with connect(altered_board("board", "const(1 << 28)", "const(262144 + 32768 + 20039)")) as board:
         board.upload(small)
         with pytest.raises(
-            BoardError, match=rf"has {len(large):,} bytes.* room for 20,000 .* about \d of these 5 legs"
+            BoardError, match=rf"has {len(large):,} bytes.* room for 20,000 .* about 5 of these 11 legs"
         ):
             board.upload(large)
         board.greet()
