@@ -61,8 +61,12 @@ class ReferenceUnit:
     def settle(self, other: Outputs) -> bool:
         """Go on from another unit's results where they are within rounding of this tick's. True for a tie."""
         tie = settle_handle(self.filter, other.handle)
+        if tie and self._decision:
+            rate_m_s2 = self.rates_m_s2[self.dynamics.neutral + other.handle]
+            now = self._decision.now._replace(handle=other.handle, rate_m_s2=rate_m_s2)
+            self._decision = self._decision._replace(now=now)
         if self.ticks <= self._learning_tied_to and other.inertia_ratio:
-            self.dynamics.gain = 1 / other.inertia_ratio
+            self.dynamics.gain, self.dynamics.drag_m_s2 = 1 / other.inertia_ratio, other.drag_m_s2
         if self._decision and (self._decision.forecast or self._shown.advised() != other.advised()):
             adviser, adviser_tie = settle(self._decision, self.adviser, other, self._unexplained < MOST_UNEXPLAINED)
             if self._decision.forecast:
