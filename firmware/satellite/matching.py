@@ -6,16 +6,15 @@ from shared.compat import const, ptr32
 from shared.satellite_tuning import FIX_DELAY_MS, HEADING_Q12, NEAR_POSITION_MM, UNSETTLED_DM
 
 NOWHERE = const(-image.MAX_LEG_MM)
-ANYWHERE = const(-image.MAX_LEG_MM)
 BEYOND_DM = const(NEAR_POSITION_MM // 100)  # A leg's first and last stretch are taken to run straight on this far.
 MARGIN_DM = const(BEYOND_DM + UNSETTLED_DM)
 LONGEST_DM = const(16000)  # A longer stretch is scaled down, so that products stay small integers.
 
 
-def match_position(here: Whereabouts, points: ptr32, count: int, near_mm: int, most_dm: int) -> int:
+def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, last_mm: int, most_dm: int) -> int:
     """The position by now, or NOWHERE if there is no such track within `most_dm`.
 
-    Only track near a known position is tried, unless that is ANYWHERE.
+    Only track between the two positions, or near them, is tried. Where a leg passes a place twice, the first counts.
     """
     best_mm, least_dm2 = NOWHERE, most_dm * most_dm
     last = (count - 2) * image.POINT_WORDS
@@ -23,7 +22,9 @@ def match_position(here: Whereabouts, points: ptr32, count: int, near_mm: int, m
     while at < last:
         at += image.POINT_WORDS
         from_mm, to_mm = points[at], points[at + image.POINT_WORDS]
-        if near_mm != ANYWHERE and not from_mm - NEAR_POSITION_MM <= near_mm <= to_mm + NEAR_POSITION_MM:
+        if from_mm - NEAR_POSITION_MM > (last_mm if best_mm == NOWHERE else min(last_mm, best_mm)):
+            break
+        if to_mm + NEAR_POSITION_MM < first_mm:
             continue
         east_dm, north_dm = here.east_dm - points[at + 1], here.north_dm - points[at + 2]
         run_east, run_north = points[at + 4] - points[at + 1], points[at + 5] - points[at + 2]

@@ -98,14 +98,15 @@ class Navigator:
     def _follow_line(self, tables: Tables) -> None:
         s, here = self.unit.state, self.here
         most_dm = satellite_tuning.OFF_LINE_DM if here.is_settled() else satellite_tuning.UNSETTLED_DM
-        at_mm = match_position(here, tables.points, tables.entry[image.E_POINTS], s[messages.POSITION_MM], most_dm)
+        near_mm = s[messages.POSITION_MM]
+        at_mm = match_position(here, tables.points, tables.entry[image.E_POINTS], near_mm, near_mm, most_dm)
         overdue_ms = s[state.CLOCK_MS] - tables.times[1] - 1000 * satellite_tuning.ABANDONED_S
         self._ended_east_dm, self._ended_north_dm = here.east_dm, here.north_dm
         if at_mm == NOWHERE or (overdue_ms > 0 and tables.departure != NONE):
             self.unit.lose_position(scales.OFF_LINE)
             self._pause_ticks = 0
         elif s[messages.PHASE] == scales.RUN and here.speed_mm_s and (here.is_settled() or self._unsure):
-            error_mm, since_ms = at_mm - s[messages.POSITION_MM], min(here.since_ms, 1000)
+            error_mm, since_ms = at_mm - near_mm, min(here.since_ms, 1000)
             excess_mm = error_mm - min(max(error_mm, -satellite_tuning.FIX_ERROR_MM), satellite_tuning.FIX_ERROR_MM)
             shift_mm = excess_mm * since_ms // satellite_tuning.EXCESS_MS
             if s[state.UNWIRED]:
@@ -141,12 +142,12 @@ class Navigator:
     def _narrow_search(self, tables: Tables) -> None:
         s, search, here = self.unit.state, self.search, self.here
         search.own_departure, search.own_trip, search.line = NONE, NONE, ANY_LINE
+        search.lost_leg, search.lost_mm = s[messages.LEG], s[messages.POSITION_MM]
         if s[messages.PHASE] == scales.DONE or self._chosen == AWAITED:
             away_dm = max(abs(here.east_dm - self._ended_east_dm), abs(here.north_dm - self._ended_north_dm))
             search.line = FIRST_LEGS if away_dm < satellite_tuning.TERMINUS_DM else ANY_LINE
         elif s[messages.STATUS] != scales.NO_TRIP:
-            search.own_departure = tables.departure
-            search.own_trip = self.unit.trip if tables.departure == NONE else NONE
+            search.own_trip, search.own_departure = self.unit.trip, tables.departure
             if self._chosen == GIVEN and self._lost_ticks < satellite_tuning.OWN_LINE_TICKS:
                 search.line = tables.trip[image.T_LINE]
 

@@ -3,7 +3,7 @@
 A search reads the whole directory, which takes some tenths of a second. It runs only while there is nothing to advise.
 """
 
-from firmware.satellite.matching import ANYWHERE, MARGIN_DM, NOWHERE, match_position
+from firmware.satellite.matching import MARGIN_DM, NOWHERE, match_position
 from firmware.satellite.whereabouts import Whereabouts
 from firmware.storage.tables import Tables
 from firmware.storage.timetable import DAY_S
@@ -25,6 +25,7 @@ NONE = const(-1)
 ANY_LINE = const(-1)
 FIRST_LEGS = const(-2)
 UNFIT = const(scales.SMALL_INT_MAX)
+OWN = const(-2)  # The cost of the vehicle's own trip. It is one more behind the place where it was lost.
 
 
 class Search:
@@ -32,14 +33,14 @@ class Search:
 
     def __init__(self, here: Whereabouts) -> None:
         self.here = here
-        self.own_departure = NONE
-        """It is preferred to any other."""
-        self.own_trip = NONE
-        """A trip that was started by hand and keeps to no departure. It is preferred too."""
+        self.own_trip = self.own_departure = NONE
+        """They are preferred to any other. A trip that was started by hand may keep to no departure."""
+        self.lost_leg = self.lost_mm = 0
+        """Where the own trip was lost. A trip may run over the same track twice, and is taken up from there on."""
         self.line = ANY_LINE
         """Only this line's trips are taken up on their way. FIRST_LEGS allows the first leg of any."""
         self.trip = self.departure = self.service_day = self.leg = self.position_mm = 0
-        self._least = self._day = self._time_s = 0
+        self._least = self._own_cost = self._day = self._time_s = 0
 
     def run(self, tables: Tables, day: int, time_s: int) -> bool:
         """The time is local, and the day -1 if that is unknown.
@@ -65,7 +66,12 @@ class Search:
     def _try_leg(self, tables: Tables, trip: int, leg: int) -> None:
         tables.read_points()
         count, standing = tables.entry[image.E_POINTS], self.here.speed_mm_s == 0
-        at_mm = match_position(self.here, tables.points, count, ANYWHERE, OFF_LINE_DM)
+        at_mm = NOWHERE
+        if trip == self.own_trip and leg == self.lost_leg:
+            at_mm = match_position(self.here, tables.points, count, self.lost_mm, image.MAX_LEG_MM, OFF_LINE_DM)
+        self._own_cost = OWN + (at_mm == NOWHERE and leg <= self.lost_leg)
+        if at_mm == NOWHERE:
+            at_mm = match_position(self.here, tables.points, count, 0, image.MAX_LEG_MM, OFF_LINE_DM)
         end_mm = max(tables.points[(count - 1) * image.POINT_WORDS], 1)
         last = leg + 1 == tables.trip[image.T_LEGS]
         if at_mm == NOWHERE or at_mm > end_mm - (FIRST_STOP_MM if last else FIX_ERROR_MM * standing):
@@ -74,8 +80,8 @@ class Search:
             at_mm = 0
         elif at_mm <= (0 if leg else FIRST_STOP_MM):
             return
-        if trip == self.own_trip and self._least >= 0:
-            self._least = -1
+        if trip == self.own_trip and self.own_departure == NONE and self._own_cost < self._least:
+            self._least = self._own_cost
             self.trip, self.departure, self.service_day, self.leg, self.position_mm = trip, NONE, NONE, leg, at_mm
         if self._day < 0:
             return
@@ -101,7 +107,7 @@ class Search:
     def _cost(self, late_s: int, departure: int, leg: int, at_mm: int, line: int) -> int:
         """Without a course, a place could be on either track. So only a first stop or the own trip fits then."""
         if departure == self.own_departure and -MOST_LATE_S <= late_s <= ABANDONED_S:
-            return -1
+            return self._own_cost
         if late_s > MOST_LATE_S:
             return UNFIT
         if leg == 0 and at_mm == 0:

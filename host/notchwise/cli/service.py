@@ -86,9 +86,9 @@ def validate_day(
 def _print_day(result: "DayValidation", json: bool) -> None:
     from notchwise.formats.native.route_writer import clock
 
-    keys = ("start_time", "name", "recognised", "legs", "punctual", "prompts", "energy_kwh")
+    keys = ("start_time", "name", "recognised", "agrees", "legs", "punctual", "prompts", "energy_kwh")
     trips = [
-        (clock(t.start_s), t.name, t.right, len(t.errors_s), t.punctual, t.prompts, round(t.energy_kwh, 2))
+        (clock(t.start_s), t.name, t.right, t.agrees, len(t.errors_s), t.punctual, t.prompts, round(t.energy_kwh, 2))
         for t in result.trips
     ]
     checks = [(c.name, round(float(c.value), 3), c.limit, c.unit, bool(c.met)) for c in result.checks]
@@ -110,5 +110,6 @@ def _print_day(result: "DayValidation", json: bool) -> None:
         (name, f"{value:g}", f"{limit:g}", unit, "ok" if met else "FAILED") for name, value, limit, unit, met in checks
     ]
     print_table(Table(("check", "measured", "limit", "unit", "verdict"), rows, (0, 3, 4)))
-    cells = [(time, name, "yes" if right else "NO", *map(str, rest)) for time, name, right, *rest in trips]
-    print_table(Table(("leaves", "trip", "recognised", "legs", "punctual", "prompts", "kWh"), cells, (0, 1, 2)))
+    cells = [(*row[:2], *("yes" if met else "NO" for met in row[2:4]), *map(str, row[4:])) for row in trips]
+    heads = ("leaves", "trip", "recognised", "agrees", "legs", "punctual", "prompts", "kWh")
+    print_table(Table(heads, cells, (0, 1, 2, 3)))

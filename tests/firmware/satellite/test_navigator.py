@@ -3,7 +3,7 @@
 from datetime import datetime
 
 import pytest
-from support.host.town import EAST, NORTH, ORIGIN, WEST, Tram, town_image
+from support.host.town import EAST, NORTH, ORIGIN, SOUTH, WEST, Tram, loop_image, town_image
 
 from notchwise import Fix
 from notchwise.device.ports import connect
@@ -89,6 +89,37 @@ def test_on_a_diversion_over_another_line_there_is_no_advice_until_it_is_back(wi
         shown = tram.wait(2)
         assert (shown.status, shown.trip, shown.leg) == ("ok", 1, 2)
         assert shown.position_m == pytest.approx(tram.east_m - 200, abs=1)
+
+
+@pytest.mark.parametrize(("stops_m", "leg", "start_m"), [((), 1, 0), ((500,), 2, 500)])
+def test_on_track_that_a_trip_runs_twice_it_goes_on_from_where_it_was_lost(stops_m, leg, start_m):
+    def after_an_outage():
+        tram.receives = False
+        assert tram.wait(8).status == "no satellites"
+        tram.receives = True
+        return tram.wait(4)
+
+    with under_way(speed_m_s=8, wired=False, image=loop_image(*stops_m)) as tram:
+        shown = after_an_outage()
+        assert (shown.leg, shown.position_m) == (1, pytest.approx(tram.distance_m, abs=3))
+        for until_m, next_course_deg in ((300, NORTH), (400, WEST), (700, SOUTH), (800, EAST), (820, EAST)):
+            tram.wait((until_m - tram.distance_m) / tram.speed_m_s)
+            tram.course_deg = next_course_deg
+        shown = after_an_outage()
+        assert (shown.status, shown.leg) == ("ok", leg)
+        assert shown.position_m == pytest.approx(tram.distance_m - start_m, abs=3)
+
+
+def test_a_vehicle_that_is_back_behind_where_it_was_lost_takes_its_trip_up_there():
+    with under_way(speed_m_s=8, wired=False, image=loop_image()) as tram:
+        for until_m, next_course_deg in ((300, NORTH), (400, WEST), (500, WEST)):
+            tram.wait((until_m - tram.distance_m) / tram.speed_m_s)
+            tram.course_deg = next_course_deg
+        tram.receives = False
+        tram.wait(8)
+        tram.east_m, tram.north_m, tram.course_deg, tram.receives = 300, 20, NORTH, True
+        shown = tram.wait(4)
+    assert (shown.status, shown.position_m) == ("ok", pytest.approx(300 + tram.north_m, abs=3))
 
 
 def test_after_a_short_working_it_takes_up_the_trip_back():

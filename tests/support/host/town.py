@@ -19,7 +19,7 @@ from support.data import SAMPLES
 ORIGIN = (0.0, 10.0)
 MONDAY = "2026-03-02"
 KYIV_WINTER = "+02:00"
-EAST, NORTH, WEST = 90.0, 0.0, 270.0
+EAST, NORTH, WEST, SOUTH = 90.0, 0.0, 270.0, 180.0
 
 
 @cache
@@ -46,6 +46,17 @@ def tables():
 @cache
 def town_image():
     return write_image(tables())
+
+
+@cache
+def loop_image(*stops_m):
+    """One trip of 1,200 m: 300 m east, back round a block that is 100 m deep, and then east over the same track."""
+    corners = ((0, 0, 0), (300, 300, 0), (400, 300, 100), (700, 0, 100), (800, 0, 0), (1200, 400, 0))
+    shape = tuple(ShapePoint(at_m, *moved(ORIGIN, *place)) for at_m, *place in corners)
+    stops = (Stop("Start", 0), *(Stop(f"At {at_m} m", at_m, at_m / 7) for at_m in (*stops_m, 1200)))
+    east = routes()[0]
+    loop = Route("Loop", stops, shape=shape, departures=east.departures[:1], time_zone=east.time_zone, law=east.law)
+    return write_image(build_tables([plan(load_vehicle("kt4su"), loop)]))
 
 
 class Tram:

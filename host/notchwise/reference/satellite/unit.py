@@ -1,6 +1,7 @@
 """The reference unit with a receiver, which finds its trip by itself."""
 
 import math
+from collections.abc import Sequence
 from copy import copy
 from datetime import date, datetime, time, timedelta
 from enum import Enum
@@ -22,6 +23,7 @@ from notchwise.tables.content import Tables
 
 GRID_ROUNDING_M = 0.5
 """A board rounds places to its grid. The reference goes on from the board's position if its own is this near."""
+JUMP_NUDGES_M = (0.0, GRID_ROUNDING_M, -GRID_ROUNDING_M)
 SPEED_ROUNDING_M_S = 0.005
 RATE_NUDGES_M_S2 = (0.0, 0.002, -0.002)
 MAX_SPEED_M_S = 124 * 1852 / 3600
@@ -129,7 +131,10 @@ class NavigatingUnit(ReferenceUnit):
 
     def _take_fix(self, fix: Fix) -> None:
         self.fix_age_ticks, journey = 0, self.journey
-        self.here.take(fix)
+        judgements = [copy(self.here) for _ in JUMP_NUDGES_M]
+        for here, nudge_m in zip(judgements, JUMP_NUDGES_M, strict=True):
+            here.take(fix, nudge_m)
+        self.here = judgements[0]
         if self.tables.time_zone:
             self.now = (fix.time + timedelta(seconds=DELAY_S)).astimezone(ZoneInfo(self.tables.time_zone))
             self.now = self.now.replace(tzinfo=None)
@@ -137,23 +142,37 @@ class NavigatingUnit(ReferenceUnit):
         missed_m = 0.0 if self.wired else self._reckon()
         journey.position_m += missed_m * (journey.phase == scales.RUN)
         if journey.under_way and journey.leg.shape:
-            self._follow_line()
+            self._follow_line(judgements)
 
     def _set_clock(self, now: datetime) -> None:
         clock_s = round((now - datetime.combine(self.day, time())).total_seconds() - self.start_s, 3)
         if self.run and round(1000 * abs(clock_s - self.clock_s)) > tuning.CLOCK_ERROR_MS:
             self.clock_s = clock_s
 
-    def _follow_line(self) -> None:
-        journey, here = self.journey, self.here
-        at_m, self.last_on_line = here.position_on(journey.leg.shape, journey.position_m), here.place
-        if at_m is None or (self.run and self.clock_s > journey.leg.times.arrival_s + tuning.ABANDONED_S):
+    def _follow_line(self, judgements: Sequence[Whereabouts]) -> None:
+        """Where rounding decides whether a fix has jumped, the judgement counts that leads to the board's position."""
+        journey, board = self.journey, self._board
+        if len({here.place for here in judgements}) > 1:
+            pulled_m = board.position_m - board.speed_m_s * TICK_S - journey.position_m
+            self.here = min(judgements, key=lambda here: abs((self._pull_m(here) or 0.0) - pulled_m))
+        pull_m, self.last_on_line = self._pull_m(self.here), self.here.place
+        if pull_m is None or (self.run and self.clock_s > journey.leg.times.arrival_s + tuning.ABANDONED_S):
             self._lose(scales.OFF_LINE)
             self.pause_ticks = 0
-        elif journey.phase == scales.RUN and here.speed_m_s and (here.settled or self.unsure):
-            error_m, since_ms = at_m - journey.position_m, 1000 * min(here.since_s, 1.0)
-            excess_m = math.copysign(max(abs(error_m) - STOP_M, 0.0), error_m)
-            journey.position_m += since_ms * (excess_m / tuning.EXCESS_MS + error_m / tuning.PULL_MS * (not self.wired))
+        else:
+            journey.position_m += pull_m
+
+    def _pull_m(self, here: Whereabouts) -> float | None:
+        """How far a fix moves the position, or None if it is off the line."""
+        journey, most_dm = self.journey, tuning.OFF_LINE_DM if here.settled else tuning.UNSETTLED_DM
+        near_m = journey.position_m
+        if (at_m := here.position_on(journey.leg.shape, (near_m, near_m), most_dm / 10, near_m)) is None:
+            return None
+        if not (journey.phase == scales.RUN and here.speed_m_s and (here.settled or self.unsure)):
+            return 0.0
+        error_m, since_ms = at_m - near_m, 1000 * min(here.since_s, 1.0)
+        excess_m = math.copysign(max(abs(error_m) - STOP_M, 0.0), error_m)
+        return since_ms * (excess_m / tuning.EXCESS_MS + error_m / tuning.PULL_MS * (not self.wired))
 
     def _meet_stop(self) -> None:
         journey = self.journey
@@ -184,10 +203,10 @@ class NavigatingUnit(ReferenceUnit):
             away_m = max(map(abs, offset_m(self.last_on_line, self.here.place))) if self.last_on_line else math.inf
             lines = set[str]() if away_m < tuning.TERMINUS_DM / 10 else None
         elif self.faults.status != scales.NO_TRIP:
-            own = self.run
+            own = Found(self.run, self.day, journey.index, journey.position_m) if self.run else None
             if self.chosen == Chosen.GIVEN and self.lost_ticks < tuning.OWN_LINE_TICKS:
                 lines = {journey.trip.line}
-        found = search(self.tables, self.here, now, own, lines)
+        found = search(self.tables, self.here, now, own, lines, self._board.position_m)
         waiting = found is not None and found.leg == found.position_m == 0
         self.pause_ticks = tuning.REVIEW_TICKS if waiting else tuning.SEARCH_TICKS
         if found and not (

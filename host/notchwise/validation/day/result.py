@@ -33,6 +33,10 @@ class TripRecord:
     agreement: tuple[Check, ...]
 
     @property
+    def agrees(self) -> bool:
+        return all(check.met for check in self.agreement)
+
+    @property
     def punctual(self) -> int:
         return sum(-EARLY_S <= error_s <= LATE_S for error_s in self.errors_s)
 
