@@ -53,7 +53,7 @@ def main():
         service = (ROOT / "docs" / "service.md").read_text(encoding="utf-8")
         limits = next(part for part in service.split("```toml\n") if "notchwise-limits" in part).split("```")[0]
         (Path(folder) / "works.toml").write_text(limits, encoding="utf-8")
-        for line in dict.fromkeys(line for page in TUTORIAL_FIRST for line in commands_in(page)):
+        for line in (line for page in TUTORIAL_FIRST for line in commands_in(page)):
             words = shlex.split(line, comments=True)[1:]
             if words[0] in ("deploy", "demo") or "emulator" in words:
                 print(f"left to the emulator's tests and make demo: {line}")
