@@ -102,9 +102,9 @@ def _fitted(vehicle: Vehicle, route: Route, times_s: Array, law: Law, dwell_s: i
         cut = f", cut from {dwell_s} s to fit the published times" if chosen_s < dwell_s else ""
         notes.append(f"Stops without a published dwell ({undwelt}) are given {chosen_s} s{cut}.")
     over = (running_s / minimum_s - 1) / PERCENT
-    notes.append(
-        f"Legs have {over.min():.0f} to {over.max():.0f} % over the minimum time of {vehicle.name} under the {law} law."
-    )
+    least, most = round(over.min()), round(over.max())
+    spread = f"{least} to {most}" if least < most else least
+    notes.append(f"Legs have {spread} % over the minimum time of {vehicle.name} under the {law} law.")
     stops = [
         replace(stop, arrival_s=float(left_s - stay_s), dwell_s=float(stay_s))
         for stop, left_s, stay_s in zip(route.stops, leaving_s, dwells_s, strict=True)

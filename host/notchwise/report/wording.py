@@ -1,5 +1,6 @@
 """What is said about a validation, in the terminal and on the page."""
 
+from notchwise.model.law import Law
 from notchwise.report.table import Table
 from notchwise.validation.hybrid_result import HybridResult
 from notchwise.validation.result import Validation
@@ -34,9 +35,10 @@ def savings(result: Validation) -> str:
         return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
 
     expert, steady = against("expert_kwh", "the expert"), against("steady_cruise_kwh", "a steady cruise")
+    aim = " This law aims at cool motors, and not at the least energy." * (result.plan.law == Law.QUASI_OPTIMAL)
     return (
         f"{result.total('energy_kwh'):.2f} kWh net: {expert}, and {steady}, in the same running times. "
-        f"{result.prompts_per_leg:.1f} prompts a leg."
+        f"{result.prompts_per_leg:.1f} prompts a leg.{aim}"
     )
 
 

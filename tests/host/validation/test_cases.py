@@ -31,6 +31,7 @@ def test_a_steep_descent_and_a_light_engine_pass(vehicle, route):
 def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, tmp_path):
     route, image = tmp_path / "line.toml", tmp_path / "line.nwt"
     assert run("import", "gtfs", SAMPLES / "feeds" / feed, "--route", 1, "-o", route).code == 0
+    assert {"tight": "Legs have 12 % over", "slow": "Legs have 271 to 519 % over"}[feed] in route.read_text()
     assert run("build", "kt4su", route, "-o", image).code == 0
     result = run("validate", "kt4su", route, "--image", image, "--json").json
     assert (result["passed"], result["driver"], result["law"]) == (True, "skilled", "optimal")
@@ -41,6 +42,7 @@ def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, 
 
 def test_the_summary_leads_with_the_expert_and_the_json_keeps_flat_out():
     assert "than the expert" in (said := run("validate", "kt4su", "hop-300m").out) and "flat out" not in said
+    assert "quasi-optimal law" in said and "aims at cool motors" in said
     assert run("validate", "kt4su", "hop-300m", "--json").json["saving_against_flat_out_percent"] > 0
 
 
