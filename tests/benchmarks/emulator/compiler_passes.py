@@ -1,6 +1,6 @@
 """What each pass of the viper build is worth, on the emulator: the firmware is built and timed without it.
 
-python tests/benchmarks/compiler_passes.py [WORD ...]
+python tests/benchmarks/emulator/compiler_passes.py [WORD ...]
 
 The hybrid drives the first 300 ticks of the line that `notchwise bench` uses. Words choose among the passes.
 """

@@ -55,7 +55,7 @@ def main():
     for number, picture in enumerate(pictures):
         lit = ImageOps.colorize(picture.convert("L").resize((256, 128), Image.Resampling.NEAREST), "black", "#d8f3ff")
         sheet.paste(ImageOps.expand(lit, 10), (8 + number % 3 * 284, 8 + number // 3 * 156))
-    sheet.save(Path(__file__).parents[2] / "docs" / "pictures" / "display.png", optimize=True)
+    sheet.save(Path(__file__).parents[3] / "docs" / "pictures" / "display.png", optimize=True)
 
 
 if __name__ == "__main__":
