@@ -68,6 +68,7 @@ def main():
     parser.add_argument("--keep", type=Path, help="a folder for the logs, which are used again if they are there")
     options = parser.parse_args()
     folder = options.keep or Path(mkdtemp())
+    folder.mkdir(parents=True, exist_ok=True)
     (folder / "route.toml").write_text(route_text(replace(LINE, gradients=ZERO)), encoding="utf-8")
     (folder / "vehicle.toml").write_text(vehicle_text(locate("kt4su", "vehicle"), TRAM, Measured((1.3, 1.3)), ()))
     with ProcessPoolExecutor() as pool:

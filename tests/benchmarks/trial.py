@@ -71,9 +71,11 @@ def main():
     parser.add_argument("--trials", type=int, default=1000)
     parser.add_argument("--keep", type=Path, help="a folder for the logs, which are used again if they are there")
     options, random = parser.parse_args(), Random(0)
+    folder = options.keep or Path(mkdtemp())
+    folder.mkdir(parents=True, exist_ok=True)
     with ProcessPoolExecutor() as pool:
         seeds = range(2 * options.pool)
-        logged, true = zip(*pool.map(recorded, [options.keep or Path(mkdtemp())] * len(seeds), seeds), strict=True)
+        logged, true = zip(*pool.map(recorded, [folder] * len(seeds), seeds), strict=True)
     advised, silent, truth = logged[::2], logged[1::2], trial(true[1::2], true[::2]).share
     print(f"the whole pool saves {truth:.1%}, and by its logs {trial(silent, advised).share:.1%}")
     print("| driving | trips of each kind | interval covers the truth | its half width | clear answers |")
