@@ -88,3 +88,10 @@ def _draw_relief(heights: Axes, slopes: Axes, relief: Relief) -> None:
     slopes.stairs(
         permille + band, edges_km, baseline=permille - band, fill=True, alpha=0.2, label="one standard deviation"
     )
+    # A level line with no band about it would otherwise look like the surest part of the profile.
+    known = np.flatnonzero(~np.isnan(errors))
+    label = "no heights: taken as level"
+    for from_km, to_km in ((edges_km[0], edges_km[known[0]]), (edges_km[known[-1] + 1], edges_km[-1])):
+        if from_km < to_km:
+            slopes.axvspan(from_km, to_km, color=GREY, fill=False, hatch="//", linewidth=0, label=label)
+            label = ""

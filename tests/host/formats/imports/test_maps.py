@@ -114,10 +114,17 @@ def test_an_srtm_tile_is_read_and_its_voids_are_passed_over(tmp_path):
 
 
 def test_beyond_the_heights_the_line_is_level_and_says_so(tmp_path):
-    route, notes = imported(tmp_path, "osm", osm(tmp_path), "--elevation", geotiff(tmp_path, width=80))
+    arguments = ("--elevation", geotiff(tmp_path, width=80), "--plot", tmp_path / "line.svg")
+    route, notes = imported(tmp_path, "osm", osm(tmp_path), *arguments)
+    assert "taken as level" in (tmp_path / "line.svg").read_text(encoding="utf-8")
     assert (
         route.gradients.at(np.array([150, 800])) == pytest.approx([0.02, 0], abs=0.002) and "heights for 21%" in notes
     )
+
+
+def test_a_raster_that_only_touches_the_line_gives_no_gradients(tmp_path):
+    route, notes = imported(tmp_path, "osm", osm(tmp_path), "--elevation", geotiff(tmp_path, width=21))
+    assert route.gradients.at(np.array([10, 800])) == pytest.approx(0) and "has no heights for this line" in notes
 
 
 def test_the_stated_uncertainty_is_about_the_true_error():

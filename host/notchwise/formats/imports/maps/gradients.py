@@ -58,7 +58,7 @@ class Relief:
 
 
 def relief_of(samples_m: Array, ground_m: Array, on_ground: Array, cell_m: float, habit: Habit) -> Relief:
-    """`on_ground` is 0 for a sample in a tunnel or on a bridge, and else 1. Some sample must have that and a height."""
+    """`on_ground` is 0 for a sample in a tunnel or on a bridge, and else 1. Two samples must have that and a height."""
     count = max(math.ceil(samples_m[-1] / STEP_M), 2)
     positions_m = np.linspace(0.0, samples_m[-1], count + 1).round()
     used = (on_ground > 0) & ~np.isnan(ground_m)

@@ -151,6 +151,6 @@ def _relief(route: Route, tags: TrackTags | None, paths: Sequence[Path], mode: s
             structures.integral(samples_m + side * PORTAL_CELLS * max(cell_m, 1.0)) for side in (-1, 1)
         )
         on_ground[ahead_m > behind_m] = 0
-    if np.isnan(ground_m[on_ground > 0]).all():
+    if np.count_nonzero(~np.isnan(ground_m[on_ground > 0])) < 2:
         return None
     return relief_of(samples_m, ground_m, on_ground, cell_m, STREET if mode == "tram" else RAILWAY)
