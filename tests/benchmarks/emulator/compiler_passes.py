@@ -25,8 +25,12 @@ TICKS = 300
 WITHOUT = {
     "nothing": lambda: [],
     "min, max and abs as branches": lambda: [patch.object(flatten, "CHOICES", set())],
-    "inlining": lambda: [patch.object(linker, "_to_inline", lambda *_: {})],
     "calls through a frame": lambda: [patch.object(linker.Frame, "rewrite", lambda *_: None)],
+    # With the frame but no inlining, a function is handed more functions than viper has locals for.
+    "inlining, and the frame too": lambda: [
+        patch.object(linker, "_to_inline", lambda *_: {}),
+        patch.object(linker.Frame, "rewrite", lambda *_: None),
+    ],
 }
 
 
