@@ -8,13 +8,16 @@ STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
 .stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
 
-.PHONY: demo test test-slow test-emulator coverage lint $(BOARDS:%=lint-%) wheel-check install
+.PHONY: demo test pins test-slow test-emulator coverage lint $(BOARDS:%=lint-%) wheel-check install
 
 demo: $(READY)
 	$(BIN)/notchwise demo
 
 test: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal
+
+pins: $(READY)
+	NOTCHWISE_REPIN=1 $(BIN)/pytest -q tests/pinned
 
 test-slow: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal -m slow

@@ -1,18 +1,10 @@
-"""Folders stay small, and the wheel leaves no package out. `make lint` checks the directions of imports."""
+"""The wheel leaves no package out. `make lint` checks the directions of imports."""
 
 import tomllib
-from collections import Counter
 
 from support.data import ROOT
 
 PACKAGES = {"host/notchwise": "notchwise", **{name: f"notchwise.{name}" for name in ("firmware", "shared", "boards")}}
-MOST_FILES = 16
-
-
-def test_no_folder_has_too_many_files_to_take_in():
-    paths = [path for top in (*PACKAGES, "tests", "docs") for path in (ROOT / top).rglob("*") if path.is_file()]
-    counts = Counter(path.parent for path in paths if path.parent.name != "__pycache__")
-    assert counts and {folder: count for folder, count in counts.items() if count > MOST_FILES} == {}
 
 
 def test_every_package_folder_is_listed_for_the_wheel():

@@ -1,0 +1,125 @@
+"""What the driver sees and hears for each cue and status: the picture, the lamps and the beeps, in MicroPython."""
+
+import pytest
+from support.firmware.boards import in_micropython
+from support.firmware.controllers import word
+from support.pinned import PINNED, assert_pinned
+
+from notchwise.device.panel import picture_of
+from shared import scales
+
+RUNNING = {"STATUS": scales.OK, "PHASE": scales.RUN, "WAIT_MS": 0}
+POWER = RUNNING | {"CUE": scales.POWER, "CUE_NOTCH": 5, "CUE_KMH": 38, "THEN": scales.COAST}
+COAST = RUNNING | {"CUE": scales.COAST}
+HYBRID = COAST | {"CHARGE_CWH": 500_000}
+NO_ADVICE = {"CUE": scales.NO_CUE, "WAIT_MS": 0}
+FRAMES = {
+    "wait": ("tram", RUNNING | {"PHASE": scales.DWELL, "CUE": scales.WAIT, "WAIT_MS": 11_200}),
+    "power-then-coast": ("tram", POWER),
+    "power-then-hold-late": ("tram", POWER | {"CUE_NOTCH": 10, "CUE_KMH": 120, "THEN": scales.HOLD, "LATE_MS": 47_400}),
+    "hold-early": ("tram", RUNNING | {"CUE": scales.HOLD, "CUE_KMH": 29, "LATE_MS": -6_000}),
+    "coast": ("tram", COAST),
+    "coast-power-soon": ("tram", COAST | {"NEXT_CUE": scales.POWER, "COUNTDOWN_TICKS": 50}),
+    "hold-coast-soon": (
+        "tram",
+        RUNNING | {"CUE": scales.HOLD, "CUE_KMH": 46, "NEXT_CUE": scales.COAST, "COUNTDOWN_TICKS": 20},
+    ),
+    "warning": ("tram", POWER | {"FLAGS": scales.WARNING, "CEILING_MM_S": 4167}),
+    "silent": ("tram", POWER | {"FLAGS": scales.WARNING}),
+    "end-of-trip": ("tram", NO_ADVICE | {"STATUS": scales.OK, "PHASE": scales.DONE}),
+    "no-trip": ("tram", NO_ADVICE | {"STATUS": scales.NO_TRIP, "PHASE": scales.IDLE}),
+    "position-lost": ("tram", NO_ADVICE | {"STATUS": scales.POSITION_LOST, "PHASE": scales.IDLE, "LEG": 1}),
+    "wheel-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": scales.WHEEL_SENSOR}),
+    "current-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": scales.CURRENT_SENSOR}),
+    "voltage-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": scales.VOLTAGE_SENSOR}),
+    "off-the-line": ("tram", NO_ADVICE | {"STATUS": scales.OFF_LINE, "PHASE": scales.IDLE}),
+    "no-satellites": ("tram", NO_ADVICE | {"STATUS": scales.NO_SATELLITES, "PHASE": scales.IDLE}),
+    "no-tables": (None, {"STATUS": scales.NO_TABLES}),
+    "bad-tables": (None, {"STATUS": scales.BAD_TABLES}),
+    "diesel": ("hybrid", HYBRID | {"SOURCE": scales.DIESEL}),
+    "storage": ("hybrid", HYBRID | {"SOURCE": scales.STORAGE}),
+    "both-sources": ("hybrid", HYBRID | {"SOURCE": scales.BOTH}),
+    "grid": ("hybrid", HYBRID | {"SOURCE": scales.GRID}),
+    "shortfall": ("hybrid", HYBRID | {"SOURCE": scales.BOTH, "FLAGS": scales.SHORTFALL}),
+    "storage-fault": ("hybrid", HYBRID | {"SOURCE": scales.DIESEL, "FLAGS": scales.STORAGE_FAULT}),
+    "german-power": ("town", POWER | {"LATE_MS": 9_000}),
+    "german-coast-power-soon": ("town", COAST | {"NEXT_CUE": scales.POWER, "COUNTDOWN_TICKS": 50}),
+    "german-no-satellites": ("town", NO_ADVICE | {"STATUS": scales.NO_SATELLITES, "PHASE": scales.IDLE}),
+}
+SIGNALS = {
+    scales.TRACTION_LAMP: "traction lamp",
+    scales.COAST_LAMP: "coast lamp",
+    scales.BRAKE_LAMP: "brake lamp",
+    scales.BUZZER: "buzzer",
+}
+AGES_MS = (0, 50, 100, 5000)
+SCRIPT = """
+from firmware.cab.indicators import Indicators
+from firmware.storage.slots import Slots
+from firmware.storage.tables import Tables
+from firmware.unit import Unit
+class Board:
+    def signal(self, bits):
+        self.bits = bits
+    def show(self, page, data):
+        print(bytes(data[1:]).hex(), end="")
+        return True
+def show(name, image, words):
+    unit, board = Unit(Slots()), Board()
+    if image:
+        unit.tables = Tables(open(image + ".nwt", "rb"))
+        unit.choose(0)
+        unit.start()
+    unit.silent, board.bits = name == "silent", 0
+    for word, value in words:
+        unit.state[word] = value
+    indicators = Indicators(board, unit)
+    for _ in range(11):
+        indicators.refresh()
+    for unit.state[{age}] in {ages}:
+        indicators.signal()
+        print("", board.bits, end="")
+    print()
+"""
+
+
+@pytest.fixture(scope="module")
+def shown(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("flash")
+    for image in (PINNED / "replays").glob("*.nwt"):
+        (folder / image.name).write_bytes(image.read_bytes())
+
+    def show(name):
+        image, words = FRAMES[name]
+        numbered = [(word(each), value) for each, value in words.items()]
+        script = SCRIPT.format(age=word("CUE_AGE_MS"), ages=AGES_MS) + f"show{name, image, numbered}"
+        (folder / "frame.py").write_text(script)
+        return in_micropython(folder, "import frame")
+
+    return show
+
+
+def as_text(picture):
+    """Two rows of pixels in each line of text."""
+    lit = picture.load()
+    rows = ("".join(" ▀▄█"[bool(lit[x, y]) + 2 * bool(lit[x, y + 1])] for x in range(128)) for y in range(0, 64, 2))
+    return "".join(f"{row.rstrip()}\n" for row in rows)
+
+
+@pytest.mark.parametrize("name", FRAMES)
+def test_the_cab_shows_the_committed_frame_with_its_lamps_and_beeps(shown, name):
+    memory, *signals = shown(name).split()
+    text = ""
+    for age_ms, bits in zip(AGES_MS, map(int, signals), strict=True):
+        on = ", ".join(signal for bit, signal in SIGNALS.items() if bits & bit)
+        text += f"{age_ms} ms after the prompt: {on or 'nothing'}\n"
+    assert_pinned(PINNED / "frames" / f"{name}.txt", text + as_text(picture_of(bytes.fromhex(memory))))
+
+
+def test_every_cue_status_and_source_has_a_frame():
+    def pinned(name):
+        return {words.get(name, 0) for _, words in FRAMES.values()}
+
+    assert pinned("CUE") == set(range(5))
+    assert pinned("STATUS") == set(range(10))
+    assert pinned("SOURCE") == set(range(5))
