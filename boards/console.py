@@ -23,8 +23,10 @@ class ConsolePort:
     def __init__(self, block_ms: int) -> None:
         self.incoming = bytearray(READ_BYTES)
         self.is_open = True
-        self._in, self._out = sys.stdin.buffer, sys.stdout.buffer
-        self._readable, self._writable = select.poll(), select.poll()
+        self._in = sys.stdin.buffer
+        self._out = sys.stdout.buffer
+        self._readable = select.poll()
+        self._writable = select.poll()
         self._readable.register(self._in, select.POLLIN)
         self._writable.register(self._out, select.POLLOUT)
         self._readable.ipoll(0)  # A poller allocates in its first call, and never again.

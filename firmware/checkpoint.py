@@ -6,7 +6,7 @@ from firmware.storage.flash import read_json, write_json
 from firmware.storage.movement_record import end_record
 from firmware.storage.trip_log import append_record
 from firmware.unit import Unit
-from shared import image, log, messages, scales
+from shared import codes, image, log, outputs, scales
 from shared.compat import const
 
 PLACE_FILE = "place.json"
@@ -34,18 +34,19 @@ class Checkpoint:
         if s[state.QUIET_TICKS] < SETTLE_TICKS or not s[state.STANDING] or self.unit.tables is None:
             return False
         step_cwh = self.unit.tables.car[image.V_WINDOW_CWH] >> CHARGE_STEP_SHIFT
-        charged = abs(s[messages.CHARGE_CWH] - self._charge_cwh) > step_cwh
+        charged = abs(s[outputs.CHARGE_CWH] - self._charge_cwh) > step_cwh
         return charged or self.unit.record[log.R_TICKS] > 0 or self._place_now() != self._place
 
     def write(self, simulated: bool, time_of_day_ms: int) -> None:
         """If the flash is full or faulty, this entry is lost and counted as a fault. The advice goes on."""
-        unit, s = self.unit, self.unit.state
+        unit = self.unit
+        s = self.unit.state
         self._place = self._place_now()
-        self._charge_cwh = s[messages.CHARGE_CWH]
+        self._charge_cwh = s[outputs.CHARGE_CWH]
         try:
-            place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[messages.LEG], s[state.CLOCK_MS]]
+            place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[outputs.LEG], s[state.CLOCK_MS]]
             departure = [unit.tables.departure if unit.tables else -1, unit.service_day]
-            charge = [self._charge_cwh, s[messages.PRICE_Q12]]
+            charge = [self._charge_cwh, s[outputs.PRICE_Q12]]
             write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "departure": departure, "charge": charge})
             if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
                 end_record(s, unit.record, log.K_SIMULATED * simulated + log.K_SILENT * unit.silent, time_of_day_ms)
@@ -56,7 +57,8 @@ class Checkpoint:
 
     def resume(self) -> None:
         """After a reset, go on from the last stop. If the vehicle had been told to leave it, the position is lost."""
-        unit, tables = self.unit, self.unit.tables
+        unit = self.unit
+        tables = self.unit.tables
         try:
             stored = read_json(PLACE_FILE, PLACE_VERSION)
             place, image_id, trip, leg, clock_ms = stored["place"]
@@ -66,7 +68,8 @@ class Checkpoint:
                 unit.choose_departure(int(departure), min(max(int(service_day), -1), image.MAX_DAY))
                 unit.stand_at(min(max(leg, 0), tables.trip[image.T_LEGS] - 1))
                 set_clock(unit.state, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
-                unit.resumed_ticks, unit.was_resumed = SETTLE_TICKS, True
+                unit.resumed_ticks = SETTLE_TICKS
+                unit.was_resumed = True
                 if place != AT_STOP:
                     unit.lose_position()
         except (KeyError, TypeError, ValueError):
@@ -77,7 +80,7 @@ class Checkpoint:
     def restore_charge(self) -> None:
         """Set a hybrid's charge to what was last saved, or to the image's initial charge if nothing was."""
         unit = self.unit
-        if unit.tables and unit.state[messages.SOURCE]:
+        if unit.tables and unit.state[outputs.SOURCE]:
             unit.set_charge(unit.tables.car[image.V_INITIAL_CWH], unit.tables.car[image.V_INITIAL_PRICE_Q12])
             try:
                 charge_cwh, price_q12 = read_json(PLACE_FILE, PLACE_VERSION)["charge"]
@@ -85,12 +88,12 @@ class Checkpoint:
                     unit.set_charge(charge_cwh, price_q12)
             except (KeyError, TypeError, ValueError):
                 pass
-        self._charge_cwh = unit.state[messages.CHARGE_CWH]
+        self._charge_cwh = unit.state[outputs.CHARGE_CWH]
 
     def _place_now(self) -> int:
         """The trip, the leg and where the vehicle is, packed into one number so that comparing allocates nothing."""
         s = self.unit.state
-        if s[messages.STATUS] == scales.NO_TRIP or s[messages.PHASE] == scales.DONE:
+        if s[outputs.STATUS] == codes.NO_TRIP or s[outputs.PHASE] == codes.DONE:
             return NO_TRIP
-        waiting = s[messages.PHASE] == scales.DWELL and s[messages.NEXT_ADVICE] <= 0
-        return (self.unit.trip * image.MAX_LEGS + s[messages.LEG]) << WHERE_BITS | (AT_STOP if waiting else AWAY)
+        waiting = s[outputs.PHASE] == codes.DWELL and s[outputs.NEXT_ADVISED_NOTCH] <= 0
+        return (self.unit.trip * image.MAX_LEGS + s[outputs.LEG]) << WHERE_BITS | (AT_STOP if waiting else AWAY)

@@ -17,9 +17,8 @@ from firmware.sensing.sampler import Sampler
 from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
 from firmware.unit import Unit
-from shared import messages, scales
+from shared import messages, outputs, scales
 from shared.compat import const, micropython
-from shared.messages import REPORT_WIDTHS
 
 if TYPE_CHECKING:
     from boards.interface import Board
@@ -52,8 +51,9 @@ class Loop:
         board.open_receiver(read_settings()["receiver_baud"])
         self._navigating = False  # Kept here, because a call would lengthen every tick.
         self._heard = bytearray(RECEIVER_BYTES)
-        self._widths = bytearray(REPORT_WIDTHS)
-        self._tick_at_us, self._slice_at_ms = time.ticks_us(), time.ticks_ms()
+        self._widths = bytearray(outputs.WIDTHS)
+        self._tick_at_us = time.ticks_us()
+        self._slice_at_ms = time.ticks_ms()
         self._owed = -1  # The sequence number of a real-time tick that waits for its time.
         self._unfed_ticks = self._rare_bytes = 0
 

@@ -14,7 +14,6 @@ from firmware.storage.flash import read_file, replace_file
 from shared import messages
 from shared.compat import const
 from shared.flash_room import CRASH_FILE
-from shared.messages import CRASH_MARK
 
 if TYPE_CHECKING:
     from boards.interface import Board
@@ -36,7 +35,7 @@ def rescue(error: Exception) -> None:
     board.feed_watchdog()
     _show_crash(board, text.decode())
     port = board.port
-    notice = b"\0" + CRASH_MARK + text + bytes(port.block_bytes)
+    notice = b"\0" + messages.CRASH_MARK + text + bytes(port.block_bytes)
     sent = len(notice)
     while port.is_open:
         if port.read(False):

@@ -12,7 +12,7 @@ from firmware.sensing.odometry import step_odometry
 from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
 from firmware.storage.movement_record import note_answer, note_tick
-from shared import image, messages, scales
+from shared import codes, image, outputs
 from shared.board_tuning import LEARNING_MM_S
 from shared.compat import micropython, ptr32
 
@@ -23,10 +23,10 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
     wired = 1 - s[state.UNWIRED]
     if wired:
         step_odometry(s)
-    under_way = s[messages.PHASE] == scales.DWELL or s[messages.PHASE] == scales.RUN
+    under_way = s[outputs.PHASE] == codes.DWELL or s[outputs.PHASE] == codes.RUN
     if under_way:
         advance(s)
-    if meet_track(s, track_at(leg, s[messages.POSITION_MM])):
+    if meet_track(s, track_at(leg, s[outputs.POSITION_MM])):
         unsettle(s)
     survey_ladder(s, car)
     trusted = 0
@@ -39,14 +39,14 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
     if under_way:
         if wired:
             take_status(s, judge_sensors(s, car))
-        if s[messages.STATUS] == scales.OK:
+        if s[outputs.STATUS] == codes.OK:
             step_adviser(s, car, leg)
             note_answer(s, record)
         else:
             withdraw_advice(s)
     if wired and car[image.V_STRATEGY]:
         step_selector(s, car, leg)
-    if s[messages.STATUS] != scales.WHEEL_SENSOR:
+    if s[outputs.STATUS] != codes.WHEEL_SENSOR:
         notice_stops(s, leg)
     if under_way and (s[state.LEG_WANTED] or not s[state.STANDING]):
         note_tick(s, record)
@@ -63,10 +63,10 @@ def _observe(s: ptr32, car: ptr32) -> int:
     watch_current(s)
     rolling = 0 if s[state.STANDING] or s[state.SLIP_TICKS] else 1
     estimate_handle(s, car, rolling)
-    trusted = rolling if s[messages.STATUS] == scales.OK and s[state.CURRENT_DOUBT_TICKS] == 0 else 0
+    trusted = rolling if s[outputs.STATUS] == codes.OK and s[state.CURRENT_DOUBT_TICKS] == 0 else 0
     # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
     unknown = s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0
-    if trusted and unknown and s[messages.HANDLE] > 0 and caught_up_ticks(s) >= 0:
+    if trusted and unknown and s[outputs.HANDLE] > 0 and caught_up_ticks(s) >= 0:
         learn_voltage(s, car)
     book_energy(s, car)
     return trusted
@@ -76,9 +76,9 @@ def _observe(s: ptr32, car: ptr32) -> int:
 def _learn(s: ptr32, car: ptr32) -> None:
     """Learn the mass, the drag and the brake."""
     # A weak braking notch can pass for neutral, and would be learnt as drag.
-    doubtful = s[messages.HANDLE] == 0 and s[messages.ADVICE] < 0
-    if s[messages.SPEED_MM_S] > LEARNING_MM_S and not doubtful and is_settled(s):
+    doubtful = s[outputs.HANDLE] == 0 and s[outputs.ADVISED_NOTCH] < 0
+    if s[outputs.SPEED_MM_S] > LEARNING_MM_S and not doubtful and is_settled(s):
         learn_vehicle(s, car)
         # On a light vehicle, more than one notch gives the full braking rate.
-        if s[messages.HANDLE] < 0 and s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:
+        if s[outputs.HANDLE] < 0 and s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:
             learn_brake(s)

@@ -27,7 +27,7 @@ from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
 from firmware.storage.timetable import DAY_MS
 from firmware.tick import tick
-from shared import image, log, messages, scales
+from shared import codes, image, log, outputs, scales
 from shared.compat import const
 from shared.satellite_tuning import CLOCK_ERROR_MS
 from shared.words import zeros
@@ -76,20 +76,26 @@ class Unit:
 
     def choose(self, trip: int) -> None:
         """Forget the last trip, and get ready for this one."""
-        s, tables = self.state, self.tables
+        s = self.state
+        tables = self.tables
         # A hybrid's charge and diesel carry over from one trip to the next.
-        carries_over = s[messages.SOURCE] and not self.afresh
-        flags, locked_ticks = s[messages.FLAGS], s[state.LOCKED_TICKS]
-        charge_cwh, price_q12 = s[messages.CHARGE_CWH], s[messages.PRICE_Q12]
-        offset_sum_w, readings = s[state.STORAGE_OFFSET_SUM_W], s[state.OFFSET_READINGS]
+        carries_over = s[outputs.SOURCE] and not self.afresh
+        flags = s[outputs.FLAGS]
+        locked_ticks = s[state.LOCKED_TICKS]
+        charge_cwh = s[outputs.CHARGE_CWH]
+        price_q12 = s[outputs.PRICE_Q12]
+        offset_sum_w = s[state.STORAGE_OFFSET_SUM_W]
+        readings = s[state.OFFSET_READINGS]
         before = s[:] if self.same_vehicle else None
         for word in range(state.WORDS):
             s[word] = 0
-        self.trip, self.afresh, self.resumed_ticks = trip, False, 0
+        self.trip = trip
+        self.afresh = False
+        self.resumed_ticks = 0
         if tables:
             tables.load_trip(trip)
         legs = tables.trip[image.T_LEGS] if tables else 0
-        reset_journey(s, self.slots.status or scales.NO_TRIP, legs)
+        reset_journey(s, self.slots.status or codes.NO_TRIP, legs)
         note_trip(s, trip, legs, -1)
         self.service_day = self._bench_day = -1
         self.was_resumed = False
@@ -105,8 +111,12 @@ class Unit:
         self.calibrate()
         if car[image.V_STRATEGY] and not s[state.UNWIRED]:
             if not carries_over:
-                flags, locked_ticks, offset_sum_w, readings = 0, 0, 0, 0
-                charge_cwh, price_q12 = car[image.V_INITIAL_CWH], car[image.V_INITIAL_PRICE_Q12]
+                flags = 0
+                locked_ticks = 0
+                offset_sum_w = 0
+                readings = 0
+                charge_cwh = car[image.V_INITIAL_CWH]
+                price_q12 = car[image.V_INITIAL_PRICE_Q12]
             reset_selector(s, flags, locked_ticks)
             set_sensor_offset(s, offset_sum_w, readings)
             set_charge(s, car, charge_cwh, price_q12)
@@ -135,14 +145,15 @@ class Unit:
 
     def follow_clock(self) -> None:
         """Set the trip's clock from the time of day, if that is known and fits one of the trip's departures."""
-        s, tables = self.state, self.tables
+        s = self.state
+        tables = self.tables
         if tables is None or self.time_of_day_ms < 0:
             return
         started_s = (self.time_of_day_ms - s[state.CLOCK_MS]) // 1000
         if tables.departure < 0:
             self._choose_nearest(tables, started_s)
         ahead_ms = (
-            self.time_of_day_ms - 1000 * s[messages.START_S] - s[state.CLOCK_MS] + DAY_MS // 2
+            self.time_of_day_ms - 1000 * s[outputs.START_S] - s[state.CLOCK_MS] + DAY_MS // 2
         ) % DAY_MS - DAY_MS // 2
         if tables.departure >= 0 and abs(ahead_ms) <= 1000 * TIMETABLE_S:
             set_clock(s, s[state.CLOCK_MS] + ahead_ms)
@@ -179,9 +190,10 @@ class Unit:
         if self.on_bench:
             self._bench_day = day
         elif day != self.day or abs(time_ms - self.time_of_day_ms) > CLOCK_ERROR_MS:
-            self.day, self.time_of_day_ms = day, time_ms % DAY_MS
-        if s[messages.START_S] >= 0:
-            clock_ms = time_ms - 1000 * s[messages.START_S]
+            self.day = day
+            self.time_of_day_ms = time_ms % DAY_MS
+        if s[outputs.START_S] >= 0:
+            clock_ms = time_ms - 1000 * s[outputs.START_S]
             if self.service_day < 0:  # The departure was chosen without a date, so it is the nearest day's.
                 self.service_day = day + (clock_ms + DAY_MS // 2) // DAY_MS
             clock_ms += min(max(day - self.service_day, -1), 2) * DAY_MS
@@ -206,18 +218,18 @@ class Unit:
         forget_blindness(self.state)
         self.load_leg()
 
-    def lose_position(self, status: int = scales.POSITION_LOST) -> None:
+    def lose_position(self, status: int = codes.POSITION_LOST) -> None:
         reset_adviser(self.state)
         stop_tracking(self.state, status)
 
     def is_under_way(self) -> bool:
-        return scales.DWELL <= self.state[messages.PHASE] <= scales.RUN
+        return self.state[outputs.PHASE] in (codes.DWELL, codes.RUN)
 
     def tick(self) -> None:
         tables = self.tables
         if tables is not None:
             tick(self.state, tables.car, tables.leg, self.record)
-            if self._passing >= 0 and self.state[messages.CUE] and not self.state[state.LEG_WANTED]:
+            if self._passing >= 0 and self.state[outputs.CUE] and not self.state[state.LEG_WANTED]:
                 self._passing = step_passing(self.state, tables.car, tables.leg, tables.times, self._passing)
 
     def load_leg(self) -> None:
@@ -228,7 +240,7 @@ class Unit:
             due_ms = tables.times[1] + tables.times[2]
             if self.record[log.R_TICKS]:
                 note_leg_ended(self.record, tables.times)
-            tables.load_leg(s[messages.LEG], self._bench_day if self.on_bench else self.day)
+            tables.load_leg(s[outputs.LEG], self._bench_day if self.on_bench else self.day)
             allow_for_doors(s, tables.leg, due_ms)
             self._passing = 0 if tables.leg[image.L_PASSING] else -1
             aim_at(tables.car, tables.leg, tables.times, 0)

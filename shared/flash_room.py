@@ -1,13 +1,12 @@
 """How large a table image a board has room for."""
 
 from . import log
-from .compat import const
 
 SLOTS = ("tables0.nwt", "tables1.nwt")
 SLOT_POINTER = "slot"  # This file holds the number of the slot that is in use.
 LIMITS_FILE = "limits.nwr"
 CRASH_FILE = "crash.txt"
-SPARE_BYTES = const(32768)  # For the small files, and for the copies that littlefs makes while it writes.
+SPARE_BYTES = 32768  # For the small files, and for the copies that littlefs makes while it writes.
 
 
 def room_for_tables(free_bytes: int, idle_slot_bytes: int, log_bytes: int) -> int:

@@ -5,22 +5,26 @@ COBS leaves no zero inside a frame, so a receiver finds the next frame whatever 
 
 from array import array
 
-from .compat import const, micropython, ptr8, ptr32
+from .compat import micropython, ptr8, ptr32
 
-MAX_PAYLOAD = const(224)  # A whole frame fits the ESP32's 260-byte console buffer, and needs one COBS block.
-CRC_BYTES = const(4)
-MAX_WIRE = const(MAX_PAYLOAD + CRC_BYTES + 3)
+MAX_PAYLOAD = 224  # A whole frame fits the ESP32's 260-byte console buffer, and needs one COBS block.
+CRC_BYTES = 4
+MAX_WIRE = MAX_PAYLOAD + CRC_BYTES + 3
 
 
 def _crc_tables() -> tuple[ptr8, ptr32]:
     """The usual reflected CRC-32, as its low byte and the rest, because 32 bits would not be a small integer."""
-    lows, rests = bytearray(256), array("i", range(256))
+    lows = bytearray(256)
+    rests = array("i", range(256))
     for byte in range(256):
-        low, rest = byte, 0
+        low = byte
+        rest = 0
         for _ in range(8):
             odd = low & 1
-            low, rest = (low >> 1 | (rest & 1) << 7) ^ 0x20 * odd, rest >> 1 ^ 0xEDB883 * odd
-        lows[byte], rests[byte] = low, rest
+            low = (low >> 1 | (rest & 1) << 7) ^ 0x20 * odd
+            rest = rest >> 1 ^ 0xEDB883 * odd
+        lows[byte] = low
+        rests[byte] = rest
     return lows, rests
 
 

@@ -6,10 +6,9 @@ The file is read once, in order. So its parts must lie in the order in which the
 from collections.abc import Callable
 from typing import BinaryIO
 
-from . import image, scales
+from . import codes, image, phrases, scales
 from .compat import micropython, ptr32
 from .leg_check import BUFFER_WORDS, sound_blocks
-from .phrases import P_WITHOUT_TABLES, PHRASE_BYTES
 from .words import WordStream, zeros
 
 # The range of each word of the vehicle block that is not part of a table.
@@ -24,7 +23,7 @@ _VEHICLE_RANGES = (
     (image.V_FULL_SCALE_A, image.V_VOLTAGE_V, 0, 1000000),
     (image.V_REGENERATES, image.V_REGENERATES, 0, 1),
     (image.V_MIN_REACTION_MS, image.V_SWING_MM_S, 0, 10000),
-    (image.V_STRATEGY, image.V_STRATEGY, 0, scales.LAST_STRATEGY),
+    (image.V_STRATEGY, image.V_STRATEGY, 0, codes.LAST_STRATEGY),
     (image.V_USES_GRID, image.V_RESISTANCE_Q2 - 1, 0, scales.SMALL_INT_MAX),
     (image.V_AUXILIARIES_W, image.V_BEST_W, 0, image.MAX_POWER_W),
     (image.V_START_UG, image.V_START_UG, 0, scales.SMALL_INT_MAX - scales.UG_PER_CG),
@@ -39,7 +38,8 @@ _VEHICLE_RANGES = (
 
 def image_fault(file: BinaryIO, feed: Callable[[], None] | None = None) -> str:
     """What is wrong with an image, or an empty string. `feed` is called often enough to keep a watchdog quiet."""
-    stream, header = WordStream(file, feed), zeros(image.HEADER_WORDS)
+    stream = WordStream(file, feed)
+    header = zeros(image.HEADER_WORDS)
     stream.take(0, header, min(stream.size // 4 - 1, image.HEADER_WORDS))
     if header[image.H_MAGIC] != image.MAGIC:
         return "not a table image"
@@ -52,7 +52,8 @@ def image_fault(file: BinaryIO, feed: Callable[[], None] | None = None) -> str:
 def _content_fault(stream: WordStream, header: ptr32) -> str:
     if header[image.H_VERSION] != image.VERSION:
         return "made for another version"
-    car, buffer = zeros(image.V_LADDER), zeros(BUFFER_WORDS)
+    car = zeros(image.V_LADDER)
+    buffer = zeros(BUFFER_WORDS)
     if not _vehicle_is_sound(stream, header, car, buffer):
         return "impossible vehicle"
     if not _trips_are_sound(stream, header, buffer):
@@ -110,7 +111,9 @@ def _plant_is_sound(car: ptr32) -> bool:
 
 
 def _trips_are_sound(stream: WordStream, header: ptr32, trip: ptr32) -> bool:
-    count, about_at, banners = header[image.H_TRIPS], header[image.H_ABOUT_AT], header[image.H_BANNERS]
+    count = header[image.H_TRIPS]
+    about_at = header[image.H_ABOUT_AT]
+    banners = header[image.H_BANNERS]
     for word in range(image.H_TRIPS, image.H_LEGS + 1, 2):
         if not 0 <= header[word] <= image.MAX_ROWS:
             return False
@@ -139,9 +142,11 @@ def _is_within(row: ptr32, word: int, rows: int) -> bool:
 
 def _timetable_is_sound(stream: WordStream, header: ptr32, buffer: ptr32) -> bool:
     """This also covers the shapes and the pictures, which lie between the timetable and the leg blocks."""
-    place, time = (-image.MAX_PLACE_DM, image.MAX_PLACE_DM), (0, image.MAX_TIME_MS)
+    place = (-image.MAX_PLACE_DM, image.MAX_PLACE_DM)
+    time = (0, image.MAX_TIME_MS)
     departure = (0, image.MAX_START_S), (0, header[image.H_CALENDARS] - 1), (0, header[image.H_TIMES] - 1)
-    calendar_words, day = header[image.H_CALENDAR_WORDS], (0, image.MAX_DAY)
+    calendar_words = header[image.H_CALENDAR_WORDS]
+    day = (0, image.MAX_DAY)
     if not image.CALENDAR_HEAD_WORDS <= calendar_words <= image.MAX_CALENDAR_WORDS:
         return False
     for at_word, ranges in (
@@ -153,15 +158,14 @@ def _timetable_is_sound(stream: WordStream, header: ptr32, buffer: ptr32) -> boo
     ):
         if not _rows_are_sound(stream, header[at_word], header[at_word + 1], ranges, buffer):
             return False
-    for at_word, row_bytes in ((image.H_BANNERS_AT, image.BANNER_BYTES), (image.H_PHRASES_AT, PHRASE_BYTES)):
+    for at_word, row_bytes in ((image.H_BANNERS_AT, image.BANNER_BYTES), (image.H_PHRASES_AT, phrases.PICTURE_BYTES)):
         if not (
             stream.take(header[at_word], buffer, 0)
             and stream.take(stream.offset + header[at_word + 1] * row_bytes, buffer, 0)
         ):
             return False
     return (
-        header[image.H_PHRASES] in (0, P_WITHOUT_TABLES)
-        and 0 <= header[image.H_FIRST_DAY] <= image.MAX_DAY
+        0 <= header[image.H_FIRST_DAY] <= image.MAX_DAY
         and 0 <= header[image.H_LAST_DAY] <= image.MAX_DAY
         and abs(header[image.H_LATITUDE_UDEG]) <= 90000000
         and abs(header[image.H_LONGITUDE_UDEG]) <= 180000000
@@ -177,7 +181,8 @@ def _rows_are_sound(
     sound = stream.take(at, buffer, 0)
     while sound and rows:
         count = min(rows, BUFFER_WORDS // width)
-        sound, rows = stream.take(stream.offset, buffer, count * width), rows - count
+        sound = stream.take(stream.offset, buffer, count * width)
+        rows = rows - count
         for column in range(width):
             low, high = ranges[column]
             word = column
@@ -208,7 +213,8 @@ def _legs_are_sound(stream: WordStream, header: ptr32, car: ptr32, entry: ptr32)
 
 def limits_fault(file: BinaryIO, image_id: int, car: ptr32, feed: Callable[[], None] | None = None) -> str:
     """The same for a file of temporary limits, which must be for this image and its vehicle block."""
-    stream, header = WordStream(file, feed), zeros(image.LIMITS_HEADER_WORDS)
+    stream = WordStream(file, feed)
+    header = zeros(image.LIMITS_HEADER_WORDS)
     if not stream.take(0, header, image.LIMITS_HEADER_WORDS) or header[image.H_BYTES] != stream.size or stream.size & 3:
         return "cut short or too long"
     if header[image.H_MAGIC] != image.LIMITS_MAGIC or header[image.H_VERSION] != image.LIMITS_VERSION:

@@ -1,16 +1,17 @@
 """Whether a leg block is safe to run."""
 
-from . import image, scales
-from .compat import const, micropython, ptr32
+from . import cues, image, scales
+from .compat import micropython, ptr32
 from .words import WordStream, zeros
 
-BUFFER_KNOTS = const(64)
-BUFFER_WORDS = const(BUFFER_KNOTS * image.KNOT_WORDS)
+BUFFER_KNOTS = 64
+BUFFER_WORDS = BUFFER_KNOTS * image.KNOT_WORDS
 
 
 def sound_blocks(stream: WordStream, count: int, most_words: int, car: ptr32, buffer: ptr32) -> "ptr32 | None":
     """The offsets of some blocks that lie back to back from here on, or None if any is unsound."""
-    leg, offsets = zeros(image.LEG_HEADER_WORDS), zeros(count)
+    leg = zeros(image.LEG_HEADER_WORDS)
+    offsets = zeros(count)
     for number in range(count):
         offsets[number] = stream.offset
         if not _leg_is_sound(stream, leg, car, buffer) or stream.offset - offsets[number] > 4 * most_words:
@@ -20,7 +21,8 @@ def sound_blocks(stream: WordStream, count: int, most_words: int, car: ptr32, bu
 
 def _leg_is_sound(stream: WordStream, leg: ptr32, car: ptr32, buffer: ptr32) -> bool:
     """The nodes are the last curve, and each must have a choice at every pace."""
-    start, knots = stream.offset, 0
+    start = stream.offset
+    knots = 0
     if not stream.take(start, leg, image.LEG_HEADER_WORDS) or not _leg_header_is_sound(leg, car):
         return False
     for entry in range(image.L_RULES_AT, image.L_NODES_AT + 1):
@@ -60,7 +62,7 @@ def _choices_are_sound(choices: ptr32, count: int, top_notch: int) -> int:
     for number in range(count):
         notch = choices[number] >> image.C_NOTCH & image.NOTCH_MASK
         then = choices[number] >> image.C_THEN
-        if notch < 1 or notch > top_notch or then < 0 or then > scales.COAST - scales.POWER:
+        if notch < 1 or notch > top_notch or then < 0 or then >= cues.STORED_THEN_COUNT:
             return 0
     return 1
 
@@ -69,7 +71,9 @@ def _sound_knots(stream: WordStream, offset: int, length_mm: int, entry: int, kn
     """How many knots a curve has, or 0 if it is unsound. The nodes must span the leg."""
     if not stream.take(offset, knots, 1) or not 2 <= knots[0] <= image.MAX_LEG_WORDS:
         return 0
-    count, last_mm, spans = knots[0], -16, entry == image.L_NODES_AT
+    count = knots[0]
+    last_mm = -16
+    spans = entry == image.L_NODES_AT
     for first in range(0, count, BUFFER_KNOTS):
         more = min(count - first, BUFFER_KNOTS)
         if not stream.take(stream.offset, knots, more * image.KNOT_WORDS) or (spans and first == 0 and knots[0]):

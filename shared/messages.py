@@ -3,105 +3,83 @@
 A payload is a type, a 16-bit sequence number and a body; numbers are little-endian. The board only answers.
 """
 
-from .compat import const
+from typing import NamedTuple
 
-PROTOCOL = const(1)
-HEADER_BYTES = const(3)
-CHUNK_BYTES = const(192)
+from .declaring import declare
 
-# Requests. The answer has the same letter in lower case, or REFUSED and a reason.
-HELLO = const(0x48)  # H
-BEGIN = const(0x42)  # B: an upload of this many bytes
-DATA = const(0x44)  # D: an offset and bytes
-COMMIT = const(0x43)  # C: verify the upload and switch to it
-START = const(0x53)  # S: trip and mode
-TICK = const(0x54)  # T: raw inputs, and then any bytes from a satellite receiver; the answer is a report
-REPORT = const(0x52)  # R
-SETTINGS = const(0x47)  # G: JSON of the settings to change; the answer has them all
-CLOCK = const(0x4B)  # K: the time of day in ms, and perhaps the day
-LOG = const(0x4C)  # L: a log file's number and an offset
-PICTURE = const(0x50)  # P: a page of the display
-MEASURE = const(0x4D)  # M: timing and memory since START
-CHARGE = const(0x45)  # E: the true charge in hundredths of a watt-hour
-INPUTS = const(0x49)  # I: the raw inputs of the last tick
-HEALTH = const(0x51)  # Q: JSON of the room for tables, the last crash and more
-SERVICE = const(0x56)  # V: JSON of the date, the timetable, the temporary limits and the receiver
-PROBE = const(0x57)  # W: what to light; the answer is what is on the pins
-ANSWER = const(0x20)
-REFUSED = const(0x21)  # !
+PROTOCOL = 1
+HEADER_BYTES = 3
+CHUNK_BYTES = 192
+JSON = "json"
 
-START_FORMAT = "<BB"
-LOG_FORMAT = "<BI"
-TICK_FORMAT = "<HHHHB"
-TICK_BYTES = const(9)
-PROBE_FORMAT = "<HHHHBB"  # As a tick's inputs, and whether the display answers.
-TEST_PICTURE = const(0x80)  # In a probe, beside the bits of the lamps and the buzzer.
+
+class Request(NamedTuple):
+    name: str
+    """The board answers it with the method of this name in `firmware/link/requests.py`."""
+    layout: str = ""
+    """Of the numbers that the body starts with, as for `struct`."""
+    tail: bool = False
+    """More bytes may follow those."""
+    answer: str = ""
+    """The layout of the answer, or JSON, or nothing for plain bytes."""
+    at_rest: bool = False
+    """It is refused while a real vehicle is moving."""
+
+
+REQUESTS: dict[int, Request] = {}
+
+
+def _request(letter: str, request: Request) -> int:
+    REQUESTS[ord(letter)] = request
+    return ord(letter)
+
+
+# The answer has the request's letter in lower case, or is REFUSED with a reason.
+HELLO = _request("H", Request("hello", answer=JSON))
+BEGIN = _request("B", Request("begin", "<I", at_rest=True))  # An upload of this many bytes.
+DATA = _request("D", Request("data", "<I", tail=True, at_rest=True))  # An offset, and bytes.
+COMMIT = _request("C", Request("commit", at_rest=True))  # Verify the upload, and switch to it.
+START = _request("S", Request("start", "<BB", at_rest=True))  # A trip and a mode.
+TICK = _request("T", Request("tick", "<HHHHB", tail=True))  # Raw inputs, and a receiver's bytes. It gets a report.
+REPORT = _request("R", Request("report"))
+SETTINGS = _request("G", Request("settings", tail=True, answer=JSON))  # JSON of those to change. It gets them all.
+CLOCK = _request("K", Request("clock", "<I", tail=True))  # The time of day in ms, and perhaps the day.
+LOG = _request("L", Request("log", "<BI"))  # A log file's number, and an offset.
+PICTURE = _request("P", Request("picture", "<B"))  # A page of the display.
+MEASURE = _request("M", Request("measure", answer=JSON))  # Timing and memory since START.
+CHARGE = _request("E", Request("charge", "<I"))  # The true charge, in hundredths of a watt-hour.
+INPUTS = _request("I", Request("inputs", answer="<iiiii"))  # The raw inputs of the last tick.
+HEALTH = _request("Q", Request("health", answer=JSON))
+SERVICE = _request("V", Request("service", answer=JSON))
+PROBE = _request("W", Request("probe", "<B", answer="<HHHHBB", at_rest=True))  # What to light. It gets the pins.
+ANSWER = 0x20
+REFUSED = ord("!")
+SERVED = tuple((kind, *request) for kind, request in REQUESTS.items())  # The same in a form that a board can hold.
+
+TICK_BYTES = 9
+TEST_PICTURE = 0x80  # In a probe, beside the bits of the lamps and the buzzer.
 CRASH_MARK = b"notchwise crashed: "  # A board that has crashed answers anything with this and the exception, unframed.
-CRASH_BYTES = const(100)
+CRASH_BYTES = 100
 
 # Modes
-CAB = const(0)  # The board's own sensors and clock.
-LOCKSTEP = const(1)  # The host's inputs, a tick for each.
-REALTIME = const(2)  # The host's inputs on the board's clock.
-KEEP = const(4)  # Added to a bench mode: write the log and the position to flash, as in the cab.
-SAME_VEHICLE = const(8)  # Added to a bench mode: keep the lag and the brake that the last trip showed, as in the cab.
-UNWIRED_BENCH = const(16)  # Added to a bench mode: go by the fixes alone, as with the setting wired=0.
-FIND_TRIP = const(254)  # In place of a trip: start none, and leave it to the fixes.
-SAME_TRIP = const(255)  # In place of a trip: change only the mode.
+CAB = 0  # The board's own sensors and clock.
+LOCKSTEP = 1  # The host's inputs, a tick for each.
+REALTIME = 2  # The host's inputs on the board's clock.
+KEEP = 4  # Added to a bench mode: write the log and the position to flash, as in the cab.
+SAME_VEHICLE = 8  # Added to a bench mode: keep the lag and the brake that the last trip showed, as in the cab.
+UNWIRED_BENCH = 16  # Added to a bench mode: go by the fixes alone, as with the setting wired=0.
+FIND_TRIP = 254  # In place of a trip: start none, and leave it to the fixes.
+SAME_TRIP = 255  # In place of a trip: change only the mode.
 
-# Reasons for refusing
-UNKNOWN_REQUEST = const(1)
-MALFORMED = const(2)
-OUT_OF_ORDER = const(3)
-BAD_IMAGE = const(4)
-NO_SUCH_TRIP = const(5)
-FLASH_FAILED = const(6)
-NOT_ON_BENCH = const(7)
-MOVING = const(8)
-BAD_SETTING = const(9)
-NO_ROOM = const(10)
-
-# A report is the first words of the board's state, each cut to the bytes given here. All are signed. New words are
-# only ever added at the end, so a host reads those that it knows and skips the rest.
-REPORT_FORMAT = "<bbhbbbbbbiiiihhiiiiiiiiibbhbbibibiiihi"
-REPORT_WIDTHS = b"\1\1\2\1\1\1\1\1\1\4\4\4\4\2\2\4\4\4\4\4\4\4\4\4\1\1\2\1\1\4\1\4\1\4\4\4\2\4"
-STATUS = const(0)
-PHASE = const(1)
-LEG = const(2)
-ADVICE = const(3)
-NEXT_ADVICE = const(4)
-HANDLE = const(5)
-SOURCE = const(6)
-FLAGS = const(7)
-COUNTDOWN_TICKS = const(8)
-POSITION_MM = const(9)
-SPEED_MM_S = const(10)
-TARGET_MM_S = const(11)
-LATE_MS = const(12)
-INERTIA_Q14 = const(13)
-WHEEL_Q14 = const(14)
-DRAWN_CWH = const(15)
-RETURNED_CWH = const(16)
-DIESEL_W = const(17)
-STORAGE_W = const(18)
-CHARGE_CWH = const(19)
-PRICE_Q12 = const(20)  # The equivalent cost, in micrograms of fuel for a hundredth of a watt-hour.
-FUEL_CG = const(21)
-GRID_CWH = const(22)
-COST_CG = const(23)  # Fuel, and grid energy as the fuel that costs the same.
-CUE = const(24)
-CUE_NOTCH = const(25)
-CUE_KMH = const(26)
-THEN = const(27)
-# The cue that the last forecast proposes, and where it should take effect. Under power, it is that power.
-NEXT_CUE = const(28)
-NEXT_AT_MM = const(29)
-NEXT_NOTCH = const(30)
-NEXT_MM_S = const(31)
-NEXT_THEN = const(32)
-PACE_Q12 = const(33)  # 0 is flat out, and each whole number is a lower price on time.
-WAIT_MS = const(34)  # Until the departure, while the cue is WAIT.
-DRAG_Q13 = const(35)  # The learnt resistance beyond the vehicle file's, in mm/s^2.
-TRIP = const(36)
-START_S = const(37)  # The time of day of the departure that is being run, or -1.
-REPORT_WORDS = const(38)
+# Reasons for refusing, as the host words them
+REASONS = ["no reason is given"]
+UNKNOWN_REQUEST = declare(REASONS, "its firmware does not know this request; deploy it again")
+MALFORMED = declare(REASONS, "the request is malformed")
+OUT_OF_ORDER = declare(REASONS, "the upload is out of order; was the board reset?")
+BAD_IMAGE = declare(REASONS, "the image is unusable")
+NO_SUCH_TRIP = declare(REASONS, "its tables have no such trip")
+FLASH_FAILED = declare(REASONS, "its flash is full or faulty")
+NOT_ON_BENCH = declare(REASONS, "it has left the bench run; was it reset?")
+MOVING = declare(REASONS, "the vehicle is moving, and this needs a standstill")
+BAD_SETTING = declare(REASONS, "a setting is wrong")
+NO_ROOM = declare(REASONS, "its flash has too little room")

@@ -5,9 +5,9 @@ from binascii import crc32
 from collections.abc import Callable
 from typing import BinaryIO
 
-from .compat import const, micropython, ptr32
+from .compat import micropython, ptr32
 
-CHUNK_WORDS = const(512)
+CHUNK_WORDS = 512
 CRC_RESIDUE = 0x2144DF1C  # The CRC-32 of any data that ends in its own CRC-32.
 
 
@@ -36,7 +36,8 @@ class WordStream:
     def __init__(self, file: BinaryIO, feed: Callable[[], None] | None) -> None:
         self.size = file.seek(0, 2)
         self.offset = file.seek(0)
-        self._file, self._feed = file, feed
+        self._file = file
+        self._feed = feed
         self._chunk = zeros(CHUNK_WORDS)
         self._read_to = self._crc = 0
 

@@ -32,7 +32,8 @@ class Esp32(Cab):
     name = "esp32"
 
     def __init__(self) -> None:
-        sda, scl = Pin(SDA_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP), Pin(SCL_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP)
+        sda = Pin(SDA_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP)
+        scl = Pin(SCL_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP)
         bus = SoftI2C(scl, sda, freq=400000, timeout=BUS_TIMEOUT_US)
         super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, BLOCK_MS)
 

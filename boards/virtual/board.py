@@ -18,7 +18,8 @@ class PipePort:
     def __init__(self) -> None:
         self.incoming = bytearray(PACKET_BYTES)
         self.is_open = True
-        self._in, self._out = sys.stdin.buffer, sys.stdout.buffer
+        self._in = sys.stdin.buffer
+        self._out = sys.stdout.buffer
         self._readable = select.poll()
         self._readable.register(self._in, select.POLLIN)
 

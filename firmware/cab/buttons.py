@@ -3,7 +3,7 @@
 from firmware import state
 from firmware.sensing.journey import end_trip
 from firmware.unit import Unit
-from shared import image, messages, scales
+from shared import codes, image, outputs
 from shared.compat import const
 
 LONG_PRESS_TICKS = const(40)
@@ -21,7 +21,7 @@ class Buttons:
         self._down = s[state.RAW_BUTTONS]
         if self._down:
             self._held_ticks += self._held_ticks <= LONG_PRESS_TICKS
-            if self._held_ticks != LONG_PRESS_TICKS or self._down != scales.ENTER or not s[state.STANDING]:
+            if self._held_ticks != LONG_PRESS_TICKS or self._down != codes.ENTER or not s[state.STANDING]:
                 return False
             self.unit.choose(self.unit.trip)
             return True
@@ -30,28 +30,30 @@ class Buttons:
         return bool(pressed and short and s[state.STANDING] and self._press(pressed))
 
     def _press(self, button: int) -> bool:
-        unit, s, tables = self.unit, self.unit.state, self.unit.tables
+        unit = self.unit
+        s = self.unit.state
+        tables = self.unit.tables
         if tables is None:
             return False
-        if s[messages.PHASE] == scales.DONE:
+        if s[outputs.PHASE] == codes.DONE:
             unit.choose(tables.trip[image.T_OPPOSITE])
-        elif s[messages.STATUS] != scales.NO_TRIP:
+        elif s[outputs.STATUS] != codes.NO_TRIP:
             self._correct_stop(button)
-        elif button == scales.ENTER:
+        elif button == codes.ENTER:
             unit.start()
         else:
-            unit.choose((unit.trip + 1) % tables.trips if button == scales.NEXT else tables.trip[image.T_OPPOSITE])
+            unit.choose((unit.trip + 1) % tables.trips if button == codes.NEXT else tables.trip[image.T_OPPOSITE])
         return True
 
     def _correct_stop(self, button: int) -> None:
         """The driver says where the vehicle is: NEXT the stop ahead, BACK the one before, ENTER the one shown."""
         s = self.unit.state
-        leg = s[messages.LEG]
-        if button == scales.NEXT:
+        leg = s[outputs.LEG]
+        if button == codes.NEXT:
             leg += 1
-        elif button == scales.BACK:
-            leg -= s[messages.PHASE] != scales.RUN
-        elif s[messages.PHASE] != scales.IDLE:
+        elif button == codes.BACK:
+            leg -= s[outputs.PHASE] != codes.RUN
+        elif s[outputs.PHASE] != codes.IDLE:
             return
         self.unit.stand_at(min(max(leg, 0), s[state.LEGS] - 1))
         if leg == s[state.LEGS]:

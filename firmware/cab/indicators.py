@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from firmware import state
 from firmware.cab.screen import BANDS, PAGES, Screen
 from firmware.unit import Unit
-from shared import messages, scales
+from shared import codes, cues, messages, outputs
 from shared.compat import const
 
 if TYPE_CHECKING:
@@ -16,7 +16,8 @@ BEEP_MS = const(100)
 
 class Indicators:
     def __init__(self, board: "Board", unit: Unit) -> None:
-        self.board, self.unit = board, unit
+        self.board = board
+        self.unit = unit
         self.screen = Screen(unit)
         self._slice = self._bits = 0
         self.testing = False
@@ -46,14 +47,13 @@ class Indicators:
     def signal(self) -> None:
         """A lamp for the cue, and a beep for a prompt. The brake lamp and a steady tone are the warning."""
         s = self.unit.state
-        cue = s[messages.CUE]
-        bits = scales.COAST_LAMP if cue == scales.COAST else scales.TRACTION_LAMP if cue >= scales.POWER else 0
+        bits = cues.LAMPS[s[outputs.CUE]]
         if self.unit.silent:
             bits = 0
-        elif s[messages.FLAGS] & scales.WARNING:
-            bits = scales.BRAKE_LAMP | scales.BUZZER
+        elif s[outputs.FLAGS] & codes.WARNING:
+            bits = codes.BRAKE_LAMP | codes.BUZZER
         elif bits and s[state.CUE_AGE_MS] < BEEP_MS:
-            bits |= scales.BUZZER
+            bits |= codes.BUZZER
         if bits != self._bits:
             self._bits = bits
             self.board.signal(bits)

@@ -6,7 +6,7 @@ from firmware.control.forecast import begin_forecast, step_forecast
 from firmware.control.pace import take_forecast
 from firmware.control.servo import reset_servo, rest_servo, step_servo
 from firmware.control.speed_law import rest_speed_law, step_speed_law
-from shared import image, messages, scales
+from shared import codes, cues, image, outputs, scales
 from shared.board_tuning import SPARED_DWELL_DIVISOR
 from shared.compat import inline, micropython, ptr32
 
@@ -27,8 +27,8 @@ def allow_for_doors(s: ptr32, leg: ptr32, due_ms: int) -> None:
 
 @micropython.viper
 def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
-    if s[messages.CUE] == scales.NO_CUE:
-        restart_cue(s, scales.WAIT if s[messages.PHASE] == scales.DWELL and s[state.STANDING] else scales.COAST)
+    if s[outputs.CUE] == cues.NO_CUE:
+        restart_cue(s, cues.WAIT if s[outputs.PHASE] == codes.DWELL and s[state.STANDING] else cues.COAST)
     step_speed_law(s, leg)
     if s[state.SIM_STEPS]:
         step_forecast(s, car, leg)
@@ -36,18 +36,18 @@ def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
             take_forecast(s, car, leg)
     _time_departure(s, leg)
     step_cue(s, car)
-    if s[messages.CUE] != scales.WAIT:
-        s[messages.WAIT_MS] = 0
+    if s[outputs.CUE] != cues.WAIT:
+        s[outputs.WAIT_MS] = 0
     if s[state.SIM_STEPS] == 0:
         begin_forecast(s, car, leg)
     step_servo(s, car, leg)
-    s[messages.NEXT_ADVICE] = s[messages.NEXT_NOTCH] if s[messages.COUNTDOWN_TICKS] else s[messages.ADVICE]
+    s[outputs.NEXT_ADVISED_NOTCH] = s[outputs.NEXT_NOTCH] if s[outputs.COUNTDOWN_TICKS] else s[outputs.ADVISED_NOTCH]
 
 
 @micropython.viper
 def prepare_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """At the start of a trip, run all but the last tick of the first forecast, so that the first cue comes at once."""
-    restart_cue(s, scales.WAIT)
+    restart_cue(s, cues.WAIT)
     _time_departure(s, leg)
     begin_forecast(s, car, leg)
     while s[state.SIM_STEPS] > scales.STEPS_PER_TICK:
@@ -57,17 +57,17 @@ def prepare_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
 @micropython.viper
 def withdraw_advice(s: ptr32) -> None:
     rest_servo(s)
-    _start_afresh(s, scales.NO_CUE)
+    _start_afresh(s, cues.NO_CUE)
 
 
 @micropython.viper
 def leave_leg(s: ptr32, leg: ptr32) -> None:
     """The vehicle has stopped at the end of this leg, or has run through the stop."""
-    phase = s[messages.PHASE]
-    if phase != scales.RUN:
+    phase = s[outputs.PHASE]
+    if phase != codes.RUN:
         rest_servo(s)
-    cue = scales.WAIT if phase == scales.DWELL else scales.COAST
-    _start_afresh(s, cue if s[messages.STATUS] == scales.OK and phase != scales.DONE else scales.NO_CUE)
+    cue = cues.WAIT if phase == codes.DWELL else cues.COAST
+    _start_afresh(s, cue if s[outputs.STATUS] == codes.OK and phase != codes.DONE else cues.NO_CUE)
     s[state.EARLY_MS] = leg[image.L_ARRIVAL_MS] - s[state.CLOCK_MS]
 
 
@@ -76,8 +76,8 @@ def leave_leg(s: ptr32, leg: ptr32) -> None:
 def _start_afresh(s: ptr32, cue: int) -> None:
     restart_cue(s, cue)
     rest_speed_law(s)
-    s[messages.NEXT_ADVICE] = s[messages.ADVICE]
-    s[messages.WAIT_MS] = 0
+    s[outputs.NEXT_ADVISED_NOTCH] = s[outputs.ADVISED_NOTCH]
+    s[outputs.WAIT_MS] = 0
 
 
 @micropython.viper
@@ -85,5 +85,5 @@ def _time_departure(s: ptr32, leg: ptr32) -> None:
     """Seconds won on the last leg carry to this one, except at a timing point."""
     carried_ms = min(max(s[state.EARLY_MS], 0), leg[image.L_CARRY_MS])
     leave_ms = leg[image.L_DEPARTURE_MS] - carried_ms + s[state.HELD_MS]
-    waiting = s[messages.CUE] == scales.WAIT and s[messages.PHASE] == scales.DWELL
-    s[messages.WAIT_MS] = max(leave_ms - s[state.CLOCK_MS], 0) if waiting else 0
+    waiting = s[outputs.CUE] == cues.WAIT and s[outputs.PHASE] == codes.DWELL
+    s[outputs.WAIT_MS] = max(leave_ms - s[state.CLOCK_MS], 0) if waiting else 0

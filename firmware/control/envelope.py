@@ -9,7 +9,7 @@ from firmware.curves import knot_before, lowest_speed, rate_between, speed_after
 from firmware.fixed import kinetic, muldiv
 from firmware.sensing.dynamics import effort_of, rate_of
 from firmware.sensing.response import trusted_brake_q14
-from shared import image, messages, scales
+from shared import image, outputs, scales
 from shared.board_tuning import (
     AIMING_DIVISOR,
     DIVERGING_Q2,
@@ -29,12 +29,12 @@ def begin_outlook(s: ptr32, car: ptr32) -> None:
 
     A heavy load or a weak brake counts as being further on. A driver whose timing is uncertain may be further back.
     """
-    speed_mm_s = s[messages.SPEED_MM_S]
+    speed_mm_s = s[outputs.SPEED_MM_S]
     lag_ticks = s[state.FORCE_LAG_TICKS]
     # The lag may be shorter than is assumed, so only half of the braking that is still to come is counted on.
     felt_q6 = max(s[state.FELT_Q6], s[state.FELT_Q6] >> 1)
     gained_mm_s = (felt_q6 * lag_ticks + 32 * scales.TICKS_PER_S) // (64 * scales.TICKS_PER_S)
-    s[state.OUTLOOK_MM] = s[messages.POSITION_MM] + speed_mm_s * lag_ticks // scales.TICKS_PER_S
+    s[state.OUTLOOK_MM] = s[outputs.POSITION_MM] + speed_mm_s * lag_ticks // scales.TICKS_PER_S
     s[state.OUTLOOK_MM_S] = min(max(speed_mm_s + gained_mm_s, 0), scales.MAX_SPEED_MM_S)
     s[state.OUTLOOK_AHEAD_MM] = s[state.MAY_BE_AHEAD_MM] + longer_braking(s, car)
     s[state.OUTLOOK_BEHIND_MM] = s[state.MAY_BE_BEHIND_MM] + speed_mm_s * car[image.V_SPREAD_MS] // 1000
@@ -65,11 +65,11 @@ def breaks(s: ptr32, car: ptr32, leg: ptr32) -> int:
     over_mm_s = s[state.OUTLOOK_MM_S] - _lowest_around(s, leg, knot)
     if over_mm_s <= OVER_MM_S:
         return 0
-    if s[messages.ADVICE] < 0 or over_mm_s > FAR_OVER_MM_S:
+    if s[outputs.ADVISED_NOTCH] < 0 or over_mm_s > FAR_OVER_MM_S:
         return 1
     after = knot + image.KNOT_WORDS
     slope_q2 = rate_between(leg[knot + image.K_VALUE], leg[after + image.K_VALUE], leg[after] - leg[knot])
-    return 1 if rate_ahead(s, car, leg, s[messages.ADVICE]) > min(slope_q2, 0) + DIVERGING_Q2 else 0
+    return 1 if rate_ahead(s, car, leg, s[outputs.ADVISED_NOTCH]) > min(slope_q2, 0) + DIVERGING_Q2 else 0
 
 
 @micropython.viper
@@ -117,13 +117,13 @@ def notch_under(s: ptr32, car: ptr32, leg: ptr32, ceiling_q2: int, reach_mm: int
 @micropython.viper
 def longer_braking(s: ptr32, car: ptr32) -> int:
     """The distance that a heavy vehicle or a weak brake needs to stop, beyond what the envelope allows for."""
-    full_q2 = -effort_of(s, car, -car[image.V_BRAKING_NOTCHES], s[messages.SPEED_MM_S])
+    full_q2 = -effort_of(s, car, -car[image.V_BRAKING_NOTCHES], s[outputs.SPEED_MM_S])
     planned_q2 = min(full_q2, -car[image.V_LEAST_Q2]) * (16384 - car[image.V_RESERVE_Q14]) + 8192 >> 14
     laden_q2 = min(full_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14, -car[image.V_LEAST_Q2])
     laden_q2 = max(laden_q2 * trusted_brake_q14(s) + 8192 >> 14, LEAST_BRAKE_Q2)
     if laden_q2 >= planned_q2:
         return 0
-    energy = kinetic(s[messages.SPEED_MM_S])
+    energy = kinetic(s[outputs.SPEED_MM_S])
     return max(muldiv(energy, 16, laden_q2) - muldiv(energy, 16, planned_q2) - OVERRUN_MM, 0)
 
 

@@ -9,7 +9,7 @@ from firmware import state
 from firmware.control.speed_law import gentle_kinetic, knot_of, node_after, notch_q12_at, speed_in, then_at
 from firmware.fixed import kinetic, muldiv, speed_of
 from firmware.sensing.dynamics import rate_of
-from shared import image, messages, scales
+from shared import cues, image, outputs, scales
 from shared.board_tuning import CREEP_MM_S, DRAW_UP_MM_S, NEAR_MM_S, ON_LIMIT_MM_S
 from shared.compat import const, inline, micropython, ptr32
 
@@ -33,22 +33,22 @@ def drop_forecast(s: ptr32) -> None:
 @micropython.viper
 def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """Start from the moment at which the driver will have answered the cue on the display."""
-    cue = s[messages.CUE]
-    position_mm = s[messages.POSITION_MM]
-    speed_mm_s = s[messages.SPEED_MM_S]
+    cue = s[outputs.CUE]
+    position_mm = s[outputs.POSITION_MM]
+    speed_mm_s = s[outputs.SPEED_MM_S]
     pending_ms = s[state.PENDING_MS]
-    starting = 1 if s[state.STANDING] or cue == scales.WAIT else 0
+    starting = 1 if s[state.STANDING] or cue == cues.WAIT else 0
     if starting:
-        if cue != scales.POWER:
-            pending_ms = car[image.V_CUE_DELAY_MS] + max(s[messages.WAIT_MS] - car[image.V_MIN_REACTION_MS], 0)
-        cue = scales.POWER
+        if cue != cues.POWER:
+            pending_ms = car[image.V_CUE_DELAY_MS] + max(s[outputs.WAIT_MS] - car[image.V_MIN_REACTION_MS], 0)
+        cue = cues.POWER
         s[state.SIM_QUIET_MM] = 0
     else:
         quiet_ms = car[image.V_CUE_DELAY_MS] + max(car[image.V_SPACING_MS] - s[state.CUE_AGE_MS], 0)
         s[state.SIM_QUIET_MM] = position_mm + muldiv(speed_mm_s, quiet_ms, 1000)
         speed_mm_s += (s[state.EXPECTED_Q2] * pending_ms + 2000) // 4000
         speed_mm_s = min(max(speed_mm_s, 0), scales.MAX_SPEED_MM_S)
-        position_mm += (s[messages.SPEED_MM_S] + speed_mm_s >> 1) * pending_ms // 1000
+        position_mm += (s[outputs.SPEED_MM_S] + speed_mm_s >> 1) * pending_ms // 1000
     position_mm = min(max(position_mm, 0), leg[image.L_LENGTH_MM])
     s[state.SIM_STEPS] = (
         (leg[leg[image.L_NODES_AT]] + scales.SPARE_STEPS) // scales.STEPS_PER_TICK * scales.STEPS_PER_TICK
@@ -62,8 +62,8 @@ def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[state.SIM_HOLD_MM_S] = min(s[state.MEAN_Q7] + 64 >> 7, min(speed_mm_s, s[state.AIM_MM_S]) + NEAR_MM_S)
     for word in range(state.SIM_GAIN_MM_S, state.DRAFT_THEN + 1):
         s[word] = 0
-    if cue == scales.POWER:
-        _begin_under_power(s, leg, position_mm if starting else s[messages.NEXT_AT_MM], 1 - starting)
+    if cue == cues.POWER:
+        _begin_under_power(s, leg, position_mm if starting else s[outputs.NEXT_AT_MM], 1 - starting)
 
 
 @micropython.viper
@@ -72,11 +72,11 @@ def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: int) -> N
     notch_q12 = notch_q12_at(s, leg, node_after(leg, began_mm))
     notch = notch_q12 + 2048 >> 12
     if under_way:
-        s[state.SIM_THEN] = s[messages.THEN]
-        if abs(notch_q12 - (s[messages.CUE_NOTCH] << 12)) < WHOLE_Q12:
-            notch = s[messages.CUE_NOTCH]
+        s[state.SIM_THEN] = s[outputs.THEN]
+        if abs(notch_q12 - (s[outputs.CUE_NOTCH] << 12)) < WHOLE_Q12:
+            notch = s[outputs.CUE_NOTCH]
     s[state.SIM_NOTCH] = notch
-    s[state.DRAFT_CUE] = scales.POWER
+    s[state.DRAFT_CUE] = cues.POWER
     s[state.DRAFT_AT_MM] = began_mm
     s[state.DRAFT_NOTCH] = notch
 
@@ -89,9 +89,9 @@ def step_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
         if nodes_left > 0:
             _drive_on(s, car, leg, 1 if s[state.SIM_STEPS] > nodes_left else 0)
         s[state.SIM_STEPS] -= 1
-    if s[state.SIM_STEPS] == 0 and s[state.DRAFT_CUE] == scales.POWER and s[state.DRAFT_THEN] == 0:
+    if s[state.SIM_STEPS] == 0 and s[state.DRAFT_CUE] == cues.POWER and s[state.DRAFT_THEN] == 0:
         s[state.DRAFT_MM_S] = s[state.SIM_MM_S]
-        s[state.DRAFT_THEN] = scales.COAST
+        s[state.DRAFT_THEN] = cues.COAST
 
 
 @micropython.viper
@@ -99,8 +99,8 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
     """Drive to the next node, or to a change of cue before it. Squared speeds are as `kinetic` gives them."""
     knot = knot_of(leg, s[state.SIM_NODE])
     span_mm = leg[knot] - s[state.SIM_MM]
-    powering = 1 if s[state.SIM_CUE] == scales.POWER else 0
-    through = 1 if powering and then_at(s, leg, s[state.SIM_NODE]) == scales.POWER else 0
+    powering = 1 if s[state.SIM_CUE] == cues.POWER else 0
+    through = 1 if powering and then_at(s, leg, s[state.SIM_NODE]) == cues.POWER else 0
     free = _unchecked(s, car, leg, span_mm)
     reached = free
     gentle = gentle_kinetic(s, leg, leg[knot])
@@ -138,11 +138,11 @@ def _move(s: ptr32, span_mm: int, reached: int, end_mm_s: int) -> None:
 @micropython.viper
 def _unchecked(s: ptr32, car: ptr32, leg: ptr32, span_mm: int) -> int:
     """The squared speed at the next node, if no limit is in the way."""
-    if s[state.SIM_CUE] == scales.POWER:
+    if s[state.SIM_CUE] == cues.POWER:
         return max(_after(s, car, leg, s[state.SIM_NOTCH], span_mm), CREEP_KINETIC)
     coasted = max(_after(s, car, leg, 0, span_mm), DRAW_UP_KINETIC)
     held = kinetic(s[state.SIM_HOLD_MM_S])
-    if s[state.SIM_CUE] == scales.COAST or coasted >= held:
+    if s[state.SIM_CUE] == cues.COAST or coasted >= held:
         return coasted
     return max(min(held, _after(s, car, leg, car[image.V_TRACTION_NOTCHES], span_mm)), coasted)
 
@@ -163,7 +163,7 @@ def _note_peak(s: ptr32, end_mm_s: int, ceiling_before_mm_s: int) -> None:
     peak_mm_s = max(s[state.SIM_MM_S], end_mm_s)
     if peak_mm_s > s[state.SIM_PEAK_MM_S] + CREEP_MM_S:
         s[state.SIM_PEAK_MM_S] = peak_mm_s
-        s[state.SIM_PEAK_THEN] = scales.HOLD if ceiling_before_mm_s < end_mm_s + CREEP_MM_S else scales.COAST
+        s[state.SIM_PEAK_THEN] = cues.HOLD if ceiling_before_mm_s < end_mm_s + CREEP_MM_S else cues.COAST
 
 
 @micropython.viper
@@ -178,7 +178,7 @@ def _share_before_switch(s: ptr32, leg: ptr32, span_mm: int, end_mm_s: int) -> i
     before_mm_s = _overdue(s, leg, node - 1, s[state.SIM_MM_S])
     short_mm_s = max(-here_mm_s - muldiv(before_mm_s - here_mm_s, span_mm, leg[knot] - leg[knot - image.KNOT_WORDS]), 0)
     share_q12 = (short_mm_s << 12) // (overdue_mm_s + short_mm_s)
-    if s[state.SIM_CUE] == scales.POWER:
+    if s[state.SIM_CUE] == cues.POWER:
         return share_q12
     quiet_mm = min(max(s[state.SIM_QUIET_MM] - s[state.SIM_MM], 0), span_mm)
     return max(share_q12, muldiv(quiet_mm, WHOLE_Q12, span_mm))
@@ -187,10 +187,10 @@ def _share_before_switch(s: ptr32, leg: ptr32, span_mm: int, end_mm_s: int) -> i
 @micropython.viper
 def _overdue(s: ptr32, leg: ptr32, node: int, speed_mm_s: int) -> int:
     """How far a speed is past the one at which the policy ends the present cue."""
-    if s[state.SIM_CUE] == scales.POWER:
+    if s[state.SIM_CUE] == cues.POWER:
         return speed_mm_s - speed_in(s, leg, node, image.C_SHUT_OFF)
     least_mm_s = speed_in(s, leg, node, image.C_POWER_BELOW)
-    if s[state.SIM_CUE] == scales.COAST:
+    if s[state.SIM_CUE] == cues.COAST:
         return least_mm_s - speed_mm_s
     least_mm_s = min(least_mm_s, speed_in(s, leg, node, image.C_SHUT_OFF) - NEAR_MM_S)
     return max(least_mm_s - speed_mm_s, speed_mm_s - speed_in(s, leg, node, image.C_COAST_ABOVE))
@@ -201,21 +201,21 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
     node = s[state.SIM_NODE]
     speed_mm_s = s[state.SIM_MM_S]
     s[state.SIM_GAIN_MM_S] = 0
-    if s[state.SIM_CUE] == scales.POWER:
+    if s[state.SIM_CUE] == cues.POWER:
         s[state.SIM_CUE] = s[state.SIM_THEN] if s[state.SIM_THEN] else then_at(s, leg, node)
         s[state.SIM_THEN] = 0
         s[state.SIM_HOLD_MM_S] = speed_mm_s
-        if s[state.DRAFT_CUE] == scales.POWER and s[state.DRAFT_THEN] == 0:
+        if s[state.DRAFT_CUE] == cues.POWER and s[state.DRAFT_THEN] == 0:
             # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
             passed = s[state.SIM_PEAK_THEN] != 0 and speed_mm_s < s[state.SIM_PEAK_MM_S] + ON_LIMIT_MM_S
             s[state.DRAFT_MM_S] = s[state.SIM_PEAK_MM_S] if passed else speed_mm_s
             s[state.DRAFT_THEN] = s[state.SIM_PEAK_THEN] if passed else s[state.SIM_CUE]
         return
-    coasts = s[state.SIM_CUE] == scales.HOLD and end_mm_s > speed_in(s, leg, node, image.C_COAST_ABOVE)
-    s[state.SIM_CUE] = scales.COAST if coasts else scales.POWER
+    coasts = s[state.SIM_CUE] == cues.HOLD and end_mm_s > speed_in(s, leg, node, image.C_COAST_ABOVE)
+    s[state.SIM_CUE] = cues.COAST if coasts else cues.POWER
     s[state.SIM_NOTCH] = 0 if coasts else notch_q12_at(s, leg, node) + 2048 >> 12
     s[state.SIM_QUIET_MM] = s[state.SIM_MM] + muldiv(speed_mm_s, car[image.V_SPACING_MS], 1000)
-    if s[state.DRAFT_CUE] == scales.NO_CUE:
+    if s[state.DRAFT_CUE] == cues.NO_CUE:
         s[state.DRAFT_CUE] = s[state.SIM_CUE]
         s[state.DRAFT_AT_MM] = s[state.SIM_MM]
         s[state.DRAFT_NOTCH] = s[state.SIM_NOTCH]

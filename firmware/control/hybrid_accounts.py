@@ -5,7 +5,7 @@ A price is an amount of fuel, so the board needs no currency. Its unit is Q12 mi
 
 from firmware import state
 from firmware.fixed import book, muldiv
-from shared import image, messages, scales
+from shared import codes, image, outputs, scales
 from shared.board_tuning import (
     DOUBT_TICKS,
     FULL_FROM_SHIFT,
@@ -24,8 +24,8 @@ PRICE_UNIT = const(scales.WATT_TICKS_PER_CWH << 12)  # A price times a power, ov
 
 
 def set_charge(s: ptr32, car: ptr32, charge_cwh: int, price_q12: int) -> None:
-    s[messages.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])
-    s[messages.PRICE_Q12] = min(max(price_q12, 0), image.MAX_PRICE_Q12)
+    s[outputs.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])
+    s[outputs.PRICE_Q12] = min(max(price_q12, 0), image.MAX_PRICE_Q12)
 
 
 def set_sensor_offset(s: ptr32, offset_sum_w: int, readings: int) -> None:
@@ -52,8 +52,8 @@ def burn_at(car: ptr32, power_w: int) -> int:
 @micropython.viper
 @inline
 def book_fuel(s: ptr32, fuel_ug: int) -> None:
-    book(s, messages.FUEL_CG, state.FUEL_REST, fuel_ug, scales.UG_PER_CG)
-    book(s, messages.COST_CG, state.COST_REST, fuel_ug, scales.UG_PER_CG)
+    book(s, outputs.FUEL_CG, state.FUEL_REST, fuel_ug, scales.UG_PER_CG)
+    book(s, outputs.COST_CG, state.COST_REST, fuel_ug, scales.UG_PER_CG)
 
 
 @micropython.viper
@@ -62,14 +62,14 @@ def account(s: ptr32, car: ptr32, demand_w: int) -> None:
     measured_w = _zeroed_storage(s, car)
     storage_w = _trusted_storage(s, car, measured_w)
     supplied_w = max(demand_w - storage_w, 0)
-    plugged = s[messages.SOURCE] == scales.GRID
+    plugged = s[outputs.SOURCE] == codes.GRID
     price_q12 = 0
     if plugged:
         price_q12 = car[image.V_GRID_PRICE_Q12]
-        book(s, messages.GRID_CWH, state.GRID_REST, supplied_w, scales.WATT_TICKS_PER_CWH)
-        book(s, messages.COST_CG, state.COST_REST, muldiv(price_q12, supplied_w, PRICE_UNIT), scales.UG_PER_CG)
+        book(s, outputs.GRID_CWH, state.GRID_REST, supplied_w, scales.WATT_TICKS_PER_CWH)
+        book(s, outputs.COST_CG, state.COST_REST, muldiv(price_q12, supplied_w, PRICE_UNIT), scales.UG_PER_CG)
         supplied_w = 0
-    if s[messages.FLAGS] & scales.DIESEL_ON:
+    if s[outputs.FLAGS] & codes.DIESEL_ON:
         most_w = full_power(car)
         supplied_w = min(supplied_w, most_w)
         burn_ug = burn_at(car, supplied_w)
@@ -91,7 +91,7 @@ def _zeroed_storage(s: ptr32, car: ptr32) -> int:
     """The storage's measured power, less the sensor's offset. That is learnt whenever the storage should be idle."""
     reading_w = s[state.MEASURED_STORAGE_W]
     measured_w = reading_w - (s[state.STORAGE_OFFSET_SUM_W] >> OFFSET_SHIFT)
-    if s[messages.SOURCE] == scales.DIESEL or s[messages.SOURCE] == scales.GRID:
+    if s[outputs.SOURCE] == codes.DIESEL or s[outputs.SOURCE] == codes.GRID:
         s[state.OFFSET_READINGS] += 1 - (s[state.OFFSET_READINGS] >> OFFSET_SHIFT)
         if abs(reading_w) < car[image.V_DISCHARGE_W] >> MOST_OFFSET_SHIFT:
             s[state.STORAGE_OFFSET_SUM_W] += muldiv(measured_w, 1 << OFFSET_SHIFT, s[state.OFFSET_READINGS])
@@ -101,7 +101,7 @@ def _zeroed_storage(s: ptr32, car: ptr32) -> int:
 @micropython.viper
 def _trusted_storage(s: ptr32, car: ptr32, measured_w: int) -> int:
     """The storage's measured power, or 0 if its sensor is faulty. A power far from the set-point is a fault."""
-    told_w = s[messages.STORAGE_W]
+    told_w = s[outputs.STORAGE_W]
     room_w = car[image.V_DISCHARGE_W] >> STORAGE_ROOM_SHIFT
     at_rail = s[state.RAW_STORAGE] < RAIL_COUNTS or s[state.RAW_STORAGE] > 0xFFFF - RAIL_COUNTS
     wrong = at_rail or measured_w < told_w - room_w or measured_w > max(told_w, car[image.V_AUXILIARIES_W]) + room_w
@@ -109,9 +109,9 @@ def _trusted_storage(s: ptr32, car: ptr32, measured_w: int) -> int:
     s[state.STORAGE_FAULT_TICKS] = max(s[state.STORAGE_FAULT_TICKS] - 1, 0)
     if s[state.STORAGE_DOUBT_TICKS] == DOUBT_TICKS:
         s[state.STORAGE_FAULT_TICKS] = STORAGE_FAULT_TICKS
-    s[messages.FLAGS] &= ~scales.STORAGE_FAULT
+    s[outputs.FLAGS] &= ~codes.STORAGE_FAULT
     if s[state.STORAGE_FAULT_TICKS]:
-        s[messages.FLAGS] |= scales.STORAGE_FAULT
+        s[outputs.FLAGS] |= codes.STORAGE_FAULT
         return 0
     return told_w if at_rail else measured_w
 
@@ -119,12 +119,12 @@ def _trusted_storage(s: ptr32, car: ptr32, measured_w: int) -> int:
 @micropython.viper
 def _notice_full(s: ptr32, car: ptr32, measured_w: int) -> None:
     """A storage that is told to charge from the grid and takes nothing is full. That corrects the estimate."""
-    charging = s[messages.SOURCE] == scales.GRID and s[messages.STORAGE_W] < 0
+    charging = s[outputs.SOURCE] == codes.GRID and s[outputs.STORAGE_W] < 0
     refusing = charging and abs(measured_w) < car[image.V_GRID_W] >> REFUSING_SHIFT
     s[state.FULL_TICKS] = min(s[state.FULL_TICKS] + 1, DOUBT_TICKS) if refusing else 0
-    held_cwh = s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH]
+    held_cwh = s[outputs.CHARGE_CWH] - car[image.V_FLOOR_CWH]
     if s[state.FULL_TICKS] == DOUBT_TICKS and held_cwh > car[image.V_WINDOW_CWH] >> FULL_FROM_SHIFT:
-        s[messages.CHARGE_CWH] = car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH]
+        s[outputs.CHARGE_CWH] = car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH]
 
 
 @micropython.viper
@@ -134,11 +134,11 @@ def _store(s: ptr32, car: ptr32, power_w: int, price_q12: int) -> None:
     added_w = power_w - muldiv(power_w, loss_q20, ONE_Q20)
     price_q12 += muldiv(price_q12, loss_q20, ONE_Q20 - loss_q20)
     price_q12 += muldiv(price_q12, loss_q20, ONE_Q20 - loss_q20)
-    held_cwh = max(s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH], car[image.V_RESERVE_CWH])
+    held_cwh = max(s[outputs.CHARGE_CWH] - car[image.V_FLOOR_CWH], car[image.V_RESERVE_CWH])
     held_cwh += added_w // scales.WATT_TICKS_PER_CWH
-    gap_q12 = price_q12 - s[messages.PRICE_Q12]
+    gap_q12 = price_q12 - s[outputs.PRICE_Q12]
     change_q12 = muldiv(added_w, abs(gap_q12) // scales.WATT_TICKS_PER_CWH, held_cwh)
-    s[messages.PRICE_Q12] += change_q12 if gap_q12 > 0 else -change_q12
+    s[outputs.PRICE_Q12] += change_q12 if gap_q12 > 0 else -change_q12
     _move_charge(s, car, added_w)
 
 
@@ -147,5 +147,5 @@ def _store(s: ptr32, car: ptr32, power_w: int, price_q12: int) -> None:
 def _move_charge(s: ptr32, car: ptr32, stored_w: int) -> None:
     amount = stored_w + s[state.CHARGE_REST]
     s[state.CHARGE_REST] = amount % scales.WATT_TICKS_PER_CWH
-    charge_cwh = s[messages.CHARGE_CWH] + amount // scales.WATT_TICKS_PER_CWH
-    s[messages.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])
+    charge_cwh = s[outputs.CHARGE_CWH] + amount // scales.WATT_TICKS_PER_CWH
+    s[outputs.CHARGE_CWH] = min(max(charge_cwh, 0), car[image.V_CAPACITY_CWH])

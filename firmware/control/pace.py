@@ -3,32 +3,32 @@
 from firmware import state
 from firmware.control.speed_law import set_pace
 from firmware.fixed import muldiv
-from shared import image, messages, scales
+from shared import cues, image, outputs
 from shared.board_tuning import DAMPING_STEP, EXACT_MS, MOST_DAMPING
 from shared.compat import const, micropython, ptr32
 
-PROPOSAL_WORDS = const(messages.NEXT_THEN - messages.NEXT_CUE + 1)
+PROPOSAL_WORDS = const(outputs.NEXT_THEN - outputs.NEXT_CUE + 1)
 
 
 def reset_pace(s: ptr32, leg: ptr32) -> None:
     """A leg begins at the pace that keeps its timetable."""
     set_pace(s, leg, leg[image.L_SCHEDULED_Q12])
-    s[messages.LATE_MS] = s[state.DAMPING] = s[state.HELD_MS] = 0
+    s[outputs.LATE_MS] = s[state.DAMPING] = s[state.HELD_MS] = 0
 
 
 @micropython.viper
 def drop_proposal(s: ptr32) -> None:
-    for word in range(messages.NEXT_CUE, messages.NEXT_THEN + 1):
+    for word in range(outputs.NEXT_CUE, outputs.NEXT_THEN + 1):
         s[word] = 0
 
 
 @micropython.viper
 def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """Report the forecast's lateness, propose its cue, and move the pace so as to cancel the lateness."""
-    cue = s[messages.CUE]
+    cue = s[outputs.CUE]
     slowest_q12 = leg[image.L_PACES] - 1 << 12
     late_ms = s[state.SIM_CLOCK_MS] + car[image.V_LOST_MS] - leg[image.L_ARRIVAL_MS]
-    if cue == scales.WAIT and s[messages.PACE_Q12] == slowest_q12:
+    if cue == cues.WAIT and s[outputs.PACE_Q12] == slowest_q12:
         # Time that even the slowest pace cannot use is spent at the platform.
         held_ms = min(max(s[state.HELD_MS] - late_ms, 0), image.MAX_TIME_MS)
         late_ms += held_ms - s[state.HELD_MS]
@@ -36,21 +36,20 @@ def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     late_ms = min(late_ms, max(late_ms - leg[image.L_SPARE_MS], 0))  # Using up spare time is not being late.
 
     # Power that would make the vehicle early is not proposed, unless even the slowest pace needs it.
-    needless = cue >= scales.HOLD and late_ms < -car[image.V_ON_TIME_MS] and s[messages.PACE_Q12] < slowest_q12
+    rolling = cue == cues.HOLD or cue == cues.COAST
+    needless = rolling and late_ms < -car[image.V_ON_TIME_MS] and s[outputs.PACE_Q12] < slowest_q12
     for word in range(PROPOSAL_WORDS):
-        s[messages.NEXT_CUE + word] = (
-            0 if needless and s[state.DRAFT_CUE] == scales.POWER else s[state.DRAFT_CUE + word]
-        )
+        s[outputs.NEXT_CUE + word] = 0 if needless and s[state.DRAFT_CUE] == cues.POWER else s[state.DRAFT_CUE + word]
     if abs(late_ms) > (EXACT_MS if s[state.DRAFT_CUE] else car[image.V_ON_TIME_MS]):
-        set_pace(s, leg, min(max(s[messages.PACE_Q12] - _change_q12(s, leg, late_ms), 0), slowest_q12))
-    s[messages.LATE_MS] = late_ms
+        set_pace(s, leg, min(max(s[outputs.PACE_Q12] - _change_q12(s, leg, late_ms), 0), slowest_q12))
+    s[outputs.LATE_MS] = late_ms
 
 
 @micropython.viper
 def _change_q12(s: ptr32, leg: ptr32, late_ms: int) -> int:
     """The change of pace that would make up the lateness, but less each time that the pace has overshot."""
     damping = max(s[state.DAMPING] - 1, 0)
-    if late_ms ^ s[messages.LATE_MS] < 0:  # The signs differ.
+    if late_ms ^ s[outputs.LATE_MS] < 0:  # The signs differ.
         damping = min(s[state.DAMPING] + DAMPING_STEP, MOST_DAMPING)
     s[state.DAMPING] = damping
     word = image.L_PACE_MS + s[state.FASTER_PACE]

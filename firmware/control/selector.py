@@ -6,7 +6,7 @@ from firmware.curves import knot_before
 from firmware.fixed import muldiv
 from firmware.sensing.currents import power_of
 from firmware.sensing.dynamics import current_of
-from shared import image, messages, scales
+from shared import codes, cues, image, outputs, scales
 from shared.board_tuning import (
     CLIMB_Q2,
     END_MARGIN_SHIFT,
@@ -21,8 +21,8 @@ from shared.compat import apart, inline, micropython, ptr32
 
 def reset_selector(s: ptr32, flags: int, locked_ticks: int) -> None:
     """Begin a trip. The diesel goes on as `flags` has it, and still owes the rest of its least time on or off."""
-    s[messages.SOURCE] = scales.STORAGE
-    s[messages.FLAGS] |= flags & scales.DIESEL_ON
+    s[outputs.SOURCE] = codes.STORAGE
+    s[outputs.FLAGS] |= flags & codes.DIESEL_ON
     s[state.LOCKED_TICKS] = locked_ticks
 
 
@@ -31,7 +31,7 @@ def reset_selector(s: ptr32, flags: int, locked_ticks: int) -> None:
 def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     demand_w = s[state.TRACTION_W] + car[image.V_AUXILIARIES_W]
     account(s, car, demand_w)
-    held_cwh = s[messages.CHARGE_CWH] - car[image.V_FLOOR_CWH]
+    held_cwh = s[outputs.CHARGE_CWH] - car[image.V_FLOOR_CWH]
     reserve_cwh = car[image.V_RESERVE_CWH]
     window_cwh = car[image.V_WINDOW_CWH]
     if held_cwh < reserve_cwh:
@@ -41,13 +41,13 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     give_w = car[image.V_DISCHARGE_W] if held_cwh > reserve_cwh >> END_MARGIN_SHIFT else 0
     take_w = car[image.V_CHARGE_W] if held_cwh < window_cwh - (reserve_cwh >> END_MARGIN_SHIFT) else 0
 
-    phase = s[messages.PHASE]
+    phase = s[outputs.PHASE]
     plugged = _at_socket(s, leg)
     grid_w = car[image.V_GRID_W]
     # Look-ahead needs a trip to look along. Between trips, the paper's rule takes its place.
-    if car[image.V_STRATEGY] == scales.LOOK_AHEAD and (phase == scales.DWELL or phase == scales.RUN):
+    if car[image.V_STRATEGY] == codes.LOOK_AHEAD and (phase == codes.DWELL or phase == codes.RUN):
         level = min(max(muldiv(held_cwh, scales.RULE_STEPS, window_cwh), 0), scales.RULE_STEPS - 1)
-        at_mm = 0 if s[state.STANDING] and phase == scales.DWELL else max(s[messages.POSITION_MM], FIRST_RULE_MM)
+        at_mm = 0 if s[state.STANDING] and phase == codes.DWELL else max(s[outputs.POSITION_MM], FIRST_RULE_MM)
         rule = knot_before(leg, leg[image.L_RULES_AT], at_mm)
         wanted = _rule_wants_diesel(s, leg[rule + image.RULE_DIESEL], level)
         if held_cwh < reserve_cwh or _must_run_on(s, car, held_cwh, demand_w):
@@ -66,15 +66,15 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
         set_point_w = demand_w
         grid_w = 0
     coming_w = _coming_demand(s, car)
-    if car[image.V_STRATEGY] == scales.DIESEL_ONLY or s[state.STORAGE_FAULT_TICKS]:
+    if car[image.V_STRATEGY] == codes.DIESEL_ONLY or s[state.STORAGE_FAULT_TICKS]:
         _switch(s, car, 1)
         _split(s, car, set_point_w, demand_w, 0, 0)
     elif plugged and car[image.V_USES_GRID]:
         _switch(s, car, 1 if coming_w > car[image.V_DISCHARGE_W] else wanted_plugged)
         # The charge is only an estimate, so charging goes on until the storage itself refuses more.
-        s[messages.SOURCE] = scales.GRID
-        s[messages.DIESEL_W] = 0
-        s[messages.STORAGE_W] = -grid_w
+        s[outputs.SOURCE] = codes.GRID
+        s[outputs.DIESEL_W] = 0
+        s[outputs.STORAGE_W] = -grid_w
     else:
         # A storage at its limit holds the traction current down, so the demand never shows as more than that.
         _switch(s, car, 1 if max(demand_w, coming_w) > give_w - (give_w >> SHORTFALL_SHIFT) else wanted)
@@ -86,9 +86,9 @@ def _at_socket(s: ptr32, leg: ptr32) -> int:
     """Whether the vehicle is standing at a stop with a socket, and has not been told to leave."""
     if not s[state.STANDING]:
         return 0
-    if s[messages.PHASE] == scales.DONE:
+    if s[outputs.PHASE] == codes.DONE:
         return leg[image.L_CHARGING] & image.FILL_AT_END
-    waiting = s[messages.PHASE] == scales.DWELL and s[messages.ADVICE] == 0
+    waiting = s[outputs.PHASE] == codes.DWELL and s[outputs.ADVISED_NOTCH] == 0
     return leg[image.L_CHARGING] & image.GRID_AT_START if waiting else 0
 
 
@@ -101,7 +101,7 @@ def _level_in(levels: int, field: int) -> int:
 @micropython.viper
 def _rule_wants_diesel(s: ptr32, levels: int, level: int) -> int:
     """`levels` is a look-ahead rule's word for the diesel, and `level` is the present charge."""
-    field = image.RUN_BELOW if s[messages.FLAGS] & scales.DIESEL_ON else image.START_BELOW
+    field = image.RUN_BELOW if s[outputs.FLAGS] & codes.DIESEL_ON else image.START_BELOW
     return 1 if level < _level_in(levels, field) else 0
 
 
@@ -116,22 +116,22 @@ def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
 @micropython.viper
 def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> int:
     """A running diesel is not stopped if power is due within its least time off, or the storage would not last."""
-    if not s[messages.FLAGS] & scales.DIESEL_ON:
+    if not s[outputs.FLAGS] & codes.DIESEL_ON:
         return 0
     bridge_cwh = muldiv(min(demand_w, car[image.V_DISCHARGE_W]), car[image.V_MIN_OFF_TICKS], scales.WATT_TICKS_PER_CWH)
     if held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh:
         return 1
     off_ticks = car[image.V_MIN_OFF_TICKS]
-    reach_mm = s[messages.POSITION_MM] + muldiv(s[messages.SPEED_MM_S], off_ticks, scales.TICKS_PER_S)
-    soon = s[messages.NEXT_AT_MM] <= reach_mm and s[messages.WAIT_MS] <= off_ticks * scales.TICK_MS
-    return 1 if s[messages.CUE] == scales.POWER or (s[messages.NEXT_CUE] == scales.POWER and soon) else 0
+    reach_mm = s[outputs.POSITION_MM] + muldiv(s[outputs.SPEED_MM_S], off_ticks, scales.TICKS_PER_S)
+    soon = s[outputs.NEXT_AT_MM] <= reach_mm and s[outputs.WAIT_MS] <= off_ticks * scales.TICK_MS
+    return 1 if s[outputs.CUE] == cues.POWER or (s[outputs.NEXT_CUE] == cues.POWER and soon) else 0
 
 
 @micropython.viper
 def _coming_demand(s: ptr32, car: ptr32) -> int:
     """The demand once the advice is followed, so that the diesel can start in time. No traction if braking."""
-    notch = max(max(s[messages.ADVICE], s[messages.NEXT_ADVICE]), 0) if s[messages.HANDLE] >= 0 else 0
-    current_q14 = current_of(s, car, notch, s[messages.SPEED_MM_S] + SOON_MM_S)
+    notch = max(max(s[outputs.ADVISED_NOTCH], s[outputs.NEXT_ADVISED_NOTCH]), 0) if s[outputs.HANDLE] >= 0 else 0
+    current_q14 = current_of(s, car, notch, s[outputs.SPEED_MM_S] + SOON_MM_S)
     return power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]) + car[image.V_AUXILIARIES_W]
 
 
@@ -139,15 +139,15 @@ def _coming_demand(s: ptr32, car: ptr32) -> int:
 def _strategy_wants_diesel(s: ptr32, car: ptr32, load_w: int) -> int:
     """A diesel that is not wanted may run all the same, for a peak. It then gives only what the storage cannot."""
     strategy = car[image.V_STRATEGY]
-    handle = s[messages.HANDLE]
-    if strategy == scales.GRID_CHARGED:
+    handle = s[outputs.HANDLE]
+    if strategy == codes.GRID_CHARGED:
         return 0
-    if strategy == scales.DIESEL_CHARGED:
+    if strategy == codes.DIESEL_CHARGED:
         return 1 if handle > 0 else 0
-    if strategy == scales.COMBINED:
+    if strategy == codes.COMBINED:
         return 1 if handle == car[image.V_TRACTION_NOTCHES] or (handle > 0 and s[state.TRACK_Q2] > CLIMB_Q2) else 0
     # The paper's rule: whether this load costs less from the diesel than from the storage.
-    return 1 if burn_at(car, load_w) < muldiv(s[messages.PRICE_Q12], load_w, PRICE_UNIT) else 0
+    return 1 if burn_at(car, load_w) < muldiv(s[outputs.PRICE_Q12], load_w, PRICE_UNIT) else 0
 
 
 @micropython.viper
@@ -155,18 +155,18 @@ def _strategy_set_point(s: ptr32, car: ptr32, load_w: int) -> int:
     """The power of a diesel that is wanted. It charges the storage only to refill it."""
     if s[state.REFILLING]:
         return max(car[image.V_BEST_W], load_w)
-    return min(car[image.V_BEST_W], load_w) if car[image.V_STRATEGY] == scales.COMBINED else load_w
+    return min(car[image.V_BEST_W], load_w) if car[image.V_STRATEGY] == codes.COMBINED else load_w
 
 
 @micropython.viper
 def _switch(s: ptr32, car: ptr32, wanted: int) -> None:
     """Start or stop the diesel, unless it has not yet kept its least time on or off."""
     s[state.LOCKED_TICKS] = max(s[state.LOCKED_TICKS] - 1, 0)
-    s[messages.FLAGS] &= ~scales.SHORTFALL
-    running = 1 if s[messages.FLAGS] & scales.DIESEL_ON else 0
+    s[outputs.FLAGS] &= ~codes.SHORTFALL
+    running = 1 if s[outputs.FLAGS] & codes.DIESEL_ON else 0
     if wanted == running or s[state.LOCKED_TICKS]:
         return
-    s[messages.FLAGS] ^= scales.DIESEL_ON
+    s[outputs.FLAGS] ^= codes.DIESEL_ON
     s[state.LOCKED_TICKS] = car[image.V_MIN_ON_TICKS if wanted else image.V_MIN_OFF_TICKS]
     if wanted:
         book_fuel(s, car[image.V_START_UG])
@@ -175,15 +175,15 @@ def _switch(s: ptr32, car: ptr32, wanted: int) -> None:
 @micropython.viper
 def _split(s: ptr32, car: ptr32, set_point_w: int, demand_w: int, give_w: int, take_w: int) -> None:
     """Keep the diesel at its set-point, as far as the storage can give or take the difference from the demand."""
-    running = s[messages.FLAGS] & scales.DIESEL_ON
+    running = s[outputs.FLAGS] & codes.DIESEL_ON
     most_w = full_power(car) if running else 0
     diesel_w = min(set_point_w, demand_w + take_w)
     diesel_w = min(max(max(diesel_w, demand_w - give_w), 0), most_w)
-    s[messages.DIESEL_W] = diesel_w
-    s[messages.STORAGE_W] = min(max(demand_w - diesel_w, -take_w), give_w)
+    s[outputs.DIESEL_W] = diesel_w
+    s[outputs.STORAGE_W] = min(max(demand_w - diesel_w, -take_w), give_w)
     if demand_w > most_w + give_w - (most_w + give_w >> SHORTFALL_SHIFT):
-        s[messages.FLAGS] |= scales.SHORTFALL
+        s[outputs.FLAGS] |= codes.SHORTFALL
     if not running:
-        s[messages.SOURCE] = scales.STORAGE
+        s[outputs.SOURCE] = codes.STORAGE
     else:
-        s[messages.SOURCE] = scales.BOTH if s[messages.STORAGE_W] else scales.DIESEL
+        s[outputs.SOURCE] = codes.BOTH if s[outputs.STORAGE_W] else codes.DIESEL

@@ -6,7 +6,7 @@ A pace of 0 is flat out, and 2.5 is halfway between the policy's paces 2 and 3. 
 from firmware import state
 from firmware.curves import knot_before, speed_at
 from firmware.fixed import kinetic, muldiv
-from shared import image, messages, scales
+from shared import codes, cues, image, outputs, scales
 from shared.board_tuning import NEAR_MM_S, TARGET_TAPER_SHIFT
 from shared.compat import const, inline, micropython, ptr32
 
@@ -17,32 +17,32 @@ NO_GENTLE_BRAKING = const(scales.SMALL_INT_MAX)
 def set_pace(s: ptr32, leg: ptr32, pace_q12: int) -> None:
     """Set the pace, and with it the two stored paces that it is a blend of."""
     faster = min(pace_q12 >> 12, leg[image.L_PACES] - 2)
-    s[messages.PACE_Q12] = pace_q12
+    s[outputs.PACE_Q12] = pace_q12
     s[state.FASTER_PACE] = faster
     s[state.SLOWER_Q12] = pace_q12 - (faster << 12)
 
 
 @micropython.viper
 def rest_speed_law(s: ptr32) -> None:
-    s[messages.TARGET_MM_S] = 0
-    s[messages.FLAGS] &= ~scales.WARNING
+    s[outputs.TARGET_MM_S] = 0
+    s[outputs.FLAGS] &= ~codes.WARNING
 
 
 @micropython.viper
 def step_speed_law(s: ptr32, leg: ptr32) -> None:
     """The target is the speed at which power ends here. The ceiling is the most that the driver should allow."""
-    position_mm = s[messages.POSITION_MM]
+    position_mm = s[outputs.POSITION_MM]
     node = node_after(leg, position_mm)
     knot = knot_of(leg, node)
     span_mm = leg[knot] - leg[knot - image.KNOT_WORDS]
     to_go_mm = min(max(leg[knot] - position_mm, 0), span_mm)
     shut_off_mm_s = speed_in(s, leg, node, image.C_SHUT_OFF)
     shut_off_mm_s += muldiv(speed_in(s, leg, node - 1, image.C_SHUT_OFF) - shut_off_mm_s, to_go_mm, span_mm)
-    s[messages.TARGET_MM_S] = min(shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> TARGET_TAPER_SHIFT)
+    s[outputs.TARGET_MM_S] = min(shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> TARGET_TAPER_SHIFT)
     s[state.CEILING_MM_S] = speed_at(leg, leg[image.L_NODES_AT], position_mm)
-    s[messages.FLAGS] &= ~scales.WARNING
-    if s[messages.HANDLE] >= 0 and s[messages.SPEED_MM_S] > s[state.CEILING_MM_S] + NEAR_MM_S:
-        s[messages.FLAGS] |= scales.WARNING
+    s[outputs.FLAGS] &= ~codes.WARNING
+    if s[outputs.HANDLE] >= 0 and s[outputs.SPEED_MM_S] > s[state.CEILING_MM_S] + NEAR_MM_S:
+        s[outputs.FLAGS] |= codes.WARNING
 
 
 @micropython.viper
@@ -92,7 +92,8 @@ def notch_q12_at(s: ptr32, leg: ptr32, node: int) -> int:
 @inline
 def then_at(s: ptr32, leg: ptr32, node: int) -> int:
     """The cue that follows power at a node. A cue cannot be blended, so the nearer pace decides."""
-    return scales.POWER + (leg[_choice_at(s, leg, node) + (s[state.SLOWER_Q12] + 2048 >> 12)] >> image.C_THEN)
+    stored = leg[_choice_at(s, leg, node) + (s[state.SLOWER_Q12] + 2048 >> 12)] >> image.C_THEN
+    return cues.STORED_THEN_NIBBLES >> 4 * stored & 15
 
 
 @micropython.viper

@@ -1,7 +1,7 @@
 """A tick's inputs out of a request, and its report into an answer."""
 
 from firmware import state
-from shared import messages
+from shared import messages, outputs
 from shared.compat import micropython, ptr8, ptr32
 
 
@@ -16,7 +16,7 @@ def take_inputs(s: ptr32, request: ptr8) -> None:
 @micropython.viper
 def pack_report(s: ptr32, widths: ptr8, answer: ptr8) -> int:
     place = messages.HEADER_BYTES
-    for word in range(messages.REPORT_WORDS):
+    for word in range(outputs.WORDS):
         value = s[word]
         width = widths[word]
         answer[place] = value & 0xFF

@@ -16,35 +16,43 @@ def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, 
 
     Only track between the two positions, or near them, is tried. Where a leg passes a place twice, the first counts.
     """
-    best_mm, least_dm2 = NOWHERE, most_dm * most_dm
+    best_mm = NOWHERE
+    least_dm2 = most_dm * most_dm
     last = (count - 2) * image.POINT_WORDS
     at = -image.POINT_WORDS
     while at < last:
         at += image.POINT_WORDS
-        from_mm, to_mm = points[at], points[at + image.POINT_WORDS]
+        from_mm = points[at]
+        to_mm = points[at + image.POINT_WORDS]
         if from_mm - NEAR_POSITION_MM > (last_mm if best_mm == NOWHERE else min(last_mm, best_mm)):
             break
         if to_mm + NEAR_POSITION_MM < first_mm:
             continue
-        east_dm, north_dm = here.east_dm - points[at + 1], here.north_dm - points[at + 2]
-        run_east, run_north = points[at + 4] - points[at + 1], points[at + 5] - points[at + 2]
+        east_dm = here.east_dm - points[at + 1]
+        north_dm = here.north_dm - points[at + 2]
+        run_east = points[at + 4] - points[at + 1]
+        run_north = points[at + 5] - points[at + 2]
         if _is_outside(east_dm, run_east) or _is_outside(north_dm, run_north):
             continue
         scale = max(abs(run_east), abs(run_north)) // LONGEST_DM + 1
-        run_east, run_north = run_east // scale, run_north // scale
+        run_east = run_east // scale
+        run_north = run_north // scale
         length = _root(run_east * run_east + run_north * run_north)
         ahead_q12 = here.east_q12 * run_east + here.north_q12 * run_north
         if length == 0 or ((here.east_q12 or here.north_q12) and ahead_q12 < HEADING_Q12 * length):
             continue
-        east, north = east_dm // scale, north_dm // scale
+        east = east_dm // scale
+        north = north_dm // scale
         along = (east * run_east + north * run_north + (length >> 1)) // length
         kept = min(
             max(along, -BEYOND_DM // scale if at == 0 else 0), length + (BEYOND_DM // scale if at == last else 0)
         )
-        aside_dm, over_dm = abs(east * run_north - north * run_east) // length * scale, abs(along - kept) * scale
+        aside_dm = abs(east * run_north - north * run_east) // length * scale
+        over_dm = abs(along - kept) * scale
         if max(aside_dm, over_dm) <= most_dm and aside_dm * aside_dm + over_dm * over_dm < least_dm2:
             least_dm2 = aside_dm * aside_dm + over_dm * over_dm
-            inside, span_mm = min(max(kept, 0), length), max(to_mm - from_mm, 0)
+            inside = min(max(kept, 0), length)
+            span_mm = max(to_mm - from_mm, 0)
             best_mm = from_mm + span_mm // length * inside + span_mm % length * inside // length
             best_mm += (kept - inside) * scale * 100
     return NOWHERE if best_mm == NOWHERE else best_mm + here.speed_mm_s * FIX_DELAY_MS // 1000

@@ -12,7 +12,7 @@ from firmware.satellite.whereabouts import Whereabouts
 from firmware.sensing.journey import move_to
 from firmware.storage.tables import Tables
 from firmware.unit import Unit
-from shared import image, messages, satellite_tuning, scales
+from shared import codes, image, outputs, satellite_tuning, scales
 from shared.compat import const
 
 # How the trip came to be chosen.
@@ -24,12 +24,14 @@ NEVER_MS = const(1 << 29)
 
 class Navigator:
     def __init__(self, unit: Unit) -> None:
-        self.unit, self.receiver = unit, Receiver()
+        self.unit = unit
+        self.receiver = Receiver()
         self.forget()
 
     def forget(self) -> None:
         """The tables have changed, or the fixes now come from elsewhere."""
-        self.here, self.reckoning = Whereabouts(), Reckoning()
+        self.here = Whereabouts()
+        self.reckoning = Reckoning()
         self.search = Search(self.here)
         self.receiver.fresh = False
         self.fix_age_ms = NEVER_MS
@@ -44,7 +46,8 @@ class Navigator:
     def before_tick(self) -> None:
         """This allocates nothing."""
         unit = self.unit
-        s, tables = unit.state, unit.tables
+        s = unit.state
+        tables = unit.tables
         if tables is None:
             return
         self.fix_age_ms = min(self.fix_age_ms + scales.TICK_MS, NEVER_MS - 1)
@@ -54,13 +57,14 @@ class Navigator:
         if s[state.UNWIRED]:
             self.reckoning.step(s, tables.car, self.fix_age_ms)
             if unit.is_under_way() and (self.here.disputed or self.fix_age_ms > satellite_tuning.BLIND_MS):
-                unit.lose_position(scales.NO_SATELLITES)
+                unit.lose_position(codes.NO_SATELLITES)
         self._lost_ticks = 0 if unit.is_under_way() else min(self._lost_ticks + 1, satellite_tuning.OWN_LINE_TICKS)
         self._meet_stop(tables)
 
     def after_tick(self) -> bool:
         """Search for the trip if that is due. Returns whether it was."""
-        unit, search = self.unit, self.search
+        unit = self.unit
+        search = self.search
         if self.fix_age_ms or unit.tables is None or not self._search_is_due():
             return False
         self._narrow_search(unit.tables)
@@ -76,8 +80,10 @@ class Navigator:
         return True
 
     def _take_fix(self, tables: Tables) -> None:
-        unit, s, fix = self.unit, self.unit.state, self.receiver
-        if unit.was_resumed and s[messages.LEG] == 0 and s[messages.PHASE] == scales.DWELL and tables.departure != NONE:
+        unit = self.unit
+        s = self.unit.state
+        fix = self.receiver
+        if unit.was_resumed and s[outputs.LEG] == 0 and s[outputs.PHASE] == codes.DWELL and tables.departure != NONE:
             self._chosen = AWAITED
         fix.fresh = unit.was_resumed = False
         self.fix_age_ms = 0
@@ -85,44 +91,48 @@ class Navigator:
         timetable = tables.timetable
         self._day = -1
         if timetable.tell_local_time(fix.day, fix.time_ms + satellite_tuning.FIX_DELAY_MS):
-            self._day, self._time_ms = timetable.local_day, timetable.local_ms
+            self._day = timetable.local_day
+            self._time_ms = timetable.local_ms
             unit.take_time(self._day, self._time_ms)
         missed_mm = self.reckoning.take(s, tables.car, self.here) if s[state.UNWIRED] else 0
         if not unit.is_under_way():
             return
-        if s[messages.PHASE] == scales.RUN:
-            move_to(s, s[messages.POSITION_MM] + missed_mm)
+        if s[outputs.PHASE] == codes.RUN:
+            move_to(s, s[outputs.POSITION_MM] + missed_mm)
         if tables.entry[image.E_POINTS]:
             self._follow_line(tables)
 
     def _follow_line(self, tables: Tables) -> None:
-        s, here = self.unit.state, self.here
+        s = self.unit.state
+        here = self.here
         most_dm = satellite_tuning.OFF_LINE_DM if here.is_settled() else satellite_tuning.UNSETTLED_DM
-        near_mm = s[messages.POSITION_MM]
+        near_mm = s[outputs.POSITION_MM]
         at_mm = match_position(here, tables.points, tables.entry[image.E_POINTS], near_mm, near_mm, most_dm)
         overdue_ms = s[state.CLOCK_MS] - tables.times[1] - 1000 * satellite_tuning.ABANDONED_S
-        self._ended_east_dm, self._ended_north_dm = here.east_dm, here.north_dm
+        self._ended_east_dm = here.east_dm
+        self._ended_north_dm = here.north_dm
         if at_mm == NOWHERE or (overdue_ms > 0 and tables.departure != NONE):
-            self.unit.lose_position(scales.OFF_LINE)
+            self.unit.lose_position(codes.OFF_LINE)
             self._pause_ticks = 0
-        elif s[messages.PHASE] == scales.RUN and here.speed_mm_s and (here.is_settled() or self._unsure):
-            error_mm, since_ms = at_mm - near_mm, min(here.since_ms, 1000)
+        elif s[outputs.PHASE] == codes.RUN and here.speed_mm_s and (here.is_settled() or self._unsure):
+            error_mm = at_mm - near_mm
+            since_ms = min(here.since_ms, 1000)
             excess_mm = error_mm - min(max(error_mm, -satellite_tuning.FIX_ERROR_MM), satellite_tuning.FIX_ERROR_MM)
             shift_mm = excess_mm * since_ms // satellite_tuning.EXCESS_MS
             if s[state.UNWIRED]:
                 shift_mm += error_mm * since_ms // satellite_tuning.PULL_MS
-            move_to(s, s[messages.POSITION_MM] + shift_mm)
+            move_to(s, s[outputs.POSITION_MM] + shift_mm)
 
     def _meet_stop(self, tables: Tables) -> None:
         """A stop is a better landmark than a fix. And the error of a fix must not be taken for the wheel's."""
         s = self.unit.state
-        if s[messages.PHASE] == scales.DWELL:
+        if s[outputs.PHASE] == codes.DWELL:
             self._unsure = False
-        elif s[messages.PHASE] == scales.RUN and (self._unsure or s[state.UNWIRED]):
+        elif s[outputs.PHASE] == codes.RUN and (self._unsure or s[state.UNWIRED]):
             length_mm = tables.leg[image.L_LENGTH_MM]
             most_mm = satellite_tuning.FIX_ERROR_MM if s[state.UNWIRED] else satellite_tuning.PLACED_ERROR_MM
-            near = abs(s[messages.POSITION_MM] - length_mm) <= most_mm
-            if near and s[messages.SPEED_MM_S] < satellite_tuning.DRAWING_UP_MM_S:
+            near = abs(s[outputs.POSITION_MM] - length_mm) <= most_mm
+            if near and s[outputs.SPEED_MM_S] < satellite_tuning.DRAWING_UP_MM_S:
                 move_to(s, length_mm)
 
     def _search_is_due(self) -> bool:
@@ -131,31 +141,39 @@ class Navigator:
         if self.here.disputed:
             return False
         if not self.unit.is_under_way():
-            agrees = abs(s[messages.SPEED_MM_S] - self.here.speed_mm_s) <= satellite_tuning.WHEEL_ERROR_MM_S
+            agrees = abs(s[outputs.SPEED_MM_S] - self.here.speed_mm_s) <= satellite_tuning.WHEEL_ERROR_MM_S
             return agrees and self._pause_ticks == 0
         if self._chosen != AWAITED:
             return False
-        if s[messages.LEG] or s[messages.POSITION_MM] > 2 * satellite_tuning.FIRST_STOP_MM:
+        if s[outputs.LEG] or s[outputs.POSITION_MM] > 2 * satellite_tuning.FIRST_STOP_MM:
             return True
         return self._pause_ticks == 0 and self.here.speed_mm_s == 0
 
     def _narrow_search(self, tables: Tables) -> None:
-        s, search, here = self.unit.state, self.search, self.here
-        search.own_departure, search.own_trip, search.line = NONE, NONE, ANY_LINE
-        search.lost_leg, search.lost_mm = s[messages.LEG], s[messages.POSITION_MM]
-        if s[messages.PHASE] == scales.DONE or self._chosen == AWAITED:
+        s = self.unit.state
+        search = self.search
+        here = self.here
+        search.own_departure = NONE
+        search.own_trip = NONE
+        search.line = ANY_LINE
+        search.lost_leg = s[outputs.LEG]
+        search.lost_mm = s[outputs.POSITION_MM]
+        if s[outputs.PHASE] == codes.DONE or self._chosen == AWAITED:
             away_dm = max(abs(here.east_dm - self._ended_east_dm), abs(here.north_dm - self._ended_north_dm))
             search.line = FIRST_LEGS if away_dm < satellite_tuning.TERMINUS_DM else ANY_LINE
-        elif s[messages.STATUS] != scales.NO_TRIP:
-            search.own_trip, search.own_departure = self.unit.trip, tables.departure
+        elif s[outputs.STATUS] != codes.NO_TRIP:
+            search.own_trip = self.unit.trip
+            search.own_departure = tables.departure
             if self._chosen == GIVEN and self._lost_ticks < satellite_tuning.OWN_LINE_TICKS:
                 search.line = tables.trip[image.T_LINE]
 
     def _take_up(self) -> None:
         """A review that finds the same departure leaves the advice as it is, unless the vehicle has drawn up since."""
-        unit, s, search = self.unit, self.unit.state, self.search
+        unit = self.unit
+        s = self.unit.state
+        search = self.search
         same = unit.tables is not None and search.departure == unit.tables.departure
-        if same and unit.is_under_way() and (search.position_mm or s[messages.PHASE] == scales.DWELL):
+        if same and unit.is_under_way() and (search.position_mm or s[outputs.PHASE] == codes.DWELL):
             return
         if not same:
             self._chosen = GUESSED if search.leg and search.line == ANY_LINE else GIVEN

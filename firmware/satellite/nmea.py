@@ -40,7 +40,9 @@ class Receiver:
         self.day = self.time_ms = self.latitude_udeg = self.longitude_udeg = self.speed_mm_s = 0
         self.course_ddeg = BLANK
         # For each field: the number before the point, the millionths after it, and its letter.
-        self._wholes, self._millionths, self._letters = zeros(FIELDS), zeros(FIELDS), bytearray(FIELDS)
+        self._wholes = zeros(FIELDS)
+        self._millionths = zeros(FIELDS)
+        self._letters = bytearray(FIELDS)
         self._part = BETWEEN
         self._field = self._sum = self._count = self._value = self._weight = 0
 
@@ -106,7 +108,8 @@ class Receiver:
 
     def _is_a_fix(self) -> bool:
         """Mode N has no fix, and modes E and M are the receiver's own guess."""
-        wholes, letters = self._wholes, self._letters
+        wholes = self._wholes
+        letters = self._letters
         mode = letters[MODE] if self._field >= MODE else 0
         time = wholes[TIME]
         return (
@@ -124,11 +127,13 @@ class Receiver:
         )
 
     def _is_an_angle(self, field: int, degrees: int, plus: int, minus: int) -> bool:
-        whole, side = self._wholes[field], self._letters[field + 1]
+        whole = self._wholes[field]
+        side = self._letters[field + 1]
         return 0 <= whole < 100 * degrees and whole % 100 < 60 and (side == plus or side == minus)  # noqa: SIM109
 
     def _keep_fix(self) -> None:
-        wholes, millionths = self._wholes, self._millionths
+        wholes = self._wholes
+        millionths = self._millionths
         time = wholes[TIME]
         self.day = _day_of(wholes[DATE])
         self.time_ms = (time // 10000 * 3600 + time // 100 % 100 * 60 + time % 100) * 1000 + millionths[TIME] // 1000
@@ -146,7 +151,9 @@ class Receiver:
 
 def _day_of(ddmmyy: int) -> int:
     """-1 if there is no such date."""
-    day, month, year = ddmmyy // 10000, ddmmyy // 100 % 100, ddmmyy % 100
+    day = ddmmyy // 10000
+    month = ddmmyy // 100 % 100
+    year = ddmmyy % 100
     leap = year % 4 == 0
     if ddmmyy < 0 or not 1 <= month <= 12 or not 1 <= day <= MONTH_DAYS[month - 1] + (leap and month == 2):
         return -1

@@ -4,7 +4,7 @@ from firmware import state
 from firmware.satellite.whereabouts import Whereabouts
 from firmware.sensing.handle import assume_handle
 from firmware.sensing.odometry import assume_speed
-from shared import image, messages, satellite_tuning, scales
+from shared import cues, image, outputs, satellite_tuning, scales
 from shared.compat import const, ptr32
 
 Q2_A_TICK = const(scales.Q2_PER_M_S2 * scales.TICKS_PER_S // 1000)  # The acceleration that adds 1 mm/s in a tick.
@@ -33,23 +33,23 @@ class Reckoning:
             here.speed_mm_s * Q2_A_TICK + self._rate_q2 * satellite_tuning.FIX_DELAY_MS // scales.TICK_MS - self._speed
         )
         steady = (
-            coasts
-            and follows
-            and s[messages.CUE] == scales.COAST
-            and abs(error) < satellite_tuning.STILL_MM_S * Q2_A_TICK
+            coasts and follows and s[outputs.CUE] == cues.COAST and abs(error) < satellite_tuning.STILL_MM_S * Q2_A_TICK
         )
         self._speed += error // satellite_tuning.COASTING_FIXES if steady else error
         return error // Q2_A_TICK * here.since_ms // 2000 if follows and not steady else 0
 
     def step(self, s: ptr32, car: ptr32, fix_age_ms: int) -> None:
         """A fix shows the last second. Power that the cue has ended since is not carried on."""
-        cue, coasting_q2 = s[messages.CUE], s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
-        rate_q2, handle = self._rate_q2, self._handle
+        cue = s[outputs.CUE]
+        coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
+        rate_q2 = self._rate_q2
+        handle = self._handle
         stale = fix_age_ms > satellite_tuning.STALE_MS
-        if handle >= 0 and cue == scales.HOLD:
+        if handle >= 0 and cue == cues.HOLD:
             rate_q2 = 0
-        elif handle > 0 and cue != scales.POWER and (stale or (cue == scales.COAST and not s[state.PENDING_MS])):
-            rate_q2, handle = coasting_q2, 0
+        elif handle > 0 and cue != cues.POWER and (stale or (cue == cues.COAST and not s[state.PENDING_MS])):
+            rate_q2 = coasting_q2
+            handle = 0
         self._speed = min(max(self._speed + rate_q2, 0), scales.MAX_SPEED_MM_S * Q2_A_TICK) if self._speed else 0
         if stale and cue:  # The driver keeps to the limits, and brakes for the stop.
             self._speed = min(self._speed, s[state.CEILING_MM_S] * Q2_A_TICK)
@@ -58,7 +58,8 @@ class Reckoning:
 
 
 def _nearest_notch(s: ptr32, car: ptr32, rate_q2: int) -> int:
-    neutral, best = car[image.V_BRAKING_NOTCHES], 0
+    neutral = car[image.V_BRAKING_NOTCHES]
+    best = 0
     for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
         if abs(s[state.RATES_Q2 + row] - rate_q2) < abs(s[state.RATES_Q2 + best] - rate_q2):
             best = row

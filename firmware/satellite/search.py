@@ -50,7 +50,8 @@ class Search:
         self._least = UNFIT
         self._day = day
         self._time_s = time_s
-        here, entry = self.here, tables.entry
+        here = self.here
+        entry = tables.entry
         for trip in range(tables.trips):
             tables.read_trip(trip)
             for leg in range(
@@ -65,7 +66,8 @@ class Search:
 
     def _try_leg(self, tables: Tables, trip: int, leg: int) -> None:
         tables.read_points()
-        count, standing = tables.entry[image.E_POINTS], self.here.speed_mm_s == 0
+        count = tables.entry[image.E_POINTS]
+        standing = self.here.speed_mm_s == 0
         at_mm = NOWHERE
         if trip == self.own_trip and leg == self.lost_leg:
             at_mm = match_position(self.here, tables.points, count, self.lost_mm, image.MAX_LEG_MM, OFF_LINE_DM)
@@ -82,7 +84,11 @@ class Search:
             return
         if trip == self.own_trip and self.own_departure == NONE and self._own_cost < self._least:
             self._least = self._own_cost
-            self.trip, self.departure, self.service_day, self.leg, self.position_mm = trip, NONE, NONE, leg, at_mm
+            self.trip = trip
+            self.departure = NONE
+            self.service_day = NONE
+            self.leg = leg
+            self.position_mm = at_mm
         if self._day < 0:
             return
         for day in range(self._day - 1, self._day + 2):
@@ -90,18 +96,23 @@ class Search:
 
     def _try_departures(self, tables: Tables, trip: int, leg: int, at_mm: int, gone_q8: int, day: int) -> None:
         """Those of one day's timetable that may be under way, or next to leave."""
-        timetable, time_s = tables.timetable, self._time_s + (self._day - day) * DAY_S
+        timetable = tables.timetable
+        time_s = self._time_s + (self._day - day) * DAY_S
         tables.read_times(tables.trip[image.T_TIMES], leg)
         number = timetable.first_from(time_s - 2 * (tables.times[1] // 1000) - ABANDONED_S)
         while timetable.read_departure(number) and timetable.start_s <= time_s + LONGEST_WAIT_S:
             tables.read_times(timetable.times_row, leg)
-            leaves_s, arrives_s = tables.times[0] // 1000, tables.times[1] // 1000
+            leaves_s = tables.times[0] // 1000
+            arrives_s = tables.times[1] // 1000
             late_s = time_s - timetable.start_s - leaves_s - ((arrives_s - leaves_s) * gone_q8 >> 8)
             cost = self._cost(late_s, number, leg, at_mm, tables.trip[image.T_LINE])
             if cost < self._least and timetable.runs_on(day):
                 self._least = cost
-                self.trip, self.departure, self.service_day = trip, number, day
-                self.leg, self.position_mm = leg, at_mm
+                self.trip = trip
+                self.departure = number
+                self.service_day = day
+                self.leg = leg
+                self.position_mm = at_mm
             number += 1
 
     def _cost(self, late_s: int, departure: int, leg: int, at_mm: int, line: int) -> int:

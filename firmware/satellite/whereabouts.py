@@ -34,7 +34,8 @@ class Whereabouts:
         east_udeg = (fix.longitude_udeg - header[image.H_LONGITUDE_UDEG] + HALF_TURN_UDEG) % (2 * HALF_TURN_UDEG)
         east_dm = _scaled(east_udeg - HALF_TURN_UDEG, header[image.H_EAST_Q12])
         north_dm = _scaled(fix.latitude_udeg - header[image.H_LATITUDE_UDEG], image.NORTH_Q12)
-        steady_ms, self.disputed = 0, False
+        steady_ms = 0
+        self.disputed = False
         if since_ms <= satellite_tuning.GAP_MS:
             most_mm_s = satellite_tuning.JUMP_MM_S + satellite_tuning.JUMP_MM_S2 * since_ms // 1000
             believed = abs(fix.speed_mm_s - self.speed_mm_s) <= most_mm_s
@@ -42,7 +43,8 @@ class Whereabouts:
             if believed:
                 self._take_velocity(fix)
             self._run_half(since_ms)
-            off_east_dm, off_north_dm = east_dm - self.east_dm, north_dm - self.north_dm
+            off_east_dm = east_dm - self.east_dm
+            off_north_dm = north_dm - self.north_dm
             if believed and not _is_beyond(off_east_dm, off_north_dm, satellite_tuning.JUMP_DM):
                 steady_ms = min(self._steady_ms + since_ms, satellite_tuning.LONGEST_JUMP_MS)
             elif self._jumped_ms < self._steady_ms:

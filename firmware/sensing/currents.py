@@ -3,7 +3,7 @@
 from firmware import state
 from firmware.fixed import book
 from firmware.sensing.dynamics import learnt_voltage_q14, take_voltage
-from shared import image, messages, scales
+from shared import image, outputs, scales
 from shared.compat import inline, micropython, ptr32
 
 
@@ -36,9 +36,9 @@ def book_energy(s: ptr32, car: ptr32) -> None:
         take_voltage(s, voltage_q14)
     power_w = power_of(voltage_q14, power_of(s[state.CURRENT_Q14], car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]))
     if power_w > 0:
-        book(s, messages.DRAWN_CWH, state.DRAWN_REST, power_w, scales.WATT_TICKS_PER_CWH)
+        book(s, outputs.DRAWN_CWH, state.DRAWN_REST, power_w, scales.WATT_TICKS_PER_CWH)
     elif car[image.V_REGENERATES]:
-        book(s, messages.RETURNED_CWH, state.RETURNED_REST, -power_w, scales.WATT_TICKS_PER_CWH)
+        book(s, outputs.RETURNED_CWH, state.RETURNED_REST, -power_w, scales.WATT_TICKS_PER_CWH)
     else:
         power_w = 0  # A rheostatic brake's current goes into its resistors.
     s[state.TRACTION_W] = power_w

@@ -2,7 +2,7 @@
 
 from firmware import state
 from firmware.fixed import muldiv
-from shared import image, messages, scales
+from shared import image, outputs, scales
 from shared.board_tuning import (
     BEND_Q2,
     CURRENT_NOISE_Q14,
@@ -30,7 +30,7 @@ def reset_dynamics(s: ptr32) -> None:
     s[state.DRAG_TICKS] = FIRST_DRAG_TICKS
     s[state.GAIN_Q24] = 1 << 24
     s[state.WEIGHT] = PRIOR_WEIGHT
-    s[messages.INERTIA_Q14] = 1 << 14
+    s[outputs.INERTIA_Q14] = 1 << 14
 
 
 @micropython.viper
@@ -97,7 +97,7 @@ def _rate_at(s: ptr32, car: ptr32, notch: int, point_q12: int, track_q2: int) ->
     net_q2 = _effort_at(s, car, notch, point_q12) - car[word] - (rise_q14 >> 12)
     # The product is at most 40768 times 26214, which just fits.
     net_q13 = (net_q2 * (s[state.GAIN_Q24] >> 10) >> 3) - (rise_q14 >> 1 & 0x7FF)
-    free_q2 = (net_q13 - s[messages.DRAG_Q13] + 1024 >> 11) - track_q2
+    free_q2 = (net_q13 - s[outputs.DRAG_Q13] + 1024 >> 11) - track_q2
     return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
 
 
@@ -132,7 +132,7 @@ def meet_track(s: ptr32, track_q2: int) -> int:
 def survey_ladder(s: ptr32, car: ptr32) -> None:
     """Work out every notch's acceleration and current, here and now."""
     neutral = car[image.V_BRAKING_NOTCHES]
-    point_q12 = _point_q12(car, s[messages.SPEED_MM_S])
+    point_q12 = _point_q12(car, s[outputs.SPEED_MM_S])
     for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
         s[state.RATES_Q2 + row] = _rate_at(s, car, row - neutral, point_q12, s[state.TRACK_Q2])
         s[state.CURRENTS_Q14 + row] = _current_at(car, row - neutral, point_q12, s[state.VOLTAGE_Q20])
@@ -142,7 +142,7 @@ def survey_ladder(s: ptr32, car: ptr32) -> None:
 def expect_rates(s: ptr32, car: ptr32) -> None:
     """The acceleration that the handle's notch should give, and the bounds beyond which the wheel must be slipping."""
     neutral = state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]
-    s[state.EXPECTED_Q2] = s[neutral + s[messages.HANDLE]]
+    s[state.EXPECTED_Q2] = s[neutral + s[outputs.HANDLE]]
     s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * SLIP_RATE_Q1 >> 1) - SLIP_ROOM_Q2
     s[state.MOST_Q2] = (max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * SLIP_RATE_Q1 >> 1) + SLIP_ROOM_Q2
 
@@ -162,8 +162,8 @@ def learnt_voltage_q14(s: ptr32) -> int:
 @micropython.viper
 def learn_voltage(s: ptr32, car: ptr32) -> None:
     """Move the estimate towards the voltage at which the handle's notch would draw the measured current."""
-    handle = s[messages.HANDLE]
-    point_q12 = _point_q12(car, s[messages.SPEED_MM_S])
+    handle = s[outputs.HANDLE]
+    point_q12 = _point_q12(car, s[outputs.SPEED_MM_S])
     slope_q14 = _current_at(car, handle, point_q12, ONE_Q20) - _current_at(car, handle, point_q12, -ONE_Q20) >> 1
     surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
     weight = slope_q14 * slope_q14 + 4 * CURRENT_NOISE_Q14 * CURRENT_NOISE_Q14
@@ -174,18 +174,18 @@ def learn_voltage(s: ptr32, car: ptr32) -> None:
 @micropython.viper
 def learn_vehicle(s: ptr32, car: ptr32) -> None:
     """Learn the drag while coasting, and under traction the mass by least squares."""
-    handle = s[messages.HANDLE]
+    handle = s[outputs.HANDLE]
     surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
     if handle == 0:
         s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, MOST_DRAG_TICKS)
-        drag_q13 = s[messages.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
-        s[messages.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
+        drag_q13 = s[outputs.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
+        s[outputs.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
     elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:  # At its bound, acceleration says nothing of mass.
-        effort_q2 = effort_of(s, car, handle, s[messages.SPEED_MM_S])
+        effort_q2 = effort_of(s, car, handle, s[outputs.SPEED_MM_S])
         s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), MAX_WEIGHT)
         gain_q24 = s[state.GAIN_Q24] + muldiv(surprise_q2 * effort_q2, 16384, s[state.WEIGHT])
         s[state.GAIN_Q24] = min(max(gain_q24, LEAST_GAIN_Q24), MOST_GAIN_Q24)
-        s[messages.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)
+        s[outputs.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)
 
 
 @micropython.viper

@@ -5,7 +5,7 @@ negative logarithm of a likelihood, in Q8. A row is a handle position, counted f
 """
 
 from firmware import state
-from shared import image, messages
+from shared import image, outputs
 from shared.board_tuning import (
     COASTED_TICKS,
     CURRENT_ERROR_SHIFT,
@@ -38,7 +38,7 @@ def reset_handle(s: ptr32, car: ptr32) -> None:
 
 def assume_handle(s: ptr32, notch: int) -> None:
     """In place of `estimate_handle`, on a unit without a current sensor."""
-    s[messages.HANDLE] = notch
+    s[outputs.HANDLE] = notch
 
 
 @micropython.viper
@@ -46,7 +46,7 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
     """The acceleration counts only while the wheel is rolling. For a friction brake it is the only evidence."""
     neutral = car[image.V_BRAKING_NOTCHES]
     rows = neutral + 1 + car[image.V_TRACTION_NOTCHES]
-    advised = neutral + s[messages.ADVICE]
+    advised = neutral + s[outputs.ADVISED_NOTCH]
     from_below_q8 = 2 * MAX_COST_Q8
     least_q8 = 4 * MAX_COST_Q8
     best = 0
@@ -59,7 +59,7 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
             down_q8 = min(car[moves + MOVES + DOWN], TOWARDS_Q8) if row >= advised else car[moves + MOVES + DOWN]
             cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + down_q8)
         cost_q8 = min(cost_q8, JUMP_Q8) if row == advised else cost_q8 + UNADVISED_Q8
-        if row < neutral and s[messages.SPEED_MM_S] == 0:
+        if row < neutral and s[outputs.SPEED_MM_S] == 0:
             cost_q8 += UNSEEN_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
         noise_q14 = CURRENT_NOISE_Q14 + (abs(expected_q14) >> CURRENT_ERROR_SHIFT)
@@ -78,8 +78,8 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
             best = row
     for word in range(state.PATH_COSTS_Q8, state.PATH_COSTS_Q8 + rows):
         s[word] = min(s[word] - least_q8, MAX_COST_Q8)
-    s[state.STEADY_TICKS] = min(s[state.STEADY_TICKS] + 1, 0xFFFF) if best - neutral == s[messages.HANDLE] else 0
-    s[messages.HANDLE] = best - neutral
+    s[state.STEADY_TICKS] = min(s[state.STEADY_TICKS] + 1, 0xFFFF) if best - neutral == s[outputs.HANDLE] else 0
+    s[outputs.HANDLE] = best - neutral
 
 
 @micropython.viper
@@ -98,4 +98,4 @@ def caught_up_ticks(s: ptr32) -> int:
 @micropython.viper
 def is_settled(s: ptr32) -> int:
     """Whether the notch and the gradient have been the same for long enough to learn from the acceleration."""
-    return 1 if caught_up_ticks(s) >= (SETTLED_TICKS if s[messages.HANDLE] else COASTED_TICKS) else 0
+    return 1 if caught_up_ticks(s) >= (SETTLED_TICKS if s[outputs.HANDLE] else COASTED_TICKS) else 0

@@ -2,7 +2,7 @@
 
 from firmware import state
 from firmware.fixed import muldiv
-from shared import image, messages, scales
+from shared import codes, image, outputs, scales
 from shared.board_tuning import (
     DEPARTED_MM,
     EXACT_STOP_MM,
@@ -18,14 +18,14 @@ from shared.compat import inline, micropython, ptr32
 
 def reset_journey(s: ptr32, status: int, legs: int) -> None:
     """No trip is under way. `status` says why, and `legs` is the length of the trip that is chosen."""
-    s[messages.STATUS] = status
-    s[messages.WHEEL_Q14] = 1 << 14 if legs else 0
+    s[outputs.STATUS] = status
+    s[outputs.WHEEL_Q14] = 1 << 14 if legs else 0
 
 
 def note_trip(s: ptr32, trip: int, legs: int, start_s: int) -> None:
-    s[messages.TRIP] = trip
+    s[outputs.TRIP] = trip
     s[state.LEGS] = legs
-    s[messages.START_S] = start_s
+    s[outputs.START_S] = start_s
 
 
 def reset_wheel(s: ptr32) -> None:
@@ -39,28 +39,28 @@ def set_clock(s: ptr32, clock_ms: int) -> None:
 
 def place_at_stop(s: ptr32, number: int) -> None:
     """Take the vehicle to be exactly at the stop where the leg of this number starts."""
-    s[messages.STATUS] = scales.OK
-    s[messages.PHASE] = scales.DWELL
-    s[messages.LEG] = number
-    s[messages.POSITION_MM] = 0
+    s[outputs.STATUS] = codes.OK
+    s[outputs.PHASE] = codes.DWELL
+    s[outputs.LEG] = number
+    s[outputs.POSITION_MM] = 0
     for word in range(state.START_MM, state.LEG_WANTED):
         s[word] = 0
 
 
 def move_to(s: ptr32, position_mm: int) -> None:
     """Take the vehicle to be somewhere between the leg's stops."""
-    s[messages.PHASE] = scales.RUN
-    s[messages.POSITION_MM] = position_mm
+    s[outputs.PHASE] = codes.RUN
+    s[outputs.POSITION_MM] = position_mm
 
 
 def stop_tracking(s: ptr32, status: int) -> None:
     """The position is no longer known. `status` says why."""
-    s[messages.STATUS] = status
-    s[messages.PHASE] = scales.IDLE
+    s[outputs.STATUS] = status
+    s[outputs.PHASE] = codes.IDLE
 
 
 def end_trip(s: ptr32) -> None:
-    s[messages.PHASE] = scales.DONE
+    s[outputs.PHASE] = codes.DONE
 
 
 def note_leg_loaded(s: ptr32) -> None:
@@ -70,9 +70,9 @@ def note_leg_loaded(s: ptr32) -> None:
 @micropython.viper
 def take_status(s: ptr32, status: int) -> None:
     """A lost position also ends the tracking of the trip, until the driver confirms a stop."""
-    s[messages.STATUS] = status
-    if status == scales.POSITION_LOST:
-        s[messages.PHASE] = scales.IDLE
+    s[outputs.STATUS] = status
+    if status == codes.POSITION_LOST:
+        s[outputs.PHASE] = codes.IDLE
 
 
 @micropython.viper
@@ -85,8 +85,8 @@ def advance(s: ptr32) -> None:
     """Move on by this tick's distance, and work out how far ahead or behind the vehicle may really be."""
     step_um = s[state.STEP_UM] + s[state.CARRY_UM]
     s[state.CARRY_UM] = step_um % 1000
-    s[messages.POSITION_MM] += step_um // 1000
-    gone_mm = max(s[messages.POSITION_MM], 0)
+    s[outputs.POSITION_MM] += step_um // 1000
+    gone_mm = max(s[outputs.POSITION_MM], 0)
     ahead_mm = s[state.AHEAD_MM]
     if ahead_mm:
         ahead_mm += muldiv(gone_mm, ahead_mm, max(max(s[state.MEASURED_MM], ahead_mm), 1000))
@@ -98,11 +98,11 @@ def advance(s: ptr32) -> None:
 
 @micropython.viper
 def notice_stops(s: ptr32, leg: ptr32) -> None:
-    if s[messages.PHASE] == scales.DWELL and s[messages.POSITION_MM] - s[state.START_MM] > DEPARTED_MM:
-        s[messages.PHASE] = scales.RUN
+    if s[outputs.PHASE] == codes.DWELL and s[outputs.POSITION_MM] - s[state.START_MM] > DEPARTED_MM:
+        s[outputs.PHASE] = codes.RUN
     length_mm = leg[image.L_LENGTH_MM]
-    beyond_mm = s[messages.POSITION_MM] - length_mm
-    if s[messages.PHASE] != scales.RUN or (beyond_mm < 0 and not s[state.STANDING]):
+    beyond_mm = s[outputs.POSITION_MM] - length_mm
+    if s[outputs.PHASE] != codes.RUN or (beyond_mm < 0 and not s[state.STANDING]):
         return
     known_mm = muldiv(length_mm, KNOWN_WHEEL_PERMILLE, 1000)
     worn_mm = muldiv(length_mm, WORN_WHEEL_PERMILLE, 1000)
@@ -142,7 +142,7 @@ def _arrive(s: ptr32, length_mm: int, beyond_mm: int, known_mm: int) -> None:
         s[state.BEHIND_MM] = abs(beyond_mm)
         beyond_mm = max(beyond_mm, 0)
     s[state.MISFIT_BEFORE] = 1 - fits
-    _next_leg(s, beyond_mm, scales.DWELL)
+    _next_leg(s, beyond_mm, codes.DWELL)
 
 
 @micropython.viper
@@ -152,7 +152,7 @@ def _measure_wheel(s: ptr32, beyond_mm: int) -> None:
     pitch_nm = s[state.PITCH_NM] + (excess_nm if beyond_mm < 0 else -excess_nm)
     room_nm = nominal_nm // 100 * WHEEL_ROOM_PERCENT
     s[state.PITCH_NM] = min(max(pitch_nm, nominal_nm - room_nm), nominal_nm + room_nm)
-    s[messages.WHEEL_Q14] = muldiv(s[state.PITCH_NM], 16384, nominal_nm)
+    s[outputs.WHEEL_Q14] = muldiv(s[state.PITCH_NM], 16384, nominal_nm)
 
 
 @micropython.viper
@@ -166,9 +166,9 @@ def _pass(s: ptr32, length_mm: int, beyond_mm: int, worn_mm: int) -> None:
         s[state.WHEEL_KNOWN] = 0
     elif not s[state.WHEEL_KNOWN]:
         s[state.BEHIND_MM] += worn_mm
-    if s[messages.LEG] + 1 == s[state.LEGS]:
-        s[messages.STATUS] = scales.POSITION_LOST
-    _next_leg(s, beyond_mm, scales.RUN)
+    if s[outputs.LEG] + 1 == s[state.LEGS]:
+        s[outputs.STATUS] = codes.POSITION_LOST
+    _next_leg(s, beyond_mm, codes.RUN)
 
 
 @micropython.viper
@@ -176,10 +176,10 @@ def _pass(s: ptr32, length_mm: int, beyond_mm: int, worn_mm: int) -> None:
 def _next_leg(s: ptr32, position_mm: int, phase: int) -> None:
     s[state.HALT_MM] = 0
     s[state.LEG_WANTED] = 1
-    if s[messages.LEG] + 1 == s[state.LEGS]:
-        s[messages.PHASE] = scales.DONE
+    if s[outputs.LEG] + 1 == s[state.LEGS]:
+        s[outputs.PHASE] = codes.DONE
         return
-    s[messages.LEG] += 1
-    s[messages.PHASE] = phase
-    s[messages.POSITION_MM] = position_mm
+    s[outputs.LEG] += 1
+    s[outputs.PHASE] = phase
+    s[outputs.POSITION_MM] = position_mm
     s[state.START_MM] = position_mm

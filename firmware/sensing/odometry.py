@@ -1,7 +1,7 @@
 """Speed, acceleration and distance from the wheel's pulse count."""
 
 from firmware import state
-from shared import messages, scales
+from shared import codes, outputs, scales
 from shared.board_tuning import (
     CREEP_PITCH_NM_PER_Q2,
     CREEP_TICKS,
@@ -29,7 +29,7 @@ def forget_count(s: ptr32) -> None:
 
 def assume_speed(s: ptr32, speed_mm_s: int) -> None:
     """In place of `step_odometry`, on a unit without a wheel sensor."""
-    s[messages.SPEED_MM_S] = speed_mm_s
+    s[outputs.SPEED_MM_S] = speed_mm_s
     s[state.STEP_UM] = speed_mm_s * scales.TICK_MS
     s[state.QUIET_TICKS] = 0 if speed_mm_s else min(s[state.QUIET_TICKS] + 1, 0xFFFF)
     s[state.STANDING] = s[state.QUIET_TICKS] >= STANDSTILL_TICKS
@@ -51,7 +51,7 @@ def step_odometry(s: ptr32) -> None:
     s[state.COUNTED_UM] = s[state.STEP_UM]
     s[state.JUMPED] = 1 if change_um > 1000 * WILD_STEP_MM + 2 * pitch_um else 0
     if s[state.JUMPED]:
-        s[state.STEP_UM] = s[messages.SPEED_MM_S] * scales.TICK_MS
+        s[state.STEP_UM] = s[outputs.SPEED_MM_S] * scales.TICK_MS
     _track(s)
     _check_for_slip(s)
     s[state.STANDING] = _is_standing(s)
@@ -63,7 +63,7 @@ def _is_standing(s: ptr32) -> int:
     quiet_ticks = s[state.QUIET_TICKS]
     if quiet_ticks < STANDSTILL_TICKS or s[state.SLIP_TICKS]:
         return 0
-    if s[messages.ADVICE] >= 0 or quiet_ticks >= CREEP_TICKS:
+    if s[outputs.ADVISED_NOTCH] >= 0 or quiet_ticks >= CREEP_TICKS:
         return 1
     needed = s[state.NOMINAL_PITCH_NM] // CREEP_PITCH_NM_PER_Q2
     return 1 if quiet_ticks * quiet_ticks * -s[state.RATES_Q2] >= needed else 0
@@ -92,7 +92,7 @@ def _track(s: ptr32) -> None:
 def _check_for_slip(s: ptr32) -> None:
     """A wheel that changes speed faster than any notch could is slipping. The vehicle's model then gives the speed."""
     wheel_mm_s = min(max((s[state.TRACKED_SPEED] + 400) // 800, 0), scales.MAX_SPEED_MM_S)
-    speed_mm_s = s[messages.SPEED_MM_S]
+    speed_mm_s = s[outputs.SPEED_MM_S]
     lowest_mm_s = max(s[state.LOWEST_MM_S], speed_mm_s - SLIP_MM_S) + (s[state.LEAST_Q2] + 40) // 80
     highest_mm_s = min(s[state.HIGHEST_MM_S], speed_mm_s + SLIP_MM_S) + (s[state.MOST_Q2] + 40) // 80
     plausible = wheel_mm_s >= lowest_mm_s and wheel_mm_s <= highest_mm_s
@@ -112,8 +112,8 @@ def _check_for_slip(s: ptr32) -> None:
     if slip_ticks or not plausible:
         lowest_mm_s = speed_mm_s - SLIP_MM_S
         highest_mm_s = speed_mm_s + SLIP_MM_S
-    s[messages.SPEED_MM_S] = speed_mm_s
+    s[outputs.SPEED_MM_S] = speed_mm_s
     s[state.LOWEST_MM_S] = lowest_mm_s
     s[state.HIGHEST_MM_S] = highest_mm_s
     s[state.SLIP_TICKS] = slip_ticks
-    s[messages.FLAGS] = s[messages.FLAGS] & ~scales.SLIPPING | (scales.SLIPPING if slip_ticks else 0)
+    s[outputs.FLAGS] = s[outputs.FLAGS] & ~codes.SLIPPING | (codes.SLIPPING if slip_ticks else 0)

@@ -1,7 +1,7 @@
 """Detecting a faulty sensor. The status then names the sensor, and there is no advice."""
 
 from firmware import state
-from shared import image, messages, scales
+from shared import codes, image, outputs
 from shared.board_tuning import (
     COARSE_DOUBT_TICKS,
     COARSE_PITCH_MM,
@@ -36,19 +36,19 @@ def judge_sensors(s: ptr32, car: ptr32) -> int:
     raw = s[state.RAW_VOLTAGE]
     at_rail = raw > 0 and (raw < LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - RAIL_COUNTS)
     voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, 1 if at_rail else 0, DOUBT_TICKS)
-    status = s[messages.STATUS]
+    status = s[outputs.STATUS]
     if wheel or current or voltage:
         s[state.SOUND_TICKS] = 0
         # The other checks rely on the wheel, so a wheel fault is named before theirs.
-        if wheel or status == scales.OK:
-            status = scales.WHEEL_SENSOR if wheel else scales.CURRENT_SENSOR if current else scales.VOLTAGE_SENSOR
-    elif status != scales.WHEEL_SENSOR or s[state.QUIET_TICKS] < STANDSTILL_TICKS:
+        if wheel or status == codes.OK:
+            status = codes.WHEEL_SENSOR if wheel else codes.CURRENT_SENSOR if current else codes.VOLTAGE_SENSOR
+    elif status != codes.WHEEL_SENSOR or s[state.QUIET_TICKS] < STANDSTILL_TICKS:
         s[state.SOUND_TICKS] = min(s[state.SOUND_TICKS] + 1, RECOVERY_TICKS)
-    s[state.BLIND_TICKS] = min(s[state.BLIND_TICKS] + 1, 0xFFFF) if status == scales.WHEEL_SENSOR else 0
+    s[state.BLIND_TICKS] = min(s[state.BLIND_TICKS] + 1, 0xFFFF) if status == codes.WHEEL_SENSOR else 0
     if s[state.SOUND_TICKS] == RECOVERY_TICKS:
-        status = scales.OK
+        status = codes.OK
         if s[state.BLIND_TICKS] > SLIP_MAX_TICKS:
-            status = scales.POSITION_LOST
+            status = codes.POSITION_LOST
     return status
 
 
@@ -81,12 +81,12 @@ def _current_is_wrong(s: ptr32, car: ptr32) -> int:
     on_its_way = abs(s[state.AIMED_Q14] - s[state.CURRENT_Q14]) > FLOWING_Q14
     if s[state.QUIET_TICKS] >= STANDSTILL_TICKS or s[state.SLIP_TICKS] or on_its_way:
         return 0
-    drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[messages.HANDLE]], 0)
+    drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[outputs.HANDLE]], 0)
     if s[state.CURRENT_Q14] > (drawn_q14 * EXCESS_CURRENT_Q1 >> 1) + (CURRENT_JUMP_Q14 >> 1):
         return 1
     # Compare the measured acceleration with the notch's, both relative to coasting.
     coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
     gained_q2 = s[state.MEASURED_Q2] - coasting_q2
-    if s[messages.HANDLE] > 0:
+    if s[outputs.HANDLE] > 0:
         return 1 if gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 1) - (UNEXPLAINED_Q2 >> 1) else 0
     return 1 if gained_q2 > UNEXPLAINED_Q2 else 0

@@ -23,7 +23,8 @@ class Limits:
             return
         if not limits_fault(file, image_id, car, feed):
             header = read_words(file, 0, image.LIMITS_HEADER_WORDS)
-            self.count, self.leg_words = header[image.X_ENTRIES], header[image.X_LEG_WORDS]
+            self.count = header[image.X_ENTRIES]
+            self.leg_words = header[image.X_LEG_WORDS]
             self._entries = read_words(file, 4 * image.LIMITS_HEADER_WORDS, image.LIMIT_WORDS * self.count)
 
     def close(self) -> None:

@@ -1,7 +1,7 @@
 """The trip log's record of the present movement. It is built in RAM, and `shared/log.py` has its layout."""
 
 from firmware import state
-from shared import image, log, messages, scales
+from shared import codes, cues, image, log, outputs, scales
 from shared.board_tuning import ON_LIMIT_MM_S
 from shared.compat import const, micropython, ptr32
 
@@ -17,7 +17,7 @@ def begin_record(s: ptr32, record: ptr32, car: "ptr32 | None", image_id: int, tr
     record[log.R_IMAGE] = image_id
     record[log.R_TRIP] = trip
     record[log.R_SAMPLE_TICKS] = log.FIRST_SAMPLE_TICKS
-    record[log.R_WHEEL_Q14] = s[messages.WHEEL_Q14]
+    record[log.R_WHEEL_Q14] = s[outputs.WHEEL_Q14]
     if car:
         record[log.R_BRAKING_NOTCHES] = car[image.V_BRAKING_NOTCHES]
         record[log.R_TRACTION_NOTCHES] = car[image.V_TRACTION_NOTCHES]
@@ -31,25 +31,25 @@ def note_leg_ended(record: ptr32, times: ptr32) -> None:
 
 
 def end_record(s: ptr32, record: ptr32, kind: int, time_of_day_ms: int) -> None:
-    arrived = record[log.R_DUE_MS] > 0 and s[messages.PHASE] in (scales.DWELL, scales.DONE)
+    arrived = record[log.R_DUE_MS] > 0 and s[outputs.PHASE] in (codes.DWELL, codes.DONE)
     record[log.R_KIND] = kind + log.K_ARRIVED * arrived
     record[log.R_TIME_OF_DAY_MS] = time_of_day_ms
-    record[log.R_INERTIA_Q14] = s[messages.INERTIA_Q14]
+    record[log.R_INERTIA_Q14] = s[outputs.INERTIA_Q14]
 
 
 @micropython.viper
 def note_tick(s: ptr32, record: ptr32) -> None:
     """Add one tick on the move to the record."""
-    handle = s[messages.HANDLE]
+    handle = s[outputs.HANDLE]
     at = log.AT_END if record[log.R_TICKS] else 0
-    record[at + log.R_LEG] = s[messages.LEG]
-    record[at + log.R_POSITION_MM] = s[messages.POSITION_MM]
+    record[at + log.R_LEG] = s[outputs.LEG]
+    record[at + log.R_POSITION_MM] = s[outputs.POSITION_MM]
     record[at + log.R_CLOCK_MS] = s[state.CLOCK_MS]
-    record[at + log.R_DRAWN_CWH] = s[messages.DRAWN_CWH]
-    record[at + log.R_RETURNED_CWH] = s[messages.RETURNED_CWH]
+    record[at + log.R_DRAWN_CWH] = s[outputs.DRAWN_CWH]
+    record[at + log.R_RETURNED_CWH] = s[outputs.RETURNED_CWH]
     if handle == 0:
         record[log.R_COASTING_TICKS] += 1
-    if handle == s[messages.ADVICE] or _suits_cue(s):
+    if handle == s[outputs.ADVISED_NOTCH] or _suits_cue(s):
         record[log.R_FOLLOWING_TICKS] += 1
     if at:
         _note_move(s, record)
@@ -62,16 +62,16 @@ def note_tick(s: ptr32, record: ptr32) -> None:
 @micropython.viper
 def _suits_cue(s: ptr32) -> int:
     """Whether the handle is where the cue asks. Braking for a limit or a stop suits any cue but POWER."""
-    if s[messages.CUE] == scales.POWER:
-        return 1 if s[messages.HANDLE] > 0 else 0
-    return 1 if s[messages.CUE] == scales.HOLD or s[messages.HANDLE] <= 0 else 0
+    if s[outputs.CUE] == cues.POWER:
+        return 1 if s[outputs.HANDLE] > 0 else 0
+    return 1 if s[outputs.CUE] == cues.HOLD or s[outputs.HANDLE] <= 0 else 0
 
 
 @micropython.viper
 def _note_move(s: ptr32, record: ptr32) -> None:
     """Count whether the handle went down, stayed or went up. `trips fit` makes its Markov chain from this."""
     before = s[state.HANDLE_BEFORE]
-    move = min(max(s[messages.HANDLE] - before, -1), 1)
+    move = min(max(s[outputs.HANDLE] - before, -1), 1)
     word = log.R_MOVES + 3 * (before + record[log.R_BRAKING_NOTCHES]) + 1 + move
     record[word] += 1
 
@@ -80,14 +80,14 @@ def _note_move(s: ptr32, record: ptr32) -> None:
 def note_answer(s: ptr32, record: ptr32) -> None:
     """Time the driver's answers. A prompt is answered when the handle has moved towards its notch."""
     age_ticks = s[state.CUE_AGE_MS] // scales.TICK_MS
-    away = abs(max(s[messages.HANDLE], 0) - s[messages.CUE_NOTCH])
-    if s[messages.CUE] == scales.HOLD or s[messages.CUE] == scales.WAIT:
+    away = abs(max(s[outputs.HANDLE], 0) - s[outputs.CUE_NOTCH])
+    if s[outputs.CUE] == cues.HOLD or s[outputs.CUE] == cues.WAIT:
         s[state.AWAITED_NOTCHES] = 0
     elif age_ticks == 0:
         # A revised cue is not timed, as the handle has moved already. Nor is one that must wait for a limit to end.
         fresh = s[state.PENDING_MS] > 0 and s[state.AIM_MM_S] < s[state.CEILING_MM_S] + ON_LIMIT_MM_S
         # A vehicle that came in late may still have its doors open.
-        free = s[state.STANDING] == 0 or (s[messages.PHASE] == scales.DWELL and s[state.EARLY_MS] > -LATE_IN_MS)
+        free = s[state.STANDING] == 0 or (s[outputs.PHASE] == codes.DWELL and s[state.EARLY_MS] > -LATE_IN_MS)
         s[state.AWAITED_NOTCHES] = away if fresh and free and away >= LEAST_NOTCHES else 0
     elif s[state.AWAITED_NOTCHES] and away <= s[state.AWAITED_NOTCHES] - LEAST_NOTCHES:
         s[state.AWAITED_NOTCHES] = 0
@@ -109,9 +109,11 @@ def _sample(s: ptr32, record: ptr32) -> None:
         for number in range(count):
             record[first + number] = record[first + 2 * number]
         record[log.R_SAMPLE_TICKS] <<= 1
-    notches = s[messages.ADVICE] + log.NOTCH_BIAS << log.S_ADVICE | s[messages.HANDLE] + log.NOTCH_BIAS << log.S_HANDLE
+    notches = (
+        s[outputs.ADVISED_NOTCH] + log.NOTCH_BIAS << log.S_ADVICE | s[outputs.HANDLE] + log.NOTCH_BIAS << log.S_HANDLE
+    )
     current_q7 = min(max(s[state.CURRENT_Q14] + 64 >> 7, -128), 127)
     record[first + count] = (
-        (s[messages.SPEED_MM_S] + 5) // 10 << log.S_SPEED_CM_S | notches | current_q7 << log.S_CURRENT_Q7
+        (s[outputs.SPEED_MM_S] + 5) // 10 << log.S_SPEED_CM_S | notches | current_q7 << log.S_CURRENT_Q7
     )
     record[log.R_SAMPLES] = count + 1

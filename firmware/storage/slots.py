@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from firmware.storage.flash import read_file, remove_file, replace_file, size_of_file
 from firmware.storage.tables import Tables
-from shared import image, scales
+from shared import codes, image
 from shared.flash_room import LIMITS_FILE, SLOT_POINTER, SLOTS, room_for_tables
 from shared.image_check import image_fault, limits_fault
 from shared.log import LOG_FILES
@@ -15,7 +15,7 @@ from shared.log import LOG_FILES
 class Slots:
     def __init__(self, feed_watchdog: Callable[[], None] | None = None) -> None:
         self.slot = 1 if read_file(SLOT_POINTER) == b"1" else 0
-        self.status = scales.NO_TABLES
+        self.status = codes.NO_TABLES
         self.received = 0
         self._size = 0
         self._upload: BinaryIO | None = None
@@ -24,17 +24,18 @@ class Slots:
 
     def open_tables(self) -> Tables | None:
         """The active image. If there is none, `status` says why; the other slot's may be an old timetable."""
-        checked, self._just_checked = self._just_checked, False
+        checked = self._just_checked
+        self._just_checked = False
         try:
             file = open(SLOTS[self.slot], "rb")
         except OSError:
-            self.status = scales.NO_TABLES
+            self.status = codes.NO_TABLES
             return None
         if not checked and image_fault(file, self._feed):
             file.close()
-            self.status = scales.BAD_TABLES
+            self.status = codes.BAD_TABLES
             return None
-        self.status = scales.OK
+        self.status = codes.OK
         return Tables(file, self._feed)
 
     def room_bytes(self, free_bytes: int) -> int:
@@ -87,6 +88,8 @@ class Slots:
         remove_file(SLOTS[1 - self.slot])
 
     def _close(self) -> None:
-        upload, self._upload, self.received = self._upload, None, 0
+        upload = self._upload
+        self._upload = None
+        self.received = 0
         if upload is not None:
             upload.close()

@@ -5,8 +5,7 @@ from typing import BinaryIO
 
 from firmware.storage.limits import Limits
 from firmware.storage.timetable import Timetable
-from shared import image, scales
-from shared.phrases import PHRASE_BYTES
+from shared import image, phrases, scales
 from shared.words import read_into, read_words, zeros
 
 
@@ -23,7 +22,9 @@ class Tables:
         self.id = (header[image.H_FORMER_ID] or self.crc) & scales.SMALL_INT_MAX
         self.limits = Limits(self.id, self.car, feed)
         self.leg = zeros(max(header[image.H_LEG_WORDS], self.limits.leg_words))
-        self.trip, self.entry, self.times = zeros(image.TRIP_WORDS), zeros(image.ENTRY_WORDS), zeros(image.TIMES_WORDS)
+        self.trip = zeros(image.TRIP_WORDS)
+        self.entry = zeros(image.ENTRY_WORDS)
+        self.times = zeros(image.TIMES_WORDS)
         self.points = zeros(image.MAX_POINTS * image.POINT_WORDS if header[image.H_POINTS] else 0)
         self.timetable = Timetable(file, header, self.trip)
         self.load_trip(0)
@@ -33,7 +34,8 @@ class Tables:
         self.limits.close()
 
     def load_trip(self, trip: int) -> None:
-        self._trip, self.departure = trip, -1
+        self._trip = trip
+        self.departure = -1
         self.read_trip(trip)
         self._times_row = self.trip[image.T_TIMES]
         self.load_leg(0, -1)
@@ -42,7 +44,8 @@ class Tables:
         """The legs loaded from now on have its times. Returns its start, or -1 if it is not one of this trip's."""
         if not self.timetable.read_departure(number):
             return -1
-        self.departure, self._times_row = number, self.timetable.times_row
+        self.departure = number
+        self._times_row = self.timetable.times_row
         return self.timetable.start_s
 
     def load_leg(self, number: int, day: int) -> None:
@@ -98,5 +101,5 @@ class Tables:
         """False if the image has no picture of it."""
         if number >= self.header[image.H_PHRASES]:
             return False
-        read_into(self.file, self.header[image.H_PHRASES_AT] + number * PHRASE_BYTES, picture)
+        read_into(self.file, self.header[image.H_PHRASES_AT] + number * phrases.PICTURE_BYTES, picture)
         return True

@@ -15,9 +15,12 @@ class Timetable:
     """`trip` is the tables' buffer for a trip, and departures are those of the trip that it holds."""
 
     def __init__(self, file: BinaryIO, header: ptr32, trip: ptr32) -> None:
-        self._file, self._header, self._trip = file, header, trip
+        self._file = file
+        self._header = header
+        self._trip = trip
         self.start_s = self.times_row = self.local_day = self.local_ms = 0
-        self._row, self._calendar = zeros(3), 0
+        self._row = zeros(3)
+        self._calendar = 0
         self._zone_from = self._zone_until = self._offset_s = 0
 
     def read_departure(self, number: int) -> bool:
@@ -25,7 +28,9 @@ class Timetable:
         if not 0 <= number - self._trip[image.T_FIRST_DEPARTURE] < self._trip[image.T_DEPARTURES]:
             return False
         row = self._read(image.H_DEPARTURES_AT, image.DEPARTURE_WORDS * number)
-        self.start_s, self._calendar, self.times_row = row[image.D_START_S], row[image.D_CALENDAR], row[image.D_TIMES]
+        self.start_s = row[image.D_START_S]
+        self._calendar = row[image.D_CALENDAR]
+        self.times_row = row[image.D_TIMES]
         return True
 
     def first_from(self, time_s: int) -> int:
@@ -46,12 +51,14 @@ class Timetable:
 
         Each is -1 if there is none. If the day is -1, the calendars do not count.
         """
-        least_s, best = within_s + 1, (-1, -1)
+        least_s = within_s + 1
+        best = (-1, -1)
         for days in range(-1, 2):
             number = self.first_from(time_s - days * DAY_S - within_s)
             while self.read_departure(number) and (off_s := self.start_s + days * DAY_S - time_s) < least_s:
                 if abs(off_s) < least_s and (day < 0 or self.runs_on(day + days)):
-                    least_s, best = abs(off_s), (number, day + days if day >= 0 else -1)
+                    least_s = abs(off_s)
+                    best = (number, day + days if day >= 0 else -1)
                 number += 1
         return best
 
@@ -76,9 +83,11 @@ class Timetable:
                 if row[0] > minute:
                     self._zone_until = row[0]
                     break
-                self._zone_from, self._offset_s = row[0], row[1]
+                self._zone_from = row[0]
+                self._offset_s = row[1]
         time_ms = utc_ms + 1000 * self._offset_s
-        self.local_day, self.local_ms = utc_day + time_ms // DAY_MS, time_ms % DAY_MS
+        self.local_day = utc_day + time_ms // DAY_MS
+        self.local_ms = time_ms % DAY_MS
         return self._header[image.H_ZONE_CHANGES] > 0
 
     def _read(self, at_word: int, word: int) -> ptr32:

@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from notchwise.formats.recordings.load import load_recordings
     from notchwise.planning.line import plan
     from notchwise.planning.sharing import share_time
-    from notchwise.reference.signals import Fix
     from notchwise.tables.image.writer import build_image
+    from notchwise.tick import Fix
     from notchwise.validation.closed_loop import validate
 
 _HOMES = {
-    "Fix": "reference.signals",
+    "Fix": "tick",
     "Rig": "device.rig",
     "build_image": "tables.image.writer",
     "load_norm": "depot.norms.norm_file",

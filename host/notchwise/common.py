@@ -3,53 +3,21 @@
 A type checker reads the checkout, where the folder has its own name.
 """
 
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from shared import (
-        board_tuning,
-        flash_room,
-        framing,
-        image,
-        image_check,
-        log,
-        messages,
-        phrases,
-        satellite_tuning,
-        scales,
-        settings,
-        tuning,
-        words,
-    )
+    # isort: off
+    from shared import board_tuning, codes, cues, flash_room, framing, image, image_check, log, messages, outputs
+    from shared import phrases, satellite_tuning, scales, settings, tuning, words
 else:
-    from notchwise.shared import (
-        board_tuning,
-        flash_room,
-        framing,
-        image,
-        image_check,
-        log,
-        messages,
-        phrases,
-        satellite_tuning,
-        scales,
-        settings,
-        tuning,
-        words,
-    )
 
-__all__ = [
-    "board_tuning",
-    "flash_room",
-    "framing",
-    "image",
-    "image_check",
-    "log",
-    "messages",
-    "phrases",
-    "satellite_tuning",
-    "scales",
-    "settings",
-    "tuning",
-    "words",
-]
+    def __getattr__(name: str) -> ModuleType:
+        if name not in __all__:
+            raise AttributeError(name)
+        return import_module(f"notchwise.shared.{name}")
+
+
+__all__ = ["board_tuning", "codes", "cues", "flash_room", "framing", "image", "image_check", "log", "messages"]
+__all__ += ["outputs", "phrases", "satellite_tuning", "scales", "settings", "tuning", "words"]

@@ -25,9 +25,9 @@ from notchwise import Fix, load_vehicle, plan
 from notchwise.model.route import Route, Stop
 from notchwise.model.service.geometry import ShapePoint, offset_m, simplified
 from notchwise.model.service.timetable import Departure
-from notchwise.reference.signals import Inputs
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
+from notchwise.tick import Inputs
 from notchwise.validation.agreement import agreement
 from notchwise.validation.day.bench import Bench
 

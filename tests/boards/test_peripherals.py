@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from notchwise.device.panel import Panel
-from shared import scales
+from shared import codes
 
 WHEEL = {"pico": 15, "esp32": 27}
 ANALOGUE = {"pico": (26, 27, 28), "esp32": (34, 35, 32)}
@@ -99,13 +99,13 @@ def test_a_button_counts_while_it_grounds_its_pin(rig):
     seen = []
     for rig.chip.grounded in ({back}, {forward}, {enter}, {back, enter}, set()):
         seen.append(rig.board.buttons())
-    assert seen == [scales.BACK, scales.NEXT, scales.ENTER, scales.BACK | scales.ENTER, 0]
+    assert seen == [codes.BACK, codes.NEXT, codes.ENTER, codes.BACK | codes.ENTER, 0]
 
 
 def test_signals_start_dark_and_each_drives_its_own_pin(rig):
     traction, coast, brake, buzzer = SIGNALS[rig.name]
     seen = [rig.chip.lit()]
-    for bits in (scales.TRACTION_LAMP, scales.COAST_LAMP, scales.BRAKE_LAMP | scales.BUZZER, scales.BUZZER, 0):
+    for bits in (codes.TRACTION_LAMP, codes.COAST_LAMP, codes.BRAKE_LAMP | codes.BUZZER, codes.BUZZER, 0):
         rig.board.signal(bits)
         seen.append(rig.chip.lit())
     assert seen == [set(), {traction}, {coast}, {brake, buzzer}, {buzzer}, set()]

@@ -18,11 +18,11 @@ from notchwise.device.ports import connect
 from notchwise.device.prompt import KNOCK
 from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.model.service.geometry import moved
-from notchwise.reference.signals import Inputs
 from notchwise.simulation.receiver import sentence
 from notchwise.tables.image.banner import banner
 from notchwise.tables.image.writer import write_image
-from shared import messages, scales
+from notchwise.tick import Inputs
+from shared import codes, messages, outputs
 
 pytestmark = [pytest.mark.emulator, needs_emulator]
 WHEEL_PIN, ENTER_PIN, TRACTION_LAMP_PIN = 15, 12, 18
@@ -56,9 +56,11 @@ def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_it
     with connect(EmulatorPort(emulator)) as board:
         emulator.run(1.4)
         report, moving_s = board.report(), emulator.clock_s - started_s
-        assert report[messages.SPEED_MM_S] == pytest.approx(400 * moving_s, abs=80)
-        assert report[messages.POSITION_MM] == pytest.approx(200 * moving_s**2, abs=120)
-        assert report[messages.STATUS] == scales.OK and report[messages.ADVICE] > 0 and report[messages.DRAWN_CWH] > 0
+        assert report[outputs.SPEED_MM_S] == pytest.approx(400 * moving_s, abs=80)
+        assert report[outputs.POSITION_MM] == pytest.approx(200 * moving_s**2, abs=120)
+        assert (
+            report[outputs.STATUS] == codes.OK and report[outputs.ADVISED_NOTCH] > 0 and report[outputs.DRAWN_CWH] > 0
+        )
         assert board.inputs().traction == pytest.approx(2112 * 16, abs=100)
 
 
@@ -75,9 +77,9 @@ def test_with_only_a_receiver_on_its_uart_it_sets_its_clock_finds_its_trip_and_f
         board.greet()
     print(figures)
     assert board.time_of_day == "08:00:05" and emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
-    assert [report[word] for word in (messages.STATUS, messages.TRIP, messages.START_S)] == [scales.OK, 0, 8 * 3600]
-    assert report[messages.SPEED_MM_S] == pytest.approx(5000, abs=200)
-    assert report[messages.POSITION_MM] == pytest.approx(12_500, abs=1500)
+    assert [report[word] for word in (outputs.STATUS, outputs.TRIP, outputs.START_S)] == [codes.OK, 0, 8 * 3600]
+    assert report[outputs.SPEED_MM_S] == pytest.approx(5000, abs=200)
+    assert report[outputs.POSITION_MM] == pytest.approx(12_500, abs=1500)
 
 
 def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():
@@ -116,7 +118,7 @@ def test_an_upload_of_every_byte_value_arrives_and_a_host_that_stops_reading_del
         usb.write_delay_microseconds = 10
         emulator.run(0.3)
         emulator.send(frame(messages.REPORT, 0)[:4])
-        assert board.report()[messages.POSITION_MM] == pytest.approx(15 * 10.996, abs=2)
+        assert board.report()[outputs.POSITION_MM] == pytest.approx(15 * 10.996, abs=2)
         assert board.measure()["loop_us_max"] < 50_000
 
 
@@ -173,14 +175,14 @@ def test_a_probe_lights_the_pins_and_reads_them():
     emulator = Emulator(deployed_files())
     emulator.chip.adc.channel_values[:3] = [2048, 0, 4095]
     with connect(EmulatorPort(emulator)) as board:
-        before = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
+        before = board.probe(codes.TRACTION_LAMP | messages.TEST_PICTURE)
         for level in (False, True) * 7:
             emulator.chip.gpio[WHEEL_PIN].set_input_value(level)
             emulator.run(0.001)
         emulator.chip.gpio[ENTER_PIN].set_input_value(False)
         board.pause(0.4)
-        after = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
-        assert after == (before.pulses + 7, 32768, 0, 65520, scales.ENTER, 1)
+        after = board.probe(codes.TRACTION_LAMP | messages.TEST_PICTURE)
+        assert after == (before.pulses + 7, 32768, 0, 65520, codes.ENTER, 1)
         assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value and emulator.panel.memory[:2] == b"\xff\x01"
         board.release()
         board.pause(0.1)

@@ -5,7 +5,7 @@ import re
 
 from support.data import ROOT
 
-from shared import messages
+from shared import outputs
 
 FIRMWARE = ROOT / "firmware"
 TAKE_WORDS = {"book": (1, 2), "_count": (1,)}
@@ -16,7 +16,7 @@ def owners():
     found = {}
     for section in (FIRMWARE / "state.py").read_text(encoding="utf-8").split("# Owner: ")[1:]:
         report = re.findall(r"# In the report: (.*)", section)
-        words = re.findall(r"^(\w+) = const", section, re.MULTILINE) + (report[0].split(", ") if report else [])
+        words = re.findall(r"^(\w+) = _word", section, re.MULTILINE) + (report[0].split(", ") if report else [])
         found |= dict.fromkeys(words, re.findall(r"\w+/\w+\.py", section.splitlines()[0]))
     return found
 
@@ -32,20 +32,20 @@ def written_in(source):
                 places.append(words)
             case ast.Subscript(slice=index, ctx=ast.Store()):
                 places.append(index)
-    words = {word for place in places for word in re.findall(r"(?:state|messages)\.(\w+)", ast.unparse(place))}
-    changes = re.findall(r"s\[messages.FLAGS\] [|&^]?= (.*)", source)
-    bits = {bit for change in changes for bit in re.findall(r"scales\.(\w+)", change)}
-    return (words | bits) - {"FLAGS", "WORDS", "REPORT_WORDS", "HEADER_BYTES"}
+    words = {word for place in places for word in re.findall(r"(?:state|outputs)\.(\w+)", ast.unparse(place))}
+    changes = re.findall(r"s\[outputs.FLAGS\] [|&^]?= (.*)", source)
+    bits = {bit for change in changes for bit in re.findall(r"codes\.(\w+)", change)}
+    return (words | bits) - {"FLAGS", "WORDS", "HEADER_BYTES"}
 
 
 def test_writes_are_found_in_every_form():
-    source = "s[state.A] = s[state.X]\nunit.state[messages.B + 1] += 1\nbook(s, state.C, state.D, 1, 1)\n"
-    assert written_in(source + "s[messages.FLAGS] &= ~scales.E") == set("ABCDE")
+    source = "s[state.A] = s[state.X]\nunit.state[outputs.B + 1] += 1\nbook(s, state.C, state.D, 1, 1)\n"
+    assert written_in(source + "s[outputs.FLAGS] &= ~codes.E") == set("ABCDE")
 
 
 def test_every_word_of_the_report_has_an_owner():
-    numbers = {getattr(messages, word) for word in owners() if hasattr(messages, word)}
-    assert numbers == set(range(messages.REPORT_WORDS)) - {messages.FLAGS}
+    numbers = {getattr(outputs, word) for word in owners() if word != "WORDS" and hasattr(outputs, word)}
+    assert numbers == set(range(outputs.WORDS)) - {outputs.FLAGS}
 
 
 def test_only_its_owner_writes_a_word():

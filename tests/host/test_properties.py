@@ -7,7 +7,7 @@ from support.host.random_lines import board_faults, planned_or_refused, random_r
 from support.host.trips import drive
 
 from notchwise import InfeasibleError, build_image, plan
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.driver import IDEAL
 from notchwise.model.route import Route, Steps, Stop
 from notchwise.tables.build import build_tables
@@ -70,7 +70,7 @@ def test_the_board_agrees_at_200_kmh_and_at_the_end_of_200_km():
     made = plan(vehicle, level(200_000), supplement_percent=0)
     faults, trace = board_faults(made, build_tables([made], IDEAL), 3000, leap=(1400, 195_500, 70_380))
     assert faults == [] and trace["board.speed_m_s"].max() > 198 / 3.6
-    assert trace["board.phase"][-1] == scales.DONE and trace["position_m"][-1] == pytest.approx(200_000, abs=2)
+    assert trace["board.phase"][-1] == codes.DONE and trace["position_m"][-1] == pytest.approx(200_000, abs=2)
 
 
 def test_a_vehicle_too_fast_for_the_board_is_refused_with_the_reason():

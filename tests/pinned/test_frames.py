@@ -6,51 +6,51 @@ from support.firmware.controllers import word
 from support.pinned import PINNED, assert_pinned
 
 from notchwise.device.panel import picture_of
-from shared import scales
+from shared import codes, cues
 
-RUNNING = {"STATUS": scales.OK, "PHASE": scales.RUN, "WAIT_MS": 0}
-POWER = RUNNING | {"CUE": scales.POWER, "CUE_NOTCH": 5, "CUE_KMH": 38, "THEN": scales.COAST}
-COAST = RUNNING | {"CUE": scales.COAST}
+RUNNING = {"STATUS": codes.OK, "PHASE": codes.RUN, "WAIT_MS": 0}
+POWER = RUNNING | {"CUE": cues.POWER, "CUE_NOTCH": 5, "CUE_KMH": 38, "THEN": cues.COAST}
+COAST = RUNNING | {"CUE": cues.COAST}
 HYBRID = COAST | {"CHARGE_CWH": 500_000}
-NO_ADVICE = {"CUE": scales.NO_CUE, "WAIT_MS": 0}
+NO_ADVICE = {"CUE": cues.NO_CUE, "WAIT_MS": 0}
 FRAMES = {
-    "wait": ("tram", RUNNING | {"PHASE": scales.DWELL, "CUE": scales.WAIT, "WAIT_MS": 11_200}),
+    "wait": ("tram", RUNNING | {"PHASE": codes.DWELL, "CUE": cues.WAIT, "WAIT_MS": 11_200}),
     "power-then-coast": ("tram", POWER),
-    "power-then-hold-late": ("tram", POWER | {"CUE_NOTCH": 10, "CUE_KMH": 120, "THEN": scales.HOLD, "LATE_MS": 47_400}),
-    "hold-early": ("tram", RUNNING | {"CUE": scales.HOLD, "CUE_KMH": 29, "LATE_MS": -6_000}),
+    "power-then-hold-late": ("tram", POWER | {"CUE_NOTCH": 10, "CUE_KMH": 120, "THEN": cues.HOLD, "LATE_MS": 47_400}),
+    "hold-early": ("tram", RUNNING | {"CUE": cues.HOLD, "CUE_KMH": 29, "LATE_MS": -6_000}),
     "coast": ("tram", COAST),
-    "coast-power-soon": ("tram", COAST | {"NEXT_CUE": scales.POWER, "COUNTDOWN_TICKS": 50}),
+    "coast-power-soon": ("tram", COAST | {"NEXT_CUE": cues.POWER, "COUNTDOWN_TICKS": 50}),
     "hold-coast-soon": (
         "tram",
-        RUNNING | {"CUE": scales.HOLD, "CUE_KMH": 46, "NEXT_CUE": scales.COAST, "COUNTDOWN_TICKS": 20},
+        RUNNING | {"CUE": cues.HOLD, "CUE_KMH": 46, "NEXT_CUE": cues.COAST, "COUNTDOWN_TICKS": 20},
     ),
-    "warning": ("tram", POWER | {"FLAGS": scales.WARNING, "CEILING_MM_S": 4167}),
-    "silent": ("tram", POWER | {"FLAGS": scales.WARNING}),
-    "end-of-trip": ("tram", NO_ADVICE | {"STATUS": scales.OK, "PHASE": scales.DONE}),
-    "no-trip": ("tram", NO_ADVICE | {"STATUS": scales.NO_TRIP, "PHASE": scales.IDLE}),
-    "position-lost": ("tram", NO_ADVICE | {"STATUS": scales.POSITION_LOST, "PHASE": scales.IDLE, "LEG": 1}),
-    "wheel-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": scales.WHEEL_SENSOR}),
-    "current-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": scales.CURRENT_SENSOR}),
-    "voltage-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": scales.VOLTAGE_SENSOR}),
-    "off-the-line": ("tram", NO_ADVICE | {"STATUS": scales.OFF_LINE, "PHASE": scales.IDLE}),
-    "no-satellites": ("tram", NO_ADVICE | {"STATUS": scales.NO_SATELLITES, "PHASE": scales.IDLE}),
-    "no-tables": (None, {"STATUS": scales.NO_TABLES}),
-    "bad-tables": (None, {"STATUS": scales.BAD_TABLES}),
-    "diesel": ("hybrid", HYBRID | {"SOURCE": scales.DIESEL}),
-    "storage": ("hybrid", HYBRID | {"SOURCE": scales.STORAGE}),
-    "both-sources": ("hybrid", HYBRID | {"SOURCE": scales.BOTH}),
-    "grid": ("hybrid", HYBRID | {"SOURCE": scales.GRID}),
-    "shortfall": ("hybrid", HYBRID | {"SOURCE": scales.BOTH, "FLAGS": scales.SHORTFALL}),
-    "storage-fault": ("hybrid", HYBRID | {"SOURCE": scales.DIESEL, "FLAGS": scales.STORAGE_FAULT}),
+    "warning": ("tram", POWER | {"FLAGS": codes.WARNING, "CEILING_MM_S": 4167}),
+    "silent": ("tram", POWER | {"FLAGS": codes.WARNING}),
+    "end-of-trip": ("tram", NO_ADVICE | {"STATUS": codes.OK, "PHASE": codes.DONE}),
+    "no-trip": ("tram", NO_ADVICE | {"STATUS": codes.NO_TRIP, "PHASE": codes.IDLE}),
+    "position-lost": ("tram", NO_ADVICE | {"STATUS": codes.POSITION_LOST, "PHASE": codes.IDLE, "LEG": 1}),
+    "wheel-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.WHEEL_SENSOR}),
+    "current-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.CURRENT_SENSOR}),
+    "voltage-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.VOLTAGE_SENSOR}),
+    "off-the-line": ("tram", NO_ADVICE | {"STATUS": codes.OFF_LINE, "PHASE": codes.IDLE}),
+    "no-satellites": ("tram", NO_ADVICE | {"STATUS": codes.NO_SATELLITES, "PHASE": codes.IDLE}),
+    "no-tables": (None, {"STATUS": codes.NO_TABLES}),
+    "bad-tables": (None, {"STATUS": codes.BAD_TABLES}),
+    "diesel": ("hybrid", HYBRID | {"SOURCE": codes.DIESEL}),
+    "storage": ("hybrid", HYBRID | {"SOURCE": codes.STORAGE}),
+    "both-sources": ("hybrid", HYBRID | {"SOURCE": codes.BOTH}),
+    "grid": ("hybrid", HYBRID | {"SOURCE": codes.GRID}),
+    "shortfall": ("hybrid", HYBRID | {"SOURCE": codes.BOTH, "FLAGS": codes.SHORTFALL}),
+    "storage-fault": ("hybrid", HYBRID | {"SOURCE": codes.DIESEL, "FLAGS": codes.STORAGE_FAULT}),
     "german-power": ("town", POWER | {"LATE_MS": 9_000}),
-    "german-coast-power-soon": ("town", COAST | {"NEXT_CUE": scales.POWER, "COUNTDOWN_TICKS": 50}),
-    "german-no-satellites": ("town", NO_ADVICE | {"STATUS": scales.NO_SATELLITES, "PHASE": scales.IDLE}),
+    "german-coast-power-soon": ("town", COAST | {"NEXT_CUE": cues.POWER, "COUNTDOWN_TICKS": 50}),
+    "german-no-satellites": ("town", NO_ADVICE | {"STATUS": codes.NO_SATELLITES, "PHASE": codes.IDLE}),
 }
 SIGNALS = {
-    scales.TRACTION_LAMP: "traction lamp",
-    scales.COAST_LAMP: "coast lamp",
-    scales.BRAKE_LAMP: "brake lamp",
-    scales.BUZZER: "buzzer",
+    codes.TRACTION_LAMP: "traction lamp",
+    codes.COAST_LAMP: "coast lamp",
+    codes.BRAKE_LAMP: "brake lamp",
+    codes.BUZZER: "buzzer",
 }
 AGES_MS = (0, 50, 100, 5000)
 SCRIPT = """

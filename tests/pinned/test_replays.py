@@ -14,7 +14,18 @@ from notchwise.device.readout import Readout
 
 EVENTS = ("status", "phase", "trip", "leg", "cue", "cue_notch", "cue_kmh", "then", "source")
 FIGURES = (
-    *("advice", "handle", "flags", "position_m", "speed_m_s", "target_m_s", "late_s", "wait_s", "countdown_s", "pace"),
+    *(
+        "advised_notch",
+        "handle",
+        "flags",
+        "position_m",
+        "speed_m_s",
+        "target_m_s",
+        "late_s",
+        "wait_s",
+        "countdown_s",
+        "pace",
+    ),
     *("inertia_ratio", "drag_m_s2", "drawn_j", "returned_j", "diesel_w", "storage_w", "charge_j"),
 )
 

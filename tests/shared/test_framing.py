@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support.firmware.boards import in_micropython
 
 from notchwise.device.client import frame, unframe
-from shared import framing, messages
+from shared import framing, messages, outputs
 
 bodies = st.binary(max_size=framing.MAX_PAYLOAD - messages.HEADER_BYTES)
 
@@ -54,5 +54,5 @@ print(bytes(wire[:seal(payload, 43, wire, CRC_LOWS, CRC_RESTS)]).hex())
 
 
 def test_the_report_format_and_its_widths_agree():
-    assert [struct.calcsize(letter) for letter in messages.REPORT_FORMAT[1:]] == list(messages.REPORT_WIDTHS)
-    assert len(messages.REPORT_WIDTHS) == messages.REPORT_WORDS
+    assert [struct.calcsize(letter) for letter in outputs.LAYOUT[1:]] == list(outputs.WIDTHS)
+    assert len(outputs.WIDTHS) == outputs.WORDS

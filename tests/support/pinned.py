@@ -4,7 +4,7 @@ import gzip
 import os
 from functools import cache
 
-from notchwise.reference.signals import Inputs
+from notchwise.tick import Inputs
 from support.data import ROOT
 
 PINNED = ROOT / "tests" / "pinned"

@@ -7,6 +7,7 @@ from typer import Exit, Option
 
 from notchwise.cli import options
 from notchwise.cli.output import print_json, say
+from notchwise.common import codes, outputs
 from notchwise.errors import BoardError, InputError
 
 VERDICTS = {True: "ok", False: "WRONG", None: "skipped"}
@@ -47,7 +48,6 @@ def check(
 
     Example: notchwise check --only wheel
     """
-    from notchwise.common import messages, scales
     from notchwise.device.ports import connect
     from notchwise.device.wiring import STEPS, WiringCheck
     from notchwise.formats.text.schema import suggestion
@@ -56,7 +56,7 @@ def check(
         raise InputError(f"there is no step called {step}; {suggestion(step, list(STEPS))}")
     findings, person = [], Terminal()
     with connect(port) as board:
-        if board.report()[messages.PHASE] in (scales.DWELL, scales.RUN):
+        if board.report()[outputs.PHASE] in (codes.DWELL, codes.RUN):
             raise BoardError("the board is on a trip, which this would end; hold its ENTER for 2 s first")
         person.tell("The vehicle must be switched off and earthed. Use only safe test currents and voltages.")
         for found in WiringCheck(board, person).run([step for step in STEPS if step in (only or STEPS)]):

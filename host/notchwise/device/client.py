@@ -10,33 +10,22 @@ from zlib import crc32
 
 import serial
 
-from notchwise.common import framing, image, log, messages
+from notchwise.common import framing, image, log, messages, outputs
 from notchwise.device.room import no_room
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
-from notchwise.reference.signals import Inputs
 from notchwise.tables.image.service import day_number
 from notchwise.tables.image.version1 import current_image
+from notchwise.tick import Inputs
 
 CTRL_C = 3
 RETRY_S = 0.5
 PATIENCE_S = 3.0
 SLOW_PATIENCE_S = 20.0
 """How long to wait for a board that is starting up or checking an image."""
-REASONS = {
-    messages.UNKNOWN_REQUEST: "its firmware does not know this request; deploy it again",
-    messages.MALFORMED: "the request is malformed",
-    messages.OUT_OF_ORDER: "the upload is out of order; was the board reset?",
-    messages.BAD_IMAGE: "the image is unusable",
-    messages.NO_SUCH_TRIP: "its tables have no such trip",
-    messages.FLASH_FAILED: "its flash is full or faulty",
-    messages.NO_ROOM: "its flash has too little room",
-    messages.MOVING: "the vehicle is moving, and this needs a standstill",
-    messages.BAD_SETTING: "a setting is wrong",
-    messages.NOT_ON_BENCH: "it has left the bench run; was it reset?",
-}
 Report = tuple[int, ...]
-"""The board's words, indexed by the names in `shared/messages.py`."""
+"""The board's words, indexed by the names in `shared/outputs.py`."""
+REPORT = struct.Struct(outputs.LAYOUT)
 
 
 class Refused(BoardError):
@@ -44,7 +33,7 @@ class Refused(BoardError):
 
     def __init__(self, name: str, body: bytes) -> None:
         self.code, self.words = body[0], body[1:].decode(errors="replace")
-        reason = REASONS.get(self.code, "no reason is given")
+        reason = messages.REASONS[self.code if self.code < len(messages.REASONS) else 0]
         super().__init__(f"the board on {name} refuses: {reason}{f' ({self.words})' if self.words else ''}")
 
 
@@ -118,10 +107,18 @@ class Client:
             self._read()
 
     def greet(self) -> None:
-        self.hello = json.loads(self.ask(messages.HELLO, patience_s=SLOW_PATIENCE_S))
+        self.hello = self.request(messages.HELLO, patience_s=SLOW_PATIENCE_S)
         self.sequence = self.hello["sequence"]
         if (self.hello["protocol"], self.hello["image_version"]) != (messages.PROTOCOL, image.VERSION):
             raise BoardError(f"the firmware on {self.name} is of another version; run notchwise deploy")
+
+    def request(self, kind: int, *numbers: int, tail: bytes = b"", patience_s: float = PATIENCE_S) -> Any:  # noqa: ANN401
+        """Pack a request and unpack its answer, as `shared/messages.py` declares them."""
+        declared = messages.REQUESTS[kind]
+        body = self.ask(kind, struct.pack(declared.layout, *numbers) + tail, patience_s)
+        if declared.answer == messages.JSON:
+            return json.loads(body)
+        return struct.unpack(declared.answer, body) if declared.answer else body
 
     def ask(self, kind: int, body: bytes = b"", patience_s: float = PATIENCE_S) -> bytes:
         self.send(kind, body)
@@ -164,16 +161,16 @@ class Client:
 
     def _send_file(self, data: bytes, progress: Progress) -> None:
         try:
-            self.ask(messages.BEGIN, struct.pack("<I", len(data)), SLOW_PATIENCE_S)
+            self.request(messages.BEGIN, len(data), patience_s=SLOW_PATIENCE_S)
         except Refused as refusal:
             if refusal.code == messages.NO_ROOM and data[:4] == image.MAGIC.to_bytes(4, "little"):
                 raise no_room(self.name, data, int(refusal.words)) from None
             raise
         for offset in range(0, len(data), messages.CHUNK_BYTES):
             chunk = data[offset : offset + messages.CHUNK_BYTES]
-            self.ask(messages.DATA, struct.pack("<I", offset) + chunk)
+            self.request(messages.DATA, offset, tail=chunk)
             progress("Uploading", offset + len(chunk), len(data))
-        self.ask(messages.COMMIT, patience_s=SLOW_PATIENCE_S + len(data) / 20_000)
+        self.request(messages.COMMIT, patience_s=SLOW_PATIENCE_S + len(data) / 20_000)
         self.greet()
 
     def ensure_image(self, data: bytes, progress: Progress = no_progress) -> None:
@@ -181,14 +178,15 @@ class Client:
             self.upload(data, progress)
 
     def settings(self, changes: dict[str, int] | None = None) -> dict[str, Any]:
-        return dict(json.loads(self.ask(messages.SETTINGS, json.dumps(changes or {}, separators=(",", ":")).encode())))
+        return dict(self.request(messages.SETTINGS, tail=json.dumps(changes or {}, separators=(",", ":")).encode()))
 
     def set_charge(self, charge_kwh: float) -> None:
-        self.ask(messages.CHARGE, struct.pack("<I", round(charge_kwh * 1e5)))
+        self.request(messages.CHARGE, round(charge_kwh * 1e5))
 
     def set_clock(self, time_of_day_s: float, day: date | None = None) -> None:
-        numbers = [round(1000 * time_of_day_s), *([day_number(day)] if day else [])]
-        self.ask(messages.CLOCK, struct.pack(f"<{len(numbers)}I", *numbers))
+        self.request(
+            messages.CLOCK, round(1000 * time_of_day_s), tail=struct.pack("<I", day_number(day)) if day else b""
+        )
         self.greet()
 
     @property
@@ -198,7 +196,7 @@ class Client:
         return time.strftime("%H:%M:%S", time.gmtime(clock_ms // 1000)) if clock_ms >= 0 else None
 
     def inputs(self) -> Inputs:
-        return Inputs(*struct.unpack("<5i", self.ask(messages.INPUTS)))
+        return Inputs(*self.request(messages.INPUTS))
 
     def health(self) -> dict[str, Any]:
         return self._if_known(messages.HEALTH)
@@ -209,7 +207,7 @@ class Client:
     def _if_known(self, kind: int) -> dict[str, Any]:
         """Empty if the firmware is too old to know the request."""
         try:
-            return dict(json.loads(self.ask(kind)))
+            return dict(self.request(kind))
         except Refused as refusal:
             if refusal.code != messages.UNKNOWN_REQUEST:
                 raise
@@ -217,19 +215,19 @@ class Client:
 
     def probe(self, bits: int = 0) -> Pins:
         """Light some lamps and read the pins. The board stays on the bench until `release`."""
-        return Pins(*struct.unpack(messages.PROBE_FORMAT, self.ask(messages.PROBE, bytes([bits]))))
+        return Pins(*self.request(messages.PROBE, bits))
 
     def measure(self) -> dict[str, int]:
-        return dict(json.loads(self.ask(messages.MEASURE)))
+        return dict(self.request(messages.MEASURE))
 
     def picture(self) -> bytes:
-        return b"".join(self.ask(messages.PICTURE, bytes([page])) for page in range(8))
+        return b"".join(self.request(messages.PICTURE, page) for page in range(8))
 
     def pull_log(self, progress: Progress = no_progress) -> bytes:
         """The older file, then the newer."""
         files = [bytearray(), bytearray()]
         for number, data in enumerate(files):
-            while chunk := self.ask(messages.LOG, struct.pack(messages.LOG_FORMAT, number, len(data))):
+            while chunk := self.request(messages.LOG, number, len(data)):
                 data += chunk
                 progress("Reading the log", number * log.FILE_BYTES + len(data), 2 * log.FILE_BYTES)
         return b"".join(files)
@@ -239,21 +237,23 @@ class Client:
         self.start(messages.SAME_TRIP, messages.CAB)
 
     def start(self, trip: int = 0, mode: int = messages.LOCKSTEP) -> None:
-        self.ask(messages.START, struct.pack(messages.START_FORMAT, trip, mode))
+        self.request(messages.START, trip, mode)
 
     def send_tick(self, inputs: Inputs, heard: bytes = b"") -> None:
         """`heard` is what a satellite receiver has sent. The host may do other work before `tick_report`."""
-        self.send(messages.TICK, struct.pack(messages.TICK_FORMAT, *inputs) + heard)
+        self.send(messages.TICK, struct.pack(messages.REQUESTS[messages.TICK].layout, *inputs) + heard)
 
     def tick_report(self) -> Report:
-        return struct.unpack_from(messages.REPORT_FORMAT, self.answer())
+        """The words that older firmware lacks are 0."""
+        return REPORT.unpack_from(self.answer().ljust(REPORT.size, b"\0"))
 
     def tick(self, inputs: Inputs, heard: bytes = b"") -> Report:
         self.send_tick(inputs, heard)
         return self.tick_report()
 
     def report(self) -> Report:
-        return struct.unpack_from(messages.REPORT_FORMAT, self.ask(messages.REPORT))
+        self.send(messages.REPORT)
+        return self.tick_report()
 
     def _write(self) -> None:
         try:

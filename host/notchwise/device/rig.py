@@ -8,7 +8,7 @@ from typing import Self
 
 import serial
 
-from notchwise.common import framing, messages, scales
+from notchwise.common import codes, cues, framing, messages, scales
 from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL
@@ -16,13 +16,13 @@ from notchwise.errors import BoardError, InputError
 from notchwise.formats.native.route_writer import clock
 from notchwise.formats.text.documents import read_bytes
 from notchwise.model.units import KMH, KWH
-from notchwise.reference.signals import CUES, SOURCES, STATUSES, Fix, Inputs
 from notchwise.simulation.receiver import sentence
 from notchwise.simulation.sensors import counts
 from notchwise.tables.image.reader import describe_image, sensors_of
 from notchwise.tables.image.version1 import current_image
+from notchwise.tick import Fix, Inputs
 
-BUTTONS = {"back": scales.BACK, "next": scales.NEXT, "enter": scales.ENTER}
+BUTTONS = {"back": codes.BACK, "next": codes.NEXT, "enter": codes.ENTER}
 MOST_HEARD_BYTES = framing.MAX_PAYLOAD - messages.HEADER_BYTES - messages.TICK_BYTES
 
 
@@ -133,21 +133,21 @@ class Rig:
         )
         out = self._readout(self._board.tick(inputs, _heard(fix)))
         return Shown(
-            cue=CUES[out.cue],
+            cue=cues.NAMES[out.cue],
             cue_notch=out.cue_notch,
             cue_kmh=out.cue_kmh,
-            then=CUES[out.then],
-            advice=out.advice,
+            then=cues.NAMES[out.then],
+            advice=out.advised_notch,
             late_s=out.late_s,
             wait_s=out.wait_s,
-            warning=bool(out.flags & scales.WARNING),
-            status=STATUSES[out.status],
+            warning=bool(out.flags & codes.WARNING),
+            status=codes.STATUS_NAMES[out.status],
             leg=out.leg + 1,
             position_m=out.position_m,
             speed_kmh=out.speed_m_s / KMH,
             drawn_kwh=out.drawn_j / KWH,
             returned_kwh=out.returned_j / KWH,
-            source=SOURCES[out.source],
+            source=codes.SOURCE_NAMES[out.source],
             diesel_kw=out.diesel_w / 1000,
             storage_kw=out.storage_w / 1000,
             charge_kwh=out.charge_j / KWH,

@@ -6,11 +6,11 @@ from statistics import fmean, pstdev
 from threading import Event
 from typing import NamedTuple, Protocol
 
-from notchwise.common import board_tuning, messages, scales
+from notchwise.common import board_tuning, codes, messages, scales
 from notchwise.device.client import Client, Pins, Refused
 
-LAMPS = {"traction": scales.TRACTION_LAMP, "coast": scales.COAST_LAMP, "brake": scales.BRAKE_LAMP}
-BUTTONS = {"BACK": scales.BACK, "NEXT": scales.NEXT, "ENTER": scales.ENTER}
+LAMPS = {"traction": codes.TRACTION_LAMP, "coast": codes.COAST_LAMP, "brake": codes.BRAKE_LAMP}
+BUTTONS = {"BACK": codes.BACK, "NEXT": codes.NEXT, "ENTER": codes.ENTER}
 PRESS_S = 15.0
 READINGS = 40
 TURN_SHARE = 0.05
@@ -71,7 +71,7 @@ class WiringCheck:
             yield finding(f"{name} lamp", lit, "", "its pin, its resistor, and that the LED's long leg faces the pin")
 
     def buzzer(self) -> Iterator[Finding]:
-        self._watch(1.0, scales.BUZZER)
+        self._watch(1.0, codes.BUZZER)
         heard = self._confirm_during(0, "Did the buzzer sound for a second?")
         yield finding("buzzer", heard, "", "its transistor and polarity; a passive buzzer only clicks")
 

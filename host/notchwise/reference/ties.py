@@ -11,13 +11,14 @@ from itertools import chain, pairwise, product
 from random import Random
 from typing import NamedTuple
 
-from notchwise.common import scales
+from notchwise.common import codes, cues
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.control.selector import Selector
+from notchwise.reference.control.situation import Situation
 from notchwise.reference.sensing.handle import HandleFilter
-from notchwise.reference.signals import Outputs, Situation
+from notchwise.tick import Outputs
 
 SPEED_NUDGE_M_S = 0.01
 CUE_NUDGE_M_S = 0.001
@@ -58,6 +59,11 @@ class Decision(NamedTuple):
     """The forecast that was due in this tick."""
 
 
+def advised(out: Outputs) -> tuple[int, ...]:
+    """The cue and the notch, with whether the envelope set the notch. These carry over from tick to tick."""
+    return out.cue, out.cue_notch, out.cue_kmh, out.then, out.advised_notch, out.flags & codes.ENVELOPE
+
+
 def settle(decision: Decision, own: Adviser, other: Outputs, patient: bool = True) -> tuple[Adviser, bool]:
     """The adviser to go on with, and whether a nudge was needed to reach it. Only `patient` nudges a forecast."""
     before, now, outlook, forecast = decision
@@ -83,7 +89,7 @@ def settle(decision: Decision, own: Adviser, other: Outputs, patient: bool = Tru
             coasting_m_s2=now.coasting_m_s2 - drag_sign * DRAG_NUDGE_M_S2,
         )
         adviser.advise(nudged, _with_drag(outlook, drag_sign))
-        if _shown(adviser).advised() == other.advised():
+        if advised(_shown(adviser)) == advised(other):
             return adviser, tie or unnudged is not None
         unnudged = unnudged or adviser
     return unnudged or own, tie
@@ -206,4 +212,4 @@ def _with_forecast_of(other: Outputs, decision: Decision) -> Adviser:
     first = after(own)
     if first.pace == other.pace and not first.cue.proposal.cue:
         return first
-    return next(filter(fits, map(after, (own, Proposal(), Proposal(scales.POWER)))), first)
+    return next(filter(fits, map(after, (own, Proposal(), Proposal(cues.POWER)))), first)

@@ -1,10 +1,11 @@
 """The whole unit in floating point: raw inputs in, outputs out, a tick at a time."""
 
-from notchwise.common import board_tuning, scales, tuning
+from notchwise.common import board_tuning, codes, cues, scales, tuning
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.selector import Demand, Selector
 from notchwise.reference.control.servo import Servo
+from notchwise.reference.control.situation import Situation
 from notchwise.reference.curves import rule_at, track_m_s2
 from notchwise.reference.sensing.dynamics import SWING, Dynamics
 from notchwise.reference.sensing.handle import HandleFilter
@@ -12,9 +13,17 @@ from notchwise.reference.sensing.journey import Journey
 from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
 from notchwise.reference.sensing.sensor_faults import SensorFaults
-from notchwise.reference.signals import TICK_S, Inputs, Outputs, Situation
-from notchwise.reference.ties import BEND_NUDGE_M_S2, MOST_UNEXPLAINED, Decision, settle, settle_handle, settle_selector
+from notchwise.reference.ties import (
+    BEND_NUDGE_M_S2,
+    MOST_UNEXPLAINED,
+    Decision,
+    advised,
+    settle,
+    settle_handle,
+    settle_selector,
+)
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S, Inputs, Outputs
 
 
 class ReferenceUnit:
@@ -27,8 +36,8 @@ class ReferenceUnit:
         self.dynamics = Dynamics(tables)
         self.response: Response = before.response.carried_over() if before else Response()
         self.filter = HandleFilter(tables, self.dynamics)
-        self.adviser = Adviser(tables, self.journey.leg, self.dynamics, Servo(), scales.WAIT)
-        self.adviser.prepare(Situation(0.0, scales.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
+        self.adviser = Adviser(tables, self.journey.leg, self.dynamics, Servo(), cues.WAIT)
+        self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
         self.faults = SensorFaults(self.odometry, self.response)
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
@@ -51,9 +60,9 @@ class ReferenceUnit:
             self._advise(clock_s)
         if self.selector:
             self._select(self.selector, power_w, inputs)
-        if self.faults.status != scales.WHEEL_SENSOR:
+        if self.faults.status != codes.WHEEL_SENSOR:
             journey.notice_stops()
-        if journey.leg is not self.adviser.leg or (was_under_way and journey.phase == scales.DONE):
+        if journey.leg is not self.adviser.leg or (was_under_way and journey.phase == codes.DONE):
             self._next_leg(clock_s)
         self._shown = self._outputs()
         return self._shown
@@ -67,7 +76,7 @@ class ReferenceUnit:
             self._decision = self._decision._replace(now=now)
         if self.ticks <= self._learning_tied_to and other.inertia_ratio:
             self.dynamics.gain, self.dynamics.drag_m_s2 = 1 / other.inertia_ratio, other.drag_m_s2
-        if self._decision and (self._decision.forecast or self._shown.advised() != other.advised()):
+        if self._decision and (self._decision.forecast or advised(self._shown) != advised(other)):
             adviser, adviser_tie = settle(self._decision, self.adviser, other, self._unexplained < MOST_UNEXPLAINED)
             if self._decision.forecast:
                 self._unexplained = self._unexplained + 1 if adviser is self.adviser else 0
@@ -91,10 +100,10 @@ class ReferenceUnit:
 
     def _next_leg(self, clock_s: float) -> None:
         journey, old = self.journey, self.adviser
-        if journey.phase != scales.RUN:
+        if journey.phase != codes.RUN:
             old.servo.rest()
         self.dynamics.forget()
-        cue = {scales.DWELL: scales.WAIT, scales.RUN: scales.COAST}.get(journey.phase, scales.NO_CUE)
+        cue = {codes.DWELL: cues.WAIT, codes.RUN: cues.COAST}.get(journey.phase, cues.NO_CUE)
         early_s = old.leg.times.arrival_s - clock_s
         self.adviser = Adviser(
             self.tables, journey.leg, self.dynamics, old.servo, cue * (not self.faults.status), early_s
@@ -107,8 +116,8 @@ class ReferenceUnit:
         dynamics, handle = self.dynamics, self.filter.handle
         drawn = self.currents[handle + dynamics.neutral]
         self.faults.step(inputs, handle, self.bounds_m_s2[0], self.rates_m_s2[dynamics.neutral], drawn)
-        if self.faults.status == scales.POSITION_LOST:
-            self.journey.phase = scales.IDLE
+        if self.faults.status == codes.POSITION_LOST:
+            self.journey.phase = codes.IDLE
         if self.faults.status:
             self.adviser.withdraw()
 
@@ -181,7 +190,7 @@ class ReferenceUnit:
         """The distance that a heavy vehicle or a weak brake needs to stop, beyond what the envelope allows for."""
         dynamics = self.dynamics
         full_m_s2 = -dynamics.effort_m_s2(-dynamics.neutral, speed_m_s)
-        planned_m_s2 = min(full_m_s2, -dynamics.least_m_s2) * (1 - self.tables.manner.braking_reserve)
+        planned_m_s2 = min(full_m_s2, -dynamics.least_m_s2) * (1 - self.tables.cue_timing.braking_reserve)
         laden_m_s2 = min(full_m_s2 * dynamics.gain, -dynamics.least_m_s2)
         laden_m_s2 = max(laden_m_s2 * self.response.trusted_share, tuning.LEAST_BRAKE_M_S2)
         return max(speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) - tuning.OVERRUN_M, 0.0)
@@ -189,14 +198,14 @@ class ReferenceUnit:
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
         journey, dynamics, advice, handle = self.journey, self.dynamics, Outputs(), self.filter.handle
         self.adviser.show(advice)
-        leg, done = journey.leg, journey.phase == scales.DONE
+        leg, done = journey.leg, journey.phase == codes.DONE
         coming = dynamics.read(
             dynamics.currents,
-            max(advice.advice, advice.next_advice, 0) * (handle >= 0),
+            max(advice.advised_notch, advice.next_advised_notch, 0) * (handle >= 0),
             *dynamics.place(self.odometry.speed_m_s + tuning.SOON_M_S),
         )
-        waiting = journey.phase == scales.DWELL and advice.advice == 0
-        at_stop = self.odometry.standing and journey.phase == scales.DWELL
+        waiting = journey.phase == codes.DWELL and advice.advised_notch == 0
+        at_stop = self.odometry.standing and journey.phase == codes.DWELL
         rule_m = 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)
         off_s = selector.diesel.min_off_s
         soon = advice.next_at_m <= journey.position_m + self.odometry.speed_m_s * off_s and advice.wait_s <= off_s
@@ -205,7 +214,7 @@ class ReferenceUnit:
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
-            powering=advice.cue == scales.POWER or (advice.next_cue == scales.POWER and soon),
+            powering=advice.cue == cues.POWER or (advice.next_cue == cues.POWER and soon),
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=rule_at(leg, rule_m) if journey.under_way else None,
         )
@@ -216,13 +225,13 @@ class ReferenceUnit:
     def _outputs(self) -> Outputs:
         journey, odometry, selector = self.journey, self.odometry, self.selector
         out = Outputs(
-            status=scales.POSITION_LOST if journey.lost else self.faults.status,
+            status=codes.POSITION_LOST if journey.lost else self.faults.status,
             phase=journey.phase,
             trip=self.trip,
             start_s=self.start_s,
             leg=journey.index,
             handle=self.filter.handle,
-            flags=scales.SLIPPING * bool(odometry.slip_ticks),
+            flags=codes.SLIPPING * bool(odometry.slip_ticks),
             position_m=journey.position_m,
             speed_m_s=odometry.speed_m_s,
             inertia_ratio=1 / self.dynamics.gain,

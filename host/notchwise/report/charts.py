@@ -3,9 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from notchwise.common import scales
+from notchwise.common import codes, cues
 from notchwise.model.units import KILO, KMH, KWH, PERMILLE
-from notchwise.reference.signals import CUES
 from notchwise.report.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, mark_stops, panels
 from notchwise.validation.result import Validation
 
@@ -21,10 +20,16 @@ def speed_chart(result: Validation) -> Figure:
     figure, (speed, gradient) = panels(3.4, 0.9)
     km = trace["position_m"][some] / KILO
     speed.plot(km, result.limits_m_s[some] / KMH, color=RED, drawstyle="steps-post", label="limit")
-    speed_kmh, cues = trace["speed_m_s"][some] / KMH, trace["board.cue"][some]
+    speed_kmh, shown_cues = trace["speed_m_s"][some] / KMH, trace["board.cue"][some]
     speed.plot(km, speed_kmh, color=GREY, linewidth=0.8)
-    for cue, colour in ((scales.POWER, GREEN), (scales.HOLD, ORANGE), (scales.COAST, BLUE)):
-        speed.plot(km, np.where(cues == cue, speed_kmh, np.nan), color=colour, linewidth=2, label=f"cue: {CUES[cue]}")
+    for cue, colour in ((cues.POWER, GREEN), (cues.HOLD, ORANGE), (cues.COAST, BLUE)):
+        speed.plot(
+            km,
+            np.where(shown_cues == cue, speed_kmh, np.nan),
+            color=colour,
+            linewidth=2,
+            label=f"cue: {cues.NAMES[cue]}",
+        )
     speed.set(ylabel="km/h", ylim=(0, None))
     mark_stops(speed, result.world.stops)
     gradient.fill_between(
@@ -46,7 +51,7 @@ def agreement_chart(result: Validation) -> Figure:
     worst_kmh = np.maximum.reduceat(error_kmh, np.arange(result.ticks)[some])
     axes.plot(trace["time_s"][some], worst_kmh, color=BLUE, linewidth=0.8, label="error of the target speed")
     axes.axhline(result.checks[0].limit, color=RED, linestyle="--", label="tolerance")
-    differing_s = trace["time_s"][trace.difference("advice") != 0]
+    differing_s = trace["time_s"][trace.difference("advised_notch") != 0]
     differing_s = differing_s[:: len(differing_s) // 500 + 1]
     axes.plot(differing_s, 0 * differing_s + result.checks[0].limit / 2, "|", color=ORANGE, label="advice differs")
     axes.set(ylabel="km/h", xlabel="s")
@@ -57,7 +62,7 @@ def agreement_chart(result: Validation) -> Figure:
 def advice_chart(result: Validation) -> Figure:
     trace, some = result.trace, _every(result)
     figure, (notch, late) = panels(1.9, 1.0)
-    time_s, advice = trace["time_s"][some], trace["board.advice"][some]
+    time_s, advice = trace["time_s"][some], trace["board.advised_notch"][some]
     notch.fill_between(time_s, advice.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised")
     notch.fill_between(time_s, advice.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
     notch.plot(time_s, trace["handle"][some], color=INK, linewidth=0.5, drawstyle="steps-post", label="handle")
@@ -91,7 +96,7 @@ def hybrid_chart(result: Validation) -> Figure:
     assert hybrid
     figure, (power, charge, price, cost) = panels(2.0, 1.2, 1.1, 1.1)
     time_s, storage_kw = trace["time_s"][some], trace["board.storage_w"][some] / KILO
-    plugged = trace["board.source"][some] == scales.GRID
+    plugged = trace["board.source"][some] == codes.GRID
     power.fill_between(time_s, trace["board.diesel_w"][some] / KILO, color=ORANGE, linewidth=0, label="diesel")
     power.fill_between(time_s, -storage_kw * plugged, color=GREEN, linewidth=0, label="grid charging")
     power.plot(time_s, storage_kw, color=BLUE, label="storage (negative is charging)")

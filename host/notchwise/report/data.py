@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from notchwise.common import cues
 from notchwise.model.units import KILO, KMH, KWH, Array
-from notchwise.reference.signals import CUES
 from notchwise.report.files import csv_text
 from notchwise.validation.result import Validation
 
@@ -63,9 +63,9 @@ def trace_csv(result: Validation) -> str:
         "board_speed_kmh": (trace["board.speed_m_s"] / KMH, 3),
         "target_kmh": (trace["board.target_m_s"] / KMH, 3),
         "reference_target_kmh": (trace["reference.target_m_s"] / KMH, 3),
-        "advice": (trace["board.advice"], 0),
-        "reference_advice": (trace["reference.advice"], 0),
-        "next_advice": (trace["board.next_advice"], 0),
+        "advice": (trace["board.advised_notch"], 0),
+        "reference_advice": (trace["reference.advised_notch"], 0),
+        "next_advice": (trace["board.next_advised_notch"], 0),
         "countdown_s": (trace["board.countdown_s"], 2),
         "estimated_handle": (trace["board.handle"], 0),
         "status": (trace["board.status"], 0),
@@ -84,7 +84,7 @@ def trace_csv(result: Validation) -> str:
             "cost": (trace["board.cost"], 4),
         }
     columns |= {"cue_notch": (trace["board.cue_notch"], 0), "cue_kmh": (trace["board.cue_kmh"], 0)}
-    words = {name: [CUES[code] for code in trace[f"board.{name}"].astype(int)] for name in ("cue", "then")}
+    words = {name: [cues.NAMES[code] for code in trace[f"board.{name}"].astype(int)] for name in ("cue", "then")}
     cells = [(values.round(digits) if digits else values.astype(int)).tolist() for values, digits in columns.values()]
     return csv_text([*columns, *words], zip(*cells, *words.values(), strict=True))
 

@@ -4,33 +4,33 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from notchwise.common import scales
+from notchwise.common import codes, cues
 from notchwise.model.units import KMH, KWH
-from notchwise.reference.signals import CUES, PHASES, SOURCES, STATUSES, Outputs
 from notchwise.report.table import Table
 from notchwise.tables.image.reader import ImageSummary, TightLeg
+from notchwise.tick import Outputs
 
 
 def status_json(shown: Outputs) -> dict[str, Any]:
     return {
-        "status": STATUSES[shown.status],
-        "phase": PHASES[shown.phase],
+        "status": codes.STATUS_NAMES[shown.status],
+        "phase": codes.PHASE_NAMES[shown.phase],
         "leg": shown.leg + 1,
         "position_m": shown.position_m,
         "speed_kmh": shown.speed_m_s / KMH,
         "target_kmh": shown.target_m_s / KMH,
-        "cue": CUES[shown.cue],
+        "cue": cues.NAMES[shown.cue],
         "cue_notch": shown.cue_notch,
         "cue_kmh": shown.cue_kmh,
-        "then": CUES[shown.then],
-        "warning": bool(shown.flags & scales.WARNING),
-        "advice": shown.advice,
-        "next_advice": shown.next_advice,
+        "then": cues.NAMES[shown.then],
+        "warning": bool(shown.flags & codes.WARNING),
+        "advice": shown.advised_notch,
+        "next_advice": shown.next_advised_notch,
         "countdown_s": shown.countdown_s,
         "handle": shown.handle,
         "late_s": shown.late_s,
         "drawn_kwh": shown.drawn_j / KWH,
-        "source": SOURCES[shown.source],
+        "source": codes.SOURCE_NAMES[shown.source],
         "charge_kwh": shown.charge_j / KWH if shown.source else None,
     }
 
@@ -40,27 +40,27 @@ def notch_name(notch: int) -> str:
 
 
 def cue_words(shown: Outputs) -> str:
-    if shown.cue == scales.POWER:
-        return f"power {shown.cue_notch} to {shown.cue_kmh} km/h, then {CUES[shown.then]}"
-    if shown.cue == scales.WAIT:
+    if shown.cue == cues.POWER:
+        return f"power {shown.cue_notch} to {shown.cue_kmh} km/h, then {cues.NAMES[shown.then]}"
+    if shown.cue == cues.WAIT:
         return f"wait {shown.wait_s:.0f} s"
-    coming = f", {CUES[shown.next_cue]} in {shown.countdown_s:.0f} s" if shown.countdown_s else ""
-    return (f"hold {shown.cue_kmh} km/h" if shown.cue == scales.HOLD else CUES[shown.cue]) + coming
+    coming = f", {cues.NAMES[shown.next_cue]} in {shown.countdown_s:.0f} s" if shown.countdown_s else ""
+    return (f"hold {shown.cue_kmh} km/h" if shown.cue == cues.HOLD else cues.NAMES[shown.cue]) + coming
 
 
 def status_line(shown: Outputs) -> str:
     parts = [f"{shown.speed_m_s / KMH:5.1f} km/h", f"handle {notch_name(shown.handle)}"]
-    if shown.status != scales.OK:
-        parts.append(f"no advice: {STATUSES[shown.status]}")
+    if shown.status != codes.OK:
+        parts.append(f"no advice: {codes.STATUS_NAMES[shown.status]}")
     else:
         parts += [
-            "BRAKE" if shown.flags & scales.WARNING else cue_words(shown),
-            f"advice {notch_name(shown.advice)}",
+            "BRAKE" if shown.flags & codes.WARNING else cue_words(shown),
+            f"advice {notch_name(shown.advised_notch)}",
             f"leg {shown.leg + 1} at {shown.position_m:.0f} m",
             f"{shown.late_s:+.0f} s",
         ]
     if shown.source:
-        parts.append(f"{SOURCES[shown.source]}, {shown.charge_j / KWH:.1f} kWh")
+        parts.append(f"{codes.SOURCE_NAMES[shown.source]}, {shown.charge_j / KWH:.1f} kWh")
     return " | ".join(parts)
 
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from random import Random
 from typing import NamedTuple
 
-from notchwise.common import scales
+from notchwise.common import cues
 from notchwise.model.driver import (
     BRAKING_SHARE,
     DRAW_UP_M_S,
@@ -16,9 +16,9 @@ from notchwise.model.driver import (
     DriverModel,
 )
 from notchwise.model.units import KMH
-from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.drivers import PASSING_M_S, Hand, View
 from notchwise.simulation.motion import Motion
+from notchwise.tick import TICK_S, Outputs
 
 BAND_M_S = 0.5 * KMH
 """A speed that is kept with whole notches swings this far to each side."""
@@ -36,10 +36,10 @@ CURVE_STEP_S = 0.25
 
 
 class Order(NamedTuple):
-    cue: int = scales.WAIT
+    cue: int = cues.WAIT
     notch: int = 0
     kmh: int = 0
-    then: int = scales.NO_CUE
+    then: int = cues.NO_CUE
 
 
 class Keeper:
@@ -141,30 +141,30 @@ class CueDriver:
         model, seen = self.model, Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then)
         if seen != self._seen and math.isinf(self._acts_in_s):
             self._acts_in_s = self.random.uniform(model.min_reaction_s, model.max_reaction_s)
-            if motion.speed_m_s > 0 and seen.cue != scales.WAIT and self.random.random() > model.compliance:
+            if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > model.compliance:
                 self._acts_in_s += self.random.uniform(*LAPSE_S)
         self._seen = seen
         self._acts_in_s -= TICK_S
         if self._acts_in_s < 0:
             self._acts_in_s = math.inf
             if seen != self._heeded:
-                if seen.cue == scales.POWER or seen.kmh != self._heeded.kmh:
+                if seen.cue == cues.POWER or seen.kmh != self._heeded.kmh:
                     self._aim_m_s = seen.kmh * KMH + self.random.gauss(0, SPEED_ERROR_M_S)
                 self._order = self._heeded = seen
 
     def _asked(self, motion: Motion, speed_m_s: float, view: View) -> int:
         """The notch that the cue asks for, but no less than keeps the vehicle drawing up."""
-        if self._order.cue == scales.POWER and speed_m_s >= max(self._aim_m_s, DRAW_UP_M_S):
+        if self._order.cue == cues.POWER and speed_m_s >= max(self._aim_m_s, DRAW_UP_M_S):
             self._order = Order(self._order.then)
         cue = self._order.cue
-        if cue == scales.POWER:
+        if cue == cues.POWER:
             return self._order.notch
         if view.at_stop:
             return 0
-        aim_m_s = max(self._aim_m_s * (cue == scales.HOLD), DRAW_UP_M_S)
+        aim_m_s = max(self._aim_m_s * (cue == cues.HOLD), DRAW_UP_M_S)
         if speed_m_s > aim_m_s + 2 * BAND_M_S:
             return 0
-        if cue == scales.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:
+        if cue == cues.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:
             return motion.top
         return max(self._at_cue.notch(motion, speed_m_s - aim_m_s), 0)
 

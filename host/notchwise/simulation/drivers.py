@@ -5,10 +5,10 @@ from bisect import bisect_right
 from random import Random
 from typing import NamedTuple
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.driver import BRAKING_SHARE, LAPSE_S, DriverModel
-from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.motion import Motion
+from notchwise.tick import TICK_S, Outputs
 
 LAST_S, LAST_M = 3.0, 10.0
 APPROACH_M_S = 2.5
@@ -89,13 +89,13 @@ class NotchDriver:
 
     def _heed(self, shown: Outputs) -> None:
         """What is acted on is the advice as it stands when the reaction time is over."""
-        model, seen = self.model, (shown.advice, bool(shown.flags & scales.STOPPING))
+        model, seen = self.model, (shown.advised_notch, bool(shown.flags & codes.STOPPING))
         if seen != self._seen and not self._reacting:
             self._reacting, self._react_s = True, self.random.uniform(model.min_reaction_s, model.max_reaction_s)
             if self.random.random() > model.compliance:
                 self._ignore_s = self.random.uniform(*LAPSE_S)
         self._seen = seen
-        if shown.advice < 0 and shown.flags & scales.ENVELOPE:
+        if shown.advised_notch < 0 and shown.flags & codes.ENVELOPE:
             self._ignore_s = 0.0  # Nobody ignores a limit or a stop.
         if self._reacting and self._react_s > TICK_S / 2:
             self._react_s -= TICK_S

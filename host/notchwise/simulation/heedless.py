@@ -4,11 +4,11 @@ from random import Random
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.driver import IDEAL
-from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
+from notchwise.tick import TICK_S, Outputs
 
 CRAWL_M_S = 0.5
 EASING_S = 0.5
@@ -33,18 +33,18 @@ class HeedlessDriver:
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
         if not self.heeds_envelope:
-            self._warned = self._warned or bool(shown.flags & scales.WARNING)
+            self._warned = self._warned or bool(shown.flags & codes.WARNING)
             return -motion.neutral if self._warned else motion.top
         left_m = view.mark_m - motion.position_m
         if not self._eye and self._stopping_s and motion.speed_m_s < CRAWL_M_S and left_m > AT_MARK_M:
             self._eye = NotchDriver(IDEAL, by_eye=True, random=Random(0))
         if self._eye:
             return self._eye.hand.move_to(self._eye.stop_at(motion, left_m))
-        if self._stopping_s or shown.flags & scales.STOPPING:
+        if self._stopping_s or shown.flags & codes.STOPPING:
             self._stopping_s += TICK_S
-            return shown.advice if self._stopping_s > self.reaction_s or self._braking else 0
-        self._braking = shown.advice < 0
-        return shown.advice if shown.advice < 0 or shown.flags & scales.ENVELOPE else motion.top
+            return shown.advised_notch if self._stopping_s > self.reaction_s or self._braking else 0
+        self._braking = shown.advised_notch < 0
+        return shown.advised_notch if shown.advised_notch < 0 or shown.flags & codes.ENVELOPE else motion.top
 
     def carry_on(self) -> None:
         self._stopping_s, self._eye = 0.0, None

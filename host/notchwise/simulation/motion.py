@@ -7,10 +7,10 @@ import numpy as np
 
 from notchwise.model.route import Route
 from notchwise.model.vehicle import Vehicle
-from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.line import limits_under, loads_n
 from notchwise.simulation.physics import POINTS, Physics
 from notchwise.simulation.power_plant import PowerPlant
+from notchwise.tick import TICK_S, Outputs
 
 CELL_M = 0.5
 RUN_OUT_M = 2000.0

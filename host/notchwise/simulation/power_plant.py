@@ -4,9 +4,9 @@ from array import array
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.hybrid import Hybrid
-from notchwise.reference.signals import TICK_S, Outputs
+from notchwise.tick import TICK_S, Outputs
 
 
 class PowerPlant:
@@ -35,17 +35,17 @@ class PowerPlant:
         self.asked_w.append(traction_w)
         self.sockets.append(at_socket)
         demand_w = traction_w + self.hybrid.auxiliaries_w
-        running = bool(command.flags & scales.DIESEL_ON)
+        running = bool(command.flags & codes.DIESEL_ON)
         if running and not self.running:
             self.starts += 1
             self.fuel_kg += diesel.start_fuel_kg
         self.running = running
         give_w = min(storage.max_discharge_w, (self.charge_j - storage.floor_j) * efficiency / TICK_S)
         take_w = min(storage.max_charge_w, (storage.ceiling_j - self.charge_j) / efficiency / TICK_S)
-        if command.source == scales.DIESEL:
+        if command.source == codes.DIESEL:
             give_w = take_w = 0.0
         grid_w = 0.0
-        if command.source == scales.GRID and at_socket:
+        if command.source == codes.GRID and at_socket:
             grid_w = demand_w + min(-command.storage_w, take_w, storage.grid_charge_w)
         storage_w = min(max(demand_w - grid_w - command.diesel_w * running, -take_w), give_w)
         diesel_w = min(max(demand_w - grid_w - storage_w, 0.0), diesel.max_power_w * running)

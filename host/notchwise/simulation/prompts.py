@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from notchwise.common import scales
+from notchwise.common import cues, scales
 from notchwise.model.units import KMH
-from notchwise.reference.signals import TICK_S, Outputs
+from notchwise.tick import TICK_S, Outputs
 
 EXPECTED_M_S = 3 * KMH
 EXPECTED_S = 2.0
@@ -28,16 +28,16 @@ class PromptCounter:
     def __init__(self) -> None:
         self.seen: list[Prompt] = []
         self._taken, self._notice_s = 0, 0.0
-        self._before, self._before_m_s = (scales.NO_CUE, 0, 0, scales.NO_CUE), 0.0
+        self._before, self._before_m_s = (cues.NO_CUE, 0, 0, cues.NO_CUE), 0.0
 
     def see(self, shown: Outputs, time_s: float) -> None:
         cue = shown.cue, shown.cue_notch, shown.cue_kmh, shown.then
-        if cue != self._before and shown.cue not in (scales.WAIT, scales.NO_CUE):
+        if cue != self._before and shown.cue not in (cues.WAIT, cues.NO_CUE):
             before, _, kmh, then = self._before
             soon_m_s = shown.speed_m_s + max(shown.speed_m_s - self._before_m_s, 0) * scales.TICKS_PER_S * EXPECTED_S
             if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):
                 self.seen.append(
-                    Prompt(time_s, shown.speed_m_s > 0, before == scales.POWER, shown.cue == then, self._notice_s)
+                    Prompt(time_s, shown.speed_m_s > 0, before == cues.POWER, shown.cue == then, self._notice_s)
                 )
         self._before, self._before_m_s = cue, shown.speed_m_s
         self._notice_s = self._notice_s + TICK_S if shown.countdown_s else 0.0

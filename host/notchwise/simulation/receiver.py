@@ -11,7 +11,7 @@ from random import Random
 from typing import NamedTuple
 
 from notchwise.model.service.geometry import Shape, between, moved, offset_m
-from notchwise.reference.signals import TICK_S, Fix
+from notchwise.tick import TICK_S, Fix
 
 KNOT_M_S = 1852 / 3600
 

@@ -4,11 +4,11 @@ import math
 from random import Random
 
 from notchwise.common import scales
-from notchwise.reference.signals import TICK_S, Inputs
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.scenarios import Scenario
 from notchwise.tables.build import HEADROOM
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S, Inputs
 
 ADC_STEP = 16
 """The step of a 12-bit converter, whose readings are scaled to 16 bits."""

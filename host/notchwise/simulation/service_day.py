@@ -7,7 +7,7 @@ from datetime import date
 from random import Random
 from typing import NamedTuple
 
-from notchwise.common import scales
+from notchwise.common import cues
 from notchwise.errors import InputError
 from notchwise.model.driver import IDEAL, DriverModel
 from notchwise.model.route import Route, Stop
@@ -15,11 +15,11 @@ from notchwise.model.service.geometry import Shape, ShapePoint, offset_m
 from notchwise.model.service.timetable import Departure
 from notchwise.model.units import KMH
 from notchwise.model.vehicle import Vehicle
-from notchwise.reference.signals import Outputs
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.scenarios import RedLight, Scenario
+from notchwise.tick import Outputs
 
 TERMINUS_M = 300.0
 """A trip may follow another if it starts this near to where that one ends."""
@@ -94,18 +94,18 @@ class SelfReliantDriver(CueDriver):
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
         overdue_s = view.clock_s - self._departures_s[view.mark_m]
-        kept_waiting = shown.cue == scales.WAIT and (overdue_s > IMPATIENT_S or not view.at_stop)
+        kept_waiting = shown.cue == cues.WAIT and (overdue_s > IMPATIENT_S or not view.at_stop)
         if shown.cue and not kept_waiting:
             self._own_kmh = 0
             return super().step(shown, motion, view)
         if view.at_stop and overdue_s < 0:
-            return super().step(replace(shown, cue=scales.WAIT), motion, view)
+            return super().step(replace(shown, cue=cues.WAIT), motion, view)
         needed_m_s = (view.mark_m - motion.position_m) / max(view.due_s - view.clock_s - STOPPING_S, 1.0)
         if motion.speed_m_s > self._own_kmh * KMH - 1 and self._own_kmh and motion.speed_m_s > 0:
             self._own_kmh = 0
         if not self._own_kmh and motion.speed_m_s < min(needed_m_s, motion.vehicle.max_speed_m_s - 2):
             self._own_kmh = math.ceil(min(max(FASTER * needed_m_s, 4.0), motion.vehicle.max_speed_m_s) / KMH)
-        order = (scales.POWER, motion.top, self._own_kmh, scales.COAST) if self._own_kmh else (scales.COAST, 0, 0, 0)
+        order = (cues.POWER, motion.top, self._own_kmh, cues.COAST) if self._own_kmh else (cues.COAST, 0, 0, 0)
         return super().step(
             replace(shown, cue=order[0], cue_notch=order[1], cue_kmh=order[2], then=order[3]), motion, view
         )

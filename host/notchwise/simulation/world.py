@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.driver import FORCE_LAG_S, IDEAL, DriverModel
 from notchwise.planning.line import Plan
-from notchwise.reference.signals import TICK_S, Inputs, Outputs
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import NotchDriver, View
 from notchwise.simulation.heedless import HeedlessDriver
@@ -18,6 +17,7 @@ from notchwise.simulation.scenarios import Scenario, make_scenario
 from notchwise.simulation.sensors import Sensors
 from notchwise.simulation.timetable import timetable_of
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S, Inputs, Outputs
 
 PLATFORM_M = 4.0
 """A vehicle standing this short of the mark, or beyond it, has arrived."""
@@ -180,7 +180,7 @@ class World:
         motion, leg = self.motion, self.legs[index]
         beyond_m = motion.position_m - self.stops[index + 1].position_m
         passed = index == self.scenario.passed and beyond_m > 0
-        board_arrived = self.exact and (shown.leg > index or shown.phase == scales.DONE)
+        board_arrived = self.exact and (shown.leg > index or shown.phase == codes.DONE)
         stopped = motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
         if self._departure_s is not None and (passed or stopped):
             self.runs.append(

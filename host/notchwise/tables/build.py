@@ -19,17 +19,17 @@ from notchwise.model.vehicle import Vehicle
 from notchwise.planning.line import ROUNDING_S, Law, Plan, Progress, no_progress, used_time_s
 from notchwise.tables.charge_plan import charge_rules
 from notchwise.tables.content import (
+    CueTiming,
+    LegRecipe,
     LegTables,
     LegTimes,
-    Making,
-    Manner,
     Tables,
     TripDeparture,
     TripTables,
     VehicleTables,
 )
+from notchwise.tables.cue_timing import cue_timing_for
 from notchwise.tables.leg import LegOrder
-from notchwise.tables.manner import manner_for
 from notchwise.tables.sharing import shared_legs
 from notchwise.tables.traction import Traction
 
@@ -47,24 +47,24 @@ def build_tables(
     driver: DriverModel = SKILLED,
     progress: Progress = no_progress,
     workers: int | None = None,
-    makings: Sequence[Making] = (),
+    recipes: Sequence[LegRecipe] = (),
 ) -> Tables:
     """One trip for each plan. All plans are for the same vehicle. `workers` is as for `build_legs`.
 
-    `makings` has one for each leg, to build it again as it was built for some image.
+    `recipes` has one for each leg, to build it again as it was built for some image.
     """
     if not plans or any(plan.vehicle != plans[0].vehicle for plan in plans):
         raise InputError("an image needs one or more plans, all for the same vehicle")
     ladder = vehicle_tables(plans[0].vehicle)
-    vehicle, manner = plans[0].vehicle, manner_for(driver, ladder)
+    vehicle, cue_timing = plans[0].vehicle, cue_timing_for(driver, ladder)
     positions = ladder.efforts_m_s2.shape[1]
     if driver.moves and len(driver.moves) != positions:
         raise InputError(
             f"the driver model {driver.name} is for {len(driver.moves)} handle positions, "
             f"and {vehicle.name} has {positions}"
         )
-    orders = [order for plan in plans for order in _orders(plan, ladder, driver, manner)]
-    orders = [replace(o, making=m) for o, m in zip(orders, makings, strict=True)] if makings else orders
+    orders = [order for plan in plans for order in _orders(plan, ladder, driver, cue_timing)]
+    orders = [replace(o, recipe=m) for o, m in zip(orders, recipes, strict=True)] if recipes else orders
     departures = [max(len(plan.route.departures), 1) for plan in plans for _ in plan.legs]
     if len(zones := {plan.route.time_zone for plan in plans} - {None}) > 1:
         raise InputError(f"an image has one time zone, and these routes have {' and '.join(sorted(map(str, zones)))}")
@@ -75,7 +75,7 @@ def build_tables(
         vehicle=vehicle,
         driver=driver,
         ladder=ladder,
-        manner=manner,
+        cue_timing=cue_timing,
         move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
         trips=tuple(
             TripTables(
@@ -142,7 +142,7 @@ def _other_times(plan: Plan, route: Route) -> tuple[LegTimes, ...]:
     return tuple(_laid_end_to_end(plan, route, runs_s))
 
 
-def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, manner: Manner) -> Iterator[LegOrder]:
+def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, cue_timing: CueTiming) -> Iterator[LegOrder]:
     vehicle, drive = plan.vehicle, plan.vehicle.drive
     traction, hard_cap_m_s = Traction.at_pantograph(ladder), math.inf
     if plan.law == Law.QUASI_OPTIMAL and isinstance(drive, SeriesDrive):
@@ -152,7 +152,7 @@ def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, manner: Mann
     for leg, times in zip(plan.legs, leg_times(plan), strict=True):
         course = leg.profile.course
         allowed = traction.within(course.ladder.rows_at(course.traction_m_s2, traction.speeds_m_s))
-        yield LegOrder(vehicle, plan.route, leg.leg, times, allowed, driver, manner, leg.cap_m_s, hard_cap_m_s)
+        yield LegOrder(vehicle, plan.route, leg.leg, times, allowed, driver, cue_timing, leg.cap_m_s, hard_cap_m_s)
 
 
 def vehicle_tables(vehicle: Vehicle) -> VehicleTables:

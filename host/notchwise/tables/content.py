@@ -108,7 +108,7 @@ class LegTimes(NamedTuple):
         return self.arrival_s + self.spare_s
 
 
-class Making(NamedTuple):
+class LegRecipe(NamedTuple):
     """What a leg's tables owe to the other trips of their image."""
 
     time_s: float
@@ -134,13 +134,13 @@ class LegTables:
     rules: tuple[ChargeRule, ...] = ()
     fills_at_end: bool = False
     """The trip ends at a charging stop, where the grid is cheaper than diesel."""
-    making: Making | None = None
+    recipe: LegRecipe | None = None
     shape: Shape = ()
     passing: tuple[tuple[int, float], ...] = ()
     """Each passing point's node, and the share of the timetabled running time that is gone when it is due."""
 
     def at_times(self, times: LegTimes, lost_s: float) -> "LegTables":
-        """The same tables for another place in the timetable. `lost_s` is the driver's `Manner.lost_s`."""
+        """The same tables for another place in the timetable. `lost_s` is the driver's `CueTiming.lost_s`."""
         scheduled = pace_for(self.policy.paces, times.arrival_s - times.departure_s - lost_s)
         return replace(self, times=times, policy=replace(self.policy, scheduled=scheduled))
 
@@ -195,7 +195,7 @@ class VehicleTables:
 
 
 @dataclass(frozen=True)
-class Manner:
+class CueTiming:
     """How the unit times and words its advice for one kind of driver."""
 
     delay_s: float
@@ -220,7 +220,7 @@ class Manner:
 class Tables:
     vehicle: Vehicle
     driver: DriverModel
-    manner: Manner
+    cue_timing: CueTiming
     ladder: VehicleTables
     move_costs: Array
     """By handle position: minus the log of the chance of a notch down, of staying and of a notch up."""

@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from notchwise.common import scales
+from notchwise.common import cues
 from notchwise.model.driver import DRAW_UP_M_S, LAPSE_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
-from notchwise.tables.manner import on_time_s
+from notchwise.tables.cue_timing import on_time_s
 from notchwise.tables.traction import Traction
 
 SPEEDS = 160
@@ -184,7 +184,7 @@ def solve(stretch: Stretch, traction: Traction, driver: DriverModel, prices_w_kg
         nearest = np.minimum(end_m_s / unit_m_s + 0.5, SPEEDS - 1).astype(np.intp)
         ending = power[:, columns, nearest].argmin(axis=0)
         holds = ends[ending, :, columns, nearest].argmin(axis=1)
-        then = np.where(np.isinf(end_m_s), scales.POWER, np.where(holds, scales.HOLD, scales.COAST))
+        then = np.where(np.isinf(end_m_s), cues.POWER, np.where(holds, cues.HOLD, cues.COAST))
         # Where ending now and ending an interval on cost the same, the best place is halfway.
         end_m_s += np.array([move.gain_m_s[at] for move in powering])[ending, nearest].clip(min=0) / 2
         coast_above_m_s = _first_above_zero(keep_holding - prompt_coast, speeds_m_s[at])

@@ -11,9 +11,9 @@ from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import Margins, course_of
 from notchwise.planning.reach import braking_curve
-from notchwise.tables.content import LegTables, LegTimes, Making, Manner
+from notchwise.tables.content import CueTiming, LegRecipe, LegTables, LegTimes
+from notchwise.tables.cue_timing import driving_margins, envelope_margins
 from notchwise.tables.knots import ceiling_knots, line_knots
-from notchwise.tables.manner import driving_margins, envelope_margins
 from notchwise.tables.policy import NODES_M, Ground, policy_for
 from notchwise.tables.traction import Traction
 
@@ -39,17 +39,17 @@ class LegOrder:
     times: LegTimes
     traction: Traction
     driver: DriverModel
-    manner: Manner
+    cue_timing: CueTiming
     cap_m_s: float = math.inf
     """The law's top speed, which only a vehicle that is late may pass."""
     hard_cap_m_s: float = math.inf
     """A top speed that the user has set."""
-    making: Making | None = None
+    recipe: LegRecipe | None = None
 
 
 def build_leg(order: LegOrder) -> LegTables:
-    making = order.making or Making(order.times.arrival_s - order.times.departure_s)
-    route, time_s = order.route, making.time_s
+    recipe = order.recipe or LegRecipe(order.times.arrival_s - order.times.departure_s)
+    route, time_s = order.route, recipe.time_s
     course = course_of(order.vehicle, route, order.leg)
     positions_m = course.positions_m
 
@@ -60,8 +60,8 @@ def build_leg(order: LegOrder) -> LegTables:
     envelope_m_s = ceiling_m_s(envelope_margins(order.driver))
     # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's mean speed.
     loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / time_s))
-    usual_m_s = ceiling_m_s(driving_margins(order.driver, order.manner))
-    ground = Ground(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, making.compact)
+    usual_m_s = ceiling_m_s(driving_margins(order.driver, order.cue_timing))
+    ground = Ground(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
     budget, coarseness = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS), 1.0
     while True:
         envelope = ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S * coarseness)
@@ -75,10 +75,10 @@ def build_leg(order: LegOrder) -> LegTables:
         length_m=course.length_m,
         times=order.times,
         charging=route.stops[order.leg - 1].charging,
-        policy=policy_for(ground, order.traction, order.driver, time_s - order.manner.lost_s),
+        policy=policy_for(ground, order.traction, order.driver, time_s - order.cue_timing.lost_s),
         envelope=envelope,
         stop_curve_m=float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0,
         track_positions_m=track[0],
         track_m_s2=track[1],
-        making=making,
+        recipe=recipe,
     )

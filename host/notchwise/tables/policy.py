@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from notchwise.common import image, scales
+from notchwise.common import cues, image, scales
 from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
 from notchwise.tables.content import Choice, Nodes, Pace, Policy, pace_for
@@ -187,12 +187,12 @@ def _choices(
     """One price's answers at the nodes, in a form that blends well with those of the next price."""
     shut_off, then, notch, power_below, coast_above = (
         np.append(field[::REFINE, price], last)
-        for field, last in zip(solution[:5], (0.0, scales.COAST, 1, 0.0, np.inf), strict=True)
+        for field, last in zip(solution[:5], (0.0, cues.COAST, 1, 0.0, np.inf), strict=True)
     )
     # A board takes the notch from the node that it is coming to.
     notch[1], notch[-1] = notch[0], notch[-2]
     # Power that would end within the driver's error of where it began is not worth a prompt.
-    least_gain_m_s = np.where(then == scales.COAST, SPEED_ERROR_M_S * (2 if driver.max_delay_s else 0.5), 0)
+    least_gain_m_s = np.where(then == cues.COAST, SPEED_ERROR_M_S * (2 if driver.max_delay_s else 0.5), 0)
     power_below = np.minimum(power_below, shut_off - least_gain_m_s)
     # Where holding goes on at any speed, the speed to coast from is drawn as a ramp over the ceiling. A blend of two
     # ramps then meets the ceiling between their places, and not at one of them.

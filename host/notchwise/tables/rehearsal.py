@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from notchwise.common import scales, tuning
+from notchwise.common import cues, scales, tuning
 from notchwise.model.units import Array
 from notchwise.tables.content import Knots, Policy, VehicleTables
 
@@ -51,24 +51,24 @@ def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float
     choices = (1 - share) * np.array(faster.choices) + share * np.array(slower.choices)
     nearer, gentle_to_m_s = policy.paces[round(pace)], (1 - share) * faster.gentle_to_m_s + share * slower.gentle_to_m_s
     at_m = speed_m_s = hold_m_s = 0.0
-    cue, notch = scales.POWER, nearer.choices[1].notch
+    cue, notch = cues.POWER, nearer.choices[1].notch
     rows: list[tuple[float, ...]] = []
     while at_m < nodes.positions_m[-1] - LAST_M:
         node = bisect_right(nodes.positions_m, at_m)
         shut_off_m_s, _, _, power_below_m_s, coast_above_m_s = choices[node]
-        if cue == scales.POWER and speed_m_s >= shut_off_m_s:
+        if cue == cues.POWER and speed_m_s >= shut_off_m_s:
             cue, hold_m_s = nearer.choices[node].then, speed_m_s
-        elif cue != scales.POWER and speed_m_s < min(power_below_m_s, shut_off_m_s - tuning.NEAR_M_S):
-            cue, notch = scales.POWER, nearer.choices[node].notch
-        elif cue == scales.HOLD and speed_m_s > coast_above_m_s:
-            cue = scales.COAST
+        elif cue != cues.POWER and speed_m_s < min(power_below_m_s, shut_off_m_s - tuning.NEAR_M_S):
+            cue, notch = cues.POWER, nearer.choices[node].notch
+        elif cue == cues.HOLD and speed_m_s > coast_above_m_s:
+            cue = cues.COAST
 
         point = min(round(speed_m_s / ladder.speed_step_m_s), scales.SPEED_POINTS - 1)
         load_m_s2 = ladder.resistance_m_s2[point] + nodes.loads_m_s2[node - 1]
         reach_m_s = speed_m_s + (ladder.efforts_m_s2[1, :, point] / mass_ratio - load_m_s2) * STEP_S
         """The speed that each notch would give after this step."""
-        held_m_s = min(hold_m_s * (cue == scales.HOLD), reach_m_s[-1])
-        next_m_s = reach_m_s[neutral + notch] if cue == scales.POWER else max(reach_m_s[neutral], held_m_s)
+        held_m_s = min(hold_m_s * (cue == cues.HOLD), reach_m_s[-1])
+        next_m_s = reach_m_s[neutral + notch] if cue == cues.POWER else max(reach_m_s[neutral], held_m_s)
         next_m = at_m + speed_m_s * STEP_S
         if policy.gentle_notch:
             gentle_m_s = math.hypot(_speed_at(policy.gentle_curve, next_m), gentle_to_m_s)
@@ -78,7 +78,7 @@ def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float
 
         powers_w = ladder.currents[1, :, point] * full_scale_w
         higher = min(int(np.searchsorted(reach_m_s, next_m_s - 1e-6)), len(powers_w) - 1)
-        rows.append((at_m, speed_m_s, np.interp(next_m_s, reach_m_s, powers_w), powers_w[higher], cue == scales.POWER))
+        rows.append((at_m, speed_m_s, np.interp(next_m_s, reach_m_s, powers_w), powers_w[higher], cue == cues.POWER))
         at_m, speed_m_s = at_m + (speed_m_s + next_m_s) / 2 * STEP_S, float(next_m_s)
     return Run(*np.array(rows or [(0.0,) * len(Run._fields)]).T)
 

@@ -8,7 +8,7 @@ from notchwise.common import image
 from notchwise.model.service.geometry import Shape, section, simplified
 from notchwise.planning.course import course_of
 from notchwise.planning.line import Progress
-from notchwise.tables.content import LegTables, Making
+from notchwise.tables.content import LegRecipe, LegTables
 from notchwise.tables.leg import LegOrder
 from notchwise.tables.parallel import build_legs
 
@@ -26,7 +26,7 @@ def shared_legs(
         counts[key][round(order.times.arrival_s - order.times.departure_s, 2)] += count
     compact, examples = len(counts) > MOST_FINE_LEGS, dict(zip(keys, orders, strict=True))
     chosen = [
-        replace(examples[key], making=examples[key].making or Making(times_s.most_common(1)[0][0], compact))
+        replace(examples[key], recipe=examples[key].recipe or LegRecipe(times_s.most_common(1)[0][0], compact))
         for key, times_s in counts.items()
     ]
     built = dict(zip(counts, build_legs(chosen, progress, workers), strict=True))
@@ -36,7 +36,7 @@ def shared_legs(
 def _as_ordered(leg: LegTables, order: LegOrder) -> LegTables:
     route, (start, end) = order.route, order.route.stops[order.leg - 1 : order.leg + 1]
     return replace(
-        leg.at_times(order.times, order.manner.lost_s),
+        leg.at_times(order.times, order.cue_timing.lost_s),
         shape=_within_points(section(route.shape, start.position_m, end.position_m)),
         passing=tuple(
             leg.passing_at(at_m - start.position_m, share) for (_, at_m, _), share in route.passing_on(order.leg)
@@ -57,4 +57,4 @@ def _key(order: LegOrder) -> Hashable:
     start, end = route.stops[order.leg - 1 : order.leg + 1]
     arrays = (course.positions_m, course.limits_m_s, course.track_m_s2, course.drag, order.traction.costs_w_kg)
     settings = (start.charging, route.least_speed_m_s, order.cap_m_s, order.hard_cap_m_s, order.traction.top)
-    return start.name, end.name, settings, order.making, *((each.round(7) + 0.0).tobytes() for each in arrays)
+    return start.name, end.name, settings, order.recipe, *((each.round(7) + 0.0).tobytes() for each in arrays)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from notchwise.toolchain.calls import Frame
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.inlining import Inliner
-from notchwise.toolchain.syntax import has_decorator, is_name, is_viper, load, make_plain, names_in
+from notchwise.toolchain.syntax import has_decorator, is_viper, make_plain, names_in
 
 
 def link(modules: Mapping[str, ast.Module], entries: set[str], viper: bool = True) -> ast.Module:
@@ -45,23 +45,14 @@ def _to_inline(vipers: Mapping[str, ast.FunctionDef], from_bytecode: set[str]) -
 
 
 def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
-    ours = {name.rpartition(".")[2] for name in modules}
     packages = {name.partition(".")[0] for name in modules}
-
-    class Unqualify(ast.NodeTransformer):
-        def __init__(self, imported: set[str]) -> None:
-            self.imported = imported
-
-        def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-            return load(node.attr) if is_name(node.value, self.imported) else self.generic_visit(node)
-
-    body: list[ast.stmt] = []
-    for tree in modules.values():
-        internal = [
-            n for n in tree.body if isinstance(n, ast.ImportFrom) and str(n.module).partition(".")[0] in packages
-        ]
-        imported = {alias.name for node in internal if node.module in packages for alias in node.names} & ours
-        body += [Unqualify(imported).visit(n) for n in tree.body if n not in internal and not isinstance(n, ast.Expr)]
+    body = [
+        node
+        for tree in modules.values()
+        for node in tree.body
+        if not isinstance(node, ast.Expr)
+        and not (isinstance(node, ast.ImportFrom) and str(node.module).partition(".")[0] in packages)
+    ]
     twice = [name for name, count in Counter(map(_defined, body)).items() if name and count > 1]
     if twice:
         raise SyntaxError(f"two modules of the firmware define {twice[0]}")

@@ -1,17 +1,22 @@
 """The first step of every build: from ordinary typed Python to what MicroPython accepts.
 
-Constants are worked out and written in as numbers, because MicroPython folds `const` only within one module. A
-constant may be derived from the `Final` floats of `shared/tuning.py`. Imports and annotations that exist only for type
-checkers are removed. For plain bytecode, so are the viper decorators. Pairs of assignments are taken apart.
+Constants are worked out and written in as literals, because MicroPython folds `const` only within one module. The
+modules that declare things are run here on the host, so they may use floats, classes and anything else to arrive at
+their constants. Imports and annotations that exist only for type checkers are removed. For plain bytecode, so are
+the viper decorators.
 """
 
 import ast
-from collections.abc import Mapping
+import builtins
+from collections.abc import Mapping, Sequence
 from functools import cache
+from types import ModuleType
+from typing import Any
 
 from notchwise.toolchain.syntax import copied, dotted, is_call, is_name, is_viper, make_plain, names_in
 
 FOR_TYPING_ONLY = {"typing", "collections.abc"}
+DECLARING = ("shared.", "firmware.state")
 _parsed = cache(ast.parse)
 """Its trees are shared between builds, so they are copied before any change."""
 
@@ -21,32 +26,39 @@ class Program:
 
     def __init__(self, sources: Mapping[str, str]) -> None:
         self.trees = {name: _parsed(source, name) for name, source in sources.items()}
-        self._constants: dict[str, dict[str, float]] = {}
+        self._constants: dict[str, dict[str, Any]] = {}
+        self._modules: dict[str, ModuleType] = {}
 
-    def constants(self, module: str) -> dict[str, float]:
+    def constants(self, module: str) -> dict[str, Any]:
         """The constants that a module can see, as `NAME` or as `other.NAME`."""
         if module not in self._constants:
             known = self._constants[module] = {}
+            if module.startswith(DECLARING):
+                known |= {k: v for k, v in vars(self._run(module)).items() if k.isupper() and _is_literal(v)}
             for node in self.trees[module].body:
                 if isinstance(node, ast.ImportFrom):
                     known.update(self._imported(_origin_of(node, module), node))
                 elif isinstance(node, ast.Assign) and is_call(node.value, {"const"}):
-                    known[ast.unparse(node.targets[0])] = int(_evaluate(node.value, known))
-                elif isinstance(node, ast.AnnAssign) and node.value and is_name(node.annotation, {"Final"}):
-                    known[ast.unparse(node.target)] = _evaluate(node.value, known)
+                    source = ast.unparse(_Substitute(known).visit(copied(node.value)))
+                    known[ast.unparse(node.targets[0])] = eval(source, {"const": int})
         return self._constants[module]
 
     def lower(self, module: str, viper: bool) -> ast.Module:
-        tree = _Substitute(self.constants(module)).visit(_Strip(module, viper).visit(copied(self.trees[module])))
+        constants = self.constants(module)
+        tree = copied(self.trees[module])
+        tree.body = [n for n in tree.body if not (isinstance(n, ast.Assign) and dotted(n.targets[0]) in constants)]
+        tree = _Substitute(constants).visit(_Strip(module, viper).visit(tree))
         used = names_in(tree)
         for node in tree.body:
             if isinstance(node, ast.Import | ast.ImportFrom):
                 node.names = [alias for alias in node.names if (alias.asname or alias.name) in used]
+            if isinstance(node, ast.ImportFrom):
+                self._refuse_whole_modules(module, node, tree)
         body = [node for node in tree.body if not isinstance(node, ast.Import | ast.ImportFrom) or node.names]
         return ast.fix_missing_locations(ast.Module(body, []))
 
     def needed_by(self, module: str, viper: bool) -> dict[str, ast.Module]:
-        """A module and all that it imports, lowered, each after those that it imports."""
+        """A module and all that it imports at its top, lowered, each after those that it imports."""
         lowered: dict[str, ast.Module] = {}
 
         def add(name: str) -> None:
@@ -54,15 +66,21 @@ class Program:
                 tree = self.lower(name, viper)
                 for node in tree.body:
                     if isinstance(node, ast.ImportFrom):
-                        for imported in (str(node.module), *(f"{node.module}.{alias.name}" for alias in node.names)):
-                            add(imported)
+                        add(str(node.module))
                 lowered[name] = tree
 
         add(module)
         return lowered
 
-    def _imported(self, origin: str, node: ast.ImportFrom) -> dict[str, float]:
-        found: dict[str, float] = {}
+    def _refuse_whole_modules(self, module: str, node: ast.ImportFrom, tree: ast.Module) -> None:
+        """`other.name` is for constants alone. Whatever is left of it is a slip, such as a misspelt word."""
+        whole = {alias.name for alias in node.names if f"{node.module}.{alias.name}" in self.trees}
+        for each in ast.walk(tree) if whole else ():
+            if isinstance(each, ast.Attribute) and is_name(each.value, whole):
+                raise SyntaxError(f"{module} uses {dotted(each)}, which is no constant")
+
+    def _imported(self, origin: str, node: ast.ImportFrom) -> dict[str, Any]:
+        found: dict[str, Any] = {}
         for alias in node.names:
             if f"{origin}.{alias.name}" in self.trees:
                 found |= {f"{alias.name}.{k}": v for k, v in self.constants(f"{origin}.{alias.name}").items()}
@@ -70,54 +88,45 @@ class Program:
                 found[alias.name] = self.constants(origin)[alias.name]
         return found
 
+    def _run(self, name: str) -> ModuleType:
+        """A module of these sources, and not whatever the host has installed under that name."""
 
-def _evaluate(expression: ast.expr, known: Mapping[str, float]) -> float:
-    source = ast.unparse(_Substitute(known).visit(copied(expression)))
-    value: float = eval(source, {"__builtins__": {"const": int, "int": int, "round": round}})
-    return value
+        def load(origin: str, scope: Any, _: object, names: Sequence[str], level: int = 0) -> Any:  # noqa: ANN401
+            origin = "shared" if level and not origin else f"shared.{origin}" if level else origin
+            if origin == "shared":
+                return type("Package", (), {each: self._run(f"shared.{each}") for each in names})
+            return self._run(origin) if origin in self.trees else __import__(origin, scope, None, names)
+
+        if name not in self._modules:
+            module = self._modules[name] = ModuleType(name)
+            vars(module)["__builtins__"] = vars(builtins) | {"__import__": load}
+            exec(compile(self.trees[name], name, "exec"), vars(module))
+        return self._modules[name]
+
+
+def _is_literal(value: object) -> bool:
+    return all(map(_is_literal, value)) if isinstance(value, tuple) else isinstance(value, int | float | str | bytes)
 
 
 def _origin_of(node: ast.ImportFrom, module: str) -> str:
     return ".".join(filter(None, [module.rpartition(".")[0] if node.level else "", node.module]))
 
 
-def _one_by_one(node: ast.Assign) -> ast.Assign | list[ast.Assign]:
-    """`a, b = x, y` would allocate a tuple. It becomes two statements, unless `y` could see that `a` has changed."""
-    match node:
-        case ast.Assign([ast.Tuple(targets)], ast.Tuple(values)) if len(targets) == len(values):
-            if not any(_may_see(value, target) for n, target in enumerate(targets) for value in values[n + 1 :]):
-                return [ast.Assign([target], value) for target, value in zip(targets, values, strict=True)]
-    return node
-
-
-def _may_see(value: ast.expr, target: ast.expr) -> bool:
-    parts = list(ast.walk(value))
-    if isinstance(target, ast.Name):
-        return any(is_name(part, {target.id}) for part in parts)
-    if isinstance(target, ast.Attribute):
-        return any(isinstance(part, ast.Call) or getattr(part, "attr", "") == target.attr for part in parts)
-    return True
-
-
 class _Substitute(ast.NodeTransformer):
-    def __init__(self, constants: Mapping[str, float]) -> None:
+    def __init__(self, constants: Mapping[str, Any]) -> None:
         self.constants = constants
 
     def visit_Name(self, node: ast.Name | ast.Attribute) -> ast.AST:
         value = self.constants.get(dotted(node))
-        if value is None:
-            return self.generic_visit(node)
-        return ast.Constant(value) if value >= 0 else ast.UnaryOp(ast.USub(), ast.Constant(-value))
+        return self.generic_visit(node) if value is None else ast.parse(repr(value), mode="eval").body
 
     visit_Attribute = visit_Name
 
 
 class _Strip(ast.NodeTransformer):
     def __init__(self, module: str, viper: bool) -> None:
-        self.module, self.viper = module, viper
-
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | list[ast.Assign] | None:
-        return None if is_call(node.value, {"const"}) else _one_by_one(node)
+        self.module = module
+        self.viper = viper
 
     def visit_If(self, node: ast.If) -> ast.AST | None:
         return None if is_name(node.test, {"TYPE_CHECKING"}) else self.generic_visit(node)

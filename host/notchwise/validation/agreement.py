@@ -5,27 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from notchwise.common import outputs
 from notchwise.model.units import KMH, KWH, PERCENT
 from notchwise.model.vehicle import Vehicle
-from notchwise.reference.signals import DISCRETE_OUTPUTS
 from notchwise.validation.checks import Check, Verdict, first_tick, worst_tick
 from notchwise.validation.trace import Trace
 
-ROUNDING = {
-    "position_m": 0.1,
-    "speed_m_s": 0.02,
-    "countdown_s": 0.275,
-    "late_s": 0.2,
-    "wait_s": 0.2,
-    "pace": 0.05,
-    "next_at_m": 1.0,
-    "next_m_s": 0.05,
-    "inertia_ratio": 0.005,
-    "drag_m_s2": 0.002,
-    "wheel_ratio": 0.0005,
-    "diesel_w": 10.0,
-    "storage_w": 10.0,
-}
+DISCRETE_OUTPUTS = [name for name, word in outputs.DECLARED.items() if not word.unit]
+ROUNDING = {name: word.rounding for name, word in outputs.DECLARED.items() if word.rounding}
 """By how much each continuous output may differ, beside `ROUNDING_SHARE` of its largest value."""
 ROUNDING_SHARE = 0.001
 LEDGERS = ("drawn_j", "returned_j", "charge_j", "grid_j", "fuel_kg", "cost", "equivalent_price_j")

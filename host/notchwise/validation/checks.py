@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notchwise.model.units import Array
-from notchwise.reference.signals import TICK_S
+from notchwise.tick import TICK_S
 from notchwise.validation.legs import LegResult
 
 

@@ -17,7 +17,6 @@ from notchwise.formats.native.driver_file import load_driver
 from notchwise.formats.recordings.load import load_recordings
 from notchwise.model.driver import IDEAL, DriverModel
 from notchwise.planning.line import Plan, Progress, no_progress
-from notchwise.reference.signals import Inputs, Outputs
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
@@ -26,6 +25,7 @@ from notchwise.tables.content import Tables
 from notchwise.tables.image.reader import describe_image, trip_of
 from notchwise.tables.image.version1 import convert, is_version_1
 from notchwise.tables.image.writer import write_image
+from notchwise.tick import Inputs, Outputs
 from notchwise.validation.audit.envelope import braking_run, forgotten_stop, warning_run
 from notchwise.validation.checks import Check
 from notchwise.validation.replay import Replay
@@ -54,8 +54,8 @@ def validate(
     trips = load_recordings(replay) if replay else ()
     built_for = describe_image(image).driver if image else load_driver(driver or IDEAL)
     stops = [stop.name for stop in plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]]
-    trip, makings = trip_of(image, plan.route.name, stops) if image else (0, [])
-    model, tables = load_driver(driver or built_for), build_tables([plan], built_for, progress, makings=makings)
+    trip, recipes = trip_of(image, plan.route.name, stops) if image else (0, [])
+    model, tables = load_driver(driver or built_for), build_tables([plan], built_for, progress, recipes=recipes)
     data = image or write_image(tables)
     if is_version_1(data):
         data, tables = _converted(data, tables)

@@ -10,9 +10,9 @@ from notchwise.model.ladder import OVERSPEED
 from notchwise.model.recording import Recording, integral
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Plan
-from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.world import World
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S, Outputs
 
 MAX_HOURS = 6
 RUN_UP_M_S2 = 0.3

@@ -7,8 +7,8 @@ from operator import attrgetter
 import numpy as np
 
 from notchwise.model.units import Array
-from notchwise.reference.signals import Outputs
 from notchwise.simulation.world import World
+from notchwise.tick import Outputs
 
 OUTPUTS = tuple(field.name for field in fields(Outputs))
 TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "following", "drawn_j", "returned_j", "charge_j", "tie")

@@ -8,7 +8,7 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 from notchwise import load_route, load_vehicle, plan
-from notchwise.common import scales
+from notchwise.common import cues
 from notchwise.device.panel import picture_of
 from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
@@ -41,9 +41,9 @@ def main():
     tram = frames(
         plan(load_vehicle("kt4su"), short, law="optimal", supplement_percent=40),
         [
-            lambda shown: shown.cue == scales.POWER,
-            lambda shown: shown.cue == scales.COAST,
-            lambda shown: shown.cue == scales.WAIT and 0 < shown.wait_s < 12,
+            lambda shown: shown.cue == cues.POWER,
+            lambda shown: shown.cue == cues.COAST,
+            lambda shown: shown.cue == cues.WAIT and 0 < shown.wait_s < 12,
         ],
     )
     line = plan(load_vehicle("hybrid-demu"), load_route("regional-line"), leg=1)

@@ -14,9 +14,9 @@ from notchwise.device.virtual import VirtualPort
 from notchwise.formats.recordings.trip_log import read_log
 from notchwise.model.route import Route, Stop
 from notchwise.tables.image.banner import banner
-from shared import log, messages, scales
-from shared.messages import LEG, PHASE, POSITION_MM, STATUS
-from shared.scales import BACK, ENTER, NEXT
+from shared import codes, cues, log, messages, outputs
+from shared.codes import BACK, ENTER, NEXT
+from shared.outputs import LEG, PHASE, POSITION_MM, STATUS
 
 SHUTTLE = Route("Shuttle", (Stop("Zürich", 0), Stop("Київ", 100, 30, 10), Stop("Łódź", 220, 75)), start_s=6 * 3600)
 KEEPING = messages.LOCKSTEP + messages.KEEP
@@ -42,7 +42,7 @@ def rig(tmp_path):
 
 
 def test_buttons_choose_the_trip_and_direction_and_start_it(rig):
-    assert rig.tick()[STATUS] == scales.NO_TRIP
+    assert rig.tick()[STATUS] == codes.NO_TRIP
     for button, name in (
         (BACK, "Shuttle, reversed"),
         (NEXT, "Short working"),
@@ -52,8 +52,8 @@ def test_buttons_choose_the_trip_and_direction_and_start_it(rig):
         rig.press(button)
         assert rig.board.picture()[:256] == banner(name)
     rig.press(ENTER)
-    assert rig.tick()[messages.ADVICE] > 0 and rig.board.picture()[:256] == banner("Київ")
-    assert rig.press(ENTER, ticks=45)[STATUS] == scales.NO_TRIP
+    assert rig.tick()[outputs.ADVISED_NOTCH] > 0 and rig.board.picture()[:256] == banner("Київ")
+    assert rig.press(ENTER, ticks=45)[STATUS] == codes.NO_TRIP
 
 
 def test_buttons_correct_the_stop_at_a_standstill_only(rig):
@@ -62,27 +62,27 @@ def test_buttons_correct_the_stop_at_a_standstill_only(rig):
     assert [rig.tick(2, buttons=button)[LEG] for button in (NEXT, NEXT, 0, 0)] == [0] * 4
     rig.move(10)
     report = rig.press(NEXT)
-    assert (report[LEG], report[PHASE], report[POSITION_MM]) == (1, scales.DWELL, 0)
+    assert (report[LEG], report[PHASE], report[POSITION_MM]) == (1, codes.DWELL, 0)
     assert rig.press(BACK)[LEG] == 0
 
 
 def test_the_end_of_a_trip_offers_the_way_back(rig):
     rig.press(ENTER)
     rig.move(100)
-    assert rig.move(120)[PHASE] == scales.DONE
+    assert rig.move(120)[PHASE] == codes.DONE
     rig.press(ENTER)
     assert rig.board.picture()[:256] == banner("Shuttle, reversed")
 
 
 def test_speed_is_smooth_at_walking_pace(rig):
     rig.move(10, top_m_s=1.3, stop=False)
-    speeds = [rig.tick(1.3)[messages.SPEED_MM_S] for _ in range(200)]
+    speeds = [rig.tick(1.3)[outputs.SPEED_MM_S] for _ in range(200)]
     assert np.abs(np.subtract(speeds, 1300)).max() < 40
 
 
 @pytest.mark.parametrize(
     ("moves", "wait_s", "status"),
-    [((100,), 0, scales.OK), ((100,), 25, scales.POSITION_LOST), ((100, 40), 0, scales.POSITION_LOST)],
+    [((100,), 0, codes.OK), ((100,), 25, codes.POSITION_LOST), ((100, 40), 0, codes.POSITION_LOST)],
     ids=["at the stop", "told to leave", "halted between stops"],
 )
 def test_after_a_reset_it_resumes_at_the_last_stop_or_says_that_it_is_lost(rig, tmp_path, moves, wait_s, status):
@@ -95,7 +95,7 @@ def test_after_a_reset_it_resumes_at_the_last_stop_or_says_that_it_is_lost(rig, 
         board.start(messages.SAME_TRIP, KEEPING)
         after = Rig(board)
         assert (after.tick()[STATUS], after.report[LEG]) == (status, 1)
-        assert (after.press(ENTER)[STATUS], after.report[LEG]) == (scales.OK, 1)
+        assert (after.press(ENTER)[STATUS], after.report[LEG]) == (codes.OK, 1)
 
 
 def test_moving_straight_after_a_reset_means_that_the_position_is_lost(rig, tmp_path):
@@ -105,7 +105,7 @@ def test_moving_straight_after_a_reset_means_that_the_position_is_lost(rig, tmp_
     with powered(tmp_path) as board:
         board.start(messages.SAME_TRIP, KEEPING)
         after = Rig(board)
-        assert [after.tick(5)[STATUS] for _ in range(3)][-1] == scales.POSITION_LOST
+        assert [after.tick(5)[STATUS] for _ in range(3)][-1] == codes.POSITION_LOST
 
 
 def test_the_log_is_written_only_at_a_standstill_and_tells_the_movement(rig, tmp_path):
@@ -142,7 +142,7 @@ def test_a_trip_with_a_time_of_day_keeps_to_the_clock(rig):
     rig.board.set_clock(6 * 3600 + 100)
     rig.board.start(0, messages.CAB)
     rig.board.start(messages.SAME_TRIP, messages.LOCKSTEP)
-    assert 90_000 < rig.tick()[messages.LATE_MS] < 110_000
+    assert 90_000 < rig.tick()[outputs.LATE_MS] < 110_000
 
 
 def test_the_picture_shows_the_advice_and_why_there_is_none():
@@ -181,7 +181,7 @@ def test_a_silent_unit_shows_neither_cue_nor_lateness_and_marks_its_log(rig):
     advising = rig.board.picture()
     rig.board.settings({"silent": 1})
     silent = rig.board.picture()
-    assert rig.tick()[messages.CUE] == scales.POWER and silent[:256] == advising[:256]
+    assert rig.tick()[outputs.CUE] == cues.POWER and silent[:256] == advising[:256]
     assert any(advising[640:]) and not any(silent[640:]) and any(silent[256:640])
     rig.move(100)
     assert [movement.silent for movement in read_log(rig.board.pull_log()).movements] == [True]
@@ -196,9 +196,9 @@ class Board:
     def signal(self, bits):
         print(bits)
 unit = Unit(Slots())
-unit.state[{messages.FLAGS}] = {scales.WARNING}
+unit.state[{outputs.FLAGS}] = {codes.WARNING}
 indicators = Indicators(Board(), unit)
 for unit.silent in (False, True):
     indicators.signal()
 """
-    assert in_micropython(tmp_path, script).split() == [str(scales.BRAKE_LAMP | scales.BUZZER), "0"]
+    assert in_micropython(tmp_path, script).split() == [str(codes.BRAKE_LAMP | codes.BUZZER), "0"]

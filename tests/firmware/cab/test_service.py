@@ -19,7 +19,7 @@ from notchwise.model.service.timetable import PassingPoint
 from notchwise.tables.image.banner import phrase_pictures
 from notchwise.tables.image.limits import limits_file
 from notchwise.tables.image.writer import write_image
-from shared import messages, phrases
+from shared import messages, outputs, phrases
 
 LIMITS = load_limits(SAMPLES / "service" / "limits-v1.toml")
 
@@ -37,7 +37,7 @@ def test_a_trip_that_is_started_by_hand_keeps_to_the_nearest_departure_of_that_d
     with powered(tmp_path) as board:
         board.set_clock(hours * 3600, day)
         board.start(0, messages.CAB)
-        assert board.report()[messages.START_S] == start_s
+        assert board.report()[outputs.START_S] == start_s
 
 
 def test_a_board_says_when_its_timetable_has_expired(tmp_path):
@@ -74,7 +74,7 @@ def test_a_board_without_the_date_keeps_every_limit_until_an_empty_file_lifts_th
         for limits in (LIMITS, ()):
             board.send_limits(limits_file(town_image(), limits))
             board.start()
-            speeds_kmh.append(Rig(board).stand(1)[messages.CUE_KMH])
+            speeds_kmh.append(Rig(board).stand(1)[outputs.CUE_KMH])
     assert speeds_kmh[0] < 20 < speeds_kmh[1]
 
 
@@ -121,7 +121,7 @@ def test_a_hold_up_is_left_spare_as_far_as_the_minimum_time_allows():
 
 def test_the_display_shows_the_words_of_the_images_language(tmp_path):
     words = load_language("uk")
-    wanted = phrase_pictures(words)[phrases.P_ON_TIME * phrases.PHRASE_BYTES :][:70]
+    wanted = phrase_pictures(words)[phrases.ON_TIME * phrases.PICTURE_BYTES :][:70]
     with powered(tmp_path, write_image(tables(), words)) as board:
         board.start()
         Rig(board).stand(2)

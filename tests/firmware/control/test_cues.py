@@ -7,7 +7,8 @@ from firmware.control.adviser import allow_for_doors, step_adviser, withdraw_adv
 from firmware.control.cues import step_cue
 from notchwise.model.driver import SKILLED
 from shared import image
-from shared.scales import COAST, DWELL, ENVELOPE, HOLD, NO_CUE, POWER, WAIT, WARNING
+from shared.codes import DWELL, ENVELOPE, WARNING
+from shared.cues import COAST, HOLD, NO_CUE, POWER, WAIT
 
 PROPOSED = {"NEXT_CUE": POWER, "NEXT_NOTCH": 3, "NEXT_MM_S": 10_000, "NEXT_THEN": COAST}
 POWERING = PROPOSED | {"CUE": POWER, "CUE_NOTCH": 3, "CUE_KMH": 36, "THEN": COAST, "HANDLE": 3, "CEILING_MM_S": 16_000}
@@ -99,9 +100,9 @@ def test_power_is_revised_when_it_is_well_off_and_the_driver_is_free_to_act(word
 @pytest.mark.parametrize(("words", "cue"), [({"PHASE": DWELL, "STANDING": 1}, WAIT), ({"SPEED_MM_S": 8000}, COAST)])
 def test_advice_that_was_withdrawn_comes_back_as_waiting_or_coasting(words, cue):
     k = kernel("block", SKILLED)
-    s = running(k, **POWERING | words, ADVICE=3, FLAGS=ENVELOPE | WARNING, TARGET_MM_S=9000)
+    s = running(k, **POWERING | words, ADVISED_NOTCH=3, FLAGS=ENVELOPE | WARNING, TARGET_MM_S=9000)
     withdraw_advice(s)
-    assert read(s, *SHOWN, "ADVICE", "NEXT_ADVICE", "NEXT_CUE", "FLAGS", "TARGET_MM_S") == (0,) * 9
+    assert read(s, *SHOWN, "ADVISED_NOTCH", "NEXT_ADVISED_NOTCH", "NEXT_CUE", "FLAGS", "TARGET_MM_S") == (0,) * 9
     step_adviser(s, k.car, k.leg)
     assert read(s, "CUE") == (cue,)
 

@@ -35,7 +35,7 @@ def test_the_outlook_rolls_on_for_two_seconds_at_constant_acceleration(speed_mm_
 )
 def test_a_curve_is_broken_by_going_further_over_it_or_by_being_far_over(at_m, over_mm_s, advice, drag_q2, broken):
     k = kernel("block")
-    s = k.state(OUTLOOK_MM=1000 * at_m, OUTLOOK_MM_S=17_000 + over_mm_s, ADVICE=advice, DRAG_Q13=drag_q2 << 11)
+    s = k.state(OUTLOOK_MM=1000 * at_m, OUTLOOK_MM_S=17_000 + over_mm_s, ADVISED_NOTCH=advice, DRAG_Q13=drag_q2 << 11)
     assert envelope.breaks(s, k.car, k.leg) == broken
 
 

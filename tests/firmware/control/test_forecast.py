@@ -9,7 +9,7 @@ from firmware import state
 from firmware.control.forecast import begin_forecast, step_forecast
 from notchwise.model.driver import SKILLED
 from notchwise.tables.content import Knots, Nodes
-from shared.scales import COAST, HOLD, POWER, WAIT
+from shared.cues import COAST, HOLD, POWER, WAIT
 
 STANDING = {"STANDING": 1, "CUE": WAIT}
 UNDER_POWER = {"CUE": POWER, "CUE_NOTCH": 5, "THEN": COAST}

@@ -9,8 +9,8 @@ from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
 from notchwise.model.hybrid import Strategy
 from notchwise.model.route import Route, Stop
-from shared import messages, scales
-from shared.messages import CHARGE_CWH, FLAGS, SOURCE
+from shared import codes, messages, outputs
+from shared.outputs import CHARGE_CWH, FLAGS, SOURCE
 
 KEEPING = messages.LOCKSTEP + messages.KEEP
 SHORT = Route("short", (Stop("A", 0), Stop("B", 500, dwell_s=20, charging=True), Stop("C", 900)))
@@ -39,9 +39,9 @@ def test_the_board_runs_every_strategy_as_the_reference_does(strategy):
 @pytest.mark.parametrize("reading", [0, 0xFFF0, 55_000], ids=["shorted", "open", "stuck"])
 def test_a_faulty_storage_sensor_falls_back_to_diesel_and_recovers(rig, reading):
     report = [rig.tick(storage=reading) for _ in range(20)][-1]
-    assert report[FLAGS] & scales.STORAGE_FAULT and report[SOURCE] == scales.DIESEL
-    assert (report[messages.STORAGE_W], report[messages.DIESEL_W]) == (0, 50_000)
-    assert not rig.stand(61)[FLAGS] & scales.STORAGE_FAULT
+    assert report[FLAGS] & codes.STORAGE_FAULT and report[SOURCE] == codes.DIESEL
+    assert (report[outputs.STORAGE_W], report[outputs.DIESEL_W]) == (0, 50_000)
+    assert not rig.stand(61)[FLAGS] & codes.STORAGE_FAULT
 
 
 def test_charge_and_cost_outlast_a_restart_and_can_be_corrected(rig, tmp_path):
@@ -55,7 +55,7 @@ def test_charge_and_cost_outlast_a_restart_and_can_be_corrected(rig, tmp_path):
     rig.board.close()
     with connect(VirtualPort(tmp_path)) as board:
         after = board.report()
-    assert after[CHARGE_CWH] == 5_550_000 and after[messages.PRICE_Q12] == before[messages.PRICE_Q12]
+    assert after[CHARGE_CWH] == 5_550_000 and after[outputs.PRICE_Q12] == before[outputs.PRICE_Q12]
 
 
 def test_a_storage_that_stops_taking_grid_charge_is_full(tmp_path):
@@ -74,5 +74,5 @@ def test_a_storage_that_stops_taking_grid_charge_is_full(tmp_path):
         board.start()
         board.set_charge(70)
         rig = Rig(board, vehicle.wheel.pitch_m)
-        assert rig.move(50, top_m_s=1)[SOURCE] == scales.GRID
+        assert rig.move(50, top_m_s=1)[SOURCE] == codes.GRID
         assert rig.stand(3)[CHARGE_CWH] == 9_000_000  # It first rests for 1.6 s, to zero its sensor.

@@ -4,7 +4,8 @@ from support.firmware.controllers import LEG, kernel, read, running, with_policy
 from firmware.control.adviser import leave_leg, step_adviser
 from firmware.control.pace import take_forecast
 from notchwise.model.driver import SKILLED
-from shared.scales import COAST, DONE, DWELL, NO_CUE, POSITION_LOST, POWER, RUN, WAIT
+from shared.codes import DONE, DWELL, POSITION_LOST, RUN
+from shared.cues import COAST, NO_CUE, POWER, WAIT
 
 ONE = 4096
 
@@ -90,6 +91,6 @@ def test_seconds_won_carry_to_the_departure_up_to_the_legs_allowance(early_ms, c
 )
 def test_at_the_end_of_a_leg_the_cue_starts_afresh_and_the_seconds_won_are_kept(words, cue, advice):
     k = kernel("block")
-    s = running(k, CUE=POWER, CUE_KMH=30, ADVICE=-2, CLOCK_MS=121_000, **words)
+    s = running(k, CUE=POWER, CUE_KMH=30, ADVISED_NOTCH=-2, CLOCK_MS=121_000, **words)
     leave_leg(s, k.leg)
-    assert read(s, "CUE", "CUE_KMH", "ADVICE", "EARLY_MS") == (cue, 0, advice, 4000)
+    assert read(s, "CUE", "CUE_KMH", "ADVISED_NOTCH", "EARLY_MS") == (cue, 0, advice, 4000)

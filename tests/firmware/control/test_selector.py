@@ -7,7 +7,7 @@ from firmware.control import hybrid_accounts, selector
 from firmware.control.selector import step_selector
 from notchwise.model.hybrid import Strategy
 from notchwise.tables.image.writer import CWH_J, price_unit_j, write_image
-from shared import image, messages, scales
+from shared import codes, image, outputs, scales
 
 
 def booked(s, ledger, rest, unit):
@@ -44,7 +44,7 @@ def hybrid(**changes):
     k = kernel("hybrid-demu")
     car = k.car[:]
     figures = {"FLOOR_CWH": 2000, "WINDOW_CWH": 8000, "RESERVE_CWH": 400, "CAPACITY_CWH": 11_000, "LOSS_Q20": 0}
-    for name, value in (figures | {"STRATEGY": scales.GRID_CHARGED} | changes).items():
+    for name, value in (figures | {"STRATEGY": codes.GRID_CHARGED} | changes).items():
         car[getattr(image, f"V_{name}")] = value
     return k, car
 
@@ -52,7 +52,7 @@ def hybrid(**changes):
 def selected(changes=(), **words):
     """Standing at a stop without a socket, with 50 kW of auxiliaries and a storage that is good for 700 kW."""
     k, car = hybrid(**dict(changes))
-    s = k.state(**{"RAW_STORAGE": scales.ADC_ZERO, "CHARGE_CWH": 6000, "PHASE": scales.IDLE} | words)
+    s = k.state(**{"RAW_STORAGE": scales.ADC_ZERO, "CHARGE_CWH": 6000, "PHASE": codes.IDLE} | words)
     step_selector(s, car, k.leg)
     return s
 
@@ -73,16 +73,16 @@ def test_the_storage_rests_within_a_quarter_of_the_reserve_of_either_end(held_cw
 
 @pytest.mark.parametrize(
     ("demand_w", "locked_ticks", "flags"),
-    [(689_063, 0, 0), (689_064, 0, scales.DIESEL_ON), (689_063, 9, 0), (689_064, 9, scales.SHORTFALL)],
+    [(689_063, 0, 0), (689_064, 0, codes.DIESEL_ON), (689_063, 9, 0), (689_064, 9, codes.SHORTFALL)],
 )
 def test_a_64th_under_the_limit_the_diesel_starts_or_else_there_is_a_shortfall(demand_w, locked_ticks, flags):
     assert read(selected(TRACTION_W=demand_w - 50_000, LOCKED_TICKS=locked_ticks), "FLAGS") == (flags,)
 
 
-@pytest.mark.parametrize(("auxiliaries_w", "flags"), [(700_000, 0), (700_001, scales.DIESEL_ON)])
+@pytest.mark.parametrize(("auxiliaries_w", "flags"), [(700_000, 0), (700_001, codes.DIESEL_ON)])
 def test_at_the_socket_the_diesel_starts_for_what_the_storage_could_not_give(auxiliaries_w, flags):
-    s = selected({"AUXILIARIES_W": auxiliaries_w}, PHASE=scales.DWELL)
-    assert read(s, "SOURCE", "FLAGS") == (scales.GRID, flags)
+    s = selected({"AUXILIARIES_W": auxiliaries_w}, PHASE=codes.DWELL)
+    assert read(s, "SOURCE", "FLAGS") == (codes.GRID, flags)
 
 
 @pytest.mark.parametrize(("measured_w", "doubt_ticks"), [(-87_500, 0), (-87_501, 1), (137_500, 0), (137_501, 1)])
@@ -92,7 +92,7 @@ def test_the_storage_may_be_an_eighth_of_its_power_from_what_it_was_told(measure
 
 @pytest.mark.parametrize(
     ("source", "reading_w", "learnt"),
-    [(scales.DIESEL, 21_874, 21_774), (scales.GRID, -900, -1000), (scales.DIESEL, 21_875, 0), (scales.STORAGE, 900, 0)],
+    [(codes.DIESEL, 21_874, 21_774), (codes.GRID, -900, -1000), (codes.DIESEL, 21_875, 0), (codes.STORAGE, 900, 0)],
 )
 def test_a_small_reading_from_a_storage_that_is_not_in_use_is_the_sensors_offset(source, reading_w, learnt):
     k, car = hybrid()
@@ -107,7 +107,7 @@ def test_a_small_reading_from_a_storage_that_is_not_in_use_is_the_sensors_offset
 )
 def test_a_storage_over_half_full_that_refuses_the_grid_is_full(measured_w, told_w, before_cwh, after_cwh):
     k, car = hybrid()
-    s = k.state(SOURCE=scales.GRID, STORAGE_W=told_w, CHARGE_CWH=before_cwh, FULL_TICKS=14)
+    s = k.state(SOURCE=codes.GRID, STORAGE_W=told_w, CHARGE_CWH=before_cwh, FULL_TICKS=14)
     hybrid_accounts._notice_full(s, car, measured_w)
     assert read(s, "CHARGE_CWH") == (after_cwh,)
 
@@ -117,11 +117,11 @@ def test_a_storage_over_half_full_that_refuses_the_grid_is_full(measured_w, told
 )
 def test_the_diesel_runs_on_unless_the_storage_can_bridge_its_600_ticks_off(held_cwh, demand_w, runs_on):
     k, car = hybrid()
-    assert selector._must_run_on(k.state(FLAGS=scales.DIESEL_ON), car, held_cwh, demand_w) == runs_on
+    assert selector._must_run_on(k.state(FLAGS=codes.DIESEL_ON), car, held_cwh, demand_w) == runs_on
 
 
 @pytest.mark.parametrize(("level", "flags", "expected"), [
-    (8, 0, (1, 600)), (9, 0, (0, 600)), (18, scales.DIESEL_ON, (1, 600)), (19, scales.DIESEL_ON, (0, 600)),
+    (8, 0, (1, 600)), (9, 0, (0, 600)), (18, codes.DIESEL_ON, (1, 600)), (19, codes.DIESEL_ON, (0, 600)),
     (28, 0, (0, 600)), (29, 0, (0, 100)), (38, 0, (0, 100)), (39, 0, (0, 0)),
 ])  # fmt: skip
 def test_a_rule_packs_four_charges_below_which_it_acts(level, flags, expected):
@@ -140,9 +140,9 @@ def test_the_price_is_the_mean_by_energy_and_an_empty_storage_counts_as_its_rese
     assert read(s, "CHARGE_CWH", "PRICE_Q12") == (charge_cwh + 100, price_q12)
 
 
-@pytest.mark.parametrize(("held_cwh", "flags"), [(399, scales.DIESEL_ON), (400, 0)])
+@pytest.mark.parametrize(("held_cwh", "flags"), [(399, codes.DIESEL_ON), (400, 0)])
 def test_under_the_reserve_the_diesel_starts_whatever_the_rule(held_cwh, flags):
-    s = selected({"STRATEGY": scales.LOOK_AHEAD}, PHASE=scales.RUN, CHARGE_CWH=2000 + held_cwh)
+    s = selected({"STRATEGY": codes.LOOK_AHEAD}, PHASE=codes.RUN, CHARGE_CWH=2000 + held_cwh)
     assert read(s, "FLAGS") == (flags,)
 
 
@@ -159,7 +159,7 @@ def test_the_price_of_a_very_thirsty_diesel_is_capped():
     k, car = hybrid()
     for point in range(car[image.V_FUEL_POINTS]):
         car[image.V_FUEL + 2 * point + 1] = 20_000_000
-    s = k.state(CHARGE_CWH=2900, PRICE_Q12=0, FLAGS=scales.DIESEL_ON, STORAGE_W=-72_000)
+    s = k.state(CHARGE_CWH=2900, PRICE_Q12=0, FLAGS=codes.DIESEL_ON, STORAGE_W=-72_000)
     hybrid_accounts.account(s, car, 50_000)
     assert read(s, "PRICE_Q12") == pytest.approx((image.MAX_PRICE_Q12 / 10,), rel=1e-5)
 
@@ -170,12 +170,12 @@ def test_a_charging_diesel_goes_past_its_best_point_for_a_larger_demand():
 
 
 @pytest.mark.parametrize(
-    ("afresh", "expected"), [(False, (scales.DIESEL_ON, 77, 5000, 8)), (True, (0, 0, 9_000_000, 0))]
+    ("afresh", "expected"), [(False, (codes.DIESEL_ON, 77, 5000, 8)), (True, (0, 0, 9_000_000, 0))]
 )
 def test_the_diesel_and_the_charge_carry_over_to_the_next_trip_except_in_a_new_simulation(afresh, expected):
     unit = started(write_image(made_tables("hybrid-demu")))
     s, unit.afresh = unit.state, afresh
-    s[messages.FLAGS], s[state.LOCKED_TICKS], s[messages.CHARGE_CWH] = scales.DIESEL_ON | scales.SHORTFALL, 77, 5000
+    s[outputs.FLAGS], s[state.LOCKED_TICKS], s[outputs.CHARGE_CWH] = codes.DIESEL_ON | codes.SHORTFALL, 77, 5000
     s[state.STORAGE_OFFSET_SUM_W] = 8
     unit.choose(0)
     assert read(s, "FLAGS", "LOCKED_TICKS", "CHARGE_CWH", "STORAGE_OFFSET_SUM_W") == expected

@@ -5,7 +5,8 @@ from support.firmware.controllers import POLICY, kernel, pace, read, running, wi
 
 from firmware.control.speed_law import NO_GENTLE_BRAKING, gentle_kinetic, step_speed_law
 from notchwise.reference.control.speed_law import SpeedLaw
-from shared.scales import HOLD, WARNING
+from shared.codes import WARNING
+from shared.cues import HOLD
 
 
 def stepped(**words):

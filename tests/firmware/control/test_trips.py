@@ -2,7 +2,7 @@ import pytest
 from support.firmware.trips import TRIPS, player, recorded
 
 from firmware import state
-from notchwise.reference.signals import DISCRETE_OUTPUTS
+from notchwise.validation.agreement import DISCRETE_OUTPUTS
 
 TOLERANCES = dict.fromkeys(DISCRETE_OUTPUTS, 0) | {
     "handle": 10,

@@ -7,8 +7,8 @@ from support.firmware.boards import altered_board
 from notchwise import BoardError
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
-from notchwise.reference.signals import Inputs
-from shared import messages, scales
+from notchwise.tick import Inputs
+from shared import codes, messages, outputs
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def board():
 
 def test_a_blank_board_gives_no_advice_and_says_why(board):
     assert board.hello["image_crc"] is None
-    assert board.report()[messages.STATUS] == scales.NO_TABLES
+    assert board.report()[outputs.STATUS] == codes.NO_TABLES
     with pytest.raises(BoardError, match="no such trip"):
         board.start()
 
@@ -41,7 +41,7 @@ def test_a_repeated_tick_is_answered_and_not_run_again(board):
     first = board.tick(Inputs(100, traction=50_000))
     board.sequence -= 1
     assert board.tick(Inputs(100, traction=50_000)) == first
-    assert first[messages.DRAWN_CWH] > 0
+    assert first[outputs.DRAWN_CWH] > 0
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from support.host.town import EAST, NORTH, ORIGIN, SOUTH, WEST, Tram, loop_image
 from notchwise import Fix
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
-from notchwise.reference.signals import Inputs
 from notchwise.simulation.receiver import sentence
-from shared import messages
+from notchwise.tick import Inputs
+from shared import messages, outputs
 
 
 def under_way(clock="07:59:58", speed_m_s=5.0, **options):
@@ -174,10 +174,10 @@ def test_a_departure_that_was_stored_at_a_first_stop_is_reviewed_after_a_reset(t
     seen = []
     for clock, trip in (("07:58:00", messages.FIND_TRIP), ("08:05:00", messages.SAME_TRIP)):
         with connect(VirtualPort(tmp_path)) as board:
-            seen.append(board.report()[messages.START_S])
+            seen.append(board.report()[outputs.START_S])
             board.start(trip, messages.LOCKSTEP | messages.KEEP)
             board.tick(Inputs(0), sentence(Fix(datetime.fromisoformat(f"2026-03-02T{clock}+02:00"), *ORIGIN)))
-            seen.append([board.tick(Inputs(0)) for _ in range(30)][-1][messages.START_S])
+            seen.append([board.tick(Inputs(0)) for _ in range(30)][-1][outputs.START_S])
     assert seen == [-1, 28_800, 28_800, 29_400]
 
 

@@ -5,7 +5,7 @@ from support.firmware.states import readings
 from firmware import state
 from firmware.sensing.dynamics import learn_voltage, survey_ladder
 from firmware.sensing.handle import estimate_handle, is_settled, unsettle
-from shared import image, messages
+from shared import image, outputs
 
 
 def test_every_paths_cost_is_the_references():
@@ -15,13 +15,13 @@ def test_every_paths_cost_is_the_references():
         estimate_handle(s, k.car, rolling)
         for row, cost in enumerate(costs):
             assert abs(s[state.PATH_COSTS_Q8 + row] - 256 * cost) < 20
-        assert s[state.PATH_COSTS_Q8 + k.car[image.V_BRAKING_NOTCHES] + s[messages.HANDLE]] == 0
+        assert s[state.PATH_COSTS_Q8 + k.car[image.V_BRAKING_NOTCHES] + s[outputs.HANDLE]] == 0
 
 
 def test_the_voltage_is_learnt_as_in_the_reference():
     k, cases = readings()
     for before, _, _, voltage in cases:
-        if before[messages.HANDLE] > 0:
+        if before[outputs.HANDLE] > 0:
             s = before[:]
             learn_voltage(s, k.car)
             assert abs(s[state.VOLTAGE_Q20] - 2**20 * voltage) < 60

@@ -9,7 +9,7 @@ from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
-from shared import scales
+from shared import codes, scales
 
 TRIP = ("kt4su", "tram-line")
 LEG = {"leg": 1, "law": "optimal"}
@@ -54,7 +54,7 @@ def run(fault, from_tick, ticks):
                 inputs = true._replace(pulses=true.pulses - lost_pulses & 0xFFFF)
             outputs.append(readout(board.tick(inputs)))
             differing += reference.tick(inputs).status != outputs[-1].status
-            world.step(next(shown for shown in reversed(outputs) if shown.status == scales.OK))
+            world.step(next(shown for shown in reversed(outputs) if shown.status == codes.OK))
     assert differing <= 2
     return outputs, world
 
@@ -62,16 +62,16 @@ def run(fault, from_tick, ticks):
 @pytest.mark.parametrize(
     ("fault", "from_tick", "ticks", "status"),
     [
-        (stuck("pulses"), COASTING, 40, scales.WHEEL_SENSOR),
-        (stuck("pulses"), STARTING, 25, scales.WHEEL_SENSOR),
-        (jumping("pulses", 200), COASTING, 40, scales.WHEEL_SENSOR),
-        (at("traction", 0), COASTING, 60, scales.CURRENT_SENSOR),
-        (at("traction", 0xFFF0), PULLING, 25, scales.CURRENT_SENSOR),
-        (at("traction", scales.ADC_ZERO), PULLING, 25, scales.CURRENT_SENSOR),
-        (at("traction", 52_000), COASTING, 60, scales.CURRENT_SENSOR),
-        (jumping("traction", 30_000), COASTING, 60, scales.CURRENT_SENSOR),
-        (at("voltage", 1), COASTING, 60, scales.VOLTAGE_SENSOR),
-        (at("voltage", 0xFFF0), COASTING, 60, scales.VOLTAGE_SENSOR),
+        (stuck("pulses"), COASTING, 40, codes.WHEEL_SENSOR),
+        (stuck("pulses"), STARTING, 25, codes.WHEEL_SENSOR),
+        (jumping("pulses", 200), COASTING, 40, codes.WHEEL_SENSOR),
+        (at("traction", 0), COASTING, 60, codes.CURRENT_SENSOR),
+        (at("traction", 0xFFF0), PULLING, 25, codes.CURRENT_SENSOR),
+        (at("traction", scales.ADC_ZERO), PULLING, 25, codes.CURRENT_SENSOR),
+        (at("traction", 52_000), COASTING, 60, codes.CURRENT_SENSOR),
+        (jumping("traction", 30_000), COASTING, 60, codes.CURRENT_SENSOR),
+        (at("voltage", 1), COASTING, 60, codes.VOLTAGE_SENSOR),
+        (at("voltage", 0xFFF0), COASTING, 60, codes.VOLTAGE_SENSOR),
     ],
     ids=[
         "wheel stuck at speed",
@@ -91,12 +91,12 @@ def test_a_faulty_sensor_gives_no_advice_and_its_name_within_a_second_and_advice
 ):
     outputs, world = run(fault, from_tick, ticks)
     blamed = outputs[from_tick + 19]
-    assert all(shown.status == scales.OK for shown in outputs[:from_tick])
+    assert all(shown.status == codes.OK for shown in outputs[:from_tick])
     assert (blamed.status, blamed.advice, blamed.target_m_s) == (status, 0, 0)
-    assert outputs[-1].status == scales.OK and outputs[-1].target_m_s > 0
+    assert outputs[-1].status == codes.OK and outputs[-1].target_m_s > 0
     assert outputs[-1].position_m == pytest.approx(world.motion.position_m, abs=4)
 
 
 def test_after_long_without_the_wheel_the_position_is_lost_and_not_guessed():
     outputs, _ = run(stuck("pulses"), COASTING, 150)
-    assert (outputs[-1].status, outputs[-1].advice) == (scales.POSITION_LOST, 0)
+    assert (outputs[-1].status, outputs[-1].advice) == (codes.POSITION_LOST, 0)

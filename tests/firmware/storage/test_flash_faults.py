@@ -9,7 +9,7 @@ from support.faults.campaigns import FROZEN_IMAGE, campaign, prepare_flash
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
 from notchwise.formats.recordings.trip_log import MAGIC, read_log
-from shared import messages, scales
+from shared import codes, outputs
 
 
 def test_a_fault_at_any_step_of_a_write_leaves_the_old_or_the_new(tmp_path):
@@ -43,4 +43,4 @@ def test_settings_and_place_of_version_1_are_read_whole(tmp_path):
             (SAMPLES / "settings-v1.json").read_text()
         ).items()
         # It had been told to leave. Without the file it would have no trip.
-        assert board.report()[messages.STATUS] == scales.POSITION_LOST
+        assert board.report()[outputs.STATUS] == codes.POSITION_LOST

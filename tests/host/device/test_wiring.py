@@ -8,7 +8,7 @@ from support.host.cli import run
 
 from notchwise.device.client import Pins, Refused
 from notchwise.device.wiring import STEPS, WiringCheck
-from shared import messages, scales
+from shared import codes, messages
 from shared.settings import SETTING_RANGES
 
 SIGNS = {"traction lamp": 1, "coast lamp": 2, "brake lamp": 4, "TEST": messages.TEST_PICTURE}
@@ -48,7 +48,7 @@ class Workshop:
 
     def probe(self, bits=0):
         self.lit, self.count = bits & ~self.dead, (self.count + self.stray) & 0xFFFF
-        self.buzzed |= self.lit & scales.BUZZER
+        self.buzzed |= self.lit & codes.BUZZER
         traction, storage, voltage = self.levels.values()
         buttons = self.stuck | self.pressed * (self.now_s < self.released_s)
         return Pins(
@@ -73,11 +73,11 @@ class Workshop:
     ("faults", "wrong"),
     [
         ({}, {}),
-        ({"dead": scales.COAST_LAMP}, {"coast lamp": "long leg"}),
-        ({"dead": scales.BUZZER}, {"buzzer": "transistor"}),
+        ({"dead": codes.COAST_LAMP}, {"coast lamp": "long leg"}),
+        ({"dead": codes.BUZZER}, {"buzzer": "transistor"}),
         ({"display": 0}, {"display": "SDA and SCL"}),
         ({"dead": messages.TEST_PICTURE}, {"display": "SH1106"}),
-        ({"stuck": scales.NEXT}, {"NEXT button": "short to ground"}),
+        ({"stuck": codes.NEXT}, {"NEXT button": "short to ground"}),
         ({"wires": (4, 2, 1)}, {"BACK button": "swapped", "ENTER button": "swapped"}),
         ({"wires": (1, 0, 4)}, {"NEXT button": "way to ground"}),
         ({"turn": 0}, {"wheel turned": "optocoupler"}),

@@ -8,12 +8,12 @@ import pytest
 from support.data import tables_for
 from support.host.town import EAST, ORIGIN, tables, town_image
 
-from notchwise.common import scales
+from notchwise.common import codes, scales
 from notchwise.model.service.geometry import ShapePoint, moved
 from notchwise.reference.satellite.places import Whereabouts
-from notchwise.reference.signals import Fix, Inputs, Outputs
 from notchwise.reference.ties import ROUNDING, _spanned
 from notchwise.reference.unit import ReferenceUnit
+from notchwise.tick import Fix, Inputs, Outputs
 from notchwise.validation.day.bench import Bench
 
 SMOOTH, JUMPING = (0.0, 0.1, 0.2, 0.3, 0.4), (-3.0, -2.9, 0.0, 0.4)
@@ -64,4 +64,4 @@ def test_board_and_reference_stay_together_through_fixes_at_the_very_size_of_a_j
             fix = Fix(start + timedelta(seconds=second), *place, 2.03, EAST)
             shown = bench.tick(Inputs(0, 0, 0), fix if within == 4 else None)
         trace = bench.take_trace()
-    assert shown.status == scales.OK and abs(trace.difference("position_m")).max() < 0.1
+    assert shown.status == codes.OK and abs(trace.difference("position_m")).max() < 0.1

@@ -9,12 +9,12 @@ from support.host.made import block, line
 from notchwise.model.curve import Effort
 from notchwise.model.driver import SKILLED
 from notchwise.model.vehicle import Brakes
-from notchwise.reference.signals import Outputs
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import View
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.prompts import PromptCounter
-from shared.scales import COAST, HOLD, NO_CUE, POWER, WAIT
+from notchwise.tick import Outputs
+from shared.cues import COAST, HOLD, NO_CUE, POWER, WAIT
 
 
 def driven(route, kmh, seed=0, vehicle=None, due_s=0.0, ticks=9000):

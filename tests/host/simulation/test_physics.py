@@ -11,11 +11,11 @@ from notchwise import load_route, load_vehicle
 from notchwise.model.ladder import ladder_of
 from notchwise.model.route import Steps, Weather
 from notchwise.model.track import speed_limits, track_load
-from notchwise.reference.signals import Outputs
 from notchwise.simulation.line import limits_under, loads_n
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.physics import Physics
 from notchwise.simulation.scenarios import make_scenario
+from notchwise.tick import Outputs
 
 
 def rates_m_s2(motion, notch, seconds):

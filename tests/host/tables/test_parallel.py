@@ -13,9 +13,9 @@ from notchwise.model.driver import IDEAL
 from notchwise.tables import parallel
 from notchwise.tables.build import build_tables, vehicle_tables
 from notchwise.tables.content import LegTimes
+from notchwise.tables.cue_timing import cue_timing_for
 from notchwise.tables.image.writer import write_image
 from notchwise.tables.leg import LegOrder, build_leg
-from notchwise.tables.manner import manner_for
 from notchwise.tables.traction import Traction
 
 ROUTE = line(400, 900, 1200, 2000, limits=((0, 15), (1000, 10)), gradients=((0, 5), (700, -10)))
@@ -42,7 +42,7 @@ def built_here(monkeypatch):
 
 def orders_on(route):
     ladder = vehicle_tables(block())
-    how = LegTimes(0.0, 120.0), Traction.at_pantograph(ladder), IDEAL, manner_for(IDEAL, ladder)
+    how = LegTimes(0.0, 120.0), Traction.at_pantograph(ladder), IDEAL, cue_timing_for(IDEAL, ladder)
     return [LegOrder(block(), route, leg, *how) for leg in (1, 2, 3, 4)]
 
 

@@ -13,7 +13,7 @@ from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.tables.build import build_tables, vehicle_tables
 from notchwise.tables.decision import Stretch, solve
 from notchwise.tables.traction import Traction
-from shared import scales
+from shared import cues
 
 
 def level(length_m, vehicle, driver, price_w_kg):
@@ -41,14 +41,14 @@ def test_on_a_long_leg_the_speed_is_held_where_the_air_costs_as_much_as_the_time
     # With a resistance of 0.0005 v^2, the price is v^2 times its slope at 12 m/s.
     vehicle = block(resistance=Resistance(2000, 0, 50))
     _, solution = level(9000, vehicle, IDEAL, 0.001 * 12**3)
-    assert solution.then[30, 1] == scales.HOLD and solution.shut_off_m_s[30, 1] == pytest.approx(12, abs=0.7)
+    assert solution.then[30, 1] == cues.HOLD and solution.shut_off_m_s[30, 1] == pytest.approx(12, abs=0.7)
     assert solution.coast_above_m_s[30, 1] > 12 > solution.coast_above_m_s[285, 1]
 
 
 def test_a_driver_who_errs_is_kept_from_a_long_slow_coast():
     tram = load_vehicle("kt4su")
     exact, erring = (level(700, tram, driver, 0.6)[1] for driver in (IDEAL, SKILLED))
-    assert (exact.then[15, 1], erring.then[15, 1]) == (scales.COAST, scales.HOLD)
+    assert (exact.then[15, 1], erring.then[15, 1]) == (cues.COAST, cues.HOLD)
 
 
 def test_paces_run_from_flat_out_to_slow_and_the_scheduled_one_keeps_the_timetable():

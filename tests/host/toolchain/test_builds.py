@@ -44,18 +44,12 @@ def test_constants_are_written_in_across_modules():
     assert ast.unparse(program.lower("a.y", viper=False)) == "z = -6 + 2"
 
 
-@pytest.mark.parametrize(
-    ("source", "lowered"),
-    [
-        ("a, b = x, y", "a = x\nb = y"),
-        ("u.a, b = x, u.c", "u.a = x\nb = u.c"),
-        ("a, b = b, a", "a, b = (b, a)"),
-        ("u.a, b = x, u.f()", "u.a, b = (x, u.f())"),
-        ("s[0], b = x, s[n]", "s[0], b = (x, s[n])"),
-    ],
-)
-def test_a_pair_of_assignments_is_taken_apart_unless_the_second_could_see_the_first(source, lowered):
-    assert ast.unparse(Program({"a": source}).lower("a", viper=False)) == lowered
+def test_a_declaring_module_is_run_and_a_misspelt_constant_is_refused():
+    declaring = {"shared.x": "import math\nROOT = math.isqrt(49)\nBOTH = (ROOT, b'a')"}
+    program = Program(declaring | {"y": "from shared import x\nz = x.BOTH", "w": "from shared import x\nz = x.BOOT"})
+    assert ast.unparse(program.lower("y", viper=False)) == "z = (7, b'a')"
+    with pytest.raises(SyntaxError, match=r"w uses x\.BOOT, which is no constant"):
+        program.lower("w", viper=False)
 
 
 def test_the_board_gets_the_same_derived_constants_as_cpython():

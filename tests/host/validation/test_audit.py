@@ -16,7 +16,7 @@ from notchwise.simulation.prompts import Prompt
 from notchwise.validation.audit.driving import driving
 from notchwise.validation.audit.plant import plant_running
 from notchwise.validation.audit.prompts import prompting
-from shared import scales
+from shared import codes
 
 
 def failed(checks):
@@ -54,7 +54,7 @@ def test_prompts_need_space_and_notice(gap_s, notice_s, names):
 
 def plant_checks(on_s=60, off_s=30, charge_kwh=50, asked_kw=500, missing_kw=0, cost=11.0):
     """The bundled hybrid, whose diesel runs once and is then started again. Its storage is told to give throughout."""
-    flags = np.repeat([scales.DIESEL_ON, 0, scales.DIESEL_ON], [round(20 * on_s), round(20 * off_s), 20])
+    flags = np.repeat([codes.DIESEL_ON, 0, codes.DIESEL_ON], [round(20 * on_s), round(20 * off_s), 20])
     ones, plant = np.ones(len(flags)), PowerPlant(load_vehicle("hybrid-demu").hybrid)
     trace = {"board.flags": flags, "charge_j": 3.6e6 * charge_kwh * ones, "board.storage_w": ones, "board.source": ones}
     plant.asked_w, plant.missing_w = 1000 * asked_kw * ones, 1000 * missing_kw * ones

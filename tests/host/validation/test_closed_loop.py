@@ -9,11 +9,10 @@ from support.firmware.boards import altered_board
 from support.host.cli import run
 
 from notchwise import load_route, load_vehicle, plan, validate
-from notchwise.reference.signals import DISCRETE_OUTPUTS
 from notchwise.tables.image.packing import with_crc
-from notchwise.validation.agreement import LEDGERS, ROUNDING
+from notchwise.validation.agreement import DISCRETE_OUTPUTS, LEDGERS, ROUNDING
 from notchwise.validation.trace import OUTPUTS
-from shared import image, messages
+from shared import image, outputs
 
 
 @pytest.mark.parametrize(
@@ -85,7 +84,7 @@ def test_a_wrong_kernel_fails_and_names_the_first_diverging_tick(monkeypatch, mo
 
 def test_every_output_of_the_report_is_compared_once():
     assert sorted(["target_m_s", *DISCRETE_OUTPUTS, *ROUNDING, *LEDGERS]) == sorted(OUTPUTS)
-    assert len(OUTPUTS) == messages.REPORT_WORDS
+    assert len(OUTPUTS) == outputs.WORDS
 
 
 def test_poor_driving_on_a_sound_board_is_not_called_diverging():

@@ -5,13 +5,13 @@ import time
 from array import array
 
 from firmware import state
-from shared import image, messages, scales
+from shared import codes, image, outputs, scales
 from support.faults.board import FakeBoard
 
 TURNAROUND_TICKS = 200
 START_TICK = TURNAROUND_TICKS - 1
 DAY_MS = 86400000
-LEDGERS = (messages.DRAWN_CWH, messages.RETURNED_CWH, messages.FUEL_CG, messages.GRID_CWH, messages.COST_CG)
+LEDGERS = (outputs.DRAWN_CWH, outputs.RETURNED_CWH, outputs.FUEL_CG, outputs.GRID_CWH, outputs.COST_CG)
 
 
 class Cab(FakeBoard):
@@ -57,11 +57,11 @@ class Cab(FakeBoard):
         number = self.tick_in_trip
         self.ticks += 1
         self.tick_in_trip += 1
-        pressing = number == START_TICK - 1 or (number == 100 and s[messages.PHASE] == scales.DONE)
-        self.pressed = scales.ENTER if pressing else 0
+        pressing = number == START_TICK - 1 or (number == 100 and s[outputs.PHASE] == codes.DONE)
+        self.pressed = codes.ENTER if pressing else 0
         if number > START_TICK:
-            self.unadvised += s[messages.STATUS] != scales.OK
-            shown = s[messages.POSITION_MM] + s[messages.ADVICE] + s[messages.LATE_MS] + s[messages.TARGET_MM_S]
+            self.unadvised += s[outputs.STATUS] != codes.OK
+            shown = s[outputs.POSITION_MM] + s[outputs.ADVISED_NOTCH] + s[outputs.LATE_MS] + s[outputs.TARGET_MM_S]
             self.digest = (self.digest * 31 + (shown & 0xFFFFFF)) % 16777213
             if not self.trip.readinto(self.step):
                 self.trip_ended = True
@@ -70,8 +70,8 @@ class Cab(FakeBoard):
             self.pulse_wraps += self.count + self.step[0] > scales.PULSE_MASK
             self.count = self.count + self.step[0] & scales.PULSE_MASK
             self.readings[0] = self.step[1]
-        full = s[messages.CHARGE_CWH] >= car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH]
-        storage_w = max(s[messages.STORAGE_W], 0) if full else s[messages.STORAGE_W]
+        full = s[outputs.CHARGE_CWH] >= car[image.V_FLOOR_CWH] + car[image.V_WINDOW_CWH]
+        storage_w = max(s[outputs.STORAGE_W], 0) if full else s[outputs.STORAGE_W]
         count_q4 = car[image.V_STORAGE_FULL_SCALE_A] * car[image.V_VOLTAGE_V] * 16 // scales.ADC_SPAN
         self.readings[1] = scales.ADC_ZERO + storage_w * 16 // count_q4
 
@@ -112,7 +112,7 @@ def duty_campaign(counts, least_ticks, short_of_wraps, echo):
         first = first or outcome
         trips += 1
         drifted += outcome != first
-        unfinished += s[messages.PHASE] != scales.DONE
+        unfinished += s[outputs.PHASE] != codes.DONE
         yield
         first_bytes = gc.mem_alloc() if trips <= 2 else first_bytes  # By then every name has been interned.
         growth = max(growth, gc.mem_alloc() - first_bytes)

@@ -6,7 +6,7 @@ from binascii import crc32
 from firmware import state
 from firmware.storage.slots import Slots
 from firmware.unit import Unit
-from shared import image, messages, scales
+from shared import image, outputs, scales
 from shared.board_tuning import STANDSTILL_TICKS
 from shared.compat import micropython
 from shared.image_check import image_fault
@@ -63,16 +63,16 @@ def drive(unit, dice):
     unit.start()
     for number in range(TICKS):
         speed_mm_s = dice.below(20000) if 3 < number < TICKS - 3 else 0
-        s[messages.POSITION_MM] = unit.tables.leg[image.L_LENGTH_MM] * max(number - 3, 0) // (TICKS - 6)
-        s[messages.SPEED_MM_S] = s[state.LOWEST_MM_S] = s[state.HIGHEST_MM_S] = speed_mm_s
+        s[outputs.POSITION_MM] = unit.tables.leg[image.L_LENGTH_MM] * max(number - 3, 0) // (TICKS - 6)
+        s[outputs.SPEED_MM_S] = s[state.LOWEST_MM_S] = s[state.HIGHEST_MM_S] = speed_mm_s
         s[state.TRACKED_SPEED], s[state.COUNTED_UM] = 800 * speed_mm_s, 50 * speed_mm_s
         s[state.RAW_PULSES] = s[state.RAW_PULSES] + 50000 * speed_mm_s // s[state.PITCH_NM] & scales.PULSE_MASK
         s[state.QUIET_TICKS] = 0 if speed_mm_s else STANDSTILL_TICKS
         s[state.RAW_TRACTION], s[state.RAW_STORAGE] = 10000 + dice.below(50000), 10000 + dice.below(45000)
         neutral = car[image.V_BRAKING_NOTCHES]
-        s[messages.ADVICE] = dice.below(neutral + 1 + car[image.V_TRACTION_NOTCHES]) - neutral
+        s[outputs.ADVISED_NOTCH] = dice.below(neutral + 1 + car[image.V_TRACTION_NOTCHES]) - neutral
         s[state.ADVICE_AGE_MS], s[state.STEADY_TICKS] = dice.below(4000), 50
-        s[messages.STATUS] = s[messages.COUNTDOWN_TICKS] = s[state.SLIP_TICKS] = s[state.CURRENT_DOUBT_TICKS] = 0
+        s[outputs.STATUS] = s[outputs.COUNTDOWN_TICKS] = s[state.SLIP_TICKS] = s[state.CURRENT_DOUBT_TICKS] = 0
         s[state.STORAGE_DOUBT_TICKS] = s[state.LOCKED_TICKS] = 0
         micropython.heap_lock()
         try:

@@ -1,7 +1,7 @@
 """For MicroPython: the loop in cab mode, on a vehicle that speeds up to 67 km/h. The board then stalls each second."""
 
 from firmware import state
-from shared import messages, scales
+from shared import codes, outputs, scales
 from support.faults.board import FakeBoard
 
 PITCH_UM = 14923
@@ -26,8 +26,8 @@ def stalls_campaign(counts, stall_ms):
             s[state.CURRENT_DOUBT_TICKS] = 0
             loop.run_once()
             if now_ms > 36000:
-                status, slipping = max(status, s[messages.STATUS]), slipping | s[messages.FLAGS] & scales.SLIPPING
-                off_mm_s = max(off_mm_s, abs(s[messages.SPEED_MM_S] - speed_mm_s))
+                status, slipping = max(status, s[outputs.STATUS]), slipping | s[outputs.FLAGS] & codes.SLIPPING
+                off_mm_s = max(off_mm_s, abs(s[outputs.SPEED_MM_S] - speed_mm_s))
         if now_ms % 100 == 0:
             yield
-    counts.update(status=status, slipping=slipping, off_mm_s=off_mm_s, off_mm=s[messages.POSITION_MM] - gone_mm)
+    counts.update(status=status, slipping=slipping, off_mm_s=off_mm_s, off_mm=s[outputs.POSITION_MM] - gone_mm)

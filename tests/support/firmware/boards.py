@@ -5,7 +5,7 @@ import subprocess
 from functools import cache
 
 from notchwise.device.virtual import VirtualPort, boot_script, micropython_command
-from notchwise.reference.signals import Inputs
+from notchwise.tick import Inputs
 from notchwise.toolchain.bundle import bundle, firmware_sources, unlinked_bundle, write_files
 
 

@@ -17,8 +17,9 @@ from notchwise.model.driver import IDEAL
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Choice, Knots, LegTables, LegTimes, Nodes, Pace, Policy
 from notchwise.tables.image.writer import write_image
-from shared import messages
-from shared.scales import COAST, HOLD, RUN
+from shared import outputs
+from shared.codes import RUN
+from shared.cues import COAST, HOLD
 from support.host.made import block, line
 
 NODES_M = list(range(0, 1001, 50))
@@ -72,7 +73,7 @@ def started(image):
 
 
 def word(name):
-    return getattr(state if hasattr(state, name) else messages, name)
+    return getattr(state if hasattr(state, name) else outputs, name)
 
 
 class Kernel:
@@ -105,9 +106,9 @@ def with_policy(driver=IDEAL, times=LEG.times, **changes):
 def running(k, **words):
     """On the move, with the pace split and each notch's acceleration known, as the tick leaves them for the adviser."""
     s = k.state(**{"PHASE": RUN, "STANDING": 0, "CUE": COAST, "WAIT_MS": 0, "SIM_STEPS": 0} | words)
-    s[state.TRACK_Q2] = track_at(k.leg, s[messages.POSITION_MM])
+    s[state.TRACK_Q2] = track_at(k.leg, s[outputs.POSITION_MM])
     survey_ladder(s, k.car)
-    set_pace(s, k.leg, s[messages.PACE_Q12])
+    set_pace(s, k.leg, s[outputs.PACE_Q12])
     return s
 
 

@@ -12,11 +12,11 @@ from firmware.sensing.dynamics import survey_ladder
 from notchwise.reference.control.envelope import Outlook, Point
 from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.curves import speed_at, track_m_s2
-from notchwise.reference.signals import Inputs
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.content import ChargeRule
 from notchwise.tables.image.writer import CWH_J, price_unit_j
-from shared import image, messages, scales
+from notchwise.tick import Inputs
+from shared import codes, cues, image, outputs, scales
 from support.firmware.controllers import LEG, Kernel, kernel, made_tables, running
 
 
@@ -35,7 +35,7 @@ def _moving(k, random):
     response.brake_share, response.brake_ticks = random.choice(((1.0, 99), (0.875, 30), (1.0625, 29), (0.5, 40)))
     s = running(
         k, POSITION_MM=at_mm, OUTLOOK_MM=at_mm, SPEED_MM_S=speed_mm_s, OUTLOOK_MM_S=speed_mm_s, GAIN_Q24=gain_q14 << 10,
-        MAY_BE_AHEAD_MM=ahead_mm, MAY_BE_BEHIND_MM=behind_mm, ADVICE=notch, HANDLE=unit.filter.handle,
+        MAY_BE_AHEAD_MM=ahead_mm, MAY_BE_BEHIND_MM=behind_mm, ADVISED_NOTCH=notch, HANDLE=unit.filter.handle,
         OUTLOOK_AHEAD_MM=ahead_mm, OUTLOOK_BEHIND_MM=behind_mm, FORCE_LAG_TICKS=round(20 * response.lag_s),
         FELT_Q6=round(64_000 * response.felt_m_s2), BRAKE_Q20=round(response.brake_share * 2**20),
         BRAKE_TICKS=response.brake_ticks,
@@ -76,7 +76,7 @@ def readings(count=300):
         if estimate.handle > 0:
             estimate.learn_voltage(current, now.speed_m_s)
         voltage, unit.dynamics.voltage = unit.dynamics.voltage, s[state.VOLTAGE_Q20] / 2**20
-        estimate.step(current, measured_m_s2, rates_m_s2, currents, s[messages.ADVICE], now.speed_m_s == 0)
+        estimate.step(current, measured_m_s2, rates_m_s2, currents, s[outputs.ADVISED_NOTCH], now.speed_m_s == 0)
         cases.append((s, rolling, estimate.costs, voltage))
     return k, cases
 
@@ -114,19 +114,20 @@ def selections(strategy, count=500):
         advice, coming, unit.filter.handle = (pick((0, 0, 0, 1, -1, top, random.randint(1, top))) for _ in range(3))
         track_q2 = pick((0, 200, 201))
         unit.adviser.servo.notch, unit.track_m_s2 = advice, track_q2 / 4000
-        unit.adviser.cue.cue = pick((scales.POWER, scales.HOLD, scales.COAST))
-        next_cue, next_mm = pick((scales.POWER, scales.COAST)), at_mm + random.randrange(-1000, 600_000)
+        unit.adviser.cue.cue = pick((cues.POWER, cues.HOLD, cues.COAST))
+        next_cue, next_mm = pick((cues.POWER, cues.COAST)), at_mm + random.randrange(-1000, 600_000)
         unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(next_cue, next_mm / 1000, coming), 1.0
         unit.adviser.wait_s, it.offset_readings = pick((0, 0, 30, 31)), pick((0, 30, 31, 127, 128, 128, 128, 128))
         unit.journey = SimpleNamespace(leg=leg, phase=phase, under_way=phase in (1, 2), position_m=at_mm / 1000)
         unit.odometry = SimpleNamespace(standing=standing, speed_m_s=speed_mm_s / 1000)
         s = k.state(
             CHARGE_CWH=charge_cwh, PRICE_Q12=round(it.price_j / unit_j), REFILLING=it.refilling, SOURCE=it.source,
-            FLAGS=it.flags | pick((0, scales.SHORTFALL)), LOCKED_TICKS=it.locked_ticks, FULL_TICKS=it.full_ticks,
+            FLAGS=it.flags | pick((0, codes.SHORTFALL)), LOCKED_TICKS=it.locked_ticks, FULL_TICKS=it.full_ticks,
             STORAGE_FAULT_TICKS=it.fault_ticks, STORAGE_DOUBT_TICKS=it.doubt_ticks, STORAGE_W=it.storage_w,
             RAW_STORAGE=raw, MEASURED_STORAGE_W=round((raw - scales.ADC_ZERO) * count_w), TRACTION_W=traction_w,
-            PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, ADVICE=advice, DIESEL_W=123_456,
-            NEXT_ADVICE=coming, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
+            PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, ADVISED_NOTCH=advice,
+            DIESEL_W=123_456,
+            NEXT_ADVISED_NOTCH=coming, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
             NEXT_CUE=next_cue, NEXT_AT_MM=next_mm, WAIT_MS=1000 * unit.adviser.wait_s,
             OFFSET_READINGS=it.offset_readings,
         )  # fmt: skip

@@ -3,15 +3,15 @@
 from dataclasses import replace
 from functools import cache
 
-from notchwise.common import scales, tuning
+from notchwise.common import codes, tuning
 from notchwise.model.driver import SKILLED
 from notchwise.reference.control.selector import Selector
 from notchwise.reference.curves import rule_at
-from notchwise.reference.signals import Outputs
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.power_plant import PowerPlant
 from notchwise.simulation.world import World
 from notchwise.tables.build import with_charge_rules
+from notchwise.tick import Outputs
 from notchwise.validation.hybrid_result import hybrid_result
 from support.data import planned, tables_for
 
@@ -29,7 +29,7 @@ def driven(route, driver, scenarios=(), seed=0):
 
     def watched(now, *readings):
         journey = unit.journey
-        at_stop = unit.odometry.standing and journey.phase == scales.DWELL
+        at_stop = unit.odometry.standing and journey.phase == codes.DWELL
         ticks.append((now, journey.index, 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)))
         step(now, *readings)
 

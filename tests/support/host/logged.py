@@ -7,10 +7,10 @@ from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL
 from notchwise.model.driver import SKILLED
-from notchwise.reference.signals import Outputs
 from notchwise.simulation.service_day import SelfReliantDriver
 from notchwise.simulation.world import World
 from notchwise.tables.image.writer import write_image
+from notchwise.tick import Outputs
 
 
 def day_of(truth, tables, scenario, seed):

@@ -53,13 +53,13 @@ FAULTS = {
     "a timing point may be left early": fault(
         "tables", TRAM, "tables/build.py", "LegTimes(departure_s,", "LegTimes(max(departure_s - 4, 0),"),
     "a watt-hour has a sixth too few joules": fault(
-        "shared constants", TRAM, "shared/scales.py", "CWH = const(720)", "CWH = const(600)"),
+        "shared constants", TRAM, "shared/scales.py", "CWH = 720", "CWH = 600"),
     "prompts have no countdown": fault(
-        "shared constants", TRAM, "shared/tuning.py", "NOTICE_S: Final = 3.0", "NOTICE_S: Final = 0.3"),
+        "shared constants", TRAM, "shared/tuning.py", "NOTICE_S = 3.0", "NOTICE_S = 0.3"),
     "the warning waits until 10 km/h over": fault(
-        "shared constants", TRAM, "shared/tuning.py", "NEAR_M_S: Final = 0.833", "NEAR_M_S: Final = 2.8"),
+        "shared constants", TRAM, "shared/tuning.py", "NEAR_M_S = 0.833", "NEAR_M_S = 2.8"),
     "a sound current sensor is doubted": fault(
-        "shared constants", TRAM, "shared/tuning.py", "CURRENT_FACTOR: Final = 1.5", "CURRENT_FACTOR: Final = 0.5"),
+        "shared constants", TRAM, "shared/tuning.py", "CURRENT_FACTOR = 1.5", "CURRENT_FACTOR = 0.5"),
     "the energy meter reads 1.5 times": fault(
         "both controllers", TRAM,
         "firmware/sensing/currents.py", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w * 3 // 2,",
@@ -72,7 +72,7 @@ FAULTS = {
         "reference/control/adviser.py", "self.ceiling_m_s + tuning.NEAR_M_S", "self.ceiling_m_s + 99"),
     "the forecast arrives 8 s too soon": fault(
         "both controllers", TRAM, "firmware/control/pace.py", "+ car[image.V_LOST_MS]", "+ car[image.V_LOST_MS] - 8000",
-        "reference/control/adviser.py", "clock_s + manner.lost_s", "clock_s + manner.lost_s - 8"),
+        "reference/control/adviser.py", "clock_s + cue_timing.lost_s", "clock_s + cue_timing.lost_s - 8"),
     "the diesel ignores its least times": fault(
         "both controllers", HYBRID, "firmware/control/selector.py", " or s[state.LOCKED_TICKS]:", ":",
         "reference/control/selector.py", " and not self.locked_ticks:", ":"),
@@ -85,7 +85,7 @@ FAULTS = {
         "reference/control/selector.py", "storage_w / efficiency *", "storage_w * (1 / efficiency - 0.2) *"),
     "the early-or-late figure is 2 s out": fault(
         "board alone", TRAM, "firmware/link/packing.py", "value = s[word]",
-        "value = s[word] + (2000 if word == messages.LATE_MS else 0)"),
+        "value = s[word] + (2000 if word == outputs.LATE_MS else 0)"),
     "the diesel's set-point is halved": fault(
         "board alone", HYBRID, "firmware/control/selector.py", "DIESEL_W] = diesel_w", "DIESEL_W] = diesel_w >> 1"),
     "the countdown runs twice as fast": fault(

@@ -208,7 +208,7 @@ def leaping_board(tick, skipped_m, skipped_ticks):
     first = "    wired = 1 - s[state.UNWIRED]\n"
     leap = (
         f"    if s[state.CLOCK_MS] == {tick * scales.TICK_MS}:\n"
-        f"        s[messages.POSITION_MM] += {skipped_m * 1000}\n"
+        f"        s[outputs.POSITION_MM] += {skipped_m * 1000}\n"
         f"        s[state.CLOCK_MS] += {skipped_ticks * scales.TICK_MS}\n"
     )
     return altered_board("firmware.tick", first, leap + first)

@@ -28,7 +28,7 @@ OWN_SLOPE, BEND, HALT = 1.0, 10.0, 1.0
 FREE = 100.0
 LEAST_DRAWN_SHARE = 0.05
 """A leg that rolls downhill counts as drawing this share of the mean."""
-ADVICE = -1
+ADVISED_NOTCH = -1
 """The last of the unknowns."""
 
 
@@ -80,12 +80,12 @@ def estimate_saving(all_runs: Sequence[Run]) -> Saving:
     sizes_j = np.maximum(drawn_j, LEAST_DRAWN_SHARE * drawn_j.mean())
     terms, expected = _terms(legs, runs)
     effects, error = _fit(terms, expected, energies_j / sizes_j, sizes_j / sizes_j.mean(), runs)
-    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVICE], [0.0]])
+    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVISED_NOTCH], [0.0]])
     corrected_j = energies_j - sizes_j * (terms @ allowed_for)
-    silent_j = float((corrected_j - sizes_j * effects[ADVICE] * advised).sum())
+    silent_j = float((corrected_j - sizes_j * effects[ADVISED_NOTCH] * advised).sum())
     if silent_j <= 0:
         raise InputError("these legs return more energy than they draw, so a saving has no share; add the way back")
-    share, error = -effects[ADVICE] * sizes_j.sum() / silent_j, error * sizes_j.sum() / silent_j
+    share, error = -effects[ADVISED_NOTCH] * sizes_j.sum() / silent_j, error * sizes_j.sum() / silent_j
     margin = error * stats.t.ppf((1 + CONFIDENCE) / 2, _freedom(*trips))
     raw_j = [_leg_means(legs, energies_j, arm).sum() for arm in (~advised, advised)]
     means_j = [_leg_means(legs, corrected_j, arm)[np.unique(legs, return_index=True)[1]] for arm in (~advised, advised)]
@@ -127,7 +127,7 @@ def _fit(
     for journey in np.unique(journeys):
         own = np.flatnonzero(journeys == journey)
         pull = rows[own] @ inverse
-        shifts.append(pull[:, ADVICE] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
+        shifts.append(pull[:, ADVISED_NOTCH] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
     return effects, math.sqrt((len(shifts) - 1) * np.var(shifts))
 
 

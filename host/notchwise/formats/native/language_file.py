@@ -31,8 +31,7 @@ def load_language(source: str | Path) -> tuple[str, ...]:
     document, _ = read_document_with_notes(path)
     require_format(path, document, FORMAT, VERSION)
     words = parse(path, document, LanguageFile).words
-    english = [text for text, _ in phrases.PHRASES[: phrases.P_WITHOUT_TABLES]]
     for key in words:
-        if key not in english:
-            raise InputError(f"{path}: the display has no words {key[:60]!r}; {suggestion(key, english)}")
-    return tuple(words.get(text, text) for text in english)
+        if key not in phrases.ENGLISH:
+            raise InputError(f"{path}: the display has no words {key[:60]!r}; {suggestion(key, list(phrases.ENGLISH))}")
+    return tuple(words.get(text, text) for text in phrases.ENGLISH)

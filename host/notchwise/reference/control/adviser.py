@@ -1,15 +1,16 @@
 """The adviser on one leg: forecasts set the pace and propose cues, the cue is shown, and the servo makes a notch."""
 
-from notchwise.common import scales, tuning
+from notchwise.common import codes, cues, tuning
 from notchwise.reference.control.cues import Cue
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Forecast, Proposal, Start, ticks_for
 from notchwise.reference.control.servo import Servo
+from notchwise.reference.control.situation import Situation
 from notchwise.reference.control.speed_law import SpeedLaw
 from notchwise.reference.curves import speed_at
 from notchwise.reference.sensing.dynamics import Dynamics, Learnt
-from notchwise.reference.signals import TICK_S, Outputs, Situation
 from notchwise.tables.content import LegTables, Tables
+from notchwise.tick import TICK_S, Outputs
 
 
 class Adviser:
@@ -57,7 +58,7 @@ class Adviser:
     def look_ahead(self, now: Situation) -> bool:
         """The first half of a tick. Whether a forecast is due to be taken."""
         if not self.cue.cue:
-            self.cue = Cue(scales.WAIT if now.phase == scales.DWELL and now.standing else scales.COAST)
+            self.cue = Cue(cues.WAIT if now.phase == codes.DWELL and now.standing else cues.COAST)
         self.target_m_s = self.law.target_m_s(now.position_m)
         self.ceiling_m_s = speed_at(self.leg.policy.nodes, now.position_m)[0]
         self.warning = now.handle >= 0 and now.speed_m_s > self.ceiling_m_s + tuning.NEAR_M_S
@@ -68,26 +69,26 @@ class Adviser:
     def forecast(self) -> tuple[Proposal, float, float]:
         """The next cue, the lateness, and how long to be held at the stop."""
         assert self.start
-        times, manner, held_s = self.leg.times, self.tables.manner, self.held_s
+        times, cue_timing, held_s = self.leg.times, self.tables.cue_timing, self.held_s
         nodes = len(self.law.positions_m)
         if self.passing:
             node, share = self.passing[0]
             due_s = times.departure_s + share * (times.timetabled_s - times.departure_s)
-            nodes, times = node + 1, times._replace(arrival_s=due_s + manner.lost_s, spare_s=0.0)
-        result = Forecast(self.start, self.law, self.dynamics, self.learnt, manner.spacing_s, nodes)
-        late_s = result.clock_s + manner.lost_s - times.arrival_s
-        if self.cue.cue == scales.WAIT and self.pace == self.slowest:
+            nodes, times = node + 1, times._replace(arrival_s=due_s + cue_timing.lost_s, spare_s=0.0)
+        result = Forecast(self.start, self.law, self.dynamics, self.learnt, cue_timing.spacing_s, nodes)
+        late_s = result.clock_s + cue_timing.lost_s - times.arrival_s
+        if self.cue.cue == cues.WAIT and self.pace == self.slowest:
             held_s = max(held_s - late_s, 0.0)
             late_s += held_s - self.held_s
         return result.proposal, min(late_s, max(late_s - times.spare_s, 0.0)), held_s
 
     def take(self, proposal: Proposal, late_s: float, held_s: float) -> None:
         """Act on a forecast: move the pace against its lateness, by less each time that it has overshot."""
-        on_time_s, before_s = self.tables.manner.on_time_s, self.late_s
+        on_time_s, before_s = self.tables.cue_timing.on_time_s, self.late_s
         self.late_s, self.held_s, self.start, self.learnt = late_s, held_s, None, ()
         # More power is proposed only if it would not make the vehicle early, or no pace could do without it.
-        needless = self.cue.cue in (scales.HOLD, scales.COAST) and late_s < -on_time_s and self.pace < self.slowest
-        self.cue.proposal = Proposal() if needless and proposal.cue == scales.POWER else proposal
+        needless = self.cue.cue in (cues.HOLD, cues.COAST) and late_s < -on_time_s and self.pace < self.slowest
+        self.cue.proposal = Proposal() if needless and proposal.cue == cues.POWER else proposal
         if abs(late_s) > (tuning.EXACT_S if proposal.cue else on_time_s):
             overshot = (late_s < 0) != (before_s < 0)
             self.damping = (
@@ -99,20 +100,20 @@ class Adviser:
 
     def advise(self, now: Situation, outlook: Outlook) -> None:
         """The second half of a tick."""
-        waiting = self.cue.cue == scales.WAIT and now.phase == scales.DWELL
+        waiting = self.cue.cue == cues.WAIT and now.phase == codes.DWELL
         leave_in_s = (self.earliest_s + self.held_s - now.clock_s) * waiting
         told_in_s = leave_in_s - self.tables.driver.min_reaction_s
         pull_m_s2 = outlook.rates_m_s2[self.dynamics.neutral + self.cue.notch]
-        if self.cue.step(now, self.tables.manner, told_in_s, self.ceiling_m_s, pull_m_s2) or not self.start:
+        if self.cue.step(now, self.tables.cue_timing, told_in_s, self.ceiling_m_s, pull_m_s2) or not self.start:
             self._begin(now)
-        self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == scales.WAIT else 0.0
+        self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == cues.WAIT else 0.0
         self.servo.step(now, outlook, self.cue, self.law, self.tables)
         reach_m = now.position_m + now.speed_m_s * tuning.PASSING_LEAD_S
         if self.passing and reach_m >= self.law.positions_m[self.passing[0][0]]:
             self.passing, self.start, self.learnt = self.passing[1:], None, ()
 
     def withdraw(self) -> None:
-        self.cue, self.start, self.learnt = Cue(scales.NO_CUE), None, ()
+        self.cue, self.start, self.learnt = Cue(cues.NO_CUE), None, ()
         self.target_m_s, self.wait_s, self.warning = 0.0, 0.0, False
         self.servo.rest()
 
@@ -121,21 +122,21 @@ class Adviser:
         out.cue, out.cue_notch, out.cue_kmh, out.then = cue.cue, cue.notch, cue.kmh, cue.then
         out.next_cue, out.next_at_m, out.next_notch, out.next_m_s, out.next_then = proposal
         out.countdown_s = round(cue.due_s / TICK_S) * TICK_S if cue.due_s < tuning.NOTICE_S + TICK_S / 2 else 0.0
-        out.advice, out.next_advice = servo.notch, proposal.notch if out.countdown_s else servo.notch
-        out.flags |= scales.ENVELOPE * servo.guarding + scales.STOPPING * servo.stopping + scales.WARNING * self.warning
+        out.advised_notch, out.next_advised_notch = servo.notch, proposal.notch if out.countdown_s else servo.notch
+        out.flags |= codes.ENVELOPE * servo.guarding + codes.STOPPING * servo.stopping + codes.WARNING * self.warning
         out.target_m_s, out.late_s, out.pace, out.wait_s = self.target_m_s, self.late_s, self.pace, self.wait_s
 
     def _begin(self, now: Situation) -> None:
-        cue, manner, self.learnt = self.cue, self.tables.manner, ()
-        if now.standing or cue.cue == scales.WAIT:
-            clock_s = now.clock_s + (cue.pending_s if cue.cue == scales.POWER else manner.delay_s)
-            if cue.cue == scales.WAIT and now.phase == scales.DWELL:
+        cue, cue_timing, self.learnt = self.cue, self.tables.cue_timing, ()
+        if now.standing or cue.cue == cues.WAIT:
+            clock_s = now.clock_s + (cue.pending_s if cue.cue == cues.POWER else cue_timing.delay_s)
+            if cue.cue == cues.WAIT and now.phase == codes.DWELL:
                 told_s = self.earliest_s + self.held_s - self.tables.driver.min_reaction_s
-                clock_s = max(clock_s, told_s + manner.delay_s)
-            self.start = Start(now.position_m, now.speed_m_s, clock_s, scales.POWER, 0.0)
+                clock_s = max(clock_s, told_s + cue_timing.delay_s)
+            self.start = Start(now.position_m, now.speed_m_s, clock_s, cues.POWER, 0.0)
             return
         speed_m_s = max(now.speed_m_s + now.rate_m_s2 * cue.pending_s, 0.0)
-        quiet_s = manner.delay_s + max(manner.spacing_s - cue.age_s, 0.0)
+        quiet_s = cue_timing.delay_s + max(cue_timing.spacing_s - cue.age_s, 0.0)
         self.start = Start(
             position_m=now.position_m + (now.speed_m_s + speed_m_s) / 2 * cue.pending_s,
             speed_m_s=speed_m_s,
@@ -143,5 +144,5 @@ class Adviser:
             cue=cue.cue,
             quiet_m=now.position_m + now.speed_m_s * quiet_s,
             hold_m_s=min(cue.mean_m_s, min(speed_m_s, cue.aim_m_s) + tuning.NEAR_M_S),
-            shown=cue.proposal._replace(notch=cue.notch, then=cue.then) if cue.cue == scales.POWER else Proposal(),
+            shown=cue.proposal._replace(notch=cue.notch, then=cue.then) if cue.cue == cues.POWER else Proposal(),
         )

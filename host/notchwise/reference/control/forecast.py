@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from notchwise.common import scales, tuning
+from notchwise.common import cues, scales, tuning
 from notchwise.reference.control.speed_law import COAST_ABOVE, NOTCH, POWER_BELOW, SHUT_OFF, SpeedLaw
 from notchwise.reference.sensing.dynamics import Dynamics, Learnt
 
@@ -12,11 +12,11 @@ from notchwise.reference.sensing.dynamics import Dynamics, Learnt
 class Proposal(NamedTuple):
     """The next cue, and the position at which it should take effect. Under power, it is that power."""
 
-    cue: int = scales.NO_CUE
+    cue: int = cues.NO_CUE
     at_m: float = 0.0
     notch: int = 0
     speed_m_s: float = 0.0
-    then: int = scales.NO_CUE
+    then: int = cues.NO_CUE
 
 
 class Start(NamedTuple):
@@ -48,20 +48,20 @@ class Forecast:
         self.position_m = min(max(start.position_m, 0.0), law.positions_m[-1])
         _, self.speed_m_s, self.clock_s, self.cue, self.quiet_m, self.hold_m_s, shown = start
         self.node, self.gain_m_s = law.node_after(self.position_m), 0.0
-        self.peak_m_s, self.peak_then = 0.0, scales.NO_CUE
+        self.peak_m_s, self.peak_then = 0.0, cues.NO_CUE
         """The highest speed at which a limit has checked the power, and what the driver did from there."""
         self.notch, self.then, self.proposal = 0, shown.then, Proposal()
-        if self.cue == scales.POWER:
+        if self.cue == cues.POWER:
             began_m = shown.at_m if shown.cue else self.position_m
             notch = law.blend(NOTCH, law.node_after(began_m))
             self.notch = shown.notch if shown.cue and abs(notch - shown.notch) < 1 else math.floor(notch + 0.5)
-            self.proposal = Proposal(scales.POWER, began_m, self.notch, 0.0, scales.NO_CUE)
+            self.proposal = Proposal(cues.POWER, began_m, self.notch, 0.0, cues.NO_CUE)
         steps = len(learnt) * scales.STEPS_PER_TICK
         for step in range(steps):
             if self.node < nodes:
                 self._step(learnt[step // scales.STEPS_PER_TICK], may_switch=steps - step > nodes - self.node)
-        if self.proposal.cue == scales.POWER and not self.proposal.then:
-            self.proposal = self.proposal._replace(speed_m_s=self.speed_m_s, then=scales.COAST)
+        if self.proposal.cue == cues.POWER and not self.proposal.then:
+            self.proposal = self.proposal._replace(speed_m_s=self.speed_m_s, then=cues.COAST)
 
     def _step(self, learnt: Learnt, may_switch: bool) -> None:
         """On to the next node, or to where the cue changes on the way."""
@@ -69,13 +69,13 @@ class Forecast:
         to_m = law.positions_m[node]
         span_m = to_m - self.position_m
         ceiling = law.policy.nodes.speeds_m_s[node] ** 2
-        through = self.cue == scales.POWER and law.then(node) == scales.POWER
+        through = self.cue == cues.POWER and law.then(node) == cues.POWER
         squared = free = self._squared_after(span_m, learnt)
         if squared > (gentle := law.gentle_m_s(to_m) ** 2):
             squared = min(squared, max(gentle, self._after(-law.policy.gentle_notch, span_m, learnt)))
-        if self.cue != scales.POWER or through:
+        if self.cue != cues.POWER or through:
             squared = min(squared, ceiling)
-        if self.cue == scales.POWER and squared < free:
+        if self.cue == cues.POWER and squared < free:
             self._note_peak(math.sqrt(squared))
         share = self._share_before_switch(span_m, math.sqrt(squared)) if may_switch and not through else 1.0
         end_m_s = math.sqrt(speed_m_s**2 + (squared - speed_m_s**2) * share if share < 1 else min(squared, ceiling))
@@ -92,14 +92,14 @@ class Forecast:
         if max(self.speed_m_s, end_m_s) > self.peak_m_s + tuning.CREEP_M_S:
             self.peak_m_s = max(self.speed_m_s, end_m_s)
             level = self.law.policy.nodes.speeds_m_s[self.node - 1] < end_m_s + tuning.CREEP_M_S
-            self.peak_then = scales.HOLD if level else scales.COAST
+            self.peak_then = cues.HOLD if level else cues.COAST
 
     def _squared_after(self, span_m: float, learnt: Learnt) -> float:
         """The squared speed at the next node, if no limit is in the way."""
-        if self.cue == scales.POWER:
+        if self.cue == cues.POWER:
             return max(self._after(self.notch, span_m, learnt), tuning.CREEP_M_S**2)
         squared = max(self._after(0, span_m, learnt), tuning.DRAW_UP_M_S**2)
-        if self.cue == scales.HOLD and squared < self.hold_m_s**2:
+        if self.cue == cues.HOLD and squared < self.hold_m_s**2:
             return max(min(self.hold_m_s**2, self._after(self.dynamics.top, span_m, learnt)), squared)
         return squared
 
@@ -121,30 +121,30 @@ class Forecast:
         here = self._overdue_m_s(node - 1, self.speed_m_s) * behind
         here += self._overdue_m_s(node, self.speed_m_s) * (1 - behind)
         share = max(-here, 0.0) / (at_end + max(-here, 0.0))
-        return share if self.cue == scales.POWER else min(max(share, (self.quiet_m - self.position_m) / span_m), 1.0)
+        return share if self.cue == cues.POWER else min(max(share, (self.quiet_m - self.position_m) / span_m), 1.0)
 
     def _overdue_m_s(self, node: int, speed_m_s: float) -> float:
         """How far a speed is past the one at which the policy ends the present cue."""
         law = self.law
-        if self.cue == scales.POWER:
+        if self.cue == cues.POWER:
             return speed_m_s - law.blend(SHUT_OFF, node)
-        if self.cue == scales.COAST:
+        if self.cue == cues.COAST:
             return law.blend(POWER_BELOW, node) - speed_m_s
         too_slow_m_s = min(law.blend(POWER_BELOW, node), law.blend(SHUT_OFF, node) - tuning.NEAR_M_S) - speed_m_s
         return max(too_slow_m_s, speed_m_s - law.blend(COAST_ABOVE, node))
 
     def _switch(self, end_m_s: float) -> None:
         law, proposal = self.law, self.proposal
-        if self.cue == scales.POWER:
-            self.cue, self.then, self.hold_m_s = self.then or law.then(self.node), scales.NO_CUE, self.speed_m_s
-            if proposal.cue == scales.POWER and not proposal.then:
+        if self.cue == cues.POWER:
+            self.cue, self.then, self.hold_m_s = self.then or law.then(self.node), cues.NO_CUE, self.speed_m_s
+            if proposal.cue == cues.POWER and not proposal.then:
                 # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
                 passed = self.peak_then and self.speed_m_s < self.peak_m_s + tuning.ON_LIMIT_M_S
                 speed_m_s, then = (self.peak_m_s, self.peak_then) if passed else (self.speed_m_s, self.cue)
                 self.proposal = proposal._replace(speed_m_s=speed_m_s, then=then)
         else:
-            coasts = self.cue == scales.HOLD and end_m_s > law.blend(COAST_ABOVE, self.node)
-            self.cue = scales.COAST if coasts else scales.POWER
+            coasts = self.cue == cues.HOLD and end_m_s > law.blend(COAST_ABOVE, self.node)
+            self.cue = cues.COAST if coasts else cues.POWER
             self.notch = 0 if coasts else math.floor(law.blend(NOTCH, self.node) + 0.5)
             self.proposal = (
                 proposal if proposal.cue else Proposal(self.cue, self.position_m, self.notch, self.speed_m_s)

@@ -5,10 +5,10 @@ from bisect import bisect_right
 from copy import copy
 from typing import NamedTuple
 
-from notchwise.common import board_tuning, scales, tuning
+from notchwise.common import board_tuning, codes, scales, tuning
 from notchwise.model.hybrid import Hybrid, Strategy
-from notchwise.reference.signals import TICK_S
 from notchwise.tables.content import ChargeRule
+from notchwise.tick import TICK_S
 
 
 class Demand(NamedTuple):
@@ -35,7 +35,7 @@ class Selector:
         self.fuel_kg = self.grid_j = 0.0
         self.running = self.refilling = self.shortfall = False
         self.locked_ticks = self.doubt_ticks = self.fault_ticks = self.full_ticks = self.offset_readings = 0
-        self.source = scales.STORAGE
+        self.source = codes.STORAGE
         self.diesel_w = self.storage_w = self.offset_w = 0.0
         self.nudge_j = 0.0
         """Added to the charge for choices, and not in the accounts. It is what another unit has rounded differently."""
@@ -44,9 +44,9 @@ class Selector:
     @property
     def flags(self) -> int:
         return (
-            scales.DIESEL_ON * self.running
-            + scales.SHORTFALL * self.shortfall
-            + scales.STORAGE_FAULT * (self.fault_ticks > 0)
+            codes.DIESEL_ON * self.running
+            + codes.SHORTFALL * self.shortfall
+            + codes.STORAGE_FAULT * (self.fault_ticks > 0)
         )
 
     @property
@@ -89,14 +89,14 @@ class Selector:
         efficiency = self.storage.efficiency
         supplied_w = max(demand_w - storage_w, 0.0)
         price_j = 0.0
-        if self.source == scales.GRID:
+        if self.source == codes.GRID:
             self.grid_j += supplied_w * TICK_S
             price_j, supplied_w = self.hybrid.grid_price_j, 0.0
         if self.running:
             supplied_w = min(supplied_w, self.powers_w[-1])
             burn_kg_s = self.burn_kg_s(supplied_w)
             self.fuel_kg += burn_kg_s * TICK_S
-            if self.source != scales.GRID:
+            if self.source != codes.GRID:
                 price_j = (
                     self.hybrid.fuel_price_kg * burn_kg_s / max(supplied_w, self.powers_w[-1] * tuning.LEAST_LOAD_SHARE)
                 )
@@ -112,7 +112,7 @@ class Selector:
 
     def _zeroed(self, reading_w: float) -> float:
         """The reading less the sensor's offset, which is learnt whenever the storage should be idle."""
-        measured_w, unused = reading_w - self.offset_w, self.source in (scales.DIESEL, scales.GRID)
+        measured_w, unused = reading_w - self.offset_w, self.source in (codes.DIESEL, codes.GRID)
         self.offset_readings = min(self.offset_readings + unused, tuning.OFFSET_TICKS)
         if unused and abs(reading_w) < self.storage.max_discharge_w * tuning.MOST_OFFSET_SHARE:
             self.offset_w += measured_w / self.offset_readings
@@ -130,7 +130,7 @@ class Selector:
     def _notice_full(self, measured_w: float) -> None:
         """Told to charge from the grid, the storage takes nothing, and does not feed the auxiliaries either."""
         refusing = (
-            self.source == scales.GRID
+            self.source == codes.GRID
             and self.storage_w < 0
             and abs(measured_w) < self.storage.grid_charge_w * tuning.REFUSING_SHARE
         )
@@ -165,14 +165,14 @@ class Selector:
         self.diesel_w, self.shortfall = 0.0, False
         if plugged:
             # The charge is only an estimate, so charging goes on until the storage itself refuses more.
-            self.source = scales.GRID
+            self.source = codes.GRID
             self.storage_w = -storage.grid_charge_w if zeroed and (rule is None or level < rule.grid_below) else 0.0
             return
         most_w = self.powers_w[-1] * self.running
         self.diesel_w = min(max(min(aim_w, demand_w + take_w), demand_w - give_w, 0.0), most_w)
         self.storage_w = min(max(demand_w - self.diesel_w, -take_w), give_w)
         self.shortfall = demand_w > (most_w + give_w) * (1 - tuning.SHORTFALL_SHARE)
-        self.source = scales.STORAGE if not self.running else scales.BOTH if self.storage_w else scales.DIESEL
+        self.source = codes.STORAGE if not self.running else codes.BOTH if self.storage_w else codes.DIESEL
 
     def _by_rule(self, rule: ChargeRule, level: int, demand_w: float, held_j: float, now: Demand) -> tuple[bool, float]:
         """Whether the look-ahead rule wants the diesel, and the power that it wants if the diesel runs."""

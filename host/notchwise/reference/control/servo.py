@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
-from notchwise.common import scales, tuning
+from notchwise.common import cues, tuning
 from notchwise.reference.control.cues import Cue
 from notchwise.reference.control.envelope import Outlook, Point
+from notchwise.reference.control.situation import Situation
 from notchwise.reference.control.speed_law import SpeedLaw
 from notchwise.reference.curves import speed_at
-from notchwise.reference.signals import TICK_S, Situation
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S
 
 HOLD_TICKS = round(tuning.HOLD_S / TICK_S)
 NEUTRAL_TICKS = round(tuning.NEUTRAL_S / TICK_S)
@@ -67,16 +68,16 @@ class Servo:
         )
 
     def _wanted(self, point: Point, outlook: Outlook, cue: Cue, law: SpeedLaw, tables: Tables) -> int:
-        swing_m_s = tables.manner.swing_m_s
+        swing_m_s = tables.cue_timing.swing_m_s
         band_m_s = tuning.GENTLE_BAND_M_S * (1 + tables.driver.spread_s / tuning.GENTLE_BAND_DOUBLING_S)
         if point.speed_m_s > law.gentle_m_s(point.position_m) - band_m_s * (self.notch < 0) and point.speed_m_s:
             return -law.policy.gentle_notch
         # A vehicle that would coast to a stand is drawn up at walking pace.
         aim_m_s = max(cue.aim_m_s, tuning.DRAW_UP_M_S)
-        if cue.cue == scales.WAIT or (cue.cue == scales.COAST and point.speed_m_s > aim_m_s + swing_m_s):
+        if cue.cue == cues.WAIT or (cue.cue == cues.COAST and point.speed_m_s > aim_m_s + swing_m_s):
             return 0
         ceiling_m_s = speed_at(law.policy.nodes, point.position_m)[0]
-        if cue.cue == scales.POWER and cue.aim_m_s < ceiling_m_s + swing_m_s:
+        if cue.cue == cues.POWER and cue.aim_m_s < ceiling_m_s + swing_m_s:
             return cue.notch
         # A speed is held by going between the two notches around the one that would keep it.
         top, over_m_s = outlook.dynamics.top, point.speed_m_s - min(aim_m_s, ceiling_m_s)
@@ -95,7 +96,7 @@ class Servo:
         if shown >= 0:
             # Power to gain speed is due as soon as the driver can take it in. A held speed can wait.
             free = now.speed_m_s + tuning.NEAR_M_S < speed_at(outlook.leg.policy.nodes, now.position_m)[0]
-            gaining = free and cue.cue == scales.POWER and wanted == cue.notch
+            gaining = free and cue.cue == cues.POWER and wanted == cue.notch
             if self.age_ticks < HOLD_TICKS and not (gaining and answered):
                 return shown
             return max(

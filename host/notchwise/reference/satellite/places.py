@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from notchwise.common import satellite_tuning as tuning
 from notchwise.model.service.geometry import Shape, moved, offset_m
-from notchwise.reference.signals import Fix
+from notchwise.tick import Fix
 
 DELAY_S = tuning.FIX_DELAY_MS / 1000
 NEAR_M = tuning.NEAR_POSITION_MM / 1000

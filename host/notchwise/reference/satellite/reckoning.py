@@ -1,10 +1,10 @@
 """Speed and handle without sensors on the vehicle: from the fixes, and between them from the cue."""
 
+from notchwise.common import cues, scales
 from notchwise.common import satellite_tuning as tuning
-from notchwise.common import scales
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.satellite.places import DELAY_S, Whereabouts
-from notchwise.reference.signals import TICK_S
+from notchwise.tick import TICK_S
 
 COASTING_M_S2 = tuning.COASTING_Q2 / scales.Q2_PER_M_S2
 
@@ -28,16 +28,16 @@ class Reckoning:
             self._rate_m_s2 = self.speed_m_s = 0.0
             return 0.0
         error_m_s = here.speed_m_s + self._rate_m_s2 * DELAY_S - self.speed_m_s
-        steady = coasts and follows and cue == scales.COAST and abs(error_m_s) + nudge_m_s2 < tuning.STILL_MM_S / 1000
+        steady = coasts and follows and cue == cues.COAST and abs(error_m_s) + nudge_m_s2 < tuning.STILL_MM_S / 1000
         self.speed_m_s += error_m_s / tuning.COASTING_FIXES if steady else error_m_s
         return error_m_s * here.since_s / 2 if follows and not steady else 0.0
 
     def step(self, adviser: Adviser, coasting_m_s2: float, stale: bool) -> None:
         cue, rate_m_s2, self.handle = adviser.cue.cue, self._rate_m_s2, self._fix_handle
-        answered = cue == scales.COAST and adviser.cue.pending_s < TICK_S / 100
-        if self.handle >= 0 and cue == scales.HOLD:
+        answered = cue == cues.COAST and adviser.cue.pending_s < TICK_S / 100
+        if self.handle >= 0 and cue == cues.HOLD:
             rate_m_s2 = 0.0
-        elif self.handle > 0 and cue != scales.POWER and (stale or answered):
+        elif self.handle > 0 and cue != cues.POWER and (stale or answered):
             rate_m_s2, self.handle = coasting_m_s2, 0
         if self.speed_m_s > 0:
             self.speed_m_s = min(max(self.speed_m_s + rate_m_s2 * TICK_S, 0.0), scales.MAX_SPEED_MM_S / 1000)

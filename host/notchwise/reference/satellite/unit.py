@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from enum import Enum
 from zoneinfo import ZoneInfo
 
-from notchwise.common import board_tuning, scales
+from notchwise.common import board_tuning, codes, cues, scales
 from notchwise.common import satellite_tuning as tuning
 from notchwise.model.service.geometry import offset_m
 from notchwise.reference.control.adviser import Adviser
@@ -17,9 +17,9 @@ from notchwise.reference.satellite.places import DELAY_S, Whereabouts
 from notchwise.reference.satellite.reckoning import Reckoning
 from notchwise.reference.satellite.search import FIRST_STOP_M, STOP_M, Found, Run, search
 from notchwise.reference.sensing.journey import Journey
-from notchwise.reference.signals import TICK_S, Fix, Inputs, Outputs
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S, Fix, Inputs, Outputs
 
 GRID_ROUNDING_M = 0.5
 """A board rounds places to its grid. The reference goes on from the board's position if its own is this near."""
@@ -45,7 +45,7 @@ class NavigatingUnit(ReferenceUnit):
         self.last_on_line: tuple[float, float] | None = None
         self.selector = self.selector if wired else None
         self.rates_m_s2 = self.rates_m_s2 or [0.0] * (self.dynamics.neutral + self.dynamics.top + 1)
-        self._lose(scales.NO_TRIP)
+        self._lose(codes.NO_TRIP)
         self.adviser.pace = 0.0
         self._board = Outputs()
 
@@ -70,7 +70,7 @@ class NavigatingUnit(ReferenceUnit):
         if not self.wired:
             self._step(self.reckoning)
             if self.journey.under_way and (self.here.disputed or self.fix_age_ticks * scales.TICK_MS > tuning.BLIND_MS):
-                self._lose(scales.NO_SATELLITES)
+                self._lose(codes.NO_SATELLITES)
             self._assume_motion()
         self.lost_ticks = 0 if self.journey.under_way else self.lost_ticks + 1
         self._meet_stop()
@@ -140,7 +140,7 @@ class NavigatingUnit(ReferenceUnit):
             self.now = self.now.replace(tzinfo=None)
             self._set_clock(self.now)
         missed_m = 0.0 if self.wired else self._reckon()
-        journey.position_m += missed_m * (journey.phase == scales.RUN)
+        journey.position_m += missed_m * (journey.phase == codes.RUN)
         if journey.under_way and journey.leg.shape:
             self._follow_line(judgements)
 
@@ -157,7 +157,7 @@ class NavigatingUnit(ReferenceUnit):
             self.here = min(judgements, key=lambda here: abs((self._pull_m(here) or 0.0) - pulled_m))
         pull_m, self.last_on_line = self._pull_m(self.here), self.here.place
         if pull_m is None or (self.run and self.clock_s > journey.leg.times.arrival_s + tuning.ABANDONED_S):
-            self._lose(scales.OFF_LINE)
+            self._lose(codes.OFF_LINE)
             self.pause_ticks = 0
         else:
             journey.position_m += pull_m
@@ -168,7 +168,7 @@ class NavigatingUnit(ReferenceUnit):
         near_m = journey.position_m
         if (at_m := here.position_on(journey.leg.shape, (near_m, near_m), most_dm / 10, near_m)) is None:
             return None
-        if not (journey.phase == scales.RUN and here.speed_m_s and (here.settled or self.unsure)):
+        if not (journey.phase == codes.RUN and here.speed_m_s and (here.settled or self.unsure)):
             return 0.0
         error_m, since_ms = at_m - near_m, 1000 * min(here.since_s, 1.0)
         excess_m = math.copysign(max(abs(error_m) - STOP_M, 0.0), error_m)
@@ -176,16 +176,16 @@ class NavigatingUnit(ReferenceUnit):
 
     def _meet_stop(self) -> None:
         journey = self.journey
-        self.unsure = self.unsure and journey.phase != scales.DWELL
+        self.unsure = self.unsure and journey.phase != codes.DWELL
         drawing_up = self.odometry.speed_m_s < (tuning.DRAWING_UP_MM_S - 0.5) / 1000
         near = abs(journey.position_m - journey.leg.length_m) <= (
             tuning.PLACED_ERROR_MM / 1000 if self.wired else STOP_M
         )
-        if journey.phase == scales.RUN and (self.unsure or not self.wired) and drawing_up and near:
+        if journey.phase == codes.RUN and (self.unsure or not self.wired) and drawing_up and near:
             journey.position_m = journey.leg.length_m
 
     def _lose(self, status: int) -> None:
-        self.faults.status, self.journey.phase = status, scales.IDLE
+        self.faults.status, self.journey.phase = status, codes.IDLE
         self.adviser.withdraw()
         self.adviser.servo = Servo()
 
@@ -199,10 +199,10 @@ class NavigatingUnit(ReferenceUnit):
 
     def _search(self, now: datetime) -> None:
         own, lines, journey = None, None, self.journey
-        if journey.phase == scales.DONE or self.chosen == Chosen.AWAITED:
+        if journey.phase == codes.DONE or self.chosen == Chosen.AWAITED:
             away_m = max(map(abs, offset_m(self.last_on_line, self.here.place))) if self.last_on_line else math.inf
             lines = set[str]() if away_m < tuning.TERMINUS_DM / 10 else None
-        elif self.faults.status != scales.NO_TRIP:
+        elif self.faults.status != codes.NO_TRIP:
             own = Found(self.run, self.day, journey.index, journey.position_m) if self.run else None
             if self.chosen == Chosen.GIVEN and self.lost_ticks < tuning.OWN_LINE_TICKS:
                 lines = {journey.trip.line}
@@ -210,7 +210,7 @@ class NavigatingUnit(ReferenceUnit):
         waiting = found is not None and found.leg == found.position_m == 0
         self.pause_ticks = tuning.REVIEW_TICKS if waiting else tuning.SEARCH_TICKS
         if found and not (
-            found.run == self.run and journey.under_way and (found.position_m or journey.phase == scales.DWELL)
+            found.run == self.run and journey.under_way and (found.position_m or journey.phase == codes.DWELL)
         ):
             if found.run != self.run:
                 self.chosen = Chosen.GUESSED if found.leg and lines is None else Chosen.GIVEN
@@ -224,8 +224,8 @@ class NavigatingUnit(ReferenceUnit):
         trip = self.tables.trips[found.run.trip]
         departure = trip.departures[found.run.departure]
         self.run, self.day, self.trip, self.start_s = found.run, found.day, found.run.trip, round(departure.start_s)
-        journey = self.journey = Journey(trip.at_times(departure.times, self.tables.manner.lost_s), self.odometry)
+        journey = self.journey = Journey(trip.at_times(departure.times, self.tables.cue_timing.lost_s), self.odometry)
         journey.index, journey.leg, journey.position_m = found.leg, journey.trip.legs[found.leg], found.position_m
-        journey.phase = scales.RUN if found.position_m else scales.DWELL
-        self.adviser = Adviser(self.tables, journey.leg, self.dynamics, Servo(), scales.NO_CUE)
-        self.faults.status, self.faults.blind_ticks, self.unsure, self._decision = scales.OK, 0, True, None
+        journey.phase = codes.RUN if found.position_m else codes.DWELL
+        self.adviser = Adviser(self.tables, journey.leg, self.dynamics, Servo(), cues.NO_CUE)
+        self.faults.status, self.faults.blind_ticks, self.unsure, self._decision = codes.OK, 0, True, None

@@ -1,6 +1,6 @@
 """Which leg the vehicle is on and where, and what each stop tells about the wheel."""
 
-from notchwise.common import scales, tuning
+from notchwise.common import codes, tuning
 from notchwise.reference.sensing.odometry import Odometry
 from notchwise.tables.content import TripTables
 
@@ -9,7 +9,7 @@ class Journey:
     def __init__(self, trip: TripTables, odometry: Odometry) -> None:
         self.trip, self.odometry = trip, odometry
         self.index, self.leg = 0, trip.legs[0]
-        self.phase, self.lost = scales.DWELL, False
+        self.phase, self.lost = codes.DWELL, False
         self.position_m = self.start_m = 0.0
         self.ahead_m = self.behind_m = 0.0
         """How far the vehicle may be from the position, after a stop that did not fit."""
@@ -28,16 +28,16 @@ class Journey:
 
     @property
     def under_way(self) -> bool:
-        return self.phase in (scales.DWELL, scales.RUN)
+        return self.phase in (codes.DWELL, codes.RUN)
 
     def advance(self) -> None:
         if self.under_way:
             self.position_m += self.odometry.step_m
 
     def notice_stops(self) -> None:
-        if self.phase == scales.DWELL and self.position_m - self.start_m > tuning.DEPARTED_M:
-            self.phase = scales.RUN
-        if self.phase != scales.RUN:
+        if self.phase == codes.DWELL and self.position_m - self.start_m > tuning.DEPARTED_M:
+            self.phase = codes.RUN
+        if self.phase != codes.RUN:
             return
         length_m = self.leg.length_m
         beyond_m = self.position_m - length_m
@@ -71,7 +71,7 @@ class Journey:
         else:
             self.behind_m, beyond_m = abs(beyond_m), max(beyond_m, 0.0)
         self.misfit_before = not fits
-        self._next_leg(beyond_m, scales.DWELL)
+        self._next_leg(beyond_m, codes.DWELL)
 
     def _pass(self, beyond_m: float) -> None:
         """The vehicle has run well past the mark. It skipped the stop, unless it halted just short of the mark."""
@@ -82,12 +82,12 @@ class Journey:
         elif not self.wheel_known:
             self.behind_m += tuning.WORN_WHEEL_SHARE * self.leg.length_m
         self.lost = self.index + 1 == len(self.trip.legs)
-        self._next_leg(beyond_m, scales.RUN)
+        self._next_leg(beyond_m, codes.RUN)
 
     def _next_leg(self, position_m: float, phase: int) -> None:
         self.halt_m = None
         if self.index + 1 == len(self.trip.legs):
-            self.phase = scales.DONE
+            self.phase = codes.DONE
             return
         self.index += 1
         self.leg, self.phase = self.trip.legs[self.index], phase

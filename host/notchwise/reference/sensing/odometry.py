@@ -1,7 +1,7 @@
 """Speed, acceleration and distance from wheel pulses."""
 
 from notchwise.common import board_tuning, scales, tuning
-from notchwise.reference.signals import TICK_S
+from notchwise.tick import TICK_S
 
 
 class Odometry:

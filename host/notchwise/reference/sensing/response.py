@@ -4,7 +4,7 @@ A unit starts by assuming the worse of each, until the vehicle has shown better.
 """
 
 from notchwise.common import board_tuning, tuning
-from notchwise.reference.signals import TICK_S
+from notchwise.tick import TICK_S
 
 
 class Response:

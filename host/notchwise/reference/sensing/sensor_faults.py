@@ -1,9 +1,9 @@
 """Detecting a faulty sensor. The status then names the sensor, and there is no advice."""
 
-from notchwise.common import board_tuning, scales, tuning
+from notchwise.common import board_tuning, codes, scales, tuning
 from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
-from notchwise.reference.signals import Inputs
+from notchwise.tick import Inputs
 
 HIGHEST = 0xFFFF - board_tuning.RAIL_COUNTS
 
@@ -11,7 +11,7 @@ HIGHEST = 0xFFFF - board_tuning.RAIL_COUNTS
 class SensorFaults:
     def __init__(self, odometry: Odometry, response: Response) -> None:
         self.odometry, self.response = odometry, response
-        self.status = scales.OK
+        self.status = codes.OK
         coarse = odometry.nominal_pitch_m >= tuning.COARSE_PITCH_M
         self.current_doubt_ticks = board_tuning.COARSE_DOUBT_TICKS if coarse else board_tuning.DOUBT_TICKS
         self.doubts = {"wheel": 0, "current": 0, "voltage": 0}
@@ -36,13 +36,13 @@ class SensorFaults:
             wrong = too_little if handle > 0 else gained_m_s2 > tuning.UNEXPLAINED_M_S2
             wrong = wrong or current > tuning.EXCESS_CURRENT_FACTOR * max(drawn, 0.0) + tuning.CURRENT_JUMP_SHARE / 2
         faults = {
-            scales.WHEEL_SENSOR: wheel,
-            scales.CURRENT_SENSOR: self._lasts("current", wrong, self.current_doubt_ticks),
-            scales.VOLTAGE_SENSOR: self._lasts(
+            codes.WHEEL_SENSOR: wheel,
+            codes.CURRENT_SENSOR: self._lasts("current", wrong, self.current_doubt_ticks),
+            codes.VOLTAGE_SENSOR: self._lasts(
                 "voltage", inputs.voltage > 0 and not board_tuning.LOWEST_VOLTAGE_COUNTS <= inputs.voltage <= HIGHEST
             ),
         }
-        self._judge(next((status for status, faulty in faults.items() if faulty), scales.OK))
+        self._judge(next((status for status, faulty in faults.items() if faulty), codes.OK))
 
     def _lasts(self, sensor: str, wrong: bool, ticks: int = board_tuning.DOUBT_TICKS) -> bool:
         self.doubts[sensor] = self.doubts[sensor] + 1 if wrong else 0
@@ -52,9 +52,9 @@ class SensorFaults:
         """A wheel is sound again only while it gives pulses. After long without it, the position is lost."""
         if fault:
             self.sound_ticks = 0
-            self.status = fault if fault == scales.WHEEL_SENSOR or not self.status else self.status
-        elif self.status != scales.WHEEL_SENSOR or self.odometry.quiet_ticks < board_tuning.STANDSTILL_TICKS:
+            self.status = fault if fault == codes.WHEEL_SENSOR or not self.status else self.status
+        elif self.status != codes.WHEEL_SENSOR or self.odometry.quiet_ticks < board_tuning.STANDSTILL_TICKS:
             self.sound_ticks += 1
-        self.blind_ticks = self.blind_ticks + 1 if self.status == scales.WHEEL_SENSOR else 0
+        self.blind_ticks = self.blind_ticks + 1 if self.status == codes.WHEEL_SENSOR else 0
         if self.sound_ticks >= board_tuning.RECOVERY_TICKS:
-            self.status = scales.POSITION_LOST if self.blind_ticks > board_tuning.SLIP_MAX_TICKS else scales.OK
+            self.status = codes.POSITION_LOST if self.blind_ticks > board_tuning.SLIP_MAX_TICKS else codes.OK

@@ -51,7 +51,7 @@ def banner(name: str) -> bytes:
 
 def phrase_pictures(texts: Sequence[str]) -> bytes:
     """The display's words, each as one page and a word with its width."""
-    return b"".join(_phrase(text, *english) for text, english in zip(texts, phrases.PHRASES, strict=False))
+    return b"".join(map(_phrase, texts, phrases.ENGLISH, phrases.MOST_PIXELS))
 
 
 def _phrase(text: str, english: str, most_pixels: int) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from notchwise.common import image, scales
+from notchwise.common import cues, image, scales
 from notchwise.tables.content import ChargeRule, Choice, Knots, LegTables, Nodes
 
 Q2 = scales.Q2_PER_M_S2
@@ -70,5 +70,5 @@ def _choice_word(choice: Choice, unit_m_s: float) -> int:
         | round(choice.power_below_m_s / unit_m_s) << image.C_POWER_BELOW
         | round(choice.coast_above_m_s / unit_m_s) << image.C_COAST_ABOVE
         | choice.notch << image.C_NOTCH
-        | choice.then - scales.POWER << image.C_THEN
+        | cues.STORED_THENS.index(choice.then) << image.C_THEN
     )

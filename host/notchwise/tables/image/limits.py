@@ -17,6 +17,7 @@ from notchwise.model.service.timetable import TemporaryLimit
 from notchwise.model.units import KMH, Array
 from notchwise.planning.course import INTERVALS, MAX_STEP_M, Margins
 from notchwise.tables.content import LegTables, LegTimes
+from notchwise.tables.cue_timing import cue_timing_for, driving_margins, envelope_margins
 from notchwise.tables.image.leg_block import Q2, leg_block
 from notchwise.tables.image.packing import Pool, as_words, with_crc
 from notchwise.tables.image.reader import about_of
@@ -25,7 +26,6 @@ from notchwise.tables.image.unpacking import Unpacked, Words, curve_of, ladder_o
 from notchwise.tables.image.version1 import driver_of
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S
-from notchwise.tables.manner import driving_margins, envelope_margins, manner_for
 from notchwise.tables.policy import Ground, policy_for
 from notchwise.tables.traction import Traction
 
@@ -94,7 +94,7 @@ def _limited(
     driver: DriverModel,
 ) -> LegTables:
     """A limit holds until the vehicle's tail has left it."""
-    length_m, manner = block[image.L_LENGTH_MM] / 1000, manner_for(driver, traction.ladder)
+    length_m, cue_timing = block[image.L_LENGTH_MM] / 1000, cue_timing_for(driver, traction.ladder)
     track, envelope, nodes = (curve_of(block, at) for at in (image.L_TRACK_AT, image.L_ENVELOPE_AT, image.L_NODES_AT))
     marks_m = np.clip([at_m for limit in limits for at_m in (limit.from_m, limit.to_m + tail_m)], 0, length_m)
     even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)
@@ -119,9 +119,9 @@ def _limited(
         )
 
     envelope_m_s = lowered(envelope, envelope_margins(driver))
-    ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, manner)), envelope_m_s)
+    ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, cue_timing)), envelope_m_s)
     leg_times = LegTimes(*(each / 1000 for each in times[:4]))
-    time_s = leg_times.arrival_s - leg_times.departure_s - manner.lost_s
+    time_s = leg_times.arrival_s - leg_times.departure_s - cue_timing.lost_s
     policy = policy_for(Ground(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH), traction, driver, time_s)
     not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
     leg = LegTables(

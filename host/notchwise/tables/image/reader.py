@@ -13,7 +13,7 @@ from notchwise.errors import InputError
 from notchwise.formats.native.route_writer import clock
 from notchwise.model.driver import DriverModel
 from notchwise.model.service.timetable import WEEKDAYS
-from notchwise.tables.content import Making
+from notchwise.tables.content import LegRecipe
 from notchwise.tables.image import version1
 from notchwise.tables.image.service import EPOCH
 from notchwise.tables.image.unpacking import Unpacked
@@ -112,14 +112,14 @@ def about_of(data: bytes) -> dict[str, Any]:
     return dict(json.loads(data[header[image.H_ABOUT_AT] :][: header[image.H_ABOUT_BYTES]]))
 
 
-def trip_of(data: bytes, name: str, stops: Sequence[str]) -> tuple[int, list[Making]]:
+def trip_of(data: bytes, name: str, stops: Sequence[str]) -> tuple[int, list[LegRecipe]]:
     """The number of the trip with these stops, and how its legs were made. Without such a trip, the first is meant."""
     trips = [] if version1.is_version_1(data) else about_of(data)["trips"]
     alike = [number for number, trip in enumerate(trips) if trip["stops"] == list(stops)]
     if not alike:
         return 0, []
     number = min(alike, key=lambda each: trips[each]["name"] != name)
-    return number, [Making(*each) for each in trips[number].get("makings", ())]
+    return number, [LegRecipe(*each) for each in trips[number].get("makings", ())]
 
 
 def _new_summary(data: bytes, parts: Unpacked) -> ImageSummary:

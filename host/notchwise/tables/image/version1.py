@@ -20,11 +20,11 @@ from notchwise.model.service.timetable import DAILY
 from notchwise.model.units import KMH
 from notchwise.planning.course import INTERVALS, MAX_STEP_M
 from notchwise.tables.content import Knots, LegTables, LegTimes, TripDeparture, TripTables
+from notchwise.tables.cue_timing import cue_timing_for
 from notchwise.tables.image.leg_block import Q2
 from notchwise.tables.image.packing import pack_image
 from notchwise.tables.image.unpacking import Words, curve_of, ladder_of_words, require, rules_of
 from notchwise.tables.image.writer import driver_fields
-from notchwise.tables.manner import manner_for
 from notchwise.tables.policy import Ground, policy_for
 from notchwise.tables.traction import Traction
 
@@ -90,8 +90,8 @@ def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTable
         with np.errstate(divide="raise", invalid="raise", over="raise"):
             vehicle = np.insert(old.vehicle, image.V_STRATEGY - ADDED_WORDS, [0] * ADDED_WORDS)
             ladder, driver = ladder_of_words(vehicle), driver_of(old.about)
-            manner, traction = manner_for(driver, ladder), Traction.at_pantograph(ladder)
-            for word, value in driver_fields(driver, manner).items():
+            cue_timing, traction = cue_timing_for(driver, ladder), Traction.at_pantograph(ladder)
+            for word, value in driver_fields(driver, cue_timing).items():
                 vehicle[word] = round(value)
             names = [stop for trip in old.about["trips"] for stop in trip["stops"][1:]]
             legs = tuple(_leg(words, to, traction, driver) for words, to in zip(old.legs, names, strict=True))
@@ -117,14 +117,14 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
     length_m, departure_s, arrival_s = (leg[:3] / 1000).tolist()
     require(0 < leg[0] <= image.MAX_LEG_MM and arrival_s > departure_s)
     track, envelope = curve_of(leg, TRACK_AT), curve_of(leg, ENVELOPE_AT)
-    knots_m, speeds_m_s, manner = envelope[0] / 1000, envelope[1] / 1000, manner_for(driver, traction.ladder)
+    knots_m, speeds_m_s, cue_timing = envelope[0] / 1000, envelope[1] / 1000, cue_timing_for(driver, traction.ladder)
     positions_m = np.union1d(
         np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1).round(3), knots_m
     )
     envelope_m_s = np.sqrt(np.interp(positions_m, knots_m, speeds_m_s**2))
     ground = Ground(
         positions_m=positions_m,
-        ceiling_m_s=envelope_m_s - manner.swing_m_s * np.minimum(envelope_m_s * KMH, 1) ** 2,
+        ceiling_m_s=envelope_m_s - cue_timing.swing_m_s * np.minimum(envelope_m_s * KMH, 1) ** 2,
         loads_m_s2=np.interp((positions_m[:-1] + positions_m[1:]) / 2, track[0] / 1000, track[1] / Q2),
         least_m_s=LEAST_SPEED_KMH * KMH,
     )
@@ -133,7 +133,7 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
         length_m=length_m,
         times=LegTimes(departure_s, arrival_s),
         charging=bool(leg[3] & 1),
-        policy=policy_for(ground, traction, driver, arrival_s - departure_s - manner.lost_s),
+        policy=policy_for(ground, traction, driver, arrival_s - departure_s - cue_timing.lost_s),
         envelope=Knots(knots_m.tolist(), speeds_m_s.tolist()),
         stop_curve_m=leg[4] / 1000,
         track_positions_m=(track[0] / 1000).tolist(),

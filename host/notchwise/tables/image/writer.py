@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from notchwise.common import image, scales
+from notchwise.common import codes, image, scales
 from notchwise.errors import InfeasibleError
 from notchwise.formats.native.driver_file import load_driver
 from notchwise.formats.native.language_file import ENGLISH, load_language
@@ -15,14 +15,14 @@ from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.model.units import KMH, KWH, Array
 from notchwise.planning.line import Plan, Progress, no_progress
 from notchwise.tables.build import build_tables
-from notchwise.tables.content import Manner, Tables
+from notchwise.tables.content import CueTiming, Tables
 from notchwise.tables.image.banner import phrase_pictures
 from notchwise.tables.image.leg_block import Q2, leg_block
 from notchwise.tables.image.packing import pack_image
+from notchwise.tick import TICK_S
 
 CWH_J = 36.0
-TICK_S = scales.TICK_MS / 1000
-STRATEGY_CODES = {strategy: getattr(scales, strategy.name) for strategy in Strategy}
+STRATEGY_CODES = {strategy: getattr(codes, strategy.name) for strategy in Strategy}
 
 
 def price_unit_j(fuel_price_kg: float) -> float:
@@ -85,7 +85,7 @@ def _about(tables: Tables) -> dict[str, object]:
         "capacity_kwh": hybrid and hybrid.storage.capacity_j / KWH,
         "trips": [
             {"name": trip.name, "stops": [trip.first_stop, *(leg.next_stop for leg in trip.legs)]}
-            | ({"makings": [leg.making for leg in trip.legs]} if len(tables.trips) > 1 else {})
+            | ({"makings": [leg.recipe for leg in trip.legs]} if len(tables.trips) > 1 else {})
             for trip in tables.trips
         ],
     }
@@ -106,7 +106,7 @@ def _vehicle_block(tables: Tables) -> Array:
         image.V_STORAGE_FULL_SCALE_A: ladder.storage_full_scale_a,
         image.V_VOLTAGE_V: vehicle.line_voltage_v,
         image.V_REGENERATES: ladder.regenerates,
-        **driver_fields(tables.driver, tables.manner),
+        **driver_fields(tables.driver, tables.cue_timing),
         **(_hybrid_fields(vehicle.hybrid) if vehicle.hybrid else {}),
     }
     words[list(fields)] = list(fields.values())
@@ -120,20 +120,20 @@ def _vehicle_block(tables: Tables) -> Array:
     return np.concatenate([words, packed[1].ravel(), packed[::2, ladder.neutral + 1 :].ravel()])
 
 
-def driver_fields(driver: DriverModel, manner: Manner) -> dict[int, float]:
+def driver_fields(driver: DriverModel, cue_timing: CueTiming) -> dict[int, float]:
     return {
-        image.V_RESERVE_Q14: manner.braking_reserve * 2**14,
+        image.V_RESERVE_Q14: cue_timing.braking_reserve * 2**14,
         image.V_MIN_REACTION_MS: driver.min_reaction_s * 1000,
         image.V_MEAN_DELAY_MS: driver.mean_delay_s * 1000,
         image.V_MAX_DELAY_MS: driver.max_delay_s * 1000,
         image.V_SPREAD_MS: driver.spread_s * 1000,
-        image.V_ON_TIME_MS: manner.on_time_s * 1000,
-        image.V_CUE_DELAY_MS: manner.delay_s * 1000,
-        image.V_LEAD_MS: manner.lead_s * 1000,
-        image.V_SPACING_MS: manner.spacing_s * 1000,
-        image.V_LOST_MS: manner.lost_s * 1000,
-        image.V_REVISE_MM_S: manner.revise_m_s * 1000,
-        image.V_SWING_MM_S: manner.swing_m_s * 1000,
+        image.V_ON_TIME_MS: cue_timing.on_time_s * 1000,
+        image.V_CUE_DELAY_MS: cue_timing.delay_s * 1000,
+        image.V_LEAD_MS: cue_timing.lead_s * 1000,
+        image.V_SPACING_MS: cue_timing.spacing_s * 1000,
+        image.V_LOST_MS: cue_timing.lost_s * 1000,
+        image.V_REVISE_MM_S: cue_timing.revise_m_s * 1000,
+        image.V_SWING_MM_S: cue_timing.swing_m_s * 1000,
     }
 
 

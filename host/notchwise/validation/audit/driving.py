@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from notchwise.model.units import KMH, PERCENT, Array
-from notchwise.reference.signals import TICK_S
 from notchwise.simulation.world import World
+from notchwise.tick import TICK_S
 from notchwise.validation.checks import Check, worst_leg, worst_tick
 from notchwise.validation.legs import EARLY_S, LegResult
 from notchwise.validation.trace import Trace

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.units import KMH, Array
-from notchwise.reference.signals import Inputs, Outputs
 from notchwise.simulation.heedless import ForgetfulDriver
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.world import World
+from notchwise.tick import Inputs, Outputs
 from notchwise.validation.checks import Check
 
 OVERSPEED_KMH = 3.0
@@ -85,7 +85,7 @@ def forgotten_stop(world: World, tick: Tick) -> tuple[Check, ...]:
 def _until_warned(world: World, tick: Tick, name: str) -> tuple[Check, Outputs]:
     motion, over_m_s, shown = world.motion, 0.0, Outputs()
     positions_m, safe_m_s = _safe_speeds(motion, world.stops[1].position_m)
-    while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & scales.WARNING:
+    while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & codes.WARNING:
         world.step(shown)
         over_m_s = max(over_m_s, motion.speed_m_s - float(np.interp(motion.position_m, positions_m, safe_m_s)))
     return Check(name, over_m_s / KMH, WARNED_KMH, "km/h", detail=f"at {motion.position_m:.0f} m"), shown

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.units import KWH, PERCENT
 from notchwise.model.vehicle import Vehicle
-from notchwise.reference.signals import STATUSES, TICK_S
 from notchwise.simulation.world import World
+from notchwise.tick import TICK_S
 from notchwise.validation.checks import Check, Verdict, time_spent, worst_tick
 from notchwise.validation.trace import Trace
 
@@ -45,7 +45,7 @@ def _position(trace: Trace, world: World) -> Check:
     limit_m = POSITION_M + world.sensors.pitch_m
     if scenario.wheel_ratio != 1 or scenario.slippery or scenario.overshoot_m:
         limit_m += UNSURE_SHARE * np.diff(marks_m).max() + sum(scenario.overshoot_m.values()) + world.sensors.spun_m
-    under_way = np.isin(trace["board.phase"], (scales.DWELL, scales.RUN))
+    under_way = np.isin(trace["board.phase"], (codes.DWELL, codes.RUN))
     return worst_tick("position off the truth", np.abs(shown_m - trace["position_m"]) * under_way, limit_m, "m")
 
 
@@ -63,8 +63,8 @@ def _mass(trace: Trace, world: World, vehicle: Vehicle) -> Check:
 
 def _status(trace: Trace) -> Check:
     """No simulated sensor ever fails, so any fault is a false alarm."""
-    check = time_spent("time without advice", trace["board.status"] != scales.OK, 0)
+    check = time_spent("time without advice", trace["board.status"] != codes.OK, 0)
     if check.first_tick is None:
         return check
-    names = dict(enumerate(STATUSES))
+    names = dict(enumerate(codes.STATUS_NAMES))
     return replace(check, detail=f"the board reports: {names.get(int(trace['board.status'][check.first_tick]))}")

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import codes
 from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.model.units import KWH, PERCENT
-from notchwise.reference.signals import TICK_S
 from notchwise.simulation.power_plant import PowerPlant
+from notchwise.tick import TICK_S
 from notchwise.validation.checks import Check, first_tick, time_spent
 from notchwise.validation.hybrid_result import HybridResult
 from notchwise.validation.trace import Trace
@@ -27,7 +27,7 @@ def _window(trace: Trace, hybrid: Hybrid) -> Check:
     """The plant protects its storage, so this counts what the board asks for. The grid charges until it is refused."""
     storage, charge_j, told_w = hybrid.storage, trace["charge_j"], trace["board.storage_w"]
     overdrawn = (charge_j <= storage.floor_j + 1) & (told_w > 0)
-    overfilled = (charge_j >= storage.ceiling_j - 1) & (told_w < 0) & (trace["board.source"] != scales.GRID)
+    overfilled = (charge_j >= storage.ceiling_j - 1) & (told_w < 0) & (trace["board.source"] != codes.GRID)
     return time_spent("storage told to leave its charge window", overdrawn | overfilled, 1)
 
 
@@ -44,7 +44,7 @@ def _unmet(trace: Trace, plant: PowerPlant) -> Check:
 
 
 def _diesel_times(trace: Trace, hybrid: Hybrid) -> Check:
-    running = trace["board.flags"].astype(int) & scales.DIESEL_ON > 0
+    running = trace["board.flags"].astype(int) & codes.DIESEL_ON > 0
     switches = np.flatnonzero(np.diff(running, prepend=False))
     least_s = np.where(running[switches[:-1]], hybrid.diesel.min_on_s, hybrid.diesel.min_off_s)
     hasty = switches[1:][(np.diff(switches) + 0.5) * TICK_S < least_s]

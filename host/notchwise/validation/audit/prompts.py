@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from notchwise.model.driver import DriverModel
-from notchwise.reference.signals import TICK_S
 from notchwise.simulation.prompts import Prompt
+from notchwise.tick import TICK_S
 from notchwise.validation.checks import Check
 
 REST_S = 1.0

@@ -3,14 +3,14 @@
 from datetime import date
 from pathlib import Path
 
-from notchwise.common import messages, scales
+from notchwise.common import codes, messages
 from notchwise.device.client import Client
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL, VirtualPort
 from notchwise.reference.satellite.unit import NavigatingUnit
-from notchwise.reference.signals import TICK_S, Fix, Inputs, Outputs
 from notchwise.simulation.receiver import sentence
 from notchwise.tables.content import Tables
+from notchwise.tick import TICK_S, Fix, Inputs, Outputs
 from notchwise.validation.trace import TRUTHS, Trace
 
 RESTART_S = 5.0
@@ -49,7 +49,7 @@ class Bench:
         """The reference does the tick before while the board does this one."""
         if self._dark_ticks:
             self._dark_ticks -= 1
-            return Outputs(status=scales.POSITION_LOST)
+            return Outputs(status=codes.POSITION_LOST)
         inputs = inputs if self.wired else Inputs(0, 0, 0)
         self.board.send_tick(inputs, sentence(fix) if fix else b"")
         self._catch_up()

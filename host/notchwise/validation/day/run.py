@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import cues, scales
 from notchwise.errors import InputError
 from notchwise.model.driver import SKILLED
 from notchwise.model.route import Route
@@ -21,7 +21,6 @@ from notchwise.model.service.geometry import Shape
 from notchwise.model.service.timetable import Timing
 from notchwise.model.units import KWH
 from notchwise.planning.line import Plan, Progress, no_progress, plan
-from notchwise.reference.signals import TICK_S, Outputs
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.receiver import Reception, SimulatedReceiver, pose_on
 from notchwise.simulation.scenarios import Scenario
@@ -36,6 +35,7 @@ from notchwise.simulation.service_day import (
 from notchwise.simulation.world import World
 from notchwise.tables.content import Tables
 from notchwise.tables.image.writer import write_image
+from notchwise.tick import TICK_S, Outputs
 from notchwise.validation.agreement import agreement
 from notchwise.validation.day.bench import Bench
 from notchwise.validation.day.result import DayValidation, TripRecord
@@ -142,7 +142,7 @@ class _Run:
             if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
                 own = (shown.trip, shown.start_s) == (working.trip, working.departure.start_s)
                 at_m = world.stops[shown.leg].position_m + shown.position_m if own else math.nan
-                rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != scales.NO_CUE, own))
+                rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != cues.NO_CUE, own))
             world.step(shown)
         gone_m, errors_m, advised, own = np.array(rows or [(0.0, math.nan, False, False)]).T
         wrong = (advised > 0) & (own == 0)

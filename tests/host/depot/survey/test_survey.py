@@ -14,8 +14,8 @@ from notchwise.formats.bundled import locate
 from notchwise.formats.native.route_writer import route_text
 from notchwise.formats.native.vehicle_writer import Measured, vehicle_text
 from notchwise.model.route import ZERO, Route, Steps, Stop
-from notchwise.reference.signals import Outputs
 from notchwise.simulation.scenarios import RedLight, Scenario
+from notchwise.tick import Outputs
 
 TRAM = load_vehicle("kt4su")
 TRUE = Route(

@@ -72,9 +72,9 @@ def test_limits_are_read_and_must_end_after_they_start(tmp_path):
 @pytest.mark.parametrize("name", ["de", "uk"])
 def test_a_bundled_language_has_every_word_and_all_fit(name):
     words = load_language(name)
-    english = {text for text, _ in phrases.PHRASES} & set(words)
+    english = set(phrases.ENGLISH) & set(words)
     assert english <= {"s", "DSL", "BAT", "D+B"}
-    assert len(phrase_pictures(words)) == phrases.P_WITHOUT_TABLES * phrases.PHRASE_BYTES
+    assert len(phrase_pictures(words)) == len(phrases.ENGLISH) * phrases.PICTURE_BYTES
 
 
 def test_a_language_file_may_leave_words_english_but_none_may_be_unknown_or_too_wide(tmp_path):

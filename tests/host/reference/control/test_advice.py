@@ -12,7 +12,7 @@ from support.host.trips import drive, simulate
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.tables.build import build_tables, leg_times
-from shared import scales
+from shared import codes, cues
 
 
 @cache
@@ -38,7 +38,7 @@ def test_the_skilled_driver_beats_the_expert_on_the_hilly_line_with_few_prompts(
 
 def test_a_level_leg_is_one_prompt_to_power_and_coast():
     trip = simulate("kt4su", "hop-300m", SKILLED)
-    assert trip.legs[0].prompts == 1 and (trip["cue"][0], trip["then"][0]) == (scales.POWER, scales.COAST)
+    assert trip.legs[0].prompts == 1 and (trip["cue"][0], trip["then"][0]) == (cues.POWER, cues.COAST)
 
 
 @pytest.mark.parametrize("driver", [IDEAL, HUMAN])
@@ -46,7 +46,7 @@ def test_a_level_leg_is_one_prompt_to_power_and_coast():
 def test_the_notch_goes_through_neutral_and_brakes_only_for_the_envelope(driver):
     trip = tram(driver)
     assert (trip["advice"][1:] * trip["advice"][:-1]).min() >= 0
-    assert (trip["flags"][trip["advice"] < 0].astype(int) & scales.ENVELOPE).all()
+    assert (trip["flags"][trip["advice"] < 0].astype(int) & codes.ENVELOPE).all()
 
 
 def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():

@@ -6,7 +6,7 @@ from notchwise.model.driver import HUMAN, SKILLED
 from notchwise.model.hybrid import Strategy
 from notchwise.reference.control.selector import Demand, Selector
 from notchwise.validation.hybrid_result import bill_of
-from shared import scales
+from shared import codes
 
 LINE = "regional-line"
 
@@ -20,11 +20,11 @@ def test_every_strategy_balances_its_energy_and_keeps_the_plants_rules(strategy)
     came_j = plant.diesel_j + plant.grid_j + plant.regenerated_j + hybrid.storage.initial_j + plant.shortfall_j
     assert came_j == pytest.approx(plant.demand_j + plant.storage_loss_j + plant.resistor_j + plant.charge_j, rel=1e-3)
     assert hybrid.storage.floor_j - 1 <= charge_j.min() and charge_j.max() <= hybrid.storage.ceiling_j + 1
-    switches = np.flatnonzero(np.diff(flags.astype(int) & scales.DIESEL_ON, prepend=0))
+    switches = np.flatnonzero(np.diff(flags.astype(int) & codes.DIESEL_ON, prepend=0))
     assert (np.diff(switches)[::2] >= 1200).all() and (np.diff(switches)[1::2] >= 600).all()
     # A shortfall is seen a tick after it begins, so only one that lasts can be flagged.
     short = np.diff(shortfall_j, prepend=0) > 0
-    assert (flags[1:].astype(int) & scales.SHORTFALL)[short[1:] & short[:-1]].all()
+    assert (flags[1:].astype(int) & codes.SHORTFALL)[short[1:] & short[:-1]].all()
     assert (plant.grid_j > 0) == hybrid.uses_grid
 
 

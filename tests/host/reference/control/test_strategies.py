@@ -11,12 +11,12 @@ import pytest
 from notchwise.model.curve import Curve
 from notchwise.model.hybrid import Diesel, Hybrid, Storage, Strategy
 from notchwise.reference.control.selector import Demand, Selector
-from notchwise.reference.signals import Outputs
 from notchwise.reference.ties import settle_selector
 from notchwise.simulation.power_plant import PowerPlant
 from notchwise.tables.content import ChargeRule
+from notchwise.tick import Outputs
 from notchwise.validation.hybrid_result import hybrid_result
-from shared import scales
+from shared import codes
 
 KWH = 3.6e6
 PLANT = Hybrid(
@@ -140,7 +140,7 @@ def test_the_reference_follows_a_board_across_a_level_only_if_rounding_explains_
     reference = Bench(Strategy.LOOK_AHEAD).selector
     reference.charge_j = charge_j = (100 * 64 / 127 + 0.01) * KWH
     reference.step(now, 0.0)
-    board = Outputs(source=scales.DIESEL, diesel_w=300e3, charge_j=charge_j - less_kwh * KWH)
+    board = Outputs(source=codes.DIESEL, diesel_w=300e3, charge_j=charge_j - less_kwh * KWH)
     reference = settle_selector(reference, board)
     reference.step(now, 0.0)
     assert (reference.diesel_w, reference.charge_j) == (300e3 * follows, charge_j)

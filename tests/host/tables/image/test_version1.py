@@ -13,7 +13,7 @@ from notchwise.device.virtual import VirtualPort
 from notchwise.tables.image.packing import with_crc
 from notchwise.tables.image.reader import describe_image
 from notchwise.tables.image.version1 import convert, current_image
-from shared import messages, scales
+from shared import codes, outputs
 
 PATH = SAMPLES / "image-v1.nwt"
 OLD = PATH.read_bytes()
@@ -58,9 +58,9 @@ def test_the_stored_place_outlasts_the_conversion(tmp_path):
     (tmp_path / "tables0.nwt").write_bytes(OLD)
     shutil.copy(SAMPLES / "place-v1.json", tmp_path / "place.json")
     with connect(VirtualPort(tmp_path)) as board:
-        assert board.report()[messages.STATUS] == scales.BAD_TABLES
+        assert board.report()[outputs.STATUS] == codes.BAD_TABLES
         board.upload(OLD)
-        assert board.report()[messages.STATUS] == scales.POSITION_LOST  # It had been told to leave.
+        assert board.report()[outputs.STATUS] == codes.POSITION_LOST  # It had been told to leave.
 
 
 def test_a_wrong_word_under_a_right_crc_is_refused_or_gives_a_sound_image():

@@ -3,7 +3,7 @@
 from notchwise.model.driver import BRAKING_SHARE, FORCE_LAG_S, UNDER_LIMIT_M_S, DriverModel
 from notchwise.model.units import KMH
 from notchwise.planning.course import Margins
-from notchwise.tables.content import Manner, VehicleTables
+from notchwise.tables.content import CueTiming, VehicleTables
 
 SPACING_S = 2.0
 """After the slowest reaction to one prompt, a driver has this long before the next."""
@@ -30,23 +30,23 @@ def envelope_margins(driver: DriverModel) -> Margins:
     return Margins(speed_m_s=0.2 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
 
 
-def driving_margins(driver: DriverModel, manner: Manner) -> Margins:
+def driving_margins(driver: DriverModel, cue_timing: CueTiming) -> Margins:
     """What the driver keeps in hand on average, which the policy and the forecast count on."""
     if driver.reads_cues:
         return Margins(speed_m_s=UNDER_LIMIT_M_S, braking=1 - BRAKING_SHARE)
     envelope = envelope_margins(driver)
-    return Margins(envelope.speed_m_s + manner.swing_m_s, envelope.braking, envelope.flare_s)
+    return Margins(envelope.speed_m_s + cue_timing.swing_m_s, envelope.braking, envelope.flare_s)
 
 
 def on_time_s(driver: DriverModel) -> float:
     return round(ON_TIME_S + ON_TIME_PER_SPREAD * (1.0 if driver.reads_cues else min(driver.spread_s, 1.0)), 3)
 
 
-def manner_for(driver: DriverModel, ladder: VehicleTables) -> Manner:
+def cue_timing_for(driver: DriverModel, ladder: VehicleTables) -> CueTiming:
     lag_s, spread_s = FORCE_LAG_S * driver.reads_cues, driver.spread_s
     first_notch_m_s2 = ladder.efforts_m_s2[1, ladder.neutral + 1]
     typical_m_s2 = float(first_notch_m_s2[: len(first_notch_m_s2) // 2].mean())
-    return Manner(
+    return CueTiming(
         delay_s=round(driver.mean_delay_s + lag_s, 3),
         lead_s=round(lag_s if driver.reads_cues else driver.mean_delay_s, 3),
         spacing_s=round(driver.max_delay_s + SPACING_S, 3),

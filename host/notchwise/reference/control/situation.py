@@ -1,0 +1,15 @@
+"""What the adviser is told in a tick."""
+
+from typing import NamedTuple
+
+
+class Situation(NamedTuple):
+    clock_s: float
+    phase: int
+    position_m: float
+    speed_m_s: float
+    standing: bool
+    handle: int
+    rate_m_s2: float
+    """What the handle's notch gives."""
+    coasting_m_s2: float
