@@ -49,7 +49,8 @@ class Checkpoint:
             charge = [self._charge_cwh, s[outputs.PRICE_Q12]]
             write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "departure": departure, "charge": charge})
             if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
-                end_record(s, unit.record, log.K_SIMULATED * simulated + log.K_SILENT * unit.silent, time_of_day_ms)
+                kind = (log.K_SIMULATED if simulated else 0) | (log.K_SILENT if unit.silent else 0)
+                end_record(s, unit.record, kind, time_of_day_ms)
                 append_record(unit.record)
         except OSError:
             unit.flash_faults += 1

@@ -48,7 +48,6 @@ def speed_of(energy: int) -> int:
     return 2 * root + (1 if 2 * rest <= 3 * root + 1 else 2)
 
 
-@micropython.viper
 def book(s: ptr32, total: int, rest: int, amount: int, unit: int) -> None:
     """Add to the word `total`, which counts whole units and wraps. The word `rest` keeps the fraction of a unit."""
     amount += s[rest]

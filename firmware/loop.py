@@ -11,7 +11,6 @@ from firmware.link.frames import Link
 from firmware.link.packing import pack_report, take_inputs
 from firmware.link.requests import Requests
 from firmware.profiler import Profiler
-from firmware.satellite.navigator import Navigator
 from firmware.sensing.odometry import forget_count
 from firmware.sensing.sampler import Sampler
 from firmware.storage.settings import read_settings
@@ -22,6 +21,7 @@ from shared.compat import const, micropython
 
 if TYPE_CHECKING:
     from boards.interface import Board
+    from firmware.satellite.navigator import Navigator
 
 TICK_US = const(1000 * scales.TICK_MS)
 LATE_US = const(10000)  # A tick that starts later than this has missed its deadline.
@@ -41,15 +41,12 @@ class Loop:
         self.indicators = Indicators(board, self.unit)
         self.buttons = Buttons(self.unit)
         self.checkpoint = Checkpoint(self.unit)
-        self.navigator = Navigator(self.unit)
+        self.navigator: Navigator | None = None
         self.profiler = Profiler()
-        self.requests = Requests(
-            self.unit, self.link, self.indicators, self.navigator, self.profiler, board, self.set_mode
-        )
+        self.requests = Requests(self.unit, self.link, self.indicators, self.profiler, board, self.set_mode)
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
         board.open_receiver(read_settings()["receiver_baud"])
-        self._navigating = False  # Kept here, because a call would lengthen every tick.
         self._heard = bytearray(RECEIVER_BYTES)
         self._widths = bytearray(outputs.WIDTHS)
         self._tick_at_us = time.ticks_us()
@@ -60,11 +57,9 @@ class Loop:
     def run(self) -> None:
         """Returns when there is garbage to collect, or the port has closed."""
         self.board.feed_watchdog()
-        if self.unit.tables_wanted:
-            self._open_tables()
+        if self.load_what_is_wanted():
             return
         self.left_garbage = False
-        self._navigating = self.navigator.is_needed()
         self.profiler.note_collection()
         while self.board.port.is_open and not self.left_garbage:
             self.board.feed_watchdog()
@@ -73,9 +68,27 @@ class Loop:
                 self.profiler.note_heap()
                 self._serve_rare()
 
+    def load_what_is_wanted(self) -> bool:
+        """Open new tables, or load the satellite code for a unit that has a use for it. Returns whether it did."""
+        unit = self.unit
+        if unit.tables_wanted:
+            self._open_tables()
+        elif not self.navigator and (unit.state[state.UNWIRED] or (unit.tables and unit.tables.uses_fixes())):
+            self._load_navigator()
+        else:
+            return False
+        return True
+
+    def _load_navigator(self) -> None:
+        from firmware.satellite.navigator import Navigator
+
+        self.navigator = Navigator(self.unit)
+        self.left_garbage = True
+
     def _open_tables(self) -> None:
         self.unit.open_tables()
-        self.navigator.forget()
+        if self.navigator:
+            self.navigator.forget()
         # The stored place waits for tables that can be used, which after an update come only once they are converted.
         if self.just_booted and self.unit.tables:
             self.checkpoint.resume()
@@ -94,7 +107,7 @@ class Loop:
             unit.same_vehicle = False
             unit.choose(unit.trip)
             self.checkpoint.restore_charge()
-        if unit.on_bench or was_on_bench:
+        if self.navigator and (unit.on_bench or was_on_bench):
             self.navigator.forget()
         unit.calibrate()
         forget_count(unit.state)
@@ -131,7 +144,7 @@ class Loop:
         """On a bench the receiver is read too, so that nothing stale is left for the cab."""
         count = self.board.hear(self._heard)
         if count and self.mode == messages.CAB:
-            self._hear(self._heard, 0, count)
+            self.hear(self._heard, 0, count)
 
     def _keep_time(self, late_us: int) -> None:
         """Run the tick that is due. Ticks missed during a stall are caught up, and no pulse is lost."""
@@ -142,9 +155,9 @@ class Loop:
         missed = late_us > LATE_US and not unit.state[state.STANDING]
         if self.mode == messages.CAB:
             self.sampler.deliver(unit.state, self.board.pulses(), time.ticks_diff(time.ticks_us(), due_us))
-            self._tick()
+            self.tick()
         elif self._owed >= 0:
-            self._tick()
+            self.tick()
             self._report(messages.TICK, self._owed)
             self._owed = -1
         else:
@@ -154,12 +167,12 @@ class Loop:
                 self.set_mode(messages.CAB)
         self.profiler.missed = min(self.profiler.missed + missed, scales.SMALL_INT_MAX - 1)
 
-    def _tick(self) -> None:
+    def tick(self) -> None:
         unit = self.unit
         micropython.heap_lock()  # An overflow allocates, so on the virtual board it now raises an error.
         try:
             began_us = time.ticks_us()
-            if self._navigating:
+            if self.navigator:
                 self.navigator.before_tick()
             unit.tick()
             ended_us = time.ticks_us()
@@ -172,7 +185,7 @@ class Loop:
             unit.resumed_ticks -= 1
             if not unit.state[state.STANDING]:
                 unit.lose_position()
-        if self._navigating and self.navigator.after_tick():
+        if self.navigator and self.navigator.after_tick():
             self.left_garbage = True
         if self.buttons.step():
             self.left_garbage = True
@@ -190,24 +203,27 @@ class Loop:
             self._unfed_ticks = 0
             take_inputs(self.unit.state, link.request)
             if length > inputs_end:
-                self._hear(link.request, inputs_end, length)
+                self.hear(link.request, inputs_end, length)
             if self.mode == messages.REALTIME:
                 self._owed = sequence
                 return
-            self._tick()
+            self.tick()
             self._report(kind, sequence)
         elif kind == messages.REPORT:
             self._report(kind, sequence)
         else:
             self._rare_bytes = length
 
-    def _hear(self, data: bytearray, start: int, end: int) -> None:
-        micropython.heap_lock()
-        try:
-            self.navigator.receiver.take(data, start, end)
-        finally:
-            micropython.heap_unlock()
-        self._navigating = self._navigating or self.navigator.receiver.fresh
+    def hear(self, data: bytearray, start: int, end: int) -> None:
+        """Tables without a map need no receiver. One that speaks all the same has its code loaded at a standstill."""
+        if not self.navigator and (self.unit.state[state.STANDING] or self.unit.on_bench):
+            self._load_navigator()
+        if self.navigator:
+            micropython.heap_lock()
+            try:
+                self.navigator.receiver.take(data, start, end)
+            finally:
+                micropython.heap_unlock()
 
     def _serve_rare(self) -> None:
         """These requests allocate and may write flash, so they are served outside the timed pass."""

@@ -4,9 +4,7 @@ import gc
 
 from shared.compat import const
 
-MAX_TICKS = const(
-    8192
-)  # At this count, the sum and the count are both halved. That keeps the mean and avoids overflow.
+MAX_TICKS = const(8192)  # Here the sum and the count are both halved, which keeps the mean and avoids overflow.
 
 
 class Profiler:

@@ -1,8 +1,9 @@
 """One tick. It reads only the state, the tables and the raw inputs that are in the state."""
 
+from collections.abc import Callable
+
 from firmware import state
 from firmware.control.adviser import leave_leg, step_adviser, withdraw_advice
-from firmware.control.selector import step_selector
 from firmware.curves import track_at
 from firmware.sensing.currents import book_energy, read_currents
 from firmware.sensing.dynamics import expect_rates, forget_load, learn_vehicle, learn_voltage, meet_track, survey_ladder
@@ -12,15 +13,17 @@ from firmware.sensing.odometry import step_odometry
 from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
 from firmware.storage.movement_record import note_answer, note_tick
+from shared import board_tuning as tuned
 from shared import codes, image, outputs
-from shared.board_tuning import LEARNING_MM_S
-from shared.compat import micropython, ptr32
+from shared.compat import ptr32
 
 
-@micropython.viper
-def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
-    """The arrays are the state, the image's vehicle block, its block for this leg, and the trip log's open record."""
-    wired = 1 - s[state.UNWIRED]
+def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32, select: "Callable[..., None] | None") -> None:
+    """The arrays are the state, the image's vehicle block, its block for this leg, and the trip log's open record.
+
+    `select` is the step of a hybrid's source selector.
+    """
+    wired = not s[state.UNWIRED]
     if wired:
         step_odometry(s)
     under_way = s[outputs.PHASE] == codes.DWELL or s[outputs.PHASE] == codes.RUN
@@ -29,9 +32,7 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
     if meet_track(s, track_at(leg, s[outputs.POSITION_MM])):
         unsettle(s)
     survey_ladder(s, car)
-    trusted = 0
-    if wired:
-        trusted = _observe(s, car)
+    trusted = wired and _observe(s, car)
     expect_rates(s, car)
     feel_force(s)
     if trusted:
@@ -44,8 +45,8 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
             note_answer(s, record)
         else:
             withdraw_advice(s)
-    if wired and car[image.V_STRATEGY]:
-        step_selector(s, car, leg)
+    if wired and select:
+        select(s, car, leg)
     if s[outputs.STATUS] != codes.WHEEL_SENSOR:
         notice_stops(s, leg)
     if under_way and (s[state.LEG_WANTED] or not s[state.STANDING]):
@@ -56,14 +57,13 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32) -> None:
     step_clock(s)
 
 
-@micropython.viper
-def _observe(s: ptr32, car: ptr32) -> int:
+def _observe(s: ptr32, car: ptr32) -> bool:
     """Estimate the handle's position and the line voltage, and add up the energy. Returns whether all is sound."""
     read_currents(s, car)
     watch_current(s)
-    rolling = 0 if s[state.STANDING] or s[state.SLIP_TICKS] else 1
+    rolling = not (s[state.STANDING] or s[state.SLIP_TICKS])
     estimate_handle(s, car, rolling)
-    trusted = rolling if s[outputs.STATUS] == codes.OK and s[state.CURRENT_DOUBT_TICKS] == 0 else 0
+    trusted = rolling and s[outputs.STATUS] == codes.OK and s[state.CURRENT_DOUBT_TICKS] == 0
     # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
     unknown = s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0
     if trusted and unknown and s[outputs.HANDLE] > 0 and caught_up_ticks(s) >= 0:
@@ -72,12 +72,11 @@ def _observe(s: ptr32, car: ptr32) -> int:
     return trusted
 
 
-@micropython.viper
 def _learn(s: ptr32, car: ptr32) -> None:
     """Learn the mass, the drag and the brake."""
     # A weak braking notch can pass for neutral, and would be learnt as drag.
     doubtful = s[outputs.HANDLE] == 0 and s[outputs.ADVISED_NOTCH] < 0
-    if s[outputs.SPEED_MM_S] > LEARNING_MM_S and not doubtful and is_settled(s):
+    if s[outputs.SPEED_MM_S] > tuned.LEARNING_MM_S and not doubtful and is_settled(s):
         learn_vehicle(s, car)
         # On a light vehicle, more than one notch gives the full braking rate.
         if s[outputs.HANDLE] < 0 and s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:

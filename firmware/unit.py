@@ -1,11 +1,11 @@
 """The advisory unit without its hardware: the tables, the state, and the choice of trip."""
 
+from collections.abc import Callable
+
 from firmware import state
 from firmware.control.adviser import allow_for_doors, prepare_adviser, reset_adviser
-from firmware.control.hybrid_accounts import set_charge, set_sensor_offset
 from firmware.control.pace import reset_pace
 from firmware.control.passing import aim_at, step_passing
-from firmware.control.selector import reset_selector
 from firmware.sensing.calibration import calibrate
 from firmware.sensing.dynamics import reset_dynamics
 from firmware.sensing.handle import reset_handle
@@ -58,7 +58,10 @@ class Unit:
         """The local time, as far as it is known. Days count from 2000."""
         self.service_day = -1
         """The day whose timetable the departure belongs to."""
+        self.fix_age_ms = -1
+        """Since the last satellite fix, if there has been one."""
         self._bench_day = -1
+        self._select: Callable[..., None] | None = None
         self._passing = -1  # The number of the passing point that is aimed at, on a leg that has any.
 
     def close_tables(self) -> None:
@@ -78,15 +81,8 @@ class Unit:
         """Forget the last trip, and get ready for this one."""
         s = self.state
         tables = self.tables
-        # A hybrid's charge and diesel carry over from one trip to the next.
+        before = s[:]
         carries_over = s[outputs.SOURCE] and not self.afresh
-        flags = s[outputs.FLAGS]
-        locked_ticks = s[state.LOCKED_TICKS]
-        charge_cwh = s[outputs.CHARGE_CWH]
-        price_q12 = s[outputs.PRICE_Q12]
-        offset_sum_w = s[state.STORAGE_OFFSET_SUM_W]
-        readings = s[state.OFFSET_READINGS]
-        before = s[:] if self.same_vehicle else None
         for word in range(state.WORDS):
             s[word] = 0
         self.trip = trip
@@ -104,26 +100,23 @@ class Unit:
             return
         car = tables.car
         reset_dynamics(s)
-        reset_response(s, before)
+        reset_response(s, before if self.same_vehicle else None)
         self.same_vehicle = True
         reset_handle(s, car)
         reset_adviser(s)
         self.calibrate()
+        self._select = None
         if car[image.V_STRATEGY] and not s[state.UNWIRED]:
-            if not carries_over:
-                flags = 0
-                locked_ticks = 0
-                offset_sum_w = 0
-                readings = 0
-                charge_cwh = car[image.V_INITIAL_CWH]
-                price_q12 = car[image.V_INITIAL_PRICE_Q12]
-            reset_selector(s, flags, locked_ticks)
-            set_sensor_offset(s, offset_sum_w, readings)
-            set_charge(s, car, charge_cwh, price_q12)
+            from firmware.control.selector import reset_selector, step_selector  # Only a hybrid loads this part.
+
+            reset_selector(s, car, before if carries_over else None)
+            self._select = step_selector
         self.clear_record()
 
     def set_charge(self, charge_cwh: int, price_q12: int) -> None:
-        if self.tables:
+        if self.tables and self._select:
+            from firmware.control.hybrid_accounts import set_charge
+
             set_charge(self.state, self.tables.car, charge_cwh, price_q12)
 
     def calibrate(self) -> None:
@@ -228,7 +221,7 @@ class Unit:
     def tick(self) -> None:
         tables = self.tables
         if tables is not None:
-            tick(self.state, tables.car, tables.leg, self.record)
+            tick(self.state, tables.car, tables.leg, self.record, self._select)
             if self._passing >= 0 and self.state[outputs.CUE] and not self.state[state.LEG_WANTED]:
                 self._passing = step_passing(self.state, tables.car, tables.leg, tables.times, self._passing)
 

@@ -25,11 +25,6 @@ def inline(function: Function) -> Function:
     return function
 
 
-def apart(function: Function) -> Function:
-    """The build keeps this function even for a single call. An ESP32 has no room for one that is too large."""
-    return function
-
-
 class micropython:
     @staticmethod
     def viper(function: Function) -> Function:

@@ -30,7 +30,8 @@ class Indicators:
         self._slice = (number + 1) % (BANDS + PAGES)
         if number >= BANDS:
             self.answered = self.board.show(number - BANDS, self.screen.pages[number - BANDS])
-            self._slice *= self.answered
+            if not self.answered:
+                self._slice = 0
             return self.answered
         if not self.testing:
             self.screen.draw(number)

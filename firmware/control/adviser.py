@@ -6,9 +6,9 @@ from firmware.control.forecast import begin_forecast, step_forecast
 from firmware.control.pace import take_forecast
 from firmware.control.servo import reset_servo, rest_servo, step_servo
 from firmware.control.speed_law import rest_speed_law, step_speed_law
+from shared import board_tuning as tuned
 from shared import codes, cues, image, outputs, scales
-from shared.board_tuning import SPARED_DWELL_DIVISOR
-from shared.compat import inline, micropython, ptr32
+from shared.compat import ptr32
 
 
 def reset_adviser(s: ptr32) -> None:
@@ -22,10 +22,9 @@ def allow_for_doors(s: ptr32, leg: ptr32, due_ms: int) -> None:
     """Put off the departure of a vehicle that has just come in late. The timetable had it arrive at `due_ms`."""
     dwell_ms = leg[image.L_DEPARTURE_MS] - due_ms
     if s[state.EARLY_MS] < 0:
-        leg[image.L_DEPARTURE_MS] += max(s[state.CLOCK_MS] - due_ms - dwell_ms // SPARED_DWELL_DIVISOR, 0)
+        leg[image.L_DEPARTURE_MS] += max(s[state.CLOCK_MS] - due_ms - dwell_ms // tuned.SPARED_DWELL_DIVISOR, 0)
 
 
-@micropython.viper
 def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     if s[outputs.CUE] == cues.NO_CUE:
         restart_cue(s, cues.WAIT if s[outputs.PHASE] == codes.DWELL and s[state.STANDING] else cues.COAST)
@@ -44,7 +43,6 @@ def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[outputs.NEXT_ADVISED_NOTCH] = s[outputs.NEXT_NOTCH] if s[outputs.COUNTDOWN_TICKS] else s[outputs.ADVISED_NOTCH]
 
 
-@micropython.viper
 def prepare_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """At the start of a trip, run all but the last tick of the first forecast, so that the first cue comes at once."""
     restart_cue(s, cues.WAIT)
@@ -54,13 +52,11 @@ def prepare_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
         step_forecast(s, car, leg)
 
 
-@micropython.viper
 def withdraw_advice(s: ptr32) -> None:
     rest_servo(s)
     _start_afresh(s, cues.NO_CUE)
 
 
-@micropython.viper
 def leave_leg(s: ptr32, leg: ptr32) -> None:
     """The vehicle has stopped at the end of this leg, or has run through the stop."""
     phase = s[outputs.PHASE]
@@ -71,8 +67,6 @@ def leave_leg(s: ptr32, leg: ptr32) -> None:
     s[state.EARLY_MS] = leg[image.L_ARRIVAL_MS] - s[state.CLOCK_MS]
 
 
-@micropython.viper
-@inline
 def _start_afresh(s: ptr32, cue: int) -> None:
     restart_cue(s, cue)
     rest_speed_law(s)
@@ -80,7 +74,6 @@ def _start_afresh(s: ptr32, cue: int) -> None:
     s[outputs.WAIT_MS] = 0
 
 
-@micropython.viper
 def _time_departure(s: ptr32, leg: ptr32) -> None:
     """Seconds won on the last leg carry to this one, except at a timing point."""
     carried_ms = min(max(s[state.EARLY_MS], 0), leg[image.L_CARRY_MS])

@@ -8,24 +8,20 @@ from firmware import state
 from firmware.control.forecast import drop_forecast
 from firmware.control.pace import drop_proposal
 from firmware.fixed import kinetic, muldiv
+from shared import board_tuning as tuned
 from shared import cues, image, outputs, scales
-from shared.board_tuning import MEAN_TICKS, NEAR_MM_S, NOTICE_TICKS, ON_LIMIT_MM_S, REVISE_SPACINGS, SLOWING_Q2
-from shared.compat import const, inline, micropython, ptr32
+from shared.compat import const, ptr32
 
 FAR_MM = const(1000000)  # A proposal further ahead is not due for a long time.
-NOTICE_MS = const(NOTICE_TICKS * scales.TICK_MS)
+NOTICE_MS = const(tuned.NOTICE_TICKS * scales.TICK_MS)
 
 
-@micropython.viper
-@inline
 def restart_cue(s: ptr32, cue: int) -> None:
     """Show a cue without figures, as if there had been no prompt for a long time."""
     _show_bare(s, cue)
     s[state.CUE_AGE_MS] = scales.LONG_AGO_MS
 
 
-@micropython.viper
-@inline
 def _show_bare(s: ptr32, cue: int) -> None:
     """Show a cue without figures. The proposal and the forecast were for the old cue, so they are dropped."""
     s[outputs.CUE] = cue
@@ -39,7 +35,6 @@ def _show_bare(s: ptr32, cue: int) -> None:
     drop_forecast(s)
 
 
-@micropython.viper
 def step_cue(s: ptr32, car: ptr32) -> None:
     s[state.CUE_AGE_MS] = min(s[state.CUE_AGE_MS] + scales.TICK_MS, scales.LONG_AGO_MS)
     s[state.PENDING_MS] = max(s[state.PENDING_MS] - scales.TICK_MS, 0)
@@ -47,7 +42,7 @@ def step_cue(s: ptr32, car: ptr32) -> None:
     if s[outputs.CUE] == cues.POWER:
         _under_power(s, car)
         return
-    s[state.MEAN_Q7] += ((s[outputs.SPEED_MM_S] << 7) - s[state.MEAN_Q7]) // MEAN_TICKS
+    s[state.MEAN_Q7] += ((s[outputs.SPEED_MM_S] << 7) - s[state.MEAN_Q7]) // tuned.MEAN_TICKS
     # A driver who brakes has a reason, such as a signal, and is not told to power.
     braking = s[outputs.HANDLE] < 0 and s[state.STANDING] == 0
     if s[outputs.NEXT_CUE] == cues.NO_CUE or (s[outputs.NEXT_CUE] == cues.POWER and braking):
@@ -63,7 +58,6 @@ def step_cue(s: ptr32, car: ptr32) -> None:
         s[outputs.COUNTDOWN_TICKS] = (due_ms + scales.TICK_MS // 2) // scales.TICK_MS
 
 
-@micropython.viper
 def _due_ms(s: ptr32, car: ptr32) -> int:
     """The time until the proposal must be shown for the driver to act on it at the right place."""
     if s[outputs.CUE] == cues.WAIT:
@@ -71,14 +65,13 @@ def _due_ms(s: ptr32, car: ptr32) -> int:
     speed_mm_s = s[outputs.SPEED_MM_S]
     ahead_mm = s[outputs.NEXT_AT_MM] - s[outputs.POSITION_MM]
     slowing_q2 = -s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
-    if s[outputs.NEXT_CUE] == cues.COAST and slowing_q2 > SLOWING_Q2:
+    if s[outputs.NEXT_CUE] == cues.COAST and slowing_q2 > tuned.SLOWING_Q2:
         # A held speed swings. Move the place so that a coast from the present speed meets the forecast's coast.
         ahead_mm += muldiv(kinetic(s[outputs.NEXT_MM_S]) - kinetic(speed_mm_s), 16, slowing_q2)
     ahead_mm = min(max(ahead_mm, -FAR_MM), FAR_MM)
-    return ahead_mm * 1000 // max(speed_mm_s, NEAR_MM_S) - car[image.V_CUE_DELAY_MS]
+    return ahead_mm * 1000 // max(speed_mm_s, tuned.NEAR_MM_S) - car[image.V_CUE_DELAY_MS]
 
 
-@micropython.viper
 def _under_power(s: ptr32, car: ptr32) -> None:
     """Power ends when its speed is reached or the driver shuts off near it. Until then it may be revised."""
     handle = s[outputs.HANDLE]
@@ -94,12 +87,12 @@ def _under_power(s: ptr32, car: ptr32) -> None:
         soon_mm_s = _speed_soon(s, car[image.V_LEAD_MS] + scales.TICK_MS // 2)
         eased = handle < (s[outputs.CUE_NOTCH] if s[outputs.THEN] == cues.HOLD else 1)
         # If a limit is lower than the cue, a driver who eases off is keeping the limit, and has not finished.
-        allowed = aim_mm_s < s[state.CEILING_MM_S] + ON_LIMIT_MM_S
-        if soon_mm_s >= aim_mm_s or (eased and allowed and s[state.PEAK_MM_S] + NEAR_MM_S >= shown_mm_s):
+        allowed = aim_mm_s < s[state.CEILING_MM_S] + tuned.ON_LIMIT_MM_S
+        if soon_mm_s >= aim_mm_s or (eased and allowed and s[state.PEAK_MM_S] + tuned.NEAR_MM_S >= shown_mm_s):
             _end_power(s, car)
             return
     # The speed is revised only when it is drawing near, so that the driver does not see every forecast's opinion.
-    notice_ms = car[image.V_CUE_DELAY_MS] + REVISE_SPACINGS * car[image.V_SPACING_MS]
+    notice_ms = car[image.V_CUE_DELAY_MS] + tuned.REVISE_SPACINGS * car[image.V_SPACING_MS]
     pull_q2 = max(s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES] + s[outputs.CUE_NOTCH]], 0)
     near = speed_mm_s + pull_q2 * notice_ms // 4000 >= min(aim_mm_s, shown_mm_s)
     wrong_speed = near and abs(aim_mm_s - shown_mm_s) > car[image.V_REVISE_MM_S]
@@ -110,14 +103,10 @@ def _under_power(s: ptr32, car: ptr32) -> None:
         _prompt(s, car)
 
 
-@micropython.viper
-@inline
 def _speed_soon(s: ptr32, time_ms: int) -> int:
     return s[outputs.SPEED_MM_S] + max(s[state.EXPECTED_Q2], 0) * time_ms // 4000
 
 
-@micropython.viper
-@inline
 def _end_power(s: ptr32, car: ptr32) -> None:
     aim_mm_s = s[state.AIM_MM_S]
     kmh = s[outputs.CUE_KMH]
@@ -129,7 +118,6 @@ def _end_power(s: ptr32, car: ptr32) -> None:
         s[state.AIM_MM_S] = aim_mm_s
 
 
-@micropython.viper
 def _prompt(s: ptr32, car: ptr32) -> None:
     new = s[outputs.CUE] != cues.POWER
     if s[outputs.NEXT_CUE] == cues.POWER:
@@ -140,7 +128,7 @@ def _prompt(s: ptr32, car: ptr32) -> None:
         s[state.AIM_MM_S] = s[outputs.NEXT_MM_S]
         drop_forecast(s)
         # If the vehicle already has nearly the speed to hold, skip POWER and show HOLD.
-        nearly = s[outputs.SPEED_MM_S] + ON_LIMIT_MM_S > s[state.AIM_MM_S]
+        nearly = s[outputs.SPEED_MM_S] + tuned.ON_LIMIT_MM_S > s[state.AIM_MM_S]
         if nearly and s[outputs.THEN] == cues.HOLD and s[state.STANDING] == 0:
             _end_power(s, car)
     else:

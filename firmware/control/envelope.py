@@ -9,21 +9,11 @@ from firmware.curves import knot_before, lowest_speed, rate_between, speed_after
 from firmware.fixed import kinetic, muldiv
 from firmware.sensing.dynamics import effort_of, rate_of
 from firmware.sensing.response import trusted_brake_q14
+from shared import board_tuning as tuned
 from shared import image, outputs, scales
-from shared.board_tuning import (
-    AIMING_DIVISOR,
-    DIVERGING_Q2,
-    FAR_OVER_MM_S,
-    LEAST_BRAKE_Q2,
-    LEAST_REACH_MM,
-    NEAREST_BEND_SHIFT,
-    OVER_MM_S,
-    OVERRUN_MM,
-)
 from shared.compat import inline, micropython, ptr32
 
 
-@micropython.viper
 def begin_outlook(s: ptr32, car: ptr32) -> None:
     """It begins where a lagging force will have caught up with the handle.
 
@@ -63,20 +53,20 @@ def breaks(s: ptr32, car: ptr32, leg: ptr32) -> int:
     """Whether the outlook is over the envelope. A small excess is tolerated unless it grows or the brake is on."""
     knot = _front_knot(s, leg)
     over_mm_s = s[state.OUTLOOK_MM_S] - _lowest_around(s, leg, knot)
-    if over_mm_s <= OVER_MM_S:
+    if over_mm_s <= tuned.OVER_MM_S:
         return 0
-    if s[outputs.ADVISED_NOTCH] < 0 or over_mm_s > FAR_OVER_MM_S:
+    if s[outputs.ADVISED_NOTCH] < 0 or over_mm_s > tuned.FAR_OVER_MM_S:
         return 1
     after = knot + image.KNOT_WORDS
     slope_q2 = rate_between(leg[knot + image.K_VALUE], leg[after + image.K_VALUE], leg[after] - leg[knot])
-    return 1 if rate_ahead(s, car, leg, s[outputs.ADVISED_NOTCH]) > min(slope_q2, 0) + DIVERGING_Q2 else 0
+    return 1 if rate_ahead(s, car, leg, s[outputs.ADVISED_NOTCH]) > min(slope_q2, 0) + tuned.DIVERGING_Q2 else 0
 
 
 @micropython.viper
 def reach_of(s: ptr32, car: ptr32, leg: ptr32, notch: int, time_ms: int) -> int:
     """The furthest that the vehicle can run in some time at a notch."""
     gained_mm_s = max(rate_ahead(s, car, leg, notch), 0) * time_ms // 8000
-    return muldiv(s[state.OUTLOOK_MM_S] + gained_mm_s, time_ms, 1000) + LEAST_REACH_MM
+    return muldiv(s[state.OUTLOOK_MM_S] + gained_mm_s, time_ms, 1000) + tuned.LEAST_REACH_MM
 
 
 @micropython.viper
@@ -88,7 +78,7 @@ def ceiling_of(s: ptr32, car: ptr32, leg: ptr32, reach_mm: int) -> int:
     front_mm = s[state.OUTLOOK_MM] + s[state.OUTLOOK_AHEAD_MM]
     speed_mm_s = s[state.OUTLOOK_MM_S]
     nearest_mm = max(
-        reach_mm >> NEAREST_BEND_SHIFT, min(speed_mm_s * car[image.V_SPREAD_MS] // AIMING_DIVISOR, reach_mm)
+        reach_mm >> tuned.NEAREST_BEND_SHIFT, min(speed_mm_s * car[image.V_SPREAD_MS] // tuned.AIMING_DIVISOR, reach_mm)
     )
     knot = _front_knot(s, leg)
     here_mm_s = _lowest_around(s, leg, knot)
@@ -114,17 +104,16 @@ def notch_under(s: ptr32, car: ptr32, leg: ptr32, ceiling_q2: int, reach_mm: int
     return highest
 
 
-@micropython.viper
 def longer_braking(s: ptr32, car: ptr32) -> int:
     """The distance that a heavy vehicle or a weak brake needs to stop, beyond what the envelope allows for."""
     full_q2 = -effort_of(s, car, -car[image.V_BRAKING_NOTCHES], s[outputs.SPEED_MM_S])
     planned_q2 = min(full_q2, -car[image.V_LEAST_Q2]) * (16384 - car[image.V_RESERVE_Q14]) + 8192 >> 14
     laden_q2 = min(full_q2 * (s[state.GAIN_Q24] >> 10) + 8192 >> 14, -car[image.V_LEAST_Q2])
-    laden_q2 = max(laden_q2 * trusted_brake_q14(s) + 8192 >> 14, LEAST_BRAKE_Q2)
+    laden_q2 = max(laden_q2 * trusted_brake_q14(s) + 8192 >> 14, tuned.LEAST_BRAKE_Q2)
     if laden_q2 >= planned_q2:
         return 0
     energy = kinetic(s[outputs.SPEED_MM_S])
-    return max(muldiv(energy, 16, laden_q2) - muldiv(energy, 16, planned_q2) - OVERRUN_MM, 0)
+    return max(muldiv(energy, 16, laden_q2) - muldiv(energy, 16, planned_q2) - tuned.OVERRUN_MM, 0)
 
 
 @micropython.viper

@@ -9,35 +9,27 @@ from firmware import state
 from firmware.control.speed_law import gentle_kinetic, knot_of, node_after, notch_q12_at, speed_in, then_at
 from firmware.fixed import kinetic, muldiv, speed_of
 from firmware.sensing.dynamics import rate_of
+from shared import board_tuning as tuned
 from shared import cues, image, outputs, scales
-from shared.board_tuning import CREEP_MM_S, DRAW_UP_MM_S, NEAR_MM_S, ON_LIMIT_MM_S
 from shared.compat import const, inline, micropython, ptr32
 
 WHOLE_Q12 = const(4096)
 MAX_KINETIC = const(scales.MAX_SPEED_MM_S * (scales.MAX_SPEED_MM_S >> 3))
-DRAW_UP_KINETIC = const(DRAW_UP_MM_S * DRAW_UP_MM_S >> 3)
-CREEP_KINETIC = const(CREEP_MM_S * CREEP_MM_S >> 3)
+DRAW_UP_KINETIC = const(tuned.DRAW_UP_MM_S * tuned.DRAW_UP_MM_S >> 3)
+CREEP_KINETIC = const(tuned.CREEP_MM_S * tuned.CREEP_MM_S >> 3)
 
 
-def abandon_forecast(s: ptr32) -> None:
-    """As `drop_forecast`, for bytecode to call. A viper function that it calls takes native code of its own."""
-    s[state.SIM_STEPS] = 0
-
-
-@micropython.viper
-@inline
 def drop_forecast(s: ptr32) -> None:
     s[state.SIM_STEPS] = 0
 
 
-@micropython.viper
 def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """Start from the moment at which the driver will have answered the cue on the display."""
     cue = s[outputs.CUE]
     position_mm = s[outputs.POSITION_MM]
     speed_mm_s = s[outputs.SPEED_MM_S]
     pending_ms = s[state.PENDING_MS]
-    starting = 1 if s[state.STANDING] or cue == cues.WAIT else 0
+    starting = s[state.STANDING] or cue == cues.WAIT
     if starting:
         if cue != cues.POWER:
             pending_ms = car[image.V_CUE_DELAY_MS] + max(s[outputs.WAIT_MS] - car[image.V_MIN_REACTION_MS], 0)
@@ -59,15 +51,14 @@ def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[state.SIM_KINETIC] = kinetic(speed_mm_s)
     s[state.SIM_CLOCK_MS] = s[state.CLOCK_MS] + pending_ms
     s[state.SIM_CUE] = cue
-    s[state.SIM_HOLD_MM_S] = min(s[state.MEAN_Q7] + 64 >> 7, min(speed_mm_s, s[state.AIM_MM_S]) + NEAR_MM_S)
+    s[state.SIM_HOLD_MM_S] = min(s[state.MEAN_Q7] + 64 >> 7, min(speed_mm_s, s[state.AIM_MM_S]) + tuned.NEAR_MM_S)
     for word in range(state.SIM_GAIN_MM_S, state.DRAFT_THEN + 1):
         s[word] = 0
     if cue == cues.POWER:
-        _begin_under_power(s, leg, position_mm if starting else s[outputs.NEXT_AT_MM], 1 - starting)
+        _begin_under_power(s, leg, position_mm if starting else s[outputs.NEXT_AT_MM], not starting)
 
 
-@micropython.viper
-def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: int) -> None:
+def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: bool) -> None:
     """Power that is under way keeps its `then`, and its notch unless the policy's is a whole notch away."""
     notch_q12 = notch_q12_at(s, leg, node_after(leg, began_mm))
     notch = notch_q12 + 2048 >> 12
@@ -126,7 +117,7 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
 @micropython.viper
 @inline
 def _move(s: ptr32, span_mm: int, reached: int, end_mm_s: int) -> None:
-    both_mm_s = max(s[state.SIM_MM_S] + end_mm_s, CREEP_MM_S)
+    both_mm_s = max(s[state.SIM_MM_S] + end_mm_s, tuned.CREEP_MM_S)
     took_ms = muldiv(min(span_mm, 10000000), 4000, both_mm_s) + 1 >> 1
     s[state.SIM_CLOCK_MS] = min(s[state.SIM_CLOCK_MS] + took_ms, 2 * image.MAX_TIME_MS)
     s[state.SIM_MM] += span_mm
@@ -161,9 +152,9 @@ def _after(s: ptr32, car: ptr32, leg: ptr32, notch: int, span_mm: int) -> int:
 def _note_peak(s: ptr32, end_mm_s: int, ceiling_before_mm_s: int) -> None:
     """A limit has held the power back. The driver then keeps to that limit, or brakes for a lower one."""
     peak_mm_s = max(s[state.SIM_MM_S], end_mm_s)
-    if peak_mm_s > s[state.SIM_PEAK_MM_S] + CREEP_MM_S:
+    if peak_mm_s > s[state.SIM_PEAK_MM_S] + tuned.CREEP_MM_S:
         s[state.SIM_PEAK_MM_S] = peak_mm_s
-        s[state.SIM_PEAK_THEN] = cues.HOLD if ceiling_before_mm_s < end_mm_s + CREEP_MM_S else cues.COAST
+        s[state.SIM_PEAK_THEN] = cues.HOLD if ceiling_before_mm_s < end_mm_s + tuned.CREEP_MM_S else cues.COAST
 
 
 @micropython.viper
@@ -192,7 +183,7 @@ def _overdue(s: ptr32, leg: ptr32, node: int, speed_mm_s: int) -> int:
     least_mm_s = speed_in(s, leg, node, image.C_POWER_BELOW)
     if s[state.SIM_CUE] == cues.COAST:
         return least_mm_s - speed_mm_s
-    least_mm_s = min(least_mm_s, speed_in(s, leg, node, image.C_SHUT_OFF) - NEAR_MM_S)
+    least_mm_s = min(least_mm_s, speed_in(s, leg, node, image.C_SHUT_OFF) - tuned.NEAR_MM_S)
     return max(least_mm_s - speed_mm_s, speed_mm_s - speed_in(s, leg, node, image.C_COAST_ABOVE))
 
 
@@ -207,7 +198,7 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
         s[state.SIM_HOLD_MM_S] = speed_mm_s
         if s[state.DRAFT_CUE] == cues.POWER and s[state.DRAFT_THEN] == 0:
             # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
-            passed = s[state.SIM_PEAK_THEN] != 0 and speed_mm_s < s[state.SIM_PEAK_MM_S] + ON_LIMIT_MM_S
+            passed = s[state.SIM_PEAK_THEN] != 0 and speed_mm_s < s[state.SIM_PEAK_MM_S] + tuned.ON_LIMIT_MM_S
             s[state.DRAFT_MM_S] = s[state.SIM_PEAK_MM_S] if passed else speed_mm_s
             s[state.DRAFT_THEN] = s[state.SIM_PEAK_THEN] if passed else s[state.SIM_CUE]
         return

@@ -1,8 +1,8 @@
 """Passing points. Until the vehicle is nearly at one, the forecast ends there, and lateness is against its time."""
 
-from firmware.control.forecast import abandon_forecast
+from firmware.control.forecast import drop_forecast
+from shared import board_tuning as tuned
 from shared import image, outputs
-from shared.board_tuning import PASSING_LEAD_MS
 from shared.compat import const, ptr32
 
 SHARE_MASK = const((1 << image.PASSING_SHIFT) - 1)
@@ -24,9 +24,9 @@ def aim_at(car: ptr32, leg: ptr32, times: ptr32, number: int) -> None:
 def step_passing(s: ptr32, car: ptr32, leg: ptr32, times: ptr32, number: int) -> int:
     """Returns the number of the point that is aimed at from now on."""
     at_mm = leg[leg[image.L_NODES_AT] + 1 + (leg[image.L_AIM_NODES] - 1) * image.KNOT_WORDS]
-    reach_mm = s[outputs.POSITION_MM] + s[outputs.SPEED_MM_S] * PASSING_LEAD_MS // 1000
+    reach_mm = s[outputs.POSITION_MM] + s[outputs.SPEED_MM_S] * tuned.PASSING_LEAD_MS // 1000
     if number == image.MAX_PASSING or not leg[image.L_PASSING + number] or reach_mm < at_mm:
         return number
     aim_at(car, leg, times, number + 1)
-    abandon_forecast(s)
+    drop_forecast(s)
     return number + 1

@@ -1,33 +1,25 @@
 """A hybrid's source selector: whether the diesel runs, and how the demand is split between it and the storage."""
 
 from firmware import state
-from firmware.control.hybrid_accounts import PRICE_UNIT, account, book_fuel, burn_at, full_power
+from firmware.control.hybrid_accounts import PRICE_UNIT, account, book_fuel, burn_at, full_power, reset_accounts
 from firmware.curves import knot_before
 from firmware.fixed import muldiv
 from firmware.sensing.currents import power_of
 from firmware.sensing.dynamics import current_of
+from shared import board_tuning as tuned
 from shared import codes, cues, image, outputs, scales
-from shared.board_tuning import (
-    CLIMB_Q2,
-    END_MARGIN_SHIFT,
-    FIRST_OFFSET_TICKS,
-    FIRST_RULE_MM,
-    REFILLED_SHIFT,
-    SHORTFALL_SHIFT,
-    SOON_MM_S,
-)
-from shared.compat import apart, inline, micropython, ptr32
+from shared.compat import ptr32
 
 
-def reset_selector(s: ptr32, flags: int, locked_ticks: int) -> None:
-    """Begin a trip. The diesel goes on as `flags` has it, and still owes the rest of its least time on or off."""
+def reset_selector(s: ptr32, car: ptr32, before: "ptr32 | None") -> None:
+    """Begin a trip. Given the state at the end of the last one, the charge and the diesel go on as they were."""
     s[outputs.SOURCE] = codes.STORAGE
-    s[outputs.FLAGS] |= flags & codes.DIESEL_ON
-    s[state.LOCKED_TICKS] = locked_ticks
+    reset_accounts(s, car, before)
+    if before:
+        s[outputs.FLAGS] |= before[outputs.FLAGS] & codes.DIESEL_ON
+        s[state.LOCKED_TICKS] = before[state.LOCKED_TICKS]
 
 
-@micropython.viper
-@apart
 def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     demand_w = s[state.TRACTION_W] + car[image.V_AUXILIARIES_W]
     account(s, car, demand_w)
@@ -36,10 +28,10 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     window_cwh = car[image.V_WINDOW_CWH]
     if held_cwh < reserve_cwh:
         s[state.REFILLING] = 1
-    elif held_cwh >= window_cwh >> REFILLED_SHIFT:
+    elif held_cwh >= window_cwh >> tuned.REFILLED_SHIFT:
         s[state.REFILLING] = 0
-    give_w = car[image.V_DISCHARGE_W] if held_cwh > reserve_cwh >> END_MARGIN_SHIFT else 0
-    take_w = car[image.V_CHARGE_W] if held_cwh < window_cwh - (reserve_cwh >> END_MARGIN_SHIFT) else 0
+    give_w = car[image.V_DISCHARGE_W] if held_cwh > reserve_cwh >> tuned.END_MARGIN_SHIFT else 0
+    take_w = car[image.V_CHARGE_W] if held_cwh < window_cwh - (reserve_cwh >> tuned.END_MARGIN_SHIFT) else 0
 
     phase = s[outputs.PHASE]
     plugged = _at_socket(s, leg)
@@ -47,41 +39,40 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
     # Look-ahead needs a trip to look along. Between trips, the paper's rule takes its place.
     if car[image.V_STRATEGY] == codes.LOOK_AHEAD and (phase == codes.DWELL or phase == codes.RUN):
         level = min(max(muldiv(held_cwh, scales.RULE_STEPS, window_cwh), 0), scales.RULE_STEPS - 1)
-        at_mm = 0 if s[state.STANDING] and phase == codes.DWELL else max(s[outputs.POSITION_MM], FIRST_RULE_MM)
+        at_mm = 0 if s[state.STANDING] and phase == codes.DWELL else max(s[outputs.POSITION_MM], tuned.FIRST_RULE_MM)
         rule = knot_before(leg, leg[image.L_RULES_AT], at_mm)
         wanted = _rule_wants_diesel(s, leg[rule + image.RULE_DIESEL], level)
         if held_cwh < reserve_cwh or _must_run_on(s, car, held_cwh, demand_w):
-            wanted = 1
+            wanted = True
         set_point_w = _rule_set_point(car, leg[rule + image.RULE_DIESEL], level, demand_w)
         plugged = plugged if level < _level_in(leg[rule + image.RULE_GRID], image.PLUG_BELOW) else 0
         grid_w = grid_w if level < _level_in(leg[rule + image.RULE_GRID], image.GRID_BELOW) else 0
         wanted_plugged = wanted
     else:
         load_w = min(max(demand_w, 0), full_power(car))
-        wanted = 1 if s[state.REFILLING] else _strategy_wants_diesel(s, car, load_w)
+        wanted = s[state.REFILLING] != 0 or _strategy_wants_diesel(s, car, load_w)
         set_point_w = _strategy_set_point(s, car, load_w) if wanted else 0
-        wanted_plugged = 0
+        wanted_plugged = False
 
-    if s[state.OFFSET_READINGS] < FIRST_OFFSET_TICKS:
+    if s[state.OFFSET_READINGS] < tuned.FIRST_OFFSET_TICKS:
         set_point_w = demand_w
         grid_w = 0
     coming_w = _coming_demand(s, car)
     if car[image.V_STRATEGY] == codes.DIESEL_ONLY or s[state.STORAGE_FAULT_TICKS]:
-        _switch(s, car, 1)
+        _switch(s, car, True)
         _split(s, car, set_point_w, demand_w, 0, 0)
     elif plugged and car[image.V_USES_GRID]:
-        _switch(s, car, 1 if coming_w > car[image.V_DISCHARGE_W] else wanted_plugged)
+        _switch(s, car, wanted_plugged or coming_w > car[image.V_DISCHARGE_W])
         # The charge is only an estimate, so charging goes on until the storage itself refuses more.
         s[outputs.SOURCE] = codes.GRID
         s[outputs.DIESEL_W] = 0
         s[outputs.STORAGE_W] = -grid_w
     else:
         # A storage at its limit holds the traction current down, so the demand never shows as more than that.
-        _switch(s, car, 1 if max(demand_w, coming_w) > give_w - (give_w >> SHORTFALL_SHIFT) else wanted)
+        _switch(s, car, wanted or max(demand_w, coming_w) > give_w - (give_w >> tuned.SHORTFALL_SHIFT))
         _split(s, car, set_point_w, demand_w, give_w, take_w)
 
 
-@micropython.viper
 def _at_socket(s: ptr32, leg: ptr32) -> int:
     """Whether the vehicle is standing at a stop with a socket, and has not been told to leave."""
     if not s[state.STANDING]:
@@ -92,20 +83,16 @@ def _at_socket(s: ptr32, leg: ptr32) -> int:
     return leg[image.L_CHARGING] & image.GRID_AT_START if waiting else 0
 
 
-@micropython.viper
-@inline
 def _level_in(levels: int, field: int) -> int:
     return levels >> field & image.LEVEL_MASK
 
 
-@micropython.viper
-def _rule_wants_diesel(s: ptr32, levels: int, level: int) -> int:
+def _rule_wants_diesel(s: ptr32, levels: int, level: int) -> bool:
     """`levels` is a look-ahead rule's word for the diesel, and `level` is the present charge."""
     field = image.RUN_BELOW if s[outputs.FLAGS] & codes.DIESEL_ON else image.START_BELOW
-    return 1 if level < _level_in(levels, field) else 0
+    return level < _level_in(levels, field)
 
 
-@micropython.viper
 def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
     """The power that a look-ahead rule wants from the diesel, if that is running."""
     if level < _level_in(levels, image.CHARGE_BELOW):
@@ -113,44 +100,40 @@ def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
     return demand_w if level < _level_in(levels, image.SPARE_BELOW) else 0
 
 
-@micropython.viper
-def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> int:
+def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> bool:
     """A running diesel is not stopped if power is due within its least time off, or the storage would not last."""
     if not s[outputs.FLAGS] & codes.DIESEL_ON:
-        return 0
+        return False
     bridge_cwh = muldiv(min(demand_w, car[image.V_DISCHARGE_W]), car[image.V_MIN_OFF_TICKS], scales.WATT_TICKS_PER_CWH)
     if held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh:
-        return 1
+        return True
     off_ticks = car[image.V_MIN_OFF_TICKS]
     reach_mm = s[outputs.POSITION_MM] + muldiv(s[outputs.SPEED_MM_S], off_ticks, scales.TICKS_PER_S)
     soon = s[outputs.NEXT_AT_MM] <= reach_mm and s[outputs.WAIT_MS] <= off_ticks * scales.TICK_MS
-    return 1 if s[outputs.CUE] == cues.POWER or (s[outputs.NEXT_CUE] == cues.POWER and soon) else 0
+    return s[outputs.CUE] == cues.POWER or (s[outputs.NEXT_CUE] == cues.POWER and soon)
 
 
-@micropython.viper
 def _coming_demand(s: ptr32, car: ptr32) -> int:
     """The demand once the advice is followed, so that the diesel can start in time. No traction if braking."""
     notch = max(max(s[outputs.ADVISED_NOTCH], s[outputs.NEXT_ADVISED_NOTCH]), 0) if s[outputs.HANDLE] >= 0 else 0
-    current_q14 = current_of(s, car, notch, s[outputs.SPEED_MM_S] + SOON_MM_S)
+    current_q14 = current_of(car, notch, s[outputs.SPEED_MM_S] + tuned.SOON_MM_S, s[state.VOLTAGE_Q20])
     return power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]) + car[image.V_AUXILIARIES_W]
 
 
-@micropython.viper
-def _strategy_wants_diesel(s: ptr32, car: ptr32, load_w: int) -> int:
+def _strategy_wants_diesel(s: ptr32, car: ptr32, load_w: int) -> bool:
     """A diesel that is not wanted may run all the same, for a peak. It then gives only what the storage cannot."""
     strategy = car[image.V_STRATEGY]
     handle = s[outputs.HANDLE]
     if strategy == codes.GRID_CHARGED:
-        return 0
+        return False
     if strategy == codes.DIESEL_CHARGED:
-        return 1 if handle > 0 else 0
+        return handle > 0
     if strategy == codes.COMBINED:
-        return 1 if handle == car[image.V_TRACTION_NOTCHES] or (handle > 0 and s[state.TRACK_Q2] > CLIMB_Q2) else 0
+        return handle == car[image.V_TRACTION_NOTCHES] or (handle > 0 and s[state.TRACK_Q2] > tuned.CLIMB_Q2)
     # The paper's rule: whether this load costs less from the diesel than from the storage.
-    return 1 if burn_at(car, load_w) < muldiv(s[outputs.PRICE_Q12], load_w, PRICE_UNIT) else 0
+    return burn_at(car, load_w) < muldiv(s[outputs.PRICE_Q12], load_w, PRICE_UNIT)
 
 
-@micropython.viper
 def _strategy_set_point(s: ptr32, car: ptr32, load_w: int) -> int:
     """The power of a diesel that is wanted. It charges the storage only to refill it."""
     if s[state.REFILLING]:
@@ -158,12 +141,11 @@ def _strategy_set_point(s: ptr32, car: ptr32, load_w: int) -> int:
     return min(car[image.V_BEST_W], load_w) if car[image.V_STRATEGY] == codes.COMBINED else load_w
 
 
-@micropython.viper
-def _switch(s: ptr32, car: ptr32, wanted: int) -> None:
+def _switch(s: ptr32, car: ptr32, wanted: bool) -> None:
     """Start or stop the diesel, unless it has not yet kept its least time on or off."""
     s[state.LOCKED_TICKS] = max(s[state.LOCKED_TICKS] - 1, 0)
     s[outputs.FLAGS] &= ~codes.SHORTFALL
-    running = 1 if s[outputs.FLAGS] & codes.DIESEL_ON else 0
+    running = s[outputs.FLAGS] & codes.DIESEL_ON != 0
     if wanted == running or s[state.LOCKED_TICKS]:
         return
     s[outputs.FLAGS] ^= codes.DIESEL_ON
@@ -172,7 +154,6 @@ def _switch(s: ptr32, car: ptr32, wanted: int) -> None:
         book_fuel(s, car[image.V_START_UG])
 
 
-@micropython.viper
 def _split(s: ptr32, car: ptr32, set_point_w: int, demand_w: int, give_w: int, take_w: int) -> None:
     """Keep the diesel at its set-point, as far as the storage can give or take the difference from the demand."""
     running = s[outputs.FLAGS] & codes.DIESEL_ON
@@ -181,7 +162,7 @@ def _split(s: ptr32, car: ptr32, set_point_w: int, demand_w: int, give_w: int, t
     diesel_w = min(max(max(diesel_w, demand_w - give_w), 0), most_w)
     s[outputs.DIESEL_W] = diesel_w
     s[outputs.STORAGE_W] = min(max(demand_w - diesel_w, -take_w), give_w)
-    if demand_w > most_w + give_w - (most_w + give_w >> SHORTFALL_SHIFT):
+    if demand_w > most_w + give_w - (most_w + give_w >> tuned.SHORTFALL_SHIFT):
         s[outputs.FLAGS] |= codes.SHORTFALL
     if not running:
         s[outputs.SOURCE] = codes.STORAGE

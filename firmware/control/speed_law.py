@@ -6,14 +6,13 @@ A pace of 0 is flat out, and 2.5 is halfway between the policy's paces 2 and 3. 
 from firmware import state
 from firmware.curves import knot_before, speed_at
 from firmware.fixed import kinetic, muldiv
+from shared import board_tuning as tuned
 from shared import codes, cues, image, outputs, scales
-from shared.board_tuning import NEAR_MM_S, TARGET_TAPER_SHIFT
 from shared.compat import const, inline, micropython, ptr32
 
 NO_GENTLE_BRAKING = const(scales.SMALL_INT_MAX)
 
 
-@micropython.viper
 def set_pace(s: ptr32, leg: ptr32, pace_q12: int) -> None:
     """Set the pace, and with it the two stored paces that it is a blend of."""
     faster = min(pace_q12 >> 12, leg[image.L_PACES] - 2)
@@ -22,7 +21,6 @@ def set_pace(s: ptr32, leg: ptr32, pace_q12: int) -> None:
     s[state.SLOWER_Q12] = pace_q12 - (faster << 12)
 
 
-@micropython.viper
 def rest_speed_law(s: ptr32) -> None:
     s[outputs.TARGET_MM_S] = 0
     s[outputs.FLAGS] &= ~codes.WARNING
@@ -38,10 +36,12 @@ def step_speed_law(s: ptr32, leg: ptr32) -> None:
     to_go_mm = min(max(leg[knot] - position_mm, 0), span_mm)
     shut_off_mm_s = speed_in(s, leg, node, image.C_SHUT_OFF)
     shut_off_mm_s += muldiv(speed_in(s, leg, node - 1, image.C_SHUT_OFF) - shut_off_mm_s, to_go_mm, span_mm)
-    s[outputs.TARGET_MM_S] = min(shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> TARGET_TAPER_SHIFT)
+    s[outputs.TARGET_MM_S] = min(
+        shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> tuned.TARGET_TAPER_SHIFT
+    )
     s[state.CEILING_MM_S] = speed_at(leg, leg[image.L_NODES_AT], position_mm)
     s[outputs.FLAGS] &= ~codes.WARNING
-    if s[outputs.HANDLE] >= 0 and s[outputs.SPEED_MM_S] > s[state.CEILING_MM_S] + NEAR_MM_S:
+    if s[outputs.HANDLE] >= 0 and s[outputs.SPEED_MM_S] > s[state.CEILING_MM_S] + tuned.NEAR_MM_S:
         s[outputs.FLAGS] |= codes.WARNING
 
 

@@ -10,7 +10,6 @@ from firmware.cab.indicators import Indicators
 from firmware.cab.screen import BANDS, PAGES
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
-from firmware.satellite.navigator import NEVER_MS, Navigator
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
 from firmware.storage.timetable import DAY_MS
@@ -35,7 +34,6 @@ class Requests:
         unit: Unit,
         link: Link,
         indicators: Indicators,
-        navigator: Navigator,
         profiler: Profiler,
         board: "Board",
         set_mode: Callable[[int], None],
@@ -44,7 +42,6 @@ class Requests:
         self.link = link
         self.indicators = indicators
         self.profiler = profiler
-        self.navigator = navigator
         self.board = board
         self.set_mode = set_mode
 
@@ -188,12 +185,12 @@ class Requests:
 
     def _service(self) -> dict[str, object]:
         tables = self.unit.tables
-        age_ms = self.navigator.fix_age_ms
+        age_ms = self.unit.fix_age_ms
         return {
             "day": self.unit.day,
             "expired": self.unit.timetable_has_expired(),
             "limits": tables.limits.count if tables else 0,
-            "fix_age_s": age_ms // 1000 if age_ms < NEVER_MS - 1 else None,
+            "fix_age_s": age_ms // 1000 if age_ms >= 0 else None,
         }
 
     def _probe(self, bits: int) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 from firmware.satellite.whereabouts import Whereabouts
 from shared import image
-from shared.compat import const, ptr32
+from shared.compat import const, inline, micropython, ptr32
 from shared.satellite_tuning import FIX_DELAY_MS, HEADING_Q12, NEAR_POSITION_MM, UNSETTLED_DM
 
 NOWHERE = const(-image.MAX_LEG_MM)
@@ -16,6 +16,18 @@ def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, 
 
     Only track between the two positions, or near them, is tried. Where a leg passes a place twice, the first counts.
     """
+    east_dm = here.east_dm
+    at_mm = _nearest_mm(
+        points, count, first_mm, last_mm, most_dm, east_dm, here.north_dm, here.east_q12, here.north_q12
+    )
+    return NOWHERE if at_mm == NOWHERE else at_mm + here.speed_mm_s * FIX_DELAY_MS // 1000
+
+
+@micropython.viper
+def _nearest_mm(
+    points: ptr32, count: int, first_mm: int, last_mm: int, most_dm: int, x_dm: int, y_dm: int, x_q12: int, y_q12: int
+) -> int:
+    """x is east and y is north. The last two are the course."""
     best_mm = NOWHERE
     least_dm2 = most_dm * most_dm
     last = (count - 2) * image.POINT_WORDS
@@ -28,8 +40,8 @@ def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, 
             break
         if to_mm + NEAR_POSITION_MM < first_mm:
             continue
-        east_dm = here.east_dm - points[at + 1]
-        north_dm = here.north_dm - points[at + 2]
+        east_dm = x_dm - points[at + 1]
+        north_dm = y_dm - points[at + 2]
         run_east = points[at + 4] - points[at + 1]
         run_north = points[at + 5] - points[at + 2]
         if _is_outside(east_dm, run_east) or _is_outside(north_dm, run_north):
@@ -38,8 +50,8 @@ def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, 
         run_east = run_east // scale
         run_north = run_north // scale
         length = _root(run_east * run_east + run_north * run_north)
-        ahead_q12 = here.east_q12 * run_east + here.north_q12 * run_north
-        if length == 0 or ((here.east_q12 or here.north_q12) and ahead_q12 < HEADING_Q12 * length):
+        ahead_q12 = x_q12 * run_east + y_q12 * run_north
+        if length == 0 or ((x_q12 or y_q12) and ahead_q12 < HEADING_Q12 * length):
             continue
         east = east_dm // scale
         north = north_dm // scale
@@ -55,16 +67,19 @@ def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, 
             span_mm = max(to_mm - from_mm, 0)
             best_mm = from_mm + span_mm // length * inside + span_mm % length * inside // length
             best_mm += (kept - inside) * scale * 100
-    return NOWHERE if best_mm == NOWHERE else best_mm + here.speed_mm_s * FIX_DELAY_MS // 1000
+    return best_mm
 
 
-def _is_outside(offset_dm: int, run_dm: int) -> bool:
-    return offset_dm < min(run_dm, 0) - MARGIN_DM or offset_dm > max(run_dm, 0) + MARGIN_DM
+@micropython.viper
+@inline
+def _is_outside(offset_dm: int, run_dm: int) -> int:
+    return 1 if offset_dm < min(run_dm, 0) - MARGIN_DM or offset_dm > max(run_dm, 0) + MARGIN_DM else 0
 
 
+@micropython.viper
 def _root(square: int) -> int:
     """To the nearest integer, by Newton's method."""
     root = min(square, 32767) if square >> 20 else min(square, 1024)
     while root * root > square:
         root = root + square // root >> 1
-    return root + (square - root * root > root)
+    return root + 1 if square - root * root > root else root

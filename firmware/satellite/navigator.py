@@ -34,29 +34,28 @@ class Navigator:
         self.reckoning = Reckoning()
         self.search = Search(self.here)
         self.receiver.fresh = False
-        self.fix_age_ms = NEVER_MS
+        self.unit.fix_age_ms = -1
         self._chosen = GIVEN
         self._unsure = False  # The position rests on fixes, and no stop has confirmed it.
         self._pause_ticks = self._lost_ticks = self._day = self._time_ms = 0
         self._ended_east_dm = self._ended_north_dm = -2 * image.MAX_PLACE_DM
-
-    def is_needed(self) -> bool:
-        return self.receiver.fresh or self.fix_age_ms < NEVER_MS or self.unit.state[state.UNWIRED] != 0
 
     def before_tick(self) -> None:
         """This allocates nothing."""
         unit = self.unit
         s = unit.state
         tables = unit.tables
-        if tables is None:
+        if tables is None or not (self.receiver.fresh or unit.fix_age_ms >= 0 or s[state.UNWIRED]):
             return
-        self.fix_age_ms = min(self.fix_age_ms + scales.TICK_MS, NEVER_MS - 1)
+        if unit.fix_age_ms >= 0:
+            unit.fix_age_ms = min(unit.fix_age_ms + scales.TICK_MS, NEVER_MS)
         self._pause_ticks = max(self._pause_ticks - 1, 0)
         if self.receiver.fresh:
             self._take_fix(tables)
         if s[state.UNWIRED]:
-            self.reckoning.step(s, tables.car, self.fix_age_ms)
-            if unit.is_under_way() and (self.here.disputed or self.fix_age_ms > satellite_tuning.BLIND_MS):
+            age_ms = unit.fix_age_ms if unit.fix_age_ms >= 0 else NEVER_MS
+            self.reckoning.step(s, tables.car, age_ms)
+            if unit.is_under_way() and (self.here.disputed or age_ms > satellite_tuning.BLIND_MS):
                 unit.lose_position(codes.NO_SATELLITES)
         self._lost_ticks = 0 if unit.is_under_way() else min(self._lost_ticks + 1, satellite_tuning.OWN_LINE_TICKS)
         self._meet_stop(tables)
@@ -65,7 +64,7 @@ class Navigator:
         """Search for the trip if that is due. Returns whether it was."""
         unit = self.unit
         search = self.search
-        if self.fix_age_ms or unit.tables is None or not self._search_is_due():
+        if unit.fix_age_ms or unit.tables is None or not self._search_is_due():
             return False
         self._narrow_search(unit.tables)
         found = search.run(unit.tables, self._day, self._time_ms // 1000)
@@ -86,7 +85,7 @@ class Navigator:
         if unit.was_resumed and s[outputs.LEG] == 0 and s[outputs.PHASE] == codes.DWELL and tables.departure != NONE:
             self._chosen = AWAITED
         fix.fresh = unit.was_resumed = False
-        self.fix_age_ms = 0
+        unit.fix_age_ms = 0
         self.here.take(fix, tables.header)
         timetable = tables.timetable
         self._day = -1

@@ -2,23 +2,8 @@
 
 from firmware import state
 from firmware.fixed import muldiv
+from shared import board_tuning as tuned
 from shared import image, outputs, scales
-from shared.board_tuning import (
-    BEND_Q2,
-    CURRENT_NOISE_Q14,
-    FIRST_DRAG_TICKS,
-    KEPT_DRAG_TICKS,
-    LEAST_GAIN_Q24,
-    MAX_DRAG_Q13,
-    MAX_SURPRISE_Q2,
-    MAX_WEIGHT,
-    MOST_DRAG_TICKS,
-    MOST_GAIN_Q24,
-    PRIOR_WEIGHT,
-    SLIP_RATE_Q1,
-    SLIP_ROOM_Q2,
-    VOLTAGE_LEARNING_TICKS,
-)
 from shared.compat import const, inline, micropython, ptr32
 
 ONE_Q20 = const(1 << 20)
@@ -27,9 +12,9 @@ SWINGS = const(100 // scales.VOLTAGE_SWING_PERCENT)  # How many times the ladder
 
 def reset_dynamics(s: ptr32) -> None:
     """At the start of a trip the vehicle is taken to be as its file says."""
-    s[state.DRAG_TICKS] = FIRST_DRAG_TICKS
+    s[state.DRAG_TICKS] = tuned.FIRST_DRAG_TICKS
     s[state.GAIN_Q24] = 1 << 24
-    s[state.WEIGHT] = PRIOR_WEIGHT
+    s[state.WEIGHT] = tuned.PRIOR_WEIGHT
     s[outputs.INERTIA_Q14] = 1 << 14
 
 
@@ -115,17 +100,16 @@ def effort_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
 
 
 @micropython.viper
-def current_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int) -> int:
+def current_of(car: ptr32, notch: int, speed_mm_s: int, voltage_q20: int) -> int:
     """The current that a notch draws, as a Q14 share of the full scale."""
-    return _current_at(car, notch, _point_q12(car, speed_mm_s), s[state.VOLTAGE_Q20])
+    return _current_at(car, notch, _point_q12(car, speed_mm_s), voltage_q20)
 
 
-@micropython.viper
-def meet_track(s: ptr32, track_q2: int) -> int:
+def meet_track(s: ptr32, track_q2: int) -> bool:
     """Take the track's load at the present position. Returns whether the gradient has changed."""
     change_q2 = abs(track_q2 - s[state.TRACK_Q2])
     s[state.TRACK_Q2] = track_q2
-    return 1 if change_q2 > BEND_Q2 else 0
+    return change_q2 > tuned.BEND_Q2
 
 
 @micropython.viper
@@ -138,58 +122,56 @@ def survey_ladder(s: ptr32, car: ptr32) -> None:
         s[state.CURRENTS_Q14 + row] = _current_at(car, row - neutral, point_q12, s[state.VOLTAGE_Q20])
 
 
-@micropython.viper
 def expect_rates(s: ptr32, car: ptr32) -> None:
     """The acceleration that the handle's notch should give, and the bounds beyond which the wheel must be slipping."""
     neutral = state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]
     s[state.EXPECTED_Q2] = s[neutral + s[outputs.HANDLE]]
-    s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * SLIP_RATE_Q1 >> 1) - SLIP_ROOM_Q2
-    s[state.MOST_Q2] = (max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * SLIP_RATE_Q1 >> 1) + SLIP_ROOM_Q2
+    s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * tuned.SLIP_RATE_Q1 >> 1) - tuned.SLIP_ROOM_Q2
+    s[state.MOST_Q2] = (
+        max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * tuned.SLIP_RATE_Q1 >> 1
+    ) + tuned.SLIP_ROOM_Q2
 
 
-@micropython.viper
 def take_voltage(s: ptr32, voltage_q14: int) -> None:
     """Use a measured line voltage, which is given as a share of the nominal one."""
     s[state.VOLTAGE_Q20] = min(max((voltage_q14 - 16384) * SWINGS, -16384), 16384) << 6
 
 
-@micropython.viper
 def learnt_voltage_q14(s: ptr32) -> int:
     """The line voltage as a share of the nominal one."""
     return 16384 + (s[state.VOLTAGE_Q20] // SWINGS + 32 >> 6)
 
 
-@micropython.viper
 def learn_voltage(s: ptr32, car: ptr32) -> None:
     """Move the estimate towards the voltage at which the handle's notch would draw the measured current."""
     handle = s[outputs.HANDLE]
-    point_q12 = _point_q12(car, s[outputs.SPEED_MM_S])
-    slope_q14 = _current_at(car, handle, point_q12, ONE_Q20) - _current_at(car, handle, point_q12, -ONE_Q20) >> 1
+    speed_mm_s = s[outputs.SPEED_MM_S]
+    slope_q14 = current_of(car, handle, speed_mm_s, ONE_Q20) - current_of(car, handle, speed_mm_s, -ONE_Q20) >> 1
     surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
-    weight = slope_q14 * slope_q14 + 4 * CURRENT_NOISE_Q14 * CURRENT_NOISE_Q14
-    change_q20 = muldiv(min(max(surprise_q14 * slope_q14, -weight), weight), ONE_Q20 // VOLTAGE_LEARNING_TICKS, weight)
+    weight = slope_q14 * slope_q14 + 4 * tuned.CURRENT_NOISE_Q14 * tuned.CURRENT_NOISE_Q14
+    change_q20 = muldiv(
+        min(max(surprise_q14 * slope_q14, -weight), weight), ONE_Q20 // tuned.VOLTAGE_LEARNING_TICKS, weight
+    )
     s[state.VOLTAGE_Q20] = min(max(s[state.VOLTAGE_Q20] + change_q20, -ONE_Q20), ONE_Q20)
 
 
-@micropython.viper
 def learn_vehicle(s: ptr32, car: ptr32) -> None:
     """Learn the drag while coasting, and under traction the mass by least squares."""
     handle = s[outputs.HANDLE]
-    surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -MAX_SURPRISE_Q2), MAX_SURPRISE_Q2)
+    surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -tuned.MAX_SURPRISE_Q2), tuned.MAX_SURPRISE_Q2)
     if handle == 0:
-        s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, MOST_DRAG_TICKS)
+        s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, tuned.MOST_DRAG_TICKS)
         drag_q13 = s[outputs.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
-        s[outputs.DRAG_Q13] = min(max(drag_q13, -MAX_DRAG_Q13), MAX_DRAG_Q13)
+        s[outputs.DRAG_Q13] = min(max(drag_q13, -tuned.MAX_DRAG_Q13), tuned.MAX_DRAG_Q13)
     elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:  # At its bound, acceleration says nothing of mass.
         effort_q2 = effort_of(s, car, handle, s[outputs.SPEED_MM_S])
-        s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), MAX_WEIGHT)
+        s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), tuned.MAX_WEIGHT)
         gain_q24 = s[state.GAIN_Q24] + muldiv(surprise_q2 * effort_q2, 16384, s[state.WEIGHT])
-        s[state.GAIN_Q24] = min(max(gain_q24, LEAST_GAIN_Q24), MOST_GAIN_Q24)
+        s[state.GAIN_Q24] = min(max(gain_q24, tuned.LEAST_GAIN_Q24), tuned.MOST_GAIN_Q24)
         s[outputs.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)
 
 
-@micropython.viper
 def forget_load(s: ptr32) -> None:
     """People get on and off at a stop, so what was learnt before it counts for less."""
-    s[state.WEIGHT] = PRIOR_WEIGHT
-    s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS], KEPT_DRAG_TICKS)
+    s[state.WEIGHT] = tuned.PRIOR_WEIGHT
+    s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS], tuned.KEPT_DRAG_TICKS)

@@ -5,23 +5,9 @@ negative logarithm of a likelihood, in Q8. A row is a handle position, counted f
 """
 
 from firmware import state
+from shared import board_tuning as tuned
 from shared import image, outputs
-from shared.board_tuning import (
-    COASTED_TICKS,
-    CURRENT_ERROR_SHIFT,
-    CURRENT_NOISE_Q14,
-    JUMP_Q8,
-    MAX_COST_Q8,
-    MAX_MISFIT_Q8,
-    MAX_RATE_MISFIT_Q8,
-    PULL_ERROR_SHIFT,
-    RATE_NOISE_Q2,
-    SETTLED_TICKS,
-    TOWARDS_Q8,
-    UNADVISED_Q8,
-    UNSEEN_Q8,
-)
-from shared.compat import const, inline, micropython, ptr32
+from shared.compat import const, micropython, ptr32
 
 # The three words that each row has in V_MOVES_Q8.
 DOWN = const(0)
@@ -33,7 +19,7 @@ MOVES = const(3)
 def reset_handle(s: ptr32, car: ptr32) -> None:
     """A trip starts with the handle in neutral."""
     for row in range(image.MAX_POSITIONS):
-        s[state.PATH_COSTS_Q8 + row] = 0 if row == car[image.V_BRAKING_NOTCHES] else MAX_COST_Q8
+        s[state.PATH_COSTS_Q8 + row] = 0 if row == car[image.V_BRAKING_NOTCHES] else tuned.MAX_COST_Q8
 
 
 def assume_handle(s: ptr32, notch: int) -> None:
@@ -47,55 +33,53 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
     neutral = car[image.V_BRAKING_NOTCHES]
     rows = neutral + 1 + car[image.V_TRACTION_NOTCHES]
     advised = neutral + s[outputs.ADVISED_NOTCH]
-    from_below_q8 = 2 * MAX_COST_Q8
-    least_q8 = 4 * MAX_COST_Q8
+    from_below_q8 = 2 * tuned.MAX_COST_Q8
+    least_q8 = 4 * tuned.MAX_COST_Q8
     best = 0
     for row in range(rows):
         moves = image.V_MOVES_Q8 + MOVES * row
         before_q8 = s[state.PATH_COSTS_Q8 + row]
         cost_q8 = min(before_q8 + car[moves + STAY], from_below_q8)
-        from_below_q8 = before_q8 + (min(car[moves + UP], TOWARDS_Q8) if row < advised else car[moves + UP])
+        from_below_q8 = before_q8 + (min(car[moves + UP], tuned.TOWARDS_Q8) if row < advised else car[moves + UP])
         if row + 1 < rows:
-            down_q8 = min(car[moves + MOVES + DOWN], TOWARDS_Q8) if row >= advised else car[moves + MOVES + DOWN]
+            down_q8 = min(car[moves + MOVES + DOWN], tuned.TOWARDS_Q8) if row >= advised else car[moves + MOVES + DOWN]
             cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + down_q8)
-        cost_q8 = min(cost_q8, JUMP_Q8) if row == advised else cost_q8 + UNADVISED_Q8
+        cost_q8 = min(cost_q8, tuned.JUMP_Q8) if row == advised else cost_q8 + tuned.UNADVISED_Q8
         if row < neutral and s[outputs.SPEED_MM_S] == 0:
-            cost_q8 += UNSEEN_Q8
+            cost_q8 += tuned.UNSEEN_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
-        noise_q14 = CURRENT_NOISE_Q14 + (abs(expected_q14) >> CURRENT_ERROR_SHIFT)
-        misfit_q8 = min((abs(s[state.AIMED_Q14] - expected_q14) << 8) // noise_q14, MAX_MISFIT_Q8)
+        noise_q14 = tuned.CURRENT_NOISE_Q14 + (abs(expected_q14) >> tuned.CURRENT_ERROR_SHIFT)
+        misfit_q8 = min((abs(s[state.AIMED_Q14] - expected_q14) << 8) // noise_q14, tuned.MAX_MISFIT_Q8)
         cost_q8 += misfit_q8 * misfit_q8 + 256 >> 9
         if rolling:
             rate_q2 = s[state.RATES_Q2 + row]
-            noise_q2 = RATE_NOISE_Q2
+            noise_q2 = tuned.RATE_NOISE_Q2
             if row > neutral:
-                noise_q2 += abs(rate_q2 - s[state.RATES_Q2 + neutral]) >> PULL_ERROR_SHIFT
-            misfit_q8 = (min(abs(s[state.MEASURED_Q2] - rate_q2), noise_q2 * MAX_RATE_MISFIT_Q8 >> 8) << 8) // noise_q2
+                noise_q2 += abs(rate_q2 - s[state.RATES_Q2 + neutral]) >> tuned.PULL_ERROR_SHIFT
+            misfit_q8 = (
+                min(abs(s[state.MEASURED_Q2] - rate_q2), noise_q2 * tuned.MAX_RATE_MISFIT_Q8 >> 8) << 8
+            ) // noise_q2
             cost_q8 += misfit_q8 * misfit_q8 + 256 >> 9
         s[state.PATH_COSTS_Q8 + row] = cost_q8
         if cost_q8 < least_q8:
             least_q8 = cost_q8
             best = row
     for word in range(state.PATH_COSTS_Q8, state.PATH_COSTS_Q8 + rows):
-        s[word] = min(s[word] - least_q8, MAX_COST_Q8)
+        s[word] = min(s[word] - least_q8, tuned.MAX_COST_Q8)
     s[state.STEADY_TICKS] = min(s[state.STEADY_TICKS] + 1, 0xFFFF) if best - neutral == s[outputs.HANDLE] else 0
     s[outputs.HANDLE] = best - neutral
 
 
-@micropython.viper
 def unsettle(s: ptr32) -> None:
     """The gradient has changed, so the measured acceleration needs time to catch up."""
     s[state.STEADY_TICKS] = 0
 
 
-@micropython.viper
-@inline
 def caught_up_ticks(s: ptr32) -> int:
     """For how long the force has been that of the handle's notch. Negative while it may still lag behind."""
     return s[state.STEADY_TICKS] - 2 * s[state.FORCE_LAG_TICKS]
 
 
-@micropython.viper
-def is_settled(s: ptr32) -> int:
+def is_settled(s: ptr32) -> bool:
     """Whether the notch and the gradient have been the same for long enough to learn from the acceleration."""
-    return 1 if caught_up_ticks(s) >= (SETTLED_TICKS if s[outputs.HANDLE] else COASTED_TICKS) else 0
+    return caught_up_ticks(s) >= (tuned.SETTLED_TICKS if s[outputs.HANDLE] else tuned.COASTED_TICKS)

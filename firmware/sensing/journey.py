@@ -2,18 +2,9 @@
 
 from firmware import state
 from firmware.fixed import muldiv
+from shared import board_tuning as tuned
 from shared import codes, image, outputs, scales
-from shared.board_tuning import (
-    DEPARTED_MM,
-    EXACT_STOP_MM,
-    KNOWN_WHEEL_PERMILLE,
-    LONG_STOP_MM,
-    MEASURED_MM,
-    SHORT_STOP_MM,
-    WHEEL_ROOM_PERCENT,
-    WORN_WHEEL_PERMILLE,
-)
-from shared.compat import inline, micropython, ptr32
+from shared.compat import ptr32
 
 
 def reset_journey(s: ptr32, status: int, legs: int) -> None:
@@ -67,7 +58,6 @@ def note_leg_loaded(s: ptr32) -> None:
     s[state.LEG_WANTED] = 0
 
 
-@micropython.viper
 def take_status(s: ptr32, status: int) -> None:
     """A lost position also ends the tracking of the trip, until the driver confirms a stop."""
     s[outputs.STATUS] = status
@@ -75,12 +65,10 @@ def take_status(s: ptr32, status: int) -> None:
         s[outputs.PHASE] = codes.IDLE
 
 
-@micropython.viper
 def step_clock(s: ptr32) -> None:
     s[state.CLOCK_MS] = min(s[state.CLOCK_MS] + scales.TICK_MS, image.MAX_TIME_MS)
 
 
-@micropython.viper
 def advance(s: ptr32) -> None:
     """Move on by this tick's distance, and work out how far ahead or behind the vehicle may really be."""
     step_um = s[state.STEP_UM] + s[state.CARRY_UM]
@@ -93,39 +81,37 @@ def advance(s: ptr32) -> None:
     s[state.MAY_BE_AHEAD_MM] = ahead_mm
     s[state.MAY_BE_BEHIND_MM] = s[state.BEHIND_MM]
     if not s[state.WHEEL_KNOWN]:
-        s[state.MAY_BE_BEHIND_MM] += muldiv(gone_mm, WORN_WHEEL_PERMILLE, 1000)
+        s[state.MAY_BE_BEHIND_MM] += muldiv(gone_mm, tuned.WORN_WHEEL_PERMILLE, 1000)
 
 
-@micropython.viper
 def notice_stops(s: ptr32, leg: ptr32) -> None:
-    if s[outputs.PHASE] == codes.DWELL and s[outputs.POSITION_MM] - s[state.START_MM] > DEPARTED_MM:
+    if s[outputs.PHASE] == codes.DWELL and s[outputs.POSITION_MM] - s[state.START_MM] > tuned.DEPARTED_MM:
         s[outputs.PHASE] = codes.RUN
     length_mm = leg[image.L_LENGTH_MM]
     beyond_mm = s[outputs.POSITION_MM] - length_mm
     if s[outputs.PHASE] != codes.RUN or (beyond_mm < 0 and not s[state.STANDING]):
         return
-    known_mm = muldiv(length_mm, KNOWN_WHEEL_PERMILLE, 1000)
-    worn_mm = muldiv(length_mm, WORN_WHEEL_PERMILLE, 1000)
+    known_mm = muldiv(length_mm, tuned.KNOWN_WHEEL_PERMILLE, 1000)
+    worn_mm = muldiv(length_mm, tuned.WORN_WHEEL_PERMILLE, 1000)
     if not s[state.STANDING]:
-        if beyond_mm > LONG_STOP_MM + (known_mm if s[state.WHEEL_KNOWN] else worn_mm) + s[state.BEHIND_MM]:
+        if beyond_mm > tuned.LONG_STOP_MM + (known_mm if s[state.WHEEL_KNOWN] else worn_mm) + s[state.BEHIND_MM]:
             _pass(s, length_mm, beyond_mm, worn_mm)
-    elif beyond_mm >= -SHORT_STOP_MM - known_mm:
+    elif beyond_mm >= -tuned.SHORT_STOP_MM - known_mm:
         _arrive(s, length_mm, beyond_mm, known_mm)
-    elif beyond_mm >= -SHORT_STOP_MM - worn_mm:
+    elif beyond_mm >= -tuned.SHORT_STOP_MM - worn_mm:
         s[state.HALT_MM] = beyond_mm
 
 
-@micropython.viper
 def _arrive(s: ptr32, length_mm: int, beyond_mm: int, known_mm: int) -> None:
     """The vehicle stands `beyond_mm` past the mark. A small error is the driver's, and a larger one the wheel's.
 
     If the wheel has been measured already, a large error is first put down to an overshoot or to slip.
     """
-    s[state.MEASURED_MM] = min(s[state.MEASURED_MM] + length_mm, MEASURED_MM)
+    s[state.MEASURED_MM] = min(s[state.MEASURED_MM] + length_mm, tuned.MEASURED_MM)
     s[state.AHEAD_MM] = 0
     s[state.BEHIND_MM] = 0
-    fits = 1 if abs(beyond_mm) <= EXACT_STOP_MM + known_mm else 0
-    if abs(beyond_mm) <= EXACT_STOP_MM:
+    fits = abs(beyond_mm) <= tuned.EXACT_STOP_MM + known_mm
+    if abs(beyond_mm) <= tuned.EXACT_STOP_MM:
         s[state.WHEEL_KNOWN] = 1
     elif fits or not s[state.WHEEL_KNOWN]:
         _measure_wheel(s, beyond_mm)
@@ -141,24 +127,22 @@ def _arrive(s: ptr32, length_mm: int, beyond_mm: int, known_mm: int) -> None:
         # Overshoot or slip: assume whichever puts the vehicle further on, so that braking is advised in time.
         s[state.BEHIND_MM] = abs(beyond_mm)
         beyond_mm = max(beyond_mm, 0)
-    s[state.MISFIT_BEFORE] = 1 - fits
+    s[state.MISFIT_BEFORE] = not fits
     _next_leg(s, beyond_mm, codes.DWELL)
 
 
-@micropython.viper
 def _measure_wheel(s: ptr32, beyond_mm: int) -> None:
     nominal_nm = s[state.NOMINAL_PITCH_NM]
     excess_nm = muldiv(s[state.PITCH_NM], abs(beyond_mm), s[state.MEASURED_MM] + beyond_mm)
     pitch_nm = s[state.PITCH_NM] + (excess_nm if beyond_mm < 0 else -excess_nm)
-    room_nm = nominal_nm // 100 * WHEEL_ROOM_PERCENT
+    room_nm = nominal_nm // 100 * tuned.WHEEL_ROOM_PERCENT
     s[state.PITCH_NM] = min(max(pitch_nm, nominal_nm - room_nm), nominal_nm + room_nm)
     s[outputs.WHEEL_Q14] = muldiv(s[state.PITCH_NM], 16384, nominal_nm)
 
 
-@micropython.viper
 def _pass(s: ptr32, length_mm: int, beyond_mm: int, worn_mm: int) -> None:
     """The vehicle has run well past the mark. It skipped the stop, unless it halted just short of the mark."""
-    s[state.MEASURED_MM] = min(s[state.MEASURED_MM] + length_mm, MEASURED_MM)
+    s[state.MEASURED_MM] = min(s[state.MEASURED_MM] + length_mm, tuned.MEASURED_MM)
     if s[state.HALT_MM]:
         beyond_mm -= s[state.HALT_MM]
         s[state.BEHIND_MM] = -s[state.HALT_MM]
@@ -171,8 +155,6 @@ def _pass(s: ptr32, length_mm: int, beyond_mm: int, worn_mm: int) -> None:
     _next_leg(s, beyond_mm, codes.RUN)
 
 
-@micropython.viper
-@inline
 def _next_leg(s: ptr32, position_mm: int, phase: int) -> None:
     s[state.HALT_MM] = 0
     s[state.LEG_WANTED] = 1

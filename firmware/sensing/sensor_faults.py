@@ -1,25 +1,9 @@
 """Detecting a faulty sensor. The status then names the sensor, and there is no advice."""
 
 from firmware import state
+from shared import board_tuning as tuned
 from shared import codes, image, outputs
-from shared.board_tuning import (
-    COARSE_DOUBT_TICKS,
-    COARSE_PITCH_MM,
-    CURRENT_JUMP_Q14,
-    DOUBT_TICKS,
-    EXCESS_CURRENT_Q1,
-    FLOWING_Q14,
-    JUMP_SCORE,
-    LOWEST_VOLTAGE_COUNTS,
-    MOST_JUMP_SCORE,
-    RAIL_COUNTS,
-    RECOVERY_TICKS,
-    SLIP_MAX_TICKS,
-    STANDSTILL_TICKS,
-    SURE_PITCH_NM_PER_Q2,
-    UNEXPLAINED_Q2,
-)
-from shared.compat import micropython, ptr32
+from shared.compat import ptr32
 
 
 def forget_blindness(s: ptr32) -> None:
@@ -27,66 +11,67 @@ def forget_blindness(s: ptr32) -> None:
     s[state.BLIND_TICKS] = 0
 
 
-@micropython.viper
 def judge_sensors(s: ptr32, car: ptr32) -> int:
     """Returns the unit's new status."""
     wheel = _wheel_is_wrong(s)
-    doubt_ticks = COARSE_DOUBT_TICKS if s[state.NOMINAL_PITCH_NM] >= 1000000 * COARSE_PITCH_MM else DOUBT_TICKS
+    doubt_ticks = (
+        tuned.COARSE_DOUBT_TICKS if s[state.NOMINAL_PITCH_NM] >= 1000000 * tuned.COARSE_PITCH_MM else tuned.DOUBT_TICKS
+    )
     current = _count(s, state.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car), doubt_ticks)
     raw = s[state.RAW_VOLTAGE]
-    at_rail = raw > 0 and (raw < LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - RAIL_COUNTS)
-    voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, 1 if at_rail else 0, DOUBT_TICKS)
+    at_rail = raw > 0 and (raw < tuned.LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - tuned.RAIL_COUNTS)
+    voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, at_rail, tuned.DOUBT_TICKS)
     status = s[outputs.STATUS]
     if wheel or current or voltage:
         s[state.SOUND_TICKS] = 0
         # The other checks rely on the wheel, so a wheel fault is named before theirs.
         if wheel or status == codes.OK:
             status = codes.WHEEL_SENSOR if wheel else codes.CURRENT_SENSOR if current else codes.VOLTAGE_SENSOR
-    elif status != codes.WHEEL_SENSOR or s[state.QUIET_TICKS] < STANDSTILL_TICKS:
-        s[state.SOUND_TICKS] = min(s[state.SOUND_TICKS] + 1, RECOVERY_TICKS)
+    elif status != codes.WHEEL_SENSOR or s[state.QUIET_TICKS] < tuned.STANDSTILL_TICKS:
+        s[state.SOUND_TICKS] = min(s[state.SOUND_TICKS] + 1, tuned.RECOVERY_TICKS)
     s[state.BLIND_TICKS] = min(s[state.BLIND_TICKS] + 1, 0xFFFF) if status == codes.WHEEL_SENSOR else 0
-    if s[state.SOUND_TICKS] == RECOVERY_TICKS:
+    if s[state.SOUND_TICKS] == tuned.RECOVERY_TICKS:
         status = codes.OK
-        if s[state.BLIND_TICKS] > SLIP_MAX_TICKS:
+        if s[state.BLIND_TICKS] > tuned.SLIP_MAX_TICKS:
             status = codes.POSITION_LOST
     return status
 
 
-@micropython.viper
-def _count(s: ptr32, word: int, wrong: int, ticks: int) -> int:
+def _count(s: ptr32, word: int, wrong: bool, ticks: int) -> bool:
     """Count in `word` how long something has been wrong. Returns whether that is long enough to be a fault."""
     s[word] = min(s[word] + 1, ticks) if wrong else 0
-    return 1 if s[word] == ticks else 0
+    return s[word] == ticks
 
 
-@micropython.viper
-def _wheel_is_wrong(s: ptr32) -> int:
+def _wheel_is_wrong(s: ptr32) -> bool:
     """The count jumps, stops while the vehicle must be moving, or does not start under a current that would move it."""
     pulling = (
-        s[state.CURRENT_Q14] > FLOWING_Q14 and s[state.EXPECTED_Q2] > s[state.NOMINAL_PITCH_NM] // SURE_PITCH_NM_PER_Q2
+        s[state.CURRENT_Q14] > tuned.FLOWING_Q14
+        and s[state.EXPECTED_Q2] > s[state.NOMINAL_PITCH_NM] // tuned.SURE_PITCH_NM_PER_Q2
     )
-    still = s[state.STANDING] and pulling and s[state.CURRENT_DOUBT_TICKS] == 0
-    stuck = _count(s, state.WHEEL_DOUBT_TICKS, 1 if still else 0, DOUBT_TICKS)
-    return 1 if stuck or s[state.JUMPED] or (s[state.SLIP_TICKS] and s[state.QUIET_TICKS] >= DOUBT_TICKS) else 0
+    still = s[state.STANDING] != 0 and pulling and s[state.CURRENT_DOUBT_TICKS] == 0
+    stuck = _count(s, state.WHEEL_DOUBT_TICKS, still, tuned.DOUBT_TICKS)
+    return stuck or s[state.JUMPED] != 0 or (s[state.SLIP_TICKS] > 0 and s[state.QUIET_TICKS] >= tuned.DOUBT_TICKS)
 
 
-@micropython.viper
-def _current_is_wrong(s: ptr32, car: ptr32) -> int:
+def _current_is_wrong(s: ptr32, car: ptr32) -> bool:
     """The reading is at an end of its range, keeps jumping, is far too high, or contradicts the acceleration."""
-    jumped = abs(s[state.CHANGE_Q14]) > CURRENT_JUMP_Q14
-    s[state.JUMPINESS] = min(max(s[state.JUMPINESS] + (JUMP_SCORE if jumped else 0) - 1, 0), MOST_JUMP_SCORE)
+    jumped = abs(s[state.CHANGE_Q14]) > tuned.CURRENT_JUMP_Q14
+    s[state.JUMPINESS] = min(
+        max(s[state.JUMPINESS] + (tuned.JUMP_SCORE if jumped else 0) - 1, 0), tuned.MOST_JUMP_SCORE
+    )
     raw = s[state.RAW_TRACTION]
-    if raw < RAIL_COUNTS or raw > 0xFFFF - RAIL_COUNTS or s[state.JUMPINESS] > JUMP_SCORE:
-        return 1
-    on_its_way = abs(s[state.AIMED_Q14] - s[state.CURRENT_Q14]) > FLOWING_Q14
-    if s[state.QUIET_TICKS] >= STANDSTILL_TICKS or s[state.SLIP_TICKS] or on_its_way:
-        return 0
+    if raw < tuned.RAIL_COUNTS or raw > 0xFFFF - tuned.RAIL_COUNTS or s[state.JUMPINESS] > tuned.JUMP_SCORE:
+        return True
+    on_its_way = abs(s[state.AIMED_Q14] - s[state.CURRENT_Q14]) > tuned.FLOWING_Q14
+    if s[state.QUIET_TICKS] >= tuned.STANDSTILL_TICKS or s[state.SLIP_TICKS] or on_its_way:
+        return False
     drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[outputs.HANDLE]], 0)
-    if s[state.CURRENT_Q14] > (drawn_q14 * EXCESS_CURRENT_Q1 >> 1) + (CURRENT_JUMP_Q14 >> 1):
-        return 1
+    if s[state.CURRENT_Q14] > (drawn_q14 * tuned.EXCESS_CURRENT_Q1 >> 1) + (tuned.CURRENT_JUMP_Q14 >> 1):
+        return True
     # Compare the measured acceleration with the notch's, both relative to coasting.
     coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
     gained_q2 = s[state.MEASURED_Q2] - coasting_q2
     if s[outputs.HANDLE] > 0:
-        return 1 if gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 1) - (UNEXPLAINED_Q2 >> 1) else 0
-    return 1 if gained_q2 > UNEXPLAINED_Q2 else 0
+        return gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 1) - (tuned.UNEXPLAINED_Q2 >> 1)
+    return gained_q2 > tuned.UNEXPLAINED_Q2

@@ -1,9 +1,9 @@
 """The trip log's record of the present movement. It is built in RAM, and `shared/log.py` has its layout."""
 
 from firmware import state
+from shared import board_tuning as tuned
 from shared import codes, cues, image, log, outputs, scales
-from shared.board_tuning import ON_LIMIT_MM_S
-from shared.compat import const, micropython, ptr32
+from shared.compat import const, ptr32
 
 LATE_IN_MS = const(3000)  # After an arrival this late, the doors may still be open at the departure time.
 LEAST_NOTCHES = const(2)  # A smaller move cannot be told from those that keep a speed.
@@ -32,12 +32,11 @@ def note_leg_ended(record: ptr32, times: ptr32) -> None:
 
 def end_record(s: ptr32, record: ptr32, kind: int, time_of_day_ms: int) -> None:
     arrived = record[log.R_DUE_MS] > 0 and s[outputs.PHASE] in (codes.DWELL, codes.DONE)
-    record[log.R_KIND] = kind + log.K_ARRIVED * arrived
+    record[log.R_KIND] = kind | log.K_ARRIVED if arrived else kind
     record[log.R_TIME_OF_DAY_MS] = time_of_day_ms
     record[log.R_INERTIA_Q14] = s[outputs.INERTIA_Q14]
 
 
-@micropython.viper
 def note_tick(s: ptr32, record: ptr32) -> None:
     """Add one tick on the move to the record."""
     handle = s[outputs.HANDLE]
@@ -59,15 +58,13 @@ def note_tick(s: ptr32, record: ptr32) -> None:
     record[log.R_TICKS] += 1
 
 
-@micropython.viper
-def _suits_cue(s: ptr32) -> int:
+def _suits_cue(s: ptr32) -> bool:
     """Whether the handle is where the cue asks. Braking for a limit or a stop suits any cue but POWER."""
     if s[outputs.CUE] == cues.POWER:
-        return 1 if s[outputs.HANDLE] > 0 else 0
-    return 1 if s[outputs.CUE] == cues.HOLD or s[outputs.HANDLE] <= 0 else 0
+        return s[outputs.HANDLE] > 0
+    return s[outputs.CUE] == cues.HOLD or s[outputs.HANDLE] <= 0
 
 
-@micropython.viper
 def _note_move(s: ptr32, record: ptr32) -> None:
     """Count whether the handle went down, stayed or went up. `trips fit` makes its Markov chain from this."""
     before = s[state.HANDLE_BEFORE]
@@ -76,7 +73,6 @@ def _note_move(s: ptr32, record: ptr32) -> None:
     record[word] += 1
 
 
-@micropython.viper
 def note_answer(s: ptr32, record: ptr32) -> None:
     """Time the driver's answers. A prompt is answered when the handle has moved towards its notch."""
     age_ticks = s[state.CUE_AGE_MS] // scales.TICK_MS
@@ -85,7 +81,7 @@ def note_answer(s: ptr32, record: ptr32) -> None:
         s[state.AWAITED_NOTCHES] = 0
     elif age_ticks == 0:
         # A revised cue is not timed, as the handle has moved already. Nor is one that must wait for a limit to end.
-        fresh = s[state.PENDING_MS] > 0 and s[state.AIM_MM_S] < s[state.CEILING_MM_S] + ON_LIMIT_MM_S
+        fresh = s[state.PENDING_MS] > 0 and s[state.AIM_MM_S] < s[state.CEILING_MM_S] + tuned.ON_LIMIT_MM_S
         # A vehicle that came in late may still have its doors open.
         free = s[state.STANDING] == 0 or (s[outputs.PHASE] == codes.DWELL and s[state.EARLY_MS] > -LATE_IN_MS)
         s[state.AWAITED_NOTCHES] = away if fresh and free and away >= LEAST_NOTCHES else 0
@@ -99,7 +95,6 @@ def note_answer(s: ptr32, record: ptr32) -> None:
         record[log.R_UNANSWERED] += 1
 
 
-@micropython.viper
 def _sample(s: ptr32, record: ptr32) -> None:
     """When the record is full, every other sample goes, so that a movement of any length fits."""
     first = log.R_MOVES + 3 * (record[log.R_BRAKING_NOTCHES] + 1 + record[log.R_TRACTION_NOTCHES])

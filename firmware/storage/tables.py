@@ -29,6 +29,9 @@ class Tables:
         self.timetable = Timetable(file, header, self.trip)
         self.load_trip(0)
 
+    def uses_fixes(self) -> bool:
+        return self.header[image.H_POINTS] > 0 or self.header[image.H_ZONE_CHANGES] > 0
+
     def close(self) -> None:
         self.file.close()
         self.limits.close()

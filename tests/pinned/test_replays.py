@@ -31,9 +31,11 @@ FIGURES = (
 
 
 @pytest.mark.parametrize("name", REPLAYS)
-def test_a_recorded_trip_gives_the_committed_reports(name):
-    with connect("virtual") as board:
-        outputs = list(map(Readout(), replayed(board, name)))
+def test_a_recorded_trip_gives_the_committed_reports_on_the_virtual_board_and_in_process(name):
+    with connect("virtual") as board, connect("in-process") as in_process:
+        reports = replayed(board, name)
+        assert replayed(in_process, name) == reports
+    outputs = list(map(Readout(), reports))
     events = list(map(attrgetter(*EVENTS), outputs))
     lines = [",".join(("tick", *EVENTS, *FIGURES))]
     for tick, shown in enumerate(outputs):

@@ -10,6 +10,7 @@ import serial
 from notchwise.device.catalogue import find_port
 from notchwise.device.client import Client
 from notchwise.device.emulator_port import EMULATOR, EmulatorPort, deployed_files
+from notchwise.device.in_process import IN_PROCESS, InProcessBoard
 from notchwise.device.virtual import VIRTUAL, VirtualPort
 from notchwise.errors import BoardError
 
@@ -61,5 +62,7 @@ def connect(port: str | serial.SerialBase | None, image: bytes | None = None) ->
     """To be used in a `with`, which shakes hands and later closes the port."""
     if isinstance(port, serial.SerialBase):
         return Client(port, port.name or "the given port")
+    if port == IN_PROCESS:
+        return InProcessBoard()
     name = port_name(port)
     return Client(open_port(name, image), name)

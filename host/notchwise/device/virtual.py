@@ -13,7 +13,7 @@ from typing import Any
 
 import serial
 
-from notchwise.toolchain.bundle import LINKED_RESCUE, bundle, firmware_sources, write_files
+from notchwise.toolchain.bundle import LINKED, LINKED_RESCUE, bundle, firmware_sources, write_files
 
 VIRTUAL = "virtual"
 RUNNER = Path(__file__).with_name("wasm_runner.py")
@@ -34,7 +34,7 @@ def boot_script(firmware: Mapping[str, bytes]) -> str:
     a large function. It is safe only when called from a shallow stack, as it is here and in the firmware's loop.
     """
     modules = [name.removesuffix(".mpy").replace("/", ".") for name in firmware if name.endswith(".mpy")]
-    modules = [module for module in modules if module != LINKED_RESCUE]
+    modules = [LINKED] if LINKED in modules else [module for module in modules if module != LINKED_RESCUE]
     return "import gc\ngc.disable()\n" + "".join(f"import {module}\ngc.collect()\n" for module in modules)
 
 

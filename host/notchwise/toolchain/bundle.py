@@ -1,17 +1,25 @@
 """The files that make up the firmware on one board."""
 
 import ast
+import hashlib
+import marshal
+import os
 import subprocess
-from collections.abc import Mapping
+import sys
+import zlib
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
 
 import mpy_cross
 
 from notchwise.errors import BoardError
-from notchwise.toolchain.linker import link
+from notchwise.toolchain.linker import late_imports, link
 from notchwise.toolchain.lowering import Program
 
 MAIN = "firmware.main"
@@ -19,6 +27,12 @@ ENTRY = "firmware.startup"
 LINKED = "notchwise_fw"
 RESCUE = "firmware.rescue"
 LINKED_RESCUE = "notchwise_rescue"
+KEPT_BUILDS = 50
+Built = TypeVar("Built", dict[str, str], dict[str, bytes])
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "notchwise"
 
 
 def folder_of(package: str) -> Path:
@@ -37,24 +51,19 @@ def firmware_sources(board: str) -> dict[str, str]:
     return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
 
 
-def linked_source(sources: Mapping[str, str], entries: set[str], viper: bool = True) -> str:
-    """The whole firmware as one module."""
-    return ast.unparse(link(Program(sources).needed_by(ENTRY, viper=True), entries, viper))
+def linked_sources(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
+    """The firmware's core and its optional parts, each as one module."""
+    return _cached(_link, sources, viper)
 
 
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
-    """Files by their path on the board. The code is viper for an architecture of mpy-cross, or bytecode for None."""
-    code = _compile(LINKED, linked_source(sources, {"start"}, viper=bool(architecture)), architecture)
-    return {f"{LINKED}.mpy": code} | _starters(sources, LINKED)
+    """Files by their path on the board. Kernels are viper for an architecture of mpy-cross, or bytecode for None."""
+    return _cached(_bundle, sources, architecture)
 
 
 def unlinked_bundle(sources: Mapping[str, str]) -> dict[str, bytes]:
     """Bytecode without any of the passes: a file for each module, each after those that it imports."""
-    trees = Program(sources).needed_by(ENTRY, viper=False)
-    with ThreadPoolExecutor() as pool:
-        compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
-        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
-    return modules | _starters(sources, ENTRY)
+    return _cached(_unlinked, sources, None)
 
 
 def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
@@ -63,9 +72,46 @@ def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
+def _cached(build: Callable[[Mapping[str, str], Any], Built], sources: Mapping[str, str], option: object) -> Built:
+    """A build takes seconds, so it is kept in the user's cache under a hash of all that it depends on."""
+    toolchain = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+    inputs = build.__name__, sorted(sources.items()), option, toolchain, version("mpy-cross"), sys.version
+    path = cache_folder() / "firmware" / hashlib.sha256(repr(inputs).encode()).hexdigest()
+    with suppress(OSError, ValueError, zlib.error):
+        kept: Built = marshal.loads(zlib.decompress(path.read_bytes()))
+        return kept
+    built = build(sources, option)
+    with suppress(OSError):  # Without a writable cache, it is built each time.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-KEPT_BUILDS]:
+            old.unlink()
+        path.write_bytes(zlib.compress(marshal.dumps(built)))
+    return built
+
+
+def _link(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
+    return {name: ast.unparse(tree) for name, tree in link(Program(sources), ENTRY, LINKED, viper).items()}
+
+
+def _bundle(sources: Mapping[str, str], architecture: str | None) -> dict[str, bytes]:
+    modules = _link(sources, viper=bool(architecture))
+    compiled = {f"{name}.mpy": _compile(name, source, architecture) for name, source in modules.items()}
+    return compiled | _starters(sources, LINKED)
+
+
+def _unlinked(sources: Mapping[str, str], _: None) -> dict[str, bytes]:
+    program = Program(sources)
+    roots = (ENTRY, *(str(node.module) for node in late_imports(program, program.needed_by(ENTRY, viper=False))))
+    trees = {name: tree for root in roots for name, tree in program.needed_by(root, viper=False).items()}
+    with ThreadPoolExecutor() as pool:
+        compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
+        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
+    return modules | _starters(sources, ENTRY)
+
+
 def _starters(sources: Mapping[str, str], entry: str) -> dict[str, bytes]:
     """The rescue, and the main.py that falls back on it."""
-    rescue = ast.unparse(link(Program(sources).needed_by(RESCUE, viper=True), {"rescue"}, viper=False))
+    rescue = ast.unparse(link(Program(sources), RESCUE, LINKED_RESCUE, viper=False)[LINKED_RESCUE])
     main = ast.unparse(Program({MAIN: sources[MAIN]}).lower(MAIN, viper=False)) + "\n"
     return {
         f"{LINKED_RESCUE}.mpy": _compile(LINKED_RESCUE, rescue, None),

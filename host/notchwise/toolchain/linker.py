@@ -1,4 +1,7 @@
-"""Joins all modules into one, and applies the passes that make calls and `min` and `max` cheap."""
+"""Joins the modules into a core and its optional parts, and applies the passes that make the kernels fast.
+
+An import inside a function marks a part. It becomes a module of its own, which is loaded when that line first runs.
+"""
 
 import ast
 from collections import Counter
@@ -7,51 +10,87 @@ from collections.abc import Mapping
 from notchwise.toolchain.calls import Frame
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.inlining import Inliner
-from notchwise.toolchain.syntax import has_decorator, is_viper, make_plain, names_in
+from notchwise.toolchain.lowering import Program
+from notchwise.toolchain.syntax import copied, has_decorator, is_viper, make_plain, names_in, statements
+
+BUILT_INS = ("min", "max", "abs", "len")
+"""Bytecode looks for a name among its module's globals first, and a search that fails is the slowest."""
 
 
-def link(modules: Mapping[str, ast.Module], entries: set[str], viper: bool = True) -> ast.Module:
-    """Each module must come after those that it imports. `entries` are the functions that outside code calls.
+def link(program: Program, entry: str, core_name: str, viper: bool) -> dict[str, ast.Module]:
+    """The core, which holds `entry` with all that it imports at its top, and then the parts, each by its name.
 
     Without `viper`, the result is plain Python, whose calls keep their arguments.
     """
-    body = _joined(modules)
-    vipers = {node.name: node for node in body if isinstance(node, ast.FunctionDef) and is_viper(node)}
-    from_bytecode = entries | set(names_in(*(node for node in body if not is_viper(node))))
-    for function in vipers.values():
-        function.body = Flatten(set(vipers)).block(function.body[bool(ast.get_docstring(function)) :])
-    inlined = _to_inline(vipers, from_bytecode)
-    kept = {name: function for name, function in vipers.items() if name in from_bytecode or name not in inlined}
+    modules = program.needed_by(entry, viper=True)
+    core = _joined(modules)
+    linked = {}
+    homes: dict[str, str] = {}
+    lent = set[str]()
+    for node in late_imports(program, modules):
+        root = str(node.module)
+        if root not in homes:
+            own = {name: tree for name, tree in program.needed_by(root, viper=True).items() if name not in modules}
+            homes |= dict.fromkeys(own, f"notchwise_{root.rpartition('.')[2]}")
+            part = _joined(own)
+            borrowed = sorted(set(names_in(*part)) & set(map(_defined, core)))
+            lent.update(borrowed)
+            imports = statements(f"from {core_name} import {', '.join(borrowed)}")
+            linked[homes[root]] = _finished(imports + part, set(), viper)
+        node.module = homes[root]
+    return {core_name: _finished(core, lent, viper)} | linked
+
+
+def late_imports(program: Program, modules: Mapping[str, ast.Module]) -> list[ast.ImportFrom]:
+    nodes = [node for tree in modules.values() for node in ast.walk(tree) if node not in tree.body]
+    return [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module in program.trees]
+
+
+def _finished(body: list[ast.stmt], lent: set[str], viper: bool) -> ast.Module:
+    """`lent` are the names that other modules use."""
+    kernels = {node.name: node for node in body if isinstance(node, ast.FunctionDef) and is_viper(node)}
+    rules = [node for node in body if not is_viper(node)]
+    entries = (lent | set(names_in(*rules))) & set(kernels)
+    if viper:
+        for name in sorted(entries & set(names_in(*kernels.values()))):
+            _part_from_its_entry(name, kernels)
+    for function in kernels.values():
+        function.body = Flatten(set(kernels)).block(function.body[bool(ast.get_docstring(function)) :])
+    calls = Counter(names_in(*kernels.values()))
+    inlined = {name: each for name, each in kernels.items() if calls[name] == 1 or has_decorator(each, "inline")}
+    kept = {name: function for name, function in kernels.items() if name in entries or name not in inlined}
     for function in kept.values():
         function.decorator_list = function.decorator_list[:1]
         Inliner(inlined).visit(function)
-    body = [node for node in body if not is_viper(node) or _defined(node) in kept]
-    frame = Frame({name: function for name, function in kept.items() if name not in from_bytecode})
+    frame = Frame({name: function for name, function in kept.items() if name not in entries})
     for function in kept.values():
         (frame.rewrite if viper else make_plain)(function)
-    return ast.fix_missing_locations(ast.Module(body + frame.definition() * viper, []))
+    built_ins = statements("\n".join(f"{name} = {name}" for name in BUILT_INS))
+    frames = frame.definition() if viper and frame.handouts else []
+    return ast.fix_missing_locations(ast.Module([*built_ins, *rules, *kept.values(), *frames], []))
 
 
-def _to_inline(vipers: Mapping[str, ast.FunctionDef], from_bytecode: set[str]) -> dict[str, ast.FunctionDef]:
-    """Those that are marked or have one caller, and those that bytecode calls too, which cannot use the frame."""
-    calls = Counter(names_in(*vipers.values()))
-    return {
-        name: function
-        for name, function in vipers.items()
-        if name in from_bytecode
-        or (calls[name] == 1 and not has_decorator(function, "apart"))
-        or has_decorator(function, "inline")
-    }
+def _part_from_its_entry(name: str, kernels: dict[str, ast.FunctionDef]) -> None:
+    """Kernels call each other through the frame, and bytecode cannot. So it gets a short function that does."""
+    entry = copied(kernels[name])
+    inner = kernels[f"{name}_"] = kernels[name]
+    inner.name = f"{name}_"
+    for node in ast.walk(ast.Module(list(kernels.values()), [])):
+        if isinstance(node, ast.Name) and node.id == name:
+            node.id = inner.name
+    call = f"{inner.name}({', '.join(argument.arg for argument in inner.args.args)})"
+    entry.body = statements(f"return {call}" if inner.returns else call)
+    kernels[name] = entry
 
 
 def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:
-    packages = {name.partition(".")[0] for name in modules}
+    ours = ("firmware", "shared", "board")
     body = [
         node
         for tree in modules.values()
         for node in tree.body
         if not isinstance(node, ast.Expr)
-        and not (isinstance(node, ast.ImportFrom) and str(node.module).partition(".")[0] in packages)
+        and not (isinstance(node, ast.ImportFrom) and str(node.module).startswith(ours))
     ]
     twice = [name for name, count in Counter(map(_defined, body)).items() if name and count > 1]
     if twice:

@@ -74,7 +74,7 @@ class Program:
 
     def _refuse_whole_modules(self, module: str, node: ast.ImportFrom, tree: ast.Module) -> None:
         """`other.name` is for constants alone. Whatever is left of it is a slip, such as a misspelt word."""
-        whole = {alias.name for alias in node.names if f"{node.module}.{alias.name}" in self.trees}
+        whole = {alias.asname or alias.name for alias in node.names if f"{node.module}.{alias.name}" in self.trees}
         for each in ast.walk(tree) if whole else ():
             if isinstance(each, ast.Attribute) and is_name(each.value, whole):
                 raise SyntaxError(f"{module} uses {dotted(each)}, which is no constant")
@@ -83,7 +83,9 @@ class Program:
         found: dict[str, Any] = {}
         for alias in node.names:
             if f"{origin}.{alias.name}" in self.trees:
-                found |= {f"{alias.name}.{k}": v for k, v in self.constants(f"{origin}.{alias.name}").items()}
+                found |= {
+                    f"{alias.asname or alias.name}.{k}": v for k, v in self.constants(f"{origin}.{alias.name}").items()
+                }
             elif origin in self.trees and alias.name in self.constants(origin):
                 found[alias.name] = self.constants(origin)[alias.name]
         return found
