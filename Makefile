@@ -42,6 +42,7 @@ wheel-check: $(READY)
 	.ci/wheel-check
 
 install: $(READY)
+	$(BIN)/python -m notchwise.device.engines.npm
 
 .stubs/%/ready: Makefile | $(READY)
 	rm -rf $(@D)

@@ -1,6 +1,5 @@
 """The Pico build on stock MicroPython in the RP2040 emulator. Run with `make test-emulator`."""
 
-from collections import deque
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
@@ -30,28 +29,27 @@ WHEEL_PIN, ENTER_PIN, TRACTION_LAMP_PIN = 15, 12, 18
 
 def press(emulator, pin):
     for level in (False, True):
-        emulator.chip.gpio[pin].set_input_value(level)
+        emulator.set_pin(pin, level)
         emulator.run(0.12)
 
 
 def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_its_own_pins():
     emulator = Emulator({"tables0.nwt": (SAMPLES / "image-v1.nwt").read_bytes()})
-    emulator.chip.adc.channel_values[:2] = [2048, 2048]
+    emulator.set_adc(0, 2048)
+    emulator.set_adc(1, 2048)
     deployed = deploy(emulator)
     assert deployed.architecture == "armv6m" and "converted from version 1" in deployed.notes[0]
     emulator.reset()
     emulator.run(0.7)
     press(emulator, ENTER_PIN)
     emulator.run(0.3)
-    assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
+    assert emulator.pin(TRACTION_LAMP_PIN)
     assert emulator.panel.is_on and emulator.panel.memory[:256] == banner("End")
 
     # The second notch: 0.4 m/s2 from rest, with 11 mm between rising edges, and a current to match.
-    wheel, started_s = emulator.chip.gpio[WHEEL_PIN], emulator.clock_s
-    emulator.every(
-        lambda: 0.0005, lambda: wheel.set_input_value(0.2 * (emulator.clock_s - started_s) ** 2 / 0.010996 % 1 < 0.5)
-    )
-    emulator.chip.adc.channel_values[0] = 2112
+    started_s = emulator.clock_s
+    emulator.pulse(WHEEL_PIN, [(edge * 0.010996 / 0.2) ** 0.5 for edge in range(1, 200)])
+    emulator.set_adc(0, 2112)
     emulator.run(0.6)
     with connect(EmulatorPort(emulator)) as board:
         emulator.run(1.4)
@@ -64,17 +62,18 @@ def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_it
 
 def test_with_only_a_receiver_on_its_uart_it_sets_its_clock_finds_its_trip_and_follows_it():
     emulator = Emulator(deployed_files(town_image()) | {"settings.json": b'{"version": 1, "wired": 0}'})
-    start, coming = datetime(2026, 3, 2, 6, 0, 0, tzinfo=UTC), deque()
+    start = datetime(2026, 3, 2, 6, 0, 0, tzinfo=UTC)
     with connect(EmulatorPort(emulator)) as board:
-        emulator.every(lambda: 10 / 9600, lambda: coming and emulator.chip.uart[0].feed_byte(coming.popleft()))
         for second in range(5):
             fix = Fix(start + timedelta(seconds=second), *moved(ORIGIN, second**2 / 2, 0), second, 90)
-            coming.extend(b"$GPGSV,3,1,11,03,03,111,00,04,15,270,00,06,01,010,00,13,06,292,00*74\r\n" + sentence(fix))
+            emulator.feed_uart(
+                b"$GPGSV,3,1,11,03,03,111,00,04,15,270,00,06,01,010,00,13,06,292,00*74\r\n" + sentence(fix)
+            )
             emulator.run(1.0)
         report, figures = board.report(), board.measure()
         board.greet()
     print(figures)
-    assert board.time_of_day == "08:00:05" and emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
+    assert board.time_of_day == "08:00:05" and emulator.pin(TRACTION_LAMP_PIN)
     assert [report[word] for word in (messages.STATUS, messages.TRIP, messages.START_S)] == [scales.OK, 0, 8 * 3600]
     assert report[messages.SPEED_MM_S] == pytest.approx(5000, abs=200)
     assert report[messages.POSITION_MM] == pytest.approx(12_500, abs=1500)
@@ -83,10 +82,10 @@ def test_with_only_a_receiver_on_its_uart_it_sets_its_clock_finds_its_trip_and_f
 def test_mpremote_gets_in_past_the_running_firmware_and_its_watchdog_stops():
     emulator = Emulator(deployed_files())
     emulator.run(0.7)
-    assert emulator.chip.watchdog.timer.enable
+    assert emulator.watchdog_left_s > 7
     emulator.send(b"\r\x03")
     emulator.run(1.0, until=lambda: b">>> " in emulator.received)
-    assert b">>> " in emulator.received and not emulator.chip.watchdog.timer.enable
+    assert b">>> " in emulator.received and emulator.watchdog_left_s is None
 
 
 @pytest.mark.parametrize(
@@ -108,12 +107,11 @@ def test_an_upload_of_every_byte_value_arrives_and_a_host_that_stops_reading_del
         for tick in range(6):
             board.tick(Inputs(tick))
         # The host leaves the USB packets where they are, and goes on asking.
-        usb = emulator.chip.usb_ctrl
-        usb.write_delay_microseconds = 600_000
+        emulator.delay_usb(0.6)
         for tick in range(6, 16):
             board.send_tick(Inputs(tick))
             emulator.run(0.05)
-        usb.write_delay_microseconds = 10
+        emulator.delay_usb(10e-6)
         emulator.run(0.3)
         emulator.send(frame(messages.REPORT, 0)[:4])
         assert board.report()[messages.POSITION_MM] == pytest.approx(15 * 10.996, abs=2)
@@ -128,14 +126,17 @@ def test_the_largest_image_that_a_pico_takes_is_checked_within_the_greetings_tim
     image = large_image(room)
     assert room > 1_000_000 and len(image) > 0.98 * room
     emulator = Emulator(deployed_files(image))
-    watchdog, left_us = emulator.chip.watchdog.timer, []
-    emulator.every(lambda: 0.01, lambda: left_us.append(watchdog.counter / 2) if watchdog.enable else None)
+    left_s = []
+
+    def watch():
+        left_s.append(emulator.watchdog_left_s or 8)
+        emulator.after(0.01, watch)
+
+    watch()
     with connect(EmulatorPort(emulator)) as board:
         assert board.hello["image_crc"] == int.from_bytes(image[-4:], "little")
-    print(
-        f"{len(image):,} bytes; answered after {emulator.clock_s:.1f} s; unfed for {8000 - min(left_us) / 1000:.0f} ms"
-    )
-    assert min(left_us) > 7_500_000
+    print(f"{len(image):,} bytes; answered after {emulator.clock_s:.1f} s; unfed for {8 - min(left_s):.2f} s")
+    assert 7.5 < min(left_s) < 8
 
 
 def large_image(most_bytes):
@@ -166,22 +167,21 @@ def test_firmware_that_cannot_be_loaded_is_reported_on_the_display_and_to_the_ho
     emulator.run(0.3)
     emulator.send(KNOCK)
     emulator.run(1.0, until=lambda: b">>> " in emulator.received)
-    assert b">>> " in emulator.received and not emulator.chip.watchdog.timer.enable
+    assert b">>> " in emulator.received and emulator.watchdog_left_s is None
 
 
 def test_a_probe_lights_the_pins_and_reads_them():
     emulator = Emulator(deployed_files())
-    emulator.chip.adc.channel_values[:3] = [2048, 0, 4095]
+    for channel, code in enumerate((2048, 0, 4095)):
+        emulator.set_adc(channel, code)
     with connect(EmulatorPort(emulator)) as board:
         before = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
-        for level in (False, True) * 7:
-            emulator.chip.gpio[WHEEL_PIN].set_input_value(level)
-            emulator.run(0.001)
-        emulator.chip.gpio[ENTER_PIN].set_input_value(False)
+        emulator.pulse(WHEEL_PIN, [0.002 * edge for edge in range(1, 8)])
+        emulator.set_pin(ENTER_PIN, False)
         board.pause(0.4)
         after = board.probe(scales.TRACTION_LAMP | messages.TEST_PICTURE)
         assert after == (before.pulses + 7, 32768, 0, 65520, scales.ENTER, 1)
-        assert emulator.chip.gpio[TRACTION_LAMP_PIN].output_value and emulator.panel.memory[:2] == b"\xff\x01"
+        assert emulator.pin(TRACTION_LAMP_PIN) and emulator.panel.memory[:2] == b"\xff\x01"
         board.release()
         board.pause(0.1)
-        assert not emulator.chip.gpio[TRACTION_LAMP_PIN].output_value
+        assert not emulator.pin(TRACTION_LAMP_PIN)

@@ -1,24 +1,28 @@
-"""An RP2040 running stock MicroPython, in rp2040py. It runs only while it is told to, on its own clock."""
+"""An RP2040 running stock MicroPython. It runs only while it is told to, on its own clock."""
 
 import os
-from collections import deque
-from collections.abc import Callable, Mapping
+from bisect import insort
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 
+from notchwise.device.engines.interface import Engine
+from notchwise.device.engines.npm import PACKAGE, find_rp2040js
 from notchwise.device.panel import Panel
 from notchwise.errors import BoardError
 
 UF2_VARIABLE = "NOTCHWISE_UF2"
+ENGINE_VARIABLE = "NOTCHWISE_EMULATOR"
 MICROPYTHON = "1.28.0"
-FLASH_AT = 0x10000000
-FILES_AT, BLOCK_BYTES, BLOCKS = 0xA0000, 4096, 352
-"""Where a Pico's MicroPython keeps its files."""
-I2C_BYTE_NS = 22_500
-"""Nine clocks at 400 kHz. The emulator's own bus would take no time."""
+SLICE_NS = 10_000_000
+"""The longest that an engine runs at once. So Node soon notices that this process has gone."""
+UART_BITS_PER_BYTE = 10
 
 
 def find_uf2() -> Path | None:
-    """The image that NOTCHWISE_UF2 names, or the newest in the emulator's cache that is recent enough."""
+    """The image that NOTCHWISE_UF2 names, or the newest in rp2040py's cache that is recent enough."""
     if named := os.environ.get(UF2_VARIABLE):
         if not Path(named).is_file():
             raise BoardError(f"{UF2_VARIABLE} names {named}, which is not a file")
@@ -29,103 +33,94 @@ def find_uf2() -> Path | None:
 
 class Emulator:
     def __init__(self, files: Mapping[str, bytes] | None = None) -> None:
-        try:
-            from rp2040py.boards import BoardSpec
-            from rp2040py.device.base_device import BaseDevice
-            from rp2040py.execute_batch import execute_batch
-        except ImportError:
-            raise BoardError('the emulator is not installed; install notchwise with its "emulator" extra') from None
-        uf2 = find_uf2()
-        if uf2 is None:
-            raise BoardError(
-                f"the emulator needs a MicroPython image for the Pico: set {UF2_VARIABLE} to its .uf2 file, "
-                f'or fetch one with: rp2040py micropython --image {MICROPYTHON} -c "pass"'
-            )
-        try:
-            self._device = BaseDevice(board=BoardSpec(image=uf2))
-        except ValueError:
-            raise BoardError(f"{uf2} is not a UF2 image") from None
-        self._batch = execute_batch
-        self.chip = self._device.mcu
         self.received = bytearray()
+        """What the chip has written to USB. The reader removes what it has read."""
         self.panel = Panel()
-        self.connected = False
-        self._unsent: deque[int] = deque()
-        self._device.cdc.on_serial_data = self.received.extend
-        self._device.cdc.on_device_connected = lambda: setattr(self, "connected", True)
-        self._wire_panel()
-        vars(self.chip.pwm)["gpio_on_input"] = self._count_edge
-        if files is not None:
-            self.chip.flash[FILES_AT : FILES_AT + BLOCK_BYTES * BLOCKS] = _file_system(files)
-        self.chip.core.pc = FLASH_AT
+        self._engine = _start_engine(files or {}, self.panel)
+        self._clock_ns = 0
+        self._unsent = b""
+        self._events: list[tuple[int, Callable[[], object]]] = []
 
     @property
     def clock_s(self) -> float:
-        return float(self.chip.clock.nanos) / 1e9
+        return self._clock_ns / 1e9
+
+    @property
+    def watchdog_left_s(self) -> float | None:
+        """None while the watchdog is stopped."""
+        left_us = self._engine.watchdog_left_us()
+        return None if left_us is None else left_us / 1e6
 
     def send(self, data: bytes) -> None:
-        self._unsent.extend(data)
-
-    def run_slice(self) -> None:
-        """About 5 ms of the host's time."""
-        cdc, simulator = self._device.cdc, self._device.simulator
-        while self._unsent and cdc.dtr and not cdc.tx_fifo.full:
-            cdc.send_serial_byte(self._unsent.popleft())
-        simulator.stopped = False
-        self._batch(simulator, 1)
+        self._unsent += data
 
     def run(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
-        end_s = self.clock_s + seconds
-        # While the chip sleeps, a slice can cover many seconds.
-        alarm = self.chip.clock.create_alarm(self._device.simulator.stop)
-        alarm.schedule(seconds * 1e9)
-        while self.clock_s < end_s - 1e-9 and not until():
-            self.run_slice()
-        alarm.cancel()
+        """`until` is asked after each USB packet and each event, and at least every 10 ms."""
+        end_ns = self._clock_ns + round(seconds * 1e9)
+        while self._clock_ns < end_ns and not until():
+            event_ns = self._events[0][0] if self._events else end_ns
+            self._clock_ns, written = self._engine.run(min(end_ns, event_ns, self._clock_ns + SLICE_NS), self._unsent)
+            self._unsent = b""
+            self.received += written
+            while self._events and self._events[0][0] <= self._clock_ns:
+                _, action = self._events.pop(0)
+                action()
 
     def reset(self) -> None:
         """As the RUN pin would. The flash keeps what it holds."""
-        self._unsent.clear()
-        self._device.hard_reset()
+        self._unsent = b""
+        self._engine.reset()
 
-    def every(self, seconds: Callable[[], float], action: Callable[[], None]) -> None:
-        """Act on the pins again and again, on the chip's clock."""
+    def after(self, seconds: float, action: Callable[[], object]) -> None:
+        """Act once, when the chip has run for this long."""
+        insort(self._events, (self._clock_ns + round(seconds * 1e9), action), key=itemgetter(0))
 
-        def act() -> None:
-            action()
-            alarm.schedule(seconds() * 1e9)
+    def set_pin(self, pin: int, high: bool) -> None:
+        self._engine.set_pin(pin, high)
 
-        alarm = self.chip.clock.create_alarm(act)
-        alarm.schedule(seconds() * 1e9)
+    def pin(self, pin: int) -> bool:
+        """Whether the chip drives this output high."""
+        return self._engine.pin(pin)
 
-    def _count_edge(self, pin: int) -> None:
-        """In place of rp2040py 0.3.6's own, which by a slip ignores every PWM input while any PWM pin is an output."""
-        for channel in self.chip.pwm.channels:
-            if pin in (channel.pin_b1, channel.pin_b2):
-                channel.gpio_b_changed()
+    def set_adc(self, channel: int, code: int) -> None:
+        """The code has 12 bits."""
+        self._engine.set_adc(channel, code)
 
-    def _wire_panel(self) -> None:
-        bus = self.chip.i2c[0]
-        done = self.chip.clock.create_alarm(lambda: bus.complete_write(True))
+    def pulse(self, pin: int, edges_s: Iterable[float]) -> None:
+        """A rising edge at each of these times from now. The pin falls halfway between them."""
+        for last_s, edge_s in pairwise((0.0, *edges_s)):
+            self.after((last_s + edge_s) / 2, partial(self.set_pin, pin, False))
+            self.after(edge_s, partial(self.set_pin, pin, True))
 
-        def connect(address: int, mode: object) -> None:
-            self.panel.begin()
-            bus.complete_connect(address == Panel.ADDRESS)
+    def feed_uart(self, data: bytes, baud: int = 9600) -> None:
+        """The bytes reach UART 0 one by one, starting now."""
+        for count, byte in enumerate(data, 1):
+            self.after(count * UART_BITS_PER_BYTE / baud, partial(self._engine.feed_uart, byte))
 
-        def write(byte: int) -> None:
-            self.panel.take(byte)
-            done.schedule(I2C_BYTE_NS)
-
-        bus.on_connect, bus.on_write_byte = connect, write
+    def delay_usb(self, seconds: float) -> None:
+        """From now on, what the chip writes takes this long to reach the host."""
+        self._engine.delay_usb(seconds * 1e6)
 
 
-def _file_system(files: Mapping[str, bytes]) -> bytes:
-    from littlefs import LittleFS
-
-    system = LittleFS(block_size=BLOCK_BYTES, block_count=BLOCKS, prog_size=256)
-    for name, content in files.items():
-        if "/" in name:
-            system.makedirs(name.rpartition("/")[0], exist_ok=True)
-        with system.open(name, "wb") as file:
-            file.write(content)
-    return bytes(system.context.buffer)
+def _start_engine(files: Mapping[str, bytes], panel: Panel) -> Engine:
+    try:
+        from notchwise.device.engines.flash import flash_with
+        from notchwise.device.engines.javascript import Rp2040js
+        from notchwise.device.engines.python import Rp2040py
+    except ImportError:
+        raise BoardError('the emulator is not installed; install notchwise with its "emulator" extra') from None
+    uf2 = find_uf2()
+    if uf2 is None:
+        raise BoardError(
+            f"the emulator needs a MicroPython image for the Pico: set {UF2_VARIABLE} to its .uf2 file, "
+            f'or fetch one with: rp2040py micropython --image {MICROPYTHON} -c "pass"'
+        )
+    flash = flash_with(uf2, files)
+    forced = os.environ.get(ENGINE_VARIABLE, "")
+    if forced not in ("", "rp2040js", "rp2040py"):
+        raise BoardError(f"{ENGINE_VARIABLE} is {forced}; set it to rp2040js or rp2040py, or leave it out")
+    if forced != "rp2040py" and (module := find_rp2040js()):
+        return Rp2040js(flash, panel, module)
+    if forced == "rp2040js":
+        raise BoardError(f"{ENGINE_VARIABLE} asks for rp2040js, which needs Node, and npm to install {PACKAGE}")
+    return Rp2040py(flash, panel)
