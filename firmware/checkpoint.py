@@ -44,7 +44,7 @@ class Checkpoint:
         self._place = self._place_now()
         self._charge_cwh = s[outputs.CHARGE_CWH]
         try:
-            place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[outputs.LEG], s[state.CLOCK_MS]]
+            place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[outputs.LEG], s[outputs.CLOCK_MS]]
             departure = [unit.tables.departure if unit.tables else -1, unit.service_day]
             charge = [self._charge_cwh, s[outputs.PRICE_Q12]]
             write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "departure": departure, "charge": charge})

@@ -135,7 +135,7 @@ class Loop:
         self.link.flush()
         if self.board.has_display and not length and time.ticks_diff(self._tick_at_us, time.ticks_us()) > SLICE_US:
             self._refresh_display()
-        if not self.unit.state[state.STANDING]:
+        if not (self.left_garbage and self.unit.state[state.STANDING]):  # At rest, a pass may write the flash.
             self.profiler.loop_us_max = max(self.profiler.loop_us_max, time.ticks_diff(time.ticks_us(), began_us))
         if self.link.is_idle and late_us < -2000:
             time.sleep_ms(1)
@@ -185,8 +185,12 @@ class Loop:
             unit.resumed_ticks -= 1
             if not unit.state[state.STANDING]:
                 unit.lose_position()
-        if self.navigator and self.navigator.after_tick():
-            self.left_garbage = True
+        if self.navigator:
+            micropython.heap_lock()
+            try:
+                self.navigator.after_tick()
+            finally:
+                micropython.heap_unlock()
         if self.buttons.step():
             self.left_garbage = True
         self.indicators.signal()

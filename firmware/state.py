@@ -63,13 +63,11 @@ SLIP_TICKS = _word()
 STANDING = _word()
 
 # Owner: sensing/journey.py
-# In the report: STATUS, PHASE, LEG, POSITION_MM, WHEEL_Q14, TRIP, START_S
-CLOCK_MS = _word()  # Since the trip's timetabled start.
+# In the report: STATUS, PHASE, LEG, POSITION_MM, WHEEL_Q14, TRIP, START_S, DEPARTURE, CLOCK_MS, PLACINGS
+# In the report: MAY_BE_AHEAD_MM, MAY_BE_BEHIND_MM
 LEGS = _word()
 PITCH_NM = _word()  # As measured between stops.
 CARRY_UM = _word()
-MAY_BE_AHEAD_MM = _word()  # This and the next bound the error of the position.
-MAY_BE_BEHIND_MM = _word()
 START_MM = _word()  # The position at which this leg began.
 AHEAD_MM = _word()  # This and the next are the doubt left by the last stop.
 BEHIND_MM = _word()
@@ -109,9 +107,9 @@ PATH_COSTS_Q8 = _word(image.MAX_POSITIONS)  # A word for each handle position.
 STEADY_TICKS = _word()  # Since the notch or the gradient changed.
 
 # Owner: sensing/sensor_faults.py
+# In the report: CURRENT_DOUBT_TICKS
 JUMPINESS = _word()
 WHEEL_DOUBT_TICKS = _word()
-CURRENT_DOUBT_TICKS = _word()
 VOLTAGE_DOUBT_TICKS = _word()
 SOUND_TICKS = _word()  # Since any sensor was faulty.
 BLIND_TICKS = _word()  # How long the wheel sensor has been faulty.
@@ -191,5 +189,8 @@ COST_REST = _word()
 # Owner: storage/movement_record.py
 HANDLE_BEFORE = _word()
 AWAITED_NOTCHES = _word()  # How far the last prompt asked the handle to move, until it has.
+
+# Owner: satellite/reckoning.py
+# In the report: FIX_AGE_MS, FIX_GAP_MS, FIX_MM_S
 
 WORDS = _word(0)

@@ -63,7 +63,7 @@ def _observe(s: ptr32, car: ptr32) -> bool:
     watch_current(s)
     rolling = not (s[state.STANDING] or s[state.SLIP_TICKS])
     estimate_handle(s, car, rolling)
-    trusted = rolling and s[outputs.STATUS] == codes.OK and s[state.CURRENT_DOUBT_TICKS] == 0
+    trusted = rolling and s[outputs.STATUS] == codes.OK and s[outputs.CURRENT_DOUBT_TICKS] == 0
     # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
     unknown = s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0
     if trusted and unknown and s[outputs.HANDLE] > 0 and caught_up_ticks(s) >= 0:

@@ -92,7 +92,7 @@ class Unit:
             tables.load_trip(trip)
         legs = tables.trip[image.T_LEGS] if tables else 0
         reset_journey(s, self.slots.status or codes.NO_TRIP, legs)
-        note_trip(s, trip, legs, -1)
+        note_trip(s, trip, legs)
         self.service_day = self._bench_day = -1
         self.was_resumed = False
         reset_odometry(s)
@@ -142,14 +142,14 @@ class Unit:
         tables = self.tables
         if tables is None or self.time_of_day_ms < 0:
             return
-        started_s = (self.time_of_day_ms - s[state.CLOCK_MS]) // 1000
+        started_s = (self.time_of_day_ms - s[outputs.CLOCK_MS]) // 1000
         if tables.departure < 0:
             self._choose_nearest(tables, started_s)
         ahead_ms = (
-            self.time_of_day_ms - 1000 * s[outputs.START_S] - s[state.CLOCK_MS] + DAY_MS // 2
+            self.time_of_day_ms - 1000 * s[outputs.START_S] - s[outputs.CLOCK_MS] + DAY_MS // 2
         ) % DAY_MS - DAY_MS // 2
         if tables.departure >= 0 and abs(ahead_ms) <= 1000 * TIMETABLE_S:
-            set_clock(s, s[state.CLOCK_MS] + ahead_ms)
+            set_clock(s, s[outputs.CLOCK_MS] + ahead_ms)
 
     def _choose_nearest(self, tables: Tables, time_s: int) -> None:
         best, best_day = tables.timetable.nearest(time_s, self.day, TIMETABLE_S)
@@ -160,9 +160,12 @@ class Unit:
                 self.load_leg()
 
     def choose_departure(self, number: int, service_day: int) -> None:
-        if self.tables:
+        tables = self.tables
+        if tables:
             self.service_day = service_day
-            note_trip(self.state, self.trip, self.tables.trip[image.T_LEGS], self.tables.choose_departure(number))
+            start_s = tables.choose_departure(number)
+            within = number - tables.trip[image.T_FIRST_DEPARTURE] if start_s >= 0 else -1
+            note_trip(self.state, self.trip, tables.trip[image.T_LEGS], within, start_s)
 
     def take_up(self, trip: int, departure: int, service_day: int, leg: int, position_mm: int) -> None:
         """Go on with a departure from somewhere on its way. What is known of the vehicle and its motion is kept."""
@@ -190,7 +193,7 @@ class Unit:
             if self.service_day < 0:  # The departure was chosen without a date, so it is the nearest day's.
                 self.service_day = day + (clock_ms + DAY_MS // 2) // DAY_MS
             clock_ms += min(max(day - self.service_day, -1), 2) * DAY_MS
-            if abs(clock_ms - s[state.CLOCK_MS]) > CLOCK_ERROR_MS:
+            if abs(clock_ms - s[outputs.CLOCK_MS]) > CLOCK_ERROR_MS:
                 set_clock(s, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
 
     def step_time_of_day(self) -> None:

@@ -20,6 +20,8 @@ class Word(NamedTuple):
     """It is a running total, which wraps at the largest small integer."""
     priced: bool = False
     """It is an amount of fuel that stands for money, so the host multiplies it by the fuel's price."""
+    given: bool = False
+    """It is bookkeeping. The reference takes it as an input, and the audit holds it to the truth."""
 
 
 def _word(name: str, layout: str, unit: tuple[int, int] | None = None, default: int = 0, **more: Any) -> Any:  # noqa: ANN401
@@ -38,21 +40,21 @@ _CG = (1, 100000)
 class Outputs:
     """Notches are negative for braking. The codes are those of `codes.py` and `cues.py`."""
 
-    status: int = _word("STATUS", "b")
-    phase: int = _word("PHASE", "b")
-    leg: int = _word("LEG", "h")  # Within the trip, from 0.
+    status: int = _word("STATUS", "b", given=True)
+    phase: int = _word("PHASE", "b", given=True)
+    leg: int = _word("LEG", "h", given=True)  # Within the trip, from 0.
     advised_notch: int = _word("ADVISED_NOTCH", "b")
     next_advised_notch: int = _word("NEXT_ADVISED_NOTCH", "b")
     handle: int = _word("HANDLE", "b")
     source: int = _word("SOURCE", "b")
     flags: int = _word("FLAGS", "b")
     countdown_s: float = _word("COUNTDOWN_TICKS", "b", _TICKS, rounding=0.275)
-    position_m: float = _word("POSITION_MM", "i", _MILLI, rounding=0.1)
+    position_m: float = _word("POSITION_MM", "i", _MILLI, given=True)
     speed_m_s: float = _word("SPEED_MM_S", "i", _MILLI, rounding=0.02)
     target_m_s: float = _word("TARGET_MM_S", "i", _MILLI)
     late_s: float = _word("LATE_MS", "i", _MILLI, rounding=0.2)
     inertia_ratio: float = _word("INERTIA_Q14", "h", _Q14, default=1, rounding=0.005)
-    wheel_ratio: float = _word("WHEEL_Q14", "h", _Q14, default=1, rounding=0.0005)
+    wheel_ratio: float = _word("WHEEL_Q14", "h", _Q14, default=1, given=True)
     drawn_j: float = _word("DRAWN_CWH", "i", _CWH, wraps=True)
     returned_j: float = _word("RETURNED_CWH", "i", _CWH, wraps=True)
     diesel_w: float = _word("DIESEL_W", "i", _ONE, rounding=10)
@@ -76,8 +78,20 @@ class Outputs:
     pace: float = _word("PACE_Q12", "i", (1, 1 << 12), rounding=0.05)  # 0 is flat out. Each 1 is a lower price on time.
     wait_s: float = _word("WAIT_MS", "i", _MILLI, rounding=0.2)  # Until the departure, while the cue is WAIT.
     drag_m_s2: float = _word("DRAG_Q13", "i", (1, 1000 << 13), rounding=0.002)  # Learnt, beyond the vehicle file's.
-    trip: int = _word("TRIP", "h")
-    start_s: int = _word("START_S", "i", default=-1)  # The time of day of the departure that is being run, or -1.
+    trip: int = _word("TRIP", "h", given=True)
+    start_s: int = _word("START_S", "i", default=-1, given=True)  # The time of day of the departure being run, or -1.
+    departure: int = _word("DEPARTURE", "i", default=-1, given=True)  # Its number among the trip's, or -1.
+    clock_s: float = _word("CLOCK_MS", "i", _MILLI, given=True)  # Since the trip's timetabled start.
+    placings: int = _word(
+        "PLACINGS", "b", given=True
+    )  # It changes when a button or a search puts the vehicle on a leg.
+    may_be_ahead_m: float = _word("MAY_BE_AHEAD_MM", "i", _MILLI, given=True)  # These two bound the position's error.
+    may_be_behind_m: float = _word("MAY_BE_BEHIND_MM", "i", _MILLI, given=True)
+    current_doubt_ticks: int = _word("CURRENT_DOUBT_TICKS", "b", given=True)  # How long that sensor has seemed wrong.
+    # Without a wheel: the last fix's age, the time from the fix before it, and its speed as far as that is believed.
+    fix_age_s: float = _word("FIX_AGE_MS", "h", _MILLI, given=True)
+    fix_gap_s: float = _word("FIX_GAP_MS", "h", _MILLI, given=True)
+    fix_m_s: float = _word("FIX_MM_S", "i", _MILLI, given=True)
 
 
 DECLARED: dict[str, Word] = {each.name: each.metadata["word"] for each in fields(Outputs)}

@@ -13,7 +13,7 @@ FREE_BYTES = const(1 << 28)
 class PipePort:
     """Like USB, the pipe carries packets: the bytes, padding, and in the last byte their number."""
 
-    block_bytes = 128  # A tick's report goes in one write.
+    block_bytes = 256  # A tick's report goes in one write.
 
     def __init__(self) -> None:
         self.incoming = bytearray(PACKET_BYTES)

@@ -22,7 +22,7 @@ def allow_for_doors(s: ptr32, leg: ptr32, due_ms: int) -> None:
     """Put off the departure of a vehicle that has just come in late. The timetable had it arrive at `due_ms`."""
     dwell_ms = leg[image.L_DEPARTURE_MS] - due_ms
     if s[state.EARLY_MS] < 0:
-        leg[image.L_DEPARTURE_MS] += max(s[state.CLOCK_MS] - due_ms - dwell_ms // tuned.SPARED_DWELL_DIVISOR, 0)
+        leg[image.L_DEPARTURE_MS] += max(s[outputs.CLOCK_MS] - due_ms - dwell_ms // tuned.SPARED_DWELL_DIVISOR, 0)
 
 
 def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
@@ -64,7 +64,7 @@ def leave_leg(s: ptr32, leg: ptr32) -> None:
         rest_servo(s)
     cue = cues.WAIT if phase == codes.DWELL else cues.COAST
     _start_afresh(s, cue if s[outputs.STATUS] == codes.OK and phase != codes.DONE else cues.NO_CUE)
-    s[state.EARLY_MS] = leg[image.L_ARRIVAL_MS] - s[state.CLOCK_MS]
+    s[state.EARLY_MS] = leg[image.L_ARRIVAL_MS] - s[outputs.CLOCK_MS]
 
 
 def _start_afresh(s: ptr32, cue: int) -> None:
@@ -79,4 +79,4 @@ def _time_departure(s: ptr32, leg: ptr32) -> None:
     carried_ms = min(max(s[state.EARLY_MS], 0), leg[image.L_CARRY_MS])
     leave_ms = leg[image.L_DEPARTURE_MS] - carried_ms + s[state.HELD_MS]
     waiting = s[outputs.CUE] == cues.WAIT and s[outputs.PHASE] == codes.DWELL
-    s[outputs.WAIT_MS] = max(leave_ms - s[state.CLOCK_MS], 0) if waiting else 0
+    s[outputs.WAIT_MS] = max(leave_ms - s[outputs.CLOCK_MS], 0) if waiting else 0

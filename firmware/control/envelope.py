@@ -26,8 +26,8 @@ def begin_outlook(s: ptr32, car: ptr32) -> None:
     gained_mm_s = (felt_q6 * lag_ticks + 32 * scales.TICKS_PER_S) // (64 * scales.TICKS_PER_S)
     s[state.OUTLOOK_MM] = s[outputs.POSITION_MM] + speed_mm_s * lag_ticks // scales.TICKS_PER_S
     s[state.OUTLOOK_MM_S] = min(max(speed_mm_s + gained_mm_s, 0), scales.MAX_SPEED_MM_S)
-    s[state.OUTLOOK_AHEAD_MM] = s[state.MAY_BE_AHEAD_MM] + longer_braking(s, car)
-    s[state.OUTLOOK_BEHIND_MM] = s[state.MAY_BE_BEHIND_MM] + speed_mm_s * car[image.V_SPREAD_MS] // 1000
+    s[state.OUTLOOK_AHEAD_MM] = s[outputs.MAY_BE_AHEAD_MM] + longer_braking(s, car)
+    s[state.OUTLOOK_BEHIND_MM] = s[outputs.MAY_BE_BEHIND_MM] + speed_mm_s * car[image.V_SPREAD_MS] // 1000
 
 
 @micropython.viper

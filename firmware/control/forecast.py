@@ -49,7 +49,7 @@ def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[state.SIM_MM] = position_mm
     s[state.SIM_MM_S] = speed_mm_s
     s[state.SIM_KINETIC] = kinetic(speed_mm_s)
-    s[state.SIM_CLOCK_MS] = s[state.CLOCK_MS] + pending_ms
+    s[state.SIM_CLOCK_MS] = s[outputs.CLOCK_MS] + pending_ms
     s[state.SIM_CUE] = cue
     s[state.SIM_HOLD_MM_S] = min(s[state.MEAN_Q7] + 64 >> 7, min(speed_mm_s, s[state.AIM_MM_S]) + tuned.NEAR_MM_S)
     for word in range(state.SIM_GAIN_MM_S, state.DRAFT_THEN + 1):

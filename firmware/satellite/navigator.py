@@ -10,8 +10,10 @@ from firmware.satellite.reckoning import Reckoning
 from firmware.satellite.search import ANY_LINE, FIRST_LEGS, NONE, Search
 from firmware.satellite.whereabouts import Whereabouts
 from firmware.sensing.journey import move_to
+from firmware.storage.directory import Directory
 from firmware.storage.tables import Tables
 from firmware.unit import Unit
+from shared import board_tuning as tuned
 from shared import codes, image, outputs, satellite_tuning, scales
 from shared.compat import const
 
@@ -20,6 +22,7 @@ GIVEN = const(0)  # By the driver or the host, or it was confirmed on leaving it
 AWAITED = const(1)  # By the timetable at its first stop. The vehicle may turn out to leave with another.
 GUESSED = const(2)  # On the way, with nothing known of the vehicle's day.
 NEVER_MS = const(1 << 29)
+MOST_RUN_UM = const(1 << 29)
 
 
 class Navigator:
@@ -32,7 +35,9 @@ class Navigator:
         """The tables have changed, or the fixes now come from elsewhere."""
         self.here = Whereabouts()
         self.reckoning = Reckoning()
-        self.search = Search(self.here)
+        tables = self.unit.tables
+        self.search = Search(Directory(tables.file, tables.header)) if tables else None
+        self._searched_for = self._run_um = 0
         self.receiver.fresh = False
         self.unit.fix_age_ms = -1
         self._chosen = GIVEN
@@ -60,23 +65,37 @@ class Navigator:
         self._lost_ticks = 0 if unit.is_under_way() else min(self._lost_ticks + 1, satellite_tuning.OWN_LINE_TICKS)
         self._meet_stop(tables)
 
-    def after_tick(self) -> bool:
-        """Search for the trip if that is due. Returns whether it was."""
+    def after_tick(self) -> None:
+        """Begin the search for the trip if that is due, or go on with it. This allocates nothing."""
         unit = self.unit
         search = self.search
-        if unit.fix_age_ms or unit.tables is None or not self._search_is_due():
-            return False
-        self._narrow_search(unit.tables)
-        found = search.run(unit.tables, self._day, self._time_ms // 1000)
+        if search is None or unit.tables is None:
+            return
+        if search.running:
+            self._run_um = min(self._run_um + unit.state[state.STEP_UM], MOST_RUN_UM)
+            # The answer is dropped if the question has changed meanwhile, as when the driver has chosen a trip.
+            if search.step() and self._searched_for == self._question() and not self.here.disputed:
+                self._end_search(search)
+        elif unit.fix_age_ms == 0 and self._search_is_due():
+            self._narrow_search(search, unit.tables)
+            search.begin(self.here, self._day, self._time_ms // 1000)
+            self._searched_for = self._question()
+            self._run_um = 0
+
+    def _question(self) -> int:
+        s = self.unit.state
+        return (self.unit.trip << 7 | s[outputs.PLACINGS]) << 1 | self.unit.is_under_way()
+
+    def _end_search(self, search: Search) -> None:
+        found = search.has_found()
         waiting = found and search.departure != NONE and search.leg == 0 and search.position_mm == 0
         self._pause_ticks = satellite_tuning.REVIEW_TICKS if waiting else satellite_tuning.SEARCH_TICKS
         if found:
-            self._take_up()
+            self._take_up(search)
         if waiting:
             self._chosen = AWAITED
-        elif self._chosen == AWAITED and unit.is_under_way():
+        elif self._chosen == AWAITED and self.unit.is_under_way():
             self._chosen = GIVEN
-        return True
 
     def _take_fix(self, tables: Tables) -> None:
         unit = self.unit
@@ -107,7 +126,7 @@ class Navigator:
         most_dm = satellite_tuning.OFF_LINE_DM if here.is_settled() else satellite_tuning.UNSETTLED_DM
         near_mm = s[outputs.POSITION_MM]
         at_mm = match_position(here, tables.points, tables.entry[image.E_POINTS], near_mm, near_mm, most_dm)
-        overdue_ms = s[state.CLOCK_MS] - tables.times[1] - 1000 * satellite_tuning.ABANDONED_S
+        overdue_ms = s[outputs.CLOCK_MS] - tables.times[1] - 1000 * satellite_tuning.ABANDONED_S
         self._ended_east_dm = here.east_dm
         self._ended_north_dm = here.north_dm
         if at_mm == NOWHERE or (overdue_ms > 0 and tables.departure != NONE):
@@ -148,9 +167,8 @@ class Navigator:
             return True
         return self._pause_ticks == 0 and self.here.speed_mm_s == 0
 
-    def _narrow_search(self, tables: Tables) -> None:
+    def _narrow_search(self, search: Search, tables: Tables) -> None:
         s = self.unit.state
-        search = self.search
         here = self.here
         search.own_departure = NONE
         search.own_trip = NONE
@@ -166,17 +184,19 @@ class Navigator:
             if self._chosen == GIVEN and self._lost_ticks < satellite_tuning.OWN_LINE_TICKS:
                 search.line = tables.trip[image.T_LINE]
 
-    def _take_up(self) -> None:
+    def _take_up(self, search: Search) -> None:
         """A review that finds the same departure leaves the advice as it is, unless the vehicle has drawn up since."""
         unit = self.unit
         s = self.unit.state
-        search = self.search
         same = unit.tables is not None and search.departure == unit.tables.departure
         if same and unit.is_under_way() and (search.position_mm or s[outputs.PHASE] == codes.DWELL):
             return
         if not same:
             self._chosen = GUESSED if search.leg and search.line == ANY_LINE else GIVEN
-        unit.take_up(search.trip, search.departure, search.service_day, search.leg, search.position_mm)
+        position_mm = search.position_mm + self._run_um // 1000
+        if position_mm <= tuned.DEPARTED_MM and not search.position_mm:
+            position_mm = 0
+        unit.take_up(search.trip, search.departure, search.service_day, search.leg, position_mm)
         if self._day >= 0:
-            unit.take_time(self._day, self._time_ms + scales.TICK_MS)
+            unit.take_time(self._day, self._time_ms + unit.fix_age_ms + scales.TICK_MS)
         self._unsure = True

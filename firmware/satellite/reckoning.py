@@ -9,21 +9,24 @@ from shared.compat import const, ptr32
 
 Q2_A_TICK = const(scales.Q2_PER_M_S2 * scales.TICKS_PER_S // 1000)  # The acceleration that adds 1 mm/s in a tick.
 
+LONGEST_MS = const(32767)  # What the report has room for.
+
 
 class Reckoning:
     def __init__(self) -> None:
         self._speed = 0  # In units of which a tick adds one for each q2 of acceleration.
-        self._rate_q2 = self._handle = self._fix_mm_s = 0
+        self._rate_q2 = self._handle = 0
 
     def take(self, s: ptr32, car: ptr32, here: Whereabouts) -> int:
         """Returns the distance that the speed's error has cost since the fix before, in mm."""
         neutral = car[image.V_BRAKING_NOTCHES]
         coasting_q2 = s[state.RATES_Q2 + neutral]
         follows = here.since_ms <= satellite_tuning.GAP_MS
-        rate_q2 = (here.speed_mm_s - self._fix_mm_s) * 4000 // here.since_ms if follows else coasting_q2
+        rate_q2 = (here.speed_mm_s - s[outputs.FIX_MM_S]) * 4000 // here.since_ms if follows else coasting_q2
         rate_q2 = min(max(rate_q2, s[state.RATES_Q2]), car[image.V_MOST_Q2])
         coasts = abs(rate_q2 - coasting_q2) <= satellite_tuning.COASTING_Q2
-        self._fix_mm_s = here.speed_mm_s
+        s[outputs.FIX_MM_S] = here.speed_mm_s
+        s[outputs.FIX_GAP_MS] = min(here.since_ms, LONGEST_MS)
         self._handle = 0 if coasts or not here.speed_mm_s else _nearest_notch(s, car, rate_q2)
         self._rate_q2 = coasting_q2 if coasts else rate_q2
         if not here.speed_mm_s:
@@ -44,6 +47,7 @@ class Reckoning:
         coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
         rate_q2 = self._rate_q2
         handle = self._handle
+        s[outputs.FIX_AGE_MS] = min(fix_age_ms, LONGEST_MS)
         stale = fix_age_ms > satellite_tuning.STALE_MS
         if handle >= 0 and cue == cues.HOLD:
             rate_q2 = 0

@@ -21,6 +21,13 @@ class Whereabouts:
         self._time_ms = self._day = -2
         self._steady_ms = self._jumped_ms = 0
 
+    def copy_motion(self, other: "Whereabouts") -> None:
+        self.east_dm = other.east_dm
+        self.north_dm = other.north_dm
+        self.speed_mm_s = other.speed_mm_s
+        self.east_q12 = other.east_q12
+        self.north_q12 = other.north_q12
+
     def is_settled(self) -> bool:
         """The first fixes after a gap may have jumped, and there is nothing to tell that by."""
         return self._steady_ms == satellite_tuning.LONGEST_JUMP_MS

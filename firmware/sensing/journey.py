@@ -13,9 +13,10 @@ def reset_journey(s: ptr32, status: int, legs: int) -> None:
     s[outputs.WHEEL_Q14] = 1 << 14 if legs else 0
 
 
-def note_trip(s: ptr32, trip: int, legs: int, start_s: int) -> None:
+def note_trip(s: ptr32, trip: int, legs: int, departure: int = -1, start_s: int = -1) -> None:
     s[outputs.TRIP] = trip
     s[state.LEGS] = legs
+    s[outputs.DEPARTURE] = departure
     s[outputs.START_S] = start_s
 
 
@@ -25,13 +26,14 @@ def reset_wheel(s: ptr32) -> None:
 
 
 def set_clock(s: ptr32, clock_ms: int) -> None:
-    s[state.CLOCK_MS] = clock_ms
+    s[outputs.CLOCK_MS] = clock_ms
 
 
 def place_at_stop(s: ptr32, number: int) -> None:
     """Take the vehicle to be exactly at the stop where the leg of this number starts."""
     s[outputs.STATUS] = codes.OK
     s[outputs.PHASE] = codes.DWELL
+    s[outputs.PLACINGS] = s[outputs.PLACINGS] + 1 & 127
     s[outputs.LEG] = number
     s[outputs.POSITION_MM] = 0
     for word in range(state.START_MM, state.LEG_WANTED):
@@ -66,7 +68,7 @@ def take_status(s: ptr32, status: int) -> None:
 
 
 def step_clock(s: ptr32) -> None:
-    s[state.CLOCK_MS] = min(s[state.CLOCK_MS] + scales.TICK_MS, image.MAX_TIME_MS)
+    s[outputs.CLOCK_MS] = min(s[outputs.CLOCK_MS] + scales.TICK_MS, image.MAX_TIME_MS)
 
 
 def advance(s: ptr32) -> None:
@@ -78,10 +80,10 @@ def advance(s: ptr32) -> None:
     ahead_mm = s[state.AHEAD_MM]
     if ahead_mm:
         ahead_mm += muldiv(gone_mm, ahead_mm, max(max(s[state.MEASURED_MM], ahead_mm), 1000))
-    s[state.MAY_BE_AHEAD_MM] = ahead_mm
-    s[state.MAY_BE_BEHIND_MM] = s[state.BEHIND_MM]
+    s[outputs.MAY_BE_AHEAD_MM] = ahead_mm
+    s[outputs.MAY_BE_BEHIND_MM] = s[state.BEHIND_MM]
     if not s[state.WHEEL_KNOWN]:
-        s[state.MAY_BE_BEHIND_MM] += muldiv(gone_mm, tuned.WORN_WHEEL_PERMILLE, 1000)
+        s[outputs.MAY_BE_BEHIND_MM] += muldiv(gone_mm, tuned.WORN_WHEEL_PERMILLE, 1000)
 
 
 def notice_stops(s: ptr32, leg: ptr32) -> None:

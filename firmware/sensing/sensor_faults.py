@@ -17,7 +17,7 @@ def judge_sensors(s: ptr32, car: ptr32) -> int:
     doubt_ticks = (
         tuned.COARSE_DOUBT_TICKS if s[state.NOMINAL_PITCH_NM] >= 1000000 * tuned.COARSE_PITCH_MM else tuned.DOUBT_TICKS
     )
-    current = _count(s, state.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car), doubt_ticks)
+    current = _count(s, outputs.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car), doubt_ticks)
     raw = s[state.RAW_VOLTAGE]
     at_rail = raw > 0 and (raw < tuned.LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - tuned.RAIL_COUNTS)
     voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, at_rail, tuned.DOUBT_TICKS)
@@ -49,7 +49,7 @@ def _wheel_is_wrong(s: ptr32) -> bool:
         s[state.CURRENT_Q14] > tuned.FLOWING_Q14
         and s[state.EXPECTED_Q2] > s[state.NOMINAL_PITCH_NM] // tuned.SURE_PITCH_NM_PER_Q2
     )
-    still = s[state.STANDING] != 0 and pulling and s[state.CURRENT_DOUBT_TICKS] == 0
+    still = s[state.STANDING] != 0 and pulling and s[outputs.CURRENT_DOUBT_TICKS] == 0
     stuck = _count(s, state.WHEEL_DOUBT_TICKS, still, tuned.DOUBT_TICKS)
     return stuck or s[state.JUMPED] != 0 or (s[state.SLIP_TICKS] > 0 and s[state.QUIET_TICKS] >= tuned.DOUBT_TICKS)
 

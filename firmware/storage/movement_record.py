@@ -43,7 +43,7 @@ def note_tick(s: ptr32, record: ptr32) -> None:
     at = log.AT_END if record[log.R_TICKS] else 0
     record[at + log.R_LEG] = s[outputs.LEG]
     record[at + log.R_POSITION_MM] = s[outputs.POSITION_MM]
-    record[at + log.R_CLOCK_MS] = s[state.CLOCK_MS]
+    record[at + log.R_CLOCK_MS] = s[outputs.CLOCK_MS]
     record[at + log.R_DRAWN_CWH] = s[outputs.DRAWN_CWH]
     record[at + log.R_RETURNED_CWH] = s[outputs.RETURNED_CWH]
     if handle == 0:

@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from typing import BinaryIO
 
+from firmware.storage.directory import Directory
 from firmware.storage.limits import Limits
-from firmware.storage.timetable import Timetable
 from shared import image, phrases, scales
 from shared.words import read_into, read_words, zeros
 
 
-class Tables:
+class Tables(Directory):
     """The image must have passed `image_fault`. Its file stays open, so that loading a leg allocates nothing."""
 
     def __init__(self, file: BinaryIO, feed: Callable[[], None] | None = None) -> None:
-        self.file = file
-        header = self.header = read_words(file, 0, image.HEADER_WORDS)
+        header = read_words(file, 0, image.HEADER_WORDS)
+        super().__init__(file, header)
         self.car = read_words(file, header[image.H_VEHICLE_AT], header[image.H_VEHICLE_WORDS])
         self.trips = header[image.H_TRIPS]
         file.seek(header[image.H_BYTES] - 4)
@@ -22,11 +22,6 @@ class Tables:
         self.id = (header[image.H_FORMER_ID] or self.crc) & scales.SMALL_INT_MAX
         self.limits = Limits(self.id, self.car, feed)
         self.leg = zeros(max(header[image.H_LEG_WORDS], self.limits.leg_words))
-        self.trip = zeros(image.TRIP_WORDS)
-        self.entry = zeros(image.ENTRY_WORDS)
-        self.times = zeros(image.TIMES_WORDS)
-        self.points = zeros(image.MAX_POINTS * image.POINT_WORDS if header[image.H_POINTS] else 0)
-        self.timetable = Timetable(file, header, self.trip)
         self.load_trip(0)
 
     def uses_fixes(self) -> bool:
@@ -37,7 +32,6 @@ class Tables:
         self.limits.close()
 
     def load_trip(self, trip: int) -> None:
-        self._trip = trip
         self.departure = -1
         self.read_trip(trip)
         self._times_row = self.trip[image.T_TIMES]
@@ -55,35 +49,14 @@ class Tables:
         """With the temporary limits of that day."""
         leg = self.leg
         self._leg = number
-        self.restore()
+        self.read_entry(number)
+        self.read_points()
+        self.read_times(self._times_row, number)
         if not self.limits.load_block(self.entry[image.E_BLOCK], day, leg):
             read_into(self.file, self.entry[image.E_BLOCK_AT], leg)
         for word in range(image.TIMES_WORDS):
             leg[image.L_DEPARTURE_MS + word] = max(self.times[word], 0)
         leg[image.L_SCHEDULED_Q12] = min(leg[image.L_SCHEDULED_Q12], leg[image.L_PACES] - 1 << 12)
-
-    def restore(self) -> None:
-        """Fill the small buffers for the loaded trip and leg. The four methods below use them to look at others."""
-        self.read_trip(self._trip)
-        self.read_entry(self._leg)
-        self.read_points()
-        self.read_times(self._times_row, self._leg)
-
-    def read_trip(self, trip: int) -> None:
-        read_into(self.file, self.header[image.H_TRIPS_AT] + 4 * image.TRIP_WORDS * trip, self.trip)
-
-    def read_entry(self, leg: int) -> None:
-        at = self.header[image.H_LEGS_AT] + 4 * image.ENTRY_WORDS * (self.trip[image.T_FIRST_LEG] + leg)
-        read_into(self.file, at, self.entry)
-
-    def read_points(self) -> None:
-        if self.entry[image.E_POINTS]:
-            at = self.header[image.H_POINTS_AT] + 4 * image.POINT_WORDS * self.entry[image.E_FIRST_POINT]
-            read_into(self.file, at, self.points)
-
-    def read_times(self, first_row: int, leg: int) -> None:
-        row = min(first_row + leg, self.header[image.H_TIMES] - 1)
-        read_into(self.file, self.header[image.H_TIMES_AT] + 4 * image.TIMES_WORDS * row, self.times)
 
     def stop_banner(self, leg: int) -> int:
         """The banner of the stop where one of the trip's legs ends, or for -1 of its first stop."""

@@ -68,7 +68,7 @@ def replay(path):
     }
     with (
         TemporaryDirectory() as flash,
-        closing(Bench(tables, write_image(tables), Path(flash), False, start.date())) as bench,
+        closing(Bench(tables, write_image(tables), Path(flash), False)) as bench,
     ):
         shown = [bench.tick(Inputs(0), by_tick.get(tick)) for tick in range(max(truths_m) + 1)]
         checks = agreement(bench.take_trace(), tables.vehicle)

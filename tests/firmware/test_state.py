@@ -16,7 +16,7 @@ def owners():
     found = {}
     for section in (FIRMWARE / "state.py").read_text(encoding="utf-8").split("# Owner: ")[1:]:
         report = re.findall(r"# In the report: (.*)", section)
-        words = re.findall(r"^(\w+) = _word", section, re.MULTILINE) + (report[0].split(", ") if report else [])
+        words = re.findall(r"^(\w+) = _word", section, re.MULTILINE) + re.findall(r"\w+", " ".join(report))
         found |= dict.fromkeys(words, re.findall(r"\w+/\w+\.py", section.splitlines()[0]))
     return found
 

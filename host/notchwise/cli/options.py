@@ -34,7 +34,9 @@ Cap = Annotated[
         help="A fixed top speed for the quasi-optimal law. By default it keeps to rated speed unless a leg needs more.",
     ),
 ]
-Port = Annotated[str, Option(metavar="P", help="virtual, emulator, usb, a serial device or a pyserial URL.")]
+Port = Annotated[
+    str, Option(metavar="P", help="virtual, in-process, emulator, usb, a serial device or a pyserial URL.")
+]
 Device = Annotated[
     str | None,
     Option(metavar="P", help="A serial device, a pyserial URL, virtual or emulator. By default, the board on USB."),

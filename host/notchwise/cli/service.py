@@ -62,9 +62,10 @@ def validate_day(
     trips: Annotated[int | None, Option(metavar="N", min=1, help="Stop after this many trips.")] = None,
     unwired: Annotated[bool, Option("--unwired", help="The unit has only its receiver.")] = False,
     seed: Annotated[int, Option(metavar="N", help="The seed for driver, lights and receiver.")] = 0,
+    port: Annotated[str, Option(metavar="P", help="virtual, or in-process, which is faster.")] = "virtual",
     json: options.Json = False,
 ) -> None:
-    """Drive one vehicle through a day on the virtual board, with a simulated receiver and no button pressed.
+    """Drive one vehicle through a day, with a simulated board and receiver and no button pressed.
 
     Example: notchwise validate-day kt4su weekday/*.toml --date 2020-06-17 --trips 2
     """
@@ -72,7 +73,7 @@ def validate_day(
     from notchwise.tables.build import build_tables
     from notchwise.validation.day import run
 
-    wanted = run.Day(parse_date(day), line, parse_clock(start, "--from"), trips, not unwired, seed=seed)
+    wanted = run.Day(parse_date(day), line, parse_clock(start, "--from"), trips, not unwired, seed=seed, port=port)
     car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
     run.check_day(lines, wanted)
     with progress_bar() as progress:

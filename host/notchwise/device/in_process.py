@@ -16,7 +16,7 @@ from typing import Any
 from unittest.mock import Mock
 
 from notchwise.common import messages, outputs
-from notchwise.device.client import Client, Refused, Report
+from notchwise.device.client import REPORT, Client, Refused, Report
 from notchwise.errors import BoardError
 from notchwise.tick import Inputs
 from notchwise.toolchain.bundle import LINKED, firmware_sources, linked_sources
@@ -73,6 +73,8 @@ class InProcessBoard(Client):
         self._scratch.cleanup()
 
     def ask(self, kind: int, body: bytes = b"", patience_s: float = 0.0) -> bytes:
+        if kind == messages.REPORT:
+            return REPORT.pack(*self.tick_report())
         kind, answer = self.loop.requests.answer(kind, body)
         self._load()
         if kind == messages.REFUSED:

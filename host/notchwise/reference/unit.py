@@ -1,18 +1,21 @@
-"""The whole unit in floating point: raw inputs in, outputs out, a tick at a time."""
+"""The controllers and the estimators in floating point, a tick at a time.
 
-from notchwise.common import board_tuning, codes, cues, scales, tuning
+Bookkeeping is written once, in the firmware: the trip, the stop, the position on the leg, the clock and the faulty
+sensors. Those come in as the `given` outputs of the board's report for the same tick, which is called its books.
+"""
+
+from notchwise.common import board_tuning, codes, cues, outputs, scales, tuning
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.selector import Demand, Selector
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
 from notchwise.reference.curves import rule_at, track_m_s2
+from notchwise.reference.reckoning import Reckoning
 from notchwise.reference.sensing.dynamics import SWING, Dynamics
 from notchwise.reference.sensing.handle import HandleFilter
-from notchwise.reference.sensing.journey import Journey
 from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
-from notchwise.reference.sensing.sensor_faults import SensorFaults
 from notchwise.reference.ties import (
     BEND_NUDGE_M_S2,
     MOST_UNEXPLAINED,
@@ -25,45 +28,67 @@ from notchwise.reference.ties import (
 from notchwise.tables.content import Tables
 from notchwise.tick import TICK_S, Inputs, Outputs
 
+GIVEN = [name for name, word in outputs.DECLARED.items() if word.given]
+UNDER_WAY = (codes.DWELL, codes.RUN)
+
 
 class ReferenceUnit:
-    def __init__(self, tables: Tables, trip: int = 0, before: "ReferenceUnit | None" = None) -> None:
-        """`before` is the unit at the end of an earlier trip of the same vehicle."""
-        self.tables, vehicle = tables, tables.vehicle
-        self.trip, self.start_s, self.clock_s = trip, -1, 0.0
+    def __init__(
+        self, tables: Tables, books: Outputs, before: "ReferenceUnit | None" = None, wired: bool = True
+    ) -> None:
+        """`books` is the board's report before the first tick. `before` has just driven a trip of the same vehicle."""
+        vehicle = tables.vehicle
+        self.tables = tables
+        self.books = books
+        self.phase = books.phase
+        self.position_m = books.position_m
+        """These two are as they stood during the tick, before a stop was noticed."""
         self.odometry = Odometry(vehicle.wheel.pitch_m)
-        self.journey = Journey(tables.trips[trip], self.odometry)
         self.dynamics = Dynamics(tables)
+        self.reckoning = None if wired else Reckoning(self.dynamics.neutral, self.dynamics.most_m_s2)
         self.response: Response = before.response.carried_over() if before else Response()
         self.filter = HandleFilter(tables, self.dynamics)
-        self.adviser = Adviser(tables, self.journey.leg, self.dynamics, Servo(), cues.WAIT)
-        self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
-        self.faults = SensorFaults(self.odometry, self.response)
-        self.selector = Selector(vehicle.hybrid) if vehicle.hybrid else None
+        self.adviser: Adviser
+        self._place(books)
+        if books.cue == cues.WAIT:
+            self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
+        elif books.status == codes.NO_TRIP:
+            self.adviser.pace = 0.0
+        self.selector = Selector(vehicle.hybrid) if vehicle.hybrid and wired else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.ticks = self._learning_tied_to = self._unexplained = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
-        self.rates_m_s2: list[float] = []
-        self.currents: list[float] = []
+        self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
         """Every notch's acceleration and current at the present speed and position."""
         self._decision: Decision | None = None
         self._shown = Outputs()
 
-    def tick(self, inputs: Inputs) -> Outputs:
-        journey = self.journey
-        clock_s, self.clock_s = self.clock_s, round(self.clock_s + TICK_S, 3)
+    def tick(self, inputs: Inputs, books: Outputs) -> Outputs:
+        """A new leg, or a new place that a search has found, comes at the end of a tick."""
+        before = self.books
+        placed = books.placings != before.placings
+        leg_ended = not placed and (books.leg != before.leg or books.phase == codes.DONE != before.phase)
+        self.books = before if placed else books
         self.ticks += 1
-        self._decision, was_under_way = None, journey.under_way
-        power_w = self._sense(inputs)
-        if journey.under_way and not self.faults.status:
-            self._advise(clock_s)
+        self._decision = None
+        self._measure_speed(inputs, before, books)
+        self.phase = codes.IDLE if self.books.phase == codes.IDLE else before.phase
+        self.position_m = books.position_m
+        if placed or books.leg != before.leg:
+            self.position_m = before.position_m + self.odometry.step_m
+        power_w = self._observe(inputs, sound=before.status == codes.OK and not before.current_doubt_ticks)
+        if self.phase in UNDER_WAY and self.books.status == codes.OK:
+            self._advise()
+        else:
+            self.adviser.withdraw()
         if self.selector:
             self._select(self.selector, power_w, inputs)
-        if self.faults.status != codes.WHEEL_SENSOR:
-            journey.notice_stops()
-        if journey.leg is not self.adviser.leg or (was_under_way and journey.phase == codes.DONE):
-            self._next_leg(clock_s)
+        self.books = books
+        if placed:
+            self._place(books)
+        elif leg_ended:
+            self._next_leg()
         self._shown = self._outputs()
         return self._shown
 
@@ -87,46 +112,47 @@ class ReferenceUnit:
             tie = tie or self.selector is not own
         return tie
 
-    def _sense(self, inputs: Inputs) -> float:
-        """Returns the traction power."""
-        self.odometry.braking_advised = self.adviser.servo.notch < 0
-        self.odometry.brake_m_s2 = -self.rates_m_s2[0] if self.rates_m_s2 else 0.0
-        self.odometry.step(inputs.pulses, *self.bounds_m_s2)
-        self.journey.advance()
-        power_w = self._observe(inputs)
-        if self.journey.under_way:
-            self._judge_sensors(inputs)
-        return power_w
+    def _measure_speed(self, inputs: Inputs, before: Outputs, books: Outputs) -> None:
+        odometry = self.odometry
+        odometry.brake_m_s2 = -self.rates_m_s2[0]
+        if self.reckoning:
+            self.reckoning = self.reckoning.stepped(books, self.adviser, self.rates_m_s2)
+            odometry.assume(self.reckoning.speed_m_s)
+            self.filter.handle = self.reckoning.handle
+        else:
+            odometry.braking_advised = self.adviser.servo.notch < 0
+            odometry.pitch_m = odometry.nominal_pitch_m * before.wheel_ratio
+            odometry.step(inputs.pulses, *self.bounds_m_s2)
 
-    def _next_leg(self, clock_s: float) -> None:
-        journey, old = self.journey, self.adviser
-        if journey.phase != codes.RUN:
-            old.servo.rest()
-        self.dynamics.forget()
-        cue = {codes.DWELL: cues.WAIT, codes.RUN: cues.COAST}.get(journey.phase, cues.NO_CUE)
-        early_s = old.leg.times.arrival_s - clock_s
-        self.adviser = Adviser(
-            self.tables, journey.leg, self.dynamics, old.servo, cue * (not self.faults.status), early_s
-        )
-        if early_s < 0:
-            self.adviser.allow_for_doors(old.leg.times.timetabled_s, clock_s + TICK_S)
+    def _place(self, books: Outputs) -> None:
+        """Tables of a single trip stand for whichever of an image's trips the board is on."""
+        trip = self.tables.trips[books.trip if len(self.tables.trips) > 1 else 0]
+        times = trip.departures[books.departure].times if books.departure >= 0 else None
+        self.legs = trip.at_times(times, self.tables.cue_timing.lost_s).legs
+        self.adviser = Adviser(self.tables, self.legs[books.leg], self.dynamics, Servo(), books.cue)
         self._decision = None
 
-    def _judge_sensors(self, inputs: Inputs) -> None:
-        dynamics, handle = self.dynamics, self.filter.handle
-        drawn = self.currents[handle + dynamics.neutral]
-        self.faults.step(inputs, handle, self.bounds_m_s2[0], self.rates_m_s2[dynamics.neutral], drawn)
-        if self.faults.status == codes.POSITION_LOST:
-            self.journey.phase = codes.IDLE
-        if self.faults.status:
-            self.adviser.withdraw()
+    def _next_leg(self) -> None:
+        books = self.books
+        old = self.adviser
+        if books.phase != codes.RUN:
+            old.servo.rest()
+        self.dynamics.forget()
+        cue = cues.NO_CUE
+        if books.status == codes.OK and books.phase in UNDER_WAY:
+            cue = cues.WAIT if books.phase == codes.DWELL else cues.COAST
+        early_s = old.leg.times.arrival_s - round(books.clock_s - TICK_S, 3)
+        self.adviser = Adviser(self.tables, self.legs[books.leg], self.dynamics, old.servo, cue, early_s)
+        if early_s < 0:
+            self.adviser.allow_for_doors(old.leg.times.timetabled_s, books.clock_s)
+        self._decision = None
 
-    def _observe(self, inputs: Inputs) -> float:
+    def _observe(self, inputs: Inputs, sound: bool) -> float:
         """Estimate handle, voltage, mass and drag, and book the energy. Returns the traction power."""
         odometry, dynamics, estimate, response = self.odometry, self.dynamics, self.filter, self.response
         speed_m_s = odometry.speed_m_s
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
-        track = track_m_s2(self.journey.leg, self.journey.position_m)
+        track = track_m_s2(self.adviser.leg, self.position_m)
         bend_m_s2 = abs(track - self.track_m_s2) - tuning.BEND_M_S2
         if bend_m_s2 > 0:
             estimate.steady_ticks = 0
@@ -136,11 +162,15 @@ class ReferenceUnit:
         rolling = not odometry.standing and not odometry.slip_ticks
         rates_m_s2, self.currents = dynamics.survey(speed_m_s, track)
         self.rates_m_s2 = rates_m_s2
+        if self.reckoning:
+            self.bounds_m_s2 = rates_m_s2[dynamics.neutral + estimate.handle], 0.0, 0.0
+            response.feel(0.0 if odometry.standing else self.bounds_m_s2[0])
+            return 0.0
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
         response.watch_current(current)
         advice, at_rest = self.adviser.servo.notch, speed_m_s < 0.0005
         estimate.step(response.aimed, measured_m_s2, rates_m_s2, self.currents, advice, at_rest)
-        trusted = rolling and not self.faults.status and not self.faults.doubts["current"]
+        trusted = rolling and sound
         caught_up_ticks = estimate.steady_ticks - round(2 * response.lag_s / TICK_S)
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE
@@ -172,14 +202,21 @@ class ReferenceUnit:
             power_w = 0.0
         return power_w
 
-    def _advise(self, clock_s: float) -> None:
-        journey, speed_m_s = self.journey, self.odometry.speed_m_s
-        ahead_m = journey.doubt_ahead_m + self._longer_braking_m(speed_m_s)
-        behind_m = journey.doubt_behind_m + speed_m_s * self.tables.driver.spread_s
-        outlook = Outlook(journey.leg, self.dynamics, self.response, self.rates_m_s2, ahead_m, behind_m)
-        standing, handle = self.odometry.standing, self.filter.handle
-        rates_m_s2 = self.bounds_m_s2[0], self.rates_m_s2[self.dynamics.neutral]
-        now = Situation(clock_s, journey.phase, journey.position_m, speed_m_s, standing, handle, *rates_m_s2)
+    def _advise(self) -> None:
+        speed_m_s = self.odometry.speed_m_s
+        ahead_m = self.books.may_be_ahead_m + self._longer_braking_m(speed_m_s)
+        behind_m = self.books.may_be_behind_m + speed_m_s * self.tables.driver.spread_s
+        outlook = Outlook(self.adviser.leg, self.dynamics, self.response, self.rates_m_s2, ahead_m, behind_m)
+        now = Situation(
+            clock_s=round(self.books.clock_s - TICK_S, 3),
+            phase=self.phase,
+            position_m=self.position_m,
+            speed_m_s=speed_m_s,
+            standing=self.odometry.standing,
+            handle=self.filter.handle,
+            rate_m_s2=self.bounds_m_s2[0],
+            coasting_m_s2=self.rates_m_s2[self.dynamics.neutral],
+        )
         forecast = self.adviser.forecast() if self.adviser.look_ahead(now) else None
         self._decision = Decision(self.adviser.__copy__(), now, outlook, forecast)
         if forecast:
@@ -196,19 +233,19 @@ class ReferenceUnit:
         return max(speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) - tuning.OVERRUN_M, 0.0)
 
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
-        journey, dynamics, advice, handle = self.journey, self.dynamics, Outputs(), self.filter.handle
+        dynamics, advice, handle = self.dynamics, Outputs(), self.filter.handle
         self.adviser.show(advice)
-        leg, done = journey.leg, journey.phase == codes.DONE
+        leg, done = self.adviser.leg, self.phase == codes.DONE
         coming = dynamics.read(
             dynamics.currents,
             max(advice.advised_notch, advice.next_advised_notch, 0) * (handle >= 0),
             *dynamics.place(self.odometry.speed_m_s + tuning.SOON_M_S),
         )
-        waiting = journey.phase == codes.DWELL and advice.advised_notch == 0
-        at_stop = self.odometry.standing and journey.phase == codes.DWELL
-        rule_m = 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)
+        waiting = self.phase == codes.DWELL and advice.advised_notch == 0
+        at_stop = self.odometry.standing and self.phase == codes.DWELL
+        rule_m = 0.0 if at_stop else max(self.position_m, tuning.FIRST_RULE_M)
         off_s = selector.diesel.min_off_s
-        soon = advice.next_at_m <= journey.position_m + self.odometry.speed_m_s * off_s and advice.wait_s <= off_s
+        soon = advice.next_at_m <= self.position_m + self.odometry.speed_m_s * off_s and advice.wait_s <= off_s
         situation = Demand(
             traction_w=power_w,
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
@@ -216,30 +253,25 @@ class ReferenceUnit:
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
             powering=advice.cue == cues.POWER or (advice.next_cue == cues.POWER and soon),
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
-            rule=rule_at(leg, rule_m) if journey.under_way else None,
+            rule=rule_at(leg, rule_m) if self.phase in UNDER_WAY else None,
         )
         storage_a = (inputs.storage - scales.ADC_ZERO) / scales.ADC_SPAN * self.tables.ladder.storage_full_scale_a
         at_rail = not board_tuning.RAIL_COUNTS <= inputs.storage <= 0xFFFF - board_tuning.RAIL_COUNTS
         selector.step(situation, storage_a * self.tables.vehicle.line_voltage_v, at_rail)
 
     def _outputs(self) -> Outputs:
-        journey, odometry, selector = self.journey, self.odometry, self.selector
+        odometry, selector = self.odometry, self.selector
         out = Outputs(
-            status=codes.POSITION_LOST if journey.lost else self.faults.status,
-            phase=journey.phase,
-            trip=self.trip,
-            start_s=self.start_s,
-            leg=journey.index,
             handle=self.filter.handle,
-            flags=codes.SLIPPING * bool(odometry.slip_ticks),
-            position_m=journey.position_m,
+            flags=codes.SLIPPING if odometry.slip_ticks else 0,
             speed_m_s=odometry.speed_m_s,
             inertia_ratio=1 / self.dynamics.gain,
             drag_m_s2=self.dynamics.drag_m_s2,
-            wheel_ratio=odometry.pitch_m / odometry.nominal_pitch_m,
             drawn_j=self.drawn_j,
             returned_j=self.returned_j,
         )
+        for name in GIVEN:
+            setattr(out, name, getattr(self.books, name))
         self.adviser.show(out)
         if selector:
             out.source = selector.source

@@ -1,4 +1,4 @@
-"""The board against the float reference. Every output of the report is in one of these four checks."""
+"""The board against the float reference. Every output but the bookkeeping is in one of these four checks."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from notchwise.model.vehicle import Vehicle
 from notchwise.validation.checks import Check, Verdict, first_tick, worst_tick
 from notchwise.validation.trace import Trace
 
-DISCRETE_OUTPUTS = [name for name, word in outputs.DECLARED.items() if not word.unit]
+DISCRETE_OUTPUTS = [name for name, word in outputs.DECLARED.items() if not (word.unit or word.given)]
 ROUNDING = {name: word.rounding for name, word in outputs.DECLARED.items() if word.rounding}
 """By how much each continuous output may differ, beside `ROUNDING_SHARE` of its largest value."""
 ROUNDING_SHARE = 0.001

@@ -8,7 +8,7 @@ from pathlib import Path
 import serial
 
 from notchwise.common import messages
-from notchwise.device.client import Client
+from notchwise.device.client import REPORT, Client
 from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL
@@ -72,14 +72,21 @@ def validate(
                 envelope_checks, tested = _try_envelope(board, trip, tables, day)
                 mode |= messages.SAME_VEHICLE
             board.start(trip, mode)
-            reference = ReferenceUnit(tables, before=tested)
-            reference.trip = trip
-            _drive(board, reference, world, trace, progress)
+            _drive(board, reference_for(board, tables, tested), world, trace, progress)
             missed = board.measure()["missed_deadlines"] if realtime else None
             board.release()
         except BoardError as lost:
             error = str(lost)
     return Validation(plan, board.name, world, trace, error, missed, envelope_checks)
+
+
+def reference_for(
+    board: Client, tables: Tables, before: ReferenceUnit | None = None, wired: bool = True
+) -> ReferenceUnit:
+    """A reference that starts where the board now is."""
+    if len(board.ask(messages.REPORT)) < REPORT.size:
+        raise BoardError(f"the firmware on {board.name} is too old to be validated; run notchwise deploy")
+    return ReferenceUnit(tables, Readout()(board.report()), before, wired)
 
 
 def _try_envelope(
@@ -89,17 +96,18 @@ def _try_envelope(
 
     The second is also the brake test with which a vehicle starts its day, so the reference has to see it too.
     """
-    readout, reference = Readout(), ReferenceUnit(tables)
+    readout = Readout()
 
     def tick(inputs: Inputs) -> Outputs:
-        board.send_tick(inputs)
-        reference.tick(inputs)
-        reference.settle(shown := readout(board.tick_report()))
+        shown = readout(board.tick(inputs))
+        reference.tick(inputs, shown)
+        reference.settle(shown)
         return shown
 
     driver = HeedlessDriver(heeds_envelope=True, reaction_s=tables.driver.max_reaction_s)
     checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)), driver.reaction_s)
     board.start(trip)
+    reference = reference_for(board, tables)
     warning = warning_run(unwarned := world(HeedlessDriver(heeds_envelope=False)), tick)
     return (*checks, warning, *(forgotten_stop(unwarned, tick) if warning.met else ())), reference
 
@@ -119,14 +127,15 @@ def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, 
     length_m = round(world.stops[-1].position_m - motion.start_m)
     board.send_tick(inputs := world.inputs())
     while not world.over:
-        # The reference works while the board does. Only the world's step stands between a report and the next tick.
-        expected, truth = reference.tick(inputs), truths(world)
+        # The reference does this tick while the board does the next, so only the world's step keeps the board waiting.
+        sent, truth = inputs, truths(world)
         shown = readout(board.tick_report())
         world.step(shown)
         try:
             if not world.over:
                 board.send_tick(inputs := world.inputs())
         finally:  # The tick has run, even if the board is lost before the next.
+            expected = reference.tick(sent, shown)
             trace.add(truth, reference.settle(shown), shown, expected)
         if world.ticks % 100 == 0 or world.over:
             progress("Driving", min(round(motion.position_m - motion.start_m), length_m), length_m)

@@ -38,7 +38,7 @@ class Timing:
     tick_us_max: int
     tick_us_mean: int
     loop_us_max: int
-    """The longest pass of the loop on the move, including its work on the display and the link."""
+    """The longest pass of the loop, with its work on the display and the link. Writing flash at rest is left out."""
     allocated_bytes_per_tick: float
     ram_bytes: int
     """All of the heap that is in use: code, tables, buffers and MicroPython's own."""

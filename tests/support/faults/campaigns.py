@@ -10,13 +10,13 @@ from functools import cache
 from pathlib import Path
 
 from notchwise.device.virtual import boot_script, micropython_command
-from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
 from notchwise.tables.image.packing import with_crc
 from notchwise.toolchain.bundle import ENTRY, firmware_sources, unlinked_bundle, write_files
 from shared.image_check import image_fault
 from support.data import SAMPLES, image_for, planned, tables_for
 from support.faults.images import images_campaign
+from support.host.trips import board_with, ticker
 
 CAMPAIGNS = ("duty", "flash", "images", "link", "stalls")
 COMMON = ("board", "dice")
@@ -49,15 +49,17 @@ def campaign(folder, name, *arguments, timeout_s=300, echo=False):
 
 
 def prepare_duty(folder, route):
-    """The hybrid's image, and the pulses and traction current of each tick of a trip driven on the reference."""
+    """The hybrid's image, and the pulses and traction current of each tick of a trip in simulation."""
     tables = tables_for("hybrid-demu", route)
-    world, unit = World(planned("hybrid-demu", route), tables), ReferenceUnit(tables)
-    ticks, count = [], 0
-    while not world.over:
-        inputs = world.inputs()
-        ticks.append(struct.pack("<HH", inputs.pulses - count & 0xFFFF, inputs.traction))
-        count = inputs.pulses
-        world.step(unit.tick(inputs))
+    world, ticks, count = World(planned("hybrid-demu", route), tables), [], 0
+    with board_with(tables) as board:
+        board.start()
+        tick = ticker(board, tables)
+        while not world.over:
+            inputs = world.inputs()
+            ticks.append(struct.pack("<HH", inputs.pulses - count & 0xFFFF, inputs.traction))
+            count = inputs.pulses
+            world.step(tick(inputs))
     (folder / "tables0.nwt").write_bytes(image_for("hybrid-demu", route))
     (folder / "trip.bin").write_bytes(b"".join(ticks))
 

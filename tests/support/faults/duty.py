@@ -4,7 +4,6 @@ import gc
 import time
 from array import array
 
-from firmware import state
 from shared import codes, image, outputs, scales
 from support.faults.board import FakeBoard
 
@@ -108,7 +107,7 @@ def duty_campaign(counts, least_ticks, short_of_wraps, echo):
                     s[word] += offsets[word]
         ledger_wraps += sum([s[word] < offsets[word] for word in LEDGERS])
         ledgers = [s[word] - offsets[word] & scales.SMALL_INT_MAX for word in LEDGERS]
-        outcome = (cab.digest, ledgers[0], ledgers[1], s[state.CLOCK_MS])
+        outcome = (cab.digest, ledgers[0], ledgers[1], s[outputs.CLOCK_MS])
         first = first or outcome
         trips += 1
         drifted += outcome != first

@@ -4,10 +4,9 @@ import os
 import struct
 import sys
 
-from firmware import state
 from firmware.storage.flash import read_file, remove_file
 from firmware.storage.settings import read_settings
-from shared import log, messages
+from shared import log, messages, outputs
 from shared.log import LOG_FILES
 from support.faults.board import FakeBoard
 
@@ -104,7 +103,7 @@ def write(loop, what):
         return (yield from upload(loop, "new.nwt"))
     if what == "settings":
         return loop.requests.answer(messages.SETTINGS, b'{"wheel_diameter_mm":650}')[0] != messages.REFUSED
-    unit.state[state.CLOCK_MS] = 7000
+    unit.state[outputs.CLOCK_MS] = 7000
     unit.record[log.R_TICKS] = unit.record[log.R_SAMPLES] = 100
     loop.checkpoint.write(False, -1)
     return unit.flash_faults == 0
@@ -132,7 +131,7 @@ def found_by(loop):
     unit = loop.unit
     older = size_of(LOG_FILES[0])
     log_bytes = size_of(LOG_FILES[1]) + (0 if older == OLDER_LOG_BYTES else older)
-    return unit.tables.crc, read_settings(), unit.state[state.CLOCK_MS], log_bytes
+    return unit.tables.crc, read_settings(), unit.state[outputs.CLOCK_MS], log_bytes
 
 
 def attempt(what, flash):

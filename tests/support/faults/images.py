@@ -72,7 +72,7 @@ def drive(unit, dice):
         neutral = car[image.V_BRAKING_NOTCHES]
         s[outputs.ADVISED_NOTCH] = dice.below(neutral + 1 + car[image.V_TRACTION_NOTCHES]) - neutral
         s[state.ADVICE_AGE_MS], s[state.STEADY_TICKS] = dice.below(4000), 50
-        s[outputs.STATUS] = s[outputs.COUNTDOWN_TICKS] = s[state.SLIP_TICKS] = s[state.CURRENT_DOUBT_TICKS] = 0
+        s[outputs.STATUS] = s[outputs.COUNTDOWN_TICKS] = s[state.SLIP_TICKS] = s[outputs.CURRENT_DOUBT_TICKS] = 0
         s[state.STORAGE_DOUBT_TICKS] = s[state.LOCKED_TICKS] = 0
         micropython.heap_lock()
         try:

@@ -1,6 +1,5 @@
 """For MicroPython: the loop in cab mode, on a vehicle that speeds up to 67 km/h. The board then stalls each second."""
 
-from firmware import state
 from shared import codes, outputs, scales
 from support.faults.board import FakeBoard
 
@@ -23,7 +22,7 @@ def stalls_campaign(counts, stall_ms):
         gone_mm = speed_mm_s * speed_mm_s // 1100 + speed_mm_s * max(now_ms - 33838, 0) // 1000
         board.count = gone_mm * 1000 // PITCH_UM
         for _ in range(1 + step_ms // scales.TICK_MS):
-            s[state.CURRENT_DOUBT_TICKS] = 0
+            s[outputs.CURRENT_DOUBT_TICKS] = 0
             loop.run_once()
             if now_ms > 36000:
                 status, slipping = max(status, s[outputs.STATUS]), slipping | s[outputs.FLAGS] & codes.SLIPPING

@@ -14,12 +14,14 @@ from firmware.storage.tables import Tables
 from firmware.unit import Unit
 from notchwise import load_vehicle, plan
 from notchwise.model.driver import IDEAL
+from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Choice, Knots, LegTables, LegTimes, Nodes, Pace, Policy
 from notchwise.tables.image.writer import write_image
+from notchwise.tick import Outputs
 from shared import outputs
-from shared.codes import RUN
-from shared.cues import COAST, HOLD
+from shared.codes import DWELL, RUN
+from shared.cues import COAST, HOLD, WAIT
 from support.host.made import block, line
 
 NODES_M = list(range(0, 1001, 50))
@@ -70,6 +72,11 @@ def started(image):
     unit.choose(0)
     unit.start()
     return unit
+
+
+def reference(tables):
+    """The float reference in the same place."""
+    return ReferenceUnit(tables, Outputs(phase=DWELL, cue=WAIT, placings=1))
 
 
 def word(name):

@@ -12,17 +12,16 @@ from firmware.sensing.dynamics import survey_ladder
 from notchwise.reference.control.envelope import Outlook, Point
 from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.curves import speed_at, track_m_s2
-from notchwise.reference.unit import ReferenceUnit
 from notchwise.tables.content import ChargeRule
 from notchwise.tables.image.writer import CWH_J, price_unit_j
 from notchwise.tick import Inputs
 from shared import codes, cues, image, outputs, scales
-from support.firmware.controllers import LEG, Kernel, kernel, made_tables, running
+from support.firmware.controllers import LEG, Kernel, kernel, made_tables, reference, running
 
 
 def _moving(k, random):
     """A vehicle near the envelope or well under it: the firmware's state, the reference and its outlook."""
-    unit = ReferenceUnit(k.tables)
+    unit = reference(k.tables)
     at_mm = random.choice((random.randrange(1_000_000),) * 4 + (random.randrange(940_000, 1_001_000), 100))
     gain_q14 = random.choice((16384, random.randrange(11_000, 20_000)))
     unit.dynamics.gain = gain_q14 / 2**14
@@ -94,7 +93,7 @@ def selections(strategy, count=500):
     car, unit_j = k.car, price_unit_j(hybrid.fuel_price_kg)
     count_w = tables.ladder.storage_full_scale_a * tables.vehicle.line_voltage_v / scales.ADC_SPAN
     for _ in range(count):
-        unit, pick = ReferenceUnit(k.tables), random.choice
+        unit, pick = reference(k.tables), random.choice
         it, top, standing = unit.selector, unit.dynamics.top, random.random() < 0.4
         level = pick((-40, -1, 0, 1, 2, 5, 12, 29, 30, 31, 32, 63, 64, 65, 125, 126, 127, 150)) + random.uniform(
             0.1, 0.9
@@ -118,7 +117,7 @@ def selections(strategy, count=500):
         next_cue, next_mm = pick((cues.POWER, cues.COAST)), at_mm + random.randrange(-1000, 600_000)
         unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(next_cue, next_mm / 1000, coming), 1.0
         unit.adviser.wait_s, it.offset_readings = pick((0, 0, 30, 31)), pick((0, 30, 31, 127, 128, 128, 128, 128))
-        unit.journey = SimpleNamespace(leg=leg, phase=phase, under_way=phase in (1, 2), position_m=at_mm / 1000)
+        unit.phase, unit.position_m = phase, at_mm / 1000
         unit.odometry = SimpleNamespace(standing=standing, speed_m_s=speed_mm_s / 1000)
         s = k.state(
             CHARGE_CWH=charge_cwh, PRICE_Q12=round(it.price_j / unit_j), REFILLING=it.refilling, SOURCE=it.source,

@@ -9,11 +9,10 @@ from notchwise import load_vehicle, plan
 from notchwise.device.readout import Readout
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.model.route import Route, Stop
-from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
-from support.firmware.controllers import started
+from support.firmware.controllers import reference, started
 from support.host.made import line
 
 HILLY = line(350, limits=((0, 14), (150, 7), (190, 14)), gradients=((0, 0), (80, 20), (220, -25)))
@@ -58,15 +57,15 @@ def player(name):
 def recorded(name):
     """By tick: the inputs, and the reference's outputs and learnt voltage. The firmware only settles ties."""
     planned, tables, _ = _prepared(name)
-    world, reference = World(planned, tables, *TRIPS[name][2:]), ReferenceUnit(tables)
+    world, unit = World(planned, tables, *TRIPS[name][2:]), reference(tables)
     tick, ticks = player(name), []
     while not world.over:
         inputs = world.inputs()
-        reference.tick(inputs)
         shown, _ = tick(inputs)
-        reference.settle(shown)
-        expected = reference._outputs()
-        ticks.append((inputs, expected, reference.dynamics.voltage))
+        unit.tick(inputs, shown)
+        unit.settle(shown)
+        expected = unit._outputs()
+        ticks.append((inputs, expected, unit.dynamics.voltage))
         world.step(expected)
     assert world.arrived
     return ticks

@@ -7,35 +7,36 @@ from notchwise.common import codes, tuning
 from notchwise.model.driver import SKILLED
 from notchwise.reference.control.selector import Selector
 from notchwise.reference.curves import rule_at
-from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.power_plant import PowerPlant
 from notchwise.simulation.world import World
 from notchwise.tables.build import with_charge_rules
 from notchwise.tick import Outputs
+from notchwise.validation.closed_loop import reference_for
 from notchwise.validation.hybrid_result import hybrid_result
 from support.data import planned, tables_for
+from support.host.trips import board_with, ticker
 
 
 @cache
 def driven(route, driver, scenarios=(), seed=0):
     """By tick: the selector's situation, the leg, the place for its rule, the power wanted, and the socket."""
     tables = tables_for("hybrid-demu", route, driver)
-    world, unit, ticks = (
-        World(planned("hybrid-demu", route), tables, driver, scenarios, seed),
-        ReferenceUnit(tables),
-        [],
-    )
-    step, plant = unit.selector.step, world.motion.plant
+    world, ticks = World(planned("hybrid-demu", route), tables, driver, scenarios, seed), []
+    with board_with(tables) as board:
+        board.start()
+        unit, tick = reference_for(board, tables), ticker(board, tables)
+        step, plant = unit.selector.step, world.motion.plant
 
-    def watched(now, *readings):
-        journey = unit.journey
-        at_stop = unit.odometry.standing and journey.phase == codes.DWELL
-        ticks.append((now, journey.index, 0.0 if at_stop else max(journey.position_m, tuning.FIRST_RULE_M)))
-        step(now, *readings)
+        def watched(now, *readings):
+            at_stop = unit.odometry.standing and unit.phase == codes.DWELL
+            leg = next(number for number, each in enumerate(unit.legs) if each is unit.adviser.leg)
+            ticks.append((now, leg, 0.0 if at_stop else max(unit.position_m, tuning.FIRST_RULE_M)))
+            step(now, *readings)
 
-    unit.selector.step = watched
-    while not world.over:
-        world.step(unit.tick(world.inputs()))
+        unit.selector.step = watched
+        while not world.over:
+            inputs = world.inputs()
+            world.step(unit.tick(inputs, tick(inputs)))
     return [(*tick, *load) for tick, *load in zip(ticks, plant.asked_w, plant.sockets, strict=True)]
 
 

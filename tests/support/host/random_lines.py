@@ -15,10 +15,10 @@ from notchwise.formats.native.plausible import check_route, check_vehicle
 from notchwise.formats.native.route_file import read_route
 from notchwise.formats.native.vehicle_file import read_vehicle
 from notchwise.model.hybrid import Strategy
-from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.world import World
 from notchwise.tables.image.writer import write_image
 from notchwise.validation.agreement import agreement
+from notchwise.validation.closed_loop import reference_for
 from notchwise.validation.trace import Trace, truths
 from support.firmware.boards import altered_board
 from support.host.trips import drive
@@ -205,31 +205,31 @@ def trip_faults(made, tables):
 
 def leaping_board(tick, skipped_m, skipped_ticks):
     """The firmware with one line added, which skips some of the leg and of the time before that tick."""
-    first = "    wired = 1 - s[state.UNWIRED]\n"
+    first = "    wired = not s[state.UNWIRED]\n"
     leap = (
-        f"    if s[state.CLOCK_MS] == {tick * scales.TICK_MS}:\n"
+        f"    if s[outputs.CLOCK_MS] == {tick * scales.TICK_MS}:\n"
         f"        s[outputs.POSITION_MM] += {skipped_m * 1000}\n"
-        f"        s[state.CLOCK_MS] += {skipped_ticks * scales.TICK_MS}\n"
+        f"        s[outputs.CLOCK_MS] += {skipped_ticks * scales.TICK_MS}\n"
     )
     return altered_board("firmware.tick", first, leap + first)
 
 
 def board_faults(made, tables, ticks, leap=None):
     """Where the virtual board and the reference differ over some ticks, and the trace. See `leaping_board`."""
-    world, unit, trace, data = World(made, tables), ReferenceUnit(tables), Trace(), write_image(tables)
+    world, trace, data = World(made, tables), Trace(), write_image(tables)
     readout = Readout(made.vehicle.hybrid.fuel_price_kg if made.vehicle.hybrid else 1.0)
     with connect(leaping_board(*leap) if leap else VIRTUAL, data) as board:
         board.ensure_image(data)
         board.start()
+        unit = reference_for(board, tables)
         while not world.over and len(trace) < ticks:
             if leap and world.ticks == leap[0]:
                 world.motion.position_m += leap[1]
-                unit.journey.position_m += leap[1]
                 world.sensors._slipped_m -= leap[1]
                 world.ticks = leap[0] + leap[2]
-                unit.clock_s = world.clock_s
             inputs = world.inputs()
-            expected, shown = unit.tick(inputs), readout(board.tick(inputs))
+            shown = readout(board.tick(inputs))
+            expected = unit.tick(inputs, shown)
             trace.add(truths(world), unit.settle(shown), shown, expected)
             world.step(shown)
     return [str(check) for check in agreement(trace, made.vehicle) if check.failed], trace

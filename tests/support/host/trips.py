@@ -1,10 +1,18 @@
-"""Whole trips in simulation, with the float reference in the board's place, which is several times quicker."""
+"""Whole trips in simulation, advised by the firmware in process."""
+
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from notchwise.reference.unit import ReferenceUnit
+from notchwise.common import messages
+from notchwise.device.in_process import IN_PROCESS, InProcessBoard
+from notchwise.device.readout import Readout
 from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
+from notchwise.tables.image.writer import write_image
 from notchwise.validation.audit.driving import energy_gap, over_limit_m_s
 from notchwise.validation.audit.envelope import warning_run
 from notchwise.validation.result import Validation
@@ -31,7 +39,7 @@ class Trip(Validation):
             "energy_kwh": self.total("energy_kwh"),
             "expert_percent": self.saving_against_expert_percent,
             "prompts": self.prompts_per_leg,
-            "changes": np.count_nonzero(np.diff(self["advice"])),
+            "changes": np.count_nonzero(np.diff(self["advised_notch"])),
             "unfinished": len(self.world.legs) - len(self.legs),
         }
 
@@ -42,11 +50,31 @@ def simulate(vehicle, route, driver, scenarios=(), seed=0, law="optimal"):
 
 def drive(plan, tables, scenarios=(), seed=0):
     """As in a validation, the unit has first seen a brake test."""
-    day, tested = (plan, tables, tables.driver, scenarios, seed), ReferenceUnit(tables)
-    warning = warning_run(World(*day, HeedlessDriver(heeds_envelope=False)), tested.tick)
-    world, unit, trace = World(*day), ReferenceUnit(tables, before=tested), Trace()
-    while not world.over:
-        shown = unit.tick(world.inputs())
-        trace.add(truths(world), False, shown, shown)
-        world.step(shown)
-    return Trip(plan, "the reference", world, trace, envelope_checks=(warning,))
+    day = plan, tables, tables.driver, scenarios, seed
+    with board_with(tables) as board:
+        board.start()
+        warning = warning_run(World(*day, HeedlessDriver(heeds_envelope=False)), ticker(board, tables))
+        board.start(0, messages.LOCKSTEP | messages.SAME_VEHICLE)
+        world, tick, trace = World(*day), ticker(board, tables), Trace()
+        while not world.over:
+            shown = tick(world.inputs())
+            trace.add(truths(world), False, shown, shown)
+            world.step(shown)
+    return Trip(plan, IN_PROCESS, world, trace, envelope_checks=(warning,))
+
+
+_image_of = lru_cache(maxsize=4)(write_image)
+
+
+@contextmanager
+def board_with(tables):
+    with TemporaryDirectory() as flash:
+        (Path(flash) / "tables0.nwt").write_bytes(_image_of(tables))
+        with InProcessBoard(Path(flash)) as board:
+            yield board
+
+
+def ticker(board, tables):
+    """A function from a tick's raw inputs to the board's outputs."""
+    readout = Readout(tables.vehicle.hybrid.fuel_price_kg if tables.vehicle.hybrid else 1.0)
+    return lambda inputs: readout(board.tick(inputs))

@@ -14,7 +14,7 @@ class Odometry:
         self.quiet_ticks = board_tuning.STANDSTILL_TICKS
         self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
         self.speed_m_s = self.step_m = self.counted_m = 0.0
-        self.jumped = self.braking_advised = False
+        self.braking_advised = False
         self.lowest_m_s = self.highest_m_s = 0.0
         self.slip_ticks = 0
         self.brake_m_s2 = 0.0
@@ -34,12 +34,18 @@ class Odometry:
         self.last_count = count
         self.quiet_ticks = 0 if pulses else self.quiet_ticks + 1
         self.step_m = min(pulses, int(scales.MAX_STEP_MM / 1000 / self.nominal_pitch_m)) * self.pitch_m
-        self.jumped = abs(self.step_m - self.counted_m) > tuning.WILD_STEP_M + 2 * self.pitch_m
+        jumped = abs(self.step_m - self.counted_m) > tuning.WILD_STEP_M + 2 * self.pitch_m
         self.counted_m = self.step_m
-        if self.jumped:
+        if jumped:
             self.step_m = self.speed_m_s * TICK_S
         self._track()
         self._check_for_slip(expected_m_s2, least_m_s2, most_m_s2)
+
+    def assume(self, speed_m_s: float) -> None:
+        """In place of `step`, on a unit without a wheel sensor."""
+        self.speed_m_s = speed_m_s
+        self.step_m = speed_m_s * TICK_S
+        self.quiet_ticks = 0 if speed_m_s else self.quiet_ticks + 1
 
     def _track(self) -> None:
         if self.quiet_ticks >= board_tuning.STANDSTILL_TICKS:

@@ -1,10 +1,11 @@
 """What the board measured, against what really happened."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from notchwise.common import codes
+from notchwise.common import codes, tuning
 from notchwise.model.units import KWH, PERCENT
 from notchwise.model.vehicle import Vehicle
 from notchwise.simulation.world import World
@@ -24,6 +25,7 @@ CHARGE_PERCENT = 3.0
 def estimates(trace: Trace, world: World, vehicle: Vehicle) -> tuple[Check, ...]:
     """`vehicle` is that of the user's file."""
     checks = [_meter(trace, world), _position(trace, world), _mass(trace, world, vehicle), _status(trace)]
+    checks += [_clock(trace), _stops(trace, world)]
     if hybrid := vehicle.hybrid:
         off_percent = np.abs(trace["board.charge_j"] - trace["charge_j"]) / hybrid.storage.capacity_j / PERCENT
         checks.append(worst_tick("charge off the truth", off_percent, CHARGE_PERCENT, "% of capacity"))
@@ -47,6 +49,22 @@ def _position(trace: Trace, world: World) -> Check:
         limit_m += UNSURE_SHARE * np.diff(marks_m).max() + sum(scenario.overshoot_m.values()) + world.sensors.spun_m
     under_way = np.isin(trace["board.phase"], (codes.DWELL, codes.RUN))
     return worst_tick("position off the truth", np.abs(shown_m - trace["position_m"]) * under_way, limit_m, "m")
+
+
+def _clock(trace: Trace) -> Check:
+    return worst_tick("clock off the truth", np.abs(trace["board.clock_s"] - TICK_S - trace["time_s"]), TICK_S, "s")
+
+
+def _stops(trace: Trace, world: World) -> Check:
+    """A board that has stood at a stop for long enough to be sure must be waiting for the next leg when it leaves."""
+    leaving = {
+        leg: round(after.departure_s / TICK_S) - 1
+        for leg, (before, after) in enumerate(pairwise(world.runs), 1)
+        if after.departure_s - before.arrival_s > tuning.CREEP_S
+    }
+    legs, phases = trace["board.leg"], trace["board.phase"]
+    missed = [tick for leg, tick in leaving.items() if (legs[tick], phases[tick]) != (leg, codes.DWELL)]
+    return Check("stops not noticed", len(missed), 0, "stops", min(missed, default=None))
 
 
 def _mass(trace: Trace, world: World, vehicle: Vehicle) -> Check:

@@ -1,16 +1,16 @@
-"""A virtual board that keeps its flash through resets, with the reference and a receiver beside it."""
+"""A simulated board that keeps its flash through resets, with the reference and a receiver beside it."""
 
-from datetime import date
 from pathlib import Path
 
-from notchwise.common import codes, messages
+from notchwise.common import codes, flash_room, messages
 from notchwise.device.client import Client
+from notchwise.device.in_process import IN_PROCESS, InProcessBoard
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL, VirtualPort
-from notchwise.reference.satellite.unit import NavigatingUnit
 from notchwise.simulation.receiver import sentence
 from notchwise.tables.content import Tables
 from notchwise.tick import TICK_S, Fix, Inputs, Outputs
+from notchwise.validation.closed_loop import reference_for
 from notchwise.validation.trace import TRUTHS, Trace
 
 RESTART_S = 5.0
@@ -19,17 +19,16 @@ NO_TRUTH = (0.0,) * (len(TRUTHS) - 1)
 
 
 class Bench:
-    def __init__(self, tables: Tables, image: bytes, flash: Path, wired: bool, day: date) -> None:
-        self.tables, self.flash, self.wired, self.day = tables, flash, wired, day
+    def __init__(self, tables: Tables, image: bytes, flash: Path, wired: bool, port: str = VIRTUAL) -> None:
+        self.tables, self.flash, self.wired, self.port = tables, flash, wired, port
         self.trace = Trace()
         """Board and reference alone."""
-        self._mode = messages.LOCKSTEP | messages.KEEP | messages.UNWIRED_BENCH * (not wired)
+        self._mode = messages.LOCKSTEP | messages.KEEP | (0 if wired else messages.UNWIRED_BENCH)
         self._dark_ticks = 0
-        self._behind: tuple[Inputs, Fix | None, Outputs] | None = None
+        self._behind: tuple[Inputs, Outputs] | None = None
         self._resumed_leg: int | None = None
-        self._power_up()
-        self.board.upload(image)
-        self.board.start(messages.FIND_TRIP, self._mode)
+        (flash / flash_room.SLOTS[0]).write_bytes(image)
+        self._power_up(messages.FIND_TRIP)
 
     def close(self) -> None:
         self.board.close()
@@ -38,9 +37,8 @@ class Bench:
         """The reference has no flash, so it goes on from the place that the board had stored."""
         self._catch_up()
         self.board.close()
-        self._power_up()
-        self.board.start(messages.SAME_TRIP, self._mode)
-        self.reference.resume(stored := self._readout(self.board.report()), self.day)
+        self._power_up(messages.SAME_TRIP)
+        stored = self.reference.books
         # A board that resumes at a stop has been forecasting by itself, so it is compared again from the next leg on.
         self._resumed_leg = None if stored.status else stored.leg
         self._dark_ticks = round(RESTART_S / TICK_S)
@@ -53,8 +51,8 @@ class Bench:
         inputs = inputs if self.wired else Inputs(0, 0, 0)
         self.board.send_tick(inputs, sentence(fix) if fix else b"")
         self._catch_up()
-        self._behind = inputs, fix, self._readout(self.board.tick_report())
-        return self._behind[2]
+        self._behind = inputs, self._readout(self.board.tick_report())
+        return self._behind[1]
 
     def take_trace(self) -> Trace:
         self._catch_up()
@@ -63,16 +61,18 @@ class Bench:
 
     def _catch_up(self) -> None:
         if self._behind:
-            shown, expected, self._behind = self._behind[2], self.reference.navigate(*self._behind), None
+            inputs, shown = self._behind
+            self._behind = None
+            expected = self.reference.tick(inputs, shown)
             tie = self.reference.settle(shown)
             if shown.leg != self._resumed_leg:
                 self._resumed_leg = None
                 self.trace.add(NO_TRUTH, tie, shown, expected)
 
-    def _power_up(self) -> None:
+    def _power_up(self, trip: int) -> None:
         hybrid = self.tables.vehicle.hybrid
-        self.board = Client(VirtualPort(self.flash), VIRTUAL).__enter__()
-        self.reference, self._readout = (
-            NavigatingUnit(self.tables, self.wired),
-            Readout(hybrid.fuel_price_kg if hybrid else 1),
-        )
+        self.board = InProcessBoard(self.flash) if self.port == IN_PROCESS else Client(VirtualPort(self.flash), VIRTUAL)
+        self.board.greet()
+        self.board.start(trip, self._mode)
+        self.reference = reference_for(self.board, self.tables, wired=self.wired)
+        self._readout = Readout(hybrid.fuel_price_kg if hybrid else 1)

@@ -10,6 +10,7 @@ from notchwise.validation.checks import Check, Verdict
 from notchwise.validation.legs import EARLY_S, LATE_S
 
 WIRED_ERROR_M, UNWIRED_ERROR_M, NEVER_OUT_M = 5.0, 15.0, 40.0
+CLOCK_ERROR_S = 1.5
 MOST_PROMPTS = 3.0
 MOST_MISSED_PERCENT = 5.0
 
@@ -30,6 +31,8 @@ class TripRecord:
     """For each tick from the first departure to the last arrival."""
     advised: Array
     """For each of those ticks."""
+    clock_error_s: float
+    """The worst while advising."""
     agreement: tuple[Check, ...]
 
     @property
@@ -77,6 +80,13 @@ class DayValidation:
                 f"ticks over {near_m:g} m out, or lost", far_percent, MOST_MISSED_PERCENT, "%", verdict=Verdict.BOARD
             ),
             Check("position off the truth while advising", worst_m, NEVER_OUT_M, "m", verdict=Verdict.BOARD),
+            Check(
+                "clock off the truth",
+                max(t.clock_error_s for t in self.trips),
+                CLOCK_ERROR_S,
+                "s",
+                verdict=Verdict.BOARD,
+            ),
             Check("trips left unfinished", bool(self.unfinished), 0, "trips", detail=self.unfinished),
             Check("arrivals not punctual", unpunctual_percent, MOST_MISSED_PERCENT, "%"),
             Check("prompts a leg", sum(trip.prompts for trip in self.trips) / legs, MOST_PROMPTS, "prompts"),

@@ -14,6 +14,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from notchwise.common import cues, scales
+from notchwise.device.in_process import IN_PROCESS
+from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import InputError
 from notchwise.model.driver import SKILLED
 from notchwise.model.route import Route
@@ -59,10 +61,14 @@ class Day:
     resets: int = 2
     """They come in turn on the move and at a stop, spread over the day."""
     seed: int = 0
+    port: str = VIRTUAL
+    """The virtual board, or the firmware in process."""
 
 
 def check_day(routes: Sequence[Route], day: Day) -> list[Working]:
     """The departures that the vehicle will run."""
+    if day.port not in (VIRTUAL, IN_PROCESS):
+        raise InputError(f"a day cuts the board's power, so its port is {VIRTUAL} or {IN_PROCESS}, and not {day.port}")
     if not any(route.time_zone for route in routes):
         raise InputError("no route names its time_zone, which a unit needs to tell the time by satellite")
     return day_of_one_vehicle(routes, day.date, day.line, day.from_s)[: day.trips]
@@ -72,12 +78,12 @@ def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Prog
     """`tables` are those of the plans. The skilled driver drives, and meets a red light on a third of the legs."""
     workings = check_day([each.route for each in plans], day)
     with TemporaryDirectory(prefix="notchwise-") as folder:
-        bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.date)
+        bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.port)
         with closing(bench):
-            return _Run(plans, bench, day, workings).drive(progress)
+            return _Duty(plans, bench, day, workings).drive(progress)
 
 
-class _Run:
+class _Duty:
     def __init__(self, plans: Sequence[Plan], bench: Bench, day: Day, workings: Sequence[Working]) -> None:
         self.plans, self.bench, self.day, self.workings = plans, bench, day, workings
         self.first_s = round(workings[0].departure.start_s) - POWER_UP_S
@@ -142,9 +148,10 @@ class _Run:
             if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
                 own = (shown.trip, shown.start_s) == (working.trip, working.departure.start_s)
                 at_m = world.stops[shown.leg].position_m + shown.position_m if own else math.nan
-                rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != cues.NO_CUE, own))
+                off_s = abs(shown.clock_s - TICK_S - world.clock_s) if own and shown.cue else 0.0
+                rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != cues.NO_CUE, own, off_s))
             world.step(shown)
-        gone_m, errors_m, advised, own = np.array(rows or [(0.0, math.nan, False, False)]).T
+        gone_m, errors_m, advised, own, offs_s = np.array(rows or [(0.0, math.nan, False, False, 0.0)]).T
         wrong = (advised > 0) & (own == 0)
         return TripRecord(
             name=route.name,
@@ -156,6 +163,7 @@ class _Run:
             energy_kwh=(motion.drawn_j - motion.returned_j) / KWH,
             position_errors_m=errors_m,
             advised=advised,
+            clock_error_s=float(offs_s.max()),
             agreement=agreement(self.bench.take_trace(), self.bench.tables.vehicle),
         )
 

@@ -1,1 +1,0 @@
-"""The float reference of what a unit does with satellite fixes."""
