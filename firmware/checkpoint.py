@@ -6,7 +6,7 @@ from firmware.storage.flash import read_json, write_json
 from firmware.storage.movement_record import end_record
 from firmware.storage.trip_log import append_record
 from firmware.unit import Unit
-from shared import codes, image, log, outputs, scales
+from shared import codes, cues, image, log, outputs, scales
 from shared.compat import const
 
 PLACE_FILE = "place.json"
@@ -96,5 +96,6 @@ class Checkpoint:
         s = self.unit.state
         if s[outputs.STATUS] == codes.NO_TRIP or s[outputs.PHASE] == codes.DONE:
             return NO_TRIP
-        waiting = s[outputs.PHASE] == codes.DWELL and s[outputs.NEXT_ADVISED_NOTCH] <= 0
+        told_to_leave = s[outputs.CUE] == cues.POWER or s[outputs.COUNTDOWN_TICKS]
+        waiting = s[outputs.PHASE] == codes.DWELL and not told_to_leave
         return (self.unit.trip * image.MAX_LEGS + s[outputs.LEG]) << WHERE_BITS | (AT_STOP if waiting else AWAY)

@@ -6,15 +6,15 @@ from firmware import state
 from firmware.control.adviser import leave_leg, step_adviser, withdraw_advice
 from firmware.curves import track_at
 from firmware.sensing.currents import book_energy, read_currents
-from firmware.sensing.dynamics import expect_rates, forget_load, learn_vehicle, learn_voltage, meet_track, survey_ladder
-from firmware.sensing.handle import caught_up_ticks, estimate_handle, is_settled, unsettle
+from firmware.sensing.dynamics import expect_rates, forget_load, learn_drag, learn_traction, meet_track, survey_ladder
+from firmware.sensing.handle import estimate_handle, is_settled, unsettle
 from firmware.sensing.journey import advance, notice_stops, step_clock, take_status
 from firmware.sensing.odometry import step_odometry
 from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
 from firmware.storage.movement_record import note_answer, note_tick
 from shared import board_tuning as tuned
-from shared import codes, image, outputs
+from shared import codes, outputs
 from shared.compat import ptr32
 
 
@@ -58,26 +58,26 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32, select: "Callable[...,
 
 
 def _observe(s: ptr32, car: ptr32) -> bool:
-    """Estimate the handle's position and the line voltage, and add up the energy. Returns whether all is sound."""
+    """Estimate the handle's position, and add up the energy. Returns whether all is sound."""
     read_currents(s, car)
     watch_current(s)
     rolling = not (s[state.STANDING] or s[state.SLIP_TICKS])
     estimate_handle(s, car, rolling)
     trusted = rolling and s[outputs.STATUS] == codes.OK and s[outputs.CURRENT_DOUBT_TICKS] == 0
-    # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
-    unknown = s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0
-    if trusted and unknown and s[outputs.HANDLE] > 0 and caught_up_ticks(s) >= 0:
-        learn_voltage(s, car)
     book_energy(s, car)
     return trusted
 
 
 def _learn(s: ptr32, car: ptr32) -> None:
-    """Learn the mass, the drag and the brake."""
-    # A weak braking notch can pass for neutral, and would be learnt as drag.
-    doubtful = s[outputs.HANDLE] == 0 and s[outputs.ADVISED_NOTCH] < 0
-    if s[outputs.SPEED_MM_S] > tuned.LEARNING_MM_S and not doubtful and is_settled(s):
-        learn_vehicle(s, car)
-        # On a light vehicle, more than one notch gives the full braking rate.
-        if s[outputs.HANDLE] < 0 and s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:
-            learn_brake(s)
+    """Learn the mass, the line voltage, the drag and the brake."""
+    speed_mm_s = s[outputs.SPEED_MM_S]
+    if speed_mm_s <= tuned.LEARNING_MM_S or not is_settled(s):
+        return
+    if s[outputs.HANDLE] > 0:
+        learn_traction(s, car)
+    elif s[outputs.HANDLE] == 0:
+        # Near the ceiling the driver may be braking, and a weak notch could pass for drag.
+        if speed_mm_s + tuned.NEAR_MM_S <= s[state.CEILING_MM_S]:
+            learn_drag(s)
+    elif s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:  # On a light vehicle, more than one notch gives the full rate.
+        learn_brake(s)

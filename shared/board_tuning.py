@@ -35,7 +35,7 @@ RATE_NOISE_Q2 = round(tuning.RATE_NOISE_M_S2 * Q2_PER_M_S2)
 PULL_ERROR_SHIFT = round(1 / tuning.PULL_ERROR_SHARE).bit_length() - 1
 MAX_MISFIT_Q8 = round(tuning.MAX_MISFIT * 256)
 MAX_RATE_MISFIT_Q8 = round(tuning.MAX_RATE_MISFIT * 256)
-UNADVISED_Q8 = round(tuning.UNADVISED_COST * 256)
+UNCUED_Q8 = round(tuning.UNCUED_COST * 256)
 UNSEEN_Q8 = round(tuning.UNSEEN_COST * 256)
 TOWARDS_Q8 = round(tuning.TOWARDS_COST * 256)
 JUMP_Q8 = round(tuning.JUMP_COST * 256)
@@ -56,6 +56,8 @@ FIRST_DRAG_TICKS = round(tuning.FIRST_DRAG_S * TICKS_PER_S)
 KEPT_DRAG_TICKS = round(tuning.KEPT_DRAG_S * TICKS_PER_S)
 MOST_DRAG_TICKS = round(tuning.MOST_DRAG_S * TICKS_PER_S)
 VOLTAGE_LEARNING_TICKS = round(tuning.VOLTAGE_LEARNING_S * TICKS_PER_S)
+BETWEEN_NOTCHES_FACTOR = tuning.BETWEEN_NOTCHES_FACTOR
+CAP_FADE_Q2 = round(tuning.CAP_FADE_M_S2 * Q2_PER_M_S2)
 
 # How the vehicle answers its handle
 LAG_TICKS = round(tuning.LAG_S * TICKS_PER_S)

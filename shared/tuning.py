@@ -18,7 +18,7 @@ STANDSTILL_S = 0.4
 COARSE_PITCH_M = 0.02
 """Pulses this far apart or more count as coarse."""
 CREEP_PULSES = 2
-"""A vehicle that is being braked stands only when the full brake would have stopped it within this many pulses."""
+"""A vehicle stands only when the full brake would have stopped it within this many pulses."""
 CREEP_S = 8.0
 """However weak the brake, it stands after this long without a pulse. Longer would overflow the board's arithmetic."""
 MAX_SURPRISE_M = 0.5
@@ -70,14 +70,14 @@ MAX_MISFIT = 4.0
 """A current counts as at most this many standard deviations off, so one wild reading cannot move the estimate."""
 MAX_RATE_MISFIT = 2.0
 """The same for the acceleration. It is lower because the measured acceleration lags a change of notch."""
-UNADVISED_COST = 0.125
-"""Each tick away from the advised notch costs this, which decides between notches that look alike."""
+UNCUED_COST = 0.125
+"""Each tick away from the cue's notch costs this, which decides between notches that look alike."""
 UNSEEN_COST = 2.0
 """At rest, braking notches look the same as neutral. They cost this much more, so neutral is assumed."""
 TOWARDS_COST = 1.5
-"""A move towards the advised notch is likely, so it costs at most this."""
+"""A move towards the cue's notch is likely, so it costs at most this. For every cue but power, that is neutral."""
 JUMP_COST = 3.0
-"""A driver may pass several notches in one tick. This is the cost of going straight to the advised one."""
+"""A driver may pass several notches in one tick. This is the cost of going straight to the cue's."""
 MAX_COST = 24.0
 """No position becomes less likely than this, so the estimate can always recover."""
 
@@ -111,6 +111,12 @@ MOST_DRAG_S = 102.4
 """The mean is over at most this long. A long coast needs the drag to a fraction of a mm/s2."""
 VOLTAGE_LEARNING_S = 12.8
 """Without a sensor, the estimated line voltage follows the current with this time constant."""
+BETWEEN_NOTCHES_FACTOR = 2
+"""A handle between two notches changes force and current alike. So where the force is off by some share, a current
+that is off the same way says nothing of the voltage, up to this many times that share. The rest allows for the load."""
+CAP_FADE_M_S2 = 0.128
+"""A drive that caps its acceleration gives less than its notch, so it shows neither the mass nor the voltage.
+Learning fades out over this much under the cap. At a sharp edge, rounding would decide what is learnt."""
 
 # How the vehicle answers its handle
 LAG_S = 0.8

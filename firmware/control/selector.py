@@ -79,7 +79,7 @@ def _at_socket(s: ptr32, leg: ptr32) -> int:
         return 0
     if s[outputs.PHASE] == codes.DONE:
         return leg[image.L_CHARGING] & image.FILL_AT_END
-    waiting = s[outputs.PHASE] == codes.DWELL and s[outputs.ADVISED_NOTCH] == 0
+    waiting = s[outputs.PHASE] == codes.DWELL and s[outputs.CUE] != cues.POWER
     return leg[image.L_CHARGING] & image.GRID_AT_START if waiting else 0
 
 
@@ -114,8 +114,10 @@ def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> bool:
 
 
 def _coming_demand(s: ptr32, car: ptr32) -> int:
-    """The demand once the advice is followed, so that the diesel can start in time. No traction if braking."""
-    notch = max(max(s[outputs.ADVISED_NOTCH], s[outputs.NEXT_ADVISED_NOTCH]), 0) if s[outputs.HANDLE] >= 0 else 0
+    """The demand once the cue is followed, so that the diesel can start in time. No traction if braking."""
+    notch = max(s[outputs.CUE_NOTCH], s[outputs.NEXT_NOTCH] if s[outputs.COUNTDOWN_TICKS] else 0)
+    if s[outputs.HANDLE] < 0:
+        notch = 0
     current_q14 = current_of(car, notch, s[outputs.SPEED_MM_S] + tuned.SOON_MM_S, s[state.VOLTAGE_Q20])
     return power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]) + car[image.V_AUXILIARIES_W]
 

@@ -142,33 +142,50 @@ def learnt_voltage_q14(s: ptr32) -> int:
     return 16384 + (s[state.VOLTAGE_Q20] // SWINGS + 32 >> 6)
 
 
-def learn_voltage(s: ptr32, car: ptr32) -> None:
-    """Move the estimate towards the voltage at which the handle's notch would draw the measured current."""
+def learn_drag(s: ptr32) -> None:
+    """To be called while coasting."""
+    s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, tuned.MOST_DRAG_TICKS)
+    drag_q13 = s[outputs.DRAG_Q13] - ((_surprise_q2(s) << 12) // s[state.DRAG_TICKS] + 1 >> 1)
+    s[outputs.DRAG_Q13] = min(max(drag_q13, -tuned.MAX_DRAG_Q13), tuned.MAX_DRAG_Q13)
+
+
+def learn_traction(s: ptr32, car: ptr32) -> None:
+    """Learn the mass by least squares, and the line voltage. To be called under traction."""
+    under_cap_q2 = min(car[image.V_MOST_Q2] - max(s[state.EXPECTED_Q2], s[state.MEASURED_Q2]), tuned.CAP_FADE_Q2)
+    effort_q2 = effort_of(s, car, s[outputs.HANDLE], s[outputs.SPEED_MM_S])
+    if under_cap_q2 <= 0 or effort_q2 <= 0:
+        return
+    # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
+    if s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0:
+        _learn_voltage(s, car, effort_q2, under_cap_q2)
+    effort_q2 = effort_q2 * under_cap_q2 // tuned.CAP_FADE_Q2
+    s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), tuned.MAX_WEIGHT)
+    gain_q24 = s[state.GAIN_Q24] + muldiv(_surprise_q2(s) * effort_q2, 16384, s[state.WEIGHT])
+    s[state.GAIN_Q24] = min(max(gain_q24, tuned.LEAST_GAIN_Q24), tuned.MOST_GAIN_Q24)
+    s[outputs.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)
+
+
+def _learn_voltage(s: ptr32, car: ptr32, effort_q2: int, under_cap_q2: int) -> None:
+    """Move the estimate towards the voltage that explains the current, as far as the handle cannot explain it."""
     handle = s[outputs.HANDLE]
     speed_mm_s = s[outputs.SPEED_MM_S]
     slope_q14 = current_of(car, handle, speed_mm_s, ONE_Q20) - current_of(car, handle, speed_mm_s, -ONE_Q20) >> 1
-    surprise_q14 = s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
+    expected_q14 = s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + handle]
+    surprise_q14 = s[state.CURRENT_Q14] - expected_q14
+    if slope_q14 < 0:  # The drive regulates its force, so that follows the handle. Otherwise it follows the voltage.
+        learnt_q14 = (s[state.GAIN_Q24] >> 10) - 16384
+        now_q14 = min(max(learnt_q14 + (_surprise_q2(s) << 14) // effort_q2, -16384), 16384)
+        low_q14 = tuned.BETWEEN_NOTCHES_FACTOR * min(learnt_q14, min(now_q14, 0)) * expected_q14 >> 14
+        high_q14 = tuned.BETWEEN_NOTCHES_FACTOR * max(learnt_q14, max(now_q14, 0)) * expected_q14 >> 14
+        surprise_q14 -= min(max(surprise_q14, low_q14), high_q14)
     weight = slope_q14 * slope_q14 + 4 * tuned.CURRENT_NOISE_Q14 * tuned.CURRENT_NOISE_Q14
-    change_q20 = muldiv(
-        min(max(surprise_q14 * slope_q14, -weight), weight), ONE_Q20 // tuned.VOLTAGE_LEARNING_TICKS, weight
-    )
+    most_q20 = ONE_Q20 // tuned.VOLTAGE_LEARNING_TICKS * under_cap_q2 // tuned.CAP_FADE_Q2
+    change_q20 = muldiv(min(max(surprise_q14 * slope_q14, -weight), weight), most_q20, weight)
     s[state.VOLTAGE_Q20] = min(max(s[state.VOLTAGE_Q20] + change_q20, -ONE_Q20), ONE_Q20)
 
 
-def learn_vehicle(s: ptr32, car: ptr32) -> None:
-    """Learn the drag while coasting, and under traction the mass by least squares."""
-    handle = s[outputs.HANDLE]
-    surprise_q2 = min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -tuned.MAX_SURPRISE_Q2), tuned.MAX_SURPRISE_Q2)
-    if handle == 0:
-        s[state.DRAG_TICKS] = min(s[state.DRAG_TICKS] + 1, tuned.MOST_DRAG_TICKS)
-        drag_q13 = s[outputs.DRAG_Q13] - ((surprise_q2 << 12) // s[state.DRAG_TICKS] + 1 >> 1)
-        s[outputs.DRAG_Q13] = min(max(drag_q13, -tuned.MAX_DRAG_Q13), tuned.MAX_DRAG_Q13)
-    elif handle > 0 and s[state.EXPECTED_Q2] < car[image.V_MOST_Q2]:  # At its bound, acceleration says nothing of mass.
-        effort_q2 = effort_of(s, car, handle, s[outputs.SPEED_MM_S])
-        s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), tuned.MAX_WEIGHT)
-        gain_q24 = s[state.GAIN_Q24] + muldiv(surprise_q2 * effort_q2, 16384, s[state.WEIGHT])
-        s[state.GAIN_Q24] = min(max(gain_q24, tuned.LEAST_GAIN_Q24), tuned.MOST_GAIN_Q24)
-        s[outputs.INERTIA_Q14] = (1 << 28) // (s[state.GAIN_Q24] >> 10)
+def _surprise_q2(s: ptr32) -> int:
+    return min(max(s[state.MEASURED_Q2] - s[state.EXPECTED_Q2], -tuned.MAX_SURPRISE_Q2), tuned.MAX_SURPRISE_Q2)
 
 
 def forget_load(s: ptr32) -> None:

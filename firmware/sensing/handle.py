@@ -32,7 +32,7 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
     """The acceleration counts only while the wheel is rolling. For a friction brake it is the only evidence."""
     neutral = car[image.V_BRAKING_NOTCHES]
     rows = neutral + 1 + car[image.V_TRACTION_NOTCHES]
-    advised = neutral + s[outputs.ADVISED_NOTCH]
+    cued = neutral + s[outputs.CUE_NOTCH]
     from_below_q8 = 2 * tuned.MAX_COST_Q8
     least_q8 = 4 * tuned.MAX_COST_Q8
     best = 0
@@ -40,11 +40,11 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
         moves = image.V_MOVES_Q8 + MOVES * row
         before_q8 = s[state.PATH_COSTS_Q8 + row]
         cost_q8 = min(before_q8 + car[moves + STAY], from_below_q8)
-        from_below_q8 = before_q8 + (min(car[moves + UP], tuned.TOWARDS_Q8) if row < advised else car[moves + UP])
+        from_below_q8 = before_q8 + (min(car[moves + UP], tuned.TOWARDS_Q8) if row < cued else car[moves + UP])
         if row + 1 < rows:
-            down_q8 = min(car[moves + MOVES + DOWN], tuned.TOWARDS_Q8) if row >= advised else car[moves + MOVES + DOWN]
+            down_q8 = min(car[moves + MOVES + DOWN], tuned.TOWARDS_Q8) if row >= cued else car[moves + MOVES + DOWN]
             cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + down_q8)
-        cost_q8 = min(cost_q8, tuned.JUMP_Q8) if row == advised else cost_q8 + tuned.UNADVISED_Q8
+        cost_q8 = min(cost_q8, tuned.JUMP_Q8) if row == cued else cost_q8 + tuned.UNCUED_Q8
         if row < neutral and s[outputs.SPEED_MM_S] == 0:
             cost_q8 += tuned.UNSEEN_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
@@ -75,11 +75,7 @@ def unsettle(s: ptr32) -> None:
     s[state.STEADY_TICKS] = 0
 
 
-def caught_up_ticks(s: ptr32) -> int:
-    """For how long the force has been that of the handle's notch. Negative while it may still lag behind."""
-    return s[state.STEADY_TICKS] - 2 * s[state.FORCE_LAG_TICKS]
-
-
 def is_settled(s: ptr32) -> bool:
     """Whether the notch and the gradient have been the same for long enough to learn from the acceleration."""
-    return caught_up_ticks(s) >= (tuned.SETTLED_TICKS if s[outputs.HANDLE] else tuned.COASTED_TICKS)
+    caught_up_ticks = s[state.STEADY_TICKS] - 2 * s[state.FORCE_LAG_TICKS]
+    return caught_up_ticks >= (tuned.SETTLED_TICKS if s[outputs.HANDLE] else tuned.COASTED_TICKS)

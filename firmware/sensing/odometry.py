@@ -8,7 +8,7 @@ from shared.compat import ptr32
 
 def reset_odometry(s: ptr32) -> None:
     """The vehicle is taken to be standing."""
-    s[state.QUIET_TICKS] = tuned.STANDSTILL_TICKS
+    s[state.QUIET_TICKS] = tuned.CREEP_TICKS
     s[state.STANDING] = 1
     forget_count(s)
 
@@ -48,11 +48,11 @@ def step_odometry(s: ptr32) -> None:
 
 
 def _is_standing(s: ptr32) -> bool:
-    """A vehicle that is being braked may creep between pulses, and for longer the weaker its brake is."""
+    """A vehicle may creep between coarse pulses. It stands once its full brake would have stopped it."""
     quiet_ticks = s[state.QUIET_TICKS]
     if quiet_ticks < tuned.STANDSTILL_TICKS or s[state.SLIP_TICKS]:
         return False
-    if s[outputs.ADVISED_NOTCH] >= 0 or quiet_ticks >= tuned.CREEP_TICKS:
+    if quiet_ticks >= tuned.CREEP_TICKS:
         return True
     needed = s[state.NOMINAL_PITCH_NM] // tuned.CREEP_PITCH_NM_PER_Q2
     return quiet_ticks * quiet_ticks * -s[state.RATES_Q2] >= needed

@@ -48,7 +48,7 @@ def note_tick(s: ptr32, record: ptr32) -> None:
     record[at + log.R_RETURNED_CWH] = s[outputs.RETURNED_CWH]
     if handle == 0:
         record[log.R_COASTING_TICKS] += 1
-    if handle == s[outputs.ADVISED_NOTCH] or _suits_cue(s):
+    if _suits_cue(s):
         record[log.R_FOLLOWING_TICKS] += 1
     if at:
         _note_move(s, record)

@@ -120,7 +120,6 @@ class ReferenceUnit:
             odometry.assume(self.reckoning.speed_m_s)
             self.filter.handle = self.reckoning.handle
         else:
-            odometry.braking_advised = self.adviser.servo.notch < 0
             odometry.pitch_m = odometry.nominal_pitch_m * before.wheel_ratio
             odometry.step(inputs.pulses, *self.bounds_m_s2)
 
@@ -168,26 +167,18 @@ class ReferenceUnit:
             return 0.0
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
         response.watch_current(current)
-        advice, at_rest = self.adviser.servo.notch, speed_m_s < 0.0005
-        estimate.step(response.aimed, measured_m_s2, rates_m_s2, self.currents, advice, at_rest)
-        trusted = rolling and sound
-        caught_up_ticks = estimate.steady_ticks - round(2 * response.lag_s / TICK_S)
+        at_rest = speed_m_s < 0.0005
+        estimate.step(response.aimed, measured_m_s2, rates_m_s2, self.currents, self.adviser.cue.notch, at_rest)
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE
             dynamics.voltage = min(max((voltage_ratio - 1) / SWING, -1.0), 1.0)
         else:
-            if trusted and caught_up_ticks >= 0 and estimate.handle > 0 and not self.selector:
-                estimate.learn_voltage(current, speed_m_s)
             voltage_ratio = 1 + SWING * dynamics.voltage
         expected_m_s2 = rates_m_s2[estimate.handle + dynamics.neutral]
         response.feel(0.0 if odometry.standing else expected_m_s2)
-        settled = caught_up_ticks >= (board_tuning.SETTLED_TICKS if estimate.handle else board_tuning.COASTED_TICKS)
-        # A weak braking notch can pass for neutral, and would be learnt as drag.
-        doubtful = estimate.handle == 0 and advice < 0
-        if trusted and settled and not doubtful and speed_m_s > tuning.LEARNING_M_S:
-            dynamics.learn(estimate.handle, speed_m_s, expected_m_s2, odometry.acceleration_m_s2)
-            if estimate.handle < 0 and expected_m_s2 <= rates_m_s2[0]:
-                response.learn_brake(expected_m_s2, odometry.acceleration_m_s2)
+        if rolling and sound:
+            # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
+            self._learn(expected_m_s2, None if inputs.voltage or self.selector else current)
         self.bounds_m_s2 = (
             expected_m_s2,
             min(rates_m_s2[0], 0) * tuning.SLIP_RATE_FACTOR - tuning.SLIP_ROOM_M_S2,
@@ -201,6 +192,23 @@ class ReferenceUnit:
         else:
             power_w = 0.0
         return power_w
+
+    def _learn(self, expected_m_s2: float, current: float | None) -> None:
+        handle = self.filter.handle
+        speed_m_s = self.odometry.speed_m_s
+        measured_m_s2 = self.odometry.acceleration_m_s2
+        caught_up_ticks = self.filter.steady_ticks - round(2 * self.response.lag_s / TICK_S)
+        settled = caught_up_ticks >= (board_tuning.SETTLED_TICKS if handle else board_tuning.COASTED_TICKS)
+        if speed_m_s <= tuning.LEARNING_M_S or not settled:
+            return
+        if handle > 0:
+            self.dynamics.learn_traction(handle, speed_m_s, expected_m_s2, measured_m_s2, current)
+        elif handle == 0:
+            # Near the ceiling the driver may be braking, and a weak notch could pass for drag.
+            if speed_m_s + tuning.NEAR_M_S <= self.adviser.ceiling_m_s:
+                self.dynamics.learn_drag(expected_m_s2, measured_m_s2)
+        elif expected_m_s2 <= self.rates_m_s2[0]:
+            self.response.learn_brake(expected_m_s2, measured_m_s2)
 
     def _advise(self) -> None:
         speed_m_s = self.odometry.speed_m_s
@@ -233,25 +241,25 @@ class ReferenceUnit:
         return max(speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) - tuning.OVERRUN_M, 0.0)
 
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
-        dynamics, advice, handle = self.dynamics, Outputs(), self.filter.handle
-        self.adviser.show(advice)
+        dynamics, shown, handle = self.dynamics, Outputs(), self.filter.handle
+        self.adviser.show(shown)
         leg, done = self.adviser.leg, self.phase == codes.DONE
         coming = dynamics.read(
             dynamics.currents,
-            max(advice.advised_notch, advice.next_advised_notch, 0) * (handle >= 0),
+            max(shown.cue_notch, shown.next_notch if shown.countdown_s else 0) if handle >= 0 else 0,
             *dynamics.place(self.odometry.speed_m_s + tuning.SOON_M_S),
         )
-        waiting = self.phase == codes.DWELL and advice.advised_notch == 0
+        waiting = self.phase == codes.DWELL and shown.cue != cues.POWER
         at_stop = self.odometry.standing and self.phase == codes.DWELL
         rule_m = 0.0 if at_stop else max(self.position_m, tuning.FIRST_RULE_M)
         off_s = selector.diesel.min_off_s
-        soon = advice.next_at_m <= self.position_m + self.odometry.speed_m_s * off_s and advice.wait_s <= off_s
+        soon = shown.next_at_m <= self.position_m + self.odometry.speed_m_s * off_s and shown.wait_s <= off_s
         situation = Demand(
             traction_w=power_w,
             coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
-            powering=advice.cue == cues.POWER or (advice.next_cue == cues.POWER and soon),
+            powering=shown.cue == cues.POWER or (shown.next_cue == cues.POWER and soon),
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=rule_at(leg, rule_m) if self.phase in UNDER_WAY else None,
         )

@@ -65,7 +65,7 @@ def readings(count=300):
         for row in rows:
             s[state.PATH_COSTS_Q8 + row] = random.choice((6144, random.randrange(6144), random.randrange(800)))
             estimate.costs[row] = s[state.PATH_COSTS_Q8 + row] / 256
-        row = random.choice(rows)
+        row, s[outputs.CUE_NOTCH] = random.choice(rows), random.choice((0, 0, 1, 3, 5))
         s[state.CURRENT_Q14] = s[state.CURRENTS_Q14 + row] + round(random.gauss(0, 600))
         s[state.AIMED_Q14] = s[state.CURRENT_Q14]
         s[state.MEASURED_Q2] = s[state.RATES_Q2 + row] + round(random.gauss(0, 500))
@@ -75,7 +75,7 @@ def readings(count=300):
         if estimate.handle > 0:
             estimate.learn_voltage(current, now.speed_m_s)
         voltage, unit.dynamics.voltage = unit.dynamics.voltage, s[state.VOLTAGE_Q20] / 2**20
-        estimate.step(current, measured_m_s2, rates_m_s2, currents, s[outputs.ADVISED_NOTCH], now.speed_m_s == 0)
+        estimate.step(current, measured_m_s2, rates_m_s2, currents, s[outputs.CUE_NOTCH], now.speed_m_s == 0)
         cases.append((s, rolling, estimate.costs, voltage))
     return k, cases
 
@@ -112,7 +112,7 @@ def selections(strategy, count=500):
         speed_mm_s = 0 if standing else random.randrange(20_000)
         advice, coming, unit.filter.handle = (pick((0, 0, 0, 1, -1, top, random.randint(1, top))) for _ in range(3))
         track_q2 = pick((0, 200, 201))
-        unit.adviser.servo.notch, unit.track_m_s2 = advice, track_q2 / 4000
+        unit.adviser.cue.notch, unit.track_m_s2 = max(advice, 0), track_q2 / 4000
         unit.adviser.cue.cue = pick((cues.POWER, cues.HOLD, cues.COAST))
         next_cue, next_mm = pick((cues.POWER, cues.COAST)), at_mm + random.randrange(-1000, 600_000)
         unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(next_cue, next_mm / 1000, coming), 1.0
@@ -124,9 +124,9 @@ def selections(strategy, count=500):
             FLAGS=it.flags | pick((0, codes.SHORTFALL)), LOCKED_TICKS=it.locked_ticks, FULL_TICKS=it.full_ticks,
             STORAGE_FAULT_TICKS=it.fault_ticks, STORAGE_DOUBT_TICKS=it.doubt_ticks, STORAGE_W=it.storage_w,
             RAW_STORAGE=raw, MEASURED_STORAGE_W=round((raw - scales.ADC_ZERO) * count_w), TRACTION_W=traction_w,
-            PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, ADVISED_NOTCH=advice,
+            PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, CUE_NOTCH=max(advice, 0),
             DIESEL_W=123_456,
-            NEXT_ADVISED_NOTCH=coming, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
+            NEXT_NOTCH=coming, COUNTDOWN_TICKS=20, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
             NEXT_CUE=next_cue, NEXT_AT_MM=next_mm, WAIT_MS=1000 * unit.adviser.wait_s,
             OFFSET_READINGS=it.offset_readings,
         )  # fmt: skip

@@ -14,7 +14,7 @@ from notchwise.tick import TICK_S
 class Demand(NamedTuple):
     traction_w: float
     coming_w: float
-    """The demand once the advice is followed."""
+    """The demand once the cue is followed."""
     pulling: bool
     straining: bool
     """Accelerating hard, or climbing."""

@@ -86,19 +86,44 @@ class Dynamics:
         corners = zip(nominal[point], nominal[point + 1], other[point], other[point + 1], strict=True)
         return [a * w + b * x + c * y + d * z for w, x, y, z in corners]
 
-    def learn(self, handle: int, speed_m_s: float, expected_m_s2: float, measured_m_s2: float) -> None:
-        """Mass under traction by least squares, and drag while coasting."""
-        surprise_m_s2 = min(max(measured_m_s2 - expected_m_s2, -tuning.MAX_SURPRISE_M_S2), tuning.MAX_SURPRISE_M_S2)
-        if handle == 0:
-            self.drag_ticks = min(self.drag_ticks + 1, board_tuning.MOST_DRAG_TICKS)
-            drag_m_s2 = self.drag_m_s2 - surprise_m_s2 / self.drag_ticks
-            self.drag_m_s2 = min(max(drag_m_s2, -tuning.MAX_DRAG_M_S2), tuning.MAX_DRAG_M_S2)
-        elif handle > 0 and expected_m_s2 < self.most_m_s2:
-            effort_m_s2 = self.effort_m_s2(handle, speed_m_s)
-            self.weight = min(self.weight + effort_m_s2**2, tuning.MAX_WEIGHT_M2_S4)
-            gain = self.gain + surprise_m_s2 * effort_m_s2 / self.weight
-            self.gain = min(max(gain, tuning.LEAST_GAIN), tuning.MOST_GAIN)
+    def learn_drag(self, expected_m_s2: float, measured_m_s2: float) -> None:
+        """To be called while coasting."""
+        self.drag_ticks = min(self.drag_ticks + 1, board_tuning.MOST_DRAG_TICKS)
+        drag_m_s2 = self.drag_m_s2 - _within(measured_m_s2 - expected_m_s2, tuning.MAX_SURPRISE_M_S2) / self.drag_ticks
+        self.drag_m_s2 = _within(drag_m_s2, tuning.MAX_DRAG_M_S2)
+
+    def learn_traction(
+        self, handle: int, speed_m_s: float, expected_m_s2: float, measured_m_s2: float, current: float | None
+    ) -> None:
+        """The mass by least squares, and the line voltage if a current is given."""
+        trust = min((self.most_m_s2 - max(expected_m_s2, measured_m_s2)) / tuning.CAP_FADE_M_S2, 1.0)
+        effort_m_s2 = self.effort_m_s2(handle, speed_m_s)
+        surprise_m_s2 = _within(measured_m_s2 - expected_m_s2, tuning.MAX_SURPRISE_M_S2)
+        if trust <= 0 or effort_m_s2 <= 0:
+            return
+        if current is not None:
+            error = self._voltage_error(handle, speed_m_s, current, surprise_m_s2 / effort_m_s2)
+            self.voltage = _within(self.voltage + trust * error / board_tuning.VOLTAGE_LEARNING_TICKS, 1.0)
+        self.weight = min(self.weight + (trust * effort_m_s2) ** 2, tuning.MAX_WEIGHT_M2_S4)
+        gain = self.gain + surprise_m_s2 * trust * effort_m_s2 / self.weight
+        self.gain = min(max(gain, tuning.LEAST_GAIN), tuning.MOST_GAIN)
+
+    def _voltage_error(self, handle: int, speed_m_s: float, current: float, surprise_share: float) -> float:
+        """How far the voltage would have to move to explain what a handle between notches cannot."""
+        place = self.place(speed_m_s)
+        low, high, expected = (self.read(self.currents, handle, *place, each) for each in (-1.0, 1.0, self.voltage))
+        slope = (high - low) / 2
+        surprise = current - expected
+        if slope < 0:  # The drive regulates its force, so that follows the handle. Otherwise it follows the voltage.
+            force_errors = (0.0, self.gain - 1, _within(self.gain - 1 + surprise_share, 1.0))
+            explained = [tuning.BETWEEN_NOTCHES_FACTOR * share * expected for share in force_errors]
+            surprise -= min(max(surprise, min(explained)), max(explained))
+        return _within(surprise * slope / (slope**2 + (2 * tuning.CURRENT_NOISE_SHARE) ** 2), 1.0)
 
     def forget(self) -> None:
         """People get on and off at a stop."""
         self.weight, self.drag_ticks = tuning.PRIOR_WEIGHT_M2_S4, min(self.drag_ticks, board_tuning.KEPT_DRAG_TICKS)
+
+
+def _within(value: float, size: float) -> float:
+    return min(max(value, -size), size)

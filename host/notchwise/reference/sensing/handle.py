@@ -2,7 +2,7 @@
 
 import math
 
-from notchwise.common import board_tuning, tuning
+from notchwise.common import tuning
 from notchwise.reference.sensing.dynamics import Dynamics
 from notchwise.tables.content import Tables
 
@@ -14,17 +14,17 @@ class HandleFilter:
         self.dynamics = dynamics
         moves = [[0.0] * 3, *tables.move_costs.tolist(), [0.0] * 3]
         rows = range(len(moves) - 2)
-        # By advised row and then by row: what it costs to come up into the row, to stay, and to come down into it.
+        # By the cue's row and then by row: what it costs to come up into the row, to stay, and to come down into it.
         self._ways_in = [
             [
                 (
-                    min(moves[row][2], tuning.TOWARDS_COST) if row <= advised else moves[row][2],
+                    min(moves[row][2], tuning.TOWARDS_COST) if row <= cued else moves[row][2],
                     moves[row + 1][1],
-                    min(moves[row + 2][0], tuning.TOWARDS_COST) if row >= advised else moves[row + 2][0],
+                    min(moves[row + 2][0], tuning.TOWARDS_COST) if row >= cued else moves[row + 2][0],
                 )
                 for row in rows
             ]
-            for advised in rows
+            for cued in rows
         ]
         self.notches = range(-dynamics.neutral, dynamics.top + 1)
         self.costs = [0.0 if notch == 0 else tuning.MAX_COST for notch in self.notches]
@@ -37,20 +37,20 @@ class HandleFilter:
         measured_m_s2: float | None,
         rates_m_s2: list[float],
         currents: list[float],
-        advice: int,
+        cue_notch: int,
         at_rest: bool,
     ) -> None:
         """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
         costs, before, neutral = [], self.costs, self.dynamics.neutral
-        advised, unseen_rows = advice + neutral, neutral * at_rest
+        cued, unseen_rows = cue_notch + neutral, neutral * at_rest
         noise, error = tuning.CURRENT_NOISE_SHARE, tuning.CURRENT_ERROR_SHARE
-        rows = zip(self._ways_in[advised], [math.inf, *before], before, [*before[1:], math.inf], currents, strict=False)
+        rows = zip(self._ways_in[cued], [math.inf, *before], before, [*before[1:], math.inf], currents, strict=False)
         # This loop is a tenth of a validation's time, so it compares where `min` would read better.
         for row, ((up, stay, down), below, cost, above, expected) in enumerate(rows):
             below, cost, above = below + up, cost + stay, above + down
             cost = below if below < cost else cost
             cost = above if above < cost else cost
-            cost = min(cost, tuning.JUMP_COST) if row == advised else cost + tuning.UNADVISED_COST
+            cost = min(cost, tuning.JUMP_COST) if row == cued else cost + tuning.UNCUED_COST
             if row < unseen_rows:
                 cost += tuning.UNSEEN_COST
             misfit = abs(current - expected) / (noise + abs(expected) * error)
@@ -70,15 +70,3 @@ class HandleFilter:
         """Take this to be the handle's position in this tick."""
         before, steady_ticks = self._before
         self.handle, self.steady_ticks = handle, steady_ticks + 1 if handle == before else 0
-
-    def learn_voltage(self, current: float, speed_m_s: float) -> None:
-        """Without a sensor, the line voltage is the one at which this notch would draw this current."""
-        dynamics = self.dynamics
-        point, share = dynamics.place(speed_m_s)
-        low, high = (dynamics.currents[side][self.handle + dynamics.neutral] for side in (0, 2))
-        slope = (high[point] - low[point]) * (1 - share) / 2 + (high[point + 1] - low[point + 1]) * share / 2
-        surprise = current - dynamics.read(dynamics.currents, self.handle, point, share)
-        change = surprise * slope / (slope**2 + (2 * tuning.CURRENT_NOISE_SHARE) ** 2)
-        dynamics.voltage = min(
-            max(dynamics.voltage + min(max(change, -1), 1) / board_tuning.VOLTAGE_LEARNING_TICKS, -1.0), 1.0
-        )

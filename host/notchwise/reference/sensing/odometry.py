@@ -1,5 +1,7 @@
 """Speed, acceleration and distance from wheel pulses."""
 
+import math
+
 from notchwise.common import board_tuning, scales, tuning
 from notchwise.tick import TICK_S
 
@@ -11,10 +13,9 @@ class Odometry:
         self.nominal_pitch_m = self.pitch_m = pitch_m
         self.gains = [gain / 1024 for gain in board_tuning.tracker_gains_q10(int(pitch_m * 1e6))]
         self.last_count: int | None = None
-        self.quiet_ticks = board_tuning.STANDSTILL_TICKS
+        self.quiet_ticks = board_tuning.CREEP_TICKS
         self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
         self.speed_m_s = self.step_m = self.counted_m = 0.0
-        self.braking_advised = False
         self.lowest_m_s = self.highest_m_s = 0.0
         self.slip_ticks = 0
         self.brake_m_s2 = 0.0
@@ -22,10 +23,10 @@ class Odometry:
 
     @property
     def standing(self) -> bool:
-        """A vehicle that is being braked may creep between pulses, and for longer the weaker its brake is."""
+        """A vehicle may creep between coarse pulses. It stands once its full brake would have stopped it."""
         quiet_s = self.quiet_ticks * TICK_S
         stopped = quiet_s**2 * self.brake_m_s2 / 2 >= tuning.CREEP_PULSES * self.nominal_pitch_m
-        may_creep = self.braking_advised and not stopped and self.quiet_ticks < board_tuning.CREEP_TICKS
+        may_creep = not stopped and self.quiet_ticks < board_tuning.CREEP_TICKS
         return self.quiet_ticks >= board_tuning.STANDSTILL_TICKS and not may_creep and not self.slip_ticks
 
     def step(self, count: int, expected_m_s2: float, least_m_s2: float, most_m_s2: float) -> None:
@@ -46,6 +47,7 @@ class Odometry:
         self.speed_m_s = speed_m_s
         self.step_m = speed_m_s * TICK_S
         self.quiet_ticks = 0 if speed_m_s else self.quiet_ticks + 1
+        self.brake_m_s2 = math.inf
 
     def _track(self) -> None:
         if self.quiet_ticks >= board_tuning.STANDSTILL_TICKS:
