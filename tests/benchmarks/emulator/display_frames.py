@@ -1,6 +1,6 @@
 """Draws docs/pictures/display.png from what the emulated Pico sends to its display.
 
-The board is put in a chosen trip's state by driving it there, which takes a few minutes.
+The board is put in a chosen trip's state by driving it there, which takes a few minutes without Node.
 """
 
 from pathlib import Path

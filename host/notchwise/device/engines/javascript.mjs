@@ -1,9 +1,12 @@
 // An RP2040 in rp2040js, for javascript.py. Each line of input is a request in JSON, and is answered by one line.
 import { createInterface } from "node:readline";
+import { tabulate } from "./decoder.mjs";
 
-const { RP2040, USBCDC } = await import(process.argv[2]);
+const { GPIOPinState, RP2040, USBCDC } = await import(process.argv[2]);
+const step = tabulate(new RP2040().core.executeInstruction);
 
 const FLASH_AT = 0x10000000;
+const PERIPHERALS_AT = 0x40000000;
 const RAM_AT = 0x20000000;
 const WATCHDOG_AT = 0x40058000;
 const ROM_FUNCTIONS_POINTER_AT = 0x14;
@@ -14,22 +17,37 @@ let chip, usb, watchdog;
 let bootedNs = 0; // A reset makes a new chip, whose clock starts at 0.
 let connected, stopped, mustReset;
 let toUsb = [];
+const drivenPins = {};
 const fromUsb = [];
 const transfers = [];
 
 function boot(flash) {
   chip = new RP2040();
-  chip.logger = { debug() {}, info() {}, warn() {}, error() {} };
+  // rp2040js only logs the SEV instruction, which must also keep the next WFE from sleeping.
+  const info = (source, message) => (chip.core.eventRegistered ||= message === "SEV");
+  chip.logger = { debug() {}, info, warn() {}, error() {} };
   chip.loadBootrom(board.rom);
   chip.flash.set(flash);
   chip.core.PC = FLASH_AT;
   watchdog = chip.findPeripheral(WATCHDOG_AT);
   watchdog.onWatchdogTrigger = () => (mustReset = stopped = true);
-  // In place of rp2040js's own, which by a slip ignores every PWM input while any PWM pin is an output.
-  chip.pwm.gpioOnInput = (pin) => chip.pwm.channels[(pin >> 1) & 7].gpioBChanged();
+  // rp2040js looks through its peripherals before every write to RAM, which is slow.
+  const findPeripheral = chip.findPeripheral.bind(chip);
+  chip.findPeripheral = (at) => (at >= RAM_AT && at < PERIPHERALS_AT ? undefined : findPeripheral(at));
+  wirePins();
   wireUsb();
   wirePanel();
   wireFlash();
+}
+
+function wirePins() {
+  for (const pin of chip.gpio) {
+    // rp2040js lets no pull-up raise an open input.
+    pin.addListener((state) => pin.setInputValue(drivenPins[pin.index] ?? state === GPIOPinState.InputPullUp));
+    pin.setInputValue(drivenPins[pin.index] ?? false);
+  }
+  // rp2040js's own ignores every PWM input, by a slip, while any PWM pin is an output.
+  chip.pwm.gpioOnInput = (pin) => chip.pwm.channels[(pin >> 1) & 7].gpioBChanged();
 }
 
 function wireUsb() {
@@ -45,7 +63,7 @@ function wireUsb() {
 function wirePanel() {
   const bus = chip.i2c[0];
   const done = chip.clock.createAlarm(() => bus.completeWrite(true));
-  let transfer = [];
+  const transfer = [];
   bus.onConnect = (address) => bus.completeConnect(address === board.panelAddress);
   bus.onWriteByte = (byte) => {
     transfer.push(byte);
@@ -62,11 +80,15 @@ function wireFlash() {
   const eraseAt = romFunction("RE");
   const programAt = romFunction("RP");
   chip.core.blTaken = (core) => {
-    if (core.PC !== eraseAt && core.PC !== programAt) return;
-    const [offset, second, third] = core.registers;
-    if (core.PC === eraseAt) chip.flash.fill(0xff, offset, offset + second);
-    else for (let n = 0; n < third; n++) chip.flash[offset + n] &= chip.readUint8(second + n);
-    core.PC = core.LR & ~1;
+    if (core.PC === eraseAt) {
+      const [offset, count] = core.registers;
+      chip.flash.fill(0xff, offset, offset + count);
+      core.PC = core.LR & ~1;
+    } else if (core.PC === programAt) {
+      const [offset, dataAt, count] = core.registers;
+      for (let n = 0; n < count; n++) chip.flash[offset + n] &= chip.readUint8(dataAt + n);
+      core.PC = core.LR & ~1;
+    }
   };
 }
 
@@ -82,7 +104,7 @@ function execute(endNs) {
   stopped = false;
   const end = clock.createAlarm(() => (stopped = true));
   end.schedule(endNs - bootedNs - clock.nanos);
-  while (!stopped) clock.tick(core.waiting ? clock.nanosToNextAlarm : core.executeInstruction() * CYCLE_NS);
+  while (!stopped) clock.tick(core.waiting ? clock.nanosToNextAlarm : step(core) * CYCLE_NS);
   end.cancel();
 }
 
@@ -105,9 +127,11 @@ const requests = {
     toUsb = [];
     boot(old.flash);
     chip.adc.channelValues = old.adc.channelValues;
-    old.gpio.forEach((pin, number) => chip.gpio[number].setInputValue(pin.rawInputValue));
   },
-  setPin: (pin, high) => chip.gpio[pin].setInputValue(high),
+  setPin(pin, high) {
+    drivenPins[pin] = high;
+    chip.gpio[pin].setInputValue(high);
+  },
   pin: (pin) => chip.gpio[pin].outputValue,
   setAdc: (channel, code) => (chip.adc.channelValues[channel] = code),
   feedUart: (byte) => chip.uart[0].feedByte(byte),

@@ -60,7 +60,6 @@ class Rp2040js:
             self._node.stdin.flush()
             return json.loads(self._node.stdout.readline())
         _, complaint = self._end() or (b"", b"")
-        reason = next(
-            (line for line in complaint.decode(errors="replace").splitlines() if "Error" in line), "no reason"
-        )
+        errors = [line for line in complaint.decode(errors="replace").splitlines() if "Error" in line]
+        reason = errors[0] if errors else f"status {self._node.returncode}"
         raise BoardError(f"the emulator's Node process has ended ({reason}); rp2040js needs Node 18 or later")
