@@ -29,7 +29,7 @@ class Recording:
     currents_a: Array | None = None
     voltages_v: Array | None = None
     handle: Array | None = None
-    advice: Array | None = None
+    advised_notch: Array | None = None
     drawn_j: Array | None = None
     returned_j: Array | None = None
     coasting_s: Array | None = None

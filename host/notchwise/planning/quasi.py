@@ -30,7 +30,7 @@ LOG_SPANS = (-14.0, 9.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class PerUnitRun:
     """A run from rest to rest, per unit."""
 
     times: Array
@@ -76,7 +76,7 @@ class Problem:
     def torque(self, current: Array) -> Array:
         return current * self.magnetisation.flux(np.abs(current))
 
-    def run_for_span(self, log_span: float) -> Run:
+    def run_for_span(self, log_span: float) -> PerUnitRun:
         """The uncut optimum whose costate falls by exp(log_span). A wider span is a shorter horizon."""
         span = np.exp(log_span)
 
@@ -88,26 +88,26 @@ class Problem:
         currents = self.current(start - span * SHARES)
         shape = np.maximum(cumulative_trapezoid(self.torque(currents) - self.load, SHARES, initial=0), 0)
         horizon = np.sqrt(self.distance / max(float(np.trapezoid(shape, SHARES)), 1e-18))
-        return Run(SHARES * horizon, shape * horizon, currents)
+        return PerUnitRun(SHARES * horizon, shape * horizon, currents)
 
-    def uncut(self, horizon: float) -> Run:
+    def uncut(self, horizon: float) -> PerUnitRun:
         """The optimum without a speed limit."""
         return self.run_for_span(_span_for(lambda log_span: self.run_for_span(log_span).horizon, horizon))
 
-    def cut_off(self, run: Run) -> Run:
+    def cut_off(self, run: PerUnitRun) -> PerUnitRun:
         """The quasi-optimal law: a run held at v = 1 where it would pass it. It falls short of the distance."""
         currents = np.linspace(-self.max_current, self.max_current, 2001)
         holding = np.interp(self.load, self.torque(currents), currents)
-        return Run(run.times, np.minimum(run.speeds, 1), np.where(run.speeds > 1, holding, run.currents))
+        return PerUnitRun(run.times, np.minimum(run.speeds, 1), np.where(run.speeds > 1, holding, run.currents))
 
-    def free_timetable(self, run: Run) -> Run:
+    def free_timetable(self, run: PerUnitRun) -> PerUnitRun:
         """The cut-off run, kept at v = 1 for as much longer as restores the distance."""
         cut = self.cut_off(run)
         extra = self.distance - cut.distance if run.speeds.max() > 1 else 0.0
         later = np.arange(len(run.times)) > np.argmax(run.speeds)
-        return Run(cut.times + extra * later, cut.speeds, cut.currents)
+        return PerUnitRun(cut.times + extra * later, cut.speeds, cut.currents)
 
-    def refined(self, horizon: float) -> tuple[Run, float]:
+    def refined(self, horizon: float) -> tuple[PerUnitRun, float]:
         """The law for a fixed timetable, and the shorter horizon tau_k' that it was solved for."""
         log_span = _span_for(lambda span: self.free_timetable(self.run_for_span(span)).horizon, horizon)
         uncut = self.run_for_span(log_span)
@@ -175,7 +175,7 @@ class ClosedForm:
         distance = course.length_m / (drive.rated_speed_m_s * self._time_unit_s)
         return Problem(drive.magnetisation, drive.max_current, min(max(load, -most), most), distance)
 
-    def _cut(self, run: Run) -> Profile:
+    def _cut(self, run: PerUnitRun) -> Profile:
         positions_m = run.positions * self._drive.rated_speed_m_s * self._time_unit_s
         squared = np.interp(self.course.positions_m, positions_m, run.speeds**2)
         wish_m_s = np.clip(np.sqrt(squared) * self._drive.rated_speed_m_s, 1e-6, self.cap_m_s)

@@ -59,12 +59,14 @@ def agreement_chart(result: Validation) -> Figure:
     return figure
 
 
-def advice_chart(result: Validation) -> Figure:
+def advised_notch_chart(result: Validation) -> Figure:
     trace, some = result.trace, _every(result)
     figure, (notch, late) = panels(1.9, 1.0)
-    time_s, advice = trace["time_s"][some], trace["board.advised_notch"][some]
-    notch.fill_between(time_s, advice.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised")
-    notch.fill_between(time_s, advice.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
+    time_s, advised_notch = trace["time_s"][some], trace["board.advised_notch"][some]
+    notch.fill_between(
+        time_s, advised_notch.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised"
+    )
+    notch.fill_between(time_s, advised_notch.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
     notch.plot(time_s, trace["handle"][some], color=INK, linewidth=0.5, drawstyle="steps-post", label="handle")
     notch.set(ylabel="notch")
     late.plot(time_s, trace["board.late_s"][some], color=BLUE)

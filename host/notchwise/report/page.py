@@ -44,7 +44,7 @@ def _section(result: Validation) -> Iterable[str]:
         return
     yield "<h3>Speed</h3>" + svg_of(charts.speed_chart(result))
     yield "<h3>Board against reference</h3>" + svg_of(charts.agreement_chart(result))
-    yield "<h3>Advised notch</h3>" + svg_of(charts.advice_chart(result))
+    yield "<h3>Advised notch</h3>" + svg_of(charts.advised_notch_chart(result))
     if result.legs:
         yield f"<h3>Energy by leg</h3><p>{escape(savings(result))}</p>"
         yield '<p class="note">The expert is a good driver without the unit, who powers to one speed and then coasts, '

@@ -17,7 +17,7 @@ from notchwise.planning.hybrid.load import TICK_S, Load, load_of_ticks
 from notchwise.planning.line import Plan
 from notchwise.tables import rehearsal
 from notchwise.tables.content import ChargeRule, LegTables, VehicleTables
-from notchwise.tables.rehearsal import STEP_S, Run, rehearse
+from notchwise.tables.rehearsal import STEP_S, RehearsedRun, rehearse
 
 MOST_RULES = 120
 START_MARGIN = 0.5
@@ -28,9 +28,9 @@ EMPTY_RISK, FULL_RISK = 0.6, 0.3
 """What a second at the very floor or ceiling is taken to cost, in seconds of idling."""
 
 
-class _Day(NamedTuple):
+class _Rehearsal(NamedTuple):
     chance: float
-    run: Run
+    run: RehearsedRun
     load: Load
     costs: ChargeCosts
 
@@ -43,17 +43,17 @@ def charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -
     for index in range(len(legs) - 1, -1, -1):
         leg, days = legs[index], []
         standing_s = leg.times.departure_s - legs[index - 1].times.arrival_s if index else 0.0
-        for day in rehearsal.DAYS:
-            run = rehearse(leg.policy, ladder, full_scale_w, plan.legs[index].time_s, day)
-            load = _load(hybrid, run, max(standing_s - day.late_s, STEP_S), leg.charging)
-            days.append(_Day(day.chance, run, load, ChargeCosts(hybrid, load, after, _risks(hybrid, load))))
+        for case in rehearsal.TRAFFIC_CASES:
+            run = rehearse(leg.policy, ladder, full_scale_w, plan.legs[index].time_s, case)
+            load = _load(hybrid, run, max(standing_s - case.late_s, STEP_S), leg.charging)
+            days.append(_Rehearsal(case.chance, run, load, ChargeCosts(hybrid, load, after, _risks(hybrid, load))))
         rules.append(_leg_rules(hybrid, days, leg.length_m))
         starts, chances = zip(*(day.costs.at_start for day in days), strict=True), [day.chance for day in days]
         after = States(*(np.average(each, axis=0, weights=chances) for each in starts))
     return rules[::-1]
 
 
-def _load(hybrid: Hybrid, run: Run, standing_s: float, at_socket: bool) -> Load:
+def _load(hybrid: Hybrid, run: RehearsedRun, standing_s: float, at_socket: bool) -> Load:
     def by_tick(values: Array, standing: float = 0.0) -> Array:
         return np.append(np.full(round(standing_s / TICK_S), standing), values.repeat(round(STEP_S / TICK_S)))
 
@@ -69,7 +69,7 @@ def _risks(hybrid: Hybrid, load: Load) -> Array:
     return np.outer(idling_cost * (1 - load.at_socket), EMPTY_RISK * empty + FULL_RISK * empty[::-1])
 
 
-def _leg_rules(hybrid: Hybrid, days: Sequence[_Day], length_m: float) -> tuple[ChargeRule, ...]:
+def _leg_rules(hybrid: Hybrid, days: Sequence[_Rehearsal], length_m: float) -> tuple[ChargeRule, ...]:
     usual_m = days[0].load.position_m
     moving_m = usual_m[usual_m > tuning.FIRST_RULE_M]
     leaving = _rule(hybrid, days, tuning.FIRST_RULE_M)
@@ -84,7 +84,7 @@ def _leg_rules(hybrid: Hybrid, days: Sequence[_Day], length_m: float) -> tuple[C
     return *rules, rules[-1]._replace(position_m=length_m)
 
 
-def _rule(hybrid: Hybrid, days: Sequence[_Day], position_m: float) -> ChargeRule:
+def _rule(hybrid: Hybrid, days: Sequence[_Rehearsal], position_m: float) -> ChargeRule:
     """At position 0 it is the rule for a standstill, which is taken from the middle of the dwell."""
     diesel, storage = hybrid.diesel, hybrid.storage
     costs, calm, free = [], [], []

@@ -14,7 +14,7 @@ from notchwise.planning.reach import braking_curve
 from notchwise.tables.content import CueTiming, LegRecipe, LegTables, LegTimes
 from notchwise.tables.cue_timing import driving_margins, envelope_margins
 from notchwise.tables.knots import ceiling_knots, line_knots
-from notchwise.tables.policy import NODES_M, Ground, policy_for
+from notchwise.tables.policy import NODES_M, LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
 ENVELOPE_TOLERANCE_M_S = 0.015
@@ -61,7 +61,7 @@ def build_leg(order: LegOrder) -> LegTables:
     # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's mean speed.
     loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / time_s))
     usual_m_s = ceiling_m_s(driving_margins(order.driver, order.cue_timing))
-    ground = Ground(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
+    conditions = LegConditions(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
     budget, coarseness = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS), 1.0
     while True:
         envelope = ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S * coarseness)
@@ -75,7 +75,7 @@ def build_leg(order: LegOrder) -> LegTables:
         length_m=course.length_m,
         times=order.times,
         charging=route.stops[order.leg - 1].charging,
-        policy=policy_for(ground, order.traction, order.driver, time_s - order.cue_timing.lost_s),
+        policy=policy_for(conditions, order.traction, order.driver, time_s - order.cue_timing.lost_s),
         envelope=envelope,
         stop_curve_m=float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0,
         track_positions_m=track[0],

@@ -46,7 +46,7 @@ GENTLE_TO = (0.0, 0.3, 0.6, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class LegConditions:
     """A leg at closely spaced positions, as one driver meets it."""
 
     positions_m: Array
@@ -60,19 +60,19 @@ class Ground:
     """A leg shorter than `NODES_M` then has fewer nodes too, down to `LEAST_NODES`."""
 
 
-def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: float) -> Policy:
+def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time_s: float) -> Policy:
     """`time_s` is the running time that the timetable allows."""
-    nodes_m = _nodes_m(ground, time_s)
+    nodes_m = _nodes_m(leg, time_s)
     positions_m = np.interp(np.arange((len(nodes_m) - 1) * REFINE + 1) / REFINE, np.arange(len(nodes_m)), nodes_m)
-    ceiling_m_s = np.sqrt(np.interp(positions_m, ground.positions_m, ground.ceiling_m_s**2))
-    loads_m_s2 = _mean_loads_m_s2(ground, positions_m)
-    floor_m_s, prices_w_kg = _floor_m_s(ground, positions_m, ceiling_m_s), _prices_w_kg(ground, traction)
+    ceiling_m_s = np.sqrt(np.interp(positions_m, leg.positions_m, leg.ceiling_m_s**2))
+    loads_m_s2 = _mean_loads_m_s2(leg, positions_m)
+    floor_m_s, prices_w_kg = _floor_m_s(leg, positions_m, ceiling_m_s), _prices_w_kg(leg, traction)
     gentle_m_s = _gentle_curve_m_s(positions_m, ceiling_m_s, loads_m_s2, traction)
     aims_m_s = [
         round(share * math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0)), 3)
         for share in _gentle_shares(traction, driver)
     ]
-    stretch = Stretch(positions_m, loads_m_s2, ceiling_m_s, gentle_m_s, floor_m_s, ground.cap_m_s)
+    stretch = Stretch(positions_m, loads_m_s2, ceiling_m_s, gentle_m_s, floor_m_s, leg.cap_m_s)
     solutions = [
         solve(replace(stretch, gentle_m_s=np.hypot(gentle_m_s, to_m_s)), traction, driver, prices_w_kg)
         for to_m_s in aims_m_s
@@ -96,7 +96,7 @@ def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: 
         )
         for price in _kept_prices(times_s, time_s)
     )
-    stored_loads_m_s2 = [*(_mean_loads_m_s2(ground, nodes_m) - DOUBT_M_S2).tolist(), 0.0]
+    stored_loads_m_s2 = [*(_mean_loads_m_s2(leg, nodes_m) - DOUBT_M_S2).tolist(), 0.0]
     return Policy(
         nodes=Nodes(nodes_m.tolist(), ceiling_m_s[::REFINE].tolist(), stored_loads_m_s2),
         paces=paces,
@@ -107,16 +107,16 @@ def policy_for(ground: Ground, traction: Traction, driver: DriverModel, time_s: 
     )
 
 
-def _nodes_m(ground: Ground, time_s: float) -> Array:
+def _nodes_m(leg: LegConditions, time_s: float) -> Array:
     """Evenly spaced in time along a steady run, and then moved onto the places where a limit begins or ends."""
-    positions_m, length_m = ground.positions_m, float(ground.positions_m[-1])
-    count = max(round(NODES * math.sqrt(length_m / NODES_M)), LEAST_NODES if ground.compact else NODES)
+    positions_m, length_m = leg.positions_m, float(leg.positions_m[-1])
+    count = max(round(NODES * math.sqrt(length_m / NODES_M)), LEAST_NODES if leg.compact else NODES)
     count = min(count, image.MAX_NODES, max(int(length_m * 2), 3))
-    steady_m_s = np.minimum(ground.ceiling_m_s, 1.3 * length_m / time_s)
+    steady_m_s = np.minimum(leg.ceiling_m_s, 1.3 * length_m / time_s)
     steady_m_s = np.minimum(steady_m_s, np.sqrt(np.minimum(positions_m + 1, (length_m - positions_m) / 2)))
     clock_s = np.append(0.0, np.cumsum(2 * np.diff(positions_m) / (steady_m_s[:-1] + steady_m_s[1:])))
     nodes_m = np.interp(np.linspace(0, clock_s[-1], count), clock_s, positions_m)
-    change_m_s = np.diff(ground.ceiling_m_s)
+    change_m_s = np.diff(leg.ceiling_m_s)
     level = np.abs(change_m_s) < 1e-9
     begins, ends = level[1:] & (change_m_s[:-1] < -1e-9), level[:-1] & (change_m_s[1:] > 1e-9)
     marks_m = positions_m[1:-1][begins | ends]
@@ -129,19 +129,19 @@ def _nodes_m(ground: Ground, time_s: float) -> Array:
     return np.append(nodes_m[:-1].round(3), length_m)
 
 
-def _mean_loads_m_s2(ground: Ground, positions_m: Array) -> Array:
-    work = np.append(0.0, np.cumsum(ground.loads_m_s2 * np.diff(ground.positions_m)))
-    return np.asarray(np.diff(np.interp(positions_m, ground.positions_m, work)) / np.diff(positions_m))
+def _mean_loads_m_s2(leg: LegConditions, positions_m: Array) -> Array:
+    work = np.append(0.0, np.cumsum(leg.loads_m_s2 * np.diff(leg.positions_m)))
+    return np.asarray(np.diff(np.interp(positions_m, leg.positions_m, work)) / np.diff(positions_m))
 
 
-def _floor_m_s(ground: Ground, positions_m: Array, ceiling_m_s: Array) -> Array:
+def _floor_m_s(leg: LegConditions, positions_m: Array, ceiling_m_s: Array) -> Array:
     near_stops = np.minimum(FROM_REST_M_S2 * positions_m, TO_REST_M_S2 * (positions_m[-1] - positions_m))
-    return np.asarray(np.minimum(np.minimum(np.sqrt(2 * near_stops), ground.least_m_s), OF_CEILING * ceiling_m_s))
+    return np.asarray(np.minimum(np.minimum(np.sqrt(2 * near_stops), leg.least_m_s), OF_CEILING * ceiling_m_s))
 
 
-def _prices_w_kg(ground: Ground, traction: Traction) -> Array:
+def _prices_w_kg(leg: LegConditions, traction: Traction) -> Array:
     """From the highest down, in equal ratios."""
-    least_m_s = np.array(max(ground.least_m_s, DRAW_UP_M_S))
+    least_m_s = np.array(max(leg.least_m_s, DRAW_UP_M_S))
     holding_w_kg = max(float(traction.spent_w_kg(np.array(0.0), least_m_s)), LEAST_RESISTANCE_M_S2 * float(least_m_s))
     return np.geomspace(HIGHEST_PRICE_W_KG, LOWEST_PRICE * holding_w_kg, PRICES)
 

@@ -14,18 +14,24 @@ STEP_S = 1.0
 LAST_M = 0.5
 
 
-class Day(NamedTuple):
+class TrafficCase(NamedTuple):
     chance: float
     mass_ratio: float
     late_s: float
     """The time to be won back on the leg."""
 
 
-DAYS = (Day(0.3, 1.04, 3), Day(0.3, 0.96, -3), Day(0.1, 1.0, 30), Day(0.15, 1.2, 10), Day(0.15, 0.8, 0))
+TRAFFIC_CASES = (
+    TrafficCase(0.3, 1.04, 3),
+    TrafficCase(0.3, 0.96, -3),
+    TrafficCase(0.1, 1.0, 30),
+    TrafficCase(0.15, 1.2, 10),
+    TrafficCase(0.15, 0.8, 0),
+)
 """Assumed: two ordinary days, a late one, a crowded one and an empty one."""
 
 
-class Run(NamedTuple):
+class RehearsedRun(NamedTuple):
     """Each has a value for every `STEP_S` from the departure."""
 
     position_m: Array
@@ -37,15 +43,17 @@ class Run(NamedTuple):
     """Whether the cue is to power."""
 
 
-def rehearse(policy: Policy, ladder: VehicleTables, full_scale_w: float, time_s: float, day: Day) -> Run:
-    """The run at the pace that keeps the timetable on that day, or comes nearest to it."""
+def rehearse(
+    policy: Policy, ladder: VehicleTables, full_scale_w: float, time_s: float, case: TrafficCase
+) -> RehearsedRun:
+    """The run at the pace that keeps the timetable in that case, or comes nearest to it."""
     paces = range(len(policy.paces))
-    times_s = [len(_run(policy, ladder, 0.0, pace, day.mass_ratio).position_m) * STEP_S for pace in paces]
-    pace = float(np.interp(time_s - day.late_s, np.maximum.accumulate(times_s), paces))
-    return _run(policy, ladder, full_scale_w, pace, day.mass_ratio)
+    times_s = [len(_run(policy, ladder, 0.0, pace, case.mass_ratio).position_m) * STEP_S for pace in paces]
+    pace = float(np.interp(time_s - case.late_s, np.maximum.accumulate(times_s), paces))
+    return _run(policy, ladder, full_scale_w, pace, case.mass_ratio)
 
 
-def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float, mass_ratio: float) -> Run:
+def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float, mass_ratio: float) -> RehearsedRun:
     nodes, neutral = policy.nodes, ladder.neutral
     faster, slower, share = policy.paces[math.floor(pace)], policy.paces[math.ceil(pace)], pace % 1
     choices = (1 - share) * np.array(faster.choices) + share * np.array(slower.choices)
@@ -80,7 +88,7 @@ def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float
         higher = min(int(np.searchsorted(reach_m_s, next_m_s - 1e-6)), len(powers_w) - 1)
         rows.append((at_m, speed_m_s, np.interp(next_m_s, reach_m_s, powers_w), powers_w[higher], cue == cues.POWER))
         at_m, speed_m_s = at_m + (speed_m_s + next_m_s) / 2 * STEP_S, float(next_m_s)
-    return Run(*np.array(rows or [(0.0,) * len(Run._fields)]).T)
+    return RehearsedRun(*np.array(rows or [(0.0,) * len(RehearsedRun._fields)]).T)
 
 
 def _speed_at(curve: Knots, at_m: float) -> float:

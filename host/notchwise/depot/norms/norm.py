@@ -133,19 +133,19 @@ class LocomotiveRun:
         return Norm({part: rate * work_10k_tkm(self) for part, rate in parts_kwh_10k_tkm.items()})
 
 
-Run = UnitRun | LocomotiveRun
+NormRun = UnitRun | LocomotiveRun
 
 
 @dataclass(frozen=True)
 class NormCase:
     name: str
-    run: Run
+    run: NormRun
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class NormTrip:
-    run: Run
+    run: NormRun
     energy_kwh: float
     crew: str | None = None
 
@@ -156,5 +156,5 @@ class NormTrips:
     notes: tuple[str, ...] = ()
 
 
-def work_10k_tkm(run: Run) -> float:
+def work_10k_tkm(run: NormRun) -> float:
     return run.mass_t * run.distance_km / 1e4

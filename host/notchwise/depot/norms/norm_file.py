@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from notchwise.depot.norms import formulas
-from notchwise.depot.norms.norm import LocomotiveRun, NormCase, Run, UnitRun
+from notchwise.depot.norms.norm import LocomotiveRun, NormCase, NormRun, UnitRun
 from notchwise.errors import InputError
 from notchwise.formats.bundled import locate
 from notchwise.formats.text.documents import read_document_with_notes
@@ -111,7 +111,7 @@ def load_norm(source: str | Path) -> NormCase:
         raise InputError(f"{path}: a norm file is needed here; a table of trips goes after --trips")
     document, notes = read_document_with_notes(path)
     require_format(path, document, FORMAT, VERSION)
-    run: Run
+    run: NormRun
     if document.get("kind") == "multiple-unit":
         run = _unit_run(parse(path, document, UnitFile))
     elif document.get("kind") == "locomotive":

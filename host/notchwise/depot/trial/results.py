@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from notchwise.depot.trial.runs import LegKey, Run
+from notchwise.depot.trial.runs import LegKey, LoggedRun
 from notchwise.depot.trial.saving import CONFIDENCE, LEAST_SAVING, Saving
 from notchwise.model.units import KWH, PERCENT
 from notchwise.report.figures import BLUE, GREY, INK, legend_below, styled, svg_of
@@ -33,7 +33,7 @@ class Trial:
     """The stop where each leg ends, as far as that is known."""
     notes: tuple[str, ...]
 
-    def runs(self, silent: bool) -> list[Run]:
+    def runs(self, silent: bool) -> list[LoggedRun]:
         return [run for leg in self.saving.legs for run in (leg.silent if silent else leg.advised)]
 
 
@@ -65,7 +65,7 @@ def arm_figures(trial: Trial, silent: bool) -> dict[str, float]:
     }
 
 
-def _share(runs: Sequence[Run], from_s: float, to_s: float) -> float:
+def _share(runs: Sequence[LoggedRun], from_s: float, to_s: float) -> float:
     return 100 * sum(from_s <= run.late_s <= to_s for run in runs) / len(runs)
 
 

@@ -18,7 +18,7 @@ class LegKey(NamedTuple):
     leg: int
 
 
-class Run(NamedTuple):
+class LoggedRun(NamedTuple):
     key: LegKey
     journey: int
     """The number of the recorded trip that it belongs to."""
@@ -32,7 +32,7 @@ class Run(NamedTuple):
     simulated: bool
 
 
-def runs_in(logs: Sequence[TripLog]) -> tuple[list[Run], list[str]]:
+def runs_in(logs: Sequence[TripLog]) -> tuple[list[LoggedRun], list[str]]:
     """The whole legs, and notes on the rest. A log stays on its board, so two pulls may hold the same records."""
     every = [movement for log in logs for movement in log.movements]
     distinct = tuple({(each.crc, each.start_s): each for each in every}.values())
@@ -68,9 +68,9 @@ def _is_whole(leg: Sequence[Movement]) -> bool:
     return abs(first.start_m) < AT_STOP_M and one_leg and len({each.silent for each in leg}) == 1
 
 
-def _run(journey: int, leg: Sequence[Movement]) -> Run:
+def _run(journey: int, leg: Sequence[Movement]) -> LoggedRun:
     first, last = leg[0], leg[-1]
-    return Run(
+    return LoggedRun(
         key=LegKey(first.image_id, first.trip, first.first_leg),
         journey=journey,
         silent=first.silent,

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, stats
 
-from notchwise.depot.trial.runs import LegKey, Run
+from notchwise.depot.trial.runs import LegKey, LoggedRun
 from notchwise.errors import InputError
 from notchwise.model.units import Array
 
@@ -28,15 +28,15 @@ OWN_SLOPE, BEND, HALT = 1.0, 10.0, 1.0
 FREE = 100.0
 LEAST_DRAWN_SHARE = 0.05
 """A leg that rolls downhill counts as drawing this share of the mean."""
-ADVISED_NOTCH = -1
+ADVICE_EFFECT = -1
 """The last of the unknowns."""
 
 
 @dataclass(frozen=True)
 class LegComparison:
     key: LegKey
-    silent: Sequence[Run]
-    advised: Sequence[Run]
+    silent: Sequence[LoggedRun]
+    advised: Sequence[LoggedRun]
     silent_j: float
     advised_j: float
     """These two are means, corrected to the leg's mean running time and load."""
@@ -62,8 +62,8 @@ class Saving:
         return self.low > 0 or self.high < 0
 
 
-def estimate_saving(all_runs: Sequence[Run]) -> Saving:
-    by_leg: dict[LegKey, list[Run]] = defaultdict(list)
+def estimate_saving(all_runs: Sequence[LoggedRun]) -> Saving:
+    by_leg: dict[LegKey, list[LoggedRun]] = defaultdict(list)
     for run in all_runs:
         by_leg[run.key].append(run)
     by_leg = {key: runs for key, runs in sorted(by_leg.items()) if len({run.silent for run in runs}) == 2}
@@ -80,12 +80,12 @@ def estimate_saving(all_runs: Sequence[Run]) -> Saving:
     sizes_j = np.maximum(drawn_j, LEAST_DRAWN_SHARE * drawn_j.mean())
     terms, expected = _terms(legs, runs)
     effects, error = _fit(terms, expected, energies_j / sizes_j, sizes_j / sizes_j.mean(), runs)
-    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVISED_NOTCH], [0.0]])
+    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVICE_EFFECT], [0.0]])
     corrected_j = energies_j - sizes_j * (terms @ allowed_for)
-    silent_j = float((corrected_j - sizes_j * effects[ADVISED_NOTCH] * advised).sum())
+    silent_j = float((corrected_j - sizes_j * effects[ADVICE_EFFECT] * advised).sum())
     if silent_j <= 0:
         raise InputError("these legs return more energy than they draw, so a saving has no share; add the way back")
-    share, error = -effects[ADVISED_NOTCH] * sizes_j.sum() / silent_j, error * sizes_j.sum() / silent_j
+    share, error = -effects[ADVICE_EFFECT] * sizes_j.sum() / silent_j, error * sizes_j.sum() / silent_j
     margin = error * stats.t.ppf((1 + CONFIDENCE) / 2, _freedom(*trips))
     raw_j = [_leg_means(legs, energies_j, arm).sum() for arm in (~advised, advised)]
     means_j = [_leg_means(legs, corrected_j, arm)[np.unique(legs, return_index=True)[1]] for arm in (~advised, advised)]
@@ -106,7 +106,7 @@ def _leg_means(legs: np.ndarray, values: Array, among: np.ndarray | None = None)
     return np.asarray((np.bincount(legs, values * weights) / np.bincount(legs, weights))[legs])
 
 
-def _terms(legs: np.ndarray, runs: Sequence[Run]) -> tuple[sparse.csr_array, Array]:
+def _terms(legs: np.ndarray, runs: Sequence[LoggedRun]) -> tuple[sparse.csr_array, Array]:
     """A column for each unknown, and how large each unknown is expected to be."""
     own = sparse.csr_array((np.ones(len(legs)), (np.arange(len(legs)), legs)))
     logs = np.log([(max(run.moving_s, 1.0), run.inertia_ratio) for run in runs]).T
@@ -117,7 +117,7 @@ def _terms(legs: np.ndarray, runs: Sequence[Run]) -> tuple[sparse.csr_array, Arr
 
 
 def _fit(
-    terms: sparse.csr_array, expected: Array, shares: Array, weights: Array, runs: Sequence[Run]
+    terms: sparse.csr_array, expected: Array, shares: Array, weights: Array, runs: Sequence[LoggedRun]
 ) -> tuple[Array, float]:
     """The unknowns, and the standard error of the advice's."""
     rows, targets = sparse.csr_array(sparse.diags_array(np.sqrt(weights)) @ terms), np.sqrt(weights) * shares
@@ -127,7 +127,7 @@ def _fit(
     for journey in np.unique(journeys):
         own = np.flatnonzero(journeys == journey)
         pull = rows[own] @ inverse
-        shifts.append(pull[:, ADVISED_NOTCH] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
+        shifts.append(pull[:, ADVICE_EFFECT] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
     return effects, math.sqrt((len(shifts) - 1) * np.var(shifts))
 
 

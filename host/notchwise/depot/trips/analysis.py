@@ -140,7 +140,7 @@ def _shares(recording: Recording, part: slice) -> tuple[float | None, float | No
     times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
     moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
     spans_s = np.diff(times_s) * moving
-    handle, advice = recording.handle, recording.advice
+    handle, advised_notch = recording.handle, recording.advised_notch
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a
     if recording.coasting_s is not None:
         coasting_s, following_s = _gain(recording.coasting_s, part), _gain(recording.following_s, part)
@@ -148,7 +148,7 @@ def _shares(recording: Recording, part: slice) -> tuple[float | None, float | No
     coasting = following = None
     if handle is not None:
         coasting = handle[part] == 0
-        following = None if advice is None else handle[part] == advice[part]
+        following = None if advised_notch is None else handle[part] == advised_notch[part]
     elif currents_a is not None:
         coasting = np.abs(currents_a[part]) <= IDLE_SHARE * np.abs(currents_a).max()
     first, second = (

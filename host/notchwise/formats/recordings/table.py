@@ -121,7 +121,7 @@ def table_recording(table: Table) -> Recording:
         distances_m = np.append(0.0, np.cumsum(moved_m))
     else:
         distances_m = integral(times_s, speeds_m_s)
-    handle, advice = readings.column("handle", -32, 32), readings.column("advice", -32, 32)
+    handle, advised_notch = readings.column("handle", -32, 32), readings.column("advice", -32, 32)
     return Recording(
         source,
         times_s,
@@ -132,7 +132,7 @@ def table_recording(table: Table) -> Recording:
         voltages_v=readings.column("voltage", 0),
         powers_w=readings.column("power"),
         handle=None if handle is None else handle.round(),
-        advice=None if advice is None else advice.round(),
+        advised_notch=None if advised_notch is None else advised_notch.round(),
         drawn_j=readings.column("drawn"),
         returned_j=readings.column("returned"),
         least_move_m=GNSS_WANDER_M if by_satellite else Recording.least_move_m,

@@ -51,7 +51,7 @@ class Movement:
     voltage_v: float
     times_s: Array
     speeds_m_s: Array
-    advice: Array
+    advised_notch: Array
     handle: Array
     currents_a: Array
     silent: bool
@@ -140,7 +140,7 @@ def _movement(record: tuple[int, ...]) -> Movement:
         voltage_v=words[log.R_VOLTAGE_V],
         times_s=np.arange(count, dtype=np.float64) * words[log.R_SAMPLE_TICKS] * TICK_S,
         speeds_m_s=(samples >> log.S_SPEED_CM_S & log.SAMPLE_SPEED_MASK) / 100,
-        advice=(samples >> log.S_ADVICE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
+        advised_notch=(samples >> log.S_ADVICE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
         handle=(samples >> log.S_HANDLE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
         currents_a=(samples >> log.S_CURRENT_Q7) / 128 * words[log.R_FULL_SCALE_A],
         silent=bool(words[log.R_KIND] & log.K_SILENT),

@@ -26,7 +26,7 @@ from notchwise.tables.image.unpacking import Unpacked, Words, curve_of, ladder_o
 from notchwise.tables.image.version1 import driver_of
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S
-from notchwise.tables.policy import Ground, policy_for
+from notchwise.tables.policy import LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
 LEAST_BRAKING_M_S2 = 0.05
@@ -122,7 +122,9 @@ def _limited(
     ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, cue_timing)), envelope_m_s)
     leg_times = LegTimes(*(each / 1000 for each in times[:4]))
     time_s = leg_times.arrival_s - leg_times.departure_s - cue_timing.lost_s
-    policy = policy_for(Ground(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH), traction, driver, time_s)
+    policy = policy_for(
+        LegConditions(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH), traction, driver, time_s
+    )
     not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
     leg = LegTables(
         next_stop="",

@@ -25,7 +25,7 @@ from notchwise.tables.image.leg_block import Q2
 from notchwise.tables.image.packing import pack_image
 from notchwise.tables.image.unpacking import Words, curve_of, ladder_of_words, require, rules_of
 from notchwise.tables.image.writer import driver_fields
-from notchwise.tables.policy import Ground, policy_for
+from notchwise.tables.policy import LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
 VERSION = 1
@@ -122,7 +122,7 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
         np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1).round(3), knots_m
     )
     envelope_m_s = np.sqrt(np.interp(positions_m, knots_m, speeds_m_s**2))
-    ground = Ground(
+    conditions = LegConditions(
         positions_m=positions_m,
         ceiling_m_s=envelope_m_s - cue_timing.swing_m_s * np.minimum(envelope_m_s * KMH, 1) ** 2,
         loads_m_s2=np.interp((positions_m[:-1] + positions_m[1:]) / 2, track[0] / 1000, track[1] / Q2),
@@ -133,7 +133,7 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
         length_m=length_m,
         times=LegTimes(departure_s, arrival_s),
         charging=bool(leg[3] & 1),
-        policy=policy_for(ground, traction, driver, arrival_s - departure_s - cue_timing.lost_s),
+        policy=policy_for(conditions, traction, driver, arrival_s - departure_s - cue_timing.lost_s),
         envelope=Knots(knots_m.tolist(), speeds_m_s.tolist()),
         stop_curve_m=leg[4] / 1000,
         track_positions_m=(track[0] / 1000).tolist(),

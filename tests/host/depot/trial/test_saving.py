@@ -10,7 +10,7 @@ from support.host.logged import logged_trip
 from support.host.made import line
 
 from notchwise import InputError, load_vehicle, plan
-from notchwise.depot.trial.runs import LegKey, Run, runs_in
+from notchwise.depot.trial.runs import LegKey, LoggedRun, runs_in
 from notchwise.depot.trial.saving import estimate_saving
 from notchwise.formats.recordings.trip_log import read_log
 from notchwise.model.route import Stop
@@ -27,7 +27,9 @@ def made_runs(seed, saving, trips=(8, 8), slower=1.0, heavier=1.0):
         for leg, usual_j in enumerate((1e6, 3e6, 0.5e6, 2e6), 1):
             time = random.normal(1 if silent else slower, 0.05)
             energy_j = usual_j * style * load / time**2 * random.normal(1, 0.05) * (1 if silent else 1 - saving)
-            runs.append(Run(LegKey(1, 1, leg), journey, silent, energy_j, energy_j, 60 * time, 0, load, 0.0, False))
+            runs.append(
+                LoggedRun(LegKey(1, 1, leg), journey, silent, energy_j, energy_j, 60 * time, 0, load, 0.0, False)
+            )
     return runs
 
 
