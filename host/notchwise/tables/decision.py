@@ -45,6 +45,7 @@ VAGUE_S = 3.0
 """Near a notch's balancing speed, an error in speed is a long time. This much of it costs a prompt."""
 BRISK_M_S2 = 0.2
 """A notch that gains less than this, and less than half of what the top notch gains, is too weak to be a cue."""
+MEAN_LAPSE_S = sum(LAPSE_S) / 2
 NEVER = 1e9
 
 Index = NDArray[np.intp]
@@ -92,14 +93,15 @@ class _Move:
         self.time_s = steps_m / mean_m_s
         floor_m_s = (stretch.floor_m_s[:-1, None] + stretch.floor_m_s[1:, None]) / 2
         spent_w_kg = traction.spent_w_kg(self.gain_m_s / self.time_s + stretch.loads_m_s2[:, None], mean_m_s)
-        spent_w_kg += CRAWL_W_KG * np.maximum(floor_m_s / mean_m_s - 1, 0)
-        spent_w_kg += OVER_CAP_W_KG * np.maximum(mean_m_s - stretch.cap_m_s, 0)
+        spent_w_kg += _crawling_w_kg(mean_m_s, floor_m_s)
+        spent_w_kg += _over_cap_w_kg(mean_m_s, stretch.cap_m_s)
         self.spent_j_kg = spent_w_kg * self.time_s
         place = np.where(self.cut | on_gentle_curve, SPEEDS - 1, end_m_s / unit_m_s)
         self.below: Index = np.minimum(place.astype(np.intp), SPEEDS - 2)
         self.share = place - self.below
 
     def cost(self, interval: int, prices_w_kg: Array) -> Array:
+        """E + price x t, in J/kg: the interval's energy with its penalties, and its time in s."""
         return np.asarray(self.spent_j_kg[interval] + prices_w_kg * self.time_s[interval])
 
     def after(self, interval: int, value: Array) -> Array:
@@ -117,83 +119,174 @@ class _Move:
 
 
 def solve(stretch: Stretch, traction: Traction, driver: DriverModel, prices_w_kg: Array) -> Solution:
-    """Speeds over the ceiling stand for the ceiling itself, so the last of the grid is always exactly on it."""
-    unit_m_s = stretch.ceiling_m_s.max() / (SPEEDS - 2)
-    speeds_m_s = np.minimum(unit_m_s * np.arange(SPEEDS), stretch.ceiling_m_s[:-1, None])
-    coasting, holding, *powering = _moves(stretch, traction, speeds_m_s, unit_m_s)
-    prices = prices_w_kg[:, None]
-    prompt = (PROMPT_J_KG + PROMPT_S * prices) * (1.0 if driver.reads_cues else UNREAD_SHARE)
-    unnoticed, errors_m_s = _chance_of_lapse(driver), _shut_off_errors_m_s(traction, driver, stretch)
-    # A notch that only just pulls makes the running time jump from notch to notch. A held speed does that job better.
-    enough_m_s = powering[-1].free_gain_m_s / 2
-    weak = [move.free_gain_m_s < np.minimum(BRISK_M_S2 * move.time_s, enough_m_s) for move in powering[:-1]]
-    weak.append(np.zeros_like(enough_m_s, bool))
-    falling = np.diff(stretch.ceiling_m_s) < -1e-9
-    for_limit = falling & np.logical_or.accumulate(~falling[::-1])[::-1]
+    """Bellman's equation, V(state) = min over choices of (the interval's cost + the expected V after it)."""
+    values = _CostsToGo(stretch, traction, driver, prices_w_kg[:, None])
+    choices = [values.step_back(at) for at in reversed(range(len(stretch.loads_m_s2)))]
+    by_field = np.array(choices[::-1], dtype=float).transpose(1, 0, 2)
+    return Solution._make([*by_field, values.go_on.min(axis=0)[:, 0]])
 
-    # The cost to go, by what the driver is doing. `riding` is under power at a limit, waiting for it to rise.
-    coast = hold = to_coast = to_power = np.zeros((len(prices), SPEEDS))
-    power, riding = np.zeros((len(powering), *coast.shape)), np.full((len(powering), len(prices), 1), NEVER)
-    # By speed, the time that coasting takes to the stop. And by price too, the chance that no prompt comes on the way.
-    coasting_s, left_alone = np.zeros(SPEEDS), np.ones_like(coast)
-    columns, choices = np.arange(len(prices)), []
-    for at in reversed(range(len(falling))):
-        on_ceiling = speeds_m_s[at] >= stretch.ceiling_m_s[at]
-        go_on = np.array([move.after(at, value) for move, value in zip(powering, power, strict=True)])
-        for notch, move in enumerate(powering):
-            # A cue names a speed, so power cannot be made to end on a limit that has been reached already.
-            if falling[at]:
-                go_on[notch][:, move.cut[at]] = np.minimum(coast[:, -1:], riding[notch])
-            go_on[notch][:, move.cut[at] & on_ceiling] = NEVER if falling[at] > for_limit[at] else riding[notch]
-            go_on[notch] += move.cost(at, prices) + prompt / VAGUE_S * move.time_s[at] * weak[notch][at]
 
-        coast_cost, hold_cost = coasting.cost(at, prices), holding.cost(at, prices)
-        keep_coasting = coast_cost + coasting.exactly_after(at, coast)
-        keep_holding = hold_cost + holding.after(at, hold)
-        if for_limit[at]:  # After the limit the driver would power back to the cue's speed.
-            keep_holding[:, holding.cut[at]] = NEVER
-        late_power = coast_cost + coasting.after(at, to_power)
-        late_coast = hold_cost + holding.after(at, to_coast)
+class _CostsToGo:
+    """The least expected cost from one position to the stop, by what the driver is doing.
 
-        coasting_s, left_alone = coasting.time_s[at] + coasting.after(at, coasting_s), coasting.after(at, left_alone)
-        scatter = left_alone * (np.gradient(coasting_s, unit_m_s) / (on_time_s(driver) + SCATTER_S)) ** 2
-        ends = np.empty((len(powering), 2, *coast.shape))
-        for notch, (move, error_m_s) in enumerate(zip(powering, errors_m_s, strict=True)):
-            # An error in speed cannot be made good by a coast that is due at once, whichever cue names it.
-            final = keep_coasting + prompt * np.minimum(scatter * error_m_s**2, MOST_PROMPTS)
-            held = np.where(keep_holding < keep_coasting + prompt, keep_holding, final + prompt)
-            ends[notch] = _with_error(np.array([final, held]), error_m_s, unit_m_s)
-            vague_s = error_m_s * move.time_s[at] / np.maximum(move.free_gain_m_s[at], 1e-6) * driver.reads_cues
-            ends[notch, 0] += prompt * np.minimum((vague_s / VAGUE_S) ** 2, MOST_PROMPTS)
+    Speeds over the ceiling stand for the ceiling itself, so the last of the grid is always exactly on it.
+    """
+
+    def __init__(self, stretch: Stretch, traction: Traction, driver: DriverModel, prices_w_kg: Array) -> None:
+        self.driver = driver
+        self.prices = prices_w_kg
+        self.prompt = _prompt_j_kg(prices_w_kg, driver)
+        self.errors_m_s = _shut_off_errors_m_s(traction, driver, stretch)
+        self.unit_m_s = stretch.ceiling_m_s.max() / (SPEEDS - 2)
+        self.speeds_m_s = np.minimum(self.unit_m_s * np.arange(SPEEDS), stretch.ceiling_m_s[:-1, None])
+        self.on_ceiling = self.speeds_m_s >= stretch.ceiling_m_s[:-1, None]
+        self.coasting, self.holding, *self.powering = _moves(stretch, traction, self.speeds_m_s, self.unit_m_s)
+        self.weak = _too_weak(self.powering)
+        self.falling = np.diff(stretch.ceiling_m_s) < -1e-9
+        self.for_limit = self.falling & np.logical_or.accumulate(~self.falling[::-1])[::-1]
+
+        self.coast = self.hold = self.to_coast = self.to_power = np.zeros((len(prices_w_kg), SPEEDS))
+        self.power = np.zeros((traction.top, *self.coast.shape))
+        self.go_on = np.full_like(self.power, NEVER)
+        """Under power that does not end here. At the last speed, that is riding a limit until it rises."""
+        self.coasting_s = np.zeros(SPEEDS)
+        """By speed, the time that coasting takes to the stop."""
+        self.left_alone = np.ones_like(self.coast)
+        """The chance that no prompt comes on that coast."""
+
+    def step_back(self, at: int) -> tuple[Array, ...]:
+        """Move to the start of an interval, and return the fields of the best `Choice` there."""
+        coast_cost = self.coasting.cost(at, self.prices)
+        hold_cost = self.holding.cost(at, self.prices)
+        keep_coasting = coast_cost + self.coasting.exactly_after(at, self.coast)
+        keep_holding = hold_cost + self.holding.after(at, self.hold)
+        if self.for_limit[at]:  # After the limit the driver would power back to the cue's speed.
+            keep_holding[:, self.holding.cut[at]] = NEVER
+        late_power = coast_cost + self.coasting.after(at, self.to_power)
+        late_coast = hold_cost + self.holding.after(at, self.to_coast)
+        self.coasting_s = self.coasting.time_s[at] + self.coasting.after(at, self.coasting_s)
+        self.left_alone = self.coasting.after(at, self.left_alone)
+
+        self.go_on = self._keep_powering(at)
+        ends = self._end_power(at, keep_coasting, keep_holding)
         shut_off = ends.min(axis=1)
-        power, riding = np.minimum(shut_off, go_on), go_on[:, :, -1:]
-        best_power = power.min(axis=0)
-        prompt_power = prompt + best_power + unnoticed * (late_power - best_power)
-        prompt_coast = prompt + keep_coasting + unnoticed * (late_coast - keep_coasting)
-        coast, left_alone = np.minimum(keep_coasting, prompt_power), left_alone * (keep_coasting < prompt_power)
-        hold = np.minimum(np.minimum(keep_holding, prompt_coast), prompt_power)
-        to_power = best_power + np.exp(-coasting.time_s[at] / _MEAN_LAPSE_S) * (late_power - best_power)
-        to_coast = keep_coasting + np.exp(-holding.time_s[at] / _MEAN_LAPSE_S) * (late_coast - keep_coasting)
+        self.power = np.minimum(shut_off, self.go_on)
+        best_power = self.power.min(axis=0)
+        prompt_power = _prompted_j_kg(self.prompt, best_power, late_power, self.driver)
+        prompt_coast = _prompted_j_kg(self.prompt, keep_coasting, late_coast, self.driver)
+        self.coast = np.minimum(keep_coasting, prompt_power)
+        self.hold = np.minimum(np.minimum(keep_holding, prompt_coast), prompt_power)
+        self.to_power = _unnoticed_j_kg(best_power, late_power, self.coasting.time_s[at])
+        self.to_coast = _unnoticed_j_kg(keep_coasting, late_coast, self.holding.time_s[at])
+        self.left_alone *= keep_coasting < prompt_power
 
-        power_below_m_s = _first_above_zero(prompt_power - keep_coasting, speeds_m_s[at]).clip(max=speeds_m_s[at, -1])
+        speeds_m_s = self.speeds_m_s[at]
+        power_below_m_s = _first_above_zero(prompt_power - keep_coasting, speeds_m_s).clip(max=speeds_m_s[-1])
         # One notch serves every speed from which power may begin here. At the platform that is rest alone.
-        starts = (speeds_m_s[at] <= power_below_m_s[:, None] * (at > 0)) * (1 + speeds_m_s[at]) ** 2
-        notch_of = ((power - best_power) * starts).sum(axis=-1).argmin(axis=0)
-        may_end = speeds_m_s[at] >= min(DRAW_UP_M_S, speeds_m_s[at, -1])
-        end_m_s = _first_above_zero(np.where(may_end, go_on.min(axis=0) - shut_off.min(axis=0), -NEVER), speeds_m_s[at])
-        nearest = np.minimum(end_m_s / unit_m_s + 0.5, SPEEDS - 1).astype(np.intp)
-        ending = power[:, columns, nearest].argmin(axis=0)
+        starts = (speeds_m_s <= power_below_m_s[:, None] * (at > 0)) * (1 + speeds_m_s) ** 2
+        notch = ((self.power - best_power) * starts).sum(axis=-1).argmin(axis=0) + 1
+        coast_above_m_s = _first_above_zero(keep_holding - prompt_coast, speeds_m_s)
+        return *self._best_end(at, ends, shut_off), notch, power_below_m_s, coast_above_m_s
+
+    def _keep_powering(self, at: int) -> Array:
+        """By notch, the cost of powering through the interval."""
+        go_on = np.array([move.after(at, value) for move, value in zip(self.powering, self.power, strict=True)])
+        for_stop = self.falling[at] and not self.for_limit[at]
+        for cost, move, riding, weak in zip(go_on, self.powering, self.go_on[:, :, -1:], self.weak, strict=True):
+            # A cue names a speed, so power cannot be made to end on a limit that has been reached already.
+            if self.falling[at]:
+                cost[:, move.cut[at]] = np.minimum(self.coast[:, -1:], riding)
+            cost[:, move.cut[at] & self.on_ceiling[at]] = NEVER if for_stop else riding
+            cost += move.cost(at, self.prices) + _weak_notch_j_kg(self.prompt, move.time_s[at], weak[at])
+        return go_on
+
+    def _end_power(self, at: int, keep_coasting: Array, keep_holding: Array) -> Array:
+        """By notch, the costs of ending power here: to coast, and to hold."""
+        spread = _arrival_spread(self.coasting_s, self.unit_m_s, self.left_alone, self.driver)
+        ends = np.empty((len(self.powering), 2, *self.coast.shape))
+        for end, move, error_m_s in zip(ends, self.powering, self.errors_m_s, strict=True):
+            # An error in speed cannot be made good by a coast that is due at once, whichever cue names it.
+            final = keep_coasting + _scatter_j_kg(self.prompt, spread, error_m_s)
+            held = np.where(keep_holding < keep_coasting + self.prompt, keep_holding, final + self.prompt)
+            end[:] = _with_error(np.array([final, held]), error_m_s, self.unit_m_s)
+            if self.driver.reads_cues:
+                end[0] += _vagueness_j_kg(self.prompt, error_m_s, move.time_s[at], move.free_gain_m_s[at])
+        return ends
+
+    def _best_end(self, at: int, ends: Array, shut_off: Array) -> tuple[Array, Array]:
+        """By price, the speed at which power should end, and the cue that follows."""
+        speeds_m_s = self.speeds_m_s[at]
+        may_end = speeds_m_s >= min(DRAW_UP_M_S, speeds_m_s[-1])
+        gains = np.where(may_end, self.go_on.min(axis=0) - shut_off.min(axis=0), -NEVER)
+        end_m_s = _first_above_zero(gains, speeds_m_s)
+        nearest = np.minimum(end_m_s / self.unit_m_s + 0.5, SPEEDS - 1).astype(np.intp)
+        columns = np.arange(len(self.prices))
+        ending = self.power[:, columns, nearest].argmin(axis=0)
         holds = ends[ending, :, columns, nearest].argmin(axis=1)
         then = np.where(np.isinf(end_m_s), cues.POWER, np.where(holds, cues.HOLD, cues.COAST))
         # Where ending now and ending an interval on cost the same, the best place is halfway.
-        end_m_s += np.array([move.gain_m_s[at] for move in powering])[ending, nearest].clip(min=0) / 2
-        coast_above_m_s = _first_above_zero(keep_holding - prompt_coast, speeds_m_s[at])
-        choices.append((end_m_s.clip(max=speeds_m_s[at, -1]), then, notch_of + 1, power_below_m_s, coast_above_m_s))
-    by_field = np.array(choices[::-1], dtype=float).transpose(1, 0, 2)
-    return Solution._make([*by_field, go_on.min(axis=0)[:, 0]])
+        end_m_s += np.array([move.gain_m_s[at] for move in self.powering])[ending, nearest].clip(min=0) / 2
+        return end_m_s.clip(max=speeds_m_s[-1]), then
 
 
-_MEAN_LAPSE_S = sum(LAPSE_S) / 2
+def _crawling_w_kg(speed_m_s: Array, floor_m_s: Array) -> Array:
+    """CRAWL_W_KG x max(floor / v - 1, 0), in W/kg."""
+    return CRAWL_W_KG * np.maximum(floor_m_s / speed_m_s - 1, 0)
+
+
+def _over_cap_w_kg(speed_m_s: Array, cap_m_s: float) -> Array:
+    """OVER_CAP_W_KG x max(v - cap, 0), in W/kg with speeds in m/s."""
+    return OVER_CAP_W_KG * np.maximum(speed_m_s - cap_m_s, 0)
+
+
+def _prompt_j_kg(prices_w_kg: Array, driver: DriverModel) -> Array:
+    """The cost of a prompt, P = PROMPT_J_KG + PROMPT_S x price, in J/kg. A notch follower has UNREAD_SHARE of it."""
+    return (PROMPT_J_KG + PROMPT_S * prices_w_kg) * (1.0 if driver.reads_cues else UNREAD_SHARE)
+
+
+def _weak_notch_j_kg(prompt_j_kg: Array, time_s: Array, weak: NDArray[np.bool_]) -> Array:
+    """P x t / VAGUE_S, in J/kg, for t seconds on a notch that is too weak."""
+    return prompt_j_kg / VAGUE_S * time_s * weak
+
+
+def _arrival_spread(coasting_s: Array, unit_m_s: float, left_alone: Array, driver: DriverModel) -> Array:
+    """S = q x (dT/dv / (on time + SCATTER_S))^2, in (s/m)^2. A coast takes T s, and goes unprompted with chance q."""
+    return np.asarray(left_alone * (np.gradient(coasting_s, unit_m_s) / (on_time_s(driver) + SCATTER_S)) ** 2)
+
+
+def _scatter_j_kg(prompt_j_kg: Array, spread: Array, error_m_s: float) -> Array:
+    """P x min(S x error^2, MOST_PROMPTS), in J/kg: an error in the shut-off speed scatters the arrival."""
+    return prompt_j_kg * np.minimum(spread * error_m_s**2, MOST_PROMPTS)
+
+
+def _vagueness_j_kg(prompt_j_kg: Array, error_m_s: float, time_s: Array, gain_m_s: Array) -> Array:
+    """P x min((error / a / VAGUE_S)^2, MOST_PROMPTS), in J/kg, where a = gain / t is the acceleration in m/s2."""
+    vague_s = error_m_s * time_s / np.maximum(gain_m_s, 1e-6)
+    return prompt_j_kg * np.minimum((vague_s / VAGUE_S) ** 2, MOST_PROMPTS)
+
+
+def _prompted_j_kg(prompt_j_kg: Array, heeded_j_kg: Array, late_j_kg: Array, driver: DriverModel) -> Array:
+    """P + (1 - p) x heeded + p x late, in J/kg, where p is the chance that the prompt is noticed late.
+
+    p = 1 - compliance x (1 - spread / 2 / mean lapse): a spread of reaction times counts as lapses of the same mean.
+    """
+    chance = 1 - driver.compliance * (1 - driver.spread_s / 2 / MEAN_LAPSE_S)
+    return prompt_j_kg + heeded_j_kg + chance * (late_j_kg - heeded_j_kg)
+
+
+def _unnoticed_j_kg(heeded_j_kg: Array, late_j_kg: Array, time_s: Array) -> Array:
+    """(1 - p) x heeded + p x late, in J/kg, where p = exp(-t / mean lapse) is the chance of t s more of a lapse."""
+    return heeded_j_kg + np.exp(-time_s / MEAN_LAPSE_S) * (late_j_kg - heeded_j_kg)
+
+
+def _too_weak(powering: list[_Move]) -> list[NDArray[np.bool_]]:
+    """By notch, where gain < min(BRISK_M_S2 x t, the top notch's gain / 2), in m/s. The top notch never is.
+
+    A notch that only just pulls makes the running time jump from notch to notch. A held speed does that job better.
+    """
+    enough_m_s = powering[-1].free_gain_m_s / 2
+    weak = [move.free_gain_m_s < np.minimum(BRISK_M_S2 * move.time_s, enough_m_s) for move in powering[:-1]]
+    return [*weak, np.zeros_like(enough_m_s, bool)]
 
 
 def _moves(stretch: Stretch, traction: Traction, speeds_m_s: Array, unit_m_s: float) -> list[_Move]:
@@ -210,22 +303,17 @@ def _moves(stretch: Stretch, traction: Traction, speeds_m_s: Array, unit_m_s: fl
     return [_Move(stretch, traction, speeds_m_s, end_m_s, unit_m_s) for end_m_s in ends]
 
 
-def _chance_of_lapse(driver: DriverModel) -> float:
-    """The chance that a prompt is noticed late. A spread of reaction times counts as lapses of the same mean."""
-    return 1 - driver.compliance * (1 - driver.spread_s / 2 / _MEAN_LAPSE_S)
-
-
 def _shut_off_errors_m_s(traction: Traction, driver: DriverModel, stretch: Stretch) -> list[float]:
     """By notch. A driver who is told when to shut off misses the speed by what the notch adds while reacting."""
     if driver.reads_cues:
         return [SPEED_ERROR_M_S] * traction.top
-    error_s = math.sqrt(TIMING_S**2 + driver.spread_s**2 / 12 + (1 - driver.compliance) * _MEAN_LAPSE_S**2)
+    error_s = math.sqrt(TIMING_S**2 + driver.spread_s**2 / 12 + (1 - driver.compliance) * MEAN_LAPSE_S**2)
     typical_m_s = np.array(stretch.ceiling_m_s.max() / 2)
     return [error_s * float(traction.effort_m_s2(notch, typical_m_s)) for notch in range(1, traction.top + 1)]
 
 
 def _with_error(value: Array, error_m_s: float, unit_m_s: float) -> Array:
-    """The expected value when a speed is missed by a normal error, with the energy that the scatter costs."""
+    """E[V(v + e)] + error^2 / 2, in J/kg: the value when a speed is missed by a normal e, and that miss's energy."""
     shift = min(math.ceil(math.sqrt(3) * error_m_s / unit_m_s), SPEEDS)
     if not shift:
         return value
