@@ -61,8 +61,9 @@ def check(
         person.tell("The vehicle must be switched off and earthed. Use only safe test currents and voltages.")
         for found in WiringCheck(board, person).run([step for step in STEPS if step in (only or STEPS)]):
             findings.append(found)
-            line = f"{VERDICTS[found.ok]:8}{found.part}" + f": {found.seen}" * bool(found.seen)
-            (person.tell if json else say)(line + f". Look at {found.look_at}." * bool(found.look_at))
+            seen = f": {found.seen}" if found.seen else ""
+            hint = f". Look at {found.look_at}." if found.look_at else ""
+            (person.tell if json else say)(f"{VERDICTS[found.ok]:8}{found.part}{seen}{hint}")
     verdicts = [found.ok for found in findings]
     if json:
         print_json({"passed": False not in verdicts, "findings": [found._asdict() for found in findings]})

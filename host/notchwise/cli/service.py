@@ -48,7 +48,7 @@ def limits(
     print_notes(f"limits[{n}] ended on {limit.last}" for n, limit in enumerate(wanted, 1) if limit.last < date.today())
     if json:
         return print_json({"port": board.name, "limits": len(wanted), "bytes": len(data)})
-    say(f"The board on {board.name} now has {len(wanted)} temporary limit{'s' * (len(wanted) != 1)}")
+    say(f"The board on {board.name} now has {len(wanted)} temporary limit{'' if len(wanted) == 1 else 's'}")
 
 
 def validate_day(

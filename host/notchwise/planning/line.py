@@ -230,7 +230,7 @@ def plan(
         longest_s = planner.longest_s(route.least_speed_m_s)
         used_s = used_time_s(timetabled_s, route.stops[number].hold_up_s, planner.fastest.time_s, longest_s)
         profile = profile_of(planner, used_s)
-        return profile, max(timetabled_s - profile.time_s, 0.0) * (used_s < timetabled_s), longest_s
+        return profile, max(timetabled_s - profile.time_s, 0.0) if used_s < timetabled_s else 0.0, longest_s
 
     legs, rise_k = [], vehicle.heating.initial_rise_k if vehicle.heating else 0.0
     for number in numbers:

@@ -55,7 +55,7 @@ class TramLaw:
         may_lift = self.user_cap_m_s == math.inf
         allowed = self.course if may_lift else self._capped_course
         candidates = self._search(allowed, time_s, power_pieces)
-        if time_s >= self._fastest_capped.time_s * (1 + RATED_RESERVE * may_lift):
+        if time_s >= self._fastest_capped.time_s * (1 + RATED_RESERVE if may_lift else 1):
             capped = self._under_usual_cap(time_s)
             if all(_loss_j(capped) <= _loss_j(rival) for rival in candidates):
                 return capped

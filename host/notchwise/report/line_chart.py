@@ -52,9 +52,8 @@ def line_chart(laid: Laid) -> Figure:
     slopes.set(ylabel="gradient, per mille", xlabel="km along the line")
     for axes in (limits, heights, slopes):
         axes.set_xlim(0, length_m / KILO)
-    figure.suptitle(
-        "".join(filter(str.isprintable, route.name)) + "\nMap data © OpenStreetMap contributors" * bool(laid.tags)
-    )
+    credit = "\nMap data © OpenStreetMap contributors" if laid.tags else ""
+    figure.suptitle("".join(filter(str.isprintable, route.name)) + credit)
     legend_below(figure)
     return figure
 

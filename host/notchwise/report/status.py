@@ -65,7 +65,7 @@ def status_line(shown: Outputs) -> str:
 
 
 def timetable_notes(summary: ImageSummary) -> list[str]:
-    return [f"the timetable expired after {summary.valid_until}"] * summary.has_expired(date.today())
+    return [f"the timetable expired after {summary.valid_until}"] if summary.has_expired(date.today()) else []
 
 
 def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
@@ -81,7 +81,7 @@ def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
 def timetable_line(summary: ImageSummary) -> str:
     until = f", until {summary.valid_until}" if summary.valid_until else ""
     days = f" on {', '.join(summary.days)}" if summary.days else ""
-    return f"{summary.departures:,} departure{'s' * (summary.departures != 1)}{days}{until}"
+    return f"{summary.departures:,} departure{'' if summary.departures == 1 else 's'}{days}{until}"
 
 
 def image_table(summary: ImageSummary) -> Table:

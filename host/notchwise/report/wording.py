@@ -35,7 +35,7 @@ def savings(result: Validation) -> str:
         return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
 
     expert, steady = against("expert_kwh", "the expert"), against("steady_cruise_kwh", "a steady cruise")
-    aim = " This law aims at cool motors, and not at the least energy." * (result.plan.law == Law.QUASI_OPTIMAL)
+    aim = " This law aims at cool motors, and not at the least energy." if result.plan.law == Law.QUASI_OPTIMAL else ""
     return (
         f"{result.total('energy_kwh'):.2f} kWh net: {expert}, and {steady}, in the same running times. "
         f"{result.prompts_per_leg:.1f} prompts a leg.{aim}"

@@ -110,11 +110,13 @@ class CueDriver:
         limit_m_s = min(limits.values[here : ahead + 1]) - UNDER_LIMIT_M_S
         if view.passing and position_m > view.mark_m:
             limit_m_s = min(limit_m_s, PASSING_M_S)
-        self._on_limit = speed_m_s > limit_m_s - 2 * BAND_M_S * self._on_limit
+        self._on_limit = speed_m_s > limit_m_s - (2 * BAND_M_S if self._on_limit else 0.0)
         if self._on_limit:
             notch = min(notch, self._at_limit.notch(motion, speed_m_s - limit_m_s))
 
-        targets = [(view.mark_m, PASSING_M_S * view.passing), *([(view.signal_m, 0.0)] if view.signal_m else [])]
+        targets = [(view.mark_m, PASSING_M_S if view.passing else 0.0)]
+        if view.signal_m:
+            targets.append((view.signal_m, 0.0))
         for at in range(ahead + 1, bisect_right(limits.positions_m, view.mark_m)):
             targets.append((limits.positions_m[at], limits.values[at] - UNDER_LIMIT_M_S))
         for at_m, then_m_s in targets:
@@ -161,7 +163,7 @@ class CueDriver:
             return self._order.notch
         if view.at_stop:
             return 0
-        aim_m_s = max(self._aim_m_s * (cue == cues.HOLD), DRAW_UP_M_S)
+        aim_m_s = max(self._aim_m_s, DRAW_UP_M_S) if cue == cues.HOLD else DRAW_UP_M_S
         if speed_m_s > aim_m_s + 2 * BAND_M_S:
             return 0
         if cue == cues.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:

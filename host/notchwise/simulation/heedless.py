@@ -61,4 +61,4 @@ class ForgetfulDriver(HeedlessDriver):
         soon_m_s = motion.speed_m_s + max(motion.rate_m_s2, 0.0) * EASING_S
         limit_m_s = float(motion.limits.at(np.array(motion.position_m)))
         self._powering = soon_m_s < (EASES_AT if self._powering else POWERS_UNDER) * limit_m_s
-        return motion.top * self._powering
+        return motion.top if self._powering else 0

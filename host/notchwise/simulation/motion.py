@@ -104,7 +104,7 @@ class Motion:
         self.position_m += (speed_m_s + self.speed_m_s) / 2 * moving_s
         self.sensed_w, self.rate_m_s2 = power_w, rate_m_s2 if self.speed_m_s else 0.0
         if vehicle.heating:
-            self._motor_n.append(abs(max(used_n, -electric_n)) * (notch != 0))
+            self._motor_n.append(abs(max(used_n, -electric_n)) if notch else 0.0)
             self._speeds_m_s.append(middle_m_s)
         self.drawn_j += max(line_w, 0.0) * TICK_S
         self.returned_j += max(-line_w, 0.0) * TICK_S

@@ -47,8 +47,8 @@ class PowerPlant:
         grid_w = 0.0
         if command.source == codes.GRID and at_socket:
             grid_w = demand_w + min(-command.storage_w, take_w, storage.grid_charge_w)
-        storage_w = min(max(demand_w - grid_w - command.diesel_w * running, -take_w), give_w)
-        diesel_w = min(max(demand_w - grid_w - storage_w, 0.0), diesel.max_power_w * running)
+        storage_w = min(max(demand_w - grid_w - (command.diesel_w if running else 0.0), -take_w), give_w)
+        diesel_w = min(max(demand_w - grid_w - storage_w, 0.0), diesel.max_power_w) if running else 0.0
         storage_w = min(max(demand_w - grid_w - diesel_w, -take_w), give_w)
         missing_w = demand_w - grid_w - diesel_w - storage_w
         drained_w = storage_w / efficiency if storage_w > 0 else storage_w * efficiency

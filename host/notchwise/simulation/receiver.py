@@ -84,7 +84,7 @@ class SimulatedReceiver:
             self._out_s = reception.outage_s
         if self._out_s > 0:
             return None
-        error_m = self._error_m + self._jump_m * (self._jumped_s > 0)
+        error_m = self._error_m + self._jump_m if self._jumped_s > 0 else self._error_m
         velocity = speed_m_s * heading(pose.course_deg) + noise(reception.speed_error_m_s)
         course_deg = round(math.degrees(math.atan2(velocity.real, velocity.imag)), 1) % 360
         time = self.start + timedelta(seconds=round(self.ticks * TICK_S))

@@ -78,7 +78,7 @@ class World:
         self.exact = bool(heedless) or (driver == IDEAL and not scenarios)
         """Then the driver does nothing but follow the advice, even at a stop."""
         voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
-        lag_s = max(FORCE_LAG_S * driver.reads_cues, scenario.lag_s)
+        lag_s = max(FORCE_LAG_S if driver.reads_cues else 0.0, scenario.lag_s)
         ends_m = self.stops[0].position_m, self.stops[-1].position_m
         vehicle, route = scenario.true_vehicle(plan.vehicle), scenario.true_route(plan.route, ends_m[0])
         self.motion = Motion(vehicle, route, *ends_m, voltage_ratio, lag_s, scenario.jerk_m_s3)

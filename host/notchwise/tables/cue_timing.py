@@ -43,7 +43,7 @@ def on_time_s(driver: DriverModel) -> float:
 
 
 def cue_timing_for(driver: DriverModel, ladder: VehicleTables) -> CueTiming:
-    lag_s, spread_s = FORCE_LAG_S * driver.reads_cues, driver.spread_s
+    lag_s, spread_s = FORCE_LAG_S if driver.reads_cues else 0.0, driver.spread_s
     first_notch_m_s2 = ladder.efforts_m_s2[1, ladder.neutral + 1]
     typical_m_s2 = float(first_notch_m_s2[: len(first_notch_m_s2) // 2].mean())
     return CueTiming(

@@ -183,7 +183,7 @@ class _CostsToGo:
         speeds_m_s = self.speeds_m_s[at]
         power_below_m_s = _first_above_zero(prompt_power - keep_coasting, speeds_m_s).clip(max=speeds_m_s[-1])
         # One notch serves every speed from which power may begin here. At the platform that is rest alone.
-        starts = (speeds_m_s <= power_below_m_s[:, None] * (at > 0)) * (1 + speeds_m_s) ** 2
+        starts = (speeds_m_s <= (power_below_m_s[:, None] if at else 0.0)) * (1 + speeds_m_s) ** 2
         notch = ((self.power - best_power) * starts).sum(axis=-1).argmin(axis=0) + 1
         coast_above_m_s = _first_above_zero(keep_holding - prompt_coast, speeds_m_s)
         return *self._best_end(at, ends, shut_off), notch, power_below_m_s, coast_above_m_s

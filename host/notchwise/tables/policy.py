@@ -102,7 +102,7 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
         paces=paces,
         scheduled=pace_for(paces, time_s),
         speed_unit_m_s=unit_m_s,
-        gentle_notch=traction.gentle_notch * (len(aims_m_s) > 1),
+        gentle_notch=traction.gentle_notch if len(aims_m_s) > 1 else 0,
         gentle_curve=ceiling_knots(positions_m, gentle_m_s, GENTLE_TOLERANCE_M_S),
     )
 

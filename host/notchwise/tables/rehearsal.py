@@ -75,7 +75,7 @@ def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float
         load_m_s2 = ladder.resistance_m_s2[point] + nodes.loads_m_s2[node - 1]
         reach_m_s = speed_m_s + (ladder.efforts_m_s2[1, :, point] / mass_ratio - load_m_s2) * STEP_S
         """The speed that each notch would give after this step."""
-        held_m_s = min(hold_m_s * (cue == cues.HOLD), reach_m_s[-1])
+        held_m_s = min(hold_m_s if cue == cues.HOLD else 0.0, reach_m_s[-1])
         next_m_s = reach_m_s[neutral + notch] if cue == cues.POWER else max(reach_m_s[neutral], held_m_s)
         next_m = at_m + speed_m_s * STEP_S
         if policy.gentle_notch:

@@ -42,7 +42,7 @@ def survey(
 
     paths, inputs = [output / "route.toml", output / "vehicle.toml"], [vehicle, route, *recordings, *(back or ())]
     check_folder(output)
-    check_outputs(paths * output.is_dir(), inputs, [plot])
+    check_outputs(paths if output.is_dir() else [], inputs, [plot])
     car, line = notchwise.load_vehicle(vehicle), notchwise.load_route(route)
     out, home = (
         [trip for name in names for trip in notchwise.load_recordings(name)] for names in (recordings, back or ())

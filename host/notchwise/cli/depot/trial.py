@@ -37,22 +37,24 @@ def compare(
     runs, notes = runs_in([read_log(read_bytes(path), str(path)) for path in logs])
     print_notes(notes)
     saving = estimate_saving(runs)
-    unpaired = len(runs) - sum(len(leg.silent) + len(leg.advised) for leg in saving.legs)
-    further = [
-        *[f"{unpaired} runs are left out, as their legs have only silent or only advised runs"] * bool(unpaired),
-        *[f"{image} is not the image of these trips"] * bool(image and not any(run.key in names for run in runs)),
-        *["some of these trips were simulated on a bench"] * any(run.simulated for run in runs),
-        UNTRIED,
-    ]
-    print_notes(further)
-    trial = Trial(saving, names, (*notes, *further))
+    further = []
+    if unpaired := len(runs) - sum(len(leg.silent) + len(leg.advised) for leg in saving.legs):
+        further.append(f"{unpaired} runs are left out, as their legs have only silent or only advised runs")
+    if image and not any(run.key in names for run in runs):
+        further.append(f"{image} is not the image of these trips")
+    if any(run.simulated for run in runs):
+        further.append("some of these trips were simulated on a bench")
+    print_notes([*further, UNTRIED])
+    trial = Trial(saving, names, (*notes, *further, UNTRIED))
     if report:
         write_file(report, trial_html(trial))
     if json:
         return print_json(trial_json(trial))
     print_table(arms_table(trial))
-    for line in ("", *verdict(saving), *[f"Wrote {report}"] * bool(report)):
+    for line in ("", *verdict(saving)):
         say(line)
+    if report:
+        say(f"Wrote {report}")
 
 
 def _stop_names(path: Path) -> "dict[LegKey, str]":

@@ -89,7 +89,7 @@ def gtfs(
             else "name the route file to write with -o, or list the route's trips with --trips"
         )
     inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in Feed(feed).members.values())]
-    check_outputs([output] * (day is None), inputs, [plot])
+    check_outputs([output] if day is None else [], inputs, [plot])
     fitting = Fitting.of(vehicle, law_named(law), dwell)
     assumed = fitting.assumptions(line_speed, lateral, not no_curves, osm, elevation or [])
     if day is not None:
@@ -99,9 +99,9 @@ def gtfs(
     doubt, useless = fitting.doubt(line.trip.route.mode, fitted, line.trip.duration_s)
     if useless:
         raise InputError(f"{feed}: {doubt}")
-    fitted = replace(
-        with_passing(fitting.vehicle, fitted, line.passing), notes=fitted.notes + (f"{doubt}.",) * bool(doubt)
-    )
+    if doubt:
+        fitted = replace(fitted, notes=(*fitted.notes, f"{doubt}."))
+    fitted = with_passing(fitting.vehicle, fitted, line.passing)
     write_route(replace(line.laid, route=fitted), output, plot, json, {"trip_id": line.trip.trip_id})
 
 

@@ -38,14 +38,15 @@ def import_day(
             fitted = fit_departures(fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s)
             doubt, useless = fitting.doubt(pattern.mode, fitted, pattern.timings[0][0][-1, 0])
             routes += [] if useless else [with_passing(fitting.vehicle, fitted, pattern.passing)]
-            doubts += [f"{doubt}{', so it is left out' * useless}."] * bool(doubt)
+            if doubt:
+                doubts.append(f"{doubt}, so it is left out." if useless else f"{doubt}.")
             progress("Fitting timetables", done, len(found.patterns))
     if not routes:
         raise InputError(f"{feed}: {doubts[0]}")
     files = dict(sorted(zip((folder / name for name in _file_names(routes)), routes, strict=True)))
     make_folder(folder)
     check_outputs(files, inputs)
-    level = "The lines are level, and their limits are assumed. " * (not assumed.network and not assumed.elevation)
+    level = "" if assumed.network or assumed.elevation else "The lines are level, and their limits are assumed. "
     notes = [*found.notes, *doubts, f"{level}Each file starts with what was assumed."]
     if not routes[0].time_zone:
         notes.append("The feed names no known time zone. Add time_zone to the files if the unit has a receiver.")

@@ -43,7 +43,7 @@ class Drive:
 
     def terms(self, voltages: Numbers, notches: Numbers, speeds_m_s: Array) -> sparse.csr_array:
         """Without a converter, a notch's curve moves to higher speeds with the voltage, and so does its correction."""
-        return self.corrections.terms(notches, speeds_m_s / VOLTAGES[voltages] ** self._follows_voltage)
+        return self.corrections.terms(notches, speeds_m_s / VOLTAGES[voltages] if self._follows_voltage else speeds_m_s)
 
     def corrected(self, table: Array, unknowns: Array, voltages: Numbers, speeds_m_s: Array) -> Array:
         """A row for neutral and for each notch."""

@@ -151,7 +151,8 @@ def _as_steps(edges_m: Array, heights_m: Array) -> Steps:
     """Cells are joined while their slope stays near that of the first, and the heights at the joints are kept."""
     slopes, kept = np.diff(heights_m) / np.diff(edges_m), [0]
     for cell, slope in enumerate(slopes):
-        kept += [cell] * bool(abs(slope - slopes[kept[-1]]) > JOINED)
+        if abs(slope - slopes[kept[-1]]) > JOINED:
+            kept.append(cell)
     joints = [*kept, len(slopes)]
     means = (np.diff(heights_m[joints]) / np.diff(edges_m[joints]) / PERMILLE).round(1) * PERMILLE + 0.0
     starts_m = [float(edges_m[0]), *edges_m[kept[1:]].round().tolist()]

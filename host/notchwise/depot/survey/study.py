@@ -90,7 +90,7 @@ def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back
 
 def _origin(passes: Sequence[Pass]) -> str:
     out, home = (len({each.trip for each in passes if each.back == back}) for back in (False, True))
-    few = " Ten each way would be surer." * (min(out, home) < FEW_TRIPS)
+    few = " Ten each way would be surer." if min(out, home) < FEW_TRIPS else ""
     return f"Surveyed from recorded trips: {out} in the route's direction and {home} against it.{few}"
 
 

@@ -99,7 +99,7 @@ def _legs_table(trial: Trial) -> Table:
     named = any(row["to"] for row in rows)
     keys = [key for key in rows[0] if named or key != "to"]
     cells = [tuple(f"{row[key]:.3f}" if key.endswith("kwh") else str(row[key] or "-") for key in keys) for row in rows]
-    return Table(tuple(key.replace("_", " ").replace("kwh", "kWh") for key in keys), cells, (2,) * named)
+    return Table(tuple(key.replace("_", " ").replace("kwh", "kWh") for key in keys), cells, (2,) if named else ())
 
 
 def trial_json(trial: Trial) -> dict[str, Any]:

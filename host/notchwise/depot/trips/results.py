@@ -31,7 +31,7 @@ def recorded_table(report: TripReport) -> Table:
             leg.to_stop or ("-" if leg.complete else "(partial)"),
             f"{leg.time_s:.1f}",
             f"{leg.distance_m:.0f}",
-            "~" * bool(leg.energy_estimated) + cell(leg.energy_kwh, ".3f"),
+            ("~" if leg.energy_estimated else "") + cell(leg.energy_kwh, ".3f"),
             cell(leg.optimal_energy_kwh, ".3f"),
             cell(leg.coasting_share, ".0%"),
             cell(leg.advice_followed_share, ".0%"),

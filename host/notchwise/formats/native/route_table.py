@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from notchwise.formats.native.plausible import MIN_RADIUS_M
 from notchwise.formats.native.route_file import steps
 from notchwise.formats.text.table_file import Column, Table, read_table
 from notchwise.model.route import Route, Steps, Stop
+from notchwise.model.service.timetable import past_midnight_s
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE, Array
 
-DAY_S = 86_400
-MIN_RADIUS_M = 5
 TIME = {"s": 1.0, "sec": 1.0, "min": 60.0}
 COLUMNS = (
     Column("position", ("chainage", "distance", "from"), {"m": 1.0, "km": KILO}),
@@ -66,7 +66,7 @@ def read_route_table(path: Path) -> Route:
         gradients=held("gradient", table.numbers("gradient", blanks=True), 0.0),
         curvatures_1_m=curvatures,
         start_s=start_s,
-        notes=(*table.notes_but(["arrival"] * _has_clock(table)), *notes),
+        notes=(*table.notes_but(["arrival"] if _has_clock(table) else []), *notes),
     )
 
 
@@ -116,5 +116,5 @@ def _clock_times_s(table: Table, rows: list[int]) -> list[float]:
         if clock[3] is None and not cells[rows[0]].strip("0:"):
             raise table.error(row, "arrival", f"{cells[row]!r} could be hours or minutes first; write h:mm:ss")
         time_s = 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
-        times_s.append(time_s + DAY_S if times_s and time_s < times_s[-1] - DAY_S / 2 else time_s)
+        times_s.append(past_midnight_s(time_s, times_s[-1]) if times_s else time_s)
     return times_s

@@ -65,7 +65,8 @@ def _departures(departures: Sequence[Departure]) -> list[str]:
     names = {timing: str(n) for n, timing in enumerate(dict.fromkeys(d.timing for d in departures if d.timing), 1)}
     lines = []
     for calendar, timing in dict.fromkeys(departure[1:] for departure in departures):
-        lines += ["", "[[departures]]"] + [f"calendar = {_quoted(calendar.name)}"] * (calendar != DAILY)
+        lines += ["", "[[departures]]"]
+        lines += [f"calendar = {_quoted(calendar.name)}"] if calendar != DAILY else []
         lines += [f'timing = "{names[timing]}"'] if timing else []
         lines += _list("times", [f'"{clock(d.start_s)}"' for d in departures if d[1:] == (calendar, timing)])
     for timing, name in names.items():

@@ -20,8 +20,9 @@ def trips_of(log: TripLog) -> list[list[Movement]]:
 
 
 def log_recordings(log: TripLog, source: str) -> tuple[Recording, ...]:
-    notes = [f"{source}: {log.damaged_bytes} bytes are damaged and passed over"] * bool(log.damaged_bytes)
-    notes += [f"{source}: holds simulated trips"] * any(movement.simulated for movement in log.movements)
+    notes = [f"{source}: {log.damaged_bytes} bytes are damaged and passed over"] if log.damaged_bytes else []
+    if any(movement.simulated for movement in log.movements):
+        notes.append(f"{source}: holds simulated trips")
     return tuple(_joined(trip, source, tuple(notes)) for trip in trips_of(log))
 
 

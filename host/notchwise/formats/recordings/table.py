@@ -99,7 +99,7 @@ class _Readings:
         if len(gaps_s):
             notes.append(f"gaps over {GAP_S:g} s are bridged: {len(gaps_s)}, the longest {gaps_s.max():.0f} s")
         if table.unused:
-            more = f" and {len(table.unused) - MOST_NAMED} more" * (len(table.unused) > MOST_NAMED)
+            more = f" and {len(table.unused) - MOST_NAMED} more" if len(table.unused) > MOST_NAMED else ""
             notes.append(f"columns not used: {', '.join(table.unused[:MOST_NAMED])}{more}")
         return notes
 
@@ -117,7 +117,7 @@ def table_recording(table: Table) -> Recording:
     elif speeds_m_s is None:
         raise InputError(f"{source}: needs a column for speed, for position, or for both latitude and longitude")
     elif track:  # A fix may wander while the speed says that the vehicle stands.
-        moved_m = np.diff(track.distances_m) * (speeds_m_s[1:] + speeds_m_s[:-1] > 0) ** by_satellite
+        moved_m = np.diff(track.distances_m) * (speeds_m_s[1:] + speeds_m_s[:-1] > 0 if by_satellite else 1)
         distances_m = np.append(0.0, np.cumsum(moved_m))
     else:
         distances_m = integral(times_s, speeds_m_s)

@@ -107,7 +107,8 @@ class Headers:
                 continue
             given = self.read(f"{named.column.name} {below}")
             if not given or given.column != named.column:
-                strange += [(below, named.column)] * (not FORM_OF_TIME.search(below))
+                if not FORM_OF_TIME.search(below):
+                    strange.append((below, named.column))
             elif named.unit and named.column.units[named.unit] != named.column.units[given.unit]:
                 raise InputError(f"{place}: the unit {below.strip()!r} is not that of the header {cell!r}; keep one")
             else:

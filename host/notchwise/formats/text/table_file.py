@@ -127,7 +127,7 @@ def table_in(data: bytes, source: str, columns: Sequence[Column]) -> Table:
     if not sheets:
         raise InputError(f"{source}: all its sheets are empty")
     name = max(sheets, key=lambda each: sum(bool(headers.read(cell)) for cell in headers.find(sheets[each])[2]))
-    notes = (f"{source}: of its {len(sheets)} sheets, only {name!r} is read",) * (len(sheets) > 1)
+    notes = (f"{source}: of its {len(sheets)} sheets, only {name!r} is read",) if len(sheets) > 1 else ()
     return parse_table(decode_with_notes(sheets[name].encode(), source)[0], source, columns, notes)
 
 

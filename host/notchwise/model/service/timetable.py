@@ -27,6 +27,11 @@ class Calendar:
 DAILY = Calendar()
 
 
+def past_midnight_s(time_s: float, before_s: float) -> float:
+    """A time that is over half a day earlier than the one before it is of the next day."""
+    return time_s + DAY_S if time_s < before_s - DAY_S / 2 else time_s
+
+
 class Timing(NamedTuple):
     """Other times than those of the route's stops. Each tuple has a value for every stop after the first."""
 

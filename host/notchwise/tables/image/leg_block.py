@@ -14,7 +14,8 @@ def leg_block(leg: LegTables) -> list[float]:
     policy = leg.policy
     words: list[float] = [0] * image.LEG_HEADER_WORDS
     words[image.L_LENGTH_MM], words[image.L_STOP_CURVE_MM] = leg.length_m * 1000, leg.stop_curve_m * 1000
-    words[image.L_CHARGING] = image.GRID_AT_START * leg.charging | image.FILL_AT_END * leg.fills_at_end
+    words[image.L_CHARGING] = image.GRID_AT_START if leg.charging else 0
+    words[image.L_CHARGING] += image.FILL_AT_END if leg.fills_at_end else 0
     words[image.L_PACES] = len(policy.paces)
     for word, (node, share) in enumerate(leg.passing, image.L_PASSING):
         words[word] = node << image.PASSING_SHIFT | round(share * 2**12)

@@ -140,7 +140,7 @@ def _new_summary(data: bytes, parts: Unpacked) -> ImageSummary:
 
 def _old_summary(data: bytes, old: version1.OldImage) -> ImageSummary:
     legs = [(*leg[:3].tolist(), int(leg[version1.PROFILES]), len(leg)) for leg in old.legs]
-    trips = [(legs[first : first + count], [at_s] * (at_s >= 0)) for first, count, at_s, _ in old.trips.tolist()]
+    trips = [(legs[first : first + count], [at_s] if at_s >= 0 else []) for first, count, at_s, _ in old.trips.tolist()]
     return _summary(data, old.about, trips, WEEKDAYS if any(starts_s for _, starts_s in trips) else (), None)
 
 

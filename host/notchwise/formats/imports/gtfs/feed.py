@@ -84,8 +84,8 @@ class Feed:
             raise InputError(f"{path}: its tables exceed the limit of {MAX_UNPACKED_BYTES // MB} MB; cut the feed down")
 
     def _several(self, inner: Sequence[str]) -> InputError:
-        listed = ", ".join(inner[:MOST_LISTED]) + ", ..." * (len(inner) > MOST_LISTED)
-        remedy = f"unpack it with `python -m zipfile -e {self.path} feeds`, and " * self.zipped
+        listed = ", ".join(inner[:MOST_LISTED]) + (", ..." if len(inner) > MOST_LISTED else "")
+        remedy = f"unpack it with `python -m zipfile -e {self.path} feeds`, and " if self.zipped else ""
         example = (Path("feeds") if self.zipped else self.path) / inner[0]
         return InputError(f"{self.path}: holds feeds of its own: {listed}; {remedy}give one of them, such as {example}")
 

@@ -56,7 +56,7 @@ def read_line(
     feed = Feed(path)
     trip, choice = _choose(feed, name, direction, trip_id)
     repeated = list(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id}))
-    notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] * bool(repeated)
+    notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] if repeated else []
     return line_of(Places(feed, [trip]), trip, assumed, choice, notes)
 
 
@@ -72,7 +72,7 @@ def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_
     distances, points = np.array([call.distance for call in trip.calls]), _places_m(places.stops, trip.pattern)
     laid = lay_route(Sketch(path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
     passed = len(trip.calls) - sum(trip.stopping)
-    unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] * bool(passed)
+    unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] if passed else []
     route = replace(
         laid.route,
         name=f"{trip.route.name}: {names[0]} to {names[-1]}",
@@ -201,5 +201,5 @@ def _unsupported(trip: Trip) -> list[str]:
 def _times_s(trip: Trip) -> Array:
     times_s = np.array([(call.arrival_s, call.departure_s) for call in trip.calls])
     rounded = not (times_s % 60 > 0).any()
-    tolerances_s = [ROUNDING_S * (rounded or call.approximate) for call in trip.calls]
+    tolerances_s = [ROUNDING_S if rounded or call.approximate else 0.0 for call in trip.calls]
     return np.column_stack([times_s - trip.start_s, tolerances_s])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from notchwise.errors import InputError
 from notchwise.formats.imports.gtfs.feed import Feed, Row
-from notchwise.model.service.timetable import DAY_S
+from notchwise.model.service.timetable import DAY_S, past_midnight_s
 
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 MODES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "7": "funicular", "11": "trolleybus"}
@@ -197,8 +197,8 @@ def _in_order(calls: list[Call]) -> tuple[Call, ...]:
     ordered, reached_s = [], 0.0
     for call in sorted(calls, key=lambda call: call.sequence):
         if not math.isnan(call.arrival_s):
-            arrival_s, reached_s = (t + DAY_S * (t < reached_s - DAY_S / 2) for t in (call.arrival_s, call.departure_s))
-            reached_s += DAY_S * (reached_s < arrival_s - DAY_S / 2)
+            arrival_s = past_midnight_s(call.arrival_s, reached_s)
+            reached_s = past_midnight_s(past_midnight_s(call.departure_s, reached_s), arrival_s)
             call = call._replace(arrival_s=arrival_s, departure_s=reached_s)
         ordered.append(call)
     return tuple(ordered)

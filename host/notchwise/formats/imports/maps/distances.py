@@ -104,7 +104,8 @@ def laid_along(stops_m: Array, distances: Array, degrees: Array) -> tuple[Shape 
         twice = np.concatenate([degrees, degrees])
         for other in map(shape_of, [degrees[::-1], *([twice, twice[::-1]] if closed else [])]):
             legs = measure(stops_m, distances, other)
-            found += [(other, legs)] * bool(legs.on_shape.sum() > max(found[0][1].on_shape.sum(), len(stops_m) / 2 - 1))
+            if legs.on_shape.sum() > max(found[0][1].on_shape.sum(), len(stops_m) / 2 - 1):
+                found.append((other, legs))
     # The wrong way round a ring, a trip passes its stops too, but goes further.
     return min(
         found, key=lambda each: (-each[1].on_shape.sum(), np.diff(each[1].stops_along_m)[each[1].on_shape].sum())

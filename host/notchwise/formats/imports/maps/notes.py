@@ -21,7 +21,7 @@ def on_distances(legs: Legs, from_map: NDArray[np.bool_], curves: bool, from_fee
 
     def which(chosen: NDArray[np.bool_]) -> str:
         numbers = ", ".join(str(leg + 1) for leg in np.flatnonzero(chosen))
-        return "all legs" if chosen.all() else f"leg{'s' * int(chosen.sum() > 1)} {numbers}"
+        return "all legs" if chosen.all() else f"legs {numbers}" if chosen.sum() > 1 else f"leg {numbers}"
 
     lacking = "The feed's distances are missing or disagree with the map on"
     if legs.unit:
@@ -46,7 +46,7 @@ def on_curves(count: int, lateral_m_s2: float) -> str:
 
 
 def on_limits(tags: TrackTags | None, length_m: float, line_kmh: float, curves: bool) -> Iterator[str]:
-    assumed = f"{line_kmh:g} km/h is assumed{' outside curves' * curves}"
+    assumed = f"{line_kmh:g} km/h is assumed{' outside curves' if curves else ''}"
     if tags is None:
         yield f"GTFS has no speed limits: {assumed}. Enter the real ones."
         return
@@ -56,9 +56,9 @@ def on_limits(tags: TrackTags | None, length_m: float, line_kmh: float, curves: 
 
     mapped, limited = (covered_m(each) / length_m for each in (tags.mapped, tags.maxspeed_kmh))
     yield f"OpenStreetMap has track under {mapped:.0%} of the line, and a maxspeed on {limited:.0%}."
-    yield f"{f'Where it has none, {assumed}. ' * (limited < 1)}Check the limits against the operator's."
+    yield (f"Where it has none, {assumed}. " if limited < 1 else "") + "Check the limits against the operator's."
     if covered_m(tags.tunnels) or covered_m(tags.bridges):
-        size = f" A tunnel's cross-section is assumed to be {TUNNEL_M2:g} m2." * bool(covered_m(tags.tunnels))
+        size = f" A tunnel's cross-section is assumed to be {TUNNEL_M2:g} m2." if covered_m(tags.tunnels) else ""
         yield f"It has {covered_m(tags.tunnels):.0f} m in tunnels and {covered_m(tags.bridges):.0f} m on bridges.{size}"
     yield CREDIT
 
