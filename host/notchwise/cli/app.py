@@ -43,17 +43,14 @@ app.command()(validating.validate)
 app.command("validate-day")(service.validate_day)
 app.command()(survey.survey)
 app.command()(norm.norm)
-for command in (
-    boards.deploy,
-    checking.check,
-    boards.upload,
-    service.limits,
-    boards.inspect,
-    boards.settings,
-    boards.monitor,
-    boards.bench,
-):
-    app.command()(command)
+app.command()(boards.deploy)
+app.command()(checking.check)
+app.command()(boards.upload)
+app.command()(service.limits)
+app.command()(boards.inspect)
+app.command()(boards.settings)
+app.command()(boards.monitor)
+app.command()(boards.bench)
 
 
 def group(name: str, about: str, *commands: Callable[..., None]) -> None:

@@ -59,8 +59,7 @@ def build(
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     if json:
-        print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
-        return
+        return print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
     say(f"Wrote {output}: {summary.bytes:,} bytes")
     if share_time:
         share = f" ({1 - energy_kwh / before_kwh:.1%})" if before_kwh > 0 else ""

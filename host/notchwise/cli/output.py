@@ -29,10 +29,7 @@ def print_table(table: Table) -> None:
     rows = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in [rows[0], ["-" * width for width in widths], *rows[1:]]:
-        cells = (
-            c.ljust(w) if n in table.text_columns else c.rjust(w)
-            for n, (c, w) in enumerate(zip(row, widths, strict=True))
-        )
+        cells = (c.ljust(widths[n]) if n in table.text_columns else c.rjust(widths[n]) for n, c in enumerate(row))
         say("  ".join(cells).rstrip())
 
 

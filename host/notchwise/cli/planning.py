@@ -78,11 +78,8 @@ def plan(
     check_outputs([csv], [vehicle, route], pictures=[plot, tradeoff])
     settings = {"band": band, "coast-to": coast_to, "lower-ceiling": lower_ceiling}
     rules = [(name, setting) for name, setting in settings.items() if setting is not None]
-    if (
-        len(rules) + share_time > 1
-        or (least_time and supplement is not None)
-        or (least_energy and time_price is not None)
-    ):
+    given_twice = (least_time and supplement is not None) or (least_energy and time_price is not None)
+    if given_twice or len(rules) + share_time > 1:
         raise InputError("these options each set the running time; give only one of them")
     both, points = load_both(vehicle, route, reverse), []
     with progress_bar() as progress:
@@ -101,13 +98,15 @@ def plan(
         planned = notchwise.share_time(planned, progress) if share_time else planned
         if tradeoff:
             from notchwise.planning.tradeoff import tradeoff as compare
-            from notchwise.report.plan_charts import plot_tradeoff
+            from notchwise.report.figures import save
+            from notchwise.report.plan_charts import tradeoff_chart
 
-            plot_tradeoff(points := compare(planned, progress), tradeoff)
+            save(tradeoff_chart, points := compare(planned, progress), tradeoff)
     if plot:
-        from notchwise.report.plan_charts import plot_plan
+        from notchwise.report.figures import save
+        from notchwise.report.plan_charts import plan_chart
 
-        plot_plan(planned, plot)
+        save(plan_chart, planned, plot)
     if csv:
         write_file(csv, plan_csv(planned))
     print_notes(planned.notes)

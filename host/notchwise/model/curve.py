@@ -1,6 +1,7 @@
-"""Quantities that depend on speed."""
+"""Quantities that depend on speed, and thinning a curve to the points where it bends."""
 
 import math
+from collections.abc import Callable
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -62,3 +63,21 @@ class Resistance:
 
     def force_n(self, speed_m_s: Array) -> Array:
         return self.constant_n + (self.linear_n_s_m + self.quadratic_n_s2_m2 * speed_m_s) * speed_m_s
+
+
+def thin(count: int, misfit: Callable[[int, int], Array]) -> list[int]:
+    """The indices of the nodes to keep, by the Douglas-Peucker algorithm.
+
+    `misfit(a, b)` gives the error of each node between a and b if those two are joined by a straight line. Errors are
+    in multiples of the tolerance.
+    """
+    kept, spans = [0], [(0, count - 1)]
+    while spans:
+        first, last = spans.pop()
+        errors = misfit(first, last) if last - first > 1 else np.zeros(1)
+        worst = int(errors.argmax())
+        if errors[worst] <= 1:
+            kept.append(last)
+        else:
+            spans += [(first + 1 + worst, last), (first, first + 1 + worst)]
+    return kept

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from notchwise.model.route import Route, Steps
 from notchwise.model.service.timetable import PassingPoint
 
-PROFILES = ("limits_m_s", "gradients", "curvatures_1_m", "welded", "tunnels_m2")
-
 
 class DutyTrip(NamedTuple):
     route: Route
@@ -34,20 +32,8 @@ def joined(name: str, trips: Sequence[DutyTrip], overnight_charge: bool) -> Rout
         clock_s += (route.stops[-1].arrival_s or 0.0) + layover_s
     stops[-1] = replace(stops[-1], charging=stops[-1].charging or overnight_charge)
     routes = [trip.route for trip in trips]
-    limits, gradients, curvatures, welded, tunnels = (joined_steps(routes, shifts_m, each) for each in PROFILES)
-    return replace(
-        first,
-        name=name,
-        stops=tuple(stops),
-        limits_m_s=limits,
-        gradients=gradients,
-        curvatures_1_m=curvatures,
-        welded=welded,
-        tunnels_m2=tunnels,
-        departures=(),
-        shape=(),
-        passing=tuple(passing),
-    )
+    whole = first.with_profiles(lambda profile: joined_steps(routes, shifts_m, profile))
+    return replace(whole, name=name, stops=tuple(stops), departures=(), shape=(), passing=tuple(passing))
 
 
 def joined_steps(routes: Sequence[Route], shifts_m: Sequence[float], profile: str) -> Steps:

@@ -19,11 +19,7 @@ class Heating:
     def rises_k(self, start_k: float, currents_a: Array, durations_s: Array) -> list[float]:
         """The temperature rise before and after each step: x goes to x e^(-dt/T) + x_inf (1 - e^(-dt/T))."""
         rises = [start_k]
-        steps = zip(
-            self.steady_rise_k(currents_a).tolist(),
-            (durations_s / self.time_constant_s(currents_a)).tolist(),
-            strict=True,
-        )
-        for steady_k, time_constants in steps:
+        spans = (durations_s / self.time_constant_s(currents_a)).tolist()
+        for steady_k, time_constants in zip(self.steady_rise_k(currents_a).tolist(), spans, strict=True):
             rises.append(steady_k + (rises[-1] - steady_k) * math.exp(-time_constants))
         return rises

@@ -33,10 +33,6 @@ class Ladder:
     def speed_step_m_s(self) -> float:
         return float(self.speeds_m_s[1])
 
-    @property
-    def traction_notches(self) -> int:
-        return len(self.force_n) - self.neutral - 1
-
     def rows_at(self, table: Array, speeds_m_s: Array) -> Array:
         """Interpolate each row of a table, which has a column for each of `self.speeds_m_s`, at other speeds."""
         place = np.minimum(speeds_m_s / self.speed_step_m_s, SPEED_POINTS - 1.000001)
@@ -46,9 +42,8 @@ class Ladder:
 
     def motor_current_a(self, force_n: Array, speeds_m_s: Array) -> Array:
         """The motor current for any force, interpolated between the notches."""
-        return _between_notches(
-            self.rows_at(self.force_n[self.neutral :], speeds_m_s), self.rows_at(self.motor_a, speeds_m_s), force_n
-        )
+        forces_n = self.rows_at(self.force_n[self.neutral :], speeds_m_s)
+        return _between_notches(forces_n, self.rows_at(self.motor_a, speeds_m_s), force_n)
 
     def force_within_n(self, current_a: float) -> Array:
         """The most force at each of the ladder's speeds under a limit on the motor current."""
@@ -71,10 +66,8 @@ def ladder_of(vehicle: Vehicle, voltage_ratio: float = 1.0) -> Ladder:
     motor_a = [0 * speeds_m_s]
     for notch in range(1, vehicle.drive.notches + 1):
         unbound_n = vehicle.drive.characteristic(notch, speeds_m_s, 1.0)[0]
-        motor_a.append(
-            vehicle.drive.motor_current_a(notch, speeds_m_s, vehicle.line_voltage_v)
-            * _grip(vehicle, unbound_n, speeds_m_s)
-        )
+        current_a = vehicle.drive.motor_current_a(notch, speeds_m_s, vehicle.line_voltage_v)
+        motor_a.append(current_a * _grip(vehicle, unbound_n, speeds_m_s))
     resistance_n = vehicle.running_resistance_n(speeds_m_s)
     return Ladder(speeds_m_s, force_n, power_w, sensed_w, resistance_n, np.array(motor_a), len(braking))
 

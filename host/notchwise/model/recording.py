@@ -51,6 +51,5 @@ def integral(times_s: Array, values: Array) -> Array:
 def slope(times_s: Array, values: Array, window_s: float) -> Array:
     """The mean rate of change over a window around each point."""
     before_s, after_s = ((times_s + side * window_s / 2).clip(times_s[0], times_s[-1]) for side in (-1, 1))
-    return np.asarray(
-        (np.interp(after_s, times_s, values) - np.interp(before_s, times_s, values)) / (after_s - before_s)
-    )
+    change = np.interp(after_s, times_s, values) - np.interp(before_s, times_s, values)
+    return np.asarray(change / (after_s - before_s))

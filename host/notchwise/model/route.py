@@ -1,7 +1,9 @@
 """A line with its stops and timetable."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from notchwise.model.service.timetable import Departure, PassingPoint, Timing
 from notchwise.model.units import KMH, Array
 
 LEAST_SPEED_KMH = 15.0
+PROFILES = ("limits_m_s", "gradients", "curvatures_1_m", "welded", "tunnels_m2")
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,11 @@ class Route:
         arrival_s = self.stops[leg].arrival_s
         return None if arrival_s is None else arrival_s - self.departure_s(leg)
 
+    def with_profiles(self, profile_named: Callable[[str], Steps]) -> "Route":
+        """The route with each of its `PROFILES` made anew."""
+        profiles: dict[str, Any] = {name: profile_named(name) for name in PROFILES}
+        return replace(self, **profiles)
+
     def retimed(self, timing: Timing | None) -> "Route":
         """The route with one departure's own times. A passing point keeps its share of its leg's running time."""
         if timing is None:
@@ -165,14 +173,9 @@ class Route:
             stops.append(replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s, hold_up_s=hold_up_s))
             clock_s = 0.0 if arrival_s is None else arrival_s + stop.dwell_s
         return replace(
-            self,
+            self.with_profiles(lambda name: getattr(self, name).mirrored(mirror_m, -1 if name == "gradients" else 1)),
             name=f"{self.name}, reversed",
             stops=tuple(stops),
-            limits_m_s=self.limits_m_s.mirrored(mirror_m),
-            gradients=self.gradients.mirrored(mirror_m, sign=-1),
-            curvatures_1_m=self.curvatures_1_m.mirrored(mirror_m),
-            welded=self.welded.mirrored(mirror_m),
-            tunnels_m2=self.tunnels_m2.mirrored(mirror_m),
             weather=replace(self.weather, head_wind_m_s=-self.weather.head_wind_m_s),
             start_s=None,
             departures=(),

@@ -125,9 +125,8 @@ class Vehicle:
 
     def running_resistance_n(self, speed_m_s: Array) -> Array:
         """The running resistance with the power off, including the drag of axle generators."""
-        generators_n = (
-            self.generators_w / np.maximum(speed_m_s, GENERATING_M_S) * (speed_m_s / GENERATING_M_S).clip(max=1) ** 8
-        )
+        cut_in = (speed_m_s / GENERATING_M_S).clip(max=1) ** 8
+        generators_n = self.generators_w / np.maximum(speed_m_s, GENERATING_M_S) * cut_in
         return np.asarray((self.coasting_resistance or self.resistance).force_n(speed_m_s) + generators_n)
 
     def power_bonus_n(self, speed_m_s: Array) -> Array:

@@ -84,9 +84,7 @@ class LegPlanner:
         def slowed(log_factor: float) -> Profile:
             return self.profile(fastest_s * math.exp(log_factor))
 
-        best = minimize_scalar(
-            lambda x: cost_j(slowed(x)), bounds=(0, slowest), method="bounded", options={"xatol": 2e-4}
-        )
+        best = minimize_scalar(lambda x: cost_j(slowed(x)), bounds=(0, slowest), options={"xatol": 2e-4})
         return min(self.fastest, slowed(best.x), key=cost_j)
 
     def require(self, time_s: float) -> None:

@@ -82,11 +82,8 @@ class _Solver:
         slowing_m_s2 = -flat_out(course).accelerations_m_s2
         most_m_s2 = course.max_deceleration_m_s2
         slowing_m_s2 = np.where(slowing_m_s2 > 1.001 * most_m_s2, 1.05 * slowing_m_s2, most_m_s2)
-        self.rate_bounds = [
-            (sign, bound)
-            for sign, bound in ((-1.0, course.max_acceleration_m_s2), (1.0, slowing_m_s2))
-            if np.isfinite(bound).all()
-        ]
+        rate_bounds = ((-1.0, course.max_acceleration_m_s2), (1.0, slowing_m_s2))
+        self.rate_bounds = [(sign, bound) for sign, bound in rate_bounds if np.isfinite(bound).all()]
         shape = (self.pieces + 4 + len(self.rate_bounds), len(course.steps_m))
         self.values, self.by_ends = np.zeros(shape), np.zeros((2, *shape))
         self.near, self.far = self.by_ends

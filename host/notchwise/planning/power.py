@@ -28,9 +28,8 @@ def power_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
     force_n = np.maximum.accumulate(ladder.force_n[ladder.neutral :], axis=0)
     force_n = force_n + 1e-9 * force_n.max() * np.arange(len(force_n))[:, None]
     power_w = _lower_hull(force_n, ladder.power_w[ladder.neutral :])
-    slopes = np.maximum(
-        np.diff(power_w, axis=0) / np.diff(force_n, axis=0), brakes.regeneration_efficiency * speeds_m_s
-    )
+    slopes = np.diff(power_w, axis=0) / np.diff(force_n, axis=0)
+    slopes = np.maximum(slopes, brakes.regeneration_efficiency * speeds_m_s)
     offsets = power_w[:-1] - slopes * force_n[:-1]
     distinct = np.append(True, np.abs(np.diff(slopes, axis=0)).max(axis=1) > 1e-5 * slopes.max())
     pieces = list(zip(offsets[distinct], slopes[distinct], strict=True))

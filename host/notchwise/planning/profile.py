@@ -48,9 +48,8 @@ class Profile:
     def forces_n(self) -> Array:
         """The force at the wheels on each interval. It is negative when braking."""
         course = self.course
-        load_m_s2 = course.load_m_s2(self.mean_speeds_m_s) + course.ladder.rows_at(
-            course.resistance_m_s2, self.mean_speeds_m_s
-        )
+        resistance_m_s2 = course.ladder.rows_at(course.resistance_m_s2, self.mean_speeds_m_s)
+        load_m_s2 = course.load_m_s2(self.mean_speeds_m_s) + resistance_m_s2
         return (self.accelerations_m_s2 + load_m_s2) * course.vehicle.inertia_kg
 
     @cached_property

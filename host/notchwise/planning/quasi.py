@@ -144,9 +144,8 @@ class ClosedForm:
         That time must be possible under the cap.
         """
         problem = self._problem(time_s)
-        profile = self._cut(
-            problem.run_for_span(_span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s))
-        )
+        log_span = _span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s)
+        profile = self._cut(problem.run_for_span(log_span))
         if abs(profile.time_s - time_s) < 1e-5 * time_s:
             return profile
         # No run with a constant mu takes this time, so the speeds of the nearest one are scaled until it does.
@@ -163,14 +162,9 @@ class ClosedForm:
 
     def _problem(self, time_s: float) -> Problem:
         course, drive = self.course, self._drive
-        resistance_m_s2 = course.ladder.rows_at(course.resistance_m_s2, np.array(course.length_m / time_s))
-        load = (
-            float(
-                course.load_m_s2(np.array(course.length_m / time_s)) @ course.steps_m / course.length_m
-                + resistance_m_s2
-            )
-            / self._rated_m_s2
-        )
+        mean_m_s = np.array(course.length_m / time_s)
+        track_m_s2 = course.load_m_s2(mean_m_s) @ course.steps_m / course.length_m
+        load = float(track_m_s2 + course.ladder.rows_at(course.resistance_m_s2, mean_m_s)) / self._rated_m_s2
         most = 0.98 * drive.max_current * float(drive.magnetisation.flux(np.array(drive.max_current)))
         distance = course.length_m / (drive.rated_speed_m_s * self._time_unit_s)
         return Problem(drive.magnetisation, drive.max_current, min(max(load, -most), most), distance)

@@ -64,11 +64,8 @@ def braking_curve(course: Course, ceiling_m_s: Array) -> Array:
     """The highest speeds from which the brakes keep to a ceiling and stop at the end."""
     step, speeds = _steppers(course)[1], ceiling_m_s.tolist()
     speeds[-1] = 0.0
-    may_run_away = (
-        min(course.track_m_s2.min(), course.load_m_s2(course.limits_m_s[1:]).min())
-        + (course.braking_m_s2 + course.resistance_m_s2).min()
-        < 0
-    )
+    least_load_m_s2 = min(course.track_m_s2.min(), course.load_m_s2(course.limits_m_s[1:]).min())
+    may_run_away = least_load_m_s2 + (course.braking_m_s2 + course.resistance_m_s2).min() < 0
     for interval in range(len(speeds) - 2, -1, -1):
         if may_run_away or speeds[interval] > speeds[interval + 1]:
             reached = step(interval, speeds[interval + 1])

@@ -33,17 +33,13 @@ def tradeoff(plan: Plan, progress: Progress = no_progress) -> list[TradePoint]:
     points: list[TradePoint] = []
 
     def add(way: str, setting: float, profiles: list[Profile]) -> None:
-        points.append(
-            TradePoint(way, setting, sum(p.time_s for p in profiles), sum(p.energy_j for p in profiles) / KWH)
-        )
+        energy_kwh = sum(p.energy_j for p in profiles) / KWH
+        points.append(TradePoint(way, setting, sum(p.time_s for p in profiles), energy_kwh))
         progress("Comparing", len(points), len(rules) + len(SUPPLEMENTS))
 
     for rule in rules:
         add(rule.kind, rule.setting, [rule.profile(course) for course in courses])
     for share in SUPPLEMENTS:
-        add(
-            "optimum",
-            100 * share,
-            [optimal(course, flat_out(course).time_s * (1 + share)).profile for course in courses],
-        )
+        profiles = [optimal(course, flat_out(course).time_s * (1 + share)).profile for course in courses]
+        add("optimum", 100 * share, profiles)
     return points

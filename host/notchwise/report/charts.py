@@ -4,8 +4,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from notchwise.common import codes, cues
-from notchwise.model.units import KILO, KMH, KWH, PERMILLE
-from notchwise.report.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, mark_stops, panels
+from notchwise.model.units import KILO, KMH, KWH
+from notchwise.report.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    draw_gradient,
+    legend_below,
+    mark_stops,
+    panels,
+)
 from notchwise.validation.result import Validation
 
 POINTS = 4000
@@ -23,19 +34,11 @@ def speed_chart(result: Validation) -> Figure:
     speed_kmh, shown_cues = trace["speed_m_s"][some] / KMH, trace["board.cue"][some]
     speed.plot(km, speed_kmh, color=GREY, linewidth=0.8)
     for cue, colour in ((cues.POWER, GREEN), (cues.HOLD, ORANGE), (cues.COAST, BLUE)):
-        speed.plot(
-            km,
-            np.where(shown_cues == cue, speed_kmh, np.nan),
-            color=colour,
-            linewidth=2,
-            label=f"cue: {cues.NAMES[cue]}",
-        )
+        under_cue_kmh = np.where(shown_cues == cue, speed_kmh, np.nan)
+        speed.plot(km, under_cue_kmh, color=colour, linewidth=2, label=f"cue: {cues.NAMES[cue]}")
     speed.set(ylabel="km/h", ylim=(0, None))
     mark_stops(speed, result.world.stops)
-    gradient.fill_between(
-        km, result.plan.route.gradients.at(km * KILO) / PERMILLE, step="post", color=GREY, linewidth=0
-    )
-    gradient.set(ylabel="gradient, ‰", xlabel="km")
+    draw_gradient(gradient, result.plan.route, km)
     legend_below(figure)
     return figure
 
@@ -85,9 +88,8 @@ def energy_chart(result: Validation) -> Figure:
         "optimal_energy_kwh": ("optimum", GREEN),
     }
     for place, (name, (label, colour)) in enumerate(bars.items()):
-        axes.bar(
-            numbers + 0.2 * (place - 1.5), [getattr(leg, name) for leg in result.legs], 0.2, color=colour, label=label
-        )
+        energies_kwh = [getattr(leg, name) for leg in result.legs]
+        axes.bar(numbers + 0.2 * (place - 1.5), energies_kwh, 0.2, color=colour, label=label)
     axes.set(ylabel="net kWh", xlabel="leg", xticks=numbers[:: len(numbers) // 40 + 1])
     legend_below(figure)
     return figure

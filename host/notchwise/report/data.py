@@ -94,14 +94,9 @@ def junit_xml(result: Validation) -> str:
     name = CONTROL_CHARACTERS.sub("", f"{result.plan.vehicle.name} on {result.plan.route.name}")
     checks = [check for check in result.checks if check.binding]
     suites = ElementTree.Element("testsuites")
-    suite = ElementTree.SubElement(
-        suites,
-        "testsuite",
-        name=name,
-        tests=str(len(checks) + bool(result.error)),
-        failures=str(sum(check.failed for check in checks)),
-        errors=str(int(bool(result.error))),
-    )
+    errors = 1 if result.error else 0
+    counts = {"tests": len(checks) + errors, "failures": sum(check.failed for check in checks), "errors": errors}
+    suite = ElementTree.SubElement(suites, "testsuite", {"name": name} | {key: str(n) for key, n in counts.items()})
     for check in checks:
         case = ElementTree.SubElement(suite, "testcase", classname=f"{name}.{check.verdict}", name=check.name)
         text = CONTROL_CHARACTERS.sub("", str(check))

@@ -2,20 +2,22 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from notchwise.model.route import Stop
-from notchwise.model.units import KILO
+from notchwise.model.route import Route, Stop
+from notchwise.model.units import KILO, PERMILLE, Array
 from notchwise.report.files import picture_format, write_file
 
 INK, BLUE, ORANGE, GREEN, RED, GREY = "#1c2430", "#1769aa", "#e08a00", "#2e8b57", "#c0392b", "#9aa3ad"
 MOST_STOP_NAMES = 40
+Subject = TypeVar("Subject")
 
 
 @contextmanager
@@ -57,13 +59,19 @@ def mark_stops(axes: Axes, stops: Sequence[Stop]) -> None:
     top.spines["top"].set_visible(False)
 
 
+def draw_gradient(axes: Axes, route: Route, km: Array) -> None:
+    axes.fill_between(km, route.gradients.at(km * KILO) / PERMILLE, step="post", color=GREY, linewidth=0)
+    axes.set(ylabel="gradient, ‰", xlabel="km")
+
+
 def svg_of(figure: Figure) -> str:
     text = io.StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(chart: Callable[[Subject], Figure], subject: Subject, path: Path) -> None:
     data = io.BytesIO()
-    figure.savefig(data, format=picture_format(path), dpi=110)
+    with styled():
+        chart(subject).savefig(data, format=picture_format(path), dpi=110)
     write_file(path, data.getvalue())

@@ -23,19 +23,11 @@ def line_chart(laid: Laid) -> Figure:
     limits, heights, slopes = (figure.add_subplot(grid[row, 1]) for row in range(3))
     structures = {"tunnel": (laid.tags.tunnels, INK), "bridge": (laid.tags.bridges, ORANGE)} if laid.tags else {}
     _draw_map(figure.add_subplot(grid[:, 0]), route, structures)
-    edges_km = np.append(route.limits_m_s.positions_m, length_m) / KILO
-    limits.stairs(
-        np.array(route.limits_m_s.values) / KMH,
-        edges_km.clip(0, length_m / KILO),
-        baseline=None,
-        color=RED,
-        label="limit",
-    )
+    edges_km = np.append(route.limits_m_s.positions_m, length_m).clip(0, length_m) / KILO
+    limits.stairs(np.array(route.limits_m_s.values) / KMH, edges_km, baseline=None, color=RED, label="limit")
     if laid.tags and (tagged := laid.tags.maxspeed_kmh.spans(length_m)):
-        from_m, to_m, speeds_kmh = np.array(tagged).T
-        limits.hlines(
-            speeds_kmh, from_m / KILO, to_m / KILO, GREEN, linewidth=5, alpha=0.4, label="maxspeed in the map"
-        )
+        from_m, to_m, kmh = np.array(tagged).T
+        limits.hlines(kmh, from_m / KILO, to_m / KILO, GREEN, linewidth=5, alpha=0.4, label="maxspeed in the map")
     limits.set(ylabel="km/h", ylim=(0, 1.15 * max(route.limits_m_s.values) / KMH))
     mark_stops(limits, route.stops)
     if laid.relief:
@@ -83,10 +75,8 @@ def _draw_relief(heights: Axes, slopes: Axes, relief: Relief) -> None:
     heights.plot(relief.samples_m / KILO, relief.ground_m, color=GREY, label="ground")
     heights.plot(edges_km, relief.heights_m, color=BLUE)
     slopes.stairs(permille, edges_km, baseline=None, color=BLUE)
-    band = np.nan_to_num(errors)
-    slopes.stairs(
-        permille + band, edges_km, baseline=permille - band, fill=True, alpha=0.2, label="one standard deviation"
-    )
+    low, high = permille - np.nan_to_num(errors), permille + np.nan_to_num(errors)
+    slopes.stairs(high, edges_km, baseline=low, fill=True, alpha=0.2, label="one standard deviation")
     # A level line with no band about it would otherwise look like the surest part of the profile.
     known = np.flatnonzero(~np.isnan(errors))
     label = "no heights: taken as level"

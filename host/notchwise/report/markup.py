@@ -27,10 +27,7 @@ def page_html(title: str, body: str) -> str:
 def table_html(table: Table) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         styles = ["failed" if c == "FAILED" else "text" if n in table.text_columns else "" for n, c in enumerate(cells)]
-        return (
-            "<tr>"
-            + "".join(f'<{tag} class="{s}">{escape(c)}</{tag}>' for s, c in zip(styles, cells, strict=True))
-            + "</tr>"
-        )
+        inner = "".join(f'<{tag} class="{s}">{escape(c)}</{tag}>' for s, c in zip(styles, cells, strict=True))
+        return f"<tr>{inner}</tr>"
 
     return f"<table>{row('th', table.header)}{''.join(row('td', cells) for cells in table.rows)}</table>"

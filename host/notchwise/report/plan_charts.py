@@ -1,15 +1,25 @@
 """Pictures of a plan."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from notchwise.model.units import KILO, KMH, PERMILLE
+from notchwise.model.units import KILO, KMH
 from notchwise.planning.line import Plan
 from notchwise.planning.rules import RuleKind
 from notchwise.planning.tradeoff import TradePoint
-from notchwise.report.figures import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, mark_stops, panels, save, styled
+from notchwise.report.figures import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    RED,
+    draw_gradient,
+    legend_below,
+    mark_stops,
+    panels,
+)
 
 RULES: dict[str, tuple[str, str]] = {
     RuleKind.BAND: ("band below the limit, %", ORANGE),
@@ -18,40 +28,32 @@ RULES: dict[str, tuple[str, str]] = {
 }
 
 
-def plot_plan(plan: Plan, path: Path) -> None:
+def plan_chart(plan: Plan) -> Figure:
     profiles = [leg.profile for leg in plan.legs]
     km = np.concatenate([p.course.start_m + p.positions_m for p in profiles]) / KILO
     force_kn = np.concatenate([np.append(p.forces_n, 0) for p in profiles]) / KILO
-    with styled():
-        figure, (speed, force, gradient) = panels(3.2, 1.3, 0.9)
-        speed.plot(km, np.concatenate([p.course.limits_m_s for p in profiles]) / KMH, color=RED, label="limit")
-        speed.plot(km, np.concatenate([p.speeds_m_s for p in profiles]) / KMH, color=BLUE, label=plan.title)
-        speed.set(ylabel="km/h", ylim=(0, None))
-        mark_stops(speed, plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1])
-        force.fill_between(km, force_kn.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction")
-        force.fill_between(km, force_kn.clip(max=0), step="post", color=ORANGE, linewidth=0, label="braking")
-        force.set(ylabel="kN")
-        gradient.fill_between(km, plan.route.gradients.at(km * KILO) / PERMILLE, step="post", color=GREY, linewidth=0)
-        gradient.set(ylabel="gradient, ‰", xlabel="km")
-        legend_below(figure)
-        save(figure, path)
+    figure, (speed, force, gradient) = panels(3.2, 1.3, 0.9)
+    speed.plot(km, np.concatenate([p.course.limits_m_s for p in profiles]) / KMH, color=RED, label="limit")
+    speed.plot(km, np.concatenate([p.speeds_m_s for p in profiles]) / KMH, color=BLUE, label=plan.title)
+    speed.set(ylabel="km/h", ylim=(0, None))
+    mark_stops(speed, plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1])
+    force.fill_between(km, force_kn.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction")
+    force.fill_between(km, force_kn.clip(max=0), step="post", color=ORANGE, linewidth=0, label="braking")
+    force.set(ylabel="kN")
+    draw_gradient(gradient, plan.route, km)
+    legend_below(figure)
+    return figure
 
 
-def plot_tradeoff(points: Sequence[TradePoint], path: Path) -> None:
-    with styled():
-        figure, (axes,) = panels(4.0, width=8)
-        for way, (label, colour) in {"optimum": ("optimum", INK), **RULES}.items():
-            own = sorted((point for point in points if point.way == way), key=lambda point: point.time_s)
-            axes.plot(
-                [p.time_s / 60 for p in own],
-                [p.energy_kwh for p in own],
-                "o:" if way in RULES else "-",
-                color=colour,
-                label=label,
-            )
-            for point in own if way in RULES else ():
-                place = (point.time_s / 60, point.energy_kwh)
-                axes.annotate(f"{point.setting:g}", place, (4, 4), textcoords="offset points", color=colour)
-        axes.set(xlabel="running time, min", ylabel="net kWh")
-        legend_below(figure)
-        save(figure, path)
+def tradeoff_chart(points: Sequence[TradePoint]) -> Figure:
+    figure, (axes,) = panels(4.0, width=8)
+    for way, (label, colour) in {"optimum": ("optimum", INK), **RULES}.items():
+        own = sorted((point for point in points if point.way == way), key=lambda point: point.time_s)
+        minutes, kwh = [p.time_s / 60 for p in own], [p.energy_kwh for p in own]
+        axes.plot(minutes, kwh, "o:" if way in RULES else "-", color=colour, label=label)
+        for point in own if way in RULES else ():
+            place = (point.time_s / 60, point.energy_kwh)
+            axes.annotate(f"{point.setting:g}", place, (4, 4), textcoords="offset points", color=colour)
+    axes.set(xlabel="running time, min", ylabel="net kWh")
+    legend_below(figure)
+    return figure

@@ -85,18 +85,9 @@ def timetable_line(summary: ImageSummary) -> str:
 
 
 def image_table(summary: ImageSummary) -> Table:
-    rows = [
-        (
-            str(t),
-            str(n),
-            leg.start,
-            leg.end,
-            f"{leg.length_m:.0f}",
-            f"{leg.departure_s:.0f}",
-            f"{leg.arrival_s:.0f}",
-            str(leg.table_bytes),
-        )
-        for t, trip in enumerate(summary.trips, 1)
-        for n, leg in enumerate(trip.legs, 1)
-    ]
+    rows = []
+    for t, trip in enumerate(summary.trips, 1):
+        for n, leg in enumerate(trip.legs, 1):
+            figures = (f"{each:.0f}" for each in (leg.length_m, leg.departure_s, leg.arrival_s, leg.table_bytes))
+            rows.append((str(t), str(n), leg.start, leg.end, *figures))
     return Table(("trip", "leg", "from", "to", "m", "leaves s", "arrives s", "bytes"), rows, (2, 3))

@@ -43,17 +43,11 @@ def savings(result: Validation) -> str:
 
 
 def checks_table(result: Validation) -> Table:
-    rows = [
-        (
-            c.verdict,
-            c.name,
-            f"{c.value:.3g}",
-            f"{c.limit:.3g}" if c.binding else "",
-            c.unit,
-            "FAILED" if c.failed else "ok" if c.binding else "for information",
-        )
-        for c in result.checks
-    ]
+    rows = []
+    for check in result.checks:
+        limit = f"{check.limit:.3g}" if check.binding else ""
+        outcome = "FAILED" if check.failed else "ok" if check.binding else "for information"
+        rows.append((check.verdict, check.name, f"{check.value:.3g}", limit, check.unit, outcome))
     return Table(("of", "check", "measured", "limit", "unit", "verdict"), rows, (0, 1, 4, 5))
 
 
@@ -70,9 +64,8 @@ def legs_table(result: Validation) -> Table:
         )
         for leg in result.legs
     ]
-    return Table(
-        ("leg", "to", "time s", "late s", "stop m", "net kWh", "expert", "optimum", "steady", "prompts"), rows, (1,)
-    )
+    header = ("leg", "to", "time s", "late s", "stop m", "net kWh", "expert", "optimum", "steady", "prompts")
+    return Table(header, rows, (1,))
 
 
 def laws_table(result: Validation) -> Table:

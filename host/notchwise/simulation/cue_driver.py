@@ -45,8 +45,8 @@ class Order(NamedTuple):
 class Keeper:
     """Keeps a speed by alternating between the notch that gains a little and the one that loses a little."""
 
-    def __init__(self) -> None:
-        self.easing, self._slowing = False, 0
+    easing = False
+    _slowing = 0
 
     def notch(self, motion: Motion, over_m_s: float) -> int:
         self.easing = over_m_s > BAND_M_S or (self.easing and over_m_s > -BAND_M_S)
@@ -83,7 +83,7 @@ class CueDriver:
     """The driver knows the vehicle's lag, and so steers the position and speed that it will have caught up with."""
 
     def __init__(self, model: DriverModel, random: Random) -> None:
-        self.model, self.random, self.hand = model, random, Hand(model)
+        self.model, self.random, self.hand = model, random, Hand(model.notch_time_s)
         self.following = True
         """False while a request stop is passed."""
         self._order = self._seen = self._heeded = Order()
@@ -122,7 +122,9 @@ class CueDriver:
         for at_m, then_m_s in targets:
             notch = min(notch, self._firmly(motion, at_m, at_m - position_m, speed_m_s, then_m_s))
             if motion.electric_notch and position_m < at_m and speed_m_s > then_m_s:
-                allowed_m_s, takes_s = self._gentle_curve(motion, at_m, then_m_s).at(position_m)
+                if at_m not in self._curves:
+                    self._curves[at_m] = GentleCurve(motion, at_m, then_m_s)
+                allowed_m_s, takes_s = self._curves[at_m].at(position_m)
                 late_s = view.clock_s + takes_s - view.due_s if at_m == view.mark_m else shown.late_s
                 if allowed_m_s < speed_m_s < allowed_m_s * (1 + TOLERATED / 2) and late_s < LATE_S:
                     self._gently_for.add(at_m)
@@ -169,11 +171,6 @@ class CueDriver:
         if cue == cues.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:
             return motion.top
         return max(self._at_cue.notch(motion, speed_m_s - aim_m_s), 0)
-
-    def _gentle_curve(self, motion: Motion, at_m: float, then_m_s: float) -> GentleCurve:
-        if at_m not in self._curves:
-            self._curves[at_m] = GentleCurve(motion, at_m, then_m_s)
-        return self._curves[at_m]
 
     def _firmly(self, motion: Motion, at_m: float, left_m: float, speed_m_s: float, then_m_s: float) -> int:
         """The notch that slows the vehicle to a speed at a place, or the top notch while no firm braking is due."""

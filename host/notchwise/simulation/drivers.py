@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
@@ -30,19 +31,21 @@ class View(NamedTuple):
     """The timetable's arrival at the next stop."""
 
 
+@dataclass
 class Hand:
     """Moves the handle a notch at a time."""
 
-    def __init__(self, model: DriverModel) -> None:
-        self.notch, self._notch_time_s, self._busy_s = 0, model.notch_time_s, 0.0
+    notch_time_s: float
+    notch: int = 0
+    _busy_s: float = 0.0
 
     def move_to(self, notch: int) -> int:
         self._busy_s -= TICK_S
-        if not self._notch_time_s:
+        if not self.notch_time_s:
             self.notch = notch
         elif notch != self.notch and self._busy_s < TICK_S / 2:
             self.notch += 1 if notch > self.notch else -1
-            self._busy_s = self._notch_time_s
+            self._busy_s = self.notch_time_s
         return self.notch
 
 
@@ -55,7 +58,7 @@ class NotchDriver:
 
     def __init__(self, model: DriverModel, by_eye: bool, random: Random) -> None:
         self.model, self.by_eye, self.random = model, by_eye, random
-        self.hand, self._goal = Hand(model), 0
+        self.hand, self._goal = Hand(model.notch_time_s), 0
         self.following = True
         """False while the advice is ignored or a request stop is passed."""
         self._stopping = self._halting = self._told_to_stop = False
@@ -76,9 +79,8 @@ class NotchDriver:
             notch = self.stop_at(motion, left_m)
         if view.signal_m is not None:
             to_signal_m = view.signal_m - motion.position_m
-            self._halting = self._halting or _needed_m_s2(motion, to_signal_m) > 0.6 * -motion.acceleration_m_s2(
-                -motion.neutral
-            )
+            full_m_s2 = -motion.acceleration_m_s2(-motion.neutral)
+            self._halting = self._halting or _needed_m_s2(motion, to_signal_m) > 0.6 * full_m_s2
             notch = min(notch, self.stop_at(motion, to_signal_m, 0.3)) if self._halting else notch
         self.following = self._ignore_s <= 0 and not (view.passing and self._stopping)
         return self.hand.move_to(notch)
@@ -111,23 +113,17 @@ class NotchDriver:
         if left_m < AT_MARK_M and (speed_m_s < 0.3 or left_m < 0.05):
             return -motion.neutral if speed_m_s else min(self.hand.notch, 0)
         # The hand takes time to get there, and the vehicle runs on meanwhile.
-        needed_m_s2 = _needed_m_s2(
-            motion, left_m - speed_m_s * self.model.notch_time_s * (motion.neutral + self.hand.notch) / 2
-        )
+        run_on_m = speed_m_s * self.model.notch_time_s * (motion.neutral + self.hand.notch) / 2
+        needed_m_s2 = _needed_m_s2(motion, left_m - run_on_m)
         if needed_m_s2 < (0.4 if self.hand.notch < 0 else 1) * firm * full_m_s2 or speed_m_s == 0:
             return _hold(motion, max(speed_m_s, min(APPROACH_M_S, math.sqrt(0.3 * max(left_m, 0)))))
         # The handle stays where it is while the rate still needed is comfortable, and until the last moment.
         needed_m_s2, given_m_s2 = _needed_m_s2(motion, left_m), -motion.acceleration_m_s2(self.hand.notch)
-        if (
-            self.hand.notch < 0
-            and 0.85 < given_m_s2 / needed_m_s2 < 1.3
-            and needed_m_s2 < 0.92 * full_m_s2
-            and left_m > 1
-        ):
+        suits = self.hand.notch < 0 and 0.85 < given_m_s2 / needed_m_s2 < 1.3
+        if suits and needed_m_s2 < 0.92 * full_m_s2 and left_m > 1:
             return self.hand.notch
-        return next(
-            (n for n in range(0, -motion.neutral, -1) if -motion.acceleration_m_s2(n) >= needed_m_s2), -motion.neutral
-        )
+        notches = range(0, -motion.neutral, -1)
+        return next((n for n in notches if -motion.acceleration_m_s2(n) >= needed_m_s2), -motion.neutral)
 
 
 def _needed_m_s2(motion: Motion, left_m: float) -> float:
@@ -143,6 +139,5 @@ def _hold(motion: Motion, speed_m_s: float) -> int:
     wanted_m_s2 = min((speed_m_s - motion.speed_m_s) / 1.5, 0.5)
     if wanted_m_s2 == 0:
         return 0
-    return min(
-        range(-motion.neutral, motion.top + 1), key=lambda notch: abs(motion.acceleration_m_s2(notch) - wanted_m_s2)
-    )
+    notches = range(-motion.neutral, motion.top + 1)
+    return min(notches, key=lambda notch: abs(motion.acceleration_m_s2(notch) - wanted_m_s2))

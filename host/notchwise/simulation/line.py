@@ -47,9 +47,8 @@ def loads_n(vehicle: Vehicle, route: Route, edges_m: Array) -> Array:
     weight_per_kg, behind_m = vehicle.mass_kg * vehicle.gravity_m_s2 / sum(mass_kg for mass_kg, _ in cars), 0.0
     for mass_kg, length_m in cars:
         under_m = edges_m - behind_m - length_m / 2
-        climbed_m = _summed(route.gradients, under_m) + vehicle.curve_constant_m * _summed(
-            route.curvatures_1_m, under_m
-        )
+        turned = _summed(route.curvatures_1_m, under_m)
+        climbed_m = _summed(route.gradients, under_m) + vehicle.curve_constant_m * turned
         loads[0] += mass_kg * weight_per_kg * np.diff(climbed_m) / np.diff(edges_m)
         behind_m += length_m
     return np.asarray(loads)

@@ -71,10 +71,8 @@ class Physics:
         detent = round(count * np.interp(0.55 * vehicle.max_speed_m_s, self.speeds_m_s, unfaded_n / service_n))
         if brakes.regeneration_efficiency and 0 < detent < count:
             detent_n = np.minimum(unfaded_n, 0.9 * service_n)
-            steps_n = [
-                *np.linspace(0, detent_n, detent + 1)[:-1],
-                *np.linspace(detent_n, service_n, count - detent + 1),
-            ]
+            electric_n = np.linspace(0, detent_n, detent + 1)[:-1]
+            steps_n = [*electric_n, *np.linspace(detent_n, service_n, count - detent + 1)]
         else:
             steps_n = list(np.linspace(0, service_n, count + 1))
         return [*steps_n[1:-1], np.minimum(full_n, 3 * service_n)]

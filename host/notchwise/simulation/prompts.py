@@ -36,9 +36,8 @@ class PromptCounter:
             before, _, kmh, then = self._before
             soon_m_s = shown.speed_m_s + max(shown.speed_m_s - self._before_m_s, 0) * scales.TICKS_PER_S * EXPECTED_S
             if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):
-                self.seen.append(
-                    Prompt(time_s, shown.speed_m_s > 0, before == cues.POWER, shown.cue == then, self._notice_s)
-                )
+                revises = before == cues.POWER
+                self.seen.append(Prompt(time_s, shown.speed_m_s > 0, revises, shown.cue == then, self._notice_s))
         self._before, self._before_m_s = cue, shown.speed_m_s
         self._notice_s = self._notice_s + TICK_S if shown.countdown_s else 0.0
 

@@ -49,7 +49,7 @@ class SimulatedReceiver:
     def __init__(self, start: datetime, reception: Reception, random: Random) -> None:
         self.start, self.reception, self.random = start.astimezone(UTC), reception, random
         self.ticks = 0
-        self._error_m = complex(random.gauss(0, reception.wander_m), random.gauss(0, reception.wander_m))
+        self._error_m = self._noise(reception.wander_m)
         self._jump_m, self._jumped_s, self._out_s = 0j, 0.0, 0.0
         self._coming: deque[tuple[int, Fix]] = deque()
 
@@ -65,17 +65,17 @@ class SimulatedReceiver:
         self.ticks += 1
         return self._coming.popleft()[1] if self._coming and self._coming[0][0] < self.ticks else None
 
+    def _noise(self, size: float) -> complex:
+        return complex(self.random.gauss(0, size), self.random.gauss(0, size))
+
     def _measure(self, pose: Pose, speed_m_s: float) -> Fix | None:
         reception, random = self.reception, self.random
-
-        def noise(size: float) -> complex:
-            return complex(random.gauss(0, size), random.gauss(0, size))
 
         def heading(degrees: float) -> complex:
             return complex(math.sin(math.radians(degrees)), math.cos(math.radians(degrees)))
 
         kept = math.exp(-1 / reception.wander_s)
-        self._error_m = kept * self._error_m + noise(reception.wander_m * math.sqrt(1 - kept**2))
+        self._error_m = kept * self._error_m + self._noise(reception.wander_m * math.sqrt(1 - kept**2))
         self._jumped_s, self._out_s = self._jumped_s - 1, self._out_s - 1
         if self._jumped_s <= 0 and random.random() < 1 / reception.jump_every_s:
             self._jump_m = reception.jump_m * heading(random.uniform(0, 360))
@@ -85,7 +85,7 @@ class SimulatedReceiver:
         if self._out_s > 0:
             return None
         error_m = self._error_m + self._jump_m if self._jumped_s > 0 else self._error_m
-        velocity = speed_m_s * heading(pose.course_deg) + noise(reception.speed_error_m_s)
+        velocity = speed_m_s * heading(pose.course_deg) + self._noise(reception.speed_error_m_s)
         course_deg = round(math.degrees(math.atan2(velocity.real, velocity.imag)), 1) % 360
         time = self.start + timedelta(seconds=round(self.ticks * TICK_S))
         speed_m_s = round(abs(velocity) / KNOT_M_S, 3) * KNOT_M_S

@@ -110,9 +110,8 @@ def _inner_leg(name: str, lengths_m: Sequence[float], random: Random) -> int:
 
 def _red_light(scenario: Scenario, lengths_m: Sequence[float], random: Random, at_platform: bool) -> Scenario:
     leg = random.randrange(len(lengths_m))
-    before_m = (
-        min(random.uniform(15, 40), lengths_m[leg] / 2) if at_platform else random.uniform(0.35, 0.65) * lengths_m[leg]
-    )
+    length_m = lengths_m[leg]
+    before_m = min(random.uniform(15, 40), length_m / 2) if at_platform else random.uniform(0.35, 0.65) * length_m
     return replace(scenario, red_lights={**scenario.red_lights, leg: RedLight(before_m, random.uniform(10, 40))})
 
 

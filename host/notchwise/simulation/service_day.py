@@ -105,7 +105,5 @@ class SelfReliantDriver(CueDriver):
             self._own_kmh = 0
         if not self._own_kmh and motion.speed_m_s < min(needed_m_s, motion.vehicle.max_speed_m_s - 2):
             self._own_kmh = math.ceil(min(max(FASTER * needed_m_s, 4.0), motion.vehicle.max_speed_m_s) / KMH)
-        order = (cues.POWER, motion.top, self._own_kmh, cues.COAST) if self._own_kmh else (cues.COAST, 0, 0, 0)
-        return super().step(
-            replace(shown, cue=order[0], cue_notch=order[1], cue_kmh=order[2], then=order[3]), motion, view
-        )
+        cue, notch, then = (cues.POWER, motion.top, cues.COAST) if self._own_kmh else (cues.COAST, 0, cues.NO_CUE)
+        return super().step(replace(shown, cue=cue, cue_notch=notch, cue_kmh=self._own_kmh, then=then), motion, view)

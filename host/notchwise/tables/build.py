@@ -166,9 +166,8 @@ def vehicle_tables(vehicle: Vehicle) -> VehicleTables:
         efforts.append(ladder.rows_at(ladder.force_n, speeds_m_s) / vehicle.inertia_kg)
         currents.append(ladder.rows_at(ladder.sensed_w, speeds_m_s) / (vehicle.line_voltage_v * ratio))
     full_scale_a = float(np.ceil(HEADROOM * np.abs(currents).max()))
-    storage_w = (
-        max(vehicle.hybrid.storage.max_charge_w, vehicle.hybrid.storage.max_discharge_w) if vehicle.hybrid else 0
-    )
+    storage = vehicle.hybrid.storage if vehicle.hybrid else None
+    storage_w = max(storage.max_charge_w, storage.max_discharge_w) if storage else 0
     return VehicleTables(
         speed_step_m_s=float(step_m_s),
         neutral=nominal.neutral,

@@ -1,39 +1,14 @@
 """Thinning dense curves to the few knots where they bend."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from notchwise.model.curve import thin
 from notchwise.model.units import Array
 from notchwise.tables.content import Knots
 
 
-def thin(count: int, misfit: Callable[[int, int], Array]) -> list[int]:
-    """The indices of the nodes to keep, by the Douglas-Peucker algorithm.
-
-    `misfit(a, b)` gives the error of each node between a and b if those two are joined by a straight line. Errors are
-    in multiples of the tolerance.
-    """
-    kept, spans = [0], [(0, count - 1)]
-    while spans:
-        first, last = spans.pop()
-        errors = misfit(first, last) if last - first > 1 else np.zeros(1)
-        worst = int(errors.argmax())
-        if errors[worst] <= 1:
-            kept.append(last)
-        else:
-            spans += [(first + 1 + worst, last), (first, first + 1 + worst)]
-    return kept
-
-
 def chord(xs: Array, ys: Array, first: int, last: int) -> Array:
     return np.asarray(ys[first] + (ys[last] - ys[first]) * (xs[first + 1 : last] - xs[first]) / (xs[last] - xs[first]))
-
-
-def _speed_error(positions_m: Array, speeds_m_s: Array, first: int, last: int) -> Array:
-    span = slice(first, last + 1)
-    squared = chord(positions_m[span], speeds_m_s[span] ** 2, 0, last - first)
-    return np.asarray(np.sqrt(np.maximum(squared, 0)) - speeds_m_s[first + 1 : last])
 
 
 def ceiling_knots(positions_m: Array, speeds_m_s: Array, tolerance_m_s: float) -> Knots:
@@ -42,9 +17,12 @@ def ceiling_knots(positions_m: Array, speeds_m_s: Array, tolerance_m_s: float) -
     They may lie under it by the tolerance, and over it by a tenth of that.
     """
 
+    squares = speeds_m_s**2
+
     def misfit(first: int, last: int) -> Array:
-        error = _speed_error(positions_m, speeds_m_s, first, last) / tolerance_m_s
-        return np.maximum(10 * error, -error)
+        joined_m_s = np.sqrt(np.maximum(chord(positions_m, squares, first, last), 0))
+        error = (joined_m_s - speeds_m_s[first + 1 : last]) / tolerance_m_s
+        return np.asarray(np.maximum(10 * error, -error))
 
     kept = thin(len(positions_m), misfit)
     return Knots(positions_m[kept].tolist(), speeds_m_s[kept].tolist())

@@ -47,6 +47,11 @@ class LegOrder:
     recipe: LegRecipe | None = None
 
 
+def stop_curve_m(positions_m: Array, envelope_m_s: Array) -> float:
+    not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
+    return float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0
+
+
 def build_leg(order: LegOrder) -> LegTables:
     recipe = order.recipe or LegRecipe(order.times.arrival_s - order.times.departure_s)
     route, time_s = order.route, recipe.time_s
@@ -69,7 +74,6 @@ def build_leg(order: LegOrder) -> LegTables:
         if len(envelope.positions_m) + len(track[0]) <= budget or coarseness >= COARSEST:
             break
         coarseness *= 1.3
-    not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
     return LegTables(
         next_stop=route.stops[order.leg].name,
         length_m=course.length_m,
@@ -77,7 +81,7 @@ def build_leg(order: LegOrder) -> LegTables:
         charging=route.stops[order.leg - 1].charging,
         policy=policy_for(conditions, order.traction, order.driver, time_s - order.cue_timing.lost_s),
         envelope=envelope,
-        stop_curve_m=float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0,
+        stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
         track_positions_m=track[0],
         track_m_s2=track[1],
         recipe=recipe,

@@ -1,7 +1,7 @@
 """A leg's policy as a board stores it: the decision problem's answers at a few prices and a few dozen nodes."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -68,15 +68,11 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     loads_m_s2 = _mean_loads_m_s2(leg, positions_m)
     floor_m_s, prices_w_kg = _floor_m_s(leg, positions_m, ceiling_m_s), _prices_w_kg(leg, traction)
     gentle_m_s = _gentle_curve_m_s(positions_m, ceiling_m_s, loads_m_s2, traction)
-    aims_m_s = [
-        round(share * math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0)), 3)
-        for share in _gentle_shares(traction, driver)
-    ]
-    stretch = Stretch(positions_m, loads_m_s2, ceiling_m_s, gentle_m_s, floor_m_s, leg.cap_m_s)
-    solutions = [
-        solve(replace(stretch, gentle_m_s=np.hypot(gentle_m_s, to_m_s)), traction, driver, prices_w_kg)
-        for to_m_s in aims_m_s
-    ]
+    unused_m_s = math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0))
+    aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(traction, driver)]
+    curves_m_s = [np.hypot(gentle_m_s, to_m_s) for to_m_s in aims_m_s]
+    stretches = [Stretch(positions_m, loads_m_s2, ceiling_m_s, each, floor_m_s, leg.cap_m_s) for each in curves_m_s]
+    solutions = [solve(stretch, traction, driver, prices_w_kg) for stretch in stretches]
     costs = np.array([solution.cost for solution in solutions])
     # A second more costs its price, so the slope of the cost against the price is the time.
     runs_s = np.maximum.accumulate(np.gradient(costs, prices_w_kg, axis=1), axis=1)
@@ -156,9 +152,8 @@ def _gentle_curve_m_s(positions_m: Array, ceiling_m_s: Array, loads_m_s2: Array,
             falling = ceiling_m_s[at] > ceiling_m_s[at + 1] + 1e-9
             end_m_s = min(speeds_m_s[at + 1], ceiling_m_s[at + 1]) if falling else speeds_m_s[at + 1]
             slowing_m_s2 = -float(traction.rate_m_s2(-traction.gentle_notch, np.array(end_m_s), loads_m_s2[at]))
-            squared = end_m_s**2 + 2 * max(slowing_m_s2, LEAST_RESISTANCE_M_S2) * (
-                positions_m[at + 1] - positions_m[at]
-            )
+            step_m = positions_m[at + 1] - positions_m[at]
+            squared = end_m_s**2 + 2 * max(slowing_m_s2, LEAST_RESISTANCE_M_S2) * step_m
             speeds_m_s[at] = min(math.sqrt(squared), speeds_m_s[at])
     return speeds_m_s
 

@@ -34,14 +34,10 @@ def shared_legs(
 
 
 def _as_ordered(leg: LegTables, order: LegOrder) -> LegTables:
-    route, (start, end) = order.route, order.route.stops[order.leg - 1 : order.leg + 1]
-    return replace(
-        leg.at_times(order.times, order.cue_timing.lost_s),
-        shape=_within_points(section(route.shape, start.position_m, end.position_m)),
-        passing=tuple(
-            leg.passing_at(at_m - start.position_m, share) for (_, at_m, _), share in route.passing_on(order.leg)
-        ),
-    )
+    from_m, to_m = (stop.position_m for stop in order.route.stops[order.leg - 1 : order.leg + 1])
+    shape = _within_points(section(order.route.shape, from_m, to_m))
+    passing = tuple(leg.passing_at(at_m - from_m, share) for (_, at_m, _), share in order.route.passing_on(order.leg))
+    return replace(leg.at_times(order.times, order.cue_timing.lost_s), shape=shape, passing=passing)
 
 
 def _within_points(shape: Shape) -> Shape:

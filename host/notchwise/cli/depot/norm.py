@@ -39,13 +39,13 @@ def norm(
     recorded = None if trips is None else load_norm_trips(trips, case)
     study = study_norm(case, recorded, share_percent=share, norm_kwh=norm_kwh)
     if plot:
-        from notchwise.depot.norms.chart import plot_norm
+        from notchwise.depot.norms.chart import norm_chart
+        from notchwise.report.figures import save
 
-        plot_norm(study, plot)
+        save(norm_chart, study, plot)
     print_notes(study.notes)
     if json:
-        print_json(norm_json(study))
-        return
+        return print_json(norm_json(study))
     say(f"{study.name}: {study.kwh_10k_tkm:.1f} kWh per 10,000 tonne-km")
     say()
     print_table(parts_table(study))

@@ -27,7 +27,8 @@ def storage(
 
     Example: notchwise size storage hybrid-demu regional-line --plot storage.png
     """
-    from notchwise.depot.sizing.storage_chart import plot_storage
+    from notchwise.depot.sizing.storage_chart import storage_chart
+    from notchwise.report.figures import save
 
     check_outputs([], [vehicle, route], pictures=[plot])
     both = load_both(vehicle, route)
@@ -35,11 +36,10 @@ def storage(
         planned = notchwise.plan(*both, supplement_percent=supplement, progress=progress)
         sizing = notchwise.size_storage(planned, capacity or (), progress)
     if plot:
-        plot_storage(sizing, plot)
+        save(storage_chart, sizing, plot)
     print_notes(sizing.notes)
     if json:
-        print_json(asdict(sizing))
-        return
+        return print_json(asdict(sizing))
     say(f"The vehicle needs {sizing.route_kwh:.1f} kWh at the link.")
     say(f"A kWh costs {sizing.direct_diesel_price:.3f} straight from the diesel. Through the storage it costs")
     say(f"{sizing.stored_diesel_price:.3f} from the diesel and {sizing.stored_grid_price:.3f} from the grid.")

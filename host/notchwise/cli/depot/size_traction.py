@@ -29,13 +29,13 @@ def traction(
     with progress_bar() as progress:
         sizing = size_traction(load_traction_study(study), progress)
     if plot:
-        from notchwise.depot.sizing.traction_chart import plot_traction
+        from notchwise.depot.sizing.traction_chart import traction_chart
+        from notchwise.report.figures import save
 
-        plot_traction(sizing, plot)
+        save(traction_chart, sizing, plot)
     print_notes(sizing.notes)
     if json:
-        print_json(asdict(sizing))
-        return
+        return print_json(asdict(sizing))
     say(f"{sizing.name}: the lowest rated speed is {sizing.rated_speed_kmh:.1f} km/h.")
     say(f"At that speed the {sizing.service} trains draw {sizing.energy_kwh_per_day:.0f} kWh a day.")
     say()

@@ -38,15 +38,14 @@ def survey(
     from notchwise.formats.native.plausible import check_route
     from notchwise.formats.native.route_writer import route_text
     from notchwise.formats.native.vehicle_writer import vehicle_text
-    from notchwise.report.figures import save, styled
+    from notchwise.report.figures import save
 
     paths, inputs = [output / "route.toml", output / "vehicle.toml"], [vehicle, route, *recordings, *(back or ())]
     check_folder(output)
     check_outputs(paths if output.is_dir() else [], inputs, [plot])
     car, line = notchwise.load_vehicle(vehicle), notchwise.load_route(route)
-    out, home = (
-        [trip for name in names for trip in notchwise.load_recordings(name)] for names in (recordings, back or ())
-    )
+    out = [trip for name in recordings for trip in notchwise.load_recordings(name)]
+    home = [trip for name in back or () for trip in notchwise.load_recordings(name)]
     print_notes(dict.fromkeys([*car.notes, *line.notes, *(note for each in out + home for note in each.notes)]))
     result = study.survey(car, line.reversed() if reverse else line, out, home)
     try:
@@ -57,8 +56,7 @@ def survey(
     write_file(paths[0], route_text(replace(result.route, notes=result.notes)))
     write_file(paths[1], vehicle_text(locate(vehicle, "vehicle"), car, result.measured, result.notes))
     if plot:
-        with styled():
-            save(results.survey_chart(result), plot)
+        save(results.survey_chart, result, plot)
     print_notes(result.notes)
     if json:
         return print_json({"route": str(paths[0]), "vehicle": str(paths[1])} | results.survey_json(result))

@@ -35,7 +35,7 @@ def report(
 
     if reverse and not route:
         raise InputError("--reverse turns a route round; give --route too")
-    check_outputs([plot], [name for name in (recording, vehicle, route) if name])
+    check_outputs([plot], [recording, vehicle, route])
     if plot:
         picture_format(plot)
     car = notchwise.load_vehicle(vehicle) if vehicle else None
@@ -46,13 +46,11 @@ def report(
     print_notes(result.notes)
     if plot:
         from notchwise.depot.trips.chart import recorded_chart
-        from notchwise.report.figures import save, styled
+        from notchwise.report.figures import save
 
-        with styled():
-            save(recorded_chart(result), plot)
+        save(recorded_chart, result, plot)
     if json:
-        print_json(recorded_json(result))
-        return
+        return print_json(recorded_json(result))
     print_table(recorded_table(result))
     if (jumps := jumps_table(result)).rows:
         say()

@@ -33,12 +33,10 @@ def pull(
     print_notes([f"{log.damaged_bytes} bytes of the log are damaged"] if log.damaged_bytes else [])
     if json:
         print_json({"bytes": len(data), "movements": len(log.movements), "damaged_bytes": log.damaged_bytes})
+    elif data:
+        say(f"Wrote {output}: {len(log.movements)} movements")
     else:
-        say(
-            f"Wrote {output}: {len(log.movements)} movements"
-            if data
-            else "The board's log is empty; nothing was written"
-        )
+        say("The board's log is empty; nothing was written")
 
 
 def fit(
@@ -56,15 +54,13 @@ def fit(
     from notchwise.formats.text.documents import read_bytes
 
     check_outputs([output], logs)
-    fitted = fit_driver(
-        [each for path in logs for each in read_log(read_bytes(path), str(path)).movements], output.stem
-    )
+    movements = [each for path in logs for each in read_log(read_bytes(path), str(path)).movements]
+    fitted = fit_driver(movements, output.stem)
     model = fitted.model
     write_file(output, driver_toml(model))
     print_notes(fitted.notes)
     if json:
-        print_json(asdict(model) | {"ticks": fitted.ticks, "answers": fitted.answers, "notes": fitted.notes})
-        return
+        return print_json(asdict(model) | {"ticks": fitted.ticks, "answers": fitted.answers, "notes": fitted.notes})
     say(f"Wrote {output}, from {sum(fitted.ticks):,} ticks and {fitted.answers} answers to advice")
     say(f"Reaction {model.min_reaction_s:.1f} to {model.max_reaction_s:.1f} s, compliance {model.compliance:.0%}")
     rows = [

@@ -82,12 +82,10 @@ def gtfs(
         if output or trip or plot:
             raise InputError("--trips only lists; leave it out to import a trip")
         return _list_trips(feed, route, direction, json)
+    if output is None and day is not None:
+        raise InputError("name the folder to write with -o")
     if output is None:
-        raise InputError(
-            "name the folder to write with -o"
-            if day is not None
-            else "name the route file to write with -o, or list the route's trips with --trips"
-        )
+        raise InputError("name the route file to write with -o, or list the route's trips with --trips")
     inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in Feed(feed).members.values())]
     check_outputs([output] if day is None else [], inputs, [plot])
     fitting = Fitting.of(vehicle, law_named(law), dwell)

@@ -56,6 +56,5 @@ def osm(
     relation = find_relation(file, route)
     line_kmh = LINE_KMH[relation.mode] if line_speed is None else line_speed
     assumed = Assumptions(line_kmh, lateral, not no_curves, elevation=elevation or ())
-    write_route(
-        read_relation(file, relation, assumed, dwell), output, plot, json, {"relation_id": relation.relation_id}
-    )
+    laid = read_relation(file, relation, assumed, dwell)
+    write_route(laid, output, plot, json, {"relation_id": relation.relation_id})

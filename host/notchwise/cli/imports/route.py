@@ -28,11 +28,10 @@ def write_route(laid: "Laid", output: Path, plot: Path | None, json: bool, origi
     route = laid.route
     write_file(output, route_text(route))
     if plot:
-        from notchwise.report.figures import save, styled
+        from notchwise.report.figures import save
         from notchwise.report.line_chart import line_chart
 
-        with styled():
-            save(line_chart(laid), plot)
+        save(line_chart, laid, plot)
     print_notes(route.notes)
     keys = ("leg", "to", "length_m", "time_s", "arrival_s")
     rows = [

@@ -10,7 +10,7 @@ from notchwise.depot.norms.norm import LocomotiveRun, NormCase, NormRun, UnitRun
 from notchwise.errors import InputError
 from notchwise.formats.bundled import locate
 from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import Number, Section, parse, require_format
+from notchwise.formats.text.schema import Number, OwnFile, Section, parse, require_format
 
 FORMAT = "notchwise-norm"
 VERSION = 1
@@ -87,9 +87,7 @@ class LocomotiveConditions(Section):
     standing_percent: Annotated[Number, Field(ge=0, le=100)] = 0.0
 
 
-class Heading(Section):
-    format: str
-    version: int
+class Heading(OwnFile):
     kind: str
     name: str
 
@@ -126,12 +124,9 @@ def _unit_run(file: UnitFile) -> UnitRun:
     unit = file.unit
     conditions: dict[str, Any] = file.run.model_dump() | {"stops": int(file.run.stops)}
     return UnitRun(
-        series=unit.series,
-        current=unit.current,
+        **unit.model_dump(exclude={"cars", "k_eff"}),
+        **conditions,
         mass_t=sum(cars.count * cars.mass_t for cars in unit.cars),
         cars=int(sum(cars.count for cars in unit.cars)),
-        k_acc=unit.k_acc,
         k_eff=unit.k_eff or formulas.K_EFF_BY_SERIES[unit.series],
-        k_condition=unit.k_condition,
-        **conditions,
     )

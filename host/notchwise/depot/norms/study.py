@@ -1,7 +1,7 @@
 """A norm compared with recorded trips: who meets it, and what norm a given share of them would meet."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -101,26 +101,25 @@ def _study_trips(
 
 
 def _equivalent_kwh(trips: Sequence[NormTrip], norms: list[Norm], reference_kwh: float) -> dict[str, float]:
-    sums: dict[str, tuple[float, float]] = {}
+    used_kwh: dict[str, float] = defaultdict(float)
+    allowed_kwh: dict[str, float] = defaultdict(float)
     for number, (trip, norm) in enumerate(zip(trips, norms, strict=True), 1):
         who = trip.crew or str(number)
-        used_kwh, allowed_kwh = sums.get(who, (0.0, 0.0))
-        sums[who] = used_kwh + trip.energy_kwh, allowed_kwh + norm.total_kwh
-    scaled = {who: reference_kwh * used / allowed for who, (used, allowed) in sums.items()}
+        used_kwh[who] += trip.energy_kwh
+        allowed_kwh[who] += norm.total_kwh
+    scaled = {who: reference_kwh * used / allowed_kwh[who] for who, used in used_kwh.items()}
     return dict(sorted(scaled.items(), key=lambda item: item[1]))
 
 
 def _trip_warnings(trips: Sequence[NormTrip], norms: list[Norm]) -> list[str]:
-    counts: Counter[str] = Counter()
-    first: dict[str, int] = {}
+    found: dict[str, list[int]] = defaultdict(list)
     for number, (trip, norm) in enumerate(zip(trips, norms, strict=True), 1):
         warnings = norm.warnings
         if not 1 / FAR_RATIO <= trip.energy_kwh / norm.total_kwh <= FAR_RATIO:
             warnings += ("the energy is under half or over twice the norm; check its unit, and for a row of totals",)
         for warning in warnings:
-            counts[warning] += 1
-            first.setdefault(warning, number)
-    return [f"in {n} of {len(trips)} trips, first in trip {first[text]}, {text}" for text, n in counts.items()]
+            found[warning].append(number)
+    return [f"in {len(each)} of {len(trips)} trips, first in trip {each[0]}, {text}" for text, each in found.items()]
 
 
 def _fit_warnings(fit: NormFit | None) -> list[str]:

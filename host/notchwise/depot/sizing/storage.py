@@ -145,14 +145,15 @@ def _with_capacity(plan: Plan, capacity_j: float) -> Plan:
 
 
 def _least_cost(plan: Plan) -> CapacityCost:
-    hybrid, load = plan.vehicle.hybrid, planned_load(plan)
+    hybrid = plan.vehicle.hybrid
     assert hybrid
-    bill, storage = cheapest_bill(hybrid, load).restored(hybrid, load.ends_at_socket), hybrid.storage
+    load = planned_load(plan)
+    bill = cheapest_bill(hybrid, load).restored(hybrid, load.ends_at_socket)
     return CapacityCost(
-        capacity_kwh=round(storage.capacity_j / KWH, 9),
+        capacity_kwh=round(hybrid.storage.capacity_j / KWH, 9),
         cost=bill.cost(hybrid),
         fuel_kg=bill.fuel_kg,
         grid_kwh=bill.grid_j / KWH,
-        mass_t=storage.mass_kg / TONNE,
+        mass_t=hybrid.storage.mass_kg / TONNE,
         co2_kg=bill.co2_kg(hybrid),
     )

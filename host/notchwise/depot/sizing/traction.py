@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +12,7 @@ from notchwise.depot.sizing.traction_train import locomotive_share, mean_train, 
 from notchwise.errors import InfeasibleError
 from notchwise.model.units import KILO, KMH, KWH, PERCENT, TONNE
 from notchwise.planning.course import course_of
+from notchwise.planning.line import Progress
 from notchwise.planning.reach import flat_out
 
 LOWEST_KMH = 5
@@ -49,7 +49,7 @@ class TractionSizing:
     notes: tuple[str, ...]
 
 
-def size_traction(study: TractionStudy, progress: Callable[[str, int, int], None] | None = None) -> TractionSizing:
+def size_traction(study: TractionStudy, progress: Progress | None = None) -> TractionSizing:
     """Find the lowest rated speed that serves every section.
 
     At that speed, find the Pareto front of modules per train against surplus power.

@@ -11,7 +11,7 @@ from notchwise.errors import InputError
 from notchwise.formats.bundled import examples, locate
 from notchwise.formats.load import load_route
 from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import Efficiency, Number, Section, parse, require_format
+from notchwise.formats.text.schema import Efficiency, Number, OwnFile, Section, parse, require_format
 from notchwise.model.curve import Resistance
 from notchwise.model.route import Route, Steps, Stop
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE
@@ -42,6 +42,9 @@ class ResistanceEntry(Section):
 class PassengerEntry(Section):
     start_acceleration_m_s2: Annotated[Number, Field(gt=0, le=3)]
     top_speed_acceleration_m_s2: Annotated[Number, Field(ge=0, le=3)]
+
+    def accelerations(self) -> Accelerations:
+        return Accelerations(self.start_acceleration_m_s2, self.top_speed_acceleration_m_s2)
 
 
 class ModulesEntry(Section):
@@ -81,9 +84,7 @@ class SectionEntry(Section):
         return self
 
 
-class TractionFile(Section):
-    format: str
-    version: int
+class TractionFile(OwnFile):
     name: str
     max_speed_kmh: Speed
     design_speed_kmh: Speed
@@ -121,11 +122,7 @@ def load_traction_study(source: str | Path) -> TractionStudy:
             raise InputError(f"{path}: sections[{number}]: {error}") from None
         sections.append(section)
         notes += remarks
-    modules, accelerations = file.modules, None
-    if file.passenger:
-        accelerations = Accelerations(
-            file.passenger.start_acceleration_m_s2, file.passenger.top_speed_acceleration_m_s2
-        )
+    modules = file.modules
     return TractionStudy(
         name=file.name,
         sections=tuple(sections),
@@ -140,7 +137,7 @@ def load_traction_study(source: str | Path) -> TractionStudy:
         rotating_share=file.rotating_mass_percent * PERCENT,
         braking_m_s2=file.braking_m_s2,
         module_powers_w=tuple((modules.from_kw + n * modules.step_kw) * KILO for n in range(modules.count)),
-        accelerations=accelerations,
+        accelerations=file.passenger.accelerations() if file.passenger else None,
         notes=tuple(dict.fromkeys(notes)),
     )
 

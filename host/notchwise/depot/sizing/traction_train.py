@@ -55,10 +55,8 @@ def top_acceleration_m_s2(train: Vehicle) -> float:
 
 
 def _share_for(study: TractionStudy, gradient: float, speed_m_s: float, aim: str) -> float:
-    locomotive, wagons = (
-        float(resistance.force_n(np.array(speed_m_s))) + gradient
-        for resistance in (study.locomotive_resistance, study.wagon_resistance)
-    )
+    locomotive = float(study.locomotive_resistance.force_n(np.array(speed_m_s))) + gradient
+    wagons = float(study.wagon_resistance.force_n(np.array(speed_m_s))) + gradient
     if study.adhesion <= locomotive:
         raise InfeasibleError(
             f"{study.name}: an adhesion of {study.adhesion:g} cannot {aim}, where the locomotive alone "

@@ -47,13 +47,8 @@ class Drive:
 
     def corrected(self, table: Array, unknowns: Array, voltages: Numbers, speeds_m_s: Array) -> Array:
         """A row for neutral and for each notch."""
-        rows = [np.full(len(speeds_m_s), notch) for notch in range(table.shape[1])]
-        return np.array(
-            [
-                self.read(table, voltages, n, speeds_m_s) * (1 + self.terms(voltages, n, speeds_m_s) @ unknowns)
-                for n in rows
-            ]
-        )
+        rows = [(voltages, np.full(len(speeds_m_s), notch), speeds_m_s) for notch in range(table.shape[1])]
+        return np.array([self.read(table, *where) * (1 + self.terms(*where) @ unknowns) for where in rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +64,8 @@ def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
     """Notches, voltages and curves are each found from the others, in turn."""
     largest_a, sizes = float(drive.currents_a[len(VOLTAGES) // 2].max()), drive.corrections.sizes
     error_a, unknowns = FIRST_ERROR * largest_a, np.zeros(len(sizes))
-    unknowns[0] = min(
-        SCALES - 1, key=lambda more: _voltages(samples, drive, more * np.eye(len(sizes))[0], error_a, 5)[1]
-    )
+    whole = np.eye(len(sizes))[0]
+    unknowns[0] = min(SCALES - 1, key=lambda more: _voltages(samples, drive, more * whole, error_a, 5)[1])
     for _ in range(ROUNDS):
         voltages = _voltages(samples, drive, unknowns, error_a, 1)[0]
         expected_a = drive.corrected(drive.currents_a, unknowns, voltages, samples.speeds_m_s)
@@ -102,9 +96,8 @@ def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, s
         rows = np.flatnonzero(own & (samples.currents_a > UNEXPLAINED_ERRORS * error_a))
         rows = rows[:: len(rows) // MOST_TRIED + 1]
         voltages = np.where(recorded[rows], found[rows], tried[:, None]).ravel()
-        expected_a = drive.corrected(
-            drive.currents_a, unknowns, voltages, np.tile(samples.speeds_m_s[rows], len(tried))
-        )
+        speeds_m_s = np.tile(samples.speeds_m_s[rows], len(tried))
+        expected_a = drive.corrected(drive.currents_a, unknowns, voltages, speeds_m_s)
         off = np.abs(expected_a - np.tile(samples.currents_a[rows], len(tried))).min(axis=0) / error_a
         costs = np.log1p(off**2).reshape(len(tried), -1).sum(axis=1) + ((VOLTAGES[tried] - 1) / VOLTAGE_SPREAD) ** 2 / 2
         found[own & ~recorded], total = tried[costs.argmin()], total + costs.min()

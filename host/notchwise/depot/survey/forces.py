@@ -63,27 +63,19 @@ def fit_forces(
     air = per_n * (vehicle.coasting_resistance or vehicle.resistance).quadratic_n_s2_m2 * speeds_m_s**2
     rolling = per_n * vehicle.running_resistance_n(speeds_m_s) - air
     known = per_n * _known_load_n(samples, steps, speeds_m_s, vehicle, route)
-    climbs = sparse.diags_array(per_n * vehicle.mass_kg * vehicle.gravity_m_s2) @ _slopes(
-        samples, steps, edges_m, vehicle
-    )
+    per_slope = sparse.diags_array(per_n * vehicle.mass_kg * vehicle.gravity_m_s2)
+    climbs = per_slope @ _slopes(samples, steps, edges_m, vehicle)
     loads = sparse.hstack([_one_hot(samples.trip[steps]), _one_hot(samples.run[steps])], format="csr")
     both_ways = len(set(samples.heading[steps])) == 2
-    sizes = np.concatenate(
-        [
-            [RESISTANCE, AIR] if both_ways else [ONE_WAY_RESISTANCE] * 2,
-            drive.corrections.sizes,
-            np.repeat([TRIP_LOAD, LEG_LOAD], [samples.trip[steps].max() + 1, samples.run[steps].max() + 1]),
-        ]
-    )
+    resistance_sizes = [RESISTANCE, AIR] if both_ways else [ONE_WAY_RESISTANCE] * 2
+    load_sizes = np.repeat([TRIP_LOAD, LEG_LOAD], [samples.trip[steps].max() + 1, samples.run[steps].max() + 1])
+    sizes = np.concatenate([resistance_sizes, drive.corrections.sizes, load_sizes])
     splits = np.cumsum([2, pull_terms.shape[1], loads.shape[1]])
-    slopes = (
-        sparse.eye_array(len(edges_m) - 1, len(edges_m), k=1) - sparse.eye_array(len(edges_m) - 1, len(edges_m))
-    ).tocsr()
-    slopes /= edges_m[1] - edges_m[0]
+    cell_m = edges_m[1] - edges_m[0]
+    heights = sparse.eye_array(len(edges_m), format="csr")
+    slopes = (heights[1:] - heights[:-1]) / cell_m
     changes = slopes[1:] - slopes[:-1]
-    near_file = (
-        slopes.T @ slopes * (edges_m[1] - edges_m[0]) / (SLOPE_M * SLOPE**2) + sparse.eye_array(len(edges_m)) * 1e-6
-    )
+    near_file = slopes.T @ slopes * cell_m / (SLOPE_M * SLOPE**2) + heights * 1e-6
     file_m = route.gradients.integral(edges_m)
     unknowns = np.zeros(len(sizes) + len(edges_m))
     for done in range(ROUNDS):
@@ -91,19 +83,13 @@ def fit_forces(
         light, net = np.exp(loads @ lightness), pull * (1 + pull_terms @ more_pull) - air * (1 + whole + more_air)
         misses = gains_m_s - (light * net - rolling * (1 + whole) - known - climbs @ raised_m)
         errors_m_s = np.array([scatter_of(misses[(notches > 0) == side], LEAST_ERROR_M_S) for side in (False, True)])
-        terms = sparse.hstack(
-            [
-                np.column_stack([-rolling - light * air, -light * air]),
-                sparse.diags_array(light * pull) @ pull_terms,
-                sparse.diags_array(light * net) @ loads,
-                -climbs,
-            ],
-            format="csr",
-        )
+        by_resistance = np.column_stack([-rolling - light * air, -light * air])
+        by_pull = sparse.diags_array(light * pull) @ pull_terms
+        by_load = sparse.diags_array(light * net) @ loads
+        terms = sparse.hstack([by_resistance, by_pull, by_load, -climbs], format="csr")
         rounding = max(FIRST_ROUNDING * 0.8**done, LAST_ROUNDING)
-        stiffness = (
-            changes.T @ sparse.diags_array(1 / (CHANGE * np.hypot(changes @ (file_m + raised_m), rounding))) @ changes
-        )
+        change_sizes = np.hypot(changes @ (file_m + raised_m), rounding)
+        stiffness = changes.T @ sparse.diags_array(1 / (CHANGE * change_sizes)) @ changes
         prior = sparse.block_diag([sparse.diags_array(sizes**-2), near_file + stiffness])
         weighted = terms.T @ sparse.diags_array(trust_in(misses, errors_m_s[(notches > 0).astype(np.intp)]))
         pulled = prior @ unknowns + np.concatenate([0 * sizes, stiffness @ file_m])

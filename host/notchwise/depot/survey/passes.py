@@ -36,6 +36,10 @@ class Pass:
     def gone_m(self) -> Array:
         return np.asarray(self.recording.distances_m[self.rows] - self.recording.distances_m[self.rows.start])
 
+    def positions_m(self, route: Route) -> Array:
+        ends_m = route.stops[self.start].position_m, route.stops[self.end].position_m
+        return np.asarray(np.interp(self.gone_m, self.gone_m[[0, -1]], ends_m))
+
     @property
     def lost_s(self) -> float:
         """The time that halts on the way cost, against running through at the speeds before and after them."""
@@ -43,9 +47,8 @@ class Pass:
         moving = np.flatnonzero(speeds_m_s >= self.recording.standing_m_s)
         lost_s = 0.0
         for before, after in zip(moving[:-1][np.diff(moving) > 1], moving[1:][np.diff(moving) > 1], strict=True):
-            near = np.flatnonzero(
-                (times_s > times_s[before] - AROUND_HALT_S) & (times_s < times_s[after] + AROUND_HALT_S)
-            )
+            from_s, to_s = times_s[before] - AROUND_HALT_S, times_s[after] + AROUND_HALT_S
+            near = np.flatnonzero((times_s > from_s) & (times_s < to_s))
             first, last = (part[speeds_m_s[part].argmax()] for part in (near[near <= before], near[near >= after]))
             through_s = 2 * (self.gone_m[last] - self.gone_m[first]) / (speeds_m_s[first] + speeds_m_s[last])
             lost_s += max(times_s[last] - times_s[first] - through_s, 0.0)
@@ -94,17 +97,13 @@ def with_measured_legs(route: Route, passes: Sequence[Pass]) -> Route:
     def moved(at_m: float) -> float:
         return round(at_m + float(np.interp(at_m, old_m, np.subtract(new_m, old_m))), 3)
 
-    def shifted(steps: Steps) -> Steps:
+    def shifted(profile: str) -> Steps:
+        steps = getattr(route, profile)
         return Steps(tuple(map(moved, steps.positions_m)), steps.values)
 
     return replace(
-        route,
+        route.with_profiles(shifted),
         stops=tuple(replace(stop, position_m=moved(stop.position_m)) for stop in route.stops),
-        limits_m_s=shifted(route.limits_m_s),
-        gradients=shifted(route.gradients),
-        curvatures_1_m=shifted(route.curvatures_1_m),
-        welded=shifted(route.welded),
-        tunnels_m2=shifted(route.tunnels_m2),
         shape=tuple(point._replace(position_m=moved(point.position_m)) for point in route.shape),
         passing=tuple(point._replace(position_m=moved(point.position_m)) for point in route.passing),
     )

@@ -49,14 +49,10 @@ def legs_table(survey: Survey) -> Table:
 
 
 def notches_table(survey: Survey) -> Table:
-    rows = [
-        (
-            str(each.notch),
-            str(each.steps),
-            *("-" if r is None else f"{r:.0%}" for r in (each.force_ratio, each.current_ratio)),
-        )
-        for each in survey.notches
-    ]
+    rows = []
+    for each in survey.notches:
+        ratios = ("-" if ratio is None else f"{ratio:.0%}" for ratio in (each.force_ratio, each.current_ratio))
+        rows.append((str(each.notch), str(each.steps), *ratios))
     return Table(("notch", "readings", "force, of the file's", "current, of the file's"), rows, ())
 
 
@@ -64,11 +60,10 @@ def survey_chart(survey: Survey) -> Figure:
     route, (figure, (speeds, slopes, heights)) = survey.route, panels(2.0, 2.2, 1.6)
     for back, colour, label in ((False, GREEN, "the route's way"), (True, ORANGE, "the way back")):
         for number, each in enumerate(one for one in survey.passes if one.back == back):
-            at_m = np.interp(
-                each.gone_m, each.gone_m[[0, -1]], [route.stops[n].position_m for n in (each.start, each.end)]
-            )
             kmh = each.recording.speeds_m_s[each.rows] / KMH
-            speeds.plot(at_m / KILO, kmh, color=colour, linewidth=0.5, label=None if number else label)
+            speeds.plot(
+                each.positions_m(route) / KILO, kmh, color=colour, linewidth=0.5, label=None if number else label
+            )
     for line, colour, label in ((survey.before, GREY, "the file"), (route, BLUE, "measured")):
         start_m, end_m = line.stops[0].position_m, line.stops[-1].position_m
         steps = line.gradients.between(start_m, end_m)
@@ -76,10 +71,8 @@ def survey_chart(survey: Survey) -> Figure:
         slopes.stairs(np.array(steps.values) / PERMILLE, edges_m / KILO, baseline=None, color=colour, label=label)
         heights.plot(edges_m / KILO, steps.integral(edges_m), color=colour)
     if survey.seen_m is not None:
-        under = slopes.get_xaxis_transform()
-        slopes.plot(
-            survey.seen_m / KILO, 0 * survey.seen_m, "|", color=BLUE, alpha=0.1, transform=under, label="readings"
-        )
+        km = survey.seen_m / KILO
+        slopes.plot(km, 0 * km, "|", color=BLUE, alpha=0.1, transform=slopes.get_xaxis_transform(), label="readings")
     speeds.set(ylabel="km/h", ylim=(0, None))
     slopes.set(ylabel="gradient, per mille")
     heights.set(ylabel="height, m", xlabel="km")

@@ -44,7 +44,7 @@ def samples_of(passes: Sequence[Pass], route: Route, nominal_v: float) -> Sample
     """Runs with neither a current nor a handle are left out, as nothing says when they coast."""
     columns: list[Array] = [np.zeros((10, 0))]
     for number, each in enumerate(passes):
-        recording, ends_m = each.recording, [route.stops[stop].position_m for stop in (each.start, each.end)]
+        recording = each.recording
         nothing, from_board = np.full(len(recording.times_s), np.nan), recording.wheel_ratios is not None
         voltages_v = nothing if recording.voltages_v is None or from_board else recording.voltages_v
         currents_a = recording.currents_a
@@ -52,22 +52,12 @@ def samples_of(passes: Sequence[Pass], route: Route, nominal_v: float) -> Sample
             currents_a = recording.powers_w / np.where(voltages_v > 0, voltages_v, nominal_v)
         if currents_a is None and recording.handle is None:
             continue
-        times_s, speeds_m_s, *others = (
-            (nothing if values is None else values)[each.rows]
-            for values in (
-                recording.times_s,
-                recording.speeds_m_s,
-                currents_a,
-                voltages_v / nominal_v,
-                recording.handle,
-            )
-        )
-        positions_m = np.interp(each.gone_m, each.gone_m[[0, -1]], ends_m)
+        readings = (recording.times_s, recording.speeds_m_s, currents_a, voltages_v / nominal_v, recording.handle)
+        times_s, *others = ((nothing if values is None else values)[each.rows] for values in readings)
         kept = np.diff((times_s - times_s[0] + 1e-3) // LEAST_STEP_S, prepend=-1) > 0
         fixed = (each.trip, number, -1 if each.back else 1)
-        columns.append(
-            np.array(np.broadcast_arrays(*fixed, times_s, positions_m, speeds_m_s, *others, from_board))[:, kept]
-        )
+        rows = np.broadcast_arrays(*fixed, times_s, each.positions_m(route), *others, from_board)
+        columns.append(np.array(rows)[:, kept])
     trip, run, *rest = np.hstack(columns)
     return Samples(np.unique(trip, return_inverse=True)[1], np.unique(run, return_inverse=True)[1], *rest)
 

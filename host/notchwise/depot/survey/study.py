@@ -61,31 +61,24 @@ def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back
     if not passes:
         raise InputError(f"no recording has standstills that fit the stops of {route.name}; check the route")
     measured, samples = with_hold_ups(measured, passes), samples_of(passes, measured, vehicle.line_voltage_v)
+    undirected = sum(unsure for _, unsure in found)
+    unrecorded = sum(not on_leg(passes, n + 1) for n in range(route.leg_count))
     counts = {
         "trips are in more than one file, and count once": len(given) - len(trips),
         "trips do not fit the route's stops, and are left out": sum(not own for own, _ in found),
-        "trips fit both directions, and are taken to run the route's; give the others with --back": sum(
-            unsure for _, unsure in found
-        ),
-        "legs were not recorded, and keep their lengths": sum(
-            not on_leg(passes, n + 1) for n in range(route.leg_count)
-        ),
+        "trips fit both directions, and are taken to run the route's; give the others with --back": undirected,
+        "legs were not recorded, and keep their lengths": unrecorded,
     }
     notes = [f"{count} {what}." for what, count in counts.items() if count]
     result = Survey(route, measured, passes, Measured(), notes=(_origin(passes), *notes))
-    drive = Drive(vehicle) if len(samples.run) else None
-    currents = fit_currents(samples, drive) if drive else None
-    if (
-        not (drive and currents)
-        or len(steps := steady_steps(samples, currents.notches, currents.misfits)) < LEAST_STEPS
-    ):
-        lack = (
-            "Gradients, resistance and notches are as before: they need more readings with the current or the handle."
-        )
-        return replace(result, notes=(*result.notes, lack))
-    return _with_forces(
-        result, vehicle, drive, samples, currents, fit_forces(samples, currents, steps, drive, vehicle, measured)
-    )
+    if len(samples.run):
+        drive = Drive(vehicle)
+        currents = fit_currents(samples, drive)
+        if len(steps := steady_steps(samples, currents.notches, currents.misfits)) >= LEAST_STEPS:
+            forces = fit_forces(samples, currents, steps, drive, vehicle, measured)
+            return _with_forces(result, vehicle, drive, samples, currents, forces)
+    lack = "Gradients, resistance and notches are as before: they need more readings with the current or the handle."
+    return replace(result, notes=(*result.notes, lack))
 
 
 def _origin(passes: Sequence[Pass]) -> str:
@@ -103,21 +96,15 @@ def _with_forces(
     ratios = 1 + np.array([terms @ forces.unknowns, terms @ currents.unknowns])
     by_notch = []
     for notch in range(1, vehicle.drive.notches + 1):
-        count = int((notches == notch).sum())
-        force, current = (
-            ratios[:, notches == notch].mean(axis=1).tolist() if count >= LEAST_NOTCH_STEPS else (None, None)
-        )
-        by_notch.append(NotchResult(notch, count, force, current if metered else None))
-    differs = any(
-        np.sqrt(np.mean((ratios[:, notches == each.notch] - 1) ** 2, axis=1)).max() > CONFIRMED
-        for each in by_notch
-        if each.force_ratio
-    )
+        own = ratios[:, notches == notch]
+        force, current = own.mean(axis=1).tolist() if own.shape[1] >= LEAST_NOTCH_STEPS else (None, None)
+        by_notch.append(NotchResult(notch, own.shape[1], force, current if metered else None))
+    held = (ratios[:, notches == each.notch] for each in by_notch if each.force_ratio)
+    differs = any(np.sqrt(np.mean((own - 1) ** 2, axis=1)).max() > CONFIRMED for own in held)
     air_n = (vehicle.coasting_resistance or vehicle.resistance).quadratic_n_s2_m2 * speeds_m_s**2
     air_share = float(air_n.sum() / max(vehicle.running_resistance_n(speeds_m_s).sum(), 1e-9))
-    table = (
-        _table(vehicle, drive, forces.unknowns, currents.unknowns if metered else forces.unknowns) if differs else None
-    )
+    of_current = currents.unknowns if metered else forces.unknowns
+    table = _table(vehicle, drive, forces.unknowns, of_current) if differs else None
     seen_m = np.sort(samples.positions_m[steps])
     return replace(
         result,
@@ -142,11 +129,10 @@ def _force_notes(
     yield "The file's mass and line voltage are taken to be the means of these trips. Brakes are not measured."
     if rare := [str(each.notch) for each in notches if each.force_ratio is None]:
         yield f"These notches were seldom held, and follow the others: {', '.join(rare)}."
-    yield (
-        "The drive differs from the file's, so it is written as a table of notches."
-        if differs
-        else f"The file's drive is kept, as no notch that was measured is over {CONFIRMED:.0%} off."
-    )
+    if differs:
+        yield "The drive differs from the file's, so it is written as a table of notches."
+    else:
+        yield f"The file's drive is kept, as no notch that was measured is over {CONFIRMED:.0%} off."
 
 
 def _table(vehicle: Vehicle, drive: Drive, of_force: Array, of_current: Array) -> NotchTable:

@@ -142,11 +142,8 @@ def trial_chart(trial: Trial) -> Figure:
     for silent, side, colour, name in ((True, -0.2, GREY, "silent"), (False, 0.2, BLUE, "advised")):
         means_kwh = [(leg.silent_j if silent else leg.advised_j) / KWH for leg in legs]
         energy.bar(places + side, means_kwh, 0.4, color=colour, label=f"{name}, corrected")
-        runs = [
-            (n + side, run.energy_j / KWH)
-            for n, leg in enumerate(legs)
-            for run in (leg.silent if silent else leg.advised)
-        ]
+        by_leg = [leg.silent if silent else leg.advised for leg in legs]
+        runs = [(n + side, run.energy_j / KWH) for n, own in enumerate(by_leg) for run in own]
         energy.plot(*np.array(runs).T, ".", color=INK, markersize=2, label="single runs" if silent else None)
         late_s = np.clip([run.late_s for run in trial.runs(silent)], spread_s[0], spread_s[-1])
         lateness.stairs(100 * np.histogram(late_s, spread_s)[0] / len(late_s), spread_s, color=colour, linewidth=1.5)

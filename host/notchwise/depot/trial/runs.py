@@ -39,11 +39,10 @@ def runs_in(logs: Sequence[TripLog]) -> tuple[list[LoggedRun], list[str]]:
     legs = [(number, leg) for number, trip in enumerate(trips_of(TripLog(distinct, 0))) for leg in _legs(trip)]
     runs = [_run(number, leg) for number, leg in legs if _is_whole(leg)]
     metered = {run.journey for run in runs if run.drawn_j > 0}
+    older = sum(each.inertia_ratio is None for each in distinct)
     counts = {
         "movements that are in more than one log count once": len(every) - len(distinct),
-        "movements from older firmware, which logs neither load nor lateness, are left out": sum(
-            each.inertia_ratio is None for each in distinct
-        ),
+        "movements from older firmware, which logs neither load nor lateness, are left out": older,
         "runs with a passed stop, a gap or a change of the setting are left out": len(legs) - len(runs),
         "runs without a measured current are left out": sum(run.journey not in metered for run in runs),
         "bytes are damaged and passed over": sum(log.damaged_bytes for log in logs),

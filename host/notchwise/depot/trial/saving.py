@@ -90,10 +90,8 @@ def estimate_saving(all_runs: Sequence[LoggedRun]) -> Saving:
     raw_j = [_leg_means(legs, energies_j, arm).sum() for arm in (~advised, advised)]
     means_j = [_leg_means(legs, corrected_j, arm)[np.unique(legs, return_index=True)[1]] for arm in (~advised, advised)]
     compared = (
-        LegComparison(
-            key, [r for r in each if r.silent], [r for r in each if not r.silent], float(before), float(after)
-        )
-        for (key, each), before, after in zip(by_leg.items(), *means_j, strict=True)
+        LegComparison(key, [r for r in each if r.silent], [r for r in each if not r.silent], *map(float, leg_means_j))
+        for (key, each), *leg_means_j in zip(by_leg.items(), *means_j, strict=True)
     )
     more = 0 if abs(share) > margin else _more_trips(share, error, *trips)
     bounds = float(share - margin), float(share + margin)

@@ -90,11 +90,10 @@ def _leg(
         if vehicle:
             best = optimal(course_of(vehicle, replace(route, stops=ends), 1), time_s).profile
             optimum_kwh = best.energy_j / KWH if best.time_s <= time_s * (1 + TIME_SHARE) else None
-    energy_j, estimated = _measured_j(recording, part, vehicle), False
+    energy_j = measured_j = _measured_j(recording, part, vehicle)
     too_strong = False
-    if energy_j is None and vehicle:
-        needed, estimated = demand(vehicle, route, times_s, positions_m, speeds_m_s), True
-        energy_j, too_strong = estimated_energy_j(needed, times_s)
+    if measured_j is None and vehicle:
+        energy_j, too_strong = estimated_energy_j(demand(vehicle, route, times_s, positions_m, speeds_m_s), times_s)
     coasting, following = _shares(recording, part)
     return RecordedLeg(
         trip=trip,
@@ -107,7 +106,7 @@ def _leg(
         distance_m=distance_m,
         max_speed_kmh=float(speeds_m_s.max()) / KMH,
         energy_kwh=None if energy_j is None else energy_j / KWH,
-        energy_estimated=None if energy_j is None else estimated,
+        energy_estimated=None if energy_j is None else measured_j is None,
         optimal_energy_kwh=optimum_kwh,
         coasting_share=coasting,
         advice_followed_share=following,
@@ -140,21 +139,18 @@ def _shares(recording: Recording, part: slice) -> tuple[float | None, float | No
     times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
     moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
     spans_s = np.diff(times_s) * moving
-    handle, advised_notch = recording.handle, recording.advised_notch
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a
     if recording.coasting_s is not None:
-        coasting_s, following_s = _gain(recording.coasting_s, part), _gain(recording.following_s, part)
-        return float(coasting_s / spans_s.sum()), float(following_s / spans_s.sum())
-    coasting = following = None
-    if handle is not None:
-        coasting = handle[part] == 0
-        following = None if advised_notch is None else handle[part] == advised_notch[part]
-    elif currents_a is not None:
-        coasting = np.abs(currents_a[part]) <= IDLE_SHARE * np.abs(currents_a).max()
-    first, second = (
-        None if on is None else float(np.average(on[:-1], weights=spans_s)) for on in (coasting, following)
-    )
-    return first, second
+        moving_s = spans_s.sum()
+        return float(_gain(recording.coasting_s, part) / moving_s), float(_gain(recording.following_s, part) / moving_s)
+
+    def share(holds: np.ndarray) -> float:
+        return float(np.average(holds[part][:-1], weights=spans_s))
+
+    if recording.handle is not None:
+        following = None if recording.advised_notch is None else share(recording.handle == recording.advised_notch)
+        return share(recording.handle == 0), following
+    return None if currents_a is None else share(np.abs(currents_a) <= IDLE_SHARE * np.abs(currents_a).max()), None
 
 
 def _notes(legs: Sequence[RecordedLeg], vehicle: Vehicle | None, route: Route | None) -> Iterator[str]:

@@ -39,9 +39,8 @@ def recorded_table(report: TripReport) -> Table:
         )
         for leg in report.legs
     ]
-    return Table(
-        ("trip", "leg", "to", "time s", "m", "net kWh", "optimum", "coast", "on advice", "over km/h"), rows, (2,)
-    )
+    header = ("trip", "leg", "to", "time s", "m", "net kWh", "optimum", "coast", "on advice", "over km/h")
+    return Table(header, rows, (2,))
 
 
 def jumps_table(report: TripReport) -> Table:

@@ -71,16 +71,18 @@ def _stops(osm: OsmFile, relation: Relation) -> Sequence[Place]:
     members = [
         each for each in relation.members if "platform" in each.role or each.role.startswith(("stop", "forward_stop"))
     ]
-    places, stops, on_track = osm.places(members), list[Place](), list[bool]()
+    places = osm.places(members)
+    stops: list[Place] = []
+    on_track = False
     for member in filter(places.__contains__, members):
         place, is_position = places[member], "platform" not in member.role
         apart_m = np.linalg.norm(np.diff(points_m(np.array([place[1:], stops[-1][1:]])), axis=0)) if stops else np.inf
-        paired = stops and (
-            place.name == stops[-1].name != "" or (is_position != on_track[-1] and "" in (place.name, stops[-1].name))
-        )
+        names = (place.name, stops[-1].name) if stops else ()
+        paired = names and (names[0] == names[1] != "" or (is_position != on_track and "" in names))
         if apart_m > (SAME_STOP_M if paired else 2 * MIN_LEG_M):
-            stops, on_track = [*stops, place], [*on_track, is_position]
+            stops.append(place)
+            on_track = is_position
         else:
-            better = place if is_position and not on_track[-1] else stops[-1]
-            stops[-1], on_track[-1] = better._replace(name=stops[-1].name or place.name), is_position or on_track[-1]
+            better = place if is_position and not on_track else stops[-1]
+            stops[-1], on_track = better._replace(name=stops[-1].name or place.name), is_position or on_track
     return stops

@@ -23,6 +23,7 @@ RATE = {"m/s^2": 1.0}
 LINEAR = {f"{f}/({v})": FORCE[f] / SPEED[v] for f in FORCE for v in SPEED}
 QUADRATIC = {f"{f}/({v})^2": FORCE[f] / SPEED[v] ** 2 for f in FORCE for v in SPEED}
 WITHOUT_EFFECT = {"metadata", "num seats", "num coaches", "altitude"}
+ASSUMED = ("five even notches each way", "line voltage", "wheel and pulse sensor", "curve resistance")
 
 
 class _Fields:
@@ -131,13 +132,7 @@ def read_train(path: Path, document: dict[str, Any]) -> Vehicle:
         ),
         length_m=value("length", LENGTH, 0.0),
         max_acceleration_m_s2=value("max acceleration", RATE, math.inf),
-        assumed=(
-            "five even notches each way",
-            "line voltage",
-            "wheel and pulse sensor",
-            "curve resistance",
-            *([] if tunnels else ["tunnel resistance"]),
-        ),
+        assumed=ASSUMED if tunnels else (*ASSUMED, "tunnel resistance"),
         notes=fields.notes(),
     )
 

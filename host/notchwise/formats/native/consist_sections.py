@@ -124,8 +124,6 @@ class HeatingSection(Section):
         return self
 
     def heating(self) -> Heating:
-        steady, constant = (
-            _curve(self.current_a, 1, self.steady_rise_k, 1),
-            _curve(self.current_a, 1, self.time_constant_min, 60),
-        )
+        steady = _curve(self.current_a, 1, self.steady_rise_k, 1)
+        constant = _curve(self.current_a, 1, self.time_constant_min, 60)
         return Heating(steady, constant, self.limit_k, self.initial_rise_k)

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from notchwise.errors import InputError
 from notchwise.formats.text.documents import read_document
-from notchwise.formats.text.schema import Number, Section, parse, require_format
+from notchwise.formats.text.schema import Number, OwnFile, Section, parse, require_format
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED, DriverModel
 
 FORMAT = "notchwise-driver"
@@ -25,9 +25,7 @@ class MoveEntry(Section):
     up: Chance
 
 
-class DriverFile(Section):
-    format: str
-    version: int
+class DriverFile(OwnFile):
     name: str
     min_reaction_s: Reaction
     max_reaction_s: Reaction

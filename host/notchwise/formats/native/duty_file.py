@@ -12,7 +12,7 @@ from pydantic import Field
 from notchwise.errors import InputError
 from notchwise.formats.bundled import locate
 from notchwise.formats.native.plausible import MAX_STOPS
-from notchwise.formats.text.schema import NonNegative, Number, Section, parse, require_format
+from notchwise.formats.text.schema import NonNegative, Number, OwnFile, Section, parse, require_format
 from notchwise.model.duty import DutyTrip, joined
 from notchwise.model.route import Route
 
@@ -26,9 +26,7 @@ class TripEntry(Section):
     layover_s: NonNegative | None = None
 
 
-class DutyFile(Section):
-    format: str
-    version: int
+class DutyFile(OwnFile):
     name: str
     layover_s: NonNegative = 300
     repeat: Annotated[Number, Field(ge=1, le=MAX_STOPS, multiple_of=1)] = 1

@@ -9,16 +9,14 @@ from notchwise.common import phrases
 from notchwise.errors import InputError
 from notchwise.formats.bundled import locate
 from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import Section, parse, require_format, suggestion
+from notchwise.formats.text.schema import OwnFile, parse, require_format, suggestion
 
 FORMAT = "notchwise-language"
 VERSION = 1
 ENGLISH = "en"
 
 
-class LanguageFile(Section):
-    format: str
-    version: int
+class LanguageFile(OwnFile):
     name: str
     words: dict[str, Annotated[str, Field(min_length=1, max_length=80)]]
 

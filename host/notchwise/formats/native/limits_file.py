@@ -10,7 +10,7 @@ from notchwise.errors import InputError
 from notchwise.formats.native.plausible import MAX_SPEED_KMH
 from notchwise.formats.native.service_sections import Day
 from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import NonNegative, Number, Positive, Section, parse, require_format
+from notchwise.formats.text.schema import NonNegative, Number, OwnFile, Positive, Section, parse, require_format
 from notchwise.model.service.timetable import TemporaryLimit
 from notchwise.model.units import KMH
 
@@ -28,9 +28,7 @@ class LimitEntry(Section):
     last: Day
 
 
-class LimitsFile(Section):
-    format: str
-    version: int
+class LimitsFile(OwnFile):
     limits: list[LimitEntry] = []
 
 

@@ -39,19 +39,15 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
     ask(mass_t < 1, f"the mass is {mass_t:g} t. Tonnes for kilograms?")
     ask(not 5 <= top_kmh <= MAX_SPEED_KMH, f"the top speed is {top_kmh:g} km/h; it must be 5 to {MAX_SPEED_KMH}")
     efficiencies = (getattr(vehicle.drive, "efficiency", 1.0), vehicle.brakes.regeneration_efficiency or 1.0)
-    ask(
-        not all(0.05 <= e <= 1 for e in efficiencies),
-        "an efficiency is outside 5 to 100 %. A fraction for a percentage?",
-    )
+    believable = all(0.05 <= each <= 1 for each in efficiencies)
+    ask(not believable, "an efficiency is outside 5 to 100 %. A fraction for a percentage?")
     ask(vehicle.max_acceleration_m_s2 <= 0 or vehicle.brakes.max_deceleration_m_s2 <= 0, "a limit on acceleration is 0")
     ask(vehicle.length_m > MAX_LENGTH_M, f"the length is {vehicle.length_m:g} m. Millimetres for metres?")
     ask(vehicle.rotating_mass_kg > vehicle.mass_kg, "the rotating mass is over 100 %. A percentage for a fraction?")
     efforts = (getattr(vehicle.drive, "effort", None), vehicle.brakes.electric)
     for power_w in (getattr(effort, "max_power_w", math.inf) for effort in efforts):
-        ask(
-            MAX_POWER_W_KG * vehicle.mass_kg < power_w < math.inf,
-            f"a power of {power_w / KILO:g} kW is too much for {mass_t:g} t. Watts for kilowatts?",
-        )
+        too_much = MAX_POWER_W_KG * vehicle.mass_kg < power_w < math.inf
+        ask(too_much, f"a power of {power_w / KILO:g} kW is too much for {mass_t:g} t. Watts for kilowatts?")
     walking = np.array([1.0])
     pull_n = float(vehicle.drive.characteristic(vehicle.drive.notches, walking, 1.0)[0][0])
     both = f"{pull_n / KILO:g} kN of traction for {mass_t:g} t"
@@ -60,11 +56,8 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
         f"{both} would hardly move it. Is the mass in kilograms for tonnes, or the force or power in too large a unit?",
     )
     ask(pull_n > 10 * vehicle.inertia_kg, f"{both} is more than its weight. Is the force in newtons for kilonewtons?")
-    resistance_n = float(vehicle.resistance.force_n(walking)[0])
-    ask(
-        resistance_n >= pull_n,
-        f"{resistance_n / KILO:g} kN of resistance outweighs the traction. Newtons for kilonewtons?",
-    )
+    drag_n = float(vehicle.resistance.force_n(walking)[0])
+    ask(drag_n >= pull_n, f"{drag_n / KILO:g} kN of resistance outweighs the traction. Newtons for kilonewtons?")
     ask(float(vehicle.brakes.force_n(walking)[0]) < 0.01 * vehicle.inertia_kg, "the brakes have next to no force")
 
 

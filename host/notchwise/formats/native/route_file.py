@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,19 +10,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from notchwise.errors import InputError
+from notchwise.formats.native import service_sections
 from notchwise.formats.native.plausible import MAX_SPEED_KMH
-from notchwise.formats.native.service_sections import (
-    CalendarEntry,
-    Clock,
-    DeparturesEntry,
-    ShapeEntry,
-    TimingEntry,
-    check_time_zone,
-    read_departures,
-    read_shape,
-    seconds_of,
-)
-from notchwise.formats.text.schema import NonNegative, Number, Positive, Section, parse, require_format
+from notchwise.formats.text.schema import NonNegative, Number, OwnFile, Positive, Section, parse, require_format
 from notchwise.model.law import Law
 from notchwise.model.route import LEAST_SPEED_KMH, ZERO, Route, Steps, Stop, Weather
 from notchwise.model.service.timetable import PassingPoint
@@ -76,11 +67,9 @@ class CurveEntry(StretchEntry):
     radius_m: Annotated[Number, Field(ge=5)]
 
 
-class RouteFile(Section):
-    format: str
-    version: int
+class RouteFile(OwnFile):
     name: str
-    start_time: Clock | None = None
+    start_time: service_sections.Clock | None = None
     line: str = ""
     time_zone: str | None = None
     dwell_s: NonNegative = Stop.dwell_s
@@ -94,27 +83,17 @@ class RouteFile(Section):
     tunnels: list[TunnelEntry] = []
     weather: WeatherSection = WeatherSection()
     passing: list[PassingEntry] = []
-    departures: list[DeparturesEntry] = []
-    calendars: list[CalendarEntry] = []
-    timings: list[TimingEntry] = []
-    shape: list[ShapeEntry] = []
+    departures: list[service_sections.DeparturesEntry] = []
+    calendars: list[service_sections.CalendarEntry] = []
+    timings: list[service_sections.TimingEntry] = []
+    shape: list[service_sections.ShapeEntry] = []
 
 
 def read_route(path: Path, document: dict[str, Any]) -> Route:
     require_format(path, document, FORMAT, VERSION)
     file = parse(path, document, RouteFile)
-    stops = tuple(
-        Stop(
-            s.name,
-            s.position_m,
-            s.arrival_s,
-            file.dwell_s if s.dwell_s is None else s.dwell_s,
-            s.timing_point,
-            s.charging,
-            s.hold_up_s,
-        )
-        for s in file.stops
-    )
+    usual = Stop("", 0.0, dwell_s=file.dwell_s)
+    stops = tuple(replace(usual, **stop.model_dump(exclude_none=True)) for stop in file.stops)
     if file.start_time and file.departures:
         raise InputError(f"{path}: has both start_time and departures; put that time among the departures")
     places_m = [stop.position_m for stop in stops] or [0.0]
@@ -127,13 +106,13 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
         welded=stretches(path, "welded", ((e.from_m, e.to_m, 1.0) for e in file.welded)),
         tunnels_m2=stretches(path, "tunnels", ((e.from_m, e.to_m, e.cross_section_m2) for e in file.tunnels)),
         weather=Weather(**file.weather.model_dump()),
-        start_s=seconds_of(file.start_time) if file.start_time else None,
+        start_s=service_sections.seconds_of(file.start_time) if file.start_time else None,
         law=file.law,
         least_speed_m_s=file.least_speed_kmh * KMH,
-        departures=read_departures(path, file.departures, file.calendars, file.timings),
-        time_zone=check_time_zone(path, file.time_zone) if file.time_zone is not None else None,
+        departures=service_sections.read_departures(path, file.departures, file.calendars, file.timings),
+        time_zone=service_sections.check_time_zone(path, file.time_zone) if file.time_zone is not None else None,
         line=file.line,
-        shape=read_shape(path, file.shape, min(places_m), max(places_m)),
+        shape=service_sections.read_shape(path, file.shape, min(places_m), max(places_m)),
         passing=tuple(PassingPoint(entry.name, entry.position_m, entry.time_s) for entry in file.passing),
     )
 

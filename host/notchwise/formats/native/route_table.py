@@ -15,18 +15,13 @@ from notchwise.model.service.timetable import past_midnight_s
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE, Array
 
 TIME = {"s": 1.0, "sec": 1.0, "min": 60.0}
+SPEED = {"km/h": KMH, "kph": KMH, "mph": 0.44704, "m/s": 1.0}
+SLOPE = {"per mille": PERMILLE, "permil": PERMILLE, "‰": PERMILLE, "mm/m": PERMILLE, "%": PERCENT, "percent": PERCENT}
 COLUMNS = (
     Column("position", ("chainage", "distance", "from"), {"m": 1.0, "km": KILO}),
     Column("stop", ("station", "stop name", "station name", "name")),
-    Column(
-        "limit", ("speed limit", "speed", "max speed"), {"km/h": KMH, "kph": KMH, "mph": 0.44704, "m/s": 1.0}, False
-    ),
-    Column(
-        "gradient",
-        ("slope", "grade"),
-        {"per mille": PERMILLE, "permil": PERMILLE, "‰": PERMILLE, "mm/m": PERMILLE, "%": PERCENT, "percent": PERCENT},
-        False,
-    ),
+    Column("limit", ("speed limit", "speed", "max speed"), SPEED, False),
+    Column("gradient", ("slope", "grade"), SLOPE, False),
     Column("radius", ("curve radius", "curve"), {"m": 1.0}, False),
     Column("arrival", ("arrival time",), TIME, False),
     Column("dwell", ("dwell time",), TIME, False),
@@ -47,12 +42,7 @@ def read_route_table(path: Path) -> Route:
             if changes.setdefault(float(positions_m[row]), float(values[row])) != values[row]:
                 raise table.error(row, name, f"a second value at {positions_m[row]:g} m; keep one")
         # If the first value lies inside the route, the default `before` holds up to it.
-        start_m = float(positions_m[0])
-        return (
-            steps(path, name, ({start_m: before} | changes).items(), before)
-            if changes
-            else steps(path, name, (), before)
-        )
+        return steps(path, name, ({float(positions_m[0]): before} | changes).items() if changes else (), before)
 
     notes = [f"{path}: the column {header!r} is not read and has no effect on the result" for header in table.unused]
     curvatures = held("radius", _curvatures_1_m(table), 0.0)

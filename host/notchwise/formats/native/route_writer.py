@@ -31,9 +31,8 @@ def route_text(route: Route) -> str:
     slopes = zip(route.gradients.positions_m, route.gradients.values, strict=True)
     lines += _array("gradients", [f"from_m = {m:.10g}, slope_permille = {s / PERMILLE:.10g}" for m, s in slopes])
     end_m = route.stops[-1].position_m
-    lines += _array(
-        "curves", [f"{_span(a, b)}, radius_m = {1 / k:.10g}" for a, b, k in route.curvatures_1_m.spans(end_m)]
-    )
+    curves = route.curvatures_1_m.spans(end_m)
+    lines += _array("curves", [f"{_span(a, b)}, radius_m = {1 / k:.10g}" for a, b, k in curves])
     rare = {
         "tunnels": [f"{_span(a, b)}, cross_section_m2 = {m2:.10g}" for a, b, m2 in route.tunnels_m2.spans(end_m)],
         "welded": [_span(a, b) for a, b, _ in route.welded.spans(end_m)],
@@ -43,10 +42,8 @@ def route_text(route: Route) -> str:
     }
     lines += [line for key, entries in rare.items() if entries for line in _array(key, entries)]
     if route.weather != Weather():
-        lines += [
-            "",
-            f"weather = {{ {', '.join(f'{key} = {value:.10g}' for key, value in vars(route.weather).items())} }}",
-        ]
+        weather = ", ".join(f"{key} = {value:.10g}" for key, value in vars(route.weather).items())
+        lines += ["", f"weather = {{ {weather} }}"]
     if route.shape:
         lines += _array("shape", [f"position_m = {m:.10g}, lat = {y:.6f}, lon = {x:.6f}" for m, y, x in route.shape])
     return "\n".join(lines + _departures(route.departures)) + "\n"
@@ -83,9 +80,8 @@ def _departures(departures: Sequence[Departure]) -> list[str]:
 
 
 def _list(key: str, items: Sequence[str]) -> list[str]:
-    return textwrap.wrap(
-        f"{key} = [{', '.join(items)}]", COMMENT_WIDTH, subsequent_indent="    ", break_on_hyphens=False
-    )
+    text = f"{key} = [{', '.join(items)}]"
+    return textwrap.wrap(text, COMMENT_WIDTH, subsequent_indent="    ", break_on_hyphens=False)
 
 
 def _span(from_m: float, to_m: float) -> str:

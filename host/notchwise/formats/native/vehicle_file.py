@@ -8,16 +8,18 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from notchwise.formats.native.consist_sections import (
-    AdhesionSection,
-    CarSection,
-    HeatingSection,
-    NotchSection,
-    ShoesSection,
-    table_drive,
-)
+from notchwise.formats.native import consist_sections
 from notchwise.formats.native.hybrid_section import HybridSection
-from notchwise.formats.text.schema import Efficiency, NonNegative, Number, Positive, Section, parse, require_format
+from notchwise.formats.text.schema import (
+    Efficiency,
+    NonNegative,
+    Number,
+    OwnFile,
+    Positive,
+    Section,
+    parse,
+    require_format,
+)
 from notchwise.model.curve import Curve, Effort, Resistance
 from notchwise.model.drive import Drive, EvenDrive, Magnetisation, SeriesDrive, SeriesNotch
 from notchwise.model.units import GRAVITY_M_S2, KILO, KMH, PERCENT, TONNE
@@ -129,7 +131,7 @@ class BrakingSection(Section):
     regeneration_percent: Annotated[Number, Field(ge=0, le=100)] = 0
     notches: Notches = 5
 
-    shoes: ShoesSection | None = None
+    shoes: consist_sections.ShoesSection | None = None
 
     @model_validator(mode="after")
     def _has_one_friction_brake(self) -> Self:
@@ -160,9 +162,7 @@ class WheelSection(Section):
     pulses_per_turn: Annotated[int, Field(ge=16, le=2048)] = 200
 
 
-class VehicleFile(Section):
-    format: str
-    version: int
+class VehicleFile(OwnFile):
     name: str
     assumed: list[str] = []
     mass_t: Positive
@@ -175,10 +175,10 @@ class VehicleFile(Section):
     resistance: ResistanceSection
     traction: TractionSection | None = None
     series_motors: SeriesSection | None = None
-    notches: Annotated[list[NotchSection], Field(max_length=MAX_NOTCHES)] = []
-    cars: Annotated[list[CarSection], Field(max_length=500)] = []
-    adhesion: AdhesionSection | None = None
-    heating: HeatingSection | None = None
+    notches: Annotated[list[consist_sections.NotchSection], Field(max_length=MAX_NOTCHES)] = []
+    cars: Annotated[list[consist_sections.CarSection], Field(max_length=500)] = []
+    adhesion: consist_sections.AdhesionSection | None = None
+    heating: consist_sections.HeatingSection | None = None
     braking: BrakingSection
     wheel: WheelSection = WheelSection()
     hybrid: HybridSection | None = None
@@ -186,7 +186,9 @@ class VehicleFile(Section):
     def drive(self, wheel: Wheel) -> Drive:
         if self.series_motors:
             return self.series_motors.drive(wheel)
-        return self.traction.drive() if self.traction else table_drive(self.notches, self.line_voltage_v)
+        return (
+            self.traction.drive() if self.traction else consist_sections.table_drive(self.notches, self.line_voltage_v)
+        )
 
     @model_validator(mode="after")
     def _has_one_drive(self) -> Self:
@@ -194,7 +196,7 @@ class VehicleFile(Section):
             raise ValueError("give one of [traction], [series_motors] and notches")
         if self.cars and not self.length_m:
             raise ValueError("with cars, give the length_m of the vehicle at their head")
-        table_drive(self.notches, self.line_voltage_v)
+        consist_sections.table_drive(self.notches, self.line_voltage_v)
         return self
 
 
@@ -202,10 +204,8 @@ def read_vehicle(path: Path, document: dict[str, Any]) -> Vehicle:
     require_format(path, document, FORMAT, VERSION)
     file = parse(path, document, VehicleFile)
     wheel = Wheel(file.wheel.diameter_mm / 1000, file.wheel.pulses_per_turn)
-    head, hauled = (
-        Car((file.mass_t + file.load_t) * TONNE, file.length_m),
-        [car for each in file.cars for car in each.cars()],
-    )
+    head = Car((file.mass_t + file.load_t) * TONNE, file.length_m)
+    hauled = [car for each in file.cars for car in each.cars()]
     mass_kg = sum(car.mass_kg for car in (head, *hauled))
     rotating_kg = (mass_kg - file.load_t * TONNE) * file.rotating_mass_percent * PERCENT
     drag, adhesion = file.resistance, file.adhesion

@@ -59,11 +59,9 @@ def _short(value: float) -> float:
 
 
 def _notches(table: NotchTable) -> list[dict[str, list[float]]]:
-    columns = (
-        (table.speeds_m_s / KMH, forces_n / KILO, currents_a) for forces_n, currents_a in zip(*table[1:], strict=True)
-    )
-    keys = ("speed_kmh", "force_kn", "current_a")
-    return [{key: list(map(_short, values)) for key, values in zip(keys, each, strict=True)} for each in columns]
+    rows = zip(table.forces_n / KILO, table.currents_a, strict=True)
+    notches = ({"speed_kmh": table.speeds_m_s / KMH, "force_kn": kn, "current_a": a} for kn, a in rows)
+    return [{key: list(map(_short, values)) for key, values in notch.items()} for notch in notches]
 
 
 def _converted(vehicle: Vehicle) -> dict[str, Any]:

@@ -37,12 +37,10 @@ def _joined(trip: Sequence[Movement], source: str, notes: tuple[str, ...]) -> Re
         before, part = parts[index - 1], parts[index]
         part[0] += max(trip[index].start_s - trip[0].start_s, before[0, -1] + TICK_S)
         part[6:] += before[6:, -1:]
-    times, speeds, currents, voltages, handle, advised_notch, distances, drawn, returned, coasting, following = (
-        np.hstack(parts)
-    )
-    totals = (drawn, returned, coasting, following)
+    rows = np.hstack(parts)
+    times, speeds, currents, voltages, handle, advised_notch, distances, drawn, returned, coasting, following = rows
     wheel = np.concatenate([np.full(part.shape[1], each.wheel_ratio) for part, each in zip(parts, trip, strict=True)])
-    columns = (currents, voltages, handle, advised_notch, *totals)
+    columns = (currents, voltages, handle, advised_notch, drawn, returned, coasting, following)
     return Recording(source, times, distances, speeds, 0.005, *columns, (), notes, wheel_ratios=wheel)
 
 
@@ -55,10 +53,8 @@ def _points(movement: Movement) -> Array:
     duration_s = max(movement.duration_s, TICK_S)
     inner = (movement.times_s > 0) & (movement.times_s < duration_s)
     times_s = np.concatenate([[0.0], movement.times_s[inner], [duration_s]])
-    speeds_m_s, currents_a, handle, advised_notch = (
-        np.pad(values[inner], 1)
-        for values in (movement.speeds_m_s.clip(min=0.01), movement.currents_a, movement.handle, movement.advised_notch)
-    )
+    sampled = (movement.speeds_m_s.clip(min=0.01), movement.currents_a, movement.handle, movement.advised_notch)
+    speeds_m_s, currents_a, handle, advised_notch = (np.pad(values[inner], 1) for values in sampled)
     distances_m = integral(times_s, speeds_m_s)
     totals = (movement.drawn_j, movement.returned_j, movement.coasting_s, movement.following_s)
     voltages_v = np.full_like(times_s, movement.voltage_v)

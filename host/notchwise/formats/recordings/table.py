@@ -163,9 +163,8 @@ def _speeds_m_s(readings: _Readings, track: Followed | None) -> tuple[Array | No
     if speeds_m_s is None or track is None:
         return speeds_m_s, []
     both = known[1:] & known[:-1]
-    by_place_m, by_speed_m = (
-        float(np.diff(each) @ both) for each in (track.distances_m, integral(readings.times_s, speeds_m_s))
-    )
+    by_place_m = float(np.diff(track.distances_m) @ both)
+    by_speed_m = float(np.diff(integral(readings.times_s, speeds_m_s)) @ both)
     notes, factor = [], table.factors.get("speed", 1.0)
     if max(by_place_m, by_speed_m) > LEAST_COMPARED_M:
         readings.settled.add("speed")

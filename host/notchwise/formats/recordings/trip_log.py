@@ -25,7 +25,6 @@ class Movement:
     image_id: int
     simulated: bool
     trip: int
-    time_of_day_s: float | None
     first_leg: int
     last_leg: int
     start_m: float
@@ -94,9 +93,8 @@ def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:
     positions = header[log.R_BRAKING_NOTCHES] + 1 + header[log.R_TRACTION_NOTCHES]
     if not (3 <= positions <= 64 and 0 < header[log.R_SAMPLES] <= log.MAX_SAMPLES):
         return ()
-    end = at + 4 * (
-        (VERSION_1_WORDS if header[log.R_VERSION] == 1 else log.R_MOVES) + 3 * positions + header[log.R_SAMPLES]
-    )
+    header_words = VERSION_1_WORDS if header[log.R_VERSION] == 1 else log.R_MOVES
+    end = at + 4 * (header_words + 3 * positions + header[log.R_SAMPLES])
     if zlib.crc32(data[at:end]).to_bytes(4, "little") != data[end : end + 4]:
         return ()
     if header[log.R_VERSION] > log.RECORD_VERSION:
@@ -120,7 +118,6 @@ def _movement(record: tuple[int, ...]) -> Movement:
         image_id=words[log.R_IMAGE],
         simulated=bool(words[log.R_KIND] & log.K_SIMULATED),
         trip=words[log.R_TRIP] + 1,
-        time_of_day_s=words[log.R_TIME_OF_DAY_MS] / 1000 if words[log.R_TIME_OF_DAY_MS] >= 0 else None,
         first_leg=words[log.R_LEG] + 1,
         last_leg=words[log.R_LEG + log.AT_END] + 1,
         start_m=words[log.R_POSITION_MM] / 1000,

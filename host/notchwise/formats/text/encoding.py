@@ -63,11 +63,8 @@ def _code_page(data: bytes, fault: str) -> str:
     held = {page: set(high.decode(page, "replace")) for page in PAGES}
     readable = [page for page in PAGES if "\ufffd" not in held[page]]
     cyrillic = set("".join(held["cp1251"] - SIGNS).lower())
-    if (
-        "cp1251" in readable
-        and any(cyrillic <= set(letters) for letters in CYRILLIC)
-        and _is_cyrillic(b" ".join(words).decode("cp1251"))
-    ):
+    one_alphabet = any(cyrillic <= set(letters) for letters in CYRILLIC)
+    if "cp1251" in readable and one_alphabet and _is_cyrillic(b" ".join(words).decode("cp1251")):
         return "cp1251"
     # A word without one ASCII letter belongs to another script, such as Greek.
     other_script = 2 * sum(bool(re.fullmatch(rb"[\xc0-\xff]{3,}", word)) for word in words) > len(words)

@@ -121,9 +121,8 @@ class Headers:
         """Each known column's index by its name, and the other headers."""
         if len(header) > MAX_COLUMNS:
             raise InputError(f"{place}: has more than the limit of {MAX_COLUMNS} columns")
-        known = sorted(
-            (each.rank, index, each.column.name) for index, each in enumerate(map(self.read, header)) if each
-        )
+        spellings = enumerate(map(self.read, header))
+        known = sorted((each.rank, index, each.column.name) for index, each in spellings if each)
         places: dict[str, int] = {}
         for rank, index, name in known:
             if places.setdefault(name, index) != index and rank == 0:

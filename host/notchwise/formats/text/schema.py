@@ -32,6 +32,13 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
 
+class OwnFile(Section):
+    """The top level of one of our own files."""
+
+    format: str
+    version: int
+
+
 SectionType = TypeVar("SectionType", bound=BaseModel)
 
 

@@ -171,9 +171,8 @@ def _meanings(cell: str) -> dict[str, float]:
 
 
 def _rows(text: str, source: str, delimiter: str, after_line: int) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(
-        islice(io.StringIO(text), after_line, None), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    body = islice(io.StringIO(text), after_line, None)
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = after_line + 1
     try:
         for row in reader:

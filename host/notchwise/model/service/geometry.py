@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from notchwise.model.curve import thin
+from notchwise.model.units import Array
+
 METRES_PER_DEGREE = 111_195.0
 
 
@@ -49,16 +52,13 @@ def section(shape: Shape, from_m: float, to_m: float) -> Shape:
 
 
 def simplified(shape: Shape, tolerance_m: float) -> Shape:
-    """Fewer points, which still put every position within a tolerance of its place (Douglas and Peucker)."""
+    """Fewer points, which still put every position within a tolerance of its place."""
     positions_m = np.array([point.position_m for point in shape])
     places_m = np.array([offset_m(shape[0][1:], point[1:]) for point in shape])
-    kept, spans = {0, len(shape) - 1}, [(0, len(shape) - 1)]
-    while spans:
-        first, last = spans.pop()
+
+    def misfit(first: int, last: int) -> Array:
         ends, inner = [first, last], slice(first + 1, last)
         straight_m = [np.interp(positions_m[inner], positions_m[ends], axis) for axis in places_m[ends].T]
-        errors_m = np.hypot(*(places_m[inner].T - straight_m))
-        if errors_m.max(initial=0.0) > tolerance_m:
-            kept.add(worst := first + 1 + int(errors_m.argmax()))
-            spans += [(first, worst), (worst, last)]
-    return tuple(shape[number] for number in sorted(kept))
+        return np.asarray(np.hypot(*(places_m[inner].T - straight_m)) / tolerance_m)
+
+    return tuple(shape[number] for number in thin(len(shape), misfit))

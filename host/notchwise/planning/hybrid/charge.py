@@ -138,9 +138,8 @@ class ChargeCosts:
         return Bill(float(totals[0]), float(totals[1]), float(charge_j[0]), *totals[2:].tolist())
 
     def _totals(self, options: _Options, after: Array) -> Array:
-        place = np.clip(
-            (options.charge_j - self.levels_j[0]) / (self.levels_j[1] - self.levels_j[0]), 0, LEVELS - 1.000001
-        )
+        place = (options.charge_j - self.levels_j[0]) / (self.levels_j[1] - self.levels_j[0])
+        place = place.clip(0, LEVELS - 1.000001)
         low = place.astype(np.intp)
         below = after.take(low, axis=1)
         return np.asarray(options.cost + below + (after.take(low + 1, axis=1) - below) * (place - low))
@@ -161,10 +160,8 @@ class ChargeCosts:
         if load.at_socket[step]:
             charging_w = np.minimum(take_w, storage.grid_charge_w) * np.array([[0.0], [1.0]])
             diesel_w, shortfall_w = (np.vstack([rows, 0 * charging_w]) for rows in (diesel_w, shortfall_w))
-            storage_w, grid_w = (
-                np.vstack([storage_w, -charging_w]),
-                np.vstack([grid_w, max(demand_w, 0.0) + charging_w]),
-            )
+            storage_w = np.vstack([storage_w, -charging_w])
+            grid_w = np.vstack([grid_w, max(demand_w, 0.0) + charging_w])
         fuel_kg = diesel.burn_kg_s(diesel_w) * running * step_s
         drained_w = np.where(storage_w > 0, storage_w / storage.efficiency, storage_w * storage.efficiency)
         penalty = SHORTFALL_FACTOR * hybrid.direct_price_j * np.maximum(shortfall_w, over_peak_w / 4)

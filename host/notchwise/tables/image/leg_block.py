@@ -23,11 +23,8 @@ def leg_block(leg: LegTables) -> list[float]:
     for number, pace in enumerate(policy.paces):
         words[image.L_PACE_MS + number] = pace.time_s * 1000
         words[image.L_GENTLE_TO_MM_S + number] = pace.gentle_to_m_s * 1000
-    rules: list[tuple[float, float, float]] = [
-        _rule_words(rule) for rule in leg.rules or (ChargeRule(0.0), ChargeRule(leg.length_m))
-    ]
-    curves = {
-        image.L_RULES_AT: rules,
+    curves: dict[int, Sequence[tuple[float, float, float]]] = {
+        image.L_RULES_AT: [_rule_words(rule) for rule in leg.rules or (ChargeRule(0.0), ChargeRule(leg.length_m))],
         image.L_TRACK_AT: [(m * 1000, v * Q2, 0.0) for m, v in zip(leg.track_positions_m, leg.track_m_s2, strict=True)],
         image.L_ENVELOPE_AT: _knots(leg.envelope),
         image.L_GENTLE_AT: _knots(policy.gentle_curve),

@@ -25,7 +25,7 @@ from notchwise.tables.image.service import day_number
 from notchwise.tables.image.unpacking import Unpacked, Words, curve_of, ladder_of_words, rules_of
 from notchwise.tables.image.version1 import driver_of
 from notchwise.tables.knots import ceiling_knots
-from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S
+from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S, stop_curve_m
 from notchwise.tables.policy import LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
@@ -114,9 +114,8 @@ def _limited(
                 braking_m_s2 = max(full_m_s2 * (1 - margins.braking), LEAST_BRAKING_M_S2)
                 reached_m_s = math.sqrt(end_m_s**2 + 2 * braking_m_s2 * (positions_m[at + 1] - positions_m[at]))
                 speeds_m_s[at] = min(speeds_m_s[at], reached_m_s)
-        return np.asarray(
-            np.minimum(speeds_m_s, np.sqrt(np.interp(positions_m, curve[0] / 1000, (curve[1] / 1000) ** 2)))
-        )
+        stored_m_s = np.sqrt(np.interp(positions_m, curve[0] / 1000, (curve[1] / 1000) ** 2))
+        return np.asarray(np.minimum(speeds_m_s, stored_m_s))
 
     envelope_m_s = lowered(envelope, envelope_margins(driver))
     ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, cue_timing)), envelope_m_s)
@@ -125,7 +124,6 @@ def _limited(
     policy = policy_for(
         LegConditions(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH), traction, driver, time_s
     )
-    not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
     leg = LegTables(
         next_stop="",
         length_m=length_m,
@@ -133,13 +131,12 @@ def _limited(
         charging=bool(block[image.L_CHARGING] & image.GRID_AT_START),
         policy=policy,
         envelope=ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S),
-        stop_curve_m=float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0,
+        stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
         track_positions_m=(track[0] / 1000).tolist(),
         track_m_s2=(track[1] / Q2).tolist(),
         rules=rules_of(block, image.L_RULES_AT),
         fills_at_end=bool(block[image.L_CHARGING] & image.FILL_AT_END),
     )
-    points = [
-        divmod(int(word), 1 << image.PASSING_SHIFT) for word in block[image.L_PASSING : image.L_AIM_NODES] if word
-    ]
+    words = block[image.L_PASSING : image.L_AIM_NODES].tolist()
+    points = [divmod(word, 1 << image.PASSING_SHIFT) for word in words if word]
     return replace(leg, passing=tuple(leg.passing_at(nodes[0][node] / 1000, share / 4096) for node, share in points))

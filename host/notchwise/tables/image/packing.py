@@ -46,15 +46,13 @@ class Parts:
         for number, trip in enumerate(trips):
             names = self.names.place(trip.name), self.names.place(trip.first_stop)
             ranges = len(self.legs), len(trip.legs), len(self.departures), len(trip.departures)
-            self.trips.append(
-                [*ranges, self._times(trip), _opposite(trips, number), *names, self.lines.place(trip.line)]
-            )
+            line = self.lines.place(trip.line)
+            self.trips.append([*ranges, self._times(trip), _opposite(trips, number), *names, line])
             self.legs += map(self._entry, trip.legs)
             timings = dict.fromkeys(departure.times for departure in trip.departures)
             firsts = {times: self._times(trip.at_times(times, lost_s)) for times in timings}
-            self.departures += [
-                (at_s, self.calendars.place(days), firsts[times]) for at_s, days, times in trip.departures
-            ]
+            for at_s, days, times in trip.departures:
+                self.departures.append((at_s, self.calendars.place(days), firsts[times]))
 
     def _times(self, trip: TripTables) -> int:
         rows = [
@@ -88,10 +86,8 @@ def pack_image(
     def table(at_word: int, rows: Sequence[Sequence[float]]) -> None:
         header[at_word], header[at_word + 1] = place(as_words(word for row in rows for word in row)), len(rows)
 
-    text, calendars = (
-        json.dumps(about, ensure_ascii=False, separators=(",", ":")).encode(),
-        list(parts.calendars.places),
-    )
+    text = json.dumps(about, ensure_ascii=False, separators=(",", ":")).encode()
+    calendars = list(parts.calendars.places)
     header = [0] * image.HEADER_WORDS
     header[image.H_MAGIC], header[image.H_VERSION], header[image.H_FORMER_ID] = image.MAGIC, image.VERSION, former_id
     header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES] = place(text), len(text)

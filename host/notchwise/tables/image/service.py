@@ -1,6 +1,7 @@
 """The parts of an image that say when and where its trips run: calendars, the time zone and the legs' shapes."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
@@ -68,7 +69,8 @@ def calendar_rows(calendars: Sequence[Calendar]) -> tuple[int, list[list[int]]]:
         for each in calendars
     ]
     every = [day for days in flipped for day in days]
-    first, count = min(every, default=0), -(-(max(every, default=-1) + 1 - min(every, default=0)) // image.DAYS_A_WORD)
+    first = min(every, default=0)
+    count = math.ceil((max(every, default=-1) + 1 - first) / image.DAYS_A_WORD)
     if image.CALENDAR_HEAD_WORDS + count > image.MAX_CALENDAR_WORDS:
         raise InfeasibleError("the calendars' exceptions are spread over more than the 10 years that an image holds")
     rows = []
@@ -98,8 +100,6 @@ def zone_changes(name: str | None) -> tuple[tuple[int, int], ...]:
     changes, step = [(0, offset_s(first))], 7 * 1440
     for low in range(first, last, step):
         if offset_s(high := low + step) != changes[-1][1]:
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if offset_s(middle) == changes[-1][1] else (low, middle)
-            changes.append((high, offset_s(high)))
+            minute = low + bisect_left(range(low, high), True, key=lambda each: offset_s(each) != changes[-1][1])
+            changes.append((minute, offset_s(minute)))
     return tuple(changes)

@@ -44,13 +44,11 @@ def curve_of(leg: Words, entry: int) -> Words:
 
 
 def rules_of(leg: Words, entry: int) -> tuple[ChargeRule, ...]:
-    return tuple(
-        ChargeRule(
-            at_mm / 1000,
-            *(word >> 7 * place & 127 for word, count in ((diesel, 4), (grid, 2)) for place in range(count)),
-        )
-        for at_mm, diesel, grid in curve_of(leg, entry).T.tolist()
-    )
+    rules = []
+    for at_mm, diesel, grid in curve_of(leg, entry).T.tolist():
+        levels = (word >> 7 * place & 127 for word, count in ((diesel, 4), (grid, 2)) for place in range(count))
+        rules.append(ChargeRule(at_mm / 1000, *levels))
+    return tuple(rules)
 
 
 class Unpacked:

@@ -118,9 +118,8 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
     require(0 < leg[0] <= image.MAX_LEG_MM and arrival_s > departure_s)
     track, envelope = curve_of(leg, TRACK_AT), curve_of(leg, ENVELOPE_AT)
     knots_m, speeds_m_s, cue_timing = envelope[0] / 1000, envelope[1] / 1000, cue_timing_for(driver, traction.ladder)
-    positions_m = np.union1d(
-        np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1).round(3), knots_m
-    )
+    even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)
+    positions_m = np.union1d(even_m.round(3), knots_m)
     envelope_m_s = np.sqrt(np.interp(positions_m, knots_m, speeds_m_s**2))
     conditions = LegConditions(
         positions_m=positions_m,

@@ -47,31 +47,23 @@ def write_image(tables: Tables, phrases: Sequence[str] = ()) -> bytes:
 
 
 def _check_range(tables: Tables) -> None:
-    def require(holds: bool, reason: str) -> None:
-        if not holds:
-            raise InfeasibleError(reason)
-
-    vehicle, top_m_s = tables.vehicle, scales.MAX_SPEED_MM_S / 1000 / 1.1
-    require(vehicle.max_speed_m_s <= top_m_s, f"the board works up to a top speed of {top_m_s / KMH:.0f} km/h")
-    require(len(tables.trips) <= image.MAX_TRIPS, f"an image holds up to {image.MAX_TRIPS} trips")
-    require(
-        sum(len(trip.legs) for trip in tables.trips) <= image.MAX_LEGS, f"an image holds up to {image.MAX_LEGS} legs"
-    )
+    top_m_s = scales.MAX_SPEED_MM_S / 1000 / 1.1
+    if tables.vehicle.max_speed_m_s > top_m_s:
+        raise InfeasibleError(f"the board works up to a top speed of {top_m_s / KMH:.0f} km/h")
+    if len(tables.trips) > image.MAX_TRIPS:
+        raise InfeasibleError(f"an image holds up to {image.MAX_TRIPS} trips")
+    if sum(len(trip.legs) for trip in tables.trips) > image.MAX_LEGS:
+        raise InfeasibleError(f"an image holds up to {image.MAX_LEGS} legs")
     for trip in tables.trips:
         for leg in trip.legs:
             name = f"{trip.name}: the leg to {leg.next_stop}"
-            require(
-                leg.length_m * 1000 <= image.MAX_LEG_MM, f"{name} is over the board's {image.MAX_LEG_MM / 1e6:g} km"
-            )
-            longest_s = max(leg.times.timetabled_s, leg.policy.paces[-1].time_s)
-            require(
-                longest_s * 1000 <= image.MAX_TIME_MS,
-                f"{name} ends after the board's {image.MAX_TIME_MS / 3.6e6:.0f} hours",
-            )
-            require(
-                len(leg_block(leg)) <= image.MAX_LEG_WORDS,
-                f"{name} has more changes of gradient and limit than fit in the board's memory; split it with a stop",
-            )
+            if leg.length_m * 1000 > image.MAX_LEG_MM:
+                raise InfeasibleError(f"{name} is over the board's {image.MAX_LEG_MM / 1e6:g} km")
+            if max(leg.times.timetabled_s, leg.policy.paces[-1].time_s) * 1000 > image.MAX_TIME_MS:
+                raise InfeasibleError(f"{name} ends after the board's {image.MAX_TIME_MS / 3.6e6:.0f} hours")
+            if len(leg_block(leg)) > image.MAX_LEG_WORDS:
+                fault = "has more changes of gradient and limit than fit in the board's memory"
+                raise InfeasibleError(f"{name} {fault}; split it with a stop")
 
 
 def _about(tables: Tables) -> dict[str, object]:
@@ -112,11 +104,8 @@ def _vehicle_block(tables: Tables) -> Array:
     words[list(fields)] = list(fields.values())
     words[image.V_RESISTANCE_Q2 : image.V_MOVES_Q8] = ladder.resistance_m_s2 * Q2
     words[image.V_MOVES_Q8 : image.V_MOVES_Q8 + tables.move_costs.size] = tables.move_costs.ravel() * 256
-    packed = (
-        np.round(ladder.currents * scales.FULL_SCALE) * 2**image.CURRENT_SHIFT
-        + np.round(ladder.efforts_m_s2 * Q2)
-        + image.EFFORT_BIAS
-    )
+    currents = np.round(ladder.currents * scales.FULL_SCALE)
+    packed = currents * 2**image.CURRENT_SHIFT + np.round(ladder.efforts_m_s2 * Q2) + image.EFFORT_BIAS
     return np.concatenate([words, packed[1].ravel(), packed[::2, ladder.neutral + 1 :].ravel()])
 
 

@@ -1,10 +1,10 @@
 """All the trips of one day, as a route for each stop pattern."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from notchwise.errors import InputError
@@ -100,7 +100,7 @@ def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
     route = line.laid.route
     pairs = zip(pairwise(line.trip.pattern), pairwise(route.stops), strict=True)
     legs = [known.setdefault(stop_ids, replace(route, stops=stops)) for stop_ids, stops in pairs]
-    starts_m = [0.0, *_ends_m(legs)]
+    starts_m = [0.0, *accumulate(leg.stops[1].position_m - leg.stops[0].position_m for leg in legs)]
     shifts_m = [start_m - leg.stops[0].position_m for start_m, leg in zip(starts_m, legs, strict=False)]
     shapes = [section(leg.shape, *(stop.position_m for stop in leg.stops)) for leg in legs]
     points = [
@@ -108,24 +108,9 @@ def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
         for start_m, shape in zip(starts_m, shapes, strict=False)
         for point in shape
     ]
-    limits, curvatures, gradients, tunnels = (
-        joined_steps(legs, shifts_m, name).between(0.0, starts_m[-1])
-        for name in ("limits_m_s", "curvatures_1_m", "gradients", "tunnels_m2")
-    )
     return replace(
-        route,
+        route.with_profiles(lambda name: joined_steps(legs, shifts_m, name).between(0.0, starts_m[-1])),
         stops=tuple(replace(stop, position_m=at_m) for stop, at_m in zip(route.stops, starts_m, strict=True)),
-        limits_m_s=limits,
-        curvatures_1_m=curvatures,
-        gradients=gradients,
-        tunnels_m2=tunnels,
         shape=tuple(dict.fromkeys(points)) if all(shapes) else (),
         start_s=None,
     )
-
-
-def _ends_m(legs: Sequence[Route]) -> Iterator[float]:
-    end_m = 0.0
-    for leg in legs:
-        end_m += leg.stops[1].position_m - leg.stops[0].position_m
-        yield end_m

@@ -94,16 +94,13 @@ def _stops_only(trip: Trip) -> Trip:
 def _passing(trip: Trip, places: Sequence[Stop]) -> Iterator[PassingShare]:
     """The places that are passed at a published time, or on a leg with too many an even choice of them."""
     for leg, (first, last) in enumerate(pairwise(np.flatnonzero(trip.stopping).tolist()), 1):
-        (from_m, from_s), (to_m, to_s) = (
-            (places[first].position_m, trip.calls[first].departure_s),
-            (places[last].position_m, trip.calls[last].arrival_s),
-        )
+        from_m, to_m = places[first].position_m, places[last].position_m
+        from_s, to_s = trip.calls[first].departure_s, trip.calls[last].arrival_s
         timed = [n for n in range(first + 1, last) if from_s < trip.calls[n].arrival_s < to_s]
         for number in timed[:: math.ceil(len(timed) / MAX_PASSING) or 1]:
             of_length = (places[number].position_m - from_m) / (to_m - from_m)
-            yield PassingShare(
-                places[number].name, leg, of_length, (trip.calls[number].arrival_s - from_s) / (to_s - from_s)
-            )
+            of_time = (trip.calls[number].arrival_s - from_s) / (to_s - from_s)
+            yield PassingShare(places[number].name, leg, of_length, of_time)
 
 
 def _choose(feed: Feed, name: str, direction: int | None, trip_id: str | None) -> tuple[Trip, str]:

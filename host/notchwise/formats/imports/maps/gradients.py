@@ -65,9 +65,8 @@ def relief_of(samples_m: Array, ground_m: Array, on_ground: Array, cell_m: float
     place = np.interp(samples_m[used], positions_m, np.arange(count + 1))
     before, rows = np.minimum(place.astype(int), count - 1), np.arange(used.sum())
     shares = np.concatenate([1 - (place - before), place - before])
-    reading = sparse.csr_array(
-        (shares, (np.tile(rows, 2), np.concatenate([before, before + 1]))), (len(rows), count + 1)
-    )
+    cells = np.tile(rows, 2), np.concatenate([before, before + 1])
+    reading = sparse.csr_array((shares, cells), (len(rows), count + 1))
     prior, least_m = _prior(positions_m, habit), max(ERROR_CELLS * cell_m, LEAST_ERROR_M)
     error_m, trust = least_m, np.ones(len(rows))
     for _ in range(ROUNDS):

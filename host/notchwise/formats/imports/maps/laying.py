@@ -84,9 +84,8 @@ def lay_route(sketch: Sketch, assumed: Assumptions) -> Laid:
             "check their stop_lat and stop_lon in stops.txt"
         )
     stops_m = np.append(0.0, np.cumsum(legs.lengths_m)).round()
-    route = Route(
-        "", tuple(map(Stop, sketch.names, stops_m.tolist())), shape=geometry(sketch.places_m, stops_m, legs, shape)
-    )
+    stops = tuple(map(Stop, sketch.names, stops_m.tolist()))
+    route = Route("", stops, shape=geometry(sketch.places_m, stops_m, legs, shape))
     if (assumed.network or assumed.elevation) and not route.shape:
         raise InputError(
             f"{sketch.source}: a map needs the place of every stop; add stop_lat and stop_lon to stops.txt"
@@ -98,10 +97,9 @@ def lay_route(sketch: Sketch, assumed: Assumptions) -> Laid:
     free_radius_m = (top_kmh * KMH) ** 2 / assumed.lateral_m_s2
     curved = shape and assumed.curves and legs.on_shape.any()
     curves = find_curves(shape, legs, stops_m, free_radius_m) if shape and curved else []
+    from_feed = bool(np.isfinite(sketch.distances).any() or len(sketch.degrees))
     said = [
-        *notes.on_distances(
-            legs, from_map, assumed.curves, bool(np.isfinite(sketch.distances).any() or len(sketch.degrees))
-        ),
+        *notes.on_distances(legs, from_map, assumed.curves, from_feed),
         *([notes.on_curves(len(curves), assumed.lateral_m_s2)] if curved else []),
         *notes.on_limits(tags, float(stops_m[-1]), assumed.line_kmh, assumed.curves),
         *notes.on_gradients(relief, assumed.elevation, tags),
@@ -147,10 +145,8 @@ def _relief(route: Route, tags: TrackTags | None, paths: Sequence[Path], mode: s
     ground_m, cell_m = heights_m(paths, degrees_of(places_at(route.shape, samples_m)))
     on_ground = np.ones(len(samples_m))
     for structures in (tags.tunnels, tags.bridges) if tags else ():
-        behind_m, ahead_m = (
-            structures.integral(samples_m + side * PORTAL_CELLS * max(cell_m, 1.0)) for side in (-1, 1)
-        )
-        on_ground[ahead_m > behind_m] = 0
+        near_m = PORTAL_CELLS * max(cell_m, 1.0)
+        on_ground[structures.integral(samples_m + near_m) > structures.integral(samples_m - near_m)] = 0
     if np.count_nonzero(~np.isnan(ground_m[on_ground > 0])) < 2:
         return None
     return relief_of(samples_m, ground_m, on_ground, cell_m, STREET if mode == "tram" else RAILWAY)

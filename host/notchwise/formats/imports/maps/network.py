@@ -54,12 +54,8 @@ class Network:
 
     def __init__(self, ways: Sequence[Way]) -> None:
         self.ways = ways
-        rows = [
-            (number, *ends)
-            for number, way in enumerate(ways)
-            for pair in pairwise(way.nodes)
-            for ends in (pair, pair[::-1])
-        ]
+        pairs = [(number, pair) for number, way in enumerate(ways) for pair in pairwise(way.nodes)]
+        rows = [(number, *ends) for number, pair in pairs for ends in (pair, pair[::-1])]
         self.way_of, starts, ends = np.array(rows, np.intp).reshape(-1, 3).T
         ids, nodes = np.unique(np.concatenate([starts, ends]), return_inverse=True)
         self._starts, self._ends = nodes.reshape(2, -1)
@@ -86,9 +82,8 @@ class Network:
         """
         stops = [self._beside(stop_m, OFF_SHAPE_M, mode).nearest(MOST_CANDIDATES) for stop_m in stops_m]
         totals, steps = [ASIDE_COST * stops[0].aside_m], []
-        for (start, end), straight_m in zip(
-            pairwise(stops), np.linalg.norm(np.diff(stops_m, axis=0), axis=1), strict=True
-        ):
+        straights_m = np.linalg.norm(np.diff(stops_m, axis=0), axis=1)
+        for (start, end), straight_m in zip(pairwise(stops), straights_m, strict=True):
             costs, before = self._join(start, end, np.nan_to_num(MAX_DETOUR * straight_m + LOOP_M))
             joined = np.isfinite(costs).any()
             # Where the last leg's tracks lead no further, as at a reversal, the next leg starts afresh.
@@ -138,9 +133,8 @@ class Network:
         before, after = (ending @ starting.T).nonzero()
         smooth = (self._ahead[before] * self._ahead[after]).sum(axis=1) > SHARPEST_TURN_COSINE
         costs = (self._lengths_m * self._rates)[before[smooth]]
-        return sparse.csr_array(
-            (costs, (before[smooth].astype(np.int32), after[smooth].astype(np.int32))), (count, count)
-        )
+        turns = before[smooth].astype(np.int32), after[smooth].astype(np.int32)
+        return sparse.csr_array((costs, turns), (count, count))
 
     def _join(self, start: Candidates, end: Candidates, longest_m: float) -> tuple[Array, list[dict[int, int]]]:
         """The cost from each candidate to each, and for each of the first the stretch before any that it reaches."""
@@ -148,9 +142,8 @@ class Network:
             return np.full((len(start.stretches), len(end.stretches)), np.inf), []
         gone, still = (each.along_m * self._rates[each.stretches] for each in (start, end))
         most = WRONG_WAY_COST * longest_m
-        costs, before = dijkstra(
-            self._turns, indices=start.stretches, limit=most + gone.max(), return_predecessors=True
-        )
+        limit = most + gone.max()
+        costs, before = dijkstra(self._turns, indices=start.stretches, limit=limit, return_predecessors=True)
         costs = costs[:, end.stretches] - gone[:, None] + still
         reached = [np.flatnonzero(row >= 0) for row in before]
         steps = [

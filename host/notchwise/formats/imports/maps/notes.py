@@ -77,8 +77,7 @@ def on_gradients(relief: Relief | None, paths: Sequence[Path], tags: TrackTags |
     )
     if (covered := float(np.mean(~np.isnan(relief.ground_m)))) < 1:
         yield f"There are heights for {covered:.0%} of the line. Before and after them, it is taken as level."
-    yield (
-        "Tunnels and bridges are taken to run evenly from end to end."
-        if tags
-        else "Without --osm, tunnels and bridges are not known, and the track is taken to follow the ground there."
-    )
+    if tags:
+        yield "Tunnels and bridges are taken to run evenly from end to end."
+    else:
+        yield "Without --osm, tunnels and bridges are not known, and the track is taken to follow the ground there."

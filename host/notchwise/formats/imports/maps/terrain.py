@@ -50,13 +50,11 @@ def _read(path: Path, degrees: Array) -> tuple[Array, float]:
             values = np.concatenate([_sample(raster, cells[:, at : at + PIECE]) for at in range(0, len(rows), PIECE)])
             unit_m = FOOT_M if (raster.units[0] or "").lower().endswith(("ft", "foot", "feet")) else 1.0
             values_m = (values * raster.scales[0] + raster.offsets[0]) * unit_m
-            cell_m = raster.res[1] * (
-                METRES_PER_DEGREE if raster.crs.is_geographic else raster.crs.linear_units_factor[1]
-            )
+            grid_unit_m = METRES_PER_DEGREE if raster.crs.is_geographic else raster.crs.linear_units_factor[1]
+            return values_m, float(raster.res[1] * grid_unit_m)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, CPLE_BaseError) as error:
         kind = "an SRTM tile, which is named like N48E007.hgt" if driver == "SRTMHGT" else "a GeoTIFF"
         raise InputError(f"{path}: cannot be read as {kind}: {error}") from None
-    return values_m, float(cell_m)
 
 
 def _sample(raster: Any, cells: Array) -> Array:  # noqa: ANN401
