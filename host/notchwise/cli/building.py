@@ -38,7 +38,8 @@ def build(
     from notchwise.tables.image.reader import describe_image, tight_legs
 
     check_outputs([output], [vehicle, *routes, driver, language])
-    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    car = notchwise.load_vehicle(vehicle)
+    lines = [notchwise.load_route(route) for route in routes]
     print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
     lines = [line.reversed() if reverse else line for line in lines]
     lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]

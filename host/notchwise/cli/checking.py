@@ -54,7 +54,8 @@ def check(
 
     for step in set(only or ()) - set(STEPS):
         raise InputError(f"there is no step called {step}; {suggestion(step, list(STEPS))}")
-    findings, person = [], Terminal()
+    findings = []
+    person = Terminal()
     with connect(port) as board:
         if board.report()[outputs.PHASE] in (codes.DWELL, codes.RUN):
             raise BoardError("the board is on a trip, which this would end; hold its ENTER for 2 s first")

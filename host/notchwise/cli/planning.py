@@ -31,7 +31,8 @@ COLUMNS = {
 
 
 def load_both(vehicle: str, route: str, reverse: bool = False) -> "tuple[Vehicle, Route]":
-    car, line = notchwise.load_vehicle(vehicle), notchwise.load_route(route)
+    car = notchwise.load_vehicle(vehicle)
+    line = notchwise.load_route(route)
     print_notes(car.notes + line.notes)
     return car, line.reversed() if reverse else line
 
@@ -81,7 +82,8 @@ def plan(
     given_twice = (least_time and supplement is not None) or (least_energy and time_price is not None)
     if given_twice or len(rules) + share_time > 1:
         raise InputError("these options each set the running time; give only one of them")
-    both, points = load_both(vehicle, route, reverse), []
+    both = load_both(vehicle, route, reverse)
+    points = []
     with progress_bar() as progress:
         planned = notchwise.plan(
             *both,

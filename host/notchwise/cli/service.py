@@ -34,7 +34,8 @@ def limits(
     from notchwise.tables.image.limits import limits_file
     from notchwise.tables.image.version1 import current_image
 
-    wanted, tables = load_limits(file), current_image(read_image(image), str(image))
+    wanted = load_limits(file)
+    tables = current_image(read_image(image), str(image))
     try:
         data = limits_file(tables, wanted)
     except InputError as error:
@@ -73,7 +74,8 @@ def validate_day(
     from notchwise.validation.day import run
 
     wanted = run.Day(parse_date(day), line, parse_clock(start, "--from"), trips, not unwired, seed=seed)
-    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    car = notchwise.load_vehicle(vehicle)
+    lines = [notchwise.load_route(route) for route in routes]
     run.check_day(lines, wanted)
     with progress_bar() as progress:
         plans = [notchwise.plan(car, route) for route in lines]

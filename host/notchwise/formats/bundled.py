@@ -16,7 +16,8 @@ def examples(kind: str) -> dict[str, Path]:
 
 def locate(source: str | Path, kind: str, folder: Path = Path()) -> Path:
     """The path of a user's file or of a bundled example. If both have the name, the user's file is taken."""
-    path, bundled = folder / source, examples(kind)
+    path = folder / source
+    bundled = examples(kind)
     if str(source) in bundled and not path.is_file():
         return bundled[str(source)]
     if not os.path.exists(path):  # Path.exists raises on a name that is too long.

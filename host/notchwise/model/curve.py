@@ -71,7 +71,8 @@ def thin(count: int, misfit: Callable[[int, int], Array]) -> list[int]:
     `misfit(a, b)` gives the error of each node between a and b if those two are joined by a straight line. Errors are
     in multiples of the tolerance.
     """
-    kept, spans = [0], [(0, count - 1)]
+    kept = [0]
+    spans = [(0, count - 1)]
     while spans:
         first, last = spans.pop()
         errors = misfit(first, last) if last - first > 1 else np.zeros(1)

@@ -17,10 +17,13 @@ class DutyTrip(NamedTuple):
 def joined(name: str, trips: Sequence[DutyTrip], overnight_charge: bool) -> Route:
     """The trips laid end to end. A layover is a dwell at a timing point, and the first trip's settings hold for all."""
     first = trips[0].route
-    stops, shifts_m, clock_s = [first.stops[0]], [], 0.0
+    stops = [first.stops[0]]
+    shifts_m = []
+    clock_s = 0.0
     passing: list[PassingPoint] = []
     for route, layover_s in trips:
-        start, shift_m = route.stops[0], stops[-1].position_m - route.stops[0].position_m
+        start = route.stops[0]
+        shift_m = stops[-1].position_m - route.stops[0].position_m
         stops[-1] = replace(stops[-1], charging=stops[-1].charging or start.charging)
         stops += [
             replace(stop, position_m=stop.position_m + shift_m, arrival_s=stop.arrival_s and stop.arrival_s + clock_s)

@@ -92,13 +92,13 @@ def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:
     Where friction is blended into a regenerative brake, the nearest notch is moved to where friction begins, like the
     detent on a combined controller, and the steps are even on each side of it.
     """
-    brakes, count = vehicle.brakes, vehicle.brakes.notches
-    full_n = brakes.force_n(speeds_m_s)
-    service_n = np.minimum(full_n, brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
-    electric_n = brakes.unfaded_electric_n(speeds_m_s)
+    count = vehicle.brakes.notches
+    full_n = vehicle.brakes.force_n(speeds_m_s)
+    service_n = np.minimum(full_n, vehicle.brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
+    electric_n = vehicle.brakes.unfaded_electric_n(speeds_m_s)
     detent = round(count * electric_n[SPEED_POINTS // 2] / service_n[SPEED_POINTS // 2])
     steps = [service_n * n / count for n in range(1, count)]
-    if brakes.regeneration_efficiency and 0 < detent < count:
+    if vehicle.brakes.regeneration_efficiency and 0 < detent < count:
         detent_n = np.minimum(electric_n, 0.9 * service_n)
         steps = [detent_n * n / detent for n in range(1, detent + 1)]
         steps += [detent_n + (service_n - detent_n) * n / (count - detent) for n in range(1, count - detent)]

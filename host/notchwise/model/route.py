@@ -42,7 +42,8 @@ class Steps:
         return np.asarray(self.values)[np.maximum(index, 0)]
 
     def integral(self, position_m: Array) -> Array:
-        starts, values = np.asarray(self.positions_m), np.asarray(self.values)
+        starts = np.asarray(self.positions_m)
+        values = np.asarray(self.values)
         sums = np.concatenate([[0.0], np.cumsum(values[:-1] * np.diff(starts))])
         index = np.maximum(np.searchsorted(starts, position_m, side="right") - 1, 0)
         return np.asarray(sums[index] + values[index] * (position_m - starts[index]))
@@ -165,9 +166,11 @@ class Route:
         Departures and passing points hold for one direction, so they are left out.
         """
         mirror_m = self.stops[0].position_m + self.stops[-1].position_m
-        stops, clock_s = [], 0.0
+        stops = []
+        clock_s = 0.0
         for leg in range(self.leg_count, -1, -1):
-            stop, running_s = self.stops[leg], self.running_time_s(leg + 1) if leg < self.leg_count else None
+            stop = self.stops[leg]
+            running_s = self.running_time_s(leg + 1) if leg < self.leg_count else None
             arrival_s = None if running_s is None else clock_s + running_s
             hold_up_s = self.stops[leg + 1].hold_up_s if leg < self.leg_count else 0.0
             stops.append(replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s, hold_up_s=hold_up_s))

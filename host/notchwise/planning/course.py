@@ -78,8 +78,8 @@ def course_of(
     node_limits = np.minimum(np.append(interval_limits, np.inf), np.append(np.inf, interval_limits))
     if margins.flare_s:
         node_limits = _flared(positions_m, node_limits, margins.flare_s)
-    ladder, inertia_kg = ladder_of(vehicle), vehicle.inertia_kg
-    load = track_load(vehicle, route, positions_m) / inertia_kg
+    ladder = ladder_of(vehicle)
+    load = track_load(vehicle, route, positions_m) / vehicle.inertia_kg
     traction_n = ladder.force_n[-1] if np.isinf(max_current_a) else ladder.force_within_n(max_current_a)
     return Course(
         vehicle=vehicle,
@@ -91,9 +91,9 @@ def course_of(
         limits_m_s=np.maximum(node_limits - margins.speed_m_s, node_limits / 2),
         track_m_s2=load[0],
         drag=load[1:],
-        traction_m_s2=traction_n / inertia_kg,
-        braking_m_s2=-ladder.force_n[0] / inertia_kg * (1 - margins.braking),
-        resistance_m_s2=ladder.resistance_n / inertia_kg,
+        traction_m_s2=traction_n / vehicle.inertia_kg,
+        braking_m_s2=-ladder.force_n[0] / vehicle.inertia_kg * (1 - margins.braking),
+        resistance_m_s2=ladder.resistance_n / vehicle.inertia_kg,
         max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
         max_deceleration_m_s2=vehicle.brakes.max_deceleration_m_s2 * (1 - margins.braking),
         max_current_a=max_current_a,
@@ -101,7 +101,8 @@ def course_of(
 
 
 def _flared(positions_m: Array, limits_m_s: Array, flare_s: float) -> Array:
-    speeds, steps_m = limits_m_s.tolist(), np.diff(positions_m).tolist()
+    speeds = limits_m_s.tolist()
+    steps_m = np.diff(positions_m).tolist()
     aim_m_s = speeds[-1]
     for node in range(len(steps_m) - 1, -1, -1):
         rate_m_s2 = max((speeds[node + 1] - aim_m_s) / flare_s, GENTLE_M_S2)

@@ -36,7 +36,8 @@ def current_limit_a(vehicle: Vehicle, route: Route, leg: int, start_k: float) ->
     course = course_of(vehicle, route, leg)
     if max(rises_k(flat_out(course), start_k)) <= allowed_k:
         return math.inf
-    low_a, high_a, found_a = 0.0, float(course.ladder.motor_a.max()), None
+    low_a, high_a = 0.0, float(course.ladder.motor_a.max())
+    found_a = None
     for _ in range(12):
         trial_a = (low_a + high_a) / 2
         try:
@@ -44,7 +45,10 @@ def current_limit_a(vehicle: Vehicle, route: Route, leg: int, start_k: float) ->
         except InfeasibleError:  # This current is too low to get up a climb.
             low_a = trial_a
             continue
-        low_a, high_a, found_a = (trial_a, high_a, trial_a) if cool else (low_a, trial_a, found_a)
+        if cool:
+            low_a = found_a = trial_a
+        else:
+            high_a = trial_a
     if found_a is None:
         raise InfeasibleError(
             f"{course.name}: the motors of {vehicle.name} pass their limit of {heating.limit_k:g} K "

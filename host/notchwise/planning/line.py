@@ -230,7 +230,8 @@ def plan(
         profile = profile_of(planner, used_s)
         return profile, max(timetabled_s - profile.time_s, 0.0) if used_s < timetabled_s else 0.0, longest_s
 
-    legs, rise_k = [], vehicle.heating.initial_rise_k if vehicle.heating else 0.0
+    legs = []
+    rise_k = vehicle.heating.initial_rise_k if vehicle.heating else 0.0
     for number in numbers:
         course = course_of(vehicle, route, number, max_current_a=current_limit_a(vehicle, route, number, rise_k))
         planner = LegPlanner(course, chosen)

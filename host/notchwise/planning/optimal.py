@@ -68,7 +68,8 @@ class _Solver:
     """
 
     def __init__(self, course: Course, time_s: float, cost: Pieces) -> None:
-        self.course, self.time_s = course, time_s
+        self.course = course
+        self.time_s = time_s
         self.tables = _speed_tables(course, cost)
         self.pieces = (len(self.tables) // 2 - 3) // 2
         self.per_step = 0.5 / course.steps_m
@@ -85,7 +86,8 @@ class _Solver:
         rate_bounds = ((-1.0, course.max_acceleration_m_s2), (1.0, slowing_m_s2))
         self.rate_bounds = [(sign, bound) for sign, bound in rate_bounds if np.isfinite(bound).all()]
         shape = (self.pieces + 4 + len(self.rate_bounds), len(course.steps_m))
-        self.values, self.by_ends = np.zeros(shape), np.zeros((2, *shape))
+        self.values = np.zeros(shape)
+        self.by_ends = np.zeros((2, *shape))
         self.near, self.far = self.by_ends
         for row, (sign, _) in enumerate(self.rate_bounds, self.pieces + 4):
             self.near[row], self.far[row] = -sign * self.per_step, sign * self.per_step
@@ -93,15 +95,14 @@ class _Solver:
         self.cost = np.zeros(shape[1])
 
     def solve(self) -> Optimum:
-        steps_m, pieces = self.course.steps_m, self.pieces
         self._linearise()
         # The size of the specific energy: kinetic energy and running resistance, spread over the leg.
         scale_m_s2 = self.squared.max() / (2 * self.course.length_m) + float(self.course.resistance_m_s2[0]) + 1e-4
         room_m_s2 = min(0.3, 10 * scale_m_s2)
-        self.cost = room_m_s2 - self.values[:pieces].min(axis=0)
-        self.values[:pieces] += self.cost
+        self.cost = room_m_s2 - self.values[: self.pieces].min(axis=0)
+        self.values[: self.pieces] += self.cost
         slack = np.maximum(self.values, room_m_s2)
-        pair = np.array([slack, steps_m * room_m_s2 / pieces / slack])
+        pair = np.array([slack, self.course.steps_m * room_m_s2 / self.pieces / slack])
         self.price = typical_price = scale_m_s2 * self.course.length_m / self.time_s
         enough = GAP * scale_m_s2 * self.course.length_m
         for iteration in range(MAX_ITERATIONS):
@@ -122,8 +123,10 @@ class _Solver:
 
         The running time and its derivatives are computed too.
         """
-        course, pieces, squared = self.course, self.pieces, self.squared
-        values, near, far = self.values, self.near, self.far
+        course = self.course
+        pieces = self.pieces
+        squared = self.squared
+        values = self.values
         speed = np.sqrt(squared)
         mean = (speed[:-1] + speed[1:]) / 2
         by_node = np.zeros(len(speed))  # d(mean speed) / d(squared speed); the ends are fixed.
@@ -134,7 +137,8 @@ class _Solver:
         force = acceleration + course.load_m_s2(mean) + level[0]
 
         per_speed = 1 / mean
-        by_speed, by_force = np.empty((pieces + 2, len(mean))), np.empty((pieces + 2, len(mean)))
+        by_speed = np.empty((pieces + 2, len(mean)))
+        by_force = np.empty((pieces + 2, len(mean)))
         energy = (level[3 : 3 + pieces] + level[3 + pieces :] * force) * per_speed
         np.subtract(self.cost, energy, out=values[:pieces])
         np.multiply(energy - slope[3 : 3 + pieces] - slope[3 + pieces :] * force, per_speed, out=by_speed[:pieces])
@@ -143,15 +147,16 @@ class _Solver:
         values[pieces + 1], by_speed[pieces + 1], by_force[pieces + 1] = level[2] + force, slope[2], 1.0
         by_speed += by_force * (slope[0] + course.drag[0] + 2 * course.drag[1] * mean)
         by_force *= self.per_step
-        np.subtract(by_speed * by_node[:-1], by_force, out=near[: pieces + 2])
-        np.add(by_speed * by_node[1:], by_force, out=far[: pieces + 2])
+        np.subtract(by_speed * by_node[:-1], by_force, out=self.near[: pieces + 2])
+        np.add(by_speed * by_node[1:], by_force, out=self.far[: pieces + 2])
         values[pieces + 2] = (self.ceiling - squared[1:]) * self.speed_scale
         values[pieces + 3] = (squared[1:] - self.floor) * self.speed_scale
         for row, (sign, bound) in enumerate(self.rate_bounds, pieces + 4):
             values[row] = bound + sign * acceleration
 
         duration = course.steps_m * per_speed
-        first, inner = duration * per_speed, by_node[1:-1]
+        first = duration * per_speed
+        inner = by_node[1:-1]
         second = 2 * first * per_speed
         self.late_s = float(duration.sum()) - self.time_s
         self.time_gradient = -(first[:-1] + first[1:]) * inner
@@ -174,7 +179,8 @@ class _Solver:
 
         `pair` stacks the slacks and their duals, because on arrays this small a numpy call costs more than its work.
         """
-        pieces, steps_m, slack, dual = self.pieces, self.course.steps_m, pair[0], pair[1]
+        pieces = self.pieces
+        slack, dual = pair[0], pair[1]
         weight = dual / slack
         residual = self.values - slack
         # The costs are eliminated: each follows the weighted mean of its rows.
@@ -190,9 +196,10 @@ class _Solver:
         diagonal, beside, _ = dpttrf(diagonal * (1 + 1e-14), beside)
         along_time = dpttrs(diagonal, beside, self.time_gradient)[0]
         time_stiffness = self.time_gradient @ along_time
-        pull = _at_nodes(steps_m * means) - TIE_BREAK_1_M * steps_m[1:]
+        pull = _at_nodes(self.course.steps_m * means) - TIE_BREAK_1_M * self.course.steps_m[1:]
         unmet = weight * residual
-        move, pair_move = np.zeros(len(self.squared)), np.empty(pair.shape)
+        move = np.zeros(len(self.squared))
+        pair_move = np.empty(pair.shape)
         slack_move, dual_move = pair_move[0], pair_move[1]
 
         def direction(aim: Array) -> tuple[Array, float, float, float]:
@@ -204,7 +211,7 @@ class _Solver:
             free = dpttrs(diagonal, beside, pull + _at_nodes(np.einsum("ij,eij->ej", aim, by_ends)))[0]
             price = float((self.time_gradient @ free + self.late_s) / time_stiffness)
             move[1:-1] = free - price * along_time
-            lift = (aim[:pieces].sum(axis=0) - steps_m) * per_weight
+            lift = (aim[:pieces].sum(axis=0) - self.course.steps_m) * per_weight
             change = near * move[:-1] + far * move[1:]
             change[:pieces] += lift
             np.add(change, residual, out=slack_move)

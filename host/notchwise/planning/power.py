@@ -23,19 +23,19 @@ LOSS_PIECES = 8
 @lru_cache(maxsize=32)
 def power_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]:
     """Offsets in W and slopes in W/N, a row for each piece over the ladder's speeds. Power is their maximum."""
-    speeds_m_s, brakes = ladder.speeds_m_s, vehicle.brakes
+    speeds_m_s = ladder.speeds_m_s
     # Each notch gets a tiny force more than the last, so that two equal notches give no division by zero.
     force_n = np.maximum.accumulate(ladder.force_n[ladder.neutral :], axis=0)
     force_n = force_n + 1e-9 * force_n.max() * np.arange(len(force_n))[:, None]
     power_w = _lower_hull(force_n, ladder.power_w[ladder.neutral :])
     slopes = np.diff(power_w, axis=0) / np.diff(force_n, axis=0)
-    slopes = np.maximum(slopes, brakes.regeneration_efficiency * speeds_m_s)
+    slopes = np.maximum(slopes, vehicle.brakes.regeneration_efficiency * speeds_m_s)
     offsets = power_w[:-1] - slopes * force_n[:-1]
     distinct = np.append(True, np.abs(np.diff(slopes, axis=0)).max(axis=1) > 1e-5 * slopes.max())
     pieces = list(zip(offsets[distinct], slopes[distinct], strict=True))
-    pieces.append((-brakes.returned_w(np.full_like(speeds_m_s, np.inf), speeds_m_s), 0 * speeds_m_s))
-    if brakes.regeneration_efficiency > 0:
-        pieces.append((0 * speeds_m_s, brakes.regeneration_efficiency * speeds_m_s))
+    pieces.append((-vehicle.brakes.returned_w(np.full_like(speeds_m_s, np.inf), speeds_m_s), 0 * speeds_m_s))
+    if vehicle.brakes.regeneration_efficiency > 0:
+        pieces.append((0 * speeds_m_s, vehicle.brakes.regeneration_efficiency * speeds_m_s))
     return np.array([offset for offset, _ in pieces]), np.array([slope for _, slope in pieces])
 
 
@@ -45,13 +45,13 @@ def winding_loss_pieces(vehicle: Vehicle, ladder: Ladder) -> tuple[Array, Array]
 
     It is scaled to equal rated power at rated force, so that the solver sees numbers of the usual size.
     """
-    drive, speeds_m_s = vehicle.drive, ladder.speeds_m_s
+    drive = vehicle.drive
     assert isinstance(drive, SeriesDrive)
     scale = drive.rated_force_n * drive.rated_speed_m_s / drive.winding_loss_w(np.array(drive.rated_force_n))
-    shares = np.linspace(0, 1, LOSS_PIECES + 1)[:, None] * np.ones_like(speeds_m_s)
+    shares = np.linspace(0, 1, LOSS_PIECES + 1)[:, None] * np.ones_like(ladder.speeds_m_s)
     service_n = min(-ladder.force_n[0].min(), vehicle.brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
     # Friction heats no winding. The fade near rest is left out, or it would reward crawling down a slope.
-    sides = ((1, ladder.force_n.max(), np.inf), (-1, service_n, vehicle.brakes.unfaded_electric_n(speeds_m_s)))
+    sides = ((1, ladder.force_n.max(), np.inf), (-1, service_n, vehicle.brakes.unfaded_electric_n(ladder.speeds_m_s)))
     offsets, slopes = [], []
     for sign, most_n, motors_n in sides:
         force_n = shares * most_n

@@ -67,7 +67,8 @@ class Problem:
 
     def current(self, costate: Array) -> Array:
         """The current that minimises i^2 - |L| i phi(i), with the sign of L."""
-        curve, size = self.magnetisation, np.maximum(np.abs(costate), 1e-12)
+        curve = self.magnetisation
+        size = np.maximum(np.abs(costate), 1e-12)
         on_parabola = np.maximum(2 * (curve.b2 - 1 / size) / (3 * curve.a2), 0)
         on_line = curve.a1 * size / np.maximum(2 - 2 * curve.b1 * size, 1e-12)
         current = np.where(on_parabola < curve.knee, on_parabola, np.maximum(on_line, curve.knee))
@@ -161,7 +162,8 @@ class ClosedForm:
         return self._cut(self._problem(time_s).uncut(time_s / self._time_unit_s))
 
     def _problem(self, time_s: float) -> Problem:
-        course, drive = self.course, self._drive
+        course = self.course
+        drive = self._drive
         mean_m_s = np.array(course.length_m / time_s)
         track_m_s2 = course.load_m_s2(mean_m_s) @ course.steps_m / course.length_m
         load = float(track_m_s2 + course.ladder.rows_at(course.resistance_m_s2, mean_m_s)) / self._rated_m_s2

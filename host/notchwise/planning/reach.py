@@ -24,9 +24,13 @@ def stepper(course: Course, force_m_s2: Array, track_sign: float, low: float, hi
 
     The force acts at the interval's mean speed, which is found by iteration. Plain floats are faster than numpy here.
     """
-    table, per_step = force_m_s2.tolist(), 0.5 / course.ladder.speed_step_m_s
-    last, tries, sqrt = len(table) - 1.000001, range(30), math.sqrt
-    steps, track = (2 * course.steps_m).tolist(), (track_sign * course.track_m_s2).tolist()
+    table = force_m_s2.tolist()
+    per_step = 0.5 / course.ladder.speed_step_m_s
+    last = len(table) - 1.000001
+    tries = range(30)
+    sqrt = math.sqrt
+    steps = (2 * course.steps_m).tolist()
+    track = (track_sign * course.track_m_s2).tolist()
     linear, quadratic = (track_sign * course.drag / [[2], [4]]).tolist()
 
     def step(interval: int, speed: float) -> float:
@@ -62,7 +66,8 @@ def _steppers(course: Course) -> tuple[Stepper, Stepper, Stepper]:
 
 def braking_curve(course: Course, ceiling_m_s: Array) -> Array:
     """The highest speeds from which the brakes keep to a ceiling and stop at the end."""
-    step, speeds = _steppers(course)[1], ceiling_m_s.tolist()
+    step = _steppers(course)[1]
+    speeds = ceiling_m_s.tolist()
     speeds[-1] = 0.0
     least_load_m_s2 = min(course.track_m_s2.min(), course.load_m_s2(course.limits_m_s[1:]).min())
     may_run_away = least_load_m_s2 + (course.braking_m_s2 + course.resistance_m_s2).min() < 0
@@ -80,7 +85,9 @@ def drive_under(course: Course, ceiling_m_s: Array) -> Profile:
     """The fastest run from rest to rest that stays under a ceiling."""
     allowed_m_s = braking_curve(course, ceiling_m_s)
     allowed_m_s[0] = 0.0
-    step, speeds, easy = _steppers(course)[0], allowed_m_s.tolist(), _well_within_reach(course, allowed_m_s).tolist()
+    step = _steppers(course)[0]
+    speeds = allowed_m_s.tolist()
+    easy = _well_within_reach(course, allowed_m_s).tolist()
     behind = False
     for interval in range(len(speeds) - 2):
         if easy[interval] and not behind:
@@ -110,7 +117,8 @@ def flat_out(course: Course) -> Profile:
 def momentum_floor(course: Course) -> Array:
     """The least speeds that carry the vehicle over climbs it cannot crawl up, and down descents it cannot hold."""
     floor = np.zeros_like(course.positions_m)
-    pull, hold = course.traction_m_s2 - course.resistance_m_s2, course.braking_m_s2 + course.resistance_m_s2
+    pull = course.traction_m_s2 - course.resistance_m_s2
+    hold = course.braking_m_s2 + course.resistance_m_s2
     crawl = slice(0, int(CREST_M_S / course.ladder.speed_step_m_s) + 2)
     too_steep = course.track_m_s2 > pull[crawl].min()
     if too_steep.any():
@@ -120,7 +128,8 @@ def momentum_floor(course: Course) -> Array:
                 floor[interval] = step(interval, max(floor[interval + 1], CREST_M_S))
     runaway = -course.track_m_s2 > hold[crawl].min()
     if runaway.any():
-        step, speed = stepper(course, -hold, -1, -course.max_deceleration_m_s2, math.inf), 0.0
+        step = stepper(course, -hold, -1, -course.max_deceleration_m_s2, math.inf)
+        speed = 0.0
         for interval in range(len(floor) - 2):
             speed = step(interval, max(speed, CREST_M_S)) if runaway[interval] or speed > 0 else 0.0
             floor[interval + 1] = max(floor[interval + 1], 1.001 * speed)

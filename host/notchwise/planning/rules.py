@@ -48,10 +48,13 @@ class Rule:
 def _band(course: Course, width: float) -> Profile:
     power = stepper(course, course.traction_m_s2 - course.resistance_m_s2, -1, -math.inf, course.max_acceleration_m_s2)
     coast = stepper(course, -course.resistance_m_s2, -1, -math.inf, math.inf)
-    ceiling, limits = flat_out(course).speeds_m_s.tolist(), course.limits_m_s.tolist()
-    speeds, powering = [0.0], True
+    ceiling = flat_out(course).speeds_m_s.tolist()
+    limits = course.limits_m_s.tolist()
+    speeds = [0.0]
+    powering = True
     for interval in range(len(ceiling) - 1):
-        speed, limit = speeds[-1], limits[interval]
+        speed = speeds[-1]
+        limit = limits[interval]
         powering = speed < limit * (1 - width) or (powering and speed < limit - 1e-6)
         speeds.append(min((power if powering else coast)(interval, speed), ceiling[interval + 1]))
     return follow(course, np.maximum(speeds, 1e-3))

@@ -31,7 +31,8 @@ def share_time(plan: Plan, progress: Progress = no_progress) -> Plan:
 def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
     """Move time from the leg where losing it costs least energy to the leg where it saves most, in shrinking steps."""
     planners = [LegPlanner(leg.profile.course, plan.law) for leg in legs]
-    added_s, numbers = [0.0] * len(legs), range(len(legs))
+    added_s = [0.0] * len(legs)
+    numbers = range(len(legs))
     longest_s = [planner.longest_s(plan.route.least_speed_m_s) for planner in planners]
 
     @cache
@@ -42,7 +43,8 @@ def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
         return planners[number].profile(leg.time_s + leg.spare_s + extra_s)
 
     def change_j(number: int, step_s: float) -> float:
-        leg, extra_s = legs[number], added_s[number] + step_s
+        leg = legs[number]
+        extra_s = added_s[number] + step_s
         allowed_s = leg.time_s + leg.spare_s + extra_s
         squeezed = allowed_s < min(leg.time_s, leg.min_time_s * (1 + LEAST_SUPPLEMENT))
         crawling = extra_s > 0 and allowed_s > longest_s[number]
@@ -51,8 +53,10 @@ def _shared(plan: Plan, legs: list[LegPlan]) -> list[LegPlan]:
         return profile(number, extra_s).energy_j - profile(number, added_s[number]).energy_j
 
     def shared(number: int) -> LegPlan:
-        leg, extra_s = legs[number], added_s[number]
-        run, spare_s = profile(number, extra_s), max(leg.spare_s + min(extra_s, 0.0), 0.0)
+        leg = legs[number]
+        extra_s = added_s[number]
+        run = profile(number, extra_s)
+        spare_s = max(leg.spare_s + min(extra_s, 0.0), 0.0)
         return replace(leg, profile=run, cap_m_s=planners[number].cap_for(run), spare_s=spare_s)
 
     step_s = FINEST_S

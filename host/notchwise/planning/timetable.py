@@ -53,7 +53,8 @@ def with_passing(vehicle: Vehicle, route: Route, shares: Sequence[PassingShare])
     """A fitted route with passing points. Each keeps its share of the time, as far as the vehicle can keep that."""
     points: list[PassingPoint] = []
     for name, leg, of_length, of_time in shares:
-        fastest, running_s = flat_out(course_of(vehicle, route, leg)), route.running_time_s(leg) or 0.0
+        fastest = flat_out(course_of(vehicle, route, leg))
+        running_s = route.running_time_s(leg) or 0.0
         gone_m = round(of_length * fastest.positions_m[-1])
         least_s = float(np.interp(gone_m, fastest.positions_m, fastest.times_s))
         reserve = 1 + LEAST_RESERVE_PERCENT * PERCENT
@@ -125,7 +126,8 @@ def _widened(low_s: Array, high_s: Array) -> tuple[Array, Array]:
     The largest widening is minimised first, and then the sum of the widenings.
     """
     count = len(low_s)
-    one, rise = sparse.eye_array(count), sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
+    one = sparse.eye_array(count)
+    rise = sparse.eye_array(count - 1, count, k=1) - sparse.eye_array(count - 1, count)
     # The unknowns are the sequence, each stop's miss, and the worst miss.
     rows = [[-one, -one, None], [one, -one, None], [None, one, -np.ones((count, 1))], [-rise, None, None]]
     bounds: list[tuple[float, float | None]] = [(0.0, None)] * (2 * count + 1)
@@ -144,7 +146,8 @@ def _taut_string(places: Array, low: Array, high: Array) -> Array:
 
     Where a straight line misses a window, it is pinned at the worst miss.
     """
-    string, spans = low.copy(), [(0, len(low) - 1)]
+    string = low.copy()
+    spans = [(0, len(low) - 1)]
     while spans:
         first, last = spans.pop()
         inner = slice(first + 1, last)

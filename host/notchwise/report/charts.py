@@ -27,11 +27,12 @@ def _every(result: Validation) -> slice:
 
 
 def speed_chart(result: Validation) -> Figure:
-    trace, some = result.trace, _every(result)
+    some = _every(result)
     figure, (speed, gradient) = panels(3.4, 0.9)
-    km = trace["position_m"][some] / KILO
+    km = result.trace["position_m"][some] / KILO
     speed.plot(km, result.limits_m_s[some] / KMH, color=RED, drawstyle="steps-post", label="limit")
-    speed_kmh, shown_cues = trace["speed_m_s"][some] / KMH, trace["board.cue"][some]
+    speed_kmh = result.trace["speed_m_s"][some] / KMH
+    shown_cues = result.trace["board.cue"][some]
     speed.plot(km, speed_kmh, color=GREY, linewidth=0.8)
     for cue, colour in ((cues.POWER, GREEN), (cues.HOLD, ORANGE), (cues.COAST, BLUE)):
         under_cue_kmh = np.where(shown_cues == cue, speed_kmh, np.nan)
@@ -48,13 +49,13 @@ def agreement_chart(result: Validation) -> Figure:
 
     Each point shows the worst of the ticks that it stands for, so that thinning the curve hides no error.
     """
-    trace, some = result.trace, _every(result)
+    some = _every(result)
     figure, (axes,) = panels(1.9)
-    error_kmh = np.abs(trace.difference("target_m_s")) / KMH
+    error_kmh = np.abs(result.trace.difference("target_m_s")) / KMH
     worst_kmh = np.maximum.reduceat(error_kmh, np.arange(result.ticks)[some])
-    axes.plot(trace["time_s"][some], worst_kmh, color=BLUE, linewidth=0.8, label="error of the target speed")
+    axes.plot(result.trace["time_s"][some], worst_kmh, color=BLUE, linewidth=0.8, label="error of the target speed")
     axes.axhline(result.checks[0].limit, color=RED, linestyle="--", label="tolerance")
-    differing_s = trace["time_s"][trace.difference("advised_notch") != 0]
+    differing_s = result.trace["time_s"][result.trace.difference("advised_notch") != 0]
     differing_s = differing_s[:: len(differing_s) // 500 + 1]
     axes.plot(differing_s, 0 * differing_s + result.checks[0].limit / 2, "|", color=ORANGE, label="advice differs")
     axes.set(ylabel="km/h", xlabel="s")
@@ -63,16 +64,17 @@ def agreement_chart(result: Validation) -> Figure:
 
 
 def advised_notch_chart(result: Validation) -> Figure:
-    trace, some = result.trace, _every(result)
+    some = _every(result)
     figure, (notch, late) = panels(1.9, 1.0)
-    time_s, advised_notch = trace["time_s"][some], trace["board.advised_notch"][some]
+    time_s = result.trace["time_s"][some]
+    advised_notch = result.trace["board.advised_notch"][some]
     notch.fill_between(
         time_s, advised_notch.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised"
     )
     notch.fill_between(time_s, advised_notch.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
-    notch.plot(time_s, trace["handle"][some], color=INK, linewidth=0.5, drawstyle="steps-post", label="handle")
+    notch.plot(time_s, result.trace["handle"][some], color=INK, linewidth=0.5, drawstyle="steps-post", label="handle")
     notch.set(ylabel="notch")
-    late.plot(time_s, trace["board.late_s"][some], color=BLUE)
+    late.plot(time_s, result.trace["board.late_s"][some], color=BLUE)
     late.set(ylabel="expected late, s", xlabel="s")
     legend_below(figure)
     return figure
@@ -96,10 +98,13 @@ def energy_chart(result: Validation) -> Figure:
 
 
 def hybrid_chart(result: Validation) -> Figure:
-    trace, some, hybrid = result.trace, _every(result), result.plan.vehicle.hybrid
+    trace = result.trace
+    some = _every(result)
+    hybrid = result.plan.vehicle.hybrid
     assert hybrid
     figure, (power, charge, price, cost) = panels(2.0, 1.2, 1.1, 1.1)
-    time_s, storage_kw = trace["time_s"][some], trace["board.storage_w"][some] / KILO
+    time_s = trace["time_s"][some]
+    storage_kw = trace["board.storage_w"][some] / KILO
     plugged = trace["board.source"][some] == codes.GRID
     power.fill_between(time_s, trace["board.diesel_w"][some] / KILO, color=ORANGE, linewidth=0, label="diesel")
     power.fill_between(time_s, -storage_kw * plugged, color=GREEN, linewidth=0, label="grid charging")

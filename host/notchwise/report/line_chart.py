@@ -17,7 +17,8 @@ DRAWN_POINTS = 2000
 
 
 def line_chart(laid: Laid) -> Figure:
-    route, length_m = laid.route, laid.route.stops[-1].position_m
+    route = laid.route
+    length_m = laid.route.stops[-1].position_m
     figure = Figure((12.5, 7.5), layout="constrained")
     grid = figure.add_gridspec(3, 2, width_ratios=(2, 3))
     limits, heights, slopes = (figure.add_subplot(grid[row, 1]) for row in range(3))
@@ -71,7 +72,9 @@ def _draw_map(axes: Axes, route: Route, structures: dict[str, tuple[Steps, str]]
 
 
 def _draw_relief(heights: Axes, slopes: Axes, relief: Relief) -> None:
-    edges_km, permille, errors = relief.positions_m / KILO, relief.slopes / PERMILLE, relief.slope_errors / PERMILLE
+    edges_km = relief.positions_m / KILO
+    permille = relief.slopes / PERMILLE
+    errors = relief.slope_errors / PERMILLE
     heights.plot(relief.samples_m / KILO, relief.ground_m, color=GREY, label="ground")
     heights.plot(edges_km, relief.heights_m, color=BLUE)
     slopes.stairs(permille, edges_km, baseline=None, color=BLUE)

@@ -27,14 +27,8 @@ def _section(result: Validation) -> Iterable[str]:
     yield table_html(wording.checks_table(result))
     assumed = [f"Assumed for {vehicle.name}: {'; '.join(vehicle.assumed)}."] if vehicle.assumed else []
     replayed = result.replay.notes if result.replay else []
-    for note in (
-        wording.source(result),
-        *replayed,
-        *assumed,
-        *vehicle.notes,
-        *result.plan.route.notes,
-        *result.plan.notes,
-    ):
+    read = (*vehicle.notes, *result.plan.route.notes)
+    for note in (wording.source(result), *replayed, *assumed, *read, *result.plan.notes):
         yield f'<p class="note">{escape(note)}</p>'
     if result.ticks < 2:
         return

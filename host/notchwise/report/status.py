@@ -71,7 +71,8 @@ def timetable_notes(summary: ImageSummary) -> list[str]:
 def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
     if not legs:
         return []
-    worst, count = legs[0], f"{len(legs)} legs. The worst is" if len(legs) > 1 else "one leg:"
+    worst = legs[0]
+    count = f"{len(legs)} legs. The worst is" if len(legs) > 1 else "one leg:"
     return [
         f"with this driver's margins, even the fastest advice is late on {count} {worst.start} to {worst.end}, "
         f"which allows {worst.allowed_s:.0f} s and needs {worst.needed_s:.0f} s"

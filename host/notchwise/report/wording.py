@@ -34,7 +34,8 @@ def savings(result: Validation) -> str:
         share = f" ({abs(result.saving_percent(name)):.1f} %)" if result.total(name) > 0 else ""
         return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
 
-    expert, steady = against("expert_kwh", "the expert"), against("steady_cruise_kwh", "a steady cruise")
+    expert = against("expert_kwh", "the expert")
+    steady = against("steady_cruise_kwh", "a steady cruise")
     aim = " This law aims at cool motors, and not at the least energy." if result.plan.law == Law.QUASI_OPTIMAL else ""
     return (
         f"{result.total('energy_kwh'):.2f} kWh net: {expert}, and {steady}, in the same running times. "
@@ -74,7 +75,8 @@ def laws_table(result: Validation) -> Table:
 
 
 def hybrid_costs(hybrid: HybridResult) -> list[str]:
-    saving, refill = hybrid.saving, f"{abs(hybrid.refill_kwh):.1f} kWh"
+    saving = hybrid.saving
+    refill = f"{abs(hybrid.refill_kwh):.1f} kWh"
     ending = f"{hybrid.refill_cost:.2f} to put back {refill} from the {hybrid.refill_from} at the end"
     if hybrid.refill_kwh < 0:
         ending = f"a credit of {-hybrid.refill_cost:.2f} for the {refill} more that the storage ends with"

@@ -62,7 +62,9 @@ class GentleCurve:
     """The driver's knowledge of the line: how the regenerative brake alone slows the vehicle to a speed at a place."""
 
     def __init__(self, motion: Motion, at_m: float, then_m_s: float) -> None:
-        self.before_m, self.speeds_m_s, self.at_m = [0.0], [then_m_s], at_m
+        self.before_m = [0.0]
+        self.speeds_m_s = [then_m_s]
+        self.at_m = at_m
         while self.speeds_m_s[-1] < motion.vehicle.max_speed_m_s and at_m - self.before_m[-1] > motion.start_m:
             speed_m_s = self.speeds_m_s[-1]
             rate_m_s2 = motion.acceleration_at(motion.electric_notch, at_m - self.before_m[-1], speed_m_s)
@@ -83,13 +85,16 @@ class CueDriver:
     """The driver knows the vehicle's lag, and so steers the position and speed that it will have caught up with."""
 
     def __init__(self, model: DriverModel, random: Random) -> None:
-        self.model, self.random, self.hand = model, random, Hand(model.notch_time_s)
+        self.model = model
+        self.random = random
+        self.hand = Hand(model.notch_time_s)
         self.following = True
         """False while a request stop is passed."""
         self._order = self._seen = self._heeded = Order()
         self._aim_m_s = 0.0
         self._acts_in_s = math.inf
-        self._at_cue, self._at_limit = Keeper(), Keeper()
+        self._at_cue = Keeper()
+        self._at_limit = Keeper()
         self._on_limit = False
         self._braking_for: dict[float, bool] = {}
         """By the position of each limit, signal or stop that is being braked for: whether the brake is eased."""
@@ -142,10 +147,10 @@ class CueDriver:
 
     def _heed(self, shown: Outputs, motion: Motion) -> None:
         """What is acted on is the cue as it stands when the reaction time is over."""
-        model, seen = self.model, Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then)
+        seen = Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then)
         if seen != self._seen and math.isinf(self._acts_in_s):
-            self._acts_in_s = self.random.uniform(model.min_reaction_s, model.max_reaction_s)
-            if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > model.compliance:
+            self._acts_in_s = self.random.uniform(self.model.min_reaction_s, self.model.max_reaction_s)
+            if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > self.model.compliance:
                 self._acts_in_s += self.random.uniform(*LAPSE_S)
         self._seen = seen
         self._acts_in_s -= TICK_S

@@ -57,8 +57,11 @@ class NotchDriver:
     """
 
     def __init__(self, model: DriverModel, by_eye: bool, random: Random) -> None:
-        self.model, self.by_eye, self.random = model, by_eye, random
-        self.hand, self._goal = Hand(model.notch_time_s), 0
+        self.model = model
+        self.by_eye = by_eye
+        self.random = random
+        self.hand = Hand(model.notch_time_s)
+        self._goal = 0
         self.following = True
         """False while the advice is ignored or a request stop is passed."""
         self._stopping = self._halting = self._told_to_stop = False
@@ -91,9 +94,11 @@ class NotchDriver:
 
     def _heed(self, shown: Outputs) -> None:
         """What is acted on is the advice as it stands when the reaction time is over."""
-        model, seen = self.model, (shown.advised_notch, bool(shown.flags & codes.STOPPING))
+        model = self.model
+        seen = (shown.advised_notch, bool(shown.flags & codes.STOPPING))
         if seen != self._seen and not self._reacting:
-            self._reacting, self._react_s = True, self.random.uniform(model.min_reaction_s, model.max_reaction_s)
+            self._reacting = True
+            self._react_s = self.random.uniform(model.min_reaction_s, model.max_reaction_s)
             if self.random.random() > model.compliance:
                 self._ignore_s = self.random.uniform(*LAPSE_S)
         self._seen = seen
@@ -109,7 +114,8 @@ class NotchDriver:
 
     def stop_at(self, motion: Motion, left_m: float, firm: float = BRAKING_SHARE) -> int:
         """The notch for a stop by eye, this far ahead."""
-        speed_m_s, full_m_s2 = motion.speed_m_s, -motion.acceleration_m_s2(-motion.neutral)
+        speed_m_s = motion.speed_m_s
+        full_m_s2 = -motion.acceleration_m_s2(-motion.neutral)
         if left_m < AT_MARK_M and (speed_m_s < 0.3 or left_m < 0.05):
             return -motion.neutral if speed_m_s else min(self.hand.notch, 0)
         # The hand takes time to get there, and the vehicle runs on meanwhile.
@@ -118,7 +124,8 @@ class NotchDriver:
         if needed_m_s2 < (0.4 if self.hand.notch < 0 else 1) * firm * full_m_s2 or speed_m_s == 0:
             return _hold(motion, max(speed_m_s, min(APPROACH_M_S, math.sqrt(0.3 * max(left_m, 0)))))
         # The handle stays where it is while the rate still needed is comfortable, and until the last moment.
-        needed_m_s2, given_m_s2 = _needed_m_s2(motion, left_m), -motion.acceleration_m_s2(self.hand.notch)
+        needed_m_s2 = _needed_m_s2(motion, left_m)
+        given_m_s2 = -motion.acceleration_m_s2(self.hand.notch)
         suits = self.hand.notch < 0 and 0.85 < given_m_s2 / needed_m_s2 < 1.3
         if suits and needed_m_s2 < 0.92 * full_m_s2 and left_m > 1:
             return self.hand.notch

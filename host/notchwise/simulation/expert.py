@@ -57,7 +57,8 @@ def _drive(course: Course, ceiling_m_s: Array, aims_m_s: Array, floor: Array, ag
     ladder_m_s = course.ladder.speeds_m_s
     pull_m_s2 = course.traction_m_s2 - course.resistance_m_s2
     speeds_m_s = np.zeros((*aims_m_s.shape, len(course.positions_m)))
-    speed_m_s, powering = speeds_m_s[..., 0], np.ones(aims_m_s.shape, bool)
+    speed_m_s = speeds_m_s[..., 0]
+    powering = np.ones(aims_m_s.shape, bool)
     floor_m_s = np.maximum(floor * aims_m_s, DRAW_UP_M_S)
     for at, step_m in enumerate(course.steps_m):
         load_m_s2 = course.track_m_s2[at] + (course.drag[0, at] + course.drag[1, at] * speed_m_s) * speed_m_s

@@ -24,11 +24,14 @@ class HeedlessDriver:
     Without `heeds_envelope`, the driver powers until the warning sounds, and then takes the full brake.
     """
 
-    model, following = IDEAL, True
+    model = IDEAL
+    following = True
 
     def __init__(self, heeds_envelope: bool, reaction_s: float = 0.0) -> None:
-        self.heeds_envelope, self.reaction_s = heeds_envelope, reaction_s
-        self._warned, self._braking, self._stopping_s = False, False, 0.0
+        self.heeds_envelope = heeds_envelope
+        self.reaction_s = reaction_s
+        self._warned = self._braking = False
+        self._stopping_s = 0.0
         self._eye: NotchDriver | None = None
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
@@ -47,7 +50,8 @@ class HeedlessDriver:
         return shown.advised_notch if shown.advised_notch < 0 or shown.flags & codes.ENVELOPE else motion.top
 
     def carry_on(self) -> None:
-        self._stopping_s, self._eye = 0.0, None
+        self._stopping_s = 0.0
+        self._eye = None
 
 
 class ForgetfulDriver(HeedlessDriver):

@@ -16,7 +16,8 @@ from notchwise.model.vehicle import TUNNEL_M2, Vehicle
 
 def limits_under(vehicle: Vehicle, route: Route) -> Steps:
     """The lowest of the file's limits anywhere under the vehicle, and no more than its top speed."""
-    starts_m, speeds_m_s = np.array(route.limits_m_s.positions_m), np.array(route.limits_m_s.values)
+    starts_m = np.array(route.limits_m_s.positions_m)
+    speeds_m_s = np.array(route.limits_m_s.values)
     from_m, until_m = np.append(-np.inf, starts_m[1:]), np.append(starts_m[1:] + vehicle.length_m, np.inf)
     changes = [
         (at_m, float(speeds_m_s[(from_m <= at_m) & (at_m < until_m)].min(initial=vehicle.max_speed_m_s)))
@@ -28,7 +29,8 @@ def limits_under(vehicle: Vehicle, route: Route) -> Steps:
 
 def loads_n(vehicle: Vehicle, route: Route, edges_m: Array) -> Array:
     """What the line adds to the vehicle's resistance between each edge and the next: the factors of 1, v and v^2."""
-    middles_m, weather = (edges_m[:-1] + edges_m[1:]) / 2, route.weather
+    middles_m = (edges_m[:-1] + edges_m[1:]) / 2
+    weather = route.weather
 
     def factors(resistance: Resistance, head_wind_m_s: float = 0.0) -> Array:
         air = resistance.quadratic_n_s2_m2 * np.array([head_wind_m_s**2, 2 * head_wind_m_s, 1])
@@ -39,12 +41,14 @@ def loads_n(vehicle: Vehicle, route: Route, edges_m: Array) -> Array:
     loads = np.where(route.welded.at(middles_m), on_welded, today) * weather.cold_factor * weather.wind_factor
     loads -= factors(vehicle.resistance)
 
-    section_m2, table = route.tunnels_m2.at(middles_m), vehicle.tunnel_table
+    section_m2 = route.tunnels_m2.at(middles_m)
+    table = vehicle.tunnel_table
     assumed = vehicle.resistance.quadratic_n_s2_m2 * TUNNEL_M2 / section_m2.clip(min=1)
     loads[2] += (section_m2 > 0) * (np.interp(section_m2, table.xs, table.ys) if table else assumed)
 
     cars = [(car.mass_kg, car.length_m) for car in vehicle.cars] or [(1.0, 0.0)]
-    weight_per_kg, behind_m = vehicle.mass_kg * vehicle.gravity_m_s2 / sum(mass_kg for mass_kg, _ in cars), 0.0
+    weight_per_kg = vehicle.mass_kg * vehicle.gravity_m_s2 / sum(mass_kg for mass_kg, _ in cars)
+    behind_m = 0.0
     for mass_kg, length_m in cars:
         under_m = edges_m - behind_m - length_m / 2
         turned = _summed(route.curvatures_1_m, under_m)

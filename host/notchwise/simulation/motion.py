@@ -33,20 +33,26 @@ class Motion:
         lag_s: float = 0.0,
         jerk_m_s3: float = math.inf,
     ) -> None:
-        self.vehicle, self.route, self.start_m, self.lag_s = vehicle, route, start_m, lag_s
+        self.vehicle = vehicle
+        self.route = route
+        self.start_m = start_m
+        self.lag_s = lag_s
         self._physics = physics = Physics(vehicle, voltage_ratio)
         self.neutral, self.top = physics.neutral, len(physics.notches) - physics.neutral - 1
         self.per_step = 1 / float(physics.speeds_m_s[1])
         self.forces_n = [notch.force_n.tolist() for notch in physics.notches]
         self.powers_w = [notch.sensed_w.tolist() for notch in physics.notches]
-        self.resistances_n, self.electric_n = physics.resistance_n.tolist(), physics.electric_n.tolist()
+        self.resistances_n = physics.resistance_n.tolist()
+        self.electric_n = physics.electric_n.tolist()
         cells_m = np.arange(start_m, end_m + RUN_OUT_M, CELL_M)
         self.track_n, self.linear, self.quadratic = loads_n(vehicle, route, cells_m).tolist()
         self.limits = limits_under(vehicle, route)
         self.plant = PowerPlant(vehicle.hybrid) if vehicle.hybrid else None
-        self.position_m, self.speed_m_s = start_m, 0.0
+        self.position_m = start_m
+        self.speed_m_s = 0.0
         self.sensed_w = self.drawn_j = self.returned_j = self.rate_m_s2 = 0.0
-        self._force_n, self._caught_up = 0.0, 1 - math.exp(-TICK_S / lag_s) if lag_s else 1.0
+        self._force_n = 0.0
+        self._caught_up = 1 - math.exp(-TICK_S / lag_s) if lag_s else 1.0
         self._most_change_n = jerk_m_s3 * TICK_S * vehicle.inertia_kg
         # The strongest braking notch that uses no friction, where that returns energy and is not the whole brake.
         middle = round(0.55 * vehicle.max_speed_m_s * self.per_step)
@@ -54,7 +60,8 @@ class Motion:
         self.electric_notch = electric.index(True) - self.neutral
         if not vehicle.brakes.regeneration_efficiency or electric[0]:
             self.electric_notch = 0
-        self._motor_n, self._speeds_m_s = array("d"), array("d")
+        self._motor_n = array("d")
+        self._speeds_m_s = array("d")
 
     @property
     def hottest_k(self) -> float | None:
@@ -75,7 +82,8 @@ class Motion:
 
     def step(self, notch: int, held: bool, command: Outputs, at_socket: bool) -> None:
         """One tick, with the forces at its middle. `held` keeps a standing vehicle still."""
-        vehicle, speed_m_s = self.vehicle, self.speed_m_s
+        vehicle = self.vehicle
+        speed_m_s = self.speed_m_s
         soon_m_s2 = self.rate_m_s2 if self._caught_up < 1 else self.acceleration_m_s2(notch)
         middle_m_s = max(speed_m_s + soon_m_s2 * TICK_S / 2, 0.0)
         force_n, power_w, load_n, electric_n = self._forces(notch, middle_m_s, self.position_m)
@@ -102,7 +110,8 @@ class Motion:
             moving_s = speed_m_s / -rate_m_s2
         self.speed_m_s = speed_m_s + rate_m_s2 * TICK_S if moving_s == TICK_S else 0.0
         self.position_m += (speed_m_s + self.speed_m_s) / 2 * moving_s
-        self.sensed_w, self.rate_m_s2 = power_w, rate_m_s2 if self.speed_m_s else 0.0
+        self.sensed_w = power_w
+        self.rate_m_s2 = rate_m_s2 if self.speed_m_s else 0.0
         if vehicle.heating:
             self._motor_n.append(abs(max(used_n, -electric_n)) if notch else 0.0)
             self._speeds_m_s.append(middle_m_s)
@@ -114,7 +123,9 @@ class Motion:
         gap_n = wanted_n - self._force_n
         change_n = min(max(gap_n * self._caught_up, -self._most_change_n), self._most_change_n)
         self._force_n = force_n = wanted_n if abs(gap_n) < 1 else self._force_n + change_n
-        sign, notch, near_n, near_w = 1 if force_n > 0 else -1, 0, 0.0, 0.0
+        sign = 1 if force_n > 0 else -1
+        notch = 0
+        near_n = near_w = 0.0
         while abs(force_n) > 1e-3 and -self.neutral <= notch + sign <= self.top:
             notch += sign
             far_n, far_w, _, _ = self._forces(notch, speed_m_s, self.position_m)
@@ -133,8 +144,10 @@ class Motion:
         share = place - point
         cell = min(int((position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)
         track_n = self.track_n[cell] + (self.linear[cell] + self.quadratic[cell] * speed_m_s) * speed_m_s
-        force, power = self.forces_n[notch + self.neutral], self.powers_w[notch + self.neutral]
-        resistance, electric = self.resistances_n, self.electric_n
+        force = self.forces_n[notch + self.neutral]
+        power = self.powers_w[notch + self.neutral]
+        resistance = self.resistances_n
+        electric = self.electric_n
         return (
             force[point] + (force[point + 1] - force[point]) * share,
             power[point] + (power[point + 1] - power[point]) * share,

@@ -55,7 +55,8 @@ class Physics:
 
     def motor_current_a(self, force_n: Array, speeds_m_s: Array) -> Array:
         """For forces between those of the traction notches."""
-        current_a, below_n, below_a = 0 * force_n, 0 * force_n, 0 * force_n
+        current_a = 0 * force_n
+        below_n = below_a = 0 * force_n
         for notch in self.notches[self.neutral + 1 :]:
             notch_n, notch_a = (np.interp(speeds_m_s, self.speeds_m_s, row) for row in (notch.force_n, notch.motor_a))
             current_a += ((force_n - below_n) / np.maximum(notch_n - below_n, 1e-9)).clip(0, 1) * (notch_a - below_a)
@@ -64,12 +65,12 @@ class Physics:
 
     def _braking_n(self, vehicle: Vehicle) -> list[Array]:
         """From the weakest notch up: even steps to the service force, with a detent where regeneration ends."""
-        brakes, count = vehicle.brakes, vehicle.brakes.notches
-        full_n = self.electric_n + _effort_n(brakes.friction, self.speeds_m_s)
-        service_n = full_n.clip(max=brakes.max_deceleration_m_s2 * (vehicle.mass_kg + vehicle.rotating_mass_kg))
+        count = vehicle.brakes.notches
+        full_n = self.electric_n + _effort_n(vehicle.brakes.friction, self.speeds_m_s)
+        service_n = full_n.clip(max=vehicle.brakes.max_deceleration_m_s2 * (vehicle.mass_kg + vehicle.rotating_mass_kg))
         unfaded_n = np.array([self.electric_n[point:].max() for point in range(POINTS)])
         detent = round(count * np.interp(0.55 * vehicle.max_speed_m_s, self.speeds_m_s, unfaded_n / service_n))
-        if brakes.regeneration_efficiency and 0 < detent < count:
+        if vehicle.brakes.regeneration_efficiency and 0 < detent < count:
             detent_n = np.minimum(unfaded_n, 0.9 * service_n)
             electric_n = np.linspace(0, detent_n, detent + 1)[:-1]
             steps_n = [*electric_n, *np.linspace(detent_n, service_n, count - detent + 1)]
@@ -92,7 +93,8 @@ def _davis_n(resistance: Resistance, speeds_m_s: Array) -> Array:
 
 
 def _traction(vehicle: Vehicle, speeds_m_s: Array, voltage: float) -> list[Notch]:
-    drive, line_v = vehicle.drive, vehicle.line_voltage_v
+    drive = vehicle.drive
+    line_v = vehicle.line_voltage_v
     if isinstance(drive, SeriesDrive):
         return [_series_notch(drive, notch, speeds_m_s, voltage) for notch in drive.ladder]
     if isinstance(drive, EvenDrive):
@@ -102,27 +104,28 @@ def _traction(vehicle: Vehicle, speeds_m_s: Array, voltage: float) -> list[Notch
         return [Notch(*full * number / drive.notches) for number in range(1, drive.notches + 1)]
     notches = []
     for row in drive.ladder:
-        force_n, power_w = _read(row.force_n, speeds_m_s / voltage), _read(row.power_w, speeds_m_s / voltage)
+        force_n = _read(row.force_n, speeds_m_s / voltage)
+        power_w = _read(row.power_w, speeds_m_s / voltage)
         notches.append(Notch(force_n, np.maximum(power_w * voltage, force_n * speeds_m_s), power_w / line_v))
     return notches
 
 
 def _series_notch(drive: SeriesDrive, notch: SeriesNotch, speeds_m_s: Array, voltage: float) -> Notch:
     """The motor's voltage equation gives the speed for each current, and that curve is read backwards."""
-    iron, ohm, rated_a = drive.magnetisation, drive.winding_ohm, drive.rated_current_a
-    volts_per_m_s = (drive.rated_voltage_v - ohm * rated_a) / drive.rated_speed_m_s
+    iron = drive.magnetisation
+    volts_per_m_s = (drive.rated_voltage_v - drive.winding_ohm * drive.rated_current_a) / drive.rated_speed_m_s
 
     def flux(field_a: Array) -> Array:
-        per_unit = field_a / rated_a
+        per_unit = field_a / drive.rated_current_a
         return np.where(per_unit < iron.knee, iron.b2 * per_unit - iron.a2 * per_unit**2, iron.a1 + iron.b1 * per_unit)
 
     def emf_v(current_a: Array) -> Array:
-        return voltage * drive.rated_voltage_v - ohm * current_a
+        return voltage * drive.rated_voltage_v - drive.winding_ohm * current_a
 
     falling_a = np.geomspace(notch.current_a, notch.current_a / 1000, 4000)
     current_a = np.interp(speeds_m_s, emf_v(falling_a) / (volts_per_m_s * flux(notch.field * falling_a)), falling_a)
     # The field is weakened only as far as the voltage demands.
     used_flux = np.minimum(flux(current_a), emf_v(current_a) / (volts_per_m_s * speeds_m_s.clip(min=1e-9)))
     shaft_n = drive.motors * volts_per_m_s * used_flux * current_a
-    power_w = shaft_n * speeds_m_s + drive.motors * ohm * current_a**2
+    power_w = shaft_n * speeds_m_s + drive.motors * drive.winding_ohm * current_a**2
     return Notch(shaft_n * drive.mechanical_efficiency, power_w, current_a)

@@ -21,7 +21,9 @@ class PowerPlant:
         self.running = False
         self.diesel_w = self.storage_w = 0.0
         self.starts = 0
-        self.asked_w, self.missing_w, self.sockets = array("d"), array("d"), array("b")
+        self.asked_w = array("d")
+        self.missing_w = array("d")
+        self.sockets = array("b")
         """By tick: the traction power wanted, the demand not met, and whether the grid was at hand."""
         self.fuel_kg = self.diesel_j = self.grid_j = self.demand_j = self.regenerated_j = 0.0
         self.storage_loss_j = self.resistor_j = self.shortfall_j = self.cycled_j = 0.0
@@ -30,7 +32,7 @@ class PowerPlant:
 
     def supply(self, traction_w: float, command: Outputs, at_socket: bool) -> float:
         """Run for a tick. Returns the traction power that could be had."""
-        diesel, storage = self.hybrid.diesel, self.hybrid.storage
+        storage = self.hybrid.storage
         efficiency = storage.efficiency
         self.asked_w.append(traction_w)
         self.sockets.append(at_socket)
@@ -38,7 +40,7 @@ class PowerPlant:
         running = bool(command.flags & codes.DIESEL_ON)
         if running and not self.running:
             self.starts += 1
-            self.fuel_kg += diesel.start_fuel_kg
+            self.fuel_kg += self.hybrid.diesel.start_fuel_kg
         self.running = running
         give_w = min(storage.max_discharge_w, (self.charge_j - storage.floor_j) * efficiency / TICK_S)
         take_w = min(storage.max_charge_w, (storage.ceiling_j - self.charge_j) / efficiency / TICK_S)
@@ -48,15 +50,16 @@ class PowerPlant:
         if command.source == codes.GRID and at_socket:
             grid_w = demand_w + min(-command.storage_w, take_w, storage.grid_charge_w)
         storage_w = min(max(demand_w - grid_w - (command.diesel_w if running else 0.0), -take_w), give_w)
-        diesel_w = min(max(demand_w - grid_w - storage_w, 0.0), diesel.max_power_w) if running else 0.0
+        diesel_w = min(max(demand_w - grid_w - storage_w, 0.0), self.hybrid.diesel.max_power_w) if running else 0.0
         storage_w = min(max(demand_w - grid_w - diesel_w, -take_w), give_w)
         missing_w = demand_w - grid_w - diesel_w - storage_w
         drained_w = storage_w / efficiency if storage_w > 0 else storage_w * efficiency
 
-        self.diesel_w, self.storage_w = diesel_w, storage_w
+        self.diesel_w = diesel_w
+        self.storage_w = storage_w
         self.charge_j -= drained_w * TICK_S
         if running:
-            self.fuel_kg += float(diesel.burn_kg_s(np.asarray(diesel_w))) * TICK_S
+            self.fuel_kg += float(self.hybrid.diesel.burn_kg_s(np.asarray(diesel_w))) * TICK_S
         self.diesel_j += diesel_w * TICK_S
         self.grid_j += grid_w * TICK_S
         self.demand_j += (max(traction_w, 0.0) + self.hybrid.auxiliaries_w) * TICK_S

@@ -27,8 +27,9 @@ class PromptCounter:
 
     def __init__(self) -> None:
         self.seen: list[Prompt] = []
-        self._taken, self._notice_s = 0, 0.0
-        self._before, self._before_m_s = (cues.NO_CUE, 0, 0, cues.NO_CUE), 0.0
+        self._taken = 0
+        self._before = (cues.NO_CUE, 0, 0, cues.NO_CUE)
+        self._before_m_s = self._notice_s = 0.0
 
     def see(self, shown: Outputs, time_s: float) -> None:
         cue = shown.cue, shown.cue_notch, shown.cue_kmh, shown.then
@@ -38,10 +39,12 @@ class PromptCounter:
             if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):
                 revises = before == cues.POWER
                 self.seen.append(Prompt(time_s, shown.speed_m_s > 0, revises, shown.cue == then, self._notice_s))
-        self._before, self._before_m_s = cue, shown.speed_m_s
+        self._before = cue
+        self._before_m_s = shown.speed_m_s
         self._notice_s = self._notice_s + TICK_S if shown.countdown_s else 0.0
 
     def take(self) -> int:
         """The number of prompts since the last call."""
-        count, self._taken = len(self.seen) - self._taken, len(self.seen)
+        count = len(self.seen) - self._taken
+        self._taken = len(self.seen)
         return count

@@ -47,10 +47,13 @@ class SimulatedReceiver:
     """It makes a fix at each whole second, and hands it over a little later."""
 
     def __init__(self, start: datetime, reception: Reception, random: Random) -> None:
-        self.start, self.reception, self.random = start.astimezone(UTC), reception, random
+        self.start = start.astimezone(UTC)
+        self.reception = reception
+        self.random = random
         self.ticks = 0
         self._error_m = self._noise(reception.wander_m)
-        self._jump_m, self._jumped_s, self._out_s = 0j, 0.0, 0.0
+        self._jump_m = 0j
+        self._jumped_s = self._out_s = 0.0
         self._coming: deque[tuple[int, Fix]] = deque()
 
     @property
@@ -69,18 +72,19 @@ class SimulatedReceiver:
         return complex(self.random.gauss(0, size), self.random.gauss(0, size))
 
     def _measure(self, pose: Pose, speed_m_s: float) -> Fix | None:
-        reception, random = self.reception, self.random
+        reception = self.reception
 
         def heading(degrees: float) -> complex:
             return complex(math.sin(math.radians(degrees)), math.cos(math.radians(degrees)))
 
         kept = math.exp(-1 / reception.wander_s)
         self._error_m = kept * self._error_m + self._noise(reception.wander_m * math.sqrt(1 - kept**2))
-        self._jumped_s, self._out_s = self._jumped_s - 1, self._out_s - 1
-        if self._jumped_s <= 0 and random.random() < 1 / reception.jump_every_s:
-            self._jump_m = reception.jump_m * heading(random.uniform(0, 360))
-            self._jumped_s = random.uniform(0, reception.longest_jump_s)
-        if self._out_s <= 0 and random.random() < 1 / reception.outage_every_s:
+        self._jumped_s -= 1
+        self._out_s -= 1
+        if self._jumped_s <= 0 and self.random.random() < 1 / reception.jump_every_s:
+            self._jump_m = reception.jump_m * heading(self.random.uniform(0, 360))
+            self._jumped_s = self.random.uniform(0, reception.longest_jump_s)
+        if self._out_s <= 0 and self.random.random() < 1 / reception.outage_every_s:
             self._out_s = reception.outage_s
         if self._out_s > 0:
             return None

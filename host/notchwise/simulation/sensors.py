@@ -24,7 +24,8 @@ class Sensors:
         self.traction_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.voltage_ratio = voltage_ratio
         self.storage_w = tables.ladder.storage_full_scale_a * vehicle.line_voltage_v
-        self.noise, self.random = scenario.noise / HEADROOM, random
+        self.noise = scenario.noise / HEADROOM
+        self.random = random
         self.storage_error = scenario.storage_error
         self.spun_m = 0.0
         """How far the wheel has spun or slid in all."""
@@ -40,7 +41,8 @@ class Sensors:
         if self._slip_left_s > 0:
             depth = min(self._slip_left_s, self._slip_s - self._slip_left_s, SLIP_RAMP_S) / SLIP_RAMP_S
             slipped_m = self._slip * depth * motion.speed_m_s * TICK_S
-            self._slipped_m, self.spun_m = self._slipped_m + slipped_m, self.spun_m + abs(slipped_m)
+            self._slipped_m += slipped_m
+            self.spun_m += abs(slipped_m)
             self._slip_left_s -= TICK_S
         # A rheostatic brake is not connected to the line.
         on_line = motion.sensed_w > 0 or motion.vehicle.brakes.regeneration_efficiency

@@ -90,7 +90,8 @@ class SelfReliantDriver(CueDriver):
     def __init__(self, model: DriverModel, random: Random, departures_s: Sequence[tuple[float, float]]) -> None:
         """`departures_s` has the position of each stop after the first, and the departure towards it."""
         super().__init__(model, random)
-        self._departures_s, self._own_kmh = dict(departures_s), 0
+        self._departures_s = dict(departures_s)
+        self._own_kmh = 0
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
         overdue_s = view.clock_s - self._departures_s[view.mark_m]

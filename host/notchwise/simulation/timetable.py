@@ -20,7 +20,8 @@ class Times(NamedTuple):
 
 def timetable_of(plan: Plan) -> list[Times]:
     """The route file's running times, unless the plan was asked for others."""
-    times, departure_s = [], 0.0
+    times = []
+    departure_s = 0.0
     for leg in plan.legs:
         allowed_s = (plan.by_timetable and plan.route.running_time_s(leg.leg)) or leg.time_s + leg.spare_s
         times.append(Times(departure_s, departure_s + allowed_s - leg.spare_s, leg.spare_s))

@@ -80,7 +80,8 @@ class World:
         voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
         lag_s = max(FORCE_LAG_S if driver.reads_cues else 0.0, scenario.lag_s)
         ends_m = self.stops[0].position_m, self.stops[-1].position_m
-        vehicle, route = scenario.true_vehicle(plan.vehicle), scenario.true_route(plan.route, ends_m[0])
+        vehicle = scenario.true_vehicle(plan.vehicle)
+        route = scenario.true_route(plan.route, ends_m[0])
         self.motion = Motion(vehicle, route, *ends_m, voltage_ratio, lag_s, scenario.jerk_m_s3)
         self.sensors = Sensors(tables, scenario, voltage_ratio, Random(f"sensors {seed}"))
         dice = Random(f"driver {seed}")
@@ -94,7 +95,8 @@ class World:
         self._rejoined = False
         self._departure_s: float | None = None
         self._free_s = self._free_m = 0.0
-        self._moved_s, self._strayed_s = 0.0, -math.inf
+        self._moved_s = 0.0
+        self._strayed_s = -math.inf
         self._begin_leg(0.0)
 
     @property
@@ -123,18 +125,18 @@ class World:
         return self.sensors.read(self.motion)
 
     def step(self, shown: Outputs) -> None:
-        motion, index = self.motion, self.index
+        index = self.index
         at_stop = self._departure_s is None
         self.prompts.see(shown, self.clock_s)
-        handle = self.driver.step(shown, motion, self._view(shown, index))
+        handle = self.driver.step(shown, self.motion, self._view(shown, index))
         # With the doors open, traction is cut off.
         self.handle = min(handle, 0) if at_stop and (self.clock_s < self._free_s or self.arrived) else handle
         if not self.driver.following:
             self._strayed_s = self.clock_s
         self._slip()
-        was_moving = motion.speed_m_s > 0
-        motion.step(self.handle, self.handle <= 0, shown, at_stop and self.stops[index + self.arrived].charging)
-        if at_stop and motion.speed_m_s > 0:
+        was_moving = self.motion.speed_m_s > 0
+        self.motion.step(self.handle, self.handle <= 0, shown, at_stop and self.stops[index + self.arrived].charging)
+        if at_stop and self.motion.speed_m_s > 0:
             self._departure_s = self.clock_s
         self.ticks += 1
         if was_moving:
@@ -143,18 +145,20 @@ class World:
             self._watch(shown, index)
 
     def _begin_leg(self, ready_s: float) -> None:
-        index, motion, scenario = self.index, self.motion, self.scenario
-        self._from_rest = motion.speed_m_s == 0
+        index = self.index
+        self._from_rest = self.motion.speed_m_s == 0
         self._departure_s = None if self._from_rest else self.clock_s
-        held_s = self.legs[index].departure_s + scenario.held_s.get(index, -math.inf)
-        self._free_s, self._free_m = max(ready_s, held_s) if self._from_rest else ready_s, self.stops[index].position_m
-        self._drawn_j, self._returned_j = motion.drawn_j, motion.returned_j
-        self._light = None if self.arrived else scenario.red_lights.get(index)
+        held_s = self.legs[index].departure_s + self.scenario.held_s.get(index, -math.inf)
+        self._free_s = max(ready_s, held_s) if self._from_rest else ready_s
+        self._free_m = self.stops[index].position_m
+        self._drawn_j, self._returned_j = self.motion.drawn_j, self.motion.returned_j
+        self._light = None if self.arrived else self.scenario.red_lights.get(index)
         self._waited_s = 0.0
-        self._slips = {False, True} if index in scenario.slippery else set()
+        self._slips = {False, True} if index in self.scenario.slippery else set()
 
     def _view(self, shown: Outputs, index: int) -> View:
-        stop_m, motion = self.stops[index + 1].position_m, self.motion
+        stop_m = self.stops[index + 1].position_m
+        motion = self.motion
         if self.scenario.passed in (index, index - 1) and shown.leg <= self.scenario.passed and motion.speed_m_s > 0:
             return View(self.stops[self.scenario.passed + 1].position_m, passing=shown.leg == self.scenario.passed)
         if self._departure_s is None or (self.scenario.passed == index - 1 and not self._rejoined):
@@ -164,9 +168,12 @@ class World:
         if self._light and signal_m is not None and motion.speed_m_s == 0 and motion.position_m > signal_m - PLATFORM_M:
             self._waited_s += TICK_S
             if self._waited_s > self._light.wait_s:
-                self._light, self._free_s, self._free_m = None, self.clock_s, signal_m
+                self._light = None
+                self._free_s = self.clock_s
+                self._free_m = signal_m
                 self.driver.carry_on()
-        mark_m, due_s = stop_m + self.scenario.overshoot_m.get(index, 0.0), self.legs[index].timetabled_s
+        mark_m = stop_m + self.scenario.overshoot_m.get(index, 0.0)
+        due_s = self.legs[index].timetabled_s
         return View(mark_m, signal_m, False, self._departure_s is None, self.clock_s, due_s)
 
     def _slip(self) -> None:
@@ -177,11 +184,11 @@ class World:
             self.sensors.lose_grip(braking)
 
     def _watch(self, shown: Outputs, index: int) -> None:
-        motion, leg = self.motion, self.legs[index]
-        beyond_m = motion.position_m - self.stops[index + 1].position_m
+        leg = self.legs[index]
+        beyond_m = self.motion.position_m - self.stops[index + 1].position_m
         passed = index == self.scenario.passed and beyond_m > 0
         board_arrived = self.exact and (shown.leg > index or shown.phase == codes.DONE)
-        stopped = motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
+        stopped = self.motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
         if self._departure_s is not None and (passed or stopped):
             self.runs.append(
                 LegRun(
@@ -192,8 +199,8 @@ class World:
                     spare_s=leg.spare_s,
                     prompts=self.prompts.take(),
                     stop_error_m=beyond_m,
-                    drawn_j=motion.drawn_j - self._drawn_j,
-                    returned_j=motion.returned_j - self._returned_j,
+                    drawn_j=self.motion.drawn_j - self._drawn_j,
+                    returned_j=self.motion.returned_j - self._returned_j,
                     free_s=self._free_s,
                     free_m=self._free_m,
                     passed=passed,

@@ -56,7 +56,8 @@ def build_tables(
     if not plans or any(plan.vehicle != plans[0].vehicle for plan in plans):
         raise InputError("an image needs one or more plans, all for the same vehicle")
     ladder = vehicle_tables(plans[0].vehicle)
-    vehicle, cue_timing = plans[0].vehicle, cue_timing_for(driver, ladder)
+    vehicle = plans[0].vehicle
+    cue_timing = cue_timing_for(driver, ladder)
     positions = ladder.efforts_m_s2.shape[1]
     if driver.moves and len(driver.moves) != positions:
         raise InputError(
@@ -143,16 +144,17 @@ def _other_times(plan: Plan, route: Route) -> tuple[LegTimes, ...]:
 
 
 def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, cue_timing: CueTiming) -> Iterator[LegOrder]:
-    vehicle, drive = plan.vehicle, plan.vehicle.drive
-    traction, hard_cap_m_s = Traction.at_pantograph(ladder), math.inf
-    if plan.law == Law.QUASI_OPTIMAL and isinstance(drive, SeriesDrive):
-        electric_n = vehicle.brakes.electric.force_n(traction.speeds_m_s)
-        motors_n = np.maximum(ladder.efforts_m_s2[1] * vehicle.inertia_kg, -electric_n)
-        traction, hard_cap_m_s = traction.in_windings(drive.winding_loss_w(motors_n)), drive.speed_cap_m_s or math.inf
+    traction = Traction.at_pantograph(ladder)
+    hard_cap_m_s = math.inf
+    if plan.law == Law.QUASI_OPTIMAL and isinstance(plan.vehicle.drive, SeriesDrive):
+        electric_n = plan.vehicle.brakes.electric.force_n(traction.speeds_m_s)
+        motors_n = np.maximum(ladder.efforts_m_s2[1] * plan.vehicle.inertia_kg, -electric_n)
+        traction = traction.in_windings(plan.vehicle.drive.winding_loss_w(motors_n))
+        hard_cap_m_s = plan.vehicle.drive.speed_cap_m_s or math.inf
     for leg, times in zip(plan.legs, leg_times(plan), strict=True):
         course = leg.profile.course
         allowed = traction.within(course.ladder.rows_at(course.traction_m_s2, traction.speeds_m_s))
-        yield LegOrder(vehicle, plan.route, leg.leg, times, allowed, driver, cue_timing, leg.cap_m_s, hard_cap_m_s)
+        yield LegOrder(plan.vehicle, plan.route, leg.leg, times, allowed, driver, cue_timing, leg.cap_m_s, hard_cap_m_s)
 
 
 def vehicle_tables(vehicle: Vehicle) -> VehicleTables:
@@ -160,7 +162,8 @@ def vehicle_tables(vehicle: Vehicle) -> VehicleTables:
     nominal = ladder_of(vehicle)
     step_m_s = np.floor(nominal.speeds_m_s[-1] * 1000 / (scales.SPEED_POINTS - 1)) / 1000
     speeds_m_s = step_m_s * np.arange(scales.SPEED_POINTS)
-    efforts, currents = [], []
+    efforts = []
+    currents = []
     for ratio in (1 - swing, 1.0, 1 + swing):
         ladder = ladder_of(vehicle, ratio)
         efforts.append(ladder.rows_at(ladder.force_n, speeds_m_s) / vehicle.inertia_kg)

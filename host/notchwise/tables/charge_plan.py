@@ -37,18 +37,22 @@ class _Rehearsal(NamedTuple):
 
 def charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -> list[tuple[ChargeRule, ...]]:
     """They cover every level of charge, so a board that is off the plan corrects itself from the charge it measures."""
-    hybrid, full_scale_w = plan.vehicle.hybrid, ladder.full_scale_a * plan.vehicle.line_voltage_v
+    hybrid = plan.vehicle.hybrid
+    full_scale_w = ladder.full_scale_a * plan.vehicle.line_voltage_v
     assert hybrid
-    after, rules = end_states(hybrid, hybrid.refill_price_j(plan.route.stops[plan.legs[-1].leg].charging)), []
+    after = end_states(hybrid, hybrid.refill_price_j(plan.route.stops[plan.legs[-1].leg].charging))
+    rules = []
     for index in range(len(legs) - 1, -1, -1):
-        leg, days = legs[index], []
+        leg = legs[index]
+        days = []
         standing_s = leg.times.departure_s - legs[index - 1].times.arrival_s if index else 0.0
         for case in rehearsal.TRAFFIC_CASES:
             run = rehearse(leg.policy, ladder, full_scale_w, plan.legs[index].time_s, case)
             load = _load(hybrid, run, max(standing_s - case.late_s, STEP_S), leg.charging)
             days.append(_Rehearsal(case.chance, run, load, ChargeCosts(hybrid, load, after, _risks(hybrid, load))))
         rules.append(_leg_rules(hybrid, days, leg.length_m))
-        starts, chances = zip(*(day.costs.at_start for day in days), strict=True), [day.chance for day in days]
+        starts = zip(*(day.costs.at_start for day in days), strict=True)
+        chances = [day.chance for day in days]
         after = States(*(np.average(each, axis=0, weights=chances) for each in starts))
     return rules[::-1]
 
@@ -58,7 +62,8 @@ def _load(hybrid: Hybrid, run: RehearsedRun, standing_s: float, at_socket: bool)
         return np.append(np.full(round(standing_s / TICK_S), standing), values.repeat(round(STEP_S / TICK_S)))
 
     traction_w = by_tick(run.traction_w)
-    socket, position_m = by_tick(0 * run.position_m, at_socket), by_tick(run.position_m, -1.0)
+    socket = by_tick(0 * run.position_m, at_socket)
+    position_m = by_tick(run.position_m, -1.0)
     return load_of_ticks(hybrid, traction_w, socket, 0 * traction_w, position_m, by_tick(run.peak_w))
 
 
@@ -86,8 +91,10 @@ def _leg_rules(hybrid: Hybrid, days: Sequence[_Rehearsal], length_m: float) -> t
 
 def _rule(hybrid: Hybrid, days: Sequence[_Rehearsal], position_m: float) -> ChargeRule:
     """At position 0 it is the rule for a standstill, which is taken from the middle of the dwell."""
-    diesel, storage = hybrid.diesel, hybrid.storage
-    costs, calm, free = [], [], []
+    storage = hybrid.storage
+    costs = []
+    calm = []
+    free = []
     for day in days:
         step = min(int(np.searchsorted(day.load.position_m, position_m)), len(day.load.position_m) - 1)
         step = step if position_m else step // 2
@@ -95,17 +102,17 @@ def _rule(hybrid: Hybrid, days: Sequence[_Rehearsal], position_m: float) -> Char
         calm.append(day.load.peak_w[step] <= storage.max_discharge_w)
         free.append(not position_m or np.interp(position_m, day.run.position_m, day.run.pulling) <= 0.5)
     off, just_stopped, on, just_started = np.swapaxes(costs, 0, 1)
-    chances, start_cost = np.array([day.chance for day in days]), diesel.start_fuel_kg * hybrid.fuel_price_kg
+    chances = np.array([day.chance for day in days])
+    start_cost = hybrid.diesel.start_fuel_kg * hybrid.fuel_price_kg
     # The board starts the diesel for a peak by itself, and knows its cue. So each level is for the days that fit.
     start_below = _share(chances * calm @ (off - just_started - (1 + START_MARGIN) * start_cost) > 0)
     run_below = _share(chances * np.array(free) @ (just_stopped - on) > 0)
     off, on = chances @ off, chances @ on
 
-    burns_kg_s = diesel.burn_kg_s(np.array([0.0, diesel.best_power_w]))
-    more_diesel_j = hybrid.fuel_price_kg * (burns_kg_s[1] - burns_kg_s[0]) / diesel.best_power_w
+    burns_kg_s = hybrid.diesel.burn_kg_s(np.array([0.0, hybrid.diesel.best_power_w]))
+    more_diesel_j = hybrid.fuel_price_kg * (burns_kg_s[1] - burns_kg_s[0]) / hybrid.diesel.best_power_w
     worth_j, plugged_worth_j = (-np.gradient(each, charge_levels_j(storage)) for each in (on, np.minimum(on, off)))
-    efficiency, wear_j = storage.efficiency, storage.wear_price_j
-    charge_below = _share(worth_j * efficiency > more_diesel_j)
+    charge_below = _share(worth_j * storage.efficiency > more_diesel_j)
     # Between charging and draining there is always a level at which the storage rests, or the set-point would chatter.
     resting_below = min(charge_below + 1, scales.RULE_STEPS) if charge_below else 0
     return ChargeRule(
@@ -113,9 +120,9 @@ def _rule(hybrid: Hybrid, days: Sequence[_Rehearsal], position_m: float) -> Char
         start_below=start_below,
         run_below=run_below,
         charge_below=charge_below,
-        spare_below=max(_share((worth_j + wear_j) / efficiency > more_diesel_j), resting_below),
-        grid_below=_share(plugged_worth_j * efficiency > hybrid.grid_price_j * 1.001),
-        plug_below=_share((plugged_worth_j + wear_j) / efficiency > hybrid.grid_price_j),
+        spare_below=max(_share((worth_j + storage.wear_price_j) / storage.efficiency > more_diesel_j), resting_below),
+        grid_below=_share(plugged_worth_j * storage.efficiency > hybrid.grid_price_j * 1.001),
+        plug_below=_share((plugged_worth_j + storage.wear_price_j) / storage.efficiency > hybrid.grid_price_j),
     )
 
 

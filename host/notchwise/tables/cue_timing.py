@@ -43,16 +43,16 @@ def on_time_s(driver: DriverModel) -> float:
 
 
 def cue_timing_for(driver: DriverModel, ladder: VehicleTables) -> CueTiming:
-    lag_s, spread_s = FORCE_LAG_S if driver.reads_cues else 0.0, driver.spread_s
+    lag_s = FORCE_LAG_S if driver.reads_cues else 0.0
     first_notch_m_s2 = ladder.efforts_m_s2[1, ladder.neutral + 1]
     typical_m_s2 = float(first_notch_m_s2[: len(first_notch_m_s2) // 2].mean())
     return CueTiming(
         delay_s=round(driver.mean_delay_s + lag_s, 3),
         lead_s=round(lag_s if driver.reads_cues else driver.mean_delay_s, 3),
         spacing_s=round(driver.max_delay_s + SPACING_S, 3),
-        lost_s=round(0.0 if driver.reads_cues else STOP_LOSS_PER_SPREAD * spread_s, 3),
+        lost_s=round(0.0 if driver.reads_cues else STOP_LOSS_PER_SPREAD * driver.spread_s, 3),
         on_time_s=on_time_s(driver),
-        revise_m_s=round(REVISE_M_S + REVISE_PER_SPREAD_M_S * min(spread_s, 1.0), 3),
-        swing_m_s=round(max(typical_m_s2 * (SWING_S + SWING_PER_SPREAD * spread_s), LEAST_SWING_M_S), 3),
+        revise_m_s=round(REVISE_M_S + REVISE_PER_SPREAD_M_S * min(driver.spread_s, 1.0), 3),
+        swing_m_s=round(max(typical_m_s2 * (SWING_S + SWING_PER_SPREAD * driver.spread_s), LEAST_SWING_M_S), 3),
         braking_reserve=envelope_margins(driver).braking,
     )

@@ -83,12 +83,14 @@ class _Move:
     def __init__(
         self, stretch: Stretch, traction: Traction, start_m_s: Array, free_m_s: Array, unit_m_s: float
     ) -> None:
-        steps_m, ceiling_m_s = np.diff(stretch.positions_m)[:, None], stretch.ceiling_m_s[1:, None]
+        steps_m = np.diff(stretch.positions_m)[:, None]
+        ceiling_m_s = stretch.ceiling_m_s[1:, None]
         on_gentle_curve = free_m_s >= stretch.gentle_m_s[1:, None]
         free_m_s = np.minimum(free_m_s, stretch.gentle_m_s[1:, None])
         self.cut = free_m_s >= ceiling_m_s
         end_m_s = np.minimum(free_m_s, ceiling_m_s)
-        self.gain_m_s, self.free_gain_m_s = end_m_s - start_m_s, free_m_s - start_m_s
+        self.gain_m_s = end_m_s - start_m_s
+        self.free_gain_m_s = free_m_s - start_m_s
         mean_m_s = np.maximum((start_m_s + end_m_s) / 2, STALLED_M_S / 2)
         self.time_s = steps_m / mean_m_s
         floor_m_s = (stretch.floor_m_s[:-1, None] + stretch.floor_m_s[1:, None]) / 2
@@ -111,7 +113,8 @@ class _Move:
 
     def exactly_after(self, interval: int, value: Array) -> Array:
         """The same by a cubic. Straight lines would blur a long coast by more than any driver's error."""
-        below, share = self.below[interval], self.share[interval]
+        below = self.below[interval]
+        share = self.share[interval]
         before, low, high, beyond = (value.take(below + offset, axis=-1, mode="clip") for offset in (-1, 0, 1, 2))
         bend = (before + high - 2 * low) * (2 - share) + (beyond + low - 2 * high) * (1 + share)
         cubic = low + (high - low) * share - bend * (share * (1 - share) / 6)
@@ -291,7 +294,8 @@ def _too_weak(powering: list[_Move]) -> list[NDArray[np.bool_]]:
 
 def _moves(stretch: Stretch, traction: Traction, speeds_m_s: Array, unit_m_s: float) -> list[_Move]:
     """Coasting, holding, and each traction notch. A driver who would stall draws up at walking pace."""
-    steps_m, loads_m_s2 = np.diff(stretch.positions_m)[:, None], stretch.loads_m_s2[:, None]
+    steps_m = np.diff(stretch.positions_m)[:, None]
+    loads_m_s2 = stretch.loads_m_s2[:, None]
     # As with the ceiling, speeds over the gentle curve stand for the curve itself, and a move onto it ends exactly
     # there. Interpolating along the curve would gain or lose a little speed on every interval.
     speeds_m_s = np.minimum(speeds_m_s, stretch.gentle_m_s[:-1, None])
@@ -317,7 +321,8 @@ def _with_error(value: Array, error_m_s: float, unit_m_s: float) -> Array:
     shift = min(math.ceil(math.sqrt(3) * error_m_s / unit_m_s), SPEEDS)
     if not shift:
         return value
-    weight, places = (error_m_s / unit_m_s / shift) ** 2 / 2, np.arange(SPEEDS)
+    weight = (error_m_s / unit_m_s / shift) ** 2 / 2
+    places = np.arange(SPEEDS)
     slower, faster = (value.take(places + side, axis=-1, mode="clip") for side in (-shift, shift))
     return np.asarray(value + min(weight, 0.5) * (slower + faster - 2 * value) + error_m_s**2 / 2)
 
@@ -328,7 +333,8 @@ def _first_above_zero(gains: Array, speeds_m_s: Array) -> Array:
     At the highest price it must be positive at every higher speed too. On a climb that slows the vehicle under full
     power, choices tie at low speeds, and a chance gain there would make even the flat-out pace coast.
     """
-    above, rows = gains > 0, np.arange(len(gains))
+    above = gains > 0
+    rows = np.arange(len(gains))
     above[0] = np.logical_and.accumulate(above[0, ::-1])[::-1]
     first = above.argmax(axis=1)
     before = np.maximum(first - 1, 0)

@@ -54,7 +54,7 @@ def stop_curve_m(positions_m: Array, envelope_m_s: Array) -> float:
 
 def build_leg(order: LegOrder) -> LegTables:
     recipe = order.recipe or LegRecipe(order.times.arrival_s - order.times.departure_s)
-    route, time_s = order.route, recipe.time_s
+    route = order.route
     course = course_of(order.vehicle, route, order.leg)
     positions_m = course.positions_m
 
@@ -64,10 +64,11 @@ def build_leg(order: LegOrder) -> LegTables:
 
     envelope_m_s = ceiling_m_s(envelope_margins(order.driver))
     # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's mean speed.
-    loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / time_s))
+    loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / recipe.time_s))
     usual_m_s = ceiling_m_s(driving_margins(order.driver, order.cue_timing))
     conditions = LegConditions(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
-    budget, coarseness = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS), 1.0
+    budget = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS)
+    coarseness = 1.0
     while True:
         envelope = ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S * coarseness)
         track = line_knots(positions_m[:-1] + course.steps_m / 2, loads_m_s2, TRACK_TOLERANCE_M_S2 * coarseness)
@@ -79,7 +80,7 @@ def build_leg(order: LegOrder) -> LegTables:
         length_m=course.length_m,
         times=order.times,
         charging=route.stops[order.leg - 1].charging,
-        policy=policy_for(conditions, order.traction, order.driver, time_s - order.cue_timing.lost_s),
+        policy=policy_for(conditions, order.traction, order.driver, recipe.time_s - order.cue_timing.lost_s),
         envelope=envelope,
         stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
         track_positions_m=track[0],

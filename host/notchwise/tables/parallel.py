@@ -39,8 +39,10 @@ def build_legs(
     By default, workers are started once the time taken so far shows that they will save time.
     """
     promises: list[Future[LegTables | None]] = [Future() for _ in orders]
-    waiting, legs = deque(enumerate(promises)), []
-    started, start_s = 0, time.thread_time()
+    waiting = deque(enumerate(promises))
+    legs = []
+    started = 0
+    start_s = time.thread_time()
     with ExitStack() as crew:
         for done, (order, promise) in enumerate(zip(orders, promises, strict=True)):
             left_s = (time.thread_time() - start_s) / max(done, 1) * (len(waiting) - done)

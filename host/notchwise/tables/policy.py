@@ -66,7 +66,8 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     positions_m = np.interp(np.arange((len(nodes_m) - 1) * REFINE + 1) / REFINE, np.arange(len(nodes_m)), nodes_m)
     ceiling_m_s = np.sqrt(np.interp(positions_m, leg.positions_m, leg.ceiling_m_s**2))
     loads_m_s2 = _mean_loads_m_s2(leg, positions_m)
-    floor_m_s, prices_w_kg = _floor_m_s(leg, positions_m, ceiling_m_s), _prices_w_kg(leg, traction)
+    floor_m_s = _floor_m_s(leg, positions_m, ceiling_m_s)
+    prices_w_kg = _prices_w_kg(leg, traction)
     gentle_m_s = _gentle_curve_m_s(positions_m, ceiling_m_s, loads_m_s2, traction)
     unused_m_s = math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0))
     aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(traction, driver)]
@@ -105,7 +106,8 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
 
 def _nodes_m(leg: LegConditions, time_s: float) -> Array:
     """Evenly spaced in time along a steady run, and then moved onto the places where a limit begins or ends."""
-    positions_m, length_m = leg.positions_m, float(leg.positions_m[-1])
+    positions_m = leg.positions_m
+    length_m = float(leg.positions_m[-1])
     count = max(round(NODES * math.sqrt(length_m / NODES_M)), LEAST_NODES if leg.compact else NODES)
     count = min(count, image.MAX_NODES, max(int(length_m * 2), 3))
     steady_m_s = np.minimum(leg.ceiling_m_s, 1.3 * length_m / time_s)

@@ -24,7 +24,8 @@ def shared_legs(
     counts: dict[Hashable, Counter[float]] = defaultdict(Counter)
     for key, order, count in zip(keys, orders, departures, strict=True):
         counts[key][round(order.times.arrival_s - order.times.departure_s, 2)] += count
-    compact, examples = len(counts) > MOST_FINE_LEGS, dict(zip(keys, orders, strict=True))
+    compact = len(counts) > MOST_FINE_LEGS
+    examples = dict(zip(keys, orders, strict=True))
     chosen = [
         replace(examples[key], recipe=examples[key].recipe or LegRecipe(times_s.most_common(1)[0][0], compact))
         for key, times_s in counts.items()
@@ -41,16 +42,18 @@ def _as_ordered(leg: LegTables, order: LegOrder) -> LegTables:
 
 
 def _within_points(shape: Shape) -> Shape:
-    fewer, tolerance_m = shape, 1.0
+    fewer = shape
+    tolerance_m = 1.0
     while len(fewer) > image.MAX_POINTS:
-        fewer, tolerance_m = simplified(shape, tolerance_m), 1.3 * tolerance_m
+        fewer = simplified(shape, tolerance_m)
+        tolerance_m *= 1.3
     return fewer
 
 
 def _key(order: LegOrder) -> Hashable:
     """All that a leg's tables depend on, but for its running time."""
-    route, course = order.route, course_of(order.vehicle, order.route, order.leg)
-    start, end = route.stops[order.leg - 1 : order.leg + 1]
+    course = course_of(order.vehicle, order.route, order.leg)
+    start, end = order.route.stops[order.leg - 1 : order.leg + 1]
     arrays = (course.positions_m, course.limits_m_s, course.track_m_s2, course.drag, order.traction.costs_w_kg)
-    settings = (start.charging, route.least_speed_m_s, order.cap_m_s, order.hard_cap_m_s, order.traction.top)
+    settings = (start.charging, order.route.least_speed_m_s, order.cap_m_s, order.hard_cap_m_s, order.traction.top)
     return start.name, end.name, settings, order.recipe, *((each.round(7) + 0.0).tobytes() for each in arrays)

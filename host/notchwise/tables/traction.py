@@ -25,7 +25,8 @@ class Traction:
     @classmethod
     def at_pantograph(cls, ladder: VehicleTables) -> "Traction":
         """The cost is the power drawn, scaled so that a joule of work at the best efficiency costs one."""
-        efforts_m_s2, neutral = ladder.efforts_m_s2[1], ladder.neutral
+        efforts_m_s2 = ladder.efforts_m_s2[1]
+        neutral = ladder.neutral
         drawn = ladder.currents[1] if ladder.regenerates else ladder.currents[1].clip(min=0)
         work_w_kg = efforts_m_s2 * ladder.speed_step_m_s * np.arange(efforts_m_s2.shape[1])
         best = (work_w_kg[-1] / np.maximum(drawn[-1], 0.01)).max()
@@ -72,7 +73,8 @@ class Traction:
             return np.asarray(row[point] + np.diff(row)[point] * share)
 
         wanted_m_s2 = net_m_s2 + read(self.ladder.resistance_m_s2)
-        low_m_s2, spent = read(efforts_m_s2[0]), read(self.costs_w_kg[0])
+        low_m_s2 = read(efforts_m_s2[0])
+        spent = read(self.costs_w_kg[0])
         for row in range(1, len(efforts_m_s2)):
             high_m_s2 = read(efforts_m_s2[row])
             used = ((wanted_m_s2 - low_m_s2) / np.maximum(high_m_s2 - low_m_s2, 1e-6)).clip(0, 1)

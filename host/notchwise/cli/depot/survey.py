@@ -40,10 +40,12 @@ def survey(
     from notchwise.formats.native.vehicle_writer import vehicle_text
     from notchwise.report.figures import save
 
-    paths, inputs = [output / "route.toml", output / "vehicle.toml"], [vehicle, route, *recordings, *(back or ())]
+    paths = [output / "route.toml", output / "vehicle.toml"]
+    inputs = [vehicle, route, *recordings, *(back or ())]
     check_folder(output)
     check_outputs(paths if output.is_dir() else [], inputs, [plot])
-    car, line = notchwise.load_vehicle(vehicle), notchwise.load_route(route)
+    car = notchwise.load_vehicle(vehicle)
+    line = notchwise.load_route(route)
     out = [trip for name in recordings for trip in notchwise.load_recordings(name)]
     home = [trip for name in back or () for trip in notchwise.load_recordings(name)]
     print_notes(dict.fromkeys([*car.notes, *line.notes, *(note for each in out + home for note in each.notes)]))

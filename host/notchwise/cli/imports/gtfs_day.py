@@ -32,7 +32,8 @@ def import_day(
 ) -> None:
     check_folder(folder)
     found = read_day(feed, parse_date(day), route, direction, assumed)
-    routes, doubts = [], []
+    routes = []
+    doubts = []
     with progress_bar() as progress:
         for done, pattern in enumerate(found.patterns, 1):
             fitted = fit_departures(fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s)

@@ -39,9 +39,11 @@ def fit_coefficients(reference: UnitRun, runs: Sequence[UnitRun], energies_kwh: 
     traction_kwh = energies_kwh - np.array([part["auxiliaries"] + part["heating"] for part in parts])
     least_eff, most_eff = k_eff_range(reference.series)
     low, high = np.array([K_ACC_RANGE[0], 1 / most_eff]), np.array([K_ACC_RANGE[1], 1 / least_eff])
-    start, span = np.array([reference.k_acc, 1 / reference.k_eff]), high - low
+    start = np.array([reference.k_acc, 1 / reference.k_eff])
+    span = high - low
     # The unknowns are the steps from the file's values, as shares of each range.
-    design, misfit_kwh = terms * span, traction_kwh - terms @ start
+    design = terms * span
+    misfit_kwh = traction_kwh - terms @ start
     size = float(np.linalg.norm(design))
     steps = lsq_linear(
         np.vstack([design / size, TIE_BREAK * np.eye(2)]),

@@ -8,7 +8,8 @@ FILL_FACTORS = {"light": 0.95, "medium": 1.0, "crowded": 1.05}
 CURRENT_FACTORS = {"DC": 1.0, "AC": 1.86}
 K_EFF_BY_SERIES = {"ER": 0.564, "ED": 0.574, "EPL": 0.574}
 K_EFF_SPAN = 0.15
-K_ACC, K_ACC_RANGE = 0.05583, (0.04188, 0.07444)
+K_ACC = 0.05583
+K_ACC_RANGE = (0.04188, 0.07444)
 K_CONDITION, K_CONDITION_POOR = 0.00918, 0.00926
 RESISTANCE_BY_RAIL = {"jointed": (1.1, 0.012, 0.000267), "welded": (1.1, 0.01, 0.000227)}
 """The resistance formulas, recalled from the traction calculation rules and not read from the paper."""

@@ -1,5 +1,6 @@
 """The energy norm of one run, and where its formulas stop being believable."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from notchwise.depot.norms import formulas
@@ -55,9 +56,8 @@ class UnitRun:
 
     def traction_terms_kwh(self) -> tuple[float, float]:
         """The two terms of the traction energy: the one that k_acc multiplies, and the one that k_eff divides."""
-        scale = formulas.FILL_FACTORS[self.load] * formulas.schedule_factor(
-            self.distance_km, self.stops, self.extra_dwell_min, self.time_min
-        )
+        schedule = formulas.schedule_factor(self.distance_km, self.stops, self.extra_dwell_min, self.time_min)
+        scale = formulas.FILL_FACTORS[self.load] * schedule
         resistance_n_kn = formulas.resistance_n_kn(self.running_speed_kmh, self.rail)
         running_kwh_km = (
             formulas.running_kwh_km(self.mass_t, self.cars, resistance_n_kn, 1.0, self.k_condition)
@@ -74,29 +74,24 @@ class UnitRun:
             "auxiliaries": formulas.auxiliaries_kwh(*haul, formulas.CURRENT_FACTORS[self.current]),
             "heating": formulas.heating_kwh(*haul, self.cars, self.temperature_c) if self.heating else 0.0,
         }
-        return Norm(parts_kwh, self._warnings(parts_kwh["heating"]))
+        return Norm(parts_kwh, tuple(self._warnings(parts_kwh["heating"])))
 
-    def _warnings(self, heating_kwh: float) -> tuple[str, ...]:
-        (slowest, fastest), (coldest, warmest) = RUNNING_SPEED_KMH, TEMPERATURE_C
-        faults = {
-            f"the running speed is outside the profile formula's range of {slowest:g} to {fastest:g} km/h": (
-                not slowest <= self.running_speed_kmh <= fastest
-            ),
-            f"the mean speed is over the auxiliaries formula's range, which ends at {MAX_MEAN_SPEED_KMH:g} km/h": (
-                self.mean_speed_kmh > MAX_MEAN_SPEED_KMH
-            ),
-            f"the gradient is over the profile formula's range, which ends at {MAX_GRADIENT_PERMILLE:g} per mille": (
-                self.gradient_permille > MAX_GRADIENT_PERMILLE
-            ),
-            "the gradient is beyond the profile formula's range; running energy would be negative and is held at 0": (
-                formulas.profile_factor(self.running_speed_kmh, self.gradient_permille) == 0
-            ),
-            f"the temperature is outside the formulas' range of {coldest:g} to {warmest:g} C": (
-                not coldest <= self.temperature_c <= warmest
-            ),
-            "the heating formula is negative above 15.2 C, so heating is held at 0": self.heating and heating_kwh == 0,
-        }
-        return tuple(text for text, applies in faults.items() if applies)
+    def _warnings(self, heating_kwh: float) -> Iterator[str]:
+        slowest, fastest = RUNNING_SPEED_KMH
+        coldest, warmest = TEMPERATURE_C
+        profile_range = "the profile formula's range"
+        if not slowest <= self.running_speed_kmh <= fastest:
+            yield f"the running speed is outside {profile_range} of {slowest:g} to {fastest:g} km/h"
+        if self.mean_speed_kmh > MAX_MEAN_SPEED_KMH:
+            yield f"the mean speed is over the auxiliaries formula's range, which ends at {MAX_MEAN_SPEED_KMH:g} km/h"
+        if self.gradient_permille > MAX_GRADIENT_PERMILLE:
+            yield f"the gradient is over {profile_range}, which ends at {MAX_GRADIENT_PERMILLE:g} per mille"
+        if formulas.profile_factor(self.running_speed_kmh, self.gradient_permille) == 0:
+            yield f"the gradient is beyond {profile_range}; running energy would be negative and is held at 0"
+        if not coldest <= self.temperature_c <= warmest:
+            yield f"the temperature is outside the formulas' range of {coldest:g} to {warmest:g} C"
+        if self.heating and heating_kwh == 0:
+            yield "the heating formula is negative above 15.2 C, so heating is held at 0"
 
 
 @dataclass(frozen=True)

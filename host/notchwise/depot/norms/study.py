@@ -59,7 +59,8 @@ def study_norm(
         raise InputError(f"the norm is {norm_kwh:g}; give kWh above 0 and up to {MAX_NORM_KWH:,.0f}")
     if trips is None and (share_percent is not None or norm_kwh is not None):
         raise InputError("the share that meets a norm comes from recorded trips; give a table with --trips")
-    norm, study = case.run.norm(), None
+    norm = case.run.norm()
+    study = None
     notes = case.notes + norm.warnings
     if trips is not None:
         norms = [trip.run.norm() for trip in trips.trips]
@@ -85,7 +86,8 @@ def _study_trips(
     total_kwh = case.run.norm().total_kwh
     equivalent_kwh = _equivalent_kwh(trips, norms, total_kwh)
     used_kwh = list(equivalent_kwh.values())
-    attained, fit = {"file": attainment(used_kwh, total_kwh)}, None
+    attained = {"file": attainment(used_kwh, total_kwh)}
+    fit = None
     if isinstance(case.run, UnitRun):
         runs = [trip.run for trip in trips if isinstance(trip.run, UnitRun)]
         fit = fit_coefficients(case.run, runs, np.array([trip.energy_kwh for trip in trips]))

@@ -62,7 +62,8 @@ def load_norm_trips(source: str | Path, case: NormCase) -> NormTrips:
     columns = {key: _values(table, key) for key in keys if COLUMNS[key].name in table}
     defaults = {key: getattr(case.run, key) for key in keys if key != "energy_kwh"}
     _refuse_totals(table, columns["energy_kwh"])
-    trips, spellings = [], dict[str, str]()
+    trips = []
+    spellings = dict[str, str]()
     for row, crew in enumerate(table.texts("crew")):
         if "crew" in table and not crew:
             raise table.error(row, "crew", "name the crew, or remove the column to count by trip")

@@ -63,7 +63,8 @@ def diesel_to_grid_ratio(direct: float, stored_diesel: float, stored_grid: float
 
 def station_stops(legs_kwh: Sequence[float], reach_kwh: float) -> list[int]:
     """The fewest charging stops such that the run between two needs at most `reach_kwh`. The first stop is 0."""
-    stops, used_kwh = [], 0.0
+    stops = []
+    used_kwh = 0.0
     for stop, leg_kwh in enumerate(legs_kwh):
         if stop and used_kwh + leg_kwh > reach_kwh:
             stops.append(stop)
@@ -82,7 +83,8 @@ def size_storage(plan: Plan, capacities_kwh: Sequence[float] = (), progress: Pro
         raise InputError(f"{plan.vehicle.name} has no [hybrid] table, so there is no storage to size")
     if not all(0 < capacity < math.inf for capacity in capacities_kwh):
         raise InputError("a capacity must be a positive number of kWh")
-    storage, load = hybrid.storage, planned_load(plan)
+    storage = hybrid.storage
+    load = planned_load(plan)
     if storage.mass_kg >= plan.vehicle.mass_kg:
         raise InputError(
             f"the storage would weigh {storage.mass_kg / TONNE:g} t, which is more than the whole of "
@@ -95,7 +97,8 @@ def size_storage(plan: Plan, capacities_kwh: Sequence[float] = (), progress: Pro
     working_kwh = stations = None
     notes = []
     if ratio is not None:
-        working_kwh, reach_kwh = route_kwh / (1 + ratio), storage.window_j / KWH * (1 + ratio)
+        working_kwh = route_kwh / (1 + ratio)
+        reach_kwh = storage.window_j / KWH * (1 + ratio)
         stops = (plan.route.stops[plan.legs[stop].leg - 1] for stop in station_stops(legs_kwh, reach_kwh))
         stations = tuple(dict.fromkeys(stop.name for stop in stops))
         notes += [
@@ -137,7 +140,8 @@ def _with_capacity(plan: Plan, capacity_j: float) -> Plan:
     assert hybrid
     storage = replace(hybrid.storage, capacity_j=capacity_j)
     vehicle = plan.vehicle.heavier_by(storage.mass_kg - hybrid.storage.mass_kg)
-    vehicle, legs = replace(vehicle, hybrid=replace(hybrid, storage=storage)), []
+    vehicle = replace(vehicle, hybrid=replace(hybrid, storage=storage))
+    legs = []
     for leg in plan.legs:
         course = course_of(vehicle, plan.route, leg.leg, max_current_a=leg.profile.course.max_current_a)
         legs.append(replace(leg, profile=LegPlanner(course, plan.law).profile(leg.time_s)))

@@ -62,7 +62,8 @@ def size_traction(study: TractionStudy, progress: Progress | None = None) -> Tra
     speed_kmh = max(speed for speed, _ in lowest)
     rows = tuple(_sized(study, each, speed_kmh * KMH, *own) for each, own in zip(study.sections, lowest, strict=True))
     choices = module_choices(study, speed_kmh * KMH)
-    front, notes = pareto_front(choices), study.notes
+    front = pareto_front(choices)
+    notes = study.notes
     if speed_kmh == LOWEST_KMH:
         notes += (f"even {LOWEST_KMH} km/h, the lowest rated speed tried, keeps the times; are they in minutes?",)
     if len(front) == 1 < len(choices):
@@ -84,17 +85,17 @@ def module_choices(study: TractionStudy, rated_speed_m_s: float) -> tuple[Module
     trains = sum(section.trains_per_day for section in study.sections)
     bins = []
     for section in study.sections:
-        masses, per_kg = section.masses, power_w_kg(study, section, rated_speed_m_s)
+        per_kg = power_w_kg(study, section, rated_speed_m_s)
         factors = [[per_kg], [per_kg], [section.trains_per_day / trains]]
-        bins.append(np.array([masses.lows_kg, masses.highs_kg, masses.shares]) * factors)
+        bins.append(np.array([section.masses.lows_kg, section.masses.highs_kg, section.masses.shares]) * factors)
     lows_w, highs_w, shares = np.hstack(bins)
     return tuple(module_choice(lows_w, highs_w, shares, module_w) for module_w in study.module_powers_w)
 
 
 def _run(study: TractionStudy, section: StudySection, rated_speed_m_s: float) -> tuple[float, float]:
     """The time in s and the energy in J of the section's mean train, run flat out."""
-    train, route = mean_train(study, section, rated_speed_m_s), section.route
-    runs = [flat_out(course_of(train, route, leg + 1)) for leg in range(route.leg_count)]
+    train = mean_train(study, section, rated_speed_m_s)
+    runs = [flat_out(course_of(train, section.route, leg + 1)) for leg in range(section.route.leg_count)]
     return sum(run.time_s for run in runs), sum(run.energy_j for run in runs)
 
 
@@ -122,7 +123,8 @@ def _lowest_speed_kmh(study: TractionStudy, section: StudySection) -> tuple[floa
 
 
 def _require_feasible(study: TractionStudy, section: StudySection, highest_m_s: float) -> None:
-    place, train = f"{study.name}, {section.name}", mean_train(study, section, highest_m_s)
+    place = f"{study.name}, {section.name}"
+    train = mean_train(study, section, highest_m_s)
     none = f"{place}: no rated speed up to the top speed of {highest_m_s / KMH:g} km/h"
     try:
         time_s = _run(study, section, highest_m_s)[0]

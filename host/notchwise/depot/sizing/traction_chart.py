@@ -21,10 +21,11 @@ def traction_chart(sizing: TractionSizing) -> Figure:
         axes.plot(modules, surplus, style, color=color, label=label, markersize=4)
     axes.set(xlabel="modules per train", ylabel="surplus power per train, kW", ylim=(0, None))
     axes.set_title(f"Rated speed {sizing.rated_speed_kmh:.1f} km/h, {sizing.service}")
-    (left, right), top, last = axes.get_xlim(), axes.get_ylim()[1], (math.inf, math.inf)
+    left, right = axes.get_xlim()
+    last = (math.inf, math.inf)
     for choice in sizing.front:
         point = (choice.modules_per_train, choice.surplus_kw)
-        place = (point[0] / (right - left), point[1] / top)
+        place = (point[0] / (right - left), point[1] / axes.get_ylim()[1])
         if math.dist(place, last) > LABEL_GAP:
             axes.annotate(f"{choice.module_kw:g} kW", point, (5, 5), textcoords="offset points", fontsize=8)
             last = place

@@ -37,7 +37,8 @@ def pareto_front(choices: Iterable[ModuleChoice]) -> tuple[ModuleChoice, ...]:
 
     Fewest modules come first.
     """
-    front, least_kw = [], math.inf
+    front = []
+    least_kw = math.inf
     for choice in sorted(choices, key=lambda each: (round(each.modules_per_train, 9), each.surplus_kw)):
         if choice.surplus_kw < least_kw - 1e-6:
             front.append(choice)

@@ -30,7 +30,8 @@ class Drive:
 
     def __init__(self, vehicle: Vehicle) -> None:
         ladders = [ladder_of(vehicle, float(ratio)) for ratio in VOLTAGES]
-        self._ladder, self._follows_voltage = ladders[0], not isinstance(vehicle.drive, EvenDrive)
+        self._ladder = ladders[0]
+        self._follows_voltage = not isinstance(vehicle.drive, EvenDrive)
         self.forces_n = np.array([each.force_n[each.neutral :] for each in ladders])
         powers_w = np.array([each.power_w[each.neutral :] for each in ladders])
         self.currents_a = powers_w / (vehicle.line_voltage_v * VOLTAGES[:, None, None])
@@ -62,8 +63,10 @@ class CurrentFit:
 
 def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
     """Notches, voltages and curves are each found from the others, in turn."""
-    largest_a, sizes = float(drive.currents_a[len(VOLTAGES) // 2].max()), drive.corrections.sizes
-    error_a, unknowns = FIRST_ERROR * largest_a, np.zeros(len(sizes))
+    largest_a = float(drive.currents_a[len(VOLTAGES) // 2].max())
+    sizes = drive.corrections.sizes
+    error_a = FIRST_ERROR * largest_a
+    unknowns = np.zeros(len(sizes))
     whole = np.eye(len(sizes))[0]
     unknowns[0] = min(SCALES - 1, key=lambda more: _voltages(samples, drive, more * whole, error_a, 5)[1])
     for _ in range(ROUNDS):
@@ -75,7 +78,8 @@ def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
         used = used[(notches[used] > 0) & ~np.isnan(samples.currents_a[used])]
         where = voltages[used], notches[used], samples.speeds_m_s[used]
         file_a = drive.read(drive.currents_a, *where)
-        terms, wanted_a = sparse.diags_array(file_a) @ drive.terms(*where), samples.currents_a[used] - file_a
+        terms = sparse.diags_array(file_a) @ drive.terms(*where)
+        wanted_a = samples.currents_a[used] - file_a
         for _ in range(ROUNDS):
             weighted = terms.T @ sparse.diags_array(trust_in(wanted_a - terms @ unknowns, error_a))
             unknowns = np.linalg.solve((weighted @ terms).toarray() + np.diag(sizes**-2), weighted @ wanted_a)
@@ -90,7 +94,8 @@ def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, s
     """
     recorded = ~np.isnan(samples.voltage_ratios)
     found = np.rint(np.interp(np.nan_to_num(samples.voltage_ratios), VOLTAGES, range(len(VOLTAGES)))).astype(np.intp)
-    tried, total = np.arange(0, len(VOLTAGES), step), 0.0
+    tried = np.arange(0, len(VOLTAGES), step)
+    total = 0.0
     for trip in range(samples.trip.max() + 1):
         own = samples.trip == trip
         rows = np.flatnonzero(own & (samples.currents_a > UNEXPLAINED_ERRORS * error_a))
@@ -100,7 +105,8 @@ def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, s
         expected_a = drive.corrected(drive.currents_a, unknowns, voltages, speeds_m_s)
         off = np.abs(expected_a - np.tile(samples.currents_a[rows], len(tried))).min(axis=0) / error_a
         costs = np.log1p(off**2).reshape(len(tried), -1).sum(axis=1) + ((VOLTAGES[tried] - 1) / VOLTAGE_SPREAD) ** 2 / 2
-        found[own & ~recorded], total = tried[costs.argmin()], total + costs.min()
+        found[own & ~recorded] = tried[costs.argmin()]
+        total += costs.min()
     return found, total
 
 

@@ -18,12 +18,14 @@ from notchwise.model.track import point_masses, track_load
 from notchwise.model.units import PERMILLE, Array
 from notchwise.model.vehicle import Vehicle
 
-CELL_M, MOST_CELLS = 4.0, 20_000
+CELL_M = 4.0
+MOST_CELLS = 20_000
 LEAST_ERROR_M_S = 0.005
 RESISTANCE, AIR = 0.5, 0.2
 """The shares by which the file's resistance is expected to be off, and its quadratic part beyond that."""
 ONE_WAY_RESISTANCE = 1e-4
-TRIP_LOAD, LEG_LOAD = 0.15, 0.03
+TRIP_LOAD = 0.15
+LEG_LOAD = 0.03
 SLOPE, SLOPE_M = 30 * PERMILLE, 200.0
 """The file's gradient is expected to be off by the first, over stretches of the second."""
 CHANGE = 1.0 * PERMILLE
@@ -55,11 +57,14 @@ def fit_forces(
     """By Gauss and Newton's method, with the weights of outliers and of changes of gradient set anew each round."""
     ends_m = route.stops[0].position_m, route.stops[-1].position_m
     edges_m = np.linspace(*ends_m, min(round((ends_m[1] - ends_m[0]) / CELL_M), MOST_CELLS) + 1)
-    speeds_m_s, notches = (samples.speeds_m_s[steps] + samples.speeds_m_s[steps + 1]) / 2, currents.notches[steps]
-    spans_s, gains_m_s = np.diff(samples.times_s)[steps], np.diff(samples.speeds_m_s)[steps]
+    speeds_m_s = (samples.speeds_m_s[steps] + samples.speeds_m_s[steps + 1]) / 2
+    notches = currents.notches[steps]
+    spans_s = np.diff(samples.times_s)[steps]
+    gains_m_s = np.diff(samples.speeds_m_s)[steps]
     per_n = spans_s / vehicle.inertia_kg
     where = currents.voltages[steps], notches, speeds_m_s
-    pull, pull_terms = per_n * drive.read(drive.forces_n, *where), drive.terms(*where)
+    pull = per_n * drive.read(drive.forces_n, *where)
+    pull_terms = drive.terms(*where)
     air = per_n * (vehicle.coasting_resistance or vehicle.resistance).quadratic_n_s2_m2 * speeds_m_s**2
     rolling = per_n * vehicle.running_resistance_n(speeds_m_s) - air
     known = per_n * _known_load_n(samples, steps, speeds_m_s, vehicle, route)
@@ -80,7 +85,8 @@ def fit_forces(
     unknowns = np.zeros(len(sizes) + len(edges_m))
     for done in range(ROUNDS):
         (whole, more_air), more_pull, lightness, raised_m = np.split(unknowns, splits)
-        light, net = np.exp(loads @ lightness), pull * (1 + pull_terms @ more_pull) - air * (1 + whole + more_air)
+        light = np.exp(loads @ lightness)
+        net = pull * (1 + pull_terms @ more_pull) - air * (1 + whole + more_air)
         misses = gains_m_s - (light * net - rolling * (1 + whole) - known - climbs @ raised_m)
         errors_m_s = np.array([scatter_of(misses[(notches > 0) == side], LEAST_ERROR_M_S) for side in (False, True)])
         by_resistance = np.column_stack([-rolling - light * air, -light * air])
@@ -107,7 +113,8 @@ def _one_hot(numbers: Numbers) -> sparse.csr_array:
 
 def _known_load_n(samples: Samples, steps: Numbers, speeds_m_s: Array, vehicle: Vehicle, route: Route) -> Array:
     """What the route file's own gradients, curves and tunnels put on the vehicle over each step."""
-    load_n, first_m, last_m = np.zeros(len(steps)), route.stops[0].position_m, route.stops[-1].position_m
+    load_n = np.zeros(len(steps))
+    first_m, last_m = route.stops[0].position_m, route.stops[-1].position_m
     edges_m = np.linspace(first_m, last_m, min(round(last_m - first_m), 10 * MOST_CELLS) + 1)
     for heading, way in ((1, route), (-1, route.reversed())):
         own = samples.heading[steps] == heading
@@ -135,7 +142,8 @@ def _slopes(samples: Samples, steps: Numbers, edges_m: Array, vehicle: Vehicle) 
 
 def _as_steps(edges_m: Array, heights_m: Array) -> Steps:
     """Cells are joined while their slope stays near that of the first, and the heights at the joints are kept."""
-    slopes, kept = np.diff(heights_m) / np.diff(edges_m), [0]
+    slopes = np.diff(heights_m) / np.diff(edges_m)
+    kept = [0]
     for cell, slope in enumerate(slopes):
         if abs(slope - slopes[kept[-1]]) > JOINED:
             kept.append(cell)

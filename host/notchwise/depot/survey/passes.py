@@ -43,7 +43,8 @@ class Pass:
     @property
     def lost_s(self) -> float:
         """The time that halts on the way cost, against running through at the speeds before and after them."""
-        times_s, speeds_m_s = self.recording.times_s[self.rows], self.recording.speeds_m_s[self.rows]
+        times_s = self.recording.times_s[self.rows]
+        speeds_m_s = self.recording.speeds_m_s[self.rows]
         moving = np.flatnonzero(speeds_m_s >= self.recording.standing_m_s)
         lost_s = 0.0
         for before, after in zip(moving[:-1][np.diff(moving) > 1], moving[1:][np.diff(moving) > 1], strict=True):
@@ -89,7 +90,8 @@ def on_leg(passes: Sequence[Pass], leg: int) -> list[Pass]:
 
 def with_measured_legs(route: Route, passes: Sequence[Pass]) -> Route:
     """Each leg gets the median of its recorded lengths, and all that lies on it is stretched with it."""
-    old_m, new_m = [stop.position_m for stop in route.stops], [route.stops[0].position_m]
+    old_m = [stop.position_m for stop in route.stops]
+    new_m = [route.stops[0].position_m]
     for leg in range(1, route.leg_count + 1):
         lengths_m = [each.gone_m[-1] for each in on_leg(passes, leg)]
         new_m.append(new_m[-1] + (round(float(np.median(lengths_m))) if lengths_m else old_m[leg] - old_m[leg - 1]))

@@ -57,7 +57,8 @@ def notches_table(survey: Survey) -> Table:
 
 
 def survey_chart(survey: Survey) -> Figure:
-    route, (figure, (speeds, slopes, heights)) = survey.route, panels(2.0, 2.2, 1.6)
+    route = survey.route
+    (figure, (speeds, slopes, heights)) = panels(2.0, 2.2, 1.6)
     for back, colour, label in ((False, GREEN, "the route's way"), (True, ORANGE, "the way back")):
         for number, each in enumerate(one for one in survey.passes if one.back == back):
             kmh = each.recording.speeds_m_s[each.rows] / KMH

@@ -12,7 +12,8 @@ from notchwise.model.units import Array
 
 LEAST_STEP_S = 0.5
 """Readings that are closer together would tell little but their own noise."""
-LEAST_M_S, LONGEST_STEP_S = 1.5, 5.0
+LEAST_M_S = 1.5
+LONGEST_STEP_S = 5.0
 SETTLED_S = 1.5
 """A force lags its handle, so a step counts only if the notch has been the same for this long."""
 MOST_MEAN_MISFIT = 0.8
@@ -45,7 +46,8 @@ def samples_of(passes: Sequence[Pass], route: Route, nominal_v: float) -> Sample
     columns: list[Array] = [np.zeros((10, 0))]
     for number, each in enumerate(passes):
         recording = each.recording
-        nothing, from_board = np.full(len(recording.times_s), np.nan), recording.wheel_ratios is not None
+        nothing = np.full(len(recording.times_s), np.nan)
+        from_board = recording.wheel_ratios is not None
         voltages_v = nothing if recording.voltages_v is None or from_board else recording.voltages_v
         currents_a = recording.currents_a
         if currents_a is None and recording.powers_w is not None:

@@ -60,7 +60,8 @@ def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back
         measured = with_measured_legs(route, passes)
     if not passes:
         raise InputError(f"no recording has standstills that fit the stops of {route.name}; check the route")
-    measured, samples = with_hold_ups(measured, passes), samples_of(passes, measured, vehicle.line_voltage_v)
+    measured = with_hold_ups(measured, passes)
+    samples = samples_of(passes, measured, vehicle.line_voltage_v)
     undirected = sum(unsure for _, unsure in found)
     unrecorded = sum(not on_leg(passes, n + 1) for n in range(route.leg_count))
     counts = {
@@ -90,9 +91,10 @@ def _origin(passes: Sequence[Pass]) -> str:
 def _with_forces(
     result: Survey, vehicle: Vehicle, drive: Drive, samples: Samples, currents: CurrentFit, forces: ForceFit
 ) -> Survey:
-    steps, metered = forces.steps, not np.isnan(samples.currents_a).all()
-    notches, speeds_m_s = currents.notches[steps], samples.speeds_m_s[steps]
-    terms = drive.terms(currents.voltages[steps], notches, speeds_m_s)
+    metered = not np.isnan(samples.currents_a).all()
+    notches = currents.notches[forces.steps]
+    speeds_m_s = samples.speeds_m_s[forces.steps]
+    terms = drive.terms(currents.voltages[forces.steps], notches, speeds_m_s)
     ratios = 1 + np.array([terms @ forces.unknowns, terms @ currents.unknowns])
     by_notch = []
     for notch in range(1, vehicle.drive.notches + 1):
@@ -105,7 +107,7 @@ def _with_forces(
     air_share = float(air_n.sum() / max(vehicle.running_resistance_n(speeds_m_s).sum(), 1e-9))
     of_current = currents.unknowns if metered else forces.unknowns
     table = _table(vehicle, drive, forces.unknowns, of_current) if differs else None
-    seen_m = np.sort(samples.positions_m[steps])
+    seen_m = np.sort(samples.positions_m[forces.steps])
     return replace(
         result,
         route=replace(result.route, gradients=forces.gradients),

@@ -53,7 +53,8 @@ def verdict(saving: Saving) -> list[str]:
 
 
 def arm_figures(trial: Trial, silent: bool) -> dict[str, float]:
-    runs, saving = trial.runs(silent), trial.saving
+    runs = trial.runs(silent)
+    saving = trial.saving
     return {
         "trips": saving.silent_trips if silent else saving.advised_trips,
         "legs": len(runs),
@@ -136,9 +137,11 @@ def trial_html(trial: Trial) -> str:
 
 
 def trial_chart(trial: Trial) -> Figure:
-    figure, legs = Figure((10.5, 6), layout="constrained"), trial.saving.legs
+    figure = Figure((10.5, 6), layout="constrained")
+    legs = trial.saving.legs
     energy, lateness = figure.subplots(2, height_ratios=(3, 2))
-    places, spread_s = np.arange(len(legs)), np.linspace(-60, 60, 49)
+    places = np.arange(len(legs))
+    spread_s = np.linspace(-60, 60, 49)
     for silent, side, colour, name in ((True, -0.2, GREY, "silent"), (False, 0.2, BLUE, "advised")):
         means_kwh = [(leg.silent_j if silent else leg.advised_j) / KWH for leg in legs]
         energy.bar(places + side, means_kwh, 0.4, color=colour, label=f"{name}, corrected")

@@ -17,7 +17,8 @@ from notchwise.depot.trial.runs import LegKey, LoggedRun
 from notchwise.errors import InputError
 from notchwise.model.units import Array
 
-CONFIDENCE, POWER = 0.95, 0.8
+CONFIDENCE = 0.95
+POWER = 0.8
 LEAST_TRIPS = 3
 LEAST_SAVING = 0.01
 """The number of further trips is worked out for a saving of at least this."""
@@ -75,7 +76,8 @@ def estimate_saving(all_runs: Sequence[LoggedRun]) -> Saving:
             f"the same tables, and the logs have {trips[0]} and {trips[1]}; the setting silent=1 makes silent trips"
         )
     legs = np.repeat(np.arange(len(by_leg)), [len(each) for each in by_leg.values()])
-    energies_j, advised = np.array([run.energy_j for run in runs]), np.array([not run.silent for run in runs])
+    energies_j = np.array([run.energy_j for run in runs])
+    advised = np.array([not run.silent for run in runs])
     drawn_j = _leg_means(legs, np.array([run.drawn_j for run in runs]))
     sizes_j = np.maximum(drawn_j, LEAST_DRAWN_SHARE * drawn_j.mean())
     terms, expected = _terms(legs, runs)
@@ -85,7 +87,8 @@ def estimate_saving(all_runs: Sequence[LoggedRun]) -> Saving:
     silent_j = float((corrected_j - sizes_j * effects[ADVICE_EFFECT] * advised).sum())
     if silent_j <= 0:
         raise InputError("these legs return more energy than they draw, so a saving has no share; add the way back")
-    share, error = -effects[ADVICE_EFFECT] * sizes_j.sum() / silent_j, error * sizes_j.sum() / silent_j
+    share = -effects[ADVICE_EFFECT] * sizes_j.sum() / silent_j
+    error = error * sizes_j.sum() / silent_j
     margin = error * stats.t.ppf((1 + CONFIDENCE) / 2, _freedom(*trips))
     raw_j = [_leg_means(legs, energies_j, arm).sum() for arm in (~advised, advised)]
     means_j = [_leg_means(legs, corrected_j, arm)[np.unique(legs, return_index=True)[1]] for arm in (~advised, advised)]
@@ -118,10 +121,13 @@ def _fit(
     terms: sparse.csr_array, expected: Array, shares: Array, weights: Array, runs: Sequence[LoggedRun]
 ) -> tuple[Array, float]:
     """The unknowns, and the standard error of the advice's."""
-    rows, targets = sparse.csr_array(sparse.diags_array(np.sqrt(weights)) @ terms), np.sqrt(weights) * shares
+    rows = sparse.csr_array(sparse.diags_array(np.sqrt(weights)) @ terms)
+    targets = np.sqrt(weights) * shares
     inverse = np.linalg.inv((rows.T @ rows).toarray() + np.diag((SCATTER / expected) ** 2))
     effects = inverse @ (rows.T @ targets)
-    misses, journeys, shifts = targets - rows @ effects, np.array([run.journey for run in runs]), []
+    misses = targets - rows @ effects
+    journeys = np.array([run.journey for run in runs])
+    shifts = []
     for journey in np.unique(journeys):
         own = np.flatnonzero(journeys == journey)
         pull = rows[own] @ inverse

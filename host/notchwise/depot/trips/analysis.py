@@ -78,8 +78,11 @@ def _leg(
     trip: int, number: int, recording: Recording, stretch: Stretch, vehicle: Vehicle | None, route: Route | None
 ) -> RecordedLeg:
     part = slice(stretch.first, stretch.last + 1)
-    times_s, speeds_m_s, positions_m = recording.times_s[part], recording.speeds_m_s[part], recording.distances_m[part]
-    time_s, distance_m = float(times_s[-1] - times_s[0]), float(positions_m[-1] - positions_m[0])
+    times_s = recording.times_s[part]
+    speeds_m_s = recording.speeds_m_s[part]
+    positions_m = recording.distances_m[part]
+    time_s = float(times_s[-1] - times_s[0])
+    distance_m = float(positions_m[-1] - positions_m[0])
     ends = optimum_kwh = over_kmh = None
     if route and stretch.stops:
         ends = tuple(route.stops[stop] for stop in stretch.stops)
@@ -136,7 +139,8 @@ def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> f
 
 def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
     """The shares of the moving time that were spent coasting, and with the handle at the advised notch."""
-    times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
+    times_s = recording.times_s[part]
+    speeds_m_s = recording.speeds_m_s[part]
     moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
     spans_s = np.diff(times_s) * moving
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a

@@ -9,7 +9,8 @@ from notchwise.report.figures import BLUE, GREEN, ORANGE, RED, legend_below, pan
 
 
 def recorded_chart(report: TripReport) -> Figure:
-    trips, legs = report.recordings, [leg for leg in report.legs if leg.energy_kwh is not None]
+    trips = report.recordings
+    legs = [leg for leg in report.legs if leg.energy_kwh is not None]
     figure, axes = panels(3.0, 1.8) if legs else panels(3.0)
     starts_m = np.cumsum([0.0, *(trip.distances_m[-1] for trip in trips)])
 

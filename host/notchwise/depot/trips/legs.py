@@ -28,7 +28,8 @@ class Stretch:
 
 def stretches(recording: Recording, route: Route | None, share: float = FIT_SHARE) -> list[Stretch]:
     """`share` takes the place of `FIT_SHARE`, for a route whose lengths are in doubt."""
-    moving, distances_m = recording.speeds_m_s >= recording.standing_m_s, recording.distances_m
+    moving = recording.speeds_m_s >= recording.standing_m_s
+    distances_m = recording.distances_m
     edges = np.flatnonzero(np.diff(moving, prepend=False, append=False)).reshape(-1, 2).tolist()
     moves = [Stretch(max(a - 1, 0), min(b, len(moving) - 1)) for a, b in edges]
     moves = [move for move in moves if distances_m[move.last] - distances_m[move.first] >= recording.least_move_m]
@@ -53,7 +54,8 @@ def _best_fit(halts: list[tuple[int, float]], stops_m: list[float], share: float
     best_score = (0, -np.inf)
     halts_m = np.array([at_m for _, at_m in halts])
     for start, first in product(range(min(len(halts), FIRST_HALTS)), range(len(stops_m) - 1)):
-        pairs, error_m = [(start, first)], 0.0
+        pairs = [(start, first)]
+        error_m = 0.0
         for stop in range(first + 1, len(stops_m)):
             halt, before = pairs[-1]
             length_m = stops_m[stop] - stops_m[before]
@@ -61,7 +63,8 @@ def _best_fit(halts: list[tuple[int, float]], stops_m: list[float], share: float
             if len(off_m) and off_m.min() <= FIT_M + share * length_m:
                 pairs.append((halt + 1 + int(off_m.argmin()), stop))
                 error_m += off_m.min()
-        served, last = len(pairs) - 1, pairs[-1][1]
+        served = len(pairs) - 1
+        last = pairs[-1][1]
         score = (served - (last - first - served), -error_m)
         covers = 2 * (stops_m[last] - stops_m[first]) >= min(halts_m[-1] - halts_m[0], stops_m[-1] - stops_m[0])
         if covers and score[0] > 0 and score > best_score:

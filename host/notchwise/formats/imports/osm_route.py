@@ -22,7 +22,8 @@ MOST_LISTED = 10
 
 def find_relation(osm: OsmFile, name: str) -> Relation:
     """By its ref, else by its name or its id. `id:` in front means the id only."""
-    relations, wanted = osm.relations(), name.strip().casefold()
+    relations = osm.relations()
+    wanted = name.strip().casefold()
     found = [each for each in relations if each.ref.casefold() == wanted] or [
         each for each in relations if wanted in (each.name.casefold(), str(each.relation_id), f"id:{each.relation_id}")
     ]
@@ -37,7 +38,8 @@ def find_relation(osm: OsmFile, name: str) -> Relation:
 def read_relation(osm: OsmFile, relation: Relation, assumed: Assumptions, dwell_s: float) -> Laid:
     """If the extract or the track ends on the way, the route is the part with most stops."""
     ways = {each.ref for each in relation.members if each.kind == "w" and not each.role.startswith("platform")}
-    network, stops = Network(osm.tracks(ways)), _stops(osm, relation)
+    network = Network(osm.tracks(ways))
+    stops = _stops(osm, relation)
     places_m = points_m(np.array([stop[1:] for stop in stops]).reshape(-1, 2))
     paths_m = network.paths_m(places_m, relation.mode) if len(stops) > 1 else []
     runs = [list(legs) for joined, legs in groupby(range(len(paths_m)), lambda leg: paths_m[leg] is not None) if joined]
@@ -75,7 +77,8 @@ def _stops(osm: OsmFile, relation: Relation) -> Sequence[Place]:
     stops: list[Place] = []
     on_track = False
     for member in filter(places.__contains__, members):
-        place, is_position = places[member], "platform" not in member.role
+        place = places[member]
+        is_position = "platform" not in member.role
         apart_m = np.linalg.norm(np.diff(points_m(np.array([place[1:], stops[-1][1:]])), axis=0)) if stops else np.inf
         names = (place.name, stops[-1].name) if stops else ()
         paired = names and (names[0] == names[1] != "" or (is_position != on_track and "" in names))
@@ -84,5 +87,6 @@ def _stops(osm: OsmFile, relation: Relation) -> Sequence[Place]:
             on_track = is_position
         else:
             better = place if is_position and not on_track else stops[-1]
-            stops[-1], on_track = better._replace(name=stops[-1].name or place.name), is_position or on_track
+            stops[-1] = better._replace(name=stops[-1].name or place.name)
+            on_track = is_position or on_track
     return stops

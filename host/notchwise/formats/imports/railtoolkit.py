@@ -24,8 +24,10 @@ VERSIONS = ("2022.05", "2024.07")
 GRAVITY_M_S2 = 9.80665
 REFERENCE_M_S = 100 * KMH
 HEAD_WIND_M_S = 15 * KMH
-PASSENGER_BRAKING_M_S2, FREIGHT_BRAKING_M_S2 = 0.375, 0.225
-POWERED_ROTATION, CAR_ROTATION = 1.09, 1.06
+PASSENGER_BRAKING_M_S2 = 0.375
+FREIGHT_BRAKING_M_S2 = 0.225
+POWERED_ROTATION = 1.09
+CAR_ROTATION = 1.06
 EFFICIENCY = {"electric": 0.85, "diesel": 0.32, "steam": 0.08}
 """The assumed efficiency from the line or the fuel to the wheel."""
 MAX_FORMATION = 1000
@@ -133,8 +135,10 @@ def is_path(document: dict[str, Any]) -> bool:
 def read_path(path: Path, document: dict[str, Any]) -> Route:
     """A path has no stops, so it is one leg from rest to rest."""
     file = parse(path, document, PathFile)
-    first, key = file.paths[0], "characteristic_sections"
-    sections, name = first.characteristic_sections, first.name or first.id or path.stem
+    first = file.paths[0]
+    key = "characteristic_sections"
+    sections = first.characteristic_sections
+    name = first.name or first.id or path.stem
     notes = _notes(path, file, [first, *sections])
     if all(after.position < before.position for before, after in pairwise(sections)):
         notes.append(
@@ -144,7 +148,8 @@ def read_path(path: Path, document: dict[str, Any]) -> Route:
     steps(path, key, ((section.position, 0.0) for section in sections), 0.0)
     if len(file.paths) > 1:
         notes.append(f"{path.name}: holds {len(file.paths)} paths; the first, {name}, is taken")
-    start_m, inner = sections[0].position, sections[:-1]
+    start_m = sections[0].position
+    inner = sections[:-1]
     limits = {start_m: math.inf} | {s.position: s.speed * KMH for s in inner if s.speed}
     slopes = {start_m: 0.0} | {s.position: s.resistance * PERMILLE for s in inner if s.resistance is not None}
     return Route(

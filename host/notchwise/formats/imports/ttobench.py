@@ -30,7 +30,9 @@ class _Fields:
     """A TTOBench document. It remembers which keys were asked for, to report the others."""
 
     def __init__(self, path: Path, document: dict[str, Any]) -> None:
-        self.path, self.document, self.asked = path, document, set(WITHOUT_EFFECT)
+        self.path = path
+        self.document = document
+        self.asked = set(WITHOUT_EFFECT)
 
     @property
     def name(self) -> str:
@@ -51,7 +53,8 @@ class _Fields:
         entry = self._entry(key, required)
         if entry is None:
             return []
-        values, units = entry.get("values"), entry.get("units", dict.fromkeys(columns, entry.get("unit")))
+        values = entry.get("values")
+        units = entry.get("units", dict.fromkeys(columns, entry.get("unit")))
         if not isinstance(values, list) or not isinstance(units, dict):
             raise InputError(f"{self.path}: {key!r} needs units and a list of values")
         factors = [self._factor(key, units.get(column), known) for column, known in columns.items()]

@@ -72,7 +72,8 @@ class CarSection(Section):
         return [Car(self.mass_t * TONNE, self.length_m)] * self.count
 
     def resistance(self) -> Resistance:
-        weight_kn, axle_t = self.count * self.mass_t * GRAVITY_M_S2, self.mass_t / self.axles
+        weight_kn = self.count * self.mass_t * GRAVITY_M_S2
+        axle_t = self.mass_t / self.axles
         return Resistance(self.a + self.b / axle_t, self.c / axle_t / KMH, self.e / axle_t / KMH**2) * weight_kn
 
 

@@ -41,7 +41,9 @@ def is_duty(document: dict[str, Any]) -> bool:
 def read_duty(path: Path, document: dict[str, Any], load_trip: Callable[[Path], Route]) -> Route:
     """A trip's route is a bundled one, or a path from the duty file's folder."""
     require_format(path, document, FORMAT, VERSION)
-    file, load_once, trips = parse(path, document, DutyFile), cache(load_trip), []
+    file = parse(path, document, DutyFile)
+    load_once = cache(load_trip)
+    trips = []
     for number, entry in enumerate(file.trips, 1):
         try:
             route = load_once(locate(entry.route, "route", path.parent))

@@ -87,7 +87,8 @@ class HybridSection(Section):
     storage: StorageSection
 
     def hybrid(self) -> Hybrid:
-        diesel, storage = self.diesel, self.storage
+        diesel = self.diesel
+        storage = self.storage
         return Hybrid(
             diesel=Diesel(
                 fuel_kg_s=diesel.fuel_kg_s(),

@@ -34,7 +34,8 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
         if wrong:
             raise InputError(f"{path}: {question}")
 
-    mass_t, top_kmh = vehicle.mass_kg / TONNE, vehicle.max_speed_m_s / KMH
+    mass_t = vehicle.mass_kg / TONNE
+    top_kmh = vehicle.max_speed_m_s / KMH
     ask(mass_t > MAX_MASS_T, f"the mass is {mass_t:g} t, over the limit of {MAX_MASS_T} t. Kilograms for tonnes?")
     ask(mass_t < 1, f"the mass is {mass_t:g} t. Tonnes for kilograms?")
     ask(not 5 <= top_kmh <= MAX_SPEED_KMH, f"the top speed is {top_kmh:g} km/h; it must be 5 to {MAX_SPEED_KMH}")

@@ -140,5 +140,7 @@ def stretches(path: Path, key: str, entries: Iterable[tuple[float, float, float]
             raise InputError(f"{path}: {key}[{number}] must end after it starts, and start after the one before ends")
         if not values:
             values[from_m - 1] = 0.0
-        values[from_m], values[to_m], reached_m = value, 0.0, to_m
+        values[from_m] = value
+        values[to_m] = 0.0
+        reached_m = to_m
     return Steps(tuple(values), tuple(values.values())) if values else ZERO

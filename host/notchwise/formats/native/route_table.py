@@ -73,7 +73,8 @@ def _curvatures_1_m(table: Table) -> Array:
 
 
 def _stops(table: Table, positions_m: Array) -> tuple[tuple[Stop, ...], float | None]:
-    names, dwells_s = table.texts("stop"), table.numbers("dwell", blanks=True)
+    names = table.texts("stop")
+    dwells_s = table.numbers("dwell", blanks=True)
     for name in ("arrival", "dwell"):
         for row, cell in enumerate(table.texts(name)):
             if cell and not names[row]:

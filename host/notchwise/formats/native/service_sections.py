@@ -93,7 +93,8 @@ def read_departures(
 def read_shape(path: Path, entries: Sequence[ShapeEntry], first_m: float, last_m: float) -> Shape:
     shape = tuple(ShapePoint(entry.position_m, entry.lat, entry.lon) for entry in entries)
     for number, (before, point) in enumerate(pairwise(shape), 2):
-        along_m, apart_m = point.position_m - before.position_m, math.hypot(*offset_m(before[1:], point[1:]))
+        along_m = point.position_m - before.position_m
+        apart_m = math.hypot(*offset_m(before[1:], point[1:]))
         if along_m < 0:
             raise InputError(f"{path}: shape[{number}] at {point.position_m:g} m lies before the point before it")
         if apart_m > 1.1 * along_m + MOST_SHORTCUT_M:

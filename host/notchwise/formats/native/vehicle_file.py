@@ -208,8 +208,8 @@ def read_vehicle(path: Path, document: dict[str, Any]) -> Vehicle:
     hauled = [car for each in file.cars for car in each.cars()]
     mass_kg = sum(car.mass_kg for car in (head, *hauled))
     rotating_kg = (mass_kg - file.load_t * TONNE) * file.rotating_mass_percent * PERCENT
-    drag, adhesion = file.resistance, file.adhesion
-    adhesion_n = adhesion.force_n(adhesion.adhesive_mass_t * TONNE * GRAVITY_M_S2) if adhesion else None
+    drag = file.resistance
+    adhesion_n = file.adhesion.force_n(file.adhesion.adhesive_mass_t * TONNE * GRAVITY_M_S2) if file.adhesion else None
 
     def with_cars(own: DavisSection) -> Resistance:
         return sum((each.resistance() for each in file.cars), own.resistance())

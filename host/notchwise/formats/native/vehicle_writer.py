@@ -66,7 +66,8 @@ def _notches(table: NotchTable) -> list[dict[str, list[float]]]:
 
 def _converted(vehicle: Vehicle) -> dict[str, Any]:
     """Other formats have a converter drive, a constant friction brake, and no cars."""
-    speeds_m_s, brakes, drag = np.linspace(0, vehicle.max_speed_m_s, TABLE_POINTS), vehicle.brakes, vehicle.resistance
+    speeds_m_s = np.linspace(0, vehicle.max_speed_m_s, TABLE_POINTS)
+    brakes = vehicle.brakes
     rows = [vehicle.drive.characteristic(notch + 1, speeds_m_s, 1.0) for notch in range(vehicle.drive.notches)]
     forces_n, powers_w = np.array(rows).transpose(1, 0, 2)
 
@@ -87,9 +88,9 @@ def _converted(vehicle: Vehicle) -> dict[str, Any]:
             max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
         ),
         "resistance": finite(
-            constant_kn=drag.constant_n / KILO,
-            linear_kn_per_kmh=drag.linear_n_s_m * KMH / KILO,
-            quadratic_kn_per_kmh2=drag.quadratic_n_s2_m2 * KMH**2 / KILO,
+            constant_kn=vehicle.resistance.constant_n / KILO,
+            linear_kn_per_kmh=vehicle.resistance.linear_n_s_m * KMH / KILO,
+            quadratic_kn_per_kmh2=vehicle.resistance.quadratic_n_s2_m2 * KMH**2 / KILO,
         ),
         "braking": finite(
             max_deceleration_m_s2=brakes.max_deceleration_m_s2,

@@ -49,7 +49,8 @@ def follow(source: str, times_s: Array, steps_m: Array) -> Followed:
     each side.
     """
     spans_s = np.diff(times_s)
-    middles_s, velocities = times_s[:-1] + spans_s / 2, steps_m / spans_s
+    middles_s = times_s[:-1] + spans_s / 2
+    velocities = steps_m / spans_s
     wild = np.linalg.norm(velocities, axis=0) > MAX_SPEED_M_S
     for count in NEIGHBOURS:
         usual = median_filter(velocities, size=(1, count), mode="mirror")

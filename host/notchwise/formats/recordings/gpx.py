@@ -43,8 +43,10 @@ def gpx_table(text: str, source: str) -> Table:
         elif path[-1] == "speed" and "trkpt" in path and not texts["speed"][-1]:
             texts["speed"][-1].append(data)
 
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = doctype, start
-    parser.EndElementHandler, parser.CharacterDataHandler = lambda name: path.pop(), characters
+    parser.StartDoctypeDeclHandler = doctype
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda name: path.pop()
+    parser.CharacterDataHandler = characters
     try:
         # The text is decoded already, whatever its declaration says.
         parser.Parse(re.sub(r"\A\s*<\?xml[^>]*>", "", text), True)

@@ -17,7 +17,8 @@ from notchwise.model.recording import Recording
 
 def load_recordings(source: str | Path) -> tuple[Recording, ...]:
     """A recording for each trip in the file. Only a board's log can hold several."""
-    path, name = locate(source, "recording"), str(source)
+    path = locate(source, "recording")
+    name = str(source)
     data = read_bytes(path)
     if not data:
         raise InputError(f"{name}: is empty; give a board's log, a table or a GPX track")

@@ -34,7 +34,8 @@ def _continues(before: Movement, after: Movement) -> bool:
 def _joined(trip: Sequence[Movement], source: str, notes: tuple[str, ...]) -> Recording:
     parts = [_points(movement) for movement in trip]
     for index in range(1, len(trip)):
-        before, part = parts[index - 1], parts[index]
+        before = parts[index - 1]
+        part = parts[index]
         part[0] += max(trip[index].start_s - trip[0].start_s, before[0, -1] + TICK_S)
         part[6:] += before[6:, -1:]
     rows = np.hstack(parts)

@@ -58,7 +58,9 @@ def _trend(times_s: Array, places_m: Array, scatter_m: float) -> Array:
     changes = changes[1:] - changes[:-1]
     # A receiver's errors last for a second or so, so points that are closer together count for less.
     trust = np.minimum(np.gradient(times_s), 1.0) / scatter_m**2
-    weights, rough_m_s2, error_m = np.full(count - 3, CHANGE_COST / 0.1), changes @ places_m, np.zeros(count)
+    weights = np.full(count - 3, CHANGE_COST / 0.1)
+    rough_m_s2 = changes @ places_m
+    error_m = np.zeros(count)
     for _ in range(ROUNDS):
         normal = changes.T @ sparse.diags_array(weights) @ changes + sparse.diags_array(trust)
         bands = [np.pad(normal.diagonal(band), (0, band)) for band in range(4)]

@@ -23,7 +23,8 @@ NOTED_SCATTER_M = 1.0
 MOST_NAMED = 6
 NO_READING = -1
 """Loggers write this where a quantity that cannot be negative is not known."""
-METRES, DEGREES = {"m": 1.0, "km": KILO}, {"deg": 1.0}
+METRES = {"m": 1.0, "km": KILO}
+DEGREES = {"deg": 1.0}
 SUPPLY = ("line", "catenary", "overhead", "overhead line", "pantograph", "supply", "traction", "dc", "total")
 COLUMNS = (
     Column(
@@ -53,7 +54,8 @@ class _Readings:
     """A table's columns at the rows that have a time of their own, with a count of what was skipped."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.missing = table, Counter[str]()
+        self.table = table
+        self.missing = Counter[str]()
         written_s, plain = recorded_times_s(table)
         self.settled = {"time"} if plain else set()
         """The columns whose unit is known although the header names none."""
@@ -92,39 +94,41 @@ class _Readings:
         return self.filled(name, self.raw(name, low, high))
 
     def notes(self) -> list[str]:
-        table, gaps_s = self.table, np.diff(self.times_s)[np.diff(self.times_s) > GAP_S]
+        gaps_s = np.diff(self.times_s)[np.diff(self.times_s) > GAP_S]
         notes = [f"points that {what} are left out: {count}" for what, count in self.left_out.items() if count]
         if counts := [f"{count} of {name}" for name, count in self.missing.items() if count]:
             notes.append(f"missing readings are skipped: {', '.join(counts)}")
         if len(gaps_s):
             notes.append(f"gaps over {GAP_S:g} s are bridged: {len(gaps_s)}, the longest {gaps_s.max():.0f} s")
-        if table.unused:
-            more = f" and {len(table.unused) - MOST_NAMED} more" if len(table.unused) > MOST_NAMED else ""
-            notes.append(f"columns not used: {', '.join(table.unused[:MOST_NAMED])}{more}")
+        if self.table.unused:
+            more = f" and {len(self.table.unused) - MOST_NAMED} more" if len(self.table.unused) > MOST_NAMED else ""
+            notes.append(f"columns not used: {', '.join(self.table.unused[:MOST_NAMED])}{more}")
         return notes
 
 
 def table_recording(table: Table) -> Recording:
-    source, readings = table.source, _Readings(table)
-    times_s, (track, by_satellite) = readings.times_s, _track(readings)
+    readings = _Readings(table)
+    (track, by_satellite) = _track(readings)
     speeds_m_s, notes = _speeds_m_s(readings, track)
     if track and track.jumps:
         notes.append(f"jumps in position are kept out of distance and speed: {len(track.jumps)}")
     if track and speeds_m_s is None:
-        distances_m, speeds_m_s = track.distances_m, track.speeds_m_s
+        distances_m = track.distances_m
+        speeds_m_s = track.speeds_m_s
         if track.scatter_m > NOTED_SCATTER_M:
             notes.append(f"positions scatter by {track.scatter_m:.0f} m, so speed and estimated energy are rough")
     elif speeds_m_s is None:
-        raise InputError(f"{source}: needs a column for speed, for position, or for both latitude and longitude")
+        raise InputError(f"{table.source}: needs a column for speed, for position, or for both latitude and longitude")
     elif track:  # A fix may wander while the speed says that the vehicle stands.
         moved_m = np.diff(track.distances_m) * (speeds_m_s[1:] + speeds_m_s[:-1] > 0 if by_satellite else 1)
         distances_m = np.append(0.0, np.cumsum(moved_m))
     else:
-        distances_m = integral(times_s, speeds_m_s)
-    handle, advised_notch = readings.column("handle", -32, 32), readings.column("advice", -32, 32)
+        distances_m = integral(readings.times_s, speeds_m_s)
+    handle = readings.column("handle", -32, 32)
+    advised_notch = readings.column("advice", -32, 32)
     return Recording(
-        source,
-        times_s,
+        table.source,
+        readings.times_s,
         distances_m,
         speeds_m_s,
         GNSS_STANDING_M_S if by_satellite else Recording.standing_m_s,
@@ -137,35 +141,37 @@ def table_recording(table: Table) -> Recording:
         returned_j=readings.column("returned"),
         least_move_m=GNSS_WANDER_M if by_satellite else Recording.least_move_m,
         jumps=track.jumps if track else (),
-        notes=(*table.notes_but(readings.settled), *(f"{source}: {note}" for note in readings.notes() + notes)),
+        notes=(*table.notes_but(readings.settled), *(f"{table.source}: {note}" for note in readings.notes() + notes)),
     )
 
 
 def _track(readings: _Readings) -> tuple[Followed | None, bool]:
     """The motion by the recorded positions, and whether they are from a satellite receiver."""
-    source, times_s = readings.table.source, readings.times_s
     positions_m = readings.column("route position" if "route position" in readings.table else "position")
     if positions_m is not None:
-        return follow(source, times_s, np.diff(positions_m)[None]), False
+        return follow(readings.table.source, readings.times_s, np.diff(positions_m)[None]), False
     degrees = np.array([readings.raw("latitude", -90, 90), readings.raw("longitude", -180, 180)])
     degrees[:, (degrees == 0).all(axis=0) | (degrees == NO_READING).all(axis=0)] = math.nan
     degrees[:, np.isnan(degrees).any(axis=0)] = math.nan
     latitudes, longitudes = (readings.filled("place", each) for each in degrees)
     if latitudes is None or longitudes is None:
         return None, False
-    return follow(source, times_s, steps_on_earth_m(latitudes, longitudes)), True
+    return follow(readings.table.source, readings.times_s, steps_on_earth_m(latitudes, longitudes)), True
 
 
 def _speeds_m_s(readings: _Readings, track: Followed | None) -> tuple[Array | None, list[str]]:
     """The recorded speeds, in the unit that the positions bear out. None if there are none that can be believed."""
-    raw_m_s, table = readings.raw("speed", 0, MAX_SPEED_M_S), readings.table
-    speeds_m_s, known = readings.filled("speed", raw_m_s), ~np.isnan(raw_m_s)
+    raw_m_s = readings.raw("speed", 0, MAX_SPEED_M_S)
+    table = readings.table
+    speeds_m_s = readings.filled("speed", raw_m_s)
+    known = ~np.isnan(raw_m_s)
     if speeds_m_s is None or track is None:
         return speeds_m_s, []
     both = known[1:] & known[:-1]
     by_place_m = float(np.diff(track.distances_m) @ both)
     by_speed_m = float(np.diff(integral(readings.times_s, speeds_m_s)) @ both)
-    notes, factor = [], table.factors.get("speed", 1.0)
+    notes = []
+    factor = table.factors.get("speed", 1.0)
     if max(by_place_m, by_speed_m) > LEAST_COMPARED_M:
         readings.settled.add("speed")
         seen = factor * max(by_place_m, 1.0) / max(by_speed_m, 1.0)

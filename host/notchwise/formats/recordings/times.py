@@ -29,7 +29,8 @@ def recorded_times_s(table: Table) -> tuple[Array, bool]:
     rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
     if not rows:
         raise InputError(f"{table.source}: has no times; a planned route is not a recording")
-    times_s, plain = np.full(len(cells), math.nan), True
+    times_s = np.full(len(cells), math.nan)
+    plain = True
     if CLOCK.fullmatch(cells[rows[0]]):
         times_s[rows] = np.unwrap([_clock_s(table, row) for row in rows], period=DAY_S)
     elif ":" in cells[rows[0]]:

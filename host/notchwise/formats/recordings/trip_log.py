@@ -71,7 +71,9 @@ class TripLog:
 
 
 def read_log(data: bytes, name: str = "the log") -> TripLog:
-    movements, used, at = [], 0, data.find(MAGIC)
+    movements = []
+    used = 0
+    at = data.find(MAGIC)
     while at >= 0:
         words = _record_at(data, at, name)
         if words:

@@ -100,7 +100,9 @@ class Headers:
 
     def with_units(self, place: str, header: list[str], row: list[str]) -> list[str] | None:
         """The header joined with the row under it, if that is a row of units."""
-        joined, has_unit, strange = list(header), False, []
+        joined = list(header)
+        has_unit = False
+        strange = []
         for index, (cell, below) in enumerate(zip_longest(header, row[: len(header)], fillvalue="")):
             named = self.read(cell)
             if not named or not named.column.units or not _key(below):
@@ -112,7 +114,8 @@ class Headers:
             elif named.unit and named.column.units[named.unit] != named.column.units[given.unit]:
                 raise InputError(f"{place}: the unit {below.strip()!r} is not that of the header {cell!r}; keep one")
             else:
-                joined[index], has_unit = cell if named.unit else f"{cell.strip()} {below.strip()}", True
+                joined[index] = cell if named.unit else f"{cell.strip()} {below.strip()}"
+                has_unit = True
         if has_unit and strange:
             raise InputError(f"{place}: unknown unit {strange[0][0][:40]!r} for {strange[0][1]}")
         return joined if has_unit else None

@@ -123,7 +123,8 @@ def table_in(data: bytes, source: str, columns: Sequence[Column]) -> Table:
     if not is_workbook(data):
         text, notes = decode_with_notes(data, source)
         return parse_table(text, source, columns, notes)
-    sheets, headers = dict(sheets_of(data, source)), Headers(columns)
+    sheets = dict(sheets_of(data, source))
+    headers = Headers(columns)
     if not sheets:
         raise InputError(f"{source}: all its sheets are empty")
     name = max(sheets, key=lambda each: sum(bool(headers.read(cell)) for cell in headers.find(sheets[each])[2]))
@@ -140,24 +141,29 @@ def parse_table(text: str, source: str, columns: Sequence[Column], notes: tuple[
     places, unused = known.match(f"{source}: line {header_line}", header)
     cells: dict[str, list[str]] = {name: [] for name in places}
     lines: list[int] = []
-    width, heads = max(index for index, cell in enumerate(header) if cell.strip()) + 1, [header]
+    width = max(index for index, cell in enumerate(header) if cell.strip()) + 1
+    heads = [header]
     for line, row in _rows(text, source, delimiter, header_line):
         if len(row) > len(header) and any(map(str.strip, row[width:])):
             raise InputError(
                 f"{source}: line {line} has more cells than the header; quote a cell that has {delimiter!r} in it"
             )
         if not lines and row not in heads and (joined := known.with_units(f"{source}: line {line}", header, row)):
-            header, heads = joined, [*heads, row]
+            header = joined
+            heads = [*heads, row]
         if row not in heads:
             lines.append(line)
             for name, index in places.items():
                 cells[name].append(row[index].strip() if index < len(row) else "")
     if not lines:
         raise InputError(f"{source}: has no rows under the header in line {header_line}")
-    headers, factors, guesses = {name: header[index].strip() for name, index in places.items()}, {}, {}
+    headers = {name: header[index].strip() for name, index in places.items()}
+    factors = {}
+    guesses = {}
     for column, unit, _ in filter(None, map(known.read, headers.values())):
         if column.units:
-            taken, written = unit or next(iter(column.units)), headers[column.name]
+            taken = unit or next(iter(column.units))
+            written = headers[column.name]
             factors[column.name] = column.units[taken]
             if not unit and len(set(column.units.values())) > 1:
                 guesses[column.name] = f"{source}: the column {written!r} names no unit, so it is read in {taken}"

@@ -57,7 +57,8 @@ def simplified(shape: Shape, tolerance_m: float) -> Shape:
     places_m = np.array([offset_m(shape[0][1:], point[1:]) for point in shape])
 
     def misfit(first: int, last: int) -> Array:
-        ends, inner = [first, last], slice(first + 1, last)
+        ends = [first, last]
+        inner = slice(first + 1, last)
         straight_m = [np.interp(positions_m[inner], positions_m[ends], axis) for axis in places_m[ends].T]
         return np.asarray(np.hypot(*(places_m[inner].T - straight_m)) / tolerance_m)
 

@@ -95,7 +95,9 @@ class ChargeCosts:
     """
 
     def __init__(self, hybrid: Hybrid, load: Load, end: States, risks: Array | None = None) -> None:
-        self.hybrid, self.load, self.levels_j = hybrid, load, charge_levels_j(hybrid.storage)
+        self.hybrid = hybrid
+        self.load = load
+        self.levels_j = charge_levels_j(hybrid.storage)
         start_cost = hybrid.diesel.start_fuel_kg * hybrid.fuel_price_kg
         self.to_go = np.zeros((0 if risks is None else len(risks), 4, LEVELS))
         """By step: with the diesel off, only just stopped, on, and only just started."""
@@ -120,8 +122,11 @@ class ChargeCosts:
 
     def bill(self) -> Bill:
         """Run the load forwards by the best choices, from the initial charge with the diesel off."""
-        hybrid, running, owed = self.hybrid, 0, 0
-        charge_j, totals = np.array([hybrid.storage.initial_j]), np.zeros(4)
+        hybrid = self.hybrid
+        running = 0
+        owed = 0
+        charge_j = np.array([hybrid.storage.initial_j])
+        totals = np.zeros(4)
         for step, after in enumerate(self._after):
             ways = [(running, max(owed - 1, 0), 0.0)]
             if not owed:
@@ -145,8 +150,11 @@ class ChargeCosts:
         return np.asarray(options.cost + below + (after.take(low + 1, axis=1) - below) * (place - low))
 
     def _options(self, step: int, running: int, charge_j: Array) -> _Options:
-        hybrid, load, step_s = self.hybrid, self.load, self.load.step_s
-        diesel, storage, demand_w = hybrid.diesel, hybrid.storage, load.demand_w[step]
+        hybrid = self.hybrid
+        step_s = self.load.step_s
+        diesel = hybrid.diesel
+        storage = hybrid.storage
+        demand_w = self.load.demand_w[step]
         give_w = np.minimum(storage.max_discharge_w, (charge_j - storage.floor_j) * storage.efficiency / step_s)
         take_w = np.minimum(storage.max_charge_w, (storage.ceiling_j - charge_j) / storage.efficiency / step_s)
         most_w = diesel.max_power_w * running
@@ -154,10 +162,10 @@ class ChargeCosts:
         aims_w = [demand_w, *(np.array(diesel.fuel_kg_s.xs) * diesel.link_efficiency)] if running else [0.0]
         diesel_w = np.clip(np.clip(np.array(aims_w)[:, None], demand_w - give_w, demand_w + take_w), 0, most_w)
         storage_w = np.clip(demand_w - diesel_w, -take_w, give_w)
-        over_peak_w = max(load.peak_w[step] - most_w - storage.max_discharge_w, 0.0)
+        over_peak_w = max(self.load.peak_w[step] - most_w - storage.max_discharge_w, 0.0)
         shortfall_w = np.maximum(demand_w - diesel_w - storage_w, 0.0)
         grid_w = 0 * storage_w
-        if load.at_socket[step]:
+        if self.load.at_socket[step]:
             charging_w = np.minimum(take_w, storage.grid_charge_w) * np.array([[0.0], [1.0]])
             diesel_w, shortfall_w = (np.vstack([rows, 0 * charging_w]) for rows in (diesel_w, shortfall_w))
             storage_w = np.vstack([storage_w, -charging_w])

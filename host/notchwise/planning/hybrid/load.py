@@ -56,7 +56,8 @@ def planned_load(plan: Plan) -> Load:
     assert plan.vehicle.hybrid
     columns = []
     for index, leg in enumerate(plan.legs):
-        stop, profile = plan.route.stops[leg.leg - 1], leg.profile
+        stop = plan.route.stops[leg.leg - 1]
+        profile = leg.profile
         standing_s = plan.legs[index - 1].spare_s + stop.dwell_s if index else 0.0
         times_s = np.arange(-standing_s, leg.time_s, TICK_S)
         interval = np.searchsorted(profile.times_s, times_s, side="right") - 1

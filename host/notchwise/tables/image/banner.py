@@ -40,7 +40,8 @@ def banner(name: str) -> bytes:
 
     size = next((size for size in SIZES if fits(size)), SIZES[-1])
     # A name that is too long loses its middle, because the stops of a town often differ only at the end.
-    whole, kept = text, len(text)
+    whole = text
+    kept = len(text)
     while not fits(size):
         kept -= 1
         text = whole[: kept // 3] + "…" + whole[kept // 3 - kept :]

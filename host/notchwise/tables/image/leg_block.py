@@ -13,13 +13,15 @@ Q2 = scales.Q2_PER_M_S2
 def leg_block(leg: LegTables) -> list[float]:
     policy = leg.policy
     words: list[float] = [0] * image.LEG_HEADER_WORDS
-    words[image.L_LENGTH_MM], words[image.L_STOP_CURVE_MM] = leg.length_m * 1000, leg.stop_curve_m * 1000
+    words[image.L_LENGTH_MM] = leg.length_m * 1000
+    words[image.L_STOP_CURVE_MM] = leg.stop_curve_m * 1000
     words[image.L_CHARGING] = image.GRID_AT_START if leg.charging else 0
     words[image.L_CHARGING] += image.FILL_AT_END if leg.fills_at_end else 0
     words[image.L_PACES] = len(policy.paces)
     for word, (node, share) in enumerate(leg.passing, image.L_PASSING):
         words[word] = node << image.PASSING_SHIFT | round(share * 2**12)
-    words[image.L_SPEED_UNIT_MM_S], words[image.L_GENTLE_NOTCH] = policy.speed_unit_m_s * 1000, policy.gentle_notch
+    words[image.L_SPEED_UNIT_MM_S] = policy.speed_unit_m_s * 1000
+    words[image.L_GENTLE_NOTCH] = policy.gentle_notch
     for number, pace in enumerate(policy.paces):
         words[image.L_PACE_MS + number] = pace.time_s * 1000
         words[image.L_GENTLE_TO_MM_S + number] = pace.gentle_to_m_s * 1000
@@ -55,7 +57,8 @@ def _knots(curve: Knots, loads_q2: Sequence[int] = ()) -> list[tuple[float, floa
 
 def _whole_loads_q2(nodes: Nodes) -> list[int]:
     """What one load loses in rounding is added to the next, so that no error builds up along a steady gradient."""
-    loads_q2, lost_work = [], 0.0
+    loads_q2 = []
+    lost_work = 0.0
     for (from_m, to_m), load_m_s2 in zip(pairwise(nodes.positions_m), nodes.loads_m_s2, strict=False):
         loads_q2.append(round(load_m_s2 * Q2 + min(max(lost_work / (to_m - from_m), -0.5), 0.5)))
         lost_work += (load_m_s2 * Q2 - loads_q2[-1]) * (to_m - from_m)

@@ -34,9 +34,12 @@ LEAST_BRAKING_M_S2 = 0.05
 
 def limits_file(data: bytes, limits: Sequence[TemporaryLimit]) -> bytes:
     """`data` is a sound image of the current version."""
-    parts, about = Unpacked(data), about_of(data)
-    traction, driver = Traction.at_pantograph(ladder_of_words(parts.car)), driver_of(about)
-    blocks, entries = Pool[bytes](), []
+    parts = Unpacked(data)
+    about = about_of(data)
+    traction = Traction.at_pantograph(ladder_of_words(parts.car))
+    driver = driver_of(about)
+    blocks = Pool[bytes]()
+    entries = []
     for entry, times, on_leg in _legs_touched(parts, about["trips"], limits):
         solved: dict[tuple[TemporaryLimit, ...], int] = {}
         for first, last, in_force in _periods(on_leg):
@@ -94,7 +97,8 @@ def _limited(
     driver: DriverModel,
 ) -> LegTables:
     """A limit holds until the vehicle's tail has left it."""
-    length_m, cue_timing = block[image.L_LENGTH_MM] / 1000, cue_timing_for(driver, traction.ladder)
+    length_m = block[image.L_LENGTH_MM] / 1000
+    cue_timing = cue_timing_for(driver, traction.ladder)
     track, envelope, nodes = (curve_of(block, at) for at in (image.L_TRACK_AT, image.L_ENVELOPE_AT, image.L_NODES_AT))
     marks_m = np.clip([at_m for limit in limits for at_m in (limit.from_m, limit.to_m + tail_m)], 0, length_m)
     even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)

@@ -29,7 +29,8 @@ class Pool(Generic[Item]):
 
     def place(self, item: Item, size: int = 1) -> int:
         if item not in self.places:
-            self.places[item], self.size = self.size, self.size + size
+            self.places[item] = self.size
+            self.size += size
         return self.places[item]
 
 
@@ -38,8 +39,12 @@ class Parts:
 
     def __init__(self, trips: Sequence[TripTables], lost_s: float) -> None:
         self.grid = Grid.around([leg.shape for trip in trips for leg in trip.legs])
-        self.names, self.lines, self.blocks, self.calendars = Pool[str](), Pool[str](), Pool[bytes](), Pool[Calendar]()
-        self.times, self.points = Pool[Rows](), Pool[Rows]()
+        self.names = Pool[str]()
+        self.lines = Pool[str]()
+        self.blocks = Pool[bytes]()
+        self.calendars = Pool[Calendar]()
+        self.times = Pool[Rows]()
+        self.points = Pool[Rows]()
         self.trips: list[list[int]] = []
         self.legs: list[list[int]] = []
         self.departures: list[tuple[float, int, int]] = []
@@ -62,7 +67,8 @@ class Parts:
 
     def _entry(self, leg: LegTables) -> list[int]:
         """The block's offset is filled in when it is known."""
-        points, block = self.grid.points(leg.shape), self.blocks.place(as_words(leg_block(leg)))
+        points = self.grid.points(leg.shape)
+        block = self.blocks.place(as_words(leg_block(leg)))
         shape = self.points.place(points, len(points)), len(points), *circle_around(points)
         return [0, block, self.names.place(leg.next_stop), *shape]
 
@@ -76,7 +82,8 @@ def pack_image(
     phrases: Sequence[str] = (),
     former_id: int = 0,
 ) -> bytes:
-    parts, body = Parts(trips, vehicle[image.V_LOST_MS] / 1000), bytearray(4 * image.HEADER_WORDS)
+    parts = Parts(trips, vehicle[image.V_LOST_MS] / 1000)
+    body = bytearray(4 * image.HEADER_WORDS)
 
     def place(data: bytes) -> int:
         offset = len(body)
@@ -89,7 +96,9 @@ def pack_image(
     text = json.dumps(about, ensure_ascii=False, separators=(",", ":")).encode()
     calendars = list(parts.calendars.places)
     header = [0] * image.HEADER_WORDS
-    header[image.H_MAGIC], header[image.H_VERSION], header[image.H_FORMER_ID] = image.MAGIC, image.VERSION, former_id
+    header[image.H_MAGIC] = image.MAGIC
+    header[image.H_VERSION] = image.VERSION
+    header[image.H_FORMER_ID] = former_id
     header[image.H_ABOUT_AT], header[image.H_ABOUT_BYTES] = place(text), len(text)
     header[image.H_VEHICLE_AT], header[image.H_VEHICLE_WORDS] = place(as_words(vehicle)), len(vehicle)
     table(image.H_TRIPS_AT, parts.trips)
@@ -104,10 +113,12 @@ def pack_image(
     header[image.H_LATITUDE_UDEG : image.H_EAST_Q12 + 1] = parts.grid
     header[image.H_BANNERS_AT] = place(b"".join(map(banner, parts.names.places)))
     header[image.H_PHRASES_AT], header[image.H_PHRASES] = place(phrase_pictures(phrases)), len(phrases)
-    header[image.H_BANNERS], header[image.H_BLOCKS] = parts.names.size, parts.blocks.size
+    header[image.H_BANNERS] = parts.names.size
+    header[image.H_BLOCKS] = parts.blocks.size
     offsets = [place(block) for block in parts.blocks.places]
     table(image.H_LEGS_AT, [[offsets[entry[image.E_BLOCK]], *entry[1:]] for entry in parts.legs])
-    header[image.H_LEG_WORDS], header[image.H_BYTES] = max(map(len, parts.blocks.places)) // 4, len(body) + 4
+    header[image.H_LEG_WORDS] = max(map(len, parts.blocks.places)) // 4
+    header[image.H_BYTES] = len(body) + 4
     body[: 4 * len(header)] = as_words(header)
     data = with_crc(bytes(body))
     if fault := image_check.image_fault(io.BytesIO(data)):

@@ -88,11 +88,13 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
 
 def tight_legs(data: bytes) -> list[TightLeg]:
     """The legs on which even the fastest advice is late, by more than the unit would leave alone. Worst first."""
-    parts, found = Unpacked(data), set()
+    parts = Unpacked(data)
+    found = set()
     lost_ms, on_time_ms = (int(parts.car[word]) for word in (image.V_LOST_MS, image.V_ON_TIME_MS))
     for trip, named in zip(parts.trips, about_of(data)["trips"], strict=True):
         for (entry, times), (start, end) in zip(parts.legs_of(trip), pairwise(named["stops"]), strict=True):
-            allowed_ms, needed_ms = times[1] + times[2] - times[0], int(parts.block(entry)[image.L_PACE_MS]) + lost_ms
+            allowed_ms = times[1] + times[2] - times[0]
+            needed_ms = int(parts.block(entry)[image.L_PACE_MS]) + lost_ms
             if needed_ms > allowed_ms + on_time_ms:
                 found.add(TightLeg(start, end, allowed_ms / 1000, needed_ms / 1000))
     return sorted(found, key=lambda leg: (leg.allowed_s - leg.needed_s, leg))

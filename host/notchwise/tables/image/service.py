@@ -91,13 +91,15 @@ def zone_changes(name: str | None) -> tuple[tuple[int, int], ...]:
     """Each is a minute of UTC since the epoch, and the zone's offset in seconds from then on."""
     if name is None:
         return ()
-    zone, epoch = ZoneInfo(name), datetime(EPOCH.year, 1, 1, tzinfo=UTC)
+    zone = ZoneInfo(name)
+    epoch = datetime(EPOCH.year, 1, 1, tzinfo=UTC)
 
     def offset_s(minute: int) -> int:
         return round(((epoch + timedelta(minutes=minute)).astimezone(zone).utcoffset() or timedelta()).total_seconds())
 
     first, last = (1440 * day_number(date(year, 1, 1)) for year in ZONE_YEARS)
-    changes, step = [(0, offset_s(first))], 7 * 1440
+    changes = [(0, offset_s(first))]
+    step = 7 * 1440
     for low in range(first, last, step):
         if offset_s(high := low + step) != changes[-1][1]:
             minute = low + bisect_left(range(low, high), True, key=lambda each: offset_s(each) != changes[-1][1])

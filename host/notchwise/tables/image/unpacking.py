@@ -16,7 +16,8 @@ def require(holds: object) -> None:
 
 
 def ladder_of_words(car: Words) -> VehicleTables:
-    neutral, top = int(car[image.V_BRAKING_NOTCHES]), int(car[image.V_TRACTION_NOTCHES])
+    neutral = int(car[image.V_BRAKING_NOTCHES])
+    top = int(car[image.V_TRACTION_NOTCHES])
     require(min(neutral, top) >= 1 and car[image.V_LEAST_Q2] < 0 < car[image.V_MOST_Q2])
     rows = car[image.V_LADDER :].reshape(neutral + 1 + 3 * top, scales.SPEED_POINTS)[: neutral + 1 + top]
     at_each_voltage = np.array([rows] * 3)  # Only the nominal voltage counts for the policy.

@@ -89,8 +89,10 @@ def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTable
     try:
         with np.errstate(divide="raise", invalid="raise", over="raise"):
             vehicle = np.insert(old.vehicle, image.V_STRATEGY - ADDED_WORDS, [0] * ADDED_WORDS)
-            ladder, driver = ladder_of_words(vehicle), driver_of(old.about)
-            cue_timing, traction = cue_timing_for(driver, ladder), Traction.at_pantograph(ladder)
+            ladder = ladder_of_words(vehicle)
+            driver = driver_of(old.about)
+            cue_timing = cue_timing_for(driver, ladder)
+            traction = Traction.at_pantograph(ladder)
             for word, value in driver_fields(driver, cue_timing).items():
                 vehicle[word] = round(value)
             names = [stop for trip in old.about["trips"] for stop in trip["stops"][1:]]
@@ -116,8 +118,11 @@ def _damaged(name: str, fault: str) -> InputError:
 def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) -> LegTables:
     length_m, departure_s, arrival_s = (leg[:3] / 1000).tolist()
     require(0 < leg[0] <= image.MAX_LEG_MM and arrival_s > departure_s)
-    track, envelope = curve_of(leg, TRACK_AT), curve_of(leg, ENVELOPE_AT)
-    knots_m, speeds_m_s, cue_timing = envelope[0] / 1000, envelope[1] / 1000, cue_timing_for(driver, traction.ladder)
+    track = curve_of(leg, TRACK_AT)
+    envelope = curve_of(leg, ENVELOPE_AT)
+    knots_m = envelope[0] / 1000
+    speeds_m_s = envelope[1] / 1000
+    cue_timing = cue_timing_for(driver, traction.ladder)
     even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)
     positions_m = np.union1d(even_m.round(3), knots_m)
     envelope_m_s = np.sqrt(np.interp(positions_m, knots_m, speeds_m_s**2))

@@ -84,7 +84,8 @@ def _about(tables: Tables) -> dict[str, object]:
 
 
 def _vehicle_block(tables: Tables) -> Array:
-    vehicle, ladder = tables.vehicle, tables.ladder
+    vehicle = tables.vehicle
+    ladder = tables.ladder
     words = np.zeros(image.V_LADDER)
     fields = {
         image.V_BRAKING_NOTCHES: ladder.neutral,
@@ -127,7 +128,9 @@ def driver_fields(driver: DriverModel, cue_timing: CueTiming) -> dict[int, float
 
 
 def _hybrid_fields(hybrid: Hybrid) -> dict[int, float]:
-    diesel, storage, unit_j = hybrid.diesel, hybrid.storage, price_unit_j(hybrid.fuel_price_kg)
+    diesel = hybrid.diesel
+    storage = hybrid.storage
+    unit_j = price_unit_j(hybrid.fuel_price_kg)
     if hybrid.stored_grid_price_j / unit_j > image.MAX_PRICE_Q12:
         raise InfeasibleError("a kWh from the grid costs more than 6 kg of fuel, which is beyond the board's range")
     fields = {

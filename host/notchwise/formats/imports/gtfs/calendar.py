@@ -54,7 +54,8 @@ def read_frequencies(feed: Feed, trip_ids: Container[str]) -> dict[str, list[flo
 
 
 def _repeats_s(row: Row) -> Iterator[float]:
-    from_s, to_s, headway_s = seconds_in(row, "start_time"), seconds_in(row, "end_time"), row.needed("headway_secs")
+    from_s, to_s = seconds_in(row, "start_time"), seconds_in(row, "end_time")
+    headway_s = row.needed("headway_secs")
     if not from_s <= to_s or headway_s < LEAST_HEADWAY_S:
         raise InputError(
             f"{row.place}: needs a start_time, an end_time after it, and headway_secs of {LEAST_HEADWAY_S} or more"

@@ -43,7 +43,8 @@ class FeedDay:
 def read_day(path: Path, day: date, name: str | None, direction: int | None, assumed: Assumptions) -> FeedDay:
     """Without a route's name, all the routes on rails are read."""
     feed = Feed(path)
-    calendars, routes = read_calendars(feed), _routes(feed, name)
+    calendars = read_calendars(feed)
+    routes = _routes(feed, name)
     running = {service for service, calendar in calendars.items() if calendar.runs_on(day)}
     trips = read_trips(feed, routes, direction, running)
     if not trips:
@@ -51,8 +52,11 @@ def read_day(path: Path, day: date, name: str | None, direction: int | None, ass
     by_pattern: dict[tuple[object, ...], list[Trip]] = defaultdict(list)
     for trip in trips:
         by_pattern[trip.route, trip.pattern, trip.stopping].append(trip)
-    repeats_s, places = read_frequencies(feed, {trip.trip_id for trip in trips}), Places(feed, trips)
-    patterns, faults, known = [], [], dict[tuple[str, str], Route]()
+    repeats_s = read_frequencies(feed, {trip.trip_id for trip in trips})
+    places = Places(feed, trips)
+    patterns = []
+    faults = []
+    known = dict[tuple[str, str], Route]()
     for alike in sorted(by_pattern.values(), key=len, reverse=True):
         timings: dict[bytes, tuple[Array, list[Departure]]] = {}
         for trip in alike:

@@ -63,7 +63,8 @@ class Feed:
     """A GTFS feed in a zip or a folder. Its tables may lie at the top or in one subfolder."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.zipped = path, not path.is_dir()
+        self.path = path
+        self.zipped = not path.is_dir()
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
         try:
@@ -161,7 +162,8 @@ def _header(lines: Iterator[str], name: str, needed: Sequence[str]) -> tuple[lis
 
 def _rows(lines: Iterator[str], name: str, needed: Sequence[str], only: Container[str] | None) -> Iterator[Row]:
     columns, delimiter, above = _header(lines, name, needed)
-    key, kept = columns.index(needed[0]), 0
+    key = columns.index(needed[0])
+    kept = 0
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     for count, cells in enumerate(reader, 1):
         if count > MAX_ROWS:

@@ -42,8 +42,10 @@ class Places:
     """The stops and shapes of some trips, read in one pass through the feed."""
 
     def __init__(self, feed: Feed, trips: Sequence[Trip]) -> None:
-        self.feed, self.time_zone = feed, read_time_zone(feed)
-        stop_ids, shape_ids = {call.stop_id for t in trips for call in t.calls}, {t.shape_id for t in trips} - {""}
+        self.feed = feed
+        self.time_zone = read_time_zone(feed)
+        stop_ids = {call.stop_id for t in trips for call in t.calls}
+        shape_ids = {t.shape_id for t in trips} - {""}
         self.stops = {row.text("stop_id"): row for row in feed.rows("stops.txt", ["stop_id"], stop_ids)}
         self.shapes: dict[str, list[Row]] = defaultdict(list)
         for row in feed.rows("shapes.txt", SHAPE_COLUMNS, shape_ids) if shape_ids else ():
@@ -67,10 +69,11 @@ def published_times_s(places: Places, trip: Trip) -> Array:
 
 def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_notes: Sequence[str] = ()) -> Line:
     """`origin` is the first note, which says where the route comes from."""
-    path, (trip, merges) = places.feed.path, _checked(places, trip)
+    (trip, merges) = _checked(places, trip)
     names = [_name(places.stops[stop_id]) for stop_id in trip.pattern]
-    distances, points = np.array([call.distance for call in trip.calls]), _places_m(places.stops, trip.pattern)
-    laid = lay_route(Sketch(path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
+    distances = np.array([call.distance for call in trip.calls])
+    points = _places_m(places.stops, trip.pattern)
+    laid = lay_route(Sketch(places.feed.path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
     passed = len(trip.calls) - sum(trip.stopping)
     unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] if passed else []
     route = replace(
@@ -82,7 +85,7 @@ def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_
         time_zone=places.time_zone,
         line=trip.route.name,
     )
-    check_route(path, route)
+    check_route(places.feed.path, route)
     stopping = _stops_only(trip)
     return Line(replace(laid, route=route), stopping, _times_s(stopping), tuple(_passing(trip, laid.route.stops)))
 

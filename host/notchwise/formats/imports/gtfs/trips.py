@@ -73,7 +73,8 @@ class Trip:
 def list_routes(feed: Feed) -> list[FeedRoute]:
     routes = []
     for row in feed.rows("routes.txt", ["route_id"]):
-        kind, long_name = row.code("route_type"), row.text("route_long_name")
+        kind = row.code("route_type")
+        long_name = row.text("route_long_name")
         mode = MODES.get(kind) or EXTENDED_MODES.get(kind[:-2], f"type {kind}")
         name = row.text("route_short_name") or long_name or row.text("route_id")
         routes.append(FeedRoute(row.text("route_id"), name, long_name, mode))
@@ -82,7 +83,8 @@ def list_routes(feed: Feed) -> list[FeedRoute]:
 
 def find_route(feed: Feed, name: str) -> FeedRoute:
     """Find a route by short name, else by route_id, else by long name. `id:` in front means the route_id only."""
-    routes, wanted = list_routes(feed), name.strip().casefold()
+    routes = list_routes(feed)
+    wanted = name.strip().casefold()
     found = (
         [route for route in routes if route.name.casefold() == wanted]
         or [route for route in routes if name in (route.route_id, f"id:{route.route_id}")]
@@ -110,9 +112,12 @@ def read_trips(
     feed: Feed, routes: Sequence[FeedRoute], direction: int | None = None, services: Container[str] | None = None
 ) -> list[Trip]:
     """Trips in order of departure, if they have at least two stops and a time at each end."""
-    by_id, found = {route.route_id: route for route in routes}, {}
+    by_id = {route.route_id: route for route in routes}
+    found = {}
     for row in feed.rows("trips.txt", ["route_id", "trip_id"], by_id):
-        trip_id, way, service = row.text("trip_id"), row.code("direction_id"), row.text("service_id")
+        trip_id = row.text("trip_id")
+        way = row.code("direction_id")
+        service = row.text("service_id")
         if (direction is None or way in ("", str(direction))) and (services is None or service in services):
             found[trip_id] = Trip(trip_id, by_id[row.text("route_id")], way, row.text("shape_id"), (), service)
     calls = defaultdict(list)
@@ -194,7 +199,8 @@ def seconds_in(row: Row, column: str) -> float:
 
 def _in_order(calls: list[Call]) -> tuple[Call, ...]:
     """Sort the calls, and mend the times of feeds that restart from 00:00 at midnight instead of passing 24:00."""
-    ordered, reached_s = [], 0.0
+    ordered = []
+    reached_s = 0.0
     for call in sorted(calls, key=lambda call: call.sequence):
         if not math.isnan(call.arrival_s):
             arrival_s = past_midnight_s(call.arrival_s, reached_s)

@@ -98,8 +98,10 @@ def curve_limits(curves: list[Curve], lateral_m_s2: float, line_kmh: float) -> S
 
     Limits that lie close together are merged, which only ever lowers a limit.
     """
-    limits_kmh, reached_m = {0.0: line_kmh}, -math.inf
-    open_m, open_kmh, highest_kmh = 0.0, line_kmh, line_kmh
+    limits_kmh = {0.0: line_kmh}
+    reached_m = -math.inf
+    open_m = 0.0
+    open_kmh = highest_kmh = line_kmh
     for curve in curves:
         free_kmh = math.sqrt(lateral_m_s2 * curve.radius_m) / KMH
         speed_kmh = max(free_kmh // LIMIT_STEP_KMH * LIMIT_STEP_KMH, LEAST_LIMIT_KMH)
@@ -113,5 +115,7 @@ def curve_limits(curves: list[Curve], lateral_m_s2: float, line_kmh: float) -> S
         else:
             open_m = reached_m if near and speed_kmh > open_kmh else curve.from_m
             open_kmh = highest_kmh = speed_kmh
-        limits_kmh[open_m], limits_kmh[curve.to_m], reached_m = open_kmh, line_kmh, curve.to_m
+        limits_kmh[open_m] = open_kmh
+        limits_kmh[curve.to_m] = line_kmh
+        reached_m = curve.to_m
     return Steps(tuple(limits_kmh), tuple(speed_kmh * KMH for speed_kmh in limits_kmh.values()))

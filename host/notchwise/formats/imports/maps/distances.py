@@ -118,7 +118,8 @@ def geometry(stops: Array, stops_m: Array, legs: Legs, shape: Shape | None) -> t
         return ()
     found: list[ShapePoint] = []
     for leg, on_shape in enumerate(legs.on_shape):
-        positions_m, points = stops_m[leg : leg + 2], stops[leg : leg + 2]
+        positions_m = stops_m[leg : leg + 2]
+        points = stops[leg : leg + 2]
         if shape and on_shape:
             along_m, points = shape.between(*legs.stops_along_m[leg : leg + 2])
             positions_m = np.interp(along_m, along_m[[0, -1]], positions_m).round(1)
@@ -137,7 +138,8 @@ def _without_backtracks(points: Array) -> NDArray[np.bool_]:
     A shape that was joined from overlapping pieces turns back, and soon turns forwards again.
     """
     gaps_m = _gaps_m(points)
-    ahead, along_m = np.diff(points, axis=0) / gaps_m[:, None], np.append(0.0, np.cumsum(gaps_m))
+    ahead = np.diff(points, axis=0) / gaps_m[:, None]
+    along_m = np.append(0.0, np.cumsum(gaps_m))
     keep = np.ones(len(points), dtype=bool)
     for back, forth in pairwise(1 + np.flatnonzero((ahead[:-1] * ahead[1:]).sum(axis=1) < REVERSAL_COSINE)):
         overlap_m = along_m[forth] - along_m[back]
@@ -163,7 +165,8 @@ def _project(stops_m: Array, shape: Shape) -> Array:
     along_m = np.linspace(0, shape.along_m[-1], min(int(shape.along_m[-1]) + 2, MAX_SAMPLES))
     samples_m = np.column_stack([np.interp(along_m, shape.along_m, axis) for axis in shape.points_m.T])
     reach_m = OFF_SHAPE_M + along_m[1]
-    totals, best = [], np.zeros(len(along_m))
+    totals = []
+    best = np.zeros(len(along_m))
     for stop_m in stops_m:
         totals.append(best + np.fmin(np.linalg.norm(samples_m - stop_m, axis=1), reach_m))
         best = np.minimum.accumulate(totals[-1])

@@ -15,7 +15,8 @@ from scipy.linalg import cho_solve_banded, cholesky_banded, solve_banded
 from notchwise.model.route import Steps
 from notchwise.model.units import PERMILLE, Array
 
-SAMPLE_M, STEP_M = 10.0, 50.0
+SAMPLE_M = 10.0
+STEP_M = 50.0
 ERROR_CELLS = 0.1
 """A height is off by at least this share of the raster's cell, which for SRTM is 3 m."""
 LEAST_ERROR_M = 0.1
@@ -23,7 +24,8 @@ ALIKE_CELLS = 3
 """Heights are off in the same way for this many cells."""
 OUTLIER_ERRORS = 2.0
 """A height that is off by this many errors, such as a roof, has half of its weight."""
-ROUNDS, DRAWS = 6, 200
+ROUNDS = 6
+DRAWS = 200
 ROUNDED = 0.5 * PERMILLE
 
 
@@ -36,7 +38,8 @@ class Habit(NamedTuple):
     steepest: float
 
 
-STREET, RAILWAY = Habit(25 * PERMILLE, 500.0, 140 * PERMILLE), Habit(10 * PERMILLE, 1500.0, 60 * PERMILLE)
+STREET = Habit(25 * PERMILLE, 500.0, 140 * PERMILLE)
+RAILWAY = Habit(10 * PERMILLE, 1500.0, 60 * PERMILLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +66,15 @@ def relief_of(samples_m: Array, ground_m: Array, on_ground: Array, cell_m: float
     positions_m = np.linspace(0.0, samples_m[-1], count + 1).round()
     used = (on_ground > 0) & ~np.isnan(ground_m)
     place = np.interp(samples_m[used], positions_m, np.arange(count + 1))
-    before, rows = np.minimum(place.astype(int), count - 1), np.arange(used.sum())
+    before = np.minimum(place.astype(int), count - 1)
+    rows = np.arange(used.sum())
     shares = np.concatenate([1 - (place - before), place - before])
     cells = np.tile(rows, 2), np.concatenate([before, before + 1])
     reading = sparse.csr_array((shares, cells), (len(rows), count + 1))
-    prior, least_m = _prior(positions_m, habit), max(ERROR_CELLS * cell_m, LEAST_ERROR_M)
-    error_m, trust = least_m, np.ones(len(rows))
+    prior = _prior(positions_m, habit)
+    least_m = max(ERROR_CELLS * cell_m, LEAST_ERROR_M)
+    error_m = least_m
+    trust = np.ones(len(rows))
     for _ in range(ROUNDS):
         weights = trust * min(SAMPLE_M / (ALIKE_CELLS * cell_m), 1.0) / error_m**2
         normal = prior + reading.T @ sparse.diags_array(weights) @ reading
@@ -89,7 +95,8 @@ def relief_of(samples_m: Array, ground_m: Array, on_ground: Array, cell_m: float
 
 def _prior(positions_m: Array, habit: Habit) -> sparse.csr_array:
     """The inverse covariance of the heights, if each step keeps a share of the gradient before it."""
-    count, kept = len(positions_m) - 1, math.exp(-positions_m[1] / habit.lasts_m)
+    count = len(positions_m) - 1
+    kept = math.exp(-positions_m[1] / habit.lasts_m)
     rises = sparse.eye_array(count, count + 1, k=1) - sparse.eye_array(count, count + 1)
     sizes = np.append(habit.usual, np.full(count - 1, habit.usual * math.sqrt(1 - kept**2)))
     news = sparse.diags_array(1 / sizes) @ (sparse.eye_array(count) - kept * sparse.eye_array(count, k=-1))

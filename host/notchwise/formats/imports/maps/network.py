@@ -81,7 +81,8 @@ class Network:
         The platform tracks are chosen for all stops together (the Viterbi algorithm), so that the legs join up.
         """
         stops = [self._beside(stop_m, OFF_SHAPE_M, mode).nearest(MOST_CANDIDATES) for stop_m in stops_m]
-        totals, steps = [ASIDE_COST * stops[0].aside_m], []
+        totals = [ASIDE_COST * stops[0].aside_m]
+        steps = []
         straights_m = np.linalg.norm(np.diff(stops_m, axis=0), axis=1)
         for (start, end), straight_m in zip(pairwise(stops), straights_m, strict=True):
             costs, before = self._join(start, end, np.nan_to_num(MAX_DETOUR * straight_m + LOOP_M))
@@ -126,7 +127,8 @@ class Network:
 
     def _find_turns(self) -> sparse.csr_array:
         """From each stretch to those that may follow it, at the cost of running all of it."""
-        count, shape = len(self._starts), (len(self._starts), len(self._nodes_m))
+        count = len(self._starts)
+        shape = (len(self._starts), len(self._nodes_m))
         ending, starting = (
             sparse.csr_array((np.ones(count), (np.arange(count), each)), shape) for each in (self._ends, self._starts)
         )

@@ -23,12 +23,14 @@ PIECE = 100
 
 def heights_m(paths: Sequence[Path], degrees: Array) -> tuple[Array, float]:
     """The height at each place from the first file that has it, or NaN, and the largest cell size that was used."""
-    found_m, cell_m = np.full(len(degrees), math.nan), 0.0
+    found_m = np.full(len(degrees), math.nan)
+    cell_m = 0.0
     for path in paths:
         require("rasterio", path)
         own_m, own_cell_m = _read(path, degrees)
         if (new := np.isnan(found_m) & ~np.isnan(own_m)).any():
-            found_m[new], cell_m = own_m[new], max(cell_m, own_cell_m)
+            found_m[new] = own_m[new]
+            cell_m = max(cell_m, own_cell_m)
     return found_m, cell_m
 
 
@@ -59,7 +61,8 @@ def _read(path: Path, degrees: Array) -> tuple[Array, float]:
 
 def _sample(raster: Any, cells: Array) -> Array:  # noqa: ANN401
     """Between the four nearest cells. `cells` has a row of rows and one of columns."""
-    size, values = np.array(raster.shape)[:, None], np.full(cells.shape[1], math.nan)
+    size = np.array(raster.shape)[:, None]
+    values = np.full(cells.shape[1], math.nan)
     inside = ((cells >= -0.5) & (cells <= size - 0.5)).all(axis=0)
     if inside.any():
         cells = cells[:, inside].clip(0, size - 1)
