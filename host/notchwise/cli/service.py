@@ -95,15 +95,10 @@ def _print_day(result: "DayValidation", json: bool) -> None:
     ]
     checks = [(c.name, round(float(c.value), 3), c.limit, c.unit, bool(c.met)) for c in result.checks]
     if json:
-        return print_json(
-            {
-                "passed": result.passed,
-                "energy_kwh": result.energy_kwh,
-                "resets": result.resets,
-                "checks": [dict(zip(("name", "value", "limit", "unit", "met"), row, strict=True)) for row in checks],
-                "trips": [dict(zip(keys, row, strict=True)) for row in trips],
-            }
-        )
+        totals = {"passed": result.passed, "energy_kwh": result.energy_kwh, "resets": result.resets}
+        by_check = [dict(zip(("name", "value", "limit", "unit", "met"), row, strict=True)) for row in checks]
+        by_trip = [dict(zip(keys, row, strict=True)) for row in trips]
+        return print_json(totals | {"checks": by_check, "trips": by_trip})
     say(
         f"{'PASSED' if result.passed else 'FAILED'}: {len(trips)} trips with {result.legs} legs and {result.resets} "
         f"resets, on the virtual board with a simulated vehicle, driver and receiver. {result.energy_kwh:.2f} kWh net."

@@ -16,7 +16,7 @@ from notchwise.formats.native.plausible import check_route, check_vehicle
 from notchwise.formats.native.route_file import read_route
 from notchwise.formats.native.route_table import read_route_table
 from notchwise.formats.native.vehicle_file import read_vehicle
-from notchwise.formats.text.documents import read_document_with_notes, read_text, syntax_of
+from notchwise.formats.text.documents import decode, read_bytes, read_document_with_notes, syntax_of
 from notchwise.model.route import Route
 from notchwise.model.vehicle import Vehicle
 
@@ -72,7 +72,9 @@ def _read_route_document(path: Path, in_duty: bool) -> Route:
 def _is_table(path: Path) -> bool:
     """A .txt file may be a spreadsheet's tab-separated table or any other format, so its content decides."""
     suffix = path.suffix.lower()
-    return suffix in (".csv", ".tsv", ".xlsx") or (suffix == ".txt" and syntax_of(path, read_text(path)) is None)
+    if suffix == ".txt":
+        return syntax_of(path, decode(read_bytes(path), str(path))) is None
+    return suffix in (".csv", ".tsv", ".xlsx")
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from notchwise.model.ladder import ladder_of
+from notchwise.model.ladder import between_notches, ladder_of
 from notchwise.model.recording import integral, slope
 from notchwise.model.route import Route
 from notchwise.model.track import track_load
@@ -40,15 +40,13 @@ def demand(vehicle: Vehicle, route: Route | None, times_s: Array, positions_m: A
             force_n += np.interp(positions_m, (cells_m[1:] + cells_m[:-1]) / 2, load) * speeds_m_s**power
     force_n *= speeds_m_s > 0
     forces_n = ladder.rows_at(ladder.force_n, speeds_m_s)
-    shares = ((force_n - forces_n[:-1]) / np.maximum(np.diff(forces_n, axis=0), 1e-9)).clip(0, 1)
 
     def between(table: Array) -> Array:
-        rows = ladder.rows_at(table, speeds_m_s)
-        return np.asarray(rows[0] + (shares * np.diff(rows, axis=0)).sum(axis=0))
+        return between_notches(forces_n, ladder.rows_at(table, speeds_m_s), force_n)
 
     efficiency = (ladder.force_n[-1] * ladder.speeds_m_s / np.maximum(ladder.power_w[-1], 1.0)).max()
     beyond_w = (force_n - forces_n[-1]).clip(min=0) * speeds_m_s / efficiency
-    notch = shares.sum(axis=0).round() - ladder.neutral
+    notch = between_notches(forces_n, np.indices(forces_n.shape)[0], force_n).round() - ladder.neutral
     return Demand(between(ladder.power_w), between(ladder.sensed_w), notch, beyond_w, force_n * speeds_m_s / efficiency)
 
 

@@ -22,9 +22,8 @@ def joined(name: str, trips: Sequence[DutyTrip], overnight_charge: bool) -> Rout
     clock_s = 0.0
     passing: list[PassingPoint] = []
     for route, layover_s in trips:
-        start = route.stops[0]
         shift_m = stops[-1].position_m - route.stops[0].position_m
-        stops[-1] = replace(stops[-1], charging=stops[-1].charging or start.charging)
+        stops[-1] = replace(stops[-1], charging=stops[-1].charging or route.stops[0].charging)
         stops += [
             replace(stop, position_m=stop.position_m + shift_m, arrival_s=stop.arrival_s and stop.arrival_s + clock_s)
             for stop in route.stops[1:]

@@ -55,8 +55,7 @@ class Diesel:
 
         It is one of the fuel map's points, because the fuel per joule is monotonic between two points.
         """
-        shaft_w = np.array(self.fuel_kg_s.xs[1:])
-        fuel_kg_s = np.array(self.fuel_kg_s.ys[1:])
+        shaft_w, fuel_kg_s = np.array([self.fuel_kg_s.xs[1:], self.fuel_kg_s.ys[1:]])
         return float(shaft_w[np.argmin(fuel_kg_s / shaft_w)]) * self.link_efficiency
 
     def burn_kg_s(self, power_w: Array) -> Array:

@@ -43,14 +43,14 @@ class Ladder:
     def motor_current_a(self, force_n: Array, speeds_m_s: Array) -> Array:
         """The motor current for any force, interpolated between the notches."""
         forces_n = self.rows_at(self.force_n[self.neutral :], speeds_m_s)
-        return _between_notches(forces_n, self.rows_at(self.motor_a, speeds_m_s), force_n)
+        return between_notches(forces_n, self.rows_at(self.motor_a, speeds_m_s), force_n)
 
     def force_within_n(self, current_a: float) -> Array:
         """The most force at each of the ladder's speeds under a limit on the motor current."""
-        return _between_notches(self.motor_a, self.force_n[self.neutral :], np.full_like(self.speeds_m_s, current_a))
+        return between_notches(self.motor_a, self.force_n[self.neutral :], np.full_like(self.speeds_m_s, current_a))
 
 
-def _between_notches(known: Array, wanted: Array, values: Array) -> Array:
+def between_notches(known: Array, wanted: Array, values: Array) -> Array:
     shares = ((values - known[:-1]) / np.maximum(np.diff(known, axis=0), 1e-9)).clip(0, 1)
     return np.asarray(wanted[0] + (shares * np.diff(wanted, axis=0)).sum(axis=0))
 

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from dataclasses import astuple
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def track_load(vehicle: Vehicle, route: Route, positions_m: Array) -> Array:
         slope = mean(route.gradients, behind_m) + vehicle.curve_constant_m * mean(route.curvatures_1_m, behind_m)
         load[0] += share * vehicle.mass_kg * vehicle.gravity_m_s2 * slope
     jointed = _in_weather(vehicle.resistance, route)
-    load += (jointed - _coefficients(vehicle.resistance))[:, None]
+    load += (jointed - astuple(vehicle.resistance))[:, None]
     if vehicle.welded_resistance:
         load += np.outer(_in_weather(vehicle.welded_resistance, route) - jointed, mean(route.welded))
     tunnels = _stretch(route.tunnels_m2, positions_m[0], positions_m[-1])
@@ -69,11 +70,7 @@ def _stretch(steps: Steps, start_m: float, end_m: float) -> Steps:
 def _in_weather(resistance: Resistance, route: Route) -> Array:
     weather = route.weather
     in_wind = resistance.in_wind(weather.head_wind_m_s) if weather.head_wind_m_s else resistance
-    return _coefficients(in_wind) * (weather.cold_factor * weather.wind_factor)
-
-
-def _coefficients(resistance: Resistance) -> Array:
-    return np.array([resistance.constant_n, resistance.linear_n_s_m, resistance.quadratic_n_s2_m2])
+    return np.array(astuple(in_wind * (weather.cold_factor * weather.wind_factor)))
 
 
 def point_masses(vehicle: Vehicle) -> list[tuple[float, float]]:
@@ -83,6 +80,5 @@ def point_masses(vehicle: Vehicle) -> list[tuple[float, float]]:
     masses_kg, lengths_m = np.array([(car.mass_kg, car.length_m) for car in vehicle.cars]).T
     middles_m = np.cumsum(lengths_m) - lengths_m / 2
     groups = np.array_split(np.arange(len(masses_kg)), min(len(masses_kg), MOST_MASSES))
-    return [
-        (masses_kg[g].sum() / masses_kg.sum(), float(np.average(middles_m[g], weights=masses_kg[g]))) for g in groups
-    ]
+    shares = [masses_kg[g].sum() / masses_kg.sum() for g in groups]
+    return list(zip(shares, (float(np.average(middles_m[g], weights=masses_kg[g])) for g in groups), strict=True))

@@ -39,10 +39,6 @@ def no_progress(what: str, done: int, total: int) -> None:
     """For callers that show nothing."""
 
 
-def default_law(vehicle: Vehicle) -> Law:
-    return Law.QUASI_OPTIMAL if isinstance(vehicle.drive, SeriesDrive) else Law.OPTIMAL
-
-
 class LegPlanner:
     """Profiles of one course under one law."""
 
@@ -201,7 +197,7 @@ def plan(
     _check_timing(time_s, supplement_percent, time_price_kwh_per_min, len(numbers))
     thumb = rule_named(*rule) if rule else None
     named = law_named(law) if law else Law.OPTIMAL if thumb else _route_law(vehicle, route, cap_kmh, free_timetable)
-    chosen = named or default_law(vehicle)
+    chosen = named or (Law.QUASI_OPTIMAL if isinstance(vehicle.drive, SeriesDrive) else Law.OPTIMAL)
     if free_timetable and chosen != Law.QUASI_OPTIMAL:
         raise InputError("a free timetable is a variant of the quasi-optimal law; add --law quasi-optimal")
     if thumb and chosen != Law.OPTIMAL:

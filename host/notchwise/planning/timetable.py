@@ -161,13 +161,11 @@ def _taut_string(places: Array, low: Array, high: Array) -> Array:
 
 
 def _published_notes(route: Route, published_s: Array, tolerances_s: Array, leaving_s: Array) -> list[str]:
+    reserve = f"a reserve of {LEAST_RESERVE_PERCENT} %"
+    outcome = "are kept"
     if leaving_s[-1] > published_s[-1]:
-        notes = [
-            f"The published {published_s[-1]:g} s from end to end cannot be driven with a reserve of "
-            f"{LEAST_RESERVE_PERCENT} %: the trip is lengthened to {leaving_s[-1]:g} s."
-        ]
-    else:
-        notes = [f"The published {published_s[-1]:g} s from end to end are kept."]
+        outcome = f"cannot be driven with {reserve}: the trip is lengthened to {leaving_s[-1]:g} s"
+    notes = [f"The published {published_s[-1]:g} s from end to end {outcome}."]
     moved_s = np.nan_to_num(leaving_s - published_s)[:-1]
     if tolerances_s[1:-1].any():
         notes.append(

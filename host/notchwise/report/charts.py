@@ -32,10 +32,9 @@ def speed_chart(result: Validation) -> Figure:
     km = result.trace["position_m"][some] / KILO
     speed.plot(km, result.limits_m_s[some] / KMH, color=RED, drawstyle="steps-post", label="limit")
     speed_kmh = result.trace["speed_m_s"][some] / KMH
-    shown_cues = result.trace["board.cue"][some]
     speed.plot(km, speed_kmh, color=GREY, linewidth=0.8)
     for cue, colour in ((cues.POWER, GREEN), (cues.HOLD, ORANGE), (cues.COAST, BLUE)):
-        under_cue_kmh = np.where(shown_cues == cue, speed_kmh, np.nan)
+        under_cue_kmh = np.where(result.trace["board.cue"][some] == cue, speed_kmh, np.nan)
         speed.plot(km, under_cue_kmh, color=colour, linewidth=2, label=f"cue: {cues.NAMES[cue]}")
     speed.set(ylabel="km/h", ylim=(0, None))
     mark_stops(speed, result.world.stops)
@@ -67,11 +66,9 @@ def advised_notch_chart(result: Validation) -> Figure:
     some = _every(result)
     figure, (notch, late) = panels(1.9, 1.0)
     time_s = result.trace["time_s"][some]
-    advised_notch = result.trace["board.advised_notch"][some]
-    notch.fill_between(
-        time_s, advised_notch.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised"
-    )
-    notch.fill_between(time_s, advised_notch.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
+    advised = result.trace["board.advised_notch"][some]
+    notch.fill_between(time_s, advised.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction advised")
+    notch.fill_between(time_s, advised.clip(max=0), step="post", color=RED, linewidth=0, label="braking advised")
     notch.plot(time_s, result.trace["handle"][some], color=INK, linewidth=0.5, drawstyle="steps-post", label="handle")
     notch.set(ylabel="notch")
     late.plot(time_s, result.trace["board.late_s"][some], color=BLUE)

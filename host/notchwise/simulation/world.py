@@ -85,9 +85,8 @@ class World:
         self.motion = Motion(vehicle, route, *ends_m, voltage_ratio, lag_s, scenario.jerk_m_s3)
         self.sensors = Sensors(tables, scenario, voltage_ratio, Random(f"sensors {seed}"))
         dice = Random(f"driver {seed}")
-        self.driver = heedless or (
-            CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)
-        )
+        usual = CueDriver(driver, dice) if driver.reads_cues else NotchDriver(driver, not self.exact, dice)
+        self.driver = heedless or usual
         self.prompts = PromptCounter()
         self.runs: list[LegRun] = []
         self.ticks = self.handle = 0
@@ -173,8 +172,7 @@ class World:
                 self._free_m = signal_m
                 self.driver.carry_on()
         mark_m = stop_m + self.scenario.overshoot_m.get(index, 0.0)
-        due_s = self.legs[index].timetabled_s
-        return View(mark_m, signal_m, False, self._departure_s is None, self.clock_s, due_s)
+        return View(mark_m, signal_m, False, self._departure_s is None, self.clock_s, self.legs[index].timetabled_s)
 
     def _slip(self) -> None:
         """On a slippery leg the wheel loses its grip once under traction and once under braking."""

@@ -162,12 +162,9 @@ def vehicle_tables(vehicle: Vehicle) -> VehicleTables:
     nominal = ladder_of(vehicle)
     step_m_s = np.floor(nominal.speeds_m_s[-1] * 1000 / (scales.SPEED_POINTS - 1)) / 1000
     speeds_m_s = step_m_s * np.arange(scales.SPEED_POINTS)
-    efforts = []
-    currents = []
-    for ratio in (1 - swing, 1.0, 1 + swing):
-        ladder = ladder_of(vehicle, ratio)
-        efforts.append(ladder.rows_at(ladder.force_n, speeds_m_s) / vehicle.inertia_kg)
-        currents.append(ladder.rows_at(ladder.sensed_w, speeds_m_s) / (vehicle.line_voltage_v * ratio))
+    ladders = {vehicle.line_voltage_v * ratio: ladder_of(vehicle, ratio) for ratio in (1 - swing, 1.0, 1 + swing)}
+    efforts = [ladder.rows_at(ladder.force_n, speeds_m_s) / vehicle.inertia_kg for ladder in ladders.values()]
+    currents = [ladder.rows_at(ladder.sensed_w, speeds_m_s) / voltage_v for voltage_v, ladder in ladders.items()]
     full_scale_a = float(np.ceil(HEADROOM * np.abs(currents).max()))
     storage = vehicle.hybrid.storage if vehicle.hybrid else None
     storage_w = max(storage.max_charge_w, storage.max_discharge_w) if storage else 0

@@ -83,7 +83,6 @@ class _Move:
     def __init__(
         self, stretch: Stretch, traction: Traction, start_m_s: Array, free_m_s: Array, unit_m_s: float
     ) -> None:
-        steps_m = np.diff(stretch.positions_m)[:, None]
         ceiling_m_s = stretch.ceiling_m_s[1:, None]
         on_gentle_curve = free_m_s >= stretch.gentle_m_s[1:, None]
         free_m_s = np.minimum(free_m_s, stretch.gentle_m_s[1:, None])
@@ -92,7 +91,7 @@ class _Move:
         self.gain_m_s = end_m_s - start_m_s
         self.free_gain_m_s = free_m_s - start_m_s
         mean_m_s = np.maximum((start_m_s + end_m_s) / 2, STALLED_M_S / 2)
-        self.time_s = steps_m / mean_m_s
+        self.time_s = np.diff(stretch.positions_m)[:, None] / mean_m_s
         floor_m_s = (stretch.floor_m_s[:-1, None] + stretch.floor_m_s[1:, None]) / 2
         spent_w_kg = traction.spent_w_kg(self.gain_m_s / self.time_s + stretch.loads_m_s2[:, None], mean_m_s)
         spent_w_kg += _crawling_w_kg(mean_m_s, floor_m_s)
@@ -322,8 +321,7 @@ def _with_error(value: Array, error_m_s: float, unit_m_s: float) -> Array:
     if not shift:
         return value
     weight = (error_m_s / unit_m_s / shift) ** 2 / 2
-    places = np.arange(SPEEDS)
-    slower, faster = (value.take(places + side, axis=-1, mode="clip") for side in (-shift, shift))
+    slower, faster = (value.take(np.arange(SPEEDS) + side, axis=-1, mode="clip") for side in (-shift, shift))
     return np.asarray(value + min(weight, 0.5) * (slower + faster - 2 * value) + error_m_s**2 / 2)
 
 

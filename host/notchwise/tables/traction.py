@@ -67,7 +67,9 @@ class Traction:
     def spent_w_kg(self, net_m_s2: Array, speeds_m_s: Array) -> Array:
         """The cost of any effort beyond the running resistance, as a mix of the two notches around it."""
         efforts_m_s2 = self.ladder.efforts_m_s2[1]
-        point, share = self._place(speeds_m_s)
+        place = np.minimum(speeds_m_s / self.ladder.speed_step_m_s, len(self.ladder.resistance_m_s2) - 1.0001)
+        point = place.astype(np.intp)
+        share = place - point
 
         def read(row: Array) -> Array:
             return np.asarray(row[point] + np.diff(row)[point] * share)
@@ -81,11 +83,6 @@ class Traction:
             spent += used * read(self.costs_w_kg[row] - self.costs_w_kg[row - 1])
             low_m_s2 = high_m_s2
         return spent
-
-    def _place(self, speeds_m_s: Array) -> tuple[np.ndarray, Array]:
-        place = np.minimum(speeds_m_s / self.ladder.speed_step_m_s, len(self.ladder.resistance_m_s2) - 1.0001)
-        point = place.astype(np.intp)
-        return point, place - point
 
     def _at(self, row: Array, speeds_m_s: Array) -> Array:
         return np.asarray(np.interp(speeds_m_s / self.ladder.speed_step_m_s, np.arange(len(row)), row))

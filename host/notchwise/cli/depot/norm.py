@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import notchwise
 from notchwise.cli import options
 from notchwise.cli.output import print_json, print_notes, print_table, say
 from notchwise.report.files import check_outputs
@@ -29,15 +30,12 @@ def norm(
 
     Example: notchwise norm er2-kharkiv --trips er2-winter --share 80
     """
-    from notchwise.depot.norms.norm_file import load_norm
     from notchwise.depot.norms.results import attainment_table, norm_json, parts_table
-    from notchwise.depot.norms.study import study_norm
-    from notchwise.depot.norms.trips_file import load_norm_trips
 
     check_outputs([], [source, trips], pictures=[plot])
-    case = load_norm(source)
-    recorded = None if trips is None else load_norm_trips(trips, case)
-    study = study_norm(case, recorded, share_percent=share, norm_kwh=norm_kwh)
+    case = notchwise.load_norm(source)
+    recorded = None if trips is None else notchwise.load_norm_trips(trips, case)
+    study = notchwise.study_norm(case, recorded, share_percent=share, norm_kwh=norm_kwh)
     if plot:
         from notchwise.depot.norms.chart import norm_chart
         from notchwise.report.figures import save

@@ -41,9 +41,8 @@ def survey(
     from notchwise.report.figures import save
 
     paths = [output / "route.toml", output / "vehicle.toml"]
-    inputs = [vehicle, route, *recordings, *(back or ())]
     check_folder(output)
-    check_outputs(paths if output.is_dir() else [], inputs, [plot])
+    check_outputs(paths if output.is_dir() else [], [vehicle, route, *recordings, *(back or ())], [plot])
     car = notchwise.load_vehicle(vehicle)
     line = notchwise.load_route(route)
     out = [trip for name in recordings for trip in notchwise.load_recordings(name)]

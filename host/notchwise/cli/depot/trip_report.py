@@ -29,9 +29,7 @@ def report(
 
     Example: notchwise trips report tram-trip --vehicle kt4su --route tram-line
     """
-    from notchwise.depot.trips.analysis import report_trips
     from notchwise.depot.trips.results import jumps_table, recorded_json, recorded_table
-    from notchwise.formats.recordings.load import load_recordings
 
     if reverse and not route:
         raise InputError("--reverse turns a route round; give --route too")
@@ -41,8 +39,9 @@ def report(
     car = notchwise.load_vehicle(vehicle) if vehicle else None
     line = notchwise.load_route(route) if route else None
     print_notes(note for each in (car, line) if each for note in each.notes)
+    line = line.reversed() if line and reverse else line
     with progress_bar() as progress:
-        result = report_trips(load_recordings(recording), car, line.reversed() if line and reverse else line, progress)
+        result = notchwise.report_trips(notchwise.load_recordings(recording), car, line, progress)
     print_notes(result.notes)
     if plot:
         from notchwise.depot.trips.chart import recorded_chart

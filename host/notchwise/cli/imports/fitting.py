@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import notchwise
 from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.imports.maps.network import Network
 from notchwise.formats.imports.maps.osm_file import OsmFile
@@ -21,10 +20,6 @@ class Fitting(NamedTuple):
     by_default: bool
     law: Law
     dwell_s: int
-
-    @classmethod
-    def of(cls, vehicle: str | None, law: Law, dwell_s: int) -> "Fitting":
-        return cls(notchwise.load_vehicle(vehicle or DEFAULT_VEHICLE), vehicle is None, law, dwell_s)
 
     def assumptions(
         self, line_kmh: float | None, lateral_m_s2: float, curves: bool, osm: Path | None, elevation: list[Path]

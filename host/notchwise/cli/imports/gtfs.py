@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import notchwise
 from notchwise.cli import options
 from notchwise.cli.imports.route import Elevation, Lateral, NoCurves, Plot, write_route
 from notchwise.cli.output import print_json, print_table
@@ -64,7 +65,7 @@ def gtfs(
 
     Example: notchwise import gtfs city.zip --date 2020-06-17 -o weekday
     """
-    from notchwise.cli.imports.fitting import Fitting
+    from notchwise.cli.imports.fitting import DEFAULT_VEHICLE, Fitting
     from notchwise.cli.imports.gtfs_day import import_day
     from notchwise.formats.imports.gtfs.feed import Feed
     from notchwise.formats.imports.gtfs.line import read_line
@@ -88,7 +89,8 @@ def gtfs(
         raise InputError("name the route file to write with -o, or list the route's trips with --trips")
     inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in Feed(feed).members.values())]
     check_outputs([output] if day is None else [], inputs, [plot])
-    fitting = Fitting.of(vehicle, law_named(law), dwell)
+    speed_law = law_named(law)
+    fitting = Fitting(notchwise.load_vehicle(vehicle or DEFAULT_VEHICLE), vehicle is None, speed_law, dwell)
     assumed = fitting.assumptions(line_speed, lateral, not no_curves, osm, elevation or [])
     if day is not None:
         return import_day(feed, day, output, route, direction, fitting, assumed, inputs, json)

@@ -124,7 +124,6 @@ def _lowest_speed_kmh(study: TractionStudy, section: StudySection) -> tuple[floa
 
 def _require_feasible(study: TractionStudy, section: StudySection, highest_m_s: float) -> None:
     place = f"{study.name}, {section.name}"
-    train = mean_train(study, section, highest_m_s)
     none = f"{place}: no rated speed up to the top speed of {highest_m_s / KMH:g} km/h"
     try:
         time_s = _run(study, section, highest_m_s)[0]
@@ -135,7 +134,7 @@ def _require_feasible(study: TractionStudy, section: StudySection, highest_m_s: 
             f"{none} keeps {section.running_time_s / 60:g} min with a reserve of {study.power_reserve / PERCENT:g} %; "
             f"allow at least {math.ceil(time_s / 6) / 10:g} min, or raise the top speed"
         )
-    left_m_s2 = top_acceleration_m_s2(train)
+    left_m_s2 = top_acceleration_m_s2(mean_train(study, section, highest_m_s))
     if study.accelerations and left_m_s2 < study.accelerations.top_speed_m_s2:
         raise InfeasibleError(
             f"{none} leaves {study.accelerations.top_speed_m_s2:g} m/s2 at top speed; the most is "

@@ -10,8 +10,7 @@ from notchwise.depot.sizing.train_masses import MassesEntry, masses_of
 from notchwise.errors import InputError
 from notchwise.formats.bundled import examples, locate
 from notchwise.formats.load import load_route
-from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import Efficiency, Number, OwnFile, Section, parse, require_format
+from notchwise.formats.text.schema import Efficiency, Number, OwnFile, Section, load_own
 from notchwise.model.curve import Resistance
 from notchwise.model.route import Route, Steps, Stop
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE
@@ -111,9 +110,7 @@ class TractionFile(OwnFile):
 def load_traction_study(source: str | Path) -> TractionStudy:
     """Load a study from a path or a bundled example's name. Files that it names are looked for in its folder."""
     path = locate(source, "traction")
-    document, notes = read_document_with_notes(path)
-    require_format(path, document, FORMAT, VERSION)
-    file = parse(path, document, TractionFile)
+    file, notes = load_own(path, TractionFile, FORMAT, VERSION)
     sections = []
     for number, entry in enumerate(file.sections, 1):
         try:

@@ -59,9 +59,8 @@ def fit_forces(
     edges_m = np.linspace(*ends_m, min(round((ends_m[1] - ends_m[0]) / CELL_M), MOST_CELLS) + 1)
     speeds_m_s = (samples.speeds_m_s[steps] + samples.speeds_m_s[steps + 1]) / 2
     notches = currents.notches[steps]
-    spans_s = np.diff(samples.times_s)[steps]
     gains_m_s = np.diff(samples.speeds_m_s)[steps]
-    per_n = spans_s / vehicle.inertia_kg
+    per_n = np.diff(samples.times_s)[steps] / vehicle.inertia_kg
     where = currents.voltages[steps], notches, speeds_m_s
     pull = per_n * drive.read(drive.forces_n, *where)
     pull_terms = drive.terms(*where)
@@ -102,9 +101,8 @@ def fit_forces(
         unknowns += spsolve((weighted @ terms + prior).tocsc(), weighted @ misses - pulled, "MMD_AT_PLUS_A")
     (whole, more_air), more_pull, _, raised_m = np.split(unknowns, splits)
     gradients = _as_steps(edges_m, file_m + raised_m)
-    return ForceFit(
-        gradients, 1 + float(whole), 1 + float(whole + more_air), more_pull, steps, both_ways, float(errors_m_s[0])
-    )
+    error_m_s = float(errors_m_s[0])
+    return ForceFit(gradients, 1 + float(whole), 1 + float(whole + more_air), more_pull, steps, both_ways, error_m_s)
 
 
 def _one_hot(numbers: Numbers) -> sparse.csr_array:

@@ -62,9 +62,8 @@ def survey_chart(survey: Survey) -> Figure:
     for back, colour, label in ((False, GREEN, "the route's way"), (True, ORANGE, "the way back")):
         for number, each in enumerate(one for one in survey.passes if one.back == back):
             kmh = each.recording.speeds_m_s[each.rows] / KMH
-            speeds.plot(
-                each.positions_m(route) / KILO, kmh, color=colour, linewidth=0.5, label=None if number else label
-            )
+            km = each.positions_m(route) / KILO
+            speeds.plot(km, kmh, color=colour, linewidth=0.5, label=None if number else label)
     for line, colour, label in ((survey.before, GREY, "the file"), (route, BLUE, "measured")):
         start_m, end_m = line.stops[0].position_m, line.stops[-1].position_m
         steps = line.gradients.between(start_m, end_m)

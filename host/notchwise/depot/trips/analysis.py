@@ -139,10 +139,8 @@ def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> f
 
 def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
     """The shares of the moving time that were spent coasting, and with the handle at the advised notch."""
-    times_s = recording.times_s[part]
-    speeds_m_s = recording.speeds_m_s[part]
-    moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
-    spans_s = np.diff(times_s) * moving
+    moving = recording.speeds_m_s[part] >= recording.standing_m_s
+    spans_s = np.diff(recording.times_s[part]) * (moving[1:] | moving[:-1])
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a
     if recording.coasting_s is not None:
         moving_s = spans_s.sum()

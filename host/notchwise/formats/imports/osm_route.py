@@ -70,9 +70,8 @@ def read_relation(osm: OsmFile, relation: Relation, assumed: Assumptions, dwell_
 
 def _stops(osm: OsmFile, relation: Relation) -> Sequence[Place]:
     """A stop may be listed by its position on the track, by its platform, or by both."""
-    members = [
-        each for each in relation.members if "platform" in each.role or each.role.startswith(("stop", "forward_stop"))
-    ]
+    roles = ("stop", "forward_stop")
+    members = [each for each in relation.members if "platform" in each.role or each.role.startswith(roles)]
     places = osm.places(members)
     stops: list[Place] = []
     on_track = False

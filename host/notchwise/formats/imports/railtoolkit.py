@@ -141,10 +141,9 @@ def read_path(path: Path, document: dict[str, Any]) -> Route:
     name = first.name or first.id or path.stem
     notes = _notes(path, file, [first, *sections])
     if all(after.position < before.position for before, after in pairwise(sections)):
-        notes.append(
-            f"{path.name}: its positions descend, so they are counted from the start, {sections[0].position:g} m"
-        )
-        sections = [each.model_copy(update={"position": sections[0].position - each.position}) for each in sections]
+        origin_m = sections[0].position
+        notes.append(f"{path.name}: its positions descend, so they are counted from the start, {origin_m:g} m")
+        sections = [each.model_copy(update={"position": origin_m - each.position}) for each in sections]
     steps(path, key, ((section.position, 0.0) for section in sections), 0.0)
     if len(file.paths) > 1:
         notes.append(f"{path.name}: holds {len(file.paths)} paths; the first, {name}, is taken")

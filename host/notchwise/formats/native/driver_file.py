@@ -7,8 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from notchwise.errors import InputError
-from notchwise.formats.text.documents import read_document
-from notchwise.formats.text.schema import Number, OwnFile, Section, parse, require_format
+from notchwise.formats.text.schema import Number, OwnFile, Section, load_own
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED, DriverModel
 
 FORMAT = "notchwise-driver"
@@ -54,9 +53,7 @@ def load_driver(source: DriverModel | str | Path) -> DriverModel:
         raise InputError(
             f"{source}: no such file; a driver is skilled, human, ideal, or a file from notchwise trips fit"
         )
-    document = read_document(path)
-    require_format(path, document, FORMAT, VERSION)
-    file = parse(path, document, DriverFile)
+    file, _ = load_own(path, DriverFile, FORMAT, VERSION)
     moves = tuple((move.down, move.up) for move in file.moves)
     reactions_s = file.min_reaction_s, file.max_reaction_s
     return DriverModel(file.name, *reactions_s, file.notch_time_s, file.compliance_percent / 100, moves, True)

@@ -8,8 +8,7 @@ from pydantic import Field
 from notchwise.common import phrases
 from notchwise.errors import InputError
 from notchwise.formats.bundled import locate
-from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import OwnFile, parse, require_format, suggestion
+from notchwise.formats.text.schema import OwnFile, load_own, suggestion
 
 FORMAT = "notchwise-language"
 VERSION = 1
@@ -26,10 +25,8 @@ def load_language(source: str | Path) -> tuple[str, ...]:
     if source == ENGLISH:
         return ()
     path = locate(source, "language")
-    document, _ = read_document_with_notes(path)
-    require_format(path, document, FORMAT, VERSION)
-    words = parse(path, document, LanguageFile).words
-    for key in words:
+    file, _ = load_own(path, LanguageFile, FORMAT, VERSION)
+    for key in file.words:
         if key not in phrases.ENGLISH:
             raise InputError(f"{path}: the display has no words {key[:60]!r}; {suggestion(key, list(phrases.ENGLISH))}")
-    return tuple(words.get(text, text) for text in phrases.ENGLISH)
+    return tuple(file.words.get(text, text) for text in phrases.ENGLISH)

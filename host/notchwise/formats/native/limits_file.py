@@ -9,8 +9,7 @@ from pydantic import Field
 from notchwise.errors import InputError
 from notchwise.formats.native.plausible import MAX_SPEED_KMH
 from notchwise.formats.native.service_sections import Day
-from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import NonNegative, Number, OwnFile, Positive, Section, parse, require_format
+from notchwise.formats.text.schema import NonNegative, Number, OwnFile, Positive, Section, load_own
 from notchwise.model.service.timetable import TemporaryLimit
 from notchwise.model.units import KMH
 
@@ -33,11 +32,10 @@ class LimitsFile(OwnFile):
 
 
 def load_limits(path: Path) -> tuple[TemporaryLimit, ...]:
-    document, _ = read_document_with_notes(path)
-    require_format(path, document, FORMAT, VERSION)
+    file, _ = load_own(path, LimitsFile, FORMAT, VERSION)
     limits = tuple(
         TemporaryLimit(e.from_stop, e.to_stop, e.from_m, e.to_m or math.inf, e.speed_kmh * KMH, e.first, e.last)
-        for e in parse(path, document, LimitsFile).limits
+        for e in file.limits
     )
     for number, limit in enumerate(limits, 1):
         if limit.to_m <= limit.from_m or limit.last < limit.first:

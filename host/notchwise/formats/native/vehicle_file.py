@@ -39,9 +39,8 @@ class DavisSection(Section):
     quadratic_kn_per_kmh2: NonNegative = 0
 
     def resistance(self) -> Resistance:
-        return Resistance(
-            self.constant_kn * KILO, self.linear_kn_per_kmh * KILO / KMH, self.quadratic_kn_per_kmh2 * KILO / KMH**2
-        )
+        linear = self.linear_kn_per_kmh * KILO / KMH
+        return Resistance(self.constant_kn * KILO, linear, self.quadratic_kn_per_kmh2 * KILO / KMH**2)
 
 
 class ResistanceSection(DavisSection):
@@ -186,9 +185,9 @@ class VehicleFile(OwnFile):
     def drive(self, wheel: Wheel) -> Drive:
         if self.series_motors:
             return self.series_motors.drive(wheel)
-        return (
-            self.traction.drive() if self.traction else consist_sections.table_drive(self.notches, self.line_voltage_v)
-        )
+        if self.traction:
+            return self.traction.drive()
+        return consist_sections.table_drive(self.notches, self.line_voltage_v)
 
     @model_validator(mode="after")
     def _has_one_drive(self) -> Self:

@@ -32,10 +32,6 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), str(path))
-
-
 def decode(data: bytes, path: str) -> str:
     return decode_with_notes(data, path)[0]
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from pydantic_core import ErrorDetails
 
 from notchwise.errors import InputError
+from notchwise.formats.text.documents import read_document_with_notes
 
 MAX_REPORTED = 5
 MAX_CHOICES = 50
@@ -64,6 +65,13 @@ def parse(path: Path | str, document: object, schema: type[SectionType]) -> Sect
         faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
         lines = [f"{path}: {_describe(fault, schema)}" for fault in faults[:MAX_REPORTED]]
         raise InputError("\n".join(lines)) from None
+
+
+def load_own(path: Path, schema: type[SectionType], name: str, newest: int) -> tuple[SectionType, tuple[str, ...]]:
+    """One of our own files, and the notes on its encoding."""
+    document, notes = read_document_with_notes(path)
+    require_format(path, document, name, newest)
+    return parse(path, document, schema), notes
 
 
 def suggestion(word: str, known: list[str]) -> str:

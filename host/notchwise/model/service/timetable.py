@@ -19,9 +19,11 @@ class Calendar:
     added: frozenset[date] = frozenset()
     dropped: frozenset[date] = frozenset()
 
+    def usually_runs_on(self, day: date) -> bool:
+        return day.weekday() in self.weekdays and (self.first or day) <= day <= (self.last or day)
+
     def runs_on(self, day: date) -> bool:
-        usual = day.weekday() in self.weekdays and (self.first or day) <= day <= (self.last or day)
-        return day in self.added or (usual and day not in self.dropped)
+        return day in self.added or (self.usually_runs_on(day) and day not in self.dropped)
 
 
 DAILY = Calendar()

@@ -73,18 +73,14 @@ def charge_levels_j(storage: Storage) -> Array:
 def end_states(hybrid: Hybrid, price_j: float) -> States:
     """What each state costs at the very end, where missing charge has this price."""
     missing = price_j * (hybrid.storage.ceiling_j - charge_levels_j(hybrid.storage))
-    return States(*(np.tile(missing, (steps, 1)) for steps in _lock_steps(hybrid)))
+    locks_s = (hybrid.diesel.min_off_s, hybrid.diesel.min_on_s)
+    return States(*(np.tile(missing, (max(round(lock_s / step_s_of(hybrid)), 1), 1)) for lock_s in locks_s))
 
 
 def cheapest_bill(hybrid: Hybrid, load: Load, end_price_j: float | None = None) -> Bill:
     """Charge left at the end is worth `end_price_j`, by default what it would cost to put back."""
     end_price_j = hybrid.refill_price_j(load.ends_at_socket) if end_price_j is None else end_price_j
     return ChargeCosts(hybrid, load, end_states(hybrid, end_price_j)).bill()
-
-
-def _lock_steps(hybrid: Hybrid) -> list[int]:
-    diesel = hybrid.diesel
-    return [max(round(time_s / step_s_of(hybrid)), 1) for time_s in (diesel.min_off_s, diesel.min_on_s)]
 
 
 class ChargeCosts:

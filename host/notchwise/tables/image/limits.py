@@ -125,15 +125,13 @@ def _limited(
     ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, cue_timing)), envelope_m_s)
     leg_times = LegTimes(*(each / 1000 for each in times[:4]))
     time_s = leg_times.arrival_s - leg_times.departure_s - cue_timing.lost_s
-    policy = policy_for(
-        LegConditions(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH), traction, driver, time_s
-    )
+    conditions = LegConditions(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH)
     leg = LegTables(
         next_stop="",
         length_m=length_m,
         times=leg_times,
         charging=bool(block[image.L_CHARGING] & image.GRID_AT_START),
-        policy=policy,
+        policy=policy_for(conditions, traction, driver, time_s),
         envelope=ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S),
         stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
         track_positions_m=(track[0] / 1000).tolist(),

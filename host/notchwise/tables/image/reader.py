@@ -102,9 +102,7 @@ def tight_legs(data: bytes) -> list[TightLeg]:
 
 def sensors_of(data: bytes) -> SensorScales:
     """Read the sensors' scales from an image, which must be undamaged and of the current version."""
-    file = io.BytesIO(data)
-    header = words.read_words(file, 0, image.HEADER_WORDS)
-    car = words.read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
+    car = Unpacked(data).car.tolist()
     others = (car[word] for word in (image.V_FULL_SCALE_A, image.V_STORAGE_FULL_SCALE_A, image.V_VOLTAGE_V))
     return SensorScales(car[image.V_PITCH_NM] / 1e9, *others)
 

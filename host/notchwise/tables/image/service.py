@@ -65,7 +65,7 @@ def last_day(calendars: Sequence[Calendar]) -> int:
 def calendar_rows(calendars: Sequence[Calendar]) -> tuple[int, list[list[int]]]:
     """The day of the first bit for exceptions, and a row for each calendar."""
     flipped = [
-        [day_number(day) for day in each.added | each.dropped if each.runs_on(day) != _usually_runs(each, day)]
+        [day_number(day) for day in each.added | each.dropped if each.runs_on(day) != each.usually_runs_on(day)]
         for each in calendars
     ]
     every = [day for days in flipped for day in days]
@@ -80,10 +80,6 @@ def calendar_rows(calendars: Sequence[Calendar]) -> tuple[int, list[list[int]]]:
         words = [bits >> image.DAYS_A_WORD * word & (1 << image.DAYS_A_WORD) - 1 for word in range(count)]
         rows.append([sum(1 << weekday for weekday in each.weekdays), *ends, *words])
     return first, rows
-
-
-def _usually_runs(calendar: Calendar, day: date) -> bool:
-    return Calendar("", calendar.weekdays, calendar.first, calendar.last).runs_on(day)
 
 
 @cache

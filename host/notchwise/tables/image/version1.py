@@ -91,9 +91,8 @@ def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTable
             vehicle = np.insert(old.vehicle, image.V_STRATEGY - ADDED_WORDS, [0] * ADDED_WORDS)
             ladder = ladder_of_words(vehicle)
             driver = driver_of(old.about)
-            cue_timing = cue_timing_for(driver, ladder)
             traction = Traction.at_pantograph(ladder)
-            for word, value in driver_fields(driver, cue_timing).items():
+            for word, value in driver_fields(driver, cue_timing_for(driver, ladder)).items():
                 vehicle[word] = round(value)
             names = [stop for trip in old.about["trips"] for stop in trip["stops"][1:]]
             legs = tuple(_leg(words, to, traction, driver) for words, to in zip(old.legs, names, strict=True))

@@ -44,9 +44,8 @@ def read_day(path: Path, day: date, name: str | None, direction: int | None, ass
     """Without a route's name, all the routes on rails are read."""
     feed = Feed(path)
     calendars = read_calendars(feed)
-    routes = _routes(feed, name)
     running = {service for service, calendar in calendars.items() if calendar.runs_on(day)}
-    trips = read_trips(feed, routes, direction, running)
+    trips = read_trips(feed, _routes(feed, name), direction, running)
     if not trips:
         raise InputError(f"{path}: {f'route {name} has ' if name else ''}no trip runs on {day}; {_span(calendars)}")
     by_pattern: dict[tuple[object, ...], list[Trip]] = defaultdict(list)
@@ -71,7 +70,9 @@ def read_day(path: Path, day: date, name: str | None, direction: int | None, ass
             sound = trip
         if used := [each for each in timings.values() if each[1]]:
             shape_id = Counter(trip.shape_id for trip in alike).most_common(1)[0][0]
-            line = line_of(places, replace(sound, shape_id=shape_id), assumed, _origin(feed, sound, day))
+            line = line_of(
+                places, replace(sound, shape_id=shape_id), assumed, f"From {path.name}: {sound.title}, on {day}."
+            )
             used.sort(key=lambda each: -len(each[1]))
             patterns.append(Pattern(_with_known_legs(line, known), used, sound.route.mode, line.passing))
     if not patterns:
@@ -90,10 +91,6 @@ def _routes(feed: Feed, name: str | None) -> Sequence[FeedRoute]:
 def _span(calendars: dict[str, Calendar]) -> str:
     days = [day for each in calendars.values() for day in (each.first, each.last, *each.added) if day]
     return f"the feed's calendar reaches from {min(days)} to {max(days)}"
-
-
-def _origin(feed: Feed, trip: Trip, day: date) -> str:
-    return f"From {feed.path.name}: {trip.route.mode} route {trip.route.name}, direction {trip.direction}, on {day}."
 
 
 def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:

@@ -76,12 +76,13 @@ def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_
     laid = lay_route(Sketch(places.feed.path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
     passed = len(trip.calls) - sum(trip.stopping)
     unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] if passed else []
+    oddities = [f"Mind that {each}." for each in sorted({each for call in trip.calls for each in call.oddities})]
     route = replace(
         laid.route,
         name=f"{trip.route.name}: {names[0]} to {names[-1]}",
         stops=tuple(compress(laid.route.stops, trip.stopping)),
         start_s=trip.start_s % DAY_S,
-        notes=(origin, *merges, *laid.route.notes, *unserved, *_unsupported(trip), *last_notes),
+        notes=(origin, *merges, *laid.route.notes, *unserved, *oddities, *last_notes),
         time_zone=places.time_zone,
         line=trip.route.name,
     )
@@ -116,10 +117,8 @@ def _choose(feed: Feed, name: str, direction: int | None, trip_id: str | None) -
         way = "" if direction is None else f" in direction {direction}"
         raise InputError(f"{feed.path}: route {name} has no timed trip {trip_id!r}{way}; --trips lists them")
     alike = sum(other.pattern == trip.pattern for other in trips)
-    return trip, (
-        f"From {feed.path.name}: {trip.route.mode} route {trip.route.name}, direction {trip.direction}, "
-        f"trip {trip.trip_id}. {alike} of {len(trips)} trips call at the same stops."
-    )
+    origin = f"From {feed.path.name}: {trip.title}, trip {trip.trip_id}."
+    return trip, f"{origin} {alike} of {len(trips)} trips call at the same stops."
 
 
 def _checked(places: Places, trip: Trip) -> tuple[Trip, list[str]]:
@@ -192,10 +191,6 @@ def _shape(places: Places, trip: Trip) -> Array:
             "check its coordinates"
         )
     return degrees
-
-
-def _unsupported(trip: Trip) -> list[str]:
-    return [f"Mind that {oddity}." for oddity in sorted({oddity for call in trip.calls for oddity in call.oddities})]
 
 
 def _times_s(trip: Trip) -> Array:

@@ -53,6 +53,10 @@ class Trip:
     service_id: str = ""
 
     @property
+    def title(self) -> str:
+        return f"{self.route.mode} route {self.route.name}, direction {self.direction}"
+
+    @property
     def pattern(self) -> tuple[str, ...]:
         return tuple(call.stop_id for call in self.calls)
 

@@ -128,11 +128,8 @@ class Network:
     def _find_turns(self) -> sparse.csr_array:
         """From each stretch to those that may follow it, at the cost of running all of it."""
         count = len(self._starts)
-        shape = (len(self._starts), len(self._nodes_m))
-        ending, starting = (
-            sparse.csr_array((np.ones(count), (np.arange(count), each)), shape) for each in (self._ends, self._starts)
-        )
-        before, after = (ending @ starting.T).nonzero()
+        nodes = sparse.eye_array(len(self._nodes_m), format="csr")
+        before, after = (nodes[self._ends] @ nodes[self._starts].T).nonzero()
         smooth = (self._ahead[before] * self._ahead[after]).sum(axis=1) > SHARPEST_TURN_COSINE
         costs = (self._lengths_m * self._rates)[before[smooth]]
         turns = before[smooth].astype(np.int32), after[smooth].astype(np.int32)
@@ -147,10 +144,7 @@ class Network:
         limit = most + gone.max()
         costs, before = dijkstra(self._turns, indices=start.stretches, limit=limit, return_predecessors=True)
         costs = costs[:, end.stretches] - gone[:, None] + still
-        reached = [np.flatnonzero(row >= 0) for row in before]
-        steps = [
-            dict(zip(each.tolist(), row[each].tolist(), strict=True)) for each, row in zip(reached, before, strict=True)
-        ]
+        steps = [dict(zip(np.flatnonzero(row >= 0).tolist(), row[row >= 0].tolist(), strict=True)) for row in before]
         return np.where((costs > 0) & (costs <= most), costs, np.inf), steps
 
     def _path_m(self, start: Candidates, first: int, end: Candidates, last: int, before: dict[int, int]) -> Array:
