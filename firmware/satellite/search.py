@@ -54,7 +54,7 @@ class Search:
         self.trip = self.departure = self.service_day = self.leg = self.position_mm = 0
         self._least = self._own_cost = self._day = self._time_s = 0
         self._entries = zeros(ENTRIES_AT_ONCE * image.ENTRY_WORDS)
-        self._work = self._searches()  # Making a generator allocates, so one serves for all searches.
+        self._work = self._searches()  # LegRecipe a generator allocates, so one serves for all searches.
 
     def begin(self, here: Whereabouts, day: int, time_s: int) -> None:
         """The time is local, and the day -1 if that is unknown. No search may be running."""

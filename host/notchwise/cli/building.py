@@ -38,7 +38,8 @@ def build(
     from notchwise.tables.image.reader import describe_image, tight_legs
 
     check_outputs([output], [vehicle, *routes, driver, language])
-    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    car = notchwise.load_vehicle(vehicle)
+    lines = [notchwise.load_route(route) for route in routes]
     print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
     lines = [line.reversed() if reverse else line for line in lines]
     lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]
@@ -59,8 +60,7 @@ def build(
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     if json:
-        print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
-        return
+        return print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
     say(f"Wrote {output}: {summary.bytes:,} bytes")
     if share_time:
         share = f" ({1 - energy_kwh / before_kwh:.1%})" if before_kwh > 0 else ""

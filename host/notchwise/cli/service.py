@@ -34,7 +34,8 @@ def limits(
     from notchwise.tables.image.limits import limits_file
     from notchwise.tables.image.version1 import current_image
 
-    wanted, tables = load_limits(file), current_image(read_image(image), str(image))
+    wanted = load_limits(file)
+    tables = current_image(read_image(image), str(image))
     try:
         data = limits_file(tables, wanted)
     except InputError as error:
@@ -48,7 +49,7 @@ def limits(
     print_notes(f"limits[{n}] ended on {limit.last}" for n, limit in enumerate(wanted, 1) if limit.last < date.today())
     if json:
         return print_json({"port": board.name, "limits": len(wanted), "bytes": len(data)})
-    say(f"The board on {board.name} now has {len(wanted)} temporary limit{'s' * (len(wanted) != 1)}")
+    say(f"The board on {board.name} now has {len(wanted)} temporary limit{'' if len(wanted) == 1 else 's'}")
 
 
 def validate_day(
@@ -74,7 +75,8 @@ def validate_day(
     from notchwise.validation.day import run
 
     wanted = run.Day(parse_date(day), line, parse_clock(start, "--from"), trips, not unwired, seed=seed, port=port)
-    car, lines = notchwise.load_vehicle(vehicle), [notchwise.load_route(route) for route in routes]
+    car = notchwise.load_vehicle(vehicle)
+    lines = [notchwise.load_route(route) for route in routes]
     run.check_day(lines, wanted)
     with progress_bar() as progress:
         plans = [notchwise.plan(car, route) for route in lines]
@@ -94,15 +96,10 @@ def _print_day(result: "DayValidation", json: bool) -> None:
     ]
     checks = [(c.name, round(float(c.value), 3), c.limit, c.unit, bool(c.met)) for c in result.checks]
     if json:
-        return print_json(
-            {
-                "passed": result.passed,
-                "energy_kwh": result.energy_kwh,
-                "resets": result.resets,
-                "checks": [dict(zip(("name", "value", "limit", "unit", "met"), row, strict=True)) for row in checks],
-                "trips": [dict(zip(keys, row, strict=True)) for row in trips],
-            }
-        )
+        totals = {"passed": result.passed, "energy_kwh": result.energy_kwh, "resets": result.resets}
+        by_check = [dict(zip(("name", "value", "limit", "unit", "met"), row, strict=True)) for row in checks]
+        by_trip = [dict(zip(keys, row, strict=True)) for row in trips]
+        return print_json(totals | {"checks": by_check, "trips": by_trip})
     say(
         f"{'PASSED' if result.passed else 'FAILED'}: {len(trips)} trips with {result.legs} legs and {result.resets} "
         f"resets, on the virtual board with a simulated vehicle, driver and receiver. {result.energy_kwh:.2f} kWh net."

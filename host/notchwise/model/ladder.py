@@ -33,10 +33,6 @@ class Ladder:
     def speed_step_m_s(self) -> float:
         return float(self.speeds_m_s[1])
 
-    @property
-    def traction_notches(self) -> int:
-        return len(self.force_n) - self.neutral - 1
-
     def rows_at(self, table: Array, speeds_m_s: Array) -> Array:
         """Interpolate each row of a table, which has a column for each of `self.speeds_m_s`, at other speeds."""
         place = np.minimum(speeds_m_s / self.speed_step_m_s, SPEED_POINTS - 1.000001)
@@ -46,16 +42,15 @@ class Ladder:
 
     def motor_current_a(self, force_n: Array, speeds_m_s: Array) -> Array:
         """The motor current for any force, interpolated between the notches."""
-        return _between_notches(
-            self.rows_at(self.force_n[self.neutral :], speeds_m_s), self.rows_at(self.motor_a, speeds_m_s), force_n
-        )
+        forces_n = self.rows_at(self.force_n[self.neutral :], speeds_m_s)
+        return between_notches(forces_n, self.rows_at(self.motor_a, speeds_m_s), force_n)
 
     def force_within_n(self, current_a: float) -> Array:
         """The most force at each of the ladder's speeds under a limit on the motor current."""
-        return _between_notches(self.motor_a, self.force_n[self.neutral :], np.full_like(self.speeds_m_s, current_a))
+        return between_notches(self.motor_a, self.force_n[self.neutral :], np.full_like(self.speeds_m_s, current_a))
 
 
-def _between_notches(known: Array, wanted: Array, values: Array) -> Array:
+def between_notches(known: Array, wanted: Array, values: Array) -> Array:
     shares = ((values - known[:-1]) / np.maximum(np.diff(known, axis=0), 1e-9)).clip(0, 1)
     return np.asarray(wanted[0] + (shares * np.diff(wanted, axis=0)).sum(axis=0))
 
@@ -71,10 +66,8 @@ def ladder_of(vehicle: Vehicle, voltage_ratio: float = 1.0) -> Ladder:
     motor_a = [0 * speeds_m_s]
     for notch in range(1, vehicle.drive.notches + 1):
         unbound_n = vehicle.drive.characteristic(notch, speeds_m_s, 1.0)[0]
-        motor_a.append(
-            vehicle.drive.motor_current_a(notch, speeds_m_s, vehicle.line_voltage_v)
-            * _grip(vehicle, unbound_n, speeds_m_s)
-        )
+        current_a = vehicle.drive.motor_current_a(notch, speeds_m_s, vehicle.line_voltage_v)
+        motor_a.append(current_a * _grip(vehicle, unbound_n, speeds_m_s))
     resistance_n = vehicle.running_resistance_n(speeds_m_s)
     return Ladder(speeds_m_s, force_n, power_w, sensed_w, resistance_n, np.array(motor_a), len(braking))
 
@@ -99,13 +92,13 @@ def _braking(vehicle: Vehicle, speeds_m_s: Array) -> list[Array]:
     Where friction is blended into a regenerative brake, the nearest notch is moved to where friction begins, like the
     detent on a combined controller, and the steps are even on each side of it.
     """
-    brakes, count = vehicle.brakes, vehicle.brakes.notches
-    full_n = brakes.force_n(speeds_m_s)
-    service_n = np.minimum(full_n, brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
-    electric_n = brakes.unfaded_electric_n(speeds_m_s)
+    count = vehicle.brakes.notches
+    full_n = vehicle.brakes.force_n(speeds_m_s)
+    service_n = np.minimum(full_n, vehicle.brakes.max_deceleration_m_s2 * vehicle.inertia_kg)
+    electric_n = vehicle.brakes.unfaded_electric_n(speeds_m_s)
     detent = round(count * electric_n[SPEED_POINTS // 2] / service_n[SPEED_POINTS // 2])
     steps = [service_n * n / count for n in range(1, count)]
-    if brakes.regeneration_efficiency and 0 < detent < count:
+    if vehicle.brakes.regeneration_efficiency and 0 < detent < count:
         detent_n = np.minimum(electric_n, 0.9 * service_n)
         steps = [detent_n * n / detent for n in range(1, detent + 1)]
         steps += [detent_n + (service_n - detent_n) * n / (count - detent) for n in range(1, count - detent)]

@@ -39,10 +39,6 @@ def no_progress(what: str, done: int, total: int) -> None:
     """For callers that show nothing."""
 
 
-def default_law(vehicle: Vehicle) -> Law:
-    return Law.QUASI_OPTIMAL if isinstance(vehicle.drive, SeriesDrive) else Law.OPTIMAL
-
-
 class LegPlanner:
     """Profiles of one course under one law."""
 
@@ -84,9 +80,7 @@ class LegPlanner:
         def slowed(log_factor: float) -> Profile:
             return self.profile(fastest_s * math.exp(log_factor))
 
-        best = minimize_scalar(
-            lambda x: cost_j(slowed(x)), bounds=(0, slowest), method="bounded", options={"xatol": 2e-4}
-        )
+        best = minimize_scalar(lambda x: cost_j(slowed(x)), bounds=(0, slowest), options={"xatol": 2e-4})
         return min(self.fastest, slowed(best.x), key=cost_j)
 
     def require(self, time_s: float) -> None:
@@ -203,7 +197,7 @@ def plan(
     _check_timing(time_s, supplement_percent, time_price_kwh_per_min, len(numbers))
     thumb = rule_named(*rule) if rule else None
     named = law_named(law) if law else Law.OPTIMAL if thumb else _route_law(vehicle, route, cap_kmh, free_timetable)
-    chosen = named or default_law(vehicle)
+    chosen = named or (Law.QUASI_OPTIMAL if isinstance(vehicle.drive, SeriesDrive) else Law.OPTIMAL)
     if free_timetable and chosen != Law.QUASI_OPTIMAL:
         raise InputError("a free timetable is a variant of the quasi-optimal law; add --law quasi-optimal")
     if thumb and chosen != Law.OPTIMAL:
@@ -230,9 +224,10 @@ def plan(
         longest_s = planner.longest_s(route.least_speed_m_s)
         used_s = used_time_s(timetabled_s, route.stops[number].hold_up_s, planner.fastest.time_s, longest_s)
         profile = profile_of(planner, used_s)
-        return profile, max(timetabled_s - profile.time_s, 0.0) * (used_s < timetabled_s), longest_s
+        return profile, max(timetabled_s - profile.time_s, 0.0) if used_s < timetabled_s else 0.0, longest_s
 
-    legs, rise_k = [], vehicle.heating.initial_rise_k if vehicle.heating else 0.0
+    legs = []
+    rise_k = vehicle.heating.initial_rise_k if vehicle.heating else 0.0
     for number in numbers:
         course = course_of(vehicle, route, number, max_current_a=current_limit_a(vehicle, route, number, rise_k))
         planner = LegPlanner(course, chosen)

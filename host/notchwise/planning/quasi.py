@@ -30,7 +30,7 @@ LOG_SPANS = (-14.0, 9.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class PerUnitRun:
     """A run from rest to rest, per unit."""
 
     times: Array
@@ -67,7 +67,8 @@ class Problem:
 
     def current(self, costate: Array) -> Array:
         """The current that minimises i^2 - |L| i phi(i), with the sign of L."""
-        curve, size = self.magnetisation, np.maximum(np.abs(costate), 1e-12)
+        curve = self.magnetisation
+        size = np.maximum(np.abs(costate), 1e-12)
         on_parabola = np.maximum(2 * (curve.b2 - 1 / size) / (3 * curve.a2), 0)
         on_line = curve.a1 * size / np.maximum(2 - 2 * curve.b1 * size, 1e-12)
         current = np.where(on_parabola < curve.knee, on_parabola, np.maximum(on_line, curve.knee))
@@ -76,7 +77,7 @@ class Problem:
     def torque(self, current: Array) -> Array:
         return current * self.magnetisation.flux(np.abs(current))
 
-    def run_for_span(self, log_span: float) -> Run:
+    def run_for_span(self, log_span: float) -> PerUnitRun:
         """The uncut optimum whose costate falls by exp(log_span). A wider span is a shorter horizon."""
         span = np.exp(log_span)
 
@@ -88,26 +89,26 @@ class Problem:
         currents = self.current(start - span * SHARES)
         shape = np.maximum(cumulative_trapezoid(self.torque(currents) - self.load, SHARES, initial=0), 0)
         horizon = np.sqrt(self.distance / max(float(np.trapezoid(shape, SHARES)), 1e-18))
-        return Run(SHARES * horizon, shape * horizon, currents)
+        return PerUnitRun(SHARES * horizon, shape * horizon, currents)
 
-    def uncut(self, horizon: float) -> Run:
+    def uncut(self, horizon: float) -> PerUnitRun:
         """The optimum without a speed limit."""
         return self.run_for_span(_span_for(lambda log_span: self.run_for_span(log_span).horizon, horizon))
 
-    def cut_off(self, run: Run) -> Run:
+    def cut_off(self, run: PerUnitRun) -> PerUnitRun:
         """The quasi-optimal law: a run held at v = 1 where it would pass it. It falls short of the distance."""
         currents = np.linspace(-self.max_current, self.max_current, 2001)
         holding = np.interp(self.load, self.torque(currents), currents)
-        return Run(run.times, np.minimum(run.speeds, 1), np.where(run.speeds > 1, holding, run.currents))
+        return PerUnitRun(run.times, np.minimum(run.speeds, 1), np.where(run.speeds > 1, holding, run.currents))
 
-    def free_timetable(self, run: Run) -> Run:
+    def free_timetable(self, run: PerUnitRun) -> PerUnitRun:
         """The cut-off run, kept at v = 1 for as much longer as restores the distance."""
         cut = self.cut_off(run)
         extra = self.distance - cut.distance if run.speeds.max() > 1 else 0.0
         later = np.arange(len(run.times)) > np.argmax(run.speeds)
-        return Run(cut.times + extra * later, cut.speeds, cut.currents)
+        return PerUnitRun(cut.times + extra * later, cut.speeds, cut.currents)
 
-    def refined(self, horizon: float) -> tuple[Run, float]:
+    def refined(self, horizon: float) -> tuple[PerUnitRun, float]:
         """The law for a fixed timetable, and the shorter horizon tau_k' that it was solved for."""
         log_span = _span_for(lambda span: self.free_timetable(self.run_for_span(span)).horizon, horizon)
         uncut = self.run_for_span(log_span)
@@ -144,9 +145,8 @@ class ClosedForm:
         That time must be possible under the cap.
         """
         problem = self._problem(time_s)
-        profile = self._cut(
-            problem.run_for_span(_span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s))
-        )
+        log_span = _span_for(lambda x: self._cut(problem.run_for_span(x)).time_s, time_s)
+        profile = self._cut(problem.run_for_span(log_span))
         if abs(profile.time_s - time_s) < 1e-5 * time_s:
             return profile
         # No run with a constant mu takes this time, so the speeds of the nearest one are scaled until it does.
@@ -162,20 +162,16 @@ class ClosedForm:
         return self._cut(self._problem(time_s).uncut(time_s / self._time_unit_s))
 
     def _problem(self, time_s: float) -> Problem:
-        course, drive = self.course, self._drive
-        resistance_m_s2 = course.ladder.rows_at(course.resistance_m_s2, np.array(course.length_m / time_s))
-        load = (
-            float(
-                course.load_m_s2(np.array(course.length_m / time_s)) @ course.steps_m / course.length_m
-                + resistance_m_s2
-            )
-            / self._rated_m_s2
-        )
+        course = self.course
+        drive = self._drive
+        mean_m_s = np.array(course.length_m / time_s)
+        track_m_s2 = course.load_m_s2(mean_m_s) @ course.steps_m / course.length_m
+        load = float(track_m_s2 + course.ladder.rows_at(course.resistance_m_s2, mean_m_s)) / self._rated_m_s2
         most = 0.98 * drive.max_current * float(drive.magnetisation.flux(np.array(drive.max_current)))
         distance = course.length_m / (drive.rated_speed_m_s * self._time_unit_s)
         return Problem(drive.magnetisation, drive.max_current, min(max(load, -most), most), distance)
 
-    def _cut(self, run: Run) -> Profile:
+    def _cut(self, run: PerUnitRun) -> Profile:
         positions_m = run.positions * self._drive.rated_speed_m_s * self._time_unit_s
         squared = np.interp(self.course.positions_m, positions_m, run.speeds**2)
         wish_m_s = np.clip(np.sqrt(squared) * self._drive.rated_speed_m_s, 1e-6, self.cap_m_s)

@@ -65,13 +65,14 @@ def status_line(shown: Outputs) -> str:
 
 
 def timetable_notes(summary: ImageSummary) -> list[str]:
-    return [f"the timetable expired after {summary.valid_until}"] * summary.has_expired(date.today())
+    return [f"the timetable expired after {summary.valid_until}"] if summary.has_expired(date.today()) else []
 
 
 def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
     if not legs:
         return []
-    worst, count = legs[0], f"{len(legs)} legs. The worst is" if len(legs) > 1 else "one leg:"
+    worst = legs[0]
+    count = f"{len(legs)} legs. The worst is" if len(legs) > 1 else "one leg:"
     return [
         f"with this driver's margins, even the fastest advice is late on {count} {worst.start} to {worst.end}, "
         f"which allows {worst.allowed_s:.0f} s and needs {worst.needed_s:.0f} s"
@@ -81,22 +82,13 @@ def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
 def timetable_line(summary: ImageSummary) -> str:
     until = f", until {summary.valid_until}" if summary.valid_until else ""
     days = f" on {', '.join(summary.days)}" if summary.days else ""
-    return f"{summary.departures:,} departure{'s' * (summary.departures != 1)}{days}{until}"
+    return f"{summary.departures:,} departure{'' if summary.departures == 1 else 's'}{days}{until}"
 
 
 def image_table(summary: ImageSummary) -> Table:
-    rows = [
-        (
-            str(t),
-            str(n),
-            leg.start,
-            leg.end,
-            f"{leg.length_m:.0f}",
-            f"{leg.departure_s:.0f}",
-            f"{leg.arrival_s:.0f}",
-            str(leg.table_bytes),
-        )
-        for t, trip in enumerate(summary.trips, 1)
-        for n, leg in enumerate(trip.legs, 1)
-    ]
+    rows = []
+    for t, trip in enumerate(summary.trips, 1):
+        for n, leg in enumerate(trip.legs, 1):
+            figures = (f"{each:.0f}" for each in (leg.length_m, leg.departure_s, leg.arrival_s, leg.table_bytes))
+            rows.append((str(t), str(n), leg.start, leg.end, *figures))
     return Table(("trip", "leg", "from", "to", "m", "leaves s", "arrives s", "bytes"), rows, (2, 3))

@@ -34,8 +34,9 @@ def savings(result: Validation) -> str:
         share = f" ({abs(result.saving_percent(name)):.1f} %)" if result.total(name) > 0 else ""
         return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
 
-    expert, steady = against("expert_kwh", "the expert"), against("steady_cruise_kwh", "a steady cruise")
-    aim = " This law aims at cool motors, and not at the least energy." * (result.plan.law == Law.QUASI_OPTIMAL)
+    expert = against("expert_kwh", "the expert")
+    steady = against("steady_cruise_kwh", "a steady cruise")
+    aim = " This law aims at cool motors, and not at the least energy." if result.plan.law == Law.QUASI_OPTIMAL else ""
     return (
         f"{result.total('energy_kwh'):.2f} kWh net: {expert}, and {steady}, in the same running times. "
         f"{result.prompts_per_leg:.1f} prompts a leg.{aim}"
@@ -43,17 +44,11 @@ def savings(result: Validation) -> str:
 
 
 def checks_table(result: Validation) -> Table:
-    rows = [
-        (
-            c.verdict,
-            c.name,
-            f"{c.value:.3g}",
-            f"{c.limit:.3g}" if c.binding else "",
-            c.unit,
-            "FAILED" if c.failed else "ok" if c.binding else "for information",
-        )
-        for c in result.checks
-    ]
+    rows = []
+    for check in result.checks:
+        limit = f"{check.limit:.3g}" if check.binding else ""
+        outcome = "FAILED" if check.failed else "ok" if check.binding else "for information"
+        rows.append((check.verdict, check.name, f"{check.value:.3g}", limit, check.unit, outcome))
     return Table(("of", "check", "measured", "limit", "unit", "verdict"), rows, (0, 1, 4, 5))
 
 
@@ -70,9 +65,8 @@ def legs_table(result: Validation) -> Table:
         )
         for leg in result.legs
     ]
-    return Table(
-        ("leg", "to", "time s", "late s", "stop m", "net kWh", "expert", "optimum", "steady", "prompts"), rows, (1,)
-    )
+    header = ("leg", "to", "time s", "late s", "stop m", "net kWh", "expert", "optimum", "steady", "prompts")
+    return Table(header, rows, (1,))
 
 
 def laws_table(result: Validation) -> Table:
@@ -81,7 +75,8 @@ def laws_table(result: Validation) -> Table:
 
 
 def hybrid_costs(hybrid: HybridResult) -> list[str]:
-    saving, refill = hybrid.saving, f"{abs(hybrid.refill_kwh):.1f} kWh"
+    saving = hybrid.saving
+    refill = f"{abs(hybrid.refill_kwh):.1f} kWh"
     ending = f"{hybrid.refill_cost:.2f} to put back {refill} from the {hybrid.refill_from} at the end"
     if hybrid.refill_kwh < 0:
         ending = f"a credit of {-hybrid.refill_cost:.2f} for the {refill} more that the storage ends with"

@@ -45,8 +45,8 @@ class Order(NamedTuple):
 class Keeper:
     """Keeps a speed by alternating between the notch that gains a little and the one that loses a little."""
 
-    def __init__(self) -> None:
-        self.easing, self._slowing = False, 0
+    easing = False
+    _slowing = 0
 
     def notch(self, motion: Motion, over_m_s: float) -> int:
         self.easing = over_m_s > BAND_M_S or (self.easing and over_m_s > -BAND_M_S)
@@ -62,7 +62,9 @@ class GentleCurve:
     """The driver's knowledge of the line: how the regenerative brake alone slows the vehicle to a speed at a place."""
 
     def __init__(self, motion: Motion, at_m: float, then_m_s: float) -> None:
-        self.before_m, self.speeds_m_s, self.at_m = [0.0], [then_m_s], at_m
+        self.before_m = [0.0]
+        self.speeds_m_s = [then_m_s]
+        self.at_m = at_m
         while self.speeds_m_s[-1] < motion.vehicle.max_speed_m_s and at_m - self.before_m[-1] > motion.start_m:
             speed_m_s = self.speeds_m_s[-1]
             rate_m_s2 = motion.acceleration_at(motion.electric_notch, at_m - self.before_m[-1], speed_m_s)
@@ -83,13 +85,16 @@ class CueDriver:
     """The driver knows the vehicle's lag, and so steers the position and speed that it will have caught up with."""
 
     def __init__(self, model: DriverModel, random: Random) -> None:
-        self.model, self.random, self.hand = model, random, Hand(model)
+        self.model = model
+        self.random = random
+        self.hand = Hand(model.notch_time_s)
         self.following = True
         """False while a request stop is passed."""
         self._order = self._seen = self._heeded = Order()
         self._aim_m_s = 0.0
         self._acts_in_s = math.inf
-        self._at_cue, self._at_limit = Keeper(), Keeper()
+        self._at_cue = Keeper()
+        self._at_limit = Keeper()
         self._on_limit = False
         self._braking_for: dict[float, bool] = {}
         """By the position of each limit, signal or stop that is being braked for: whether the brake is eased."""
@@ -110,17 +115,21 @@ class CueDriver:
         limit_m_s = min(limits.values[here : ahead + 1]) - UNDER_LIMIT_M_S
         if view.passing and position_m > view.mark_m:
             limit_m_s = min(limit_m_s, PASSING_M_S)
-        self._on_limit = speed_m_s > limit_m_s - 2 * BAND_M_S * self._on_limit
+        self._on_limit = speed_m_s > limit_m_s - (2 * BAND_M_S if self._on_limit else 0.0)
         if self._on_limit:
             notch = min(notch, self._at_limit.notch(motion, speed_m_s - limit_m_s))
 
-        targets = [(view.mark_m, PASSING_M_S * view.passing), *([(view.signal_m, 0.0)] if view.signal_m else [])]
+        targets = [(view.mark_m, PASSING_M_S if view.passing else 0.0)]
+        if view.signal_m:
+            targets.append((view.signal_m, 0.0))
         for at in range(ahead + 1, bisect_right(limits.positions_m, view.mark_m)):
             targets.append((limits.positions_m[at], limits.values[at] - UNDER_LIMIT_M_S))
         for at_m, then_m_s in targets:
             notch = min(notch, self._firmly(motion, at_m, at_m - position_m, speed_m_s, then_m_s))
             if motion.electric_notch and position_m < at_m and speed_m_s > then_m_s:
-                allowed_m_s, takes_s = self._gentle_curve(motion, at_m, then_m_s).at(position_m)
+                if at_m not in self._curves:
+                    self._curves[at_m] = GentleCurve(motion, at_m, then_m_s)
+                allowed_m_s, takes_s = self._curves[at_m].at(position_m)
                 late_s = view.clock_s + takes_s - view.due_s if at_m == view.mark_m else shown.late_s
                 if allowed_m_s < speed_m_s < allowed_m_s * (1 + TOLERATED / 2) and late_s < LATE_S:
                     self._gently_for.add(at_m)
@@ -138,10 +147,10 @@ class CueDriver:
 
     def _heed(self, shown: Outputs, motion: Motion) -> None:
         """What is acted on is the cue as it stands when the reaction time is over."""
-        model, seen = self.model, Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then)
+        seen = Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then)
         if seen != self._seen and math.isinf(self._acts_in_s):
-            self._acts_in_s = self.random.uniform(model.min_reaction_s, model.max_reaction_s)
-            if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > model.compliance:
+            self._acts_in_s = self.random.uniform(self.model.min_reaction_s, self.model.max_reaction_s)
+            if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > self.model.compliance:
                 self._acts_in_s += self.random.uniform(*LAPSE_S)
         self._seen = seen
         self._acts_in_s -= TICK_S
@@ -161,17 +170,12 @@ class CueDriver:
             return self._order.notch
         if view.at_stop:
             return 0
-        aim_m_s = max(self._aim_m_s * (cue == cues.HOLD), DRAW_UP_M_S)
+        aim_m_s = max(self._aim_m_s, DRAW_UP_M_S) if cue == cues.HOLD else DRAW_UP_M_S
         if speed_m_s > aim_m_s + 2 * BAND_M_S:
             return 0
         if cue == cues.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:
             return motion.top
         return max(self._at_cue.notch(motion, speed_m_s - aim_m_s), 0)
-
-    def _gentle_curve(self, motion: Motion, at_m: float, then_m_s: float) -> GentleCurve:
-        if at_m not in self._curves:
-            self._curves[at_m] = GentleCurve(motion, at_m, then_m_s)
-        return self._curves[at_m]
 
     def _firmly(self, motion: Motion, at_m: float, left_m: float, speed_m_s: float, then_m_s: float) -> int:
         """The notch that slows the vehicle to a speed at a place, or the top notch while no firm braking is due."""

@@ -14,7 +14,7 @@ from notchwise.planning.reach import braking_curve
 from notchwise.tables.content import CueTiming, LegRecipe, LegTables, LegTimes
 from notchwise.tables.cue_timing import driving_margins, envelope_margins
 from notchwise.tables.knots import ceiling_knots, line_knots
-from notchwise.tables.policy import NODES_M, Ground, policy_for
+from notchwise.tables.policy import NODES_M, LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
 ENVELOPE_TOLERANCE_M_S = 0.015
@@ -47,9 +47,14 @@ class LegOrder:
     recipe: LegRecipe | None = None
 
 
+def stop_curve_m(positions_m: Array, envelope_m_s: Array) -> float:
+    not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
+    return float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0
+
+
 def build_leg(order: LegOrder) -> LegTables:
     recipe = order.recipe or LegRecipe(order.times.arrival_s - order.times.departure_s)
-    route, time_s = order.route, recipe.time_s
+    route = order.route
     course = course_of(order.vehicle, route, order.leg)
     positions_m = course.positions_m
 
@@ -59,25 +64,25 @@ def build_leg(order: LegOrder) -> LegTables:
 
     envelope_m_s = ceiling_m_s(envelope_margins(order.driver))
     # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's mean speed.
-    loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / time_s))
+    loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / recipe.time_s))
     usual_m_s = ceiling_m_s(driving_margins(order.driver, order.cue_timing))
-    ground = Ground(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
-    budget, coarseness = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS), 1.0
+    conditions = LegConditions(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
+    budget = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS)
+    coarseness = 1.0
     while True:
         envelope = ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S * coarseness)
         track = line_knots(positions_m[:-1] + course.steps_m / 2, loads_m_s2, TRACK_TOLERANCE_M_S2 * coarseness)
         if len(envelope.positions_m) + len(track[0]) <= budget or coarseness >= COARSEST:
             break
         coarseness *= 1.3
-    not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
     return LegTables(
         next_stop=route.stops[order.leg].name,
         length_m=course.length_m,
         times=order.times,
         charging=route.stops[order.leg - 1].charging,
-        policy=policy_for(ground, order.traction, order.driver, time_s - order.cue_timing.lost_s),
+        policy=policy_for(conditions, order.traction, order.driver, recipe.time_s - order.cue_timing.lost_s),
         envelope=envelope,
-        stop_curve_m=float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0,
+        stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
         track_positions_m=track[0],
         track_m_s2=track[1],
         recipe=recipe,

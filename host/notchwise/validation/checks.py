@@ -36,7 +36,7 @@ class Check:
 
     @property
     def met(self) -> bool:
-        return self.value <= self.limit
+        return bool(self.value <= self.limit)
 
     @property
     def failed(self) -> bool:

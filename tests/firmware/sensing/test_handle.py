@@ -3,7 +3,7 @@ from support.firmware.controllers import kernel, read
 from support.firmware.states import readings
 
 from firmware import state
-from firmware.sensing.dynamics import learn_voltage, survey_ladder
+from firmware.sensing.dynamics import learn_traction, survey_ladder
 from firmware.sensing.handle import estimate_handle, is_settled, unsettle
 from shared import image, outputs
 
@@ -18,13 +18,14 @@ def test_every_paths_cost_is_the_references():
         assert s[state.PATH_COSTS_Q8 + k.car[image.V_BRAKING_NOTCHES] + s[outputs.HANDLE]] == 0
 
 
-def test_the_voltage_is_learnt_as_in_the_reference():
+def test_the_voltage_and_the_mass_are_learnt_as_in_the_reference():
     k, cases = readings()
-    for before, _, _, voltage in cases:
+    for before, _, _, learnt in cases:
         if before[outputs.HANDLE] > 0:
             s = before[:]
-            learn_voltage(s, k.car)
-            assert abs(s[state.VOLTAGE_Q20] - 2**20 * voltage) < 60
+            learn_traction(s, k.car)
+            assert abs(s[state.VOLTAGE_Q20] - 2**20 * learnt.voltage) < 60
+            assert abs(s[state.GAIN_Q24] / 2**24 - learnt.gain) < 2e-5
 
 
 @pytest.mark.parametrize(("handle", "before", "after"), [(0, 7, 8), (0, 65_535, 65_535), (1, 7, 0)])

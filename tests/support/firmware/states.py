@@ -1,5 +1,6 @@
 """Seeded states, many of which a short trip never meets, each with what the float reference makes of it."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from random import Random
@@ -58,6 +59,7 @@ def readings(count=300):
     for _ in range(count):
         s, unit, _, now = _moving(k, random)
         estimate, rolling = unit.filter, random.random() < 0.7
+        s[state.WEIGHT], unit.dynamics.weight = 100 * scales.WEIGHT_PER_M2_S4, 100.0
         s[state.VOLTAGE_Q20] = random.choice((0, 1 << 20, -1 << 20, random.randrange(-1 << 20, 1 << 20)))
         unit.dynamics.voltage = s[state.VOLTAGE_Q20] / 2**20
         survey_ladder(s, k.car)
@@ -72,11 +74,13 @@ def readings(count=300):
         rates_m_s2 = [s[state.RATES_Q2 + row] / 4000 for row in rows]
         current, measured_m_s2 = s[state.CURRENT_Q14] / 2**14, s[state.MEASURED_Q2] / 4000 if rolling else None
         currents = unit.dynamics.survey(now.speed_m_s, 0)[1]
+        learner = copy(unit.dynamics)
+        s[state.EXPECTED_Q2] = s[state.RATES_Q2 + learner.neutral + estimate.handle]
         if estimate.handle > 0:
-            estimate.learn_voltage(current, now.speed_m_s)
-        voltage, unit.dynamics.voltage = unit.dynamics.voltage, s[state.VOLTAGE_Q20] / 2**20
+            rates = s[state.EXPECTED_Q2] / 4000, s[state.MEASURED_Q2] / 4000
+            learner.learn_traction(estimate.handle, now.speed_m_s, *rates, current)
         estimate.step(current, measured_m_s2, rates_m_s2, currents, s[outputs.CUE_NOTCH], now.speed_m_s == 0)
-        cases.append((s, rolling, estimate.costs, voltage))
+        cases.append((s, rolling, estimate.costs, learner.learnt))
     return k, cases
 
 
@@ -126,7 +130,8 @@ def selections(strategy, count=500):
             RAW_STORAGE=raw, MEASURED_STORAGE_W=round((raw - scales.ADC_ZERO) * count_w), TRACTION_W=traction_w,
             PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, CUE_NOTCH=max(advice, 0),
             DIESEL_W=123_456,
-            NEXT_NOTCH=coming, COUNTDOWN_TICKS=20, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
+            NEXT_NOTCH=coming,
+            COUNTDOWN_TICKS=20, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
             NEXT_CUE=next_cue, NEXT_AT_MM=next_mm, WAIT_MS=1000 * unit.adviser.wait_s,
             OFFSET_READINGS=it.offset_readings,
         )  # fmt: skip

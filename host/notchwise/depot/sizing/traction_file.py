@@ -10,8 +10,7 @@ from notchwise.depot.sizing.train_masses import MassesEntry, masses_of
 from notchwise.errors import InputError
 from notchwise.formats.bundled import examples, locate
 from notchwise.formats.load import load_route
-from notchwise.formats.text.documents import read_document_with_notes
-from notchwise.formats.text.schema import Efficiency, Number, Section, parse, require_format
+from notchwise.formats.text.schema import Efficiency, Number, OwnFile, Section, load_own
 from notchwise.model.curve import Resistance
 from notchwise.model.route import Route, Steps, Stop
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE
@@ -42,6 +41,9 @@ class ResistanceEntry(Section):
 class PassengerEntry(Section):
     start_acceleration_m_s2: Annotated[Number, Field(gt=0, le=3)]
     top_speed_acceleration_m_s2: Annotated[Number, Field(ge=0, le=3)]
+
+    def accelerations(self) -> Accelerations:
+        return Accelerations(self.start_acceleration_m_s2, self.top_speed_acceleration_m_s2)
 
 
 class ModulesEntry(Section):
@@ -81,9 +83,7 @@ class SectionEntry(Section):
         return self
 
 
-class TractionFile(Section):
-    format: str
-    version: int
+class TractionFile(OwnFile):
     name: str
     max_speed_kmh: Speed
     design_speed_kmh: Speed
@@ -110,9 +110,7 @@ class TractionFile(Section):
 def load_traction_study(source: str | Path) -> TractionStudy:
     """Load a study from a path or a bundled example's name. Files that it names are looked for in its folder."""
     path = locate(source, "traction")
-    document, notes = read_document_with_notes(path)
-    require_format(path, document, FORMAT, VERSION)
-    file = parse(path, document, TractionFile)
+    file, notes = load_own(path, TractionFile, FORMAT, VERSION)
     sections = []
     for number, entry in enumerate(file.sections, 1):
         try:
@@ -121,11 +119,7 @@ def load_traction_study(source: str | Path) -> TractionStudy:
             raise InputError(f"{path}: sections[{number}]: {error}") from None
         sections.append(section)
         notes += remarks
-    modules, accelerations = file.modules, None
-    if file.passenger:
-        accelerations = Accelerations(
-            file.passenger.start_acceleration_m_s2, file.passenger.top_speed_acceleration_m_s2
-        )
+    modules = file.modules
     return TractionStudy(
         name=file.name,
         sections=tuple(sections),
@@ -140,7 +134,7 @@ def load_traction_study(source: str | Path) -> TractionStudy:
         rotating_share=file.rotating_mass_percent * PERCENT,
         braking_m_s2=file.braking_m_s2,
         module_powers_w=tuple((modules.from_kw + n * modules.step_kw) * KILO for n in range(modules.count)),
-        accelerations=accelerations,
+        accelerations=file.passenger.accelerations() if file.passenger else None,
         notes=tuple(dict.fromkeys(notes)),
     )
 

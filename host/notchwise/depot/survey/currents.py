@@ -30,7 +30,8 @@ class Drive:
 
     def __init__(self, vehicle: Vehicle) -> None:
         ladders = [ladder_of(vehicle, float(ratio)) for ratio in VOLTAGES]
-        self._ladder, self._follows_voltage = ladders[0], not isinstance(vehicle.drive, EvenDrive)
+        self._ladder = ladders[0]
+        self._follows_voltage = not isinstance(vehicle.drive, EvenDrive)
         self.forces_n = np.array([each.force_n[each.neutral :] for each in ladders])
         powers_w = np.array([each.power_w[each.neutral :] for each in ladders])
         self.currents_a = powers_w / (vehicle.line_voltage_v * VOLTAGES[:, None, None])
@@ -43,17 +44,12 @@ class Drive:
 
     def terms(self, voltages: Numbers, notches: Numbers, speeds_m_s: Array) -> sparse.csr_array:
         """Without a converter, a notch's curve moves to higher speeds with the voltage, and so does its correction."""
-        return self.corrections.terms(notches, speeds_m_s / VOLTAGES[voltages] ** self._follows_voltage)
+        return self.corrections.terms(notches, speeds_m_s / VOLTAGES[voltages] if self._follows_voltage else speeds_m_s)
 
     def corrected(self, table: Array, unknowns: Array, voltages: Numbers, speeds_m_s: Array) -> Array:
         """A row for neutral and for each notch."""
-        rows = [np.full(len(speeds_m_s), notch) for notch in range(table.shape[1])]
-        return np.array(
-            [
-                self.read(table, voltages, n, speeds_m_s) * (1 + self.terms(voltages, n, speeds_m_s) @ unknowns)
-                for n in rows
-            ]
-        )
+        rows = [(voltages, np.full(len(speeds_m_s), notch), speeds_m_s) for notch in range(table.shape[1])]
+        return np.array([self.read(table, *where) * (1 + self.terms(*where) @ unknowns) for where in rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +63,12 @@ class CurrentFit:
 
 def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
     """Notches, voltages and curves are each found from the others, in turn."""
-    largest_a, sizes = float(drive.currents_a[len(VOLTAGES) // 2].max()), drive.corrections.sizes
-    error_a, unknowns = FIRST_ERROR * largest_a, np.zeros(len(sizes))
-    unknowns[0] = min(
-        SCALES - 1, key=lambda more: _voltages(samples, drive, more * np.eye(len(sizes))[0], error_a, 5)[1]
-    )
+    largest_a = float(drive.currents_a[len(VOLTAGES) // 2].max())
+    sizes = drive.corrections.sizes
+    error_a = FIRST_ERROR * largest_a
+    unknowns = np.zeros(len(sizes))
+    whole = np.eye(len(sizes))[0]
+    unknowns[0] = min(SCALES - 1, key=lambda more: _voltages(samples, drive, more * whole, error_a, 5)[1])
     for _ in range(ROUNDS):
         voltages = _voltages(samples, drive, unknowns, error_a, 1)[0]
         expected_a = drive.corrected(drive.currents_a, unknowns, voltages, samples.speeds_m_s)
@@ -81,7 +78,8 @@ def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
         used = used[(notches[used] > 0) & ~np.isnan(samples.currents_a[used])]
         where = voltages[used], notches[used], samples.speeds_m_s[used]
         file_a = drive.read(drive.currents_a, *where)
-        terms, wanted_a = sparse.diags_array(file_a) @ drive.terms(*where), samples.currents_a[used] - file_a
+        terms = sparse.diags_array(file_a) @ drive.terms(*where)
+        wanted_a = samples.currents_a[used] - file_a
         for _ in range(ROUNDS):
             weighted = terms.T @ sparse.diags_array(trust_in(wanted_a - terms @ unknowns, error_a))
             unknowns = np.linalg.solve((weighted @ terms).toarray() + np.diag(sizes**-2), weighted @ wanted_a)
@@ -96,18 +94,19 @@ def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, s
     """
     recorded = ~np.isnan(samples.voltage_ratios)
     found = np.rint(np.interp(np.nan_to_num(samples.voltage_ratios), VOLTAGES, range(len(VOLTAGES)))).astype(np.intp)
-    tried, total = np.arange(0, len(VOLTAGES), step), 0.0
+    tried = np.arange(0, len(VOLTAGES), step)
+    total = 0.0
     for trip in range(samples.trip.max() + 1):
         own = samples.trip == trip
         rows = np.flatnonzero(own & (samples.currents_a > UNEXPLAINED_ERRORS * error_a))
         rows = rows[:: len(rows) // MOST_TRIED + 1]
         voltages = np.where(recorded[rows], found[rows], tried[:, None]).ravel()
-        expected_a = drive.corrected(
-            drive.currents_a, unknowns, voltages, np.tile(samples.speeds_m_s[rows], len(tried))
-        )
+        speeds_m_s = np.tile(samples.speeds_m_s[rows], len(tried))
+        expected_a = drive.corrected(drive.currents_a, unknowns, voltages, speeds_m_s)
         off = np.abs(expected_a - np.tile(samples.currents_a[rows], len(tried))).min(axis=0) / error_a
         costs = np.log1p(off**2).reshape(len(tried), -1).sum(axis=1) + ((VOLTAGES[tried] - 1) / VOLTAGE_SPREAD) ** 2 / 2
-        found[own & ~recorded], total = tried[costs.argmin()], total + costs.min()
+        found[own & ~recorded] = tried[costs.argmin()]
+        total += costs.min()
     return found, total
 
 

@@ -18,12 +18,14 @@ from notchwise.model.track import point_masses, track_load
 from notchwise.model.units import PERMILLE, Array
 from notchwise.model.vehicle import Vehicle
 
-CELL_M, MOST_CELLS = 4.0, 20_000
+CELL_M = 4.0
+MOST_CELLS = 20_000
 LEAST_ERROR_M_S = 0.005
 RESISTANCE, AIR = 0.5, 0.2
 """The shares by which the file's resistance is expected to be off, and its quadratic part beyond that."""
 ONE_WAY_RESISTANCE = 1e-4
-TRIP_LOAD, LEG_LOAD = 0.15, 0.03
+TRIP_LOAD = 0.15
+LEG_LOAD = 0.03
 SLOPE, SLOPE_M = 30 * PERMILLE, 200.0
 """The file's gradient is expected to be off by the first, over stretches of the second."""
 CHANGE = 1.0 * PERMILLE
@@ -55,64 +57,52 @@ def fit_forces(
     """By Gauss and Newton's method, with the weights of outliers and of changes of gradient set anew each round."""
     ends_m = route.stops[0].position_m, route.stops[-1].position_m
     edges_m = np.linspace(*ends_m, min(round((ends_m[1] - ends_m[0]) / CELL_M), MOST_CELLS) + 1)
-    speeds_m_s, notches = (samples.speeds_m_s[steps] + samples.speeds_m_s[steps + 1]) / 2, currents.notches[steps]
-    spans_s, gains_m_s = np.diff(samples.times_s)[steps], np.diff(samples.speeds_m_s)[steps]
-    per_n = spans_s / vehicle.inertia_kg
+    speeds_m_s = (samples.speeds_m_s[steps] + samples.speeds_m_s[steps + 1]) / 2
+    notches = currents.notches[steps]
+    gains_m_s = np.diff(samples.speeds_m_s)[steps]
+    per_n = np.diff(samples.times_s)[steps] / vehicle.inertia_kg
     where = currents.voltages[steps], notches, speeds_m_s
-    pull, pull_terms = per_n * drive.read(drive.forces_n, *where), drive.terms(*where)
+    pull = per_n * drive.read(drive.forces_n, *where)
+    pull_terms = drive.terms(*where)
     air = per_n * (vehicle.coasting_resistance or vehicle.resistance).quadratic_n_s2_m2 * speeds_m_s**2
     rolling = per_n * vehicle.running_resistance_n(speeds_m_s) - air
     known = per_n * _known_load_n(samples, steps, speeds_m_s, vehicle, route)
-    climbs = sparse.diags_array(per_n * vehicle.mass_kg * vehicle.gravity_m_s2) @ _slopes(
-        samples, steps, edges_m, vehicle
-    )
+    per_slope = sparse.diags_array(per_n * vehicle.mass_kg * vehicle.gravity_m_s2)
+    climbs = per_slope @ _slopes(samples, steps, edges_m, vehicle)
     loads = sparse.hstack([_one_hot(samples.trip[steps]), _one_hot(samples.run[steps])], format="csr")
     both_ways = len(set(samples.heading[steps])) == 2
-    sizes = np.concatenate(
-        [
-            [RESISTANCE, AIR] if both_ways else [ONE_WAY_RESISTANCE] * 2,
-            drive.corrections.sizes,
-            np.repeat([TRIP_LOAD, LEG_LOAD], [samples.trip[steps].max() + 1, samples.run[steps].max() + 1]),
-        ]
-    )
+    resistance_sizes = [RESISTANCE, AIR] if both_ways else [ONE_WAY_RESISTANCE] * 2
+    load_sizes = np.repeat([TRIP_LOAD, LEG_LOAD], [samples.trip[steps].max() + 1, samples.run[steps].max() + 1])
+    sizes = np.concatenate([resistance_sizes, drive.corrections.sizes, load_sizes])
     splits = np.cumsum([2, pull_terms.shape[1], loads.shape[1]])
-    slopes = (
-        sparse.eye_array(len(edges_m) - 1, len(edges_m), k=1) - sparse.eye_array(len(edges_m) - 1, len(edges_m))
-    ).tocsr()
-    slopes /= edges_m[1] - edges_m[0]
+    cell_m = edges_m[1] - edges_m[0]
+    heights = sparse.eye_array(len(edges_m), format="csr")
+    slopes = (heights[1:] - heights[:-1]) / cell_m
     changes = slopes[1:] - slopes[:-1]
-    near_file = (
-        slopes.T @ slopes * (edges_m[1] - edges_m[0]) / (SLOPE_M * SLOPE**2) + sparse.eye_array(len(edges_m)) * 1e-6
-    )
+    near_file = slopes.T @ slopes * cell_m / (SLOPE_M * SLOPE**2) + heights * 1e-6
     file_m = route.gradients.integral(edges_m)
     unknowns = np.zeros(len(sizes) + len(edges_m))
     for done in range(ROUNDS):
         (whole, more_air), more_pull, lightness, raised_m = np.split(unknowns, splits)
-        light, net = np.exp(loads @ lightness), pull * (1 + pull_terms @ more_pull) - air * (1 + whole + more_air)
+        light = np.exp(loads @ lightness)
+        net = pull * (1 + pull_terms @ more_pull) - air * (1 + whole + more_air)
         misses = gains_m_s - (light * net - rolling * (1 + whole) - known - climbs @ raised_m)
         errors_m_s = np.array([scatter_of(misses[(notches > 0) == side], LEAST_ERROR_M_S) for side in (False, True)])
-        terms = sparse.hstack(
-            [
-                np.column_stack([-rolling - light * air, -light * air]),
-                sparse.diags_array(light * pull) @ pull_terms,
-                sparse.diags_array(light * net) @ loads,
-                -climbs,
-            ],
-            format="csr",
-        )
+        by_resistance = np.column_stack([-rolling - light * air, -light * air])
+        by_pull = sparse.diags_array(light * pull) @ pull_terms
+        by_load = sparse.diags_array(light * net) @ loads
+        terms = sparse.hstack([by_resistance, by_pull, by_load, -climbs], format="csr")
         rounding = max(FIRST_ROUNDING * 0.8**done, LAST_ROUNDING)
-        stiffness = (
-            changes.T @ sparse.diags_array(1 / (CHANGE * np.hypot(changes @ (file_m + raised_m), rounding))) @ changes
-        )
+        change_sizes = np.hypot(changes @ (file_m + raised_m), rounding)
+        stiffness = changes.T @ sparse.diags_array(1 / (CHANGE * change_sizes)) @ changes
         prior = sparse.block_diag([sparse.diags_array(sizes**-2), near_file + stiffness])
         weighted = terms.T @ sparse.diags_array(trust_in(misses, errors_m_s[(notches > 0).astype(np.intp)]))
         pulled = prior @ unknowns + np.concatenate([0 * sizes, stiffness @ file_m])
         unknowns += spsolve((weighted @ terms + prior).tocsc(), weighted @ misses - pulled, "MMD_AT_PLUS_A")
     (whole, more_air), more_pull, _, raised_m = np.split(unknowns, splits)
     gradients = _as_steps(edges_m, file_m + raised_m)
-    return ForceFit(
-        gradients, 1 + float(whole), 1 + float(whole + more_air), more_pull, steps, both_ways, float(errors_m_s[0])
-    )
+    error_m_s = float(errors_m_s[0])
+    return ForceFit(gradients, 1 + float(whole), 1 + float(whole + more_air), more_pull, steps, both_ways, error_m_s)
 
 
 def _one_hot(numbers: Numbers) -> sparse.csr_array:
@@ -121,7 +111,8 @@ def _one_hot(numbers: Numbers) -> sparse.csr_array:
 
 def _known_load_n(samples: Samples, steps: Numbers, speeds_m_s: Array, vehicle: Vehicle, route: Route) -> Array:
     """What the route file's own gradients, curves and tunnels put on the vehicle over each step."""
-    load_n, first_m, last_m = np.zeros(len(steps)), route.stops[0].position_m, route.stops[-1].position_m
+    load_n = np.zeros(len(steps))
+    first_m, last_m = route.stops[0].position_m, route.stops[-1].position_m
     edges_m = np.linspace(first_m, last_m, min(round(last_m - first_m), 10 * MOST_CELLS) + 1)
     for heading, way in ((1, route), (-1, route.reversed())):
         own = samples.heading[steps] == heading
@@ -149,9 +140,11 @@ def _slopes(samples: Samples, steps: Numbers, edges_m: Array, vehicle: Vehicle) 
 
 def _as_steps(edges_m: Array, heights_m: Array) -> Steps:
     """Cells are joined while their slope stays near that of the first, and the heights at the joints are kept."""
-    slopes, kept = np.diff(heights_m) / np.diff(edges_m), [0]
+    slopes = np.diff(heights_m) / np.diff(edges_m)
+    kept = [0]
     for cell, slope in enumerate(slopes):
-        kept += [cell] * bool(abs(slope - slopes[kept[-1]]) > JOINED)
+        if abs(slope - slopes[kept[-1]]) > JOINED:
+            kept.append(cell)
     joints = [*kept, len(slopes)]
     means = (np.diff(heights_m[joints]) / np.diff(edges_m[joints]) / PERMILLE).round(1) * PERMILLE + 0.0
     starts_m = [float(edges_m[0]), *edges_m[kept[1:]].round().tolist()]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from notchwise.depot.trial.runs import LegKey, Run
+from notchwise.depot.trial.runs import LegKey, LoggedRun
 from notchwise.depot.trial.saving import CONFIDENCE, LEAST_SAVING, Saving
 from notchwise.model.units import KWH, PERCENT
 from notchwise.report.figures import BLUE, GREY, INK, legend_below, styled, svg_of
@@ -33,7 +33,7 @@ class Trial:
     """The stop where each leg ends, as far as that is known."""
     notes: tuple[str, ...]
 
-    def runs(self, silent: bool) -> list[Run]:
+    def runs(self, silent: bool) -> list[LoggedRun]:
         return [run for leg in self.saving.legs for run in (leg.silent if silent else leg.advised)]
 
 
@@ -53,7 +53,8 @@ def verdict(saving: Saving) -> list[str]:
 
 
 def arm_figures(trial: Trial, silent: bool) -> dict[str, float]:
-    runs, saving = trial.runs(silent), trial.saving
+    runs = trial.runs(silent)
+    saving = trial.saving
     return {
         "trips": saving.silent_trips if silent else saving.advised_trips,
         "legs": len(runs),
@@ -65,7 +66,7 @@ def arm_figures(trial: Trial, silent: bool) -> dict[str, float]:
     }
 
 
-def _share(runs: Sequence[Run], from_s: float, to_s: float) -> float:
+def _share(runs: Sequence[LoggedRun], from_s: float, to_s: float) -> float:
     return 100 * sum(from_s <= run.late_s <= to_s for run in runs) / len(runs)
 
 
@@ -99,7 +100,7 @@ def _legs_table(trial: Trial) -> Table:
     named = any(row["to"] for row in rows)
     keys = [key for key in rows[0] if named or key != "to"]
     cells = [tuple(f"{row[key]:.3f}" if key.endswith("kwh") else str(row[key] or "-") for key in keys) for row in rows]
-    return Table(tuple(key.replace("_", " ").replace("kwh", "kWh") for key in keys), cells, (2,) * named)
+    return Table(tuple(key.replace("_", " ").replace("kwh", "kWh") for key in keys), cells, (2,) if named else ())
 
 
 def trial_json(trial: Trial) -> dict[str, Any]:
@@ -136,17 +137,16 @@ def trial_html(trial: Trial) -> str:
 
 
 def trial_chart(trial: Trial) -> Figure:
-    figure, legs = Figure((10.5, 6), layout="constrained"), trial.saving.legs
+    figure = Figure((10.5, 6), layout="constrained")
+    legs = trial.saving.legs
     energy, lateness = figure.subplots(2, height_ratios=(3, 2))
-    places, spread_s = np.arange(len(legs)), np.linspace(-60, 60, 49)
+    places = np.arange(len(legs))
+    spread_s = np.linspace(-60, 60, 49)
     for silent, side, colour, name in ((True, -0.2, GREY, "silent"), (False, 0.2, BLUE, "advised")):
         means_kwh = [(leg.silent_j if silent else leg.advised_j) / KWH for leg in legs]
         energy.bar(places + side, means_kwh, 0.4, color=colour, label=f"{name}, corrected")
-        runs = [
-            (n + side, run.energy_j / KWH)
-            for n, leg in enumerate(legs)
-            for run in (leg.silent if silent else leg.advised)
-        ]
+        by_leg = [leg.silent if silent else leg.advised for leg in legs]
+        runs = [(n + side, run.energy_j / KWH) for n, own in enumerate(by_leg) for run in own]
         energy.plot(*np.array(runs).T, ".", color=INK, markersize=2, label="single runs" if silent else None)
         late_s = np.clip([run.late_s for run in trial.runs(silent)], spread_s[0], spread_s[-1])
         lateness.stairs(100 * np.histogram(late_s, spread_s)[0] / len(late_s), spread_s, color=colour, linewidth=1.5)

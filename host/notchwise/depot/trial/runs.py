@@ -18,7 +18,7 @@ class LegKey(NamedTuple):
     leg: int
 
 
-class Run(NamedTuple):
+class LoggedRun(NamedTuple):
     key: LegKey
     journey: int
     """The number of the recorded trip that it belongs to."""
@@ -32,18 +32,17 @@ class Run(NamedTuple):
     simulated: bool
 
 
-def runs_in(logs: Sequence[TripLog]) -> tuple[list[Run], list[str]]:
+def runs_in(logs: Sequence[TripLog]) -> tuple[list[LoggedRun], list[str]]:
     """The whole legs, and notes on the rest. A log stays on its board, so two pulls may hold the same records."""
     every = [movement for log in logs for movement in log.movements]
     distinct = tuple({(each.crc, each.start_s): each for each in every}.values())
     legs = [(number, leg) for number, trip in enumerate(trips_of(TripLog(distinct, 0))) for leg in _legs(trip)]
     runs = [_run(number, leg) for number, leg in legs if _is_whole(leg)]
     metered = {run.journey for run in runs if run.drawn_j > 0}
+    older = sum(each.inertia_ratio is None for each in distinct)
     counts = {
         "movements that are in more than one log count once": len(every) - len(distinct),
-        "movements from older firmware, which logs neither load nor lateness, are left out": sum(
-            each.inertia_ratio is None for each in distinct
-        ),
+        "movements from older firmware, which logs neither load nor lateness, are left out": older,
         "runs with a passed stop, a gap or a change of the setting are left out": len(legs) - len(runs),
         "runs without a measured current are left out": sum(run.journey not in metered for run in runs),
         "bytes are damaged and passed over": sum(log.damaged_bytes for log in logs),
@@ -68,9 +67,9 @@ def _is_whole(leg: Sequence[Movement]) -> bool:
     return abs(first.start_m) < AT_STOP_M and one_leg and len({each.silent for each in leg}) == 1
 
 
-def _run(journey: int, leg: Sequence[Movement]) -> Run:
+def _run(journey: int, leg: Sequence[Movement]) -> LoggedRun:
     first, last = leg[0], leg[-1]
-    return Run(
+    return LoggedRun(
         key=LegKey(first.image_id, first.trip, first.first_leg),
         journey=journey,
         silent=first.silent,

@@ -13,11 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, stats
 
-from notchwise.depot.trial.runs import LegKey, Run
+from notchwise.depot.trial.runs import LegKey, LoggedRun
 from notchwise.errors import InputError
 from notchwise.model.units import Array
 
-CONFIDENCE, POWER = 0.95, 0.8
+CONFIDENCE = 0.95
+POWER = 0.8
 LEAST_TRIPS = 3
 LEAST_SAVING = 0.01
 """The number of further trips is worked out for a saving of at least this."""
@@ -28,15 +29,15 @@ OWN_SLOPE, BEND, HALT = 1.0, 10.0, 1.0
 FREE = 100.0
 LEAST_DRAWN_SHARE = 0.05
 """A leg that rolls downhill counts as drawing this share of the mean."""
-ADVISED_NOTCH = -1
+ADVICE_EFFECT = -1
 """The last of the unknowns."""
 
 
 @dataclass(frozen=True)
 class LegComparison:
     key: LegKey
-    silent: Sequence[Run]
-    advised: Sequence[Run]
+    silent: Sequence[LoggedRun]
+    advised: Sequence[LoggedRun]
     silent_j: float
     advised_j: float
     """These two are means, corrected to the leg's mean running time and load."""
@@ -62,8 +63,8 @@ class Saving:
         return self.low > 0 or self.high < 0
 
 
-def estimate_saving(all_runs: Sequence[Run]) -> Saving:
-    by_leg: dict[LegKey, list[Run]] = defaultdict(list)
+def estimate_saving(all_runs: Sequence[LoggedRun]) -> Saving:
+    by_leg: dict[LegKey, list[LoggedRun]] = defaultdict(list)
     for run in all_runs:
         by_leg[run.key].append(run)
     by_leg = {key: runs for key, runs in sorted(by_leg.items()) if len({run.silent for run in runs}) == 2}
@@ -75,25 +76,25 @@ def estimate_saving(all_runs: Sequence[Run]) -> Saving:
             f"the same tables, and the logs have {trips[0]} and {trips[1]}; the setting silent=1 makes silent trips"
         )
     legs = np.repeat(np.arange(len(by_leg)), [len(each) for each in by_leg.values()])
-    energies_j, advised = np.array([run.energy_j for run in runs]), np.array([not run.silent for run in runs])
+    energies_j = np.array([run.energy_j for run in runs])
+    advised = np.array([not run.silent for run in runs])
     drawn_j = _leg_means(legs, np.array([run.drawn_j for run in runs]))
     sizes_j = np.maximum(drawn_j, LEAST_DRAWN_SHARE * drawn_j.mean())
     terms, expected = _terms(legs, runs)
     effects, error = _fit(terms, expected, energies_j / sizes_j, sizes_j / sizes_j.mean(), runs)
-    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVISED_NOTCH], [0.0]])
+    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVICE_EFFECT], [0.0]])
     corrected_j = energies_j - sizes_j * (terms @ allowed_for)
-    silent_j = float((corrected_j - sizes_j * effects[ADVISED_NOTCH] * advised).sum())
+    silent_j = float((corrected_j - sizes_j * effects[ADVICE_EFFECT] * advised).sum())
     if silent_j <= 0:
         raise InputError("these legs return more energy than they draw, so a saving has no share; add the way back")
-    share, error = -effects[ADVISED_NOTCH] * sizes_j.sum() / silent_j, error * sizes_j.sum() / silent_j
+    share = -effects[ADVICE_EFFECT] * sizes_j.sum() / silent_j
+    error = error * sizes_j.sum() / silent_j
     margin = error * stats.t.ppf((1 + CONFIDENCE) / 2, _freedom(*trips))
     raw_j = [_leg_means(legs, energies_j, arm).sum() for arm in (~advised, advised)]
     means_j = [_leg_means(legs, corrected_j, arm)[np.unique(legs, return_index=True)[1]] for arm in (~advised, advised)]
     compared = (
-        LegComparison(
-            key, [r for r in each if r.silent], [r for r in each if not r.silent], float(before), float(after)
-        )
-        for (key, each), before, after in zip(by_leg.items(), *means_j, strict=True)
+        LegComparison(key, [r for r in each if r.silent], [r for r in each if not r.silent], *map(float, leg_means_j))
+        for (key, each), *leg_means_j in zip(by_leg.items(), *means_j, strict=True)
     )
     more = 0 if abs(share) > margin else _more_trips(share, error, *trips)
     bounds = float(share - margin), float(share + margin)
@@ -106,7 +107,7 @@ def _leg_means(legs: np.ndarray, values: Array, among: np.ndarray | None = None)
     return np.asarray((np.bincount(legs, values * weights) / np.bincount(legs, weights))[legs])
 
 
-def _terms(legs: np.ndarray, runs: Sequence[Run]) -> tuple[sparse.csr_array, Array]:
+def _terms(legs: np.ndarray, runs: Sequence[LoggedRun]) -> tuple[sparse.csr_array, Array]:
     """A column for each unknown, and how large each unknown is expected to be."""
     own = sparse.csr_array((np.ones(len(legs)), (np.arange(len(legs)), legs)))
     logs = np.log([(max(run.moving_s, 1.0), run.inertia_ratio) for run in runs]).T
@@ -117,17 +118,20 @@ def _terms(legs: np.ndarray, runs: Sequence[Run]) -> tuple[sparse.csr_array, Arr
 
 
 def _fit(
-    terms: sparse.csr_array, expected: Array, shares: Array, weights: Array, runs: Sequence[Run]
+    terms: sparse.csr_array, expected: Array, shares: Array, weights: Array, runs: Sequence[LoggedRun]
 ) -> tuple[Array, float]:
     """The unknowns, and the standard error of the advice's."""
-    rows, targets = sparse.csr_array(sparse.diags_array(np.sqrt(weights)) @ terms), np.sqrt(weights) * shares
+    rows = sparse.csr_array(sparse.diags_array(np.sqrt(weights)) @ terms)
+    targets = np.sqrt(weights) * shares
     inverse = np.linalg.inv((rows.T @ rows).toarray() + np.diag((SCATTER / expected) ** 2))
     effects = inverse @ (rows.T @ targets)
-    misses, journeys, shifts = targets - rows @ effects, np.array([run.journey for run in runs]), []
+    misses = targets - rows @ effects
+    journeys = np.array([run.journey for run in runs])
+    shifts = []
     for journey in np.unique(journeys):
         own = np.flatnonzero(journeys == journey)
         pull = rows[own] @ inverse
-        shifts.append(pull[:, ADVISED_NOTCH] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
+        shifts.append(pull[:, ADVICE_EFFECT] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
     return effects, math.sqrt((len(shifts) - 1) * np.var(shifts))
 
 

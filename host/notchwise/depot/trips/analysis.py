@@ -78,8 +78,11 @@ def _leg(
     trip: int, number: int, recording: Recording, stretch: Stretch, vehicle: Vehicle | None, route: Route | None
 ) -> RecordedLeg:
     part = slice(stretch.first, stretch.last + 1)
-    times_s, speeds_m_s, positions_m = recording.times_s[part], recording.speeds_m_s[part], recording.distances_m[part]
-    time_s, distance_m = float(times_s[-1] - times_s[0]), float(positions_m[-1] - positions_m[0])
+    times_s = recording.times_s[part]
+    speeds_m_s = recording.speeds_m_s[part]
+    positions_m = recording.distances_m[part]
+    time_s = float(times_s[-1] - times_s[0])
+    distance_m = float(positions_m[-1] - positions_m[0])
     ends = optimum_kwh = over_kmh = None
     if route and stretch.stops:
         ends = tuple(route.stops[stop] for stop in stretch.stops)
@@ -90,11 +93,10 @@ def _leg(
         if vehicle:
             best = optimal(course_of(vehicle, replace(route, stops=ends), 1), time_s).profile
             optimum_kwh = best.energy_j / KWH if best.time_s <= time_s * (1 + TIME_SHARE) else None
-    energy_j, estimated = _measured_j(recording, part, vehicle), False
+    energy_j = measured_j = _measured_j(recording, part, vehicle)
     too_strong = False
-    if energy_j is None and vehicle:
-        needed, estimated = demand(vehicle, route, times_s, positions_m, speeds_m_s), True
-        energy_j, too_strong = estimated_energy_j(needed, times_s)
+    if measured_j is None and vehicle:
+        energy_j, too_strong = estimated_energy_j(demand(vehicle, route, times_s, positions_m, speeds_m_s), times_s)
     coasting, following = _shares(recording, part)
     return RecordedLeg(
         trip=trip,
@@ -107,7 +109,7 @@ def _leg(
         distance_m=distance_m,
         max_speed_kmh=float(speeds_m_s.max()) / KMH,
         energy_kwh=None if energy_j is None else energy_j / KWH,
-        energy_estimated=None if energy_j is None else estimated,
+        energy_estimated=None if energy_j is None else measured_j is None,
         optimal_energy_kwh=optimum_kwh,
         coasting_share=coasting,
         advice_followed_share=following,
@@ -137,24 +139,20 @@ def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> f
 
 def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
     """The shares of the moving time that were spent coasting, and with the handle at the advised notch."""
-    times_s, speeds_m_s = recording.times_s[part], recording.speeds_m_s[part]
-    moving = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= recording.standing_m_s
-    spans_s = np.diff(times_s) * moving
-    handle, advice = recording.handle, recording.advice
+    moving = recording.speeds_m_s[part] >= recording.standing_m_s
+    spans_s = np.diff(recording.times_s[part]) * (moving[1:] | moving[:-1])
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a
     if recording.coasting_s is not None:
-        coasting_s, following_s = _gain(recording.coasting_s, part), _gain(recording.following_s, part)
-        return float(coasting_s / spans_s.sum()), float(following_s / spans_s.sum())
-    coasting = following = None
-    if handle is not None:
-        coasting = handle[part] == 0
-        following = None if advice is None else handle[part] == advice[part]
-    elif currents_a is not None:
-        coasting = np.abs(currents_a[part]) <= IDLE_SHARE * np.abs(currents_a).max()
-    first, second = (
-        None if on is None else float(np.average(on[:-1], weights=spans_s)) for on in (coasting, following)
-    )
-    return first, second
+        moving_s = spans_s.sum()
+        return float(_gain(recording.coasting_s, part) / moving_s), float(_gain(recording.following_s, part) / moving_s)
+
+    def share(holds: np.ndarray) -> float:
+        return float(np.average(holds[part][:-1], weights=spans_s))
+
+    if recording.handle is not None:
+        following = None if recording.advised_notch is None else share(recording.handle == recording.advised_notch)
+        return share(recording.handle == 0), following
+    return None if currents_a is None else share(np.abs(currents_a) <= IDLE_SHARE * np.abs(currents_a).max()), None
 
 
 def _notes(legs: Sequence[RecordedLeg], vehicle: Vehicle | None, route: Route | None) -> Iterator[str]:

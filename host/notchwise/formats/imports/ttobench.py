@@ -23,13 +23,16 @@ RATE = {"m/s^2": 1.0}
 LINEAR = {f"{f}/({v})": FORCE[f] / SPEED[v] for f in FORCE for v in SPEED}
 QUADRATIC = {f"{f}/({v})^2": FORCE[f] / SPEED[v] ** 2 for f in FORCE for v in SPEED}
 WITHOUT_EFFECT = {"metadata", "num seats", "num coaches", "altitude"}
+ASSUMED = ("five even notches each way", "line voltage", "wheel and pulse sensor", "curve resistance")
 
 
 class _Fields:
     """A TTOBench document. It remembers which keys were asked for, to report the others."""
 
     def __init__(self, path: Path, document: dict[str, Any]) -> None:
-        self.path, self.document, self.asked = path, document, set(WITHOUT_EFFECT)
+        self.path = path
+        self.document = document
+        self.asked = set(WITHOUT_EFFECT)
 
     @property
     def name(self) -> str:
@@ -50,7 +53,8 @@ class _Fields:
         entry = self._entry(key, required)
         if entry is None:
             return []
-        values, units = entry.get("values"), entry.get("units", dict.fromkeys(columns, entry.get("unit")))
+        values = entry.get("values")
+        units = entry.get("units", dict.fromkeys(columns, entry.get("unit")))
         if not isinstance(values, list) or not isinstance(units, dict):
             raise InputError(f"{self.path}: {key!r} needs units and a list of values")
         factors = [self._factor(key, units.get(column), known) for column, known in columns.items()]
@@ -131,13 +135,7 @@ def read_train(path: Path, document: dict[str, Any]) -> Vehicle:
         ),
         length_m=value("length", LENGTH, 0.0),
         max_acceleration_m_s2=value("max acceleration", RATE, math.inf),
-        assumed=(
-            "five even notches each way",
-            "line voltage",
-            "wheel and pulse sensor",
-            "curve resistance",
-            *([] if tunnels else ["tunnel resistance"]),
-        ),
+        assumed=ASSUMED if tunnels else (*ASSUMED, "tunnel resistance"),
         notes=fields.notes(),
     )
 

@@ -72,7 +72,8 @@ class CarSection(Section):
         return [Car(self.mass_t * TONNE, self.length_m)] * self.count
 
     def resistance(self) -> Resistance:
-        weight_kn, axle_t = self.count * self.mass_t * GRAVITY_M_S2, self.mass_t / self.axles
+        weight_kn = self.count * self.mass_t * GRAVITY_M_S2
+        axle_t = self.mass_t / self.axles
         return Resistance(self.a + self.b / axle_t, self.c / axle_t / KMH, self.e / axle_t / KMH**2) * weight_kn
 
 
@@ -124,8 +125,6 @@ class HeatingSection(Section):
         return self
 
     def heating(self) -> Heating:
-        steady, constant = (
-            _curve(self.current_a, 1, self.steady_rise_k, 1),
-            _curve(self.current_a, 1, self.time_constant_min, 60),
-        )
+        steady = _curve(self.current_a, 1, self.steady_rise_k, 1)
+        constant = _curve(self.current_a, 1, self.time_constant_min, 60)
         return Heating(steady, constant, self.limit_k, self.initial_rise_k)

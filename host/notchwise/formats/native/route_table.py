@@ -7,26 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
+from notchwise.formats.native.plausible import MIN_RADIUS_M
 from notchwise.formats.native.route_file import steps
 from notchwise.formats.text.table_file import Column, Table, read_table
 from notchwise.model.route import Route, Steps, Stop
+from notchwise.model.service.timetable import past_midnight_s
 from notchwise.model.units import KILO, KMH, PERCENT, PERMILLE, Array
 
-DAY_S = 86_400
-MIN_RADIUS_M = 5
 TIME = {"s": 1.0, "sec": 1.0, "min": 60.0}
+SPEED = {"km/h": KMH, "kph": KMH, "mph": 0.44704, "m/s": 1.0}
+SLOPE = {"per mille": PERMILLE, "permil": PERMILLE, "‰": PERMILLE, "mm/m": PERMILLE, "%": PERCENT, "percent": PERCENT}
 COLUMNS = (
     Column("position", ("chainage", "distance", "from"), {"m": 1.0, "km": KILO}),
     Column("stop", ("station", "stop name", "station name", "name")),
-    Column(
-        "limit", ("speed limit", "speed", "max speed"), {"km/h": KMH, "kph": KMH, "mph": 0.44704, "m/s": 1.0}, False
-    ),
-    Column(
-        "gradient",
-        ("slope", "grade"),
-        {"per mille": PERMILLE, "permil": PERMILLE, "‰": PERMILLE, "mm/m": PERMILLE, "%": PERCENT, "percent": PERCENT},
-        False,
-    ),
+    Column("limit", ("speed limit", "speed", "max speed"), SPEED, False),
+    Column("gradient", ("slope", "grade"), SLOPE, False),
     Column("radius", ("curve radius", "curve"), {"m": 1.0}, False),
     Column("arrival", ("arrival time",), TIME, False),
     Column("dwell", ("dwell time",), TIME, False),
@@ -47,12 +42,7 @@ def read_route_table(path: Path) -> Route:
             if changes.setdefault(float(positions_m[row]), float(values[row])) != values[row]:
                 raise table.error(row, name, f"a second value at {positions_m[row]:g} m; keep one")
         # If the first value lies inside the route, the default `before` holds up to it.
-        start_m = float(positions_m[0])
-        return (
-            steps(path, name, ({start_m: before} | changes).items(), before)
-            if changes
-            else steps(path, name, (), before)
-        )
+        return steps(path, name, ({float(positions_m[0]): before} | changes).items() if changes else (), before)
 
     notes = [f"{path}: the column {header!r} is not read and has no effect on the result" for header in table.unused]
     curvatures = held("radius", _curvatures_1_m(table), 0.0)
@@ -66,7 +56,7 @@ def read_route_table(path: Path) -> Route:
         gradients=held("gradient", table.numbers("gradient", blanks=True), 0.0),
         curvatures_1_m=curvatures,
         start_s=start_s,
-        notes=(*table.notes_but(["arrival"] * _has_clock(table)), *notes),
+        notes=(*table.notes_but(["arrival"] if _has_clock(table) else []), *notes),
     )
 
 
@@ -83,7 +73,8 @@ def _curvatures_1_m(table: Table) -> Array:
 
 
 def _stops(table: Table, positions_m: Array) -> tuple[tuple[Stop, ...], float | None]:
-    names, dwells_s = table.texts("stop"), table.numbers("dwell", blanks=True)
+    names = table.texts("stop")
+    dwells_s = table.numbers("dwell", blanks=True)
     for name in ("arrival", "dwell"):
         for row, cell in enumerate(table.texts(name)):
             if cell and not names[row]:
@@ -116,5 +107,5 @@ def _clock_times_s(table: Table, rows: list[int]) -> list[float]:
         if clock[3] is None and not cells[rows[0]].strip("0:"):
             raise table.error(row, "arrival", f"{cells[row]!r} could be hours or minutes first; write h:mm:ss")
         time_s = 3600 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3] or 0)
-        times_s.append(time_s + DAY_S if times_s and time_s < times_s[-1] - DAY_S / 2 else time_s)
+        times_s.append(past_midnight_s(time_s, times_s[-1]) if times_s else time_s)
     return times_s

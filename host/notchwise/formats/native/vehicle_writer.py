@@ -59,16 +59,15 @@ def _short(value: float) -> float:
 
 
 def _notches(table: NotchTable) -> list[dict[str, list[float]]]:
-    columns = (
-        (table.speeds_m_s / KMH, forces_n / KILO, currents_a) for forces_n, currents_a in zip(*table[1:], strict=True)
-    )
-    keys = ("speed_kmh", "force_kn", "current_a")
-    return [{key: list(map(_short, values)) for key, values in zip(keys, each, strict=True)} for each in columns]
+    rows = zip(table.forces_n / KILO, table.currents_a, strict=True)
+    notches = ({"speed_kmh": table.speeds_m_s / KMH, "force_kn": kn, "current_a": a} for kn, a in rows)
+    return [{key: list(map(_short, values)) for key, values in notch.items()} for notch in notches]
 
 
 def _converted(vehicle: Vehicle) -> dict[str, Any]:
     """Other formats have a converter drive, a constant friction brake, and no cars."""
-    speeds_m_s, brakes, drag = np.linspace(0, vehicle.max_speed_m_s, TABLE_POINTS), vehicle.brakes, vehicle.resistance
+    speeds_m_s = np.linspace(0, vehicle.max_speed_m_s, TABLE_POINTS)
+    brakes = vehicle.brakes
     rows = [vehicle.drive.characteristic(notch + 1, speeds_m_s, 1.0) for notch in range(vehicle.drive.notches)]
     forces_n, powers_w = np.array(rows).transpose(1, 0, 2)
 
@@ -89,9 +88,9 @@ def _converted(vehicle: Vehicle) -> dict[str, Any]:
             max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
         ),
         "resistance": finite(
-            constant_kn=drag.constant_n / KILO,
-            linear_kn_per_kmh=drag.linear_n_s_m * KMH / KILO,
-            quadratic_kn_per_kmh2=drag.quadratic_n_s2_m2 * KMH**2 / KILO,
+            constant_kn=vehicle.resistance.constant_n / KILO,
+            linear_kn_per_kmh=vehicle.resistance.linear_n_s_m * KMH / KILO,
+            quadratic_kn_per_kmh2=vehicle.resistance.quadratic_n_s2_m2 * KMH**2 / KILO,
         ),
         "braking": finite(
             max_deceleration_m_s2=brakes.max_deceleration_m_s2,

@@ -20,8 +20,9 @@ def trips_of(log: TripLog) -> list[list[Movement]]:
 
 
 def log_recordings(log: TripLog, source: str) -> tuple[Recording, ...]:
-    notes = [f"{source}: {log.damaged_bytes} bytes are damaged and passed over"] * bool(log.damaged_bytes)
-    notes += [f"{source}: holds simulated trips"] * any(movement.simulated for movement in log.movements)
+    notes = [f"{source}: {log.damaged_bytes} bytes are damaged and passed over"] if log.damaged_bytes else []
+    if any(movement.simulated for movement in log.movements):
+        notes.append(f"{source}: holds simulated trips")
     return tuple(_joined(trip, source, tuple(notes)) for trip in trips_of(log))
 
 
@@ -33,15 +34,14 @@ def _continues(before: Movement, after: Movement) -> bool:
 def _joined(trip: Sequence[Movement], source: str, notes: tuple[str, ...]) -> Recording:
     parts = [_points(movement) for movement in trip]
     for index in range(1, len(trip)):
-        before, part = parts[index - 1], parts[index]
+        before = parts[index - 1]
+        part = parts[index]
         part[0] += max(trip[index].start_s - trip[0].start_s, before[0, -1] + TICK_S)
         part[6:] += before[6:, -1:]
-    times, speeds, currents, voltages, handle, advice, distances, drawn, returned, coasting, following = np.hstack(
-        parts
-    )
-    totals = (drawn, returned, coasting, following)
+    rows = np.hstack(parts)
+    times, speeds, currents, voltages, handle, advised_notch, distances, drawn, returned, coasting, following = rows
     wheel = np.concatenate([np.full(part.shape[1], each.wheel_ratio) for part, each in zip(parts, trip, strict=True)])
-    columns = (currents, voltages, handle, advice, *totals)
+    columns = (currents, voltages, handle, advised_notch, drawn, returned, coasting, following)
     return Recording(source, times, distances, speeds, 0.005, *columns, (), notes, wheel_ratios=wheel)
 
 
@@ -54,12 +54,10 @@ def _points(movement: Movement) -> Array:
     duration_s = max(movement.duration_s, TICK_S)
     inner = (movement.times_s > 0) & (movement.times_s < duration_s)
     times_s = np.concatenate([[0.0], movement.times_s[inner], [duration_s]])
-    speeds_m_s, currents_a, handle, advice = (
-        np.pad(values[inner], 1)
-        for values in (movement.speeds_m_s.clip(min=0.01), movement.currents_a, movement.handle, movement.advice)
-    )
+    sampled = (movement.speeds_m_s.clip(min=0.01), movement.currents_a, movement.handle, movement.advised_notch)
+    speeds_m_s, currents_a, handle, advised_notch = (np.pad(values[inner], 1) for values in sampled)
     distances_m = integral(times_s, speeds_m_s)
     totals = (movement.drawn_j, movement.returned_j, movement.coasting_s, movement.following_s)
     voltages_v = np.full_like(times_s, movement.voltage_v)
     spread = np.outer(totals, times_s / duration_s)
-    return np.array([times_s, speeds_m_s, currents_a, voltages_v, handle, advice, distances_m, *spread])
+    return np.array([times_s, speeds_m_s, currents_a, voltages_v, handle, advised_notch, distances_m, *spread])

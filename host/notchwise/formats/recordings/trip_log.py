@@ -25,7 +25,6 @@ class Movement:
     image_id: int
     simulated: bool
     trip: int
-    time_of_day_s: float | None
     first_leg: int
     last_leg: int
     start_m: float
@@ -51,7 +50,7 @@ class Movement:
     voltage_v: float
     times_s: Array
     speeds_m_s: Array
-    advice: Array
+    advised_notch: Array
     handle: Array
     currents_a: Array
     silent: bool
@@ -72,7 +71,9 @@ class TripLog:
 
 
 def read_log(data: bytes, name: str = "the log") -> TripLog:
-    movements, used, at = [], 0, data.find(MAGIC)
+    movements = []
+    used = 0
+    at = data.find(MAGIC)
     while at >= 0:
         words = _record_at(data, at, name)
         if words:
@@ -94,9 +95,8 @@ def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:
     positions = header[log.R_BRAKING_NOTCHES] + 1 + header[log.R_TRACTION_NOTCHES]
     if not (3 <= positions <= 64 and 0 < header[log.R_SAMPLES] <= log.MAX_SAMPLES):
         return ()
-    end = at + 4 * (
-        (VERSION_1_WORDS if header[log.R_VERSION] == 1 else log.R_MOVES) + 3 * positions + header[log.R_SAMPLES]
-    )
+    header_words = VERSION_1_WORDS if header[log.R_VERSION] == 1 else log.R_MOVES
+    end = at + 4 * (header_words + 3 * positions + header[log.R_SAMPLES])
     if zlib.crc32(data[at:end]).to_bytes(4, "little") != data[end : end + 4]:
         return ()
     if header[log.R_VERSION] > log.RECORD_VERSION:
@@ -120,7 +120,6 @@ def _movement(record: tuple[int, ...]) -> Movement:
         image_id=words[log.R_IMAGE],
         simulated=bool(words[log.R_KIND] & log.K_SIMULATED),
         trip=words[log.R_TRIP] + 1,
-        time_of_day_s=words[log.R_TIME_OF_DAY_MS] / 1000 if words[log.R_TIME_OF_DAY_MS] >= 0 else None,
         first_leg=words[log.R_LEG] + 1,
         last_leg=words[log.R_LEG + log.AT_END] + 1,
         start_m=words[log.R_POSITION_MM] / 1000,
@@ -140,7 +139,7 @@ def _movement(record: tuple[int, ...]) -> Movement:
         voltage_v=words[log.R_VOLTAGE_V],
         times_s=np.arange(count, dtype=np.float64) * words[log.R_SAMPLE_TICKS] * TICK_S,
         speeds_m_s=(samples >> log.S_SPEED_CM_S & log.SAMPLE_SPEED_MASK) / 100,
-        advice=(samples >> log.S_ADVICE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
+        advised_notch=(samples >> log.S_ADVICE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
         handle=(samples >> log.S_HANDLE & log.SAMPLE_NOTCH_MASK) - float(log.NOTCH_BIAS),
         currents_a=(samples >> log.S_CURRENT_Q7) / 128 * words[log.R_FULL_SCALE_A],
         silent=bool(words[log.R_KIND] & log.K_SILENT),

@@ -100,18 +100,22 @@ class Headers:
 
     def with_units(self, place: str, header: list[str], row: list[str]) -> list[str] | None:
         """The header joined with the row under it, if that is a row of units."""
-        joined, has_unit, strange = list(header), False, []
+        joined = list(header)
+        has_unit = False
+        strange = []
         for index, (cell, below) in enumerate(zip_longest(header, row[: len(header)], fillvalue="")):
             named = self.read(cell)
             if not named or not named.column.units or not _key(below):
                 continue
             given = self.read(f"{named.column.name} {below}")
             if not given or given.column != named.column:
-                strange += [(below, named.column)] * (not FORM_OF_TIME.search(below))
+                if not FORM_OF_TIME.search(below):
+                    strange.append((below, named.column))
             elif named.unit and named.column.units[named.unit] != named.column.units[given.unit]:
                 raise InputError(f"{place}: the unit {below.strip()!r} is not that of the header {cell!r}; keep one")
             else:
-                joined[index], has_unit = cell if named.unit else f"{cell.strip()} {below.strip()}", True
+                joined[index] = cell if named.unit else f"{cell.strip()} {below.strip()}"
+                has_unit = True
         if has_unit and strange:
             raise InputError(f"{place}: unknown unit {strange[0][0][:40]!r} for {strange[0][1]}")
         return joined if has_unit else None
@@ -120,9 +124,8 @@ class Headers:
         """Each known column's index by its name, and the other headers."""
         if len(header) > MAX_COLUMNS:
             raise InputError(f"{place}: has more than the limit of {MAX_COLUMNS} columns")
-        known = sorted(
-            (each.rank, index, each.column.name) for index, each in enumerate(map(self.read, header)) if each
-        )
+        spellings = enumerate(map(self.read, header))
+        known = sorted((each.rank, index, each.column.name) for index, each in spellings if each)
         places: dict[str, int] = {}
         for rank, index, name in known:
             if places.setdefault(name, index) != index and rank == 0:

@@ -19,12 +19,19 @@ class Calendar:
     added: frozenset[date] = frozenset()
     dropped: frozenset[date] = frozenset()
 
+    def usually_runs_on(self, day: date) -> bool:
+        return day.weekday() in self.weekdays and (self.first or day) <= day <= (self.last or day)
+
     def runs_on(self, day: date) -> bool:
-        usual = day.weekday() in self.weekdays and (self.first or day) <= day <= (self.last or day)
-        return day in self.added or (usual and day not in self.dropped)
+        return day in self.added or (self.usually_runs_on(day) and day not in self.dropped)
 
 
 DAILY = Calendar()
+
+
+def past_midnight_s(time_s: float, before_s: float) -> float:
+    """A time that is over half a day earlier than the one before it is of the next day."""
+    return time_s + DAY_S if time_s < before_s - DAY_S / 2 else time_s
 
 
 class Timing(NamedTuple):

@@ -25,8 +25,8 @@ from notchwise.tables.image.service import day_number
 from notchwise.tables.image.unpacking import Unpacked, Words, curve_of, ladder_of_words, rules_of
 from notchwise.tables.image.version1 import driver_of
 from notchwise.tables.knots import ceiling_knots
-from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S
-from notchwise.tables.policy import Ground, policy_for
+from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S, stop_curve_m
+from notchwise.tables.policy import LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
 LEAST_BRAKING_M_S2 = 0.05
@@ -34,9 +34,12 @@ LEAST_BRAKING_M_S2 = 0.05
 
 def limits_file(data: bytes, limits: Sequence[TemporaryLimit]) -> bytes:
     """`data` is a sound image of the current version."""
-    parts, about = Unpacked(data), about_of(data)
-    traction, driver = Traction.at_pantograph(ladder_of_words(parts.car)), driver_of(about)
-    blocks, entries = Pool[bytes](), []
+    parts = Unpacked(data)
+    about = about_of(data)
+    traction = Traction.at_pantograph(ladder_of_words(parts.car))
+    driver = driver_of(about)
+    blocks = Pool[bytes]()
+    entries = []
     for entry, times, on_leg in _legs_touched(parts, about["trips"], limits):
         solved: dict[tuple[TemporaryLimit, ...], int] = {}
         for first, last, in_force in _periods(on_leg):
@@ -94,7 +97,8 @@ def _limited(
     driver: DriverModel,
 ) -> LegTables:
     """A limit holds until the vehicle's tail has left it."""
-    length_m, cue_timing = block[image.L_LENGTH_MM] / 1000, cue_timing_for(driver, traction.ladder)
+    length_m = block[image.L_LENGTH_MM] / 1000
+    cue_timing = cue_timing_for(driver, traction.ladder)
     track, envelope, nodes = (curve_of(block, at) for at in (image.L_TRACK_AT, image.L_ENVELOPE_AT, image.L_NODES_AT))
     marks_m = np.clip([at_m for limit in limits for at_m in (limit.from_m, limit.to_m + tail_m)], 0, length_m)
     even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)
@@ -114,30 +118,27 @@ def _limited(
                 braking_m_s2 = max(full_m_s2 * (1 - margins.braking), LEAST_BRAKING_M_S2)
                 reached_m_s = math.sqrt(end_m_s**2 + 2 * braking_m_s2 * (positions_m[at + 1] - positions_m[at]))
                 speeds_m_s[at] = min(speeds_m_s[at], reached_m_s)
-        return np.asarray(
-            np.minimum(speeds_m_s, np.sqrt(np.interp(positions_m, curve[0] / 1000, (curve[1] / 1000) ** 2)))
-        )
+        stored_m_s = np.sqrt(np.interp(positions_m, curve[0] / 1000, (curve[1] / 1000) ** 2))
+        return np.asarray(np.minimum(speeds_m_s, stored_m_s))
 
     envelope_m_s = lowered(envelope, envelope_margins(driver))
     ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, cue_timing)), envelope_m_s)
     leg_times = LegTimes(*(each / 1000 for each in times[:4]))
     time_s = leg_times.arrival_s - leg_times.departure_s - cue_timing.lost_s
-    policy = policy_for(Ground(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH), traction, driver, time_s)
-    not_falling = np.flatnonzero(np.diff(envelope_m_s) >= 0)
+    conditions = LegConditions(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH)
     leg = LegTables(
         next_stop="",
         length_m=length_m,
         times=leg_times,
         charging=bool(block[image.L_CHARGING] & image.GRID_AT_START),
-        policy=policy,
+        policy=policy_for(conditions, traction, driver, time_s),
         envelope=ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S),
-        stop_curve_m=float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0,
+        stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
         track_positions_m=(track[0] / 1000).tolist(),
         track_m_s2=(track[1] / Q2).tolist(),
         rules=rules_of(block, image.L_RULES_AT),
         fills_at_end=bool(block[image.L_CHARGING] & image.FILL_AT_END),
     )
-    points = [
-        divmod(int(word), 1 << image.PASSING_SHIFT) for word in block[image.L_PASSING : image.L_AIM_NODES] if word
-    ]
+    words = block[image.L_PASSING : image.L_AIM_NODES].tolist()
+    points = [divmod(word, 1 << image.PASSING_SHIFT) for word in words if word]
     return replace(leg, passing=tuple(leg.passing_at(nodes[0][node] / 1000, share / 4096) for node, share in points))

@@ -88,11 +88,13 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
 
 def tight_legs(data: bytes) -> list[TightLeg]:
     """The legs on which even the fastest advice is late, by more than the unit would leave alone. Worst first."""
-    parts, found = Unpacked(data), set()
+    parts = Unpacked(data)
+    found = set()
     lost_ms, on_time_ms = (int(parts.car[word]) for word in (image.V_LOST_MS, image.V_ON_TIME_MS))
     for trip, named in zip(parts.trips, about_of(data)["trips"], strict=True):
         for (entry, times), (start, end) in zip(parts.legs_of(trip), pairwise(named["stops"]), strict=True):
-            allowed_ms, needed_ms = times[1] + times[2] - times[0], int(parts.block(entry)[image.L_PACE_MS]) + lost_ms
+            allowed_ms = times[1] + times[2] - times[0]
+            needed_ms = int(parts.block(entry)[image.L_PACE_MS]) + lost_ms
             if needed_ms > allowed_ms + on_time_ms:
                 found.add(TightLeg(start, end, allowed_ms / 1000, needed_ms / 1000))
     return sorted(found, key=lambda leg: (leg.allowed_s - leg.needed_s, leg))
@@ -100,9 +102,7 @@ def tight_legs(data: bytes) -> list[TightLeg]:
 
 def sensors_of(data: bytes) -> SensorScales:
     """Read the sensors' scales from an image, which must be undamaged and of the current version."""
-    file = io.BytesIO(data)
-    header = words.read_words(file, 0, image.HEADER_WORDS)
-    car = words.read_words(file, header[image.H_VEHICLE_AT], image.V_LADDER)
+    car = Unpacked(data).car.tolist()
     others = (car[word] for word in (image.V_FULL_SCALE_A, image.V_STORAGE_FULL_SCALE_A, image.V_VOLTAGE_V))
     return SensorScales(car[image.V_PITCH_NM] / 1e9, *others)
 
@@ -140,7 +140,7 @@ def _new_summary(data: bytes, parts: Unpacked) -> ImageSummary:
 
 def _old_summary(data: bytes, old: version1.OldImage) -> ImageSummary:
     legs = [(*leg[:3].tolist(), int(leg[version1.PROFILES]), len(leg)) for leg in old.legs]
-    trips = [(legs[first : first + count], [at_s] * (at_s >= 0)) for first, count, at_s, _ in old.trips.tolist()]
+    trips = [(legs[first : first + count], [at_s] if at_s >= 0 else []) for first, count, at_s, _ in old.trips.tolist()]
     return _summary(data, old.about, trips, WEEKDAYS if any(starts_s for _, starts_s in trips) else (), None)
 
 

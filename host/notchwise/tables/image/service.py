@@ -1,6 +1,7 @@
 """The parts of an image that say when and where its trips run: calendars, the time zone and the legs' shapes."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import cache
@@ -64,11 +65,12 @@ def last_day(calendars: Sequence[Calendar]) -> int:
 def calendar_rows(calendars: Sequence[Calendar]) -> tuple[int, list[list[int]]]:
     """The day of the first bit for exceptions, and a row for each calendar."""
     flipped = [
-        [day_number(day) for day in each.added | each.dropped if each.runs_on(day) != _usually_runs(each, day)]
+        [day_number(day) for day in each.added | each.dropped if each.runs_on(day) != each.usually_runs_on(day)]
         for each in calendars
     ]
     every = [day for days in flipped for day in days]
-    first, count = min(every, default=0), -(-(max(every, default=-1) + 1 - min(every, default=0)) // image.DAYS_A_WORD)
+    first = min(every, default=0)
+    count = math.ceil((max(every, default=-1) + 1 - first) / image.DAYS_A_WORD)
     if image.CALENDAR_HEAD_WORDS + count > image.MAX_CALENDAR_WORDS:
         raise InfeasibleError("the calendars' exceptions are spread over more than the 10 years that an image holds")
     rows = []
@@ -80,26 +82,22 @@ def calendar_rows(calendars: Sequence[Calendar]) -> tuple[int, list[list[int]]]:
     return first, rows
 
 
-def _usually_runs(calendar: Calendar, day: date) -> bool:
-    return Calendar("", calendar.weekdays, calendar.first, calendar.last).runs_on(day)
-
-
 @cache
 def zone_changes(name: str | None) -> tuple[tuple[int, int], ...]:
     """Each is a minute of UTC since the epoch, and the zone's offset in seconds from then on."""
     if name is None:
         return ()
-    zone, epoch = ZoneInfo(name), datetime(EPOCH.year, 1, 1, tzinfo=UTC)
+    zone = ZoneInfo(name)
+    epoch = datetime(EPOCH.year, 1, 1, tzinfo=UTC)
 
     def offset_s(minute: int) -> int:
         return round(((epoch + timedelta(minutes=minute)).astimezone(zone).utcoffset() or timedelta()).total_seconds())
 
     first, last = (1440 * day_number(date(year, 1, 1)) for year in ZONE_YEARS)
-    changes, step = [(0, offset_s(first))], 7 * 1440
+    changes = [(0, offset_s(first))]
+    step = 7 * 1440
     for low in range(first, last, step):
         if offset_s(high := low + step) != changes[-1][1]:
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if offset_s(middle) == changes[-1][1] else (low, middle)
-            changes.append((high, offset_s(high)))
+            minute = low + bisect_left(range(low, high), True, key=lambda each: offset_s(each) != changes[-1][1])
+            changes.append((minute, offset_s(minute)))
     return tuple(changes)

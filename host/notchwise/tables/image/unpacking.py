@@ -16,7 +16,8 @@ def require(holds: object) -> None:
 
 
 def ladder_of_words(car: Words) -> VehicleTables:
-    neutral, top = int(car[image.V_BRAKING_NOTCHES]), int(car[image.V_TRACTION_NOTCHES])
+    neutral = int(car[image.V_BRAKING_NOTCHES])
+    top = int(car[image.V_TRACTION_NOTCHES])
     require(min(neutral, top) >= 1 and car[image.V_LEAST_Q2] < 0 < car[image.V_MOST_Q2])
     rows = car[image.V_LADDER :].reshape(neutral + 1 + 3 * top, scales.SPEED_POINTS)[: neutral + 1 + top]
     at_each_voltage = np.array([rows] * 3)  # Only the nominal voltage counts for the policy.
@@ -44,13 +45,11 @@ def curve_of(leg: Words, entry: int) -> Words:
 
 
 def rules_of(leg: Words, entry: int) -> tuple[ChargeRule, ...]:
-    return tuple(
-        ChargeRule(
-            at_mm / 1000,
-            *(word >> 7 * place & 127 for word, count in ((diesel, 4), (grid, 2)) for place in range(count)),
-        )
-        for at_mm, diesel, grid in curve_of(leg, entry).T.tolist()
-    )
+    rules = []
+    for at_mm, diesel, grid in curve_of(leg, entry).T.tolist():
+        levels = (word >> 7 * place & 127 for word, count in ((diesel, 4), (grid, 2)) for place in range(count))
+        rules.append(ChargeRule(at_mm / 1000, *levels))
+    return tuple(rules)
 
 
 class Unpacked:

@@ -45,8 +45,8 @@ def test_a_level_leg_is_one_prompt_to_power_and_coast():
 @pytest.mark.slow
 def test_the_notch_goes_through_neutral_and_brakes_only_for_the_envelope(driver):
     trip = tram(driver)
-    assert (trip["advice"][1:] * trip["advice"][:-1]).min() >= 0
-    assert (trip["flags"][trip["advice"] < 0].astype(int) & codes.ENVELOPE).all()
+    assert (trip["advised_notch"][1:] * trip["advised_notch"][:-1]).min() >= 0
+    assert (trip["flags"][trip["advised_notch"] < 0].astype(int) & codes.ENVELOPE).all()
 
 
 def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():
@@ -54,7 +54,7 @@ def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():
     downhill = plan(load_vehicle("kt4su"), line(400, gradients=((0, -20),)), time_s=95, law="optimal")
     trip = drive(downhill, build_tables([downhill], IDEAL))
     assert trip.world.runs[0].departure_s > 15 and abs(trip.legs[0].arrival_error_s) < 1
-    assert trip["position_m"][trip["advice"] < 0].min() > 340
+    assert trip["position_m"][trip["advised_notch"] < 0].min() > 340
 
 
 @pytest.mark.slow
@@ -127,4 +127,4 @@ def test_a_heavy_train_that_keeps_a_limit_under_power_is_not_told_to_pump_the_ha
     """Its rising and falling current was once taken for a faulty sensor. A raise waits 2 s, so 20 s hold 20 changes."""
     made = plan(load_vehicle("freight-train"), line(2000, limits=((0, 40 / 3.6), (800, 80 / 3.6))))
     trip = drive(made, build_tables([made], IDEAL))
-    assert not trip["status"].any() and np.count_nonzero(np.diff(trip["advice"][700:1100])) <= 20
+    assert not trip["status"].any() and np.count_nonzero(np.diff(trip["advised_notch"][700:1100])) <= 20

@@ -1,10 +1,10 @@
 """All the trips of one day, as a route for each stop pattern."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 from notchwise.errors import InputError
@@ -43,16 +43,19 @@ class FeedDay:
 def read_day(path: Path, day: date, name: str | None, direction: int | None, assumed: Assumptions) -> FeedDay:
     """Without a route's name, all the routes on rails are read."""
     feed = Feed(path)
-    calendars, routes = read_calendars(feed), _routes(feed, name)
+    calendars = read_calendars(feed)
     running = {service for service, calendar in calendars.items() if calendar.runs_on(day)}
-    trips = read_trips(feed, routes, direction, running)
+    trips = read_trips(feed, _routes(feed, name), direction, running)
     if not trips:
         raise InputError(f"{path}: {f'route {name} has ' if name else ''}no trip runs on {day}; {_span(calendars)}")
     by_pattern: dict[tuple[object, ...], list[Trip]] = defaultdict(list)
     for trip in trips:
         by_pattern[trip.route, trip.pattern, trip.stopping].append(trip)
-    repeats_s, places = read_frequencies(feed, {trip.trip_id for trip in trips}), Places(feed, trips)
-    patterns, faults, known = [], [], dict[tuple[str, str], Route]()
+    repeats_s = read_frequencies(feed, {trip.trip_id for trip in trips})
+    places = Places(feed, trips)
+    patterns = []
+    faults = []
+    known = dict[tuple[str, str], Route]()
     for alike in sorted(by_pattern.values(), key=len, reverse=True):
         timings: dict[bytes, tuple[Array, list[Departure]]] = {}
         for trip in alike:
@@ -67,7 +70,9 @@ def read_day(path: Path, day: date, name: str | None, direction: int | None, ass
             sound = trip
         if used := [each for each in timings.values() if each[1]]:
             shape_id = Counter(trip.shape_id for trip in alike).most_common(1)[0][0]
-            line = line_of(places, replace(sound, shape_id=shape_id), assumed, _origin(feed, sound, day))
+            line = line_of(
+                places, replace(sound, shape_id=shape_id), assumed, f"From {path.name}: {sound.title}, on {day}."
+            )
             used.sort(key=lambda each: -len(each[1]))
             patterns.append(Pattern(_with_known_legs(line, known), used, sound.route.mode, line.passing))
     if not patterns:
@@ -88,10 +93,6 @@ def _span(calendars: dict[str, Calendar]) -> str:
     return f"the feed's calendar reaches from {min(days)} to {max(days)}"
 
 
-def _origin(feed: Feed, trip: Trip, day: date) -> str:
-    return f"From {feed.path.name}: {trip.route.mode} route {trip.route.name}, direction {trip.direction}, on {day}."
-
-
 def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
     """Each leg as it was first met, in whichever pattern, so that an image needs its tables only once.
 
@@ -100,7 +101,7 @@ def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
     route = line.laid.route
     pairs = zip(pairwise(line.trip.pattern), pairwise(route.stops), strict=True)
     legs = [known.setdefault(stop_ids, replace(route, stops=stops)) for stop_ids, stops in pairs]
-    starts_m = [0.0, *_ends_m(legs)]
+    starts_m = [0.0, *accumulate(leg.stops[1].position_m - leg.stops[0].position_m for leg in legs)]
     shifts_m = [start_m - leg.stops[0].position_m for start_m, leg in zip(starts_m, legs, strict=False)]
     shapes = [section(leg.shape, *(stop.position_m for stop in leg.stops)) for leg in legs]
     points = [
@@ -108,24 +109,9 @@ def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
         for start_m, shape in zip(starts_m, shapes, strict=False)
         for point in shape
     ]
-    limits, curvatures, gradients, tunnels = (
-        joined_steps(legs, shifts_m, name).between(0.0, starts_m[-1])
-        for name in ("limits_m_s", "curvatures_1_m", "gradients", "tunnels_m2")
-    )
     return replace(
-        route,
+        route.with_profiles(lambda name: joined_steps(legs, shifts_m, name).between(0.0, starts_m[-1])),
         stops=tuple(replace(stop, position_m=at_m) for stop, at_m in zip(route.stops, starts_m, strict=True)),
-        limits_m_s=limits,
-        curvatures_1_m=curvatures,
-        gradients=gradients,
-        tunnels_m2=tunnels,
         shape=tuple(dict.fromkeys(points)) if all(shapes) else (),
         start_s=None,
     )
-
-
-def _ends_m(legs: Sequence[Route]) -> Iterator[float]:
-    end_m = 0.0
-    for leg in legs:
-        end_m += leg.stops[1].position_m - leg.stops[0].position_m
-        yield end_m

@@ -42,8 +42,10 @@ class Places:
     """The stops and shapes of some trips, read in one pass through the feed."""
 
     def __init__(self, feed: Feed, trips: Sequence[Trip]) -> None:
-        self.feed, self.time_zone = feed, read_time_zone(feed)
-        stop_ids, shape_ids = {call.stop_id for t in trips for call in t.calls}, {t.shape_id for t in trips} - {""}
+        self.feed = feed
+        self.time_zone = read_time_zone(feed)
+        stop_ids = {call.stop_id for t in trips for call in t.calls}
+        shape_ids = {t.shape_id for t in trips} - {""}
         self.stops = {row.text("stop_id"): row for row in feed.rows("stops.txt", ["stop_id"], stop_ids)}
         self.shapes: dict[str, list[Row]] = defaultdict(list)
         for row in feed.rows("shapes.txt", SHAPE_COLUMNS, shape_ids) if shape_ids else ():
@@ -56,7 +58,7 @@ def read_line(
     feed = Feed(path)
     trip, choice = _choose(feed, name, direction, trip_id)
     repeated = list(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id}))
-    notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] * bool(repeated)
+    notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] if repeated else []
     return line_of(Places(feed, [trip]), trip, assumed, choice, notes)
 
 
@@ -67,22 +69,24 @@ def published_times_s(places: Places, trip: Trip) -> Array:
 
 def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_notes: Sequence[str] = ()) -> Line:
     """`origin` is the first note, which says where the route comes from."""
-    path, (trip, merges) = places.feed.path, _checked(places, trip)
+    (trip, merges) = _checked(places, trip)
     names = [_name(places.stops[stop_id]) for stop_id in trip.pattern]
-    distances, points = np.array([call.distance for call in trip.calls]), _places_m(places.stops, trip.pattern)
-    laid = lay_route(Sketch(path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
+    distances = np.array([call.distance for call in trip.calls])
+    points = _places_m(places.stops, trip.pattern)
+    laid = lay_route(Sketch(places.feed.path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
     passed = len(trip.calls) - sum(trip.stopping)
-    unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] * bool(passed)
+    unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] if passed else []
+    oddities = [f"Mind that {each}." for each in sorted({each for call in trip.calls for each in call.oddities})]
     route = replace(
         laid.route,
         name=f"{trip.route.name}: {names[0]} to {names[-1]}",
         stops=tuple(compress(laid.route.stops, trip.stopping)),
         start_s=trip.start_s % DAY_S,
-        notes=(origin, *merges, *laid.route.notes, *unserved, *_unsupported(trip), *last_notes),
+        notes=(origin, *merges, *laid.route.notes, *unserved, *oddities, *last_notes),
         time_zone=places.time_zone,
         line=trip.route.name,
     )
-    check_route(path, route)
+    check_route(places.feed.path, route)
     stopping = _stops_only(trip)
     return Line(replace(laid, route=route), stopping, _times_s(stopping), tuple(_passing(trip, laid.route.stops)))
 
@@ -94,16 +98,13 @@ def _stops_only(trip: Trip) -> Trip:
 def _passing(trip: Trip, places: Sequence[Stop]) -> Iterator[PassingShare]:
     """The places that are passed at a published time, or on a leg with too many an even choice of them."""
     for leg, (first, last) in enumerate(pairwise(np.flatnonzero(trip.stopping).tolist()), 1):
-        (from_m, from_s), (to_m, to_s) = (
-            (places[first].position_m, trip.calls[first].departure_s),
-            (places[last].position_m, trip.calls[last].arrival_s),
-        )
+        from_m, to_m = places[first].position_m, places[last].position_m
+        from_s, to_s = trip.calls[first].departure_s, trip.calls[last].arrival_s
         timed = [n for n in range(first + 1, last) if from_s < trip.calls[n].arrival_s < to_s]
         for number in timed[:: math.ceil(len(timed) / MAX_PASSING) or 1]:
             of_length = (places[number].position_m - from_m) / (to_m - from_m)
-            yield PassingShare(
-                places[number].name, leg, of_length, (trip.calls[number].arrival_s - from_s) / (to_s - from_s)
-            )
+            of_time = (trip.calls[number].arrival_s - from_s) / (to_s - from_s)
+            yield PassingShare(places[number].name, leg, of_length, of_time)
 
 
 def _choose(feed: Feed, name: str, direction: int | None, trip_id: str | None) -> tuple[Trip, str]:
@@ -116,10 +117,8 @@ def _choose(feed: Feed, name: str, direction: int | None, trip_id: str | None) -
         way = "" if direction is None else f" in direction {direction}"
         raise InputError(f"{feed.path}: route {name} has no timed trip {trip_id!r}{way}; --trips lists them")
     alike = sum(other.pattern == trip.pattern for other in trips)
-    return trip, (
-        f"From {feed.path.name}: {trip.route.mode} route {trip.route.name}, direction {trip.direction}, "
-        f"trip {trip.trip_id}. {alike} of {len(trips)} trips call at the same stops."
-    )
+    origin = f"From {feed.path.name}: {trip.title}, trip {trip.trip_id}."
+    return trip, f"{origin} {alike} of {len(trips)} trips call at the same stops."
 
 
 def _checked(places: Places, trip: Trip) -> tuple[Trip, list[str]]:
@@ -194,12 +193,8 @@ def _shape(places: Places, trip: Trip) -> Array:
     return degrees
 
 
-def _unsupported(trip: Trip) -> list[str]:
-    return [f"Mind that {oddity}." for oddity in sorted({oddity for call in trip.calls for oddity in call.oddities})]
-
-
 def _times_s(trip: Trip) -> Array:
     times_s = np.array([(call.arrival_s, call.departure_s) for call in trip.calls])
     rounded = not (times_s % 60 > 0).any()
-    tolerances_s = [ROUNDING_S * (rounded or call.approximate) for call in trip.calls]
+    tolerances_s = [ROUNDING_S if rounded or call.approximate else 0.0 for call in trip.calls]
     return np.column_stack([times_s - trip.start_s, tolerances_s])

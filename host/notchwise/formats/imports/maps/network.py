@@ -54,12 +54,8 @@ class Network:
 
     def __init__(self, ways: Sequence[Way]) -> None:
         self.ways = ways
-        rows = [
-            (number, *ends)
-            for number, way in enumerate(ways)
-            for pair in pairwise(way.nodes)
-            for ends in (pair, pair[::-1])
-        ]
+        pairs = [(number, pair) for number, way in enumerate(ways) for pair in pairwise(way.nodes)]
+        rows = [(number, *ends) for number, pair in pairs for ends in (pair, pair[::-1])]
         self.way_of, starts, ends = np.array(rows, np.intp).reshape(-1, 3).T
         ids, nodes = np.unique(np.concatenate([starts, ends]), return_inverse=True)
         self._starts, self._ends = nodes.reshape(2, -1)
@@ -85,10 +81,10 @@ class Network:
         The platform tracks are chosen for all stops together (the Viterbi algorithm), so that the legs join up.
         """
         stops = [self._beside(stop_m, OFF_SHAPE_M, mode).nearest(MOST_CANDIDATES) for stop_m in stops_m]
-        totals, steps = [ASIDE_COST * stops[0].aside_m], []
-        for (start, end), straight_m in zip(
-            pairwise(stops), np.linalg.norm(np.diff(stops_m, axis=0), axis=1), strict=True
-        ):
+        totals = [ASIDE_COST * stops[0].aside_m]
+        steps = []
+        straights_m = np.linalg.norm(np.diff(stops_m, axis=0), axis=1)
+        for (start, end), straight_m in zip(pairwise(stops), straights_m, strict=True):
             costs, before = self._join(start, end, np.nan_to_num(MAX_DETOUR * straight_m + LOOP_M))
             joined = np.isfinite(costs).any()
             # Where the last leg's tracks lead no further, as at a reversal, the next leg starts afresh.
@@ -131,16 +127,13 @@ class Network:
 
     def _find_turns(self) -> sparse.csr_array:
         """From each stretch to those that may follow it, at the cost of running all of it."""
-        count, shape = len(self._starts), (len(self._starts), len(self._nodes_m))
-        ending, starting = (
-            sparse.csr_array((np.ones(count), (np.arange(count), each)), shape) for each in (self._ends, self._starts)
-        )
-        before, after = (ending @ starting.T).nonzero()
+        count = len(self._starts)
+        nodes = sparse.eye_array(len(self._nodes_m), format="csr")
+        before, after = (nodes[self._ends] @ nodes[self._starts].T).nonzero()
         smooth = (self._ahead[before] * self._ahead[after]).sum(axis=1) > SHARPEST_TURN_COSINE
         costs = (self._lengths_m * self._rates)[before[smooth]]
-        return sparse.csr_array(
-            (costs, (before[smooth].astype(np.int32), after[smooth].astype(np.int32))), (count, count)
-        )
+        turns = before[smooth].astype(np.int32), after[smooth].astype(np.int32)
+        return sparse.csr_array((costs, turns), (count, count))
 
     def _join(self, start: Candidates, end: Candidates, longest_m: float) -> tuple[Array, list[dict[int, int]]]:
         """The cost from each candidate to each, and for each of the first the stretch before any that it reaches."""
@@ -148,14 +141,10 @@ class Network:
             return np.full((len(start.stretches), len(end.stretches)), np.inf), []
         gone, still = (each.along_m * self._rates[each.stretches] for each in (start, end))
         most = WRONG_WAY_COST * longest_m
-        costs, before = dijkstra(
-            self._turns, indices=start.stretches, limit=most + gone.max(), return_predecessors=True
-        )
+        limit = most + gone.max()
+        costs, before = dijkstra(self._turns, indices=start.stretches, limit=limit, return_predecessors=True)
         costs = costs[:, end.stretches] - gone[:, None] + still
-        reached = [np.flatnonzero(row >= 0) for row in before]
-        steps = [
-            dict(zip(each.tolist(), row[each].tolist(), strict=True)) for each, row in zip(reached, before, strict=True)
-        ]
+        steps = [dict(zip(np.flatnonzero(row >= 0).tolist(), row[row >= 0].tolist(), strict=True)) for row in before]
         return np.where((costs > 0) & (costs <= most), costs, np.inf), steps
 
     def _path_m(self, start: Candidates, first: int, end: Candidates, last: int, before: dict[int, int]) -> Array:

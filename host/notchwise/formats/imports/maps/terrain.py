@@ -23,12 +23,14 @@ PIECE = 100
 
 def heights_m(paths: Sequence[Path], degrees: Array) -> tuple[Array, float]:
     """The height at each place from the first file that has it, or NaN, and the largest cell size that was used."""
-    found_m, cell_m = np.full(len(degrees), math.nan), 0.0
+    found_m = np.full(len(degrees), math.nan)
+    cell_m = 0.0
     for path in paths:
         require("rasterio", path)
         own_m, own_cell_m = _read(path, degrees)
         if (new := np.isnan(found_m) & ~np.isnan(own_m)).any():
-            found_m[new], cell_m = own_m[new], max(cell_m, own_cell_m)
+            found_m[new] = own_m[new]
+            cell_m = max(cell_m, own_cell_m)
     return found_m, cell_m
 
 
@@ -50,18 +52,17 @@ def _read(path: Path, degrees: Array) -> tuple[Array, float]:
             values = np.concatenate([_sample(raster, cells[:, at : at + PIECE]) for at in range(0, len(rows), PIECE)])
             unit_m = FOOT_M if (raster.units[0] or "").lower().endswith(("ft", "foot", "feet")) else 1.0
             values_m = (values * raster.scales[0] + raster.offsets[0]) * unit_m
-            cell_m = raster.res[1] * (
-                METRES_PER_DEGREE if raster.crs.is_geographic else raster.crs.linear_units_factor[1]
-            )
+            grid_unit_m = METRES_PER_DEGREE if raster.crs.is_geographic else raster.crs.linear_units_factor[1]
+            return values_m, float(raster.res[1] * grid_unit_m)
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, CPLE_BaseError) as error:
         kind = "an SRTM tile, which is named like N48E007.hgt" if driver == "SRTMHGT" else "a GeoTIFF"
         raise InputError(f"{path}: cannot be read as {kind}: {error}") from None
-    return values_m, float(cell_m)
 
 
 def _sample(raster: Any, cells: Array) -> Array:  # noqa: ANN401
     """Between the four nearest cells. `cells` has a row of rows and one of columns."""
-    size, values = np.array(raster.shape)[:, None], np.full(cells.shape[1], math.nan)
+    size = np.array(raster.shape)[:, None]
+    values = np.full(cells.shape[1], math.nan)
     inside = ((cells >= -0.5) & (cells <= size - 0.5)).all(axis=0)
     if inside.any():
         cells = cells[:, inside].clip(0, size - 1)
