@@ -1,7 +1,7 @@
 """The controllers' tuning numbers, in SI units, each with its reason. This is the only place to change one.
 
 The float reference reads them as they are, and `board_tuning.py` derives the board's integers from them. This file
-never goes on a board. A share that is written as a fraction must be 1 over a power of two, because the board shifts.
+never goes on a board. A share that is written as a fraction is one that the board shifts or divides by.
 """
 
 # Odometry

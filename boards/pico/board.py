@@ -43,7 +43,7 @@ class Pico(Cab):
         mem32[PWM_CONTROL] = COUNT_RISING_EDGES
 
     def open_receiver(self, baud: int) -> None:
-        """Nothing is sent, so the transmitter's interrupt is turned off. In the emulators it would otherwise never end."""
+        """Nothing is sent, so the transmitter's interrupt is turned off. In an emulator it would never end."""
         interrupts = disable_irq()
         try:
             self._open_uart(0, RECEIVER_TX_PIN, RECEIVER_RX_PIN, baud)

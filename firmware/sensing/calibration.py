@@ -2,8 +2,8 @@
 
 from firmware import state
 from firmware.sensing.journey import reset_wheel
+from shared import board_tuning as tuned
 from shared import image, scales
-from shared.board_tuning import tracker_gains_q10
 from shared.compat import const, ptr32
 
 GAIN_Q14 = const((scales.FULL_SCALE * 16384 + scales.ADC_SPAN // 2) // scales.ADC_SPAN)
@@ -27,7 +27,9 @@ def calibrate(s: ptr32, car: ptr32, settings: dict[str, int]) -> None:
     s[state.NOMINAL_PITCH_NM] = pitch_nm
     reset_wheel(s)
     s[state.MAX_PULSES] = scales.MAX_STEP_MM * 1000 // (pitch_nm // 1000)
-    s[state.ALPHA_Q10], s[state.BETA_Q10], s[state.GAMMA_Q10] = tracker_gains_q10(pitch_nm // 1000)
+    for from_um, gains_q10 in tuned.TRACKERS_Q10:
+        if pitch_nm >= 1000 * from_um:
+            s[state.ALPHA_Q10], s[state.BETA_Q10], s[state.GAMMA_Q10] = gains_q10
 
 
 def _gain(nominal_q14: int, span: int, full_scale: int) -> int:

@@ -40,13 +40,15 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
         moves = image.V_MOVES_Q8 + MOVES * row
         before_q8 = s[state.PATH_COSTS_Q8 + row]
         cost_q8 = min(before_q8 + car[moves + STAY], from_below_q8)
-        from_below_q8 = before_q8 + (min(car[moves + UP], tuned.TOWARDS_Q8) if row < cued else car[moves + UP])
+        from_below_q8 = before_q8 + (min(car[moves + UP], tuned.TOWARDS_COST_Q8) if row < cued else car[moves + UP])
         if row + 1 < rows:
-            down_q8 = min(car[moves + MOVES + DOWN], tuned.TOWARDS_Q8) if row >= cued else car[moves + MOVES + DOWN]
+            down_q8 = (
+                min(car[moves + MOVES + DOWN], tuned.TOWARDS_COST_Q8) if row >= cued else car[moves + MOVES + DOWN]
+            )
             cost_q8 = min(cost_q8, s[state.PATH_COSTS_Q8 + row + 1] + down_q8)
-        cost_q8 = min(cost_q8, tuned.JUMP_Q8) if row == cued else cost_q8 + tuned.UNCUED_Q8
+        cost_q8 = min(cost_q8, tuned.JUMP_COST_Q8) if row == cued else cost_q8 + tuned.UNCUED_COST_Q8
         if row < neutral and s[outputs.SPEED_MM_S] == 0:
-            cost_q8 += tuned.UNSEEN_Q8
+            cost_q8 += tuned.UNSEEN_COST_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
         noise_q14 = tuned.CURRENT_NOISE_Q14 + (abs(expected_q14) >> tuned.CURRENT_ERROR_SHIFT)
         misfit_q8 = min((abs(s[state.AIMED_Q14] - expected_q14) << 8) // noise_q14, tuned.MAX_MISFIT_Q8)

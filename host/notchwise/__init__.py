@@ -9,21 +9,22 @@ from typing import TYPE_CHECKING
 from notchwise.errors import BoardError, InfeasibleError, InputError, NotchwiseError
 
 if TYPE_CHECKING:
-    from notchwise.depot.norms.norm_file import load_norm
-    from notchwise.depot.norms.study import study_norm
-    from notchwise.depot.norms.trips_file import load_norm_trips
-    from notchwise.depot.sizing.storage import size_storage
-    from notchwise.depot.sizing.traction import size_traction
-    from notchwise.depot.sizing.traction_file import load_traction_study
-    from notchwise.depot.trips.analysis import report_trips
-    from notchwise.device.rig import Rig
-    from notchwise.formats.load import load_route, load_vehicle
-    from notchwise.formats.recordings.load import load_recordings
-    from notchwise.planning.line import plan
-    from notchwise.planning.sharing import share_time
-    from notchwise.tables.image.writer import build_image
-    from notchwise.tick import Fix
-    from notchwise.validation.closed_loop import validate
+    from notchwise.depot.norms.norm_file import load_norm as load_norm
+    from notchwise.depot.norms.study import study_norm as study_norm
+    from notchwise.depot.norms.trips_file import load_norm_trips as load_norm_trips
+    from notchwise.depot.sizing.storage import size_storage as size_storage
+    from notchwise.depot.sizing.traction import size_traction as size_traction
+    from notchwise.depot.sizing.traction_file import load_traction_study as load_traction_study
+    from notchwise.depot.trips.analysis import report_trips as report_trips
+    from notchwise.device.rig import Rig as Rig
+    from notchwise.formats.load import load_route as load_route
+    from notchwise.formats.load import load_vehicle as load_vehicle
+    from notchwise.formats.recordings.load import load_recordings as load_recordings
+    from notchwise.planning.line import plan as plan
+    from notchwise.planning.sharing import share_time as share_time
+    from notchwise.tables.image.writer import build_image as build_image
+    from notchwise.tick import Fix as Fix
+    from notchwise.validation.closed_loop import validate as validate
 
 _HOMES = {
     "Fix": "tick",
@@ -43,28 +44,7 @@ _HOMES = {
     "study_norm": "depot.norms.study",
     "validate": "validation.closed_loop",
 }
-__all__ = [
-    "BoardError",
-    "Fix",
-    "InfeasibleError",
-    "InputError",
-    "NotchwiseError",
-    "Rig",
-    "build_image",
-    "load_norm",
-    "load_norm_trips",
-    "load_recordings",
-    "load_route",
-    "load_traction_study",
-    "load_vehicle",
-    "plan",
-    "report_trips",
-    "share_time",
-    "size_storage",
-    "size_traction",
-    "study_norm",
-    "validate",
-]
+__all__ = ["BoardError", "InfeasibleError", "InputError", "NotchwiseError", *_HOMES]
 
 
 def __getattr__(name: str) -> object:

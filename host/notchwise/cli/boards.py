@@ -32,6 +32,7 @@ def deploy(
         str | None, Option(metavar="NAME", help="The board type, a folder in boards/. By default, it is detected.")
     ] = None,
     image: Annotated[Path | None, Option(metavar="FILE", help="Upload this image afterwards.")] = None,
+    bytecode: Annotated[bool, Option("--bytecode", help="Use no machine code. A tick then takes longer.")] = False,
     json: options.Json = False,
 ) -> None:
     """Compile the firmware, copy it to a board that runs MicroPython, and verify it.
@@ -41,7 +42,7 @@ def deploy(
     from notchwise.device.deploy import deploy as run_deploy
 
     with progress_bar() as progress:
-        done = run_deploy(port, board, read_image(image) if image else None, progress)
+        done = run_deploy(port, board, read_image(image) if image else None, progress, bytecode)
     print_notes(done.notes)
     if json:
         print_json(asdict(done))
@@ -201,7 +202,7 @@ def monitor(
 def bench(
     port: options.Port = "virtual",
     against_bytecode: Annotated[
-        bool, Option("--against-bytecode", help="On the emulator, also time plain bytecode.")
+        bool, Option("--against-bytecode", help="On the emulator, also time the bytecode build.")
     ] = False,
     json: options.Json = False,
 ) -> None:

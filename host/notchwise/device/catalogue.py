@@ -15,10 +15,11 @@ class BoardKind:
 
     name: str
     platform: str
-    architecture: str
     chips: list[str]
     min_micropython: list[int]
     usb_vendors: list[int]
+    architecture: str | None = None
+    """None for a chip without a viper build."""
 
 
 def board_kinds() -> list[BoardKind]:

@@ -21,21 +21,9 @@ from notchwise.planning.line import Progress, no_progress
 from notchwise.tables.image.version1 import current_image, is_version_1
 from notchwise.toolchain.bundle import bundle, firmware_sources
 
-MPY_ARCHITECTURES = (
-    None,
-    "x86",
-    "x64",
-    "armv6",
-    "armv6m",
-    "armv7m",
-    "armv7em",
-    "armv7emsp",
-    "armv7emdp",
-    "xtensa",
-    "xtensawin",
-    "rv32imc",
-)
-"""The processor architectures, by their number in `sys.implementation._mpy`."""
+MPY_ARCHITECTURES = "- x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc"
+"""The processor architectures, by their number in `sys.implementation._mpy`. 0 is none."""
+BYTECODE = "bytecode"
 RESTART_S = 30.0
 SURVEY = """
 import json, os, sys
@@ -86,6 +74,7 @@ def deploy(
     board: str | None = None,
     image: bytes | None = None,
     progress: Progress = no_progress,
+    bytecode: bool = False,
 ) -> Deployment:
     """The files go on under other names and take their places only once verified. Tables, logs and settings stay."""
     if port == VIRTUAL:
@@ -93,24 +82,27 @@ def deploy(
     if not isinstance(port, Emulator):
         port = Emulator() if port == EMULATOR else port_name(port)
     if not isinstance(port, Emulator):
-        deployment, image = _install(port, board, image, progress)
+        deployment, image = _install(port, board, image, progress, bytecode)
         _await_firmware(port, image, progress)
         return deployment
     with served(port) as url:
-        deployment, image = _install(url, board, image, progress)
+        deployment, image = _install(url, board, image, progress, bytecode)
     # From here on, time limits must run on the emulator's clock, which is far slower than the host's.
     port.run(1.0)
     _await_firmware(EmulatorPort(port), image, progress)
     return replace(deployment, port=EMULATOR)
 
 
-def _install(port: str, board: str | None, image: bytes | None, progress: Progress) -> tuple[Deployment, bytes | None]:
+def _install(
+    port: str, board: str | None, image: bytes | None, progress: Progress, bytecode: bool
+) -> tuple[Deployment, bytes | None]:
     """Copy the firmware and restart the board. Also returns the image that is still to be uploaded, if any."""
     progress("Checking the board", 0, 1)
     with prompt_on(port) as prompt:
         found = Survey(*json.loads(prompt.run(SURVEY)))
-        kind = choose_kind(found.platform, found.chip, found.version, found.mpy, board)
-        files = bundle(firmware_sources(kind.name), kind.architecture)
+        kind = choose_kind(found.platform, found.chip, found.version, found.mpy, board, bytecode)
+        architecture = None if bytecode else kind.architecture
+        files = bundle(firmware_sources(kind.name), architecture)
         _check_format(files, found.version, found.mpy)
         slot = flash_room.SLOT_POINTER in found.sizes and prompt.read(flash_room.SLOT_POINTER) == b"1"
         image, notes = (current_image(image), ()) if image else _converted_tables(prompt, found, flash_room.SLOTS[slot])
@@ -118,7 +110,7 @@ def _install(port: str, board: str | None, image: bytes | None, progress: Progre
         _copy(prompt, files, progress)
         prompt.run(SWITCH.format(names=list(files), crash=flash_room.CRASH_FILE))
     size = sum(map(len, files.values()))
-    return Deployment(port, kind.name, ".".join(map(str, found.version)), kind.architecture, size, notes), image
+    return Deployment(port, kind.name, ".".join(map(str, found.version)), architecture or BYTECODE, size, notes), image
 
 
 def _converted_tables(prompt: Prompt, found: Survey, name: str) -> tuple[bytes | None, tuple[str, ...]]:
@@ -152,16 +144,18 @@ def _check_room(port: str, found: Survey, files: dict[str, bytes], image: bytes 
         raise no_room(port, image, room)
 
 
-def choose_kind(platform: str, chip: str, version: list[int], mpy: int, name: str | None) -> BoardKind:
-    number, kinds = mpy >> 10 & 15, board_kinds()
-    architecture = MPY_ARCHITECTURES[number] if number < len(MPY_ARCHITECTURES) else None
+def choose_kind(
+    platform: str, chip: str, version: list[int], mpy: int, name: str | None, bytecode: bool = False
+) -> BoardKind:
+    kinds = board_kinds()
+    architecture = dict(enumerate(MPY_ARCHITECTURES.split()[1:], 1)).get(mpy >> 10 & 15)
     if name and name not in [kind.name for kind in kinds]:
         raise BoardError(f"there is no board called {name}; choose from {', '.join(kind.name for kind in kinds)}")
     fitting = [k for k in kinds if k.platform == platform and name in (None, k.name)]
     if fitting and version < (least := min(kind.min_micropython for kind in fitting)):
         found, wanted = (".".join(map(str, each)) for each in (version, least))
         raise BoardError(f"this board has MicroPython {found}; install {wanted} or later from micropython.org")
-    fitting = [k for k in fitting if chip in k.chips and k.architecture == architecture]
+    fitting = [k for k in fitting if chip in k.chips]
     if not fitting:
         known = " and ".join(f"the {kind.chips[0]} ({kind.name})" for kind in kinds if name in (None, kind.name))
         raise BoardError(
@@ -170,13 +164,15 @@ def choose_kind(platform: str, chip: str, version: list[int], mpy: int, name: st
         )
     if len(fitting) > 1:
         raise BoardError(f"this may be {' or '.join(kind.name for kind in fitting)}; choose one with --board")
+    if not bytecode and fitting[0].architecture not in (None, architecture):
+        raise BoardError(f"this board's MicroPython cannot run {fitting[0].architecture} code; deploy with --bytecode")
     return fitting[0]
 
 
 def _check_format(files: dict[str, bytes], version: list[int], mpy: int) -> None:
     header = next(content for name, content in files.items() if name.endswith(".mpy"))
     ours, theirs = f"{header[1]}.{header[2] & 3}", f"{mpy & 255}.{mpy >> 8 & 3}"
-    if ours != theirs:
+    if ours != theirs and (header[2] or header[1] != mpy & 255):  # Bytecode fits every sub-version.
         raise BoardError(
             f"the board loads .mpy version {theirs} and the installed mpy-cross writes {ours}; "
             f"install mpy-cross {version[0]}.{version[1]}"

@@ -10,17 +10,15 @@ from typing import Any
 import serial
 
 from notchwise.device.emulator import Emulator
-from notchwise.toolchain.bundle import bundle, firmware_sources, unlinked_bundle
+from notchwise.toolchain.bundle import bundle, firmware_sources
 
 EMULATOR = "emulator"
 
 
 def deployed_files(image: bytes | None = None, viper: bool = True) -> dict[str, bytes]:
     """What `deploy` and `upload` would leave on a Pico. Putting it straight into the flash saves minutes."""
-    sources = firmware_sources("pico")
-    return (bundle(sources, "armv6m") if viper else unlinked_bundle(sources)) | (
-        {"tables0.nwt": image} if image else {}
-    )
+    files = bundle(firmware_sources("pico"), "armv6m" if viper else None)
+    return files | {"tables0.nwt": image} if image else files
 
 
 class EmulatorPort(serial.SerialBase):

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import zlib
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.metadata import version
 from importlib.resources import files
@@ -19,7 +18,7 @@ from typing import Any, TypeVar
 import mpy_cross
 
 from notchwise.errors import BoardError
-from notchwise.toolchain.linker import late_imports, link
+from notchwise.toolchain.linker import link
 from notchwise.toolchain.lowering import Program
 
 MAIN = "firmware.main"
@@ -53,17 +52,12 @@ def firmware_sources(board: str) -> dict[str, str]:
 
 def linked_sources(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
     """The firmware's core and its optional parts, each as one module."""
-    return _cached(_link, sources, viper)
+    return cached(_link, sources, viper)
 
 
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
     """Files by their path on the board. Kernels are viper for an architecture of mpy-cross, or bytecode for None."""
-    return _cached(_bundle, sources, architecture)
-
-
-def unlinked_bundle(sources: Mapping[str, str]) -> dict[str, bytes]:
-    """Bytecode without any of the passes: a file for each module, each after those that it imports."""
-    return _cached(_unlinked, sources, None)
+    return cached(_bundle, sources, architecture)
 
 
 def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
@@ -72,7 +66,7 @@ def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def _cached(build: Callable[[Mapping[str, str], Any], Built], sources: Mapping[str, str], option: object) -> Built:
+def cached(build: Callable[[Mapping[str, str], Any], Built], sources: Mapping[str, str], option: object) -> Built:
     """A build takes seconds, so it is kept in the user's cache under a hash of all that it depends on."""
     toolchain = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
     inputs = build.__name__, sorted(sources.items()), option, toolchain, version("mpy-cross"), sys.version
@@ -95,31 +89,21 @@ def _link(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
 
 def _bundle(sources: Mapping[str, str], architecture: str | None) -> dict[str, bytes]:
     modules = _link(sources, viper=bool(architecture))
-    compiled = {f"{name}.mpy": _compile(name, source, architecture) for name, source in modules.items()}
-    return compiled | _starters(sources, LINKED)
+    compiled = {f"{name}.mpy": compile_module(name, source, architecture) for name, source in modules.items()}
+    return compiled | starters(sources, LINKED)
 
 
-def _unlinked(sources: Mapping[str, str], _: None) -> dict[str, bytes]:
-    program = Program(sources)
-    roots = (ENTRY, *(str(node.module) for node in late_imports(program, program.needed_by(ENTRY, viper=False))))
-    trees = {name: tree for root in roots for name, tree in program.needed_by(root, viper=False).items()}
-    with ThreadPoolExecutor() as pool:
-        compiled = pool.map(lambda name: _compile(name, ast.unparse(trees[name]), None), trees)
-        modules = {name.replace(".", "/") + ".mpy": code for name, code in zip(trees, compiled, strict=True)}
-    return modules | _starters(sources, ENTRY)
-
-
-def _starters(sources: Mapping[str, str], entry: str) -> dict[str, bytes]:
+def starters(sources: Mapping[str, str], entry: str) -> dict[str, bytes]:
     """The rescue, and the main.py that falls back on it."""
     rescue = ast.unparse(link(Program(sources), RESCUE, LINKED_RESCUE, viper=False)[LINKED_RESCUE])
     main = ast.unparse(Program({MAIN: sources[MAIN]}).lower(MAIN, viper=False)) + "\n"
     return {
-        f"{LINKED_RESCUE}.mpy": _compile(LINKED_RESCUE, rescue, None),
+        f"{LINKED_RESCUE}.mpy": compile_module(LINKED_RESCUE, rescue, None),
         "main.py": main.replace(ENTRY, entry).replace(RESCUE, LINKED_RESCUE).encode(),
     }
 
 
-def _compile(name: str, source: str, architecture: str | None) -> bytes:
+def compile_module(name: str, source: str, architecture: str | None) -> bytes:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "module.py"
         path.write_text(source, encoding="utf-8")

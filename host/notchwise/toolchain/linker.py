@@ -7,11 +7,10 @@ import ast
 from collections import Counter
 from collections.abc import Mapping
 
-from notchwise.toolchain.calls import Frame
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.inlining import Inliner
 from notchwise.toolchain.lowering import Program
-from notchwise.toolchain.syntax import copied, has_decorator, is_viper, make_plain, names_in, statements
+from notchwise.toolchain.syntax import has_decorator, is_call, is_viper, load, make_plain, names_in, statements
 
 BUILT_INS = ("min", "max", "abs", "len")
 """Bytecode looks for a name among its module's globals first, and a search that fails is the slowest."""
@@ -20,7 +19,7 @@ BUILT_INS = ("min", "max", "abs", "len")
 def link(program: Program, entry: str, core_name: str, viper: bool) -> dict[str, ast.Module]:
     """The core, which holds `entry` with all that it imports at its top, and then the parts, each by its name.
 
-    Without `viper`, the result is plain Python, whose calls keep their arguments.
+    Without `viper`, the result is plain Python.
     """
     modules = program.needed_by(entry, viper=True)
     core = _joined(modules)
@@ -51,36 +50,31 @@ def _finished(body: list[ast.stmt], lent: set[str], viper: bool) -> ast.Module:
     kernels = {node.name: node for node in body if isinstance(node, ast.FunctionDef) and is_viper(node)}
     rules = [node for node in body if not is_viper(node)]
     entries = (lent | set(names_in(*rules))) & set(kernels)
-    if viper:
-        for name in sorted(entries & set(names_in(*kernels.values()))):
-            _part_from_its_entry(name, kernels)
     for function in kernels.values():
         function.body = Flatten(set(kernels)).block(function.body[bool(ast.get_docstring(function)) :])
-    calls = Counter(names_in(*kernels.values()))
-    inlined = {name: each for name, each in kernels.items() if calls[name] == 1 or has_decorator(each, "inline")}
+    inlined = _to_inline(kernels)
     kept = {name: function for name, function in kernels.items() if name in entries or name not in inlined}
     for function in kept.values():
         function.decorator_list = function.decorator_list[:1]
         Inliner(inlined).visit(function)
-    frame = Frame({name: function for name, function in kept.items() if name not in entries})
-    for function in kept.values():
-        (frame.rewrite if viper else make_plain)(function)
+        if viper:
+            _unbox_results(function, set(kernels))
+        else:
+            make_plain(function)
     built_ins = statements("\n".join(f"{name} = {name}" for name in BUILT_INS))
-    frames = frame.definition() if viper and frame.handouts else []
-    return ast.fix_missing_locations(ast.Module([*built_ins, *rules, *kept.values(), *frames], []))
+    return ast.fix_missing_locations(ast.Module([*built_ins, *rules, *kept.values()], []))
 
 
-def _part_from_its_entry(name: str, kernels: dict[str, ast.FunctionDef]) -> None:
-    """Kernels call each other through the frame, and bytecode cannot. So it gets a short function that does."""
-    entry = copied(kernels[name])
-    inner = kernels[f"{name}_"] = kernels[name]
-    inner.name = f"{name}_"
-    for node in ast.walk(ast.Module(list(kernels.values()), [])):
-        if isinstance(node, ast.Name) and node.id == name:
-            node.id = inner.name
-    call = f"{inner.name}({', '.join(argument.arg for argument in inner.args.args)})"
-    entry.body = statements(f"return {call}" if inner.returns else call)
-    kernels[name] = entry
+def _to_inline(kernels: Mapping[str, ast.FunctionDef]) -> dict[str, ast.FunctionDef]:
+    calls = Counter(names_in(*kernels.values()))
+    return {name: each for name, each in kernels.items() if calls[name] == 1 or has_decorator(each, "inline")}
+
+
+def _unbox_results(function: ast.FunctionDef, kernels: set[str]) -> None:
+    """A call returns a Python object, which viper must be told to take as a machine integer."""
+    for node in ast.walk(function):
+        if isinstance(node, ast.Assign) and is_call(node.value, kernels):
+            node.value = ast.Call(load("int"), [node.value], [])
 
 
 def _joined(modules: Mapping[str, ast.Module]) -> list[ast.stmt]:

@@ -5,7 +5,6 @@ import pickle
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=ast.AST)
-POINTERS = {"ptr8", "ptr32"}
 
 
 def is_name(node: ast.AST | None, names: set[str]) -> bool:
@@ -29,13 +28,6 @@ def has_decorator(function: ast.AST, name: str) -> bool:
 
 def is_viper(function: ast.AST) -> bool:
     return has_decorator(function, "micropython.viper")
-
-
-def pointers_of(function: ast.FunctionDef) -> dict[str, str]:
-    """The type of each parameter that is a pointer."""
-    return {
-        a.arg: ast.unparse(a.annotation) for a in function.args.args if a.annotation and is_name(a.annotation, POINTERS)
-    }
 
 
 def names_in(*nodes: ast.AST) -> list[str]:

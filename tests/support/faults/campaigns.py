@@ -12,10 +12,11 @@ from pathlib import Path
 from notchwise.device.virtual import boot_script, micropython_command
 from notchwise.simulation.world import World
 from notchwise.tables.image.packing import with_crc
-from notchwise.toolchain.bundle import ENTRY, firmware_sources, unlinked_bundle, write_files
+from notchwise.toolchain.bundle import ENTRY, firmware_sources, write_files
 from shared.image_check import image_fault
 from support.data import SAMPLES, image_for, planned, tables_for
 from support.faults.images import images_campaign
+from support.firmware.unlinked import unlinked_bundle
 from support.host.trips import board_with, ticker
 
 CAMPAIGNS = ("duty", "flash", "images", "link", "stalls")

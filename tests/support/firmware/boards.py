@@ -6,7 +6,8 @@ from functools import cache
 
 from notchwise.device.virtual import VirtualPort, boot_script, micropython_command
 from notchwise.tick import Inputs
-from notchwise.toolchain.bundle import bundle, firmware_sources, unlinked_bundle, write_files
+from notchwise.toolchain.bundle import bundle, firmware_sources, write_files
+from support.firmware.unlinked import unlinked_bundle
 
 
 @cache

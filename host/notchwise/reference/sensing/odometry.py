@@ -11,7 +11,8 @@ class Odometry:
 
     def __init__(self, pitch_m: float) -> None:
         self.nominal_pitch_m = self.pitch_m = pitch_m
-        self.gains = [gain / 1024 for gain in board_tuning.tracker_gains_q10(int(pitch_m * 1e6))]
+        _, gains_q10 = max(row for row in board_tuning.TRACKERS_Q10 if row[0] <= pitch_m * 1e6)
+        self.gains = [gain / 1024 for gain in gains_q10]
         self.last_count: int | None = None
         self.quiet_ticks = board_tuning.CREEP_TICKS
         self.lead_m = self.wheel_m_s = self.acceleration_m_s2 = 0.0
