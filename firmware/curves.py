@@ -19,7 +19,6 @@ def knot_before(leg: ptr32, curve: int, position_mm: int) -> int:
     return curve + 1 + low * image.KNOT_WORDS
 
 
-@micropython.viper
 @inline
 def speed_at(leg: ptr32, curve: int, position_mm: int) -> int:
     return speed_after_knot(leg, knot_before(leg, curve, position_mm), position_mm)

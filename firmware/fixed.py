@@ -24,7 +24,6 @@ def muldiv(a: int, b: int, c: int) -> int:
     return whole if a >= 0 else -whole
 
 
-@micropython.viper
 @inline
 def kinetic(speed_mm_s: int) -> int:
     """An eighth of the squared speed, at most 5.2e8."""

@@ -43,7 +43,7 @@ class Loop:
         self.checkpoint = Checkpoint(self.unit)
         self.navigator: Navigator | None = None
         self.profiler = Profiler()
-        self.requests = Requests(self.unit, self.link, self.indicators, self.profiler, board, self.set_mode)
+        self.requests = Requests(self.link, self.indicators, self.profiler, self.set_mode)
         self.mode = messages.CAB
         self.keeps_records = self.left_garbage = self.just_booted = True
         board.open_receiver(read_settings()["receiver_baud"])

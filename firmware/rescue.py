@@ -5,18 +5,15 @@ This is built as a small module of its own, so that it also works when the firmw
 
 import io
 import sys
-from typing import TYPE_CHECKING
 
 import framebuf
 from board import make_board
 
+from boards.interface import Board
 from firmware.storage.flash import read_file, replace_file
 from shared import messages
 from shared.compat import const
 from shared.flash_room import CRASH_FILE
-
-if TYPE_CHECKING:
-    from boards.interface import Board
 
 LINE_LETTERS = const(16)
 
@@ -58,7 +55,7 @@ def _described(error: Exception) -> bytes:
     ]
 
 
-def _show_crash(board: "Board", text: str) -> None:
+def _show_crash(board: Board, text: str) -> None:
     memory = bytearray(129)
     line = framebuf.FrameBuffer(memoryview(memory)[1:], 128, 8, framebuf.MONO_VLSB)
     text = "NO ADVICE: CRASH" + text

@@ -21,7 +21,7 @@ def const(value: int) -> int:
 
 
 def inline(function: Function) -> Function:
-    """The viper build puts this function's body in the place of every call. It does so anyway for a single call."""
+    """A kernel whose body is put in the place of every call. The build does that anyway for a single call."""
     return function
 
 

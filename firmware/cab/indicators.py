@@ -1,21 +1,17 @@
 """The display, the lamps and the buzzer."""
 
-from typing import TYPE_CHECKING
-
+from boards.interface import Board
 from firmware import state
 from firmware.cab.screen import BANDS, PAGES, Screen
 from firmware.unit import Unit
 from shared import codes, cues, messages, outputs
 from shared.compat import const
 
-if TYPE_CHECKING:
-    from boards.interface import Board
-
 BEEP_MS = const(100)
 
 
 class Indicators:
-    def __init__(self, board: "Board", unit: Unit) -> None:
+    def __init__(self, board: Board, unit: Unit) -> None:
         self.board = board
         self.unit = unit
         self.screen = Screen(unit)

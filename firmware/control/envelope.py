@@ -30,7 +30,6 @@ def begin_outlook(s: ptr32, car: ptr32) -> None:
     s[state.OUTLOOK_BEHIND_MM] = s[outputs.MAY_BE_BEHIND_MM] + speed_mm_s * car[image.V_SPREAD_MS] // 1000
 
 
-@micropython.viper
 @inline
 def rate_ahead(s: ptr32, car: ptr32, leg: ptr32, notch: int) -> int:
     return rate_of(s, car, notch, s[state.OUTLOOK_MM_S], track_at(leg, s[state.OUTLOOK_MM]))
@@ -116,7 +115,6 @@ def longer_braking(s: ptr32, car: ptr32) -> int:
     return max(muldiv(energy, 16, laden_q2) - muldiv(energy, 16, planned_q2) - tuned.OVERRUN_MM, 0)
 
 
-@micropython.viper
 @inline
 def _front_knot(s: ptr32, leg: ptr32) -> int:
     """The envelope's knot before the furthest place where the vehicle may be."""

@@ -114,7 +114,6 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
         s[state.SIM_NODE] += 1
 
 
-@micropython.viper
 @inline
 def _move(s: ptr32, span_mm: int, reached: int, end_mm_s: int) -> None:
     both_mm_s = max(s[state.SIM_MM_S] + end_mm_s, tuned.CREEP_MM_S)

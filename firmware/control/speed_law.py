@@ -45,26 +45,22 @@ def step_speed_law(s: ptr32, leg: ptr32) -> None:
         s[outputs.FLAGS] |= codes.WARNING
 
 
-@micropython.viper
 @inline
 def node_after(leg: ptr32, position_mm: int) -> int:
     return (knot_before(leg, leg[image.L_NODES_AT], position_mm) - leg[image.L_NODES_AT]) // image.KNOT_WORDS + 1
 
 
-@micropython.viper
 @inline
 def knot_of(leg: ptr32, node: int) -> int:
     return leg[image.L_NODES_AT] + 1 + node * image.KNOT_WORDS
 
 
-@micropython.viper
 @inline
 def _choice_at(s: ptr32, leg: ptr32, node: int) -> int:
     """The word of the faster pace's choice. The slower one's is the next."""
     return leg[image.L_CHOICES_AT] + node * leg[image.L_PACES] + s[state.FASTER_PACE]
 
 
-@micropython.viper
 @inline
 def _blend(s: ptr32, faster: int, slower: int) -> int:
     return faster + ((slower - faster) * s[state.SLOWER_Q12] + 2048 >> 12)
@@ -79,7 +75,6 @@ def speed_in(s: ptr32, leg: ptr32, node: int, field: int) -> int:
     return _blend(s, faster_mm_s, (leg[word + 1] >> field & image.MAX_CHOICE_SPEED) * unit_mm_s)
 
 
-@micropython.viper
 @inline
 def notch_q12_at(s: ptr32, leg: ptr32, node: int) -> int:
     """It is not rounded, so that the nearest notch changes at the very pace at which `then_at` does."""
@@ -88,7 +83,6 @@ def notch_q12_at(s: ptr32, leg: ptr32, node: int) -> int:
     return (faster << 12) + ((leg[word + 1] >> image.C_NOTCH & image.NOTCH_MASK) - faster) * s[state.SLOWER_Q12]
 
 
-@micropython.viper
 @inline
 def then_at(s: ptr32, leg: ptr32, node: int) -> int:
     """The cue that follows power at a node. A cue cannot be blended, so the nearer pace decides."""

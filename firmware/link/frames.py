@@ -1,14 +1,11 @@
 """Frames in and out of the board's serial port, without allocating and without ever waiting for the host."""
 
 from array import array
-from typing import TYPE_CHECKING
 
+from boards.interface import Port
 from shared import framing, messages
 from shared.compat import const, micropython, ptr8, ptr32
 from shared.framing import CRC_LOWS, CRC_RESTS, seal, unseal
-
-if TYPE_CHECKING:
-    from boards.interface import Port
 
 WIRE_BYTES = const(256)  # The longest frame, in whole blocks.
 # Words of the receiver's cursor.
@@ -59,7 +56,7 @@ class Wire:
 
 
 class Link:
-    def __init__(self, port: "Port") -> None:
+    def __init__(self, port: Port) -> None:
         self.port = port
         self.request = bytearray(framing.MAX_WIRE)
         self.answer = bytearray(framing.MAX_WIRE)

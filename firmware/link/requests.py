@@ -3,7 +3,6 @@
 import json
 import struct
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from firmware import state
 from firmware.cab.indicators import Indicators
@@ -13,15 +12,11 @@ from firmware.profiler import Profiler
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
 from firmware.storage.timetable import DAY_MS
-from firmware.unit import Unit
 from shared import image, messages, outputs, scales
 from shared.compat import ptr32
 from shared.flash_room import CRASH_FILE
 from shared.log import LOG_FILES
 from shared.settings import setting_fault
-
-if TYPE_CHECKING:
-    from boards.interface import Board
 
 
 class Refusal(Exception):
@@ -29,20 +24,12 @@ class Refusal(Exception):
 
 
 class Requests:
-    def __init__(
-        self,
-        unit: Unit,
-        link: Link,
-        indicators: Indicators,
-        profiler: Profiler,
-        board: "Board",
-        set_mode: Callable[[int], None],
-    ) -> None:
-        self.unit = unit
+    def __init__(self, link: Link, indicators: Indicators, profiler: Profiler, set_mode: Callable[[int], None]) -> None:
+        self.unit = indicators.unit
         self.link = link
         self.indicators = indicators
         self.profiler = profiler
-        self.board = board
+        self.board = indicators.board
         self.set_mode = set_mode
 
     def answer(self, kind: int, body: bytes) -> tuple[int, bytes]:

@@ -70,7 +70,6 @@ def _nearest_mm(
     return best_mm
 
 
-@micropython.viper
 @inline
 def _is_outside(offset_dm: int, run_dm: int) -> int:
     return 1 if offset_dm < min(run_dm, 0) - MARGIN_DM or offset_dm > max(run_dm, 0) + MARGIN_DM else 0

@@ -11,18 +11,8 @@ from firmware.satellite.whereabouts import Whereabouts
 from firmware.storage.directory import Directory
 from firmware.storage.timetable import DAY_S
 from shared import image, scales
+from shared import satellite_tuning as tuned
 from shared.compat import const, micropython, ptr32
-from shared.satellite_tuning import (
-    ABANDONED_S,
-    EARLY_WEIGHT,
-    FIRST_STOP_MM,
-    FIX_ERROR_MM,
-    LONGEST_WAIT_S,
-    MOST_EARLY_S,
-    MOST_LATE_S,
-    OFF_LINE_DM,
-    WAITS_PER_LATE,
-)
 from shared.words import zeros
 
 NONE = const(-1)
@@ -99,11 +89,11 @@ class Search:
                     for days in range(-1, 2 if at_mm != NOWHERE and self._day >= 0 else -1):
                         # A trip is awaited for long at its first stop. Elsewhere only the own one can be very early.
                         time_s = self._time_s - days * DAY_S
-                        last_s = time_s + (MOST_LATE_S if leg or at_mm else LONGEST_WAIT_S)
+                        last_s = time_s + (tuned.MOST_LATE_S if leg or at_mm else tuned.LONGEST_WAIT_S)
                         if last_s < 0:
                             break
                         directory.read_times(directory.trip[image.T_TIMES], leg)
-                        number = timetable.first_from(time_s - 2 * (directory.times[1] // 1000) - ABANDONED_S)
+                        number = timetable.first_from(time_s - 2 * (directory.times[1] // 1000) - tuned.ABANDONED_S)
                         yield BISECTION_READS
                         while timetable.read_departure(number) and timetable.start_s <= last_s:
                             self._try_departure(trip, number, self._day + days, time_s, leg, at_mm)
@@ -122,16 +112,20 @@ class Search:
         standing = self.here.speed_mm_s == 0
         at_mm = NOWHERE
         if trip == self.own_trip and leg == self.lost_leg:
-            at_mm = match_position(self.here, directory.points, count, self.lost_mm, image.MAX_LEG_MM, OFF_LINE_DM)
+            at_mm = match_position(
+                self.here, directory.points, count, self.lost_mm, image.MAX_LEG_MM, tuned.OFF_LINE_DM
+            )
         self._own_cost = OWN + 1 if at_mm == NOWHERE and leg <= self.lost_leg else OWN
         if at_mm == NOWHERE:
-            at_mm = match_position(self.here, directory.points, count, 0, image.MAX_LEG_MM, OFF_LINE_DM)
+            at_mm = match_position(self.here, directory.points, count, 0, image.MAX_LEG_MM, tuned.OFF_LINE_DM)
         last = leg + 1 == directory.trip[image.T_LEGS]
-        if at_mm == NOWHERE or at_mm > self._end_mm() - (FIRST_STOP_MM if last else FIX_ERROR_MM if standing else 0):
+        if at_mm == NOWHERE or at_mm > self._end_mm() - (
+            tuned.FIRST_STOP_MM if last else tuned.FIX_ERROR_MM if standing else 0
+        ):
             return NOWHERE
-        if standing and abs(at_mm) <= (FIX_ERROR_MM if leg else FIRST_STOP_MM):
+        if standing and abs(at_mm) <= (tuned.FIX_ERROR_MM if leg else tuned.FIRST_STOP_MM):
             at_mm = 0
-        elif at_mm <= (0 if leg else FIRST_STOP_MM):
+        elif at_mm <= (0 if leg else tuned.FIRST_STOP_MM):
             return NOWHERE
         if trip == self.own_trip and self.own_departure == NONE and self._own_cost < self._least:
             self._keep(self._own_cost, trip, NONE, NONE, leg, at_mm)
@@ -162,17 +156,17 @@ class Search:
 
     def _cost(self, late_s: int, departure: int, leg: int, at_mm: int, line: int) -> int:
         """Without a course, a place could be on either track. So only a first stop or the own trip fits then."""
-        if departure == self.own_departure and -MOST_LATE_S <= late_s <= ABANDONED_S:
+        if departure == self.own_departure and -tuned.MOST_LATE_S <= late_s <= tuned.ABANDONED_S:
             return self._own_cost
-        if late_s > MOST_LATE_S:
+        if late_s > tuned.MOST_LATE_S:
             return UNFIT
         if leg == 0 and at_mm == 0:
-            return max(late_s * WAITS_PER_LATE, -late_s)
+            return max(late_s * tuned.WAITS_PER_LATE, -late_s)
         steered = self.here.east_q12 or self.here.north_q12
         allowed = self.line == ANY_LINE or self.line == line or (self.line == FIRST_LEGS and leg == 0)
-        if not (steered and allowed) or late_s < -MOST_EARLY_S:
+        if not (steered and allowed) or late_s < -tuned.MOST_EARLY_S:
             return UNFIT
-        return WAITS_PER_LATE * max(late_s, -late_s * EARLY_WEIGHT)
+        return tuned.WAITS_PER_LATE * max(late_s, -late_s * tuned.EARLY_WEIGHT)
 
 
 @micropython.viper

@@ -18,33 +18,28 @@ def reset_dynamics(s: ptr32) -> None:
     s[outputs.INERTIA_Q14] = 1 << 14
 
 
-@micropython.viper
 @inline
 def _between(low: int, high: int, share_q12: int) -> int:
     return low + ((high - low) * share_q12 + 2048 >> 12)
 
 
-@micropython.viper
 @inline
 def _point_q12(car: ptr32, speed_mm_s: int) -> int:
     """A speed as the number of one of the ladder's speed points, with a fraction."""
     return min((speed_mm_s << 12) // car[image.V_SPEED_STEP_MM_S], (scales.SPEED_POINTS - 1 << 12) - 1)
 
 
-@micropython.viper
 @inline
 def _ladder_word(car: ptr32, notch: int, point_q12: int) -> int:
     return image.V_LADDER + (notch + car[image.V_BRAKING_NOTCHES]) * scales.SPEED_POINTS + (point_q12 >> 12)
 
 
-@micropython.viper
 @inline
 def _words_to_other_voltage(car: ptr32, voltage_q12: int) -> int:
     """From a traction notch's row at the nominal voltage to its row at the low or the high one."""
     return car[image.V_TRACTION_NOTCHES] * (2 * scales.SPEED_POINTS if voltage_q12 > 0 else scales.SPEED_POINTS)
 
 
-@micropython.viper
 @inline
 def _effort_at(s: ptr32, car: ptr32, notch: int, point_q12: int) -> int:
     word = _ladder_word(car, notch, point_q12)
@@ -86,7 +81,6 @@ def _rate_at(s: ptr32, car: ptr32, notch: int, point_q12: int, track_q2: int) ->
     return min(max(free_q2, car[image.V_LEAST_Q2]), car[image.V_MOST_Q2])
 
 
-@micropython.viper
 @inline
 def rate_of(s: ptr32, car: ptr32, notch: int, speed_mm_s: int, track_q2: int) -> int:
     """The acceleration that a notch gives against the track's load, in q2."""

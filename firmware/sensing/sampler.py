@@ -1,14 +1,10 @@
 """Reading the board's own sensors."""
 
-from typing import TYPE_CHECKING
-
+from boards.interface import Board
 from firmware import state
 from shared import scales
 from shared.compat import const, ptr32
 from shared.words import zeros
-
-if TYPE_CHECKING:
-    from boards.interface import Board
 
 CHANNELS = const(3)
 MAX_READINGS = const(4096)
@@ -19,7 +15,7 @@ TICK_UNITS = const(1000 * scales.TICK_MS >> TIME_SHIFT)
 class Sampler:
     """A tick's reading is the mean of all taken since the last. That filters chopper ripple and evens out ADC steps."""
 
-    def __init__(self, board: "Board") -> None:
+    def __init__(self, board: Board) -> None:
         self.board = board
         self._sums = zeros(CHANNELS)
         self._count = 0

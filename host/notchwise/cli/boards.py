@@ -145,7 +145,8 @@ def settings(
     from notchwise.device.zeroing import measure_zeros
     from notchwise.formats.native.board_settings import parse_changes, parse_clock
 
-    wanted, clock_s = parse_changes(changes or []), parse_clock(clock) if clock else None
+    wanted = parse_changes(changes or [])
+    clock_s = parse_clock(clock) if clock else None
     if charge is not None and not 0 <= charge <= 10_000:
         raise InputError(f"--charge is the kWh in the storage, from 0 to its capacity; not {charge:g}")
     with connect(port) as board:

@@ -32,7 +32,8 @@ class Refused(BoardError):
     """The board answered, and will not do what was asked."""
 
     def __init__(self, name: str, body: bytes) -> None:
-        self.code, self.words = body[0], body[1:].decode(errors="replace")
+        self.code = body[0]
+        self.words = body[1:].decode(errors="replace")
         reason = messages.REASONS[self.code if self.code < len(messages.REASONS) else 0]
         super().__init__(f"the board on {name} refuses: {reason}{f' ({self.words})' if self.words else ''}")
 
@@ -61,11 +62,14 @@ def frame(kind: int, sequence: int, body: bytes = b"") -> bytes:
 
 def unframe(between_zeros: bytes) -> tuple[int, int, bytes] | None:
     """Type, sequence number and body, or None for anything else, such as boot messages."""
-    data, code, end = bytearray(between_zeros), 0, len(between_zeros)
+    data = bytearray(between_zeros)
+    code = 0
+    end = len(between_zeros)
     while code < end and (step := data[code]):
         data[code] = 0
         code += step
-    payload, crc = data[1 : -framing.CRC_BYTES], data[-framing.CRC_BYTES :]
+    payload = data[1 : -framing.CRC_BYTES]
+    crc = data[-framing.CRC_BYTES :]
     if code != end or len(payload) < messages.HEADER_BYTES or crc32(payload) != int.from_bytes(crc, "little"):
         return None
     return payload[0], payload[1] | payload[2] << 8, bytes(payload[messages.HEADER_BYTES :])
@@ -75,7 +79,8 @@ class Client:
     """One request at a time, repeated until it is answered. So the board's small buffers never overflow."""
 
     def __init__(self, port: serial.SerialBase, name: str) -> None:
-        self.port, self.name = port, name
+        self.port = port
+        self.name = name
         self.clock = getattr(port, "clock_s", time.monotonic)
         """The clock for time limits. An emulator has its own, which runs far slower than the host's."""
         self.sequence = 0

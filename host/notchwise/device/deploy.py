@@ -171,7 +171,8 @@ def choose_kind(
 
 def _check_format(files: dict[str, bytes], version: list[int], mpy: int) -> None:
     header = next(content for name, content in files.items() if name.endswith(".mpy"))
-    ours, theirs = f"{header[1]}.{header[2] & 3}", f"{mpy & 255}.{mpy >> 8 & 3}"
+    ours = f"{header[1]}.{header[2] & 3}"
+    theirs = f"{mpy & 255}.{mpy >> 8 & 3}"
     if ours != theirs and (header[2] or header[1] != mpy & 255):  # Bytecode fits every sub-version.
         raise BoardError(
             f"the board loads .mpy version {theirs} and the installed mpy-cross writes {ours}; "

@@ -27,7 +27,8 @@ class EmulatorPort(serial.SerialBase):
     def __init__(self, board: Emulator | Mapping[str, bytes]) -> None:
         super().__init__(timeout=0.05)
         self.emulator = board if isinstance(board, Emulator) else Emulator(board)
-        self.name, self.is_open = EMULATOR, True
+        self.name = EMULATOR
+        self.is_open = True
 
     def clock_s(self) -> float:
         return self.emulator.clock_s

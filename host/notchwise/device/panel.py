@@ -2,7 +2,8 @@
 
 from PIL import Image
 
-WIDTH, HEIGHT = 128, 64
+WIDTH = 128
+HEIGHT = 64
 ARGUMENTS = {0x20: 1, 0x21: 2, 0x22: 2, 0x81: 1, 0x8D: 1, 0xA8: 1, 0xD3: 1, 0xD5: 1, 0xD9: 1, 0xDA: 1, 0xDB: 1}
 """How many bytes follow each command that has any."""
 
@@ -17,7 +18,9 @@ class Panel:
         self.is_on = False
         self._control: int | None = None
         self._command: list[int] = []
-        self._columns, self._pages, self._written = range(WIDTH), range(HEIGHT // 8), 0
+        self._columns = range(WIDTH)
+        self._pages = range(HEIGHT // 8)
+        self._written = 0
 
     def begin(self) -> None:
         self._control = None
@@ -39,9 +42,11 @@ class Panel:
         if command in (0xAE, 0xAF):
             self.is_on = command == 0xAF
         elif command == 0x21:
-            self._columns, self._written = range(arguments[0], arguments[1] + 1), 0
+            self._columns = range(arguments[0], arguments[1] + 1)
+            self._written = 0
         elif command == 0x22:
-            self._pages, self._written = range(arguments[0], arguments[1] + 1), 0
+            self._pages = range(arguments[0], arguments[1] + 1)
+            self._written = 0
 
 
 def picture_of(memory: bytes | bytearray) -> Image.Image:

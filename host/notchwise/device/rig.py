@@ -69,12 +69,14 @@ class Rig:
         summary = describe_image(data, name)
         if trip is not None and not 1 <= trip <= len(summary.trips):
             raise InputError(f"there is no trip {trip}: {name} has trips 1 to {len(summary.trips)}")
-        self._sensors, self._readout = sensors_of(data), Readout(summary.fuel_price_per_kg or 1.0)
-        self._pulses, self._open = 0, True
+        self._sensors = sensors_of(data)
+        self._readout = Readout(summary.fuel_price_per_kg or 1.0)
+        self._pulses = 0
+        self._open = True
         self._board = connect(port, data).__enter__()
         try:
             self._board.ensure_image(data)
-            mode = messages.LOCKSTEP | messages.UNWIRED_BENCH * (not wired)
+            mode = messages.LOCKSTEP | (0 if wired else messages.UNWIRED_BENCH)
             self._board.start(messages.FIND_TRIP if trip is None else trip - 1, mode)
         except BaseException:
             self._board.close()

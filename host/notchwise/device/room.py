@@ -21,4 +21,4 @@ def no_room(port: str, image: bytes, room_bytes: int) -> BoardError:
 
 def size_notes(image: bytes) -> list[str]:
     too_large = f"a Pico has room for about {PICO_ROOM_BYTES // 1024} KB of tables, and these take {len(image) // 1024}"
-    return [too_large] * (len(image) > PICO_ROOM_BYTES)
+    return [too_large] if len(image) > PICO_ROOM_BYTES else []

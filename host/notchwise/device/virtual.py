@@ -65,7 +65,8 @@ class VirtualPort(serial.SerialBase):
         self._to_board, self._from_board = self.process.stdin.fileno(), self.process.stdout.fileno()
         os.set_blocking(self._from_board, False)
         self._received = b""
-        self.name, self.is_open = VIRTUAL, True
+        self.name = VIRTUAL
+        self.is_open = True
 
     @property
     def in_waiting(self) -> int:
@@ -73,7 +74,8 @@ class VirtualPort(serial.SerialBase):
 
     def read(self, size: int = 1) -> bytes:
         self._received = self._received or self._await_bytes()
-        data, self._received = self._received[:size], self._received[size:]
+        data = self._received[:size]
+        self._received = self._received[size:]
         return data
 
     def write(self, data: Any) -> int:  # noqa: ANN401 (any buffer)

@@ -25,7 +25,9 @@ def main(flash: str, arguments: list[str]) -> int:
         config.wasm_exceptions = True
     engine = wasmtime.Engine(config)
     module = wasmtime.Module.from_file(engine, Path(package.origin).parent / "artifacts" / "micropython-wasi.wasm")
-    linker, store, wasi = wasmtime.Linker(engine), wasmtime.Store(engine), wasmtime.WasiConfig()
+    linker = wasmtime.Linker(engine)
+    store = wasmtime.Store(engine)
+    wasi = wasmtime.WasiConfig()
     linker.define_wasi()
     linker.define_unknown_imports_as_traps(module)
     wasi.argv = ["micropython", "-X", f"heapsize={HEAP}", *arguments]

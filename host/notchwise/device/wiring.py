@@ -47,8 +47,10 @@ def finding(part: str, ok: bool | None, seen: str, look_at: str) -> Finding:
 
 class WiringCheck:
     def __init__(self, board: Client, person: Person) -> None:
-        self.board, self.person = board, person
-        self.settings, self.health = board.settings(), board.health()
+        self.board = board
+        self.person = person
+        self.settings = board.settings()
+        self.health = board.health()
 
     def run(self, steps: Sequence[str]) -> Iterator[Finding]:
         """A board that sees pulses takes the vehicle to be moving, and will not be tested."""
@@ -111,7 +113,7 @@ class WiringCheck:
         yield finding(
             "wheel turned",
             counted > 0 and abs(counted - wanted) <= TURN_SHARE * wanted + 1,
-            f"{counted} pulses" + f", against {wanted} a turn" * (wanted != counted),
+            f"{counted} pulses" + (f", against {wanted} a turn" if wanted != counted else ""),
             look_at if counted else "the sensor's supply, the optocoupler and the pin",
         )
 
@@ -176,7 +178,8 @@ class WiringCheck:
         return fmean(readings), pstdev(readings)
 
     def _watch(self, seconds: float, bits: int = 0, until: Callable[[Pins], object] = lambda _: False) -> list[Pins]:
-        end_s, seen = self.board.clock() + seconds, [self.board.probe(bits)]
+        end_s = self.board.clock() + seconds
+        seen = [self.board.probe(bits)]
         while self.board.clock() < end_s and not until(seen[-1]):
             self.board.pause(0.03)
             seen.append(self.board.probe(bits))

@@ -13,13 +13,16 @@ def measure_zeros(board: Client) -> tuple[dict[str, int], list[str]]:
 
     Only a hybrid has a storage sensor. A board without tables may have one, which shows by its reading.
     """
-    readings, hybrid = [], board.health().get("hybrid")
+    readings = []
+    hybrid = board.health().get("hybrid")
     for _ in range(READINGS):
         board.pause(0.05)
         readings.append(board.inputs())
-    zeros, faults = {}, []
+    zeros = {}
+    faults = []
     for sensor, expected in (("traction", True), ("storage", hybrid)):
-        name, zero = f"{sensor}_zero", round(fmean(getattr(each, sensor) for each in readings))
+        name = f"{sensor}_zero"
+        zero = round(fmean(getattr(each, sensor) for each in readings))
         _, low, high = settings.SETTING_RANGES[name]
         if low <= zero <= high and expected is not False:
             zeros[name] = zero

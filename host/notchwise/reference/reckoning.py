@@ -15,7 +15,8 @@ COASTING_M_S2 = tuning.COASTING_Q2 / scales.Q2_PER_M_S2
 
 class Reckoning:
     def __init__(self, neutral: int, most_m_s2: float) -> None:
-        self.neutral, self.most_m_s2 = neutral, most_m_s2
+        self.neutral = neutral
+        self.most_m_s2 = most_m_s2
         self.speed_m_s = self._rate_m_s2 = self._fix_m_s = 0.0
         self.handle = self._fix_handle = 0
 

@@ -78,7 +78,8 @@ def settle(decision: Decision, own: Adviser, other: Outputs, patient: bool = Tru
         before = _with_forecast_of(other, decision)
     unnudged = None
     for drag_sign, speed_sign, position_sign in product((0, 1, -1), repeat=3):
-        adviser, proposal = copy(before), before.cue.proposal
+        adviser = copy(before)
+        proposal = before.cue.proposal
         if proposal.cue:
             own_speed = forecast and not other.next_cue  # The board's was used up at once, so it is not known.
             off_m_s = speed_sign * (SPEED_NUDGE_M_S if own_speed else -CUE_NUDGE_M_S)
@@ -121,8 +122,10 @@ def settle_selector(own: Selector, other: Outputs) -> Selector:
 
 
 def _with_drag(outlook: Outlook, sign: int) -> Outlook:
-    nudged, more_m_s2 = copy(outlook), sign * DRAG_NUDGE_M_S2
-    nudged.dynamics, nudged.rates_m_s2 = copy(outlook.dynamics), [rate - more_m_s2 for rate in outlook.rates_m_s2]
+    nudged = copy(outlook)
+    more_m_s2 = sign * DRAG_NUDGE_M_S2
+    nudged.dynamics = copy(outlook.dynamics)
+    nudged.rates_m_s2 = [rate - more_m_s2 for rate in outlook.rates_m_s2]
     nudged.dynamics.drag_m_s2 += more_m_s2
     return nudged
 
@@ -138,7 +141,9 @@ def _spanned(other: Outputs, results: Iterable[Outputs], rounding: dict[str, flo
     A coast that only just gets by without more power makes the lateness jump, with narrow peaks beside the jump that
     no nudge is sure to hit. So lateness may also lie outside the range by the largest jump within it.
     """
-    too_low, too_high, lates_s = set(rounding), set(rounding), []
+    too_low = set(rounding)
+    too_high = set(rounding)
+    lates_s = []
     for out in results:
         too_low = {name for name in too_low if getattr(other, name) < getattr(out, name) - rounding[name]}
         too_high = {name for name in too_high if getattr(other, name) > getattr(out, name) + rounding[name]}

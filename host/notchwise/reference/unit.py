@@ -5,6 +5,7 @@ sensors. Those come in as the `given` outputs of the board's report for the same
 """
 
 from notchwise.common import board_tuning, codes, cues, outputs, scales, tuning
+from notchwise.reference import ties
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.selector import Demand, Selector
@@ -16,15 +17,6 @@ from notchwise.reference.sensing.dynamics import SWING, Dynamics
 from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.reference.sensing.odometry import Odometry
 from notchwise.reference.sensing.response import Response
-from notchwise.reference.ties import (
-    BEND_NUDGE_M_S2,
-    MOST_UNEXPLAINED,
-    Decision,
-    advised,
-    settle,
-    settle_handle,
-    settle_selector,
-)
 from notchwise.tables.content import Tables
 from notchwise.tick import TICK_S, Inputs, Outputs
 
@@ -61,7 +53,7 @@ class ReferenceUnit:
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
         """Every notch's acceleration and current at the present speed and position."""
-        self._decision: Decision | None = None
+        self._decision: ties.Decision | None = None
         self._shown = Outputs()
 
     def tick(self, inputs: Inputs, books: Outputs) -> Outputs:
@@ -94,21 +86,24 @@ class ReferenceUnit:
 
     def settle(self, other: Outputs) -> bool:
         """Go on from another unit's results where they are within rounding of this tick's. True for a tie."""
-        tie = settle_handle(self.filter, other.handle)
+        tie = ties.settle_handle(self.filter, other.handle)
         if tie and self._decision:
             rate_m_s2 = self.rates_m_s2[self.dynamics.neutral + other.handle]
             now = self._decision.now._replace(handle=other.handle, rate_m_s2=rate_m_s2)
             self._decision = self._decision._replace(now=now)
         if self.ticks <= self._learning_tied_to and other.inertia_ratio:
-            self.dynamics.gain, self.dynamics.drag_m_s2 = 1 / other.inertia_ratio, other.drag_m_s2
-        if self._decision and (self._decision.forecast or advised(self._shown) != advised(other)):
-            adviser, adviser_tie = settle(self._decision, self.adviser, other, self._unexplained < MOST_UNEXPLAINED)
+            self.dynamics.gain = 1 / other.inertia_ratio
+            self.dynamics.drag_m_s2 = other.drag_m_s2
+        if self._decision and (self._decision.forecast or ties.advised(self._shown) != ties.advised(other)):
+            adviser, adviser_tie = ties.settle(
+                self._decision, self.adviser, other, self._unexplained < ties.MOST_UNEXPLAINED
+            )
             if self._decision.forecast:
                 self._unexplained = self._unexplained + 1 if adviser is self.adviser else 0
             self.adviser = adviser
             tie = tie or adviser_tie
         if own := self.selector:
-            self.selector = settle_selector(own, other)
+            self.selector = ties.settle_selector(own, other)
             tie = tie or self.selector is not own
         return tie
 
@@ -155,7 +150,7 @@ class ReferenceUnit:
         bend_m_s2 = abs(track - self.track_m_s2) - tuning.BEND_M_S2
         if bend_m_s2 > 0:
             estimate.steady_ticks = 0
-        if abs(bend_m_s2) < BEND_NUDGE_M_S2:
+        if abs(bend_m_s2) < ties.BEND_NUDGE_M_S2:
             self._learning_tied_to = self.ticks + board_tuning.SETTLED_TICKS + round(2 * response.lag_s / TICK_S)
         self.track_m_s2 = track
         rolling = not odometry.standing and not odometry.slip_ticks
@@ -226,7 +221,7 @@ class ReferenceUnit:
             coasting_m_s2=self.rates_m_s2[self.dynamics.neutral],
         )
         forecast = self.adviser.forecast() if self.adviser.look_ahead(now) else None
-        self._decision = Decision(self.adviser.__copy__(), now, outlook, forecast)
+        self._decision = ties.Decision(self.adviser.__copy__(), now, outlook, forecast)
         if forecast:
             self.adviser.take(*forecast)
         self.adviser.advise(now, outlook)
@@ -241,9 +236,12 @@ class ReferenceUnit:
         return max(speed_m_s**2 / 2 * (1 / laden_m_s2 - 1 / planned_m_s2) - tuning.OVERRUN_M, 0.0)
 
     def _select(self, selector: Selector, power_w: float, inputs: Inputs) -> None:
-        dynamics, shown, handle = self.dynamics, Outputs(), self.filter.handle
+        dynamics = self.dynamics
+        shown = Outputs()
+        handle = self.filter.handle
         self.adviser.show(shown)
-        leg, done = self.adviser.leg, self.phase == codes.DONE
+        leg = self.adviser.leg
+        done = self.phase == codes.DONE
         coming = dynamics.read(
             dynamics.currents,
             max(shown.cue_notch, shown.next_notch if shown.countdown_s else 0) if handle >= 0 else 0,
@@ -284,7 +282,11 @@ class ReferenceUnit:
         if selector:
             out.source = selector.source
             out.flags += selector.flags
-            out.diesel_w, out.storage_w, out.charge_j = selector.diesel_w, selector.storage_w, selector.charge_j
-            out.equivalent_price_j, out.cost = selector.price_j, selector.cost
-            out.fuel_kg, out.grid_j = selector.fuel_kg, selector.grid_j
+            out.diesel_w = selector.diesel_w
+            out.storage_w = selector.storage_w
+            out.charge_j = selector.charge_j
+            out.equivalent_price_j = selector.price_j
+            out.cost = selector.cost
+            out.fuel_kg = selector.fuel_kg
+            out.grid_j = selector.grid_j
         return out

@@ -44,7 +44,7 @@ def firmware_sources(board: str) -> dict[str, str]:
         ".".join((package, *path.relative_to(folder_of(package)).with_suffix("").parts)): path
         for package, pattern in (("shared", "*.py"), ("firmware", "**/*.py"), ("boards", "*.py"))
         for path in folder_of(package).glob(pattern)
-        if path.stem not in ("__init__", "interface")
+        if path.stem != "__init__"
     }
     paths["board"] = folder_of("boards") / board / "board.py"
     return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}

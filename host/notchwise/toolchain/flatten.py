@@ -32,7 +32,7 @@ class Flatten:
                 node.body = self.block(node.body)
                 out.append(node)
             case ast.If(test, body, orelse):
-                out.append(ast.If(_shortened(self._value(test, out)), self.block(body), self.block(orelse)))
+                out.append(ast.If(self._value(test, out), self.block(body), self.block(orelse)))
             case ast.Assign([ast.Name(name)], value) if self._may_build_in(name, value):
                 self._build_in(name, value, out)
             case ast.Expr(ast.Call() as call) if is_call(call, self.functions):
@@ -128,15 +128,3 @@ class Flatten:
     @staticmethod
     def _has(node: ast.AST, names: set[str]) -> bool:
         return any(is_call(part, names) for part in ast.walk(node))
-
-
-def _shortened(test: ast.expr) -> ast.expr:
-    """Viper makes a 0 or 1 of every comparison before it branches. A comparison with 0 does not need that."""
-    match test:
-        case ast.BoolOp(op, values):
-            return ast.BoolOp(op, [_shortened(value) for value in values])
-        case ast.Compare(value, [ast.Eq()], [ast.Constant(0)]):
-            return ast.UnaryOp(ast.Not(), value)
-        case ast.Compare(value, [ast.NotEq()], [ast.Constant(0)]):
-            return value
-    return test

@@ -10,7 +10,8 @@ class Inliner(ast.NodeTransformer):
     """Locals are named after the depth of inlining, so calls side by side share their places on the stack."""
 
     def __init__(self, functions: Mapping[str, ast.FunctionDef], depth: int = 1) -> None:
-        self.functions, self.depth = functions, depth
+        self.functions = functions
+        self.depth = depth
 
     def visit_Expr(self, node: ast.Expr | ast.Assign) -> ast.AST | list[ast.stmt]:
         call = node.value

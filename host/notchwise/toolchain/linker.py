@@ -55,14 +55,14 @@ def _finished(body: list[ast.stmt], lent: set[str], viper: bool) -> ast.Module:
     inlined = _to_inline(kernels)
     kept = {name: function for name, function in kernels.items() if name in entries or name not in inlined}
     for function in kept.values():
-        function.decorator_list = function.decorator_list[:1]
+        function.decorator_list = [ast.Attribute(load("micropython"), "viper", ast.Load())]
         Inliner(inlined).visit(function)
         if viper:
             _unbox_results(function, set(kernels))
         else:
             make_plain(function)
-    built_ins = statements("\n".join(f"{name} = {name}" for name in BUILT_INS))
-    return ast.fix_missing_locations(ast.Module([*built_ins, *rules, *kept.values()], []))
+    head = statements("\n".join(["import micropython", *(f"{name} = {name}" for name in BUILT_INS)]))
+    return ast.fix_missing_locations(ast.Module([*head, *rules, *kept.values()], []))
 
 
 def _to_inline(kernels: Mapping[str, ast.FunctionDef]) -> dict[str, ast.FunctionDef]:

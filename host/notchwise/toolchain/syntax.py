@@ -27,7 +27,7 @@ def has_decorator(function: ast.AST, name: str) -> bool:
 
 
 def is_viper(function: ast.AST) -> bool:
-    return has_decorator(function, "micropython.viper")
+    return has_decorator(function, "micropython.viper") or has_decorator(function, "inline")
 
 
 def names_in(*nodes: ast.AST) -> list[str]:

@@ -36,10 +36,12 @@ def _differing(name: str, trace: Trace, tolerances: Mapping[str, float]) -> Chec
     """Rounding can move a decision by a tick, and any output with it, so a few ticks may differ by any amount."""
     differing = np.array([np.abs(trace.difference(output)) > room for output, room in tolerances.items()])
     wrong = differing.sum(axis=0) > 0
-    tick, detail = first_tick(wrong & (trace["tie"] == 0)), ""
+    tick = first_tick(wrong & (trace["tie"] == 0))
+    detail = ""
     if tick is not None:
         output = list(tolerances)[int(differing[:, tick].argmax())]
-        shown, expected = trace[f"board.{output}"][tick], trace[f"reference.{output}"][tick]
+        shown = trace[f"board.{output}"][tick]
+        expected = trace[f"reference.{output}"][tick]
         detail = f"{output} is {shown:g} on the board and {expected:g} in the reference"
     return Check(name, float(wrong.sum() / max(len(wrong), 1)) / PERCENT, 1, "%", tick, detail)
 

@@ -55,18 +55,22 @@ def validate(
     built_for = describe_image(image).driver if image else load_driver(driver or IDEAL)
     stops = [stop.name for stop in plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]]
     trip, recipes = trip_of(image, plan.route.name, stops) if image else (0, [])
-    model, tables = load_driver(driver or built_for), build_tables([plan], built_for, progress, recipes=recipes)
+    model = load_driver(driver or built_for)
+    tables = build_tables([plan], built_for, progress, recipes=recipes)
     data = image or write_image(tables)
     if is_version_1(data):
         data, tables = _converted(data, tables)
     world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed)
-    trace, error = Trace(), ""
-    missed, envelope_checks = None, tuple[Check, ...]()
+    trace = Trace()
+    error = ""
+    missed = None
+    envelope_checks = tuple[Check, ...]()
     with connect(port, data) as board:
         board.ensure_image(data, progress)
         board.start(trip)
         try:
-            mode, tested = messages.REALTIME if realtime else messages.LOCKSTEP, None
+            mode = messages.REALTIME if realtime else messages.LOCKSTEP
+            tested = None
             if not trips:
                 day = partial(World, plan, tables, model, scenarios, seed)
                 envelope_checks, tested = _try_envelope(board, trip, tables, day)
@@ -122,13 +126,15 @@ def _converted(old: bytes, tables: Tables) -> tuple[bytes, Tables]:
 
 
 def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, progress: Progress) -> None:
-    tables, motion = reference.tables, world.motion
+    tables = reference.tables
+    motion = world.motion
     readout = Readout(tables.vehicle.hybrid.fuel_price_kg if tables.vehicle.hybrid else 1.0)
     length_m = round(world.stops[-1].position_m - motion.start_m)
     board.send_tick(inputs := world.inputs())
     while not world.over:
         # The reference does this tick while the board does the next, so only the world's step keeps the board waiting.
-        sent, truth = inputs, truths(world)
+        sent = inputs
+        truth = truths(world)
         shown = readout(board.tick_report())
         world.step(shown)
         try:

@@ -16,7 +16,8 @@ RUNS = (
 
 def demo(progress: Progress = no_progress) -> tuple[dict[str, bytes], list[Validation]]:
     """The images by file name, just as `build` makes them, and the validation of those very bytes."""
-    images, results = {}, []
+    images = {}
+    results = []
     for vehicle, route, law in RUNS:
 
         def told(what: str, done: int, total: int, route: str = route) -> None:

@@ -54,7 +54,8 @@ class HybridResult:
 
 
 def load_of(plant: PowerPlant, ends_at_socket: bool) -> Load:
-    traction_w, sockets = np.array(plant.asked_w or [0.0]), np.array(plant.sockets or [0], float)
+    traction_w = np.array(plant.asked_w or [0.0])
+    sockets = np.array(plant.sockets or [0], float)
     load = load_of_ticks(plant.hybrid, traction_w, sockets, 0 * traction_w, 0 * traction_w)
     return replace(load, ends_at_socket=ends_at_socket)
 
@@ -66,8 +67,11 @@ def bill_of(plant: PowerPlant, ends_at_socket: bool) -> Bill:
 
 
 def hybrid_result(plant: PowerPlant, ends_at_socket: bool) -> HybridResult:
-    hybrid, load, bill = plant.hybrid, load_of(plant, ends_at_socket), bill_of(plant, ends_at_socket)
-    plain, plugs_in = diesel_only(hybrid, load), ends_at_socket and hybrid.uses_grid
+    hybrid = plant.hybrid
+    load = load_of(plant, ends_at_socket)
+    bill = bill_of(plant, ends_at_socket)
+    plain = diesel_only(hybrid, load)
+    plugs_in = ends_at_socket and hybrid.uses_grid
     refill_j = hybrid.storage.initial_j - plant.charge_j
     return HybridResult(
         strategy=hybrid.strategy,

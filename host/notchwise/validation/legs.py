@@ -13,7 +13,8 @@ from notchwise.planning.reach import flat_out, steady_cruise
 from notchwise.simulation.expert import expert
 from notchwise.simulation.world import LegRun
 
-EARLY_S, LATE_S = 10.0, 5.0
+EARLY_S = 10.0
+LATE_S = 5.0
 """An arrival is punctual from this early to this late."""
 
 
@@ -70,7 +71,8 @@ def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) 
 
     A force that lags the handle delays the whole run by that lag, for the expert as for the driver.
     """
-    course, time_s = course_of(vehicle, route, run.leg), run.arrival_s - run.departure_s
+    course = course_of(vehicle, route, run.leg)
+    time_s = run.arrival_s - run.departure_s
     return LegResult(
         leg=run.leg,
         to=route.stops[run.leg].name,
@@ -97,6 +99,7 @@ def both_laws(vehicle: Vehicle, route: Route, times_s: dict[int, float]) -> tupl
     totals = []
     for law in Law:
         profiles = [LegPlanner(course_of(vehicle, route, leg), law).profile(time_s) for leg, time_s in times_s.items()]
-        energy_j, loss_j = sum(p.energy_j for p in profiles), sum(p.winding_loss_j or 0.0 for p in profiles)
+        energy_j = sum(p.energy_j for p in profiles)
+        loss_j = sum(p.winding_loss_j or 0.0 for p in profiles)
         totals.append(LawTotals(law, sum(p.time_s for p in profiles), energy_j / KWH, loss_j / KWH))
     return tuple(totals)

@@ -89,12 +89,15 @@ class Validation:
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         """The board's checks, and then those of the advice. A replay has no truth to audit against."""
-        trace, world, checks = self.trace, self.world, [*self.agreement]
+        trace = self.trace
+        world = self.world
+        checks = [*self.agreement]
         if self.missed_deadlines is not None:
             checks.append(Check("missed deadlines", self.missed_deadlines, 0, "ticks", verdict=Verdict.BOARD))
         if self.replay:
             return tuple(checks)
-        unfinished, why = len(world.legs) - len(self.legs), world.abandoned or self.error
+        unfinished = len(world.legs) - len(self.legs)
+        why = world.abandoned or self.error
         return (
             *checks,
             *estimates(trace, world, self.plan.vehicle),

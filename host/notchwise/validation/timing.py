@@ -77,7 +77,8 @@ def measure(port: str | None, against_bytecode: bool = False, progress: Progress
 
 
 def largest_tram_leg_bytes() -> int:
-    tram, line = load_vehicle(examples("vehicle")["kt4su"]), load_route(examples("route")["tram-line"])
+    tram = load_vehicle(examples("vehicle")["kt4su"])
+    line = load_route(examples("route")["tram-line"])
     summary = describe_image(build_image(*(plan(tram, line, law=law) for law in Law)))
     return max(leg.table_bytes for trip in summary.trips for leg in trip.legs)
 
@@ -85,7 +86,8 @@ def largest_tram_leg_bytes() -> int:
 def drive(
     board: Client, planned: Plan, tables: Tables, progress: Progress, most_ticks: int = 10**6
 ) -> tuple[int, dict[str, int]]:
-    world, readout = World(planned, tables, tables.driver), Readout()
+    world = World(planned, tables, tables.driver)
+    readout = Readout()
     board.start()
     while not world.over and world.ticks < most_ticks:
         world.step(readout(board.tick(world.inputs())))

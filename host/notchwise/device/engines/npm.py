@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from notchwise.toolchain.bundle import cache_folder
+
 PACKAGE = "rp2040js@1.4.3"
 NPM_OPTIONS = ("--no-save", "--ignore-scripts", "--no-audit", "--fetch-retries=0", "--fetch-timeout=20000")
 log = logging.getLogger(__name__)
@@ -18,7 +20,7 @@ def find_rp2040js() -> Path | None:
     """The package's main module. None without Node, or if the package is not there and npm cannot fetch it."""
     if not shutil.which("node"):
         return None
-    folder = Path.home() / ".cache" / "notchwise" / PACKAGE
+    folder = cache_folder() / PACKAGE
     if not folder.exists() and (npm := shutil.which("npm")):
         log.warning("Installing the fast emulator, %s, with npm into %s", PACKAGE, folder)
         with suppress(OSError, subprocess.SubprocessError):

@@ -18,8 +18,14 @@ class Adviser:
         self, tables: Tables, leg: LegTables, dynamics: Dynamics, servo: Servo, cue: int, early_s: float = 0.0
     ) -> None:
         """`early_s` is how early the vehicle came in at the stop where the leg starts."""
-        self.tables, self.leg, self.dynamics, self.servo, self.cue = tables, leg, dynamics, servo, Cue(cue)
-        self.pace, self.slowest, self.damping = leg.policy.scheduled, len(leg.policy.paces) - 1, 0
+        self.tables = tables
+        self.leg = leg
+        self.dynamics = dynamics
+        self.servo = servo
+        self.cue = Cue(cue)
+        self.pace = leg.policy.scheduled
+        self.slowest = len(leg.policy.paces) - 1
+        self.damping = 0
         self.earliest_s = leg.times.departure_s - min(max(early_s, 0.0), leg.times.carry_s)
         self.held_s = 0.0
         """How long to stay beyond that, because even the slowest pace would arrive early."""
@@ -69,14 +75,15 @@ class Adviser:
     def forecast(self) -> tuple[Proposal, float, float]:
         """The next cue, the lateness, and how long to be held at the stop."""
         assert self.start
-        times, cue_timing, held_s = self.leg.times, self.tables.cue_timing, self.held_s
+        times, timing, held_s = self.leg.times, self.tables.cue_timing, self.held_s
         nodes = len(self.law.positions_m)
         if self.passing:
             node, share = self.passing[0]
             due_s = times.departure_s + share * (times.timetabled_s - times.departure_s)
-            nodes, times = node + 1, times._replace(arrival_s=due_s + cue_timing.lost_s, spare_s=0.0)
-        result = Forecast(self.start, self.law, self.dynamics, self.learnt, cue_timing.spacing_s, nodes)
-        late_s = result.clock_s + cue_timing.lost_s - times.arrival_s
+            nodes = node + 1
+            times = times._replace(arrival_s=due_s + timing.lost_s, spare_s=0.0)
+        result = Forecast(self.start, self.law, self.dynamics, self.learnt, timing.spacing_s, nodes)
+        late_s = result.clock_s + timing.lost_s - times.arrival_s
         if self.cue.cue == cues.WAIT and self.pace == self.slowest:
             held_s = max(held_s - late_s, 0.0)
             late_s += held_s - self.held_s
@@ -85,7 +92,10 @@ class Adviser:
     def take(self, proposal: Proposal, late_s: float, held_s: float) -> None:
         """Act on a forecast: move the pace against its lateness, by less each time that it has overshot."""
         on_time_s, before_s = self.tables.cue_timing.on_time_s, self.late_s
-        self.late_s, self.held_s, self.start, self.learnt = late_s, held_s, None, ()
+        self.late_s = late_s
+        self.held_s = held_s
+        self.start = None
+        self.learnt = ()
         # More power is proposed only if it would not make the vehicle early, or no pace could do without it.
         needless = self.cue.cue in (cues.HOLD, cues.COAST) and late_s < -on_time_s and self.pace < self.slowest
         self.cue.proposal = Proposal() if needless and proposal.cue == cues.POWER else proposal
@@ -110,33 +120,48 @@ class Adviser:
         self.servo.step(now, outlook, self.cue, self.law, self.tables)
         reach_m = now.position_m + now.speed_m_s * tuning.PASSING_LEAD_S
         if self.passing and reach_m >= self.law.positions_m[self.passing[0][0]]:
-            self.passing, self.start, self.learnt = self.passing[1:], None, ()
+            self.passing = self.passing[1:]
+            self.start = None
+            self.learnt = ()
 
     def withdraw(self) -> None:
-        self.cue, self.start, self.learnt = Cue(cues.NO_CUE), None, ()
-        self.target_m_s, self.wait_s, self.warning = 0.0, 0.0, False
+        self.cue = Cue(cues.NO_CUE)
+        self.start = None
+        self.learnt = ()
+        self.target_m_s = 0.0
+        self.wait_s = 0.0
+        self.warning = False
         self.servo.rest()
 
     def show(self, out: Outputs) -> None:
         cue, servo, proposal = self.cue, self.servo, self.cue.proposal
-        out.cue, out.cue_notch, out.cue_kmh, out.then = cue.cue, cue.notch, cue.kmh, cue.then
+        out.cue = cue.cue
+        out.cue_notch = cue.notch
+        out.cue_kmh = cue.kmh
+        out.then = cue.then
         out.next_cue, out.next_at_m, out.next_notch, out.next_m_s, out.next_then = proposal
         out.countdown_s = round(cue.due_s / TICK_S) * TICK_S if cue.due_s < tuning.NOTICE_S + TICK_S / 2 else 0.0
-        out.advised_notch, out.next_advised_notch = servo.notch, proposal.notch if out.countdown_s else servo.notch
+        out.advised_notch = servo.notch
+        out.next_advised_notch = proposal.notch if out.countdown_s else servo.notch
         out.flags |= codes.ENVELOPE * servo.guarding + codes.STOPPING * servo.stopping + codes.WARNING * self.warning
-        out.target_m_s, out.late_s, out.pace, out.wait_s = self.target_m_s, self.late_s, self.pace, self.wait_s
+        out.target_m_s = self.target_m_s
+        out.late_s = self.late_s
+        out.pace = self.pace
+        out.wait_s = self.wait_s
 
     def _begin(self, now: Situation) -> None:
-        cue, cue_timing, self.learnt = self.cue, self.tables.cue_timing, ()
+        cue = self.cue
+        timing = self.tables.cue_timing
+        self.learnt = ()
         if now.standing or cue.cue == cues.WAIT:
-            clock_s = now.clock_s + (cue.pending_s if cue.cue == cues.POWER else cue_timing.delay_s)
+            clock_s = now.clock_s + (cue.pending_s if cue.cue == cues.POWER else timing.delay_s)
             if cue.cue == cues.WAIT and now.phase == codes.DWELL:
                 told_s = self.earliest_s + self.held_s - self.tables.driver.min_reaction_s
-                clock_s = max(clock_s, told_s + cue_timing.delay_s)
+                clock_s = max(clock_s, told_s + timing.delay_s)
             self.start = Start(now.position_m, now.speed_m_s, clock_s, cues.POWER, 0.0)
             return
         speed_m_s = max(now.speed_m_s + now.rate_m_s2 * cue.pending_s, 0.0)
-        quiet_s = cue_timing.delay_s + max(cue_timing.spacing_s - cue.age_s, 0.0)
+        quiet_s = timing.delay_s + max(timing.spacing_s - cue.age_s, 0.0)
         self.start = Start(
             position_m=now.position_m + (now.speed_m_s + speed_m_s) / 2 * cue.pending_s,
             speed_m_s=speed_m_s,

@@ -1,5 +1,6 @@
 """Looking ahead: where the vehicle will be, and how hard it may accelerate from there."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from notchwise.common import tuning
@@ -14,21 +15,17 @@ class Point(NamedTuple):
     speed_m_s: float
 
 
+@dataclass
 class Outlook:
     """One tick's view of the leg. The vehicle may be `ahead_m` beyond its position or `behind_m` short of it."""
 
-    def __init__(
-        self,
-        leg: LegTables,
-        dynamics: Dynamics,
-        response: Response,
-        rates_m_s2: list[float],
-        ahead_m: float,
-        behind_m: float,
-    ) -> None:
-        self.leg, self.dynamics, self.ahead_m, self.behind_m = leg, dynamics, ahead_m, behind_m
-        self.response, self.rates_m_s2 = response, rates_m_s2
-        """What each notch gives here and now."""
+    leg: LegTables
+    dynamics: Dynamics
+    response: Response
+    rates_m_s2: list[float]
+    """What each notch gives here and now."""
+    ahead_m: float
+    behind_m: float
 
     def acceleration_m_s2(self, notch: int, point: Point) -> float:
         return self.dynamics.acceleration_m_s2(notch, point.speed_m_s, track_m_s2(self.leg, point.position_m))
@@ -72,7 +69,8 @@ class Outlook:
         """
         aiming_m = min(tuning.AIMING_SPREADS * spread_s * point.speed_m_s, reach_m)
         nearest_m = max(reach_m * tuning.NEAREST_BEND_SHARE, aiming_m)
-        front_m, squared = point.position_m + self.ahead_m, point.speed_m_s**2
+        front_m = point.position_m + self.ahead_m
+        squared = point.speed_m_s**2
         here_m_s = lowest_m_s(curve, point.position_m - self.behind_m, front_m)
         end_m_s, last = speed_at(curve, front_m + reach_m)
         ceiling = (min(here_m_s, end_m_s) ** 2 - squared) / (2 * reach_m)

@@ -44,13 +44,19 @@ class Forecast:
     def __init__(
         self, start: Start, law: SpeedLaw, dynamics: Dynamics, learnt: Sequence[Learnt], spacing_s: float, nodes: int
     ) -> None:
-        self.law, self.dynamics, self.spacing_s = law, dynamics, spacing_s
+        self.law = law
+        self.dynamics = dynamics
+        self.spacing_s = spacing_s
         self.position_m = min(max(start.position_m, 0.0), law.positions_m[-1])
         _, self.speed_m_s, self.clock_s, self.cue, self.quiet_m, self.hold_m_s, shown = start
-        self.node, self.gain_m_s = law.node_after(self.position_m), 0.0
-        self.peak_m_s, self.peak_then = 0.0, cues.NO_CUE
+        self.node = law.node_after(self.position_m)
+        self.gain_m_s = 0.0
+        self.peak_m_s = 0.0
+        self.peak_then = cues.NO_CUE
         """The highest speed at which a limit has checked the power, and what the driver did from there."""
-        self.notch, self.then, self.proposal = 0, shown.then, Proposal()
+        self.notch = 0
+        self.then = shown.then
+        self.proposal = Proposal()
         if self.cue == cues.POWER:
             began_m = shown.at_m if shown.cue else self.position_m
             notch = law.blend(NOTCH, law.node_after(began_m))
@@ -80,12 +86,14 @@ class Forecast:
         share = self._share_before_switch(span_m, math.sqrt(squared)) if may_switch and not through else 1.0
         end_m_s = math.sqrt(speed_m_s**2 + (squared - speed_m_s**2) * share if share < 1 else min(squared, ceiling))
         self.clock_s += 2 * span_m * share / max(speed_m_s + end_m_s, tuning.CREEP_M_S)
-        self.speed_m_s, self.gain_m_s = end_m_s, end_m_s - speed_m_s
+        self.speed_m_s = end_m_s
+        self.gain_m_s = end_m_s - speed_m_s
         if share < 1:
             self.position_m += span_m * share
             self._switch(math.sqrt(squared))
         else:
-            self.position_m, self.node = to_m, node + 1
+            self.position_m = to_m
+            self.node = node + 1
 
     def _note_peak(self, end_m_s: float) -> None:
         """A limit has checked the power: the driver keeps to it, or brakes for a lower one."""
@@ -105,10 +113,8 @@ class Forecast:
 
     def _after(self, notch: int, span_m: float, learnt: Learnt) -> float:
         """The same at one notch. The forces are taken at a speed guessed from the last step's gain."""
-        middle_m_s, load_m_s2 = (
-            max(self.speed_m_s + self.gain_m_s / 2, 0.0),
-            self.law.policy.nodes.loads_m_s2[self.node - 1],
-        )
+        middle_m_s = max(self.speed_m_s + self.gain_m_s / 2, 0.0)
+        load_m_s2 = self.law.policy.nodes.loads_m_s2[self.node - 1]
         return self.speed_m_s**2 + 2 * span_m * self.dynamics.acceleration_m_s2(notch, middle_m_s, load_m_s2, learnt)
 
     def _share_before_switch(self, span_m: float, end_m_s: float) -> float:
@@ -136,7 +142,9 @@ class Forecast:
     def _switch(self, end_m_s: float) -> None:
         law, proposal = self.law, self.proposal
         if self.cue == cues.POWER:
-            self.cue, self.then, self.hold_m_s = self.then or law.then(self.node), cues.NO_CUE, self.speed_m_s
+            self.cue = self.then or law.then(self.node)
+            self.then = cues.NO_CUE
+            self.hold_m_s = self.speed_m_s
             if proposal.cue == cues.POWER and not proposal.then:
                 # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
                 passed = self.peak_then and self.speed_m_s < self.peak_m_s + tuning.ON_LIMIT_M_S

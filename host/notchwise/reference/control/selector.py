@@ -26,10 +26,13 @@ class Demand(NamedTuple):
 
 class Selector:
     def __init__(self, hybrid: Hybrid) -> None:
-        self.hybrid, self.diesel, self.storage = hybrid, hybrid.diesel, hybrid.storage
+        self.hybrid = hybrid
+        self.diesel = hybrid.diesel
+        self.storage = hybrid.storage
         self.powers_w = [shaft_w * self.diesel.link_efficiency for shaft_w in self.diesel.fuel_kg_s.xs]
         self.best_w = self.diesel.best_power_w
-        self.window_j, self.reserve_j = self.storage.window_j, self.storage.reserve_j
+        self.window_j = self.storage.window_j
+        self.reserve_j = self.storage.reserve_j
         self.charge_j = self.storage.initial_j
         self.price_j = hybrid.initial_price_j
         self.fuel_kg = self.grid_j = 0.0
@@ -91,7 +94,8 @@ class Selector:
         price_j = 0.0
         if self.source == codes.GRID:
             self.grid_j += supplied_w * TICK_S
-            price_j, supplied_w = self.hybrid.grid_price_j, 0.0
+            price_j = self.hybrid.grid_price_j
+            supplied_w = 0.0
         if self.running:
             supplied_w = min(supplied_w, self.powers_w[-1])
             burn_kg_s = self.burn_kg_s(supplied_w)
@@ -112,7 +116,8 @@ class Selector:
 
     def _zeroed(self, reading_w: float) -> float:
         """The reading less the sensor's offset, which is learnt whenever the storage should be idle."""
-        measured_w, unused = reading_w - self.offset_w, self.source in (codes.DIESEL, codes.GRID)
+        measured_w = reading_w - self.offset_w
+        unused = self.source in (codes.DIESEL, codes.GRID)
         self.offset_readings = min(self.offset_readings + unused, tuning.OFFSET_TICKS)
         if unused and abs(reading_w) < self.storage.max_discharge_w * tuning.MOST_OFFSET_SHARE:
             self.offset_w += measured_w / self.offset_readings
@@ -120,7 +125,8 @@ class Selector:
 
     def _watch_sensor(self, measured_w: float, at_rail: bool) -> None:
         """The storage should give what it was told to, and never take or give much more."""
-        told_w, room_w = self.storage_w, self.storage.max_discharge_w * tuning.STORAGE_ROOM_SHARE
+        told_w = self.storage_w
+        room_w = self.storage.max_discharge_w * tuning.STORAGE_ROOM_SHARE
         wrong = measured_w < told_w - room_w or measured_w > max(told_w, self.hybrid.auxiliaries_w) + room_w
         self.doubt_ticks = self.doubt_ticks + 1 if wrong or at_rail else 0
         self.fault_ticks = max(self.fault_ticks - 1, 0)
@@ -152,7 +158,9 @@ class Selector:
         plugged = now.at_socket and self.hybrid.uses_grid and not alone and (rule is None or level < rule.plug_below)
         wanted, aim_w = self._by_rule(rule, level, demand_w, held_j, now) if rule else self._by_strategy(demand_w, now)
         if alone:
-            wanted, give_w, take_w = True, 0.0, 0.0
+            wanted = True
+            give_w = 0.0
+            take_w = 0.0
         elif plugged:
             wanted = now.coming_w > storage.max_discharge_w or (wanted and rule is not None)
         elif max(demand_w, now.coming_w) > give_w * (1 - tuning.SHORTFALL_SHARE):
@@ -162,7 +170,8 @@ class Selector:
 
         zeroed = self.offset_readings >= tuning.FIRST_OFFSET_TICKS
         aim_w = aim_w if zeroed else demand_w
-        self.diesel_w, self.shortfall = 0.0, False
+        self.diesel_w = 0.0
+        self.shortfall = False
         if plugged:
             # The charge is only an estimate, so charging goes on until the storage itself refuses more.
             self.source = codes.GRID
@@ -200,7 +209,8 @@ class Selector:
             case Strategy.GRID_CHARGED:
                 wanted = False
             case Strategy.COMBINED:
-                wanted, load_w = now.straining, min(load_w, self.best_w)
+                wanted = now.straining
+                load_w = min(load_w, self.best_w)
             case _:
                 wanted = self.hybrid.fuel_price_kg * self.burn_kg_s(load_w) < self.price_j * load_w
         return wanted, load_w * wanted

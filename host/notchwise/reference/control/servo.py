@@ -29,7 +29,8 @@ class Servo:
     def step(self, now: Situation, outlook: Outlook, cue: Cue, law: SpeedLaw, tables: Tables) -> None:
         self.age_ticks += 1
         self.unheeded_ticks = 0 if now.handle == self.notch else self.unheeded_ticks + 1
-        shown, point = self.notch, self._answered_at(now, outlook, tables)
+        shown = self.notch
+        point = self._answered_at(now, outlook, tables)
         wanted = notch = self._wanted(point, outlook, cue, law, tables)
         overruled = False
         if not now.standing and shown < 0 and point.position_m + tuning.SHORT_M > outlook.leg.length_m:
@@ -43,7 +44,9 @@ class Servo:
         if notch * shown < 0 or (notch < 0 == shown and self.age_ticks < NEUTRAL_TICKS):
             notch = 0
         if notch != shown:
-            self.notch, self.age_ticks, self.guarding = notch, 0, notch < wanted
+            self.notch = notch
+            self.age_ticks = 0
+            self.guarding = notch < wanted
         self.guarding = self.guarding or overruled
         on_stop_curve = point.position_m + outlook.ahead_m >= outlook.leg.stop_curve_m
         self.stopping = on_stop_curve and self.notch < 0 and self.guarding
@@ -55,8 +58,10 @@ class Servo:
 
     def _answered_at(self, now: Situation, outlook: Outlook, tables: Tables) -> Point:
         """Where the vehicle may be by the time that the slowest driver answers a new notch."""
-        driver, waited_s = tables.driver, self.unheeded_ticks * TICK_S
-        point, lag_s = outlook.caught_up(now.position_m, now.speed_m_s), 0.0
+        driver = tables.driver
+        waited_s = self.unheeded_ticks * TICK_S
+        point = outlook.caught_up(now.position_m, now.speed_m_s)
+        lag_s = 0.0
         if now.handle > self.notch:
             lag_s = max(driver.max_delay_s - waited_s, driver.spread_s / 2)
         elif now.handle < self.notch:
@@ -80,7 +85,8 @@ class Servo:
         if cue.cue == cues.POWER and cue.aim_m_s < ceiling_m_s + swing_m_s:
             return cue.notch
         # A speed is held by going between the two notches around the one that would keep it.
-        top, over_m_s = outlook.dynamics.top, point.speed_m_s - min(aim_m_s, ceiling_m_s)
+        top = outlook.dynamics.top
+        over_m_s = point.speed_m_s - min(aim_m_s, ceiling_m_s)
         if over_m_s < -2 * swing_m_s:
             regain_s = tuning.REGAIN_S + 2 * tables.driver.mean_delay_s
             return min(outlook.notch_under(-over_m_s / regain_s, point, 0.0, top, 0) + 1, cue.notch or top)
@@ -89,7 +95,8 @@ class Servo:
         return min(max(slowing + gaining, 0), top)
 
     def _raised(self, now: Situation, point: Point, outlook: Outlook, cue: Cue, wanted: int, tables: Tables) -> int:
-        shown, driver = self.notch, tables.driver
+        shown = self.notch
+        driver = tables.driver
         if now.standing:
             return wanted
         answered = self.age_ticks >= NEUTRAL_TICKS + driver.max_delay_s / TICK_S - 0.5

@@ -7,7 +7,10 @@ from notchwise.common import tuning
 from notchwise.reference.curves import speed_at
 from notchwise.tables.content import Policy
 
-SHUT_OFF, POWER_BELOW, COAST_ABOVE, NOTCH = 0, 3, 4, 2
+SHUT_OFF = 0
+POWER_BELOW = 3
+COAST_ABOVE = 4
+NOTCH = 2
 """The fields of a `Choice` that can be blended."""
 
 
@@ -15,7 +18,9 @@ class SpeedLaw:
     """A pace of 0 is flat out, and 2.5 is halfway between the policy's paces 2 and 3."""
 
     def __init__(self, policy: Policy, pace: float) -> None:
-        self.policy, self.pace, self.positions_m = policy, pace, policy.nodes.positions_m
+        self.policy = policy
+        self.pace = pace
+        self.positions_m = policy.nodes.positions_m
         index = min(int(pace), len(policy.paces) - 2)
         self.faster, self.slower, self.share = *policy.paces[index : index + 2], pace - index
 

@@ -22,15 +22,20 @@ class Dynamics:
         self.neutral = ladder.neutral
         self.top = ladder.efforts_m_s2.shape[1] - ladder.neutral - 1
         self.per_step = 1 / ladder.speed_step_m_s
-        self.efforts, self.currents = ladder.efforts_m_s2.tolist(), ladder.currents.tolist()
+        self.efforts = ladder.efforts_m_s2.tolist()
+        self.currents = ladder.currents.tolist()
         self._efforts_at, self._currents_at = (self._by_point(each) for each in (ladder.efforts_m_s2, ladder.currents))
         self.resistance = ladder.resistance_m_s2.tolist()
-        self.least_m_s2, self.most_m_s2, self.regenerates = ladder.least_m_s2, ladder.most_m_s2, ladder.regenerates
+        self.least_m_s2 = ladder.least_m_s2
+        self.most_m_s2 = ladder.most_m_s2
+        self.regenerates = ladder.regenerates
         self.voltage = 0.0
         """From -1 at the low tabulated voltage to 1 at the high one."""
-        self.gain, self.weight = 1.0, tuning.PRIOR_WEIGHT_M2_S4
+        self.gain = 1.0
+        self.weight = tuning.PRIOR_WEIGHT_M2_S4
         """Nominal inertia over the true one."""
-        self.drag_m_s2, self.drag_ticks = 0.0, board_tuning.FIRST_DRAG_TICKS
+        self.drag_m_s2 = 0.0
+        self.drag_ticks = board_tuning.FIRST_DRAG_TICKS
 
     @property
     def learnt(self) -> Learnt:
@@ -45,7 +50,8 @@ class Dynamics:
         self, table: list[list[list[float]]], notch: int, point: int, share: float, voltage: float | None = None
     ) -> float:
         voltage = self.voltage if voltage is None else voltage
-        nominal, other = table[1][notch + self.neutral], table[2 if voltage > 0 else 0][notch + self.neutral]
+        nominal = table[1][notch + self.neutral]
+        other = table[2 if voltage > 0 else 0][notch + self.neutral]
         value = nominal[point] + (nominal[point + 1] - nominal[point]) * share
         if notch <= 0:
             # A regenerative brake returns the same power at any voltage, so its current falls as the voltage rises.
@@ -66,11 +72,15 @@ class Dynamics:
     def survey(self, speed_m_s: float, track_m_s2: float) -> tuple[list[float], list[float]]:
         """Each notch's acceleration and current, from full braking up."""
         point, share = self.place(speed_m_s)
-        efforts, currents = self._all(self._efforts_at, point, share), self._all(self._currents_at, point, share)
+        efforts = self._all(self._efforts_at, point, share)
+        currents = self._all(self._currents_at, point, share)
         if self.regenerates:
             currents[: self.neutral] = [each / (1 + SWING * self.voltage) for each in currents[: self.neutral]]
         resistance = self.resistance[point] + (self.resistance[point + 1] - self.resistance[point]) * share
-        gain, load, least, most = self.gain, track_m_s2 + self.drag_m_s2, self.least_m_s2, self.most_m_s2
+        gain = self.gain
+        load = track_m_s2 + self.drag_m_s2
+        least = self.least_m_s2
+        most = self.most_m_s2
         rates = [gain * (effort - resistance) - load for effort in efforts]
         return [least if rate < least else most if rate > most else rate for rate in rates], currents
 
@@ -81,8 +91,13 @@ class Dynamics:
         return list(table.transpose(0, 2, 1).tolist())
 
     def _all(self, table: list[list[list[float]]], point: int, share: float) -> list[float]:
-        nominal, other, off = table[1], table[2 if self.voltage > 0 else 0], abs(self.voltage)
-        a, b, c, d = (1 - share) * (1 - off), share * (1 - off), (1 - share) * off, share * off
+        nominal = table[1]
+        other = table[2 if self.voltage > 0 else 0]
+        off = abs(self.voltage)
+        a = (1 - share) * (1 - off)
+        b = share * (1 - off)
+        c = (1 - share) * off
+        d = share * off
         corners = zip(nominal[point], nominal[point + 1], other[point], other[point + 1], strict=True)
         return [a * w + b * x + c * y + d * z for w, x, y, z in corners]
 
@@ -122,7 +137,8 @@ class Dynamics:
 
     def forget(self) -> None:
         """People get on and off at a stop."""
-        self.weight, self.drag_ticks = tuning.PRIOR_WEIGHT_M2_S4, min(self.drag_ticks, board_tuning.KEPT_DRAG_TICKS)
+        self.weight = tuning.PRIOR_WEIGHT_M2_S4
+        self.drag_ticks = min(self.drag_ticks, board_tuning.KEPT_DRAG_TICKS)
 
 
 def _within(value: float, size: float) -> float:

@@ -6,7 +6,8 @@ from notchwise.common import tuning
 from notchwise.reference.sensing.dynamics import Dynamics
 from notchwise.tables.content import Tables
 
-MOST_MISFIT_COST, MOST_RATE_COST = tuning.MAX_MISFIT**2 / 2, tuning.MAX_RATE_MISFIT**2 / 2
+MOST_MISFIT_COST = tuning.MAX_MISFIT**2 / 2
+MOST_RATE_COST = tuning.MAX_RATE_MISFIT**2 / 2
 
 
 class HandleFilter:
@@ -41,13 +42,18 @@ class HandleFilter:
         at_rest: bool,
     ) -> None:
         """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
-        costs, before, neutral = [], self.costs, self.dynamics.neutral
-        cued, unseen_rows = cue_notch + neutral, neutral * at_rest
+        costs = []
+        before = self.costs
+        neutral = self.dynamics.neutral
+        cued = cue_notch + neutral
+        unseen_rows = neutral * at_rest
         noise, error = tuning.CURRENT_NOISE_SHARE, tuning.CURRENT_ERROR_SHARE
         rows = zip(self._ways_in[cued], [math.inf, *before], before, [*before[1:], math.inf], currents, strict=False)
         # This loop is a tenth of a validation's time, so it compares where `min` would read better.
         for row, ((up, stay, down), below, cost, above, expected) in enumerate(rows):
-            below, cost, above = below + up, cost + stay, above + down
+            below = below + up
+            cost = cost + stay
+            above = above + down
             cost = below if below < cost else cost
             cost = above if above < cost else cost
             cost = min(cost, tuning.JUMP_COST) if row == cued else cost + tuning.UNCUED_COST
@@ -69,4 +75,5 @@ class HandleFilter:
     def choose(self, handle: int) -> None:
         """Take this to be the handle's position in this tick."""
         before, steady_ticks = self._before
-        self.handle, self.steady_ticks = handle, steady_ticks + 1 if handle == before else 0
+        self.handle = handle
+        self.steady_ticks = steady_ticks + 1 if handle == before else 0

@@ -83,4 +83,5 @@ class Odometry:
         else:
             self.speed_m_s = wheel_m_s
         if self.slip_ticks or not self.lowest_m_s <= wheel_m_s <= self.highest_m_s:
-            self.lowest_m_s, self.highest_m_s = self.speed_m_s - tuning.SLIP_M_S, self.speed_m_s + tuning.SLIP_M_S
+            self.lowest_m_s = self.speed_m_s - tuning.SLIP_M_S
+            self.highest_m_s = self.speed_m_s + tuning.SLIP_M_S

@@ -10,14 +10,16 @@ from notchwise.tick import TICK_S
 class Response:
     def __init__(self) -> None:
         self.lag_s = tuning.LAG_S
-        self.current, self.changes = 0.0, (0.0, 0.0, 0.0)
+        self.current = 0.0
+        self.changes = (0.0, 0.0, 0.0)
         self.noise = tuning.CURRENT_NOISE_SHARE
         """The mean size of the current's change in a tick."""
         self.aimed = 0.0
         """Where a lagging current is heading, which is the current of the handle's notch."""
         self.felt_m_s2 = 0.0
         """The acceleration that the lagging force gives by now."""
-        self.brake_share, self.brake_ticks = 1.0, 0
+        self.brake_share = 1.0
+        self.brake_ticks = 0
 
     @property
     def trusted_share(self) -> float:
@@ -29,7 +31,9 @@ class Response:
     def carried_over(self) -> "Response":
         """What the next trip starts with."""
         new = Response()
-        new.lag_s, new.brake_share, new.brake_ticks = self.lag_s, self.brake_share, self.brake_ticks
+        new.lag_s = self.lag_s
+        new.brake_share = self.brake_share
+        new.brake_ticks = self.brake_ticks
         return new
 
     def watch_current(self, current: float) -> None:

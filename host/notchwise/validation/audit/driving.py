@@ -43,7 +43,8 @@ def over_limit_m_s(trace: Trace, world: World) -> Array:
 
 def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: float) -> tuple[Check, ...]:
     """`law_kwh` is what the plan's law uses beyond the optimum, because it minimises something else."""
-    over_kmh, heating = over_limit_m_s(trace, world) / KMH, world.motion.vehicle.heating
+    over_kmh = over_limit_m_s(trace, world) / KMH
+    heating = world.motion.vehicle.heating
     forecast_errors_s = _forecast_errors_s(trace, world, legs)
     if world.exact:
         checks = [
@@ -119,7 +120,8 @@ def _forecast_errors_s(trace: Trace, world: World, legs: Sequence[LegResult]) ->
 
     No forecast foresees a signal, or knows of a worn wheel before the first stop.
     """
-    shown_s, errors_s = trace["board.late_s"], {}
+    shown_s = trace["board.late_s"]
+    errors_s = {}
     for index, (leg, run) in enumerate(zip(legs, world.runs, strict=True)):
         during_s = shown_s[round((run.departure_s + run.arrival_s) / 2 / TICK_S) : round(run.arrival_s / TICK_S)]
         if len(during_s) and not run.hindered and (index or world.scenario.wheel_ratio == 1):

@@ -21,7 +21,8 @@ OVERRUN_M = 2.0
 WARNED_KMH = 5.0
 GIVE_UP_M_S = 10 * KMH
 BRAKE_TEST_S = 10.0
-LEAST_LEFT_M, MOST_LEFT_M = 100.0, 2000.0
+LEAST_LEFT_M = 100.0
+MOST_LEFT_M = 2000.0
 STEP_M = 0.5
 LAG_S = 1.0
 
@@ -83,7 +84,9 @@ def forgotten_stop(world: World, tick: Tick) -> tuple[Check, ...]:
 
 
 def _until_warned(world: World, tick: Tick, name: str) -> tuple[Check, Outputs]:
-    motion, over_m_s, shown = world.motion, 0.0, Outputs()
+    motion = world.motion
+    over_m_s = 0.0
+    shown = Outputs()
     positions_m, safe_m_s = _safe_speeds(motion, world.stops[1].position_m)
     while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & codes.WARNING:
         world.step(shown)

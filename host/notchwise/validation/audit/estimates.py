@@ -42,7 +42,8 @@ def _meter(trace: Trace, world: World) -> Check:
 
 
 def _position(trace: Trace, world: World) -> Check:
-    scenario, marks_m = world.scenario, np.array([stop.position_m for stop in world.stops])
+    scenario = world.scenario
+    marks_m = np.array([stop.position_m for stop in world.stops])
     shown_m = marks_m[trace["board.leg"].astype(int).clip(0, len(marks_m) - 1)] + trace["board.position_m"]
     limit_m = POSITION_M + world.sensors.pitch_m
     if scenario.wheel_ratio != 1 or scenario.slippery or scenario.overshoot_m:
@@ -62,7 +63,8 @@ def _stops(trace: Trace, world: World) -> Check:
         for leg, (before, after) in enumerate(pairwise(world.runs), 1)
         if after.departure_s - before.arrival_s > tuning.CREEP_S
     }
-    legs, phases = trace["board.leg"], trace["board.phase"]
+    legs = trace["board.leg"]
+    phases = trace["board.phase"]
     missed = [tick for leg, tick in leaving.items() if (legs[tick], phases[tick]) != (leg, codes.DWELL)]
     return Check("stops not noticed", len(missed), 0, "stops", min(missed, default=None))
 
@@ -72,7 +74,8 @@ def _mass(trace: Trace, world: World, vehicle: Vehicle) -> Check:
 
     A force that the board knows nothing of also looks like mass, so on such a day this is only reported.
     """
-    scenario, true_ratio = world.scenario, world.motion.vehicle.inertia_kg / vehicle.inertia_kg
+    scenario = world.scenario
+    true_ratio = world.motion.vehicle.inertia_kg / vehicle.inertia_kg
     learnt = float(np.median(trace["board.inertia_ratio"])) if len(trace) else 1.0
     off_percent = max(learnt - max(true_ratio, 1), min(true_ratio, 1) - learnt, 0.0) / PERCENT
     confused = scenario.gradient_errors or scenario.head_wind_m_s or scenario.voltage_ratio != 1

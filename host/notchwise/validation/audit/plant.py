@@ -25,7 +25,9 @@ def plant_running(trace: Trace, plant: PowerPlant, costs: HybridResult) -> tuple
 
 def _window(trace: Trace, hybrid: Hybrid) -> Check:
     """The plant protects its storage, so this counts what the board asks for. The grid charges until it is refused."""
-    storage, charge_j, told_w = hybrid.storage, trace["charge_j"], trace["board.storage_w"]
+    storage = hybrid.storage
+    charge_j = trace["charge_j"]
+    told_w = trace["board.storage_w"]
     overdrawn = (charge_j <= storage.floor_j + 1) & (told_w > 0)
     overfilled = (charge_j >= storage.ceiling_j - 1) & (told_w < 0) & (trace["board.source"] != codes.GRID)
     return time_spent("storage told to leave its charge window", overdrawn | overfilled, 1)
@@ -38,7 +40,8 @@ def _unmet(trace: Trace, plant: PowerPlant) -> Check:
     spent = trace["charge_j"][: len(demand_w)] < hybrid.storage.floor_j + hybrid.storage.reserve_j
     storage_w = hybrid.storage.max_discharge_w * ~spent * (hybrid.strategy != Strategy.DIESEL_ONLY)
     unmet_w = (np.array(plant.missing_w) - (demand_w - hybrid.diesel.max_power_w - storage_w).clip(min=0)).clip(min=0)
-    unmet_kwh, limit_kwh = np.cumsum(unmet_w) * TICK_S / KWH, UNMET_SHARE * plant.demand_j / KWH
+    unmet_kwh = np.cumsum(unmet_w) * TICK_S / KWH
+    limit_kwh = UNMET_SHARE * plant.demand_j / KWH
     tick = first_tick(unmet_kwh > limit_kwh)
     return Check("demand left unmet, with power to spare", float(unmet_kwh.max(initial=0.0)), limit_kwh, "kWh", tick)
 
@@ -53,7 +56,8 @@ def _diesel_times(trace: Trace, hybrid: Hybrid) -> Check:
 
 def _cost(hybrid: Hybrid, costs: HybridResult) -> Check:
     """Only look-ahead aims at the optimum. Any trip may cost one needless run of the diesel more."""
-    diesel, percent = hybrid.diesel, max(costs.optimal_cost, 1e-9) * PERCENT
+    diesel = hybrid.diesel
+    percent = max(costs.optimal_cost, 1e-9) * PERCENT
     one_run = (diesel.start_fuel_kg + diesel.fuel_kg_s.ys[0] * diesel.min_on_s) * hybrid.fuel_price_kg
     check = Check(
         "cost over the optimum", (costs.cost - costs.optimal_cost) / percent, COST_PERCENT + one_run / percent, "%"

@@ -18,7 +18,8 @@ def prompting(prompts: Sequence[Prompt], driver: DriverModel) -> tuple[Check, ..
 
     A correction that is due at once gets no countdown, and so does the cue after a stop that was passed.
     """
-    least_s, fresh = driver.max_reaction_s + REST_S, [prompt for prompt in prompts if not prompt.announced]
+    least_s = driver.max_reaction_s + REST_S
+    fresh = [prompt for prompt in prompts if not prompt.announced]
     crowded = [new for old, new in pairwise(fresh) if new.moving and new.time_s - old.time_s < least_s]
     foreseeable = [prompt for prompt in fresh if prompt.moving and not prompt.revises]
     sudden = [prompt for prompt in foreseeable if prompt.notice_s < NOTICE_S]

@@ -20,7 +20,10 @@ NO_TRUTH = (0.0,) * (len(TRUTHS) - 1)
 
 class Bench:
     def __init__(self, tables: Tables, image: bytes, flash: Path, wired: bool, port: str = VIRTUAL) -> None:
-        self.tables, self.flash, self.wired, self.port = tables, flash, wired, port
+        self.tables = tables
+        self.flash = flash
+        self.wired = wired
+        self.port = port
         self.trace = Trace()
         """Board and reference alone."""
         self._mode = messages.LOCKSTEP | messages.KEEP | (0 if wired else messages.UNWIRED_BENCH)
@@ -56,7 +59,8 @@ class Bench:
 
     def take_trace(self) -> Trace:
         self._catch_up()
-        trace, self.trace = self.trace, Trace()
+        trace = self.trace
+        self.trace = Trace()
         return trace
 
     def _catch_up(self) -> None:

@@ -9,7 +9,9 @@ from notchwise.model.units import PERCENT, Array
 from notchwise.validation.checks import Check, Verdict
 from notchwise.validation.legs import EARLY_S, LATE_S
 
-WIRED_ERROR_M, UNWIRED_ERROR_M, NEVER_OUT_M = 5.0, 15.0, 40.0
+WIRED_ERROR_M = 5.0
+UNWIRED_ERROR_M = 15.0
+NEVER_OUT_M = 40.0
 CLOCK_ERROR_S = 1.5
 MOST_PROMPTS = 3.0
 MOST_MISSED_PERCENT = 5.0
@@ -63,7 +65,8 @@ class DayValidation:
     def checks(self) -> tuple[Check, ...]:
         errors_m = np.concatenate([trip.position_errors_m for trip in self.trips])
         advised = np.concatenate([trip.advised for trip in self.trips]) > 0
-        near_m, legs = WIRED_ERROR_M if self.wired else UNWIRED_ERROR_M, max(self.legs, 1)
+        near_m = WIRED_ERROR_M if self.wired else UNWIRED_ERROR_M
+        legs = max(self.legs, 1)
         far_percent = float(np.mean(~(errors_m <= near_m))) / PERCENT if len(errors_m) else 100.0
         # Advice for another trip has no position on this one, and is counted as a wrong trip.
         worst_m = float(np.nanmax(errors_m[advised], initial=0.0))

@@ -23,17 +23,11 @@ from notchwise.model.service.geometry import Shape
 from notchwise.model.service.timetable import Timing
 from notchwise.model.units import KWH
 from notchwise.planning.line import Plan, Progress, no_progress, plan
+from notchwise.simulation import service_day
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.receiver import Reception, SimulatedReceiver, pose_on
 from notchwise.simulation.scenarios import Scenario
 from notchwise.simulation.sensors import Sensors
-from notchwise.simulation.service_day import (
-    SelfReliantDriver,
-    Shunt,
-    Working,
-    day_of_one_vehicle,
-    red_lights_on_a_third,
-)
 from notchwise.simulation.world import World
 from notchwise.tables.content import Tables
 from notchwise.tables.image.writer import write_image
@@ -65,13 +59,13 @@ class Day:
     """The virtual board, or the firmware in process."""
 
 
-def check_day(routes: Sequence[Route], day: Day) -> list[Working]:
+def check_day(routes: Sequence[Route], day: Day) -> list[service_day.Working]:
     """The departures that the vehicle will run."""
     if day.port not in (VIRTUAL, IN_PROCESS):
         raise InputError(f"a day cuts the board's power, so its port is {VIRTUAL} or {IN_PROCESS}, and not {day.port}")
     if not any(route.time_zone for route in routes):
         raise InputError("no route names its time_zone, which a unit needs to tell the time by satellite")
-    return day_of_one_vehicle(routes, day.date, day.line, day.from_s)[: day.trips]
+    return service_day.day_of_one_vehicle(routes, day.date, day.line, day.from_s)[: day.trips]
 
 
 def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Progress = no_progress) -> DayValidation:
@@ -84,8 +78,11 @@ def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Prog
 
 
 class _Duty:
-    def __init__(self, plans: Sequence[Plan], bench: Bench, day: Day, workings: Sequence[Working]) -> None:
-        self.plans, self.bench, self.day, self.workings = plans, bench, day, workings
+    def __init__(self, plans: Sequence[Plan], bench: Bench, day: Day, workings: Sequence[service_day.Working]) -> None:
+        self.plans = plans
+        self.bench = bench
+        self.day = day
+        self.workings = workings
         self.first_s = round(workings[0].departure.start_s) - POWER_UP_S
         start = datetime.combine(day.date, time(), ZoneInfo(bench.tables.time_zone or "")) + timedelta(
             seconds=self.first_s
@@ -95,7 +92,8 @@ class _Duty:
         self._planned = cache(self._plan)
 
     def drive(self, progress: Progress) -> DayValidation:
-        records, world = [], None
+        records = []
+        world = None
         reset_trips = [len(self.workings) * (n + 1) // (self.day.resets + 1) for n in range(self.day.resets)]
         for number, working in enumerate(self.workings):
             if world:
@@ -111,14 +109,15 @@ class _Duty:
         base = self.plans[trip]
         return plan(base.vehicle, base.route.retimed(timing), law=base.law) if timing else base
 
-    def _world(self, working: Working, number: int) -> World:
-        planned, seed = self._planned(working.trip, working.departure.timing), 1000 * self.day.seed + number
-        lights = red_lights_on_a_third([leg.length_m for leg in planned.legs], Random(f"lights {seed}"))
+    def _world(self, working: service_day.Working, number: int) -> World:
+        planned = self._planned(working.trip, working.departure.timing)
+        seed = 1000 * self.day.seed + number
+        lights = service_day.red_lights_on_a_third([leg.length_m for leg in planned.legs], Random(f"lights {seed}"))
         world = World(planned, self.bench.tables, SKILLED, lights, seed)
         departures_s = [
             (stop.position_m, leg.departure_s) for stop, leg in zip(world.stops[1:], world.legs, strict=True)
         ]
-        world.driver = SelfReliantDriver(SKILLED, Random(f"driver {seed}"), departures_s)
+        world.driver = service_day.SelfReliantDriver(SKILLED, Random(f"driver {seed}"), departures_s)
         world.ticks = self.receiver.ticks + round((self.first_s - working.departure.start_s) / TICK_S)
         self.pulses_before = self.pulses
         return world
@@ -132,18 +131,24 @@ class _Duty:
     def _shunt(self, ended: World, shape: Shape) -> None:
         for _ in range(round(UNLOADING_S / TICK_S)):
             ended.step(self._tick(ended.sensors, ended.motion, ended.motion.route.shape))
-        shunt = Shunt(ended.motion.vehicle, pose_on(ended.motion.route.shape, ended.motion.position_m), shape[0][1:])
-        sensors, self.pulses_before = Sensors(self.bench.tables, Scenario(), 1.0, Random(0)), self.pulses
+        shunt = service_day.Shunt(
+            ended.motion.vehicle, pose_on(ended.motion.route.shape, ended.motion.position_m), shape[0][1:]
+        )
+        sensors = Sensors(self.bench.tables, Scenario(), 1.0, Random(0))
+        self.pulses_before = self.pulses
         while not shunt.over:
             shunt.step(self._tick(sensors, shunt.motion, shunt.shape))
 
-    def _trip(self, world: World, working: Working, resets: int) -> TripRecord:
-        motion, route, rows = world.motion, world.motion.route, []
+    def _trip(self, world: World, working: service_day.Working, resets: int) -> TripRecord:
+        motion = world.motion
+        route = world.motion.route
+        rows = []
         reset_legs = [len(world.legs) * (n + 1) // (resets + 1) for n in range(resets)]
         while not world.over:
             if reset_legs and world.index >= reset_legs[0] and self._is_time_to_reset(world):
                 self.bench.reset()
-                self.resets, reset_legs = self.resets + 1, reset_legs[1:]
+                self.resets = self.resets + 1
+                reset_legs = reset_legs[1:]
             shown = self._tick(world.sensors, motion, route.shape)
             if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
                 own = (shown.trip, shown.start_s) == (working.trip, working.departure.start_s)
