@@ -79,5 +79,5 @@ def _learn(s: ptr32, car: ptr32) -> None:
         # Near the ceiling the driver may be braking, and a weak notch could pass for drag.
         if speed_mm_s + tuned.NEAR_MM_S <= s[state.CEILING_MM_S]:
             learn_drag(s)
-    elif s[state.EXPECTED_Q2] <= s[state.RATES_Q2]:  # On a light vehicle, more than one notch gives the full rate.
+    elif s[state.EXPECTED_Q2] <= s[state.RATES_Q2] - (s[state.RATES_Q2] >> tuned.NEARLY_FULL_SHIFT):
         learn_brake(s)

@@ -1,5 +1,6 @@
 """The advisory unit without its hardware: the tables, the state, and the choice of trip."""
 
+from array import array
 from collections.abc import Callable
 
 from firmware import state
@@ -81,7 +82,7 @@ class Unit:
         """Forget the last trip, and get ready for this one."""
         s = self.state
         tables = self.tables
-        before = s[:]
+        before = array("i", s)
         carries_over = s[outputs.SOURCE] and not self.afresh
         for word in range(state.WORDS):
             s[word] = 0

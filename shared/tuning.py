@@ -134,6 +134,8 @@ AROUND_SUDDEN_SHARE = 1 / 2
 """A change is sudden only if those in the ticks before and after it add up to less than this share of it."""
 UNTRIED_BRAKE_SHARE = 0.8
 """Until the full brake has been measured, the envelope counts on this share of what the vehicle file says."""
+NEARLY_FULL_SHARE = 1 / 16
+"""A notch that brakes within this share of the full rate counts as the full brake, as on a light vehicle or a climb."""
 TRIED_BRAKE_S = 1.5
 """The brake's share is a mean over the time spent at full brake. It counts as measured after this long."""
 MOST_BRAKE_S = 6.4

@@ -33,6 +33,8 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
     neutral = car[image.V_BRAKING_NOTCHES]
     rows = neutral + 1 + car[image.V_TRACTION_NOTCHES]
     cued = neutral + s[outputs.CUE_NOTCH]
+    if s[outputs.HANDLE] < 0 and s[outputs.SPEED_MM_S] > s[state.CEILING_MM_S]:
+        cued = 0  # A driver who brakes while too fast most likely has the full brake on.
     from_below_q8 = 2 * tuned.MAX_COST_Q8
     least_q8 = 4 * tuned.MAX_COST_Q8
     best = 0

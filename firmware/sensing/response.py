@@ -46,7 +46,7 @@ def feel_force(s: ptr32) -> None:
 
 def learn_brake(s: ptr32) -> None:
     """To be called while the full brake is on."""
-    full_q2 = -s[state.EXPECTED_Q2]
+    full_q2 = -s[state.RATES_Q2]
     if full_q2 > tuned.LEAST_BRAKE_Q2:
         s[state.BRAKE_TICKS] = min(s[state.BRAKE_TICKS] + 1, tuned.MOST_BRAKE_TICKS)
         seen_q14 = ((min(max(-s[state.MEASURED_Q2], 0), 2 * full_q2) << 14) + (full_q2 >> 1)) // full_q2

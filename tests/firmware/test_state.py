@@ -4,7 +4,10 @@ import ast
 import re
 
 from support.data import ROOT
+from support.firmware.boards import altered_board
+from support.pinned import replayed
 
+from notchwise.device.ports import connect
 from shared import outputs
 
 FIRMWARE = ROOT / "firmware"
@@ -53,3 +56,14 @@ def test_only_its_owner_writes_a_word():
     writes = [(word, path) for path in paths for word in written_in(path.read_text(encoding="utf-8"))]
     assert len(writes) > 100
     assert [(word, path) for word, path in writes if path.relative_to(FIRMWARE).as_posix() not in owned[word]] == []
+
+
+def test_nothing_but_the_servo_decides_by_the_advised_notch():
+    """The driver is not shown it. The adviser and the log only copy it out."""
+    readers = {path.name for path in FIRMWARE.rglob("*.py") if "outputs.ADVISED_NOTCH" in path.read_text("utf-8")}
+    assert readers == {"servo.py", "envelope.py", "adviser.py", "movement_record.py"}
+    board = altered_board("firmware.control.servo", "s[outputs.ADVISED_NOTCH] = notch", "s[outputs.ADVISED_NOTCH] = -1")
+    with connect(board) as spoilt, connect("in-process") as sound:
+        pairs = list(zip(replayed(spoilt, "hybrid"), replayed(sound, "hybrid"), strict=True))
+    differing = {word for one, other in pairs for word in range(outputs.WORDS) if one[word] != other[word]}
+    assert differing == {outputs.ADVISED_NOTCH, outputs.NEXT_ADVISED_NOTCH, outputs.FLAGS}

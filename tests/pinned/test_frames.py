@@ -120,6 +120,6 @@ def test_every_cue_status_and_source_has_a_frame():
     def pinned(name):
         return {words.get(name, 0) for _, words in FRAMES.values()}
 
-    assert pinned("CUE") == set(range(5))
-    assert pinned("STATUS") == set(range(10))
-    assert pinned("SOURCE") == set(range(5))
+    assert pinned("CUE") == set(range(len(cues.NAMES)))
+    assert pinned("STATUS") == set(range(len(codes.STATUS_NAMES)))
+    assert pinned("SOURCE") == set(range(len(codes.SOURCE_NAMES)))

@@ -137,6 +137,7 @@ class ReferenceUnit:
             cue = cues.WAIT if books.phase == codes.DWELL else cues.COAST
         early_s = old.leg.times.arrival_s - round(books.clock_s - TICK_S, 3)
         self.adviser = Adviser(self.tables, self.legs[books.leg], self.dynamics, old.servo, cue, early_s)
+        self.adviser.ceiling_m_s = old.ceiling_m_s
         if early_s < 0:
             self.adviser.allow_for_doors(old.leg.times.timetabled_s, books.clock_s)
         self._decision = None
@@ -162,8 +163,10 @@ class ReferenceUnit:
             return 0.0
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
         response.watch_current(current)
-        at_rest = speed_m_s < 0.0005
-        estimate.step(response.aimed, measured_m_s2, rates_m_s2, self.currents, self.adviser.cue.notch, at_rest)
+        # A driver who brakes while too fast most likely has the full brake on.
+        too_fast = estimate.handle < 0 and speed_m_s > self.adviser.ceiling_m_s
+        cued_notch = -dynamics.neutral if too_fast else self.adviser.cue.notch
+        estimate.step(response.aimed, measured_m_s2, rates_m_s2, self.currents, cued_notch, speed_m_s < 0.0005)
         if inputs.voltage:
             voltage_ratio = inputs.voltage / scales.ADC_NOMINAL_VOLTAGE
             dynamics.voltage = min(max((voltage_ratio - 1) / SWING, -1.0), 1.0)
@@ -202,8 +205,8 @@ class ReferenceUnit:
             # Near the ceiling the driver may be braking, and a weak notch could pass for drag.
             if speed_m_s + tuning.NEAR_M_S <= self.adviser.ceiling_m_s:
                 self.dynamics.learn_drag(expected_m_s2, measured_m_s2)
-        elif expected_m_s2 <= self.rates_m_s2[0]:
-            self.response.learn_brake(expected_m_s2, measured_m_s2)
+        elif expected_m_s2 <= self.rates_m_s2[0] * (1 - tuning.NEARLY_FULL_SHARE):
+            self.response.learn_brake(self.rates_m_s2[0], measured_m_s2)
 
     def _advise(self) -> None:
         speed_m_s = self.odometry.speed_m_s

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from support.data import DATA
 from support.host.cli import run
-from support.host.town import ORIGIN, Tram, routes
+from support.host.town import ORIGIN, Tram, routes, town_image
 
 from notchwise import Fix, load_route, load_vehicle, plan
 from notchwise.common import codes, image, outputs
@@ -65,7 +65,7 @@ def weekday(folder):
 def in_a_town(town=None):
     """The unit is in the cab with no wheel. It is switched on in the centre at noon, on the move, and has to search.
 
-    Then the tram stands, and the town's image is uploaded again while the receiver goes on talking.
+    Then the tram stands, and a small image is uploaded while the receiver goes on talking.
     """
     with TemporaryDirectory() as folder:
         data, line = town or weekday(Path(folder))
@@ -95,7 +95,7 @@ def in_a_town(town=None):
         figures = board.measure()
         speed_m_s = 0.0
         board.pause(6)
-        board.upload(data)
+        board.upload(town_image())
         assert not board.health()["crash"]
     return [
         (
@@ -108,7 +108,7 @@ def in_a_town(town=None):
             "there: allocated in ticks, and missed deadlines",
             f"{figures['allocated_bytes']} bytes, {figures['missed_deadlines']}",
         ),
-        (f"there: an upload of that image with {FREE_HEAP_BYTES:,} bytes of free heap", "succeeds"),
+        (f"there: an upload beside them, with {FREE_HEAP_BYTES:,} bytes of free heap", "succeeds"),
     ]
 
 

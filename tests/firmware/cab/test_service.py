@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from support.data import SAMPLES, image_for
+from support.data import SAMPLES, image_for, tables_for
 from support.firmware.boards import Rig
 from support.host.town import Tram, routes, tables, town_image
 
@@ -126,3 +126,19 @@ def test_the_display_shows_the_words_of_the_images_language(tmp_path):
         board.start()
         Rig(board).stand(2)
         assert any(wanted) and board.picture()[-128:][:70] == wanted
+
+
+@pytest.mark.parametrize("pictured", [phrases.ON_TIME, len(phrases.ENGLISH) + 2])
+def test_an_image_with_fewer_or_more_phrases_than_the_firmware_works_and_what_it_lacks_is_english(
+    pictured, monkeypatch
+):
+    def lateness_line(words):
+        with connect("virtual") as board:
+            board.upload(write_image(tables_for("kt4su", "hop-300m"), words))
+            board.start()
+            return board.picture()[-128:]
+
+    german, english = load_language("de"), lateness_line(())
+    for name in ("ENGLISH", "MOST_PIXELS"):
+        monkeypatch.setattr(f"notchwise.shared.phrases.{name}", getattr(phrases, name) * 2)
+    assert (lateness_line((german * 2)[:pictured]) == english) == (pictured <= phrases.ON_TIME)

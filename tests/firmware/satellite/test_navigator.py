@@ -3,6 +3,8 @@
 from datetime import datetime
 
 import pytest
+from support.data import image_for
+from support.firmware.boards import altered_board
 from support.host.town import EAST, NORTH, ORIGIN, SOUTH, WEST, Tram, loop_image, town_image
 
 from notchwise import Fix
@@ -195,3 +197,35 @@ def test_without_a_wheel_the_stop_puts_the_position_right_and_there_is_no_energy
         tram.error_m = (-8.0, 3.0)
         shown = tram.stop_after(200 - tram.east_m)
     assert (shown.leg, shown.position_m, shown.drawn_kwh) == (2, pytest.approx(0, abs=0.3), 0)
+
+
+def slow_search():
+    """One read of the flash a tick, as in a network that is far larger than the made-up one."""
+    return altered_board("firmware.satellite.search", "reads < READS_PER_TICK", "reads == 0")
+
+
+def test_the_distance_run_during_a_long_search_is_added_to_the_place_that_it_finds():
+    with Tram("08:00:10", east_m=30.0, port=slow_search()) as tram:
+        tram.receives = False
+        tram.speed_up(4.0)
+        tram.receives, began = True, tram.ticks
+        while tram.tick().status != "ok":
+            assert tram.ticks < began + 200
+        assert tram.ticks > began + 15 and tram.shown.position_m == pytest.approx(tram.east_m, abs=0.5)
+
+
+def test_a_trip_that_the_driver_starts_during_a_search_stays():
+    with Tram("08:00:00", east_m=200.0, port=slow_search()) as tram:
+        tram.wait(0.3)
+        tram.rig.step(buttons="enter")
+        assert tram.rig.step().status == "ok"
+        tram.receives = False
+        assert (tram.wait(5).trip, tram.shown.leg) == (1, 1)
+
+
+def test_only_a_unit_that_has_a_use_for_them_loads_the_selector_and_the_satellite_code():
+    with connect("in-process") as board:
+        board.upload(image_for("kt4su", "hop-300m"))
+        assert board.loop.navigator is None and board.loop.unit._select is None
+        board.upload(town_image())
+        assert board.loop.navigator and board.loop.unit._select is None

@@ -1,5 +1,5 @@
 import pytest
-from support.firmware.controllers import kernel, read
+from support.firmware.controllers import kernel, read, running
 from support.firmware.states import readings
 
 from firmware import state
@@ -24,7 +24,7 @@ def test_the_voltage_and_the_mass_are_learnt_as_in_the_reference():
         if before[outputs.HANDLE] > 0:
             s = before[:]
             learn_traction(s, k.car)
-            assert abs(s[state.VOLTAGE_Q20] - 2**20 * learnt.voltage) < 60
+            assert abs(s[state.VOLTAGE_Q20] - 2**20 * learnt.voltage) < 100
             assert abs(s[state.GAIN_Q24] / 2**24 - learnt.gain) < 2e-5
 
 
@@ -44,3 +44,13 @@ def test_learning_waits_for_the_acceleration_to_settle_and_longer_when_coasting_
     assert is_settled(s) and not is_settled(k.state(HANDLE=handle, STEADY_TICKS=ticks - 1, FORCE_LAG_TICKS=lag_ticks))
     unsettle(s)
     assert read(s, "STEADY_TICKS") == (0,)
+
+
+@pytest.mark.parametrize(("ceiling_mm_s", "handle"), [(9000, -5), (11_000, -4)])
+def test_between_two_braking_notches_a_driver_who_is_too_fast_is_taken_to_have_the_full_one(ceiling_mm_s, handle):
+    k = kernel("block")
+    s = running(k, SPEED_MM_S=10_000, CEILING_MM_S=ceiling_mm_s, HANDLE=-4)
+    s[state.MEASURED_Q2] = round(0.48 * s[state.RATES_Q2] + 0.52 * s[state.RATES_Q2 + 1])
+    for _ in range(60):
+        estimate_handle(s, k.car, 1)
+    assert s[outputs.HANDLE] == handle

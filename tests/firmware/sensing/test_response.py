@@ -42,7 +42,7 @@ def test_neither_a_lagging_step_nor_noise_passes_for_a_jump():
     [(-2000, 29, 0.8), (-2000, 30, 1), (-2200, 30, 1), (-1680, 30, 0.82), (-500, 30, 0.6625)],
 )
 def test_the_brake_is_trusted_once_it_is_measured_and_what_it_lacks_counts_an_eighth_more(measured_q2, ticks, share):
-    s = kernel("block").state(BRAKE_TICKS=0, EXPECTED_Q2=-2000, MEASURED_Q2=measured_q2)
+    s = kernel("block").state(BRAKE_TICKS=0, RATES_Q2=-2000, MEASURED_Q2=measured_q2)
     for _ in range(ticks):
         learn_brake(s)
     assert trusted_brake_q14(s) == pytest.approx(2**14 * share, abs=2)

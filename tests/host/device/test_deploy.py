@@ -145,3 +145,13 @@ def test_a_board_is_restarted_after_a_refusal_too(monkeypatch):
     with pytest.raises(BoardError, match="no room"), prompt.prompt_on("mock"):
         raise BoardError("no room")
     assert "machine.reset()" in transport.exec_raw_no_follow.call_args.args[0]
+
+
+def test_a_micropython_without_machine_code_is_told_of_the_bytecode_build_and_takes_it(board, monkeypatch):
+    mock, built_for = board({}, *PICO[:2], 0x0206), []
+    files = {"notchwise_fw.mpy": b"M\6\0", "main.py": b"new"}
+    monkeypatch.setattr(deploy, "bundle", lambda _, architecture: built_for.append(architecture) or files)
+    with pytest.raises(BoardError, match="cannot run armv6m code; deploy with --bytecode"):
+        deploy.deploy("mock")
+    assert deploy.deploy("mock", bytecode=True).architecture == "bytecode"
+    assert built_for == [None] and mock.files() == files

@@ -1,21 +1,16 @@
 import ast
-import symtable
 from array import array
 
 import pytest
-from support.data import image_for, planned, tables_for
+from support.firmware.controllers import started
+from support.pinned import recording
 
 from firmware import state
-from firmware.storage.slots import Slots
-from firmware.unit import Unit
-from notchwise.device.readout import Readout
-from notchwise.model.driver import HUMAN
-from notchwise.simulation.world import World
-from notchwise.toolchain.bundle import ENTRY, firmware_sources, linked_source
+from notchwise.device.ports import connect
+from notchwise.toolchain.bundle import ENTRY, cached, firmware_sources, linked_sources
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.lowering import Program
-from notchwise.toolchain.syntax import is_viper, names_in
-from shared import board_tuning, compat, tuning
+from shared import board_tuning, tuning
 
 
 def test_the_firmware_has_no_float():
@@ -24,17 +19,25 @@ def test_the_firmware_has_no_float():
             assert not isinstance(node, ast.Div) and not isinstance(getattr(node, "value", 0), float), name
 
 
-def test_a_tick_looks_up_one_global_name():
-    """A search of the module's names is slow, and gets slower with every name that is added anywhere."""
-    tree = ast.parse(linked_source(firmware_sources("pico"), {"start"}))
-    vipers = {node.name: node for node in tree.body if is_viper(node)}
-    (handed,) = (node.value for node in tree.body if isinstance(node, ast.Assign) and "_for_tick" in names_in(node))
-    looked_up = set()
-    for name in {"tick", *names_in(handed)} & set(vipers):
-        table = symtable.symtable(ast.unparse(vipers[name]), name, "exec")
-        looked_up |= set(table.get_children()[0].get_globals())
-    assert len(names_in(handed)) > 20
-    assert looked_up - {"int", "ptr8", "ptr32", "range"} == {"_for_tick"}
+def test_the_selector_and_the_satellite_code_are_parts_that_the_core_lacks():
+    modules = linked_sources(firmware_sources("pico"), viper=True)
+    assert list(modules) == ["notchwise_fw", "notchwise_selector", "notchwise_navigator"]
+    for name, home in (("def step_selector", "notchwise_selector"), ("class Receiver", "notchwise_navigator")):
+        assert [module for module, source in modules.items() if name in source] == [home]
+
+
+def test_a_build_is_kept_until_a_source_changes_or_its_file_is_damaged(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    built = []
+
+    def build(sources, option):
+        built.append(sources["a"])
+        return dict(sources)
+
+    assert [cached(build, {"a": text}, None)["a"] for text in "112"] == list("112")
+    for path in tmp_path.rglob("firmware/*"):
+        path.write_bytes(path.read_bytes()[:-1])
+    assert cached(build, {"a": "1"}, None) == {"a": "1"} and built == list("121")
 
 
 def test_constants_are_written_in_across_modules():
@@ -54,7 +57,7 @@ def test_a_declaring_module_is_run_and_a_misspelt_constant_is_refused():
 
 def test_the_board_gets_the_same_derived_constants_as_cpython():
     derived = {name: value for name, value in vars(board_tuning).items() if name.isupper()}
-    assert derived["NEAR_MM_S"] == 833 and derived["STANDSTILL_TICKS"] == 8 and derived["FINE_BETA_Q10"] == 235
+    assert derived["NEAR_MM_S"] == 833 and derived["STANDSTILL_TICKS"] == 8 and derived["TRACKERS_Q10"][0][1][1] == 235
     assert derived.items() <= Program(firmware_sources("pico")).constants("shared.board_tuning").items()
 
 
@@ -79,30 +82,19 @@ def test_flattening_keeps_values_and_the_order_of_effects(line):
     assert outcome(ast.Module(Flatten({"f"}).block(ast.parse(line).body), [])) == outcome(ast.parse(line))
 
 
-@pytest.mark.parametrize(
-    ("vehicle", "route", "leg"),
-    [pytest.param("kt4su", "tram-line", None, marks=pytest.mark.slow), ("hybrid-demu", "regional-line", 1)],
-)
-def test_the_linked_tick_leaves_the_same_state_as_its_source(vehicle, route, leg, tmp_path, monkeypatch):
-    """Here in CPython, where an address is the array itself. The emulator's tests do the same on the machine code."""
-    tree = ast.parse(linked_source(firmware_sources("virtual"), {"tick"}))
-    same = dict.fromkeys(("int", "ptr8", "ptr32"), lambda value: value)
-    linked = same | {"micropython": compat.micropython, "_frame_at": [0] * 32}
-    wanted = [node for node in tree.body if isinstance(node, ast.FunctionDef) or "_for_tick" in names_in(node)]
-    exec(ast.unparse(ast.Module(wanted, [])), linked)
+@pytest.mark.parametrize("name", ["tram-on-a-bad-day", "hybrid"])
+def test_the_linked_firmware_leaves_the_same_state_as_its_source(name, tmp_path, monkeypatch):
+    """Both run in CPython here. The emulator's tests hold the machine code to the virtual board."""
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "tables0.nwt").write_bytes(image_for(vehicle, route, HUMAN, leg=leg))
-    unit, readout = Unit(Slots()), Readout()
-    world = World(planned(vehicle, route, leg=leg), tables_for(vehicle, route, HUMAN, leg=leg))
-    unit.open_tables()
-    unit.start()
-    while world.ticks < 5000 and not world.over:
-        unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", world.inputs())
-        twin, record, tables = unit.state[:], unit.record[:], unit.tables
-        linked["tick"](twin, tables.car, tables.leg, record)
-        unit.tick()
-        assert (twin, record) == (unit.state, unit.record)
-        if unit.state[state.LEG_WANTED]:
-            unit.load_leg()
-        world.step(readout(unit.state))
-    assert world.runs
+    image, _, _, ticks = recording(name)
+    unit = started(image)
+    with connect("in-process") as board:
+        board.upload(image)
+        board.start()
+        for inputs, _ in ticks:
+            board.tick(inputs)
+            unit.state[state.RAW_PULSES : state.RAW_BUTTONS + 1] = array("i", inputs)
+            unit.tick()
+            if unit.state[state.LEG_WANTED]:
+                unit.load_leg()
+            assert board.state == unit.state

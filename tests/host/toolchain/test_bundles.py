@@ -10,17 +10,24 @@ from notchwise.toolchain.bundle import bundle, firmware_sources
 @cache
 def machine_code(name):
     (kind,) = (kind for kind in board_kinds() if kind.name == name)
-    return bundle(firmware_sources(name), kind.architecture)["notchwise_fw.mpy"]
+    return bundle(firmware_sources(name), kind.architecture)
 
 
 @pytest.mark.parametrize(("name", "number"), [("pico", 4), ("esp32", 10)])
 def test_a_board_compiles_to_machine_code_for_its_own_processor(name, number):
     """The numbers are ARMV6M and XTENSAWIN of MicroPython's py/persistentcode.h."""
-    assert machine_code(name)[:2] == b"M\x06"
-    assert machine_code(name)[2] >> 2 & 15 == number
+    assert machine_code(name)["notchwise_fw.mpy"][:2] == b"M\x06"
+    assert machine_code(name)["notchwise_fw.mpy"][2] >> 2 & 15 == number
 
 
 def test_the_esp32s_machine_code_fits_its_executable_ram():
-    sizes = native_sizes(machine_code("esp32"))
-    assert len(sizes) == len(native_sizes(machine_code("pico"))) > 30
-    assert sum(sizes) <= 56 * 1024 and max(sizes) <= 28 * 1024
+    """Its real limit is its largest free block."""
+    sizes = [
+        size for name, code in machine_code("esp32").items() if name.endswith(".mpy") for size in native_sizes(code)
+    ]
+    assert len(sizes) > 30 and sum(sizes) <= 36_000 and max(sizes) <= 8000
+
+
+def test_the_bytecode_build_has_no_machine_code():
+    files = bundle(firmware_sources("esp32"))
+    assert [native_sizes(code) for name, code in files.items() if name.endswith(".mpy")] == [[]] * 4

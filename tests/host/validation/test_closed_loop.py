@@ -9,6 +9,8 @@ from support.firmware.boards import altered_board
 from support.host.cli import run
 
 from notchwise import load_route, load_vehicle, plan, validate
+from notchwise.model.route import Route, Stop
+from notchwise.reference.unit import GIVEN
 from notchwise.tables.image.packing import with_crc
 from notchwise.validation.agreement import DISCRETE_OUTPUTS, LEDGERS, ROUNDING
 from notchwise.validation.trace import OUTPUTS
@@ -70,7 +72,7 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
 @pytest.mark.parametrize(
     ("module", "old", "new", "check"),
     [
-        ("firmware.control.speed_law", "= min(shut_off_mm_s, ", "= min(shut_off_mm_s + 100, ", "target speed"),
+        ("firmware.control.speed_law", "shut_off_mm_s, max(", "shut_off_mm_s + 100, max(", "target speed"),
         ("firmware.control.cues", "* 36 + 5000", "* 36 + 15000", "differing discrete output"),
         ("firmware.sensing.currents", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
     ],
@@ -82,11 +84,26 @@ def test_a_wrong_kernel_fails_and_names_the_first_diverging_tick(monkeypatch, mo
     assert any(check in line and "first at tick" in line for line in outcome.out.splitlines())
 
 
-def test_every_output_of_the_report_is_compared_once():
-    assert sorted(["target_m_s", *DISCRETE_OUTPUTS, *ROUNDING, *LEDGERS]) == sorted(OUTPUTS)
+def test_every_output_of_the_report_is_compared_once_or_is_bookkeeping():
+    assert sorted(["target_m_s", *DISCRETE_OUTPUTS, *ROUNDING, *LEDGERS, *GIVEN]) == sorted(OUTPUTS)
     assert len(OUTPUTS) == outputs.WORDS
 
 
 def test_poor_driving_on_a_sound_board_is_not_called_diverging():
     outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal", "--supplement", 0)
     assert outcome.code == 1 and "Board: passed. Advice: FAILED." in outcome.out and "diverging" not in outcome.out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "check"),
+    [
+        ("outputs.CLOCK_MS] + scales.TICK_MS,", "outputs.CLOCK_MS] + scales.TICK_MS + 1,", "clock off the truth"),
+        ("step_um // 1000", "step_um // 980", "position off the truth"),
+        ("_next_leg(s, beyond_mm, codes.DWELL)", "_next_leg(s, beyond_mm, codes.RUN)", "stops not noticed"),
+    ],
+)
+def test_wrong_bookkeeping_fails_the_audit_although_the_reference_is_given_it(old, new, check):
+    route = Route("Two legs", (Stop("A", 0), Stop("B", 200, 35, 15), Stop("C", 300, 75)))
+    board = altered_board("firmware.sensing.journey", old, new)
+    result = validate(plan(load_vehicle("kt4su"), route, law="optimal"), port=board, driver="skilled")
+    assert check in [each.name for each in result.checks if each.failed] and not result.board_passed

@@ -9,7 +9,7 @@ from support.host.town import plans, routes, tables
 from notchwise.simulation.service_day import day_of_one_vehicle
 from notchwise.validation.day import run
 
-MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2)
+MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2, port="in-process")
 
 
 def test_a_vehicle_takes_the_next_departure_that_leaves_it_a_layover():
@@ -18,9 +18,9 @@ def test_a_vehicle_takes_the_next_departure_that_leaves_it_a_layover():
     assert [(each.trip, each.departure.start_s) for each in workings] == [(0, 28_800), (1, 29_160)]
 
 
-@pytest.mark.parametrize("wired", [True, False])
-def test_board_and_reference_agree_through_two_trips_and_two_resets(wired):
-    result = run.validate_day(plans(), tables(), replace(MONDAY, wired=wired))
+@pytest.mark.parametrize(("wired", "port"), [(True, "in-process"), (False, "virtual")])
+def test_board_and_reference_agree_through_two_trips_and_two_resets(wired, port):
+    result = run.validate_day(plans(), tables(), replace(MONDAY, wired=wired, port=port))
     agreement = [check for check in result.checks if "reference" in check.name or "differing" in check.name]
     assert (result.resets, result.legs, [trip.right for trip in result.trips]) == (2, 4, [True, True])
     assert len(agreement) == 4 and all(check.met for check in agreement)

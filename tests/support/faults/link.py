@@ -4,6 +4,7 @@ import struct
 from binascii import crc32
 
 from shared import framing, messages
+from shared.framing import CRC_LOWS, CRC_RESTS, unseal
 from support.faults.board import FakeBoard
 from support.faults.dice import Dice
 
@@ -29,7 +30,7 @@ def payloads(wire):
     for piece in wire.strip(b"\0").split(b"\0"):
         if piece:
             data = bytearray(piece)
-            found.append(bytes(data[: framing.unseal(data, len(data), framing.CRC_LOWS, framing.CRC_RESTS)]))
+            found.append(bytes(data[: unseal(data, len(data), CRC_LOWS, CRC_RESTS)]))
             assert framed(found[-1])[1:-1] == piece, "the board sent a damaged frame"
     return found
 

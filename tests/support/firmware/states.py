@@ -67,6 +67,7 @@ def readings(count=300):
         for row in rows:
             s[state.PATH_COSTS_Q8 + row] = random.choice((6144, random.randrange(6144), random.randrange(800)))
             estimate.costs[row] = s[state.PATH_COSTS_Q8 + row] / 256
+        s[state.CEILING_MM_S] = scales.MAX_SPEED_MM_S
         row, s[outputs.CUE_NOTCH] = random.choice(rows), random.choice((0, 0, 1, 3, 5))
         s[state.CURRENT_Q14] = s[state.CURRENTS_Q14 + row] + round(random.gauss(0, 600))
         s[state.AIMED_Q14] = s[state.CURRENT_Q14]

@@ -65,14 +65,14 @@ FAULTS = {
         "firmware/sensing/currents.py", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w * 3 // 2,",
         "reference/unit.py", "self.drawn_j += power_w", "self.drawn_j += 1.5 * power_w"),
     "the envelope is switched off": fault(
-        "both controllers", TRAM, "firmware/control/envelope.py", "<= OVER_MM_S:", "<= 99000:",
+        "both controllers", TRAM, "firmware/control/envelope.py", "<= tuned.OVER_MM_S:", "<= 99000:",
         "reference/control/envelope.py", "<= tolerance_m_s:", "<= 99:"),
     "the warning never sounds": fault(
-        "both controllers", TRAM, "firmware/control/speed_law.py", "MM_S] + NEAR_MM_S:", "MM_S] + 99000:",
+        "both controllers", TRAM, "firmware/control/speed_law.py", "MM_S] + tuned.NEAR_MM_S:", "MM_S] + 99000:",
         "reference/control/adviser.py", "self.ceiling_m_s + tuning.NEAR_M_S", "self.ceiling_m_s + 99"),
     "the forecast arrives 8 s too soon": fault(
         "both controllers", TRAM, "firmware/control/pace.py", "+ car[image.V_LOST_MS]", "+ car[image.V_LOST_MS] - 8000",
-        "reference/control/adviser.py", "clock_s + cue_timing.lost_s", "clock_s + cue_timing.lost_s - 8"),
+        "reference/control/adviser.py", "clock_s + timing.lost_s", "clock_s + timing.lost_s - 8"),
     "the diesel ignores its least times": fault(
         "both controllers", HYBRID, "firmware/control/selector.py", " or s[state.LOCKED_TICKS]:", ":",
         "reference/control/selector.py", " and not self.locked_ticks:", ":"),
