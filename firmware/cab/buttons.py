@@ -31,13 +31,12 @@ class Buttons:
 
     def _press(self, button: int) -> bool:
         unit = self.unit
-        s = self.unit.state
         tables = self.unit.tables
         if tables is None:
             return False
-        if s[outputs.PHASE] == codes.DONE:
+        if self.unit.state[outputs.PHASE] == codes.DONE:
             unit.choose(tables.trip[image.T_OPPOSITE])
-        elif s[outputs.STATUS] != codes.NO_TRIP:
+        elif self.unit.state[outputs.STATUS] != codes.NO_TRIP:
             self._correct_stop(button)
         elif button == codes.ENTER:
             unit.start()

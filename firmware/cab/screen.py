@@ -31,9 +31,8 @@ class Screen:
         self._inverse = framebuf.FrameBuffer(bytearray(b"\1\0"), 2, 1, framebuf.MONO_VLSB)  # A palette.
 
     def draw(self, band: int) -> None:
-        s = self.unit.state
-        status = s[outputs.STATUS]
-        advising = status == codes.OK and s[outputs.PHASE] != codes.DONE
+        status = self.unit.state[outputs.STATUS]
+        advising = status == codes.OK and self.unit.state[outputs.PHASE] != codes.DONE
         if band == 0:
             self._frame.fill(0)
             self._names(status)
@@ -133,12 +132,11 @@ class Screen:
                 frame.poly(0, SIGN_TOP, at, 1, True)
 
     def _timing(self) -> None:
-        s = self.unit.state
-        off_ms = abs(s[outputs.LATE_MS])
+        off_ms = abs(self.unit.state[outputs.LATE_MS])
         if off_ms < ON_TIME_MS:
             self._say(phrases.ON_TIME, 0, 56, 1)
         else:
-            self._say(phrases.LATE if s[outputs.LATE_MS] > 0 else phrases.EARLY, 0, 56, 1)
+            self._say(phrases.LATE if self.unit.state[outputs.LATE_MS] > 0 else phrases.EARLY, 0, 56, 1)
             self._small(min((off_ms + 500) // 1000, 999), 66, 56, 1)
 
     def _source(self) -> None:

@@ -16,9 +16,8 @@ def match_position(here: Whereabouts, points: ptr32, count: int, first_mm: int, 
 
     Only track between the two positions, or near them, is tried. Where a leg passes a place twice, the first counts.
     """
-    east_dm = here.east_dm
     at_mm = _nearest_mm(
-        points, count, first_mm, last_mm, most_dm, east_dm, here.north_dm, here.east_q12, here.north_q12
+        points, count, first_mm, last_mm, most_dm, here.east_dm, here.north_dm, here.east_q12, here.north_q12
     )
     return NOWHERE if at_mm == NOWHERE else at_mm + here.speed_mm_s * FIX_DELAY_MS // 1000
 

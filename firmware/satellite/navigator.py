@@ -83,8 +83,7 @@ class Navigator:
             self._run_um = 0
 
     def _question(self) -> int:
-        s = self.unit.state
-        return (self.unit.trip << 7 | s[outputs.PLACINGS]) << 1 | self.unit.is_under_way()
+        return (self.unit.trip << 7 | self.unit.state[outputs.PLACINGS]) << 1 | self.unit.is_under_way()
 
     def _end_search(self, search: Search) -> None:
         found = search.has_found()
@@ -169,14 +168,13 @@ class Navigator:
 
     def _narrow_search(self, search: Search, tables: Tables) -> None:
         s = self.unit.state
-        here = self.here
         search.own_departure = NONE
         search.own_trip = NONE
         search.line = ANY_LINE
         search.lost_leg = s[outputs.LEG]
         search.lost_mm = s[outputs.POSITION_MM]
         if s[outputs.PHASE] == codes.DONE or self._chosen == AWAITED:
-            away_dm = max(abs(here.east_dm - self._ended_east_dm), abs(here.north_dm - self._ended_north_dm))
+            away_dm = max(abs(self.here.east_dm - self._ended_east_dm), abs(self.here.north_dm - self._ended_north_dm))
             search.line = FIRST_LEGS if away_dm < satellite_tuning.TERMINUS_DM else ANY_LINE
         elif s[outputs.STATUS] != codes.NO_TRIP:
             search.own_trip = self.unit.trip
@@ -187,9 +185,8 @@ class Navigator:
     def _take_up(self, search: Search) -> None:
         """A review that finds the same departure leaves the advice as it is, unless the vehicle has drawn up since."""
         unit = self.unit
-        s = self.unit.state
         same = unit.tables is not None and search.departure == unit.tables.departure
-        if same and unit.is_under_way() and (search.position_mm or s[outputs.PHASE] == codes.DWELL):
+        if same and unit.is_under_way() and (search.position_mm or self.unit.state[outputs.PHASE] == codes.DWELL):
             return
         if not same:
             self._chosen = GUESSED if search.leg and search.line == ANY_LINE else GIVEN

@@ -146,18 +146,17 @@ def settings(
     from notchwise.formats.native.board_settings import parse_changes, parse_clock
 
     wanted = parse_changes(changes or [])
-    clock_s = parse_clock(clock) if clock else None
+    if clock:
+        parse_clock(clock)  # A wrong one is refused before anything is changed.
     if charge is not None and not 0 <= charge <= 10_000:
         raise InputError(f"--charge is the kWh in the storage, from 0 to its capacity; not {charge:g}")
     with connect(port) as board:
         zeros, faults = measure_zeros(board) if zero else ({}, [])
         parts: list[Callable[[], object]] = [lambda: board.settings(zeros | wanted)]
-        parts += [] if charge is None else [partial(board.set_charge, charge)]
-        parts += (
-            []
-            if clock_s is None
-            else [lambda: board.set_clock(parse_clock(clock or ""), date.today() if clock == "now" else None)]
-        )
+        if charge is not None:
+            parts.append(partial(board.set_charge, charge))
+        if clock:
+            parts.append(lambda: board.set_clock(parse_clock(clock), date.today() if clock == "now" else None))
         for part in parts:  # A refusal of one must lose none of the others.
             try:
                 part()

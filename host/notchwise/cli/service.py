@@ -81,12 +81,12 @@ def validate_day(
     with progress_bar() as progress:
         plans = [notchwise.plan(car, route) for route in lines]
         result = run.validate_day(plans, build_tables(plans, progress=progress), wanted, progress)
-    _print_day(result, json)
+    _print_day(result, port, json)
     if not result.passed:
         raise Exit(1)
 
 
-def _print_day(result: "DayValidation", json: bool) -> None:
+def _print_day(result: "DayValidation", port: str, json: bool) -> None:
     from notchwise.formats.native.route_writer import clock
 
     keys = ("start_time", "name", "recognised", "agrees", "legs", "punctual", "prompts", "energy_kwh")
@@ -102,7 +102,7 @@ def _print_day(result: "DayValidation", json: bool) -> None:
         return print_json(totals | {"checks": by_check, "trips": by_trip})
     say(
         f"{'PASSED' if result.passed else 'FAILED'}: {len(trips)} trips with {result.legs} legs and {result.resets} "
-        f"resets, on the virtual board with a simulated vehicle, driver and receiver. {result.energy_kwh:.2f} kWh net."
+        f"resets, on the {port} board with a simulated vehicle, driver and receiver. {result.energy_kwh:.2f} kWh net."
     )
     rows = [
         (name, f"{value:g}", f"{limit:g}", unit, "ok" if met else "FAILED") for name, value, limit, unit, met in checks

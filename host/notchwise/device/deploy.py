@@ -12,6 +12,7 @@ from notchwise.device.catalogue import BoardKind, board_kinds
 from notchwise.device.client import Crashed
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EMULATOR, EmulatorPort, served
+from notchwise.device.in_process import IN_PROCESS
 from notchwise.device.ports import connect, port_name
 from notchwise.device.prompt import Prompt, prompt_on
 from notchwise.device.room import no_room
@@ -77,7 +78,7 @@ def deploy(
     bytecode: bool = False,
 ) -> Deployment:
     """The files go on under other names and take their places only once verified. Tables, logs and settings stay."""
-    if port == VIRTUAL:
+    if port in (VIRTUAL, IN_PROCESS):
         raise BoardError("the virtual board always has the current firmware; deploy is for a device or the emulator")
     if not isinstance(port, Emulator):
         port = Emulator() if port == EMULATOR else port_name(port)

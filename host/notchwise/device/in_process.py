@@ -73,6 +73,9 @@ class InProcessBoard(Client):
         self._scratch.cleanup()
 
     def ask(self, kind: int, body: bytes = b"", patience_s: float = 0.0) -> bytes:
+        timed = kind == messages.MEASURE or (kind == messages.START and body[1] & messages.REALTIME)
+        if timed or kind in (messages.PICTURE, messages.PROBE):
+            raise BoardError(f"{IN_PROCESS} has no clock, display or pins; use the virtual board or the emulator")
         if kind == messages.REPORT:
             return REPORT.pack(*self.tick_report())
         kind, answer = self.loop.requests.answer(kind, body)
@@ -81,8 +84,8 @@ class InProcessBoard(Client):
             raise Refused(self.name, answer)
         return bytes(answer)
 
-    def picture(self) -> bytes:
-        raise BoardError("the firmware draws no picture in process; use the virtual board")
+    def pause(self, seconds: float) -> None:
+        """No time passes between requests."""
 
     def send_tick(self, inputs: Inputs, heard: bytes = b"") -> None:
         self.state[RAW_INPUTS] = array("i", inputs)

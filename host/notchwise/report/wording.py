@@ -5,7 +5,11 @@ from notchwise.report.table import Table
 from notchwise.validation.hybrid_result import HybridResult
 from notchwise.validation.result import Validation
 
-TARGETS = {"virtual": "the virtual board (the firmware in MicroPython)", "emulator": "the RP2040 emulator"}
+TARGETS = {
+    "in-process": "the firmware's source in this process",
+    "virtual": "the virtual board (the firmware in MicroPython)",
+    "emulator": "the RP2040 emulator",
+}
 
 
 def headline(result: Validation) -> str:

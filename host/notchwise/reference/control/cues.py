@@ -67,9 +67,8 @@ class Cue:
         return self._prompt(now, timing)
 
     def _under_power(self, now: Situation, timing: CueTiming, ceiling_m_s: float, pull_m_s2: float) -> bool:
-        proposal = self.proposal
         shown_m_s = self.kmh * KMH
-        self.aim_m_s = proposal.speed_m_s
+        self.aim_m_s = self.proposal.speed_m_s
         if now.standing or now.handle > 0:
             self.peak_m_s = 0.0 if now.standing else max(self.peak_m_s, now.speed_m_s)
         reached = now.speed_m_s + max(now.rate_m_s2, 0.0) * (timing.lead_s + TICK_S / 2) >= self.aim_m_s
@@ -84,7 +83,7 @@ class Cue:
         # The speed is revised only when it is drawing near, so that the driver does not see every forecast's opinion.
         notice_s = timing.delay_s + tuning.REVISE_SPACINGS * timing.spacing_s
         near = now.speed_m_s + max(pull_m_s2, 0.0) * notice_s >= min(self.aim_m_s, shown_m_s)
-        outdated = (near and abs(self.aim_m_s - shown_m_s) > timing.revise_m_s) or proposal.notch != self.notch
+        outdated = (near and abs(self.aim_m_s - shown_m_s) > timing.revise_m_s) or self.proposal.notch != self.notch
         # Not while the driver brakes or stands with the doors open, nor when it is too late to act on it.
         free = now.handle >= int(now.standing) and self.age_s > timing.spacing_s - INSTANT_S
         in_time = now.speed_m_s + max(now.rate_m_s2, 0.0) * timing.delay_s < self.aim_m_s

@@ -77,11 +77,10 @@ class Dynamics:
         if self.regenerates:
             currents[: self.neutral] = [each / (1 + SWING * self.voltage) for each in currents[: self.neutral]]
         resistance = self.resistance[point] + (self.resistance[point + 1] - self.resistance[point]) * share
-        gain = self.gain
         load = track_m_s2 + self.drag_m_s2
         least = self.least_m_s2
         most = self.most_m_s2
-        rates = [gain * (effort - resistance) - load for effort in efforts]
+        rates = [self.gain * (effort - resistance) - load for effort in efforts]
         return [least if rate < least else most if rate > most else rate for rate in rates], currents
 
     def _by_point(self, table: Array) -> list[list[list[float]]]:

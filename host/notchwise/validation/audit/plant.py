@@ -25,11 +25,10 @@ def plant_running(trace: Trace, plant: PowerPlant, costs: HybridResult) -> tuple
 
 def _window(trace: Trace, hybrid: Hybrid) -> Check:
     """The plant protects its storage, so this counts what the board asks for. The grid charges until it is refused."""
-    storage = hybrid.storage
     charge_j = trace["charge_j"]
     told_w = trace["board.storage_w"]
-    overdrawn = (charge_j <= storage.floor_j + 1) & (told_w > 0)
-    overfilled = (charge_j >= storage.ceiling_j - 1) & (told_w < 0) & (trace["board.source"] != codes.GRID)
+    overdrawn = (charge_j <= hybrid.storage.floor_j + 1) & (told_w > 0)
+    overfilled = (charge_j >= hybrid.storage.ceiling_j - 1) & (told_w < 0) & (trace["board.source"] != codes.GRID)
     return time_spent("storage told to leave its charge window", overdrawn | overfilled, 1)
 
 
