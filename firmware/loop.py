@@ -175,22 +175,17 @@ class Loop:
             if self.navigator:
                 self.navigator.before_tick()
             unit.tick()
-            ended_us = time.ticks_us()
+            self.profiler.note_tick(time.ticks_diff(time.ticks_us(), began_us))
+            if unit.state[state.LEG_WANTED]:
+                unit.load_leg()
+            if unit.resumed_ticks:  # A vehicle that is moving just after a reset is not at the saved stop.
+                unit.resumed_ticks -= 1
+                if not unit.state[state.STANDING]:
+                    unit.lose_position()
+            if self.navigator:
+                self.navigator.after_tick()
         finally:
             micropython.heap_unlock()
-        self.profiler.note_tick(time.ticks_diff(ended_us, began_us))
-        if unit.state[state.LEG_WANTED]:
-            unit.load_leg()
-        if unit.resumed_ticks:  # A vehicle that is moving just after a reset is not at the saved stop.
-            unit.resumed_ticks -= 1
-            if not unit.state[state.STANDING]:
-                unit.lose_position()
-        if self.navigator:
-            micropython.heap_lock()
-            try:
-                self.navigator.after_tick()
-            finally:
-                micropython.heap_unlock()
         if self.buttons.step():
             self.left_garbage = True
         self.indicators.signal()

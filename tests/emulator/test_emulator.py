@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from support.data import SAMPLES, image_for, tables_for
-from support.firmware.emulator import compare_with_virtual_board, needs_emulator
+from support.firmware.emulator import compare_with_virtual_board, needs_emulator, pulse
 from support.host.town import ORIGIN, town_image
 
 from notchwise import BoardError, Fix
@@ -48,7 +48,7 @@ def test_deployed_by_mpremote_over_version_1_tables_and_reset_it_advises_from_it
 
     # The second notch: 0.4 m/s2 from rest, with 11 mm between rising edges, and a current to match.
     started_s = emulator.clock_s
-    emulator.pulse(WHEEL_PIN, [(edge * 0.010996 / 0.2) ** 0.5 for edge in range(1, 200)])
+    pulse(emulator, WHEEL_PIN, [(edge * 0.010996 / 0.2) ** 0.5 for edge in range(1, 200)])
     emulator.set_adc(0, 2112)
     emulator.run(0.6)
     with connect(EmulatorPort(emulator)) as board:
@@ -178,7 +178,7 @@ def test_a_probe_lights_the_pins_and_reads_them():
         emulator.set_adc(channel, code)
     with connect(EmulatorPort(emulator)) as board:
         before = board.probe(codes.TRACTION_LAMP | messages.TEST_PICTURE)
-        emulator.pulse(WHEEL_PIN, [0.002 * edge for edge in range(1, 8)])
+        pulse(emulator, WHEEL_PIN, [0.002 * edge for edge in range(1, 8)])
         emulator.set_pin(ENTER_PIN, False)
         board.pause(0.4)
         after = board.probe(codes.TRACTION_LAMP | messages.TEST_PICTURE)

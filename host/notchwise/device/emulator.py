@@ -2,16 +2,19 @@
 
 import os
 from bisect import insort
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from notchwise.device.engines.interface import Engine
 from notchwise.device.engines.npm import PACKAGE, find_rp2040js
 from notchwise.device.panel import Panel
 from notchwise.errors import BoardError
+
+if TYPE_CHECKING:
+    from notchwise.device.engines.javascript import Rp2040js
+    from notchwise.device.engines.python import Rp2040py
 
 UF2_VARIABLE = "NOTCHWISE_UF2"
 ENGINE_VARIABLE = "NOTCHWISE_EMULATOR"
@@ -37,6 +40,10 @@ class Emulator:
         """What the chip has written to USB. The reader removes what it has read."""
         self.panel = Panel()
         self._engine = _start_engine(files or {}, self.panel)
+        self.set_pin = self._engine.set_pin
+        self.pin = self._engine.pin
+        self.set_adc = self._engine.set_adc
+        self.delay_usb = self._engine.delay_usb
         self._clock_ns = 0
         self._unsent = b""
         self._events: list[tuple[int, Callable[[], object]]] = []
@@ -75,34 +82,13 @@ class Emulator:
         """Act once, when the chip has run for this long."""
         insort(self._events, (self._clock_ns + round(seconds * 1e9), action), key=itemgetter(0))
 
-    def set_pin(self, pin: int, high: bool) -> None:
-        self._engine.set_pin(pin, high)
-
-    def pin(self, pin: int) -> bool:
-        """Whether the chip drives this output high."""
-        return self._engine.pin(pin)
-
-    def set_adc(self, channel: int, code: int) -> None:
-        """The code has 12 bits."""
-        self._engine.set_adc(channel, code)
-
-    def pulse(self, pin: int, edges_s: Iterable[float]) -> None:
-        """A rising edge at each of these times from now. The pin falls halfway between them."""
-        for last_s, edge_s in pairwise((0.0, *edges_s)):
-            self.after((last_s + edge_s) / 2, partial(self.set_pin, pin, False))
-            self.after(edge_s, partial(self.set_pin, pin, True))
-
     def feed_uart(self, data: bytes, baud: int = 9600) -> None:
         """The bytes reach UART 0 one by one, starting now."""
         for count, byte in enumerate(data, 1):
             self.after(count * UART_BITS_PER_BYTE / baud, partial(self._engine.feed_uart, byte))
 
-    def delay_usb(self, seconds: float) -> None:
-        """From now on, what the chip writes takes this long to reach the host."""
-        self._engine.delay_usb(seconds * 1e6)
 
-
-def _start_engine(files: Mapping[str, bytes], panel: Panel) -> Engine:
+def _start_engine(files: Mapping[str, bytes], panel: Panel) -> "Rp2040js | Rp2040py":
     try:
         from notchwise.device.engines.flash import flash_with
         from notchwise.device.engines.javascript import Rp2040js

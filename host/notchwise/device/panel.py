@@ -4,6 +4,8 @@ from PIL import Image
 
 WIDTH = 128
 HEIGHT = 64
+I2C_BYTE_NS = 22_500
+"""Nine clocks at 400 kHz. The emulators' own buses would take no time."""
 ARGUMENTS = {0x20: 1, 0x21: 2, 0x22: 2, 0x81: 1, 0x8D: 1, 0xA8: 1, 0xD3: 1, 0xD5: 1, 0xD9: 1, 0xDA: 1, 0xDB: 1}
 """How many bytes follow each command that has any."""
 

@@ -7,7 +7,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +19,6 @@ RUNNER = Path(__file__).with_name("wasm_runner.py")
 PACKET_BYTES = 64
 POLLING_S = 0.001
 NAP_S = 0.0002
-
-
-@cache
-def virtual_firmware() -> dict[str, bytes]:
-    return bundle(firmware_sources("virtual"))
 
 
 def boot_script(firmware: Mapping[str, bytes]) -> str:
@@ -50,7 +44,7 @@ class VirtualPort(serial.SerialBase):
         self._scratch = tempfile.TemporaryDirectory(prefix="notchwise-")
         self.flash = flash or Path(self._scratch.name) / "flash"
         self._errors = Path(self._scratch.name) / "errors"
-        firmware = firmware or virtual_firmware()
+        firmware = firmware or bundle(firmware_sources("virtual"))
         write_files(firmware, self.flash)
         with self._errors.open("wb") as errors:
             self.process = subprocess.Popen(

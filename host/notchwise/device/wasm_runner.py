@@ -10,7 +10,7 @@ from pathlib import Path
 import wasmtime
 
 HEAP = "160K"
-"""The firmware takes about 95 KB as bytecode, and more while it loads. That leaves less room than a board has."""
+"""The free heap in which the firmware must work, with any image, a receiver and an upload."""
 
 
 def main(flash: str, arguments: list[str]) -> int:

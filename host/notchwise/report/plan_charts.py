@@ -9,22 +9,12 @@ from notchwise.model.units import KILO, KMH
 from notchwise.planning.line import Plan
 from notchwise.planning.rules import RuleKind
 from notchwise.planning.tradeoff import TradePoint
-from notchwise.report.figures import (
-    BLUE,
-    GREEN,
-    INK,
-    ORANGE,
-    RED,
-    draw_gradient,
-    legend_below,
-    mark_stops,
-    panels,
-)
+from notchwise.report import figures
 
 RULES: dict[str, tuple[str, str]] = {
-    RuleKind.BAND: ("band below the limit, %", ORANGE),
-    RuleKind.COAST_TO: ("coast to km/h", GREEN),
-    RuleKind.LOWER_CEILING: ("lower ceiling, % more time", BLUE),
+    RuleKind.BAND: ("band below the limit, %", figures.ORANGE),
+    RuleKind.COAST_TO: ("coast to km/h", figures.GREEN),
+    RuleKind.LOWER_CEILING: ("lower ceiling, % more time", figures.BLUE),
 }
 
 
@@ -32,22 +22,22 @@ def plan_chart(plan: Plan) -> Figure:
     profiles = [leg.profile for leg in plan.legs]
     km = np.concatenate([p.course.start_m + p.positions_m for p in profiles]) / KILO
     force_kn = np.concatenate([np.append(p.forces_n, 0) for p in profiles]) / KILO
-    figure, (speed, force, gradient) = panels(3.2, 1.3, 0.9)
-    speed.plot(km, np.concatenate([p.course.limits_m_s for p in profiles]) / KMH, color=RED, label="limit")
-    speed.plot(km, np.concatenate([p.speeds_m_s for p in profiles]) / KMH, color=BLUE, label=plan.title)
+    figure, (speed, force, gradient) = figures.panels(3.2, 1.3, 0.9)
+    speed.plot(km, np.concatenate([p.course.limits_m_s for p in profiles]) / KMH, color=figures.RED, label="limit")
+    speed.plot(km, np.concatenate([p.speeds_m_s for p in profiles]) / KMH, color=figures.BLUE, label=plan.title)
     speed.set(ylabel="km/h", ylim=(0, None))
-    mark_stops(speed, plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1])
-    force.fill_between(km, force_kn.clip(min=0), step="post", color=GREEN, linewidth=0, label="traction")
-    force.fill_between(km, force_kn.clip(max=0), step="post", color=ORANGE, linewidth=0, label="braking")
+    figures.mark_stops(speed, plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1])
+    force.fill_between(km, force_kn.clip(min=0), step="post", color=figures.GREEN, linewidth=0, label="traction")
+    force.fill_between(km, force_kn.clip(max=0), step="post", color=figures.ORANGE, linewidth=0, label="braking")
     force.set(ylabel="kN")
-    draw_gradient(gradient, plan.route, km)
-    legend_below(figure)
+    figures.draw_gradient(gradient, plan.route, km)
+    figures.legend_below(figure)
     return figure
 
 
 def tradeoff_chart(points: Sequence[TradePoint]) -> Figure:
-    figure, (axes,) = panels(4.0, width=8)
-    for way, (label, colour) in {"optimum": ("optimum", INK), **RULES}.items():
+    figure, (axes,) = figures.panels(4.0, width=8)
+    for way, (label, colour) in {"optimum": ("optimum", figures.INK), **RULES}.items():
         own = sorted((point for point in points if point.way == way), key=lambda point: point.time_s)
         minutes, kwh = [p.time_s / 60 for p in own], [p.energy_kwh for p in own]
         axes.plot(minutes, kwh, "o:" if way in RULES else "-", color=colour, label=label)
@@ -55,5 +45,5 @@ def tradeoff_chart(points: Sequence[TradePoint]) -> Figure:
             place = (point.time_s / 60, point.energy_kwh)
             axes.annotate(f"{point.setting:g}", place, (4, 4), textcoords="offset points", color=colour)
     axes.set(xlabel="running time, min", ylabel="net kWh")
-    legend_below(figure)
+    figures.legend_below(figure)
     return figure

@@ -6,15 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from notchwise.common import cues
-from notchwise.model.driver import (
-    BRAKING_SHARE,
-    DRAW_UP_M_S,
-    FORCE_LAG_S,
-    LAPSE_S,
-    SPEED_ERROR_M_S,
-    UNDER_LIMIT_M_S,
-    DriverModel,
-)
+from notchwise.model import driver
 from notchwise.model.units import KMH
 from notchwise.simulation.drivers import PASSING_M_S, Hand, View
 from notchwise.simulation.motion import Motion
@@ -84,7 +76,7 @@ class GentleCurve:
 class CueDriver:
     """The driver knows the vehicle's lag, and so steers the position and speed that it will have caught up with."""
 
-    def __init__(self, model: DriverModel, random: Random) -> None:
+    def __init__(self, model: driver.DriverModel, random: Random) -> None:
         self.model = model
         self.random = random
         self.hand = Hand(model.notch_time_s)
@@ -104,7 +96,7 @@ class CueDriver:
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
         self._heed(shown, motion)
-        lag_s = FORCE_LAG_S + self.model.notch_time_s * abs(self.hand.notch) / 2
+        lag_s = driver.FORCE_LAG_S + self.model.notch_time_s * abs(self.hand.notch) / 2
         position_m = motion.position_m + motion.speed_m_s * lag_s
         speed_m_s = max(motion.speed_m_s + motion.rate_m_s2 * lag_s, 0.0)
         notch = self._asked(motion, speed_m_s, view)
@@ -112,7 +104,7 @@ class CueDriver:
         limits = motion.limits
         here = max(bisect_right(limits.positions_m, motion.position_m) - 1, 0)
         ahead = max(bisect_right(limits.positions_m, position_m) - 1, 0)
-        limit_m_s = min(limits.values[here : ahead + 1]) - UNDER_LIMIT_M_S
+        limit_m_s = min(limits.values[here : ahead + 1]) - driver.UNDER_LIMIT_M_S
         if view.passing and position_m > view.mark_m:
             limit_m_s = min(limit_m_s, PASSING_M_S)
         self._on_limit = speed_m_s > limit_m_s - (2 * BAND_M_S if self._on_limit else 0.0)
@@ -123,7 +115,7 @@ class CueDriver:
         if view.signal_m:
             targets.append((view.signal_m, 0.0))
         for at in range(ahead + 1, bisect_right(limits.positions_m, view.mark_m)):
-            targets.append((limits.positions_m[at], limits.values[at] - UNDER_LIMIT_M_S))
+            targets.append((limits.positions_m[at], limits.values[at] - driver.UNDER_LIMIT_M_S))
         for at_m, then_m_s in targets:
             notch = min(notch, self._firmly(motion, at_m, at_m - position_m, speed_m_s, then_m_s))
             if motion.electric_notch and position_m < at_m and speed_m_s > then_m_s:
@@ -151,26 +143,26 @@ class CueDriver:
         if seen != self._seen and math.isinf(self._acts_in_s):
             self._acts_in_s = self.random.uniform(self.model.min_reaction_s, self.model.max_reaction_s)
             if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > self.model.compliance:
-                self._acts_in_s += self.random.uniform(*LAPSE_S)
+                self._acts_in_s += self.random.uniform(*driver.LAPSE_S)
         self._seen = seen
         self._acts_in_s -= TICK_S
         if self._acts_in_s < 0:
             self._acts_in_s = math.inf
             if seen != self._heeded:
                 if seen.cue == cues.POWER or seen.kmh != self._heeded.kmh:
-                    self._aim_m_s = seen.kmh * KMH + self.random.gauss(0, SPEED_ERROR_M_S)
+                    self._aim_m_s = seen.kmh * KMH + self.random.gauss(0, driver.SPEED_ERROR_M_S)
                 self._order = self._heeded = seen
 
     def _asked(self, motion: Motion, speed_m_s: float, view: View) -> int:
         """The notch that the cue asks for, but no less than keeps the vehicle drawing up."""
-        if self._order.cue == cues.POWER and speed_m_s >= max(self._aim_m_s, DRAW_UP_M_S):
+        if self._order.cue == cues.POWER and speed_m_s >= max(self._aim_m_s, driver.DRAW_UP_M_S):
             self._order = Order(self._order.then)
         cue = self._order.cue
         if cue == cues.POWER:
             return self._order.notch
         if view.at_stop:
             return 0
-        aim_m_s = max(self._aim_m_s, DRAW_UP_M_S) if cue == cues.HOLD else DRAW_UP_M_S
+        aim_m_s = max(self._aim_m_s, driver.DRAW_UP_M_S) if cue == cues.HOLD else driver.DRAW_UP_M_S
         if speed_m_s > aim_m_s + 2 * BAND_M_S:
             return 0
         if cue == cues.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:
@@ -185,7 +177,7 @@ class CueDriver:
         if needed_m_s2 < LEAST_GENTLE_M_S2 or left_m < 0:
             self._braking_for.pop(at_m, None)
             return motion.top
-        usual_m_s2 = -BRAKING_SHARE * motion.acceleration_m_s2(-motion.neutral)
+        usual_m_s2 = -driver.BRAKING_SHARE * motion.acceleration_m_s2(-motion.neutral)
         if at_m not in self._braking_for and needed_m_s2 < usual_m_s2:
             return motion.top
         # Whole notches keep to the usual rate by going between the two around the one that is needed.

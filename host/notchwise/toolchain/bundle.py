@@ -9,11 +9,12 @@ import sys
 import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import wraps
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import ParamSpec, TypeVar, cast
 
 import mpy_cross
 
@@ -27,7 +28,8 @@ LINKED = "notchwise_fw"
 RESCUE = "firmware.rescue"
 LINKED_RESCUE = "notchwise_rescue"
 KEPT_BUILDS = 50
-Built = TypeVar("Built", dict[str, str], dict[str, bytes])
+Arguments = ParamSpec("Arguments")
+Built = TypeVar("Built", bound=dict[str, str] | dict[str, bytes])
 
 
 def cache_folder() -> Path:
@@ -50,47 +52,45 @@ def firmware_sources(board: str) -> dict[str, str]:
     return {name: path.read_text(encoding="utf-8") for name, path in paths.items()}
 
 
+def cached(build: Callable[Arguments, Built]) -> Callable[Arguments, Built]:
+    """A build takes seconds, so it is kept in the user's cache under a hash of all that it depends on."""
+
+    @wraps(build)
+    def kept(*arguments: Arguments.args, **named: Arguments.kwargs) -> Built:
+        toolchain = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+        inputs = build.__name__, arguments, named, toolchain, version("mpy-cross"), sys.version
+        path = cache_folder() / "firmware" / hashlib.sha256(repr(inputs).encode()).hexdigest()
+        with suppress(OSError, ValueError, zlib.error):
+            return cast(Built, marshal.loads(zlib.decompress(path.read_bytes())))
+        built = build(*arguments, **named)
+        with suppress(OSError):  # Without a writable cache, it is built each time.
+            path.parent.mkdir(parents=True, exist_ok=True)
+            for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-KEPT_BUILDS]:
+                old.unlink()
+            path.write_bytes(zlib.compress(marshal.dumps(built)))
+        return built
+
+    return kept
+
+
+@cached
 def linked_sources(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
     """The firmware's core and its optional parts, each as one module."""
-    return cached(_link, sources, viper)
+    return {name: ast.unparse(tree) for name, tree in link(Program(sources), ENTRY, LINKED, viper).items()}
 
 
+@cached
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
     """Files by their path on the board. Kernels are viper for an architecture of mpy-cross, or bytecode for None."""
-    return cached(_bundle, sources, architecture)
+    modules = linked_sources(sources, viper=bool(architecture))
+    compiled = {f"{name}.mpy": compile_module(name, source, architecture) for name, source in modules.items()}
+    return compiled | starters(sources, LINKED)
 
 
 def write_files(bundled: Mapping[str, bytes], folder: Path) -> None:
     for name, content in bundled.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-
-
-def cached(build: Callable[[Mapping[str, str], Any], Built], sources: Mapping[str, str], option: object) -> Built:
-    """A build takes seconds, so it is kept in the user's cache under a hash of all that it depends on."""
-    toolchain = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-    inputs = build.__name__, sorted(sources.items()), option, toolchain, version("mpy-cross"), sys.version
-    path = cache_folder() / "firmware" / hashlib.sha256(repr(inputs).encode()).hexdigest()
-    with suppress(OSError, ValueError, zlib.error):
-        kept: Built = marshal.loads(zlib.decompress(path.read_bytes()))
-        return kept
-    built = build(sources, option)
-    with suppress(OSError):  # Without a writable cache, it is built each time.
-        path.parent.mkdir(parents=True, exist_ok=True)
-        for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-KEPT_BUILDS]:
-            old.unlink()
-        path.write_bytes(zlib.compress(marshal.dumps(built)))
-    return built
-
-
-def _link(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
-    return {name: ast.unparse(tree) for name, tree in link(Program(sources), ENTRY, LINKED, viper).items()}
-
-
-def _bundle(sources: Mapping[str, str], architecture: str | None) -> dict[str, bytes]:
-    modules = _link(sources, viper=bool(architecture))
-    compiled = {f"{name}.mpy": compile_module(name, source, architecture) for name, source in modules.items()}
-    return compiled | starters(sources, LINKED)
 
 
 def starters(sources: Mapping[str, str], entry: str) -> dict[str, bytes]:

@@ -51,9 +51,10 @@ def figures_without(name):
     planned = plan(load_vehicle("hybrid-demu"), BENCH_LINE, supplement_percent=15)
     tables = build_tables([planned])
     with ExitStack() as patches:
-        for each in ((bundle, "link", link_and_unbox), *WITHOUT[name]):
+        uncached = (bundle, "linked_sources", bundle.linked_sources.__wrapped__)
+        for each in (uncached, (bundle, "link", link_and_unbox), *WITHOUT[name]):
             patches.enter_context(patch.object(*each))
-        files = bundle._bundle(bundle.firmware_sources("pico"), "armv6m")  # A patched build must not be cached.
+        files = bundle.bundle.__wrapped__(bundle.firmware_sources("pico"), "armv6m")
     with connect(EmulatorPort(files | {"tables0.nwt": write_image(tables)})) as board:
         return drive(board, planned, tables, no_progress, TICKS)[1]
 

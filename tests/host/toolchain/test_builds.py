@@ -30,14 +30,15 @@ def test_a_build_is_kept_until_a_source_changes_or_its_file_is_damaged(tmp_path,
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     built = []
 
-    def build(sources, option):
+    @cached
+    def build(sources):
         built.append(sources["a"])
         return dict(sources)
 
-    assert [cached(build, {"a": text}, None)["a"] for text in "112"] == list("112")
+    assert [build({"a": text})["a"] for text in "112"] == list("112")
     for path in tmp_path.rglob("firmware/*"):
         path.write_bytes(path.read_bytes()[:-1])
-    assert cached(build, {"a": "1"}, None) == {"a": "1"} and built == list("121")
+    assert build({"a": "1"}) == {"a": "1"} and built == list("121")
 
 
 def test_constants_are_written_in_across_modules():

@@ -1,6 +1,8 @@
 """Running the firmware's machine code in the RP2040 emulator, where that is possible."""
 
+from functools import partial
 from importlib.util import find_spec
+from itertools import pairwise
 
 import pytest
 
@@ -33,3 +35,10 @@ def compare_with_virtual_board(vehicle, route, driver, ticks):
             assert chip.tick(inputs) == expected, f"tick {world.ticks}"
             world.step(readout(expected))
     return world
+
+
+def pulse(emulator, pin, edges_s):
+    """A rising edge at each of these times from now. The pin falls halfway between them."""
+    for last_s, edge_s in pairwise((0.0, *edges_s)):
+        emulator.after((last_s + edge_s) / 2, partial(emulator.set_pin, pin, False))
+        emulator.after(edge_s, partial(emulator.set_pin, pin, True))

@@ -7,12 +7,9 @@ from notchwise.toolchain.linker import late_imports
 from notchwise.toolchain.lowering import Program
 
 
+@cached
 def unlinked_bundle(sources):
     """A file for each module, each after those that it imports."""
-    return cached(_unlinked, sources, None)
-
-
-def _unlinked(sources, _):
     program = Program(sources)
     roots = (ENTRY, *(node.module for node in late_imports(program, program.needed_by(ENTRY, viper=False))))
     trees = {name: tree for root in roots for name, tree in program.needed_by(root, viper=False).items()}

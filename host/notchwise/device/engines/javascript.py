@@ -9,8 +9,7 @@ from typing import Any
 
 from rp2040py.device.bootrom import BOOTROM_B1
 
-from notchwise.device.engines.interface import I2C_BYTE_NS
-from notchwise.device.panel import Panel
+from notchwise.device.panel import I2C_BYTE_NS, Panel
 from notchwise.errors import BoardError
 
 
@@ -46,8 +45,8 @@ class Rp2040js:
     def feed_uart(self, byte: int) -> None:
         self._call("feedUart", byte)
 
-    def delay_usb(self, delay_us: float) -> None:
-        self._call("delayUsb", delay_us)
+    def delay_usb(self, seconds: float) -> None:
+        self._call("delayUsb", seconds * 1e6)
 
     def watchdog_left_us(self) -> float | None:
         left_us: float | None = self._call("watchdogLeftUs")

@@ -7,8 +7,7 @@ from rp2040py.device.base_device import BaseDevice
 from rp2040py.execute_batch import execute_batch
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
-from notchwise.device.engines.interface import I2C_BYTE_NS
-from notchwise.device.panel import Panel
+from notchwise.device.panel import I2C_BYTE_NS, Panel
 
 USB_PACKET_BYTES = 64
 
@@ -30,6 +29,7 @@ class Rp2040py:
         vars(self._chip.pwm)["gpio_on_input"] = lambda pin: self._chip.pwm.channels[pin >> 1 & 7].gpio_b_changed()
 
     def run(self, end_ns: int, to_usb: bytes) -> tuple[int, bytes]:
+        """Stops at `end_ns`, or sooner if the chip writes to USB. Returns the clock in ns, and what was written."""
         self._to_usb += to_usb
         self._send_packet()
         self._end.schedule(end_ns - self._chip.clock.nanos)
@@ -57,8 +57,8 @@ class Rp2040py:
     def feed_uart(self, byte: int) -> None:
         self._chip.uart[0].feed_byte(byte)
 
-    def delay_usb(self, delay_us: float) -> None:
-        self._chip.usb_ctrl.write_delay_microseconds = round(delay_us)
+    def delay_usb(self, seconds: float) -> None:
+        self._chip.usb_ctrl.write_delay_microseconds = round(seconds * 1e6)
 
     def watchdog_left_us(self) -> float | None:
         timer = self._chip.watchdog.timer

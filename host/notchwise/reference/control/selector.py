@@ -46,11 +46,8 @@ class Selector:
 
     @property
     def flags(self) -> int:
-        return (
-            codes.DIESEL_ON * self.running
-            + codes.SHORTFALL * self.shortfall
-            + codes.STORAGE_FAULT * (self.fault_ticks > 0)
-        )
+        raised = {codes.DIESEL_ON: self.running, codes.SHORTFALL: self.shortfall, codes.STORAGE_FAULT: self.fault_ticks}
+        return sum(flag for flag, holds in raised.items() if holds)
 
     @property
     def cost(self) -> float:
@@ -80,11 +77,6 @@ class Selector:
         other = copy(before)
         other.nudge_j = nudge_j
         other._choose(demand_w, now)
-        return other
-
-    def __copy__(self) -> "Selector":
-        other = object.__new__(Selector)
-        other.__dict__ |= self.__dict__
         return other
 
     def _account(self, demand_w: float, storage_w: float) -> None:

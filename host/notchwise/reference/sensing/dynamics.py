@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from notchwise.common import board_tuning, scales, tuning
-from notchwise.model.units import Array
 from notchwise.tables.content import Tables
 
 SWING = scales.VOLTAGE_SWING_PERCENT / 100
@@ -24,7 +23,6 @@ class Dynamics:
         self.per_step = 1 / ladder.speed_step_m_s
         self.efforts = ladder.efforts_m_s2.tolist()
         self.currents = ladder.currents.tolist()
-        self._efforts_at, self._currents_at = (self._by_point(each) for each in (ladder.efforts_m_s2, ladder.currents))
         self.resistance = ladder.resistance_m_s2.tolist()
         self.least_m_s2 = ladder.least_m_s2
         self.most_m_s2 = ladder.most_m_s2
@@ -71,34 +69,10 @@ class Dynamics:
 
     def survey(self, speed_m_s: float, track_m_s2: float) -> tuple[list[float], list[float]]:
         """Each notch's acceleration and current, from full braking up."""
-        point, share = self.place(speed_m_s)
-        efforts = self._all(self._efforts_at, point, share)
-        currents = self._all(self._currents_at, point, share)
-        if self.regenerates:
-            currents[: self.neutral] = [each / (1 + SWING * self.voltage) for each in currents[: self.neutral]]
-        resistance = self.resistance[point] + (self.resistance[point + 1] - self.resistance[point]) * share
-        load = track_m_s2 + self.drag_m_s2
-        least = self.least_m_s2
-        most = self.most_m_s2
-        rates = [self.gain * (effort - resistance) - load for effort in efforts]
-        return [least if rate < least else most if rate > most else rate for rate in rates], currents
-
-    def _by_point(self, table: Array) -> list[list[list[float]]]:
-        """By voltage, speed point and notch, to read all notches at once. Braking is that of the nominal voltage."""
-        table = table.copy()
-        table[:, : self.neutral] = table[1, : self.neutral]
-        return list(table.transpose(0, 2, 1).tolist())
-
-    def _all(self, table: list[list[list[float]]], point: int, share: float) -> list[float]:
-        nominal = table[1]
-        other = table[2 if self.voltage > 0 else 0]
-        off = abs(self.voltage)
-        a = (1 - share) * (1 - off)
-        b = share * (1 - off)
-        c = (1 - share) * off
-        d = share * off
-        corners = zip(nominal[point], nominal[point + 1], other[point], other[point + 1], strict=True)
-        return [a * w + b * x + c * y + d * z for w, x, y, z in corners]
+        notches = range(-self.neutral, self.top + 1)
+        place = self.place(speed_m_s)
+        rates_m_s2 = [self.acceleration_m_s2(notch, speed_m_s, track_m_s2) for notch in notches]
+        return rates_m_s2, [self.read(self.currents, notch, *place) for notch in notches]
 
     def learn_drag(self, expected_m_s2: float, measured_m_s2: float) -> None:
         """To be called while coasting."""

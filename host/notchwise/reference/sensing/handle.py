@@ -6,27 +6,12 @@ from notchwise.common import tuning
 from notchwise.reference.sensing.dynamics import Dynamics
 from notchwise.tables.content import Tables
 
-MOST_MISFIT_COST = tuning.MAX_MISFIT**2 / 2
-MOST_RATE_COST = tuning.MAX_RATE_MISFIT**2 / 2
-
 
 class HandleFilter:
     def __init__(self, tables: Tables, dynamics: Dynamics) -> None:
         self.dynamics = dynamics
-        moves = [[0.0] * 3, *tables.move_costs.tolist(), [0.0] * 3]
-        rows = range(len(moves) - 2)
-        # By the cue's row and then by row: what it costs to come up into the row, to stay, and to come down into it.
-        self._ways_in = [
-            [
-                (
-                    min(moves[row][2], tuning.TOWARDS_COST) if row <= cued else moves[row][2],
-                    moves[row + 1][1],
-                    min(moves[row + 2][0], tuning.TOWARDS_COST) if row >= cued else moves[row + 2][0],
-                )
-                for row in rows
-            ]
-            for cued in rows
-        ]
+        self.moves = tables.move_costs.tolist()
+        """By handle position: the costs of a notch down, of staying and of a notch up."""
         self.notches = range(-dynamics.neutral, dynamics.top + 1)
         self.costs = [0.0 if notch == 0 else tuning.MAX_COST for notch in self.notches]
         self.handle = self.steady_ticks = 0
@@ -42,35 +27,32 @@ class HandleFilter:
         at_rest: bool,
     ) -> None:
         """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
-        costs = []
-        before = self.costs
         neutral = self.dynamics.neutral
-        cued = cue_notch + neutral
-        unseen_rows = neutral * at_rest
-        noise, error = tuning.CURRENT_NOISE_SHARE, tuning.CURRENT_ERROR_SHARE
-        rows = zip(self._ways_in[cued], [math.inf, *before], before, [*before[1:], math.inf], currents, strict=False)
-        # This loop is a tenth of a validation's time, so it compares where `min` would read better.
-        for row, ((up, stay, down), below, cost, above, expected) in enumerate(rows):
-            below = below + up
-            cost = cost + stay
-            above = above + down
-            cost = below if below < cost else cost
-            cost = above if above < cost else cost
-            cost = min(cost, tuning.JUMP_COST) if row == cued else cost + tuning.UNCUED_COST
-            if row < unseen_rows:
+        costs = []
+        for row, expected in enumerate(currents):
+            cost = self._way_in(row, cue_notch + neutral)
+            if at_rest and row < neutral:
                 cost += tuning.UNSEEN_COST
-            misfit = abs(current - expected) / (noise + abs(expected) * error)
-            cost += misfit * misfit / 2 if misfit < tuning.MAX_MISFIT else MOST_MISFIT_COST
+            noise = tuning.CURRENT_NOISE_SHARE + abs(expected) * tuning.CURRENT_ERROR_SHARE
+            cost += min(abs(current - expected) / noise, tuning.MAX_MISFIT) ** 2 / 2
             if measured_m_s2 is not None:
                 pull_m_s2 = rates_m_s2[row] - rates_m_s2[neutral] if row > neutral else 0.0
                 noise_m_s2 = tuning.RATE_NOISE_M_S2 + abs(pull_m_s2) * tuning.PULL_ERROR_SHARE
-                misfit = abs(measured_m_s2 - rates_m_s2[row]) / noise_m_s2
-                cost += misfit * misfit / 2 if misfit < tuning.MAX_RATE_MISFIT else MOST_RATE_COST
+                cost += min(abs(measured_m_s2 - rates_m_s2[row]) / noise_m_s2, tuning.MAX_RATE_MISFIT) ** 2 / 2
             costs.append(cost)
         least = min(costs)
-        self.costs = [cost - least if cost - least < tuning.MAX_COST else tuning.MAX_COST for cost in costs]
+        self.costs = [min(cost - least, tuning.MAX_COST) for cost in costs]
         self._before = self.handle, self.steady_ticks
         self.choose(self.notches[costs.index(least)])
+
+    def _way_in(self, row: int, cued: int) -> float:
+        """The cost of the likeliest path that comes to this handle position, from here or from a neighbour."""
+        cost = self.costs[row] + self.moves[row][1]
+        for before, move in ((row - 1, 2), (row + 1, 0)):
+            if 0 <= before < len(self.costs):
+                most = tuning.TOWARDS_COST if abs(row - cued) < abs(before - cued) else math.inf
+                cost = min(cost, self.costs[before] + min(self.moves[before][move], most))
+        return min(cost, tuning.JUMP_COST) if row == cued else cost + tuning.UNCUED_COST
 
     def choose(self, handle: int) -> None:
         """Take this to be the handle's position in this tick."""
