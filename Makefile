@@ -8,7 +8,7 @@ STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
 .stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
 
-.PHONY: demo test pins test-slow test-emulator coverage lint $(BOARDS:%=lint-%) wheel-check install
+.PHONY: demo test pins test-slow test-emulator figures coverage lint $(BOARDS:%=lint-%) wheel-check install
 
 demo: $(READY)
 	$(BIN)/notchwise demo
@@ -24,6 +24,10 @@ test-slow: $(READY)
 
 test-emulator: $(READY)
 	$(BIN)/pytest -m emulator
+
+# For example: make figures ONLY="driving hybrid" OPTIONS="--seeds 20"
+figures: .venv/bench-ready
+	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY) $(OPTIONS)
 
 coverage: $(READY)
 	$(BIN)/coverage run -m pytest -q tests/firmware/control tests/firmware/sensing/test_handle.py \
@@ -55,4 +59,9 @@ install: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev,emulator,maps]"
+	touch $@
+
+.venv/bench-ready: $(READY)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[bench]"
+	$(BIN)/python -m notchwise.device.engines.npm
 	touch $@

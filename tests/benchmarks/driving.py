@@ -1,103 +1,142 @@
-"""Many seeded trips in simulation, with the float reference in the board's place.
+"""Seeded trips on good and bad days, advised by the firmware in process."""
 
-python tests/benchmarks/driving.py [skilled|human|ideal] [--seeds N] [--lines WORD ...]
+import math
+from collections import defaultdict
 
-Each line has N undisturbed trips, and a trip with each scenario for every 20 of those. The skilled driver also
-runs N / 5 trips on the timetable from --share-time.
-"""
+import numpy as np
+from support.host.trips import drive
 
-import argparse
-import os
-import sys
-import time
-from concurrent.futures import ProcessPoolExecutor
-from functools import cache
-from pathlib import Path
+from benchmarks.lines import FREIBURG, METRO, TRAM, built, chosen
+from benchmarks.section import Job, percent, table_of
+from notchwise.simulation.scenarios import SCENARIOS
+from notchwise.tables.image.reader import describe_image
+from notchwise.tables.image.writer import write_image
+from notchwise.validation.audit.driving import over_limit_m_s
+from notchwise.validation.legs import EARLY_S, LATE_S, avoidable_error_s
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.path[:0] = [str(Path(__file__).resolve().parents[n]) for n in (1, 2)]
+LINES = (TRAM, METRO, *FREIBURG)
+BAD_DAYS = [name for name in SCENARIOS if name != "storage-sensor"]
+USUAL, BAD, SLACK_SHARED, SIZE = "undisturbed", "bad day", "slack shared", "size"
 
-import numpy as np  # noqa: E402
-from support.data import DATA, VIRM6, freiburg, track  # noqa: E402
-from support.host.trips import drive  # noqa: E402
 
-from notchwise import load_route, load_vehicle, plan, share_time  # noqa: E402
-from notchwise.formats.native.driver_file import load_driver  # noqa: E402
-from notchwise.simulation.scenarios import SCENARIOS  # noqa: E402
-from notchwise.tables.build import build_tables  # noqa: E402
-from notchwise.tables.image.reader import describe_image  # noqa: E402
-from notchwise.tables.image.writer import write_image  # noqa: E402
-from notchwise.validation.legs import EARLY_S, LATE_S  # noqa: E402
+def bad_day_count(seeds):
+    """20 seeds go with each scenario once."""
+    return math.ceil(seeds * len(BAD_DAYS) / 20)
 
-LINES = {"tram-line": lambda: (load_vehicle("kt4su"), load_route("tram-line"))}
-if DATA.is_dir():
-    LINES["Songjiazhuang-Yizhuang"] = lambda: (load_vehicle(VIRM6), load_route(track("CN_Songjiazhuang_Yizhuang")))
-    LINES |= {
-        f"Freiburg {number}/{way}": lambda number=number, way=way: (load_vehicle("kt4su"), freiburg(number, way))
-        for number in range(1, 6)
-        for way in (0, 1)
+
+def jobs(options):
+    made, count = {}, bad_day_count(options.seeds)
+    lines = chosen(LINES, options)
+    cases = [("skilled", line) for line in lines]
+    cases += [(driver, line) for driver in ("human", "ideal") for line in lines if line in (TRAM, METRO)]
+    for driver, line in cases:
+        for seed in range(1 if driver == "ideal" else options.seeds):
+            made[driver, line, USUAL, seed] = Job(9, usual_trip, options, line, driver, seed)
+        for seed in range(0 if driver == "ideal" else count):
+            # Each line goes on in the list where the one before stopped, so few seeds still cover every scenario.
+            scenario = BAD_DAYS[(LINES.index(line) * count + seed) % len(BAD_DAYS)]
+            made[driver, line, BAD, seed] = Job(8, bad_trip, options, line, driver, scenario, seed)
+        if driver == "skilled":
+            made[driver, line, SIZE, 0] = Job(10, size, options, line)
+            for seed in range(max(options.seeds // 5, 1)):
+                made[driver, line, SLACK_SHARED, seed] = Job(12, slack_shared_kwh, options, line, seed)
+    return made
+
+
+def keeping(trip):
+    """How a trip kept time, limits and stops. This needs none of the baselines, which are slow."""
+    world, motion = trip.world, trip.world.motion
+    return {
+        "errors_s": [avoidable_error_s(motion.vehicle, motion.route, run) for run in world.runs if not run.passed],
+        "overspeed_kmh": max(0.0, 3.6 * (over_limit_m_s(trip.trace, world) * trip["following"]).max()),
+        "overrun_m": max([0.0, *(run.stop_error_m * run.followed for run in world.runs)]),
+        "handle": trip.handle_accuracy,
+        "prompts": sum(run.prompts for run in world.runs) / max(len(world.runs), 1),
+        "unfinished": len(world.legs) - len(world.runs),
     }
 
 
-@cache
-def prepared(line, driver, shared=False):
-    planned = plan(*LINES[line](), law="optimal")
-    planned, started_s = share_time(planned) if shared else planned, time.process_time()
-    tables = build_tables([planned], load_driver(driver), workers=0)
-    return planned, tables, (time.process_time() - started_s) / len(planned.legs)
+def net_kwh(trip):
+    return sum(run.drawn_j - run.returned_j for run in trip.world.runs) / 3.6e6
 
 
-def figures_of(line, driver, count):
-    planned, tables, cpu_s = prepared(line, driver)
-    usual = [drive(planned, tables, (), seed).figures() for seed in range(count)]
-    names = [name for name in SCENARIOS if name != "storage-sensor"] * (count // 20)
-    bad = [drive(planned, tables, [name], seed).figures() for seed, name in enumerate(names)]
+def usual_trip(options, line, driver, seed):
+    planned, tables, _ = built(options, line, driver)
+    trip = drive(planned, tables, (), seed)
+    return trip.figures() | keeping(trip) | {"day": USUAL}
 
-    def mean(key, trips=usual):
-        return np.mean([trip[key] for trip in trips])
 
-    def share(trips, early_s=EARLY_S):
-        errors_s = np.array([error for trip in trips for error in trip["errors_s"]])
-        return f"{np.mean((errors_s >= -early_s) & (errors_s <= LATE_S)):.1%}" if trips else "-"
+def bad_trip(options, line, driver, scenario, seed):
+    planned, tables, _ = built(options, line, driver)
+    return keeping(drive(planned, tables, [scenario], seed)) | {"day": f"`{scenario}`"}
 
-    every, scatter = usual + bad, np.std([trip["expert_percent"] for trip in usual])
-    cells = {
-        "kWh": f"{mean('energy_kwh'):.2f}",
-        "under the expert": f"{mean('expert_percent'):.1f} ± {scatter:.1f} %",
-        "over the optimum": f"{mean('gap_percent'):.1f} %",
-        "prompts a leg": f"{mean('prompts', every):.2f}",
-        "notch changes": f"{mean('changes'):.0f}",
-        "punctual": share(every),
-        "on bad days alone": share(bad),
-        "within 5 s": share(every, LATE_S),
-        "overspeed km/h": f"{max(0, *(trip['overspeed_kmh'] for trip in every)):.2f}",
-        "overrun m": f"{max(0, *(trip['overrun_m'] for trip in every)):.1f}",
-        "handle": f"{mean('handle', every):.1%}",
-        "unfinished legs": str(sum(trip["unfinished"] for trip in every)),
-        "largest leg, bytes": str(max(leg.table_bytes for leg in describe_image(write_image(tables)).trips[0].legs)),
-        "CPU s a leg": f"{cpu_s:.2f}",
+
+def slack_shared_kwh(options, line, seed):
+    planned, tables, _ = built(options, line, slack_shared=True)
+    return net_kwh(drive(planned, tables, (), seed))
+
+
+def size(options, line):
+    planned, tables, cpu_s = built(options, line)
+    legs = describe_image(write_image(tables)).trips[0].legs
+    return {
+        "largest leg's tables": f"{max(leg.table_bytes for leg in legs):,} bytes",
+        "CPU time to build a leg": f"{cpu_s / len(planned.legs):.2f} s",
     }
-    if driver == "skilled":
-        seeds = range(max(count // 5, 1))
-        shared = [drive(*prepared(line, driver, True)[:2], (), seed).figures() for seed in seeds]
-        cells["gain from sharing"] = f"{1 - mean('energy_kwh', shared) / mean('energy_kwh', usual[: len(seeds)]):.1%}"
-    return {"line": line} | cells
 
 
-def main():
-    parser = argparse.ArgumentParser()
-    parser.add_argument("driver", nargs="?", default="skilled")
-    parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--lines", nargs="+", default=[""])
-    options = parser.parse_args()
-    lines = [line for line in LINES if any(word in line for word in options.lines)]
-    with ProcessPoolExecutor() as pool:
-        rows = pool.map(figures_of, lines, [options.driver] * len(lines), [options.seeds] * len(lines))
-        for number, row in enumerate(rows):
-            if number == 0:
-                print("| " + " | ".join(row) + " |\n" + "| --- " * len(row) + "|")
-            print("| " + " | ".join(row.values()) + " |", flush=True)
+def mean(trips, name):
+    return np.mean([trip[name] for trip in trips])
 
 
-if __name__ == "__main__":
-    main()
+def punctual(trips):
+    return percent(np.mean([-EARLY_S <= error_s <= LATE_S for trip in trips for error_s in trip["errors_s"]]))
+
+
+def energy_cells(usual):
+    scatter = f" ± {np.std([trip['expert_percent'] for trip in usual]):.1f}" if len(usual) > 1 else ""
+    return {
+        "kWh a trip": f"{mean(usual, 'energy_kwh'):.2f}",
+        "under the expert": f"{mean(usual, 'expert_percent'):z.1f}{scatter} %",
+        "over the optimum": f"{mean(usual, 'gap_percent'):z.1f} %",
+    }
+
+
+def keeping_cells(trips):
+    fastest = max(trips, key=lambda trip: trip["overspeed_kmh"])
+    over_kmh = round(fastest["overspeed_kmh"], 2)
+    return {
+        "worst overspeed": f"{over_kmh:.2f} km/h, {fastest['day']}" if over_kmh else "none",
+        "worst overrun": f"{max(trip['overrun_m'] for trip in trips):.1f} m",
+        "legs unfinished": sum(trip["unfinished"] for trip in trips),
+        "handle estimated rightly": percent(mean(trips, "handle")),
+    }
+
+
+def tables(results, options):
+    cases = defaultdict(lambda: defaultdict(list))
+    for (driver, line, kind, _), result in results.items():
+        cases[driver, line][kind].append(result)
+    savings, limits, others = [], [], []
+    for (driver, line), trips in cases.items():
+        usual, shared_kwh = trips[USUAL], trips[SLACK_SHARED]
+        every = usual + trips[BAD]
+        if driver == "skilled":
+            gain = 1 - np.mean(shared_kwh) / mean(usual[: len(shared_kwh)], "energy_kwh")
+            cells = {
+                "prompts a leg": f"{mean(every, 'prompts'):.2f}",
+                "punctual": punctual(every),
+                "punctual on bad days": punctual(trips[BAD]),
+                "gain from sharing slack": percent(gain),
+            }
+            savings.append({"line": line} | energy_cells(usual) | cells)
+            limits.append({"line": line} | keeping_cells(every) | trips[SIZE][0])
+        else:
+            cells = {"changes of notch": f"{mean(usual, 'changes'):.0f}", "punctual": punctual(every)}
+            others.append({"driver": f"`{driver}`", "line": line} | energy_cells(usual) | cells | keeping_cells(every))
+    caption = (
+        f"Trips on each line: {options.seeds} undisturbed, {bad_day_count(options.seeds)} on bad days, "
+        f"and {max(options.seeds // 5, 1)} with the slack shared."
+    )
+    made = {"driving": f"{caption}\n\n{table_of(savings)}", "driving-limits": table_of(limits)}
+    return made | ({"other-drivers": table_of(others)} if others else {})

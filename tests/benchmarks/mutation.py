@@ -1,35 +1,30 @@
 """How many small faults in the three controllers their tests notice.
 
-python tests/benchmarks/mutation.py COUNT [--seed N] [--only NUMBER ...]
-
-A seeded sample of COUNT mutants is tried, each in a fork of this process. The survivors are printed with the numbers
-that --only takes. No source file is changed.
+A seeded sample of mutants is tried, each in a fork. The survivors are printed. No source file is changed.
 """
 
-import argparse
 import ast
 import os
 import signal
-import sys
-import time
 from collections import Counter
 from copy import copy
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
-from pathlib import Path
 from random import Random
+from runpy import run_path
 from types import FunctionType
 
-TESTS = Path(__file__).resolve().parents[1]
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-sys.path[:0] = [str(TESTS.parent), str(TESTS), str(TESTS / "firmware" / "control"), str(TESTS / "firmware" / "sensing")]
+from support.data import ROOT
+from support.firmware.trips import recorded
 
-from support.firmware.trips import recorded  # noqa: E402
+from benchmarks.section import Job, table
 
+TRIED, MUTANTS_A_JOB = 300, 10
 SUITES = {
     "control.speed_law": ("speed_law", "forecast", "trips"),
     "control.forecast": ("forecast", "trips"),
     "control.pace": ("pace", "trips"),
+    "control.passing": ("passing",),
     "control.cues": ("cues", "trips"),
     "control.servo": ("servo", "trips"),
     "control.adviser": ("cues", "pace", "trips"),
@@ -76,7 +71,7 @@ def variants(node):
 def mutants():
     """Each is the module's name, its tree, a node and what takes that node's place."""
     for name in SUITES:
-        tree = ast.parse((TESTS.parent / "firmware" / name.replace(".", "/")).with_suffix(".py").read_text())
+        tree = ast.parse((ROOT / "firmware" / name.replace(".", "/")).with_suffix(".py").read_text())
         for node in ast.walk(tree):
             yield from ((name, tree, node, other) for other in variants(node))
 
@@ -98,7 +93,8 @@ def install(name, tree, node, other):
 
 
 def tests_of(suite):
-    for name, test in vars(import_module(f"test_{suite}")).items():
+    (path,) = (ROOT / "tests" / "firmware").glob(f"*/test_{suite}.py")
+    for name, test in run_path(str(path)).items():
         if not name.startswith("test_"):
             continue
         if not hasattr(test, "pytestmark"):
@@ -137,26 +133,32 @@ def fate(mutant, suites):
     return {0: "survived", 1: "killed", 2: "failed to load", -signal.SIGVTALRM: "timed out"}[status]
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("count", type=int)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--only", type=int, nargs="+")
-    options = parser.parse_args()
-    made = list(enumerate(mutants()))
-    order = [made[number] for number in options.only] if options.only else Random(options.seed).sample(made, len(made))
+@cache
+def sound_suites():
+    """The sound firmware passes, and the reference's answers are kept for the forks."""
     suites = {suite: list(tests_of(suite)) for names in SUITES.values() for suite in names}
-    run(suites)  # The sound firmware passes, and the reference's answers are kept for the forks.
-    fates, began_s = Counter(), time.monotonic()
-    for tried, (number, mutant) in enumerate(order[: options.count], 1):
-        fates[result := fate(mutant, suites)] += 1
+    run(suites)
+    return suites
+
+
+def fates_of(numbers):
+    made, fates = list(mutants()), Counter()
+    for number in numbers:
+        fates[result := fate(made[number], sound_suites())] += 1
         if result == "survived":
-            name, _, node, other = mutant
-            change = f"{ast.unparse(node)}  ->  {ast.unparse(other)}"
-            print(f"[{tried}] {number} {name}:{node.lineno}:{node.col_offset}  {change}", flush=True)
-    counts = ", ".join(f"{count} {result}" for result, count in fates.most_common())
-    print(f"{len(made)} mutants made, {fates.total()} tried in {time.monotonic() - began_s:.0f} s: {counts}.")
+            name, _, node, other = made[number]
+            print(f"{name}:{node.lineno}:{node.col_offset}  {ast.unparse(node)}  ->  {ast.unparse(other)}", flush=True)
+    return fates
 
 
-if __name__ == "__main__":
-    main()
+def jobs(options):
+    count = len(list(mutants()))
+    order = Random(0).sample(range(count), count)[: MUTANTS_A_JOB if options.sample else TRIED]
+    return {at: Job(20, fates_of, order[at : at + MUTANTS_A_JOB]) for at in range(0, len(order), MUTANTS_A_JOB)}
+
+
+def tables(results, options):
+    fates = sum(results.values(), Counter())
+    print(dict(fates))
+    row = (f"{len(list(mutants())):,}", fates.total(), fates.total() - fates["survived"], fates["survived"])
+    return {"mutation": table(("mutants", "tried", "caught", "survived"), [row])}

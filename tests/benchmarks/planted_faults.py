@@ -1,43 +1,37 @@
-"""Plants each fault in a copy of the source, and sees whether `notchwise validate` catches it.
+"""Plants each fault in a copy of the source, and sees whether `notchwise validate` catches it."""
 
-python tests/benchmarks/planted_faults.py [skilled|human|ideal] [WORD ...]
-
-The words choose faults by name. The first rows have no fault, and must pass.
-"""
-
-import sys
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
-from os import cpu_count
-from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from collections import defaultdict
+from tempfile import TemporaryDirectory
 
 from support.host.planted import FAULTS, HYBRID, TRAM, Fault, failed_checks, validate_with
 
+from benchmarks.section import Job, table
+
 CONTROLS = {"none, on the tram": Fault("", TRAM, ()), "none, on the hybrid": Fault("", HYBRID, ())}
+"""These must pass, or a failure would show nothing."""
 
 
-def main(driver="skilled", *words):
-    def outcome(fault):
-        with tempfile.TemporaryDirectory() as folder:
-            return validate_with(fault.edits, folder, *fault.run, "--driver", driver)
-
-    faults = {name: fault for name, fault in (CONTROLS | FAULTS).items() if any(w in name for w in words or [""])}
-    print("| fault | planted in | failed verdicts | diverging | failed checks |\n" + "| --- " * 5 + "|")
-    caught = wrong = 0
-    with ThreadPoolExecutor(cpu_count()) as pool:
-        for (name, fault), (code, result) in zip(faults.items(), pool.map(outcome, faults.values()), strict=True):
-            verdicts = ", ".join(verdict for verdict in ("board", "advice") if not result[f"{verdict}_passed"])
-            diverging = "no" if result["first_diverging_tick"] is None else "yes"
-            print(
-                f"| {name} | {fault.where} | {verdicts} | {diverging} | {'; '.join(failed_checks(result))} |",
-                flush=True,
-            )
-            caught, wrong = caught + (code == 1 and bool(fault.edits)), wrong + (code != bool(fault.edits))
-    print(f"{caught} of {len(faults.keys() - CONTROLS.keys())} faults caught with the {driver} driver")
-    return bool(wrong)
+def jobs(options):
+    names = list(FAULTS)[:1] if options.sample else CONTROLS | FAULTS
+    return {name: Job(30, caught, name) for name in names}
 
 
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+def caught(name):
+    fault = (CONTROLS | FAULTS)[name]
+    with TemporaryDirectory() as folder:
+        code, result = validate_with(fault.edits, folder, *fault.run, "--driver", "skilled")
+    assert fault.edits or code == 0, f"the validation fails without a fault: {failed_checks(result)}"
+    print(f"{name}: {'; '.join(failed_checks(result)) or 'no check fails'}", flush=True)
+    return code == 1
+
+
+def tables(results, options):
+    places = defaultdict(list)
+    for name in (name for name in results if name in FAULTS):
+        places[FAULTS[name].where].append(name)
+    places["in all"] = [name for names in places.values() for name in names]
+    rows = []
+    for place, names in places.items():
+        missed = [name for name in names if not results[name]]
+        rows.append((place, len(names), len(names) - len(missed), "; ".join(missed) or "none"))
+    return {"planted-faults": table(("planted in", "faults", "caught", "missed"), rows)}

@@ -1,6 +1,4 @@
-"""The two real receiver logs of the public data, through the virtual board and the reference, with no wheel.
-
-python tests/benchmarks/receiver_logs.py
+"""The two real receiver logs of the public data, through the firmware and the reference, with no wheel.
 
 The logs have neither speed nor course, so those are taken from each fix and the one before. There is no map of their
 track either. The route is drawn through each log's own centimetre-grade fixes, which also serve as the truth.
@@ -8,7 +6,6 @@ track either. The route is drawn through each log's own centimetre-grade fixes, 
 
 import csv
 import math
-import sys
 from contextlib import closing
 from datetime import UTC, datetime
 from itertools import accumulate, pairwise
@@ -16,12 +13,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 from support.data import DATA, VIRM6
 
+from benchmarks.section import Job, need_data, percent, table_of
 from notchwise import Fix, load_vehicle, plan
+from notchwise.device.in_process import IN_PROCESS
 from notchwise.model.route import Route, Stop
 from notchwise.model.service.geometry import ShapePoint, offset_m, simplified
 from notchwise.model.service.timetable import Departure
@@ -68,17 +64,25 @@ def replay(path):
     }
     with (
         TemporaryDirectory() as flash,
-        closing(Bench(tables, write_image(tables), Path(flash), False)) as bench,
+        closing(Bench(tables, write_image(tables), Path(flash), False, IN_PROCESS)) as bench,
     ):
         shown = [bench.tick(Inputs(0), by_tick.get(tick)) for tick in range(max(truths_m) + 1)]
         checks = agreement(bench.take_trace(), tables.vehicle)
     errors_m = [abs(shown[tick].position_m - at_m) for tick, at_m in truths_m.items() if shown[tick].cue]
-    print(f"{path.name}: {len(fixes)} fixes, {len(exact)} of them exact, over {len(shown) / 20:.0f} s")
-    print(f"  advice for {np.mean([bool(each.cue) for each in shown]):.1%} of the time")
-    print(f"  position then within {np.percentile(errors_m, 95):.1f} m for 95 %, and {max(errors_m):.1f} m at worst")
-    print(*(f"  {check}" for check in checks), sep="\n")
+    return {
+        "log": f"`{path.stem}`",
+        "time with advice": percent(np.mean([bool(each.cue) for each in shown])),
+        "position then, for 95 %": f"{np.percentile(errors_m, 95):.1f} m",
+        "at worst": f"{max(errors_m):.1f} m",
+        "ticks on which firmware and reference advise differently": f"{checks[1].value:.1f} %",
+    }
 
 
-if __name__ == "__main__":
-    for log in sorted((DATA / "gnss").glob("*.csv")):
-        replay(log)
+def jobs(options):
+    need_data("gnss", "ttobench")
+    logs = sorted((DATA / "gnss").glob("*.csv"))
+    return {log.stem: Job(10, replay, log) for log in (logs[:1] if options.sample else logs)}
+
+
+def tables(results, options):
+    return {"receiver-logs": table_of(list(results.values()))}

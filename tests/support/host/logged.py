@@ -20,10 +20,10 @@ def day_of(truth, tables, scenario, seed):
     return world
 
 
-def logged_trip(truth, tables, trip, scenario, seed, silent):
+def logged_trip(truth, tables, trip, scenario, seed, silent, port=VIRTUAL):
     """The log of one trip, and its world. Without advice, the driver powers and coasts by the timetable."""
     world, readout, image = day_of(truth, tables, scenario, seed), Readout(), write_image(tables)
-    with connect(VIRTUAL, image) as board:
+    with connect(port, image) as board:
         board.ensure_image(image)
         board.settings({"silent": int(silent)})
         board.start(trip, messages.LOCKSTEP + messages.KEEP)

@@ -1,27 +1,20 @@
 """The optimal law against a general solver, and how planning and building grow with a line.
 
-python tests/benchmarks/planner_speed.py [baseline] [untuned] [growth]
-
-The baseline is IPOPT with options chosen for this problem, and `untuned` is IPOPT with its defaults. Both need the
-`bench` extra and the public data. Times are CPU time in one thread, and for the solvers the best of three.
-Exits with 1 on a miss.
+The baseline is IPOPT with options chosen for this problem. Times are CPU time in one thread, and for the solvers the
+best of three.
 """
 
-import os
-import sys
+import csv
 import time
 import tracemalloc
-from pathlib import Path
-
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+from importlib.util import find_spec
 
 import numpy as np
 from scipy.optimize import brentq
 from support.data import DATA, VIRM6, track
 from support.host.made import line
 
+from benchmarks.section import Job, Missing, need_data, percent, table
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.ladder import ladder_of
 from notchwise.model.units import KWH
@@ -32,12 +25,10 @@ from notchwise.planning.profile import durations_s
 from notchwise.planning.reach import flat_out
 from notchwise.tables.build import build_tables
 
+PUBLISHED_PATHS = ("const", "slope", "speed")
 SUPPLEMENTS = (0.05, 0.1, 0.2)
 TUNED = {"tol": 1e-4, "mu_strategy": "adaptive"}
 """IPOPT stops about as close to the optimum as our solver does, and chooses its barrier in the same way."""
-LEAST_SPEED_UP = 10
-MOST_GROWTH = 15
-"""For ten times the work. The rest is for noise and for thinning curves, which takes n log n."""
 
 
 def timed(work, *arguments, **options):
@@ -125,32 +116,31 @@ def from_nothing(vehicle, route, leg, time_s):
     return new_leg(vehicle, route, leg, time_s)
 
 
-def baseline(options):
+def baseline(legs):
     vehicle, route = load_vehicle(VIRM6), load_route(track("CN_Songjiazhuang_Yizhuang"))
-    print("| leg | time, s | ours, kWh | IPOPT, kWh | ours, ms | solve, ms | construction, ms | iterations |")
-    print("| --- " * 8 + "|")
     rows, later_ms = [], 0.0
-    for leg in range(1, route.leg_count + 1):
+    for leg in range(1, route.leg_count + 1)[:legs]:
         course = course_of(vehicle, route, leg)
         for supplement in SUPPLEMENTS:
             time_s = flat_out(course).time_s * (1 + supplement)
             if not rows:  # Neither side pays for loading its libraries.
-                transcribe(course, time_s, options)()
+                transcribe(course, time_s, TUNED)()
                 from_nothing(vehicle, route, leg, time_s)
-            solve, construction_s = timed(transcribe, course, time_s, options)
-            (theirs_kwh, iterations), solve_s = best_timed(solve)
+            solve, construction_s = timed(transcribe, course, time_s, TUNED)
+            (theirs_kwh, _), solve_s = best_timed(solve)
             ours_kwh, ours_s = best_timed(from_nothing, vehicle, route, leg, time_s)
             later_ms += 1000 * best_timed(new_leg, vehicle, route, leg, time_s)[1]
-            rows.append((ours_kwh, theirs_kwh, 1000 * ours_s, 1000 * solve_s, 1000 * construction_s, iterations))
-            print(f"| {leg} | {time_s:.1f} | " + "{:.3f} | {:.3f} | {:.1f} | {:.0f} | {:.0f} | {} |".format(*rows[-1]))
-    ours_kwh, theirs_kwh, ours_ms, solve_ms, construction_ms, _ = np.transpose(rows)
-    speed_up, apart_kwh = solve_ms.sum() / ours_ms.sum(), np.abs(ours_kwh - theirs_kwh)
-    print(f"\nA profile takes {ours_ms.mean():.1f} ms. IPOPT takes {solve_ms.mean():.0f} ms to solve,", end=" ")
-    print(f"after {construction_ms.mean():.0f} ms of construction.")
-    print(f"That is {speed_up:.1f} times faster than the solve alone ({(solve_ms / ours_ms).min():.1f} at least).")
-    print(f"With the vehicle's tables kept: {later_ms / len(rows):.1f} ms, {solve_ms.sum() / later_ms:.1f} times.")
-    print(f"Energies differ by at most {apart_kwh.max():.4f} kWh and {(apart_kwh / np.abs(theirs_kwh)).max():.3%}.\n")
-    return speed_up >= LEAST_SPEED_UP and bool(np.all(apart_kwh <= 0.005 * np.abs(theirs_kwh) + 0.1))
+            rows.append((ours_kwh, theirs_kwh, 1000 * ours_s, 1000 * solve_s, 1000 * construction_s))
+    ours_kwh, theirs_kwh, ours_ms, solve_ms, construction_ms = np.transpose(rows)
+    figures = [
+        ("a profile, with every cache empty", f"{ours_ms.mean():.1f} ms"),
+        ("IPOPT's solve", f"{solve_ms.mean():.0f} ms"),
+        ("setting IPOPT up, before that", f"{construction_ms.mean():.0f} ms"),
+        ("times faster than the solve alone", f"{solve_ms.sum() / ours_ms.sum():.1f}"),
+        ("the same with the vehicle's tables made once, as `plan` does", f"{solve_ms.sum() / later_ms:.1f}"),
+        ("largest difference in energy", f"{np.abs(ours_kwh - theirs_kwh).max():.3f} kWh"),
+    ]
+    return table(("", "measured"), figures)
 
 
 def made_up_line(legs, leg_m):
@@ -174,28 +164,41 @@ def cost(work, *arguments, **options):
     return result, (taken_s, peak_mb)
 
 
-def growth():
+def growth(times):
     """A leg of 3 km is the shortest whose intervals do not get longer with it."""
     vehicle = load_vehicle("hybrid-demu")
     build_tables([plan(vehicle, made_up_line(1, 3000))])
-    print("| line | planning, s | planning, MB | building, s | building, MB |\n" + "| --- " * 5 + "|")
-    rows = []
-    for legs, leg_m in ((1, 3000), (10, 3000), (1, 30_000)):
+    costs = []
+    for legs, leg_m in ((1, 3000), (times, 3000), (1, times * 3000)):
         planned, planning = cost(plan, vehicle, made_up_line(legs, leg_m))
-        rows.append(np.array([*planning, *cost(build_tables, [planned], workers=0)[1]]))
-        cells = (f"{value:.3f} (× {ratio:.1f})" for value, ratio in zip(rows[-1], rows[-1] / rows[0], strict=True))
-        print(f"| {legs} × {leg_m / 1000:g} km | " + " | ".join(cells) + " |", flush=True)
-    return bool(np.max(rows / rows[0]) <= MOST_GROWTH)
+        costs.append(np.array([*planning, *cost(build_tables, [planned], workers=0)[1]]))
+    heads = (f"{times} times the", "planning: time", "memory", "building: time", "memory")
+    grown = {"legs": costs[1] / costs[0], "length": costs[2] / costs[0]}
+    return table(heads, [(name, *(f"× {ratio:.1f}" for ratio in ratios)) for name, ratios in grown.items()])
 
 
-def main():
-    parts = {"baseline": lambda: baseline(TUNED), "untuned": lambda: baseline({}), "growth": growth}
-    chosen = sys.argv[1:] or list(parts)
-    if set(chosen) - set(parts) or (chosen != ["growth"] and not DATA.is_dir()):
-        sys.exit(__doc__)
-    missed = [name for name in chosen if not parts[name]()]
-    sys.exit(f"missed: {', '.join(missed)}" if missed else 0)
+def minimum_times():
+    """Each of railtoolkit's trains on each of its paths, as a share above the published time."""
+    folder, above = DATA / "railtoolkit", []
+    for row in csv.DictReader((folder / "running-times.csv").read_text(encoding="utf-8").splitlines()):
+        if row["path"] in PUBLISHED_PATHS:
+            vehicle = load_vehicle(folder / "trains" / f"{row['train']}.yaml")
+            route = load_route(folder / "paths" / f"{row['path']}.yaml")
+            above.append(plan(vehicle, route, supplement_percent=0).legs[0].min_time_s / float(row["time_s"]) - 1)
+    heads = ("published times", "ours above them: least", "most")
+    return table(heads, [(len(above), percent(min(above), 2), percent(max(above), 2))])
 
 
-if __name__ == "__main__":
-    main()
+def jobs(options):
+    need_data("ttobench", "railtoolkit/running-times.csv")
+    if not find_spec("casadi"):
+        raise Missing('notchwise is installed without its "bench" extra')
+    return {
+        "planner": Job(30, baseline, 1 if options.sample else None),
+        "minimum-times": Job(2, minimum_times),
+        "growth": Job(60, growth, 2 if options.sample else 10),
+    }
+
+
+def tables(results, options):
+    return results

@@ -1,0 +1,60 @@
+"""Measures the sections of docs/figures.md, and writes their tables there."""
+
+import argparse
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+SECTIONS = (
+    "agreement",
+    "driving",
+    "not_as_planned",
+    "hybrid",
+    "hybrid_duty",
+    "day",
+    "receiver_logs",
+    "survey",
+    "trial",
+    "time_and_memory",
+    "planner",
+)
+CAMPAIGNS = ("mutation", "planted_faults", "random_cases", "faults", "long_duty")
+"""These are long, so they run only when named."""
+SEEDS = 4
+
+
+def parsed_arguments():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    known = (*SECTIONS, *CAMPAIGNS, "campaigns")
+    parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(known)}")
+    parser.add_argument("--seeds", type=int, default=SEEDS, help="undisturbed trips on each line")
+    parser.add_argument("--sample", action="store_true", help="run a tiny version, and print without writing")
+    parser.add_argument("--lines", nargs="+", default=(), metavar="WORD", help="drive only these, and write nothing")
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.names if name not in known]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(known)}")
+    if min(arguments.seeds, arguments.workers) < 1:
+        parser.error("--seeds and --workers must be 1 or more")
+    return arguments
+
+
+def main():
+    arguments = parsed_arguments()
+    # Each core has a job already. numpy reads this when it is first imported.
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    from benchmarks.runner import run
+    from benchmarks.section import Options
+
+    names = [each for name in arguments.names or SECTIONS for each in (CAMPAIGNS if name == "campaigns" else [name])]
+    sections = {name: import_module(f"benchmarks.{name}") for name in names}
+    with TemporaryDirectory(prefix="notchwise-figures-") as scratch:
+        seeds = 1 if arguments.sample else arguments.seeds
+        options = Options(Path(scratch), seeds, arguments.sample, tuple(arguments.lines))
+        return 0 if run(sections, options, arguments.workers) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
