@@ -25,7 +25,6 @@ from notchwise.planning.profile import durations_s
 from notchwise.planning.reach import flat_out
 from notchwise.tables.build import build_tables
 
-PUBLISHED_PATHS = ("const", "slope", "speed")
 SUPPLEMENTS = (0.05, 0.1, 0.2)
 TUNED = {"tol": 1e-4, "mu_strategy": "adaptive"}
 """IPOPT stops about as close to the optimum as our solver does, and chooses its barrier in the same way."""
@@ -181,10 +180,9 @@ def minimum_times():
     """Each of railtoolkit's trains on each of its paths, as a share above the published time."""
     folder, above = DATA / "railtoolkit", []
     for row in csv.DictReader((folder / "running-times.csv").read_text(encoding="utf-8").splitlines()):
-        if row["path"] in PUBLISHED_PATHS:
-            vehicle = load_vehicle(folder / "trains" / f"{row['train']}.yaml")
-            route = load_route(folder / "paths" / f"{row['path']}.yaml")
-            above.append(plan(vehicle, route, supplement_percent=0).legs[0].min_time_s / float(row["time_s"]) - 1)
+        vehicle = load_vehicle(folder / "trains" / f"{row['train']}.yaml")
+        route = load_route(folder / "paths" / f"{row['path']}.yaml")
+        above.append(plan(vehicle, route, supplement_percent=0).legs[0].min_time_s / float(row["time_s"]) - 1)
     heads = ("published times", "ours above them: least", "most")
     return table(heads, [(len(above), percent(min(above), 2), percent(max(above), 2))])
 
