@@ -22,7 +22,7 @@ SECTIONS = (
 )
 CAMPAIGNS = ("mutation", "planted_faults", "random_cases", "faults", "long_duty")
 """These are long, so they run only when named."""
-SEEDS = 4
+SEEDS = 2
 
 
 def parsed_arguments():

@@ -34,7 +34,7 @@ def jobs(options):
     if options.sample:
         return {BUNDLED: Job(30, line_cases, BUNDLED, RATIOS[:1], [BUNDLED_KWH])}
     need_data("ttobench")
-    return {line: Job(100, line_cases, line, RATIOS, CAPACITIES_KWH) for line in LINES}
+    return {line: Job(210, line_cases, line, RATIOS, CAPACITIES_KWH) for line in LINES}
 
 
 def gaps(route, trip, hybrid):

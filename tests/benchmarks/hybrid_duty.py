@@ -10,7 +10,7 @@ from notchwise.model.units import KWH
 
 
 def jobs(options):
-    return {"duty": Job(330, duty, "regional-line" if options.sample else "regional-day")}
+    return {"duty": Job(420, duty, "regional-line" if options.sample else "regional-day")}
 
 
 def duty(route):

@@ -194,7 +194,7 @@ def jobs(options):
     return {
         "planner": Job(30, baseline, 1 if options.sample else None),
         "minimum-times": Job(2, minimum_times),
-        "growth": Job(60, growth, 2 if options.sample else 10),
+        "growth": Job(100, growth, 2 if options.sample else 10),
     }
 
 

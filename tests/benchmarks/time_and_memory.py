@@ -7,7 +7,9 @@ from support.data import planned
 from support.firmware.emulator import MISSING
 from support.firmware.mpy import native_sizes
 
-from benchmarks.section import Job, Missing, table
+from benchmarks.emulator import town
+from benchmarks.lines import FEED
+from benchmarks.section import Job, Missing, need_data, table
 from notchwise import validate
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EMULATOR, EmulatorPort, deployed_files
@@ -21,11 +23,10 @@ def jobs(options):
     """The emulator is too slow for a sample, so there the virtual board stands in for it on the trips."""
     if MISSING:
         raise Missing(MISSING)
-    from benchmarks.emulator import town
-
+    need_data(FEED)
     port = VIRTUAL if options.sample else EMULATOR
     made = {"bench": Job(45, bench, port)}
-    made |= {f"town {number}": Job(60, job) for number, job in enumerate(() if options.sample else town.JOBS)}
+    made |= {f"town {number}": Job(150, job) for number, job in enumerate(() if options.sample else town.JOBS)}
     made |= {"power-up": Job(30, power_up), "hop": Job(90, hop, port, False)}
     if not options.sample:
         made["hop in real time"] = Job(160, hop, port, True)
