@@ -57,7 +57,7 @@ def test_a_declaring_module_is_run_and_a_misspelt_constant_is_refused():
 
 
 def test_the_board_gets_the_same_derived_constants_as_cpython():
-    derived = {name: value for name, value in vars(board_tuning).items() if name.isupper()}
+    derived = {name: value for name, value in vars(board_tuning).items() if name.isupper() and name[0] != "_"}
     assert derived["NEAR_MM_S"] == 833 and derived["STANDSTILL_TICKS"] == 8 and derived["TRACKERS_Q10"][0][1][1] == 235
     assert derived.items() <= Program(firmware_sources("pico")).constants("shared.board_tuning").items()
 

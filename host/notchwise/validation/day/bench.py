@@ -52,6 +52,7 @@ class Bench:
             self._dark_ticks -= 1
             return Outputs(status=codes.POSITION_LOST)
         inputs = inputs if self.wired else Inputs(0, 0, 0)
+        self.has_had_a_fix |= fix is not None
         self.board.send_tick(inputs, sentence(fix) if fix else b"")
         self._catch_up()
         self._behind = inputs, self._readout(self.board.tick_report())
@@ -76,6 +77,7 @@ class Bench:
     def _power_up(self, trip: int) -> None:
         hybrid = self.tables.vehicle.hybrid
         self.board = InProcessBoard(self.flash) if self.port == IN_PROCESS else Client(VirtualPort(self.flash), VIRTUAL)
+        self.has_had_a_fix = False
         self.board.greet()
         self.board.start(trip, self._mode)
         self.reference = reference_for(self.board, self.tables, wired=self.wired)

@@ -34,7 +34,7 @@ class TripRecord:
     advised: Array
     """For each of those ticks."""
     clock_error_s: float
-    """The worst while advising."""
+    """The worst while advising. After a reset, a board cannot know the time until its first fix."""
     agreement: tuple[Check, ...]
 
     @property

@@ -153,7 +153,8 @@ class _Duty:
             if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
                 own = (shown.trip, shown.start_s) == (working.trip, working.departure.start_s)
                 at_m = world.stops[shown.leg].position_m + shown.position_m if own else math.nan
-                off_s = abs(shown.clock_s - TICK_S - world.clock_s) if own and shown.cue else 0.0
+                timed = own and shown.cue and self.bench.has_had_a_fix
+                off_s = abs(shown.clock_s - TICK_S - world.clock_s) if timed else 0.0
                 rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != cues.NO_CUE, own, off_s))
             world.step(shown)
         gone_m, errors_m, advised, own, offs_s = np.array(rows or [(0.0, math.nan, False, False, 0.0)]).T
