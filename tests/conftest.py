@@ -1,4 +1,5 @@
 import gc
+import hashlib
 import os
 import pickle
 
@@ -23,15 +24,17 @@ def _no_spare_core(request, monkeypatch):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _each_leg_solved_once():
-    """Many tests build the same few legs. A solution depends on nothing but the arguments, so it can be kept."""
-    solve, solutions = policy.solve, {}
+def _each_leg_solved_once(tmp_path_factory, worker_id):
+    """Many tests build the same few legs. A solution depends only on the arguments, so the workers share it."""
+    solve, folder = policy.solve, tmp_path_factory.getbasetemp()
+    folder = folder if worker_id == "master" else folder.parent
 
     def remembered(*arguments):
-        key = hash(pickle.dumps(arguments))
-        if key not in solutions:
-            solutions[key] = solve(*arguments)
-        return solutions[key]
+        path = folder / hashlib.sha256(pickle.dumps(arguments)).hexdigest()
+        if not path.exists():
+            path.with_suffix(f".{worker_id}").write_bytes(pickle.dumps(solve(*arguments)))
+            path.with_suffix(f".{worker_id}").replace(path)
+        return pickle.loads(path.read_bytes())
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(policy, "solve", remembered)

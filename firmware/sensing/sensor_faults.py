@@ -63,7 +63,9 @@ def _current_is_wrong(s: ptr32, car: ptr32) -> bool:
     raw = s[state.RAW_TRACTION]
     if raw < tuned.RAIL_COUNTS or raw > 0xFFFF - tuned.RAIL_COUNTS or s[state.JUMPINESS] > tuned.JUMP_SCORE:
         return True
-    on_its_way = abs(s[state.AIMED_Q14] - s[state.CURRENT_Q14]) > tuned.FLOWING_Q14
+    # A large step is a new notch. The measured acceleration lags each, and two lags must not add up to a fault.
+    stepped = abs(s[state.CHANGE_Q14]) > tuned.CURRENT_JUMP_Q14 >> 1
+    on_its_way = stepped or abs(s[state.AIMED_Q14] - s[state.CURRENT_Q14]) > tuned.FLOWING_Q14
     if s[state.QUIET_TICKS] >= tuned.STANDSTILL_TICKS or s[state.SLIP_TICKS] or on_its_way:
         return False
     drawn_q14 = max(s[state.CURRENTS_Q14 + car[image.V_BRAKING_NOTCHES] + s[outputs.HANDLE]], 0)

@@ -106,7 +106,7 @@ def test_a_passing_point_is_passed_on_time_and_the_stop_is_still_made_on_time(du
     """Left alone, the tram would pass it after about 43 s."""
     stops = (Stop("A", 0), Stop("B", 600, 95))
     route = Route("Junction", stops, passing=(PassingPoint("Points", 300, due_s),))
-    result = validate(plan(load_vehicle("kt4su"), route, law="optimal"))
+    result = validate(plan(load_vehicle("kt4su"), route, law="optimal"), port="in-process")
     passed_s = np.searchsorted(result.trace["position_m"], 300) / 20
     assert passed_s == pytest.approx(due_s, abs=1) and result.passed
 

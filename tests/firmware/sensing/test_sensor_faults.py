@@ -4,10 +4,13 @@ from random import Random
 
 import pytest
 from support.data import image_for, planned, tables_for
+from support.host.trips import board_with, ticker
 
 from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
+from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
+from notchwise.validation.audit.envelope import braking_run
 from shared import codes, scales
 
 TRIP = ("kt4su", "tram-line")
@@ -92,3 +95,12 @@ def test_a_faulty_sensor_gives_no_advice_and_its_name_within_a_second_and_advice
 def test_after_long_without_the_wheel_the_position_is_lost_and_not_guessed():
     outputs, _ = run(stuck("pulses"), COASTING, 150)
     assert (outputs[-1].status, outputs[-1].advised_notch) == (codes.POSITION_LOST, 0)
+
+
+def test_a_burst_of_full_power_between_braking_and_coasting_is_no_fault_of_the_current_sensor():
+    """The driver who ignores the cues does that before the limit on the last leg, and then ran 5.5 km/h over it."""
+    plan, tables = planned(*TRIP, leg=11), tables_for(*TRIP, leg=11)
+    with board_with(tables) as board:
+        board.start()
+        world = World(plan, tables, heedless=HeedlessDriver(heeds_envelope=True))
+        assert all(check.met for check in braking_run(world, ticker(board, tables), 0.0))

@@ -13,7 +13,7 @@ DRIVING = SAMPLES / "driving"
 @pytest.mark.parametrize("route", ["slow2", "slow3", "crawl"])
 @pytest.mark.slow
 def test_a_timetable_with_minutes_to_spare_is_kept_without_crawling(route):
-    result = validate(planned("kt4su", DRIVING / f"{route}.toml", law="optimal"))
+    result = validate(planned("kt4su", DRIVING / f"{route}.toml", law="optimal"), port="in-process")
     position_m, speed_kmh = result.trace["position_m"], 3.6 * result.trace["speed_m_s"]
     assert result.passed and speed_kmh[(position_m > 30) & (position_m < 300)].min() > 13
     assert result.legs[0].arrival_s < 110 and abs(result.legs[-1].arrival_error_s) < 2
@@ -23,7 +23,7 @@ def test_a_timetable_with_minutes_to_spare_is_kept_without_crawling(route):
 
 @pytest.mark.parametrize(("vehicle", "route"), [("kt4su", "tramdown"), (DRIVING / "engine.yaml", "flat3")])
 def test_a_steep_descent_and_a_light_engine_pass(vehicle, route):
-    result = validate(planned(vehicle, DRIVING / f"{route}.toml", law="optimal"))
+    result = validate(planned(vehicle, DRIVING / f"{route}.toml", law="optimal"), port="in-process")
     assert result.passed, [str(check) for check in result.checks if check.failed]
 
 
@@ -33,7 +33,7 @@ def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, 
     assert run("import", "gtfs", SAMPLES / "feeds" / feed, "--route", 1, "-o", route).code == 0
     assert {"tight": "Legs have 12 % over", "slow": "Legs have 271 to 519 % over"}[feed] in route.read_text()
     assert run("build", "kt4su", route, "-o", image).code == 0
-    result = run("validate", "kt4su", route, "--image", image, "--json").json
+    result = run("validate", "kt4su", route, "--image", image, "--port", "in-process", "--json").json
     assert (result["passed"], result["driver"], result["law"]) == (True, "skilled", "optimal")
     assert all(leg["punctual"] for leg in result["legs"]) and 1 <= result["prompts_per_leg"] <= 3
     used, expert = (np.sum([leg[key] for leg in result["legs"]]) for key in ("energy_kwh", "expert_kwh"))
@@ -43,7 +43,10 @@ def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, 
 def test_the_summary_leads_with_the_expert_and_the_json_keeps_flat_out():
     assert "than the expert" in (said := run("validate", "kt4su", "hop-300m").out) and "flat out" not in said
     assert "quasi-optimal law" in said and "aims at cool motors" in said
-    assert run("validate", "kt4su", "hop-300m", "--json").json["saving_against_flat_out_percent"] > 0
+    assert (
+        run("validate", "kt4su", "hop-300m", "--port", "in-process", "--json").json["saving_against_flat_out_percent"]
+        > 0
+    )
 
 
 def test_a_regenerating_vehicle_stops_with_the_electric_brake_on_a_short_leg():

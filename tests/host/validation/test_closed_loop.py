@@ -9,12 +9,13 @@ from support.firmware.boards import altered_board
 from support.host.cli import run
 
 from notchwise import load_route, load_vehicle, plan, validate
+from notchwise.device.ports import connect
 from notchwise.model.route import Route, Stop
 from notchwise.reference.unit import GIVEN
 from notchwise.tables.image.packing import with_crc
 from notchwise.validation.agreement import DISCRETE_OUTPUTS, LEDGERS, ROUNDING
 from notchwise.validation.trace import OUTPUTS
-from shared import image, outputs
+from shared import codes, image, outputs
 
 
 @pytest.mark.parametrize(
@@ -107,3 +108,18 @@ def test_wrong_bookkeeping_fails_the_audit_although_the_reference_is_given_it(ol
     board = altered_board("firmware.sensing.journey", old, new)
     result = validate(plan(load_vehicle("kt4su"), route, law="optimal"), port=board, driver="skilled")
     assert check in [each.name for each in result.checks if each.failed] and not result.board_passed
+
+
+def test_older_firmware_with_a_shorter_report_can_be_watched_but_not_validated():
+    def older():
+        return altered_board("firmware.link.packing", "range(outputs.WORDS)", "range(outputs.START_S + 1)")
+
+    with connect(older()) as board:
+        assert board.report()[outputs.STATUS] == codes.NO_TABLES and board.report()[outputs.CLOCK_MS] == 0
+    result = validate(planned("kt4su", "hop-300m"), port=older())
+    assert "too old to be validated; run notchwise deploy" in result.error and not result.passed
+
+
+def test_the_firmware_in_process_refuses_real_time():
+    result = validate(planned("kt4su", "hop-300m"), port="in-process", realtime=True)
+    assert "has no clock" in result.error and not result.passed

@@ -19,7 +19,8 @@ from support.host.planted import FAULTS, failed_checks, planted_sources, validat
     ],
 )
 def test_validate_catches_it_under_the_right_verdict(tmp_path, name, board_passed, diverging, check):
-    code, result = validate_with(FAULTS[name].edits, tmp_path, *FAULTS[name].run, "--leg", 1, "--driver", "skilled")
+    options = "--leg", 1, "--driver", "skilled", "--port", "virtual" if diverging else "in-process"
+    code, result = validate_with(FAULTS[name].edits, tmp_path, *FAULTS[name].run, *options)
     assert (code, result["passed"]) == (1, False)
     assert (result["board_passed"], result["advice_passed"]) == (board_passed, not board_passed)
     assert check in failed_checks(result) and (result["first_diverging_tick"] is not None) == diverging

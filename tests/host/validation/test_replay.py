@@ -20,19 +20,21 @@ def test_a_recording_without_current_replays_and_only_agreement_binds(hop):
 
 def test_a_replay_fails_on_the_wrong_image(hop):
     wrong = image_for("kt4su", "hop-300m", supplement_percent=60)
-    assert not validate(planned("kt4su", "hop-300m"), replay=hop, image=wrong).passed
+    assert not validate(planned("kt4su", "hop-300m"), replay=hop, image=wrong, port="in-process").passed
 
 
 @needs_data
 def test_a_recording_that_starts_on_the_move_replays_without_diverging_in_its_run_up():
     flirt, driving = DATA / "ttobench" / "trains" / "CH_Stadler_FLIRT_TPF.json", SAMPLES / "driving"
-    result = validate(planned(flirt, driving / "flat3.toml", law="optimal"), replay=driving / "moving.csv")
+    result = validate(
+        planned(flirt, driving / "flat3.toml", law="optimal"), replay=driving / "moving.csv", port="in-process"
+    )
     assert result.passed and result.first_diverging_tick is None
 
 
 def test_our_own_trace_is_a_recording(tmp_path):
     trace, page = tmp_path / "trace.csv", tmp_path / "replay.html"
-    (driven,) = run("validate", "kt4su", "hop-300m", "--trace", trace, "--json").json["legs"]
+    (driven,) = run("validate", "kt4su", "hop-300m", "--port", "in-process", "--trace", trace, "--json").json["legs"]
     (leg,) = run("trips", "report", trace, "--json").json["legs"]
     assert (leg["time_s"], leg["energy_kwh"]) == pytest.approx((driven["time_s"], driven["energy_kwh"]), rel=0.02)
     assert run("validate", "kt4su", "hop-300m", "--replay", trace, "--report", page, "--json").json["passed"]

@@ -79,7 +79,7 @@ def test_boards_logs_give_a_page_with_the_true_energies_and_arrivals(tmp_path):
     tables = build_tables([planned])
     for seed in range(6):
         day = Scenario(red_lights={1: RedLight(50, 10)} if seed == 1 else {}, mass_ratio=1.2 - seed / 50)
-        log, world = logged_trip(planned, tables, 0, day, seed, silent=bool(seed % 2))
+        log, world = logged_trip(planned, tables, 0, day, seed, silent=bool(seed % 2), port="in-process")
         paths, worlds = [*paths, tmp_path / f"{seed}.nwl"], [*worlds, world]
         paths[-1].write_bytes(log)
     (tmp_path / "i.nwt").write_bytes(write_image(tables))

@@ -1,4 +1,4 @@
-"""What the advice is like to follow. The board is held to this reference in tests/host/bench."""
+"""What the advice is like to follow, on whole trips with the firmware in process."""
 
 from dataclasses import replace
 from functools import cache
