@@ -136,7 +136,8 @@ class ReferenceUnit:
         if books.status == codes.OK and books.phase in UNDER_WAY:
             cue = cues.WAIT if books.phase == codes.DWELL else cues.COAST
         early_s = old.leg.times.arrival_s - round(books.clock_s - TICK_S, 3)
-        self.adviser = Adviser(self.tables, self.legs[books.leg], self.dynamics, old.servo, cue, early_s)
+        leg = self.legs[min(books.leg, len(self.legs) - 1)]  # An image may go on beyond the legs that are validated.
+        self.adviser = Adviser(self.tables, leg, self.dynamics, old.servo, cue, early_s)
         self.adviser.ceiling_m_s = old.ceiling_m_s
         if early_s < 0:
             self.adviser.allow_for_doors(old.leg.times.timetabled_s, books.clock_s)

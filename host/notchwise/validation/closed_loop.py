@@ -136,6 +136,8 @@ def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, 
         sent = inputs
         truth = truths(world)
         shown = readout(board.tick_report())
+        if world.arrived and shown.leg >= len(reference.legs):
+            break
         world.step(shown)
         try:
             if not world.over:

@@ -57,3 +57,8 @@ def test_a_line_voltage_that_is_really_off_is_still_learnt(voltage_ratio):
     train = DATA / "ttobench" / "trains" / "NL_Intercity_VIRM6.json"
     day = Scenario(mass_ratio=1.001, voltage_ratio=voltage_ratio)
     assert abs(meter_error(train, track("CN_Songjiazhuang_Yizhuang"), day, leg=1)) < 0.08
+
+
+def test_the_first_leg_of_a_whole_lines_image_validates_alone():
+    result = validate(planned(*MODERN_TRAM, leg=1), image=image_for(*MODERN_TRAM, SKILLED), port="in-process")
+    assert result.passed and len(result.legs) == 1
