@@ -103,7 +103,8 @@ def settle_handle(estimate: HandleFilter, handle: int) -> bool:
     row = estimate.notches.index(handle)
     if estimate.costs[row] > COST_NUDGE:
         return False
-    estimate.costs = [max(cost, COST_NUDGE) * (each != row) for each, cost in enumerate(estimate.costs)]
+    # The others fall behind by only half of what is allowed, or this tie could push the next one out of reach.
+    estimate.costs = [0.0 if each == row else max(cost, COST_NUDGE / 2) for each, cost in enumerate(estimate.costs)]
     estimate.choose(handle)
     return True
 

@@ -94,7 +94,7 @@ class ReferenceUnit:
         if self.ticks <= self._learning_tied_to and other.inertia_ratio:
             self.dynamics.gain = 1 / other.inertia_ratio
             self.dynamics.drag_m_s2 = other.drag_m_s2
-        if self._decision and (self._decision.forecast or ties.advised(self._shown) != ties.advised(other)):
+        if self._decision and (tie or self._decision.forecast or ties.advised(self._shown) != ties.advised(other)):
             adviser, adviser_tie = ties.settle(
                 self._decision, self.adviser, other, self._unexplained < ties.MOST_UNEXPLAINED
             )

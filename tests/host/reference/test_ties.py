@@ -39,3 +39,15 @@ def test_a_cue_is_worked_out_again_with_a_handle_that_was_as_likely():
     shown = unit.tick(Inputs(0, scales.ADC_ZERO, 0), replace(unit.books, clock_s=0.05))
     unit.filter.costs = [0.0] * len(unit.filter.costs)
     assert unit.settle(replace(shown, handle=1)) and unit._decision.now.handle == 1
+
+
+def test_what_a_cue_remembers_of_the_handle_is_worked_out_again_too():
+    """The highest speed under power counts only under traction. It is not reported, and ends the cue later."""
+    unit = reference(tables_for("kt4su", "hop-300m"))
+    for tick in range(1, 40):
+        shown = unit.tick(Inputs(tick * tick // 12, scales.ADC_ZERO + 3000), replace(unit.books, clock_s=tick / 20))
+    assert unit.filter.handle > 0 and unit.adviser.cue.peak_m_s == shown.speed_m_s
+    unit.filter.costs = [0.0] * len(unit.filter.costs)
+    unit._decision = unit._decision._replace(forecast=None)
+    unit.settle(replace(shown, handle=0))
+    assert unit.adviser.cue.peak_m_s < shown.speed_m_s
