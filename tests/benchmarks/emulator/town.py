@@ -108,7 +108,7 @@ def in_a_town(town=None):
             "there: allocated in ticks, and missed deadlines",
             f"{figures['allocated_bytes']} bytes, {figures['missed_deadlines']}",
         ),
-        (f"there: an upload beside them, with {FREE_HEAP_BYTES:,} bytes of free heap", "succeeds"),
+        (f"there: the upload of a small image, with {FREE_HEAP_BYTES:,} bytes of free heap", "succeeds"),
     ]
 
 
