@@ -7,6 +7,7 @@ import pytest
 from support.data import SAMPLES, image_for, tables_for
 from support.firmware.emulator import compare_with_virtual_board, needs_emulator, pulse
 from support.host.town import ORIGIN, town_image
+from support.pinned import recording
 
 from notchwise import BoardError, Fix
 from notchwise.device.client import frame
@@ -187,3 +188,13 @@ def test_a_probe_lights_the_pins_and_reads_them():
         board.release()
         board.pause(0.1)
         assert not emulator.pin(TRACTION_LAMP_PIN)
+
+
+def test_the_bytecode_build_gives_the_same_reports_on_the_chip():
+    image, _, _, ticks = recording("hybrid")
+    with connect(EmulatorPort(deployed_files(image, viper=False))) as chip, connect("in-process") as board:
+        board.upload(image)
+        for each in (chip, board):
+            each.start()
+        assert [chip.tick(inputs) for inputs, _ in ticks[:60]] == [board.tick(inputs) for inputs, _ in ticks[:60]]
+        print(chip.measure())
