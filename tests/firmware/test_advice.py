@@ -74,6 +74,7 @@ def test_seconds_won_carry_to_the_next_leg_but_not_past_a_timing_point():
 
 
 @pytest.mark.parametrize("leg", range(1, 12))
+@pytest.mark.slow
 def test_each_leg_of_the_tram_line_is_within_the_energy_check_with_the_ideal_driver(leg):
     (result,) = drive(
         planned("kt4su", "tram-line", law="optimal", leg=leg), tables_for("kt4su", "tram-line", law="optimal", leg=leg)
@@ -101,6 +102,7 @@ def test_a_heavy_load_is_not_taken_for_a_lower_notch_at_a_lower_voltage():
 @pytest.mark.parametrize(
     ("driver", "scenario"), [(IDEAL, "force-lag"), (IDEAL, "weak-brakes"), (HUMAN, "wrong-gradient")]
 )
+@pytest.mark.slow
 def test_the_unit_copes_with_a_vehicle_that_is_not_as_planned(driver, scenario):
     figures = tram(driver, scenario).figures()
     assert figures["handle"] >= 0.9 and figures["overspeed_kmh"] <= 1 and figures["overrun_m"] <= 2

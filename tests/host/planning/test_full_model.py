@@ -192,6 +192,7 @@ def test_a_running_time_inside_a_jump_of_the_time_price_curve_is_met():
 
 
 @pytest.mark.parametrize("slope", [45, -45])
+@pytest.mark.slow
 def test_a_stop_on_a_steep_gradient(slope):
     vehicle = block(brakes=replace(block().brakes, friction=Effort.level(120e3), max_deceleration_m_s2=0.7))
     result = validate(plan(vehicle, line(300, 600, gradients=((0, slope),)), supplement_percent=25))

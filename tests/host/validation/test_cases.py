@@ -28,6 +28,7 @@ def test_a_steep_descent_and_a_light_engine_pass(vehicle, route):
 
 
 @pytest.mark.parametrize("feed", ["tight", "slow"])
+@pytest.mark.slow
 def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, tmp_path):
     route, image = tmp_path / "line.toml", tmp_path / "line.nwt"
     assert run("import", "gtfs", SAMPLES / "feeds" / feed, "--route", 1, "-o", route).code == 0

@@ -24,6 +24,7 @@ def test_a_replay_fails_on_the_wrong_image(hop):
 
 
 @needs_data
+@pytest.mark.slow
 def test_a_recording_that_starts_on_the_move_replays_without_diverging_in_its_run_up():
     flirt, driving = DATA / "ttobench" / "trains" / "CH_Stadler_FLIRT_TPF.json", SAMPLES / "driving"
     result = validate(
