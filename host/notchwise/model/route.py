@@ -10,6 +10,7 @@ import numpy as np
 from notchwise.model.law import Law
 from notchwise.model.service.geometry import Shape
 from notchwise.model.service.timetable import Departure, PassingPoint, Timing
+from notchwise.model.street import HoldUp, SlowPlace, Street
 from notchwise.model.units import KMH, Array
 
 LEAST_SPEED_KMH = 15.0
@@ -28,6 +29,8 @@ class Stop:
     charging: bool = False
     hold_up_s: float = 0.0
     """The time that is usually lost at traffic lights on the leg to this stop. The plan leaves it spare."""
+    hold_ups: tuple[HoldUp, ...] | None = None
+    """Those of the leg to this stop, on a street. None leaves them to the street's own figures."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,8 @@ class Route:
     """The name of the line that the route is a stop pattern of."""
     shape: Shape = ()
     passing: tuple[PassingPoint, ...] = ()
+    street: Street | None = None
+    """None for a line of its own, on which the timetable can be kept to the second."""
 
     @property
     def leg_count(self) -> int:
@@ -128,6 +133,19 @@ class Route:
         """The timetable's time from departure to arrival. Legs count from 1."""
         arrival_s = self.stops[leg].arrival_s
         return None if arrival_s is None else arrival_s - self.departure_s(leg)
+
+    def hold_ups_on(self, leg: int) -> tuple[HoldUp, ...]:
+        """A leg's own hold-ups, or else the street's for its length, unless `hold_up_s` stands for them."""
+        start, end = self.stops[leg - 1 : leg + 1]
+        if end.hold_ups is not None or end.hold_up_s or not self.street:
+            return end.hold_ups or ()
+        per_run = self.street.halts_per_km * (end.position_m - start.position_m) / 1000
+        return (HoldUp(per_run, self.street.halt_s),) if per_run else ()
+
+    def passed_share(self, stop: int) -> float:
+        """The chance that the vehicle runs through a stop. Stops count from 0."""
+        served = stop in (0, self.leg_count) or self.stops[stop].timing_point
+        return 0.0 if served or not self.street else self.street.passed_share
 
     def with_profiles(self, profile_named: Callable[[str], Steps]) -> "Route":
         """The route with each of its `PROFILES` made anew."""
@@ -172,9 +190,15 @@ class Route:
             stop = self.stops[leg]
             running_s = self.running_time_s(leg + 1) if leg < self.leg_count else None
             arrival_s = None if running_s is None else clock_s + running_s
-            hold_up_s = self.stops[leg + 1].hold_up_s if leg < self.leg_count else 0.0
-            stops.append(replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s, hold_up_s=hold_up_s))
+            beyond = self.stops[leg + 1] if leg < self.leg_count else Stop("", 0.0)
+            hold_ups = beyond.hold_ups and tuple(_mirrored(each, mirror_m) for each in beyond.hold_ups[::-1])
+            stop = replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s)
+            stops.append(replace(stop, hold_up_s=beyond.hold_up_s, hold_ups=hold_ups))
             clock_s = 0.0 if arrival_s is None else arrival_s + stop.dwell_s
+        street = self.street
+        if street:
+            places = (SlowPlace(mirror_m - to_m, mirror_m - at_m, m_s) for at_m, to_m, m_s in street.slow_places[::-1])
+            street = replace(street, slow_places=tuple(places))
         return replace(
             self.with_profiles(lambda name: getattr(self, name).mirrored(mirror_m, -1 if name == "gradients" else 1)),
             name=f"{self.name}, reversed",
@@ -184,4 +208,9 @@ class Route:
             departures=(),
             shape=tuple(point._replace(position_m=mirror_m - point.position_m) for point in self.shape[::-1]),
             passing=(),
+            street=street,
         )
+
+
+def _mirrored(hold_up: HoldUp, mirror_m: float) -> HoldUp:
+    return hold_up if hold_up.position_m is None else hold_up._replace(position_m=mirror_m - hold_up.position_m)

@@ -143,6 +143,8 @@ class Plan:
     """True if the law is the vehicle's default, because no usable one was named by the caller or the route."""
     by_timetable: bool = False
     """True if the running times are meant to be the route's own."""
+    late_price_kwh_per_min: float | None = None
+    """What the advice takes a minute late at one stop to be worth. None leaves it to the route and the vehicle."""
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -183,12 +185,17 @@ def plan(
     law: Law | str | None = None,
     free_timetable: bool = False,
     cap_kmh: float | None = None,
+    late_price_kwh_per_min: float | None = None,
     progress: Progress = no_progress,
 ) -> Plan:
     """Plan one leg or all. A time, a supplement, a price on time or a rule of thumb overrides the timetable.
 
     A timetabled leg is run no slower than the route's least speed. The time that is left over is the leg's `spare_s`.
+    The price of lateness changes no leg of the plan. It is for the advice that is built from it.
     """
+    if late_price_kwh_per_min is not None and not 0 <= late_price_kwh_per_min < math.inf:
+        fault = f"0 or more, not {late_price_kwh_per_min:g}"
+        raise InputError(f"--late-price is the kWh that a minute late at a stop is worth, {fault}")
     vehicle = vehicle if cap_kmh is None else _capped(vehicle, cap_kmh)
     numbers = chosen_legs(route, leg)
     overrides = sum(way is not None for way in (time_s, supplement_percent, time_price_kwh_per_min, rule))
@@ -238,7 +245,7 @@ def plan(
         rise_k = after_dwell_k(profile, rise_k, spare_s + route.stops[number].dwell_s)
         progress("Planning", len(legs), len(numbers))
     by_timetable = route.has_timetable and not overrides and not free_timetable
-    return Plan(vehicle, route, chosen, tuple(legs), thumb, named is None, by_timetable)
+    return Plan(vehicle, route, chosen, tuple(legs), thumb, named is None, by_timetable, late_price_kwh_per_min)
 
 
 def _route_law(vehicle: Vehicle, route: Route, cap_kmh: float | None, free_timetable: bool) -> Law | None:
