@@ -119,6 +119,8 @@ BLIND_TICKS = _word()  # How long the wheel sensor has been faulty.
 FASTER_PACE = _word()  # The pace is a blend of this stored pace and the next.
 SLOWER_Q12 = _word()  # The next one's share in that blend.
 CEILING_MM_S = _word()  # The highest speed that the driver should allow here.
+LIMIT_MM_S = _word()  # The envelope's lowest speed wherever the vehicle may be.
+LIMIT_AHEAD_MM_S = _word()  # The same up to where a prompt could first be followed by another.
 
 # Owner: control/forecast.py. The SIM_ words are the vehicle that it drives ahead.
 SIM_STEPS = _word()  # Left to do. 0 if no forecast is under way.
@@ -130,11 +132,10 @@ SIM_CLOCK_MS = _word()
 SIM_CUE = _word()
 SIM_HOLD_MM_S = _word()
 SIM_QUIET_MM = _word()  # No new prompt can take effect before this position.
+SIM_CAP_MM_S = _word()  # Under power, the lowest ceiling since it began. Its cue cannot name more.
 SIM_GAIN_MM_S = _word()  # In the last step. From here to DRAFT_THEN, a forecast starts at 0.
 SIM_NOTCH = _word()
 SIM_THEN = _word()  # The `then` on the display, until that power ends.
-SIM_PEAK_MM_S = _word()  # The highest speed at which a limit held the power back.
-SIM_PEAK_THEN = _word()  # What the driver did from there.
 DRAFT_CUE = _word()  # The cue to propose, in the order of the report's NEXT words.
 DRAFT_AT_MM = _word()
 DRAFT_NOTCH = _word()
@@ -143,7 +144,16 @@ DRAFT_THEN = _word()
 
 # Owner: control/pace.py
 # In the report: LATE_MS, NEXT_CUE, NEXT_AT_MM, NEXT_NOTCH, NEXT_MM_S, NEXT_THEN
-DAMPING = _word()
+CURVE_PLACES_MS = _word(image.PACING_POINTS)  # This and the next two are the leg's curve.
+CURVE_LATES_MS = _word(image.PACING_POINTS)
+CURVE_PACES_Q12 = _word(image.PACING_POINTS)
+PLACE_MS = _word()  # On that curve.
+CURVE_LATE_MS = _word()  # The curve's lateness there.
+STRIDE_MS = _word()  # The furthest that one forecast may move the place, while the vehicle is on the move.
+HOLD_UP_MS = _word()  # The mean time that the leg's hold-ups take.
+HOLD_UPS_END_MM = _word()
+HOLD_UPS_MM = _word()  # The length over which they are spread.
+FORECASTS = _word()  # 1 once the leg has had a forecast.
 HELD_MS = _word()  # Extra time at the platform, because even the slowest pace would be early.
 
 # Owner: control/cues.py
@@ -152,6 +162,7 @@ CUE_AGE_MS = _word()  # Since the last prompt.
 PENDING_MS = _word()  # Until the last change has taken effect.
 AIM_MM_S = _word()  # The cue's exact speed. Under power it follows each forecast.
 PEAK_MM_S = _word()  # The highest speed under this power.
+BRAKING_TICKS = _word()  # Rises while the driver brakes, and falls otherwise.
 MEAN_Q7 = _word()  # The mean of the speed that is being held, in mm/s.
 
 # Owner: control/envelope.py. The outlook is the point ahead that the servo is considering.
@@ -168,6 +179,7 @@ UNHEEDED_MS = _word()  # How long the handle has been away from the advised notc
 # Owner: control/adviser.py
 # In the report: NEXT_ADVISED_NOTCH, WAIT_MS
 EARLY_MS = _word()  # At the end of the leg before. Negative if late.
+CAME_IN = _word()  # 1 if the leg has followed on from the one before, and the vehicle was not placed on it.
 
 # Owner: control/selector.py
 # In the report: SOURCE, DIESEL_W, STORAGE_W, DIESEL_ON, SHORTFALL

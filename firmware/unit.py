@@ -4,8 +4,7 @@ from array import array
 from collections.abc import Callable
 
 from firmware import state
-from firmware.control.adviser import allow_for_doors, prepare_adviser, reset_adviser
-from firmware.control.pace import reset_pace
+from firmware.control.adviser import begin_leg, prepare_adviser, reset_adviser
 from firmware.control.passing import aim_at, step_passing
 from firmware.sensing.calibration import calibrate
 from firmware.sensing.dynamics import reset_dynamics
@@ -238,10 +237,9 @@ class Unit:
             if self.record[log.R_TICKS]:
                 note_leg_ended(self.record, tables.times)
             tables.load_leg(s[outputs.LEG], self._bench_day if self.on_bench else self.day)
-            allow_for_doors(s, tables.leg, due_ms)
+            begin_leg(s, tables.car, tables.leg, tables.pacing, due_ms)
             self._passing = 0 if tables.leg[image.L_PASSING] else -1
             aim_at(tables.car, tables.leg, tables.times, 0)
-            reset_pace(s, tables.leg)
         note_leg_loaded(s)
 
     def clear_record(self) -> None:

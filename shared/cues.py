@@ -42,3 +42,10 @@ STORED_THENS = (POWER, HOLD, COAST)
 """An image names the cue that follows power by its place here. POWER says to keep to the limit until it rises."""
 STORED_THEN_COUNT = len(STORED_THENS)
 STORED_THEN_NIBBLES = sum(cue << 4 * place for place, cue in enumerate(STORED_THENS))  # Viper cannot index a tuple.
+
+# What can become of the cue on the display in one tick.
+STAY = 0
+PROMPT = 1  # The proposal is shown, with a beep.
+OFFER = 2  # It is shown without one, because the vehicle stands at a halt.
+FINISH = 3  # Power gives way to its `then`.
+WITHDRAW = 4  # The cue no longer fits what the driver sees, and gives way to COAST without a beep.

@@ -1,13 +1,13 @@
 """The layout of a table image: little-endian 32-bit words, ending in a CRC-32 of all before it.
 
 The first letter of a name says whose words it indexes: H_ the header, T_ a trip, D_ a departure, E_ a leg's entry in
-the directory, V_ the vehicle block and L_ a leg block. Trips share the blocks of the legs that they have in common.
+the directory, P_ a pacing, V_ the vehicle block and L_ a leg block. Trips share the blocks of the legs that they have in common.
 Names ending in _AT hold byte offsets into the image, except within a leg block, where they count words. Days count
 from 1 January 2000.
 """
 
 MAGIC = 0x1A54574E  # "NWT" and an end-of-text byte
-VERSION = 2
+VERSION = 3
 
 H_MAGIC = 0
 H_VERSION = 1
@@ -22,7 +22,7 @@ H_TRIPS_AT = 8
 H_TRIPS = 9
 H_DEPARTURES_AT = 10
 H_DEPARTURES = 11
-H_TIMES_AT = 12  # A row is a leg's words from L_DEPARTURE_MS to L_SCHEDULED_Q12, for some of the departures.
+H_TIMES_AT = 12  # A row is a leg's words from L_DEPARTURE_MS to L_PACING, for some of the departures.
 H_TIMES = 13
 H_POINTS_AT = 14
 H_POINTS = 15
@@ -45,7 +45,9 @@ H_LATITUDE_UDEG = 31  # This and the next are the origin of the points, in milli
 H_LONGITUDE_UDEG = 32
 H_EAST_Q12 = 33  # Decimetres for each millionth of a degree of longitude.
 NORTH_Q12 = 4555  # The same for latitude.
-HEADER_WORDS = 34
+H_PACINGS_AT = 34  # This table lies between the times and the points.
+H_PACINGS = 35
+HEADER_WORDS = 36
 BANNER_BYTES = 256  # Two of the display's pages.
 
 T_FIRST_LEG = 0
@@ -82,6 +84,19 @@ ENTRY_WORDS = 8
 
 # A point of a leg's shape is its position in mm, and its place in decimetres east and north of the origin.
 POINT_WORDS = 3
+
+# A pacing starts with the points of its curve, from the slowest pace to the fastest. A point's lower bits are a pace in
+# Q12. Its upper bits are the lateness to expect at the leg's end, in steps of LATE_STEP_MS, plus LATE_BIAS.
+PACING_POINTS = 8
+PACE_BITS = 15
+LATE_STEP_MS = 250
+LATE_BIAS = 16384
+P_HOLD_UP_MS = PACING_POINTS  # The mean time that hold-ups take.
+P_PLACES = P_HOLD_UP_MS + 1  # A byte each: the shares of the leg where they begin and end, and the flags.
+P_WHOLE = 255
+PACING_WORDS = P_PLACES + 1
+MAY_HOLD = 1  # Time that even the slowest pace cannot use is spent at the platform.
+STREET = 2
 
 V_BRAKING_NOTCHES = 0
 V_TRACTION_NOTCHES = 1
@@ -140,13 +155,13 @@ EFFORT_BIAS = 32768
 CURRENT_SHIFT = 16
 
 L_LENGTH_MM = 0
-# These five words are 0 in the image. They are filled in from the times when the leg is loaded.
+# These four words are 0 in the image. They are filled in from the times when the leg is loaded.
 L_DEPARTURE_MS = 1
 L_ARRIVAL_MS = 2
 L_SPARE_MS = 3  # The timetable allows this much more time, which is waited out at the stop.
-L_CARRY_MS = 4  # A vehicle that came in early may leave as much earlier, up to this.
-L_SCHEDULED_Q12 = 5  # The pace that is on time.
-TIMES_WORDS = 5
+L_PACING = 4  # A row of the pacings.
+TIMES_WORDS = 4
+L_FLAGS = 5  # The pacing's flags are copied here.
 L_CHARGING = 7  # Has these two bits:
 GRID_AT_START = 1  # The first stop has a socket.
 FILL_AT_END = 2  # The last stop has one, and it pays to fill up there at the end of the trip.

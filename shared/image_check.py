@@ -117,6 +117,8 @@ def _trips_are_sound(stream: WordStream, header: ptr32, trip: ptr32) -> bool:
     for word in range(image.H_TRIPS, image.H_LEGS + 1, 2):
         if not 0 <= header[word] <= image.MAX_ROWS:
             return False
+    if not 1 <= header[image.H_PACINGS] <= image.MAX_ROWS:
+        return False
     if not 1 <= count <= image.MAX_TRIPS or not 1 <= header[image.H_BLOCKS] <= header[image.H_LEGS] <= image.MAX_LEGS:
         return False
     for number in range(count):
@@ -151,7 +153,8 @@ def _timetable_is_sound(stream: WordStream, header: ptr32, buffer: ptr32) -> boo
         return False
     for at_word, ranges in (
         (image.H_DEPARTURES_AT, departure),
-        (image.H_TIMES_AT, (time,) * image.TIMES_WORDS),
+        (image.H_TIMES_AT, (time, time, time, (0, header[image.H_PACINGS] - 1))),
+        (image.H_PACINGS_AT, ((0, scales.SMALL_INT_MAX),) * image.PACING_POINTS + (time, (0, scales.SMALL_INT_MAX))),
         (image.H_POINTS_AT, ((0, image.MAX_LEG_MM), place, place)),
         (image.H_ZONE_AT, ((0, 1440 * image.MAX_DAY), (-86400, 86400))),
         (image.H_CALENDARS_AT, ((0, 127), day, day) + ((0, scales.SMALL_INT_MAX),) * (calendar_words - 3)),

@@ -184,20 +184,25 @@ DRAW_UP_M_S = 1.389
 CREEP_M_S = 0.1
 """A notch too weak for a climb is taken to creep at this speed. The forecast is then very late, but finite. The
 forecast also treats speeds this close together as equal."""
-EXACT_S = 0.2
-"""While another cue is still to come, a forecast this near the timetable leaves the pace alone. After the last cue, the
-driver model's wider tolerance applies."""
-DAMPING_STEP = 2
-"""A change of pace is divided by 1 + (damping / 2)^2. The damping rises by this each time that the lateness changes
-sign, and otherwise falls by 1, so that the pace cannot swing for ever."""
-MOST_DAMPING = 16
-"""The damping stops here, so that the pace can still answer a real delay."""
+STRIDE_SHARE = 1 / 4
+"""On the move, one forecast shifts the pace by at most this share of the way between two points of its curve. A forecast
+can jump by many seconds as a cue comes or goes, and the pace should not leap after it."""
+LEAST_STRIDE_S = 1.0
+"""It may always shift by what makes this much difference to the leg's time."""
+LATE_DRIFT_SHARE = 1 / 4
+"""The lateness on the display moves this share of the way to each forecast's, so that it does not flicker."""
+MOST_DRIFT_S = 1.25
+"""It moves by at most this for each forecast. There are one or two in a second, so it keeps up during a halt."""
+LATE_JUMP_S = 90.0
+"""A forecast this far from the display is shown at once. It means that the clock or the position has been set."""
 TARGET_TAPER_S = 2.0
 """Near a stop the target speed is at most the distance left over this time. A braking curve is too steep there to
 compare between board and reference. It must be a power of two, because the board shifts."""
 SPARED_DWELL_SHARE = 1 / 3
 """A late vehicle can save this share of its dwell. It is not told to leave sooner, because its doors are still open.
 The board rounds it to 1 over a whole number."""
+STREET_DOORS_S = 8.0
+"""On a street the timetable's dwell may be a long wait for time. The doors alone are taken to need no more than this."""
 PASSING_LEAD_S = 4.0
 """A passing point is aimed at until it is this near. A later cue could no longer change when it is passed."""
 
@@ -213,6 +218,18 @@ SLOWING_M_S2 = 0.015
 """A coast that slows by less than this is treated as steady. Dividing by so small a rate would magnify noise."""
 NOTICE_S = 3.0
 """A prompt is counted down on the display for this long."""
+STREET_REVISE_M_S = 1.389
+"""5 km/h. On a street an arrival scatters by many seconds, so a cue's speed stays until it is wrong by this much."""
+WITHDRAW_S = 0.3
+"""Power is withdrawn when the driver has been seen to brake for this long. Seeing it takes up to a second more."""
+RELEASED_S = 1.0
+"""After longer braking, power is not prompted until the brake has been off for this long."""
+OVER_LIMIT_M_S = 0.2
+"""A cue's speed counts as within the envelope up to this far over it. The envelope keeps as much under the limit."""
+ROUNDED_M_S = 0.03
+"""A limit of whole km/h is still named in full, although the envelope may have been rounded down by this."""
+HERE_M = 1.0
+"""At a halt, a proposal that begins within this distance is one for moving off."""
 REVISE_SPACINGS = 2
 """A cue's speed is revised only when there is time for at most this many more prompts before it is reached."""
 

@@ -3,7 +3,7 @@
 from firmware import state
 from firmware.control.cues import restart_cue, step_cue
 from firmware.control.forecast import begin_forecast, step_forecast
-from firmware.control.pace import take_forecast
+from firmware.control.pace import load_pacing, reset_pace, take_forecast
 from firmware.control.servo import reset_servo, rest_servo, step_servo
 from firmware.control.speed_law import rest_speed_law, step_speed_law
 from shared import board_tuning as tuned
@@ -12,29 +12,36 @@ from shared.compat import ptr32
 
 
 def reset_adviser(s: ptr32) -> None:
-    """Drop all advice and any time won, because the vehicle is not where the adviser took it to be."""
+    """Drop all advice, because the vehicle is not where the adviser took it to be."""
     withdraw_advice(s)
     reset_servo(s)
-    s[state.EARLY_MS] = 0
+    s[state.CAME_IN] = s[state.EARLY_MS] = 0
 
 
-def allow_for_doors(s: ptr32, leg: ptr32, due_ms: int) -> None:
-    """Put off the departure of a vehicle that has just come in late. The timetable had it arrive at `due_ms`."""
-    dwell_ms = leg[image.L_DEPARTURE_MS] - due_ms
-    if s[state.EARLY_MS] < 0:
-        leg[image.L_DEPARTURE_MS] += max(s[outputs.CLOCK_MS] - due_ms - dwell_ms // tuned.SPARED_DWELL_DIVISOR, 0)
+def begin_leg(s: ptr32, car: ptr32, leg: ptr32, pacing: ptr32, due_ms: int) -> None:
+    """The leg has just been loaded. The timetable had the vehicle reach its first stop at `due_ms`."""
+    leaves_ms = leg[image.L_DEPARTURE_MS]
+    if s[state.CAME_IN] and s[outputs.PHASE] == codes.DWELL:
+        doors_ms = leaves_ms - due_ms - (leaves_ms - due_ms) // tuned.SPARED_DWELL_DIVISOR
+        if leg[image.L_FLAGS] & image.STREET:
+            doors_ms = min(doors_ms, tuned.STREET_DOORS_MS)
+        leaves_ms = leg[image.L_DEPARTURE_MS] = max(leaves_ms, s[outputs.CLOCK_MS] + doors_ms)
+    elif s[state.CAME_IN]:
+        leaves_ms = s[outputs.CLOCK_MS]
+    load_pacing(s, leg, pacing)
+    reset_pace(s, car, leg, leaves_ms)
 
 
 def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     if s[outputs.CUE] == cues.NO_CUE:
         restart_cue(s, cues.WAIT if s[outputs.PHASE] == codes.DWELL and s[state.STANDING] else cues.COAST)
-    step_speed_law(s, leg)
+    step_speed_law(s, car, leg)
     if s[state.SIM_STEPS]:
         step_forecast(s, car, leg)
         if s[state.SIM_STEPS] == 0:
             take_forecast(s, car, leg)
     _time_departure(s, leg)
-    step_cue(s, car)
+    step_cue(s, car, leg)
     if s[outputs.CUE] != cues.WAIT:
         s[outputs.WAIT_MS] = 0
     if s[state.SIM_STEPS] == 0:
@@ -65,6 +72,7 @@ def leave_leg(s: ptr32, leg: ptr32) -> None:
     cue = cues.WAIT if phase == codes.DWELL else cues.COAST
     _start_afresh(s, cue if s[outputs.STATUS] == codes.OK and phase != codes.DONE else cues.NO_CUE)
     s[state.EARLY_MS] = leg[image.L_ARRIVAL_MS] - s[outputs.CLOCK_MS]
+    s[state.CAME_IN] = 1
 
 
 def _start_afresh(s: ptr32, cue: int) -> None:
@@ -75,8 +83,6 @@ def _start_afresh(s: ptr32, cue: int) -> None:
 
 
 def _time_departure(s: ptr32, leg: ptr32) -> None:
-    """Seconds won on the last leg carry to this one, except at a timing point."""
-    carried_ms = min(max(s[state.EARLY_MS], 0), leg[image.L_CARRY_MS])
-    leave_ms = leg[image.L_DEPARTURE_MS] - carried_ms + s[state.HELD_MS]
+    leave_ms = leg[image.L_DEPARTURE_MS] + s[state.HELD_MS]
     waiting = s[outputs.CUE] == cues.WAIT and s[outputs.PHASE] == codes.DWELL
     s[outputs.WAIT_MS] = max(leave_ms - s[outputs.CLOCK_MS], 0) if waiting else 0

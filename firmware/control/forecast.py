@@ -67,6 +67,7 @@ def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: bool) -> 
         if abs(notch_q12 - (s[outputs.CUE_NOTCH] << 12)) < WHOLE_Q12:
             notch = s[outputs.CUE_NOTCH]
     s[state.SIM_NOTCH] = notch
+    _lift_cap(s, leg)
     s[state.DRAFT_CUE] = cues.POWER
     s[state.DRAFT_AT_MM] = began_mm
     s[state.DRAFT_NOTCH] = notch
@@ -91,19 +92,19 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
     knot = knot_of(leg, s[state.SIM_NODE])
     span_mm = leg[knot] - s[state.SIM_MM]
     powering = 1 if s[state.SIM_CUE] == cues.POWER else 0
-    through = 1 if powering and then_at(s, leg, s[state.SIM_NODE]) == cues.POWER else 0
     free = _unchecked(s, car, leg, span_mm)
-    reached = free
+    checked = free
     gentle = gentle_kinetic(s, leg, leg[knot])
     if free > gentle:
-        reached = min(free, max(gentle, _after(s, car, leg, -leg[image.L_GENTLE_NOTCH], span_mm)))
+        checked = min(free, max(gentle, _after(s, car, leg, -leg[image.L_GENTLE_NOTCH], span_mm)))
+        if powering:
+            s[state.SIM_CAP_MM_S] = min(s[state.SIM_CAP_MM_S], max(s[state.SIM_MM_S], speed_of(checked)))
     ceiling = kinetic(leg[knot + image.K_VALUE])
-    if through or not powering:
-        reached = min(reached, ceiling)
+    reached = free if powering else min(checked, ceiling)
     end_mm_s = speed_of(reached)
-    if powering and reached < free:
-        _note_peak(s, end_mm_s, leg[knot - image.KNOT_WORDS + image.K_VALUE])
-    share_q12 = _share_before_switch(s, leg, span_mm, end_mm_s) if may_switch and not through else WHOLE_Q12
+    if s[state.SIM_CUE] == cues.HOLD and reached < free and end_mm_s + tuned.CREEP_MM_S < s[state.SIM_MM_S]:
+        s[state.SIM_CUE] = cues.COAST  # Braking withdraws the cue.
+    share_q12 = _share_before_switch(s, leg, span_mm, end_mm_s) if may_switch else WHOLE_Q12
     if share_q12 < WHOLE_Q12:
         span_mm = muldiv(span_mm, share_q12, WHOLE_Q12)
         reached = s[state.SIM_KINETIC] + muldiv(reached - s[state.SIM_KINETIC], share_q12, WHOLE_Q12)
@@ -111,6 +112,7 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
         _change_cue(s, car, leg, end_mm_s)
     else:
         _move(s, span_mm, min(reached, ceiling), min(end_mm_s, leg[knot + image.K_VALUE]))
+        s[state.SIM_CAP_MM_S] = min(s[state.SIM_CAP_MM_S], leg[knot + image.K_VALUE])
         s[state.SIM_NODE] += 1
 
 
@@ -147,13 +149,11 @@ def _after(s: ptr32, car: ptr32, leg: ptr32, notch: int, span_mm: int) -> int:
     return min(s[state.SIM_KINETIC] + rate_q2 * (span_mm >> 4) + (rate_q2 * (span_mm & 15) >> 4), MAX_KINETIC)
 
 
-@micropython.viper
-def _note_peak(s: ptr32, end_mm_s: int, ceiling_before_mm_s: int) -> None:
-    """A limit has held the power back. The driver then keeps to that limit, or brakes for a lower one."""
-    peak_mm_s = max(s[state.SIM_MM_S], end_mm_s)
-    if peak_mm_s > s[state.SIM_PEAK_MM_S] + tuned.CREEP_MM_S:
-        s[state.SIM_PEAK_MM_S] = peak_mm_s
-        s[state.SIM_PEAK_THEN] = cues.HOLD if ceiling_before_mm_s < end_mm_s + tuned.CREEP_MM_S else cues.COAST
+@inline
+def _lift_cap(s: ptr32, leg: ptr32) -> None:
+    """Power begins. If the ceiling rises before the next node, the limit has ended at the last."""
+    knot = knot_of(leg, s[state.SIM_NODE])
+    s[state.SIM_CAP_MM_S] = max(leg[knot + image.K_VALUE], leg[knot - image.KNOT_WORDS + image.K_VALUE])
 
 
 @micropython.viper
@@ -178,7 +178,7 @@ def _share_before_switch(s: ptr32, leg: ptr32, span_mm: int, end_mm_s: int) -> i
 def _overdue(s: ptr32, leg: ptr32, node: int, speed_mm_s: int) -> int:
     """How far a speed is past the one at which the policy ends the present cue."""
     if s[state.SIM_CUE] == cues.POWER:
-        return speed_mm_s - speed_in(s, leg, node, image.C_SHUT_OFF)
+        return speed_mm_s - min(speed_in(s, leg, node, image.C_SHUT_OFF), s[state.SIM_CAP_MM_S])
     least_mm_s = speed_in(s, leg, node, image.C_POWER_BELOW)
     if s[state.SIM_CUE] == cues.COAST:
         return least_mm_s - speed_mm_s
@@ -192,18 +192,20 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
     speed_mm_s = s[state.SIM_MM_S]
     s[state.SIM_GAIN_MM_S] = 0
     if s[state.SIM_CUE] == cues.POWER:
-        s[state.SIM_CUE] = s[state.SIM_THEN] if s[state.SIM_THEN] else then_at(s, leg, node)
+        then = then_at(s, leg, node)
+        if then == cues.POWER or speed_in(s, leg, node, image.C_SHUT_OFF) > s[state.SIM_CAP_MM_S] + tuned.NEAR_MM_S:
+            then = cues.HOLD
+        s[state.SIM_CUE] = s[state.SIM_THEN] if s[state.SIM_THEN] else then
         s[state.SIM_THEN] = 0
         s[state.SIM_HOLD_MM_S] = speed_mm_s
         if s[state.DRAFT_CUE] == cues.POWER and s[state.DRAFT_THEN] == 0:
-            # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
-            passed = s[state.SIM_PEAK_THEN] != 0 and speed_mm_s < s[state.SIM_PEAK_MM_S] + tuned.ON_LIMIT_MM_S
-            s[state.DRAFT_MM_S] = s[state.SIM_PEAK_MM_S] if passed else speed_mm_s
-            s[state.DRAFT_THEN] = s[state.SIM_PEAK_THEN] if passed else s[state.SIM_CUE]
+            s[state.DRAFT_MM_S] = speed_mm_s
+            s[state.DRAFT_THEN] = s[state.SIM_CUE]
         return
     coasts = s[state.SIM_CUE] == cues.HOLD and end_mm_s > speed_in(s, leg, node, image.C_COAST_ABOVE)
     s[state.SIM_CUE] = cues.COAST if coasts else cues.POWER
     s[state.SIM_NOTCH] = 0 if coasts else notch_q12_at(s, leg, node) + 2048 >> 12
+    _lift_cap(s, leg)
     s[state.SIM_QUIET_MM] = s[state.SIM_MM] + muldiv(speed_mm_s, car[image.V_SPACING_MS], 1000)
     if s[state.DRAFT_CUE] == cues.NO_CUE:
         s[state.DRAFT_CUE] = s[state.SIM_CUE]

@@ -1,4 +1,9 @@
-"""Acting on a forecast: how late the vehicle will be, which cue comes next, and the price on time from now on."""
+"""The pace, which a leg's curve gives for the lateness to expect at its end.
+
+That lateness depends on the pace in turn. So the unit keeps one number, its *place* on the curve: the lateness less the
+running time of the pace that goes with it. This is how far behind the vehicle is, whatever pace it takes. Each forecast
+moves the place by as much as it differs from the curve, and the two soon agree.
+"""
 
 from firmware import state
 from firmware.control.speed_law import set_pace
@@ -8,12 +13,35 @@ from shared import cues, image, outputs
 from shared.compat import const, ptr32
 
 PROPOSAL_WORDS = const(outputs.NEXT_THEN - outputs.NEXT_CUE + 1)
+LAST_POINT = const(image.PACING_POINTS - 1)
+PACE_MASK = const((1 << image.PACE_BITS) - 1)
 
 
-def reset_pace(s: ptr32, leg: ptr32) -> None:
-    """A leg begins at the pace that keeps its timetable."""
-    set_pace(s, leg, leg[image.L_SCHEDULED_Q12])
-    s[outputs.LATE_MS] = s[state.DAMPING] = s[state.HELD_MS] = 0
+def load_pacing(s: ptr32, leg: ptr32, pacing: ptr32) -> None:
+    """Unpack a leg's curve. A curve may name paces that the leg does not have, and the slowest stands for those."""
+    place_ms = late_ms = -2 * image.MAX_TIME_MS
+    set_pace(s, leg, leg[image.L_PACES] - 1 << 12)
+    for point in range(image.PACING_POINTS):
+        set_pace(s, leg, min(pacing[point] & PACE_MASK, s[outputs.PACE_Q12]))
+        late_ms = max(((pacing[point] >> image.PACE_BITS) - image.LATE_BIAS) * image.LATE_STEP_MS, late_ms)
+        faster_ms = leg[image.L_PACE_MS + s[state.FASTER_PACE]]
+        span_ms = leg[image.L_PACE_MS + s[state.FASTER_PACE] + 1] - faster_ms
+        place_ms = max(late_ms - faster_ms - muldiv(span_ms, s[state.SLOWER_Q12], 4096), place_ms)
+        s[state.CURVE_PLACES_MS + point] = place_ms
+        s[state.CURVE_LATES_MS + point] = late_ms
+        s[state.CURVE_PACES_Q12 + point] = s[outputs.PACE_Q12]
+    s[state.HOLD_UP_MS] = pacing[image.P_HOLD_UP_MS]
+    from_mm = muldiv(leg[image.L_LENGTH_MM], pacing[image.P_PLACES] & 255, image.P_WHOLE)
+    to_mm = muldiv(leg[image.L_LENGTH_MM], pacing[image.P_PLACES] >> 8 & 255, image.P_WHOLE)
+    s[state.HOLD_UPS_END_MM] = to_mm
+    s[state.HOLD_UPS_MM] = max(to_mm - from_mm, 1)
+
+
+def reset_pace(s: ptr32, car: ptr32, leg: ptr32, leaves_ms: int) -> None:
+    """Begin a leg with the pace for a departure at that time. The first forecast then has little to correct."""
+    due_ms = leg[image.L_ARRIVAL_MS] + leg[image.L_SPARE_MS]
+    _look_up(s, leg, leaves_ms + s[state.HOLD_UP_MS] + car[image.V_LOST_MS] - due_ms)
+    s[outputs.LATE_MS] = s[state.HELD_MS] = s[state.FORECASTS] = 0
 
 
 def drop_proposal(s: ptr32) -> None:
@@ -22,34 +50,55 @@ def drop_proposal(s: ptr32) -> None:
 
 
 def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
-    """Report the forecast's lateness, propose its cue, and move the pace so as to cancel the lateness."""
-    cue = s[outputs.CUE]
-    slowest_q12 = leg[image.L_PACES] - 1 << 12
-    late_ms = s[state.SIM_CLOCK_MS] + car[image.V_LOST_MS] - leg[image.L_ARRIVAL_MS]
-    if cue == cues.WAIT and s[outputs.PACE_Q12] == slowest_q12:
-        # Time that even the slowest pace cannot use is spent at the platform.
+    """Propose the forecast's cue, show its lateness, and look up the pace for it."""
+    late_ms = s[state.SIM_CLOCK_MS] + car[image.V_LOST_MS] - leg[image.L_ARRIVAL_MS] - leg[image.L_SPARE_MS]
+    if s[state.HOLD_UP_MS]:
+        late_ms += _hold_up_after_ms(s, s[outputs.POSITION_MM]) - _hold_up_after_ms(s, s[state.SIM_MM])
+    slowest = s[outputs.PACE_Q12] == leg[image.L_PACES] - 1 << 12
+    if slowest and s[outputs.CUE] == cues.WAIT and leg[image.L_FLAGS] & image.MAY_HOLD:
         held_ms = min(max(s[state.HELD_MS] - late_ms, 0), image.MAX_TIME_MS)
         late_ms += held_ms - s[state.HELD_MS]
         s[state.HELD_MS] = held_ms
-    late_ms = min(late_ms, max(late_ms - leg[image.L_SPARE_MS], 0))  # Using up spare time is not being late.
+    _show_lateness(s, max(late_ms, min(late_ms + leg[image.L_SPARE_MS], 0)))  # To use spare time is not to be early.
 
-    # Power that would make the vehicle early is not proposed, unless even the slowest pace needs it.
-    rolling = cue == cues.HOLD or cue == cues.COAST
-    needless = rolling and late_ms < -car[image.V_ON_TIME_MS] and s[outputs.PACE_Q12] < slowest_q12
+    miss_ms = late_ms - s[state.CURVE_LATE_MS]
+    # Power that would gain more time than the curve asks for is not proposed, unless even the slowest pace needs it.
+    rolling = s[outputs.CUE] != cues.WAIT and not s[state.STANDING]
+    needless = rolling and s[outputs.CUE] != cues.POWER and miss_ms < -car[image.V_ON_TIME_MS] and not slowest
     for word in range(PROPOSAL_WORDS):
         s[outputs.NEXT_CUE + word] = 0 if needless and s[state.DRAFT_CUE] == cues.POWER else s[state.DRAFT_CUE + word]
-    if abs(late_ms) > (tuned.EXACT_MS if s[state.DRAFT_CUE] else car[image.V_ON_TIME_MS]):
-        set_pace(s, leg, min(max(s[outputs.PACE_Q12] - _change_q12(s, leg, late_ms), 0), slowest_q12))
-    s[outputs.LATE_MS] = late_ms
+    # After the last cue, a small miss is not worth another. On the move, a forecast can jump as a cue comes or goes.
+    if s[state.DRAFT_CUE] or abs(miss_ms) > car[image.V_ON_TIME_MS]:
+        step_ms = min(max(miss_ms, -s[state.STRIDE_MS]), s[state.STRIDE_MS]) if rolling else miss_ms
+        _look_up(s, leg, s[state.PLACE_MS] + step_ms)
 
 
-def _change_q12(s: ptr32, leg: ptr32, late_ms: int) -> int:
-    """The change of pace that would make up the lateness, but less each time that the pace has overshot."""
-    damping = max(s[state.DAMPING] - 1, 0)
-    if late_ms ^ s[outputs.LATE_MS] < 0:  # The signs differ.
-        damping = min(s[state.DAMPING] + tuned.DAMPING_STEP, tuned.MOST_DAMPING)
-    s[state.DAMPING] = damping
-    word = image.L_PACE_MS + s[state.FASTER_PACE]
-    span_ms = max(leg[word + 1] - leg[word], tuned.EXACT_MS)
-    size_q12 = muldiv(min(abs(late_ms), span_ms), 16384, span_ms) // (4 + damping * damping)
-    return size_q12 if late_ms > 0 else -size_q12
+def _look_up(s: ptr32, leg: ptr32, place_ms: int) -> None:
+    """Go to a place on the curve, or to its nearer end."""
+    place_ms = min(max(place_ms, s[state.CURVE_PLACES_MS]), s[state.CURVE_PLACES_MS + LAST_POINT])
+    point = 0
+    while point < LAST_POINT - 1 and s[state.CURVE_PLACES_MS + point + 1] <= place_ms:
+        point += 1
+    along_ms = place_ms - s[state.CURVE_PLACES_MS + point]
+    span_ms = max(s[state.CURVE_PLACES_MS + point + 1] - s[state.CURVE_PLACES_MS + point], 1)
+    s[state.PLACE_MS] = place_ms
+    s[state.STRIDE_MS] = max(span_ms >> tuned.STRIDE_SHIFT, tuned.LEAST_STRIDE_MS)
+    word = state.CURVE_LATES_MS + point
+    s[state.CURVE_LATE_MS] = s[word] + muldiv(along_ms, s[word + 1] - s[word], span_ms)
+    word = state.CURVE_PACES_Q12 + point
+    set_pace(s, leg, s[word] - muldiv(along_ms, s[word] - s[word + 1], span_ms))
+
+
+def _hold_up_after_ms(s: ptr32, position_mm: int) -> int:
+    """The mean time that hold-ups take from a position to the leg's end."""
+    ahead_mm = min(max(s[state.HOLD_UPS_END_MM] - position_mm, 0), s[state.HOLD_UPS_MM])
+    return muldiv(ahead_mm, s[state.HOLD_UP_MS], s[state.HOLD_UPS_MM])
+
+
+def _show_lateness(s: ptr32, late_ms: int) -> None:
+    """The figure on the display drifts towards each forecast's, unless it is the leg's first or the clock was set."""
+    change_ms = late_ms - s[outputs.LATE_MS]
+    if s[state.FORECASTS] and abs(change_ms) < tuned.LATE_JUMP_MS:
+        change_ms = min(max(change_ms >> tuned.LATE_DRIFT_SHIFT, -tuned.MOST_DRIFT_MS), tuned.MOST_DRIFT_MS)
+    s[outputs.LATE_MS] += change_ms
+    s[state.FORECASTS] = 1

@@ -4,7 +4,7 @@ A pace of 0 is flat out, and 2.5 is halfway between the policy's paces 2 and 3. 
 """
 
 from firmware import state
-from firmware.curves import knot_before, speed_at
+from firmware.curves import knot_before, lowest_speed, speed_at
 from firmware.fixed import kinetic, muldiv
 from shared import board_tuning as tuned
 from shared import codes, cues, image, outputs, scales
@@ -27,7 +27,7 @@ def rest_speed_law(s: ptr32) -> None:
 
 
 @micropython.viper
-def step_speed_law(s: ptr32, leg: ptr32) -> None:
+def step_speed_law(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """The target is the speed at which power ends here. The ceiling is the most that the driver should allow."""
     position_mm = s[outputs.POSITION_MM]
     node = node_after(leg, position_mm)
@@ -40,9 +40,22 @@ def step_speed_law(s: ptr32, leg: ptr32) -> None:
         shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> tuned.TARGET_TAPER_SHIFT
     )
     s[state.CEILING_MM_S] = speed_at(leg, leg[image.L_NODES_AT], position_mm)
+    speed_mm_s = s[outputs.SPEED_MM_S]
+    behind_mm = position_mm - s[outputs.MAY_BE_BEHIND_MM]
+    reach_mm = muldiv(speed_mm_s, car[image.V_CUE_DELAY_MS] + car[image.V_SPACING_MS], 1000)
+    s[state.LIMIT_MM_S] = _lowest_limit(leg, behind_mm, position_mm)
+    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(leg, behind_mm, position_mm + reach_mm)
     s[outputs.FLAGS] &= ~codes.WARNING
-    if s[outputs.HANDLE] >= 0 and s[outputs.SPEED_MM_S] > s[state.CEILING_MM_S] + tuned.NEAR_MM_S:
+    # The ceiling is also low in a usual slow place, and just after a limit. Those are no cause for a warning.
+    too_fast = speed_mm_s > max(s[state.CEILING_MM_S] + tuned.NEAR_MM_S, s[state.LIMIT_AHEAD_MM_S])
+    if too_fast and s[outputs.HANDLE] >= 0:
         s[outputs.FLAGS] |= codes.WARNING
+
+
+@micropython.viper
+def _lowest_limit(leg: ptr32, from_mm: int, to_mm: int) -> int:
+    curve = leg[image.L_ENVELOPE_AT]
+    return lowest_speed(leg, curve, knot_before(leg, curve, to_mm), from_mm, to_mm)
 
 
 @inline

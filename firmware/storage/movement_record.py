@@ -1,7 +1,6 @@
 """The trip log's record of the present movement. It is built in RAM, and `shared/log.py` has its layout."""
 
 from firmware import state
-from shared import board_tuning as tuned
 from shared import codes, cues, image, log, outputs, scales
 from shared.compat import const, ptr32
 
@@ -80,8 +79,8 @@ def note_answer(s: ptr32, record: ptr32) -> None:
     if s[outputs.CUE] == cues.HOLD or s[outputs.CUE] == cues.WAIT:
         s[state.AWAITED_NOTCHES] = 0
     elif age_ticks == 0:
-        # A revised cue is not timed, as the handle has moved already. Nor is one that must wait for a limit to end.
-        fresh = s[state.PENDING_MS] > 0 and s[state.AIM_MM_S] < s[state.CEILING_MM_S] + tuned.ON_LIMIT_MM_S
+        # A revised cue is not timed, as the handle has moved already.
+        fresh = s[state.PENDING_MS] > 0
         # A vehicle that came in late may still have its doors open.
         free = s[state.STANDING] == 0 or (s[outputs.PHASE] == codes.DWELL and s[state.EARLY_MS] > -LATE_IN_MS)
         s[state.AWAITED_NOTCHES] = away if fresh and free and away >= LEAST_NOTCHES else 0

@@ -22,6 +22,7 @@ class Tables(Directory):
         self.id = (header[image.H_FORMER_ID] or self.crc) & scales.SMALL_INT_MAX
         self.limits = Limits(self.id, self.car, feed)
         self.leg = zeros(max(header[image.H_LEG_WORDS], self.limits.leg_words))
+        self.pacing = zeros(image.PACING_WORDS)
         self.load_trip(0)
 
     def uses_fixes(self) -> bool:
@@ -56,7 +57,9 @@ class Tables(Directory):
             read_into(self.file, self.entry[image.E_BLOCK_AT], leg)
         for word in range(image.TIMES_WORDS):
             leg[image.L_DEPARTURE_MS + word] = max(self.times[word], 0)
-        leg[image.L_SCHEDULED_Q12] = min(leg[image.L_SCHEDULED_Q12], leg[image.L_PACES] - 1 << 12)
+        at = self.header[image.H_PACINGS_AT] + 4 * image.PACING_WORDS * leg[image.L_PACING]
+        read_into(self.file, at, self.pacing)
+        leg[image.L_FLAGS] = self.pacing[image.P_PLACES] >> 16
 
     def stop_banner(self, leg: int) -> int:
         """The banner of the stop where one of the trip's legs ends, or for -1 of its first stop."""

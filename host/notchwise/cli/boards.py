@@ -60,7 +60,7 @@ def upload(
     Example: notchwise upload tram.nwt
     """
     from notchwise.device.ports import connect
-    from notchwise.tables.image.version1 import current_image
+    from notchwise.tables.image.conversion import current_image
 
     data = current_image(read_image(image), str(image))
     with progress_bar() as progress, connect(port) as board:

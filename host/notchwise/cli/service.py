@@ -31,8 +31,8 @@ def limits(
     """
     from notchwise.device.ports import connect
     from notchwise.formats.native.limits_file import load_limits
+    from notchwise.tables.image.conversion import current_image
     from notchwise.tables.image.limits import limits_file
-    from notchwise.tables.image.version1 import current_image
 
     wanted = load_limits(file)
     tables = current_image(read_image(image), str(image))

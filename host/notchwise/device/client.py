@@ -14,8 +14,8 @@ from notchwise.common import framing, image, log, messages, outputs
 from notchwise.device.room import no_room
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
+from notchwise.tables.image.conversion import current_image
 from notchwise.tables.image.service import day_number
-from notchwise.tables.image.version1 import current_image
 from notchwise.tick import Inputs
 
 CTRL_C = 3

@@ -19,7 +19,7 @@ from notchwise.device.room import no_room
 from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import BoardError, InputError
 from notchwise.planning.line import Progress, no_progress
-from notchwise.tables.image.version1 import current_image, is_version_1
+from notchwise.tables.image.conversion import current_image, old_version
 from notchwise.toolchain.bundle import bundle, firmware_sources
 
 MPY_ARCHITECTURES = "- x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc"
@@ -118,13 +118,13 @@ def _converted_tables(prompt: Prompt, found: Survey, name: str) -> tuple[bytes |
     """The board's tables in today's version if they are older, and a note that says so. The old file stays."""
     if name not in found.sizes:
         return None, ()
-    if not is_version_1(bytes.fromhex(prompt.run(f"print(open({name!r}, 'rb').read(8).hex())"))):
+    if not (version := old_version(bytes.fromhex(prompt.run(f"print(open({name!r}, 'rb').read(8).hex())")))):
         return None, ()
     try:
         converted = current_image(prompt.read(name), "the board's tables")
     except InputError as error:
         return None, (str(error),)
-    return converted, ("the board's tables were converted from version 1",)
+    return converted, (f"the board's tables were converted from version {version}",)
 
 
 def _check_room(port: str, found: Survey, files: dict[str, bytes], image: bytes | None, idle_slot: str) -> None:

@@ -18,8 +18,8 @@ from notchwise.formats.text.documents import read_bytes
 from notchwise.model.units import KMH, KWH
 from notchwise.simulation.receiver import sentence
 from notchwise.simulation.sensors import counts
+from notchwise.tables.image.conversion import current_image
 from notchwise.tables.image.reader import describe_image, sensors_of
-from notchwise.tables.image.version1 import current_image
 from notchwise.tick import Fix, Inputs
 
 BUTTONS = {"back": codes.BACK, "next": codes.NEXT, "enter": codes.ENTER}

@@ -5,7 +5,6 @@ sensors. Those come in as the `given` outputs of the board's report for the same
 """
 
 from notchwise.common import board_tuning, codes, cues, outputs, scales, tuning
-from notchwise.reference import ties
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.selector import Demand, Selector
@@ -44,17 +43,13 @@ class ReferenceUnit:
         self._place(books)
         if books.cue == cues.WAIT:
             self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
-        elif books.status == codes.NO_TRIP:
-            self.adviser.pace = 0.0
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid and wired else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
-        self.ticks = self._learning_tied_to = self._unexplained = 0
+        self.forecasts = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
         """Every notch's acceleration and current at the present speed and position."""
-        self._decision: ties.Decision | None = None
-        self._shown = Outputs()
 
     def tick(self, inputs: Inputs, books: Outputs) -> Outputs:
         """A new leg, or a new place that a search has found, comes at the end of a tick."""
@@ -62,8 +57,6 @@ class ReferenceUnit:
         placed = books.placings != before.placings
         leg_ended = not placed and (books.leg != before.leg or books.phase == codes.DONE != before.phase)
         self.books = before if placed else books
-        self.ticks += 1
-        self._decision = None
         self._measure_speed(inputs, before, books)
         self.phase = codes.IDLE if self.books.phase == codes.IDLE else before.phase
         self.position_m = books.position_m
@@ -81,31 +74,10 @@ class ReferenceUnit:
             self._place(books)
         elif leg_ended:
             self._next_leg()
-        self._shown = self._outputs()
-        return self._shown
+        return self._outputs()
 
-    def settle(self, other: Outputs) -> bool:
-        """Go on from another unit's results where they are within rounding of this tick's. True for a tie."""
-        tie = ties.settle_handle(self.filter, other.handle)
-        if tie and self._decision:
-            rate_m_s2 = self.rates_m_s2[self.dynamics.neutral + other.handle]
-            now = self._decision.now._replace(handle=other.handle, rate_m_s2=rate_m_s2)
-            self._decision = self._decision._replace(now=now)
-        if self.ticks <= self._learning_tied_to and other.inertia_ratio:
-            self.dynamics.gain = 1 / other.inertia_ratio
-            self.dynamics.drag_m_s2 = other.drag_m_s2
-        if self._decision and (tie or self._decision.forecast or ties.advised(self._shown) != ties.advised(other)):
-            adviser, adviser_tie = ties.settle(
-                self._decision, self.adviser, other, self._unexplained < ties.MOST_UNEXPLAINED
-            )
-            if self._decision.forecast:
-                self._unexplained = self._unexplained + 1 if adviser is self.adviser else 0
-            self.adviser = adviser
-            tie = tie or adviser_tie
-        if own := self.selector:
-            self.selector = ties.settle_selector(own, other)
-            tie = tie or self.selector is not own
-        return tie
+    def settle(self, other):
+        return False
 
     def _measure_speed(self, inputs: Inputs, before: Outputs, books: Outputs) -> None:
         odometry = self.odometry
@@ -122,9 +94,8 @@ class ReferenceUnit:
         """Tables of a single trip stand for whichever of an image's trips the board is on."""
         trip = self.tables.trips[books.trip if len(self.tables.trips) > 1 else 0]
         times = trip.departures[books.departure].times if books.departure >= 0 else None
-        self.legs = trip.at_times(times, self.tables.cue_timing.lost_s).legs
+        self.legs = trip.at_times(times).legs
         self.adviser = Adviser(self.tables, self.legs[books.leg], self.dynamics, Servo(), books.cue)
-        self._decision = None
 
     def _next_leg(self) -> None:
         books = self.books
@@ -135,13 +106,13 @@ class ReferenceUnit:
         cue = cues.NO_CUE
         if books.status == codes.OK and books.phase in UNDER_WAY:
             cue = cues.WAIT if books.phase == codes.DWELL else cues.COAST
-        early_s = old.leg.times.arrival_s - round(books.clock_s - TICK_S, 3)
         leg = self.legs[min(books.leg, len(self.legs) - 1)]  # An image may go on beyond the legs that are validated.
-        self.adviser = Adviser(self.tables, leg, self.dynamics, old.servo, cue, early_s)
+        self.adviser = Adviser(self.tables, leg, self.dynamics, old.servo, cue)
         self.adviser.ceiling_m_s = old.ceiling_m_s
-        if early_s < 0:
+        if books.phase == codes.DWELL:
             self.adviser.allow_for_doors(old.leg.times.timetabled_s, books.clock_s)
-        self._decision = None
+        else:
+            self.adviser.leave_at(books.clock_s)
 
     def _observe(self, inputs: Inputs, sound: bool) -> float:
         """Estimate handle, voltage, mass and drag, and book the energy. Returns the traction power."""
@@ -149,11 +120,8 @@ class ReferenceUnit:
         speed_m_s = odometry.speed_m_s
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         track = track_m_s2(self.adviser.leg, self.position_m)
-        bend_m_s2 = abs(track - self.track_m_s2) - tuning.BEND_M_S2
-        if bend_m_s2 > 0:
+        if abs(track - self.track_m_s2) > tuning.BEND_M_S2:
             estimate.steady_ticks = 0
-        if abs(bend_m_s2) < ties.BEND_NUDGE_M_S2:
-            self._learning_tied_to = self.ticks + board_tuning.SETTLED_TICKS + round(2 * response.lag_s / TICK_S)
         self.track_m_s2 = track
         rolling = not odometry.standing and not odometry.slip_ticks
         rates_m_s2, self.currents = dynamics.survey(speed_m_s, track)
@@ -223,11 +191,11 @@ class ReferenceUnit:
             handle=self.filter.handle,
             rate_m_s2=self.bounds_m_s2[0],
             coasting_m_s2=self.rates_m_s2[self.dynamics.neutral],
+            may_be_behind_m=self.books.may_be_behind_m,
         )
-        forecast = self.adviser.forecast() if self.adviser.look_ahead(now) else None
-        self._decision = ties.Decision(self.adviser.__copy__(), now, outlook, forecast)
-        if forecast:
-            self.adviser.take(*forecast)
+        if self.adviser.look_ahead(now):
+            self.adviser.take_forecast(now)
+            self.forecasts += 1
         self.adviser.advise(now, outlook)
 
     def _longer_braking_m(self, speed_m_s: float) -> float:

@@ -7,39 +7,31 @@ from dataclasses import replace
 import numpy as np
 
 from notchwise.common import scales
-from notchwise.errors import InfeasibleError, InputError
+from notchwise.errors import InputError
 from notchwise.model.drive import SeriesDrive
 from notchwise.model.driver import SKILLED, DriverModel
 from notchwise.model.hybrid import Strategy
 from notchwise.model.ladder import ladder_of
-from notchwise.model.route import Route
-from notchwise.model.service.timetable import DAILY, DAY_S
 from notchwise.model.units import PERCENT
 from notchwise.model.vehicle import Vehicle
-from notchwise.planning.line import ROUNDING_S, Law, Plan, Progress, no_progress, used_time_s
+from notchwise.planning.line import Law, Plan, Progress, no_progress
 from notchwise.tables.charge_plan import charge_rules
 from notchwise.tables.content import (
     CueTiming,
     LegRecipe,
     LegTables,
-    LegTimes,
     Tables,
-    TripDeparture,
     TripTables,
     VehicleTables,
 )
 from notchwise.tables.cue_timing import cue_timing_for
 from notchwise.tables.leg import LegOrder
 from notchwise.tables.sharing import shared_legs
+from notchwise.tables.timetable import departures_of, leg_times, paced
 from notchwise.tables.traction import Traction
 
 HEADROOM = 1.15
 """The ratio of a current sensor's full scale to the largest current that is expected."""
-CARRY_S = 10.0
-"""A vehicle that arrives early may leave early by up to this much, except at a timing point.
-
-That is still early by no more than counts as punctual.
-"""
 
 
 def build_tables(
@@ -69,8 +61,14 @@ def build_tables(
     departures = [max(len(plan.route.departures), 1) for plan in plans for _ in plan.legs]
     if len(zones := {plan.route.time_zone for plan in plans} - {None}) > 1:
         raise InputError(f"an image has one time zone, and these routes have {' and '.join(sorted(map(str, zones)))}")
-    timetables = [_departures(plan) for plan in plans]
+    timetables = [departures_of(plan) for plan in plans]
     built = iter(shared_legs(orders, departures, progress, workers))
+    trips = []
+    for plan, timetable in zip(plans, timetables, strict=True):
+        legs = with_charge_rules(plan, [next(built) for _ in plan.legs], ladder)
+        first_stop = plan.route.stops[plan.legs[0].leg - 1].name
+        trip = TripTables(plan.route.name, first_stop, legs, timetable, plan.route.line)
+        trips.append(paced(trip, plan, ladder, cue_timing))
     chain = np.pad(driver.transitions(positions), ((0, 0), (1, 1)))
     return Tables(
         vehicle=vehicle,
@@ -78,18 +76,15 @@ def build_tables(
         ladder=ladder,
         cue_timing=cue_timing,
         move_costs=-np.log(np.maximum([chain[row, row : row + 3] for row in range(positions)], 1e-4)),
-        trips=tuple(
-            TripTables(
-                name=plan.route.name,
-                first_stop=plan.route.stops[plan.legs[0].leg - 1].name,
-                legs=with_charge_rules(plan, [next(built) for _ in plan.legs], ladder),
-                departures=timetable,
-                line=plan.route.line,
-            )
-            for plan, timetable in zip(plans, timetables, strict=True)
-        ),
+        trips=tuple(trips),
         time_zone=next(iter(zones), None),
     )
+
+
+def repriced(tables: Tables, plans: Sequence[Plan]) -> Tables:
+    """The same tables for plans that differ only in their price of lateness. It takes a moment, as no leg is solved."""
+    pairs = zip(tables.trips, plans, strict=True)
+    return replace(tables, trips=tuple(paced(trip, plan, tables.ladder, tables.cue_timing) for trip, plan in pairs))
 
 
 def with_charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -> tuple[LegTables, ...]:
@@ -100,47 +95,6 @@ def with_charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTabl
         legs = [replace(leg, rules=rules) for leg, rules in zip(legs, charge_rules(plan, legs, ladder), strict=True)]
     fills = hybrid.refills_from_grid(plan.route.stops[plan.legs[-1].leg].charging)
     return (*legs[:-1], replace(legs[-1], fills_at_end=fills))
-
-
-def leg_times(plan: Plan) -> list[LegTimes]:
-    return _laid_end_to_end(plan, plan.route, [(leg.time_s, leg.spare_s) for leg in plan.legs])
-
-
-def _laid_end_to_end(plan: Plan, route: Route, runs_s: Sequence[tuple[float, float]]) -> list[LegTimes]:
-    """`runs_s` has the running time and the spare time of each of the plan's legs. The route gives the dwells."""
-    times: list[LegTimes] = []
-    departure_s = 0.0
-    for leg, (time_s, spare_s) in zip(plan.legs, runs_s, strict=True):
-        carry_s = CARRY_S if times and not route.stops[leg.leg - 1].timing_point else 0.0
-        times.append(LegTimes(departure_s, departure_s + round(time_s, 2), round(spare_s, 2), carry_s))
-        departure_s = times[-1].timetabled_s + route.stops[leg.leg].dwell_s
-    return times
-
-
-def _departures(plan: Plan) -> tuple[TripDeparture, ...]:
-    """A plan that sets its own running times sets them for every departure."""
-    route = plan.route
-    if plan.legs[0].leg > 1:
-        return ()
-    if not route.departures:
-        return () if route.start_s is None else (TripDeparture(round(route.start_s) % DAY_S, DAILY),)
-    timings = {departure.timing for departure in route.departures if departure.timing and plan.by_timetable}
-    times = {timing: _other_times(plan, route.retimed(timing)) for timing in timings}
-    return tuple(TripDeparture(at_s, days, timing and times.get(timing)) for at_s, days, timing in route.departures)
-
-
-def _other_times(plan: Plan, route: Route) -> tuple[LegTimes, ...]:
-    runs_s = []
-    for leg in plan.legs:
-        allowed_s = route.running_time_s(leg.leg) or 0.0
-        if allowed_s < leg.min_time_s - ROUNDING_S:
-            raise InfeasibleError(
-                f"{route.name}: a timing allows {allowed_s:g} s for {route.leg_name(leg.leg)}, "
-                f"and the minimum time is {leg.min_time_s:.1f} s"
-            )
-        used_s = used_time_s(allowed_s, route.stops[leg.leg].hold_up_s, leg.min_time_s, leg.longest_s)
-        runs_s.append((used_s, allowed_s - used_s))
-    return tuple(_laid_end_to_end(plan, route, runs_s))
 
 
 def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, cue_timing: CueTiming) -> Iterator[LegOrder]:

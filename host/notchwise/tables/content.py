@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from notchwise.common import image
 from notchwise.model.driver import DriverModel
 from notchwise.model.service.geometry import Shape
 from notchwise.model.service.timetable import Calendar
@@ -37,7 +38,7 @@ class Choice(NamedTuple):
     shut_off_m_s: float
     """Power ends at this speed."""
     then: int
-    """The cue that follows when power ends. POWER means to keep to the limit, and to power on when it rises."""
+    """The cue that follows when power ends. It is POWER where the limit is about to rise, and acts as HOLD."""
     notch: int
     """The notch for power that begins at this node."""
     power_below_m_s: float
@@ -52,6 +53,8 @@ class Pace:
 
     time_s: float
     """The leg's expected running time."""
+    price_w_kg: float
+    """What a second less would cost. Only the host needs it, and an image does not hold it."""
     gentle_to_m_s: float
     """Gentle braking aims to reach the stop at this speed, and firm braking does the rest."""
     choices: tuple[Choice, ...]
@@ -63,8 +66,6 @@ class Policy:
     nodes: Nodes
     paces: tuple[Pace, ...]
     """The paces in order, from flat out to the slowest run that keeps the least running speed."""
-    scheduled: float
-    """The fractional index into `paces` that arrives on time. For example, 2.5 is halfway between 2 and 3."""
     speed_unit_m_s: float
     """The speeds of a `Choice` are whole multiples of this."""
     gentle_notch: int
@@ -93,6 +94,26 @@ class ChargeRule(NamedTuple):
     """Below this charge, the grid feeds the auxiliaries."""
 
 
+@dataclass(frozen=True)
+class Pacing:
+    """How a leg's pace follows from lateness. A pace of 2.5 is halfway between the policy's paces 2 and 3."""
+
+    curve: tuple[tuple[float, float], ...]
+    """Points of the lateness to expect at the leg's end and the pace for it, from the slowest pace to the fastest."""
+    hold_up_s: float = 0.0
+    """The mean time that hold-ups take."""
+    from_share: float = 0.0
+    to_share: float = 1.0
+    """They are spread evenly between these shares of the leg's length."""
+    street: bool = False
+    may_hold: bool = False
+    """Time that even the slowest pace cannot use is spent at the platform."""
+
+
+ON_TIME = Pacing(tuple((0.0, float(pace)) for pace in reversed(range(image.PACING_POINTS))))
+"""For a leg that is kept to the second: whatever pace arrives on time."""
+
+
 class LegTimes(NamedTuple):
     """A leg in the timetable. Times count from the start of the trip."""
 
@@ -100,8 +121,7 @@ class LegTimes(NamedTuple):
     arrival_s: float
     spare_s: float = 0.0
     """The timetable allows an arrival this much later than `arrival_s`. That time is waited out at the stop."""
-    carry_s: float = 0.0
-    """A vehicle that arrived early may leave early by the same time, up to this. It is 0 at a timing point."""
+    pacing: Pacing = ON_TIME
 
     @property
     def timetabled_s(self) -> float:
@@ -112,7 +132,7 @@ class LegRecipe(NamedTuple):
     """What a leg's tables owe to the other trips of their image."""
 
     time_s: float
-    """The running time that the paces are chosen around."""
+    """The running time that the paces are chosen around, except on a street."""
     compact: bool = False
 
 
@@ -139,20 +159,11 @@ class LegTables:
     passing: tuple[tuple[int, float], ...] = ()
     """Each passing point's node, and the share of the timetabled running time that is gone when it is due."""
 
-    def at_times(self, times: LegTimes, lost_s: float) -> "LegTables":
-        """The same tables for another place in the timetable. `lost_s` is the driver's `CueTiming.lost_s`."""
-        scheduled = pace_for(self.policy.paces, times.arrival_s - times.departure_s - lost_s)
-        return replace(self, times=times, policy=replace(self.policy, scheduled=scheduled))
-
     def passing_at(self, at_m: float, share: float) -> tuple[int, float]:
         """A forecast can aim only at a node. So a point moves to the nearest, and its time with it."""
         nodes_m = np.array(self.policy.nodes.positions_m)
         node = int(np.abs(nodes_m[1:-1] - at_m).argmin()) + 1
         return node, round(min(max(share + (nodes_m[node] - at_m) / self.length_m, 0.0), 1.0) * 4096) / 4096
-
-
-def pace_for(paces: tuple[Pace, ...], time_s: float) -> float:
-    return round(float(np.interp(time_s, [pace.time_s for pace in paces], np.arange(len(paces)))) * 64) / 64
 
 
 class TripDeparture(NamedTuple):
@@ -170,10 +181,10 @@ class TripTables:
     departures: tuple[TripDeparture, ...] = ()
     line: str = ""
 
-    def at_times(self, times: tuple[LegTimes, ...] | None, lost_s: float) -> "TripTables":
+    def at_times(self, times: tuple[LegTimes, ...] | None) -> "TripTables":
         if times is None:
             return self
-        return replace(self, legs=tuple(leg.at_times(each, lost_s) for leg, each in zip(self.legs, times, strict=True)))
+        return replace(self, legs=tuple(replace(leg, times=each) for leg, each in zip(self.legs, times, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)

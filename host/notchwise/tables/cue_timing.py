@@ -1,7 +1,9 @@
 """How advice is timed for a driver model, and what the driver keeps in hand."""
 
+import numpy as np
+
 from notchwise.model.driver import BRAKING_SHARE, FORCE_LAG_S, UNDER_LIMIT_M_S, DriverModel
-from notchwise.model.units import KMH
+from notchwise.model.units import KMH, Array
 from notchwise.planning.course import Margins
 from notchwise.tables.content import CueTiming, VehicleTables
 
@@ -36,6 +38,15 @@ def driving_margins(driver: DriverModel, cue_timing: CueTiming) -> Margins:
         return Margins(speed_m_s=UNDER_LIMIT_M_S, braking=1 - BRAKING_SHARE)
     envelope = envelope_margins(driver)
     return Margins(envelope.speed_m_s + cue_timing.swing_m_s, envelope.braking, envelope.flare_s)
+
+
+def until_prompted_m_s(positions_m: Array, limits_m_s: Array, cue_timing: CueTiming) -> Array:
+    """Each limit drawn out by the driver's delay, because a higher speed is not named until the limit has ended."""
+    drawn_out_m_s = limits_m_s.copy()
+    for at in np.flatnonzero(limits_m_s[1:] > limits_m_s[:-1]):
+        after = slice(at, np.searchsorted(positions_m, positions_m[at] + limits_m_s[at] * cue_timing.delay_s))
+        drawn_out_m_s[after] = np.minimum(drawn_out_m_s[after], limits_m_s[at])
+    return drawn_out_m_s
 
 
 def on_time_s(driver: DriverModel) -> float:

@@ -45,6 +45,8 @@ VAGUE_S = 3.0
 """Near a notch's balancing speed, an error in speed is a long time. This much of it costs a prompt."""
 BRISK_M_S2 = 0.2
 """A notch that gains less than this, and less than half of what the top notch gains, is too weak to be a cue."""
+RISE_M_S = 0.3
+"""A ceiling that rises by more than this from one position to the next marks the end of a limit."""
 MEAN_LAPSE_S = sum(LAPSE_S) / 2
 NEVER = 1e9
 
@@ -86,7 +88,7 @@ class _Move:
         ceiling_m_s = stretch.ceiling_m_s[1:, None]
         on_gentle_curve = free_m_s >= stretch.gentle_m_s[1:, None]
         free_m_s = np.minimum(free_m_s, stretch.gentle_m_s[1:, None])
-        self.cut = free_m_s >= ceiling_m_s
+        self.cut = on_gentle_curve | (free_m_s >= ceiling_m_s)
         end_m_s = np.minimum(free_m_s, ceiling_m_s)
         self.gain_m_s = end_m_s - start_m_s
         self.free_gain_m_s = free_m_s - start_m_s
@@ -97,7 +99,7 @@ class _Move:
         spent_w_kg += _crawling_w_kg(mean_m_s, floor_m_s)
         spent_w_kg += _over_cap_w_kg(mean_m_s, stretch.cap_m_s)
         self.spent_j_kg = spent_w_kg * self.time_s
-        place = np.where(self.cut | on_gentle_curve, SPEEDS - 1, end_m_s / unit_m_s)
+        place = np.where(self.cut, SPEEDS - 1, end_m_s / unit_m_s)
         self.below: Index = np.minimum(place.astype(np.intp), SPEEDS - 2)
         self.share = place - self.below
 
@@ -141,16 +143,17 @@ class _CostsToGo:
         self.errors_m_s = _shut_off_errors_m_s(traction, driver, stretch)
         self.unit_m_s = stretch.ceiling_m_s.max() / (SPEEDS - 2)
         self.speeds_m_s = np.minimum(self.unit_m_s * np.arange(SPEEDS), stretch.ceiling_m_s[:-1, None])
-        self.on_ceiling = self.speeds_m_s >= stretch.ceiling_m_s[:-1, None]
         self.coasting, self.holding, *self.powering = _moves(stretch, traction, self.speeds_m_s, self.unit_m_s)
+        self.on_ceiling = self.speeds_m_s >= np.minimum(stretch.ceiling_m_s, stretch.gentle_m_s)[:-1, None]
         self.weak = _too_weak(self.powering)
-        self.falling = np.diff(stretch.ceiling_m_s) < -1e-9
-        self.for_limit = self.falling & np.logical_or.accumulate(~self.falling[::-1])[::-1]
+        self.ceiling_m_s = stretch.ceiling_m_s
 
         self.coast = self.hold = self.to_coast = self.to_power = np.zeros((len(prices_w_kg), SPEEDS))
         self.power = np.zeros((traction.top, *self.coast.shape))
         self.go_on = np.full_like(self.power, NEVER)
-        """Under power that does not end here. At the last speed, that is riding a limit until it rises."""
+        """Under power that does not end here."""
+        self.end_m_s = np.zeros(len(prices_w_kg))
+        """By price, the speed at which power ends here."""
         self.coasting_s = np.zeros(SPEEDS)
         """By speed, the time that coasting takes to the stop."""
         self.left_alone = np.ones_like(self.coast)
@@ -162,8 +165,8 @@ class _CostsToGo:
         hold_cost = self.holding.cost(at, self.prices)
         keep_coasting = coast_cost + self.coasting.exactly_after(at, self.coast)
         keep_holding = hold_cost + self.holding.after(at, self.hold)
-        if self.for_limit[at]:  # After the limit the driver would power back to the cue's speed.
-            keep_holding[:, self.holding.cut[at]] = NEVER
+        braked = self.holding.cut[at] & (self.holding.gain_m_s[at] < -1e-9)
+        keep_holding[:, braked] = keep_coasting[:, braked]  # Braking withdraws the cue.
         late_power = coast_cost + self.coasting.after(at, self.to_power)
         late_coast = hold_cost + self.holding.after(at, self.to_coast)
         self.coasting_s = self.coasting.time_s[at] + self.coasting.after(at, self.coasting_s)
@@ -188,17 +191,20 @@ class _CostsToGo:
         starts = (speeds_m_s <= (power_below_m_s[:, None] if at else 0.0)) * (1 + speeds_m_s) ** 2
         notch = ((self.power - best_power) * starts).sum(axis=-1).argmin(axis=0) + 1
         coast_above_m_s = _first_above_zero(keep_holding - prompt_coast, speeds_m_s)
-        return *self._best_end(at, ends, shut_off), notch, power_below_m_s, coast_above_m_s
+        self.end_m_s, then = self._best_end(at, ends, shut_off)
+        return self.end_m_s, then, notch, power_below_m_s, coast_above_m_s
 
     def _keep_powering(self, at: int) -> Array:
-        """By notch, the cost of powering through the interval."""
-        go_on = np.array([move.after(at, value) for move, value in zip(self.powering, self.power, strict=True)])
-        for_stop = self.falling[at] and not self.for_limit[at]
-        for cost, move, riding, weak in zip(go_on, self.powering, self.go_on[:, :, -1:], self.weak, strict=True):
-            # A cue names a speed, so power cannot be made to end on a limit that has been reached already.
-            if self.falling[at]:
-                cost[:, move.cut[at]] = np.minimum(self.coast[:, -1:], riding)
-            cost[:, move.cut[at] & self.on_ceiling[at]] = NEVER if for_stop else riding
+        """By notch, the cost of powering through the interval. A cue names no speed over the ceiling."""
+        power = self.power
+        here_m_s, *ahead_m_s = self.ceiling_m_s[at : at + 3]
+        if len(ahead_m_s) == 2 and here_m_s >= ahead_m_s[0] < ahead_m_s[1] - RISE_M_S:
+            # A limit ends, and to go any faster takes a new cue.
+            power = power + self.prompt * (self.end_m_s >= ahead_m_s[0] - 1e-9)[:, None]
+        go_on = np.array([move.after(at, value) for move, value in zip(self.powering, power, strict=True)])
+        for cost, move, weak in zip(go_on, self.powering, self.weak, strict=True):
+            cost[:, move.cut[at]] = np.minimum(self.coast[:, -1:], self.hold[:, -1:])
+            cost[:, move.cut[at] & self.on_ceiling[at]] = NEVER
             cost += move.cost(at, self.prices) + _weak_notch_j_kg(self.prompt, move.time_s[at], weak[at])
         return go_on
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from notchwise.model.driver import DriverModel
 from notchwise.model.route import Route
+from notchwise.model.street import QUIET, SlowPlace
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
-from notchwise.planning.course import Margins, course_of
+from notchwise.planning.course import Course, Margins, course_of
 from notchwise.planning.reach import braking_curve
 from notchwise.tables.content import CueTiming, LegRecipe, LegTables, LegTimes
-from notchwise.tables.cue_timing import driving_margins, envelope_margins
+from notchwise.tables.cue_timing import driving_margins, envelope_margins, until_prompted_m_s
 from notchwise.tables.knots import ceiling_knots, line_knots
 from notchwise.tables.policy import NODES_M, LegConditions, policy_for
 from notchwise.tables.traction import Traction
@@ -52,21 +53,40 @@ def stop_curve_m(positions_m: Array, envelope_m_s: Array) -> float:
     return float(positions_m[not_falling[-1] + 1]) if len(not_falling) else 0.0
 
 
+def slow_places_on(route: Route, leg: int) -> tuple[SlowPlace, ...]:
+    """With positions from the leg's start."""
+    from_m, to_m = (stop.position_m for stop in route.stops[leg - 1 : leg + 1])
+    return tuple(
+        SlowPlace(round(each.from_m - from_m, 3), round(each.to_m - from_m, 3), each.speed_m_s)
+        for each in (route.street or QUIET).slow_places
+        if each.from_m < to_m and each.to_m > from_m
+    )
+
+
 def build_leg(order: LegOrder) -> LegTables:
     recipe = order.recipe or LegRecipe(order.times.arrival_s - order.times.departure_s)
     route = order.route
     course = course_of(order.vehicle, route, order.leg)
     positions_m = course.positions_m
 
-    def ceiling_m_s(margins: Margins) -> Array:
+    def limits_with(margins: Margins) -> tuple[Course, Array]:
         careful = course_of(order.vehicle, route, order.leg, margins)
-        return braking_curve(careful, np.minimum(careful.limits_m_s, order.hard_cap_m_s - margins.speed_m_s / 2))
+        return careful, np.minimum(careful.limits_m_s, order.hard_cap_m_s - margins.speed_m_s / 2)
 
-    envelope_m_s = ceiling_m_s(envelope_margins(order.driver))
+    envelope_m_s = braking_curve(*limits_with(envelope_margins(order.driver)))
+    careful, limits_m_s = limits_with(driving_margins(order.driver, order.cue_timing))
+    limits_m_s = until_prompted_m_s(positions_m, limits_m_s, order.cue_timing)
+    for from_m, to_m, speed_m_s in slow_places_on(route, order.leg):
+        inside = slice(
+            max(np.searchsorted(positions_m, from_m, "right") - 1, 0), np.searchsorted(positions_m, to_m) + 1
+        )
+        limits_m_s[inside] = np.minimum(limits_m_s[inside], speed_m_s)
+    usual_m_s = braking_curve(careful, limits_m_s)
     # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's mean speed.
     loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / recipe.time_s))
-    usual_m_s = ceiling_m_s(driving_margins(order.driver, order.cue_timing))
-    conditions = LegConditions(positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact)
+    conditions = LegConditions(
+        positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact, bool(route.street)
+    )
     budget = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS)
     coarseness = 1.0
     while True:

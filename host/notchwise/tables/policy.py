@@ -1,6 +1,7 @@
 """A leg's policy as a board stores it: the decision problem's answers at a few prices and a few dozen nodes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from notchwise.common import cues, image, scales
 from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
-from notchwise.tables.content import Choice, Nodes, Pace, Policy, pace_for
+from notchwise.tables.content import Choice, Nodes, Pace, Policy
 from notchwise.tables.decision import Solution, Stretch, solve
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.traction import Traction
@@ -29,6 +30,8 @@ FASTER = (0.3, 0.55, 0.8)
 """Besides flat out and the slowest, the paces kept are these shares of the way from flat out to the timetable, ..."""
 SLOWER = (1.0, 1.07, 1.2)
 """... and these multiples of the timetable's running time."""
+STREET_PRICES = (4, 7, 9, 11, 13, 15)
+"""On a street, lateness takes the pace anywhere. So these of the prices are kept, whatever the timetable."""
 DISTINCT_S = 0.4
 FROM_REST_M_S2 = 0.25
 TO_REST_M_S2 = 0.1
@@ -58,6 +61,7 @@ class LegConditions:
     cap_m_s: float = math.inf
     compact: bool = False
     """A leg shorter than `NODES_M` then has fewer nodes too, down to `LEAST_NODES`."""
+    street: bool = False
 
 
 def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time_s: float) -> Policy:
@@ -88,16 +92,16 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     paces = tuple(
         Pace(
             round(float(times_s[price]), 3),
+            float(prices_w_kg[price]),
             aims_m_s[style[price]],
             _choices(solutions[style[price]], price, nodes_m, ceiling_m_s[::REFINE], unit_m_s, driver),
         )
-        for price in _kept_prices(times_s, time_s)
+        for price in _kept_prices(times_s, STREET_PRICES if leg.street else _near_timetable(times_s, time_s))
     )
     stored_loads_m_s2 = [*(_mean_loads_m_s2(leg, nodes_m) - DOUBT_M_S2).tolist(), 0.0]
     return Policy(
         nodes=Nodes(nodes_m.tolist(), ceiling_m_s[::REFINE].tolist(), stored_loads_m_s2),
         paces=paces,
-        scheduled=pace_for(paces, time_s),
         speed_unit_m_s=unit_m_s,
         gentle_notch=traction.gentle_notch if len(aims_m_s) > 1 else 0,
         gentle_curve=ceiling_knots(positions_m, gentle_m_s, GENTLE_TOLERANCE_M_S),
@@ -167,12 +171,16 @@ def _gentle_shares(traction: Traction, driver: DriverModel) -> tuple[float, ...]
     return (GENTLE_TO[0], GENTLE_TO[-1]) if driver.reads_cues else GENTLE_TO
 
 
-def _kept_prices(times_s: Array, time_s: float) -> list[int]:
-    """Closest together near the timetable, where the pace nearly always is."""
+def _near_timetable(times_s: Array, time_s: float) -> list[int]:
+    """Prices that are closest together near the timetable, where the pace on a clear line nearly always is."""
     due_s = min(max(time_s, times_s[0]), times_s[-1])
     wanted_s = [times_s[0] + share * (due_s - times_s[0]) for share in FASTER] + [due_s * f for f in SLOWER]
+    return sorted({int(np.abs(times_s - each_s).argmin()) for each_s in wanted_s})
+
+
+def _kept_prices(times_s: Array, wanted: Sequence[int]) -> list[int]:
     kept = [0]
-    for price in sorted({int(np.abs(times_s - each_s).argmin()) for each_s in wanted_s}):
+    for price in wanted:
         if times_s[kept[-1]] + DISTINCT_S < times_s[price] < times_s[-1] - DISTINCT_S:
             kept.append(price)
     return [*kept, PRICES - 1]

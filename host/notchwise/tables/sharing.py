@@ -9,7 +9,7 @@ from notchwise.model.service.geometry import Shape, section, simplified
 from notchwise.planning.course import course_of
 from notchwise.planning.line import Progress
 from notchwise.tables.content import LegRecipe, LegTables
-from notchwise.tables.leg import LegOrder
+from notchwise.tables.leg import LegOrder, slow_places_on
 from notchwise.tables.parallel import build_legs
 
 MOST_FINE_LEGS = 120
@@ -38,7 +38,8 @@ def _as_ordered(leg: LegTables, order: LegOrder) -> LegTables:
     from_m, to_m = (stop.position_m for stop in order.route.stops[order.leg - 1 : order.leg + 1])
     shape = _within_points(section(order.route.shape, from_m, to_m))
     passing = tuple(leg.passing_at(at_m - from_m, share) for (_, at_m, _), share in order.route.passing_on(order.leg))
-    return replace(leg.at_times(order.times, order.cue_timing.lost_s), shape=shape, passing=passing)
+    # On a street, a time between two stops cannot be kept, and lateness there has no price.
+    return replace(leg, times=order.times, shape=shape, passing=() if order.route.street else passing)
 
 
 def _within_points(shape: Shape) -> Shape:
@@ -56,4 +57,5 @@ def _key(order: LegOrder) -> Hashable:
     start, end = order.route.stops[order.leg - 1 : order.leg + 1]
     arrays = (course.positions_m, course.limits_m_s, course.track_m_s2, course.drag, order.traction.costs_w_kg)
     settings = (start.charging, order.route.least_speed_m_s, order.cap_m_s, order.hard_cap_m_s, order.traction.top)
-    return start.name, end.name, settings, order.recipe, *((each.round(7) + 0.0).tobytes() for each in arrays)
+    street = order.route.street and slow_places_on(order.route, order.leg)
+    return start.name, end.name, settings, street, order.recipe, *((each.round(7) + 0.0).tobytes() for each in arrays)

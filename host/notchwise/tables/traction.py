@@ -21,6 +21,8 @@ class Traction:
     """The highest notch that may be advised."""
     gentle_notch: int
     """The braking notch that costs least for a stop, or 0 if all cost the same."""
+    full_scale_w_kg: float
+    """The cost of drawing the current sensor's full scale, by which a price in kWh is turned into these costs."""
 
     @classmethod
     def at_pantograph(cls, ladder: VehicleTables) -> "Traction":
@@ -32,7 +34,8 @@ class Traction:
         best = (work_w_kg[-1] / np.maximum(drawn[-1], 0.01)).max()
         returned = drawn[:neutral].sum(axis=1) / np.minimum(work_w_kg[:neutral].sum(axis=1), -1e-9)
         electric = np.count_nonzero(returned >= GENTLE_SHARE * returned[-1]) if ladder.regenerates else 0
-        return cls(ladder, drawn * best, len(drawn) - neutral - 1, int(electric) if electric < neutral else 0)
+        gentle_notch = int(electric) if electric < neutral else 0
+        return cls(ladder, drawn * best, len(drawn) - neutral - 1, gentle_notch, float(best))
 
     def in_windings(self, losses_w: Array) -> "Traction":
         """The cost is the heat in the windings, scaled so that full traction costs as much as at the pantograph."""

@@ -22,8 +22,9 @@ from notchwise.simulation.heedless import HeedlessDriver
 from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
+from notchwise.tables.image.conversion import current_image, old_version
 from notchwise.tables.image.reader import describe_image, trip_of
-from notchwise.tables.image.version1 import convert, is_version_1
+from notchwise.tables.image.unpacking import Unpacked
 from notchwise.tables.image.writer import write_image
 from notchwise.tick import Inputs, Outputs
 from notchwise.validation.audit.envelope import braking_run, forgotten_stop, warning_run
@@ -58,8 +59,9 @@ def validate(
     model = load_driver(driver or built_for)
     tables = build_tables([plan], built_for, progress, recipes=recipes)
     data = image or write_image(tables)
-    if is_version_1(data):
-        data, tables = _converted(data, tables)
+    if old_version(data):
+        data = current_image(data)
+        tables = _as_stored(data, trip, tables)
     world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed)
     trace = Trace()
     error = ""
@@ -116,13 +118,15 @@ def _try_envelope(
     return (*checks, warning, *(forgotten_stop(unwarned, tick) if warning.met else ())), reference
 
 
-def _converted(old: bytes, tables: Tables) -> tuple[bytes, Tables]:
-    """An image of version 1 as a board gets it. Its policy comes from its own tables, so the reference takes that."""
-    data, legs = convert(old)
+def _as_stored(data: bytes, number: int, tables: Tables) -> Tables:
+    """A converted image does not hold the policy that would be built today, so the reference takes the image's."""
+    parts = Unpacked(data)
     trip = tables.trips[0]
-    if [round(leg.length_m) for leg in legs[: len(trip.legs)]] != [round(leg.length_m) for leg in trip.legs]:
-        return data, tables
-    return data, replace(tables, trips=(replace(trip, legs=legs[: len(trip.legs)]),))
+    legs = [parts.leg(*leg) for leg in parts.legs_of(parts.trips[number])][: len(trip.legs)]
+    if [round(leg.length_m) for leg in legs] != [round(leg.length_m) for leg in trip.legs]:
+        return tables
+    named = (replace(leg, next_stop=own.next_stop, shape=own.shape) for leg, own in zip(legs, trip.legs, strict=True))
+    return replace(tables, trips=(replace(trip, legs=tuple(named)),))
 
 
 def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, progress: Progress) -> None:

@@ -1,35 +1,34 @@
 """The adviser on one leg: forecasts set the pace and propose cues, the cue is shown, and the servo makes a notch."""
 
 from notchwise.common import codes, cues, tuning
-from notchwise.reference.control.cues import Cue
+from notchwise.reference.control.cues import Cue, Setting
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Forecast, Proposal, Start, ticks_for
+from notchwise.reference.control.pace import PaceCurve, Point
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
 from notchwise.reference.control.speed_law import SpeedLaw
-from notchwise.reference.curves import speed_at
+from notchwise.reference.curves import lowest_m_s, speed_at
 from notchwise.reference.sensing.dynamics import Dynamics, Learnt
 from notchwise.tables.content import LegTables, Tables
 from notchwise.tick import TICK_S, Outputs
 
 
 class Adviser:
-    def __init__(
-        self, tables: Tables, leg: LegTables, dynamics: Dynamics, servo: Servo, cue: int, early_s: float = 0.0
-    ) -> None:
-        """`early_s` is how early the vehicle came in at the stop where the leg starts."""
+    def __init__(self, tables: Tables, leg: LegTables, dynamics: Dynamics, servo: Servo, cue: int) -> None:
         self.tables = tables
         self.leg = leg
         self.dynamics = dynamics
         self.servo = servo
         self.cue = Cue(cue)
-        self.pace = leg.policy.scheduled
-        self.slowest = len(leg.policy.paces) - 1
-        self.damping = 0
-        self.earliest_s = leg.times.departure_s - min(max(early_s, 0.0), leg.times.carry_s)
+        self.curve = PaceCurve(leg)
+        self.earliest_s = leg.times.departure_s
+        self.leave_at(self.earliest_s)
         self.held_s = 0.0
         """How long to stay beyond that, because even the slowest pace would arrive early."""
-        self.target_m_s = self.ceiling_m_s = self.late_s = self.wait_s = 0.0
+        self.late_s: float | None = None
+        """As the display has it, once there has been a forecast."""
+        self.target_m_s = self.ceiling_m_s = self.limit_m_s = self.limit_ahead_m_s = self.wait_s = 0.0
         self.warning = False
         self.start: Start | None = None
         self.learnt: tuple[Learnt, ...] = ()
@@ -43,18 +42,22 @@ class Adviser:
         twin.__dict__ = self.__dict__ | {"cue": Cue(**vars(self.cue)), "servo": Servo(**vars(self.servo))}
         return twin
 
-    @property
-    def pace(self) -> float:
-        return self.law.pace
+    def go_to(self, point: Point) -> None:
+        self.point = point
+        self.law = SpeedLaw(self.leg.policy, point.pace)
 
-    @pace.setter
-    def pace(self, pace: float) -> None:
-        self.law = SpeedLaw(self.leg.policy, pace)
+    def leave_at(self, clock_s: float) -> None:
+        """Take the pace for a departure at that time."""
+        times = self.leg.times
+        self.go_to(self.curve.at(clock_s + times.pacing.hold_up_s + self.tables.cue_timing.lost_s - times.timetabled_s))
 
     def allow_for_doors(self, due_s: float, clock_s: float) -> None:
-        """The vehicle has come in late, and the timetable had it arrive at `due_s`."""
-        dwell_s = self.leg.times.departure_s - due_s
-        self.earliest_s = max(self.earliest_s, clock_s + dwell_s * (1 - tuning.SPARED_DWELL_SHARE))
+        """The vehicle has come in, and the timetable had it arrive at `due_s`."""
+        times = self.leg.times
+        doors_s = (times.departure_s - due_s) * (1 - tuning.SPARED_DWELL_SHARE)
+        doors_s = min(doors_s, tuning.STREET_DOORS_S) if times.pacing.street else doors_s
+        self.earliest_s = max(self.earliest_s, clock_s + doors_s)
+        self.leave_at(self.earliest_s)
 
     def prepare(self, now: Situation) -> None:
         """At the start of a trip, all of the first forecast but its last tick is done beforehand."""
@@ -67,46 +70,48 @@ class Adviser:
             self.cue = Cue(cues.WAIT if now.phase == codes.DWELL and now.standing else cues.COAST)
         self.target_m_s = self.law.target_m_s(now.position_m)
         self.ceiling_m_s = speed_at(self.leg.policy.nodes, now.position_m)[0]
-        self.warning = now.handle >= 0 and now.speed_m_s > self.ceiling_m_s + tuning.NEAR_M_S
+        timing, behind_m = self.tables.cue_timing, now.position_m - now.may_be_behind_m
+        reach_m = now.speed_m_s * (timing.delay_s + timing.spacing_s)
+        self.limit_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m)
+        self.limit_ahead_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m + reach_m)
+        self.warning = now.handle >= 0 and now.speed_m_s > max(self.ceiling_m_s + tuning.NEAR_M_S, self.limit_ahead_m_s)
         if self.start:
             self.learnt += (self.dynamics.learnt,)
         return len(self.learnt) == self.ticks
 
-    def forecast(self) -> tuple[Proposal, float, float]:
-        """The next cue, the lateness, and how long to be held at the stop."""
+    def take_forecast(self, now: Situation) -> None:
+        """Propose the forecast's cue, show its lateness, and look up the pace for it."""
         assert self.start
-        times, timing, held_s = self.leg.times, self.tables.cue_timing, self.held_s
-        nodes = len(self.law.positions_m)
+        times, timing, point = self.leg.times, self.tables.cue_timing, self.point
+        nodes, due_s, spare_s = len(self.law.positions_m), times.timetabled_s - timing.lost_s, times.spare_s
         if self.passing:
             node, share = self.passing[0]
-            due_s = times.departure_s + share * (times.timetabled_s - times.departure_s)
-            nodes = node + 1
-            times = times._replace(arrival_s=due_s + timing.lost_s, spare_s=0.0)
+            nodes, due_s, spare_s = node + 1, times.departure_s + share * (times.timetabled_s - times.departure_s), 0.0
         result = Forecast(self.start, self.law, self.dynamics, self.learnt, timing.spacing_s, nodes)
-        late_s = result.clock_s + timing.lost_s - times.arrival_s
-        if self.cue.cue == cues.WAIT and self.pace == self.slowest:
-            held_s = max(held_s - late_s, 0.0)
-            late_s += held_s - self.held_s
-        return result.proposal, min(late_s, max(late_s - times.spare_s, 0.0)), held_s
-
-    def take(self, proposal: Proposal, late_s: float, held_s: float) -> None:
-        """Act on a forecast: move the pace against its lateness, by less each time that it has overshot."""
-        on_time_s, before_s = self.tables.cue_timing.on_time_s, self.late_s
-        self.late_s = late_s
-        self.held_s = held_s
         self.start = None
         self.learnt = ()
-        # More power is proposed only if it would not make the vehicle early, or no pace could do without it.
-        needless = self.cue.cue in (cues.HOLD, cues.COAST) and late_s < -on_time_s and self.pace < self.slowest
-        self.cue.proposal = Proposal() if needless and proposal.cue == cues.POWER else proposal
-        if abs(late_s) > (tuning.EXACT_S if proposal.cue else on_time_s):
-            overshot = (late_s < 0) != (before_s < 0)
-            self.damping = (
-                min(self.damping + tuning.DAMPING_STEP, tuning.MOST_DAMPING) if overshot else max(self.damping - 1, 0)
-            )
-            span_s = max(self.law.span_s, tuning.EXACT_S)
-            change = min(max(late_s / span_s, -1.0), 1.0) / (1 + self.damping**2 / 4)
-            self.pace = min(max(self.pace - change, 0.0), self.slowest)
+        hold_up_s = self.curve.hold_up_after_s(now.position_m) - self.curve.hold_up_after_s(result.position_m)
+        late_s = result.clock_s + hold_up_s - due_s
+        slowest = point.pace == len(self.leg.policy.paces) - 1
+        if slowest and self.cue.cue == cues.WAIT and times.pacing.may_hold:
+            held_s = max(self.held_s - late_s, 0.0)
+            late_s += held_s - self.held_s
+            self.held_s = held_s
+        self._show_lateness(max(late_s, min(late_s + spare_s, 0.0)))
+
+        miss_s = late_s - point.late_s
+        rolling = self.cue.cue != cues.WAIT and not now.standing
+        needless = rolling and self.cue.cue != cues.POWER and miss_s < -timing.on_time_s and not slowest
+        self.cue.proposal = Proposal() if needless and result.proposal.cue == cues.POWER else result.proposal
+        if result.proposal.cue or abs(miss_s) > timing.on_time_s:
+            step_s = min(max(miss_s, -point.stride_s), point.stride_s) if rolling else miss_s
+            self.go_to(self.curve.at(point.place_s + step_s))
+
+    def _show_lateness(self, late_s: float) -> None:
+        if self.late_s is None or abs(late_s - self.late_s) >= tuning.LATE_JUMP_S:
+            self.late_s = late_s
+        drift_s = (late_s - self.late_s) * tuning.LATE_DRIFT_SHARE
+        self.late_s += min(max(drift_s, -tuning.MOST_DRIFT_S), tuning.MOST_DRIFT_S)
 
     def advise(self, now: Situation, outlook: Outlook) -> None:
         """The second half of a tick."""
@@ -114,7 +119,9 @@ class Adviser:
         leave_in_s = (self.earliest_s + self.held_s - now.clock_s) * waiting
         told_in_s = leave_in_s - self.tables.driver.min_reaction_s
         pull_m_s2 = outlook.rates_m_s2[self.dynamics.neutral + self.cue.notch]
-        if self.cue.step(now, self.tables.cue_timing, told_in_s, self.ceiling_m_s, pull_m_s2) or not self.start:
+        street = self.leg.times.pacing.street
+        setting = Setting(self.tables.cue_timing, street, told_in_s, self.limit_m_s, self.limit_ahead_m_s, pull_m_s2)
+        if self.cue.step(now, setting) or not self.start:
             self._begin(now)
         self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == cues.WAIT else 0.0
         self.servo.step(now, outlook, self.cue, self.law, self.tables)
@@ -145,8 +152,8 @@ class Adviser:
         out.next_advised_notch = proposal.notch if out.countdown_s else servo.notch
         out.flags |= codes.ENVELOPE * servo.guarding + codes.STOPPING * servo.stopping + codes.WARNING * self.warning
         out.target_m_s = self.target_m_s
-        out.late_s = self.late_s
-        out.pace = self.pace
+        out.late_s = self.late_s or 0.0
+        out.pace = self.law.pace
         out.wait_s = self.wait_s
 
     def _begin(self, now: Situation) -> None:

@@ -51,9 +51,8 @@ class Forecast:
         _, self.speed_m_s, self.clock_s, self.cue, self.quiet_m, self.hold_m_s, shown = start
         self.node = law.node_after(self.position_m)
         self.gain_m_s = 0.0
-        self.peak_m_s = 0.0
-        self.peak_then = cues.NO_CUE
-        """The highest speed at which a limit has checked the power, and what the driver did from there."""
+        self.cap_m_s = self._lifted_cap_m_s()
+        """Under power, the lowest ceiling since it began. Its cue cannot name more."""
         self.notch = 0
         self.then = shown.then
         self.proposal = Proposal()
@@ -75,15 +74,14 @@ class Forecast:
         to_m = law.positions_m[node]
         span_m = to_m - self.position_m
         ceiling = law.policy.nodes.speeds_m_s[node] ** 2
-        through = self.cue == cues.POWER and law.then(node) == cues.POWER
         squared = free = self._squared_after(span_m, learnt)
-        if squared > (gentle := law.gentle_m_s(to_m) ** 2):
-            squared = min(squared, max(gentle, self._after(-law.policy.gentle_notch, span_m, learnt)))
-        if self.cue != cues.POWER or through:
-            squared = min(squared, ceiling)
-        if self.cue == cues.POWER and squared < free:
-            self._note_peak(math.sqrt(squared))
-        share = self._share_before_switch(span_m, math.sqrt(squared)) if may_switch and not through else 1.0
+        if free > (gentle := law.gentle_m_s(to_m) ** 2):
+            squared = min(free, max(gentle, self._after(-law.policy.gentle_notch, span_m, learnt)))
+            self.cap_m_s = min(self.cap_m_s, max(speed_m_s, math.sqrt(squared)))
+        squared = free if self.cue == cues.POWER else min(squared, ceiling)
+        if self.cue == cues.HOLD and squared < free and math.sqrt(squared) + tuning.CREEP_M_S < speed_m_s:
+            self.cue = cues.COAST  # Braking withdraws the cue.
+        share = self._share_before_switch(span_m, math.sqrt(squared)) if may_switch else 1.0
         end_m_s = math.sqrt(speed_m_s**2 + (squared - speed_m_s**2) * share if share < 1 else min(squared, ceiling))
         self.clock_s += 2 * span_m * share / max(speed_m_s + end_m_s, tuning.CREEP_M_S)
         self.speed_m_s = end_m_s
@@ -93,14 +91,12 @@ class Forecast:
             self._switch(math.sqrt(squared))
         else:
             self.position_m = to_m
+            self.cap_m_s = min(self.cap_m_s, math.sqrt(ceiling))
             self.node = node + 1
 
-    def _note_peak(self, end_m_s: float) -> None:
-        """A limit has checked the power: the driver keeps to it, or brakes for a lower one."""
-        if max(self.speed_m_s, end_m_s) > self.peak_m_s + tuning.CREEP_M_S:
-            self.peak_m_s = max(self.speed_m_s, end_m_s)
-            level = self.law.policy.nodes.speeds_m_s[self.node - 1] < end_m_s + tuning.CREEP_M_S
-            self.peak_then = cues.HOLD if level else cues.COAST
+    def _lifted_cap_m_s(self) -> float:
+        """For power that begins here. If the ceiling rises before the next node, the limit has ended at the last."""
+        return max(self.law.policy.nodes.speeds_m_s[self.node - 1 : self.node + 1])
 
     def _squared_after(self, span_m: float, learnt: Learnt) -> float:
         """The squared speed at the next node, if no limit is in the way."""
@@ -133,7 +129,7 @@ class Forecast:
         """How far a speed is past the one at which the policy ends the present cue."""
         law = self.law
         if self.cue == cues.POWER:
-            return speed_m_s - law.blend(SHUT_OFF, node)
+            return speed_m_s - min(law.blend(SHUT_OFF, node), self.cap_m_s)
         if self.cue == cues.COAST:
             return law.blend(POWER_BELOW, node) - speed_m_s
         too_slow_m_s = min(law.blend(POWER_BELOW, node), law.blend(SHUT_OFF, node) - tuning.NEAR_M_S) - speed_m_s
@@ -142,14 +138,12 @@ class Forecast:
     def _switch(self, end_m_s: float) -> None:
         law, proposal = self.law, self.proposal
         if self.cue == cues.POWER:
-            self.cue = self.then or law.then(self.node)
+            capped = law.blend(SHUT_OFF, self.node) > self.cap_m_s + tuning.NEAR_M_S
+            self.cue = self.then or (cues.HOLD if capped or law.then(self.node) == cues.POWER else law.then(self.node))
             self.then = cues.NO_CUE
             self.hold_m_s = self.speed_m_s
             if proposal.cue == cues.POWER and not proposal.then:
-                # A driver shuts off on first reaching a speed, so a cue cannot name one that has been passed before.
-                passed = self.peak_then and self.speed_m_s < self.peak_m_s + tuning.ON_LIMIT_M_S
-                speed_m_s, then = (self.peak_m_s, self.peak_then) if passed else (self.speed_m_s, self.cue)
-                self.proposal = proposal._replace(speed_m_s=speed_m_s, then=then)
+                self.proposal = proposal._replace(speed_m_s=self.speed_m_s, then=self.cue)
         else:
             coasts = self.cue == cues.HOLD and end_m_s > law.blend(COAST_ABOVE, self.node)
             self.cue = cues.COAST if coasts else cues.POWER
@@ -157,5 +151,6 @@ class Forecast:
             self.proposal = (
                 proposal if proposal.cue else Proposal(self.cue, self.position_m, self.notch, self.speed_m_s)
             )
+            self.cap_m_s = self._lifted_cap_m_s()
             self.quiet_m = self.position_m + self.speed_m_s * self.spacing_s
         self.gain_m_s = 0.0

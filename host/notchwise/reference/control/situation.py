@@ -13,3 +13,4 @@ class Situation(NamedTuple):
     rate_m_s2: float
     """What the handle's notch gives."""
     coasting_m_s2: float
+    may_be_behind_m: float = 0.0

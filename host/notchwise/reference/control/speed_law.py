@@ -24,11 +24,6 @@ class SpeedLaw:
         index = min(int(pace), len(policy.paces) - 2)
         self.faster, self.slower, self.share = *policy.paces[index : index + 2], pace - index
 
-    @property
-    def span_s(self) -> float:
-        """How much longer the whole leg takes for a pace that is greater by 1."""
-        return self.slower.time_s - self.faster.time_s
-
     def node_after(self, position_m: float) -> int:
         return min(max(bisect_right(self.positions_m, position_m), 1), len(self.positions_m) - 1)
 

@@ -16,13 +16,13 @@ from notchwise.model.route import LEAST_SPEED_KMH
 from notchwise.model.service.timetable import TemporaryLimit
 from notchwise.model.units import KMH, Array
 from notchwise.planning.course import INTERVALS, MAX_STEP_M, Margins
-from notchwise.tables.content import LegTables, LegTimes
-from notchwise.tables.cue_timing import cue_timing_for, driving_margins, envelope_margins
-from notchwise.tables.image.leg_block import Q2, leg_block
+from notchwise.tables.content import Knots, LegTables
+from notchwise.tables.cue_timing import cue_timing_for, driving_margins, envelope_margins, until_prompted_m_s
+from notchwise.tables.image.leg_block import leg_block
 from notchwise.tables.image.packing import Pool, as_words, with_crc
 from notchwise.tables.image.reader import about_of
 from notchwise.tables.image.service import day_number
-from notchwise.tables.image.unpacking import Unpacked, Words, curve_of, ladder_of_words, rules_of
+from notchwise.tables.image.unpacking import Unpacked, ladder_of_words
 from notchwise.tables.image.version1 import driver_of
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S, stop_curve_m
@@ -44,7 +44,7 @@ def limits_file(data: bytes, limits: Sequence[TemporaryLimit]) -> bytes:
         solved: dict[tuple[TemporaryLimit, ...], int] = {}
         for first, last, in_force in _periods(on_leg):
             if in_force not in solved:
-                leg = _limited(parts.block(entry), times, in_force, about.get("length_m", 0.0), traction, driver)
+                leg = _limited(parts.leg(entry, times), in_force, about.get("length_m", 0.0), traction, driver)
                 block = as_words(leg_block(leg))
                 solved[in_force] = blocks.place(block, len(block))
             entries.append([entry[image.E_BLOCK], first, last, solved[in_force]])
@@ -89,56 +89,50 @@ def _periods(limits: Sequence[TemporaryLimit]) -> Iterator[tuple[int, int, tuple
 
 
 def _limited(
-    block: Words,
-    times: list[int],
+    old: LegTables,
     limits: Sequence[TemporaryLimit],
     tail_m: float,
     traction: Traction,
     driver: DriverModel,
 ) -> LegTables:
     """A limit holds until the vehicle's tail has left it."""
-    length_m = block[image.L_LENGTH_MM] / 1000
+    length_m = old.length_m
     cue_timing = cue_timing_for(driver, traction.ladder)
-    track, envelope, nodes = (curve_of(block, at) for at in (image.L_TRACK_AT, image.L_ENVELOPE_AT, image.L_NODES_AT))
     marks_m = np.clip([at_m for limit in limits for at_m in (limit.from_m, limit.to_m + tail_m)], 0, length_m)
     even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)
-    positions_m = np.unique(np.concatenate([even_m, marks_m, envelope[0] / 1000]).round(1).clip(max=length_m - 0.1))
+    positions_m = np.unique(
+        np.concatenate([even_m, marks_m, old.envelope.positions_m]).round(1).clip(max=length_m - 0.1)
+    )
     positions_m = np.append(positions_m[positions_m < length_m - 0.1], length_m)
-    loads_m_s2 = np.interp((positions_m[:-1] + positions_m[1:]) / 2, track[0] / 1000, track[1] / Q2)
+    loads_m_s2 = np.interp((positions_m[:-1] + positions_m[1:]) / 2, old.track_positions_m, old.track_m_s2)
     allowed_m_s = np.full_like(positions_m, math.inf)
     for limit in limits:
         inside = (positions_m > limit.from_m - 0.1) & (positions_m < limit.to_m + tail_m + 0.1)
         allowed_m_s[inside] = np.minimum(allowed_m_s[inside], limit.speed_m_s)
 
-    def lowered(curve: Words, margins: Margins) -> Array:
-        speeds_m_s = np.maximum(allowed_m_s - margins.speed_m_s, allowed_m_s / 2)
+    def lowered(curve: Knots, limits_m_s: Array, margins: Margins) -> Array:
+        speeds_m_s = np.maximum(limits_m_s - margins.speed_m_s, limits_m_s / 2)
         for at in reversed(range(len(loads_m_s2))):
             if (end_m_s := speeds_m_s[at + 1]) < math.inf:
                 full_m_s2 = -float(traction.rate_m_s2(-traction.ladder.neutral, end_m_s, loads_m_s2[at]))
                 braking_m_s2 = max(full_m_s2 * (1 - margins.braking), LEAST_BRAKING_M_S2)
                 reached_m_s = math.sqrt(end_m_s**2 + 2 * braking_m_s2 * (positions_m[at + 1] - positions_m[at]))
                 speeds_m_s[at] = min(speeds_m_s[at], reached_m_s)
-        stored_m_s = np.sqrt(np.interp(positions_m, curve[0] / 1000, (curve[1] / 1000) ** 2))
+        stored_m_s = np.sqrt(np.interp(positions_m, curve.positions_m, np.square(curve.speeds_m_s)))
         return np.asarray(np.minimum(speeds_m_s, stored_m_s))
 
-    envelope_m_s = lowered(envelope, envelope_margins(driver))
-    ceiling_m_s = np.minimum(lowered(nodes, driving_margins(driver, cue_timing)), envelope_m_s)
-    leg_times = LegTimes(*(each / 1000 for each in times[:4]))
-    time_s = leg_times.arrival_s - leg_times.departure_s - cue_timing.lost_s
-    conditions = LegConditions(positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH)
-    leg = LegTables(
-        next_stop="",
-        length_m=length_m,
-        times=leg_times,
-        charging=bool(block[image.L_CHARGING] & image.GRID_AT_START),
+    envelope_m_s = lowered(old.envelope, allowed_m_s, envelope_margins(driver))
+    heeded_m_s = until_prompted_m_s(positions_m, allowed_m_s, cue_timing)
+    ceiling_m_s = np.minimum(lowered(old.policy.nodes, heeded_m_s, driving_margins(driver, cue_timing)), envelope_m_s)
+    time_s = old.times.arrival_s - old.times.departure_s - cue_timing.lost_s
+    conditions = LegConditions(
+        positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH, street=old.times.pacing.street
+    )
+    leg = replace(
+        old,
         policy=policy_for(conditions, traction, driver, time_s),
         envelope=ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S),
         stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
-        track_positions_m=(track[0] / 1000).tolist(),
-        track_m_s2=(track[1] / Q2).tolist(),
-        rules=rules_of(block, image.L_RULES_AT),
-        fills_at_end=bool(block[image.L_CHARGING] & image.FILL_AT_END),
     )
-    words = block[image.L_PASSING : image.L_AIM_NODES].tolist()
-    points = [divmod(word, 1 << image.PASSING_SHIFT) for word in words if word]
-    return replace(leg, passing=tuple(leg.passing_at(nodes[0][node] / 1000, share / 4096) for node, share in points))
+    places_m = old.policy.nodes.positions_m
+    return replace(leg, passing=tuple(leg.passing_at(places_m[node], share) for node, share in old.passing))

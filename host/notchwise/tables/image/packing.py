@@ -11,7 +11,7 @@ import numpy as np
 from notchwise.common import image, image_check
 from notchwise.errors import InfeasibleError
 from notchwise.model.service.timetable import Calendar
-from notchwise.tables.content import LegTables, TripTables
+from notchwise.tables.content import LegTables, Pacing, TripTables
 from notchwise.tables.image.banner import banner, phrase_pictures
 from notchwise.tables.image.leg_block import leg_block
 from notchwise.tables.image.service import Grid, calendar_rows, circle_around, last_day, zone_changes
@@ -37,13 +37,14 @@ class Pool(Generic[Item]):
 class Parts:
     """The tables of an image, which refer to each other by row."""
 
-    def __init__(self, trips: Sequence[TripTables], lost_s: float) -> None:
+    def __init__(self, trips: Sequence[TripTables]) -> None:
         self.grid = Grid.around([leg.shape for trip in trips for leg in trip.legs])
         self.names = Pool[str]()
         self.lines = Pool[str]()
         self.blocks = Pool[bytes]()
         self.calendars = Pool[Calendar]()
         self.times = Pool[Rows]()
+        self.pacings = Pool[tuple[int, ...]]()
         self.points = Pool[Rows]()
         self.trips: list[list[int]] = []
         self.legs: list[list[int]] = []
@@ -55,13 +56,14 @@ class Parts:
             self.trips.append([*ranges, self._times(trip), _opposite(trips, number), *names, line])
             self.legs += map(self._entry, trip.legs)
             timings = dict.fromkeys(departure.times for departure in trip.departures)
-            firsts = {times: self._times(trip.at_times(times, lost_s)) for times in timings}
+            firsts = {times: self._times(trip.at_times(times)) for times in timings}
             for at_s, days, times in trip.departures:
                 self.departures.append((at_s, self.calendars.place(days), firsts[times]))
 
     def _times(self, trip: TripTables) -> int:
         rows = [
-            (*(round(1000 * time_s) for time_s in leg.times), round(leg.policy.scheduled * 2**12)) for leg in trip.legs
+            (*(round(1000 * time_s) for time_s in leg.times[:3]), self.pacings.place(pacing_words(leg.times.pacing)))
+            for leg in trip.legs
         ]
         return self.times.place(tuple(rows), len(rows))
 
@@ -82,7 +84,7 @@ def pack_image(
     phrases: Sequence[str] = (),
     former_id: int = 0,
 ) -> bytes:
-    parts = Parts(trips, vehicle[image.V_LOST_MS] / 1000)
+    parts = Parts(trips)
     body = bytearray(4 * image.HEADER_WORDS)
 
     def place(data: bytes) -> int:
@@ -104,6 +106,7 @@ def pack_image(
     table(image.H_TRIPS_AT, parts.trips)
     table(image.H_DEPARTURES_AT, parts.departures)
     table(image.H_TIMES_AT, [row for rows in parts.times.places for row in rows])
+    table(image.H_PACINGS_AT, list(parts.pacings.places))
     table(image.H_POINTS_AT, [row for rows in parts.points.places for row in rows])
     table(image.H_ZONE_AT, zone_changes(time_zone))
     header[image.H_FIRST_DAY], rows = calendar_rows(calendars)
@@ -124,6 +127,16 @@ def pack_image(
     if fault := image_check.image_fault(io.BytesIO(data)):
         raise InfeasibleError(f"{about['vehicle']} is beyond the board's range, which would refuse it: {fault}")
     return data
+
+
+def pacing_words(pacing: Pacing) -> tuple[int, ...]:
+    def point(late_s: float, pace: float) -> int:
+        steps = min(max(round(1000 * late_s / image.LATE_STEP_MS), -image.LATE_BIAS), image.LATE_BIAS - 1)
+        return steps + image.LATE_BIAS << image.PACE_BITS | round(pace * 2**12)
+
+    flags = image.MAY_HOLD * pacing.may_hold | image.STREET * pacing.street
+    places = round(pacing.from_share * image.P_WHOLE) | round(pacing.to_share * image.P_WHOLE) << 8 | flags << 16
+    return *(point(*each) for each in pacing.curve), round(1000 * pacing.hold_up_s), places
 
 
 def with_crc(body: bytes) -> bytes:

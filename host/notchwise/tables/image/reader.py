@@ -9,14 +9,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from notchwise.common import image, image_check, words
-from notchwise.errors import InputError
 from notchwise.formats.native.route_writer import clock
 from notchwise.model.driver import DriverModel
 from notchwise.model.service.timetable import WEEKDAYS
 from notchwise.tables.content import LegRecipe
 from notchwise.tables.image import version1
+from notchwise.tables.image.conversion import current_image, old_version
 from notchwise.tables.image.service import EPOCH
-from notchwise.tables.image.unpacking import Unpacked
+from notchwise.tables.image.unpacking import Unpacked, damaged
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,16 @@ class TightLeg(NamedTuple):
 
 
 def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
-    """Summarise an image. One of the current version is first checked just as a board would check it."""
+    """Summarise an image. One of version 2 or later is first checked just as a board would check it."""
     try:
-        if version1.is_version_1(data):
+        if old_version(data) == version1.VERSION:
             return _old_summary(data, version1.read_old(data, name))
-        if fault := image_check.image_fault(io.BytesIO(data)):
-            raise InputError(f"{name}: {fault}; make it again with notchwise build")
-        return _new_summary(data, Unpacked(data))
+        current = current_image(data, name)
+        if fault := image_check.image_fault(io.BytesIO(current)):
+            raise damaged(name, fault)
+        return _new_summary(data, Unpacked(current))
     except (ValueError, LookupError, TypeError, RecursionError):
-        raise InputError(f"{name}: its description is damaged; make it again with notchwise build") from None
+        raise damaged(name, "its description is damaged") from None
 
 
 def tight_legs(data: bytes) -> list[TightLeg]:
@@ -114,7 +115,7 @@ def about_of(data: bytes) -> dict[str, Any]:
 
 def trip_of(data: bytes, name: str, stops: Sequence[str]) -> tuple[int, list[LegRecipe]]:
     """The number of the trip with these stops, and how its legs were made. Without such a trip, the first is meant."""
-    trips = [] if version1.is_version_1(data) else about_of(data)["trips"]
+    trips = [] if old_version(data) == version1.VERSION else about_of(data)["trips"]
     alike = [number for number, trip in enumerate(trips) if trip["stops"] == list(stops)]
     if not alike:
         return 0, []

@@ -1,13 +1,35 @@
 """Tables out of an image's words again, for work that has no vehicle or route file at hand."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from notchwise.common import image, scales
-from notchwise.tables.content import ChargeRule, VehicleTables
+from notchwise.common import cues, image, scales
+from notchwise.errors import InfeasibleError, InputError
+from notchwise.tables.content import (
+    ChargeRule,
+    Choice,
+    Knots,
+    LegTables,
+    LegTimes,
+    Nodes,
+    Pace,
+    Pacing,
+    Policy,
+    VehicleTables,
+)
 from notchwise.tables.image.leg_block import Q2
 
 Words = NDArray[np.int64]
+
+
+DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, RecursionError, InfeasibleError)
+"""What reading nonsense can raise."""
+
+
+def damaged(name: str, fault: str) -> InputError:
+    return InputError(f"{name}: {fault}; make it again with notchwise build")
 
 
 def require(holds: object) -> None:
@@ -52,6 +74,37 @@ def rules_of(leg: Words, entry: int) -> tuple[ChargeRule, ...]:
     return tuple(rules)
 
 
+def _knots(leg: Words, entry: int) -> Knots:
+    return Knots(*(curve_of(leg, entry)[:2] / 1000).tolist())
+
+
+def _policy_of(leg: Words) -> Policy:
+    unit_m_s = float(leg[image.L_SPEED_UNIT_MM_S] / 1000)
+
+    def choice(word: int) -> Choice:
+        fields = (image.C_SHUT_OFF, image.C_POWER_BELOW, image.C_COAST_ABOVE)
+        shut_off_m_s, *others_m_s = ((word >> field & image.MAX_CHOICE_SPEED) * unit_m_s for field in fields)
+        then, notch = cues.STORED_THENS[word >> image.C_THEN], word >> image.C_NOTCH & image.NOTCH_MASK
+        return Choice(shut_off_m_s, then, notch, *others_m_s)
+
+    times_s, aims_m_s = (
+        (leg[at:][: image.MAX_PACES] / 1000).tolist() for at in (image.L_PACE_MS, image.L_GENTLE_TO_MM_S)
+    )
+    by_pace = leg[leg[image.L_CHOICES_AT] :].reshape(-1, leg[image.L_PACES]).T.tolist()
+    paces = (Pace(times_s[at], math.nan, aims_m_s[at], tuple(map(choice, row))) for at, row in enumerate(by_pace))
+    nodes = Nodes(*(curve_of(leg, image.L_NODES_AT) / [[1000], [1000], [Q2]]).tolist())
+    return Policy(nodes, tuple(paces), unit_m_s, int(leg[image.L_GENTLE_NOTCH]), _knots(leg, image.L_GENTLE_AT))
+
+
+def _pacing_of(words: list[int]) -> Pacing:
+    points = (divmod(word, 1 << image.PACE_BITS) for word in words[: image.PACING_POINTS])
+    curve = tuple(((steps - image.LATE_BIAS) * image.LATE_STEP_MS / 1000, q12 / 2**12) for steps, q12 in points)
+    from_share, to_share, flags = words[image.P_PLACES].to_bytes(4, "little")[:3]
+    shares = from_share / image.P_WHOLE, to_share / image.P_WHOLE
+    hold_up_s = words[image.P_HOLD_UP_MS] / 1000
+    return Pacing(curve, hold_up_s, *shares, street=bool(flags & image.STREET), may_hold=bool(flags & image.MAY_HOLD))
+
+
 class Unpacked:
     """An image of the current version that has passed its check."""
 
@@ -62,6 +115,7 @@ class Unpacked:
         self.trips = self._table(image.H_TRIPS_AT, image.TRIP_WORDS)
         self.departures = self._table(image.H_DEPARTURES_AT, image.DEPARTURE_WORDS)
         self.times = self._table(image.H_TIMES_AT, image.TIMES_WORDS)
+        self.pacings = self._table(image.H_PACINGS_AT, image.PACING_WORDS)
         self.calendars = self._table(image.H_CALENDARS_AT, header[image.H_CALENDAR_WORDS])
         self.entries = self._table(image.H_LEGS_AT, image.ENTRY_WORDS)
         self.id = (header[image.H_FORMER_ID] or int(self.words[-1])) & scales.SMALL_INT_MAX
@@ -69,6 +123,28 @@ class Unpacked:
     def block(self, entry: list[int]) -> Words:
         words = self.words[entry[image.E_BLOCK_AT] // 4 :]
         return words[: words[image.L_CHOICES_AT] + words[words[image.L_NODES_AT]] * words[image.L_PACES]]
+
+    def leg(self, entry: list[int], times: list[int]) -> LegTables:
+        """All of a leg that the controllers use. It has no name, no shape and no prices."""
+        block = self.block(entry)
+        track = curve_of(block, image.L_TRACK_AT)
+        points = (
+            divmod(word, 1 << image.PASSING_SHIFT) for word in block[image.L_PASSING : image.L_AIM_NODES].tolist()
+        )
+        return LegTables(
+            next_stop="",
+            length_m=float(block[image.L_LENGTH_MM] / 1000),
+            times=LegTimes(times[0] / 1000, times[1] / 1000, times[2] / 1000, _pacing_of(self.pacings[times[3]])),
+            charging=bool(block[image.L_CHARGING] & image.GRID_AT_START),
+            policy=_policy_of(block),
+            envelope=_knots(block, image.L_ENVELOPE_AT),
+            stop_curve_m=float(block[image.L_STOP_CURVE_MM] / 1000),
+            track_positions_m=(track[0] / 1000).tolist(),
+            track_m_s2=(track[1] / Q2).tolist(),
+            rules=rules_of(block, image.L_RULES_AT),
+            fills_at_end=bool(block[image.L_CHARGING] & image.FILL_AT_END),
+            passing=tuple((node, share / 2**12) for node, share in points if node or share),
+        )
 
     def legs_of(self, trip: list[int]) -> list[tuple[list[int], list[int]]]:
         """Each leg's entry and times."""

@@ -1,4 +1,4 @@
-"""Table images of version 1, which held speed profiles where version 2 holds a policy.
+"""Table images of version 1, which held speed profiles where later ones hold a policy.
 
 Such an image has all that the decision problem needs: the ladder, the track, the envelope and the timetable. So it
 is converted by solving that problem, without the vehicle and route files.
@@ -7,23 +7,21 @@ is converted by solving that problem, without the vehicle and route files.
 import json
 import zlib
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from notchwise.common import image, scales
-from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.driver import DriverModel
 from notchwise.model.route import LEAST_SPEED_KMH
 from notchwise.model.service.timetable import DAILY
 from notchwise.model.units import KMH
 from notchwise.planning.course import INTERVALS, MAX_STEP_M
-from notchwise.tables.content import Knots, LegTables, LegTimes, TripDeparture, TripTables
+from notchwise.tables.content import ON_TIME, Knots, LegTables, LegTimes, Pacing, TripDeparture, TripTables
 from notchwise.tables.cue_timing import cue_timing_for
 from notchwise.tables.image.leg_block import Q2
 from notchwise.tables.image.packing import pack_image
-from notchwise.tables.image.unpacking import Words, curve_of, ladder_of_words, require, rules_of
+from notchwise.tables.image.unpacking import DAMAGE, Words, curve_of, damaged, ladder_of_words, require, rules_of
 from notchwise.tables.image.writer import driver_fields
 from notchwise.tables.policy import LegConditions, policy_for
 from notchwise.tables.traction import Traction
@@ -36,7 +34,6 @@ ADDED_WORDS = image.V_STRATEGY - 16
 """Version 2 has this many more words for the driver in the vehicle block, which is otherwise the same."""
 PROFILES, RULES_AT, TRACK_AT, ENVELOPE_AT = 6, 7, 8, 9
 """Indices of words in a leg's header. Words 0 to 5 are length, departure, arrival, charging, stop curve and pace."""
-DAMAGE = (ValueError, LookupError, TypeError, ArithmeticError, RecursionError, InfeasibleError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,24 +44,15 @@ class OldImage:
     legs: list[Words]
 
 
-def is_version_1(data: bytes) -> bool:
-    return data[:8] == image.MAGIC.to_bytes(4, "little") + VERSION.to_bytes(4, "little")
-
-
-def current_image(data: bytes, name: str = "the image") -> bytes:
-    """Convert an image of version 1 to the current version. Any other data is returned unchanged."""
-    return convert(data, name)[0] if is_version_1(data) else data
-
-
 def read_old(data: bytes, name: str) -> OldImage:
     def words(offset: int, count: int) -> Words:
         require(offset >= 0 and count >= 0)
         return np.frombuffer(data, "<i4", count, offset).astype(np.int64)
 
     if len(data) < 4 * HEADER_WORDS or words(8, 1)[0] != len(data):
-        raise _damaged(name, "cut short or too long")
+        raise damaged(name, "cut short or too long")
     if zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
-        raise _damaged(name, "wrong CRC")
+        raise damaged(name, "wrong CRC")
     try:
         vehicle_at, vehicle_words, _, _, trips_at, trips, legs_at, legs, _, about_at, about_bytes = words(12, 11)
         require(0 < legs <= image.MAX_LEGS)
@@ -75,16 +63,14 @@ def read_old(data: bytes, name: str) -> OldImage:
             legs=[words(*entry) for entry in words(legs_at, 2 * legs).reshape(-1, 2)],
         )
     except DAMAGE:
-        raise _damaged(name, "impossible layout") from None
+        raise damaged(name, "impossible layout") from None
 
 
 def driver_of(about: dict[str, Any]) -> DriverModel:
     return DriverModel(**about["driver"] | {"moves": tuple(map(tuple, about["driver"]["moves"]))})
 
 
-@lru_cache(maxsize=2)
-def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTables, ...]]:
-    """Convert an image to the current version. Returns it, and its legs' tables before they are rounded."""
+def convert(data: bytes, name: str) -> bytes:
     old = read_old(data, name)
     try:
         with np.errstate(divide="raise", invalid="raise", over="raise"):
@@ -98,9 +84,9 @@ def convert(data: bytes, name: str = "the image") -> tuple[bytes, tuple[LegTable
             legs = tuple(_leg(words, to, traction, driver) for words, to in zip(old.legs, names, strict=True))
             former_id = int.from_bytes(data[-4:], "little") & scales.SMALL_INT_MAX
             trips = [_trip(words, about, legs) for words, about in zip(old.trips, old.about["trips"], strict=True)]
-            return pack_image(old.about, vehicle.tolist(), trips, former_id=former_id), legs
+            return pack_image(old.about, vehicle.tolist(), trips, former_id=former_id)
     except DAMAGE:
-        raise _damaged(name, "impossible tables") from None
+        raise damaged(name, "impossible tables") from None
 
 
 def _trip(words: Words, about: dict[str, Any], legs: tuple[LegTables, ...]) -> TripTables:
@@ -108,10 +94,6 @@ def _trip(words: Words, about: dict[str, Any], legs: tuple[LegTables, ...]) -> T
     require(0 <= first < first + count <= len(legs))
     departures = (TripDeparture(start_s, DAILY),) if start_s >= 0 else ()
     return TripTables(about["name"], about["stops"][0], legs[first : first + count], departures)
-
-
-def _damaged(name: str, fault: str) -> InputError:
-    return InputError(f"{name}: {fault}; make it again with notchwise build")
 
 
 def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) -> LegTables:
@@ -134,7 +116,7 @@ def _leg(leg: Words, next_stop: str, traction: Traction, driver: DriverModel) ->
     return LegTables(
         next_stop=next_stop,
         length_m=length_m,
-        times=LegTimes(departure_s, arrival_s),
+        times=LegTimes(departure_s, arrival_s, pacing=Pacing(ON_TIME.curve, may_hold=True)),
         charging=bool(leg[3] & 1),
         policy=policy_for(conditions, traction, driver, arrival_s - departure_s - cue_timing.lost_s),
         envelope=Knots(knots_m.tolist(), speeds_m_s.tolist()),
