@@ -32,6 +32,11 @@ class Stop:
     hold_ups: tuple[HoldUp, ...] | None = None
     """Those of the leg to this stop, on a street. None leaves them to the street's own figures."""
 
+    def moved(self, to_m: Callable[[float], float]) -> "Stop":
+        """The stop and the hold-ups before it, each at the position that `to_m` gives for its old one."""
+        hold_ups = self.hold_ups and tuple(each.moved(to_m) for each in self.hold_ups)
+        return replace(self, position_m=to_m(self.position_m), hold_ups=hold_ups)
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -191,7 +196,9 @@ class Route:
             running_s = self.running_time_s(leg + 1) if leg < self.leg_count else None
             arrival_s = None if running_s is None else clock_s + running_s
             beyond = self.stops[leg + 1] if leg < self.leg_count else Stop("", 0.0)
-            hold_ups = beyond.hold_ups and tuple(_mirrored(each, mirror_m) for each in beyond.hold_ups[::-1])
+            hold_ups = beyond.hold_ups and tuple(
+                each.moved(lambda at_m: mirror_m - at_m) for each in beyond.hold_ups[::-1]
+            )
             stop = replace(stop, position_m=mirror_m - stop.position_m, arrival_s=arrival_s)
             stops.append(replace(stop, hold_up_s=beyond.hold_up_s, hold_ups=hold_ups))
             clock_s = 0.0 if arrival_s is None else arrival_s + stop.dwell_s
@@ -210,7 +217,3 @@ class Route:
             passing=(),
             street=street,
         )
-
-
-def _mirrored(hold_up: HoldUp, mirror_m: float) -> HoldUp:
-    return hold_up if hold_up.position_m is None else hold_up._replace(position_m=mirror_m - hold_up.position_m)

@@ -4,6 +4,7 @@ The defaults were measured on one ride of 11.3 km, with 22 runs and 30 stops, on
 Region Transport, CC BY 4.0). That is a small sample, so they give only the order of size.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
@@ -32,6 +33,9 @@ class HoldUp(NamedTuple):
     """The mean time at a standstill."""
     position_m: float | None = None
 
+    def moved(self, to_m: Callable[[float], float]) -> "HoldUp":
+        return self if self.position_m is None else self._replace(position_m=to_m(self.position_m))
+
     def waits_s(self, shares: Array) -> Array:
         """The waits at some shares of their distribution, from 0 to 1.
 
@@ -41,7 +45,7 @@ class HoldUp(NamedTuple):
         if self.position_m is not None:
             return 2 * self.wait_s * shares
         ranks = np.minimum(shares * len(MEASURED_HALTS_S), len(MEASURED_HALTS_S) - 1).astype(int)
-        return np.array(MEASURED_HALTS_S)[ranks] * self.wait_s / fmean(MEASURED_HALTS_S)
+        return np.asarray(np.take(MEASURED_HALTS_S, ranks) * self.wait_s / fmean(MEASURED_HALTS_S))
 
 
 class SlowPlace(NamedTuple):
@@ -50,6 +54,9 @@ class SlowPlace(NamedTuple):
     from_m: float
     to_m: float
     speed_m_s: float
+
+    def moved(self, to_m: Callable[[float], float]) -> "SlowPlace":
+        return self._replace(from_m=to_m(self.from_m), to_m=to_m(self.to_m))
 
 
 @dataclass(frozen=True)

@@ -103,9 +103,11 @@ def with_measured_legs(route: Route, passes: Sequence[Pass]) -> Route:
         steps = getattr(route, profile)
         return Steps(tuple(map(moved, steps.positions_m)), steps.values)
 
+    street = route.street
     return replace(
         route.with_profiles(shifted),
-        stops=tuple(replace(stop, position_m=moved(stop.position_m)) for stop in route.stops),
+        stops=tuple(stop.moved(moved) for stop in route.stops),
+        street=street and replace(street, slow_places=tuple(place.moved(moved) for place in street.slow_places)),
         shape=tuple(point._replace(position_m=moved(point.position_m)) for point in route.shape),
         passing=tuple(point._replace(position_m=moved(point.position_m)) for point in route.passing),
     )

@@ -71,4 +71,10 @@ def _notes(trips: list[DutyTrip]) -> tuple[str, ...]:
     ]
     if len({(route.weather, route.law, route.least_speed_m_s) for route in routes}) > 1:
         notes.append("the first trip's weather, law and least speed are used for the whole duty")
+    streets = {each and (each.slowings_per_km, each.passed_share, each.dwells_s) for each in (r.street for r in routes)}
+    if len(streets) > 1:
+        first = next(route.name for route in routes if route.street)
+        notes.append(
+            f"the whole duty is taken to run on a street, with the dwells, slowings and passed stops of {first}"
+        )
     return tuple(dict.fromkeys(notes))

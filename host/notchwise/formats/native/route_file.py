@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from notchwise.errors import InputError
-from notchwise.formats.native import service_sections
+from notchwise.formats.native import service_sections, street_sections
 from notchwise.formats.native.plausible import MAX_SPEED_KMH
 from notchwise.formats.text.schema import NonNegative, Number, OwnFile, Positive, Section, parse, require_format
 from notchwise.model.law import Law
@@ -19,7 +19,7 @@ from notchwise.model.service.timetable import PassingPoint
 from notchwise.model.units import KMH, PERMILLE
 
 FORMAT = "notchwise-route"
-VERSION = 2
+VERSION = 3
 
 
 class StopEntry(Section):
@@ -30,6 +30,7 @@ class StopEntry(Section):
     timing_point: bool = False
     charging: bool = False
     hold_up_s: NonNegative = 0
+    hold_ups: street_sections.HoldUpsKey | None = None
 
 
 class PassingEntry(Section):
@@ -87,13 +88,17 @@ class RouteFile(OwnFile):
     calendars: list[service_sections.CalendarEntry] = []
     timings: list[service_sections.TimingEntry] = []
     shape: list[service_sections.ShapeEntry] = []
+    street: street_sections.StreetKey = None
+    slow_places: street_sections.SlowPlacesKey = []
 
 
 def read_route(path: Path, document: dict[str, Any]) -> Route:
     require_format(path, document, FORMAT, VERSION)
     file = parse(path, document, RouteFile)
-    usual = Stop("", 0.0, dwell_s=file.dwell_s)
-    stops = tuple(replace(usual, **stop.model_dump(exclude_none=True)) for stop in file.stops)
+    stops = tuple(_stop(entry, file.dwell_s) for entry in file.stops)
+    street = street_sections.read_street(path, file.street, file.slow_places, stops)
+    if street and document.get("street") is False:
+        raise InputError(f"{path}: has street = false, and hold_ups or slow_places; leave out the one or the others")
     if file.start_time and file.departures:
         raise InputError(f"{path}: has both start_time and departures; put that time among the departures")
     places_m = [stop.position_m for stop in stops] or [0.0]
@@ -114,7 +119,13 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
         line=file.line,
         shape=service_sections.read_shape(path, file.shape, min(places_m), max(places_m)),
         passing=tuple(PassingPoint(entry.name, entry.position_m, entry.time_s) for entry in file.passing),
+        street=street,
     )
+
+
+def _stop(entry: StopEntry, usual_dwell_s: float) -> Stop:
+    usual = Stop("", 0.0, dwell_s=usual_dwell_s, hold_ups=street_sections.read_hold_ups(entry.hold_ups))
+    return replace(usual, **entry.model_dump(exclude_none=True, exclude={"hold_ups"}))
 
 
 def steps(path: Path, key: str, entries: Iterable[tuple[float, float]], before: float) -> Steps:

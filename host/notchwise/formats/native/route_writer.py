@@ -3,11 +3,13 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import mode
 
 from notchwise.formats.native.route_file import FORMAT, VERSION
 from notchwise.model.route import Route, Stop, Weather
 from notchwise.model.service.timetable import DAILY, WEEKDAYS, Departure
+from notchwise.model.street import HoldUp, Street
 from notchwise.model.units import KMH, PERMILLE
 
 COMMENT_WIDTH = 116
@@ -25,6 +27,8 @@ def route_text(route: Route) -> str:
     if route.law:
         lines.append(f'law = "{route.law}"')
     lines.append(f"least_speed_kmh = {route.least_speed_m_s / KMH:.10g}")
+    if route.street:
+        lines.append(f"street = {_street(route.street)}")
     lines += _array("stops", [_stop(stop, dwell_s) for stop in route.stops])
     limits = zip(route.limits_m_s.positions_m, route.limits_m_s.values, strict=True)
     lines += _array("limits", [f"from_m = {m:.10g}, speed_kmh = {v / KMH:.10g}" for m, v in limits if v < math.inf])
@@ -33,7 +37,9 @@ def route_text(route: Route) -> str:
     end_m = route.stops[-1].position_m
     curves = route.curvatures_1_m.spans(end_m)
     lines += _array("curves", [f"{_span(a, b)}, radius_m = {1 / k:.10g}" for a, b, k in curves])
+    slow_places = route.street.slow_places if route.street else ()
     rare = {
+        "slow_places": [f"{_span(a, b)}, speed_kmh = {m_s / KMH:.10g}" for a, b, m_s in slow_places],
         "tunnels": [f"{_span(a, b)}, cross_section_m2 = {m2:.10g}" for a, b, m2 in route.tunnels_m2.spans(end_m)],
         "welded": [_span(a, b) for a, b, _ in route.welded.spans(end_m)],
         "passing": [
@@ -97,7 +103,23 @@ def _stop(stop: Stop, usual_dwell_s: float) -> str:
     if stop.hold_up_s:
         pairs.append(f"hold_up_s = {stop.hold_up_s:.10g}")
     pairs += [f"{flag} = true" for flag in ("timing_point", "charging") if getattr(stop, flag)]
+    if stop.hold_ups is not None:
+        pairs.append(f"hold_ups = [{', '.join(map(_hold_up, stop.hold_ups))}]")
     return ", ".join(pairs)
+
+
+def _hold_up(hold_up: HoldUp) -> str:
+    pairs = (f"{key} = {value:.10g}" for key, value in hold_up._asdict().items() if value is not None)
+    return f"{{ {', '.join(pairs)} }}"
+
+
+def _street(street: Street) -> str:
+    if replace(street, slow_places=()) == Street():
+        return "true"
+    pairs = [f"{key} = {getattr(street, key):.10g}" for key in ("halts_per_km", "halt_s", "slowings_per_km")]
+    pairs.append(f"passed_percent = {street.passed_share * 100:.10g}")
+    pairs.append(f"dwells_s = [{', '.join(f'{dwell_s:.10g}' for dwell_s in street.dwells_s or ())}]")
+    return f"{{ {', '.join(pairs)} }}"
 
 
 def _array(key: str, entries: Sequence[str]) -> list[str]:

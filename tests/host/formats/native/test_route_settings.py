@@ -27,10 +27,10 @@ def test_both_settings_are_read_under_either_version_and_survive_reversing(tmp_p
     assert settings(edited(tmp_path, "version = 2", "version = 1")) == ("optimal", 5)
 
 
-def test_the_writer_writes_version_2_with_both_settings(tmp_path):
+def test_the_writer_writes_version_3_with_both_settings(tmp_path):
     text = route_text(edited(tmp_path, "kmh = 18", "kmh = 0"))
     (tmp_path / "written.toml").write_text(text, encoding="utf-8")
-    assert "version = 2" in text and settings(load_route(tmp_path / "written.toml")) == ("optimal", 0)
+    assert "version = 3" in text and settings(load_route(tmp_path / "written.toml")) == ("optimal", 0)
 
 
 @pytest.mark.parametrize(
