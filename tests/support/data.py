@@ -32,11 +32,12 @@ def track(name):
 
 
 @cache
-def freiburg(line, direction):
-    """One of the five tram lines, as `import gtfs` writes it."""
+def freiburg(line, direction, street=False):
+    """One of the five tram lines, as `import gtfs` writes it: on a clear line, or on a street as by default."""
     with TemporaryDirectory() as folder:
         feed, path = DATA / "gtfs" / "freiburg-2020.zip", Path(folder) / "line.toml"
-        outcome = run("import", "gtfs", feed, "--route", line, "--direction", direction, "-o", path)
+        options = () if street else ("--no-street",)
+        outcome = run("import", "gtfs", feed, "--route", line, "--direction", direction, "-o", path, *options)
         assert outcome.code == 0 and "from end to end are kept" in outcome.err
         return load_route(path)
 

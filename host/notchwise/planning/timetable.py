@@ -19,6 +19,7 @@ from notchwise.model.service.timetable import Departure, PassingPoint, PassingSh
 from notchwise.model.units import PERCENT, Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import course_of
+from notchwise.planning.hold_ups import on_street
 from notchwise.planning.line import LEAST_RESERVE_PERCENT, Law, LegPlanner
 from notchwise.planning.reach import flat_out
 
@@ -26,16 +27,26 @@ RESERVE_PERCENT = 10
 LEAST_DWELL_S = 10
 
 
-def fit_timetable(vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law.OPTIMAL, dwell_s: int = 20) -> Route:
+def fit_timetable(
+    vehicle: Vehicle, route: Route, times_s: Array, law: Law = Law.OPTIMAL, dwell_s: int = 20, street: bool = False
+) -> Route:
     """The route with a timetable in whole seconds, the law that it was fitted to, and notes on what was adjusted.
 
     `times_s` has a row for each stop: the published arrival and departure (NaN if blank), and how far they may be off.
+    With `street`, the route also gets a street's figures, and hold-ups that follow the timetable's slack.
     """
-    return _fitted(vehicle, route, times_s, law, dwell_s, _minimum_times_s(vehicle, route, law))
+    minimum_s = _minimum_times_s(vehicle, route, law)
+    fitted = _fitted(vehicle, route, times_s, law, dwell_s, minimum_s)
+    return on_street(fitted, minimum_s) if street else fitted
 
 
 def fit_departures(
-    vehicle: Vehicle, route: Route, timings: Sequence[tuple[Array, Sequence[Departure]]], law: Law, dwell_s: int
+    vehicle: Vehicle,
+    route: Route,
+    timings: Sequence[tuple[Array, Sequence[Departure]]],
+    law: Law,
+    dwell_s: int,
+    street: bool = False,
 ) -> Route:
     """The same for several sets of published times, each with its departures. The stops get the first set's times."""
     minimum_s = _minimum_times_s(vehicle, route, law)
@@ -46,7 +57,8 @@ def fit_departures(
         for timing, (_, alike) in zip(own, timings, strict=True)
         for departure in alike
     ]
-    return replace(routes[0], departures=tuple(sorted(departures, key=lambda each: each.start_s)))
+    usual = on_street(routes[0], minimum_s) if street else routes[0]
+    return replace(usual, departures=tuple(sorted(departures, key=lambda each: each.start_s)))
 
 
 def with_passing(vehicle: Vehicle, route: Route, shares: Sequence[PassingShare]) -> Route:

@@ -20,6 +20,11 @@ class Fitting(NamedTuple):
     by_default: bool
     law: Law
     dwell_s: int
+    street: bool | None
+    """None leaves it to the route's mode."""
+
+    def on_street(self, mode: str) -> bool:
+        return mode == "tram" if self.street is None else self.street
 
     def assumptions(
         self, line_kmh: float | None, lateral_m_s2: float, curves: bool, osm: Path | None, elevation: list[Path]

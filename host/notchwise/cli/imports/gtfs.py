@@ -47,6 +47,10 @@ def gtfs(
         str, Option(metavar="optimal|quasi-optimal", help="The speed law that the timetable is fitted to.")
     ] = "optimal",
     dwell: Annotated[int, Option(metavar="S", help="The dwell at stops for which the feed gives none.")] = 20,
+    street: Annotated[
+        bool | None,
+        Option("--street/--no-street", help="Whether traffic holds the line up. By default, only a tram line."),
+    ] = None,
     osm: Annotated[
         Path | None, Option(metavar="FILE", help="An OpenStreetMap extract, for track, limits, tunnels and bridges.")
     ] = None,
@@ -90,13 +94,14 @@ def gtfs(
     inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in Feed(feed).members.values())]
     check_outputs([output] if day is None else [], inputs, [plot])
     speed_law = law_named(law)
-    fitting = Fitting(notchwise.load_vehicle(vehicle or DEFAULT_VEHICLE), vehicle is None, speed_law, dwell)
+    fitting = Fitting(notchwise.load_vehicle(vehicle or DEFAULT_VEHICLE), vehicle is None, speed_law, dwell, street)
     assumed = fitting.assumptions(line_speed, lateral, not no_curves, osm, elevation or [])
     if day is not None:
         return import_day(feed, day, output, route, direction, fitting, assumed, inputs, json)
     line = read_line(feed, route or "", assumed, direction, trip)
-    fitted = fit_timetable(fitting.vehicle, line.laid.route, line.times_s, fitting.law, dwell)
-    doubt, useless = fitting.doubt(line.trip.route.mode, fitted, line.trip.duration_s)
+    mode = line.trip.route.mode
+    fitted = fit_timetable(fitting.vehicle, line.laid.route, line.times_s, fitting.law, dwell, fitting.on_street(mode))
+    doubt, useless = fitting.doubt(mode, fitted, line.trip.duration_s)
     if useless:
         raise InputError(f"{feed}: {doubt}")
     if doubt:

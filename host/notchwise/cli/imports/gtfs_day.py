@@ -12,6 +12,7 @@ from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.native.board_settings import parse_date
 from notchwise.formats.native.route_writer import route_text
 from notchwise.model.route import Route
+from notchwise.planning.hold_ups import STREET_NOTE
 from notchwise.planning.timetable import fit_departures, with_passing
 from notchwise.report.files import check_folder, check_outputs, make_folder, write_file
 from notchwise.report.table import Table
@@ -36,7 +37,10 @@ def import_day(
     doubts = []
     with progress_bar() as progress:
         for done, pattern in enumerate(found.patterns, 1):
-            fitted = fit_departures(fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s)
+            street = fitting.on_street(pattern.mode)
+            fitted = fit_departures(
+                fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s, street
+            )
             doubt, useless = fitting.doubt(pattern.mode, fitted, pattern.timings[0][0][-1, 0])
             routes += [] if useless else [with_passing(fitting.vehicle, fitted, pattern.passing)]
             if doubt:
@@ -49,6 +53,8 @@ def import_day(
     check_outputs(files, inputs)
     level = "" if assumed.network or assumed.elevation else "The lines are level, and their limits are assumed. "
     notes = [*found.notes, *doubts, f"{level}Each file starts with what was assumed."]
+    if on_streets := sum(each.street is not None for each in routes):
+        notes.append(f"{on_streets} of {len(routes)} routes are taken to run on a street. {STREET_NOTE}")
     if not routes[0].time_zone:
         notes.append("The feed names no known time zone. Add time_zone to the files if the unit has a receiver.")
     if others := set(folder.glob("*.toml")) - set(files):

@@ -115,3 +115,11 @@ def test_freiburgs_weekday_fits_a_pico(tmp_path):
     assert run("import", "gtfs", feed, "--date", "2020-06-17", "-o", tmp_path / "day").code == 0
     built = run("build", "kt4su", *(tmp_path / "day").iterdir(), "-o", tmp_path / "day.nwt", "--json")
     assert built.json["departures"] == 1478 and built.json["bytes"] < PICO_ROOM_BYTES and "expired" in built.err
+
+
+@pytest.mark.parametrize(("options", "expected"), [((), True), (("--no-street",), False)])
+def test_a_days_tram_routes_get_a_street_and_one_note_says_so(tmp_path, options, expected):
+    notes = imported(tmp_path, *options).json["notes"]
+    routes = [load_route(path) for path in (tmp_path / "day").iterdir()]
+    assert {bool(route.street and route.stops[1].hold_ups) for route in routes} == {expected}
+    assert sum("3 of 3 routes are taken to run on a street" in note for note in notes) == expected
