@@ -20,6 +20,10 @@ def build(
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
+    late_price: Annotated[
+        float | None,
+        Option(metavar="KWH", help="What a minute late at a stop is worth. The default is in proportion to the mass."),
+    ] = None,
     driver: options.Driver = "skilled",
     share_time: options.ShareTime = False,
     reverse: options.Reverse = False,
@@ -34,6 +38,7 @@ def build(
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
     from notchwise.device.room import size_notes
+    from notchwise.model.lateness import street_price_kwh_per_min
     from notchwise.report.status import tightness_notes, timetable_notes
     from notchwise.tables.image.reader import describe_image, tight_legs
 
@@ -45,7 +50,16 @@ def build(
     lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]
     with progress_bar() as progress:
         plans = [
-            notchwise.plan(car, line, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
+            notchwise.plan(
+                car,
+                line,
+                leg=leg,
+                supplement_percent=supplement,
+                law=law,
+                cap_kmh=cap,
+                late_price_kwh_per_min=late_price,
+                progress=progress,
+            )
             for line in lines
         ]
         before_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
@@ -59,9 +73,17 @@ def build(
     if any(line.shape for line in lines) and not summary.time_zone:
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
+    price = late_price
+    if price is None and any(line.street for line in lines):
+        price = street_price_kwh_per_min(car)
     if json:
-        return print_json(asdict(summary) | {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh})
+        energies = {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh}
+        return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price})
     say(f"Wrote {output}: {summary.bytes:,} bytes")
+    if late_price is not None:
+        say(f"A minute late at a stop is priced at {late_price:g} kWh.")
+    elif price is not None:
+        say(f"On a street, a minute late at a stop is priced at {price:.3g} kWh. A higher --late-price hurries more.")
     if share_time:
         share = f" ({1 - energy_kwh / before_kwh:.1%})" if before_kwh > 0 else ""
         say(f"Sharing the time saves {before_kwh - energy_kwh:.2f} kWh{share}. notchwise inspect shows the new times.")

@@ -1,0 +1,51 @@
+"""`build --late-price`."""
+
+from unittest import mock
+
+import pytest
+from support.data import image_for
+from support.host.cli import run
+
+STREET = """format = "notchwise-route"
+version = 3
+name = "Hop"
+street = true
+stops = [{ name = "A", position_m = 0 }, { name = "B", position_m = 300, arrival_s = 60 }]
+"""
+DUTY = 'format = "notchwise-duty"\nversion = 1\nname = "Day"\ntrips = [{ route = "street.toml" }]'
+
+
+@pytest.fixture
+def build(tmp_path, monkeypatch):
+    """Runs the command with a ready image in place of the tables. Gives its outcome and the plans' prices."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "street.toml").write_text(STREET)
+    (tmp_path / "duty.toml").write_text(DUTY)
+
+    def built(*arguments):
+        with mock.patch("notchwise.build_image", return_value=image_for("kt4su", "hop-300m")) as build_image:
+            outcome = run("build", "kt4su", *arguments, "-o", "line.nwt")
+        return outcome, [plan.late_price_kwh_per_min for call in build_image.call_args_list for plan in call.args]
+
+    return built
+
+
+def test_the_price_reaches_the_plan_of_every_route_and_duty(build):
+    outcome, prices = build("street.toml", "duty.toml", "--late-price", 0.3, "--share-time")
+    assert prices == [0.3, 0.3] and "priced at 0.3 kWh" in outcome.out
+
+
+def test_a_street_is_told_the_default_for_the_trams_26_3_tonnes(build):
+    assert "priced at 0.0526 kWh" in build("street.toml")[0].out
+    assert build("duty.toml", "--json")[0].json["late_price_kwh_per_min"] == pytest.approx(0.002 * 26.3)
+
+
+def test_a_line_without_a_street_is_told_no_price(build):
+    outcome, prices = build("hop-300m", "--json")
+    assert prices == [None] and outcome.json["late_price_kwh_per_min"] is None
+
+
+@pytest.mark.parametrize("price", ["-1", "nan", "inf"])
+def test_a_price_that_cannot_be_is_refused(build, price):
+    outcome, prices = build("street.toml", "--late-price", price)
+    assert outcome.code and not prices and "--late-price is the kWh" in outcome.err
