@@ -29,9 +29,9 @@ def test_a_steep_descent_and_a_light_engine_pass(vehicle, route):
 
 @pytest.mark.parametrize("feed", ["tight", "slow"])
 @pytest.mark.slow
-def test_an_imported_line_is_built_and_its_image_validated_with_no_option(feed, tmp_path):
+def test_an_imported_line_is_built_and_its_image_validated_with_no_further_option(feed, tmp_path):
     route, image = tmp_path / "line.toml", tmp_path / "line.nwt"
-    assert run("import", "gtfs", SAMPLES / "feeds" / feed, "--route", 1, "-o", route).code == 0
+    assert run("import", "gtfs", SAMPLES / "feeds" / feed, "--route", 1, "--no-street", "-o", route).code == 0
     assert {"tight": "Legs have 12 % over", "slow": "Legs have 271 to 519 % over"}[feed] in route.read_text()
     assert run("build", "kt4su", route, "-o", image).code == 0
     result = run("validate", "kt4su", route, "--image", image, "--port", "in-process", "--json").json

@@ -146,7 +146,7 @@ def _sample(name):
 
 
 def _bundled(kind, suffix=".toml"):
-    paths = [*examples(kind).values(), *sorted(SAMPLES.rglob(f"{kind}-v1*"))]
+    paths = [*examples(kind).values(), *sorted(SAMPLES.rglob(f"{kind}-v[13]*"))]
     return [path.read_bytes() for path in paths if path.suffix == suffix]
 
 

@@ -29,9 +29,19 @@ def _leg_rows(survey: Survey) -> list[dict[str, Any]]:
             "length_m": length_m(route, leg),
             "rise_m": round(float(rises_m[leg - 1]), 1) + 0.0,
             "hold_up_s": stop.hold_up_s,
+            **_halts(route, leg),
         }
         for leg, stop in enumerate(route.stops[1:], 1)
     ]
+
+
+def _halts(route: Route, leg: int) -> dict[str, float]:
+    if not route.street:
+        return {}
+    hold_ups = route.hold_ups_on(leg)
+    per_run = sum(each.per_run for each in hold_ups)
+    standing_s = sum(each.per_run * each.wait_s for each in hold_ups)
+    return {"halts_per_run": round(per_run, 2), "halt_s": round(standing_s / per_run) if per_run else 0}
 
 
 def survey_json(survey: Survey) -> dict[str, Any]:
@@ -45,7 +55,8 @@ def survey_json(survey: Survey) -> dict[str, Any]:
 
 def legs_table(survey: Survey) -> Table:
     rows = [tuple(v if isinstance(v, str) else f"{v:.10g}" for v in row.values()) for row in _leg_rows(survey)]
-    return Table(("leg", "to", "runs", "file m", "measured m", "rise m", "hold-up s"), rows, (1,))
+    halts = ("halts a run", "halt s") if survey.route.street else ()
+    return Table(("leg", "to", "runs", "file m", "measured m", "rise m", "hold-up s", *halts), rows, (1,))
 
 
 def notches_table(survey: Survey) -> Table:

@@ -14,6 +14,7 @@ from notchwise.formats.bundled import locate
 from notchwise.formats.native.route_writer import route_text
 from notchwise.formats.native.vehicle_writer import Measured, vehicle_text
 from notchwise.model.route import ZERO, Route, Steps, Stop
+from notchwise.model.street import HoldUp, SlowPlace, Street
 from notchwise.simulation.scenarios import RedLight, Scenario
 from notchwise.tick import Outputs
 
@@ -44,8 +45,8 @@ def logged(seed, columns="time_s,speed_m_s,current_a"):
     return "\n".join([columns, *(",".join(f"{value:.4f}" for value in row) for row in rows)])
 
 
-def surveyed(tmp_path, vehicle, seeds, **columns):
-    (tmp_path / "line.toml").write_text(route_text(ON_PAPER))
+def surveyed(tmp_path, vehicle, seeds, route=ON_PAPER, **columns):
+    (tmp_path / "line.toml").write_text(route_text(route))
     paths = [tmp_path / f"{seed}.csv" for seed in seeds]
     for path, seed in zip(paths, seeds, strict=True):
         path.write_text(logged(seed, **columns))
@@ -80,6 +81,17 @@ def test_speeds_alone_give_only_lengths_and_hold_ups(tmp_path):
     vehicle, route, notes = surveyed(tmp_path, "kt4su", (0, 1), columns="time_s,speed_m_s,doors")
     assert route.stops[1].position_m == pytest.approx(400, abs=1) and not any(route.gradients.values)
     assert vehicle == TRAM and "need more readings with the current or the handle" in notes
+
+
+def test_on_a_street_halts_are_counted_and_known_places_move_with_the_stops(tmp_path):
+    start, middle, end = ON_PAPER.stops
+    stops = (start, replace(middle, hold_ups=(HoldUp(0.5, 9, 180),)), replace(end, hold_ups=(HoldUp(0.2, 5),)))
+    on_paper = replace(ON_PAPER, stops=stops, street=Street(slow_places=(SlowPlace(500, 550, 5),)))
+    route = surveyed(tmp_path, "kt4su", (0, 1), on_paper, columns="time_s,speed_m_s,doors")[1]
+    assert route.stops[1].hold_ups == (pytest.approx((0.5, 9, 200), abs=1),)
+    assert route.street.slow_places == (pytest.approx((540, 590, 5), abs=1),)
+    (light,) = route.stops[2].hold_ups
+    assert (light.per_run, light.wait_s, route.stops[2].hold_up_s) == (1, pytest.approx(20, abs=2), 0)
 
 
 def test_a_boards_log_is_surveyed_and_one_of_another_line_is_refused(tmp_path):
