@@ -1,5 +1,6 @@
 """The `notchwise` command. Commands import the library when they run, so that help is quick."""
 
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -69,6 +70,9 @@ group("size", "Size equipment for a line.", size_storage.storage, size_traction.
 def main() -> None:
     # Our matrices are small, and a pool of threads only slows them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A stop's name may have letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="notchwise")
     except NotchwiseError as error:

@@ -1,7 +1,11 @@
 import csv
+import os
+import subprocess
+import sys
 from itertools import pairwise
 
 import pytest
+from support.data import SAMPLES
 from support.host.cli import run
 
 from notchwise.cli.app import app
@@ -56,3 +60,9 @@ def test_bad_input_exits_with_2_and_names_the_cause(arguments, message):
 @pytest.mark.parametrize("command", [command.name or command.callback.__name__ for command in app.registered_commands])
 def test_every_command_has_help_with_an_example(command):
     assert f"Example: notchwise {command}" in run(command, "--help").out
+
+
+def test_letters_that_the_terminal_lacks_are_escaped():
+    command = [sys.executable, "-m", "notchwise", "plan", "kt4su", SAMPLES / "route-v3.toml", "--leg", "2"]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and r"Th\xe9\xe2tre" in done.stdout
