@@ -37,7 +37,7 @@ def jobs(options):
 def recorded(planned, tables, seed):
     """A trip's runs as they were logged, and as they truly were."""
     random = Random(f"trial {seed}")
-    lights = red_lights_on_a_third([leg.length_m for leg in planned.legs], random)
+    lights = red_lights_on_a_third(planned, random)
     day = replace(lights, noise=0.02, voltage_ratio=random.uniform(0.85, 1.15), mass_ratio=random.uniform(0.85, 1.15))
     log, world = logged_trip(planned, tables, 0, day, seed, silent=bool(seed % 2), port=IN_PROCESS)
     runs, ratio = runs_in([read_log(log)])[0], world.motion.vehicle.inertia_kg / planned.vehicle.inertia_kg

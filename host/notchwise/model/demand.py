@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from notchwise.model.ladder import between_notches, ladder_of
-from notchwise.model.recording import integral, slope
+from notchwise.model.recording import Recording, gain, integral, slope
 from notchwise.model.route import Route
 from notchwise.model.track import track_load
 from notchwise.model.units import Array
@@ -61,3 +61,19 @@ def estimated_energy_j(needed: Demand, times_s: Array) -> tuple[float, bool]:
         for each in (needed.line_w, needed.line_w.clip(min=0), needed.beyond_w, needed.lossless_w)
     )
     return max(line_j, lossless_j), beyond_j > BEYOND_SHARE * drawn_j
+
+
+def measured_energy_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> float | None:
+    """The net energy over a part of a recording, if it has the readings for that."""
+    if recording.drawn_j is not None:
+        return gain(recording.drawn_j, part) - gain(recording.returned_j, part)
+    nominal_v = vehicle.line_voltage_v if vehicle else None
+    voltage_v = nominal_v if recording.voltages_v is None else recording.voltages_v[part]
+    if recording.powers_w is not None:
+        power_w = recording.powers_w[part]
+    elif recording.currents_a is not None and voltage_v is not None:
+        power_w = recording.currents_a[part] * voltage_v
+    else:
+        return None
+    rheostatic = vehicle and not vehicle.brakes.regeneration_efficiency
+    return float(integral(recording.times_s[part], power_w.clip(min=0) if rheostatic else power_w)[-1])

@@ -1,6 +1,7 @@
 """A trip as it was recorded, whatever recorded it."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -42,6 +43,8 @@ class Recording:
     """A shorter movement is not a leg."""
     wheel_ratios: Array | None = None
     """Only in a board's log: how far the board had scaled its wheel, to fit the lengths of its route."""
+    began: datetime | None = None
+    """When the first point was recorded. Without a time zone it is local time, and its date may mean nothing."""
 
 
 def integral(times_s: Array, values: Array) -> Array:
@@ -53,3 +56,8 @@ def slope(times_s: Array, values: Array, window_s: float) -> Array:
     before_s, after_s = ((times_s + side * window_s / 2).clip(times_s[0], times_s[-1]) for side in (-1, 1))
     change = np.interp(after_s, times_s, values) - np.interp(before_s, times_s, values)
     return np.asarray(change / (after_s - before_s))
+
+
+def gain(totals: Array | None, part: slice) -> float:
+    """What a running total gains over a part of a recording."""
+    return 0.0 if totals is None else float(totals[part][-1] - totals[part][0])

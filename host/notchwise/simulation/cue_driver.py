@@ -8,7 +8,7 @@ from typing import NamedTuple
 from notchwise.common import cues
 from notchwise.model import driver
 from notchwise.model.units import KMH
-from notchwise.simulation.drivers import PASSING_M_S, Hand, View
+from notchwise.simulation.drivers import Hand, View
 from notchwise.simulation.motion import Motion
 from notchwise.tick import TICK_S, Outputs
 
@@ -76,12 +76,12 @@ class GentleCurve:
 class CueDriver:
     """The driver knows the vehicle's lag, and so steers the position and speed that it will have caught up with."""
 
+    following = True
+
     def __init__(self, model: driver.DriverModel, random: Random) -> None:
         self.model = model
         self.random = random
         self.hand = Hand(model.notch_time_s)
-        self.following = True
-        """False while a request stop is passed."""
         self._order = self._seen = self._heeded = Order()
         self._aim_m_s = 0.0
         self._acts_in_s = math.inf
@@ -101,17 +101,15 @@ class CueDriver:
         speed_m_s = max(motion.speed_m_s + motion.rate_m_s2 * lag_s, 0.0)
         notch = self._asked(motion, speed_m_s, view)
 
-        limits = motion.limits
+        limits = view.limits or motion.limits
         here = max(bisect_right(limits.positions_m, motion.position_m) - 1, 0)
         ahead = max(bisect_right(limits.positions_m, position_m) - 1, 0)
         limit_m_s = min(limits.values[here : ahead + 1]) - driver.UNDER_LIMIT_M_S
-        if view.passing and position_m > view.mark_m:
-            limit_m_s = min(limit_m_s, PASSING_M_S)
         self._on_limit = speed_m_s > limit_m_s - (2 * BAND_M_S if self._on_limit else 0.0)
         if self._on_limit:
             notch = min(notch, self._at_limit.notch(motion, speed_m_s - limit_m_s))
 
-        targets = [(view.mark_m, PASSING_M_S if view.passing else 0.0)]
+        targets = [(view.mark_m, 0.0)]
         if view.signal_m:
             targets.append((view.signal_m, 0.0))
         for at in range(ahead + 1, bisect_right(limits.positions_m, view.mark_m)):
@@ -129,7 +127,6 @@ class CueDriver:
                     self._gently_for.discard(at_m)
                 if at_m in self._gently_for:
                     notch = min(notch, motion.electric_notch)
-        self.following = not (view.passing and view.mark_m in self._braking_for)
         return self.hand.move_to(notch)
 
     def carry_on(self) -> None:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from notchwise.common import codes
 from notchwise.model.driver import BRAKING_SHARE, LAPSE_S, DriverModel
+from notchwise.model.route import Steps
+from notchwise.model.street import SlowPlace
 from notchwise.simulation.motion import Motion
 from notchwise.tick import TICK_S, Outputs
 
@@ -15,6 +17,10 @@ LAST_S, LAST_M = 3.0, 10.0
 APPROACH_M_S = 2.5
 """A notch follower who would stop short of the mark approaches it at up to this speed."""
 PASSING_M_S = 5.0
+"""A notch follower who is told to stop where nobody is waiting goes on at this speed or more."""
+SETTLING_S = 1.5
+EASY_M_S2 = 0.4
+"""A notch follower who drives by eye closes a gap in speed in this time, and slows for a limit at this rate."""
 AT_MARK_M = 1.0
 
 
@@ -24,11 +30,16 @@ class View(NamedTuple):
     mark_m: float
     """Where the next stop will be made."""
     signal_m: float | None = None
-    passing: bool = False
+    """Where the next halt will be made."""
+    passing_m: float | None = None
+    """Where the unit expects a stop that will not be made."""
     at_stop: bool = False
     clock_s: float = 0.0
     due_s: float = 0.0
     """The timetable's arrival at the next stop."""
+    slow_places: tuple[SlowPlace, ...] = ()
+    limits: Steps | None = None
+    """The line's limits, lowered at the slow places."""
 
 
 @dataclass
@@ -53,7 +64,7 @@ class NotchDriver:
     """Follows the advice after a reaction time, a notch at a time, and now and then ignores it for some seconds.
 
     With `by_eye`, the advice says when to brake for a stop and the driver judges how hard, so that advice which
-    comes too late still overruns. Red lights and request stops are always the driver's own business.
+    comes too late still overruns. Halts, slow places and stops that are passed are always the driver's own business.
     """
 
     def __init__(self, model: DriverModel, by_eye: bool, random: Random) -> None:
@@ -63,20 +74,25 @@ class NotchDriver:
         self.hand = Hand(model.notch_time_s)
         self._goal = 0
         self.following = True
-        """False while the advice is ignored or a request stop is passed."""
+        """False while the advice is ignored or a stop is passed."""
         self._stopping = self._halting = self._told_to_stop = False
         self._seen = (0, False)
         self._react_s = self._ignore_s = 0.0
         self._reacting = False
+        self._passing_m: float | None = None
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+        if view.passing_m != self._passing_m:
+            self._passing_m = view.passing_m
+            self._stopping = self._told_to_stop = False
         self._heed(shown)
         notch = self._goal
         left_m = view.mark_m - motion.position_m
         close = self.hand.notch < 0 and left_m < LAST_M + LAST_S * motion.speed_m_s
-        if view.passing:
-            self._stopping = self._stopping or self._goal < 0 or left_m < 0
-            notch = _hold(motion, PASSING_M_S) if self._stopping else notch
+        passing = view.passing_m is not None
+        if view.passing_m is not None:
+            self._stopping = self._stopping or self._told_to_stop or motion.position_m > view.passing_m
+            notch = _hold(motion, max(motion.speed_m_s, PASSING_M_S)) if self._stopping else notch
         elif self.by_eye and (self._stopping or self._told_to_stop or close):
             self._stopping = True
             notch = self.stop_at(motion, left_m)
@@ -85,7 +101,10 @@ class NotchDriver:
             full_m_s2 = -motion.acceleration_m_s2(-motion.neutral)
             self._halting = self._halting or _needed_m_s2(motion, to_signal_m) > 0.6 * full_m_s2
             notch = min(notch, self.stop_at(motion, to_signal_m, 0.3)) if self._halting else notch
-        self.following = self._ignore_s <= 0 and not (view.passing and self._stopping)
+        slowed_m_s = _slowed_m_s(motion, view.slow_places)
+        if motion.speed_m_s + max(motion.rate_m_s2, 0.0) * SETTLING_S > slowed_m_s:
+            notch = min(notch, _hold(motion, slowed_m_s))
+        self.following = self._ignore_s <= 0 and not (passing and self._stopping)
         return self.hand.move_to(notch)
 
     def carry_on(self) -> None:
@@ -137,13 +156,21 @@ def _needed_m_s2(motion: Motion, left_m: float) -> float:
     return motion.speed_m_s**2 / (2 * max(left_m, 0.01))
 
 
+def _slowed_m_s(motion: Motion, places: tuple[SlowPlace, ...]) -> float:
+    """The speed from which the slow places ahead are reached by easy braking."""
+    soon_m = motion.position_m + motion.speed_m_s * SETTLING_S
+    ahead = (place for place in places if motion.position_m < place.to_m)
+    squares = (place.speed_m_s**2 + 2 * EASY_M_S2 * max(place.from_m - soon_m, 0) for place in ahead)
+    return math.sqrt(min(squares, default=math.inf))
+
+
 def _hold(motion: Motion, speed_m_s: float) -> int:
     """A notch that keeps near a speed, and under the limits in sight. Neutral if that will do."""
     limits = motion.limits
     here = max(bisect_right(limits.positions_m, motion.position_m) - 1, 0)
     for at_m, limit_m_s in zip(limits.positions_m[here : here + 3], limits.values[here : here + 3], strict=True):
-        speed_m_s = min(speed_m_s, math.sqrt((limit_m_s - 0.2) ** 2 + 0.8 * max(at_m - motion.position_m, 0)))
-    wanted_m_s2 = min((speed_m_s - motion.speed_m_s) / 1.5, 0.5)
+        speed_m_s = min(speed_m_s, math.sqrt((limit_m_s - 0.2) ** 2 + 2 * EASY_M_S2 * max(at_m - motion.position_m, 0)))
+    wanted_m_s2 = min((speed_m_s - motion.speed_m_s) / SETTLING_S, 0.5)
     if wanted_m_s2 == 0:
         return 0
     notches = range(-motion.neutral, motion.top + 1)

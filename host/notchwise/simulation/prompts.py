@@ -23,7 +23,10 @@ class Prompt(NamedTuple):
 
 
 class PromptCounter:
-    """A prompt is a change of the cue that asks something new. `wait`, `none` and an expected `then` ask nothing."""
+    """A prompt is a change of the cue that asks something new.
+
+    `wait`, `none` and an expected `then` ask nothing. Nor does `coast`, of a driver who is already braking.
+    """
 
     def __init__(self) -> None:
         self.seen: list[Prompt] = []
@@ -31,9 +34,10 @@ class PromptCounter:
         self._before = (cues.NO_CUE, 0, 0, cues.NO_CUE)
         self._before_m_s = self._notice_s = 0.0
 
-    def see(self, shown: Outputs, time_s: float) -> None:
+    def see(self, shown: Outputs, time_s: float, braking: bool = False) -> None:
         cue = shown.cue, shown.cue_notch, shown.cue_kmh, shown.then
-        if cue != self._before and shown.cue not in (cues.WAIT, cues.NO_CUE):
+        asks_nothing = shown.cue in (cues.WAIT, cues.NO_CUE) or (shown.cue == cues.COAST and braking)
+        if cue != self._before and not asks_nothing:
             before, _, kmh, then = self._before
             soon_m_s = shown.speed_m_s + max(shown.speed_m_s - self._before_m_s, 0) * scales.TICKS_PER_S * EXPECTED_S
             if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):

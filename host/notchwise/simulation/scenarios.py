@@ -1,6 +1,6 @@
 """Scenarios: disturbances such as a red light or a heavy load, drawn from a seed.
 
-Legs and stops count from 0 within the trip.
+Legs and stops count from 0 within the trip. `stops_m` has the positions of the trip's stops.
 """
 
 import math
@@ -13,18 +13,17 @@ import numpy as np
 from notchwise.errors import InputError
 from notchwise.formats.text.schema import suggestion
 from notchwise.model.curve import Curve, Effort, Resistance
-from notchwise.model.driver import FORCE_LAG_S
+from notchwise.model.driver import FORCE_LAG_S, UNDER_LIMIT_M_S
 from notchwise.model.route import Route, Steps
+from notchwise.model.street import SlowPlace
 from notchwise.model.vehicle import Vehicle
+from notchwise.simulation.drivers import PASSING_M_S
+from notchwise.simulation.traffic import Halt, Traffic
 
 JERK_M_S3 = 1.0
 """The assumed limit on the jerk in the scenario `force-lag`."""
-
-
-@dataclass(frozen=True)
-class RedLight:
-    before_stop_m: float
-    wait_s: float
+PLATFORM_LENGTH_M = 20.0
+"""A request stop is passed slowly for this far."""
 
 
 @dataclass(frozen=True)
@@ -32,9 +31,7 @@ class Scenario:
     names: tuple[str, ...] = ()
     held_s: Mapping[int, float] = field(default_factory=dict)
     """By leg: how long after its time the vehicle is ready to leave."""
-    red_lights: Mapping[int, RedLight] = field(default_factory=dict)
-    passed: int | None = None
-    """The leg that ends at a request stop, which the vehicle passes."""
+    traffic: Traffic = field(default_factory=Traffic)
     overshoot_m: Mapping[int, float] = field(default_factory=dict)
     mass_ratio: float = 1.0
     wheel_ratio: float = 1.0
@@ -56,12 +53,7 @@ class Scenario:
 
         The wheel is not worn either, since only a driver who stops by eye lets the board measure it.
         """
-        return replace(
-            self, held_s={}, red_lights={}, passed=None, overshoot_m={}, slippery=frozenset(), wheel_ratio=1.0
-        )
-
-    def hinders(self, leg: int) -> bool:
-        return leg in self.red_lights or any(end in (leg, leg - 1) for end in (self.passed, *self.overshoot_m))
+        return replace(self, held_s={}, traffic=Traffic(), overshoot_m={}, slippery=frozenset(), wheel_ratio=1.0)
 
     def true_route(self, route: Route, start_m: float) -> Route:
         if not (errors := self.gradient_errors):
@@ -102,52 +94,68 @@ class Scenario:
 Maker = Callable[[Scenario, Sequence[float], Random], Scenario]
 
 
-def _inner_leg(name: str, lengths_m: Sequence[float], random: Random) -> int:
-    if len(lengths_m) < 2:
+def _legs(stops_m: Sequence[float]) -> range:
+    return range(len(stops_m) - 1)
+
+
+def _inner_stop(name: str, stops_m: Sequence[float], random: Random) -> int:
+    if len(stops_m) < 3:
         raise InputError(f"the scenario {name} needs a stop between two legs")
-    return random.randrange(len(lengths_m) - 1)
+    return random.randrange(1, len(stops_m) - 1)
 
 
-def _red_light(scenario: Scenario, lengths_m: Sequence[float], random: Random, at_platform: bool) -> Scenario:
-    leg = random.randrange(len(lengths_m))
-    length_m = lengths_m[leg]
+def _red_light(scenario: Scenario, stops_m: Sequence[float], random: Random, at_platform: bool) -> Scenario:
+    leg = random.choice(_legs(stops_m))
+    length_m = stops_m[leg + 1] - stops_m[leg]
     before_m = min(random.uniform(15, 40), length_m / 2) if at_platform else random.uniform(0.35, 0.65) * length_m
-    return replace(scenario, red_lights={**scenario.red_lights, leg: RedLight(before_m, random.uniform(10, 40))})
+    light = Halt(stops_m[leg + 1] - before_m, random.uniform(10, 40))
+    return replace(scenario, traffic=scenario.traffic + Traffic(halts=(light,)))
 
 
-def _wrong_gradient(scenario: Scenario, lengths_m: Sequence[float], random: Random) -> Scenario:
+def _request_stop(scenario: Scenario, stops_m: Sequence[float], random: Random) -> Scenario:
+    stop = _inner_stop("request-stop", stops_m, random)
+    platform = SlowPlace(stops_m[stop], stops_m[stop] + PLATFORM_LENGTH_M, PASSING_M_S + UNDER_LIMIT_M_S)
+    return replace(scenario, traffic=scenario.traffic + Traffic(slow_places=(platform,), passed=frozenset({stop})))
+
+
+def _slip(scenario: Scenario, stops_m: Sequence[float], random: Random) -> Scenario:
+    legs = _legs(stops_m)
+    return replace(scenario, slippery=frozenset(random.sample(legs, len(legs) // 3 + 1)))
+
+
+def _wrong_gradient(scenario: Scenario, stops_m: Sequence[float], random: Random) -> Scenario:
     starts_m = [0.0]
-    while starts_m[-1] < sum(lengths_m):
+    while starts_m[-1] < stops_m[-1] - stops_m[0]:
         starts_m.append(starts_m[-1] + random.uniform(200, 600))
     errors = tuple(random.choice((-0.005, 0.005)) for _ in starts_m)
     return replace(scenario, gradient_errors=Steps(tuple(starts_m), errors))
 
 
 SCENARIOS: dict[str, Maker] = {
-    "late-departure": lambda s, legs, r: replace(s, held_s={**s.held_s, 0: r.uniform(15, 60)}),
-    "long-dwell": lambda s, legs, r: replace(
-        s, held_s={**s.held_s, _inner_leg("long-dwell", legs, r) + 1: r.uniform(15, 60)}
+    "late-departure": lambda s, stops_m, r: replace(s, held_s={**s.held_s, 0: r.uniform(15, 60)}),
+    "long-dwell": lambda s, stops_m, r: replace(
+        s, held_s={**s.held_s, _inner_stop("long-dwell", stops_m, r): r.uniform(15, 60)}
     ),
-    "red-light": lambda s, legs, r: _red_light(s, legs, r, at_platform=False),
-    "red-light-at-platform": lambda s, legs, r: _red_light(s, legs, r, at_platform=True),
-    "request-stop": lambda s, legs, r: replace(s, passed=_inner_leg("request-stop", legs, r)),
-    "overshoot": lambda s, legs, r: replace(s, overshoot_m={r.randrange(len(legs)): r.uniform(6, 15)}),
-    "load": lambda s, legs, r: replace(s, mass_ratio=r.choice((0.75, 1.25))),
-    "wheel-wear": lambda s, legs, r: replace(s, wheel_ratio=0.97),
-    "slip": lambda s, legs, r: replace(s, slippery=frozenset(r.sample(range(len(legs)), len(legs) // 3 + 1))),
-    "head-wind": lambda s, legs, r: replace(s, head_wind_m_s=r.uniform(8, 14)),
-    "noise": lambda s, legs, r: replace(s, noise=0.02, voltage_ratio=r.choice((0.85, 1.15))),
-    "force-lag": lambda s, legs, r: replace(s, lag_s=FORCE_LAG_S, jerk_m_s3=JERK_M_S3),
-    "weak-brakes": lambda s, legs, r: replace(s, brake_ratio=0.85),
+    "red-light": lambda s, stops_m, r: _red_light(s, stops_m, r, at_platform=False),
+    "red-light-at-platform": lambda s, stops_m, r: _red_light(s, stops_m, r, at_platform=True),
+    "request-stop": _request_stop,
+    "overshoot": lambda s, stops_m, r: replace(s, overshoot_m={r.choice(_legs(stops_m)): r.uniform(6, 15)}),
+    "load": lambda s, stops_m, r: replace(s, mass_ratio=r.choice((0.75, 1.25))),
+    "wheel-wear": lambda s, stops_m, r: replace(s, wheel_ratio=0.97),
+    "slip": _slip,
+    "head-wind": lambda s, stops_m, r: replace(s, head_wind_m_s=r.uniform(8, 14)),
+    "noise": lambda s, stops_m, r: replace(s, noise=0.02, voltage_ratio=r.choice((0.85, 1.15))),
+    "force-lag": lambda s, stops_m, r: replace(s, lag_s=FORCE_LAG_S, jerk_m_s3=JERK_M_S3),
+    "weak-brakes": lambda s, stops_m, r: replace(s, brake_ratio=0.85),
     "wrong-gradient": _wrong_gradient,
-    "storage-sensor": lambda s, legs, r: replace(s, storage_error=r.choice((-0.01, 0.01))),
+    "storage-sensor": lambda s, stops_m, r: replace(s, storage_error=r.choice((-0.01, 0.01))),
 }
 
 
-def make_scenario(names: Sequence[str], lengths_m: Sequence[float], seed: int) -> Scenario:
+def make_scenario(names: Sequence[str], stops_m: Sequence[float], seed: int) -> Scenario:
     scenario = Scenario(tuple(names))
     for name in names:
         if name not in SCENARIOS:
             raise InputError(f"there is no scenario called {name}; {suggestion(name, list(SCENARIOS))}")
-        scenario = SCENARIOS[name](scenario, lengths_m, Random(f"{name} {seed}"))
+        scenario = SCENARIOS[name](scenario, stops_m, Random(f"{name} {seed}"))
     return scenario

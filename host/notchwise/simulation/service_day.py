@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -15,10 +16,12 @@ from notchwise.model.service.geometry import Shape, ShapePoint, offset_m
 from notchwise.model.service.timetable import Departure
 from notchwise.model.units import KMH
 from notchwise.model.vehicle import Vehicle
+from notchwise.planning.line import Plan
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
-from notchwise.simulation.scenarios import RedLight, Scenario
+from notchwise.simulation.scenarios import Scenario
+from notchwise.simulation.traffic import Halt, Traffic
 from notchwise.tick import Outputs
 
 TERMINUS_M = 300.0
@@ -57,13 +60,14 @@ def _may_follow(routes: Sequence[Route], before: Working, running: Sequence[Work
             yield each
 
 
-def red_lights_on_a_third(lengths_m: Sequence[float], random: Random) -> Scenario:
-    lights = {
-        leg: RedLight(random.uniform(0.35, 0.65) * length_m, random.uniform(10, 40))
-        for leg, length_m in enumerate(lengths_m)
+def red_lights_on_a_third(plan: Plan, random: Random) -> Scenario:
+    stops = plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]
+    lights = tuple(
+        Halt(to_m - random.uniform(0.35, 0.65) * (to_m - from_m), random.uniform(10, 40))
+        for from_m, to_m in pairwise(stop.position_m for stop in stops)
         if random.random() < 1 / 3
-    }
-    return Scenario(("red-light",), red_lights=lights)
+    )
+    return Scenario(("red-light",), traffic=Traffic(lights))
 
 
 class Shunt:

@@ -1,5 +1,7 @@
 """The times that the simulated trip is judged by. They are not taken from the tables, which could be wrong."""
 
+from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from notchwise.planning.line import Plan
@@ -27,3 +29,8 @@ def timetable_of(plan: Plan) -> list[Times]:
         times.append(Times(departure_s, departure_s + allowed_s - leg.spare_s, leg.spare_s))
         departure_s += allowed_s + plan.route.stops[leg.leg].dwell_s
     return times
+
+
+def mean_lateness_s(lateness_s: Sequence[float]) -> float:
+    """Of the departures from the stops served and the arrival at the last. Early counts as zero."""
+    return fmean(max(late_s, 0.0) for late_s in lateness_s) if lateness_s else 0.0

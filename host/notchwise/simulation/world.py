@@ -1,12 +1,15 @@
-"""Everything around the board on one trip: vehicle, driver, sensors, stops and signals."""
+"""Everything around the board on one trip: vehicle, driver, sensors, stops and traffic."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
 from random import Random
 
 from notchwise.common import codes
 from notchwise.model.driver import FORCE_LAG_S, IDEAL, DriverModel
+from notchwise.model.units import KWH
 from notchwise.planning.line import Plan
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import NotchDriver, View
@@ -15,7 +18,8 @@ from notchwise.simulation.motion import Motion
 from notchwise.simulation.prompts import PromptCounter
 from notchwise.simulation.scenarios import Scenario, make_scenario
 from notchwise.simulation.sensors import Sensors
-from notchwise.simulation.timetable import timetable_of
+from notchwise.simulation.timetable import mean_lateness_s, timetable_of
+from notchwise.simulation.traffic import Traffic
 from notchwise.tables.content import Tables
 from notchwise.tick import TICK_S, Inputs, Outputs
 
@@ -47,13 +51,13 @@ class LegRun:
     returned_j: float
     free_s: float
     free_m: float
-    """When and where the vehicle was last free to start: at the platform, or at a red light."""
+    """When and where the vehicle was last free to start: at the platform, or at a halt."""
     passed: bool
     from_rest: bool
     followed: bool
     """Whether the approach to the stop was made on the advice."""
     hindered: bool
-    """A signal, or a stop that was passed or overshot, made the leg another than the one planned."""
+    """A halt, a slow place, or a stop that was passed or overshot, made the leg another than the one planned."""
 
 
 class World:
@@ -65,17 +69,25 @@ class World:
         scenarios: Sequence[str] | Scenario = (),
         seed: int = 0,
         heedless: HeedlessDriver | None = None,
+        street: Traffic | None = None,
     ) -> None:
-        """A `heedless` driver takes the place of `driver`, on the vehicle that `driver` would have had."""
+        """A `heedless` driver takes the place of `driver`, on the vehicle that `driver` would have had.
+
+        Without a `street`, the line is clear but for the scenarios. On one, no stop that is served is left early.
+        """
+        self.afresh = partial(World, plan, tables, driver, scenarios, seed, street=street)
+        """Makes the same day again, from its start."""
         self.numbers = [leg.leg for leg in plan.legs]
         self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
         self.legs = timetable_of(plan)
-        lengths_m = [leg.length_m for leg in plan.legs]
-        scenario = scenarios if isinstance(scenarios, Scenario) else make_scenario(scenarios, lengths_m, seed)
+        stops_m = [stop.position_m for stop in self.stops]
+        scenario = scenarios if isinstance(scenarios, Scenario) else make_scenario(scenarios, stops_m, seed)
         if driver.reads_cues and scenario.mass_ratio == 1:
             scenario = replace(scenario, mass_ratio=1 + Random(f"mass {seed}").uniform(-MASS_ERROR, MASS_ERROR))
         self.scenario = scenario = scenario.without_events() if heedless else scenario
-        self.exact = bool(heedless) or (driver == IDEAL and not scenarios)
+        self.on_street = street is not None
+        self.traffic = (street or Traffic()) + scenario.traffic
+        self.exact = bool(heedless) or (driver == IDEAL and not scenarios and not self.on_street)
         """Then the driver does nothing but follow the advice, even at a stop."""
         voltage_ratio = 1.0 if plan.vehicle.hybrid else scenario.voltage_ratio
         lag_s = max(FORCE_LAG_S if driver.reads_cues else 0.0, scenario.lag_s)
@@ -91,12 +103,16 @@ class World:
         self.runs: list[LegRun] = []
         self.ticks = self.handle = 0
         self.abandoned = ""
-        self._rejoined = False
+        self._limits = self.traffic.lowered(self.motion.limits)
+        self._halts = sorted(halt for halt in self.traffic.halts if ends_m[0] <= halt.position_m < ends_m[1])
+        """Those still to be made."""
+        self._waited_s = 0.0
+        self._patience_s = PATIENCE_S + self.traffic.standing_s
         self._departure_s: float | None = None
         self._free_s = self._free_m = 0.0
         self._moved_s = 0.0
         self._strayed_s = -math.inf
-        self._begin_leg(0.0)
+        self._begin_leg(self.traffic.dwells_s.get(0, 0.0))
 
     @property
     def clock_s(self) -> float:
@@ -120,14 +136,36 @@ class World:
     def following(self) -> bool:
         return self.clock_s > self._strayed_s + AFTERMATH_S
 
+    @property
+    def energy_kwh(self) -> float:
+        """Net, over the legs that are finished."""
+        return sum(run.drawn_j - run.returned_j for run in self.runs) / KWH
+
+    @property
+    def lateness_s(self) -> list[float]:
+        """Against the timetable, with no excuse: of each departure from a stop served, and of the last arrival."""
+        each = zip(self.runs, self.legs, strict=False)
+        lateness_s = [run.departure_s - times.departure_s for run, times in each if run.from_rest]
+        return [*lateness_s, self.runs[-1].arrival_s - self.legs[-1].timetabled_s] if self.arrived else lateness_s
+
+    @property
+    def mean_lateness_s(self) -> float:
+        return mean_lateness_s(self.lateness_s)
+
+    @property
+    def left_late_s(self) -> float:
+        """How late the vehicle left or passed the last stop."""
+        return (self._departure_s or self.clock_s) - self.legs[self.index].departure_s
+
     def inputs(self) -> Inputs:
         return self.sensors.read(self.motion)
 
     def step(self, shown: Outputs) -> None:
         index = self.index
         at_stop = self._departure_s is None
-        self.prompts.see(shown, self.clock_s)
-        handle = self.driver.step(shown, self.motion, self._view(shown, index))
+        self.prompts.see(shown, self.clock_s, braking=self.handle < 0)
+        self._wait_at_halt(at_stop)
+        handle = self.driver.step(shown, self.motion, self._view(shown))
         # With the doors open, traction is cut off.
         self.handle = min(handle, 0) if at_stop and (self.clock_s < self._free_s or self.arrived) else handle
         if not self.driver.following:
@@ -148,31 +186,47 @@ class World:
         self._from_rest = self.motion.speed_m_s == 0
         self._departure_s = None if self._from_rest else self.clock_s
         held_s = self.legs[index].departure_s + self.scenario.held_s.get(index, -math.inf)
+        if self.on_street:
+            held_s = max(held_s, self.legs[index].departure_s)
         self._free_s = max(ready_s, held_s) if self._from_rest else ready_s
         self._free_m = self.stops[index].position_m
         self._drawn_j, self._returned_j = self.motion.drawn_j, self.motion.returned_j
-        self._light = None if self.arrived else self.scenario.red_lights.get(index)
-        self._waited_s = 0.0
+        self._served = next(stop for stop in count(index + 1) if stop not in self.traffic.passed)
         self._slips = {False, True} if index in self.scenario.slippery else set()
 
-    def _view(self, shown: Outputs, index: int) -> View:
-        stop_m = self.stops[index + 1].position_m
-        motion = self.motion
-        if self.scenario.passed in (index, index - 1) and shown.leg <= self.scenario.passed and motion.speed_m_s > 0:
-            return View(self.stops[self.scenario.passed + 1].position_m, passing=shown.leg == self.scenario.passed)
-        if self._departure_s is None or (self.scenario.passed == index - 1 and not self._rejoined):
-            self._rejoined = self.scenario.passed == index - 1
-            self.driver.carry_on()
-        signal_m = stop_m - self._light.before_stop_m if self._light else None
-        if self._light and signal_m is not None and motion.speed_m_s == 0 and motion.position_m > signal_m - PLATFORM_M:
+    def _wait_at_halt(self, at_stop: bool) -> None:
+        """A halt at the end of a platform begins when the dwell is over."""
+        if not self._halts or self.motion.speed_m_s > 0 or (at_stop and self.clock_s < self._free_s):
+            return
+        halt = self._halts[0]
+        if self.motion.position_m > halt.position_m - PLATFORM_M and self._halts_before(self._served):
             self._waited_s += TICK_S
-            if self._waited_s > self._light.wait_s:
-                self._light = None
+            if self._waited_s > halt.wait_s:
+                del self._halts[0]
+                self._waited_s = 0.0
                 self._free_s = self.clock_s
-                self._free_m = signal_m
+                self._free_m = halt.position_m
                 self.driver.carry_on()
-        mark_m = stop_m + self.scenario.overshoot_m.get(index, 0.0)
-        return View(mark_m, signal_m, False, self._departure_s is None, self.clock_s, self.legs[index].timetabled_s)
+
+    def _halts_before(self, stop: int) -> bool:
+        return bool(self._halts) and self._halts[0].position_m < self.stops[stop].position_m
+
+    def _view(self, shown: Outputs) -> View:
+        at_stop = self._departure_s is None
+        if at_stop:
+            self.driver.carry_on()
+        leg = self._served - 1
+        expects_stop = shown.leg + 1 in self.traffic.passed and shown.leg < leg
+        return View(
+            self.stops[self._served].position_m + self.scenario.overshoot_m.get(leg, 0.0),
+            self._halts[0].position_m if self._halts_before(self._served) else None,
+            self.stops[shown.leg + 1].position_m if expects_stop else None,
+            at_stop,
+            self.clock_s,
+            self.legs[leg].timetabled_s,
+            self.traffic.slow_places,
+            self._limits,
+        )
 
     def _slip(self) -> None:
         """On a slippery leg the wheel loses its grip once under traction and once under braking."""
@@ -181,12 +235,18 @@ class World:
             self._slips.remove(braking)
             self.sensors.lose_grip(braking)
 
+    def _hindered(self, index: int) -> bool:
+        overshot = index in self.scenario.overshoot_m or index - 1 in self.scenario.overshoot_m
+        return overshot or self.traffic.hinders(index, self.stops[index].position_m, self.stops[index + 1].position_m)
+
     def _watch(self, shown: Outputs, index: int) -> None:
         leg = self.legs[index]
         beyond_m = self.motion.position_m - self.stops[index + 1].position_m
-        passed = index == self.scenario.passed and beyond_m > 0
+        passes = index + 1 in self.traffic.passed
+        passed = passes and beyond_m > 0 and self.motion.speed_m_s > 0
         board_arrived = self.exact and (shown.leg > index or shown.phase == codes.DONE)
-        stopped = self.motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
+        at_platform = self.motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
+        stopped = at_platform and not passes and not self._halts_before(index + 1)
         if self._departure_s is not None and (passed or stopped):
             self.runs.append(
                 LegRun(
@@ -204,11 +264,12 @@ class World:
                     passed=passed,
                     from_rest=self._from_rest,
                     followed=self.following and not passed and index not in self.scenario.overshoot_m,
-                    hindered=self.scenario.hinders(index),
+                    hindered=self._hindered(index),
                 )
             )
-            self._begin_leg(self._moved_s + (0 if passed else LEAST_DWELL * self.stops[index + 1].dwell_s))
+            dwell_s = self.traffic.dwells_s.get(index + 1, LEAST_DWELL * self.stops[index + 1].dwell_s)
+            self._begin_leg(self._moved_s + (0 if passed else dwell_s))
         elif beyond_m > RUNAWAY_M:
             self.abandoned = f"the vehicle ran past {self.stops[index + 1].name}"
-        elif self.clock_s > 2 * leg.timetabled_s + PATIENCE_S:
+        elif self.clock_s > 2 * leg.timetabled_s + self._patience_s:
             self.abandoned = f"the vehicle did not reach {self.stops[index + 1].name}"

@@ -65,11 +65,11 @@ def test_a_lagging_force_rises_at_the_jerk_limit_and_then_with_its_time_constant
 
 
 def test_weak_brakes_give_85_percent_at_every_notch():
-    motion = Motion(make_scenario(["weak-brakes"], [1000], 0).true_vehicle(block()), line(1000), 0, 1000)
+    motion = Motion(make_scenario(["weak-brakes"], [0, 1000], 0).true_vehicle(block()), line(1000), 0, 1000)
     assert [motion.acceleration_at(notch, 0, 10) for notch in (-5, -2, 5)] == pytest.approx([-0.425, -0.17, 1])
 
 
 def test_a_wrong_gradient_is_5_per_mille_off_either_way():
     route = line(6000, gradients=((0, 0), (1000, 10)))
-    true_route, at_m = make_scenario(["wrong-gradient"], [6000], 0).true_route(route, 0), np.arange(0, 6000.0)
+    true_route, at_m = make_scenario(["wrong-gradient"], [0, 6000], 0).true_route(route, 0), np.arange(0, 6000.0)
     assert set((1000 * (true_route.gradients.at(at_m) - route.gradients.at(at_m))).round(6)) == {-5, 5}

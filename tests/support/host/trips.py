@@ -48,14 +48,14 @@ def simulate(vehicle, route, driver, scenarios=(), seed=0, law="optimal"):
     return drive(planned(vehicle, route, law=law), tables_for(vehicle, route, driver, law=law), scenarios, seed)
 
 
-def drive(plan, tables, scenarios=(), seed=0):
+def drive(plan, tables, scenarios=(), seed=0, street=None):
     """As in a validation, the unit has first seen a brake test."""
     day = plan, tables, tables.driver, scenarios, seed
     with board_with(tables) as board:
         board.start()
         warning = warning_run(World(*day, HeedlessDriver(heeds_envelope=False)), ticker(board, tables))
         board.start(0, messages.LOCKSTEP | messages.SAME_VEHICLE)
-        world, tick, trace = World(*day), ticker(board, tables), Trace()
+        world, tick, trace = World(*day, street=street), ticker(board, tables), Trace()
         while not world.over:
             shown = tick(world.inputs())
             trace.add(truths(world), False, shown, shown)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from notchwise.depot.trips.legs import FIT_SHARE, Stretch, stretches
 from notchwise.model.recording import Recording
 from notchwise.model.route import Route, Steps
+from notchwise.model.stretches import FIT_SHARE, Stretch, stretches
 from notchwise.model.units import Array
 
 ROUGH_SHARE = 0.25

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from notchwise.depot.trips.legs import Stretch, stretches
-from notchwise.model.demand import demand, estimated_energy_j
-from notchwise.model.recording import Recording, integral
+from notchwise.model.demand import demand, estimated_energy_j, measured_energy_j
+from notchwise.model.recording import Recording, gain
 from notchwise.model.route import Route
+from notchwise.model.stretches import Stretch, stretches
 from notchwise.model.track import speed_limits
-from notchwise.model.units import KMH, KWH, Array
+from notchwise.model.units import KMH, KWH
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.course import course_of
 from notchwise.planning.line import Progress, no_progress
@@ -93,7 +93,7 @@ def _leg(
         if vehicle:
             best = optimal(course_of(vehicle, replace(route, stops=ends), 1), time_s).profile
             optimum_kwh = best.energy_j / KWH if best.time_s <= time_s * (1 + TIME_SHARE) else None
-    energy_j = measured_j = _measured_j(recording, part, vehicle)
+    energy_j = measured_j = measured_energy_j(recording, part, vehicle)
     too_strong = False
     if measured_j is None and vehicle:
         energy_j, too_strong = estimated_energy_j(demand(vehicle, route, times_s, positions_m, speeds_m_s), times_s)
@@ -118,25 +118,6 @@ def _leg(
     )
 
 
-def _gain(totals: Array | None, part: slice) -> float:
-    return 0.0 if totals is None else float(totals[part][-1] - totals[part][0])
-
-
-def _measured_j(recording: Recording, part: slice, vehicle: Vehicle | None) -> float | None:
-    if recording.drawn_j is not None:
-        return _gain(recording.drawn_j, part) - _gain(recording.returned_j, part)
-    nominal_v = vehicle.line_voltage_v if vehicle else None
-    voltage_v = nominal_v if recording.voltages_v is None else recording.voltages_v[part]
-    if recording.powers_w is not None:
-        power_w = recording.powers_w[part]
-    elif recording.currents_a is not None and voltage_v is not None:
-        power_w = recording.currents_a[part] * voltage_v
-    else:
-        return None
-    rheostatic = vehicle and not vehicle.brakes.regeneration_efficiency
-    return float(integral(recording.times_s[part], power_w.clip(min=0) if rheostatic else power_w)[-1])
-
-
 def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
     """The shares of the moving time that were spent coasting, and with the handle at the advised notch."""
     moving = recording.speeds_m_s[part] >= recording.standing_m_s
@@ -144,7 +125,7 @@ def _shares(recording: Recording, part: slice) -> tuple[float | None, float | No
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a
     if recording.coasting_s is not None:
         moving_s = spans_s.sum()
-        return float(_gain(recording.coasting_s, part) / moving_s), float(_gain(recording.following_s, part) / moving_s)
+        return float(gain(recording.coasting_s, part) / moving_s), float(gain(recording.following_s, part) / moving_s)
 
     def share(holds: np.ndarray) -> float:
         return float(np.average(holds[part][:-1], weights=spans_s))

@@ -7,7 +7,7 @@ import numpy as np
 
 from notchwise.errors import InputError
 from notchwise.formats.recordings.fixes import MAX_SPEED_M_S, Followed, follow, steps_on_earth_m
-from notchwise.formats.recordings.times import in_order, recorded_times_s
+from notchwise.formats.recordings.times import in_order, moment_of, recorded_times_s
 from notchwise.formats.text.table_file import Column, Table
 from notchwise.model.recording import Recording, integral
 from notchwise.model.units import KILO, KMH, KWH, Array
@@ -65,6 +65,7 @@ class _Readings:
         self.times_s = ordered_s[self.rows]
         if len(self.rows) < 2:
             raise InputError(f"{table.source}: a recording needs at least two points with different times")
+        self.began = moment_of(table, int(self.rows[0]), float(written_s[self.rows[0]]))
         untimed = int(np.isnan(written_s).sum())
         self.left_out = {
             "have no time": untimed,
@@ -140,6 +141,7 @@ def table_recording(table: Table) -> Recording:
         drawn_j=readings.column("drawn"),
         returned_j=readings.column("returned"),
         least_move_m=GNSS_WANDER_M if by_satellite else Recording.least_move_m,
+        began=readings.began,
         jumps=track.jumps if track else (),
         notes=(*table.notes_but(readings.settled), *(f"{table.source}: {note}" for note in readings.notes() + notes)),
     )

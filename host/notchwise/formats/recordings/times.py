@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -59,6 +59,16 @@ def in_order(table: Table, times_s: Array) -> Array:
         row = int(np.nanargmax(ordered_s))
         raise table.error(row, "time", f"beyond the limit of {MAX_DAYS} days from the start; check the unit")
     return np.asarray(ordered_s)
+
+
+def moment_of(table: Table, row: int, written_s: float) -> datetime | None:
+    """A row's time of day, if its form gives one. `written_s` is the row's value of `recorded_times_s`."""
+    cell = table.texts("time")[row]
+    if CLOCK.fullmatch(cell):
+        return datetime.min + timedelta(seconds=written_s % DAY_S)
+    if ":" in cell:
+        return datetime.fromisoformat(cell)
+    return datetime.fromtimestamp(written_s, UTC) if EPOCH_UNITS[-1][0] <= written_s < EPOCH_UNITS[-2][0] else None
 
 
 def _clock_s(table: Table, row: int) -> float:

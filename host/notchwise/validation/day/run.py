@@ -112,7 +112,7 @@ class _Duty:
     def _world(self, working: service_day.Working, number: int) -> World:
         planned = self._planned(working.trip, working.departure.timing)
         seed = 1000 * self.day.seed + number
-        lights = service_day.red_lights_on_a_third([leg.length_m for leg in planned.legs], Random(f"lights {seed}"))
+        lights = service_day.red_lights_on_a_third(planned, Random(f"lights {seed}"))
         world = World(planned, self.bench.tables, SKILLED, lights, seed)
         departures_s = [
             (stop.position_m, leg.departure_s) for stop, leg in zip(world.stops[1:], world.legs, strict=True)

@@ -14,7 +14,8 @@ from notchwise.formats.bundled import locate
 from notchwise.formats.native.route_writer import route_text
 from notchwise.formats.native.vehicle_writer import Measured, vehicle_text
 from notchwise.model.route import ZERO, Route, Steps, Stop
-from notchwise.simulation.scenarios import RedLight, Scenario
+from notchwise.simulation.scenarios import Scenario
+from notchwise.simulation.traffic import Halt, Traffic
 from notchwise.tick import Outputs
 
 TRAM = load_vehicle("kt4su")
@@ -31,7 +32,10 @@ SPEEDS_M_S = np.array([3.0, 6.0, 9.0])
 @cache
 def logged(seed, columns="time_s,speed_m_s,current_a"):
     """Odd seeds run back. The others meet a red light of 20 s on the second leg."""
-    day = Scenario(red_lights={} if seed % 2 else {1: RedLight(300, 20)}, mass_ratio=(0.95, 1.05)[seed // 2 % 2])
+    day = Scenario(
+        traffic=Traffic(() if seed % 2 else (Halt(TRUE.stops[2].position_m - 300, 20),)),
+        mass_ratio=(0.95, 1.05)[seed // 2 % 2],
+    )
     world = day_of(
         plan(TRAM, TRUE.reversed() if seed % 2 else TRUE, law="optimal"), tables_for("kt4su", "hop-300m"), day, seed
     )

@@ -14,7 +14,8 @@ from notchwise.depot.trial.runs import LegKey, LoggedRun, runs_in
 from notchwise.depot.trial.saving import estimate_saving
 from notchwise.formats.recordings.trip_log import read_log
 from notchwise.model.route import Stop
-from notchwise.simulation.scenarios import RedLight, Scenario
+from notchwise.simulation.scenarios import Scenario
+from notchwise.simulation.traffic import Halt, Traffic
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
 
@@ -78,7 +79,7 @@ def test_boards_logs_give_a_page_with_the_true_energies_and_arrivals(tmp_path):
     planned, paths, worlds = plan(load_vehicle("kt4su"), route, law="optimal"), [], []
     tables = build_tables([planned])
     for seed in range(6):
-        day = Scenario(red_lights={1: RedLight(50, 10)} if seed == 1 else {}, mass_ratio=1.2 - seed / 50)
+        day = Scenario(traffic=Traffic((Halt(150, 10),) if seed == 1 else ()), mass_ratio=1.2 - seed / 50)
         log, world = logged_trip(planned, tables, 0, day, seed, silent=bool(seed % 2), port="in-process")
         paths, worlds = [*paths, tmp_path / f"{seed}.nwl"], [*worlds, world]
         paths[-1].write_bytes(log)

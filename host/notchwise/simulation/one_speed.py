@@ -1,0 +1,97 @@
+"""The one-speed driver: an unaided driver with hindsight, who is the baseline on a street.
+
+The driver takes full power to one speed for the whole trip, and coasts from there. Limits, halts and stops are driven
+as by the skilled driver. The figures here are the yardstick for every saving on a street: do not tune them.
+"""
+
+import math
+from bisect import bisect_left
+from random import Random
+from typing import NamedTuple
+
+from notchwise.model.driver import DRAW_UP_M_S, SKILLED
+from notchwise.model.units import KMH
+from notchwise.simulation.cue_driver import CueDriver
+from notchwise.simulation.drivers import View
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.world import World
+from notchwise.tick import Outputs
+
+AGAIN_SHARE = 0.7
+NEAR_STOP_M = 60.0
+"""Power is taken again under this share of the speed, unless the stop is as near as this."""
+STEP_KMH = 0.5
+DEARER_SHARE = 0.04
+"""The energy does not rise evenly with the speed. So the search goes on until a speed uses this much over the best."""
+MOST_FURTHER_STEPS = 12
+
+
+class OneSpeedDriver(CueDriver):
+    """Never looks at the unit. From rest, the driver always takes power, however near the stop is."""
+
+    def __init__(self, speed_m_s: float) -> None:
+        super().__init__(SKILLED, Random(0))
+        self.speed_m_s = speed_m_s
+        self._powering = True
+
+    def _heed(self, shown: Outputs, motion: Motion) -> None:
+        """There is no cue to heed."""
+
+    def _asked(self, motion: Motion, speed_m_s: float, view: View) -> int:
+        far_from_stop = view.mark_m - motion.position_m > NEAR_STOP_M
+        if speed_m_s >= self.speed_m_s:
+            self._powering = False
+        elif motion.speed_m_s == 0 or (speed_m_s < AGAIN_SHARE * self.speed_m_s and far_from_stop):
+            self._powering = True
+        return motion.top if self._powering else super()._asked(motion, speed_m_s, view)
+
+
+class OneSpeedTrip(NamedTuple):
+    speed_kmh: float
+    energy_kwh: float
+    mean_lateness_s: float
+    """Infinite if the trip was too slow to be finished."""
+
+
+class OneSpeedTrips:
+    """Trips with the street and the vehicle of one world. Each speed is driven when it is first needed."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        top_m_s = max(world.motion.limits.values)
+        steps = range(
+            math.ceil(DRAW_UP_M_S / KMH / STEP_KMH), math.ceil(max(top_m_s, DRAW_UP_M_S) / KMH / STEP_KMH) + 1
+        )
+        self.speeds_kmh = [step * STEP_KMH for step in steps]
+        self._trips: dict[float, OneSpeedTrip] = {}
+
+    def at(self, speed_kmh: float) -> OneSpeedTrip:
+        if speed_kmh not in self._trips:
+            self._trips[speed_kmh] = _trip(self._world.afresh(), speed_kmh)
+        return self._trips[speed_kmh]
+
+    def no_later_than(self, mean_lateness_s: float) -> OneSpeedTrip:
+        """The cheapest trip that is no later on average, or the fastest if all are later."""
+
+        def in_time(speed_kmh: float) -> bool:
+            return self.at(speed_kmh).mean_lateness_s <= mean_lateness_s
+
+        slowest = min(bisect_left(self.speeds_kmh, True, key=in_time), len(self.speeds_kmh) - 1)
+        best = self.at(self.speeds_kmh[slowest])
+        for speed_kmh in self.speeds_kmh[slowest + 1 : slowest + 1 + MOST_FURTHER_STEPS]:
+            trip = self.at(speed_kmh)
+            if trip.energy_kwh > best.energy_kwh + DEARER_SHARE * abs(best.energy_kwh):
+                break
+            if trip.energy_kwh < best.energy_kwh and in_time(speed_kmh):
+                best = trip
+        return best
+
+
+def _trip(world: World, speed_kmh: float) -> OneSpeedTrip:
+    world.driver = OneSpeedDriver(speed_kmh * KMH)
+    # In place of a forecast, the driver knows how late the last stop was left. That decides how to brake.
+    known = Outputs()
+    while not (world.arrived or world.abandoned):
+        known.late_s = world.left_late_s
+        world.step(known)
+    return OneSpeedTrip(speed_kmh, world.energy_kwh, world.mean_lateness_s if world.arrived else math.inf)
