@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 SECTIONS = (
     "agreement",
     "driving",
+    "streets",
     "not_as_planned",
     "hybrid",
     "hybrid_duty",

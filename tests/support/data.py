@@ -1,5 +1,6 @@
 """Public data from outside the checkout, and the bundled examples, each loaded once."""
 
+import csv
 import os
 from functools import cache
 from pathlib import Path
@@ -39,6 +40,24 @@ def freiburg(line, direction):
         outcome = run("import", "gtfs", feed, "--route", line, "--direction", direction, "-o", path)
         assert outcome.code == 0 and "from end to end are kept" in outcome.err
         return load_route(path)
+
+
+@cache
+def helsinki():
+    """The tram of the recorded ride, and its line as `import gtfs` writes it."""
+    with TemporaryDirectory() as folder:
+        feed, tram, path = DATA / "helsinki" / "feed", DATA / "helsinki" / "tram.toml", Path(folder) / "line.toml"
+        choice = ("--route", 6, "--direction", 1, "--vehicle", tram, "--line-speed", 50)
+        assert run("import", "gtfs", feed, *choice, "-o", path).code == 0
+        return load_vehicle(tram), load_route(path)
+
+
+def published_times_s(feed):
+    """The departures of a feed that has one trip, from its first."""
+    rows = csv.DictReader((feed / "stop_times.txt").read_text(encoding="utf-8").splitlines())
+    clocks = [[int(part) for part in row["departure_time"].split(":")] for row in rows]
+    times_s = [3600 * hours + 60 * minutes + seconds for hours, minutes, seconds in clocks]
+    return [time_s - times_s[0] for time_s in times_s]
 
 
 @cache

@@ -58,11 +58,9 @@ class OneSpeedTrips:
 
     def __init__(self, world: World) -> None:
         self._world = world
-        top_m_s = max(world.motion.limits.values)
-        steps = range(
-            math.ceil(DRAW_UP_M_S / KMH / STEP_KMH), math.ceil(max(top_m_s, DRAW_UP_M_S) / KMH / STEP_KMH) + 1
-        )
-        self.speeds_kmh = [step * STEP_KMH for step in steps]
+        top_m_s = max(DRAW_UP_M_S, *world.motion.limits.values)
+        least, most = (math.ceil(speed_m_s / KMH / STEP_KMH) for speed_m_s in (DRAW_UP_M_S, top_m_s))
+        self.speeds_kmh = [step * STEP_KMH for step in range(least, most + 1)]
         self._trips: dict[float, OneSpeedTrip] = {}
 
     def at(self, speed_kmh: float) -> OneSpeedTrip:

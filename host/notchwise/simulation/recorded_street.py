@@ -38,9 +38,13 @@ class RecordedStreet:
     traffic: Traffic
     energy_kwh: float
     energy_estimated: bool
-    mean_lateness_s: float
-    """These three are the real driver's."""
+    lateness_s: tuple[float, ...]
+    """These three are the real driver's. The lateness is of each departure, and of the last arrival."""
     notes: tuple[str, ...]
+
+    @property
+    def mean_lateness_s(self) -> float:
+        return mean_lateness_s(self.lateness_s)
 
 
 class _Run(NamedTuple):
@@ -86,7 +90,7 @@ def recorded_street(plan: Plan, recordings: Sequence[Recording]) -> RecordedStre
     energy_j = sum(_estimated_j(plan, run) if j is None else j for run, j in zip(runs, measured_j, strict=True))
     estimated = None in measured_j
     return RecordedStreet(
-        recording.source, plan, traffic, energy_j / KWH, estimated, mean_lateness_s(lateness_s), tuple(notes)
+        recording.source, plan, traffic, energy_j / KWH, estimated, tuple(map(float, lateness_s)), tuple(notes)
     )
 
 

@@ -1,0 +1,140 @@
+"""The skilled driver on the firmware in process, on a recorded street and on random ones."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from support.data import DATA, ROOT, freiburg, helsinki, published_times_s
+from support.host.trips import drive
+
+from benchmarks.lines import FEED, FREIBURG, TRAM
+from benchmarks.section import Job, Missing, made_once, need_data, percent, table_of
+from notchwise import load_recordings, load_route, load_vehicle, plan
+from notchwise.model.driver import SKILLED
+from notchwise.model.lateness import street_price_kwh_per_min
+from notchwise.model.street import Street
+from notchwise.simulation.one_speed import OneSpeedTrips
+from notchwise.simulation.random_street import random_street
+from notchwise.simulation.recorded_street import recorded_street
+from notchwise.simulation.timetable import mean_lateness_s
+from notchwise.tables.build import build_tables
+
+PAGE = ROOT / "docs" / "validation.md"
+HELSINKI = "Helsinki 6/1"
+PRICE_FACTORS = (0.25, 0.5, 1, 2, 4, 8, 16)
+"""Multiples of the default price of lateness."""
+
+
+def jobs(options):
+    words = options.lines or ([TRAM] if options.sample else [HELSINKI, *FREIBURG])
+    lines = [line for line in (HELSINKI, TRAM, *FREIBURG) if any(word in line for word in words)]
+    if not lines:
+        raise Missing(f"none of its lines has {' or '.join(words)} in its name")
+    made = {}
+    for line in lines:
+        need_data(*(["helsinki"] if line == HELSINKI else [FEED] if line in FREIBURG else []))
+        for seed in range(options.seeds):
+            if line == HELSINKI:
+                made |= {(line, each, seed): Job(30, recorded_trip, options, each, seed) for each in PRICE_FACTORS}
+            else:
+                made[line, 1, seed] = Job(25, random_trip, options, line, seed)
+    return made
+
+
+def figures(world):
+    if not world.arrived:
+        raise RuntimeError(world.abandoned)
+    prompts = sum(run.prompts for run in world.runs) / len(world.runs)
+    return {"kwh": world.energy_kwh, "late_s": world.mean_lateness_s, "prompts": prompts}
+
+
+def random_trip(options, line, seed):
+    def build():
+        route = freiburg(*FREIBURG[line]) if line in FREIBURG else load_route(line)
+        planned = plan(load_vehicle("kt4su"), replace(route, street=route.street or Street()), law="optimal")
+        return planned, build_tables([planned], SKILLED)
+
+    planned, built = made_once(options, f"{line} on a street", build)
+    street = random_street(planned.route, range(1, len(planned.legs) + 1), seed)
+    world = drive(planned, built, seed=seed, street=street).world
+    return figures(world) | {"baseline": OneSpeedTrips(world).no_later_than(world.mean_lateness_s)}
+
+
+def ride(options):
+    def make():
+        vehicle, route = helsinki()
+        planned = plan(vehicle, replace(route, street=route.street or Street()))
+        return recorded_street(planned, load_recordings(DATA / "helsinki" / "line6.csv"))
+
+    return made_once(options, "the ride", make)
+
+
+def recorded_trip(options, factor, seed):
+    street = ride(options)
+    planned = replace(street.plan, late_price_kwh_per_min=factor * street_price_kwh_per_min(street.plan.vehicle))
+    built = made_once(options, f"{HELSINKI} at {factor}", lambda: build_tables([planned], SKILLED))
+    world = drive(planned, built, seed=seed, street=street.traffic).world
+    return figures(world) | {
+        "price": planned.late_price_kwh_per_min,
+        "published_s": against_the_feed_s(street, world.lateness_s),
+        "baseline": OneSpeedTrips(world).no_later_than(world.mean_lateness_s),
+    }
+
+
+def against_the_feed_s(street, lateness_s):
+    """The import moves the feed's whole minutes to spread the slack. This is the mean lateness against the minutes."""
+    route = street.plan.route
+    due_s = [*map(route.departure_s, range(1, route.leg_count + 1)), route.stops[-1].arrival_s]
+    moved_s = np.delete(np.subtract(due_s, published_times_s(DATA / "helsinki" / "feed")), list(street.traffic.passed))
+    return mean_lateness_s((lateness_s + moved_s).tolist())
+
+
+def mean(trips, name):
+    return np.mean([trip[name] for trip in trips])
+
+
+def baseline_cells(trips):
+    baseline_kwh = np.mean([trip["baseline"].energy_kwh for trip in trips])
+    return {
+        "one-speed driver": f"{baseline_kwh:.2f} kWh",
+        "under the one-speed driver": percent(1 - mean(trips, "kwh") / baseline_kwh),
+        "prompts a leg": f"{mean(trips, 'prompts'):.2f}",
+    }
+
+
+def recorded_table(street, by_factor):
+    rows = [
+        {
+            "kWh for a minute late": f"{trips[0]['price']:.3f}{' (default)' if factor == 1 else ''}",
+            "kWh": f"{mean(trips, 'kwh'):.2f}",
+            "mean lateness": f"{mean(trips, 'late_s'):.0f} s",
+            "against the feed's minutes": f"{mean(trips, 'published_s'):.0f} s",
+            "under the real driver": percent(1 - mean(trips, "kwh") / street.energy_kwh),
+        }
+        | baseline_cells(trips)
+        for factor, trips in by_factor.items()
+    ]
+    caption = (
+        f"The real driver: {street.energy_kwh:.2f} kWh, and {street.mean_lateness_s:.0f} s late on average "
+        f"({against_the_feed_s(street, street.lateness_s):.0f} s against the feed's minutes). "
+        f"Trips at each price: {len(by_factor[1])}."
+    )
+    return f"{caption}\n\n{table_of(rows)}"
+
+
+def random_table(by_line, seeds):
+    every = [trip for trips in by_line.values() for trip in trips]
+    rows = [
+        {"line": line, "kWh a trip": f"{mean(trips, 'kwh'):.2f}", "mean lateness": f"{mean(trips, 'late_s'):.0f} s"}
+        | baseline_cells(trips)
+        for line, trips in (by_line | {"all": every}).items()
+    ]
+    return f"Random streets on each line: {seeds}.\n\n{table_of(rows)}"
+
+
+def tables(results, options):
+    by_factor, by_line = defaultdict(list), defaultdict(list)
+    for (line, factor, _), trip in results.items():
+        (by_factor[factor] if line == HELSINKI else by_line[line]).append(trip)
+    made = {"recorded-street": recorded_table(ride(options), by_factor)} if by_factor else {}
+    return made | ({"random-streets": random_table(by_line, options.seeds)} if by_line else {})
