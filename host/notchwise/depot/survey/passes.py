@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from notchwise.depot.trips.legs import FIT_SHARE, Stretch, stretches
 from notchwise.formats.native.street_sections import MAX_PER_KM, MAX_WAIT_S
 from notchwise.model.recording import Recording
 from notchwise.model.route import Route, Steps
 from notchwise.model.street import HoldUp
+from notchwise.model.stretches import FIT_SHARE, Stretch, stretches
 from notchwise.model.units import Array
 
 ROUGH_SHARE = 0.25
