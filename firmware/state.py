@@ -153,7 +153,7 @@ STRIDE_MS = _word()  # The furthest that one forecast may move the place, while 
 HOLD_UP_MS = _word()  # The mean time that the leg's hold-ups take.
 HOLD_UPS_END_MM = _word()
 HOLD_UPS_MM = _word()  # The length over which they are spread.
-FORECASTS = _word()  # 1 once the leg has had a forecast.
+FORECASTS = _word()  # 1 once there has been a forecast since the vehicle was placed.
 HELD_MS = _word()  # Extra time at the platform, because even the slowest pace would be early.
 
 # Owner: control/cues.py

@@ -41,7 +41,9 @@ def reset_pace(s: ptr32, car: ptr32, leg: ptr32, leaves_ms: int) -> None:
     """Begin a leg with the pace for a departure at that time. The first forecast then has little to correct."""
     due_ms = leg[image.L_ARRIVAL_MS] + leg[image.L_SPARE_MS]
     _look_up(s, leg, leaves_ms + s[state.HOLD_UP_MS] + car[image.V_LOST_MS] - due_ms)
-    s[outputs.LATE_MS] = s[state.HELD_MS] = s[state.FORECASTS] = 0
+    s[state.HELD_MS] = 0
+    if not s[state.CAME_IN]:
+        s[outputs.LATE_MS] = s[state.FORECASTS] = 0
 
 
 def drop_proposal(s: ptr32) -> None:
@@ -96,7 +98,7 @@ def _hold_up_after_ms(s: ptr32, position_mm: int) -> int:
 
 
 def _show_lateness(s: ptr32, late_ms: int) -> None:
-    """The figure on the display drifts towards each forecast's, unless it is the leg's first or the clock was set."""
+    """The figure on the display drifts towards each forecast's, unless it is the first or the clock was set."""
     change_ms = late_ms - s[outputs.LATE_MS]
     if s[state.FORECASTS] and abs(change_ms) < tuned.LATE_JUMP_MS:
         change_ms = min(max(change_ms >> tuned.LATE_DRIFT_SHIFT, -tuned.MOST_DRIFT_MS), tuned.MOST_DRIFT_MS)

@@ -108,7 +108,7 @@ class ReferenceUnit:
             cue = cues.WAIT if books.phase == codes.DWELL else cues.COAST
         leg = self.legs[min(books.leg, len(self.legs) - 1)]  # An image may go on beyond the legs that are validated.
         self.adviser = Adviser(self.tables, leg, self.dynamics, old.servo, cue)
-        self.adviser.ceiling_m_s = old.ceiling_m_s
+        self.adviser.ceiling_m_s, self.adviser.late_s = old.ceiling_m_s, old.late_s
         if books.phase == codes.DWELL:
             self.adviser.allow_for_doors(old.leg.times.timetabled_s, books.clock_s)
         else:

@@ -76,9 +76,10 @@ def _worth_on_arrival(
 def _worth_of_aim(arriving: Array, lost: Array) -> Array:
     """By the mean lateness on arrival, around which the time lost on the way scatters."""
     chances = np.convolve(lost, np.bartlett(2 * SCATTER_S + 3)[1:-1])
+    chances /= chances.sum()
     before = round(_mean_s(chances))
     padded = np.pad(arriving, (before, len(chances) - 1 - before), mode="edge")
-    return np.asarray(np.maximum.accumulate(np.correlate(padded, chances / chances.sum())))
+    return np.asarray(np.maximum.accumulate(np.correlate(padded, chances)))
 
 
 def _marginal_costs_w_kg(chance: LegChance, paces: Sequence[Pace]) -> Array:
