@@ -26,6 +26,9 @@ PROMPT_J_KG = 1.4
 """What a prompt must save to be worth a person's attention: 40 kJ on a tram of 29 t."""
 PROMPT_S = 0.3
 """The time that it must save as well, so that a hurried run is not one of endless prompts."""
+STREET_PROMPTS = 2.5
+"""A prompt costs this many times as much on a street, where the driver has the traffic to watch. Halts also bring
+prompts of their own, and often undo what one was for."""
 UNREAD_SHARE = 0.3
 """The share of those costs for a driver who follows the notch, and does not read the cues."""
 CRAWL_W_KG = 1.0
@@ -65,6 +68,7 @@ class Stretch:
     floor_m_s: Array
     """Anything slower is crawling."""
     cap_m_s: float = math.inf
+    street: bool = False
 
 
 class Solution(NamedTuple):
@@ -139,7 +143,8 @@ class _CostsToGo:
     def __init__(self, stretch: Stretch, traction: Traction, driver: DriverModel, prices_w_kg: Array) -> None:
         self.driver = driver
         self.prices = prices_w_kg
-        self.prompt = _prompt_j_kg(prices_w_kg, driver)
+        self.street = stretch.street
+        self.prompt = _prompt_j_kg(prices_w_kg, driver) * (STREET_PROMPTS if stretch.street else 1.0)
         self.errors_m_s = _shut_off_errors_m_s(traction, driver, stretch)
         self.unit_m_s = stretch.ceiling_m_s.max() / (SPEEDS - 2)
         self.speeds_m_s = np.minimum(self.unit_m_s * np.arange(SPEEDS), stretch.ceiling_m_s[:-1, None])
@@ -210,7 +215,7 @@ class _CostsToGo:
 
     def _end_power(self, at: int, keep_coasting: Array, keep_holding: Array) -> Array:
         """By notch, the costs of ending power here: to coast, and to hold."""
-        spread = _arrival_spread(self.coasting_s, self.unit_m_s, self.left_alone, self.driver)
+        spread = _arrival_spread(self.coasting_s, self.unit_m_s, self.left_alone, self.driver) * (not self.street)
         ends = np.empty((len(self.powering), 2, *self.coast.shape))
         for end, move, error_m_s in zip(ends, self.powering, self.errors_m_s, strict=True):
             # An error in speed cannot be made good by a coast that is due at once, whichever cue names it.
