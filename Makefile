@@ -61,7 +61,9 @@ $(READY): pyproject.toml
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev,emulator,maps]"
 	touch $@
 
+# Where SUMO cannot be installed, only its own section is skipped.
 .venv/bench-ready: $(READY)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[bench]"
+	-$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[sumo]"
 	$(BIN)/python -m notchwise.device.engines.npm
 	touch $@

@@ -1,6 +1,7 @@
 """Measures the sections of docs/figures.md, and writes their tables there."""
 
 import argparse
+import math
 import os
 import sys
 from importlib import import_module
@@ -11,6 +12,7 @@ SECTIONS = (
     "agreement",
     "driving",
     "not_as_planned",
+    "sumo",
     "hybrid",
     "hybrid_duty",
     "day",
@@ -29,15 +31,18 @@ def parsed_arguments():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     known = (*SECTIONS, *CAMPAIGNS, "campaigns")
     parser.add_argument("names", nargs="*", metavar="SECTION", help=f"any of {', '.join(known)}")
-    parser.add_argument("--seeds", type=int, default=SEEDS, help="undisturbed trips on each line")
+    parser.add_argument("--seeds", type=int, help="undisturbed trips on each line, and trips by each driver in sumo")
     parser.add_argument("--sample", action="store_true", help="run a tiny version, and print without writing")
     parser.add_argument("--lines", nargs="+", default=(), metavar="WORD", help="drive only these, and write nothing")
+    parser.add_argument("--late-price", type=float, metavar="KWH", help="of a late minute in sumo; writes nothing")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in known]:
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(known)}")
-    if min(arguments.seeds, arguments.workers) < 1:
+    if arguments.workers < 1 or (arguments.seeds is not None and arguments.seeds < 1):
         parser.error("--seeds and --workers must be 1 or more")
+    if arguments.late_price is not None and not 0 <= arguments.late_price < math.inf:
+        parser.error("--late-price is the kWh that a minute late at a stop is worth, 0 or more")
     return arguments
 
 
@@ -52,7 +57,14 @@ def main():
     sections = {name: import_module(f"benchmarks.{name}") for name in names}
     with TemporaryDirectory(prefix="notchwise-figures-") as scratch:
         seeds = 1 if arguments.sample else arguments.seeds
-        options = Options(Path(scratch), seeds, arguments.sample, tuple(arguments.lines))
+        options = Options(
+            Path(scratch),
+            seeds or SEEDS,
+            arguments.sample,
+            tuple(arguments.lines),
+            seeds_given=seeds is not None,
+            late_price_kwh_per_min=arguments.late_price,
+        )
         return 0 if run(sections, options, arguments.workers) else 1
 
 

@@ -67,7 +67,7 @@ def _publish(section, results, options):
     tables, page = section.tables(results, options), getattr(section, "PAGE", FIGURES)
     print(*(f"\n{text}\n" for text in tables.values()), sep="", flush=True)
     text = with_tables(page.read_text(encoding="utf-8"), tables)  # A sample checks the markers too.
-    if not (options.sample or options.lines):
+    if not (options.sample or options.lines) and options.late_price_kwh_per_min is None:
         page.write_text(text, encoding="utf-8")
 
 

@@ -21,6 +21,9 @@ class Options(NamedTuple):
     sample: bool = False
     lines: tuple[str, ...] = ()
     """Words that choose among the lines."""
+    seeds_given: bool = True
+    """False if `seeds` is only the default, which a section may replace with its own."""
+    late_price_kwh_per_min: float | None = None
 
 
 class Job:

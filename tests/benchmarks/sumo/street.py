@@ -30,7 +30,9 @@ CARS_PER_S = 240 / 3600
 HEADWAYS_S = (45.0, 120.0)
 START_S = 120.0
 """SUMO's time at our tram's first departure. By then the traffic has built up."""
-TRAFFIC_S = 1200.0
+USUAL_M_S = 20 * KMH
+TRAFFIC_S = 150.0
+"""Cars come for this long before and after a tram at the usual mean speed, stops included, would reach their light."""
 TRAM = "tram"
 
 
@@ -70,7 +72,7 @@ def write_network(folder):
 def lights(seed):
     """Each starts anywhere in its cycle. Without a seed, all stay green. SUMO numbers the side street's signal first."""
     random = Random(f"lights {seed}")
-    phases = PHASES[:1] if seed is None else PHASES
+    phases = ((CYCLE_S, "G", "g"),) if seed is None else PHASES
     for n in range(len(LIGHTS_M)):
         program = [element("phase", duration=seconds, state=side + main) for seconds, main, side in phases]
         offset_s = random.randrange(CYCLE_S)
@@ -109,9 +111,10 @@ def _tram_ahead(random):
 
 def _cars(random):
     """All chance is drawn here and none by SUMO, so that every driver of our tram meets the same cars."""
-    for n in range(len(LIGHTS_M)):
+    for n, at_m in enumerate(LIGHTS_M):
         edges = " ".join([f"side{n}", *(f"main{m}" for m in range(n + 1, min(n + 3, len(NODES_M) - 1)))])
-        depart_s = 0.0
-        while (depart_s := depart_s + random.expovariate(CARS_PER_S)) < TRAFFIC_S:
+        reached_s = START_S + at_m / USUAL_M_S
+        depart_s = max(reached_s - TRAFFIC_S, 0.0)
+        while (depart_s := depart_s + random.expovariate(CARS_PER_S)) < reached_s + TRAFFIC_S:
             habits = {"depart": round(depart_s, 1), "speedFactor": round(random.uniform(0.8, 1.1), 2), "arrivalPos": 20}
             yield element("vehicle", element("route", edges=edges), id=f"car{n}-{depart_s}", type="car", **habits)
