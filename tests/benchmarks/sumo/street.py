@@ -1,4 +1,4 @@
-"""The made-up street, as SUMO's files: one level lane, with a side street at each light. All its figures are assumed."""
+"""The made-up street, as SUMO's files: one level lane, with a side street at each light. Its figures are assumed."""
 
 import subprocess
 from itertools import pairwise
@@ -70,7 +70,7 @@ def write_network(folder):
 
 
 def lights(seed):
-    """Each starts anywhere in its cycle. Without a seed, all stay green. SUMO numbers the side street's signal first."""
+    """Each has a random offset. Without a seed, all stay green. SUMO numbers the side street's signal first."""
     random = Random(f"lights {seed}")
     phases = ((CYCLE_S, "G", "g"),) if seed is None else PHASES
     for n in range(len(LIGHTS_M)):

@@ -1,4 +1,4 @@
-"""The driver without a unit, who has the skilled driver's margins, and knows the timetable and the lights' allowance."""
+"""The driver without a unit, who has the skilled driver's margins, and knows the timetable and its allowance."""
 
 import math
 from bisect import bisect_left
@@ -82,7 +82,7 @@ class Unaided:
         self._chosen_s = view.clock_s
 
     def _allowance_s(self, position_m, to_m):
-        """The leg's allowance is shared evenly among its lights. On a leg without any, it runs out with the distance."""
+        """A leg's allowance is shared evenly among its lights. Without any, it runs out with the distance."""
         start, end = next(leg for leg in pairwise(self.route.stops) if leg[1].position_m == to_m)
         from_m = start.position_m
         ahead = [at_m > position_m for at_m in LIGHTS_M if from_m < at_m < to_m]
