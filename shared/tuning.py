@@ -184,6 +184,9 @@ DRAW_UP_M_S = 1.389
 CREEP_M_S = 0.1
 """A notch too weak for a climb is taken to creep at this speed. The forecast is then very late, but finite. The
 forecast also treats speeds this close together as equal."""
+HALVED_S = 6.0
+"""Up to this much of a forecast's difference from the curve is taken only by half. Between two stored paces, the
+running time can change twice as fast as their own times suggest, and a whole step would then swing for ever."""
 STRIDE_SHARE = 1 / 4
 """On the move, one forecast shifts the pace by at most this share of the way between two points of its curve. A forecast
 can jump by many seconds as a cue comes or goes, and the pace should not leap after it."""

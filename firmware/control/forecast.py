@@ -102,7 +102,7 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
     ceiling = kinetic(leg[knot + image.K_VALUE])
     reached = free if powering else min(checked, ceiling)
     end_mm_s = speed_of(reached)
-    if s[state.SIM_CUE] == cues.HOLD and reached < free and end_mm_s + tuned.CREEP_MM_S < s[state.SIM_MM_S]:
+    if s[state.SIM_CUE] == cues.HOLD and reached < free and end_mm_s + tuned.ON_LIMIT_MM_S < s[state.SIM_HOLD_MM_S]:
         s[state.SIM_CUE] = cues.COAST  # Braking withdraws the cue.
     share_q12 = _share_before_switch(s, leg, span_mm, end_mm_s) if may_switch else WHOLE_Q12
     if share_q12 < WHOLE_Q12:

@@ -2,7 +2,7 @@
 
 That lateness depends on the pace in turn. So the unit keeps one number, its *place* on the curve: the lateness less the
 running time of the pace that goes with it. This is how far behind the vehicle is, whatever pace it takes. Each forecast
-moves the place by as much as it differs from the curve, and the two soon agree.
+moves the place by about as much as it differs from the curve, and the two soon agree.
 """
 
 from firmware import state
@@ -71,7 +71,9 @@ def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
         s[outputs.NEXT_CUE + word] = 0 if needless and s[state.DRAFT_CUE] == cues.POWER else s[state.DRAFT_CUE + word]
     # After the last cue, a small miss is not worth another. On the move, a forecast can jump as a cue comes or goes.
     if s[state.DRAFT_CUE] or abs(miss_ms) > car[image.V_ON_TIME_MS]:
-        step_ms = min(max(miss_ms, -s[state.STRIDE_MS]), s[state.STRIDE_MS]) if rolling else miss_ms
+        step_ms = miss_ms - min(max(miss_ms, -tuned.HALVED_MS), tuned.HALVED_MS) // 2
+        if rolling:
+            step_ms = min(max(step_ms, -s[state.STRIDE_MS]), s[state.STRIDE_MS])
         _look_up(s, leg, s[state.PLACE_MS] + step_ms)
 
 

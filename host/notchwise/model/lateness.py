@@ -2,8 +2,8 @@
 
 from notchwise.model.vehicle import Vehicle
 
-STREET_KWH_PER_MIN_T = 0.002
-"""The default on a street, for each tonne of the vehicle. A tram of 45 t then spends 0.09 kWh to save a minute."""
+STREET_KWH_PER_MIN_T = 0.005
+"""The default on a street, for each tonne of the vehicle. A tram of 40 t then spends 0.2 kWh to save a minute."""
 EXACT_KWH_PER_MIN_T = 0.06
 """The default for a leg with `hold_up_s` on a line that is no street, and so is meant to be punctual."""
 KEY_STOP_FACTOR = 3.0

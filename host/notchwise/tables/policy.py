@@ -10,7 +10,7 @@ from notchwise.common import cues, image, scales
 from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
 from notchwise.tables.content import Choice, Nodes, Pace, Policy
-from notchwise.tables.decision import Solution, Stretch, solve
+from notchwise.tables.decision import RISE_M_S, Solution, Stretch, solve
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.traction import Traction
 
@@ -199,6 +199,9 @@ def _choices(
     # Power that would end within the driver's error of where it began is not worth a prompt.
     least_gain_m_s = np.where(then == cues.COAST, SPEED_ERROR_M_S * (2 if driver.max_delay_s else 0.5), 0)
     power_below = np.minimum(power_below, shut_off - least_gain_m_s)
+    # Power that is meant for a limit's end must not begin before it, where its cue could name only the limit.
+    for at in np.flatnonzero(np.diff(ceiling_m_s[1:]) > RISE_M_S) + 1:
+        power_below[at] = min(power_below[at - 1 : at + 1])
     # Where holding goes on at any speed, the speed to coast from is drawn as a ramp over the ceiling. A blend of two
     # ramps then meets the ceiling between their places, and not at one of them.
     for at in reversed(range(len(nodes_m) - 1)):

@@ -104,7 +104,8 @@ class Adviser:
         needless = rolling and self.cue.cue != cues.POWER and miss_s < -timing.on_time_s and not slowest
         self.cue.proposal = Proposal() if needless and result.proposal.cue == cues.POWER else result.proposal
         if result.proposal.cue or abs(miss_s) > timing.on_time_s:
-            step_s = min(max(miss_s, -point.stride_s), point.stride_s) if rolling else miss_s
+            step_s = miss_s - min(max(miss_s, -tuning.HALVED_S), tuning.HALVED_S) / 2
+            step_s = min(max(step_s, -point.stride_s), point.stride_s) if rolling else step_s
             self.go_to(self.curve.at(point.place_s + step_s))
 
     def _show_lateness(self, late_s: float) -> None:

@@ -79,7 +79,7 @@ class Forecast:
             squared = min(free, max(gentle, self._after(-law.policy.gentle_notch, span_m, learnt)))
             self.cap_m_s = min(self.cap_m_s, max(speed_m_s, math.sqrt(squared)))
         squared = free if self.cue == cues.POWER else min(squared, ceiling)
-        if self.cue == cues.HOLD and squared < free and math.sqrt(squared) + tuning.CREEP_M_S < speed_m_s:
+        if self.cue == cues.HOLD and squared < free and math.sqrt(squared) + tuning.ON_LIMIT_M_S < self.hold_m_s:
             self.cue = cues.COAST  # Braking withdraws the cue.
         share = self._share_before_switch(span_m, math.sqrt(squared)) if may_switch else 1.0
         end_m_s = math.sqrt(speed_m_s**2 + (squared - speed_m_s**2) * share if share < 1 else min(squared, ceiling))
