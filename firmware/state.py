@@ -119,7 +119,7 @@ BLIND_TICKS = _word()  # How long the wheel sensor has been faulty.
 FASTER_PACE = _word()  # The pace is a blend of this stored pace and the next.
 SLOWER_Q12 = _word()  # The next one's share in that blend.
 CEILING_MM_S = _word()  # The highest speed that the driver should allow here.
-LIMIT_MM_S = _word()  # The envelope's lowest speed wherever the vehicle may be.
+LIMIT_MM_S = _word()  # The lowest limit or braking curve wherever the vehicle may be.
 LIMIT_AHEAD_MM_S = _word()  # The same up to where a prompt could first be followed by another.
 
 # Owner: control/forecast.py. The SIM_ words are the vehicle that it drives ahead.

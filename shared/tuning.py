@@ -227,8 +227,8 @@ WITHDRAW_S = 0.3
 """Power is withdrawn when the driver has been seen to brake for this long. Seeing it takes up to a second more."""
 RELEASED_S = 1.0
 """After longer braking, power is not prompted until the brake has been off for this long."""
-OVER_LIMIT_M_S = 0.2
-"""A cue's speed counts as within the envelope up to this far over it. The envelope keeps as much under the limit."""
+MARGIN_M_S2 = 0.2
+"""The envelope keeps under a limit by this, times the spread of the driver's reaction time."""
 ROUNDED_M_S = 0.03
 """A limit of whole km/h is still named in full, although the envelope may have been rounded down by this."""
 HERE_M = 1.0

@@ -26,7 +26,7 @@ def transition(s: ptr32, car: ptr32, leg: ptr32, due: bool) -> int:
         return cues.OFFER if cue != cues.POWER and from_here else cues.STAY
     if cue == cues.COAST:
         return cues.PROMPT if due else cues.STAY
-    if _mm_s(s[outputs.CUE_KMH]) > s[state.LIMIT_MM_S] + tuned.OVER_LIMIT_MM_S:
+    if _mm_s(s[outputs.CUE_KMH]) > s[state.LIMIT_MM_S]:
         return cues.WITHDRAW
     braking = s[state.BRAKING_TICKS] >= tuned.WITHDRAW_TICKS
     if cue == cues.HOLD:
@@ -108,7 +108,7 @@ def _due_ms(s: ptr32, car: ptr32) -> int:
 
 def _may_power(s: ptr32) -> bool:
     """Not to a speed over the limit here, nor just before a lower one."""
-    return s[outputs.NEXT_MM_S] <= s[state.LIMIT_AHEAD_MM_S] + tuned.OVER_LIMIT_MM_S
+    return s[outputs.NEXT_MM_S] <= s[state.LIMIT_AHEAD_MM_S]
 
 
 def _has_powered(s: ptr32, car: ptr32) -> bool:
@@ -174,7 +174,10 @@ def _show_proposal(s: ptr32, car: ptr32) -> None:
         aim_mm_s = s[outputs.NEXT_MM_S]
         s[outputs.CUE] = cues.POWER
         s[outputs.CUE_NOTCH] = s[outputs.NEXT_NOTCH]
-        s[outputs.CUE_KMH] = min(aim_mm_s * 36 + 5000, (s[state.LIMIT_MM_S] + tuned.ROUNDED_MM_S) * 36) // 10000
+        # A driver who is to keep to a limit is told the limit itself, and keeps the usual margin unasked.
+        on_limit = s[outputs.NEXT_THEN] == cues.HOLD and aim_mm_s + tuned.ON_LIMIT_MM_S > s[state.LIMIT_MM_S]
+        most_kmh = s[state.LIMIT_MM_S] * 36 // 10000
+        s[outputs.CUE_KMH] = most_kmh if on_limit else min((aim_mm_s * 36 + 5000) // 10000, most_kmh)
         s[outputs.THEN] = s[outputs.NEXT_THEN]
         s[state.AIM_MM_S] = aim_mm_s
         drop_forecast(s)

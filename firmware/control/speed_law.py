@@ -43,8 +43,8 @@ def step_speed_law(s: ptr32, car: ptr32, leg: ptr32) -> None:
     speed_mm_s = s[outputs.SPEED_MM_S]
     behind_mm = position_mm - s[outputs.MAY_BE_BEHIND_MM]
     reach_mm = muldiv(speed_mm_s, car[image.V_CUE_DELAY_MS] + car[image.V_SPACING_MS], 1000)
-    s[state.LIMIT_MM_S] = _lowest_limit(leg, behind_mm, position_mm)
-    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(leg, behind_mm, position_mm + reach_mm)
+    s[state.LIMIT_MM_S] = _lowest_limit(car, leg, behind_mm, position_mm)
+    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(car, leg, behind_mm, position_mm + reach_mm)
     s[outputs.FLAGS] &= ~codes.WARNING
     # The ceiling is also low in a usual slow place, and just after a limit. Those are no cause for a warning.
     too_fast = speed_mm_s > max(s[state.CEILING_MM_S] + tuned.NEAR_MM_S, s[state.LIMIT_AHEAD_MM_S])
@@ -53,9 +53,11 @@ def step_speed_law(s: ptr32, car: ptr32, leg: ptr32) -> None:
 
 
 @micropython.viper
-def _lowest_limit(leg: ptr32, from_mm: int, to_mm: int) -> int:
+def _lowest_limit(car: ptr32, leg: ptr32, from_mm: int, to_mm: int) -> int:
+    """The envelope with its margin given back."""
     curve = leg[image.L_ENVELOPE_AT]
-    return lowest_speed(leg, curve, knot_before(leg, curve, to_mm), from_mm, to_mm)
+    margin_mm_s = car[image.V_SPREAD_MS] * tuned.MARGIN_Q2 // 4000 + tuned.ROUNDED_MM_S
+    return lowest_speed(leg, curve, knot_before(leg, curve, to_mm), from_mm, to_mm) + margin_mm_s
 
 
 @inline

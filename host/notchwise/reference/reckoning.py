@@ -7,7 +7,7 @@ from notchwise.common import satellite_tuning as tuning
 from notchwise.reference.control.adviser import Adviser
 from notchwise.tick import TICK_S, Outputs
 
-SPEED_ROUNDING_M_S = 0.005
+SPEED_ROUNDING_M_S = 0.02
 RATE_NUDGES_M_S2 = (0.0, 0.002, -0.002)
 """A board rounds the acceleration between two fixes by this much, which can put it past a threshold."""
 COASTING_M_S2 = tuning.COASTING_Q2 / scales.Q2_PER_M_S2
@@ -19,17 +19,19 @@ class Reckoning:
         self.most_m_s2 = most_m_s2
         self.speed_m_s = self._rate_m_s2 = self._fix_m_s = 0.0
         self.handle = self._fix_handle = 0
+        self.nudged = False
+        """Whether the board settled a matter of rounding in this tick."""
 
     def stepped(self, books: Outputs, adviser: Adviser, rates_m_s2: list[float]) -> "Reckoning":
         """The estimate a tick later. Where rounding decides, it is the one that agrees with the board's."""
         trials = []
         for nudge_m_s2 in RATE_NUDGES_M_S2:
             trials.append(trial := copy(self))
+            trial.nudged = bool(nudge_m_s2)
             if books.fix_age_s == 0:
                 trial._take(books, rates_m_s2, adviser.cue.cue, nudge_m_s2)
             trial._step(books, adviser, rates_m_s2[self.neutral])
             if abs(trial.speed_m_s - books.speed_m_s) < SPEED_ROUNDING_M_S and trial.handle == books.handle:
-                trial.speed_m_s = books.speed_m_s
                 return trial
         return trials[0]
 

@@ -5,6 +5,7 @@ sensors. Those come in as the `given` outputs of the board's report for the same
 """
 
 from notchwise.common import board_tuning, codes, cues, outputs, scales, tuning
+from notchwise.reference import ties
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.selector import Demand, Selector
@@ -50,6 +51,8 @@ class ReferenceUnit:
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
         """Every notch's acceleration and current at the present speed and position."""
+        self._decision: ties.Decision | None = None
+        self._shown = Outputs()
 
     def tick(self, inputs: Inputs, books: Outputs) -> Outputs:
         """A new leg, or a new place that a search has found, comes at the end of a tick."""
@@ -57,6 +60,7 @@ class ReferenceUnit:
         placed = books.placings != before.placings
         leg_ended = not placed and (books.leg != before.leg or books.phase == codes.DONE != before.phase)
         self.books = before if placed else books
+        self._decision = None
         self._measure_speed(inputs, before, books)
         self.phase = codes.IDLE if self.books.phase == codes.IDLE else before.phase
         self.position_m = books.position_m
@@ -70,14 +74,24 @@ class ReferenceUnit:
         if self.selector:
             self._select(self.selector, power_w, inputs)
         self.books = books
+        if placed or leg_ended:
+            self._decision = None
         if placed:
             self._place(books)
         elif leg_ended:
             self._next_leg()
-        return self._outputs()
+        self._shown = self._outputs()
+        return self._shown
 
-    def settle(self, other):
-        return False
+    def settle(self, other: Outputs) -> bool:
+        """Take over another unit's results for this tick where `ties` allows it. True if anything was taken over."""
+        adviser, selector = self.adviser, self.selector
+        if self._decision:
+            self.adviser = ties.settle(self._decision, adviser, self._shown, other)
+        if selector:
+            self.selector = ties.settle_selector(selector, other)
+        nudged = self.reckoning is not None and self.reckoning.nudged
+        return nudged or self.adviser is not adviser or self.selector is not selector
 
     def _measure_speed(self, inputs: Inputs, before: Outputs, books: Outputs) -> None:
         odometry = self.odometry
@@ -193,9 +207,10 @@ class ReferenceUnit:
             coasting_m_s2=self.rates_m_s2[self.dynamics.neutral],
             may_be_behind_m=self.books.may_be_behind_m,
         )
-        if self.adviser.look_ahead(now):
+        if due := self.adviser.look_ahead(now):
             self.adviser.take_forecast(now)
             self.forecasts += 1
+        self._decision = ties.Decision(self.adviser.__copy__(), now, outlook, due)
         self.adviser.advise(now, outlook)
 
     def _longer_braking_m(self, speed_m_s: float) -> float:

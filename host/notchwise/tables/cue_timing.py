@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from notchwise.common import tuning
 from notchwise.model.driver import BRAKING_SHARE, FORCE_LAG_S, UNDER_LIMIT_M_S, DriverModel
 from notchwise.model.units import KMH, Array
 from notchwise.planning.course import Margins
@@ -29,7 +30,7 @@ def envelope_margins(driver: DriverModel) -> Margins:
     The more a driver's reaction time varies, the more speed and braking they leave unused.
     """
     braking = min(0.015 + 0.08 * driver.spread_s, 0.4)
-    return Margins(speed_m_s=0.2 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
+    return Margins(speed_m_s=tuning.MARGIN_M_S2 * driver.spread_s, braking=braking, flare_s=1.5 * driver.mean_delay_s)
 
 
 def driving_margins(driver: DriverModel, cue_timing: CueTiming) -> Margins:

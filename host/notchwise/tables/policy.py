@@ -76,7 +76,9 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     unused_m_s = math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0))
     aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(traction, driver)]
     curves_m_s = [np.hypot(gentle_m_s, to_m_s) for to_m_s in aims_m_s]
-    stretches = [Stretch(positions_m, loads_m_s2, ceiling_m_s, each, floor_m_s, leg.cap_m_s, leg.street) for each in curves_m_s]
+    stretches = [
+        Stretch(positions_m, loads_m_s2, ceiling_m_s, each, floor_m_s, leg.cap_m_s, leg.street) for each in curves_m_s
+    ]
     solutions = [solve(stretch, traction, driver, prices_w_kg) for stretch in stretches]
     costs = np.array([solution.cost for solution in solutions])
     # A second more costs its price, so the slope of the cost against the price is the time.

@@ -28,6 +28,8 @@ class Trace:
 
     def __init__(self) -> None:
         self._numbers = array("d")
+        self.forecasts = 0
+        """How many the reference has made."""
 
     def __len__(self) -> int:
         return len(self._numbers) // len(COLUMNS)

@@ -72,8 +72,9 @@ class Adviser:
         self.ceiling_m_s = speed_at(self.leg.policy.nodes, now.position_m)[0]
         timing, behind_m = self.tables.cue_timing, now.position_m - now.may_be_behind_m
         reach_m = now.speed_m_s * (timing.delay_s + timing.spacing_s)
-        self.limit_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m)
-        self.limit_ahead_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m + reach_m)
+        margin_m_s = tuning.MARGIN_M_S2 * self.tables.driver.spread_s + tuning.ROUNDED_M_S
+        self.limit_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m) + margin_m_s
+        self.limit_ahead_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m + reach_m) + margin_m_s
         self.warning = now.handle >= 0 and now.speed_m_s > max(self.ceiling_m_s + tuning.NEAR_M_S, self.limit_ahead_m_s)
         if self.start:
             self.learnt += (self.dynamics.learnt,)
@@ -107,6 +108,13 @@ class Adviser:
             step_s = miss_s - min(max(miss_s, -tuning.HALVED_S), tuning.HALVED_S) / 2
             step_s = min(max(step_s, -point.stride_s), point.stride_s) if rolling else step_s
             self.go_to(self.curve.at(point.place_s + step_s))
+
+    def take_over(self, other: Outputs, now: Situation) -> None:
+        """Go on from what another unit made of the forecast that has just been taken."""
+        self.go_to(self.curve.at_pace(other.pace, self.point))
+        self.late_s = other.late_s
+        if other.wait_s:
+            self.held_s = max(other.wait_s + now.clock_s - self.earliest_s, 0.0)
 
     def _show_lateness(self, late_s: float) -> None:
         if self.late_s is None or abs(late_s - self.late_s) >= tuning.LATE_JUMP_S:

@@ -54,7 +54,7 @@ class Cue:
     def transition(self, now: Situation, setting: Setting) -> int:
         proposal = self.proposal
         if_due = cues.PROMPT if self.due_s <= TICK_S / 2 + INSTANT_S else cues.STAY
-        over_limit = self.kmh * KMH > setting.limit_m_s + tuning.OVER_LIMIT_M_S
+        over_limit = self.kmh * KMH > setting.limit_m_s
         braking = self.braking_ticks >= board_tuning.WITHDRAW_TICKS
         match self.cue:
             case cues.WAIT:
@@ -120,7 +120,7 @@ class Cue:
         return max(due_s, timing.spacing_s - self.age_s, TICK_S * put_off)
 
     def _may_power(self, setting: Setting) -> bool:
-        return self.proposal.speed_m_s <= setting.limit_ahead_m_s + tuning.OVER_LIMIT_M_S
+        return self.proposal.speed_m_s <= setting.limit_ahead_m_s
 
     def _has_powered(self, now: Situation, timing: CueTiming) -> bool:
         reached = now.speed_m_s + max(now.rate_m_s2, 0.0) * (timing.lead_s + TICK_S / 2) >= self.aim_m_s
@@ -155,7 +155,8 @@ class Cue:
         new = self.cue != cues.POWER
         if self.proposal.cue == cues.POWER:
             self.cue, _, self.notch, self.aim_m_s, self.then = self.proposal
-            self.kmh = int(min(self.aim_m_s / KMH + 0.5, (setting.limit_m_s + tuning.ROUNDED_M_S) / KMH))
+            on_limit = self.then == cues.HOLD and self.aim_m_s + tuning.ON_LIMIT_M_S > setting.limit_m_s
+            self.kmh = int(min(math.inf if on_limit else self.aim_m_s / KMH + 0.5, setting.limit_m_s / KMH))
             self.due_s = math.inf
             # A speed to hold that the vehicle nearly has is shown as that at once.
             if self.then == cues.HOLD and not now.standing and now.speed_m_s + tuning.ON_LIMIT_M_S > self.aim_m_s:

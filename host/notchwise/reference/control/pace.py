@@ -38,7 +38,10 @@ class PaceCurve:
         late_s, pace = (each[point] + (each[point + 1] - each[point]) * share for each in (self.lates_s, self.paces))
         return Point(place_s, late_s, pace, max(span_s * tuning.STRIDE_SHARE, tuning.LEAST_STRIDE_S))
 
-    def at_pace(self, pace: float) -> Point:
+    def at_pace(self, pace: float, near: Point) -> Point:
+        """Where the curve is level, a pace has many places. Then the one that is `near` stays."""
+        if abs(pace - near.pace) < 1 / 4096:
+            return near
         return self.at(float(np.interp(-pace, np.negative(self.paces), self.places_s)))
 
     def hold_up_after_s(self, position_m: float) -> float:
