@@ -20,10 +20,7 @@ def build(
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
-    late_price: Annotated[
-        float | None,
-        Option(metavar="KWH", help="What a minute late at a stop is worth. The default is in proportion to the mass."),
-    ] = None,
+    late_price: options.LatePrice = None,
     driver: options.Driver = "skilled",
     share_time: options.ShareTime = False,
     reverse: options.Reverse = False,

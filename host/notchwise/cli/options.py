@@ -34,6 +34,10 @@ Cap = Annotated[
         help="A fixed top speed for the quasi-optimal law. By default it keeps to rated speed unless a leg needs more.",
     ),
 ]
+LatePrice = Annotated[
+    float | None,
+    Option(metavar="KWH", help="What a minute late at a stop is worth. The default is in proportion to the mass."),
+]
 Port = Annotated[
     str, Option(metavar="P", help="virtual, in-process, emulator, usb, a serial device or a pyserial URL.")
 ]

@@ -30,18 +30,19 @@ def validate(
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
+    late_price: options.LatePrice = None,
     port: options.Port = "virtual",
     driver: Annotated[
         str | None,
         Option(
             metavar="skilled|human|ideal|FILE",
-            help="Who drives. By default, the driver that --image was built for, or else ideal.",
+            help="Who drives. By default, the driver that --image was built for; else skilled on a street, or ideal.",
         ),
     ] = None,
     scenario: Annotated[
         list[str] | None, Option(metavar="NAME", help=f"What goes wrong; may be repeated. {SCENARIOS}")
     ] = None,
-    seed: Annotated[int, Option(metavar="N", help="The random seed for the driver and the scenarios.")] = 0,
+    seed: Annotated[int, Option(metavar="N", help="The random seed for the driver, the street and the scenarios.")] = 0,
     share_time: options.ShareTime = False,
     image: Annotated[Path | None, Option(metavar="FILE", help="Test this image in place of a fresh one.")] = None,
     realtime: Annotated[
@@ -49,6 +50,10 @@ def validate(
     ] = False,
     replay: Annotated[
         str | None, Option(metavar="RECORDING", help="Feed this log, CSV or GPX to board and reference, in open loop.")
+    ] = None,
+    street: Annotated[
+        str | None,
+        Option(metavar="RIDE", help="Meet what held up this recorded ride, in place of a random street."),
     ] = None,
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a report page.")] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the checks as JUnit XML.")] = None,
@@ -61,10 +66,18 @@ def validate(
     """
     from notchwise.report.data import junit_xml, trace_csv, validation_json
 
-    check_outputs([report, junit, trace], [vehicle, route, image, replay])
+    check_outputs([report, junit, trace], [vehicle, route, image, replay, street])
     both = load_both(vehicle, route, reverse)
     with progress_bar() as progress:
-        planned = notchwise.plan(*both, leg=leg, supplement_percent=supplement, law=law, cap_kmh=cap, progress=progress)
+        planned = notchwise.plan(
+            *both,
+            leg=leg,
+            supplement_percent=supplement,
+            law=law,
+            cap_kmh=cap,
+            late_price_kwh_per_min=late_price,
+            progress=progress,
+        )
         planned = notchwise.share_time(planned, progress) if share_time else planned
         result = notchwise.validate(
             planned,
@@ -72,12 +85,13 @@ def validate(
             image=read_image(image) if image else None,
             realtime=realtime,
             replay=replay,
+            street=street,
             driver=driver,
             scenarios=scenario or (),
             seed=seed,
             progress=progress,
         )
-    print_notes([*planned.notes, *(result.replay.notes if result.replay else ())])
+    print_notes([*planned.notes, *result.notes])
     if report:
         from notchwise.report.page import report_html
 
@@ -141,6 +155,7 @@ def _print(result: "Validation", in_full: bool) -> None:
     say(f"  {wording.source(result)}")
     if result.legs:
         say(f"  {wording.savings(result)}")
+        say(f"  {wording.lateness(result)}")
     for line in wording.hybrid_costs(result.hybrid) if result.hybrid else ():
         say(f"  {line}")
     for table in (wording.checks_table(result), wording.legs_table(result)) if in_full else ():

@@ -20,6 +20,12 @@ def speed_chart(result: Validation) -> Figure:
     figure, (speed, gradient) = figures.panels(3.4, 0.9)
     km = result.trace["position_m"][some] / KILO
     speed.plot(km, result.limits_m_s[some] / KMH, color=figures.RED, drawstyle="steps-post", label="limit")
+    if places := result.world.traffic.slow_places:
+        from_m, to_m, slow_m_s = np.array(places).T
+        speed.hlines(slow_m_s / KMH, from_m / KILO, to_m / KILO, figures.INK, linewidth=3, label="slow place")
+    if halts := result.world.traffic.halts:
+        halts_km = np.array([halt.position_m for halt in halts]) / KILO
+        speed.plot(halts_km, 0 * halts_km, "^", color=figures.INK, clip_on=False, label="halt")
     speed_kmh = result.trace["speed_m_s"][some] / KMH
     speed.plot(km, speed_kmh, color=figures.GREY, linewidth=0.8)
     for cue, colour in ((cues.POWER, figures.GREEN), (cues.HOLD, figures.ORANGE), (cues.COAST, figures.BLUE)):

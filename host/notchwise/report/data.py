@@ -11,6 +11,7 @@ from notchwise.common import cues
 from notchwise.model.units import KILO, KMH, KWH, Array
 from notchwise.report.files import csv_text
 from notchwise.validation.result import Validation
+from notchwise.validation.street_result import StreetResult
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -41,11 +42,29 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "saving_against_expert_percent": None if result.replay else result.saving_against_expert_percent,
         "saving_percent": None if result.replay else result.saving_percent("steady_cruise_kwh"),
         "saving_against_flat_out_percent": None if result.replay else result.saving_percent("flat_out_kwh"),
+        "mean_lateness_s": result.mean_lateness_s,
+        "street": _street_json(result.street) if result.street else None,
         "checks": [asdict(check) | {"met": check.met} for check in result.checks],
         "legs": [asdict(leg) | {"punctual": leg.punctual} for leg in result.legs],
         **({"hybrid": asdict(result.hybrid)} if result.hybrid else {}),
         "laws": [asdict(totals) for totals in result.laws],
-        "notes": [*plan.vehicle.notes, *plan.route.notes, *plan.notes, *(result.replay.notes if result.replay else ())],
+        "notes": [*plan.vehicle.notes, *plan.route.notes, *plan.notes, *result.notes],
+    }
+
+
+def _street_json(street: StreetResult) -> dict[str, Any]:
+    traffic = street.world.traffic
+    return {
+        "ride": street.ride.source if street.ride else None,
+        "halts": len(traffic.halts),
+        "slow_places": len(traffic.slow_places),
+        "stops_passed": len(traffic.passed),
+        "late_price_kwh_per_min": street.price_kwh_per_min,
+        "energy_kwh": street.advised.energy_kwh,
+        "one_speed": street.one_speed._asdict(),
+        "saving_against_one_speed_percent": street.saving_against_one_speed_percent,
+        "real_driver": street.real._asdict() if street.real else None,
+        "saving_against_real_driver_percent": street.saving_against_real_percent,
     }
 
 

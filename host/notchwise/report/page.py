@@ -5,7 +5,9 @@ from html import escape
 
 from notchwise.report import charts, wording
 from notchwise.report.figures import styled, svg_of
+from notchwise.report.lateness_chart import Curves, lateness_chart
 from notchwise.report.markup import page_html, table_html
+from notchwise.validation.price_curve import price_curve
 from notchwise.validation.result import Validation
 
 
@@ -26,9 +28,8 @@ def _section(result: Validation) -> Iterable[str]:
     yield from (f"<p><strong>{escape(str(check))}</strong></p>" for check in result.checks if check.failed)
     yield table_html(wording.checks_table(result))
     assumed = [f"Assumed for {vehicle.name}: {'; '.join(vehicle.assumed)}."] if vehicle.assumed else []
-    replayed = result.replay.notes if result.replay else []
     read = (*vehicle.notes, *result.plan.route.notes)
-    for note in (wording.source(result), *replayed, *assumed, *read, *result.plan.notes):
+    for note in (wording.source(result), *result.notes, *assumed, *read, *result.plan.notes):
         yield f'<p class="note">{escape(note)}</p>'
     if result.ticks < 2:
         return
@@ -36,6 +37,16 @@ def _section(result: Validation) -> Iterable[str]:
     yield "<h3>Board against reference</h3>" + svg_of(charts.agreement_chart(result))
     yield "<h3>Advised notch</h3>" + svg_of(charts.advised_notch_chart(result))
     if result.legs:
+        yield f"<h3>Lateness</h3><p>{escape(wording.lateness(result))}</p>"
+    if street := result.street:
+        yield f"<h3>Energy against lateness</h3><p>{escape(wording.savings(result))}</p>"
+        yield '<p class="note">The one-speed driver has no unit, takes full power to one speed and then coasts, and '
+        yield "knows by hindsight which speed is no later. Every point is a trip on the same street.</p>"
+        curves = Curves(price_curve(result.plan, street), street.price_kwh_per_min, street.one_speed_curve, street.real)
+        yield svg_of(lateness_chart(curves))
+    if result.legs and result.world.on_street:
+        yield table_html(wording.legs_table(result))
+    elif result.legs:
         yield f"<h3>Energy by leg</h3><p>{escape(wording.savings(result))}</p>"
         yield '<p class="note">The expert is a good driver without the unit, who powers to one speed and then coasts, '
         yield "and knows by hindsight which speed takes the time.</p>"

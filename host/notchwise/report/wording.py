@@ -3,6 +3,7 @@
 from notchwise.model.law import Law
 from notchwise.report.table import Table
 from notchwise.validation.hybrid_result import HybridResult
+from notchwise.validation.legs import LATE_S
 from notchwise.validation.result import Validation
 
 TARGETS = {
@@ -29,22 +30,55 @@ def source(result: Validation) -> str:
     world = result.world
     events = f" Scenarios: {', '.join(world.scenario.names)}." if world.scenario.names else ""
     driver = world.driver.model.name
-    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the {driver} driver.{events}"
+    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the {driver} driver.{_street(result)}{events}"
+
+
+def _street(result: Validation) -> str:
+    if not result.world.on_street:
+        return ""
+    traffic = result.world.traffic
+    counts = (
+        f"halts: {len(traffic.halts)}, slow places: {len(traffic.slow_places)}, stops passed: {len(traffic.passed)}"
+    )
+    return f" The street is {f'that of {result.ride.source}' if result.ride else 'random'} ({counts})."
 
 
 def savings(result: Validation) -> str:
-    def against(name: str, what: str) -> str:
-        saved_kwh = result.total(name) - result.total("energy_kwh")
-        share = f" ({abs(result.saving_percent(name)):.1f} %)" if result.total(name) > 0 else ""
+    energy_kwh = result.total("energy_kwh")
+
+    def against(other_kwh: float, what: str) -> str:
+        saved_kwh = other_kwh - energy_kwh
+        share = f" ({100 * abs(saved_kwh) / other_kwh:.1f} %)" if other_kwh > 0 else ""
         return f"{abs(saved_kwh):.2f} kWh{share} {'less' if saved_kwh >= 0 else 'more'} than {what}"
 
-    expert = against("expert_kwh", "the expert")
-    steady = against("steady_cruise_kwh", "a steady cruise")
+    if street := result.street:
+        compared = against(street.one_speed.energy_kwh, f"the one-speed driver at {street.one_speed.speed_kmh:g} km/h")
+        if street.ride:
+            real = "the real driver's estimate" if street.ride.energy_estimated else "the real driver"
+            compared += f", and {against(street.ride.energy_kwh, real)}"
+        compared = f": {compared}, on the same street"
+    elif result.world.on_street:
+        compared = " as far as the trip went"
+    else:
+        expert = against(result.total("expert_kwh"), "the expert")
+        steady = against(result.total("steady_cruise_kwh"), "a steady cruise")
+        compared = f": {expert}, and {steady}, in the same running times"
     aim = " This law aims at cool motors, and not at the least energy." if result.plan.law == Law.QUASI_OPTIMAL else ""
-    return (
-        f"{result.total('energy_kwh'):.2f} kWh net: {expert}, and {steady}, in the same running times. "
-        f"{result.prompts_per_leg:.1f} prompts a leg.{aim}"
+    return f"{energy_kwh:.2f} kWh net{compared}. {result.prompts_per_leg:.1f} prompts a leg.{aim}"
+
+
+def lateness(result: Validation) -> str:
+    arrivals_s = [leg.arrival_late_s for leg in result.legs if leg.arrival_late_s is not None]
+    late = sum(late_s > LATE_S for late_s in arrivals_s)
+    text = (
+        f"Against the timetable, with no excuse: {result.mean_lateness_s:.1f} s late on average, "
+        f"and {late} of {len(arrivals_s)} arrivals over {LATE_S:g} s late."
     )
+    if street := result.street:
+        real = f", and the real driver {street.real.mean_lateness_s:.1f} s" if street.real else ""
+        text += f" The one-speed driver is {street.one_speed.mean_lateness_s:.1f} s late{real}."
+        text += f" A minute late at a stop is priced at {street.price_kwh_per_min:.3g} kWh."
+    return text
 
 
 def checks_table(result: Validation) -> Table:
@@ -57,6 +91,8 @@ def checks_table(result: Validation) -> Table:
 
 
 def legs_table(result: Validation) -> Table:
+    if result.world.on_street:
+        return _street_legs_table(result)
     rows = [
         (
             str(leg.leg),
@@ -71,6 +107,22 @@ def legs_table(result: Validation) -> Table:
     ]
     header = ("leg", "to", "time s", "late s", "stop m", "net kWh", "expert", "optimum", "steady", "prompts")
     return Table(header, rows, (1,))
+
+
+def _street_legs_table(result: Validation) -> Table:
+    """The baselines of a clear line say nothing about a leg of a street."""
+    rows = [
+        (
+            str(leg.leg),
+            leg.to,
+            *("passed" if s is None else f"{s:+z.1f}" for s in (leg.departure_late_s, leg.arrival_late_s)),
+            f"{leg.time_s:.1f}",
+            f"{leg.energy_kwh:.3f}",
+            str(leg.prompts),
+        )
+        for leg in result.legs
+    ]
+    return Table(("leg", "to", "left late s", "arrived late s", "time s", "net kWh", "prompts"), rows, (1,))
 
 
 def laws_table(result: Validation) -> Table:

@@ -6,6 +6,7 @@ as by the skilled driver. The figures here are the yardstick for every saving on
 
 import math
 from bisect import bisect_left
+from collections.abc import Iterable
 from random import Random
 from typing import NamedTuple
 
@@ -62,11 +63,18 @@ class OneSpeedTrips:
         least, most = (math.ceil(speed_m_s / KMH / STEP_KMH) for speed_m_s in (DRAW_UP_M_S, top_m_s))
         self.speeds_kmh = [step * STEP_KMH for step in range(least, most + 1)]
         self._trips: dict[float, OneSpeedTrip] = {}
+        self.searched: list[OneSpeedTrip] = []
+        """The finished trips that had been driven by the end of the last search."""
 
     def at(self, speed_kmh: float) -> OneSpeedTrip:
         if speed_kmh not in self._trips:
             self._trips[speed_kmh] = _trip(self._world.afresh(), speed_kmh)
         return self._trips[speed_kmh]
+
+    def near(self, speeds_kmh: Iterable[float]) -> list[OneSpeedTrip]:
+        """The trips that are finished, at the nearest speeds that the search would use."""
+        nearest = {min(self.speeds_kmh, key=lambda each: abs(each - kmh)) for kmh in speeds_kmh}
+        return [trip for trip in map(self.at, sorted(nearest)) if math.isfinite(trip.mean_lateness_s)]
 
     def no_later_than(self, mean_lateness_s: float) -> OneSpeedTrip:
         """The cheapest trip that is no later on average, or the fastest if all are later."""
@@ -82,6 +90,7 @@ class OneSpeedTrips:
                 break
             if trip.energy_kwh < best.energy_kwh and in_time(speed_kmh):
                 best = trip
+        self.searched = self.near(self._trips)
         return best
 
 

@@ -45,6 +45,8 @@ class LegRun:
     due_s: float
     spare_s: float
     """The timetable allows an arrival this much later than `due_s`. That time is waited out at the stop."""
+    due_away_s: float
+    """The timetable's departure."""
     prompts: int
     stop_error_m: float
     drawn_j: float
@@ -77,6 +79,7 @@ class World:
         """
         self.afresh = partial(World, plan, tables, driver, scenarios, seed, street=street)
         """Makes the same day again, from its start."""
+        self.tables = tables
         self.numbers = [leg.leg for leg in plan.legs]
         self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
         self.legs = timetable_of(plan)
@@ -144,8 +147,7 @@ class World:
     @property
     def lateness_s(self) -> list[float]:
         """Against the timetable, with no excuse: of each departure from a stop served, and of the last arrival."""
-        each = zip(self.runs, self.legs, strict=False)
-        lateness_s = [run.departure_s - times.departure_s for run, times in each if run.from_rest]
+        lateness_s = [run.departure_s - run.due_away_s for run in self.runs if run.from_rest]
         return [*lateness_s, self.runs[-1].arrival_s - self.legs[-1].timetabled_s] if self.arrived else lateness_s
 
     @property
@@ -255,6 +257,7 @@ class World:
                     arrival_s=self._moved_s,
                     due_s=leg.arrival_s,
                     spare_s=leg.spare_s,
+                    due_away_s=leg.departure_s,
                     prompts=self.prompts.take(),
                     stop_error_m=beyond_m,
                     drawn_j=self.motion.drawn_j - self._drawn_j,

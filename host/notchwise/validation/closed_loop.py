@@ -15,10 +15,13 @@ from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import BoardError, InputError
 from notchwise.formats.native.driver_file import load_driver
 from notchwise.formats.recordings.load import load_recordings
-from notchwise.model.driver import IDEAL, DriverModel
+from notchwise.model.driver import IDEAL, SKILLED, DriverModel
 from notchwise.planning.line import Plan, Progress, no_progress
 from notchwise.reference.unit import ReferenceUnit
 from notchwise.simulation.heedless import HeedlessDriver
+from notchwise.simulation.random_street import random_street
+from notchwise.simulation.recorded_street import RecordedStreet, recorded_street
+from notchwise.simulation.traffic import Traffic
 from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
@@ -44,16 +47,24 @@ def validate(
     image: bytes | None = None,
     realtime: bool = False,
     replay: str | Path | None = None,
+    street: str | Path | None = None,
     progress: Progress = no_progress,
 ) -> Validation:
     """Upload the plan's tables, or `image` in their place, and drive the trip, or play the recording `replay`.
 
-    The driver is by default the one that the image was built for, or without an image the ideal one.
+    `street` is a recorded ride, whose street the trip then meets. Without one, a route that has a street meets a random
+    one. The driver is by default the one that the image was built for. Without an image, it is the skilled one on a
+    street, and else the ideal one.
     """
     if replay and scenarios:
         raise InputError("a replay is what was recorded, so no scenario can act on it; leave one of them out")
+    if replay and street:
+        raise InputError("a replay is what was recorded, so it meets no street; leave out --replay or --street")
     trips = load_recordings(replay) if replay else ()
-    built_for = describe_image(image).driver if image else load_driver(driver or IDEAL)
+    ride = _ride(plan, street, bool(image)) if street else None
+    plan = ride.plan if ride else plan
+    traffic = ride.traffic if ride else None if replay else _random_traffic(plan, seed)
+    built_for = describe_image(image).driver if image else load_driver(driver or (SKILLED if traffic else IDEAL))
     stops = [stop.name for stop in plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]]
     trip, recipes = trip_of(image, plan.route.name, stops) if image else (0, [])
     model = load_driver(driver or built_for)
@@ -62,7 +73,7 @@ def validate(
     if old_version(data):
         data = current_image(data)
         tables = _as_stored(data, trip, tables)
-    world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed)
+    world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed, street=traffic)
     trace = Trace()
     error = ""
     missed = None
@@ -83,7 +94,22 @@ def validate(
             board.release()
         except BoardError as lost:
             error = str(lost)
-    return Validation(plan, board.name, world, trace, error, missed, envelope_checks)
+    return Validation(plan, board.name, world, trace, error, missed, envelope_checks, ride)
+
+
+def _ride(plan: Plan, source: str | Path, has_image: bool) -> RecordedStreet:
+    ride = recorded_street(plan, load_recordings(source))
+    if has_image and len(ride.plan.legs) < len(plan.legs):
+        covered = f"legs {ride.plan.legs[0].leg} to {ride.plan.legs[-1].leg}"
+        raise InputError(
+            f"{source}: covers only {covered} of the image's trip; give a whole ride, or leave out --image"
+        )
+    return ride
+
+
+def _random_traffic(plan: Plan, seed: int) -> Traffic | None:
+    legs = range(plan.legs[0].leg, plan.legs[-1].leg + 1)
+    return random_street(plan.route, legs, seed) if plan.route.street else None
 
 
 def reference_for(

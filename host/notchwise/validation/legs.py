@@ -39,6 +39,9 @@ class LegResult:
     flat_out_kwh: float
     expert_kwh: float
     prompts: int
+    departure_late_s: float | None
+    arrival_late_s: float | None
+    """These two are against the timetable, with no excuse. Each is None at a stop that was passed."""
 
     @property
     def punctual(self) -> bool:
@@ -89,6 +92,8 @@ def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) 
         flat_out_kwh=flat_out(course).energy_j / KWH,
         expert_kwh=expert(vehicle, route, run.leg, time_s - lag_s).energy_j / KWH,
         prompts=run.prompts,
+        departure_late_s=run.departure_s - run.due_away_s if run.from_rest else None,
+        arrival_late_s=None if run.passed else run.arrival_s - run.due_s - run.spare_s,
     )
 
 

@@ -1,20 +1,26 @@
 """The outcome of a validation: its checks, its two verdicts and its figures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from notchwise.model.lateness import street_price_kwh_per_min
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Law, Plan
+from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.simulation.world import World
 from notchwise.validation.agreement import agreement
 from notchwise.validation.audit.driving import driving, over_limit_m_s
 from notchwise.validation.audit.estimates import estimates
+from notchwise.validation.audit.eyes import eyes
 from notchwise.validation.audit.plant import plant_running
 from notchwise.validation.audit.prompts import prompting
+from notchwise.validation.audit.street import against_one_speed, street_driving
 from notchwise.validation.checks import Check, Verdict
 from notchwise.validation.hybrid_result import HybridResult, hybrid_result
 from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_result
 from notchwise.validation.replay import Replay
+from notchwise.validation.street_result import StreetResult
 from notchwise.validation.trace import Trace
 
 
@@ -31,6 +37,7 @@ class Validation:
     """Counted only in real time."""
     envelope_checks: tuple[Check, ...] = ()
     """From the runs with a driver who ignores the cues."""
+    ride: RecordedStreet | None = None
 
     @cached_property
     def legs(self) -> tuple[LegResult, ...]:
@@ -40,6 +47,26 @@ class Validation:
     @property
     def replay(self) -> Replay | None:
         return self.world if isinstance(self.world, Replay) else None
+
+    @cached_property
+    def street(self) -> StreetResult | None:
+        """None on a clear line, and for a trip that was not finished."""
+        if not (self.world.on_street and self.world.arrived):
+            return None
+        price = self.plan.late_price_kwh_per_min
+        return StreetResult(
+            self.world, street_price_kwh_per_min(self.plan.vehicle) if price is None else price, self.ride
+        )
+
+    @property
+    def mean_lateness_s(self) -> float | None:
+        """Against the timetable, with no excuse for lights."""
+        return None if self.replay else self.world.mean_lateness_s
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """From the recording that was replayed, or that the street was made from."""
+        return tuple(self.replay.notes if self.replay else self.ride.notes if self.ride else ())
 
     @property
     def passed(self) -> bool:
@@ -102,11 +129,24 @@ class Validation:
             *checks,
             *estimates(trace, world, self.plan.vehicle),
             Check("legs left unfinished", unfinished, 0, "legs", self.ticks, why),
-            *driving(trace, world, self.legs, self._law_kwh),
+            *self._driving(),
             *prompting(world.prompts.seen, world.driver.model),
             *(plant_running(trace, world.motion.plant, self.hybrid) if world.motion.plant and self.hybrid else ()),
             *self.envelope_checks,
         )
+
+    def _driving(self) -> Iterator[Check]:
+        world = self.world
+        if world.on_street:
+            yield from street_driving(self.trace, world, self.legs)
+        else:
+            yield from driving(self.trace, world, self.legs, self._law_kwh)
+        if self.street:
+            # The baseline has the margins of a driver who reads cues, and aims at the least energy.
+            alike = world.driver.model.reads_cues and self.plan.law == Law.OPTIMAL
+            yield from against_one_speed(self.street, len(self.legs), binding=alike)
+        if self.ticks and (world.on_street or world.traffic.halts):
+            yield from eyes(self.trace, world.motion.limits, [stop.position_m for stop in world.stops])
 
     @property
     def _law_kwh(self) -> float:

@@ -44,7 +44,6 @@ def over_limit_m_s(trace: Trace, world: World) -> Array:
 def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: float) -> tuple[Check, ...]:
     """`law_kwh` is what the plan's law uses beyond the optimum, because it minimises something else."""
     over_kmh = over_limit_m_s(trace, world) / KMH
-    heating = world.motion.vehicle.heating
     forecast_errors_s = _forecast_errors_s(trace, world, legs)
     if world.exact:
         checks = [
@@ -79,9 +78,14 @@ def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: floa
     allowance = ENERGY_BY_CUES_PERCENT if world.driver.model.reads_cues else ENERGY_BY_NOTCH_PERCENT
     limit_percent = 3 if world.exact and not law_kwh else allowance.over(len(free))
     checks.append(energy_gap(free, limit_percent, law_kwh))
-    if heating:
-        checks.append(Check("temperature rise of the motors", world.motion.hottest_k or 0.0, heating.limit_k, "K"))
-    return tuple(checks)
+    return (*checks, *motor_heat(world))
+
+
+def motor_heat(world: World) -> tuple[Check, ...]:
+    heating = world.motion.vehicle.heating
+    if not heating:
+        return ()
+    return (Check("temperature rise of the motors", world.motion.hottest_k or 0.0, heating.limit_k, "K"),)
 
 
 def energy_gap(legs: Sequence[LegResult], limit_percent: float, allowed_kwh: float = 0.0) -> Check:
