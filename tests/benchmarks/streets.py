@@ -13,16 +13,22 @@ from notchwise import load_recordings, load_route, load_vehicle, plan
 from notchwise.model.driver import SKILLED
 from notchwise.model.lateness import street_price_kwh_per_min
 from notchwise.model.street import Street
-from notchwise.simulation.one_speed import OneSpeedTrips
+from notchwise.report.figures import save
+from notchwise.report.lateness_chart import Curves, lateness_chart
+from notchwise.simulation.one_speed import OneSpeedTrip, OneSpeedTrips
 from notchwise.simulation.random_street import random_street
 from notchwise.simulation.recorded_street import recorded_street
 from notchwise.simulation.timetable import mean_lateness_s
-from notchwise.tables.build import build_tables
+from notchwise.tables.build import build_tables, repriced
+from notchwise.validation.street_result import Outcome
 
 PAGE = ROOT / "docs" / "validation.md"
+PICTURE = ROOT / "docs" / "pictures" / "energy-and-lateness.png"
 HELSINKI = "Helsinki 6/1"
-PRICE_FACTORS = (0.25, 0.5, 1, 2, 4, 8, 16)
+PRICE_FACTORS = (0.5, 1, 2, 4, 8, 16)
 """Multiples of the default price of lateness."""
+CURVE_KMH = (22, 24, 26, 28, 30, 33, 36, 40)
+"""The one-speed driver is drawn at these speeds."""
 
 
 def jobs(options):
@@ -34,10 +40,10 @@ def jobs(options):
     for line in lines:
         need_data(*(["helsinki"] if line == HELSINKI else [FEED] if line in FREIBURG else []))
         for seed in range(options.seeds):
-            if line == HELSINKI:
-                made |= {(line, each, seed): Job(30, recorded_trip, options, each, seed) for each in PRICE_FACTORS}
-            else:
-                made[line, 1, seed] = Job(25, random_trip, options, line, seed)
+            on_the_ride = line == HELSINKI
+            made[line, seed] = (
+                Job(200, recorded_trips, options, seed) if on_the_ride else Job(40, random_trip, options, line, seed)
+            )
     return made
 
 
@@ -63,22 +69,27 @@ def random_trip(options, line, seed):
 def ride(options):
     def make():
         vehicle, route = helsinki()
-        planned = plan(vehicle, replace(route, street=route.street or Street()))
+        planned = plan(vehicle, route)
         return recorded_street(planned, load_recordings(DATA / "helsinki" / "line6.csv"))
 
     return made_once(options, "the ride", make)
 
 
-def recorded_trip(options, factor, seed):
+def recorded_trips(options, seed):
+    """The trip at each price, and the one-speed driver's curve. One seed is one vehicle, so they share the baseline."""
     street = ride(options)
-    planned = replace(street.plan, late_price_kwh_per_min=factor * street_price_kwh_per_min(street.plan.vehicle))
-    built = made_once(options, f"{HELSINKI} at {factor}", lambda: build_tables([planned], SKILLED))
-    world = drive(planned, built, seed=seed, street=street.traffic).world
-    return figures(world) | {
-        "price": planned.late_price_kwh_per_min,
-        "published_s": against_the_feed_s(street, world.lateness_s),
-        "baseline": OneSpeedTrips(world).no_later_than(world.mean_lateness_s),
-    }
+    built = made_once(options, HELSINKI, lambda: build_tables([street.plan], SKILLED))
+    baseline, trips = None, {}
+    for factor in PRICE_FACTORS:
+        planned = replace(street.plan, late_price_kwh_per_min=factor * street_price_kwh_per_min(street.plan.vehicle))
+        world = drive(planned, repriced(built, [planned]), seed=seed, street=street.traffic).world
+        baseline = baseline or OneSpeedTrips(world)
+        trips[factor] = figures(world) | {
+            "price": planned.late_price_kwh_per_min,
+            "published_s": against_the_feed_s(street, world.lateness_s),
+            "baseline": baseline.no_later_than(world.mean_lateness_s),
+        }
+    return trips, baseline.near(CURVE_KMH)
 
 
 def against_the_feed_s(street, lateness_s):
@@ -132,9 +143,20 @@ def random_table(by_line, seeds):
     return f"Random streets on each line: {seeds}.\n\n{table_of(rows)}"
 
 
+def curves(street, by_factor, baselines):
+    by_price = {trips[0]["price"]: Outcome(mean(trips, "kwh"), mean(trips, "late_s")) for trips in by_factor.values()}
+    one_speed = [OneSpeedTrip(*row) for row in np.mean(baselines, axis=0).tolist()]
+    return Curves(by_price, by_factor[1][0]["price"], one_speed, Outcome(street.energy_kwh, street.mean_lateness_s))
+
+
 def tables(results, options):
-    by_factor, by_line = defaultdict(list), defaultdict(list)
-    for (line, factor, _), trip in results.items():
-        (by_factor[factor] if line == HELSINKI else by_line[line]).append(trip)
-    made = {"recorded-street": recorded_table(ride(options), by_factor)} if by_factor else {}
+    by_line, made = defaultdict(list), {}
+    for (line, _), result in results.items():
+        by_line[line].append(result)
+    if HELSINKI in by_line:
+        trips, baselines = zip(*by_line.pop(HELSINKI), strict=True)
+        by_factor = {factor: [each[factor] for each in trips] for factor in PRICE_FACTORS}
+        made["recorded-street"] = recorded_table(ride(options), by_factor)
+        if not (options.sample or options.lines):
+            save(lateness_chart, curves(ride(options), by_factor, baselines), PICTURE)
     return made | ({"random-streets": random_table(by_line, options.seeds)} if by_line else {})

@@ -97,12 +97,17 @@ def _print_day(result: "DayValidation", port: str, json: bool) -> None:
     checks = [(c.name, round(float(c.value), 3), c.limit, c.unit, bool(c.met)) for c in result.checks]
     if json:
         totals = {"passed": result.passed, "energy_kwh": result.energy_kwh, "resets": result.resets}
+        totals["mean_lateness_s"] = result.mean_lateness_s
         by_check = [dict(zip(("name", "value", "limit", "unit", "met"), row, strict=True)) for row in checks]
         by_trip = [dict(zip(keys, row, strict=True)) for row in trips]
         return print_json(totals | {"checks": by_check, "trips": by_trip})
     say(
         f"{'PASSED' if result.passed else 'FAILED'}: {len(trips)} trips with {result.legs} legs and {result.resets} "
         f"resets, on the {port} board with a simulated vehicle, driver and receiver. {result.energy_kwh:.2f} kWh net."
+    )
+    say(
+        f"Against the timetable, with no excuse: {result.mean_lateness_s:.1f} s late on average. "
+        "The counts of punctual arrivals excuse delay from red lights."
     )
     rows = [
         (name, f"{value:g}", f"{limit:g}", unit, "ok" if met else "FAILED") for name, value, limit, unit, met in checks

@@ -26,8 +26,7 @@ def lateness_chart(curves: Curves) -> Figure:
     advised_kwh, advised_s = zip(*curves.by_price.values(), strict=True)
     axes.plot(advised_s, advised_kwh, "o-", color=figures.BLUE, label="advised, by kWh for a minute late")
     chosen = curves.by_price[curves.chosen_price]
-    ring = {"markersize": 12, "markerfacecolor": "none", "color": figures.BLUE}
-    axes.plot(chosen.mean_lateness_s, chosen.energy_kwh, "o", label="the price in use", **ring)
+    axes.scatter(*chosen[::-1], 150, facecolors="none", edgecolors=figures.BLUE, label="the price in use")
     axes.plot(one_speed_s, one_speed_kwh, "s-", markersize=4, color=figures.ORANGE, label="one-speed driver")
     if curves.real:
         axes.plot(curves.real.mean_lateness_s, curves.real.energy_kwh, "D", color=figures.RED, label="real driver")
@@ -41,8 +40,11 @@ def lateness_chart(curves: Curves) -> Figure:
         for text, (kwh, late_s) in points.items():
             if all(abs(kwh - y) > LABEL_GAP * height_kwh or abs(late_s - x) > 2 * LABEL_GAP * width_s for x, y in done):
                 done.append((late_s, kwh))
-                place = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "center"}
-                axes.annotate(text, (late_s, kwh), (8 * side, 7 * side), color=colour, **place)
+                offset = (8 * side, 7 * side)
+                align = "left" if side > 0 else "right"
+                axes.annotate(
+                    text, (late_s, kwh), offset, textcoords="offset points", color=colour, ha=align, va="center"
+                )
 
     prices = [curves.chosen_price, *curves.by_price]
     label({f"{price:.2g}": curves.by_price[price] for price in prices}, figures.BLUE, -1)

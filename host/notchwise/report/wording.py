@@ -37,9 +37,8 @@ def _street(result: Validation) -> str:
     if not result.world.on_street:
         return ""
     traffic = result.world.traffic
-    counts = (
-        f"halts: {len(traffic.halts)}, slow places: {len(traffic.slow_places)}, stops passed: {len(traffic.passed)}"
-    )
+    counts = f"halts: {len(traffic.halts)}, slow places: {len(traffic.slow_places)}"
+    counts += f", stops passed: {len(traffic.passed)}"
     return f" The street is {f'that of {result.ride.source}' if result.ride else 'random'} ({counts})."
 
 

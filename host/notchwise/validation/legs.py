@@ -27,7 +27,7 @@ class LegResult:
     time_s: float
     arrival_s: float
     arrival_error_s: float
-    """Against the timetable. On a leg with time to spare, any arrival from the planned one up to that is on time."""
+    """Against the timetable. On a leg with time to spare, any arrival up to the timetable's is on time."""
     avoidable_error_s: float | None
     """Against the timetable, or the earliest arrival still possible if that is later. None for a stop passed."""
     followed: bool
@@ -66,7 +66,9 @@ def avoidable_error_s(vehicle: Vehicle, route: Route, run: LegRun) -> float:
 
 
 def _error_s(run: LegRun, latest_s: float) -> float:
-    return run.arrival_s - min(max(run.arrival_s, run.due_s), max(latest_s, run.due_s + run.spare_s))
+    """On a leg with time to spare, the vehicle leaves on time and waits at the end, so no arrival there is early."""
+    earliest_s = 0.0 if run.spare_s else run.due_s
+    return run.arrival_s - min(max(run.arrival_s, earliest_s), max(latest_s, run.due_s + run.spare_s))
 
 
 def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) -> LegResult:

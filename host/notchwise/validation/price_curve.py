@@ -16,7 +16,7 @@ PRICE_FACTORS = (1 / 3, 3, 10)
 
 
 def price_curve(plan: Plan, street: StreetResult) -> dict[float, Outcome]:
-    """By the price in kWh a minute, in rising order. The trips at other prices are advised by the firmware in process."""
+    """By the price in kWh a minute, in rising order. The other trips are advised by the firmware in process."""
     curve = {street.price_kwh_per_min: street.advised}
     for factor in PRICE_FACTORS:
         price = factor * (street.price_kwh_per_min or street_price_kwh_per_min(plan.vehicle))

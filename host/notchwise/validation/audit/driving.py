@@ -129,5 +129,6 @@ def _forecast_errors_s(trace: Trace, world: World, legs: Sequence[LegResult]) ->
     for index, (leg, run) in enumerate(zip(legs, world.runs, strict=True)):
         during_s = shown_s[round((run.departure_s + run.arrival_s) / 2 / TICK_S) : round(run.arrival_s / TICK_S)]
         if len(during_s) and not run.hindered and (index or world.scenario.wheel_ratio == 1):
-            errors_s[leg] = abs(float(np.median(during_s)) - leg.arrival_error_s)
+            forecast_s = float(np.median(during_s))
+            errors_s[leg] = abs((max(forecast_s, 0.0) if run.spare_s else forecast_s) - leg.arrival_error_s)
     return errors_s

@@ -30,7 +30,7 @@ def eyes(trace: Trace, limits: Steps, stops_m: Sequence[float]) -> tuple[Check, 
     leg = trace["board.leg"].astype(int).clip(0, len(stops_m) - 1)
     at_m = np.array(stops_m)[leg] + trace["board.position_m"]
     figures = np.array([trace[f"board.{name}"] for name in ("cue", "cue_notch", "cue_kmh", "then")])
-    changed = np.diff(figures, prepend=figures[:, :1]).any(axis=0)
+    changed = np.asarray(np.diff(figures, prepend=figures[:, :1]).any(axis=0))
     return (
         _power_while_braking(trace),
         _changes_at_halts(trace, changed),
@@ -48,7 +48,8 @@ def _ticks_so_far(holds: NDArray[np.bool_], counted: NDArray[np.bool_] | None = 
 
 def _power_while_braking(trace: Trace) -> Check:
     wrong = (trace["board.cue"] == cues.POWER) & (trace["handle"] < 0) & (trace["speed_m_s"] > 0)
-    return worst_tick("power shown while braking", (_ticks_so_far(wrong) * TICK_S).round(2), WITHDRAWN_S, "s")
+    shown_s = (_ticks_so_far(wrong) * TICK_S).round(2).astype(float)
+    return worst_tick("power shown while braking", shown_s, WITHDRAWN_S, "s")
 
 
 def _changes_at_halts(trace: Trace, changed: NDArray[np.bool_]) -> Check:

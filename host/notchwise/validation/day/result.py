@@ -27,6 +27,8 @@ class TripRecord:
     """Whether the unit had this departure on leaving the first stop or soon after, and whenever it advised later."""
     errors_s: Sequence[float]
     """Of each arrival, against the timetable or the earliest arrival still possible."""
+    mean_lateness_s: float
+    """Against the timetable, with no excuse."""
     prompts: int
     energy_kwh: float
     position_errors_m: Array
@@ -60,6 +62,10 @@ class DayValidation:
     @property
     def energy_kwh(self) -> float:
         return sum(trip.energy_kwh for trip in self.trips)
+
+    @property
+    def mean_lateness_s(self) -> float:
+        return float(np.mean([trip.mean_lateness_s for trip in self.trips]))
 
     @property
     def checks(self) -> tuple[Check, ...]:

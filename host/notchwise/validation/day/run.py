@@ -165,6 +165,7 @@ class _Duty:
             wrong_s=float(wrong.sum() * TICK_S),
             right=bool((advised * own).any()) and not wrong[gone_m > RECOGNISED_M].any(),
             errors_s=[avoidable_error_s(motion.vehicle, route, run) for run in world.runs],
+            mean_lateness_s=world.mean_lateness_s,
             prompts=sum(run.prompts for run in world.runs),
             energy_kwh=(motion.drawn_j - motion.returned_j) / KWH,
             position_errors_m=errors_m,
