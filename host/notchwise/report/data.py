@@ -11,7 +11,7 @@ from notchwise.common import cues
 from notchwise.model.units import KILO, KMH, KWH, Array
 from notchwise.report.files import csv_text
 from notchwise.validation.result import Validation
-from notchwise.validation.street_result import StreetResult
+from notchwise.validation.street_result import Outcome, StreetResult
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -61,7 +61,7 @@ def _street_json(street: StreetResult) -> dict[str, Any]:
         "stops_passed": len(traffic.passed),
         "late_price_kwh_per_min": street.price_kwh_per_min,
         "energy_kwh": street.advised.energy_kwh,
-        "one_speed": street.one_speed._asdict(),
+        "one_speed": {name: getattr(street.one_speed, name) for name in ("speed_kmh", *Outcome._fields)},
         "saving_against_one_speed_percent": street.saving_against_one_speed_percent,
         "real_driver": street.real._asdict() if street.real else None,
         "saving_against_real_driver_percent": street.saving_against_real_percent,

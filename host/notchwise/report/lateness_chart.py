@@ -22,7 +22,7 @@ class Curves(NamedTuple):
 
 def lateness_chart(curves: Curves) -> Figure:
     figure, (axes,) = figures.panels(4.0, width=8.5)
-    speeds_kmh, one_speed_kwh, one_speed_s = zip(*curves.one_speed, strict=True)
+    speeds_kmh, one_speed_kwh, one_speed_s, _ = zip(*curves.one_speed, strict=True)
     advised_kwh, advised_s = zip(*curves.by_price.values(), strict=True)
     axes.plot(advised_s, advised_kwh, "o-", color=figures.BLUE, label="advised, by kWh for a minute late")
     chosen = curves.by_price[curves.chosen_price]

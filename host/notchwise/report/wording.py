@@ -30,7 +30,8 @@ def source(result: Validation) -> str:
     world = result.world
     events = f" Scenarios: {', '.join(world.scenario.names)}." if world.scenario.names else ""
     driver = world.driver.model.name
-    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the {driver} driver.{_street(result)}{events}"
+    met = _street(result) + events
+    return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the {driver} driver.{met}"
 
 
 def _street(result: Validation) -> str:

@@ -51,7 +51,8 @@ class OneSpeedTrip(NamedTuple):
     speed_kmh: float
     energy_kwh: float
     mean_lateness_s: float
-    """Infinite if the trip was too slow to be finished."""
+    priced_lateness_s: float = math.inf
+    """These two are infinite if the trip was too slow to be finished."""
 
 
 class OneSpeedTrips:
@@ -101,4 +102,6 @@ def _trip(world: World, speed_kmh: float) -> OneSpeedTrip:
     while not (world.arrived or world.abandoned):
         known.late_s = world.left_late_s
         world.step(known)
-    return OneSpeedTrip(speed_kmh, world.energy_kwh, world.mean_lateness_s if world.arrived else math.inf)
+    if not world.arrived:
+        return OneSpeedTrip(speed_kmh, world.energy_kwh, math.inf)
+    return OneSpeedTrip(speed_kmh, world.energy_kwh, world.mean_lateness_s, world.priced_lateness_s)

@@ -9,6 +9,7 @@ from random import Random
 
 from notchwise.common import codes
 from notchwise.model.driver import FORCE_LAG_S, IDEAL, DriverModel
+from notchwise.model.lateness import KEY_STOP_FACTOR
 from notchwise.model.units import KWH
 from notchwise.planning.line import Plan
 from notchwise.simulation.cue_driver import CueDriver
@@ -153,6 +154,13 @@ class World:
     @property
     def mean_lateness_s(self) -> float:
         return mean_lateness_s(self.lateness_s)
+
+    @property
+    def priced_lateness_s(self) -> float:
+        """The sum that the price of lateness is paid on. Timing points and the end of the trip count more."""
+        keys = [stop.timing_point for stop, run in zip(self.stops, self.runs, strict=False) if run.from_rest]
+        each = zip([*keys, True], self.lateness_s, strict=False)
+        return sum(max(late_s, 0.0) * (KEY_STOP_FACTOR if key else 1.0) for key, late_s in each)
 
     @property
     def left_late_s(self) -> float:

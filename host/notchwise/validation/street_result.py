@@ -53,9 +53,9 @@ class StreetResult:
     def saving_against_real_percent(self) -> float | None:
         return self._saving_percent(self.ride.energy_kwh) if self.ride else None
 
-    def cost_kwh(self, trip: Outcome | OneSpeedTrip) -> float:
-        """The energy, plus the price of the lateness at each stop served."""
-        return trip.energy_kwh + self.price_kwh_per_min * trip.mean_lateness_s / 60 * len(self.world.lateness_s)
+    def cost_kwh(self, trip: World | OneSpeedTrip) -> float:
+        """The energy, plus the price of its lateness."""
+        return trip.energy_kwh + self.price_kwh_per_min * trip.priced_lateness_s / 60
 
     @property
     def least_one_speed_cost_kwh(self) -> float:

@@ -64,6 +64,9 @@ def test_a_stop_is_left_when_its_dwell_is_over_but_never_early():
     assert first.arrival_s < 60 and (first.departure_s, second.departure_s) == pytest.approx((4, 80), abs=0.2)
     assert third.departure_s == pytest.approx(second.arrival_s + 60, abs=0.2)
     assert world.lateness_s == pytest.approx([4, 0, third.departure_s - 160, third.arrival_s - 230], abs=0.2)
+    assert world.priced_lateness_s == pytest.approx(
+        4 + world.lateness_s[2] + 3 * max(third.arrival_s - 230, 0), abs=0.2
+    )
 
 
 def test_early_counts_as_zero_in_the_mean_lateness():

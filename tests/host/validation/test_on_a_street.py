@@ -70,7 +70,7 @@ def test_a_replay_meets_no_street():
     [(("--street", "tram-trip"), "do not fit the stops"), (("--late-price", "-1"), "0 or more, not -1")],
 )
 def test_a_ride_of_another_line_and_a_negative_price_are_refused(options, said):
-    outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal", *options)
+    outcome = run("validate", "kt4su", "freight-line", "--leg", 1, "--law", "optimal", *options)
     assert outcome.code == 2 and said in outcome.err
 
 

@@ -60,7 +60,7 @@ def against_one_speed(street: StreetResult, legs: int, binding: bool) -> tuple[C
     """The second check is needed because advice that crawls uses no more than a baseline that is as late."""
     energy_percent = -street.saving_against_one_speed_percent
     least_kwh = street.least_one_speed_cost_kwh
-    cost_percent = (street.cost_kwh(street.advised) - least_kwh) / max(abs(least_kwh), 1e-9) / PERCENT
+    cost_percent = (street.cost_kwh(street.world) - least_kwh) / max(abs(least_kwh), 1e-9) / PERCENT
     checks = (
         Check("energy over the one-speed driver", energy_percent, ENERGY_PERCENT.over(legs), "%"),
         Check("energy and priced lateness over the best one speed", cost_percent, COST_PERCENT.over(legs), "%"),
