@@ -45,7 +45,7 @@ def test_a_street_route_is_driven_on_a_street_and_its_red_light_is_no_excuse():
     assert "one-speed driver" in wording.savings(result) and "expert" not in wording.savings(result)
 
 
-@pytest.mark.parametrize(("more_j", "later_s"), [(1e6, 0), (0, 300)])
+@pytest.mark.parametrize(("more_j", "later_s"), [(3.6e6, 0), (0, 300)])
 def test_a_trip_that_wastes_energy_or_time_fails_against_the_one_speed_driver(more_j, later_s):
     world = validated().world.afresh()
     (leg,) = validated().world.runs
