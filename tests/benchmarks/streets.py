@@ -56,8 +56,10 @@ def figures(world):
 
 def random_trip(options, line, seed):
     def build():
-        route = freiburg(*FREIBURG[line]) if line in FREIBURG else load_route(line)
-        planned = plan(load_vehicle("kt4su"), replace(route, street=route.street or Street()), law="optimal")
+        route = (
+            freiburg(*FREIBURG[line], street=True) if line in FREIBURG else replace(load_route(line), street=Street())
+        )
+        planned = plan(load_vehicle("kt4su"), route, law="optimal")
         return planned, build_tables([planned], SKILLED)
 
     planned, built = made_once(options, f"{line} on a street", build)
