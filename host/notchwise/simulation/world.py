@@ -9,6 +9,7 @@ from random import Random
 
 from notchwise.common import codes
 from notchwise.model.driver import FORCE_LAG_S, IDEAL, DriverModel
+from notchwise.model.lateness import KEY_STOP_FACTOR
 from notchwise.model.units import KWH
 from notchwise.planning.line import Plan
 from notchwise.simulation.cue_driver import CueDriver
@@ -45,6 +46,8 @@ class LegRun:
     due_s: float
     spare_s: float
     """The timetable allows an arrival this much later than `due_s`. That time is waited out at the stop."""
+    due_away_s: float
+    """The timetable's departure."""
     prompts: int
     stop_error_m: float
     drawn_j: float
@@ -77,6 +80,7 @@ class World:
         """
         self.afresh = partial(World, plan, tables, driver, scenarios, seed, street=street)
         """Makes the same day again, from its start."""
+        self.tables = tables
         self.numbers = [leg.leg for leg in plan.legs]
         self.stops = plan.route.stops[self.numbers[0] - 1 : self.numbers[-1] + 1]
         self.legs = timetable_of(plan)
@@ -144,13 +148,19 @@ class World:
     @property
     def lateness_s(self) -> list[float]:
         """Against the timetable, with no excuse: of each departure from a stop served, and of the last arrival."""
-        each = zip(self.runs, self.legs, strict=False)
-        lateness_s = [run.departure_s - times.departure_s for run, times in each if run.from_rest]
+        lateness_s = [run.departure_s - run.due_away_s for run in self.runs if run.from_rest]
         return [*lateness_s, self.runs[-1].arrival_s - self.legs[-1].timetabled_s] if self.arrived else lateness_s
 
     @property
     def mean_lateness_s(self) -> float:
         return mean_lateness_s(self.lateness_s)
+
+    @property
+    def priced_lateness_s(self) -> float:
+        """The sum that the price of lateness is paid on. Timing points and the end of the trip count more."""
+        keys = [stop.timing_point for stop, run in zip(self.stops, self.runs, strict=False) if run.from_rest]
+        each = zip([*keys, True], self.lateness_s, strict=False)
+        return sum(max(late_s, 0.0) * (KEY_STOP_FACTOR if key else 1.0) for key, late_s in each)
 
     @property
     def left_late_s(self) -> float:
@@ -255,6 +265,7 @@ class World:
                     arrival_s=self._moved_s,
                     due_s=leg.arrival_s,
                     spare_s=leg.spare_s,
+                    due_away_s=leg.departure_s,
                     prompts=self.prompts.take(),
                     stop_error_m=beyond_m,
                     drawn_j=self.motion.drawn_j - self._drawn_j,
