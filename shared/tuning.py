@@ -187,6 +187,10 @@ forecast also treats speeds this close together as equal."""
 HALVED_S = 6.0
 """Up to this much of a forecast's difference from the curve is taken only by half. Between two stored paces, the
 running time can change twice as fast as their own times suggest, and a whole step would then swing for ever."""
+LEAST_GAP_S = 1.0
+"""Two forecasts in a row that differ by more than this, and lie on both sides of the curve, have a jump between them."""
+GAP_ROOM_S = 0.75
+"""The pace then stays on the nearer side until the forecast is this much further off."""
 STRIDE_SHARE = 1 / 4
 """On the move, one forecast shifts the pace by at most this share of the way between two points of its curve. A forecast
 can jump by many seconds as a cue comes or goes, and the pace should not leap after it."""

@@ -41,7 +41,7 @@ def reset_pace(s: ptr32, car: ptr32, leg: ptr32, leaves_ms: int) -> None:
     """Begin a leg with the pace for a departure at that time. The first forecast then has little to correct."""
     due_ms = leg[image.L_ARRIVAL_MS] + leg[image.L_SPARE_MS]
     _look_up(s, leg, leaves_ms + s[state.HOLD_UP_MS] + car[image.V_LOST_MS] - due_ms)
-    s[state.HELD_MS] = 0
+    s[state.HELD_MS] = s[state.MISS_CUE] = 0
     if not s[state.CAME_IN]:
         s[outputs.LATE_MS] = s[state.FORECASTS] = 0
 
@@ -64,17 +64,32 @@ def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     _show_lateness(s, max(late_ms, min(late_ms + leg[image.L_SPARE_MS], 0)))  # To use spare time is not to be early.
 
     miss_ms = late_ms - s[state.CURVE_LATE_MS]
+    _note_gap(s, miss_ms)
     # Power that would gain more time than the curve asks for is not proposed, unless even the slowest pace needs it.
     rolling = s[outputs.CUE] != cues.WAIT and not s[state.STANDING]
-    needless = rolling and s[outputs.CUE] != cues.POWER and miss_ms < -car[image.V_ON_TIME_MS] and not slowest
+    on_time_ms = max(car[image.V_ON_TIME_MS], s[state.GAP_MS])
+    needless = rolling and s[outputs.CUE] != cues.POWER and miss_ms < -on_time_ms and not slowest
     for word in range(PROPOSAL_WORDS):
         s[outputs.NEXT_CUE + word] = 0 if needless and s[state.DRAFT_CUE] == cues.POWER else s[state.DRAFT_CUE + word]
-    # After the last cue, a small miss is not worth another. On the move, a forecast can jump as a cue comes or goes.
-    if s[state.DRAFT_CUE] or abs(miss_ms) > car[image.V_ON_TIME_MS]:
+    # After the last cue, a small miss is not worth another.
+    if abs(miss_ms) > (s[state.GAP_MS] if s[state.DRAFT_CUE] else on_time_ms):
         step_ms = miss_ms - min(max(miss_ms, -tuned.HALVED_MS), tuned.HALVED_MS) // 2
         if rolling:
             step_ms = min(max(step_ms, -s[state.STRIDE_MS]), s[state.STRIDE_MS])
         _look_up(s, leg, s[state.PLACE_MS] + step_ms)
+
+
+def _note_gap(s: ptr32, miss_ms: int) -> None:
+    """A forecast jumps as a cue comes or goes, and may jump right over the curve. Then the nearer side will do."""
+    last_ms = s[state.MISS_MS]
+    if s[outputs.CUE] != s[state.MISS_CUE]:
+        last_ms = s[state.GAP_MS] = 0
+    if miss_ms ^ last_ms < 0 and abs(miss_ms - last_ms) > tuned.LEAST_GAP_MS and abs(miss_ms) <= abs(last_ms):
+        s[state.GAP_MS] = abs(miss_ms) + tuned.GAP_ROOM_MS
+    elif abs(miss_ms) > s[state.GAP_MS]:
+        s[state.GAP_MS] = 0
+    s[state.MISS_MS] = miss_ms
+    s[state.MISS_CUE] = s[outputs.CUE]
 
 
 def _look_up(s: ptr32, leg: ptr32, place_ms: int) -> None:

@@ -8,11 +8,12 @@ from copy import copy
 from itertools import product
 from typing import NamedTuple
 
-from notchwise.common import outputs
+from notchwise.common import codes, outputs
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.control.selector import Selector
+from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
 from notchwise.tick import Outputs
 
@@ -21,6 +22,7 @@ SEEN = ("cue", "cue_notch", "cue_kmh", "then")
 FORECAST = ("pace", "late_s", "wait_s")
 PROPOSAL = ("next_cue", "next_at_m", "next_notch", "next_m_s", "next_then")
 ROUNDING = {name: word.rounding or 0.0 for name, word in outputs.DECLARED.items()}
+SERVO_TICKS = 10
 CHARGE_ROUNDING_SHARE = 0.002
 """The board's charge may differ from the reference's by this share of the window."""
 CHARGE_NUDGE_J = 100.0
@@ -75,6 +77,14 @@ def settle(decision: Decision, own: Adviser, shown: Outputs, other: Outputs) -> 
             trial.cue.proposal = Proposal(*(getattr(other, name) for name in PROPOSAL))
             return trial
     return trials[0] if other_forecast else own
+
+
+def settle_servo(servo: Servo, other: Outputs, differing_ticks: int) -> bool:
+    """A notch that changes a tick apart needs nothing. One that is held for a pause can differ for many seconds."""
+    if differing_ticks < SERVO_TICKS:
+        return False
+    servo.notch, servo.guarding = other.advised_notch, bool(other.flags & codes.ENVELOPE)
+    return True
 
 
 def _differ(own: Outputs, other: Outputs, names: tuple[str, ...]) -> bool:

@@ -46,7 +46,7 @@ class ReferenceUnit:
             self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid and wired else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
-        self.forecasts = 0
+        self.forecasts = self._servo_differs_ticks = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
@@ -91,7 +91,11 @@ class ReferenceUnit:
         if selector:
             self.selector = ties.settle_selector(selector, other)
         nudged = self.reckoning is not None and self.reckoning.nudged
-        return nudged or self.adviser is not adviser or self.selector is not selector
+        servo = self.adviser.servo
+        differs = (servo.notch, servo.guarding) != (other.advised_notch, bool(other.flags & codes.ENVELOPE))
+        self._servo_differs_ticks = (self._servo_differs_ticks + 1) * differs
+        servo_taken = ties.settle_servo(servo, other, self._servo_differs_ticks)
+        return nudged or servo_taken or self.adviser is not adviser or self.selector is not selector
 
     def _measure_speed(self, inputs: Inputs, before: Outputs, books: Outputs) -> None:
         odometry = self.odometry

@@ -44,7 +44,7 @@ def _target_speed(trace: Trace) -> Check:
 
 def _taken_over(trace: Trace) -> Check:
     """A short run is allowed a few, because one close decision can bring several."""
-    share = trace["tie"].sum() / max(trace.forecasts, FEW_TAKE_OVERS / PERCENT)
+    share = float(trace["tie"].sum()) / max(trace.forecasts, FEW_TAKE_OVERS / PERCENT)
     detail = f"{trace['tie'].sum():.0f} in {trace.forecasts} forecasts"
     return Check("results taken over by the reference", share / PERCENT, 1, "%", first_tick(trace["tie"] > 0), detail)
 

@@ -175,5 +175,6 @@ def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, 
         finally:  # The tick has run, even if the board is lost before the next.
             expected = reference.tick(sent, shown)
             trace.add(truth, reference.settle(shown), shown, expected)
+            trace.forecasts = reference.forecasts
         if world.ticks % 100 == 0 or world.over:
             progress("Driving", min(round(motion.position_m - motion.start_m), length_m), length_m)

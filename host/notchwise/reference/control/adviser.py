@@ -13,6 +13,9 @@ from notchwise.reference.sensing.dynamics import Dynamics, Learnt
 from notchwise.tables.content import LegTables, Tables
 from notchwise.tick import TICK_S, Outputs
 
+STILL_PACE = 0.02
+"""Two units whose paces are this near have made the same choice."""
+
 
 class Adviser:
     def __init__(self, tables: Tables, leg: LegTables, dynamics: Dynamics, servo: Servo, cue: int) -> None:
@@ -28,6 +31,10 @@ class Adviser:
         """How long to stay beyond that, because even the slowest pace would arrive early."""
         self.late_s: float | None = None
         """As the display has it, once there has been a forecast."""
+        self.forecast_pace = self.point.pace
+        self.miss_cue = cues.NO_CUE
+        self.miss_s = self.gap_s = 0.0
+        """The last forecast's lateness over the curve's, and how much of that is left alone as no pace comes nearer."""
         self.target_m_s = self.ceiling_m_s = self.limit_m_s = self.limit_ahead_m_s = self.wait_s = 0.0
         self.warning = False
         self.start: Start | None = None
@@ -101,16 +108,32 @@ class Adviser:
         self._show_lateness(max(late_s, min(late_s + spare_s, 0.0)))
 
         miss_s = late_s - point.late_s
+        self.forecast_pace = point.pace
+        self._note_gap(miss_s)
+        on_time_s = max(timing.on_time_s, self.gap_s)
         rolling = self.cue.cue != cues.WAIT and not now.standing
-        needless = rolling and self.cue.cue != cues.POWER and miss_s < -timing.on_time_s and not slowest
+        needless = rolling and self.cue.cue != cues.POWER and miss_s < -on_time_s and not slowest
         self.cue.proposal = Proposal() if needless and result.proposal.cue == cues.POWER else result.proposal
-        if result.proposal.cue or abs(miss_s) > timing.on_time_s:
+        if abs(miss_s) > (self.gap_s if result.proposal.cue else on_time_s):
             step_s = miss_s - min(max(miss_s, -tuning.HALVED_S), tuning.HALVED_S) / 2
             step_s = min(max(step_s, -point.stride_s), point.stride_s) if rolling else step_s
             self.go_to(self.curve.at(point.place_s + step_s))
 
+    def _note_gap(self, miss_s: float) -> None:
+        last_s = self.miss_s
+        if self.cue.cue != self.miss_cue:
+            last_s = self.gap_s = 0.0
+        if (miss_s < 0) != (last_s < 0) and abs(miss_s - last_s) > tuning.LEAST_GAP_S and abs(miss_s) <= abs(last_s):
+            self.gap_s = abs(miss_s) + tuning.GAP_ROOM_S
+        elif abs(miss_s) > self.gap_s:
+            self.gap_s = 0.0
+        self.miss_s, self.miss_cue = miss_s, self.cue.cue
+
     def take_over(self, other: Outputs, now: Situation) -> None:
         """Go on from what another unit made of the forecast that has just been taken."""
+        stayed = abs(other.pace - self.forecast_pace) < STILL_PACE
+        if abs(other.pace - self.point.pace) > STILL_PACE:
+            self.gap_s = (abs(self.miss_s) + tuning.GAP_ROOM_S) * stayed
         self.go_to(self.curve.at_pace(other.pace, self.point))
         self.late_s = other.late_s
         if other.wait_s:
