@@ -1,9 +1,9 @@
 """The layout of a table image: little-endian 32-bit words, ending in a CRC-32 of all before it.
 
 The first letter of a name says whose words it indexes: H_ the header, T_ a trip, D_ a departure, E_ a leg's entry in
-the directory, P_ a pacing, V_ the vehicle block and L_ a leg block. Trips share the blocks of the legs that they have in common.
-Names ending in _AT hold byte offsets into the image, except within a leg block, where they count words. Days count
-from 1 January 2000.
+the directory, P_ a pacing, V_ the vehicle block and L_ a leg block. Trips share the blocks of the legs that they have
+in common. Names ending in _AT hold byte offsets into the image, except within a leg block, where they count words. Days
+count from 1 January 2000.
 """
 
 MAGIC = 0x1A54574E  # "NWT" and an end-of-text byte

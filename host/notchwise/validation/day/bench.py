@@ -68,7 +68,9 @@ class Bench:
         if self._behind:
             inputs, shown = self._behind
             self._behind = None
+            self.trace.forecasts -= self.reference.forecasts
             expected = self.reference.tick(inputs, shown)
+            self.trace.forecasts += self.reference.forecasts
             tie = self.reference.settle(shown)
             if shown.leg != self._resumed_leg:
                 self._resumed_leg = None
