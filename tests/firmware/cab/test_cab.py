@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from support.data import image_for, planned
-from support.firmware.boards import Rig, in_micropython
+from support.firmware.boards import Rig, in_micropython, signals_for
 
 from notchwise import BoardError, build_image, plan, validate
 from notchwise.device.ports import connect
@@ -188,17 +188,5 @@ def test_a_silent_unit_shows_neither_cue_nor_lateness_and_marks_its_log(rig):
 
 
 def test_a_silent_unit_lights_no_lamp_and_does_not_warn(tmp_path):
-    script = f"""
-from firmware.cab.indicators import Indicators
-from firmware.storage.slots import Slots
-from firmware.unit import Unit
-class Board:
-    def signal(self, bits):
-        print(bits)
-unit = Unit(Slots())
-unit.state[{outputs.FLAGS}] = {codes.WARNING}
-indicators = Indicators(Board(), unit)
-for unit.silent in (False, True):
-    indicators.signal()
-"""
-    assert in_micropython(tmp_path, script).split() == [str(codes.BRAKE_LAMP | codes.BUZZER), "0"]
+    signals = signals_for(tmp_path, [{outputs.FLAGS: codes.WARNING}], silent=(False, True))
+    assert signals == [codes.BRAKE_LAMP | codes.BUZZER, 0]

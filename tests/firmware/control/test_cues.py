@@ -1,26 +1,100 @@
 """For the skilled driver: 2 s from a prompt to its effect, 4 s between prompts, and 0.5 s of lag."""
 
+from dataclasses import replace
+
 import pytest
-from support.firmware.controllers import kernel, read, running
+from support.firmware.boards import signals_for
+from support.firmware.controllers import kernel, read, running, with_pacing
 
-from firmware.control.adviser import allow_for_doors, step_adviser, withdraw_advice
-from firmware.control.cues import step_cue
+from firmware.control.adviser import step_adviser, withdraw_advice
+from firmware.control.cues import step_cue, transition
 from notchwise.model.driver import SKILLED
-from shared import image
-from shared.codes import DWELL, ENVELOPE, WARNING
-from shared.cues import COAST, HOLD, NO_CUE, POWER, WAIT
+from notchwise.tables.content import ON_TIME
+from shared import outputs
+from shared.codes import BUZZER, DWELL, ENVELOPE, WARNING
+from shared.cues import COAST, FINISH, HOLD, LAMPS, NO_CUE, OFFER, POWER, PROMPT, STAY, WAIT, WITHDRAW
 
+CLEAR = {"LIMIT_MM_S": 16_000, "LIMIT_AHEAD_MM_S": 16_000}
 PROPOSED = {"NEXT_CUE": POWER, "NEXT_NOTCH": 3, "NEXT_MM_S": 10_000, "NEXT_THEN": COAST}
-POWERING = PROPOSED | {"CUE": POWER, "CUE_NOTCH": 3, "CUE_KMH": 36, "THEN": COAST, "HANDLE": 3, "CEILING_MM_S": 16_000}
+POWERING = PROPOSED | {"CUE": POWER, "CUE_NOTCH": 3, "CUE_KMH": 36, "THEN": COAST, "HANDLE": 3}
+HOLDING = {"CUE": HOLD, "CUE_KMH": 36, "AIM_MM_S": 10_000}
 SHOWN = ("CUE", "CUE_NOTCH", "CUE_KMH", "THEN")
 POWER_36, COASTING = (POWER, 3, 36, COAST), (COAST, 0, 0, NO_CUE)
 
 
-def stepped(**words):
-    k = kernel("block", SKILLED)
-    s = running(k, **words)
-    step_cue(s, k.car)
+def stepped(k=None, ticks=1, **words):
+    k = k or kernel("block", SKILLED)
+    s = running(k, **CLEAR | words)
+    for _ in range(ticks):
+        step_cue(s, k.car, k.leg)
     return s
+
+
+@pytest.mark.parametrize(
+    ("words", "due", "change"),
+    [
+        ({"CUE": WAIT, "STANDING": 1}, False, STAY),
+        ({"CUE": WAIT, "STANDING": 1}, True, PROMPT),
+        ({"CUE": COAST}, False, STAY),
+        ({"CUE": COAST}, True, PROMPT),
+        # At a halt.
+        (PROPOSED | {"STANDING": 1, "NEXT_AT_MM": 1000}, False, OFFER),
+        (PROPOSED | HOLDING | {"STANDING": 1}, False, OFFER),
+        (PROPOSED | {"STANDING": 1, "NEXT_AT_MM": 1001}, True, STAY),
+        ({"STANDING": 1, "NEXT_CUE": COAST}, True, STAY),
+        (POWERING | {"STANDING": 1, "NEXT_NOTCH": 5, "BRAKING_TICKS": 20}, True, STAY),
+        # The speed that is named is over the limit.
+        (POWERING | {"LIMIT_MM_S": 9999}, False, WITHDRAW),
+        (HOLDING | {"LIMIT_MM_S": 9999}, True, WITHDRAW),
+        (HOLDING | {"LIMIT_MM_S": 10_000}, False, STAY),
+        (HOLDING, True, PROMPT),
+        # Braking within 3 km/h of a held speed is a way to hold it.
+        (HOLDING | {"BRAKING_TICKS": 6, "SPEED_MM_S": 9167}, False, STAY),
+        (HOLDING | {"BRAKING_TICKS": 6, "SPEED_MM_S": 9166}, True, WITHDRAW),
+        (HOLDING | {"BRAKING_TICKS": 5, "SPEED_MM_S": 5000}, False, STAY),
+        (POWERING | {"BRAKING_TICKS": 5}, False, STAY),
+        (POWERING | {"BRAKING_TICKS": 6}, False, WITHDRAW),
+        (POWERING | {"SPEED_MM_S": 10_000}, False, FINISH),
+        (POWERING | {"NEXT_NOTCH": 5}, False, PROMPT),
+        (POWERING | {"NEXT_NOTCH": 5, "LIMIT_AHEAD_MM_S": 9999}, False, STAY),
+    ],
+)
+def test_each_transition(words, due, change):
+    k = kernel("block", SKILLED)
+    assert transition(running(k, **CLEAR | {"AIM_MM_S": 10_000} | words), k.car, k.leg, due) == change
+
+
+@pytest.mark.parametrize(("ticks", "shown"), [(5, POWER_36), (6, COASTING)])
+def test_power_is_withdrawn_after_three_tenths_of_a_second_of_braking(ticks, shown):
+    assert read(stepped(ticks=ticks, **POWERING | {"SPEED_MM_S": 5000, "HANDLE": -1}), *SHOWN) == shown
+
+
+@pytest.mark.parametrize(("ticks", "shown"), [(19, COASTING), (20, POWER_36)])
+def test_after_long_braking_power_waits_until_the_brake_has_been_off_for_a_second(ticks, shown):
+    assert read(stepped(ticks=ticks, SPEED_MM_S=5000, BRAKING_TICKS=20, **PROPOSED), *SHOWN) == shown
+
+
+def test_a_prompt_beeps_but_an_offer_at_a_halt_and_a_withdrawal_do_not(tmp_path):
+    cases = (PROPOSED | {"SPEED_MM_S": 5000}, PROPOSED | {"STANDING": 1, "HANDLE": -2}, POWERING | {"LIMIT_MM_S": 9000})
+    signals = signals_for(tmp_path, [dict(enumerate(stepped(**words))) for words in cases])
+    assert signals == [LAMPS[POWER] | BUZZER, LAMPS[POWER], LAMPS[COAST]]
+
+
+def test_the_cue_for_moving_off_stays_as_it_is_however_the_proposal_rises():
+    k, s = kernel("block", SKILLED), stepped(STANDING=1, HANDLE=-2, **PROPOSED)
+    for tick in range(400):
+        s[outputs.NEXT_NOTCH], s[outputs.NEXT_MM_S] = 5, 10_000 + 10 * tick
+        step_cue(s, k.car, k.leg)
+        assert read(s, *SHOWN, "COUNTDOWN_TICKS") == (*POWER_36, 0)
+
+
+@pytest.mark.parametrize(
+    ("aim_mm_s", "then", "kmh"), [(11_050, COAST, 39), (10_550, HOLD, 39), (10_550, COAST, 38), (10_500, HOLD, 38)]
+)
+def test_a_speed_is_never_rounded_up_over_the_limit_and_a_hold_near_the_limit_names_it(aim_mm_s, then, kmh):
+    """The limit is 39.96 km/h, and near is within 2 km/h."""
+    words = PROPOSED | {"NEXT_MM_S": aim_mm_s, "NEXT_THEN": then, "LIMIT_MM_S": 11_100}
+    assert read(stepped(SPEED_MM_S=5000, **words), "CUE", "CUE_KMH") == (POWER, kmh)
 
 
 @pytest.mark.parametrize(
@@ -40,6 +114,8 @@ def test_the_departure_is_counted_down_and_shown_the_quickest_reaction_before_it
         ({"CUE_AGE_MS": 3950}, POWER_36),
         ({"HANDLE": -1}, COASTING),
         ({"NEXT_CUE": NO_CUE}, COASTING),
+        ({"LIMIT_AHEAD_MM_S": 10_000}, POWER_36),
+        ({"LIMIT_AHEAD_MM_S": 9999}, COASTING),
         # Half of the 0.694 m/s that is worth a revision.
         ({"NEXT_MM_S": 5346}, COASTING),
         ({"NEXT_MM_S": 5347}, (POWER, 3, 19, COAST)),
@@ -47,7 +123,7 @@ def test_the_departure_is_counted_down_and_shown_the_quickest_reaction_before_it
         ({"NEXT_THEN": HOLD, "NEXT_MM_S": 5600}, (POWER, 3, 20, HOLD)),
     ],
 )
-def test_power_is_prompted_a_delay_ahead_but_not_hard_on_another_prompt_or_under_braking(words, shown):
+def test_power_is_prompted_a_delay_ahead_but_not_hard_on_another_prompt_under_braking_or_before_a_limit(words, shown):
     assert read(stepped(SPEED_MM_S=5000, **PROPOSED | words), *SHOWN) == shown
 
 
@@ -65,10 +141,9 @@ def test_a_held_speed_that_has_swung_up_coasts_sooner(speed_mm_s, cue):
         ({"SPEED_MM_S": 9684, "EXPECTED_Q2": 2400}, POWER_36),
         ({"SPEED_MM_S": 9685, "EXPECTED_Q2": 2400}, COASTING),
         ({"SPEED_MM_S": 10_000, "THEN": HOLD}, (HOLD, 0, 36, NO_CUE)),
-        # The driver has shut off within 3 km/h, or further short, or for a lower limit.
+        # The driver has shut off within 3 km/h, or further short.
         ({"PEAK_MM_S": 9167, "HANDLE": 0}, COASTING),
         ({"PEAK_MM_S": 9166, "HANDLE": 0}, POWER_36),
-        ({"PEAK_MM_S": 9200, "HANDLE": 0, "CEILING_MM_S": 9200}, POWER_36),
         ({"SPEED_MM_S": 9200, "HANDLE": 2}, POWER_36),
         ({"SPEED_MM_S": 9200, "HANDLE": 2, "THEN": HOLD}, (HOLD, 0, 36, NO_CUE)),
         ({"PEAK_MM_S": 9500, "HANDLE": 0, "STANDING": 1}, POWER_36),
@@ -97,6 +172,15 @@ def test_power_is_revised_when_it_is_well_off_and_the_driver_is_free_to_act(word
     assert read(stepped(**POWERING | {"SPEED_MM_S": 3000} | words), *SHOWN) == shown
 
 
+@pytest.mark.parametrize(
+    ("words", "shown"),
+    [({"NEXT_MM_S": 11_389}, POWER_36), ({"NEXT_MM_S": 11_390}, (POWER, 3, 41, COAST)), ({"NEXT_NOTCH": 5}, POWER_36)],
+)
+def test_on_a_street_power_is_revised_only_for_a_speed_that_is_5_kmh_off(words, shown):
+    k = with_pacing(replace(ON_TIME, street=True), SKILLED)
+    assert read(stepped(k, **POWERING | {"SPEED_MM_S": 5000} | words), *SHOWN) == shown
+
+
 @pytest.mark.parametrize(("words", "cue"), [({"PHASE": DWELL, "STANDING": 1}, WAIT), ({"SPEED_MM_S": 8000}, COAST)])
 def test_advice_that_was_withdrawn_comes_back_as_waiting_or_coasting(words, cue):
     k = kernel("block", SKILLED)
@@ -105,15 +189,3 @@ def test_advice_that_was_withdrawn_comes_back_as_waiting_or_coasting(words, cue)
     assert read(s, *SHOWN, "ADVISED_NOTCH", "NEXT_ADVISED_NOTCH", "NEXT_CUE", "FLAGS", "TARGET_MM_S") == (0,) * 9
     step_adviser(s, k.car, k.leg)
     assert read(s, "CUE") == (cue,)
-
-
-@pytest.mark.parametrize(
-    ("clock_ms", "early_ms", "departure_ms"),
-    [(59_000, 1000, 90_000), (70_000, -10_000, 90_000), (85_000, -25_000, 105_000), (85_000, 0, 90_000)],
-)
-def test_a_late_vehicle_keeps_two_thirds_of_its_dwell(clock_ms, early_ms, departure_ms):
-    """It was due at 60 s, to leave at 90 s. The last case is a vehicle that was put at the stop by hand."""
-    leg = [0] * image.LEG_HEADER_WORDS
-    leg[image.L_DEPARTURE_MS] = 90_000
-    allow_for_doors(running(kernel("block", SKILLED), CLOCK_MS=clock_ms, EARLY_MS=early_ms), leg, 60_000)
-    assert leg[image.L_DEPARTURE_MS] == departure_ms

@@ -10,6 +10,7 @@ from firmware.control.forecast import begin_forecast, step_forecast
 from notchwise.model.driver import SKILLED
 from notchwise.tables.content import Knots, Nodes
 from shared.cues import COAST, HOLD, POWER, WAIT
+from shared.image import L_AIM_NODES
 
 STANDING = {"STANDING": 1, "CUE": WAIT}
 UNDER_POWER = {"CUE": POWER, "CUE_NOTCH": 5, "THEN": COAST}
@@ -33,7 +34,7 @@ def changed(each, from_m, to_m, **fields):
 
 
 def only(each, **changes):
-    return with_policy(paces=(each, each), scheduled=0, **changes)
+    return with_policy(paces=(each, each), **changes)
 
 
 def test_from_rest_it_powers_coasts_and_brakes():
@@ -86,24 +87,38 @@ def test_power_under_way_keeps_its_then_and_a_notch_that_is_nearly_the_policys()
 LIMITED = Nodes(NODES_M, [5 if 150 <= m <= 250 else min(16, (1000 - m) ** 0.5) for m in NODES_M], [0.0] * 21)
 
 
-def test_power_goes_through_a_limit_to_a_higher_speed_beyond():
+def test_power_within_a_limit_ends_in_holding_the_limit():
+    # The first notch makes 6 m/s in the 50 m to the next node. The mean of the squares of 4 and 6 is 5.1 squared.
+    k = only(changed(POLICY.paces[1], 0, 1000, notch=1), nodes=LIMITED)
+    assert forecast(k, POSITION_MM=150_000, SPEED_MM_S=4000)[1] == (POWER, 150, 1, 5.1, HOLD)
+
+
+def test_power_that_begins_after_a_limit_is_not_capped_by_it():
+    # The speed below which to power rises from 0 to 6 m/s between 250 and 300 m.
+    k = only(changed(POLICY.paces[1], 0, 250, power_below_m_s=0), nodes=LIMITED)
+    proposal = forecast(k, POSITION_MM=150_000, SPEED_MM_S=5000)[1]
+    assert proposal == (POWER, 292, 5, pytest.approx(10, abs=0.4), COAST)
+
+
+def test_power_before_a_limit_ends_at_its_own_speed():
     k = only(changed(POLICY.paces[1], 0, 250, then=POWER), nodes=LIMITED)
-    proposal = forecast(k, **UNDER_POWER, POSITION_MM=150_000, SPEED_MM_S=5000)[1]
-    assert proposal == (POWER, 0, 5, pytest.approx(10, abs=0.4), COAST)  # Its nodes are 50 m apart.
+    assert forecast(k, **STANDING)[1] == (POWER, 0, 5, 10, HOLD)
 
 
-def test_a_cue_never_names_a_speed_that_is_passed_before_a_limit():
-    k = only(changed(POLICY.paces[1], 0, 250, then=POWER), nodes=LIMITED)
-    assert forecast(k, **STANDING)[1] == (POWER, 0, 5, 14.1, COAST)  # 100 m at 1 m/s2.
+def test_power_that_the_policy_never_ends_is_held_at_the_ceiling():
+    assert forecast(only(pace(90, 25, POWER, 5, 0, 25)), **STANDING)[1][3:] == (pytest.approx(16, abs=0.11), HOLD)
 
 
-def test_power_that_ends_on_a_limit_which_has_been_kept_is_a_hold():
-    k = only(changed(changed(POLICY.paces[1], 0, 200, then=POWER), 0, 1000, shut_off_m_s=5), nodes=LIMITED)
-    assert forecast(k, **UNDER_POWER, POSITION_MM=150_000, SPEED_MM_S=5000)[1][3:] == (5, HOLD)
+def test_power_that_lasts_to_a_passing_point_still_makes_a_whole_cue():
+    k = only(POLICY.paces[0])
+    k.leg[L_AIM_NODES] = 2
+    assert forecast(k, **STANDING) == (10, (POWER, 0, 5, 10, COAST))
 
 
-def test_power_that_the_policy_never_ends_still_makes_a_whole_cue():
-    assert forecast(only(pace(90, 25, POWER, 5, 0, 25)), **STANDING)[1] == (POWER, 0, 5, 0, COAST)
+def test_power_ends_where_gentle_braking_would_begin():
+    # The curve is at 10 m/s at 750 m. It is met at 11 m/s, which no more power may exceed.
+    k = only(POLICY.paces[0], gentle_notch=2, gentle_curve=Knots([0, 1000], [20, 0]))
+    assert forecast(k, **UNDER_POWER, POSITION_MM=700_000, SPEED_MM_S=11_000)[1][3] == 11
 
 
 def test_the_gentle_brake_takes_the_place_of_the_firm_one():

@@ -1,18 +1,20 @@
+from dataclasses import replace
 from random import Random
 
 import pytest
 from support.firmware.controllers import POLICY, kernel, pace, read, running, with_policy
 
 from firmware.control.speed_law import NO_GENTLE_BRAKING, gentle_kinetic, step_speed_law
+from notchwise.model.driver import IDEAL, SKILLED
 from notchwise.reference.control.speed_law import SpeedLaw
 from shared.codes import WARNING
 from shared.cues import HOLD
 
 
-def stepped(**words):
-    k = kernel("block")
+def stepped(driver=IDEAL, **words):
+    k = kernel("block", driver)
     s = running(k, **words)
-    step_speed_law(s, k.leg)
+    step_speed_law(s, k.car, k.leg)
     return s
 
 
@@ -37,9 +39,27 @@ def test_a_driver_who_is_3_kmh_over_the_braking_curve_and_not_braking_is_warned(
     assert read(s, "CEILING_MM_S", "FLAGS") == (10_000, flags)
 
 
+def test_a_ceiling_that_is_lower_than_the_limit_is_no_cause_for_a_warning():
+    s = stepped(POSITION_MM=0, SPEED_MM_S=17_000)
+    assert read(s, "CEILING_MM_S", "LIMIT_AHEAD_MM_S", "FLAGS") == (16_000, 17_030, 0)
+
+
+@pytest.mark.parametrize(
+    ("at_m", "behind_m", "here_m_s", "ahead_m_s"),
+    [(100, 0, 17, 17), (200, 0, 17, (17**2 - 0.84 * 60) ** 0.5), (420, 0, 11, 11), (460, 0, 17, 17), (460, 20, 11, 11)],
+)
+def test_the_limit_is_the_lowest_wherever_the_vehicle_may_be_and_ahead_for_a_delay_and_a_spacing(
+    at_m, behind_m, here_m_s, ahead_m_s
+):
+    """Those 6 s are 60 m. From 200 m on, the envelope's square falls by 0.84 a metre. Its margin is 0.23 m/s."""
+    s = stepped(SKILLED, POSITION_MM=1000 * at_m, MAY_BE_BEHIND_MM=1000 * behind_m, SPEED_MM_S=10_000)
+    expected = (1000 * here_m_s + 230, 1000 * ahead_m_s + 230)
+    assert read(s, "LIMIT_MM_S", "LIMIT_AHEAD_MM_S") == pytest.approx(expected, abs=2)
+
+
 def test_gentle_braking_is_due_over_its_curve_by_the_blended_speed_left_to_the_firm_brake():
     k = with_policy(
-        gentle_notch=2, paces=(pace(90, 16, HOLD, 5, 0, 25, 12), pace(99, 9, HOLD, 5, 0, 25, 4)), scheduled=0
+        gentle_notch=2, paces=(pace(90, 16, HOLD, 5, 0, 25, 12), pace(99, 9, HOLD, 5, 0, 25, 4))
     )
     # The curve is at 6 m/s 90 m before the stop, and 6^2 + 8^2 = 10^2.
     assert gentle_kinetic(running(k, PACE_Q12=2048), k.leg, 910_000) == 10_000**2 // 8
@@ -49,13 +69,13 @@ def test_gentle_braking_is_due_over_its_curve_by_the_blended_speed_left_to_the_f
 def test_the_target_is_the_references_between_nodes_that_differ():
     random = Random(0)
     paces = tuple(
-        each.__class__(each.time_s, 0, tuple(c._replace(shut_off_m_s=random.randrange(200) / 10) for c in each.choices))
+        replace(each, choices=tuple(c._replace(shut_off_m_s=random.randrange(200) / 10) for c in each.choices))
         for each in POLICY.paces
     )
     k = with_policy(paces=paces)
     for _ in range(300):
         at_mm, pace_q12 = random.randrange(1_000_000), random.randrange(8193)
         s = running(k, PACE_Q12=pace_q12, POSITION_MM=at_mm)
-        step_speed_law(s, k.leg)
+        step_speed_law(s, k.car, k.leg)
         expected_m_s = SpeedLaw(k.tables.trips[0].legs[0].policy, pace_q12 / 4096).target_m_s(at_mm / 1000)
         assert read(s, "TARGET_MM_S")[0] == pytest.approx(1000 * expected_m_s, abs=4)

@@ -12,7 +12,7 @@ from support.data import SAMPLES, image_for
 
 from notchwise import BoardError
 from notchwise.device import deploy, prompt
-from notchwise.tables.image.version1 import current_image
+from notchwise.tables.image.conversion import current_image
 
 OLD = (SAMPLES / "image-v1.nwt").read_bytes()
 FIRMWARE = {"notchwise_fw.mpy": b"M\6\3" + bytes(80_000), "main.py": b"new"}

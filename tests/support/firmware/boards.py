@@ -24,6 +24,26 @@ def in_micropython(folder, script):
     return done.stdout
 
 
+def signals_for(folder, states, silent=(False,)):
+    """Each change of the lamps and the buzzer, as a unit goes through some states, given as values by word."""
+    script = f"""
+from firmware.cab.indicators import Indicators
+from firmware.storage.slots import Slots
+from firmware.unit import Unit
+class Board:
+    def signal(self, bits):
+        print(bits)
+unit = Unit(Slots())
+indicators = Indicators(Board(), unit)
+for words in {states}:
+    for word, value in words.items():
+        unit.state[word] = value
+    for unit.silent in {silent}:
+        indicators.signal()
+"""
+    return [int(bits) for bits in in_micropython(folder, script).split()]
+
+
 def altered_board(module, old, new):
     sources = firmware_sources("virtual")
     assert sources[module].count(old) == 1

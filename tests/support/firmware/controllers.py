@@ -1,5 +1,6 @@
 """The firmware's source under CPython beside the float reference, on a made-up leg with round figures."""
 
+import math
 from array import array
 from dataclasses import replace
 from functools import cache
@@ -30,13 +31,12 @@ NODES_M = list(range(0, 1001, 50))
 def pace(time_s, shut_off, then, notch, power_below, coast_above, gentle_to_m_s=0.0):
     """The same choice at every node, but that nobody is told to power on the last 100 m."""
     choices = (Choice(shut_off, then, notch, power_below * (at_m < 900), coast_above) for at_m in NODES_M)
-    return Pace(time_s, gentle_to_m_s, tuple(choices))
+    return Pace(time_s, math.nan, gentle_to_m_s, tuple(choices))
 
 
 POLICY = Policy(
     nodes=Nodes(NODES_M, [min(16, (1000 - at_m) ** 0.5) for at_m in NODES_M], [0.0] * len(NODES_M)),
     paces=(pace(87, 16, HOLD, 5, 14, 25), pace(115, 10, COAST, 5, 6, 9), pace(220, 5, HOLD, 1, 3, 25)),
-    scheduled=1,
     speed_unit_m_s=0.1,
     gentle_notch=0,
     gentle_curve=Knots([0, 1000], [20, 0]),
@@ -91,7 +91,7 @@ class Kernel:
         self.tables, self._state = tables, unit.state
         # The vehicle has shown that its force does not lag, and that its brake is sound.
         unit.state[state.FORCE_LAG_TICKS], unit.state[state.BRAKE_Q20], unit.state[state.BRAKE_TICKS] = 0, 1 << 20, 99
-        self.car, self.leg = unit.tables.car, unit.tables.leg
+        self.car, self.leg, self.pacing = unit.tables.car, unit.tables.leg, unit.tables.pacing
 
     def state(self, **words):
         """As at the start of the trip, but for these words."""
@@ -106,8 +106,14 @@ def kernel(vehicle, driver=IDEAL):
     return Kernel(made_tables(vehicle, driver))
 
 
-def with_policy(driver=IDEAL, times=LEG.times, **changes):
-    return Kernel(made_tables("block", driver, replace(LEG, times=times, policy=replace(POLICY, **changes))))
+def with_policy(**changes):
+    return Kernel(made_tables("block", leg=replace(LEG, policy=replace(POLICY, **changes))))
+
+
+@cache
+def with_pacing(pacing, driver=IDEAL, spare_s=0):
+    times = LEG.times._replace(spare_s=spare_s, pacing=pacing)
+    return Kernel(made_tables("block", driver, replace(LEG, times=times)))
 
 
 def running(k, **words):
