@@ -11,8 +11,16 @@ from support.host.trips import drive, simulate
 
 from notchwise import load_route, load_vehicle, plan
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
-from notchwise.tables.build import build_tables, leg_times
+from notchwise.tables.build import build_tables
+from notchwise.tables.timetable import leg_times
 from shared import codes, cues
+
+SLACK = """
+format = "notchwise-route"
+version = 2
+name = "Slack"
+stops = [{ name = "Depot", position_m = 0 }, { name = "Bridge", position_m = 450, arrival_s = 160 }]
+"""
 
 
 @cache
@@ -58,19 +66,19 @@ def test_time_that_a_descent_leaves_over_is_waited_out_and_not_braked_away():
 
 
 @pytest.mark.slow
-def test_seconds_won_carry_to_the_next_leg_but_not_past_a_timing_point():
-    runs = [
-        (run, leg_times(trip.plan)[run.leg], trip.world.runs[run.leg])
-        for trip in (tram(HUMAN), tram(SKILLED))
-        for run in trip.world.runs[:-1]
-    ]
-    left_s = {True: [], False: []}
-    for run, times, following in runs:
-        if run.due_s - run.arrival_s > 3:
-            left_s[bool(times.carry_s)].append(following.departure_s - times.departure_s)
-        assert times.carry_s or following.departure_s >= times.departure_s
-    assert [leg.carry_s > 0 for leg in leg_times(tram(HUMAN).plan)[:5]] == [False, True, True, True, False]
-    assert min(left_s[True]) < -1.5
+def test_seconds_won_are_waited_out_and_nobody_leaves_early():
+    for trip in (tram(HUMAN), tram(SKILLED)):
+        runs = trip.world.runs
+        assert max(run.due_s - run.arrival_s for run in runs[:-1]) > 1
+        assert all(run.departure_s >= times.departure_s for run, times in zip(runs, leg_times(trip.plan), strict=True))
+
+
+def test_a_leg_with_far_too_much_time_is_not_held_past_its_departure(tmp_path):
+    """The file is of version 2, and says nothing of a street."""
+    (tmp_path / "slack.toml").write_text(SLACK, encoding="utf-8")
+    made = plan(load_vehicle("kt4su"), load_route(tmp_path / "slack.toml"))
+    trip = drive(made, build_tables([made], SKILLED))
+    assert trip["cue"][0] == cues.POWER and trip.world.runs[0].departure_s < 3 and trip.legs[0].arrival_s < 160
 
 
 @pytest.mark.parametrize("leg", range(1, 12))

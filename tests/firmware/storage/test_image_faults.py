@@ -1,4 +1,4 @@
-"""Images that are damaged or impossible, and one of version 2 that must go on working."""
+"""Images that are damaged or impossible, and one of version 3 that must go on working."""
 
 import io
 import struct
@@ -17,10 +17,10 @@ from shared import image
 from shared.image_check import image_fault
 
 
-def test_an_image_of_version_2_is_described_and_driven():
+def test_an_image_of_version_3_is_described_and_driven():
     summary = describe_image(FROZEN_IMAGE)
     (leg,) = summary.trips[0].legs
-    assert (summary.version, summary.vehicle, leg.length_m, leg.arrival_s) == (2, "KT4SU", 300, 48)
+    assert (summary.version, summary.vehicle, leg.length_m, leg.arrival_s) == (3, "KT4SU", 300, 48)
     world, readout = World(planned("kt4su", "hop-300m"), tables_for("kt4su", "hop-300m", HUMAN), HUMAN), Readout()
     with connect("virtual") as board:
         board.upload(FROZEN_IMAGE)
@@ -71,6 +71,9 @@ def test_what_the_check_accepts_can_be_driven(tmp_path):
         ("leg", image.L_PACES, 9),
         ("leg", image.L_PASSING, 200 << image.PASSING_SHIFT),
         ("times", 1, -1),
+        ("times", 3, 1),
+        ("pacings", 0, -1),
+        ("pacings", image.P_HOLD_UP_MS, -1),
         ("trips", image.T_DEPARTURES, 1),
         ("trips", image.T_NAME, 3),
         ("legs", image.E_POINTS, 1),
@@ -88,9 +91,8 @@ def test_a_value_that_a_tick_cannot_work_with_is_refused(block, word, value):
     data = bytearray(image_for("hybrid-demu", "hop-300m")[:-4])
     words = struct.unpack(f"<{len(data) // 4}i", data)
     leg = words[words[image.H_LEGS_AT] // 4] // 4
-    starts = {
-        name: words[getattr(image, f"H_{name.upper()}_AT")] // 4 for name in ("vehicle", "times", "trips", "legs")
-    }
+    tables = ("vehicle", "times", "pacings", "trips", "legs")
+    starts = {name: words[getattr(image, f"H_{name.upper()}_AT")] // 4 for name in tables}
     starts["leg"] = leg
     starts |= {
         name: leg + words[leg + getattr(image, f"L_{name.upper()}_AT")] for name in ("envelope", "nodes", "choices")

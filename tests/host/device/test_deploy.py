@@ -15,6 +15,7 @@ from notchwise.device import deploy, prompt
 from notchwise.tables.image.conversion import current_image
 
 OLD = (SAMPLES / "image-v1.nwt").read_bytes()
+VERSION_2 = (SAMPLES / "image-v2.nwt").read_bytes()
 FIRMWARE = {"notchwise_fw.mpy": b"M\6\3" + bytes(80_000), "main.py": b"new"}
 PICO = ("rp2", "Raspberry Pi Pico with RP2040", 0x1306)
 
@@ -61,15 +62,17 @@ def board(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("files", "converted", "note"),
     [
-        ({"tables1.nwt": OLD, "slot": b"1"}, True, "converted"),
-        ({"tables0.nwt": OLD[:-1]}, False, "cut short"),
-        ({}, False, ""),
+        ({"tables1.nwt": OLD, "slot": b"1"}, OLD, "converted from version 1"),
+        ({"tables0.nwt": VERSION_2}, VERSION_2, "converted from version 2"),
+        ({"tables0.nwt": current_image(VERSION_2)}, None, ""),
+        ({"tables0.nwt": OLD[:-1]}, None, "cut short"),
+        ({}, None, ""),
     ],
 )
 def test_deploy_converts_the_tables_that_it_finds_and_forgets_the_last_crash(board, files, converted, note):
     mock = board(files | {"main.py": b"old", "crash.txt": b"MemoryError"})
     assert note in "".join(deploy.deploy("mock").notes)
-    assert mock.uploaded == (current_image(OLD) if converted else None)
+    assert mock.uploaded == (converted and current_image(converted))
     assert mock.files() == files | FIRMWARE
 
 

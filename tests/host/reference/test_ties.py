@@ -1,4 +1,4 @@
-"""Which of a board's results the reference puts down to rounding."""
+"""Which of a board's results the reference takes over."""
 
 from dataclasses import replace
 
@@ -6,48 +6,51 @@ import pytest
 from support.data import tables_for
 from support.firmware.controllers import reference
 
-from notchwise.common import scales
-from notchwise.reference.ties import ROUNDING, _spanned
+from notchwise.common import cues, scales
+from notchwise.reference.control.servo import Servo
+from notchwise.reference.ties import settle_servo
 from notchwise.tick import Inputs, Outputs
 
-SMOOTH, JUMPING = (0.0, 0.1, 0.2, 0.3, 0.4), (-3.0, -2.9, 0.0, 0.4)
+
+def after(ticks):
+    """The reference at its first stop, and what it shows. It takes a forecast in the first tick, and none in the next."""
+    unit = reference(tables_for("kt4su", "hop-300m"))
+    for tick in range(1, ticks + 1):
+        shown = unit.tick(Inputs(0, scales.ADC_ZERO, 0), replace(unit.books, clock_s=tick / 20))
+    assert unit.forecasts == 1 and shown.cue == cues.POWER
+    return unit, shown
 
 
 @pytest.mark.parametrize(
-    ("nudged_s", "board_s", "accepted"),
-    [(SMOOTH, 0.45, True), (SMOOTH, 0.6, False), ((0.0,), 0.2, False), (JUMPING, 3.2, True), (JUMPING, 3.4, False)],
+    ("ticks", "name", "off", "taken"),
+    [
+        (1, "late_s", 0.15, False),
+        (1, "late_s", 0.25, True),
+        (1, "pace", 0.04, False),
+        (1, "pace", 0.06, True),
+        (2, "late_s", 5, False),
+        (2, "drag_m_s2", 0.01, False),
+    ],
 )
-def test_lateness_may_lie_outside_the_nudged_range_only_by_a_jump_within_it(nudged_s, board_s, accepted):
-    assert _spanned(Outputs(late_s=board_s), [Outputs(late_s=each) for each in nudged_s], ROUNDING) == accepted
+def test_only_a_new_forecast_that_differs_by_more_than_rounding_is_taken_over(ticks, name, off, taken):
+    unit, shown = after(ticks)
+    assert unit.settle(replace(shown, **{name: getattr(shown, name) + off})) == taken
+    assert getattr(unit._outputs(), name) == pytest.approx(getattr(shown, name) + off * taken)
 
 
-def test_a_jump_in_the_lateness_excuses_no_other_difference():
-    assert not _spanned(Outputs(late_s=1, next_m_s=1), [Outputs(late_s=each) for each in JUMPING], ROUNDING)
+@pytest.mark.parametrize("ticks", [1, 2])
+@pytest.mark.parametrize("wrong", [{"cue": cues.HOLD}, {"cue_kmh": 60}])
+def test_a_cue_that_rounding_does_not_explain_is_not_taken_over(ticks, wrong):
+    unit, shown = after(ticks)
+    assert not unit.settle(replace(shown, **wrong)) and unit._outputs() == shown
 
 
-@pytest.mark.parametrize(("tied_to", "drag_m_s2"), [(0, 0.0), (5, 0.003)])
-def test_the_boards_drag_is_taken_only_after_a_bend_that_may_have_paused_the_learning(tied_to, drag_m_s2):
-    unit = reference(tables_for("kt4su", "hop-300m"))
-    shown = unit.tick(Inputs(0, scales.ADC_ZERO, 0), replace(unit.books, clock_s=0.05))
-    unit._learning_tied_to = tied_to
-    unit.settle(replace(shown, drag_m_s2=0.003))
-    assert unit.dynamics.drag_m_s2 == drag_m_s2
+def test_a_cue_is_worked_out_again_from_the_boards_proposal():
+    unit, shown = after(1)
+    assert unit.settle(replace(shown, cue_kmh=36, next_m_s=10.0)) and unit.adviser.cue.kmh == 36
 
 
-def test_a_cue_is_worked_out_again_with_a_handle_that_was_as_likely():
-    unit = reference(tables_for("kt4su", "hop-300m"))
-    shown = unit.tick(Inputs(0, scales.ADC_ZERO, 0), replace(unit.books, clock_s=0.05))
-    unit.filter.costs = [0.0] * len(unit.filter.costs)
-    assert unit.settle(replace(shown, handle=1)) and unit._decision.now.handle == 1
-
-
-def test_what_a_cue_remembers_of_the_handle_is_worked_out_again_too():
-    """The highest speed under power counts only under traction. It is not reported, and ends the cue later."""
-    unit = reference(tables_for("kt4su", "hop-300m"))
-    for tick in range(1, 40):
-        shown = unit.tick(Inputs(tick * tick // 12, scales.ADC_ZERO + 3000), replace(unit.books, clock_s=tick / 20))
-    assert unit.filter.handle > 0 and unit.adviser.cue.peak_m_s == shown.speed_m_s
-    unit.filter.costs = [0.0] * len(unit.filter.costs)
-    unit._decision = unit._decision._replace(forecast=None)
-    unit.settle(replace(shown, handle=0))
-    assert unit.adviser.cue.peak_m_s < shown.speed_m_s
+@pytest.mark.parametrize(("ticks", "notch"), [(9, 2), (10, 3)])
+def test_an_advised_notch_is_taken_over_when_it_has_differed_for_half_a_second(ticks, notch):
+    servo = Servo(notch=2)
+    assert settle_servo(servo, Outputs(advised_notch=3), ticks) == (notch == 3) and servo.notch == notch

@@ -21,7 +21,7 @@ from support.host.trips import board_with, ticker
 
 CAMPAIGNS = ("duty", "flash", "images", "link", "stalls")
 COMMON = ("board", "dice")
-FROZEN_IMAGE = (SAMPLES / "image-v2.nwt").read_bytes()
+FROZEN_IMAGE = (SAMPLES / "image-v3.nwt").read_bytes()
 """It is image-v1.nwt as converted, so the sample of a stored place belongs to it."""
 
 

@@ -27,6 +27,7 @@ def regions(file):
         ("trips", header[image.H_TRIPS_AT], image.TRIP_WORDS),
         ("directory", header[image.H_LEGS_AT], image.ENTRY_WORDS),
         ("times", header[image.H_TIMES_AT], image.TIMES_WORDS),
+        ("pacing", header[image.H_PACINGS_AT], image.PACING_WORDS),
         ("vehicle", car_at, image.V_FUEL + 12),
         ("vehicle", car_at, image.V_FUEL + 12),
         ("vehicle tables", car_at, image.V_LADDER),

@@ -10,9 +10,10 @@ from support.host.cli import run
 from notchwise import InputError, Rig
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
+from notchwise.tables.image.conversion import current_image
 from notchwise.tables.image.packing import with_crc
 from notchwise.tables.image.reader import describe_image
-from notchwise.tables.image.version1 import convert, current_image
+from notchwise.tables.image.unpacking import Unpacked
 from shared import codes, outputs
 
 PATH = SAMPLES / "image-v1.nwt"
@@ -21,7 +22,7 @@ OLD = PATH.read_bytes()
 
 def test_it_is_described_as_it_is_and_converted_with_its_timetable_names_and_driver():
     old, new = describe_image(OLD), describe_image(current_image(OLD))
-    assert (old.version, old.bytes, old.trips[0].legs[0].table_bytes, new.version) == (1, 10_152, 2388, 2)
+    assert (old.version, old.bytes, old.trips[0].legs[0].table_bytes, new.version) == (1, 10_152, 2388, 3)
     for summary in (old, new):
         (leg,) = summary.trips[0].legs
         assert (summary.vehicle, summary.driver.name, leg.end, leg.length_m, leg.arrival_s) == (
@@ -44,7 +45,8 @@ def test_it_fails_on_another_line():
 
 
 def test_a_hybrids_keeps_its_rules_for_the_diesel():
-    (first, _) = convert((SAMPLES / "image-v1-hybrid.nwt").read_bytes())[1]
+    parts = Unpacked(current_image((SAMPLES / "image-v1-hybrid.nwt").read_bytes()))
+    first = parts.leg(*parts.legs_of(parts.trips[0])[0])
     assert first.charging and first.rules[0].position_m == 0 and any(rule.run_below for rule in first.rules)
 
 
