@@ -192,8 +192,8 @@ LEAST_GAP_S = 1.0
 GAP_ROOM_S = 0.75
 """The pace then stays on the nearer side until the forecast is this much further off."""
 STRIDE_SHARE = 1 / 4
-"""On the move, one forecast shifts the pace by at most this share of the way between two points of its curve. A forecast
-can jump by many seconds as a cue comes or goes, and the pace should not leap after it."""
+"""On the move, one forecast shifts the pace by at most this share of the way between two points of its curve, so that
+the pace does not leap after a jump. While the driver brakes, time really is being lost, and there is no such bound."""
 LEAST_STRIDE_S = 1.0
 """It may always shift by what makes this much difference to the leg's time."""
 LATE_DRIFT_SHARE = 1 / 4
@@ -229,7 +229,7 @@ STREET_REVISE_M_S = 1.389
 """5 km/h. On a street an arrival scatters by many seconds, so a cue's speed stays until it is wrong by this much."""
 WITHDRAW_S = 0.3
 """Power is withdrawn when the driver has been seen to brake for this long. Seeing it takes up to a second more."""
-RELEASED_S = 1.0
+RELEASED_S = 0.4
 """After longer braking, power is not prompted until the brake has been off for this long."""
 MARGIN_M_S2 = 0.2
 """The envelope keeps under a limit by this, times the spread of the driver's reaction time."""

@@ -74,7 +74,7 @@ def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     # After the last cue, a small miss is not worth another.
     if abs(miss_ms) > (s[state.GAP_MS] if s[state.DRAFT_CUE] else on_time_ms):
         step_ms = miss_ms - min(max(miss_ms, -tuned.HALVED_MS), tuned.HALVED_MS) // 2
-        if rolling:
+        if rolling and not s[state.BRAKING_TICKS]:
             step_ms = min(max(step_ms, -s[state.STRIDE_MS]), s[state.STRIDE_MS])
         _look_up(s, leg, s[state.PLACE_MS] + step_ms)
 

@@ -11,7 +11,6 @@ from benchmarks.lines import FEED, FREIBURG, TRAM
 from benchmarks.section import Job, Missing, made_once, need_data, percent, table_of
 from notchwise import load_recordings, load_route, load_vehicle, plan
 from notchwise.model.driver import SKILLED
-from notchwise.model.lateness import street_price_kwh_per_min
 from notchwise.model.street import Street
 from notchwise.report.figures import save
 from notchwise.report.lateness_chart import Curves, lateness_chart
@@ -83,7 +82,7 @@ def recorded_trips(options, seed):
     built = made_once(options, HELSINKI, lambda: build_tables([street.plan], SKILLED))
     baseline, trips = None, {}
     for factor in PRICE_FACTORS:
-        planned = replace(street.plan, late_price_kwh_per_min=factor * street_price_kwh_per_min(street.plan.vehicle))
+        planned = replace(street.plan, late_price_kwh_per_min=factor * street.plan.late_price_in_use_kwh_per_min)
         world = drive(planned, repriced(built, [planned]), seed=seed, street=street.traffic).world
         baseline = baseline or OneSpeedTrips(world)
         trips[factor] = figures(world) | {

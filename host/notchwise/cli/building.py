@@ -35,7 +35,6 @@ def build(
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
     from notchwise.device.room import size_notes
-    from notchwise.model.lateness import street_price_kwh_per_min
     from notchwise.report.status import tightness_notes, timetable_notes
     from notchwise.tables.image.reader import describe_image, tight_legs
 
@@ -70,9 +69,7 @@ def build(
     if any(line.shape for line in lines) and not summary.time_zone:
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
-    price = late_price
-    if price is None and any(line.street for line in lines):
-        price = street_price_kwh_per_min(car)
+    price = next((each.late_price_in_use_kwh_per_min for each in plans if each.route.street), late_price)
     if json:
         energies = {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh}
         return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price})

@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from notchwise.errors import InfeasibleError, InputError
 from notchwise.model.drive import SeriesDrive
+from notchwise.model.lateness import default_price_kwh_per_min
 from notchwise.model.law import Law as Law
 from notchwise.model.route import Route
 from notchwise.model.units import KMH, KWH, PERCENT
@@ -161,6 +162,11 @@ class Plan:
             return ()
         share = f" ({saving_kwh / energy_kwh / PERCENT:.1f} %)" if optimal_kwh > 0 else ""
         return (f"--law optimal would save {saving_kwh:.2f} kWh{share} in the same running times",)
+
+    @property
+    def late_price_in_use_kwh_per_min(self) -> float:
+        given = self.late_price_kwh_per_min
+        return default_price_kwh_per_min(self.vehicle, self.route) if given is None else given
 
     @property
     def title(self) -> str:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from notchwise.errors import InfeasibleError
-from notchwise.model.lateness import EXACT_KWH_PER_MIN_T, street_price_kwh_per_min
 from notchwise.model.route import Route
 from notchwise.model.service.timetable import DAILY, DAY_S
 from notchwise.model.units import KWH
@@ -40,7 +39,7 @@ def paced(trip: TripTables, plan: Plan, ladder: VehicleTables, cue_timing: CueTi
     # Without a timetable, or where the plan sets its own times, `hold_up_s` is no part of a leg's time.
     held_up = [plan.by_timetable and route.stops[leg.leg].hold_up_s > 0 for leg in plan.legs]
     full_scale_w = ladder.full_scale_a * plan.vehicle.line_voltage_v
-    price_w_kg = _price_kwh_per_min(plan) * KWH / 60 / full_scale_w * traction.full_scale_w_kg
+    price_w_kg = plan.late_price_in_use_kwh_per_min * KWH / 60 / full_scale_w * traction.full_scale_w_kg
 
     def with_pacings(times: Sequence[LegTimes]) -> tuple[LegTimes, ...]:
         legs = list(zip(chances, (leg.policy.paces for leg in trip.legs), times, strict=True))
@@ -57,14 +56,6 @@ def paced(trip: TripTables, plan: Plan, ladder: VehicleTables, cue_timing: CueTi
     others = {times: times and with_pacings(times) for times in {departure.times for departure in trip.departures}}
     departures = tuple(departure._replace(times=others[departure.times]) for departure in trip.departures)
     return replace(trip.at_times(with_pacings([leg.times for leg in trip.legs])), departures=departures)
-
-
-def _price_kwh_per_min(plan: Plan) -> float:
-    if plan.late_price_kwh_per_min is not None:
-        return plan.late_price_kwh_per_min
-    if plan.route.street:
-        return street_price_kwh_per_min(plan.vehicle)
-    return EXACT_KWH_PER_MIN_T * plan.vehicle.mass_kg / 1000
 
 
 def _laid_end_to_end(plan: Plan, route: Route, runs_s: Sequence[tuple[float, float]]) -> list[LegTimes]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from notchwise.device.in_process import InProcessBoard
 from notchwise.device.readout import Readout
-from notchwise.model.lateness import street_price_kwh_per_min
+from notchwise.model.lateness import default_price_kwh_per_min
 from notchwise.planning.line import Plan
 from notchwise.simulation.world import World
 from notchwise.tables.build import repriced
@@ -19,7 +19,7 @@ def price_curve(plan: Plan, street: StreetResult) -> dict[float, Outcome]:
     """By the price in kWh a minute, in rising order. The other trips are advised by the firmware in process."""
     curve = {street.price_kwh_per_min: street.advised}
     for factor in PRICE_FACTORS:
-        price = factor * (street.price_kwh_per_min or street_price_kwh_per_min(plan.vehicle))
+        price = factor * (street.price_kwh_per_min or default_price_kwh_per_min(plan.vehicle, plan.route))
         world = street.world.afresh()
         _drive(world, repriced(world.tables, [replace(plan, late_price_kwh_per_min=price)]))
         if world.arrived:

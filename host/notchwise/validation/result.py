@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from notchwise.model.lateness import street_price_kwh_per_min
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Law, Plan
 from notchwise.simulation.recorded_street import RecordedStreet
@@ -53,10 +52,7 @@ class Validation:
         """None on a clear line, and for a trip that was not finished."""
         if not (self.world.on_street and self.world.arrived):
             return None
-        price = self.plan.late_price_kwh_per_min
-        return StreetResult(
-            self.world, street_price_kwh_per_min(self.plan.vehicle) if price is None else price, self.ride
-        )
+        return StreetResult(self.world, self.plan.late_price_in_use_kwh_per_min, self.ride)
 
     @property
     def mean_lateness_s(self) -> float | None:

@@ -116,7 +116,8 @@ class Adviser:
         self.cue.proposal = Proposal() if needless and result.proposal.cue == cues.POWER else result.proposal
         if abs(miss_s) > (self.gap_s if result.proposal.cue else on_time_s):
             step_s = miss_s - min(max(miss_s, -tuning.HALVED_S), tuning.HALVED_S) / 2
-            step_s = min(max(step_s, -point.stride_s), point.stride_s) if rolling else step_s
+            if rolling and not self.cue.braking_ticks:
+                step_s = min(max(step_s, -point.stride_s), point.stride_s)
             self.go_to(self.curve.at(point.place_s + step_s))
 
     def _note_gap(self, miss_s: float) -> None:
