@@ -31,7 +31,10 @@ def row(name, results):
         "firmware": BOARDS[results[0].port],
         "validation": f"fails: {'; '.join(sorted(failed))}" if failed else "passes",
         "target speed off by at most": f"{max(result.max_speed_error_kmh for result in results):.3f} km/h",
+        "ticks with the same cue": percent(min(result.cue_agreement for result in results), 2),
         "ticks with the same advice": percent(min(result.advice_agreement for result in results), 2),
+        "taken over": f"{sum(result.trace['tie'].sum() for result in results):.0f}",
+        "forecasts": sum(result.trace.forecasts for result in results),
     }
 
 

@@ -38,6 +38,8 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "handle_accuracy": result.handle_accuracy,
         "missed_deadlines": result.missed_deadlines,
         "ties": int(result.trace["tie"].sum()),
+        "forecasts": result.trace.forecasts,
+        "cue_agreement": result.cue_agreement,
         "prompts_per_leg": None if result.replay else result.prompts_per_leg,
         "saving_against_expert_percent": None if result.replay else result.saving_against_expert_percent,
         "saving_percent": None if result.replay else result.saving_percent("steady_cruise_kwh"),

@@ -22,6 +22,8 @@ AGAIN_SHARE = 0.7
 NEAR_STOP_M = 60.0
 """Power is taken again under this share of the speed, unless the stop is as near as this."""
 STEP_KMH = 0.5
+FIRST_KMH = 30.0
+"""The search begins here. That changes only how long it takes."""
 DEARER_SHARE = 0.04
 """The energy does not rise evenly with the speed. So the search goes on until a speed uses this much over the best."""
 MOST_FURTHER_STEPS = 12
@@ -83,7 +85,10 @@ class OneSpeedTrips:
         def in_time(speed_kmh: float) -> bool:
             return self.at(speed_kmh).mean_lateness_s <= mean_lateness_s
 
-        slowest = min(bisect_left(self.speeds_kmh, True, key=in_time), len(self.speeds_kmh) - 1)
+        late, slowest = -1, len(self.speeds_kmh) - 1
+        while slowest - late > 1:
+            step = min(max(bisect_left(self.speeds_kmh, self._guess_kmh(mean_lateness_s)), late + 1), slowest - 1)
+            late, slowest = (late, step) if in_time(self.speeds_kmh[step]) else (step, slowest)
         best = self.at(self.speeds_kmh[slowest])
         for speed_kmh in self.speeds_kmh[slowest + 1 : slowest + 1 + MOST_FURTHER_STEPS]:
             trip = self.at(speed_kmh)
@@ -93,6 +98,20 @@ class OneSpeedTrips:
                 best = trip
         self.searched = self.near(self._trips)
         return best
+
+    def _guess_kmh(self, mean_lateness_s: float) -> float:
+        """From the two trips that came nearest. Lateness is close to linear in the inverse of the speed."""
+        finished = (trip for trip in self._trips.values() if trip.mean_lateness_s < math.inf)
+        near = sorted(finished, key=lambda trip: abs(trip.mean_lateness_s - mean_lateness_s))[:2]
+        if not near:
+            return max([FIRST_KMH, *(1.5 * kmh for kmh in self._trips)])
+        late_s = near[0].mean_lateness_s - mean_lateness_s
+        slope = (near[0].mean_lateness_s - near[-1].mean_lateness_s) / (
+            1 / near[0].speed_kmh - 1 / near[-1].speed_kmh or math.inf
+        )
+        if slope <= 0:
+            return max(self._trips) * 1.1 if late_s > 0 else min(self._trips) / 1.1
+        return 1 / max(1 / near[0].speed_kmh - late_s / slope, 1e-3)
 
 
 def _trip(world: World, speed_kmh: float) -> OneSpeedTrip:

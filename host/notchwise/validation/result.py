@@ -6,6 +6,7 @@ from functools import cached_property
 
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Law, Plan
+from notchwise.reference.ties import SEEN
 from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.simulation.world import World
 from notchwise.validation.agreement import agreement
@@ -91,6 +92,11 @@ class Validation:
     def advice_agreement(self) -> float:
         """The share of ticks on which every discrete output is that of the reference."""
         return 1 - self.agreement[1].value / 100
+
+    @property
+    def cue_agreement(self) -> float:
+        """The share of ticks on which the driver would see the same cue from the reference."""
+        return 1 - float(np.any([self.trace.difference(name) for name in SEEN], axis=0).sum()) / max(len(self.trace), 1)
 
     @property
     def max_overspeed_kmh(self) -> float:
