@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Law, Plan
 from notchwise.reference.ties import SEEN
