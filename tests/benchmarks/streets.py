@@ -24,8 +24,10 @@ from notchwise.validation.street_result import Outcome
 PAGE = ROOT / "docs" / "validation.md"
 PICTURE = ROOT / "docs" / "pictures" / "energy-and-lateness.png"
 HELSINKI = "Helsinki 6/1"
-PRICE_FACTORS = (0.5, 1, 2, 4, 8, 16)
+PRICE_FACTORS = (0.5, 0.75, 1, 1.75, 4, 8)
 """Multiples of the default price of lateness."""
+RIDE_SEEDS = 6
+"""On the one recorded street, a seed changes only the driver and the mass, so a few are enough."""
 CURVE_KMH = (22, 24, 26, 28, 30, 33, 36, 40)
 """The one-speed driver is drawn at these speeds."""
 
@@ -38,8 +40,8 @@ def jobs(options):
     made = {}
     for line in lines:
         need_data(*(["helsinki"] if line == HELSINKI else [FEED] if line in FREIBURG else []))
-        for seed in range(options.seeds):
-            on_the_ride = line == HELSINKI
+        on_the_ride = line == HELSINKI
+        for seed in range(min(options.seeds, RIDE_SEEDS) if on_the_ride else options.seeds):
             made[line, seed] = (
                 Job(200, recorded_trips, options, seed) if on_the_ride else Job(40, random_trip, options, line, seed)
             )

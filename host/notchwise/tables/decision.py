@@ -26,7 +26,7 @@ PROMPT_J_KG = 1.4
 """What a prompt must save to be worth a person's attention: 40 kJ on a tram of 29 t."""
 PROMPT_S = 0.3
 """The time that it must save as well, so that a hurried run is not one of endless prompts."""
-STREET_PROMPTS = 2.5
+STREET_PROMPTS = 3.0
 """A prompt costs this many times as much on a street, where the driver has the traffic to watch. Halts also bring
 prompts of their own, and often undo what one was for."""
 UNREAD_SHARE = 0.3
