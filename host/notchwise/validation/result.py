@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from notchwise.model.lateness import street_price_kwh_per_min
+import numpy as np
+
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Law, Plan
+from notchwise.reference.ties import SEEN
 from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.simulation.world import World
 from notchwise.validation.agreement import agreement
@@ -53,10 +55,7 @@ class Validation:
         """None on a clear line, and for a trip that was not finished."""
         if not (self.world.on_street and self.world.arrived):
             return None
-        price = self.plan.late_price_kwh_per_min
-        return StreetResult(
-            self.world, street_price_kwh_per_min(self.plan.vehicle) if price is None else price, self.ride
-        )
+        return StreetResult(self.world, self.plan.late_price_in_use_kwh_per_min, self.ride)
 
     @property
     def mean_lateness_s(self) -> float | None:
@@ -95,6 +94,11 @@ class Validation:
     def advice_agreement(self) -> float:
         """The share of ticks on which every discrete output is that of the reference."""
         return 1 - self.agreement[1].value / 100
+
+    @property
+    def cue_agreement(self) -> float:
+        """The share of ticks on which the driver would see the same cue from the reference."""
+        return 1 - float(np.any([self.trace.difference(name) for name in SEEN], axis=0).sum()) / max(len(self.trace), 1)
 
     @property
     def max_overspeed_kmh(self) -> float:
