@@ -3,6 +3,7 @@
 from firmware import state
 from firmware.control.forecast import drop_forecast
 from firmware.control.pace import drop_proposal
+from firmware.curves import rate_between
 from firmware.fixed import kinetic, muldiv
 from shared import board_tuning as tuned
 from shared import cues, image, outputs, scales
@@ -26,7 +27,7 @@ def transition(s: ptr32, car: ptr32, leg: ptr32, due: bool) -> int:
         return cues.OFFER if cue != cues.POWER and from_here else cues.STAY
     if cue == cues.COAST:
         return cues.PROMPT if due else cues.STAY
-    if _mm_s(s[outputs.CUE_KMH]) > s[state.LIMIT_MM_S]:
+    if _mm_s(s[outputs.CUE_KMH]) > s[state.LIMIT_MM_S] and not _climbs_to_stop(s, car, leg):
         return cues.WITHDRAW
     braking = s[state.BRAKING_TICKS] >= tuned.WITHDRAW_TICKS
     if cue == cues.HOLD:
@@ -104,6 +105,14 @@ def _due_ms(s: ptr32, car: ptr32) -> int:
         if (s[outputs.NEXT_THEN] == cues.COAST and 2 * gain_mm_s < car[image.V_REVISE_MM_S]) or not _may_power(s):
             return max(due_ms, scales.TICK_MS)
     return due_ms
+
+
+def _climbs_to_stop(s: ptr32, car: ptr32, leg: ptr32) -> bool:
+    """The envelope only falls for the stop, which a coast would not reach. To withdraw the cue would strand the vehicle."""
+    left_mm = leg[image.L_LENGTH_MM] - s[outputs.POSITION_MM]
+    if s[outputs.POSITION_MM] < leg[image.L_STOP_CURVE_MM] or left_mm < tuned.HERE_MM:
+        return False
+    return s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]] < rate_between(s[outputs.SPEED_MM_S], 0, left_mm)
 
 
 def _may_power(s: ptr32) -> bool:

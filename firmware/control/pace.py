@@ -46,6 +46,11 @@ def reset_pace(s: ptr32, car: ptr32, leg: ptr32, leaves_ms: int) -> None:
         s[outputs.LATE_MS] = s[state.FORECASTS] = 0
 
 
+def free_pace(s: ptr32) -> None:
+    """The forecast has a new aim, so the next one may move the pace as far as it needs."""
+    s[state.STRIDE_MS] = image.MAX_TIME_MS
+
+
 def drop_proposal(s: ptr32) -> None:
     for word in range(outputs.NEXT_CUE, outputs.NEXT_THEN + 1):
         s[word] = 0

@@ -1,6 +1,7 @@
 """Passing points. Until the vehicle is nearly at one, the forecast ends there, and lateness is against its time."""
 
 from firmware.control.forecast import drop_forecast
+from firmware.control.pace import free_pace
 from shared import board_tuning as tuned
 from shared import image, outputs
 from shared.compat import const, ptr32
@@ -29,4 +30,5 @@ def step_passing(s: ptr32, car: ptr32, leg: ptr32, times: ptr32, number: int) ->
         return number
     aim_at(car, leg, times, number + 1)
     drop_forecast(s)
+    free_pace(s)
     return number + 1

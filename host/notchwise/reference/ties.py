@@ -9,6 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from notchwise.common import codes, outputs
+from notchwise.model.units import KMH
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
@@ -22,7 +23,9 @@ SEEN = ("cue", "cue_notch", "cue_kmh", "then")
 FORECAST = ("pace", "late_s", "wait_s")
 PROPOSAL = ("next_cue", "next_at_m", "next_notch", "next_m_s", "next_then")
 ROUNDING = {name: word.rounding or 0.0 for name, word in outputs.DECLARED.items()}
-SERVO_TICKS = 10
+TARGET_M_S = 0.15 * KMH
+"""Near flat out, paces that differ only by rounding can have target speeds further apart than this."""
+SERVO_TICKS = 6
 CHARGE_ROUNDING_SHARE = 0.002
 """The board's charge may differ from the reference's by this share of the window."""
 CHARGE_NUDGE_J = 100.0
@@ -46,7 +49,9 @@ def settle(decision: Decision, own: Adviser, shown: Outputs, other: Outputs) -> 
     """
     before, now, outlook, forecast_taken = decision
     same_cue = not _differ(shown, other, SEEN)
-    other_forecast = forecast_taken and _differ(shown, other, FORECAST + PROPOSAL if same_cue else FORECAST)
+    drifted = abs(shown.target_m_s - other.target_m_s) > TARGET_M_S
+    compared = FORECAST + PROPOSAL if same_cue else FORECAST
+    other_forecast = forecast_taken and (drifted or _differ(shown, other, compared))
     if same_cue and not other_forecast:
         return own
     proposals = [before.cue.proposal]

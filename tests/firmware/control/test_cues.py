@@ -18,6 +18,7 @@ CLEAR = {"LIMIT_MM_S": 16_000, "LIMIT_AHEAD_MM_S": 16_000}
 PROPOSED = {"NEXT_CUE": POWER, "NEXT_NOTCH": 3, "NEXT_MM_S": 10_000, "NEXT_THEN": COAST}
 POWERING = PROPOSED | {"CUE": POWER, "CUE_NOTCH": 3, "CUE_KMH": 36, "THEN": COAST, "HANDLE": 3}
 HOLDING = {"CUE": HOLD, "CUE_KMH": 36, "AIM_MM_S": 10_000}
+DRAGGED = {"POSITION_MM": 750_000, "DRAG_Q13": 600 << 11, "LIMIT_MM_S": 9999}
 SHOWN = ("CUE", "CUE_NOTCH", "CUE_KMH", "THEN")
 POWER_36, COASTING = (POWER, 3, 36, COAST), (COAST, 0, 0, NO_CUE)
 
@@ -42,12 +43,15 @@ def stepped(k=None, ticks=1, **words):
         (PROPOSED | HOLDING | {"STANDING": 1}, False, OFFER),
         (PROPOSED | {"STANDING": 1, "NEXT_AT_MM": 1001}, True, STAY),
         ({"STANDING": 1, "NEXT_CUE": COAST}, True, STAY),
-        (POWERING | {"STANDING": 1, "NEXT_NOTCH": 5, "BRAKING_TICKS": 20}, True, STAY),
+        (POWERING | {"STANDING": 1, "NEXT_NOTCH": 5, "BRAKING_TICKS": 8}, True, STAY),
         # The speed that is named is over the limit.
         (POWERING | {"LIMIT_MM_S": 9999}, False, WITHDRAW),
         (HOLDING | {"LIMIT_MM_S": 9999}, True, WITHDRAW),
         (HOLDING | {"LIMIT_MM_S": 10_000}, False, STAY),
         (HOLDING, True, PROMPT),
+        # So is the curve for the stop, 250 m before it. Drag takes 0.15 m/s2, so a coast from 8 m/s would end short.
+        (HOLDING | DRAGGED | {"SPEED_MM_S": 9000}, False, WITHDRAW),
+        (HOLDING | DRAGGED | {"SPEED_MM_S": 8000}, False, STAY),
         # Braking within 3 km/h of a held speed is a way to hold it.
         (HOLDING | {"BRAKING_TICKS": 6, "SPEED_MM_S": 9167}, False, STAY),
         (HOLDING | {"BRAKING_TICKS": 6, "SPEED_MM_S": 9166}, True, WITHDRAW),
@@ -69,9 +73,9 @@ def test_power_is_withdrawn_after_three_tenths_of_a_second_of_braking(ticks, sho
     assert read(stepped(ticks=ticks, **POWERING | {"SPEED_MM_S": 5000, "HANDLE": -1}), *SHOWN) == shown
 
 
-@pytest.mark.parametrize(("ticks", "shown"), [(19, COASTING), (20, POWER_36)])
-def test_after_long_braking_power_waits_until_the_brake_has_been_off_for_a_second(ticks, shown):
-    assert read(stepped(ticks=ticks, SPEED_MM_S=5000, BRAKING_TICKS=20, **PROPOSED), *SHOWN) == shown
+@pytest.mark.parametrize(("ticks", "shown"), [(7, COASTING), (8, POWER_36)])
+def test_after_long_braking_power_waits_until_the_brake_has_been_off_for_four_tenths_of_a_second(ticks, shown):
+    assert read(stepped(ticks=ticks, SPEED_MM_S=5000, BRAKING_TICKS=8, **PROPOSED), *SHOWN) == shown
 
 
 def test_a_prompt_beeps_but_an_offer_at_a_halt_and_a_withdrawal_do_not(tmp_path):

@@ -7,7 +7,7 @@ from support.firmware.controllers import kernel, read, running, with_pacing
 
 from firmware import state
 from firmware.control.adviser import begin_leg, leave_leg, step_adviser
-from firmware.control.pace import reset_pace, take_forecast
+from firmware.control.pace import free_pace, reset_pace, take_forecast
 from notchwise.model.driver import SKILLED
 from notchwise.reference.control.pace import PaceCurve
 from notchwise.tables.content import ON_TIME, Pacing
@@ -67,6 +67,7 @@ def test_a_leg_begins_with_the_pace_whose_running_time_gives_the_curves_lateness
         # On the move, a step is at most a quarter of the 28 s to the next point.
         (17_000, {}, 1 - 7 / 28),
         (-24_000, {}, 1 + 7 / 105),
+        (17_000, {"BRAKING_TICKS": 1}, 1 - 14 / 28),
         # A coast to the stop is left alone within 2.6 s, but not a run with a cue to come.
         (2600, {}, 1),
         (2800, {}, 1 - 1.4 / 28),
@@ -75,6 +76,14 @@ def test_a_leg_begins_with_the_pace_whose_running_time_gives_the_curves_lateness
 )
 def test_the_pace_moves_against_the_lateness(late_ms, words, pace):
     assert read(taken(late_ms, **words), "LATE_MS", "PACE_Q12") == pytest.approx((late_ms, ONE * pace), abs=1)
+
+
+def test_after_a_passing_point_one_step_may_be_as_long_as_it_needs():
+    k, s = kernel("block", SKILLED), taken(0)
+    free_pace(s)
+    s[state.SIM_CLOCK_MS] = DUE_MS + 17_000
+    take_forecast(s, k.car, k.leg)
+    assert read(s, "PACE_Q12", "STRIDE_MS") == (ONE // 2, 7000)
 
 
 def test_lateness_that_the_curve_accepts_is_not_hunted():

@@ -36,8 +36,8 @@ def test_the_price_reaches_the_plan_of_every_route_and_duty(build):
 
 
 def test_a_street_is_told_the_default_for_the_trams_26_3_tonnes(build):
-    assert "priced at 0.0526 kWh" in build("street.toml")[0].out
-    assert build("duty.toml", "--json")[0].json["late_price_kwh_per_min"] == pytest.approx(0.002 * 26.3)
+    assert "priced at 0.132 kWh" in build("street.toml")[0].out
+    assert build("duty.toml", "--json")[0].json["late_price_kwh_per_min"] == pytest.approx(0.005 * 26.3)
 
 
 def test_a_line_without_a_street_is_told_no_price(build):

@@ -38,6 +38,12 @@ def test_only_a_new_forecast_that_differs_by_more_than_rounding_is_taken_over(ti
     assert getattr(unit._outputs(), name) == pytest.approx(getattr(shown, name) + off * taken)
 
 
+def test_a_pace_is_also_taken_over_when_its_rounding_shows_in_the_target_speed():
+    unit, shown = after(1)
+    assert unit.settle(replace(shown, pace=shown.pace + 0.01, target_m_s=shown.target_m_s - 0.05))
+    assert unit.adviser.law.pace == pytest.approx(shown.pace + 0.01)
+
+
 @pytest.mark.parametrize("ticks", [1, 2])
 @pytest.mark.parametrize("wrong", [{"cue": cues.HOLD}, {"cue_kmh": 60}])
 def test_a_cue_that_rounding_does_not_explain_is_not_taken_over(ticks, wrong):
@@ -50,7 +56,7 @@ def test_a_cue_is_worked_out_again_from_the_boards_proposal():
     assert unit.settle(replace(shown, cue_kmh=36, next_m_s=10.0)) and unit.adviser.cue.kmh == 36
 
 
-@pytest.mark.parametrize(("ticks", "notch"), [(9, 2), (10, 3)])
-def test_an_advised_notch_is_taken_over_when_it_has_differed_for_half_a_second(ticks, notch):
+@pytest.mark.parametrize(("ticks", "notch"), [(5, 2), (6, 3)])
+def test_an_advised_notch_is_taken_over_when_it_has_differed_for_six_ticks(ticks, notch):
     servo = Servo(notch=2)
     assert settle_servo(servo, Outputs(advised_notch=3), ticks) == (notch == 3) and servo.notch == notch

@@ -54,7 +54,10 @@ def first_run_s(route, price_w_kg, late_s, allowed_s=(100, 100)):
 
 @pytest.mark.parametrize(("price_w_kg", "timing_point"), [(0.3, False), (1.0, False), (0.5, True)])
 def test_the_curve_gives_the_pace_that_trying_every_running_time_finds_best(price_w_kg, timing_point):
-    """Each leg loses anything from 0 to 30 s. Lateness counts thrice at the end and at a timing point."""
+    """Each leg loses anything from 0 to 30 s. Lateness counts thrice at the end and at a timing point.
+
+    The curve has only eight points, and allows for a little more scatter.
+    """
     lates_s, runs_s, lost_s = np.arange(0.0, 300), np.arange(60, 130.1, 0.5), np.arange(0.5, 30)
     arrivals_s = (lates_s[:, None, None] + runs_s[:, None] + lost_s - 100).clip(min=0)
     last = (energy_j_kg(runs_s) + 3 * price_w_kg * arrivals_s.mean(axis=2)).min(axis=1)
@@ -63,7 +66,7 @@ def test_the_curve_gives_the_pace_that_trying_every_running_time_finds_best(pric
     route = route_with({"hold_up_s": 15, "timing_point": timing_point}, {"hold_up_s": 15})
     tried = [0, 5, 10, 20, 40, 90]
     found_s = np.array([first_run_s(route, price_w_kg, late_s) for late_s in tried])
-    assert found_s == pytest.approx(best_s[tried], abs=1)
+    assert found_s == pytest.approx(best_s[tried], abs=1.5)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from support.pinned import recording
 
 from firmware import state
 from notchwise.device.ports import connect
+from notchwise.tables.image.conversion import current_image
 from notchwise.toolchain.bundle import ENTRY, cached, firmware_sources, linked_sources
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.lowering import Program
@@ -88,7 +89,7 @@ def test_the_linked_firmware_leaves_the_same_state_as_its_source(name, tmp_path,
     """Both run in CPython here. The emulator's tests hold the machine code to the virtual board."""
     monkeypatch.chdir(tmp_path)
     image, _, _, ticks = recording(name)
-    unit = started(image)
+    unit = started(current_image(image))
     with connect("in-process") as board:
         board.upload(image)
         board.start()

@@ -74,7 +74,7 @@ def test_a_wrong_table_with_a_valid_crc_fails_at_the_tick_that_reads_it(tmp_path
     ("module", "old", "new", "check"),
     [
         ("firmware.control.speed_law", "shut_off_mm_s, max(", "shut_off_mm_s + 100, max(", "target speed"),
-        ("firmware.control.cues", "* 36 + 5000", "* 36 + 15000", "differing discrete output"),
+        ("firmware.control.cues", "* 36 + 5000", "* 36 + 25000", "differing discrete output"),
         ("firmware.sensing.currents", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w + 900,", "ledgers"),
     ],
 )

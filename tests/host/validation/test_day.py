@@ -24,7 +24,7 @@ def test_board_and_reference_agree_through_two_trips_and_two_resets(wired, port)
     agreement = [check for check in result.checks if "reference" in check.name or "differing" in check.name]
     assert (result.resets, result.legs, [trip.right for trip in result.trips]) == (2, 4, [True, True])
     assert max(trip.clock_error_s for trip in result.trips) < 1.5
-    assert len(agreement) == 4 and all(check.met for check in agreement)
+    assert len(agreement) == 5 and all(check.met for check in agreement)
 
 
 def test_tables_with_another_departure_time_fail_the_day():

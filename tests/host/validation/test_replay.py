@@ -13,7 +13,7 @@ def hop(tmp_path):
 
 def test_a_recording_without_current_replays_and_only_agreement_binds(hop):
     result = validate(planned("kt4su", "hop-300m"), replay=hop)
-    assert (result.passed, len(result.checks), result.handle_accuracy) == (True, 4, None)
+    assert (result.passed, len(result.checks), result.handle_accuracy) == (True, 5, None)
     assert result.trace["board.position_m"][-1] == pytest.approx(300, abs=0.5)
     assert result.trace["board.drawn_j"][-1] > result.plan.vehicle.inertia_kg * 7.5**2 / 2
 

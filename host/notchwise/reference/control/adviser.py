@@ -1,5 +1,7 @@
 """The adviser on one leg: forecasts set the pace and propose cues, the cue is shown, and the servo makes a notch."""
 
+import math
+
 from notchwise.common import codes, cues, tuning
 from notchwise.reference.control.cues import Cue, Setting
 from notchwise.reference.control.envelope import Outlook
@@ -153,7 +155,11 @@ class Adviser:
         told_in_s = leave_in_s - self.tables.driver.min_reaction_s
         pull_m_s2 = outlook.rates_m_s2[self.dynamics.neutral + self.cue.notch]
         street = self.leg.times.pacing.street
-        setting = Setting(self.tables.cue_timing, street, told_in_s, self.limit_m_s, self.limit_ahead_m_s, pull_m_s2)
+        left_m = self.leg.length_m - now.position_m
+        short = left_m >= tuning.HERE_M and now.speed_m_s**2 < -2 * now.coasting_m_s2 * left_m
+        climbs = short and now.position_m >= self.leg.stop_curve_m
+        limits_m_s = self.limit_m_s, self.limit_ahead_m_s
+        setting = Setting(self.tables.cue_timing, street, told_in_s, *limits_m_s, pull_m_s2, climbs)
         if self.cue.step(now, setting) or not self.start:
             self._begin(now)
         self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == cues.WAIT else 0.0
@@ -161,6 +167,7 @@ class Adviser:
         reach_m = now.position_m + now.speed_m_s * tuning.PASSING_LEAD_S
         if self.passing and reach_m >= self.law.positions_m[self.passing[0][0]]:
             self.passing = self.passing[1:]
+            self.point = self.point._replace(stride_s=math.inf)
             self.start = None
             self.learnt = ()
 

@@ -27,6 +27,8 @@ class Setting(NamedTuple):
     limit_ahead_m_s: float
     pull_m_s2: float
     """What the cue's notch would give."""
+    climbs_to_stop: bool
+    """The envelope only falls for the stop, which a coast would not reach."""
 
 
 @dataclass
@@ -54,7 +56,7 @@ class Cue:
     def transition(self, now: Situation, setting: Setting) -> int:
         proposal = self.proposal
         if_due = cues.PROMPT if self.due_s <= TICK_S / 2 + INSTANT_S else cues.STAY
-        over_limit = self.kmh * KMH > setting.limit_m_s
+        over_limit = self.kmh * KMH > setting.limit_m_s and not setting.climbs_to_stop
         braking = self.braking_ticks >= board_tuning.WITHDRAW_TICKS
         match self.cue:
             case cues.WAIT:

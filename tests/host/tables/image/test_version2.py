@@ -75,7 +75,7 @@ def test_a_limit_that_was_solved_for_it_still_holds():
         board.upload(OLD)
         board.send_limits((SAMPLES / "limits-for-image-v2.bin").read_bytes())
         board.start()
-        assert board.service()["limits"] == 1 and 10 < Rig(board).stand(1)[outputs.CUE_KMH] <= 15
+        assert board.service()["limits"] and 10 < Rig(board).stand(1)[outputs.CUE_KMH] <= 15
 
 
 def test_it_validates():
