@@ -108,7 +108,7 @@ def _due_ms(s: ptr32, car: ptr32) -> int:
 
 
 def _climbs_to_stop(s: ptr32, car: ptr32, leg: ptr32) -> bool:
-    """The envelope only falls for the stop, which a coast would not reach. To withdraw the cue would strand the vehicle."""
+    """The envelope only falls for the stop, which a coast would not reach. So the cue is still needed."""
     left_mm = leg[image.L_LENGTH_MM] - s[outputs.POSITION_MM]
     if s[outputs.POSITION_MM] < leg[image.L_STOP_CURVE_MM] or left_mm < tuned.HERE_MM:
         return False

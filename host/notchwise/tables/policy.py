@@ -91,12 +91,13 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
         style[1:] = energies[0] >= energies[1]
     times_s = np.maximum.accumulate(runs_s[style, np.arange(PRICES)])
     unit_m_s = math.ceil(1000 * HEADROOM * ceiling_m_s.max() / image.MAX_CHOICE_SPEED) / 1000
+    bounds_m_s = _run_up_m_s(leg, traction, nodes_m), ceiling_m_s[::REFINE]
     paces = tuple(
         Pace(
             round(float(times_s[price]), 3),
             float(prices_w_kg[price]),
             aims_m_s[style[price]],
-            _choices(solutions[style[price]], price, nodes_m, ceiling_m_s[::REFINE], unit_m_s, driver),
+            _choices(solutions[style[price]], price, nodes_m, bounds_m_s, unit_m_s, driver),
         )
         for price in _kept_prices(times_s, STREET_PRICES if leg.street else _near_timetable(times_s, time_s))
     )
@@ -188,10 +189,25 @@ def _kept_prices(times_s: Array, wanted: Sequence[int]) -> list[int]:
     return [*kept, PRICES - 1]
 
 
+def _run_up_m_s(leg: LegConditions, traction: Traction, nodes_m: Array) -> Array:
+    """By node, the speed that full power needs to top a climb on which it would stall, or 0 if there is none ahead."""
+    rates_m_s2 = traction.rate_m_s2(traction.top, np.array(DRAW_UP_M_S), leg.loads_m_s2)
+    gained = np.append(0.0, np.cumsum(2 * rates_m_s2 * np.diff(leg.positions_m)))
+    lacking = gained - np.minimum.accumulate(gained[::-1])[::-1]
+    most = np.maximum.reduceat(lacking, np.searchsorted(leg.positions_m, nodes_m).clip(max=len(lacking) - 1))
+    return np.where(most > 0, np.sqrt(most + DRAW_UP_M_S**2), 0.0)
+
+
 def _choices(
-    solution: Solution, price: int, nodes_m: Array, ceiling_m_s: Array, unit_m_s: float, driver: DriverModel
+    solution: Solution,
+    price: int,
+    nodes_m: Array,
+    bounds_m_s: tuple[Array, Array],
+    unit_m_s: float,
+    driver: DriverModel,
 ) -> tuple[Choice, ...]:
     """One price's answers at the nodes, in a form that blends well with those of the next price."""
+    run_up_m_s, ceiling_m_s = bounds_m_s
     shut_off, then, notch, power_below, coast_above = (
         np.append(field[::REFINE, price], last)
         for field, last in zip(solution[:5], (0.0, cues.COAST, 1, 0.0, np.inf), strict=True)
@@ -200,7 +216,7 @@ def _choices(
     notch[1], notch[-1] = notch[0], notch[-2]
     # Power that would end within the driver's error of where it began is not worth a prompt.
     least_gain_m_s = np.where(then == cues.COAST, SPEED_ERROR_M_S * (2 if driver.max_delay_s else 0.5), 0)
-    power_below = np.minimum(power_below, shut_off - least_gain_m_s)
+    power_below = np.minimum(np.maximum(power_below, run_up_m_s), shut_off - least_gain_m_s)
     # Power that is meant for a limit's end must not begin before it, where its cue could name only the limit.
     for at in np.flatnonzero(np.diff(ceiling_m_s[1:]) > RISE_M_S) + 1:
         power_below[at] = min(power_below[at - 1 : at + 1])

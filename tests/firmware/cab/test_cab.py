@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from support.data import image_for, planned
-from support.firmware.boards import Rig, in_micropython, signals_for
+from support.firmware.boards import Rig, signals_for
 
 from notchwise import BoardError, build_image, plan, validate
 from notchwise.device.ports import connect

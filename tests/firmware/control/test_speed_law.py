@@ -58,9 +58,7 @@ def test_the_limit_is_the_lowest_wherever_the_vehicle_may_be_and_ahead_for_a_del
 
 
 def test_gentle_braking_is_due_over_its_curve_by_the_blended_speed_left_to_the_firm_brake():
-    k = with_policy(
-        gentle_notch=2, paces=(pace(90, 16, HOLD, 5, 0, 25, 12), pace(99, 9, HOLD, 5, 0, 25, 4))
-    )
+    k = with_policy(gentle_notch=2, paces=(pace(90, 16, HOLD, 5, 0, 25, 12), pace(99, 9, HOLD, 5, 0, 25, 4)))
     # The curve is at 6 m/s 90 m before the stop, and 6^2 + 8^2 = 10^2.
     assert gentle_kinetic(running(k, PACE_Q12=2048), k.leg, 910_000) == 10_000**2 // 8
     assert gentle_kinetic(running(kernel("block")), kernel("block").leg, 910_000) == NO_GENTLE_BRAKING

@@ -13,7 +13,7 @@ from notchwise.tick import Inputs, Outputs
 
 
 def after(ticks):
-    """The reference at its first stop, and what it shows. It takes a forecast in the first tick, and none in the next."""
+    """The reference at its first stop, and what it shows. Only the first tick takes a forecast."""
     unit = reference(tables_for("kt4su", "hop-300m"))
     for tick in range(1, ticks + 1):
         shown = unit.tick(Inputs(0, scales.ADC_ZERO, 0), replace(unit.books, clock_s=tick / 20))

@@ -59,6 +59,14 @@ def test_paces_run_from_flat_out_to_slow_at_falling_prices_and_one_is_near_the_t
     assert np.abs(np.subtract(times_s, 48)).min() < 2
 
 
+def test_at_every_pace_power_is_due_below_the_speed_that_tops_a_climb_too_steep_for_the_motors():
+    """Full power loses 0.472 m/s2 on the 10 m at 150 per mille. To top them at 5 km/h takes 3.37 m/s."""
+    route = line(400, gradients=((0, 0), (200, 150), (210, 0)))
+    policy = build_tables([plan(block(), route)], IDEAL).trips[0].legs[0].policy
+    at_foot = np.searchsorted(policy.nodes.positions_m, 200, "right") - 1
+    assert min(pace.choices[at_foot].power_below_m_s for pace in policy.paces) == pytest.approx(3.37, abs=0.15)
+
+
 def test_a_fitted_driver_model_changes_the_policy():
     hop, careless = planned("kt4su", "hop-300m", law="optimal"), replace(SKILLED, compliance=0.4, max_reaction_s=3.5)
     usual, fitted = (build_tables([hop], driver).trips[0].legs[0].policy.paces for driver in (SKILLED, careless))

@@ -8,9 +8,10 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from support.data import ROOT
+from support.data import ROOT, SAMPLES
 
 TRAM = ("kt4su", "tram-line", "--law", "optimal")
+STREET = ("kt4su", SAMPLES / "route-v3.toml", "--law", "optimal")
 HYBRID = ("hybrid-demu", "regional-line")
 
 
@@ -46,12 +47,12 @@ FAULTS = {
         "tables", HYBRID, "tables/charge_plan.py", "    return round(int(np.count_nonzero(holds))",
         "    return round(int(np.count_nonzero(holds | True))"),
     "the timetable leaves out the dwells": fault(
-        "tables", TRAM, "tables/build.py", " + route.stops[leg.leg].dwell_s", ""),
+        "tables", TRAM, "tables/timetable.py", " + route.stops[leg.leg].dwell_s", ""),
     "the envelope is 5 km/h too high": fault(
         "tables", TRAM, "tables/leg.py", "ceiling_knots(positions_m, envelope_m_s,",
         "ceiling_knots(positions_m, envelope_m_s + 1.4 * (envelope_m_s > 0),"),
     "a timing point may be left early": fault(
-        "tables", TRAM, "tables/build.py", "LegTimes(departure_s,", "LegTimes(max(departure_s - 4, 0),"),
+        "tables", TRAM, "tables/timetable.py", "LegTimes(departure_s,", "LegTimes(max(departure_s - 4, 0),"),
     "a watt-hour has a sixth too few joules": fault(
         "shared constants", TRAM, "shared/scales.py", "CWH = 720", "CWH = 600"),
     "prompts have no countdown": fault(
@@ -68,11 +69,20 @@ FAULTS = {
         "both controllers", TRAM, "firmware/control/envelope.py", "<= tuned.OVER_MM_S:", "<= 99000:",
         "reference/control/envelope.py", "<= tolerance_m_s:", "<= 99:"),
     "the warning never sounds": fault(
-        "both controllers", TRAM, "firmware/control/speed_law.py", "MM_S] + tuned.NEAR_MM_S:", "MM_S] + 99000:",
+        "both controllers", TRAM, "firmware/control/speed_law.py", "MM_S] + tuned.NEAR_MM_S,", "MM_S] + 99000,",
         "reference/control/adviser.py", "self.ceiling_m_s + tuning.NEAR_M_S", "self.ceiling_m_s + 99"),
     "the forecast arrives 8 s too soon": fault(
-        "both controllers", TRAM, "firmware/control/pace.py", "+ car[image.V_LOST_MS]", "+ car[image.V_LOST_MS] - 8000",
-        "reference/control/adviser.py", "clock_s + timing.lost_s", "clock_s + timing.lost_s - 8"),
+        "both controllers", TRAM,
+        "firmware/control/pace.py", "s[state.SIM_CLOCK_MS] +", "s[state.SIM_CLOCK_MS] - 8000 +",
+        "reference/control/adviser.py", "result.clock_s +", "result.clock_s - 8 +"),
+    "the lateness shown swings with every forecast": fault(
+        "shared constants", STREET, "shared/tuning.py", "LATE_JUMP_S = 90.0", "LATE_JUMP_S = 0.05"),
+    "power stays up under braking": fault(
+        "both controllers", (*TRAM, "--scenario", "red-light"),
+        "firmware/control/cues.py", "    if braking:\n", "    if False:\n",
+        "reference/control/cues.py", "if over_limit or braking:", "if over_limit:"),
+    "the hold-ups ahead are forgotten": fault(
+        "board alone", STREET, "firmware/control/pace.py", "    if s[state.HOLD_UP_MS]:", "    if False:"),
     "the diesel ignores its least times": fault(
         "both controllers", HYBRID, "firmware/control/selector.py", " or s[state.LOCKED_TICKS]:", ":",
         "reference/control/selector.py", " and not self.locked_ticks:", ":"),
