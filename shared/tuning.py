@@ -188,7 +188,7 @@ HALVED_S = 6.0
 """Up to this much of a forecast's difference from the curve is taken only by half. Between two stored paces, the
 running time can change twice as fast as their own times suggest, and a whole step would then swing for ever."""
 LEAST_GAP_S = 1.0
-"""Two forecasts in a row that differ by more than this, and lie on both sides of the curve, have a jump between them."""
+"""Two forecasts in a row that differ by more than this, on both sides of the curve, have a jump between them."""
 GAP_ROOM_S = 0.75
 """The pace then stays on the nearer side until the forecast is this much further off."""
 STRIDE_SHARE = 1 / 4
@@ -209,7 +209,7 @@ SPARED_DWELL_SHARE = 1 / 3
 """A late vehicle can save this share of its dwell. It is not told to leave sooner, because its doors are still open.
 The board rounds it to 1 over a whole number."""
 STREET_DOORS_S = 8.0
-"""On a street the timetable's dwell may be a long wait for time. The doors alone are taken to need no more than this."""
+"""On a street the timetable's dwell may be a long wait for time. The doors are taken to need no more than this."""
 PASSING_LEAD_S = 4.0
 """A passing point is aimed at until it is this near. A later cue could no longer change when it is passed."""
 

@@ -218,7 +218,7 @@ def _choices(
     least_gain_m_s = np.where(then == cues.COAST, SPEED_ERROR_M_S * (2 if driver.max_delay_s else 0.5), 0)
     power_below = np.minimum(np.maximum(power_below, run_up_m_s), shut_off - least_gain_m_s)
     # Power that is meant for a limit's end must not begin before it, where its cue could name only the limit.
-    for at in np.flatnonzero(np.diff(ceiling_m_s[1:]) > RISE_M_S) + 1:
+    for at in (np.flatnonzero(np.diff(ceiling_m_s[1:]) > RISE_M_S) + 1).tolist():
         power_below[at] = min(power_below[at - 1 : at + 1])
     # Where holding goes on at any speed, the speed to coast from is drawn as a ramp over the ceiling. A blend of two
     # ramps then meets the ceiling between their places, and not at one of them.

@@ -50,8 +50,8 @@ def pacings(legs: Sequence[tuple[LegChance, Sequence[Pace], LegTimes]], price_w_
         leaving = np.interp(LATE_S, left_late_s, aiming)
         useful = aiming <= max(NEARLY_ALL * aiming[-1], aiming[0])
         count = int(np.count_nonzero(useful)) + 1
-        stretch = (round(share * image.P_WHOLE) / image.P_WHOLE for share in chance.stretch())
-        found.append(Pacing(_curve(LATE_S[:count], best[:count]), round(_mean_s(lost), 2), *stretch))
+        from_share, to_share = (round(share * image.P_WHOLE) / image.P_WHOLE for share in chance.stretch())
+        found.append(Pacing(_curve(LATE_S[:count], best[:count]), round(_mean_s(lost), 2), from_share, to_share))
     return found[::-1]
 
 
@@ -64,7 +64,7 @@ def _worth_on_arrival(
 ) -> Array:
     """By the lateness on reaching a leg's end. `leaving` is by that on leaving it, or None at the trip's end."""
     if leaving is None:
-        return KEY_STOP_FACTOR * price_w_kg * (LATE_S > 0)
+        return np.where(LATE_S > 0, KEY_STOP_FACTOR * price_w_kg, 0.0)
     route, stop = chance.route, chance.leg
     price_w_kg *= KEY_STOP_FACTOR if route.stops[stop].timing_point else 1.0
     ready_s = LATE_S + (route.street or QUIET).dwells_at(SHARES, dwell_s)[:, None] - dwell_s

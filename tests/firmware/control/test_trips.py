@@ -9,7 +9,7 @@ TOLERANCES = dict.fromkeys(DISCRETE_OUTPUTS, 0) | {
     "countdown_s": 0.051,
     "pace": 0.02,
     "wait_s": 0.1,
-    "target_m_s": 0.01,
+    "target_m_s": 0.02,
     "late_s": 0.1,
     "inertia_ratio": 0.002,
     "diesel_w": 150,

@@ -78,7 +78,7 @@ FAULTS = {
     "the lateness shown swings with every forecast": fault(
         "shared constants", STREET, "shared/tuning.py", "LATE_JUMP_S = 90.0", "LATE_JUMP_S = 0.05"),
     "power stays up under braking": fault(
-        "both controllers", (*TRAM, "--scenario", "red-light"),
+        "both controllers", (*STREET, "--seed", 1),
         "firmware/control/cues.py", "    if braking:\n", "    if False:\n",
         "reference/control/cues.py", "if over_limit or braking:", "if over_limit:"),
     "the hold-ups ahead are forgotten": fault(
