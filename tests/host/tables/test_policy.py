@@ -12,6 +12,7 @@ from notchwise.model.curve import Resistance
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.tables.build import build_tables, vehicle_tables
 from notchwise.tables.decision import Stretch, solve
+from notchwise.tables.policy import LegConditions, _run_up_m_s
 from notchwise.tables.traction import Traction
 from shared import cues
 
@@ -59,12 +60,14 @@ def test_paces_run_from_flat_out_to_slow_at_falling_prices_and_one_is_near_the_t
     assert np.abs(np.subtract(times_s, 48)).min() < 2
 
 
-def test_at_every_pace_power_is_due_below_the_speed_that_tops_a_climb_too_steep_for_the_motors():
-    """Full power loses 0.472 m/s2 on the 10 m at 150 per mille. To top them at 5 km/h takes 3.37 m/s."""
-    route = line(400, gradients=((0, 0), (200, 150), (210, 0)))
-    policy = build_tables([plan(block(), route)], IDEAL).trips[0].legs[0].policy
-    at_foot = np.searchsorted(policy.nodes.positions_m, 200, "right") - 1
-    assert min(pace.choices[at_foot].power_below_m_s for pace in policy.paces) == pytest.approx(3.37, abs=0.15)
+def test_a_climb_too_steep_for_the_motors_needs_a_run_up_that_tops_it_at_5_kmh():
+    """Full power gains 1 m/s2, but loses 0.5 from 200 to 210 m. Each node has the most up to the next."""
+    positions_m = np.arange(401.0)
+    loads_m_s2 = np.where((positions_m[:-1] >= 200) & (positions_m[:-1] < 210), 1.5, 0.0)
+    leg = LegConditions(positions_m, np.full(401, 20.0), loads_m_s2, 4.0)
+    traction = Traction.at_pantograph(vehicle_tables(block()))
+    run_up_m_s = _run_up_m_s(leg, traction, np.array([0, 190, 198, 205, 210, 400]))
+    assert run_up_m_s == pytest.approx([0, *np.sqrt(np.array([4, 10, 5]) + (5 / 3.6) ** 2), 0, 0], abs=0.01)
 
 
 def test_a_fitted_driver_model_changes_the_policy():
