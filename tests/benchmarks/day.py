@@ -27,7 +27,7 @@ def jobs(options):
 def weekday(options):
     """The plans, their tables, and the rows about the image."""
     folder = options.scratch / "weekday"
-    outcome = run("import", "gtfs", DATA / FEED, "--date", DATE, "-o", folder)
+    outcome = run("import", "gtfs", DATA / FEED, "--date", DATE, "--no-street", "-o", folder)
     assert outcome.code == 0, outcome.err
     routes = [load_route(path) for path in sorted(folder.glob("*.toml"))]
     if options.sample:

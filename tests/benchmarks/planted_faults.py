@@ -3,11 +3,12 @@
 from collections import defaultdict
 from tempfile import TemporaryDirectory
 
-from support.host.planted import FAULTS, HYBRID, TRAM, Fault, failed_checks, validate_with
+from support.host.planted import FAULTS, HYBRID, STREET, TRAM, Fault, failed_checks, validate_with
 
 from benchmarks.section import Job, table
 
-CONTROLS = {"none, on the tram": Fault("", TRAM, ()), "none, on the hybrid": Fault("", HYBRID, ())}
+RUNS = {"the tram": TRAM, "the hybrid": HYBRID, "a street": STREET}
+CONTROLS = {f"none, on {name}": Fault("", run, ()) for name, run in RUNS.items()}
 """These must pass, or a failure would show nothing."""
 
 
