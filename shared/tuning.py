@@ -227,10 +227,9 @@ NOTICE_S = 3.0
 """A prompt is counted down on the display for this long."""
 STREET_REVISE_M_S = 1.389
 """5 km/h. On a street an arrival scatters by many seconds, so a cue's speed stays until it is wrong by this much."""
-WITHDRAW_S = 0.3
-"""Power is withdrawn when the driver has been seen to brake for this long. Seeing it takes up to a second more."""
-RELEASED_S = 0.4
-"""After longer braking, power is not prompted until the brake has been off for this long."""
+WITHDRAW_S = 0.55
+"""Power is withdrawn when the driver has been seen to brake for this long. Seeing it takes about as long again.
+Shutting off a lagging force can look like braking for less. After braking, power waits for half this time."""
 MARGIN_M_S2 = 0.2
 """The envelope keeps under a limit by this, times the spread of the driver's reaction time."""
 ROUNDED_M_S = 0.03

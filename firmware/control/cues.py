@@ -70,8 +70,8 @@ def _watch_driver(s: ptr32) -> None:
     speed_mm_s = s[outputs.SPEED_MM_S]
     s[state.CUE_AGE_MS] = min(s[state.CUE_AGE_MS] + scales.TICK_MS, scales.LONG_AGO_MS)
     s[state.PENDING_MS] = max(s[state.PENDING_MS] - scales.TICK_MS, 0)
-    ticks = s[state.BRAKING_TICKS] + (1 if s[outputs.HANDLE] < 0 else -1)
-    s[state.BRAKING_TICKS] = min(max(ticks, 0), tuned.RELEASED_TICKS)
+    ticks = s[state.BRAKING_TICKS] + (1 if s[outputs.HANDLE] < 0 else -2)
+    s[state.BRAKING_TICKS] = min(max(ticks, 0), tuned.WITHDRAW_TICKS)
     if s[outputs.CUE] != cues.POWER:
         s[state.MEAN_Q7] += ((speed_mm_s << 7) - s[state.MEAN_Q7]) // tuned.MEAN_TICKS
     else:

@@ -195,7 +195,9 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
         then = then_at(s, leg, node)
         if then == cues.POWER or speed_in(s, leg, node, image.C_SHUT_OFF) > s[state.SIM_CAP_MM_S] + tuned.NEAR_MM_S:
             then = cues.HOLD
-        s[state.SIM_CUE] = s[state.SIM_THEN] if s[state.SIM_THEN] else then
+        # The `then` on the display belongs to its speed. A much higher one, as after a limit, will have a new cue.
+        shown = s[state.SIM_THEN] != 0 and (speed_mm_s - tuned.NEAR_MM_S) * 36 <= s[outputs.CUE_KMH] * 10000
+        s[state.SIM_CUE] = s[state.SIM_THEN] if shown else then
         s[state.SIM_THEN] = 0
         s[state.SIM_HOLD_MM_S] = speed_mm_s
         if s[state.DRAFT_CUE] == cues.POWER and s[state.DRAFT_THEN] == 0:

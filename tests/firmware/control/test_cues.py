@@ -53,11 +53,11 @@ def stepped(k=None, ticks=1, **words):
         (HOLDING | DRAGGED | {"SPEED_MM_S": 9000}, False, WITHDRAW),
         (HOLDING | DRAGGED | {"SPEED_MM_S": 8000}, False, STAY),
         # Braking within 3 km/h of a held speed is a way to hold it.
-        (HOLDING | {"BRAKING_TICKS": 6, "SPEED_MM_S": 9167}, False, STAY),
-        (HOLDING | {"BRAKING_TICKS": 6, "SPEED_MM_S": 9166}, True, WITHDRAW),
-        (HOLDING | {"BRAKING_TICKS": 5, "SPEED_MM_S": 5000}, False, STAY),
-        (POWERING | {"BRAKING_TICKS": 5}, False, STAY),
-        (POWERING | {"BRAKING_TICKS": 6}, False, WITHDRAW),
+        (HOLDING | {"BRAKING_TICKS": 11, "SPEED_MM_S": 9167}, False, STAY),
+        (HOLDING | {"BRAKING_TICKS": 11, "SPEED_MM_S": 9166}, True, WITHDRAW),
+        (HOLDING | {"BRAKING_TICKS": 10, "SPEED_MM_S": 5000}, False, STAY),
+        (POWERING | {"BRAKING_TICKS": 10}, False, STAY),
+        (POWERING | {"BRAKING_TICKS": 11}, False, WITHDRAW),
         (POWERING | {"SPEED_MM_S": 10_000}, False, FINISH),
         (POWERING | {"NEXT_NOTCH": 5}, False, PROMPT),
         (POWERING | {"NEXT_NOTCH": 5, "LIMIT_AHEAD_MM_S": 9999}, False, STAY),
@@ -68,14 +68,14 @@ def test_each_transition(words, due, change):
     assert transition(running(k, **CLEAR | {"AIM_MM_S": 10_000} | words), k.car, k.leg, due) == change
 
 
-@pytest.mark.parametrize(("ticks", "shown"), [(5, POWER_36), (6, COASTING)])
-def test_power_is_withdrawn_after_three_tenths_of_a_second_of_braking(ticks, shown):
+@pytest.mark.parametrize(("ticks", "shown"), [(10, POWER_36), (11, COASTING)])
+def test_power_is_withdrawn_after_eleven_ticks_of_braking(ticks, shown):
     assert read(stepped(ticks=ticks, **POWERING | {"SPEED_MM_S": 5000, "HANDLE": -1}), *SHOWN) == shown
 
 
-@pytest.mark.parametrize(("ticks", "shown"), [(7, COASTING), (8, POWER_36)])
-def test_after_long_braking_power_waits_until_the_brake_has_been_off_for_four_tenths_of_a_second(ticks, shown):
-    assert read(stepped(ticks=ticks, SPEED_MM_S=5000, BRAKING_TICKS=8, **PROPOSED), *SHOWN) == shown
+@pytest.mark.parametrize(("ticks", "shown"), [(5, COASTING), (6, POWER_36)])
+def test_after_long_braking_power_waits_until_the_brake_has_been_off_for_three_tenths_of_a_second(ticks, shown):
+    assert read(stepped(ticks=ticks, SPEED_MM_S=5000, BRAKING_TICKS=11, **PROPOSED), *SHOWN) == shown
 
 
 def test_a_prompt_beeps_but_an_offer_at_a_halt_and_a_withdrawal_do_not(tmp_path):

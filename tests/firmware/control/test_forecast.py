@@ -79,9 +79,14 @@ def test_a_held_speed_is_left_for_a_coast_or_for_more_power(speed_mm_s, cue):
 
 
 def test_power_under_way_keeps_its_then_and_a_notch_that_is_nearly_the_policys():
-    k, moving = kernel("block"), {"CUE": POWER, "THEN": HOLD, "SPEED_MM_S": 3000, "PACE_Q12": 4096 + 512}
+    k, moving = kernel("block"), {"CUE": POWER, "CUE_KMH": 34, "THEN": HOLD, "SPEED_MM_S": 3000, "PACE_Q12": 4096 + 512}
     assert forecast(k, **moving, CUE_NOTCH=4)[1][2::2] == (4, HOLD)  # The policy's is 4.5.
     assert forecast(k, **moving, CUE_NOTCH=3)[1][2::2] == (5, HOLD)
+
+
+def test_power_that_will_be_revised_to_a_much_higher_speed_takes_the_policys_then():
+    capped = {"CUE": POWER, "CUE_NOTCH": 5, "CUE_KMH": 18, "THEN": HOLD, "SPEED_MM_S": 3000, "PACE_Q12": 4096}
+    assert forecast(kernel("block"), **capped)[1][4] == COAST
 
 
 LIMITED = Nodes(NODES_M, [5 if 150 <= m <= 250 else min(16, (1000 - m) ** 0.5) for m in NODES_M], [0.0] * 21)

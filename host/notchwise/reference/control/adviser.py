@@ -3,6 +3,7 @@
 import math
 
 from notchwise.common import codes, cues, tuning
+from notchwise.model.units import KMH
 from notchwise.reference.control.cues import Cue, Setting
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Forecast, Proposal, Start, ticks_for
@@ -216,5 +217,7 @@ class Adviser:
             cue=cue.cue,
             quiet_m=now.position_m + now.speed_m_s * quiet_s,
             hold_m_s=min(cue.mean_m_s, min(speed_m_s, cue.aim_m_s) + tuning.NEAR_M_S),
-            shown=cue.proposal._replace(notch=cue.notch, then=cue.then) if cue.cue == cues.POWER else Proposal(),
+            shown=cue.proposal._replace(notch=cue.notch, speed_m_s=cue.kmh * KMH, then=cue.then)
+            if cue.cue == cues.POWER
+            else Proposal(),
         )

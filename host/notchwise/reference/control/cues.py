@@ -94,8 +94,8 @@ class Cue:
     def _watch_driver(self, now: Situation) -> None:
         self.age_s = min(self.age_s + TICK_S, LONG_AGO_S)
         self.pending_s = max(self.pending_s - TICK_S, 0.0)
-        ticks = self.braking_ticks + (1 if now.handle < 0 else -1)
-        self.braking_ticks = min(max(ticks, 0), board_tuning.RELEASED_TICKS)
+        ticks = self.braking_ticks + (1 if now.handle < 0 else -2)
+        self.braking_ticks = min(max(ticks, 0), board_tuning.WITHDRAW_TICKS)
         if self.cue != cues.POWER:
             self.mean_m_s += (now.speed_m_s - self.mean_m_s) / board_tuning.MEAN_TICKS
         else:

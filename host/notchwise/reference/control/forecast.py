@@ -30,7 +30,7 @@ class Start(NamedTuple):
     """No new prompt can take effect before this position."""
     hold_m_s: float = 0.0
     shown: Proposal = Proposal()
-    """The power that is under way, if there is any. Its `then` stays, and its notch unless that is far off."""
+    """The power that is under way, if there is any. Its `then` and its notch stay, unless they are far off."""
 
 
 def ticks_for(nodes: int) -> int:
@@ -55,6 +55,7 @@ class Forecast:
         """Under power, the lowest ceiling since it began. Its cue cannot name more."""
         self.notch = 0
         self.then = shown.then
+        self.shown_m_s = shown.speed_m_s
         self.proposal = Proposal()
         if self.cue == cues.POWER:
             began_m = shown.at_m if shown.cue else self.position_m
@@ -139,7 +140,8 @@ class Forecast:
         law, proposal = self.law, self.proposal
         if self.cue == cues.POWER:
             capped = law.blend(SHUT_OFF, self.node) > self.cap_m_s + tuning.NEAR_M_S
-            self.cue = self.then or (cues.HOLD if capped or law.then(self.node) == cues.POWER else law.then(self.node))
+            shown = self.then * (self.speed_m_s - tuning.NEAR_M_S <= self.shown_m_s)
+            self.cue = shown or (cues.HOLD if capped or law.then(self.node) == cues.POWER else law.then(self.node))
             self.then = cues.NO_CUE
             self.hold_m_s = self.speed_m_s
             if proposal.cue == cues.POWER and not proposal.then:
