@@ -135,6 +135,7 @@ SIM_QUIET_MM = _word()  # No new prompt can take effect before this position.
 SIM_CAP_MM_S = _word()  # Under power, the lowest ceiling since it began. Its cue cannot name more.
 SIM_GAIN_MM_S = _word()  # In the last step. From here to DRAFT_THEN, a forecast starts at 0.
 SIM_NOTCH = _word()
+SIM_ANSWER_MM = _word()  # Where the driver would answer a new speed for the power that is under way.
 SIM_THEN = _word()  # The `then` on the display, until that power ends.
 DRAFT_CUE = _word()  # The cue to propose, in the order of the report's NEXT words.
 DRAFT_AT_MM = _word()

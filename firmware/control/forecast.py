@@ -55,19 +55,23 @@ def begin_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     for word in range(state.SIM_GAIN_MM_S, state.DRAFT_THEN + 1):
         s[word] = 0
     if cue == cues.POWER:
-        _begin_under_power(s, leg, position_mm if starting else s[outputs.NEXT_AT_MM], not starting)
+        _begin_under_power(s, car, leg, position_mm if starting else s[outputs.NEXT_AT_MM], not starting)
 
 
-def _begin_under_power(s: ptr32, leg: ptr32, began_mm: int, under_way: bool) -> None:
+def _begin_under_power(s: ptr32, car: ptr32, leg: ptr32, began_mm: int, under_way: bool) -> None:
     """Power that is under way keeps its `then`, and its notch unless the policy's is a whole notch away."""
     notch_q12 = notch_q12_at(s, leg, node_after(leg, began_mm))
     notch = notch_q12 + 2048 >> 12
+    s[state.SIM_CAP_MM_S] = _cap_from(leg, s[state.SIM_NODE])
     if under_way:
+        # The ceiling stays low for the driver's delay after a limit, but power that is under way may go on at once.
+        answer_mm = s[outputs.POSITION_MM] + muldiv(s[outputs.SPEED_MM_S], car[image.V_CUE_DELAY_MS], 1000)
+        s[state.SIM_ANSWER_MM] = answer_mm
+        s[state.SIM_CAP_MM_S] = max(s[state.SIM_CAP_MM_S], _cap_from(leg, node_after(leg, answer_mm)))
         s[state.SIM_THEN] = s[outputs.THEN]
         if abs(notch_q12 - (s[outputs.CUE_NOTCH] << 12)) < WHOLE_Q12:
             notch = s[outputs.CUE_NOTCH]
     s[state.SIM_NOTCH] = notch
-    _lift_cap(s, leg)
     s[state.DRAFT_CUE] = cues.POWER
     s[state.DRAFT_AT_MM] = began_mm
     s[state.DRAFT_NOTCH] = notch
@@ -99,7 +103,10 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
         checked = min(free, max(gentle, _after(s, car, leg, -leg[image.L_GENTLE_NOTCH], span_mm)))
         if powering:
             s[state.SIM_CAP_MM_S] = min(s[state.SIM_CAP_MM_S], max(s[state.SIM_MM_S], speed_of(checked)))
-    ceiling = kinetic(leg[knot + image.K_VALUE])
+    ceiling_mm_s = leg[knot + image.K_VALUE]
+    if leg[knot] < s[state.SIM_ANSWER_MM]:
+        ceiling_mm_s = max(ceiling_mm_s, s[state.SIM_CAP_MM_S])
+    ceiling = kinetic(ceiling_mm_s)
     reached = free if powering else min(checked, ceiling)
     end_mm_s = speed_of(reached)
     if s[state.SIM_CUE] == cues.HOLD and reached < free and end_mm_s + tuned.ON_LIMIT_MM_S < s[state.SIM_HOLD_MM_S]:
@@ -111,8 +118,8 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
         _move(s, span_mm, reached, speed_of(reached))
         _change_cue(s, car, leg, end_mm_s)
     else:
-        _move(s, span_mm, min(reached, ceiling), min(end_mm_s, leg[knot + image.K_VALUE]))
-        s[state.SIM_CAP_MM_S] = min(s[state.SIM_CAP_MM_S], leg[knot + image.K_VALUE])
+        _move(s, span_mm, min(reached, ceiling), min(end_mm_s, ceiling_mm_s))
+        s[state.SIM_CAP_MM_S] = min(s[state.SIM_CAP_MM_S], ceiling_mm_s)
         s[state.SIM_NODE] += 1
 
 
@@ -150,10 +157,10 @@ def _after(s: ptr32, car: ptr32, leg: ptr32, notch: int, span_mm: int) -> int:
 
 
 @inline
-def _lift_cap(s: ptr32, leg: ptr32) -> None:
-    """Power begins. If the ceiling rises before the next node, the limit has ended at the last."""
-    knot = knot_of(leg, s[state.SIM_NODE])
-    s[state.SIM_CAP_MM_S] = max(leg[knot + image.K_VALUE], leg[knot - image.KNOT_WORDS + image.K_VALUE])
+def _cap_from(leg: ptr32, node: int) -> int:
+    """For power that begins before a node. If the ceiling rises on the way there, the limit has ended at the last."""
+    knot = knot_of(leg, node)
+    return max(leg[knot + image.K_VALUE], leg[knot - image.KNOT_WORDS + image.K_VALUE])
 
 
 @micropython.viper
@@ -207,7 +214,7 @@ def _change_cue(s: ptr32, car: ptr32, leg: ptr32, end_mm_s: int) -> None:
     coasts = s[state.SIM_CUE] == cues.HOLD and end_mm_s > speed_in(s, leg, node, image.C_COAST_ABOVE)
     s[state.SIM_CUE] = cues.COAST if coasts else cues.POWER
     s[state.SIM_NOTCH] = 0 if coasts else notch_q12_at(s, leg, node) + 2048 >> 12
-    _lift_cap(s, leg)
+    s[state.SIM_CAP_MM_S] = _cap_from(leg, node)
     s[state.SIM_QUIET_MM] = s[state.SIM_MM] + muldiv(speed_mm_s, car[image.V_SPACING_MS], 1000)
     if s[state.DRAFT_CUE] == cues.NO_CUE:
         s[state.DRAFT_CUE] = s[state.SIM_CUE]

@@ -10,7 +10,7 @@ from firmware.control.forecast import begin_forecast, step_forecast
 from notchwise.model.driver import SKILLED
 from notchwise.tables.content import Knots, Nodes
 from shared.cues import COAST, HOLD, POWER, WAIT
-from shared.image import L_AIM_NODES
+from shared.image import L_AIM_NODES, V_CUE_DELAY_MS
 
 STANDING = {"STANDING": 1, "CUE": WAIT}
 UNDER_POWER = {"CUE": POWER, "CUE_NOTCH": 5, "THEN": COAST}
@@ -103,6 +103,14 @@ def test_power_that_begins_after_a_limit_is_not_capped_by_it():
     k = only(changed(POLICY.paces[1], 0, 250, power_below_m_s=0), nodes=LIMITED)
     proposal = forecast(k, POSITION_MM=150_000, SPEED_MM_S=5000)[1]
     assert proposal == (POWER, 292, 5, pytest.approx(10, abs=0.4), COAST)
+
+
+def test_power_under_way_goes_on_once_the_driver_could_answer_beyond_the_limits_last_node():
+    k = only(POLICY.paces[1], nodes=LIMITED)
+    capped = {"CUE": POWER, "CUE_NOTCH": 5, "CUE_KMH": 18, "THEN": HOLD, "SPEED_MM_S": 4000}
+    delay_mm = 4 * k.car[V_CUE_DELAY_MS]
+    assert forecast(k, **capped, POSITION_MM=249_900 - delay_mm)[1][3] == pytest.approx(5, abs=0.6)
+    assert forecast(k, **capped, POSITION_MM=250_100 - delay_mm)[1][3] == pytest.approx(10, abs=0.4)
 
 
 def test_power_before_a_limit_ends_at_its_own_speed():

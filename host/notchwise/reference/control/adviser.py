@@ -220,4 +220,5 @@ class Adviser:
             shown=cue.proposal._replace(notch=cue.notch, speed_m_s=cue.kmh * KMH, then=cue.then)
             if cue.cue == cues.POWER
             else Proposal(),
+            answer_m=now.position_m + now.speed_m_s * timing.delay_s if cue.cue == cues.POWER else 0.0,
         )

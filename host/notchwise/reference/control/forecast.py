@@ -31,6 +31,8 @@ class Start(NamedTuple):
     hold_m_s: float = 0.0
     shown: Proposal = Proposal()
     """The power that is under way, if there is any. Its `then` and its notch stay, unless they are far off."""
+    answer_m: float = 0.0
+    """Where the driver would answer a new speed for that power. A limit that is drawn out to there has ended."""
 
 
 def ticks_for(nodes: int) -> int:
@@ -48,11 +50,13 @@ class Forecast:
         self.dynamics = dynamics
         self.spacing_s = spacing_s
         self.position_m = min(max(start.position_m, 0.0), law.positions_m[-1])
-        _, self.speed_m_s, self.clock_s, self.cue, self.quiet_m, self.hold_m_s, shown = start
+        _, self.speed_m_s, self.clock_s, self.cue, self.quiet_m, self.hold_m_s, shown, self.answer_m = start
         self.node = law.node_after(self.position_m)
         self.gain_m_s = 0.0
-        self.cap_m_s = self._lifted_cap_m_s()
+        self.cap_m_s = self._cap_from_m_s(self.node)
         """Under power, the lowest ceiling since it began. Its cue cannot name more."""
+        if shown.cue:
+            self.cap_m_s = max(self.cap_m_s, self._cap_from_m_s(law.node_after(self.answer_m)))
         self.notch = 0
         self.then = shown.then
         self.shown_m_s = shown.speed_m_s
@@ -74,7 +78,7 @@ class Forecast:
         law, node, speed_m_s = self.law, self.node, self.speed_m_s
         to_m = law.positions_m[node]
         span_m = to_m - self.position_m
-        ceiling = law.policy.nodes.speeds_m_s[node] ** 2
+        ceiling = max(law.policy.nodes.speeds_m_s[node], self.cap_m_s if to_m < self.answer_m else 0.0) ** 2
         squared = free = self._squared_after(span_m, learnt)
         if free > (gentle := law.gentle_m_s(to_m) ** 2):
             squared = min(free, max(gentle, self._after(-law.policy.gentle_notch, span_m, learnt)))
@@ -95,9 +99,9 @@ class Forecast:
             self.cap_m_s = min(self.cap_m_s, math.sqrt(ceiling))
             self.node = node + 1
 
-    def _lifted_cap_m_s(self) -> float:
-        """For power that begins here. If the ceiling rises before the next node, the limit has ended at the last."""
-        return max(self.law.policy.nodes.speeds_m_s[self.node - 1 : self.node + 1])
+    def _cap_from_m_s(self, node: int) -> float:
+        """For power that begins before a node. If the ceiling rises on the way, the limit has ended at the last."""
+        return max(self.law.policy.nodes.speeds_m_s[node - 1 : node + 1])
 
     def _squared_after(self, span_m: float, learnt: Learnt) -> float:
         """The squared speed at the next node, if no limit is in the way."""
@@ -153,6 +157,6 @@ class Forecast:
             self.proposal = (
                 proposal if proposal.cue else Proposal(self.cue, self.position_m, self.notch, self.speed_m_s)
             )
-            self.cap_m_s = self._lifted_cap_m_s()
+            self.cap_m_s = self._cap_from_m_s(self.node)
             self.quiet_m = self.position_m + self.speed_m_s * self.spacing_s
         self.gain_m_s = 0.0
