@@ -111,6 +111,9 @@ def test_only_the_hold_ups_between_here_and_the_forecasts_end_are_expected(at_m,
         # From the further side it goes back, and then stays.
         ((2000, -5000), 0, 1000 - 2500),
         ((2000, -5000, 2000), 2750, 1000 - 2500),
+        # The skilled driver's 2.6 s on time make 5.2 s the most that the late side is kept at.
+        ((-9000, 5200), 5950, -6000),
+        ((-9000, 5300), 0, -6000 + 2650),
         # A change of a second is no jump.
         ((600, -400), 0, 300 - 200),
     ],
