@@ -3,10 +3,11 @@
 from firmware import state
 from firmware.sensing.journey import set_clock
 from firmware.storage.flash import read_json, write_json
-from firmware.storage.movement_record import end_record
+from firmware.storage.learnt import write_learnt
 from firmware.storage.trip_log import append_record
 from firmware.unit import Unit
-from shared import codes, cues, image, log, outputs, scales
+from shared import board_tuning as tuned
+from shared import codes, cues, image, log, outputs
 from shared.compat import const
 
 PLACE_FILE = "place.json"
@@ -30,31 +31,48 @@ class Checkpoint:
         self._charge_cwh = 0
 
     def is_due(self) -> bool:
-        s = self.unit.state
-        if s[state.QUIET_TICKS] < SETTLE_TICKS or not s[state.STANDING] or self.unit.tables is None:
-            return False
-        step_cwh = self.unit.tables.car[image.V_WINDOW_CWH] >> CHARGE_STEP_SHIFT
-        charged = abs(s[outputs.CHARGE_CWH] - self._charge_cwh) > step_cwh
-        return charged or self.unit.record[log.R_TICKS] > 0 or self._place_now() != self._place
-
-    def write(self, simulated: bool, time_of_day_ms: int) -> None:
-        """If the flash is full or faulty, this entry is lost and counted as a fault. The advice goes on."""
+        """An arrival is written at once, because the power may be switched off next."""
         unit = self.unit
-        s = self.unit.state
+        s = unit.state
+        settled = s[state.QUIET_TICKS] >= SETTLE_TICKS or unit.record[log.R_DUE_MS]
+        if not (settled and s[state.STANDING]) or unit.tables is None:
+            return False
+        step_cwh = unit.tables.car[image.V_WINDOW_CWH] >> CHARGE_STEP_SHIFT
+        charged = abs(s[outputs.CHARGE_CWH] - self._charge_cwh) > step_cwh
+        moved = unit.record[log.R_TICKS] + unit.ended_record[log.R_TICKS] > 0
+        return charged or moved or self._place_now() != self._place
+
+    def write(self) -> None:
+        """The log goes first. What a full or faulty flash refuses is counted as a fault, and the advice goes on."""
+        unit = self.unit
+        for step in (self._write_movement, unit.close_record, self._write_movement, self._write_place):
+            try:
+                step()
+            except OSError:
+                unit.flash_faults += 1
+
+    def _write_movement(self) -> None:
+        ended = self.unit.ended_record
+        try:
+            if ended[log.R_TICKS]:
+                append_record(ended)
+        finally:
+            ended[log.R_TICKS] = 0
+
+    def _write_place(self) -> None:
+        unit = self.unit
+        s = unit.state
         self._place = self._place_now()
         self._charge_cwh = s[outputs.CHARGE_CWH]
-        try:
-            place = [self._place & WHERE_MASK, unit.image_id, unit.trip, s[outputs.LEG], s[outputs.CLOCK_MS]]
-            departure = [unit.tables.departure if unit.tables else -1, unit.service_day]
-            charge = [self._charge_cwh, s[outputs.PRICE_Q12]]
-            write_json(PLACE_FILE, PLACE_VERSION, {"place": place, "departure": departure, "charge": charge})
-            if unit.record[log.R_TICKS] > scales.TICKS_PER_S:
-                kind = (log.K_SIMULATED if simulated else 0) | (log.K_SILENT if unit.silent else 0)
-                end_record(s, unit.record, kind, time_of_day_ms)
-                append_record(unit.record)
-        except OSError:
-            unit.flash_faults += 1
-        unit.clear_record()
+        content = {
+            "place": [self._place & WHERE_MASK, unit.image_id, unit.trip, s[outputs.LEG], s[outputs.CLOCK_MS]],
+            "position_mm": s[outputs.POSITION_MM],
+            "departure": [unit.tables.departure if unit.tables else -1, unit.service_day],
+            "charge": [self._charge_cwh, s[outputs.PRICE_Q12]],
+        }
+        write_json(PLACE_FILE, PLACE_VERSION, content)
+        if s[outputs.PHASE] == codes.DONE and not unit.on_bench:
+            write_learnt(s, unit.image_id)
 
     def resume(self) -> None:
         """After a reset, go on from the last stop. If the vehicle had been told to leave it, the position is lost."""
@@ -67,11 +85,13 @@ class Checkpoint:
                 unit.choose(trip)
                 departure, service_day = stored.get("departure", (-1, -1))
                 unit.choose_departure(int(departure), min(max(int(service_day), -1), image.MAX_DAY))
-                unit.stand_at(min(max(leg, 0), tables.trip[image.T_LEGS] - 1))
+                beyond_mm = int(stored.get("position_mm", 0))
+                at_stop = place == AT_STOP and abs(beyond_mm) <= tuned.BEHIND_ANOTHER_MM
+                unit.stand_at(min(max(leg, 0), tables.trip[image.T_LEGS] - 1), beyond_mm if at_stop else 0)
                 set_clock(unit.state, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
                 unit.resumed_ticks = SETTLE_TICKS
                 unit.was_resumed = True
-                if place != AT_STOP:
+                if not at_stop:
                     unit.lose_position()
         except (KeyError, TypeError, ValueError):
             unit.choose(0)

@@ -45,7 +45,7 @@ class Loop:
         self.profiler = Profiler()
         self.requests = Requests(self.link, self.indicators, self.profiler, self.set_mode)
         self.mode = messages.CAB
-        self.keeps_records = self.left_garbage = self.just_booted = True
+        self.left_garbage = self.just_booted = True
         board.open_receiver(read_settings()["receiver_baud"])
         self._heard = bytearray(RECEIVER_BYTES)
         self._widths = bytearray(outputs.WIDTHS)
@@ -100,9 +100,10 @@ class Loop:
         """Change between the cab and a bench. A simulated trip is dropped when the unit goes back to the cab."""
         unit = self.unit
         was_on_bench = unit.on_bench
+        unit.close_record()
         self.mode = mode & ~messages.KEEP
         unit.on_bench = self.mode != messages.CAB
-        self.keeps_records = not unit.on_bench or mode != self.mode
+        unit.keeps_records = not unit.on_bench or mode != self.mode
         if was_on_bench and not unit.on_bench:
             unit.same_vehicle = False
             unit.choose(unit.trip)
@@ -189,8 +190,8 @@ class Loop:
         if self.buttons.step():
             self.left_garbage = True
         self.indicators.signal()
-        if self.keeps_records and self.checkpoint.is_due():
-            self.checkpoint.write(unit.on_bench, unit.time_of_day_ms)
+        if unit.keeps_records and self.checkpoint.is_due():
+            self.checkpoint.write()
             self.left_garbage = True
 
     def _serve(self, length: int) -> None:

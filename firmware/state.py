@@ -5,7 +5,7 @@ starts with the report to the host, whose words are named in `shared/outputs.py`
 into bits, which are named in `shared/codes.py` and have owners too.
 """
 
-from shared import image, outputs
+from shared import image, outputs, tuning
 
 _sizes = [outputs.WORDS]
 
@@ -21,7 +21,7 @@ RAW_PULSES = _word()
 RAW_TRACTION = _word()
 RAW_STORAGE = _word()
 RAW_VOLTAGE = _word()
-RAW_BUTTONS = _word()
+RAW_BUTTONS = _word()  # With the door input.
 
 # Owner: sensing/calibration.py
 TRACTION_ZERO = _word()
@@ -63,19 +63,38 @@ SLIP_TICKS = _word()
 STANDING = _word()
 
 # Owner: sensing/journey.py
-# In the report: STATUS, PHASE, LEG, POSITION_MM, WHEEL_Q14, TRIP, START_S, DEPARTURE, CLOCK_MS, PLACINGS
-# In the report: MAY_BE_AHEAD_MM, MAY_BE_BEHIND_MM
+# In the report: STATUS, PHASE, LEG, POSITION_MM, TRIP, START_S, DEPARTURE, CLOCK_MS, PLACINGS
 LEGS = _word()
-PITCH_NM = _word()  # As measured between stops.
 CARRY_UM = _word()
-START_MM = _word()  # The position at which this leg began.
+COUNTED_MM = _word()  # The wheel's distance, which no stop and no fix corrects. It wraps.
+COUNTED_REST = _word()
+LEG_WANTED = _word()  # The leg has ended, and the next must be loaded.
+
+# Owner: sensing/stops.py
+# In the report: MAY_BE_AHEAD_MM, MAY_BE_BEHIND_MM, DOUBT_MM, LEAVE_MS, DOORS_TICKS, MAY_PASS
 AHEAD_MM = _word()  # This and the next are the doubt left by the last stop.
 BEHIND_MM = _word()
-HALT_MM = _word()  # Where the vehicle stood just short of the mark, or 0.
+STOOD_MM = _word()  # How far past this stop's mark the nearest standstill was, or NOT_STOOD.
+STOOD_COUNT_MM = _word()  # COUNTED_MM there.
+MARK_COUNT_MM = _word()  # COUNTED_MM at the last standstill that may have been at a mark.
+MAPPED_MM = _word()  # The length of the legs run since then, or -1 if there was none.
+LEG_BEFORE_MM = _word()  # The length of the leg before this one, or 0 if the vehicle was placed on this one.
+BOARDING_MS = _word()  # The least time that the doors need at this stop.
+
+# Owner: sensing/wheel.py. The words from WHEEL_FOR_NM to LEARNT_END last from trip to trip.
+# In the report: WHEEL_Q14
+PITCH_NM = _word()  # The distance from one pulse to the next, as learnt.
+MISFIT = _word()  # The last leg did not have the length that was expected.
+LEG_KEY = _word()  # This and the next name this leg and the one before among LEG_LENGTHS.
+LEG_KEY_BEFORE = _word()
+STRETCH_Q11 = _word()  # How much longer this leg really is than its tables say.
+WHEEL_FOR_NM = _word()  # The pitch in the settings, to which all that is learnt belongs.
 WHEEL_KNOWN = _word()
-MISFIT_BEFORE = _word()  # The last stop was not where the wheel said.
-MEASURED_MM = _word()  # The distance over which the wheel has been measured.
-LEG_WANTED = _word()  # The leg has ended, and the next must be loaded.
+MEASUREMENTS = _word()  # So far.
+WHEELS_Q14 = _word(tuning.WHEEL_SAMPLES)  # The latest of them, as a ring.
+LENGTHS_KEPT = _word()  # So far.
+LEG_LENGTHS = _word(tuning.LEARNT_LEGS)  # A ring, with a word for each leg that did not fit.
+LEARNT_END = _word(0)
 
 # Owner: sensing/dynamics.py
 # In the report: INERTIA_Q14, DRAG_Q13
@@ -111,6 +130,7 @@ STEADY_TICKS = _word()  # Since the notch or the gradient changed.
 JUMPINESS = _word()
 WHEEL_DOUBT_TICKS = _word()
 VOLTAGE_DOUBT_TICKS = _word()
+DOORS_DOUBT_TICKS = _word()
 SOUND_TICKS = _word()  # Since any sensor was faulty.
 BLIND_TICKS = _word()  # How long the wheel sensor has been faulty.
 

@@ -8,10 +8,11 @@ from firmware.curves import track_at
 from firmware.sensing.currents import book_energy, read_currents
 from firmware.sensing.dynamics import expect_rates, forget_load, learn_drag, learn_traction, meet_track, survey_ladder
 from firmware.sensing.handle import estimate_handle, is_settled, unsettle
-from firmware.sensing.journey import advance, notice_stops, step_clock, take_status
+from firmware.sensing.journey import advance, step_clock, take_status
 from firmware.sensing.odometry import step_odometry
 from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
+from firmware.sensing.stops import step_stops, watch_doors, weigh_doubt
 from firmware.storage.movement_record import note_answer, note_tick
 from shared import board_tuning as tuned
 from shared import codes, outputs
@@ -27,8 +28,10 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32, select: "Callable[...,
     if wired:
         step_odometry(s)
     under_way = s[outputs.PHASE] == codes.DWELL or s[outputs.PHASE] == codes.RUN
+    watch_doors(s, leg)
     if under_way:
         advance(s)
+        weigh_doubt(s, car, leg)
     if meet_track(s, track_at(leg, s[outputs.POSITION_MM])):
         unsettle(s)
     survey_ladder(s, car)
@@ -48,7 +51,7 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32, select: "Callable[...,
     if wired and select:
         select(s, car, leg)
     if s[outputs.STATUS] != codes.WHEEL_SENSOR:
-        notice_stops(s, leg)
+        step_stops(s, leg)
     if under_way and (s[state.LEG_WANTED] or not s[state.STANDING]):
         note_tick(s, record)
     if s[state.LEG_WANTED]:

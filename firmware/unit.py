@@ -21,7 +21,10 @@ from firmware.sensing.journey import (
 from firmware.sensing.odometry import reset_odometry
 from firmware.sensing.response import reset_response
 from firmware.sensing.sensor_faults import forget_blindness
-from firmware.storage.movement_record import begin_record, note_leg_ended
+from firmware.sensing.stops import place_on_leg, time_departure
+from firmware.sensing.wheel import meet_leg, recall_learnt
+from firmware.storage.learnt import read_learnt
+from firmware.storage.movement_record import begin_record, end_record, note_leg_ended, relabel_record
 from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
@@ -40,12 +43,15 @@ class Unit:
         self.slots = slots
         self.state = zeros(state.WORDS)
         self.record = zeros(log.R_MOVES + 3 * image.MAX_POSITIONS + log.MAX_SAMPLES)
+        self.ended_record = zeros(len(self.record))
+        """A movement that waits to be written to the log, if it has any ticks."""
+        self.keeps_records = True
         self.tables: Tables | None = None
         self.tables_wanted = True
         self.afresh = False
         """The next trip starts from the image's initial charge, as a simulated one does."""
         self.same_vehicle = False
-        """The next trip keeps what the vehicle has shown of its lag and its brake."""
+        """The next trip keeps what the vehicle has shown of its lag, its brake and its wheel."""
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
         self.wired_on_bench = True
@@ -81,6 +87,7 @@ class Unit:
         """Forget the last trip, and get ready for this one."""
         s = self.state
         tables = self.tables
+        self.close_record()
         before = array("i", s)
         carries_over = s[outputs.SOURCE] and not self.afresh
         for word in range(state.WORDS):
@@ -91,7 +98,7 @@ class Unit:
         if tables:
             tables.load_trip(trip)
         legs = tables.trip[image.T_LEGS] if tables else 0
-        reset_journey(s, self.slots.status or codes.NO_TRIP, legs)
+        reset_journey(s, self.slots.status or codes.NO_TRIP)
         note_trip(s, trip, legs)
         self.service_day = self._bench_day = -1
         self.was_resumed = False
@@ -101,6 +108,10 @@ class Unit:
         car = tables.car
         reset_dynamics(s)
         reset_response(s, before if self.same_vehicle else None)
+        if self.same_vehicle:
+            recall_learnt(s, before, state.WHEEL_FOR_NM, True)
+        elif not self.on_bench:
+            read_learnt(s, self.image_id)
         self.same_vehicle = True
         reset_handle(s, car)
         reset_adviser(s)
@@ -111,7 +122,7 @@ class Unit:
 
             reset_selector(s, car, before if carries_over else None)
             self._select = step_selector
-        self.clear_record()
+        self._begin_record()
 
     def set_charge(self, charge_cwh: int, price_q12: int) -> None:
         if self.tables and self._select:
@@ -169,16 +180,23 @@ class Unit:
 
     def take_up(self, trip: int, departure: int, service_day: int, leg: int, position_mm: int) -> None:
         """Go on with a departure from somewhere on its way. What is known of the vehicle and its motion is kept."""
+        s = self.state
+        start_s = s[outputs.START_S]
+        same = trip == self.trip and self.tables is not None and departure == self.tables.departure
+        corrected = self.is_under_way() and leg == s[outputs.LEG] == 0  # It has left with another than was awaited.
+        self.trip = trip
+        if not (same or corrected):
+            self.close_record()
         if self.tables:
             self.tables.load_trip(trip)
-        if trip != self.trip:
-            self.trip = trip
-            self.clear_record()
         self.resumed_ticks = 0
         self.choose_departure(departure, service_day)
+        if corrected:
+            relabel_record(self.record, trip, s[outputs.START_S] - start_s)
         self.stand_at(leg)
         if position_mm:
             move_to(self.state, position_mm)
+            place_on_leg(self.state, False)
 
     def take_time(self, day: int, time_ms: int) -> None:
         """The local time by the satellites. On a bench it is simulated, so it sets only the trip's clock."""
@@ -207,10 +225,11 @@ class Unit:
         day = self._bench_day if self.on_bench else self.day
         return self.tables is not None and day > self.tables.header[image.H_LAST_DAY]
 
-    def stand_at(self, leg: int) -> None:
+    def stand_at(self, leg: int, beyond_mm: int = 0) -> None:
         """Take the vehicle to be at the stop where a leg starts. The trip's clock runs on."""
         reset_adviser(self.state)
-        place_at_stop(self.state, leg)
+        place_at_stop(self.state, leg, beyond_mm)
+        place_on_leg(self.state, True)
         forget_blindness(self.state)
         self.load_leg()
 
@@ -234,13 +253,23 @@ class Unit:
         tables = self.tables
         if tables:
             due_ms = tables.times[1] + tables.times[2]
-            if self.record[log.R_TICKS]:
+            if s[state.LEG_WANTED]:
                 note_leg_ended(self.record, tables.times)
             tables.load_leg(s[outputs.LEG], self._bench_day if self.on_bench else self.day)
-            begin_leg(s, tables.car, tables.leg, tables.pacing, due_ms)
+            meet_leg(s, tables.leg[image.L_LENGTH_MM], tables.entry[image.E_STOP])
+            time_departure(s, tables.leg, due_ms)
+            begin_leg(s, tables.car, tables.leg, tables.pacing)
             self._passing = 0 if tables.leg[image.L_PASSING] else -1
             aim_at(tables.car, tables.leg, tables.times, 0)
         note_leg_loaded(s)
 
-    def clear_record(self) -> None:
+    def close_record(self) -> None:
+        """End the movement. While the one before still waits for a standstill, this one runs on in its record."""
+        if not self.ended_record[log.R_TICKS]:
+            if self.keeps_records:
+                kind = (log.K_SIMULATED if self.on_bench else 0) | (log.K_SILENT if self.silent else 0)
+                end_record(self.state, self.record, self.ended_record, kind, self.time_of_day_ms)
+            self._begin_record()
+
+    def _begin_record(self) -> None:
         begin_record(self.state, self.record, self.tables.car if self.tables else None, self.image_id, self.trip)

@@ -22,6 +22,8 @@ CURRENT_SENSOR = declare(_STATUSES, ("current sensor", phrases.CURRENT_SENSOR))
 VOLTAGE_SENSOR = declare(_STATUSES, ("voltage sensor", phrases.VOLTAGE_SENSOR))
 OFF_LINE = declare(_STATUSES, ("off the line", phrases.OFF_LINE))
 NO_SATELLITES = declare(_STATUSES, ("no satellites", phrases.NO_SATELLITES))
+BAD_LIMITS = declare(_STATUSES, ("bad limits", phrases.BAD_LIMITS))
+DOOR_SENSOR = declare(_STATUSES, ("door sensor", phrases.DOOR_SENSOR))
 STATUS_NAMES = tuple(name for name, _ in _STATUSES)
 STATUS_PHRASES = tuple(phrase for _, phrase in _STATUSES)
 
@@ -56,6 +58,8 @@ WARNING = 64  # The vehicle is too fast for a limit or the stop, and is not brak
 BACK = 1
 NEXT = 2
 ENTER = 4
+BUTTONS = BACK | NEXT | ENTER
+DOORS_OPEN = 8  # The door input goes with the buttons. It is never set where the doors are not wired.
 
 # Lamps and buzzer
 TRACTION_LAMP = 1

@@ -49,3 +49,4 @@ PROMPT = 1  # The proposal is shown, with a beep.
 OFFER = 2  # It is shown without one, because the vehicle stands at a halt.
 FINISH = 3  # Power gives way to its `then`.
 WITHDRAW = 4  # The cue no longer fits what the driver sees, and gives way to COAST without a beep.
+REST = 5  # It gives way to WAIT, because the doors are open or it is too early to leave.

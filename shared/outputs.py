@@ -92,6 +92,10 @@ class Outputs:
     fix_age_s: float = _word("FIX_AGE_MS", "h", _MILLI, given=True)
     fix_gap_s: float = _word("FIX_GAP_MS", "h", _MILLI, given=True)
     fix_m_s: float = _word("FIX_MM_S", "i", _MILLI, given=True)
+    leave_s: float = _word("LEAVE_MS", "i", _MILLI, given=True)  # The earliest departure on this leg, by the clock.
+    doors_ticks: int = _word("DOORS_TICKS", "b", given=True)  # Above 0 while the doors count as open.
+    may_pass: int = _word("MAY_PASS", "b", given=True)  # 1 if the vehicle need not stop at the leg's mark.
+    doubt_m: float = _word("DOUBT_MM", "i", _MILLI, given=True)  # The position's error that a warning allows for.
 
 
 DECLARED: dict[str, Word] = {each.name: each.metadata["word"] for each in fields(Outputs)}

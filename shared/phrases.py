@@ -43,6 +43,8 @@ CURRENT_SENSOR = _phrase("current sensor")
 VOLTAGE_SENSOR = _phrase("voltage sensor")
 OFF_LINE = _phrase("off the line")
 NO_SATELLITES = _phrase("no satellites")
+BAD_LIMITS = _phrase("bad limits")
+DOOR_SENSOR = _phrase("door sensor")
 
 ENGLISH = tuple(english for english, _ in _DECLARED)
 MOST_PIXELS = tuple(pixels for _, pixels in _DECLARED)

@@ -38,23 +38,42 @@ sensor is faulty for longer, the position is lost."""
 
 # Stops and the wheel's size
 DEPARTED_M = 3.0
-"""The vehicle has left a stop when it has moved this far. Drawing up to the mark is shorter."""
+"""The vehicle has moved off from a stop when it is this far past both the mark and its standstill."""
 EXACT_STOP_M = 2.0
-"""Drivers stop this near the mark, so a smaller error says nothing about the wheel."""
+"""A driver who has a free platform stops this near the mark, so a smaller error says nothing about the wheel."""
 SHORT_STOP_M = 4.0
-"""A standstill short of the mark by up to this, plus the wheel's possible error, is an arrival. Further short, it is a
-signal."""
+"""A standstill up to this far from the mark, plus the wheel's possible error, may have been at the mark."""
+NEAR_STOP_M = 12.0
+"""A standstill up to this far short of the mark is always an arrival. A real tram's doors opened within this distance
+of their usual place at 95 % of its stops."""
 LONG_STOP_M = 25.0
-"""A vehicle that is still moving this far past the mark, plus the wheel's possible error, has passed the stop."""
+"""A stop reaches this far past its mark. A standstill further short of the mark than this may be at a signal."""
+BEHIND_ANOTHER_M = 45.0
+"""A tram may serve a stop from this far short of the mark, behind another tram."""
+LONGEST_HALT_S = 90.0
+"""A standstill there is an arrival once the doors open, or when it has lasted longer than any red light."""
+DOORS_SHUT_S = 0.25
+"""The doors count as shut when their contact has said so for this long, which outlasts its bounce."""
+DOORS_OPEN_M_S = 3.0
+"""No vehicle runs faster than this with its doors open, so their input is then faulty."""
+TRAM_M_S = 20.0
+"""A vehicle with a top speed of up to 72 km/h is taken for a tram. It may pass any stop but the last, and so may any
+vehicle on a street."""
+UNWIRED_DOUBT_M = 10.0
+"""A position from fixes alone may be this far off."""
 WORN_WHEEL_SHARE = 0.04
-"""A worn wheel may count this much too far, until it has been measured between two stops."""
+"""A wheel that has not been measured may be off by this much, and so may a leg's length."""
 KNOWN_WHEEL_SHARE = 0.004
 """The error that is left after that measurement."""
+WHEEL_SAMPLES = 15
+"""The wheel's size is the median of so many measurements from stop to stop."""
+LEARNT_LEGS = 64
+"""The unit remembers the true lengths of so many legs."""
 WHEEL_ROOM_SHARE = 0.06
 """The measured wheel is kept this near its setting. A larger difference is not wear. The board rounds it to a whole
 percent."""
 MEASURED_M = 250_000.0
-"""The wheel is measured over at most this distance, which keeps the arithmetic within 31 bits."""
+"""A longer run from stop to stop is not measured, which keeps the arithmetic within 31 bits."""
 
 # The handle's position. Costs are negative natural logarithms of likelihoods.
 CURRENT_NOISE_SHARE = 1 / 64

@@ -18,7 +18,7 @@ class Buttons:
         """Whether a button did something. A press counts when it ends; ENTER held for 2 s ends the trip."""
         s = self.unit.state
         pressed = self._down
-        self._down = s[state.RAW_BUTTONS]
+        self._down = s[state.RAW_BUTTONS] & codes.BUTTONS
         if self._down:
             self._held_ticks += self._held_ticks <= LONG_PRESS_TICKS
             if self._held_ticks != LONG_PRESS_TICKS or self._down != codes.ENTER or not s[state.STANDING]:

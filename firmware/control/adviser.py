@@ -5,8 +5,7 @@ from firmware.control.cues import restart_cue, step_cue
 from firmware.control.forecast import begin_forecast, step_forecast
 from firmware.control.pace import load_pacing, reset_pace, take_forecast
 from firmware.control.servo import reset_servo, rest_servo, step_servo
-from firmware.control.speed_law import rest_speed_law, step_speed_law
-from shared import board_tuning as tuned
+from firmware.control.speed_law import rest_speed_law, step_speed_law, step_warning
 from shared import codes, cues, image, outputs, scales
 from shared.compat import ptr32
 
@@ -18,29 +17,21 @@ def reset_adviser(s: ptr32) -> None:
     s[state.CAME_IN] = s[state.EARLY_MS] = 0
 
 
-def begin_leg(s: ptr32, car: ptr32, leg: ptr32, pacing: ptr32, due_ms: int) -> None:
-    """The leg has just been loaded. The timetable had the vehicle reach its first stop at `due_ms`."""
-    leaves_ms = leg[image.L_DEPARTURE_MS]
-    if s[state.CAME_IN] and s[outputs.PHASE] == codes.DWELL:
-        doors_ms = leaves_ms - due_ms - (leaves_ms - due_ms) // tuned.SPARED_DWELL_DIVISOR
-        if leg[image.L_FLAGS] & image.STREET:
-            doors_ms = min(doors_ms, tuned.STREET_DOORS_MS)
-        leaves_ms = leg[image.L_DEPARTURE_MS] = max(leaves_ms, s[outputs.CLOCK_MS] + doors_ms)
-    elif s[state.CAME_IN]:
-        leaves_ms = s[outputs.CLOCK_MS]
+def begin_leg(s: ptr32, car: ptr32, leg: ptr32, pacing: ptr32) -> None:
     load_pacing(s, leg, pacing)
-    reset_pace(s, car, leg, leaves_ms)
+    reset_pace(s, car, leg, s[outputs.LEAVE_MS])
 
 
 def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     if s[outputs.CUE] == cues.NO_CUE:
-        restart_cue(s, cues.WAIT if s[outputs.PHASE] == codes.DWELL and s[state.STANDING] else cues.COAST)
+        restart_cue(s, cues.WAIT if s[outputs.PHASE] == codes.DWELL else cues.COAST)
     step_speed_law(s, car, leg)
+    step_warning(s, car, leg)
     if s[state.SIM_STEPS]:
         step_forecast(s, car, leg)
         if s[state.SIM_STEPS] == 0:
             take_forecast(s, car, leg)
-    _time_departure(s, leg)
+    _count_down(s)
     step_cue(s, car, leg)
     if s[outputs.CUE] != cues.WAIT:
         s[outputs.WAIT_MS] = 0
@@ -53,7 +44,7 @@ def step_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
 def prepare_adviser(s: ptr32, car: ptr32, leg: ptr32) -> None:
     """At the start of a trip, run all but the last tick of the first forecast, so that the first cue comes at once."""
     restart_cue(s, cues.WAIT)
-    _time_departure(s, leg)
+    _count_down(s)
     begin_forecast(s, car, leg)
     while s[state.SIM_STEPS] > scales.STEPS_PER_TICK:
         step_forecast(s, car, leg)
@@ -82,7 +73,6 @@ def _start_afresh(s: ptr32, cue: int) -> None:
     s[outputs.WAIT_MS] = 0
 
 
-def _time_departure(s: ptr32, leg: ptr32) -> None:
-    leave_ms = leg[image.L_DEPARTURE_MS] + s[state.HELD_MS]
-    waiting = s[outputs.CUE] == cues.WAIT and s[outputs.PHASE] == codes.DWELL
-    s[outputs.WAIT_MS] = max(leave_ms - s[outputs.CLOCK_MS], 0) if waiting else 0
+def _count_down(s: ptr32) -> None:
+    left_ms = s[outputs.LEAVE_MS] + s[state.HELD_MS] - s[outputs.CLOCK_MS]
+    s[outputs.WAIT_MS] = max(left_ms, 0) if s[outputs.PHASE] == codes.DWELL else 0

@@ -19,6 +19,9 @@ def transition(s: ptr32, car: ptr32, leg: ptr32, due: bool) -> int:
     cue = s[outputs.CUE]
     if cue == cues.WAIT:
         return cues.PROMPT if due else cues.STAY
+    too_early = s[outputs.WAIT_MS] > car[image.V_MIN_REACTION_MS] + scales.TICK_MS
+    if s[outputs.DOORS_TICKS] or (s[state.STANDING] and too_early):
+        return cues.REST
     if s[state.STANDING]:
         # The driver can see why the vehicle stands, and needs only one steady cue for moving off.
         from_here = (
@@ -51,6 +54,8 @@ def step_cue(s: ptr32, car: ptr32, leg: ptr32) -> None:
         _finish_power(s, car)
     elif change == cues.WITHDRAW:
         _show_bare(s, cues.COAST)
+    elif change == cues.REST:
+        _show_bare(s, cues.WAIT)
     elif change != cues.STAY:
         _show_proposal(s, car)
         if change == cues.PROMPT:
@@ -84,7 +89,7 @@ def _watch_driver(s: ptr32) -> None:
 
 def _due_ms(s: ptr32, car: ptr32) -> int:
     """The time until the proposal must be shown for the driver to act on it at the right place."""
-    if s[outputs.NEXT_CUE] == cues.NO_CUE or s[outputs.CUE] == cues.POWER:
+    if s[outputs.NEXT_CUE] == cues.NO_CUE or s[outputs.CUE] == cues.POWER or s[outputs.DOORS_TICKS]:
         return NOT_DUE_MS
     spaced_ms = car[image.V_SPACING_MS] - s[state.CUE_AGE_MS]
     if s[outputs.CUE] == cues.WAIT:

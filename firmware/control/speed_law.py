@@ -40,16 +40,37 @@ def step_speed_law(s: ptr32, car: ptr32, leg: ptr32) -> None:
         shut_off_mm_s, max(leg[image.L_LENGTH_MM] - position_mm, 0) >> tuned.TARGET_TAPER_SHIFT
     )
     s[state.CEILING_MM_S] = speed_at(leg, leg[image.L_NODES_AT], position_mm)
-    speed_mm_s = s[outputs.SPEED_MM_S]
     behind_mm = position_mm - s[outputs.MAY_BE_BEHIND_MM]
-    reach_mm = muldiv(speed_mm_s, car[image.V_CUE_DELAY_MS] + car[image.V_SPACING_MS], 1000)
-    s[state.LIMIT_MM_S] = _lowest_limit(car, leg, behind_mm, position_mm)
-    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(car, leg, behind_mm, position_mm + reach_mm)
+    ahead_mm = position_mm + s[outputs.MAY_BE_AHEAD_MM]
+    s[state.LIMIT_MM_S] = _lowest_limit(car, leg, behind_mm, ahead_mm)
+    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(car, leg, behind_mm, ahead_mm + _prompt_reach_mm(s, car))
+
+
+def step_warning(s: ptr32, car: ptr32, leg: ptr32) -> None:
+    """The driver is warned who is not braking, and is too fast wherever the vehicle may be."""
+    position_mm = s[outputs.POSITION_MM]
     s[outputs.FLAGS] &= ~codes.WARNING
-    # The ceiling is also low in a usual slow place, and just after a limit. Those are no cause for a warning.
-    too_fast = speed_mm_s > max(s[state.CEILING_MM_S] + tuned.NEAR_MM_S, s[state.LIMIT_AHEAD_MM_S])
-    if too_fast and s[outputs.HANDLE] >= 0:
+    if (
+        s[outputs.HANDLE] >= 0
+        and s[outputs.SPEED_MM_S] > s[state.CEILING_MM_S] + tuned.NEAR_MM_S
+        and _is_too_fast(s, car, leg, position_mm)
+        and _is_too_fast(s, car, leg, position_mm - s[outputs.DOUBT_MM])
+        and _is_too_fast(s, car, leg, position_mm + s[outputs.DOUBT_MM])
+    ):
         s[outputs.FLAGS] |= codes.WARNING
+
+
+def _is_too_fast(s: ptr32, car: ptr32, leg: ptr32, at_mm: int) -> bool:
+    """The ceiling alone is no cause for a warning: it is also low in a usual slow place, and just after a limit."""
+    end_mm = leg[image.L_STOP_CURVE_MM] if s[outputs.MAY_PASS] else leg[image.L_LENGTH_MM]
+    limit_mm_s = _lowest_limit(car, leg, min(at_mm, end_mm), min(at_mm + _prompt_reach_mm(s, car), end_mm))
+    return s[outputs.SPEED_MM_S] > max(speed_at(leg, leg[image.L_NODES_AT], at_mm) + tuned.NEAR_MM_S, limit_mm_s)
+
+
+@inline
+def _prompt_reach_mm(s: ptr32, car: ptr32) -> int:
+    """The distance to where a prompt could first be followed by another."""
+    return muldiv(s[outputs.SPEED_MM_S], car[image.V_CUE_DELAY_MS] + car[image.V_SPACING_MS], 1000)
 
 
 @micropython.viper

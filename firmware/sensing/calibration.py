@@ -1,7 +1,7 @@
 """Turning the settings into the zeros and gains of the sensors. The image gives whatever the settings leave out."""
 
 from firmware import state
-from firmware.sensing.journey import reset_wheel
+from firmware.sensing.wheel import fit_wheel
 from shared import board_tuning as tuned
 from shared import image, scales
 from shared.compat import const, ptr32
@@ -25,7 +25,7 @@ def calibrate(s: ptr32, car: ptr32, settings: dict[str, int]) -> None:
     turn_nm = settings["wheel_diameter_mm"] * PI_NM_PER_MM or car[image.V_PITCH_NM] * car[image.V_PULSES_PER_TURN]
     pitch_nm = min(max(turn_nm // pulses, image.MIN_PITCH_NM), image.MAX_PITCH_NM)
     s[state.NOMINAL_PITCH_NM] = pitch_nm
-    reset_wheel(s)
+    fit_wheel(s)
     s[state.MAX_PULSES] = scales.MAX_STEP_MM * 1000 // (pitch_nm // 1000)
     for from_um, gains_q10 in tuned.TRACKERS_Q10:
         if pitch_nm >= 1000 * from_um:

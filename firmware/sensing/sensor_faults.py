@@ -21,12 +21,16 @@ def judge_sensors(s: ptr32, car: ptr32) -> int:
     raw = s[state.RAW_VOLTAGE]
     at_rail = raw > 0 and (raw < tuned.LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - tuned.RAIL_COUNTS)
     voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, at_rail, tuned.DOUBT_TICKS)
+    open_at_speed = s[outputs.DOORS_TICKS] > 0 and s[outputs.SPEED_MM_S] > tuned.DOORS_OPEN_MM_S
+    doors = _count(s, state.DOORS_DOUBT_TICKS, open_at_speed, tuned.DOUBT_TICKS)
     status = s[outputs.STATUS]
-    if wheel or current or voltage:
+    if wheel or current or voltage or doors:
         s[state.SOUND_TICKS] = 0
         # The other checks rely on the wheel, so a wheel fault is named before theirs.
-        if wheel or status == codes.OK:
-            status = codes.WHEEL_SENSOR if wheel else codes.CURRENT_SENSOR if current else codes.VOLTAGE_SENSOR
+        if wheel:
+            status = codes.WHEEL_SENSOR
+        elif status == codes.OK:
+            status = codes.CURRENT_SENSOR if current else codes.VOLTAGE_SENSOR if voltage else codes.DOOR_SENSOR
     elif status != codes.WHEEL_SENSOR or s[state.QUIET_TICKS] < tuned.STANDSTILL_TICKS:
         s[state.SOUND_TICKS] = min(s[state.SOUND_TICKS] + 1, tuned.RECOVERY_TICKS)
     s[state.BLIND_TICKS] = min(s[state.BLIND_TICKS] + 1, 0xFFFF) if status == codes.WHEEL_SENSOR else 0

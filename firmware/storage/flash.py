@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 
-def read_file(name: str, offset: int = 0, count: int = 1024) -> bytes:
+def read_file(name: str, offset: int = 0, count: int = 2048) -> bytes:
     """Empty if there is no such file."""
     try:
         with open(name, "rb") as file:

@@ -29,32 +29,48 @@ def note_leg_ended(record: ptr32, times: ptr32) -> None:
     record[log.R_SPARE_MS] = times[2]
 
 
-def end_record(s: ptr32, record: ptr32, kind: int, time_of_day_ms: int) -> None:
+def relabel_record(record: ptr32, trip: int, later_s: int) -> None:
+    """The movement has turned out to belong to another departure, which starts so much later."""
+    record[log.R_TRIP] = trip
+    record[log.R_CLOCK_MS] -= 1000 * later_s
+
+
+def end_record(s: ptr32, record: ptr32, ended: ptr32, kind: int, time_of_day_ms: int) -> None:
+    """Copy the record to `ended`, where it waits for a standstill. A jolt that ends no leg is no movement."""
+    if record[log.R_TICKS] <= scales.TICKS_PER_S and not record[log.R_DUE_MS]:
+        return
+    for word in range(len(record)):
+        ended[word] = record[word]
     arrived = record[log.R_DUE_MS] > 0 and s[outputs.PHASE] in (codes.DWELL, codes.DONE)
-    record[log.R_KIND] = kind | log.K_ARRIVED if arrived else kind
-    record[log.R_TIME_OF_DAY_MS] = time_of_day_ms
-    record[log.R_INERTIA_Q14] = s[outputs.INERTIA_Q14]
+    ended[log.R_KIND] = kind | log.K_ARRIVED if arrived else kind
+    ended[log.R_TIME_OF_DAY_MS] = time_of_day_ms
+    ended[log.R_INERTIA_Q14] = s[outputs.INERTIA_Q14]
 
 
 def note_tick(s: ptr32, record: ptr32) -> None:
     """Add one tick on the move to the record."""
     handle = s[outputs.HANDLE]
-    at = log.AT_END if record[log.R_TICKS] else 0
+    _note_place(s, record, log.AT_END)
+    if record[log.R_TICKS]:
+        _note_move(s, record)
+    else:
+        _note_place(s, record, 0)
+    if handle == 0:
+        record[log.R_COASTING_TICKS] += 1
+    if _suits_cue(s):
+        record[log.R_FOLLOWING_TICKS] += 1
+    s[state.HANDLE_BEFORE] = handle
+    if record[log.R_TICKS] % record[log.R_SAMPLE_TICKS] == 0:
+        _sample(s, record)
+    record[log.R_TICKS] += 1
+
+
+def _note_place(s: ptr32, record: ptr32, at: int) -> None:
     record[at + log.R_LEG] = s[outputs.LEG]
     record[at + log.R_POSITION_MM] = s[outputs.POSITION_MM]
     record[at + log.R_CLOCK_MS] = s[outputs.CLOCK_MS]
     record[at + log.R_DRAWN_CWH] = s[outputs.DRAWN_CWH]
     record[at + log.R_RETURNED_CWH] = s[outputs.RETURNED_CWH]
-    if handle == 0:
-        record[log.R_COASTING_TICKS] += 1
-    if _suits_cue(s):
-        record[log.R_FOLLOWING_TICKS] += 1
-    if at:
-        _note_move(s, record)
-    s[state.HANDLE_BEFORE] = handle
-    if record[log.R_TICKS] % record[log.R_SAMPLE_TICKS] == 0:
-        _sample(s, record)
-    record[log.R_TICKS] += 1
 
 
 def _suits_cue(s: ptr32) -> bool:

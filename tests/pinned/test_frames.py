@@ -32,6 +32,8 @@ FRAMES = {
     "wheel-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.WHEEL_SENSOR}),
     "current-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.CURRENT_SENSOR}),
     "voltage-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.VOLTAGE_SENSOR}),
+    "door-sensor": ("tram", RUNNING | NO_ADVICE | {"STATUS": codes.DOOR_SENSOR}),
+    "bad-limits": ("tram", NO_ADVICE | {"STATUS": codes.BAD_LIMITS, "PHASE": codes.IDLE}),
     "off-the-line": ("tram", NO_ADVICE | {"STATUS": codes.OFF_LINE, "PHASE": codes.IDLE}),
     "no-satellites": ("tram", NO_ADVICE | {"STATUS": codes.NO_SATELLITES, "PHASE": codes.IDLE}),
     "no-tables": (None, {"STATUS": codes.NO_TABLES}),

@@ -9,7 +9,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from notchwise.cli import boards, building, checking, planning, service, validating
+from notchwise.cli import boards, building, checking, day, planning, service, validating
 from notchwise.cli.depot import norm, size_storage, size_traction, survey, trial, trip_report, trips
 from notchwise.cli.imports import gtfs, osm
 from notchwise.errors import NotchwiseError
@@ -41,7 +41,7 @@ app.command()(validating.demo)
 app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
-app.command("validate-day")(service.validate_day)
+app.command("validate-day")(day.validate_day)
 app.command()(survey.survey)
 app.command()(norm.norm)
 app.command()(boards.deploy)

@@ -108,10 +108,12 @@ class Rig:
         voltage_v: float | None = None,
         buttons: str | Iterable[str] = (),
         fix: Fix | bytes | None = None,
+        doors: bool | None = None,
     ) -> Shown:
         """`distance_m` is what the wheel has run since the start. Without a voltage, the unit estimates it.
 
-        `fix` is what a satellite receiver hands over in this tick: a `Fix`, or its NMEA sentences.
+        `fix` is what a satellite receiver hands over in this tick: a `Fix`, or its NMEA sentences. `doors` says whether
+        they are open, and is None where they are not wired.
         """
         if not self._open:
             raise BoardError("the rig is closed")
@@ -131,7 +133,7 @@ class Rig:
             traction=counts(current_a / sensors.full_scale_a),
             storage=counts(storage_a / (sensors.storage_full_scale_a or math.inf)),
             voltage=min(max(voltage, voltage_v is not None), 0xFFFF),
-            buttons=sum(BUTTONS[name] for name in pressed),
+            buttons=sum(BUTTONS[name] for name in pressed) + (codes.DOORS_OPEN if doors else 0),
         )
         out = self._readout(self._board.tick(inputs, _heard(fix)))
         return Shown(

@@ -34,7 +34,8 @@ class ReferenceUnit:
         self.books = books
         self.phase = books.phase
         self.position_m = books.position_m
-        """These two are as they stood during the tick, before a stop was noticed."""
+        self.leave_s = books.leave_s
+        """These three are as they stood during the tick, before a stop was noticed."""
         self.odometry = Odometry(vehicle.wheel.pitch_m)
         self.dynamics = Dynamics(tables)
         self.reckoning = None if wired else Reckoning(self.dynamics.neutral, self.dynamics.most_m_s2)
@@ -43,7 +44,7 @@ class ReferenceUnit:
         self.adviser: Adviser
         self._place(books)
         if books.cue == cues.WAIT:
-            self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0))
+            self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0, leave_s=books.leave_s))
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid and wired else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.forecasts = self._servo_differs_ticks = 0
@@ -64,8 +65,10 @@ class ReferenceUnit:
         self._measure_speed(inputs, before, books)
         self.phase = codes.IDLE if self.books.phase == codes.IDLE else before.phase
         self.position_m = books.position_m
-        if placed or books.leg != before.leg:
+        corrected = books.phase != before.phase or (books.phase == codes.DWELL and books.position_m < before.position_m)
+        if placed or corrected or books.leg != before.leg:
             self.position_m = before.position_m + self.odometry.step_m
+        self.leave_s = min(before.leave_s, books.leave_s) if books.doors_ticks < before.doors_ticks else before.leave_s
         power_w = self._observe(inputs, sound=before.status == codes.OK and not before.current_doubt_ticks)
         if self.phase in UNDER_WAY and self.books.status == codes.OK:
             self._advise()
@@ -127,10 +130,7 @@ class ReferenceUnit:
         leg = self.legs[min(books.leg, len(self.legs) - 1)]  # An image may go on beyond the legs that are validated.
         self.adviser = Adviser(self.tables, leg, self.dynamics, old.servo, cue)
         self.adviser.ceiling_m_s, self.adviser.late_s = old.ceiling_m_s, old.late_s
-        if books.phase == codes.DWELL:
-            self.adviser.allow_for_doors(old.leg.times.timetabled_s, books.clock_s)
-        else:
-            self.adviser.leave_at(books.clock_s)
+        self.adviser.leave_at(books.leave_s)
 
     def _observe(self, inputs: Inputs, sound: bool) -> float:
         """Estimate handle, voltage, mass and drag, and book the energy. Returns the traction power."""
@@ -210,6 +210,11 @@ class ReferenceUnit:
             rate_m_s2=self.bounds_m_s2[0],
             coasting_m_s2=self.rates_m_s2[self.dynamics.neutral],
             may_be_behind_m=self.books.may_be_behind_m,
+            may_be_ahead_m=self.books.may_be_ahead_m,
+            doubt_m=self.books.doubt_m,
+            leave_s=self.leave_s,
+            doors_open=self.books.doors_ticks > 0,
+            may_pass=bool(self.books.may_pass),
         )
         if due := self.adviser.look_ahead(now):
             self.adviser.take_forecast(now)

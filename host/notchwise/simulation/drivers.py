@@ -40,6 +40,8 @@ class View(NamedTuple):
     slow_places: tuple[SlowPlace, ...] = ()
     limits: Steps | None = None
     """The line's limits, lowered at the slow places."""
+    leave_s: float = 0.0
+    """The timetable's departure on this leg."""
 
 
 @dataclass

@@ -20,13 +20,14 @@ from notchwise.planning.line import Plan
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import AT_MARK_M, NotchDriver, View
 from notchwise.simulation.motion import Motion
-from notchwise.simulation.scenarios import Scenario
 from notchwise.simulation.traffic import Halt, Traffic
-from notchwise.tick import Outputs
+from notchwise.tick import TICK_S, Outputs
 
 TERMINUS_M = 300.0
 """A trip may follow another if it starts this near to where that one ends."""
 LEAST_LAYOVER_S, LONGEST_LAYOVER_S = 240.0, 3600.0
+WAITS_SHORT_SHARE, SHORT_OF_START_M, SHORT_WAIT_S = 1 / 3, (5.0, 20.0), (5.0, 40.0)
+"""Assumed: how often a vehicle first waits short of its first stop, how far, and for how long."""
 IMPATIENT_S = 15.0
 """A driver who has not been told to leave this long after the departure time goes by the timetable."""
 STOPPING_S, FASTER = 8.0, 1.25
@@ -60,45 +61,49 @@ def _may_follow(routes: Sequence[Route], before: Working, running: Sequence[Work
             yield each
 
 
-def red_lights_on_a_third(plan: Plan, random: Random) -> Scenario:
+def red_lights_on_a_third(plan: Plan, random: Random) -> Traffic:
     stops = plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]
     lights = tuple(
         Halt(to_m - random.uniform(0.35, 0.65) * (to_m - from_m), random.uniform(10, 40))
         for from_m, to_m in pairwise(stop.position_m for stop in stops)
         if random.random() < 1 / 3
     )
-    return Scenario(("red-light",), traffic=Traffic(lights))
+    return Traffic(lights)
 
 
 class Shunt:
     """At walking pace, in a straight line from where one trip ends to where the next begins."""
 
-    def __init__(self, vehicle: Vehicle, start: Sequence[float], end: Sequence[float]) -> None:
+    def __init__(self, vehicle: Vehicle, start: Sequence[float], end: Sequence[float], random: Random) -> None:
         self.length_m = math.hypot(*offset_m(start, end))
         self.shape: Shape = (ShapePoint(0.0, start[0], start[1]), ShapePoint(self.length_m, end[0], end[1]))
         self.motion = Motion(vehicle, Route("shunt", (Stop("", 0.0), Stop("", self.length_m))), 0.0, self.length_m)
         self._driver = NotchDriver(IDEAL, by_eye=True, random=Random(0))
+        self._wait_at_m = self.length_m - random.uniform(*SHORT_OF_START_M)
+        waits = random.random() < WAITS_SHORT_SHARE and self._wait_at_m > AT_MARK_M
+        self._wait_s = random.uniform(*SHORT_WAIT_S) if waits else 0.0
 
     @property
     def over(self) -> bool:
         return self.motion.speed_m_s == 0 and self.length_m - self.motion.position_m < AT_MARK_M
 
     def step(self, shown: Outputs) -> None:
-        notch = self._driver.hand.move_to(self._driver.stop_at(self.motion, self.length_m - self.motion.position_m))
+        left_m = (self._wait_at_m if self._wait_s > 0 else self.length_m) - self.motion.position_m
+        if self.motion.speed_m_s == 0 and left_m < AT_MARK_M:
+            self._wait_s -= TICK_S
+        notch = self._driver.hand.move_to(self._driver.stop_at(self.motion, left_m))
         self.motion.step(notch, notch <= 0, shown, at_socket=False)
 
 
 class SelfReliantDriver(CueDriver):
     """Follows the cues while there are any, and otherwise powers and coasts by the timetable."""
 
-    def __init__(self, model: DriverModel, random: Random, departures_s: Sequence[tuple[float, float]]) -> None:
-        """`departures_s` has the position of each stop after the first, and the departure towards it."""
+    def __init__(self, model: DriverModel, random: Random) -> None:
         super().__init__(model, random)
-        self._departures_s = dict(departures_s)
         self._own_kmh = 0
 
     def step(self, shown: Outputs, motion: Motion, view: View) -> int:
-        overdue_s = view.clock_s - self._departures_s[view.mark_m]
+        overdue_s = view.clock_s - view.leave_s
         kept_waiting = shown.cue == cues.WAIT and (overdue_s > IMPATIENT_S or not view.at_stop)
         if shown.cue and not kept_waiting:
             self._own_kmh = 0

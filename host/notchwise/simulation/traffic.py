@@ -18,6 +18,8 @@ class Halt(NamedTuple):
 
     position_m: float
     wait_s: float
+    doors_open: bool = False
+    """It is a first stop at a platform, behind another tram."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Traffic:
     """By stop: the time that it needs. At the first stop, this counts from the timetable's departure."""
     passed: frozenset[int] = frozenset()
     """The stops that the vehicle runs through."""
+    short_m: Mapping[int, float] = field(default_factory=dict)
+    """By stop: how far short of the mark it is served."""
 
     def __add__(self, other: "Traffic") -> "Traffic":
         return Traffic(
@@ -35,6 +39,7 @@ class Traffic:
             self.slow_places + other.slow_places,
             {**self.dwells_s, **other.dwells_s},
             self.passed | other.passed,
+            {**self.short_m, **other.short_m},
         )
 
     @property
@@ -45,7 +50,7 @@ class Traffic:
         """Whether a leg, which counts from 0, is anything but a clear run from rest to rest."""
         halted = any(from_m <= halt.position_m < to_m for halt in self.halts)
         slowed = any(place.from_m < to_m and place.to_m > from_m for place in self.slow_places)
-        return halted or slowed or leg in self.passed or leg + 1 in self.passed
+        return halted or slowed or any(stop in self.passed or stop in self.short_m for stop in (leg, leg + 1))
 
     def lowered(self, limits: Steps) -> Steps:
         """The limits with each slow place as one more."""

@@ -30,6 +30,8 @@ RUNAWAY_M = 500.0
 PATIENCE_S = 300.0
 LEAST_DWELL = 0.75
 """Share of its dwell that a late vehicle still needs."""
+OPENING_S, CLOSING_S = 1.0, 2.0
+"""The doors open this long after the vehicle has stopped, and shut this long before it is free to leave."""
 AFTERMATH_S = 10.0
 """For this long after the driver has ignored advice, overspeed is not counted against the advice."""
 MASS_ERROR = 0.05
@@ -141,6 +143,18 @@ class World:
         return self.clock_s > self._strayed_s + AFTERMATH_S
 
     @property
+    def at_stop(self) -> bool:
+        return self._departure_s is None
+
+    @property
+    def doors_open(self) -> bool:
+        if self.motion.speed_m_s > 0 or (self._moved_s and self.clock_s < self._moved_s + OPENING_S):
+            return False
+        if self.at_stop:
+            return self.arrived or self.clock_s < self._free_s - CLOSING_S
+        return self._waited_s > 0 and self._halts[0].doors_open and self._waited_s < self._halts[0].wait_s - CLOSING_S
+
+    @property
     def energy_kwh(self) -> float:
         """Net, over the legs that are finished."""
         return sum(run.drawn_j - run.returned_j for run in self.runs) / KWH
@@ -172,7 +186,7 @@ class World:
 
     def step(self, shown: Outputs) -> None:
         index = self.index
-        at_stop = self._departure_s is None
+        at_stop = self.at_stop
         self.prompts.see(shown, self.clock_s, braking=self.handle < 0)
         self._wait_at_halt(at_stop)
         handle = self.driver.step(shown, self.motion, self._view(shown))
@@ -219,16 +233,19 @@ class World:
                 self.driver.carry_on()
 
     def _halts_before(self, stop: int) -> bool:
-        return bool(self._halts) and self._halts[0].position_m < self.stops[stop].position_m
+        return bool(self._halts) and self._halts[0].position_m < self._served_at_m(stop)
+
+    def _served_at_m(self, stop: int) -> float:
+        return self.stops[stop].position_m - self.traffic.short_m.get(stop, 0.0)
 
     def _view(self, shown: Outputs) -> View:
-        at_stop = self._departure_s is None
+        at_stop = self.at_stop
         if at_stop:
             self.driver.carry_on()
         leg = self._served - 1
         expects_stop = shown.leg + 1 in self.traffic.passed and shown.leg < leg
         return View(
-            self.stops[self._served].position_m + self.scenario.overshoot_m.get(leg, 0.0),
+            self._served_at_m(self._served) + self.scenario.overshoot_m.get(leg, 0.0),
             self._halts[0].position_m if self._halts_before(self._served) else None,
             self.stops[shown.leg + 1].position_m if expects_stop else None,
             at_stop,
@@ -236,6 +253,7 @@ class World:
             self.legs[leg].timetabled_s,
             self.traffic.slow_places,
             self._limits,
+            self.legs[self.index].departure_s,
         )
 
     def _slip(self) -> None:
@@ -255,7 +273,8 @@ class World:
         passes = index + 1 in self.traffic.passed
         passed = passes and beyond_m > 0 and self.motion.speed_m_s > 0
         board_arrived = self.exact and (shown.leg > index or shown.phase == codes.DONE)
-        at_platform = self.motion.speed_m_s == 0 and (beyond_m > -PLATFORM_M or board_arrived)
+        reached = self.motion.position_m > self._served_at_m(index + 1) - PLATFORM_M
+        at_platform = self.motion.speed_m_s == 0 and (reached or board_arrived)
         stopped = at_platform and not passes and not self._halts_before(index + 1)
         if self._departure_s is not None and (passed or stopped):
             self.runs.append(

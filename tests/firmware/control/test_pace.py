@@ -8,10 +8,11 @@ from support.firmware.controllers import kernel, read, running, with_pacing
 from firmware import state
 from firmware.control.adviser import begin_leg, leave_leg, step_adviser
 from firmware.control.pace import free_pace, reset_pace, take_forecast
+from firmware.sensing.stops import time_departure
 from notchwise.model.driver import SKILLED
 from notchwise.reference.control.pace import PaceCurve
 from notchwise.tables.content import ON_TIME, Pacing
-from shared import image
+from shared import outputs
 from shared.codes import DONE, DWELL, POSITION_LOST, RUN
 from shared.cues import COAST, HOLD, NO_CUE, POWER, WAIT
 
@@ -195,23 +196,24 @@ def test_a_vehicle_that_came_in_early_waits_for_its_departure():
 
 
 @pytest.mark.parametrize(
-    ("street", "words", "departure_ms", "paced_for_ms"),
+    ("street", "words", "departure_ms"),
     [
-        (False, {"CLOCK_MS": -21_000}, 10_000, 10_000),
-        (False, {"CLOCK_MS": -10_000}, 10_000, 10_000),
-        (False, {"CLOCK_MS": 5000}, 25_000, 25_000),
-        (True, {"CLOCK_MS": 5000}, 13_000, 13_000),
-        (False, {"CLOCK_MS": 5000, "CAME_IN": 0}, 10_000, 10_000),
-        (False, {"CLOCK_MS": 5000, "PHASE": RUN}, 10_000, 5000),
+        (False, {"CLOCK_MS": -21_000}, 10_000),
+        (False, {"CLOCK_MS": -10_000}, 10_000),
+        (False, {"CLOCK_MS": 5000}, 25_000),
+        (True, {"CLOCK_MS": 5000}, 13_000),
+        (False, {"CLOCK_MS": 5000, "LEG_BEFORE_MM": 0}, 10_000),
+        (False, {"CLOCK_MS": 5000, "PHASE": RUN}, 5000),
     ],
     ids=["early", "a little late", "late", "late on a street", "placed by hand", "running through"],
 )
-def test_a_late_vehicle_keeps_two_thirds_of_its_dwell_or_8_s_on_a_street(street, words, departure_ms, paced_for_ms):
+def test_a_late_vehicle_keeps_two_thirds_of_its_dwell_or_8_s_on_a_street(street, words, departure_ms):
     """The timetable's dwell is 30 s."""
     k = with_pacing(replace(ON_TIME, street=street))
-    s, leg = k.state(**{"CAME_IN": 1} | words), k.leg[:]
-    begin_leg(s, k.car, leg, k.pacing, -20_000)
-    assert (leg[image.L_DEPARTURE_MS], s[state.PLACE_MS] + DUE_MS) == (departure_ms, paced_for_ms)
+    s = k.state(**{"LEG_BEFORE_MM": 1} | words)
+    time_departure(s, k.leg, -20_000)
+    begin_leg(s, k.car, k.leg, k.pacing)
+    assert (s[outputs.LEAVE_MS], s[state.PLACE_MS] + DUE_MS) == (departure_ms, departure_ms)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 from support.firmware.controllers import POLICY, kernel, pace, read, running, with_policy
 
-from firmware.control.speed_law import NO_GENTLE_BRAKING, gentle_kinetic, step_speed_law
+from firmware.control.speed_law import NO_GENTLE_BRAKING, gentle_kinetic, step_speed_law, step_warning
 from notchwise.model.driver import IDEAL, SKILLED
 from notchwise.reference.control.speed_law import SpeedLaw
 from shared.codes import WARNING
@@ -15,6 +15,7 @@ def stepped(driver=IDEAL, **words):
     k = kernel("block", driver)
     s = running(k, **words)
     step_speed_law(s, k.car, k.leg)
+    step_warning(s, k.car, k.leg)
     return s
 
 
@@ -37,6 +38,26 @@ def test_the_target_is_the_blend_of_two_shut_off_speeds_and_ends_at_the_stop(pac
 def test_a_driver_who_is_3_kmh_over_the_braking_curve_and_not_braking_is_warned(speed_mm_s, handle, flags):
     s = stepped(POSITION_MM=900_000, SPEED_MM_S=speed_mm_s, HANDLE=handle, FLAGS=WARNING)
     assert read(s, "CEILING_MM_S", "FLAGS") == (10_000, flags)
+
+
+@pytest.mark.parametrize(
+    ("words", "flags"),
+    [
+        ({"DOUBT_MM": 20_000}, WARNING),
+        ({"DOUBT_MM": 30_000}, 0),
+        ({"MAY_PASS": 1}, 0),
+        ({"MAY_PASS": 1, "SPEED_MM_S": 17_100}, WARNING),
+        ({"POSITION_MM": 445_000, "SPEED_MM_S": 16_900}, WARNING),
+        ({"POSITION_MM": 445_000, "SPEED_MM_S": 16_900, "DOUBT_MM": 7000}, 0),
+    ],
+)
+def test_there_is_no_warning_if_the_vehicle_may_be_elsewhere_or_may_pass_the_stop(words, flags):
+    """The ceiling allows 12 m/s until 125 m before the stop. The limit is 17 m/s, but 11 from 400 to 450 m."""
+    k = with_policy(nodes=replace(POLICY.nodes, speeds_m_s=[min(m_s, 12) for m_s in POLICY.nodes.speeds_m_s]))
+    s = running(k, **{"POSITION_MM": 900_000, "SPEED_MM_S": 12_000} | words)
+    step_speed_law(s, k.car, k.leg)
+    step_warning(s, k.car, k.leg)
+    assert read(s, "FLAGS") == (flags,)
 
 
 def test_a_ceiling_that_is_lower_than_the_limit_is_no_cause_for_a_warning():

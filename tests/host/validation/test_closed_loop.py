@@ -100,7 +100,7 @@ def test_poor_driving_on_a_sound_board_is_not_called_diverging():
     [
         ("outputs.CLOCK_MS] + scales.TICK_MS,", "outputs.CLOCK_MS] + scales.TICK_MS + 1,", "clock off the truth"),
         ("step_um // 1000", "step_um // 980", "position off the truth"),
-        ("_next_leg(s, beyond_mm, codes.DWELL)", "_next_leg(s, beyond_mm, codes.RUN)", "stops not noticed"),
+        ("PHASE] = phase", "PHASE] = codes.RUN", "stops not noticed"),
     ],
 )
 def test_wrong_bookkeeping_fails_the_audit_although_the_reference_is_given_it(old, new, check):

@@ -105,7 +105,7 @@ def write(loop, what):
         return loop.requests.answer(messages.SETTINGS, b'{"wheel_diameter_mm":650}')[0] != messages.REFUSED
     unit.state[outputs.CLOCK_MS] = 7000
     unit.record[log.R_TICKS] = unit.record[log.R_SAMPLES] = 100
-    loop.checkpoint.write(False, -1)
+    loop.checkpoint.write()
     return unit.flash_faults == 0
 
 

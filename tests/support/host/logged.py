@@ -15,8 +15,7 @@ from notchwise.tick import Outputs
 
 def day_of(truth, tables, scenario, seed):
     world = World(truth, tables, SKILLED, scenario, seed)
-    departures_s = [(stop.position_m, leg.departure_s) for stop, leg in zip(world.stops[1:], world.legs, strict=True)]
-    world.driver = SelfReliantDriver(SKILLED, Random(f"driver {seed}"), departures_s)
+    world.driver = SelfReliantDriver(SKILLED, Random(f"driver {seed}"))
     return world
 
 

@@ -69,8 +69,8 @@ FAULTS = {
         "both controllers", TRAM, "firmware/control/envelope.py", "<= tuned.OVER_MM_S:", "<= 99000:",
         "reference/control/envelope.py", "<= tolerance_m_s:", "<= 99:"),
     "the warning never sounds": fault(
-        "both controllers", TRAM, "firmware/control/speed_law.py", "MM_S] + tuned.NEAR_MM_S,", "MM_S] + 99000,",
-        "reference/control/adviser.py", "self.ceiling_m_s + tuning.NEAR_M_S", "self.ceiling_m_s + 99"),
+        "both controllers", TRAM, "firmware/control/speed_law.py", "at_mm) + tuned.NEAR_MM_S,", "at_mm) + 99000,",
+        "reference/control/adviser.py", "at_m)[0] + tuning.NEAR_M_S", "at_m)[0] + 99"),
     "the forecast arrives 8 s too soon": fault(
         "both controllers", TRAM,
         "firmware/control/pace.py", "s[state.SIM_CLOCK_MS] +", "s[state.SIM_CLOCK_MS] - 8000 +",

@@ -28,10 +28,9 @@ class Adviser:
         self.servo = servo
         self.cue = Cue(cue)
         self.curve = PaceCurve(leg)
-        self.earliest_s = leg.times.departure_s
-        self.leave_at(self.earliest_s)
+        self.leave_at(leg.times.departure_s)
         self.held_s = 0.0
-        """How long to stay beyond that, because even the slowest pace would arrive early."""
+        """How long to stay beyond the earliest departure, because even the slowest pace would arrive early."""
         self.late_s: float | None = None
         """As the display has it, once there has been a forecast."""
         self.forecast_pace = self.point.pace
@@ -61,14 +60,6 @@ class Adviser:
         times = self.leg.times
         self.go_to(self.curve.at(clock_s + times.pacing.hold_up_s + self.tables.cue_timing.lost_s - times.timetabled_s))
 
-    def allow_for_doors(self, due_s: float, clock_s: float) -> None:
-        """The vehicle has come in, and the timetable had it arrive at `due_s`."""
-        times = self.leg.times
-        doors_s = (times.departure_s - due_s) * (1 - tuning.SPARED_DWELL_SHARE)
-        doors_s = min(doors_s, tuning.STREET_DOORS_S) if times.pacing.street else doors_s
-        self.earliest_s = max(self.earliest_s, clock_s + doors_s)
-        self.leave_at(self.earliest_s)
-
     def prepare(self, now: Situation) -> None:
         """At the start of a trip, all of the first forecast but its last tick is done beforehand."""
         self._begin(now)
@@ -77,18 +68,28 @@ class Adviser:
     def look_ahead(self, now: Situation) -> bool:
         """The first half of a tick. Whether a forecast is due to be taken."""
         if not self.cue.cue:
-            self.cue = Cue(cues.WAIT if now.phase == codes.DWELL and now.standing else cues.COAST)
+            self.cue = Cue(cues.WAIT if now.phase == codes.DWELL else cues.COAST)
         self.target_m_s = self.law.target_m_s(now.position_m)
         self.ceiling_m_s = speed_at(self.leg.policy.nodes, now.position_m)[0]
-        timing, behind_m = self.tables.cue_timing, now.position_m - now.may_be_behind_m
-        reach_m = now.speed_m_s * (timing.delay_s + timing.spacing_s)
-        margin_m_s = tuning.MARGIN_M_S2 * self.tables.driver.spread_s + tuning.ROUNDED_M_S
-        self.limit_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m) + margin_m_s
-        self.limit_ahead_m_s = lowest_m_s(self.leg.envelope, behind_m, now.position_m + reach_m) + margin_m_s
-        self.warning = now.handle >= 0 and now.speed_m_s > max(self.ceiling_m_s + tuning.NEAR_M_S, self.limit_ahead_m_s)
+        behind_m, ahead_m = now.position_m - now.may_be_behind_m, now.position_m + now.may_be_ahead_m
+        reach_m = now.speed_m_s * (self.tables.cue_timing.delay_s + self.tables.cue_timing.spacing_s)
+        self.limit_m_s = self._limit_m_s(behind_m, ahead_m)
+        self.limit_ahead_m_s = self._limit_m_s(behind_m, ahead_m + reach_m)
+        places_m = now.position_m, now.position_m - now.doubt_m, now.position_m + now.doubt_m
+        self.warning = now.handle >= 0 and all(self._is_too_fast(now, at_m, reach_m) for at_m in places_m)
         if self.start:
             self.learnt += (self.dynamics.learnt,)
         return len(self.learnt) == self.ticks
+
+    def _limit_m_s(self, from_m: float, to_m: float) -> float:
+        """The envelope with its margin given back."""
+        margin_m_s = tuning.MARGIN_M_S2 * self.tables.driver.spread_s + tuning.ROUNDED_M_S
+        return lowest_m_s(self.leg.envelope, from_m, to_m) + margin_m_s
+
+    def _is_too_fast(self, now: Situation, at_m: float, reach_m: float) -> bool:
+        end_m = self.leg.stop_curve_m if now.may_pass else self.leg.length_m
+        over_ceiling = now.speed_m_s > speed_at(self.leg.policy.nodes, at_m)[0] + tuning.NEAR_M_S
+        return over_ceiling and now.speed_m_s > self._limit_m_s(min(at_m, end_m), min(at_m + reach_m, end_m))
 
     def take_forecast(self, now: Situation) -> None:
         """Propose the forecast's cue, show its lateness, and look up the pace for it."""
@@ -143,7 +144,7 @@ class Adviser:
         self.go_to(self.curve.at_pace(other.pace, self.point))
         self.late_s = other.late_s
         if other.wait_s:
-            self.held_s = max(other.wait_s + now.clock_s - self.earliest_s, 0.0)
+            self.held_s = max(other.wait_s + now.clock_s - now.leave_s, 0.0)
 
     def _show_lateness(self, late_s: float) -> None:
         if self.late_s is None or abs(late_s - self.late_s) >= tuning.LATE_JUMP_S:
@@ -153,8 +154,7 @@ class Adviser:
 
     def advise(self, now: Situation, outlook: Outlook) -> None:
         """The second half of a tick."""
-        waiting = self.cue.cue == cues.WAIT and now.phase == codes.DWELL
-        leave_in_s = (self.earliest_s + self.held_s - now.clock_s) * waiting
+        leave_in_s = (now.leave_s + self.held_s - now.clock_s) * (now.phase == codes.DWELL)
         told_in_s = leave_in_s - self.tables.driver.min_reaction_s
         pull_m_s2 = outlook.rates_m_s2[self.dynamics.neutral + self.cue.notch]
         street = self.leg.times.pacing.street
@@ -206,7 +206,7 @@ class Adviser:
         if now.standing or cue.cue == cues.WAIT:
             clock_s = now.clock_s + (cue.pending_s if cue.cue == cues.POWER else timing.delay_s)
             if cue.cue == cues.WAIT and now.phase == codes.DWELL:
-                told_s = self.earliest_s + self.held_s - self.tables.driver.min_reaction_s
+                told_s = now.leave_s + self.held_s - self.tables.driver.min_reaction_s
                 clock_s = max(clock_s, told_s + timing.delay_s)
             self.start = Start(now.position_m, now.speed_m_s, clock_s, cues.POWER, 0.0)
             return

@@ -61,6 +61,8 @@ class Cue:
         match self.cue:
             case cues.WAIT:
                 return if_due
+            case _ if now.doors_open or (now.standing and setting.leave_in_s > TICK_S + INSTANT_S):
+                return cues.REST
             case cues.COAST | cues.HOLD if now.standing:
                 from_here = proposal.cue == cues.POWER and proposal.at_m <= now.position_m + tuning.HERE_M
                 return cues.OFFER if from_here else cues.STAY
@@ -86,6 +88,8 @@ class Cue:
             self._finish_power(now, setting.timing)
         elif change == cues.WITHDRAW:
             self._show_bare(cues.COAST)
+        elif change == cues.REST:
+            self._show_bare(cues.WAIT)
         elif change != cues.STAY:
             self._show_proposal(now, setting)
             self.age_s *= change != cues.PROMPT
@@ -106,7 +110,7 @@ class Cue:
 
     def _due_s(self, now: Situation, setting: Setting) -> float:
         proposal, timing = self.proposal, setting.timing
-        if not proposal.cue or self.cue == cues.POWER:
+        if not proposal.cue or self.cue == cues.POWER or now.doors_open:
             return math.inf
         if self.cue == cues.WAIT:
             return max(setting.leave_in_s, timing.spacing_s - self.age_s, 0.0)

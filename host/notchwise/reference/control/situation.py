@@ -14,3 +14,9 @@ class Situation(NamedTuple):
     """What the handle's notch gives."""
     coasting_m_s2: float
     may_be_behind_m: float = 0.0
+    may_be_ahead_m: float = 0.0
+    doubt_m: float = 0.0
+    leave_s: float = 0.0
+    """The earliest departure."""
+    doors_open: bool = False
+    may_pass: bool = False

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from notchwise.common import codes, flash_room, messages
+from notchwise.common import codes, flash_room, log, messages
 from notchwise.device.client import Client
 from notchwise.device.in_process import IN_PROCESS, InProcessBoard
 from notchwise.device.readout import Readout
 from notchwise.device.virtual import VIRTUAL, VirtualPort
+from notchwise.formats.recordings.trip_log import Movement, read_log
 from notchwise.simulation.receiver import sentence
 from notchwise.tables.content import Tables
 from notchwise.tick import TICK_S, Fix, Inputs, Outputs
@@ -28,6 +29,7 @@ class Bench:
         """Board and reference alone."""
         self._mode = messages.LOCKSTEP | messages.KEEP | (0 if wired else messages.UNWIRED_BENCH)
         self._dark_ticks = 0
+        self._logged: set[int] = set()
         self._behind: tuple[Inputs, Outputs] | None = None
         self._resumed_leg: int | None = None
         (flash / flash_room.SLOTS[0]).write_bytes(image)
@@ -51,7 +53,7 @@ class Bench:
         if self._dark_ticks:
             self._dark_ticks -= 1
             return Outputs(status=codes.POSITION_LOST)
-        inputs = inputs if self.wired else Inputs(0, 0, 0)
+        inputs = inputs if self.wired else Inputs(0, 0, 0, buttons=inputs.buttons)
         self.has_had_a_fix |= fix is not None
         self.board.send_tick(inputs, sentence(fix) if fix else b"")
         self._catch_up()
@@ -63,6 +65,14 @@ class Bench:
         trace = self.trace
         self.trace = Trace()
         return trace
+
+    def take_log(self) -> list[Movement]:
+        """The movements that have reached the flash since the last call."""
+        paths = [self.flash / name for name in log.LOG_FILES]
+        movements = read_log(b"".join(path.read_bytes() for path in paths if path.exists())).movements
+        before = self._logged
+        self._logged = {movement.crc for movement in movements}
+        return [movement for movement in movements if movement.crc not in before]
 
     def _catch_up(self) -> None:
         if self._behind:

@@ -1,9 +1,8 @@
 """Driving one vehicle through a day's departures, on a board that has to find each of them by itself."""
 
-import math
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from pathlib import Path
@@ -11,9 +10,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
-from notchwise.common import cues, scales
+from notchwise.common import codes, scales
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import InputError
@@ -21,10 +18,11 @@ from notchwise.model.driver import SKILLED
 from notchwise.model.route import Route
 from notchwise.model.service.geometry import Shape
 from notchwise.model.service.timetable import Timing
-from notchwise.model.units import KWH
 from notchwise.planning.line import Plan, Progress, no_progress, plan
 from notchwise.simulation import service_day
 from notchwise.simulation.motion import Motion
+from notchwise.simulation.platforms import at_platforms
+from notchwise.simulation.random_street import random_street
 from notchwise.simulation.receiver import Reception, SimulatedReceiver, pose_on
 from notchwise.simulation.scenarios import Scenario
 from notchwise.simulation.sensors import Sensors
@@ -35,13 +33,12 @@ from notchwise.tick import TICK_S, Outputs
 from notchwise.validation.agreement import agreement
 from notchwise.validation.day.bench import Bench
 from notchwise.validation.day.result import DayValidation, TripRecord
-from notchwise.validation.legs import avoidable_error_s
+from notchwise.validation.day.watch import Watch
 
 POWER_UP_S = 120
 """The unit is switched on this long before the first departure."""
 UNLOADING_S = 20.0
-RECOGNISED_M = 75.0
-"""At their first stop, two departures look alike. The unit has this distance to tell them apart."""
+WORN_WHEEL = Scenario(("wheel-wear",), wheel_ratio=0.97)
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,8 @@ class Day:
     seed: int = 0
     port: str = VIRTUAL
     """The virtual board, or the firmware in process."""
+    doors: bool = False
+    """The unit has the door input."""
 
 
 def check_day(routes: Sequence[Route], day: Day) -> list[service_day.Working]:
@@ -69,7 +68,7 @@ def check_day(routes: Sequence[Route], day: Day) -> list[service_day.Working]:
 
 
 def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Progress = no_progress) -> DayValidation:
-    """`tables` are those of the plans. The skilled driver drives, and meets a red light on a third of the legs."""
+    """`tables` are those of the plans. The skilled driver drives, on a wheel that is worn."""
     workings = check_day([each.route for each in plans], day)
     with TemporaryDirectory(prefix="notchwise-") as folder:
         bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.port)
@@ -89,6 +88,7 @@ class _Duty:
         )
         self.receiver = SimulatedReceiver(start, day.reception, Random(f"receiver {day.seed}"))
         self.pulses_before = self.pulses = self.resets = 0
+        self._dice = Random(f"shunts {day.seed}")
         self._planned = cache(self._plan)
 
     def drive(self, progress: Progress) -> DayValidation:
@@ -99,7 +99,7 @@ class _Duty:
             if world:
                 self._shunt(world, self.plans[working.trip].route.shape)
             world = self._world(working, number)
-            records.append(self._trip(world, working, reset_trips.count(number)))
+            records.append(self._trip(Watch(world, working, self.day.doors, number == 0), reset_trips.count(number)))
             progress("Driving", number + 1, len(self.workings))
             if world.abandoned:
                 break
@@ -112,67 +112,48 @@ class _Duty:
     def _world(self, working: service_day.Working, number: int) -> World:
         planned = self._planned(working.trip, working.departure.timing)
         seed = 1000 * self.day.seed + number
-        lights = service_day.red_lights_on_a_third(planned, Random(f"lights {seed}"))
-        world = World(planned, self.bench.tables, SKILLED, lights, seed)
-        departures_s = [
-            (stop.position_m, leg.departure_s) for stop, leg in zip(world.stops[1:], world.legs, strict=True)
-        ]
-        world.driver = service_day.SelfReliantDriver(SKILLED, Random(f"driver {seed}"), departures_s)
+        route = planned.route
+        if route.street:
+            street = random_street(route, range(1, len(route.stops)), seed)
+            street = at_platforms(street, [stop.position_m for stop in route.stops], Random(f"platforms {seed}"))
+            world = World(planned, self.bench.tables, SKILLED, WORN_WHEEL, seed, street=street)
+        else:
+            lights = service_day.red_lights_on_a_third(planned, Random(f"lights {seed}"))
+            world = World(planned, self.bench.tables, SKILLED, replace(WORN_WHEEL, traffic=lights), seed)
+        world.driver = service_day.SelfReliantDriver(SKILLED, Random(f"driver {seed}"))
         world.ticks = self.receiver.ticks + round((self.first_s - working.departure.start_s) / TICK_S)
         self.pulses_before = self.pulses
         return world
 
-    def _tick(self, sensors: Sensors, motion: Motion, shape: Shape) -> Outputs:
-        inputs = sensors.read(motion)
+    def _tick(self, sensors: Sensors, motion: Motion, shape: Shape, doors_open: bool = False) -> Outputs:
+        inputs = sensors.read(motion)._replace(buttons=codes.DOORS_OPEN if doors_open and self.day.doors else 0)
         self.pulses = self.pulses_before + inputs.pulses & scales.PULSE_MASK
         pose = pose_on(shape, motion.position_m) if self.receiver.measures else None
         return self.bench.tick(inputs._replace(pulses=self.pulses), self.receiver.step(pose, motion.speed_m_s))
 
     def _shunt(self, ended: World, shape: Shape) -> None:
-        for _ in range(round(UNLOADING_S / TICK_S)):
-            ended.step(self._tick(ended.sensors, ended.motion, ended.motion.route.shape))
-        shunt = service_day.Shunt(
-            ended.motion.vehicle, pose_on(ended.motion.route.shape, ended.motion.position_m), shape[0][1:]
-        )
-        sensors = Sensors(self.bench.tables, Scenario(), 1.0, Random(0))
+        place = pose_on(ended.motion.route.shape, ended.motion.position_m)
+        shunt = service_day.Shunt(ended.motion.vehicle, place, shape[0][1:], self._dice)
+        sensors = Sensors(self.bench.tables, WORN_WHEEL, 1.0, Random(0))
         self.pulses_before = self.pulses
         while not shunt.over:
             shunt.step(self._tick(sensors, shunt.motion, shunt.shape))
 
-    def _trip(self, world: World, working: service_day.Working, resets: int) -> TripRecord:
-        motion = world.motion
-        route = world.motion.route
-        rows = []
+    def _trip(self, watch: Watch, resets: int) -> TripRecord:
+        world = watch.world
         reset_legs = [len(world.legs) * (n + 1) // (resets + 1) for n in range(resets)]
-        while not world.over:
-            if reset_legs and world.index >= reset_legs[0] and self._is_time_to_reset(world):
+        unloading_s = UNLOADING_S
+        while not world.abandoned and unloading_s > 0:
+            if reset_legs and world.index >= reset_legs[0] and not world.arrived and self._is_time_to_reset(world):
                 self.bench.reset()
+                watch.note_reset()
                 self.resets = self.resets + 1
                 reset_legs = reset_legs[1:]
-            shown = self._tick(world.sensors, motion, route.shape)
-            if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
-                own = (shown.trip, shown.start_s) == (working.trip, working.departure.start_s)
-                at_m = world.stops[shown.leg].position_m + shown.position_m if own else math.nan
-                timed = own and shown.cue and self.bench.has_had_a_fix
-                off_s = abs(shown.clock_s - TICK_S - world.clock_s) if timed else 0.0
-                rows.append((gone_m, abs(at_m - motion.position_m), shown.cue != cues.NO_CUE, own, off_s))
+            shown = self._tick(world.sensors, world.motion, world.motion.route.shape, world.doors_open)
+            watch.see(shown, self.bench.has_had_a_fix)
             world.step(shown)
-        gone_m, errors_m, advised, own, offs_s = np.array(rows or [(0.0, math.nan, False, False, 0.0)]).T
-        wrong = (advised > 0) & (own == 0)
-        return TripRecord(
-            name=route.name,
-            start_s=working.departure.start_s,
-            wrong_s=float(wrong.sum() * TICK_S),
-            right=bool((advised * own).any()) and not wrong[gone_m > RECOGNISED_M].any(),
-            errors_s=[avoidable_error_s(motion.vehicle, route, run) for run in world.runs],
-            mean_lateness_s=world.mean_lateness_s,
-            prompts=sum(run.prompts for run in world.runs),
-            energy_kwh=(motion.drawn_j - motion.returned_j) / KWH,
-            position_errors_m=errors_m,
-            advised=advised,
-            clock_error_s=float(offs_s.max()),
-            agreement=agreement(self.bench.take_trace(), self.bench.tables.vehicle),
-        )
+            unloading_s -= TICK_S if world.arrived else 0.0
+        return watch.record(agreement(self.bench.take_trace(), self.bench.tables.vehicle), self.bench.take_log())
 
     def _is_time_to_reset(self, world: World) -> bool:
         start, end = world.stops[world.index : world.index + 2]

@@ -1,0 +1,116 @@
+"""Learning the wheel's size, and the lengths of the legs, from the distance that is counted from stop to stop.
+
+Three things make a count differ from the tables: the wheel, the leg, and where the driver stopped. The wheel shows in
+every leg, so it is the median over many. A leg shows at every visit, so it is believed when two visits agree. What is
+left was the driver.
+"""
+
+from firmware import state
+from firmware.fixed import muldiv
+from shared import board_tuning as tuned
+from shared import outputs
+from shared.compat import const, micropython, ptr32
+
+ONE_Q14 = const(16384)
+MOVED_Q14 = const(164)  # A wheel whose estimate has just moved by over 1 % is not known yet.
+# A word of LEG_LENGTHS is a key of 14 bits, the stretch at the last visit, and the stretch that is believed.
+KEYS = const(16381)
+STRETCH_BIAS = const(128)
+
+
+def recall_learnt(s: ptr32, words: "ptr32 | list[int]", first: int, with_legs: bool) -> None:
+    """Take what was learnt before from `words`, where it starts at `first`."""
+    for word in range(state.WHEEL_FOR_NM, state.LEARNT_END if with_legs else state.LENGTHS_KEPT):
+        s[word] = words[first + word - state.WHEEL_FOR_NM]
+
+
+def fit_wheel(s: ptr32) -> None:
+    """The settings have been read. If they give another wheel, the learning starts again from that."""
+    if s[state.WHEEL_FOR_NM] != s[state.NOMINAL_PITCH_NM]:
+        for word in range(state.STRETCH_Q11, state.LEARNT_END):
+            s[word] = 0
+        s[state.WHEEL_FOR_NM] = s[state.NOMINAL_PITCH_NM]
+        s[state.WHEELS_Q14] = ONE_Q14  # The setting counts as the first measurement.
+        s[state.MEASUREMENTS] = 1
+    s[state.MISFIT] = 1 - s[state.WHEEL_KNOWN]
+    _take_median(s)
+
+
+def meet_leg(s: ptr32, length_mm: int, stop: int) -> None:
+    """A leg has been loaded. Whichever trip runs it, it is known by its length and the stop where it ends."""
+    s[state.LEG_KEY_BEFORE] = s[state.LEG_KEY]
+    s[state.LEG_KEY] = (length_mm + 7919 * stop) % KEYS + 1
+    word = _find_leg(s, s[state.LEG_KEY])
+    s[state.STRETCH_Q11] = (s[word] & 255) - STRETCH_BIAS if word else 0
+
+
+def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> int:
+    """Take the count between two marks. `leg_key` is 0 if several legs lie between them.
+
+    Returns how much longer the count is by the wheel as it is now believed to be.
+    """
+    before_q14 = s[outputs.WHEEL_Q14]
+    over_mm = counted_mm - mapped_mm
+    measured_q14 = before_q14
+    if abs(over_mm) > tuned.EXACT_STOP_MM:
+        measured_q14 -= muldiv(over_mm, before_q14, max(counted_mm, mapped_mm >> 1))
+    s[state.WHEELS_Q14 + s[state.MEASUREMENTS] % tuned.WHEEL_SAMPLES] = measured_q14
+    s[state.MEASUREMENTS] += 1
+    _take_median(s)
+    change_q14 = s[outputs.WHEEL_Q14] - before_q14
+    longer_mm = muldiv(counted_mm if change_q14 > 0 else -counted_mm, abs(change_q14), before_q14)
+    believed_q11 = _measure_leg(s, leg_key, over_mm + longer_mm, mapped_mm) if leg_key else 0
+    surprise_mm = abs(over_mm - mapped_mm // 2048 * believed_q11)
+    fits = surprise_mm <= tuned.EXACT_STOP_MM + muldiv(mapped_mm, tuned.KNOWN_WHEEL_PERMILLE, 1000)
+    s[state.MISFIT] = not fits
+    s[state.WHEEL_KNOWN] = (fits or s[state.WHEEL_KNOWN]) and abs(change_q14) <= MOVED_Q14
+    return longer_mm
+
+
+def _measure_leg(s: ptr32, key: int, over_mm: int, length_mm: int) -> int:
+    """The stretch to believe is the median of this visit's, the last one's and the one so far, which is returned."""
+    stretch_q11 = muldiv(over_mm, 2048, length_mm) if abs(over_mm) > tuned.EXACT_STOP_MM else 0
+    word = _find_leg(s, key)
+    if not word:
+        if not stretch_q11:
+            return 0
+        word = state.LEG_LENGTHS + s[state.LENGTHS_KEPT] % tuned.LEARNT_LEGS
+        s[state.LENGTHS_KEPT] += 1
+        s[word] = STRETCH_BIAS << 8 | STRETCH_BIAS
+    now = min(max(stretch_q11 + STRETCH_BIAS, 0), 255)
+    last = s[word] >> 8 & 255
+    believed = s[word] & 255
+    s[word] = key << 16 | now << 8 | min(max(believed, min(now, last)), max(now, last))
+    return believed - STRETCH_BIAS
+
+
+def _take_median(s: ptr32) -> None:
+    wheel_q14 = _lower_median(s, min(s[state.MEASUREMENTS], tuned.WHEEL_SAMPLES))
+    wheel_q14 = min(max(wheel_q14, ONE_Q14 - tuned.WHEEL_ROOM_Q14), ONE_Q14 + tuned.WHEEL_ROOM_Q14)
+    s[outputs.WHEEL_Q14] = wheel_q14
+    change_nm = muldiv(s[state.NOMINAL_PITCH_NM], abs(wheel_q14 - ONE_Q14), ONE_Q14)
+    s[state.PITCH_NM] = s[state.NOMINAL_PITCH_NM] + (change_nm if wheel_q14 > ONE_Q14 else -change_nm)
+
+
+@micropython.viper
+def _lower_median(s: ptr32, count: int) -> int:
+    """Of two in the middle, the smaller wheel is the likelier: wheels wear, and drivers stop short and seldom long."""
+    median_q14 = 0
+    for one in range(count):
+        smaller = 0
+        for other in range(count):
+            if s[state.WHEELS_Q14 + other] < s[state.WHEELS_Q14 + one]:
+                smaller += 1
+        if 2 * smaller < count:
+            median_q14 = max(median_q14, s[state.WHEELS_Q14 + one])
+    return median_q14
+
+
+@micropython.viper
+def _find_leg(s: ptr32, key: int) -> int:
+    """The word of LEG_LENGTHS that has this key, or 0."""
+    found = 0
+    for number in range(tuned.LEARNT_LEGS):
+        if s[state.LEG_LENGTHS + number] >> 16 == key:
+            found = state.LEG_LENGTHS + number
+    return found
