@@ -14,6 +14,7 @@ PLACE_FILE = "place.json"
 PLACE_VERSION = const(1)
 SETTLE_TICKS = const(20)  # Nothing is written until the vehicle has stood this long.
 CHARGE_STEP_SHIFT = const(6)  # The charge is saved again when it has moved by a 64th of the window.
+WHEEL_STEP_Q14 = const(64)  # What is learnt is saved after each trip, and when the wheel has moved by 0.4 %.
 # Where the vehicle was when its place was saved.
 NO_TRIP = const(0)
 AT_STOP = const(1)
@@ -29,6 +30,7 @@ class Checkpoint:
         self.unit = unit
         self._place = -1
         self._charge_cwh = 0
+        self._wheel_q14 = 1 << 14
 
     def is_due(self) -> bool:
         """An arrival is written at once, because the power may be switched off next."""
@@ -71,7 +73,8 @@ class Checkpoint:
             "charge": [self._charge_cwh, s[outputs.PRICE_Q12]],
         }
         write_json(PLACE_FILE, PLACE_VERSION, content)
-        if s[outputs.PHASE] == codes.DONE and not unit.on_bench:
+        if s[outputs.PHASE] == codes.DONE or abs(s[outputs.WHEEL_Q14] - self._wheel_q14) > WHEEL_STEP_Q14:
+            self._wheel_q14 = s[outputs.WHEEL_Q14]
             write_learnt(s, unit.image_id)
 
     def resume(self) -> None:

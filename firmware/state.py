@@ -74,21 +74,26 @@ LEG_WANTED = _word()  # The leg has ended, and the next must be loaded.
 # In the report: MAY_BE_AHEAD_MM, MAY_BE_BEHIND_MM, DOUBT_MM, LEAVE_MS, DOORS_TICKS, MAY_PASS
 AHEAD_MM = _word()  # This and the next are the doubt left by the last stop.
 BEHIND_MM = _word()
+SCATTER_MM = _word()  # How far off their marks the last stops were. Errors can cancel, so it fades slowly.
 STOOD_MM = _word()  # How far past this stop's mark the nearest standstill was, or NOT_STOOD.
 STOOD_COUNT_MM = _word()  # COUNTED_MM there.
 MARK_COUNT_MM = _word()  # COUNTED_MM at the last standstill that may have been at a mark.
 MAPPED_MM = _word()  # The length of the legs run since then, or -1 if there was none.
 LEG_BEFORE_MM = _word()  # The length of the leg before this one, or 0 if the vehicle was placed on this one.
+FIX_TICKS = _word()  # For so long yet, the last fix says something about the position.
+FIX_OFF_MM = _word()
 BOARDING_MS = _word()  # The least time that the doors need at this stop.
 
 # Owner: sensing/wheel.py. The words from WHEEL_FOR_NM to LEARNT_END last from trip to trip.
 # In the report: WHEEL_Q14
 PITCH_NM = _word()  # The distance from one pulse to the next, as learnt.
-MISFIT = _word()  # The last leg did not have the length that was expected.
+MISFITS = _word()  # After a leg that did not have the length expected, this counts down the next two that do.
 LEG_KEY = _word()  # This and the next name this leg and the one before among LEG_LENGTHS.
 LEG_KEY_BEFORE = _word()
 STRETCH_Q11 = _word()  # How much longer this leg really is than its tables say.
 WHEEL_FOR_NM = _word()  # The pitch in the settings, to which all that is learnt belongs.
+LEARNT_Q14 = _word()  # WHEEL_Q14 again, among the words that last.
+MEAN_OVER_MM = _word()  # The distance on which it rests.
 WHEEL_KNOWN = _word()
 MEASUREMENTS = _word()  # So far.
 WHEELS_Q14 = _word(tuning.WHEEL_SAMPLES)  # The latest of them, as a ring.

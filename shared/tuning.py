@@ -61,12 +61,16 @@ TRAM_M_S = 20.0
 vehicle on a street."""
 UNWIRED_DOUBT_M = 10.0
 """A position from fixes alone may be this far off."""
+FIX_HOLDS_S = 30.0
+"""In so much running after a fix, the wheel cannot have led the position far from it."""
 WORN_WHEEL_SHARE = 0.04
 """A wheel that has not been measured may be off by this much, and so may a leg's length."""
 KNOWN_WHEEL_SHARE = 0.004
 """The error that is left after that measurement."""
 WHEEL_SAMPLES = 15
-"""The wheel's size is the median of so many measurements from stop to stop."""
+"""The wheel's size is checked against the median of so many measurements from stop to stop."""
+WHEEL_MEAN_M = 16_000.0
+"""It is refined by their mean over about this distance."""
 LEARNT_LEGS = 64
 """The unit remembers the true lengths of so many legs."""
 WHEEL_ROOM_SHARE = 0.06

@@ -63,6 +63,8 @@ def step_warning(s: ptr32, car: ptr32, leg: ptr32) -> None:
 def _is_too_fast(s: ptr32, car: ptr32, leg: ptr32, at_mm: int) -> bool:
     """The ceiling alone is no cause for a warning: it is also low in a usual slow place, and just after a limit."""
     end_mm = leg[image.L_STOP_CURVE_MM] if s[outputs.MAY_PASS] else leg[image.L_LENGTH_MM]
+    if s[outputs.MAY_PASS] and at_mm > end_mm:
+        return False  # The stop's curve hides the limits.
     limit_mm_s = _lowest_limit(car, leg, min(at_mm, end_mm), min(at_mm + _prompt_reach_mm(s, car), end_mm))
     return s[outputs.SPEED_MM_S] > max(speed_at(leg, leg[image.L_NODES_AT], at_mm) + tuned.NEAR_MM_S, limit_mm_s)
 

@@ -1,8 +1,8 @@
 """Learning the wheel's size, and the lengths of the legs, from the distance that is counted from stop to stop.
 
 Three things make a count differ from the tables: the wheel, the leg, and where the driver stopped. The wheel shows in
-every leg, so it is the median over many. A leg shows at every visit, so it is believed when two visits agree. What is
-left was the driver.
+every leg. Its median over the last legs finds it quickly, and a mean over a long distance then refines it. A leg shows
+at every visit, so it is believed when three visits in a row agree. What is left was the driver.
 """
 
 from firmware import state
@@ -12,10 +12,13 @@ from shared import outputs
 from shared.compat import const, micropython, ptr32
 
 ONE_Q14 = const(16384)
-MOVED_Q14 = const(164)  # A wheel whose estimate has just moved by over 1 % is not known yet.
-# A word of LEG_LENGTHS is a key of 14 bits, the stretch at the last visit, and the stretch that is believed.
-KEYS = const(16381)
-STRETCH_BIAS = const(128)
+MOVED_Q14 = const(164)  # A median that is over 1 % from the estimate takes its place.
+FEW_MEASUREMENTS = const(5)  # So does the median of no more than these.
+# A word of LEG_LENGTHS has a key of 12 bits, a count of 2, the least surprise in that many visits, and the stretch.
+KEYS = const(4093)
+KEY_SHIFT = const(18)
+BIAS = const(128)  # Of the last two, which have 8 bits each.
+VISITS = const(3)
 
 
 def recall_learnt(s: ptr32, words: "ptr32 | list[int]", first: int, with_legs: bool) -> None:
@@ -30,10 +33,10 @@ def fit_wheel(s: ptr32) -> None:
         for word in range(state.STRETCH_Q11, state.LEARNT_END):
             s[word] = 0
         s[state.WHEEL_FOR_NM] = s[state.NOMINAL_PITCH_NM]
-        s[state.WHEELS_Q14] = ONE_Q14  # The setting counts as the first measurement.
+        s[state.LEARNT_Q14] = s[state.WHEELS_Q14] = ONE_Q14  # The setting counts as the first measurement.
         s[state.MEASUREMENTS] = 1
-    s[state.MISFIT] = 1 - s[state.WHEEL_KNOWN]
-    _take_median(s)
+    s[state.MISFITS] = 1 - s[state.WHEEL_KNOWN]
+    _set_wheel(s, s[state.LEARNT_Q14])
 
 
 def meet_leg(s: ptr32, length_mm: int, stop: int) -> None:
@@ -41,7 +44,7 @@ def meet_leg(s: ptr32, length_mm: int, stop: int) -> None:
     s[state.LEG_KEY_BEFORE] = s[state.LEG_KEY]
     s[state.LEG_KEY] = (length_mm + 7919 * stop) % KEYS + 1
     word = _find_leg(s, s[state.LEG_KEY])
-    s[state.STRETCH_Q11] = (s[word] & 255) - STRETCH_BIAS if word else 0
+    s[state.STRETCH_Q11] = (s[word] & 255) - BIAS if word else 0
 
 
 def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> int:
@@ -56,38 +59,55 @@ def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> in
         measured_q14 -= muldiv(over_mm, before_q14, max(counted_mm, mapped_mm >> 1))
     s[state.WHEELS_Q14 + s[state.MEASUREMENTS] % tuned.WHEEL_SAMPLES] = measured_q14
     s[state.MEASUREMENTS] += 1
-    _take_median(s)
+    median_q14 = _lower_median(s, min(s[state.MEASUREMENTS], tuned.WHEEL_SAMPLES))
+    if s[state.MEASUREMENTS] <= FEW_MEASUREMENTS or abs(median_q14 - before_q14) > MOVED_Q14:
+        s[state.MEAN_OVER_MM] = tuned.WHEEL_MEAN_MM >> 3
+        _set_wheel(s, median_q14)
+    else:
+        # A stop that shortens one leg lengthens the next, so the driver's errors cancel in the mean.
+        s[state.MEAN_OVER_MM] = min(s[state.MEAN_OVER_MM] + mapped_mm, max(tuned.WHEEL_MEAN_MM, mapped_mm))
+        most_mm = tuned.NEAR_STOP_MM + mapped_mm // 100
+        _set_wheel(s, before_q14 - muldiv(min(max(over_mm, -most_mm), most_mm), ONE_Q14, s[state.MEAN_OVER_MM]))
     change_q14 = s[outputs.WHEEL_Q14] - before_q14
     longer_mm = muldiv(counted_mm if change_q14 > 0 else -counted_mm, abs(change_q14), before_q14)
     believed_q11 = _measure_leg(s, leg_key, over_mm + longer_mm, mapped_mm) if leg_key else 0
     surprise_mm = abs(over_mm - mapped_mm // 2048 * believed_q11)
     fits = surprise_mm <= tuned.EXACT_STOP_MM + muldiv(mapped_mm, tuned.KNOWN_WHEEL_PERMILLE, 1000)
-    s[state.MISFIT] = not fits
+    s[state.MISFITS] = max(s[state.MISFITS] - 1, 0) if fits else 2
     s[state.WHEEL_KNOWN] = (fits or s[state.WHEEL_KNOWN]) and abs(change_q14) <= MOVED_Q14
     return longer_mm
 
 
 def _measure_leg(s: ptr32, key: int, over_mm: int, length_mm: int) -> int:
-    """The stretch to believe is the median of this visit's, the last one's and the one so far, which is returned."""
-    stretch_q11 = muldiv(over_mm, 2048, length_mm) if abs(over_mm) > tuned.EXACT_STOP_MM else 0
+    """Returns the stretch that was believed until now. It moves by the least surprise of visits that agree."""
     word = _find_leg(s, key)
+    kept = s[word] if word else BIAS << 8 | BIAS
+    believed_q11 = (kept & 255) - BIAS
+    surprise_mm = over_mm - length_mm // 2048 * believed_q11
+    surprise_q11 = muldiv(surprise_mm, 2048, length_mm) if abs(surprise_mm) > tuned.SHORT_STOP_MM else 0
+    if not (word or surprise_q11):
+        return 0
     if not word:
-        if not stretch_q11:
-            return 0
         word = state.LEG_LENGTHS + s[state.LENGTHS_KEPT] % tuned.LEARNT_LEGS
         s[state.LENGTHS_KEPT] += 1
-        s[word] = STRETCH_BIAS << 8 | STRETCH_BIAS
-    now = min(max(stretch_q11 + STRETCH_BIAS, 0), 255)
-    last = s[word] >> 8 & 255
-    believed = s[word] & 255
-    s[word] = key << 16 | now << 8 | min(max(believed, min(now, last)), max(now, last))
-    return believed - STRETCH_BIAS
+    least_q11 = (kept >> 8 & 255) - BIAS
+    visits = (kept >> 16 & 3) + 1 if least_q11 * surprise_q11 > 0 else 1
+    if visits == 1 or abs(surprise_q11) < abs(least_q11):
+        least_q11 = surprise_q11
+    if visits == VISITS:
+        s[word] = key << KEY_SHIFT | BIAS << 8 | _as_byte(believed_q11 + least_q11)
+    else:
+        s[word] = key << KEY_SHIFT | visits << 16 | _as_byte(least_q11) << 8 | _as_byte(believed_q11)
+    return believed_q11
 
 
-def _take_median(s: ptr32) -> None:
-    wheel_q14 = _lower_median(s, min(s[state.MEASUREMENTS], tuned.WHEEL_SAMPLES))
+def _as_byte(stretch_q11: int) -> int:
+    return min(max(stretch_q11 + BIAS, 0), 255)
+
+
+def _set_wheel(s: ptr32, wheel_q14: int) -> None:
     wheel_q14 = min(max(wheel_q14, ONE_Q14 - tuned.WHEEL_ROOM_Q14), ONE_Q14 + tuned.WHEEL_ROOM_Q14)
-    s[outputs.WHEEL_Q14] = wheel_q14
+    s[outputs.WHEEL_Q14] = s[state.LEARNT_Q14] = wheel_q14
     change_nm = muldiv(s[state.NOMINAL_PITCH_NM], abs(wheel_q14 - ONE_Q14), ONE_Q14)
     s[state.PITCH_NM] = s[state.NOMINAL_PITCH_NM] + (change_nm if wheel_q14 > ONE_Q14 else -change_nm)
 
@@ -111,6 +131,6 @@ def _find_leg(s: ptr32, key: int) -> int:
     """The word of LEG_LENGTHS that has this key, or 0."""
     found = 0
     for number in range(tuned.LEARNT_LEGS):
-        if s[state.LEG_LENGTHS + number] >> 16 == key:
+        if s[state.LEG_LENGTHS + number] >> KEY_SHIFT == key:
             found = state.LEG_LENGTHS + number
     return found

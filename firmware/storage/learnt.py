@@ -1,4 +1,4 @@
-"""What has been learnt of the wheel and the legs, on flash. It is saved at the end of each trip."""
+"""What has been learnt of the wheel and the legs, on flash."""
 
 from firmware import state
 from firmware.sensing.wheel import recall_learnt

@@ -23,7 +23,7 @@ SECTIONS = (
     "time_and_memory",
     "planner",
 )
-CAMPAIGNS = ("mutation", "planted_faults", "random_cases", "faults", "long_duty")
+CAMPAIGNS = ("mutation", "planted_faults", "random_cases", "odd_driving", "faults", "long_duty")
 """These are long, so they run only when named."""
 SEEDS = 2
 

@@ -10,7 +10,7 @@ MEDIAN_OFF_M = 2.9
 """Measured on one Helsinki tram: how far from their usual place the doors opened. 95 % were within 12 m."""
 MOST_OFF_M = 15.0
 SHORT_SHARE = 0.7
-"""This and all that follows is assumed. So many of those stops are short of the mark."""
+"""This and all that follows is assumed. So many of those stops are short of the mark, as is the last."""
 BUNCHED_SHARE = 0.12
 """Another tram is at the platform."""
 BEHIND_M = (25.0, 40.0)
@@ -30,7 +30,7 @@ def at_platforms(street: Traffic, stops_m: Sequence[float], random: Random) -> T
             continue
         room_m = (mark_m - stops_m[stop - 1]) / 3
         off_m = min(random.expovariate(math.log(2) / MEDIAN_OFF_M), MOST_OFF_M, room_m / 3)
-        short_m[stop] = off_m if random.random() < SHORT_SHARE else -off_m
+        short_m[stop] = off_m if random.random() < SHORT_SHARE or mark_m == stops_m[-1] else -off_m
         chance = random.random()
         behind_m = random.uniform(*BEHIND_M)
         if chance < BUNCHED_SHARE / 3 and behind_m < room_m:

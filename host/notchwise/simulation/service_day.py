@@ -25,6 +25,8 @@ from notchwise.tick import TICK_S, Outputs
 
 TERMINUS_M = 300.0
 """A trip may follow another if it starts this near to where that one ends."""
+SAME_STOP_M = 1.0
+NEARLY_DUE_S = 60.0
 LEAST_LAYOVER_S, LONGEST_LAYOVER_S = 240.0, 3600.0
 WAITS_SHORT_SHARE, SHORT_OF_START_M, SHORT_WAIT_S = 1 / 3, (5.0, 20.0), (5.0, 40.0)
 """Assumed: how often a vehicle first waits short of its first stop, how far, and for how long."""
@@ -39,26 +41,47 @@ class Working(NamedTuple):
     departure: Departure
 
 
-def day_of_one_vehicle(routes: Sequence[Route], day: date, line: str | None, from_s: float) -> list[Working]:
-    """From a line's first departure on, always the next that the vehicle can make. Its own line's come first."""
-    running = [Working(n, d) for n, r in enumerate(routes) if r.shape for d in r.departures if d.calendar.runs_on(day)]
-    running.sort(key=lambda working: working.departure.start_s)
-    line = line or max(routes, key=lambda route: len(route.departures)).line
-    workings = [each for each in running if routes[each.trip].line == line and each.departure.start_s >= from_s][:1]
-    if not workings:
-        raise InputError(f"no route of line {line!r} has both a shape and a departure on {day}")
-    while following := list(_may_follow(routes, workings[-1], running)):
-        workings.append(min(following, key=lambda each: routes[each.trip].line != line))
-    return workings
+class Roster:
+    """Which departures one vehicle runs on a day, for a line. Another line's are taken only where its own has none."""
 
+    def __init__(self, routes: Sequence[Route], day: date, line: str | None) -> None:
+        self.routes = routes
+        self.day = day
+        self.line = line or max(routes, key=lambda route: len(route.departures)).line
+        running = (
+            Working(n, d) for n, r in enumerate(routes) if r.shape for d in r.departures if d.calendar.runs_on(day)
+        )
+        self._running = sorted(running, key=lambda working: working.departure.start_s)
 
-def _may_follow(routes: Sequence[Route], before: Working, running: Sequence[Working]) -> Iterator[Working]:
-    route = routes[before.trip].retimed(before.departure.timing)
-    end_s = before.departure.start_s + (route.stops[-1].arrival_s or math.inf)
-    for each in running:
-        near = math.hypot(*offset_m(route.shape[-1][1:], routes[each.trip].shape[0][1:])) <= TERMINUS_M
-        if near and LEAST_LAYOVER_S <= each.departure.start_s - end_s <= LONGEST_LAYOVER_S:
-            yield each
+    def as_timetabled(self, from_s: float) -> list[Working]:
+        """From the line's first departure on, always the next that leaves the vehicle a layover."""
+        own = (each for each in self._running if self.routes[each.trip].line == self.line)
+        workings = [each for each in own if each.departure.start_s >= from_s][:1]
+        if not workings:
+            raise InputError(f"no route of line {self.line!r} has both a shape and a departure on {self.day}")
+        while following := self.after(workings[-1]):
+            workings.append(following)
+        return workings
+
+    def after(self, before: Working) -> Working | None:
+        route = self.routes[before.trip].retimed(before.departure.timing)
+        end_s = before.departure.start_s + (route.stops[-1].arrival_s or math.inf)
+        following = (
+            each
+            for each in self._starting_near(route.shape[-1], TERMINUS_M)
+            if LEAST_LAYOVER_S <= each.departure.start_s - end_s <= LONGEST_LAYOVER_S
+        )
+        return min(following, key=lambda each: self.routes[each.trip].line != self.line, default=None)
+
+    def in_place_of(self, own: Working, ready_s: float) -> Working:
+        """A late vehicle leaves late. But if the next departure from its stop is due by then, it runs that instead."""
+        here = self._starting_near(self.routes[own.trip].shape[0], SAME_STOP_M)
+        due = [each for each in here if own.departure.start_s < each.departure.start_s <= ready_s + NEARLY_DUE_S]
+        return due[-1] if due else own
+
+    def _starting_near(self, place: ShapePoint, most_m: float) -> Iterator[Working]:
+        near = [bool(r.shape) and math.hypot(*offset_m(place[1:], r.shape[0][1:])) <= most_m for r in self.routes]
+        return (each for each in self._running if near[each.trip])
 
 
 def red_lights_on_a_third(plan: Plan, random: Random) -> Traffic:

@@ -46,7 +46,7 @@ def test_a_driver_who_is_3_kmh_over_the_braking_curve_and_not_braking_is_warned(
         ({"DOUBT_MM": 20_000}, WARNING),
         ({"DOUBT_MM": 30_000}, 0),
         ({"MAY_PASS": 1}, 0),
-        ({"MAY_PASS": 1, "SPEED_MM_S": 17_100}, WARNING),
+        ({"MAY_PASS": 1, "SPEED_MM_S": 17_100, "POSITION_MM": 630_000}, WARNING),
         ({"POSITION_MM": 445_000, "SPEED_MM_S": 16_900}, WARNING),
         ({"POSITION_MM": 445_000, "SPEED_MM_S": 16_900, "DOUBT_MM": 7000}, 0),
     ],

@@ -101,12 +101,12 @@ def test_legs_that_are_a_few_percent_wrong_are_learnt_and_leave_the_wheel_alone(
     places_m = (400, 863, 1213, 1698, 2098)
     with EastTram() as tram:
         offs_m = []
-        for _ in range(3):
+        for _ in range(4):
             at_stops = tram.serve(*places_m)
             offs_m.append(max(abs(shown.position_m) for shown in at_stops[:-1]))
             assert [shown.leg for shown in at_stops] == [2, 3, 4, 5, 5]
             tram.begin_again()
-        assert offs_m[0] > 12 and offs_m[2] < 2.5 and abs(tram.wheel_error) < 0.002
+        assert offs_m[0] > 12 and offs_m[3] < 2.5 and abs(tram.wheel_error) < 0.002
 
 
 @pytest.mark.parametrize("wheel", [1.0, 0.97, 1.03])

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 from support.host.town import plans, routes, tables
 
-from notchwise.simulation.service_day import day_of_one_vehicle
+from notchwise.simulation.service_day import Roster
 from notchwise.validation.day import run
 
 MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2, port="in-process")
@@ -14,8 +14,14 @@ MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2, port="in-process")
 
 def test_a_vehicle_takes_the_next_departure_that_leaves_it_a_layover():
     """It arrives at 08:01:30, is back at 08:07:30, and so misses the 08:10 for want of a layover."""
-    workings = day_of_one_vehicle(routes(), MONDAY.date, "1", 0)
+    workings = Roster(routes(), MONDAY.date, "1").as_timetabled(0)
     assert [(each.trip, each.departure.start_s) for each in workings] == [(0, 28_800), (1, 29_160)]
+
+
+@pytest.mark.parametrize(("ready_s", "start_s"), [(28_700, 28_800), (29_300, 28_800), (29_350, 29_400)])
+def test_a_late_vehicle_leaves_late_unless_the_next_departure_is_nearly_due(ready_s, start_s):
+    roster = Roster(routes(), MONDAY.date, "1")
+    assert roster.in_place_of(roster.as_timetabled(0)[0], ready_s).departure.start_s == start_s
 
 
 @pytest.mark.parametrize(("wired", "port"), [(True, "in-process"), (False, "virtual")])

@@ -88,6 +88,8 @@ class Adviser:
 
     def _is_too_fast(self, now: Situation, at_m: float, reach_m: float) -> bool:
         end_m = self.leg.stop_curve_m if now.may_pass else self.leg.length_m
+        if now.may_pass and at_m > end_m:
+            return False
         over_ceiling = now.speed_m_s > speed_at(self.leg.policy.nodes, at_m)[0] + tuning.NEAR_M_S
         return over_ceiling and now.speed_m_s > self._limit_m_s(min(at_m, end_m), min(at_m + reach_m, end_m))
 

@@ -20,11 +20,12 @@ NO_TRUTH = (0.0,) * (len(TRUTHS) - 1)
 
 
 class Bench:
-    def __init__(self, tables: Tables, image: bytes, flash: Path, wired: bool, port: str = VIRTUAL) -> None:
+    def __init__(self, tables: Tables, image: bytes, flash: Path, wired: bool, port: str, compared: bool) -> None:
         self.tables = tables
         self.flash = flash
         self.wired = wired
         self.port = port
+        self.compared = compared
         self.trace = Trace()
         """Board and reference alone."""
         self._mode = messages.LOCKSTEP | messages.KEEP | (0 if wired else messages.UNWIRED_BENCH)
@@ -75,7 +76,7 @@ class Bench:
         return [movement for movement in movements if movement.crc not in before]
 
     def _catch_up(self) -> None:
-        if self._behind:
+        if self._behind and self.compared:
             inputs, shown = self._behind
             self._behind = None
             self.trace.forecasts -= self.reference.forecasts

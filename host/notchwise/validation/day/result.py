@@ -13,6 +13,8 @@ from notchwise.validation.legs import EARLY_S, LATE_S
 from notchwise.validation.rules import rule_checks
 
 WIRED_ERROR_M = 5.0
+ON_STREET_ERROR_M = 10.0
+"""There the stops are a poorer landmark, since a driver stops up to 15 m off the mark."""
 UNWIRED_ERROR_M = 15.0
 NEVER_OUT_M = 40.0
 CLOCK_ERROR_S = 1.5
@@ -81,12 +83,13 @@ class DayValidation:
 
     @property
     def near_m(self) -> float:
-        return WIRED_ERROR_M if self.wired else UNWIRED_ERROR_M
+        if not self.wired:
+            return UNWIRED_ERROR_M
+        return ON_STREET_ERROR_M if any(trip.on_street for trip in self.trips) else WIRED_ERROR_M
 
-    @property
-    def near_share(self) -> float:
+    def share_within(self, error_m: float) -> float:
         """Of all the time on trips, with no excuse."""
-        return float(np.mean(self._joined("position_errors_m") <= self.near_m))
+        return float(np.mean(self._joined("position_errors_m") <= error_m))
 
     @property
     def checks(self) -> tuple[Check, ...]:

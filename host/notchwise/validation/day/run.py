@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
+from itertools import count
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -37,7 +38,7 @@ from notchwise.validation.day.watch import Watch
 
 POWER_UP_S = 120
 """The unit is switched on this long before the first departure."""
-UNLOADING_S = 20.0
+UNLOADING_S = BOARDING_S = 20.0
 WORN_WHEEL = Scenario(("wheel-wear",), wheel_ratio=0.97)
 
 
@@ -56,22 +57,24 @@ class Day:
     """The virtual board, or the firmware in process."""
     doors: bool = False
     """The unit has the door input."""
+    compared: bool = True
+    """The reference runs alongside, which more than doubles the time that a day takes."""
 
 
 def check_day(routes: Sequence[Route], day: Day) -> list[service_day.Working]:
-    """The departures that the vehicle will run."""
+    """The departures that the vehicle will run, if it keeps time."""
     if day.port not in (VIRTUAL, IN_PROCESS):
         raise InputError(f"a day cuts the board's power, so its port is {VIRTUAL} or {IN_PROCESS}, and not {day.port}")
     if not any(route.time_zone for route in routes):
         raise InputError("no route names its time_zone, which a unit needs to tell the time by satellite")
-    return service_day.day_of_one_vehicle(routes, day.date, day.line, day.from_s)[: day.trips]
+    return service_day.Roster(routes, day.date, day.line).as_timetabled(day.from_s)[: day.trips]
 
 
 def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Progress = no_progress) -> DayValidation:
     """`tables` are those of the plans. The skilled driver drives, on a wheel that is worn."""
     workings = check_day([each.route for each in plans], day)
     with TemporaryDirectory(prefix="notchwise-") as folder:
-        bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.port)
+        bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.port, day.compared)
         with closing(bench):
             return _Duty(plans, bench, day, workings).drive(progress)
 
@@ -93,17 +96,23 @@ class _Duty:
 
     def drive(self, progress: Progress) -> DayValidation:
         records = []
-        world = None
+        roster = service_day.Roster([each.route for each in self.plans], self.day.date, self.day.line)
         reset_trips = [len(self.workings) * (n + 1) // (self.day.resets + 1) for n in range(self.day.resets)]
-        for number, working in enumerate(self.workings):
-            if world:
-                self._shunt(world, self.plans[working.trip].route.shape)
+        working = self.workings[0]
+        for number in count():
             world = self._world(working, number)
             records.append(self._trip(Watch(world, working, self.day.doors, number == 0), reset_trips.count(number)))
-            progress("Driving", number + 1, len(self.workings))
-            if world.abandoned:
+            following = None if world.abandoned or len(records) == self.day.trips else roster.after(working)
+            progress(
+                "Driving",
+                min(len(records), len(self.workings) - 1) if following else len(self.workings),
+                len(self.workings),
+            )
+            if not following:
                 break
-        return DayValidation(self.day.wired, tuple(records), world.abandoned if world else "", self.resets)
+            self._shunt(world, self.plans[following.trip].route.shape)
+            working = roster.in_place_of(following, self.first_s + self.receiver.ticks * TICK_S)
+        return DayValidation(self.day.wired, tuple(records), world.abandoned, self.resets)
 
     def _plan(self, trip: int, timing: Timing | None) -> Plan:
         base = self.plans[trip]
@@ -138,6 +147,8 @@ class _Duty:
         self.pulses_before = self.pulses
         while not shunt.over:
             shunt.step(self._tick(sensors, shunt.motion, shunt.shape))
+        for _ in range(round(BOARDING_S / TICK_S)):
+            shunt.step(self._tick(sensors, shunt.motion, shunt.shape, doors_open=True))
 
     def _trip(self, watch: Watch, resets: int) -> TripRecord:
         world = watch.world
@@ -153,7 +164,8 @@ class _Duty:
             watch.see(shown, self.bench.has_had_a_fix)
             world.step(shown)
             unloading_s -= TICK_S if world.arrived else 0.0
-        return watch.record(agreement(self.bench.take_trace(), self.bench.tables.vehicle), self.bench.take_log())
+        agreed = agreement(self.bench.take_trace(), self.bench.tables.vehicle) if self.day.compared else ()
+        return watch.record(agreed, self.bench.take_log())
 
     def _is_time_to_reset(self, world: World) -> bool:
         start, end = world.stops[world.index : world.index + 2]
