@@ -36,12 +36,14 @@ def build(
     """
     from notchwise.device.room import size_notes
     from notchwise.report.status import tightness_notes, timetable_notes
+    from notchwise.tables.image.banner import name_notes
     from notchwise.tables.image.reader import describe_image, tight_legs
 
     check_outputs([output], [vehicle, *routes, driver, language])
     car = notchwise.load_vehicle(vehicle)
     lines = [notchwise.load_route(route) for route in routes]
     print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
+    print_notes(name_notes(name for line in lines for name in (line.name, *(stop.name for stop in line.stops))))
     lines = [line.reversed() if reverse else line for line in lines]
     lines = [way for line in lines for way in ([line, line.reversed()] if both_ways else [line])]
     with progress_bar() as progress:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from notchwise.common import codes, image, scales
-from notchwise.errors import InfeasibleError
+from notchwise.errors import InfeasibleError, InputError
 from notchwise.formats.native.driver_file import load_driver
 from notchwise.formats.native.language_file import ENGLISH, load_language
 from notchwise.model.driver import SKILLED, DriverModel
@@ -35,7 +35,10 @@ def build_image(
 ) -> bytes:
     """A table image with a trip for each plan. All plans are for the same vehicle."""
     phrases = load_language(language)
-    phrase_pictures(phrases)  # Words that do not fit are refused before the long work.
+    try:
+        phrase_pictures(phrases)  # Words that cannot be shown are refused before the long work.
+    except InputError as error:
+        raise InputError(f"{language}: {error}") from None
     return write_image(build_tables(plans, load_driver(driver), progress), phrases)
 
 
