@@ -5,6 +5,8 @@ from . import log
 SLOTS = ("tables0.nwt", "tables1.nwt")
 SLOT_POINTER = "slot"  # This file holds the number of the slot that is in use.
 LIMITS_FILE = "limits.nwr"
+LIMITS_MARK = "limits.for"  # It holds the id of the image for which limits were sent.
+LIMITS_AS_LOG = 2  # The request for a log file reads the limits under this number.
 CRASH_FILE = "crash.txt"
 SPARE_BYTES = 32768  # For the small files, and for the copies that littlefs makes while it writes.
 

@@ -218,6 +218,7 @@ NOTCH_MASK = 15
 
 MAX_NODES = 240
 MAX_LEG_MM = 250000000
+MAX_BEHIND_MM = 64000  # An envelope may begin this far before its leg, for a vehicle that has stopped short.
 MAX_LEG_WORDS = 6144
 MAX_TIME_MS = 250000000
 MAX_POWER_W = 200000000
@@ -233,18 +234,26 @@ MAX_START_S = 2 * 86400 - 1
 MAX_DAY = 36600
 MAX_CALENDAR_WORDS = 128
 
-# Temporary limits are a file of their own: this header, its entries, leg blocks, and a CRC-32. While an entry's days
-# last, its block takes the place of one of the image's. An entry whose days are -1 holds while the date is unknown.
+# Temporary limits are a file of their own: this header, JSON for the host, leg blocks, rows, and a CRC-32. The rows are
+# in the order of their legs. A leg's first row that spans the days in question names the block that takes the place of
+# the image's. Its last row spans every day from -1, which stands for a date in doubt, and has all its limits.
 LIMITS_MAGIC = 0x1A52574E  # "NWR" and an end-of-text byte
-LIMITS_VERSION = 1
+LIMITS_VERSION = 2
 X_IMAGE = 3  # The id of the image that the limits are for. The words before it are as in an image's header.
-X_ENTRIES = 4
+X_ROWS = 4
 X_BLOCKS = 5
 X_LEG_WORDS = 6
-LIMITS_HEADER_WORDS = 7
-Y_BLOCK = 0
+X_BLOCKS_AT = 7
+X_LIMITS = 8  # How many were entered.
+LIMITS_HEADER_WORDS = 9
+Y_LEG = 0  # A row of the image's directory.
 Y_FIRST_DAY = 1
 Y_LAST_DAY = 2
-Y_BLOCK_AT = 3
+Y_BLOCK_AT = 3  # 0 for the image's own block.
 LIMIT_WORDS = 4
-MAX_LIMITS = 128
+MAX_LIMIT_ROWS = 8192
+PLAUSIBLE_DAYS = 366  # A date further than this from all that a file of limits knows of is in doubt.
+FOR_OTHER_TABLES = "made for other tables"
+# Version 1 has a shorter header, then its rows in any order, and then the blocks. Y_LEG is a block of the image.
+OLD_LIMITS_HEADER_WORDS = 7
+MAX_OLD_LIMIT_ROWS = 128

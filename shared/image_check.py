@@ -212,29 +212,3 @@ def _legs_are_sound(stream: WordStream, header: ptr32, car: ptr32, entry: ptr32)
         ):
             return False
     return True
-
-
-def limits_fault(file: BinaryIO, image_id: int, car: ptr32, feed: Callable[[], None] | None = None) -> str:
-    """The same for a file of temporary limits, which must be for this image and its vehicle block."""
-    stream = WordStream(file, feed)
-    header = zeros(image.LIMITS_HEADER_WORDS)
-    if not stream.take(0, header, image.LIMITS_HEADER_WORDS) or header[image.H_BYTES] != stream.size or stream.size & 3:
-        return "cut short or too long"
-    if header[image.H_MAGIC] != image.LIMITS_MAGIC or header[image.H_VERSION] != image.LIMITS_VERSION:
-        return "made for another version"
-    if header[image.X_IMAGE] != image_id:
-        return "made for other tables"
-    if not 0 <= header[image.X_BLOCKS] <= header[image.X_ENTRIES] <= image.MAX_LIMITS:
-        return "too many limits"
-    entries = zeros(image.LIMIT_WORDS * header[image.X_ENTRIES])
-    if not stream.take(stream.offset, entries, len(entries)):
-        return "cut short or too long"
-    offsets = sound_blocks(stream, header[image.X_BLOCKS], header[image.X_LEG_WORDS], car, zeros(BUFFER_WORDS))
-    if offsets is None:
-        return "impossible leg"
-    known = list(offsets)
-    for at in range(0, len(entries), image.LIMIT_WORDS):
-        days = entries[at + image.Y_FIRST_DAY], entries[at + image.Y_LAST_DAY]
-        if entries[at + image.Y_BLOCK_AT] not in known or not -1 <= days[0] <= days[1] <= image.MAX_DAY:
-            return "impossible leg"
-    return "" if stream.crc_holds() else "wrong CRC"

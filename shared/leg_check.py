@@ -72,7 +72,7 @@ def _sound_knots(stream: WordStream, offset: int, length_mm: int, entry: int, kn
     if not stream.take(offset, knots, 1) or not 2 <= knots[0] <= image.MAX_LEG_WORDS:
         return 0
     count = knots[0]
-    last_mm = -16
+    last_mm = -image.MAX_BEHIND_MM if entry == image.L_ENVELOPE_AT else -16
     spans = entry == image.L_NODES_AT
     for first in range(0, count, BUFFER_KNOTS):
         more = min(count - first, BUFFER_KNOTS)

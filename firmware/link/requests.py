@@ -7,14 +7,15 @@ from collections.abc import Callable
 from firmware import state
 from firmware.cab.indicators import Indicators
 from firmware.cab.screen import BANDS, PAGES
+from firmware.limits_watch import hold_for_bad_limits
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
 from firmware.storage.timetable import DAY_MS
-from shared import image, messages, outputs, scales
+from shared import codes, image, messages, outputs, scales
 from shared.compat import ptr32
-from shared.flash_room import CRASH_FILE
+from shared.flash_room import CRASH_FILE, LIMITS_AS_LOG, LIMITS_FILE
 from shared.log import LOG_FILES
 from shared.settings import setting_fault
 
@@ -89,10 +90,19 @@ class Requests:
             raise Refusal(messages.OUT_OF_ORDER, "")
 
     def _commit(self) -> None:
-        fault = self.unit.slots.commit(self.unit.tables)
+        """New tables end the trip. New limits leave it as it is, and hold from the present leg on."""
+        unit = self.unit
+        slot = unit.slots.slot
+        had_bad_limits = unit.slots.status == codes.BAD_LIMITS
+        fault = unit.slots.commit(unit.tables)
         if fault:
             raise Refusal(messages.BAD_IMAGE, fault)
-        self.unit.close_tables()
+        if unit.slots.slot != slot:
+            unit.close_tables()
+        elif had_bad_limits:
+            unit.choose(unit.trip)
+        else:
+            unit.renew_leg()
 
     def _start(self, trip: int, mode: int) -> None:
         unit = self.unit
@@ -111,6 +121,7 @@ class Requests:
             unit.choose(0 if trip == messages.FIND_TRIP else trip)
             if trip != messages.FIND_TRIP:
                 unit.start()
+                hold_for_bad_limits(unit)
 
     def _settings(self, body: bytes) -> dict[str, int]:
         try:
@@ -146,7 +157,8 @@ class Requests:
         unit.set_charge(charge_cwh, unit.state[outputs.PRICE_Q12])
 
     def _log(self, number: int, offset: int) -> bytes:
-        return read_file(LOG_FILES[number & 1], offset & 0xFFFFFF, messages.CHUNK_BYTES)
+        name = LIMITS_FILE if number == LIMITS_AS_LOG else LOG_FILES[number & 1]
+        return read_file(name, offset & 0xFFFFFF, messages.CHUNK_BYTES)
 
     def _picture(self, page: int) -> bytes:
         screen = self.indicators.screen
@@ -177,6 +189,8 @@ class Requests:
             "day": self.unit.day,
             "expired": self.unit.timetable_has_expired(),
             "limits": tables.limits.count if tables else 0,
+            "limits_fault": tables.limits.fault if tables else "",
+            "limits_days": [self.unit.limits_day(), self.unit.service_day if self.unit.is_under_way() else -1],
             "fix_age_s": age_ms // 1000 if age_ms >= 0 else None,
         }
 

@@ -8,7 +8,8 @@ from firmware.storage.flash import read_file, remove_file, replace_file, size_of
 from firmware.storage.tables import Tables
 from shared import codes, image
 from shared.flash_room import LIMITS_FILE, SLOT_POINTER, SLOTS, room_for_tables
-from shared.image_check import image_fault, limits_fault
+from shared.image_check import image_fault
+from shared.limits_check import limits_fault
 from shared.log import LOG_FILES
 
 
@@ -35,8 +36,9 @@ class Slots:
             file.close()
             self.status = codes.BAD_TABLES
             return None
-        self.status = codes.OK
-        return Tables(file, self._feed)
+        tables = Tables(file, self._feed)
+        self.status = codes.BAD_LIMITS if tables.limits.fault else codes.OK
+        return tables
 
     def room_bytes(self, free_bytes: int) -> int:
         return room_for_tables(free_bytes, size_of_file(SLOTS[1 - self.slot]), sum(map(size_of_file, LOG_FILES)))
@@ -54,7 +56,7 @@ class Slots:
         return True
 
     def commit(self, tables: Tables | None) -> str:
-        """Switch to the upload, which is an image or temporary limits for `tables`.
+        """Switch to the upload, which is an image, or temporary limits that `tables` then use.
 
         Returns what is wrong with it, or an empty string.
         """
@@ -74,10 +76,15 @@ class Slots:
     def _commit_limits(self, tables: Tables) -> str:
         with open(SLOTS[1 - self.slot], "rb") as file:
             fault = limits_fault(file, tables.id, tables.car, self._feed)
-        if not fault:
+        if fault:
+            return fault
+        tables.limits.close()
+        try:
             os.rename(SLOTS[1 - self.slot], LIMITS_FILE)
-            self._just_checked = True
-        return fault
+        finally:
+            tables.open_limits(self._feed)
+            self.status = codes.BAD_LIMITS if tables.limits.fault else codes.OK
+        return tables.limits.fault
 
     def abandon(self) -> None:
         """Drop the idle slot, which gives its room back."""

@@ -8,13 +8,17 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from notchwise.cli import options
 from notchwise.cli.output import print_json, print_notes, print_pairs, print_table, progress_bar, say
 from notchwise.errors import BoardError, InputError
+from notchwise.report.table import Table
+
+if TYPE_CHECKING:
+    from notchwise.device.board_limits import ListedLimit
 
 
 def read_image(path: Path) -> bytes:
@@ -59,12 +63,17 @@ def upload(
 
     Example: notchwise upload tram.nwt
     """
+    from notchwise.device.board_limits import limits_on
     from notchwise.device.ports import connect
     from notchwise.tables.image.conversion import current_image
 
     data = current_image(read_image(image), str(image))
     with progress_bar() as progress, connect(port) as board:
+        had_limits = board.service().get("limits")
         board.upload(data, progress)
+        lifted = had_limits and not board.service().get("limits")
+        notes = ["new tables lift the temporary limits; send them again"] if lifted else limits_on(board).notes
+    print_notes(notes)
     if json:
         print_json({"port": board.name, "bytes": len(data), "image_crc": board.hello["image_crc"]})
     else:
@@ -82,6 +91,7 @@ def inspect(
 
     Example: notchwise inspect tram.nwt
     """
+    from notchwise.device.board_limits import limits_on
     from notchwise.device.ports import connect
     from notchwise.device.readout import Readout
     from notchwise.report.status import image_table, status_json, timetable_line, timetable_notes
@@ -112,18 +122,43 @@ def inspect(
             "settings": board.settings(),
         }
         health = board.health() | board.service()
+        limits = limits_on(board)
     about |= {
         "room_for_tables_bytes": health.get("room_bytes"),
         "converter_calibrated": health.get("calibrated"),
         "date": (EPOCH + timedelta(health["day"])).isoformat() if health.get("day", -1) >= 0 else None,
         "timetable_expired": health.get("expired"),
         "temporary_limits": health.get("limits"),
+        "limits_fault": limits.fault,
         "seconds_since_fix": health.get("fix_age_s"),
         "last_crash": health.get("crash") or None,
     }
     if health.get("calibrated") is False:
         print_notes(["this chip has no factory calibration, so its readings may be 10 % off; measure the spans"])
-    (print_json if json else print_pairs)(about)
+    print_notes(limits.notes)
+    if json:
+        print_json(about | {"limits": [limit._asdict() for limit in limits.listed]})
+        return
+    print_pairs(about)
+    if limits.listed:
+        say()
+        print_table(_limits_table(limits.listed))
+
+
+def _limits_table(limits: "list[ListedLimit]") -> Table:
+    rows = [
+        (
+            f"{limit.from_stop} to {limit.to_stop}",
+            f"{limit.from_m:g}",
+            "end" if limit.to_m is None else f"{limit.to_m:g}",
+            f"{limit.speed_kmh:g}",
+            limit.first,
+            limit.last,
+            "yes, the date is in doubt" if limit.date_in_doubt else "yes" if limit.holds else "no",
+        )
+        for limit in limits
+    ]
+    return Table(("temporary limit", "from m", "to m", "km/h", "first", "last", "holds today"), rows, (0, 4, 5, 6))
 
 
 def settings(

@@ -10,7 +10,7 @@ from zlib import crc32
 
 import serial
 
-from notchwise.common import framing, image, log, messages, outputs
+from notchwise.common import flash_room, framing, image, log, messages, outputs
 from notchwise.device.room import no_room
 from notchwise.errors import BoardError
 from notchwise.planning.line import Progress, no_progress
@@ -161,8 +161,15 @@ class Client:
             raise BoardError(f"the board on {self.name} took the image but cannot open it")
 
     def send_limits(self, data: bytes, progress: Progress = no_progress) -> None:
-        """They take the place of any that the board has."""
+        """They take the place of any that the board has. A trip that is under way goes on."""
         self._send_file(data, progress)
+
+    def read_limits(self, offset: int, count: int) -> bytes:
+        """Some bytes of the board's file of temporary limits, or fewer at its end."""
+        data = b""
+        while len(data) < count and (chunk := self.request(messages.LOG, flash_room.LIMITS_AS_LOG, offset + len(data))):
+            data += chunk
+        return data[:count]
 
     def _send_file(self, data: bytes, progress: Progress) -> None:
         try:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from notchwise.common import flash_room, log
+from notchwise.device.board_limits import OLD_LIMITS
 from notchwise.device.catalogue import BoardKind, board_kinds
 from notchwise.device.client import Crashed
 from notchwise.device.emulator import Emulator
@@ -107,6 +108,8 @@ def _install(
         _check_format(files, found.version, found.mpy)
         slot = flash_room.SLOT_POINTER in found.sizes and prompt.read(flash_room.SLOT_POINTER) == b"1"
         image, notes = (current_image(image), ()) if image else _converted_tables(prompt, found, flash_room.SLOTS[slot])
+        if _first_bytes(prompt, found, flash_room.LIMITS_FILE)[4:] == (1).to_bytes(4, "little"):
+            notes += (OLD_LIMITS,)
         _check_room(port, found, files, image, flash_room.SLOTS[not slot])
         _copy(prompt, files, progress)
         prompt.run(SWITCH.format(names=list(files), crash=flash_room.CRASH_FILE))
@@ -114,11 +117,14 @@ def _install(
     return Deployment(port, kind.name, ".".join(map(str, found.version)), architecture or BYTECODE, size, notes), image
 
 
+def _first_bytes(prompt: Prompt, found: Survey, name: str) -> bytes:
+    """A file's magic number and version. Empty if there is no such file."""
+    return bytes.fromhex(prompt.run(f"print(open({name!r}, 'rb').read(8).hex())")) if name in found.sizes else b""
+
+
 def _converted_tables(prompt: Prompt, found: Survey, name: str) -> tuple[bytes | None, tuple[str, ...]]:
     """The board's tables in today's version if they are older, and a note that says so. The old file stays."""
-    if name not in found.sizes:
-        return None, ()
-    if not (version := old_version(bytes.fromhex(prompt.run(f"print(open({name!r}, 'rb').read(8).hex())")))):
+    if not (version := old_version(_first_bytes(prompt, found, name))):
         return None, ()
     try:
         converted = current_image(prompt.read(name), "the board's tables")

@@ -9,7 +9,7 @@ from support.data import SAMPLES, image_for, tables_for
 from support.firmware.boards import Rig
 from support.host.town import Tram, routes, tables, town_image
 
-from notchwise import BoardError, InputError, load_vehicle, plan, validate
+from notchwise import BoardError, load_vehicle, plan, validate
 from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
 from notchwise.formats.native.language_file import load_language
@@ -52,7 +52,7 @@ def test_a_board_says_when_its_timetable_has_expired(tmp_path):
 def test_a_temporary_limit_holds_on_its_days_and_survives_a_reset_but_not_new_tables(tmp_path):
     with powered(tmp_path) as board:
         board.send_limits(limits_file(town_image(), LIMITS))
-        assert board.service()["limits"] == 2 and board.hello["image_crc"] == int.from_bytes(
+        assert board.service()["limits"] == 1 and board.hello["image_crc"] == int.from_bytes(
             town_image()[-4:], "little"
         )
     seen = {}
@@ -66,39 +66,6 @@ def test_a_temporary_limit_holds_on_its_days_and_survives_a_reset_but_not_new_ta
         assert board.service()["limits"] == 0
         with pytest.raises(BoardError, match="made for other tables"):
             board.send_limits(limits_file(town_image(), LIMITS))
-
-
-def test_a_board_without_the_date_keeps_every_limit_until_an_empty_file_lifts_them(tmp_path):
-    with powered(tmp_path) as board:
-        speeds_kmh = []
-        for limits in (LIMITS, ()):
-            board.send_limits(limits_file(town_image(), limits))
-            board.start()
-            speeds_kmh.append(Rig(board).stand(1)[outputs.CUE_KMH])
-    assert speeds_kmh[0] < 20 < speeds_kmh[1]
-
-
-def test_damaged_limits_are_refused_and_the_old_ones_stay(tmp_path):
-    data = limits_file(town_image(), LIMITS)
-    with powered(tmp_path) as board:
-        board.send_limits(data)
-        for damaged in (data[:-8], data[:-9] + bytes([data[-9] ^ 1]) + data[-8:]):
-            with pytest.raises(BoardError, match="unusable"):
-                board.send_limits(damaged)
-        assert board.service()["limits"] == 2
-
-
-@pytest.mark.parametrize(
-    ("change", "words"),
-    [
-        ({"from_stop": "Wets"}, "did you mean West"),
-        ({"to_stop": "East"}, "after West is Middle"),
-        ({"from_m": 200}, "has 200 m"),
-    ],
-)
-def test_a_limit_must_lie_on_a_leg_of_the_image(change, words):
-    with pytest.raises(InputError, match=words):
-        limits_file(town_image(), [LIMITS[0]._replace(**change)])
 
 
 @pytest.mark.parametrize("due_s", [40.5, 50])

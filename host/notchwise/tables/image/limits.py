@@ -1,138 +1,141 @@
 """Temporary limits as a file for a board. Only the legs that they touch are solved again, from the image alone."""
 
+import json
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import pairwise
-
-import numpy as np
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
+from datetime import date
+from typing import NamedTuple
 
 from notchwise.common import image
-from notchwise.errors import InfeasibleError, InputError
-from notchwise.formats.text.schema import suggestion
-from notchwise.model.driver import DriverModel
-from notchwise.model.route import LEAST_SPEED_KMH
+from notchwise.errors import InfeasibleError
 from notchwise.model.service.timetable import TemporaryLimit
-from notchwise.model.units import KMH, Array
-from notchwise.planning.course import INTERVALS, MAX_STEP_M, Margins
-from notchwise.tables.content import Knots, LegTables
-from notchwise.tables.cue_timing import cue_timing_for, driving_margins, envelope_margins, until_prompted_m_s
+from notchwise.planning.line import Progress, no_progress
+from notchwise.tables.content import LegTables
 from notchwise.tables.image.leg_block import leg_block
+from notchwise.tables.image.limit_days import DatedLimits
+from notchwise.tables.image.limit_zones import Zone, Zones, zones_of
+from notchwise.tables.image.limited_leg import limited, matters
+from notchwise.tables.image.network import Way, marks_m, trips_of
 from notchwise.tables.image.packing import Pool, as_words, with_crc
 from notchwise.tables.image.reader import about_of
-from notchwise.tables.image.service import day_number
 from notchwise.tables.image.unpacking import Unpacked, ladder_of_words
 from notchwise.tables.image.version1 import driver_of
-from notchwise.tables.knots import ceiling_knots
-from notchwise.tables.leg import ENVELOPE_TOLERANCE_M_S, stop_curve_m
-from notchwise.tables.policy import LegConditions, policy_for
 from notchwise.tables.traction import Traction
 
-LEAST_BRAKING_M_S2 = 0.05
+ASSUMED_LENGTH_M = 75.0
+"""For a vehicle whose image does not give its length. Few trams are longer."""
+HEADER = struct.Struct(f"<{image.LIMITS_HEADER_WORDS}i")
 
 
-def limits_file(data: bytes, limits: Sequence[TemporaryLimit]) -> bytes:
-    """`data` is a sound image of the current version."""
+class SolvedLimits(NamedTuple):
+    data: bytes
+    notes: list[str]
+
+
+class Row(NamedTuple):
+    leg: int
+    """A row of the image's directory."""
+    first_day: int
+    last_day: int
+    zones: tuple[Zone, ...]
+    tables: LegTables
+
+
+def limits_file(data: bytes, limits: Sequence[TemporaryLimit], made: date | None = None) -> bytes:
+    return solve_limits(data, limits, made).data
+
+
+def solve_limits(
+    data: bytes,
+    limits: Sequence[TemporaryLimit],
+    made: date | None = None,
+    length_m: float | None = None,
+    progress: Progress = no_progress,
+) -> SolvedLimits:
+    """`data` is a sound image of the current version. By default `made` is today, and `length_m` the image's."""
     parts = Unpacked(data)
     about = about_of(data)
     traction = Traction.at_pantograph(ladder_of_words(parts.car))
-    driver = driver_of(about)
+    length_m = length_m or about.get("length_m")
+    trips = trips_of(parts, [trip["stops"] for trip in about["trips"]])
+    zones, notes = zones_of(trips, limits, length_m or ASSUMED_LENGTH_M)
+    if limits and not length_m:
+        notes.append(f"the image lacks the vehicle's length, so {ASSUMED_LENGTH_M:g} m is assumed; give --length")
+    dated = DatedLimits.for_image(parts, limits, made or date.today())
+    if limits and not dated.first_day <= dated.made_day <= dated.last_day:
+        notes.append("today is outside the image's timetable, so a board doubts the date and keeps to all the limits")
+    rows = list(_rows(parts, trips, zones, dated, traction))
+    if len(rows) > image.MAX_LIMIT_ROWS:
+        raise InfeasibleError(
+            f"these limits need {len(rows)} rows, and a board holds {image.MAX_LIMIT_ROWS}; leave out the later ones"
+        )
     blocks = Pool[bytes]()
-    entries = []
-    for entry, times, on_leg in _legs_touched(parts, about["trips"], limits):
-        solved: dict[tuple[TemporaryLimit, ...], int] = {}
-        for first, last, in_force in _periods(on_leg):
-            if in_force not in solved:
-                leg = _limited(parts.leg(entry, times), in_force, about.get("length_m", 0.0), traction, driver)
-                block = as_words(leg_block(leg))
-                solved[in_force] = blocks.place(block, len(block))
-            entries.append([entry[image.E_BLOCK], first, last, solved[in_force]])
-    if len(entries) > image.MAX_LIMITS:
-        raise InfeasibleError(f"these limits need {len(entries)} entries, and a board holds {image.MAX_LIMITS}")
-    start = 4 * (image.LIMITS_HEADER_WORDS + image.LIMIT_WORDS * len(entries))
+    solved: dict[tuple[int, tuple[Zone, ...]], int] = {}
+    places: list[int | None] = []
+    for done, row in enumerate(rows):
+        progress("Solving the limited legs", done, len(rows))
+        key = parts.entries[row.leg][image.E_BLOCK], row.zones
+        if row.zones and key not in solved:
+            block = as_words(leg_block(limited(row.tables, row.zones, traction, driver_of(about))))
+            solved[key] = blocks.place(block, len(block))
+        places.append(solved.get(key))
+    return SolvedLimits(_packed(parts.id, dated, blocks, rows, places), notes)
+
+
+def stored_limits(read: Callable[[int, int], bytes]) -> DatedLimits | None:
+    """What a sound file says of itself, or None for version 1. `read` takes an offset and a number of bytes."""
+    header = HEADER.unpack(read(0, HEADER.size).ljust(HEADER.size, b"\0"))
+    if header[: image.H_BYTES] != (image.LIMITS_MAGIC, image.LIMITS_VERSION):
+        return None
+    about = json.loads(read(HEADER.size, header[image.X_BLOCKS_AT] - HEADER.size))
+    limits = tuple(
+        TemporaryLimit(start, end, from_m, to_m or math.inf, speed_m_s, *map(date.fromisoformat, days))
+        for start, end, from_m, to_m, speed_m_s, *days in about.pop("limits")
+    )
+    return DatedLimits(limits, **about)
+
+
+def _rows(
+    parts: Unpacked, trips: Sequence[Way], zones: Sequence[Zones], dated: DatedLimits, traction: Traction
+) -> Iterator[Row]:
+    unpacked: dict[int, LegTables] = {}
+    for words, trip, on_trip in zip(parts.trips, trips, zones, strict=True):
+        legs = zip(parts.legs_of(words), marks_m(trip), strict=False) if on_trip else ()
+        for number, ((entry, times), at_m) in enumerate(legs, words[image.T_FIRST_LEG]):
+            if entry[image.E_BLOCK] not in unpacked:
+                unpacked[entry[image.E_BLOCK]] = parts.leg(entry, times)
+            leg = unpacked[entry[image.E_BLOCK]]
+            seen = [(index, zone.seen_from(at_m)) for index, zone in on_trip]
+            if near := [(index, zone) for index, zone in seen if matters(leg, zone, traction)]:
+                for first, last, holding in dated.periods({index for index, _ in near}):
+                    in_force = tuple(sorted({zone for index, zone in near if index in holding}))
+                    yield Row(number, first, last, in_force, leg)
+
+
+def _packed(
+    image_id: int, dated: DatedLimits, blocks: Pool[bytes], rows: Sequence[Row], places: Sequence[int | None]
+) -> bytes:
+    """`places` has the offset of each row's block within the blocks, or None for the image's own."""
+    entered = [limit._replace(to_m=0) if limit.to_m == math.inf else limit for limit in dated.limits]
+    about = json.dumps(asdict(dated) | {"limits": entered}, separators=(",", ":"), default=date.isoformat).encode()
+    about += b" " * (-len(about) % 4)
+    start = HEADER.size + len(about)
     largest = max(map(len, blocks.places), default=0) // 4
-    header = [image.LIMITS_MAGIC, image.LIMITS_VERSION, start + blocks.size + 4, parts.id, len(entries)]
-    words = [*header, len(blocks.places), largest, *(word for *rest, at in entries for word in (*rest, start + at))]
-    return with_crc(as_words(words) + b"".join(blocks.places))
-
-
-def _legs_touched(
-    parts: Unpacked, trips: Sequence[dict[str, list[str]]], limits: Sequence[TemporaryLimit]
-) -> Iterator[tuple[list[int], list[int], list[TemporaryLimit]]]:
-    """For each block that has a limit: one of its entries, that entry's times, and its limits."""
-    legs: dict[tuple[str, str], dict[int, tuple[list[int], list[int]]]] = defaultdict(dict)
-    for trip, named in zip(parts.trips, trips, strict=True):
-        for ends, leg in zip(pairwise(named["stops"]), parts.legs_of(trip), strict=True):
-            legs[ends].setdefault(leg[0][image.E_BLOCK], leg)
-    for number, limit in enumerate(limits, 1):
-        if not (onward := [end for start, end in legs if start == limit.from_stop]):
-            hint = suggestion(limit.from_stop, sorted({start for start, _ in legs}))
-            raise InputError(f"limits[{number}]: no leg of the image starts at {limit.from_stop!r}; {hint}")
-        if limit.to_stop not in onward:
-            raise InputError(f"limits[{number}]: the next stop after {limit.from_stop} is {' or '.join(onward)}")
-        length_m = max(parts.block(e)[image.L_LENGTH_MM] for e, _ in legs[limit[:2]].values()) / 1000
-        if limit.from_m >= length_m:
-            raise InputError(f"limits[{number}]: from_m counts from {limit.from_stop}, and the leg has {length_m:g} m")
-    for ends in dict.fromkeys(limit[:2] for limit in limits):
-        for entry, times in legs[ends].values():
-            yield entry, times, [limit for limit in limits if limit[:2] == ends]
-
-
-def _periods(limits: Sequence[TemporaryLimit]) -> Iterator[tuple[int, int, tuple[TemporaryLimit, ...]]]:
-    """Runs of days with the same limits. A board that does not know the date keeps to all of them."""
-    yield -1, -1, tuple(limits)
-    spans = [(day_number(limit.first), day_number(limit.last) + 1) for limit in limits]
-    for first, after in pairwise(sorted({day for span in spans for day in span})):
-        if in_force := tuple(each for each, (begin, end) in zip(limits, spans, strict=True) if begin <= first < end):
-            yield first, after - 1, in_force
-
-
-def _limited(
-    old: LegTables,
-    limits: Sequence[TemporaryLimit],
-    tail_m: float,
-    traction: Traction,
-    driver: DriverModel,
-) -> LegTables:
-    """A limit holds until the vehicle's tail has left it."""
-    length_m = old.length_m
-    cue_timing = cue_timing_for(driver, traction.ladder)
-    marks_m = np.clip([at_m for limit in limits for at_m in (limit.from_m, limit.to_m + tail_m)], 0, length_m)
-    even_m = np.linspace(0, length_m, max(INTERVALS, round(length_m / MAX_STEP_M)) + 1)
-    positions_m = np.unique(
-        np.concatenate([even_m, marks_m, old.envelope.positions_m]).round(1).clip(max=length_m - 0.1)
+    if largest > image.MAX_LEG_WORDS:
+        raise InfeasibleError("a leg has more limits than fit in the board's memory; join those that are close")
+    table = as_words(
+        word for row, at in zip(rows, places, strict=True) for word in (*row[:3], 0 if at is None else start + at)
     )
-    positions_m = np.append(positions_m[positions_m < length_m - 0.1], length_m)
-    loads_m_s2 = np.interp((positions_m[:-1] + positions_m[1:]) / 2, old.track_positions_m, old.track_m_s2)
-    allowed_m_s = np.full_like(positions_m, math.inf)
-    for limit in limits:
-        inside = (positions_m > limit.from_m - 0.1) & (positions_m < limit.to_m + tail_m + 0.1)
-        allowed_m_s[inside] = np.minimum(allowed_m_s[inside], limit.speed_m_s)
-
-    def lowered(curve: Knots, limits_m_s: Array, margins: Margins) -> Array:
-        speeds_m_s = np.maximum(limits_m_s - margins.speed_m_s, limits_m_s / 2)
-        for at in reversed(range(len(loads_m_s2))):
-            if (end_m_s := speeds_m_s[at + 1]) < math.inf:
-                full_m_s2 = -float(traction.rate_m_s2(-traction.ladder.neutral, end_m_s, loads_m_s2[at]))
-                braking_m_s2 = max(full_m_s2 * (1 - margins.braking), LEAST_BRAKING_M_S2)
-                reached_m_s = math.sqrt(end_m_s**2 + 2 * braking_m_s2 * (positions_m[at + 1] - positions_m[at]))
-                speeds_m_s[at] = min(speeds_m_s[at], reached_m_s)
-        stored_m_s = np.sqrt(np.interp(positions_m, curve.positions_m, np.square(curve.speeds_m_s)))
-        return np.asarray(np.minimum(speeds_m_s, stored_m_s))
-
-    envelope_m_s = lowered(old.envelope, allowed_m_s, envelope_margins(driver))
-    heeded_m_s = until_prompted_m_s(positions_m, allowed_m_s, cue_timing)
-    ceiling_m_s = np.minimum(lowered(old.policy.nodes, heeded_m_s, driving_margins(driver, cue_timing)), envelope_m_s)
-    time_s = old.times.arrival_s - old.times.departure_s - cue_timing.lost_s
-    conditions = LegConditions(
-        positions_m, ceiling_m_s, loads_m_s2, LEAST_SPEED_KMH * KMH, street=old.times.pacing.street
-    )
-    leg = replace(
-        old,
-        policy=policy_for(conditions, traction, driver, time_s),
-        envelope=ceiling_knots(positions_m, envelope_m_s, ENVELOPE_TOLERANCE_M_S),
-        stop_curve_m=stop_curve_m(positions_m, envelope_m_s),
-    )
-    places_m = old.policy.nodes.positions_m
-    return replace(leg, passing=tuple(leg.passing_at(places_m[node], share) for node, share in old.passing))
+    header = [0] * image.LIMITS_HEADER_WORDS
+    header[image.H_MAGIC] = image.LIMITS_MAGIC
+    header[image.H_VERSION] = image.LIMITS_VERSION
+    header[image.H_BYTES] = start + blocks.size + len(table) + 4
+    header[image.X_IMAGE] = image_id
+    header[image.X_ROWS] = len(rows)
+    header[image.X_BLOCKS] = len(blocks.places)
+    header[image.X_LEG_WORDS] = largest
+    header[image.X_BLOCKS_AT] = start
+    header[image.X_LIMITS] = len(dated.limits)
+    return with_crc(HEADER.pack(*header) + about + b"".join(blocks.places) + table)

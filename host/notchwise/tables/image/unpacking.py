@@ -116,6 +116,7 @@ class Unpacked:
         self.departures = self._table(image.H_DEPARTURES_AT, image.DEPARTURE_WORDS)
         self.times = self._table(image.H_TIMES_AT, image.TIMES_WORDS)
         self.pacings = self._table(image.H_PACINGS_AT, image.PACING_WORDS)
+        self.points = self._table(image.H_POINTS_AT, image.POINT_WORDS)
         self.calendars = self._table(image.H_CALENDARS_AT, header[image.H_CALENDAR_WORDS])
         self.entries = self._table(image.H_LEGS_AT, image.ENTRY_WORDS)
         self.id = (header[image.H_FORMER_ID] or int(self.words[-1])) & scales.SMALL_INT_MAX
