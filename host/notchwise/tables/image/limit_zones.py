@@ -7,7 +7,7 @@ from typing import NamedTuple
 from notchwise.errors import InputError
 from notchwise.formats.text.schema import suggestion
 from notchwise.model.service.timetable import TemporaryLimit
-from notchwise.tables.image.network import Leg, Network, Span, Way, are_alike, marks_m, may_be_alike, stops_of
+from notchwise.tables.image.network import Leg, Network, Span, Way, are_alike, marks_m
 
 OVERHANG_M, OVERHANG_SHARE = 1.0, 0.005
 """Imported lengths may be a little short, so `to_m` may be beyond its leg by these together."""
@@ -51,7 +51,8 @@ def zones_of(trips: Sequence[Way], limits: Sequence[TemporaryLimit], tail_m: flo
         return [(index, zone.seen_from(-at_m)) for leg, at_m in legs for index, zone in on_legs.get(leg, ())]
 
     own = {trip: along(trip) for trip in network.trips}
-    return [[*dict.fromkeys(_under_the_tail(trip, own)), *own[trip]] for trip in trips], list(dict.fromkeys(notes))
+    zones = [[*dict.fromkeys(_under_the_tail(trip[0], network, own)), *own[trip]] for trip in trips]
+    return zones, list(dict.fromkeys(notes))
 
 
 def _entered(legs: Sequence[Leg], limit: TemporaryLimit, name: str) -> dict[Leg, Span]:
@@ -77,19 +78,12 @@ def _entered(legs: Sequence[Leg], limit: TemporaryLimit, name: str) -> dict[Leg,
     }
 
 
-def _under_the_tail(trip: Way, zones: dict[Way, Zones]) -> Iterator[tuple[int, Zone]]:
-    """At its first stop, a vehicle may stand on the track of any trip that arrives there, unless it turns back."""
-    for other, on_other in zones.items():
-        for count, (leg, at_m) in enumerate(zip(other, marks_m(other)[1:], strict=True), 1):
-            if on_other and leg.end == trip[0].start and not _turns_back(other[:count], trip):
-                behind = ((index, zone.seen_from(at_m)) for index, zone in on_other)
-                yield from ((index, zone) for index, zone in behind if zone.from_m < 0 < zone.to_m)
-
-
-def _turns_back(arriving: Way, leaving: Way) -> bool:
-    """Whether the next stop of one way lies about as far back along the other. On a ring it is far further."""
-    come_m = marks_m(arriving)
-    before = [(stop, come_m[-1] - at_m) for stop, at_m in zip(stops_of(arriving), come_m, strict=True)][-2::-1]
-    after = list(zip(stops_of(leaving), marks_m(leaving), strict=True))[1:]
-    pairs = [*((before[0], each) for each in after), *((each, after[0]) for each in before)]
-    return any(one == other and may_be_alike(one_m, other_m) for (one, one_m), (other, other_m) in pairs)
+def _under_the_tail(first: Leg, network: Network, zones: dict[Way, Zones]) -> Iterator[tuple[int, Zone]]:
+    """Before its first leg, a vehicle may stand on the track of any trip that arrives there, unless it turns back."""
+    for trip, on_trip in zones.items():
+        for leg, at_m in zip(trip, marks_m(trip)[1:], strict=True) if on_trip else ():
+            if leg.end == first.start:
+                seen = ((index, zone.seen_from(at_m)) for index, zone in on_trip)
+                behind = [(index, zone) for index, zone in seen if zone.from_m < 0 < zone.to_m]
+                if behind and not network.turns_back(leg, first):
+                    yield from behind

@@ -21,6 +21,8 @@ MOST_DETOUR = 1.5
 SAME_TRACK_M = 8.0
 SAME_HEADING_COS = 0.85
 """Two shapes are one track where they are this near, and head within about 30 degrees of each other."""
+KINK_M = 5.0
+"""Real shapes step back and forth at stops. So it means nothing if two agree for less than this."""
 OTHER_TRACK_M = 40.0
 """Shapes that are further apart than this overrule the lengths."""
 MOST_SAMPLES = 2000
@@ -72,16 +74,12 @@ def marks_m(way: Way) -> list[float]:
     return [0.0, *accumulate(leg.length_m for leg in way)]
 
 
-def stops_of(way: Way) -> list[str]:
+def _stops_of(way: Way) -> list[str]:
     return [way[0].start, *(leg.end for leg in way)]
 
 
 def are_alike(one_m: float, other_m: float) -> bool:
     return abs(one_m - other_m) <= ALIKE_M + ALIKE_SHARE * max(one_m, other_m)
-
-
-def may_be_alike(one_m: float, other_m: float) -> bool:
-    return max(one_m, other_m) <= MOST_DETOUR * min(one_m, other_m)
 
 
 class Network:
@@ -90,7 +88,7 @@ class Network:
         self.legs = list(dict.fromkeys(leg for trip in self.trips for leg in trip))
         # A trip without a bend between any two stops may have no real shape, but only its stops joined by lines.
         self._drawn = {leg for trip in self.trips if any(len(leg.points) > 2 for leg in trip) for leg in trip}
-        names = dict.fromkeys(stop for trip in self.trips for stop in stops_of(trip))
+        names = dict.fromkeys(stop for trip in self.trips for stop in _stops_of(trip))
         self._numbers = {name: number for number, name in enumerate(names)}
         direct_m = np.full((len(names), len(names)), np.inf)
         for leg in self.legs:
@@ -118,10 +116,18 @@ class Network:
         doubted = [leg for leg in unsure if leg not in found]
         found = unsure | found
         for leg, span in entered.items():
-            for other in self.legs:
-                if other not in entered and (spans := _on_the_map(leg, span, other, SAME_TRACK_M)):
-                    found[other] = [*found.get(other, ()), *spans]
+            least_m = min(KINK_M, span.to_m - span.from_m)
+            for other in (other for other in self.legs if other not in entered):
+                for there in _merged(_on_the_map(leg, span, other, SAME_TRACK_M)):
+                    if there.to_m - there.from_m >= least_m:
+                        found[other] = [*found.get(other, ()), there]
         return {leg: _merged(spans) for leg, spans in found.items()}, doubted
+
+    def turns_back(self, arriving: Leg, leaving: Leg) -> bool:
+        """Whether two legs lie on the same side of the stop where they meet: some other stop is then on both."""
+        others = (stop for stop in self._numbers if stop != leaving.start)
+        on_both = (all(self._shifts_m(Leg(stop, stop, 0), leg) for leg in (arriving, leaving)) for stop in others)
+        return arriving.start == leaving.end or any(on_both)
 
     def _moved(self, leg: Leg, span: Span, overlap: Overlap) -> Span | None:
         other = overlap.leg
@@ -154,7 +160,7 @@ class Network:
 
 def _side_by_side(trip: Way, number: int, other: Way) -> Iterator[Overlap]:
     """The other trip's legs between the nearest stops that both serve, before and after one leg of this trip."""
-    own_stops, stops = stops_of(trip), stops_of(other)
+    own_stops, stops = _stops_of(trip), _stops_of(other)
     served = set(stops)
     first = next((at for at in range(number, -1, -1) if own_stops[at] in served), None)
     last = next((at for at in range(number + 1, len(own_stops)) if own_stops[at] in served), None)
@@ -177,7 +183,8 @@ def _side_by_side(trip: Way, number: int, other: Way) -> Iterator[Overlap]:
 def _may_run_through(express: Way, stopping: Way) -> bool:
     length_m = express[0].length_m
     shorter = all(leg.length_m < length_m for leg in stopping)
-    return len(express) == 1 < len(stopping) and shorter and may_be_alike(length_m, marks_m(stopping)[-1])
+    alike = 1 / MOST_DETOUR <= length_m / marks_m(stopping)[-1] <= MOST_DETOUR
+    return len(express) == 1 < len(stopping) and shorter and alike
 
 
 def _on_the_map(leg: Leg, span: Span, other: Leg, within_m: float) -> list[Span]:
