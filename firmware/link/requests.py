@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from firmware import state
 from firmware.cab.indicators import Indicators
+from firmware.cab.limits_watch import hold_for_bad_limits
 from firmware.cab.screen import BANDS, PAGES
-from firmware.limits_watch import hold_for_bad_limits
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
 from firmware.storage.flash import read_file
