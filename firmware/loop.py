@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from firmware import state
 from firmware.cab.buttons import Buttons
 from firmware.cab.indicators import Indicators
+from firmware.cab.limits_watch import follow_date, hold_for_bad_limits
 from firmware.checkpoint import Checkpoint
 from firmware.link.frames import Link
 from firmware.link.packing import pack_report, take_inputs
@@ -93,6 +94,7 @@ class Loop:
         if self.just_booted and self.unit.tables:
             self.checkpoint.resume()
             self.just_booted = False
+            hold_for_bad_limits(self.unit)
         self._tick_at_us = time.ticks_us()
         self.sampler.forget_pulses()
 
@@ -175,6 +177,7 @@ class Loop:
             began_us = time.ticks_us()
             if self.navigator:
                 self.navigator.before_tick()
+            follow_date(unit)
             unit.tick()
             self.profiler.note_tick(time.ticks_diff(time.ticks_us(), began_us))
             if unit.state[state.LEG_WANTED]:
@@ -189,6 +192,7 @@ class Loop:
             micropython.heap_unlock()
         if self.buttons.step():
             self.left_garbage = True
+        hold_for_bad_limits(unit)
         self.indicators.signal()
         if unit.keeps_records and self.checkpoint.is_due():
             self.checkpoint.write()

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Callable
 
 from firmware import state
-from firmware.control.adviser import begin_leg, prepare_adviser, reset_adviser
+from firmware.control.adviser import begin_leg, prepare_adviser, reset_adviser, withdraw_advice
 from firmware.control.passing import aim_at, step_passing
 from firmware.sensing.calibration import calibrate
 from firmware.sensing.dynamics import reset_dynamics
@@ -255,13 +255,27 @@ class Unit:
             due_ms = tables.times[1] + tables.times[2]
             if s[state.LEG_WANTED]:
                 note_leg_ended(self.record, tables.times)
-            tables.load_leg(s[outputs.LEG], self._bench_day if self.on_bench else self.day)
+            tables.load_leg(s[outputs.LEG], self.limits_day(), self.service_day)
             meet_leg(s, tables.leg[image.L_LENGTH_MM], tables.entry[image.E_STOP])
             time_departure(s, tables.leg, due_ms)
             begin_leg(s, tables.car, tables.leg, tables.pacing)
             self._passing = 0 if tables.leg[image.L_PASSING] else -1
             aim_at(tables.car, tables.leg, tables.times, 0)
         note_leg_loaded(s)
+
+    def limits_day(self) -> int:
+        """The date that temporary limits go by. With -1, all of them hold."""
+        return self._bench_day if self.on_bench else self.day
+
+    def renew_leg(self) -> None:
+        """Load the present leg again, because its limits have changed. The trip, its clock and the place stay."""
+        s = self.state
+        tables = self.tables
+        if tables:
+            withdraw_advice(s)
+            tables.load_leg(s[outputs.LEG], self.limits_day(), self.service_day)
+            begin_leg(s, tables.car, tables.leg, tables.pacing)
+            aim_at(tables.car, tables.leg, tables.times, max(self._passing, 0))
 
     def close_record(self) -> None:
         """End the movement. While the one before still waits for a standstill, this one runs on in its record."""
