@@ -46,6 +46,8 @@ def stop_transition(s: ptr32, leg: ptr32) -> int:
     short_mm = -beyond_mm - _bounded(s, s[state.AHEAD_MM])
     if short_mm > min(max(tuned.BEHIND_ANOTHER_MM, _plausible_mm(length_mm)), length_mm >> 1):
         return NOTHING
+    if s[outputs.LEG] + 1 == s[state.LEGS]:
+        error_mm = 0  # An arrival would end the trip, and there is no wait to be missed.
     at_platform = short_mm <= min(max(tuned.SHORT_STOP_MM + error_mm, tuned.NEAR_STOP_MM), tuned.LONG_STOP_MM)
     if at_platform or s[outputs.DOORS_TICKS] or s[state.QUIET_TICKS] > tuned.LONGEST_HALT_TICKS:
         return ARRIVES

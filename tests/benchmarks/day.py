@@ -1,4 +1,4 @@
-"""One tram's day on Freiburg's whole weekday timetable, with the wheel and without."""
+"""One tram's day on each of Freiburg's lines, with the wheel and without."""
 
 import time
 from datetime import date
@@ -7,27 +7,33 @@ from support.data import DATA
 from support.host.cli import run
 
 from benchmarks.lines import FEED
-from benchmarks.section import Job, made_once, need_data, percent, table
+from benchmarks.section import Job, made_once, need_data, percent, table, table_of
 from notchwise import load_route, load_vehicle, plan
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.formats.native.route_writer import clock
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
 from notchwise.validation.day.run import Day, validate_day
+from notchwise.validation.rules import WARNING
 
 DATE, LINE = date(2020, 6, 17), "3"
-UNITS = {"with the wheel": True, "with `--unwired`": False}
+LINES = "12345"
+UNITS = {"wheel and doors": {"doors": True}, "wheel": {}, "unwired": {"wired": False}}
+FIRST_SEED = 100
 
 
 def jobs(options):
+    """Each day has a seed of its own. The wired units of lines 2 and 4 have the door input too."""
     need_data(FEED)
-    return {name: Job(600, driven_day, options, wired) for name, wired in UNITS.items()}
+    lines = LINE if options.sample else [line for line in LINES if not options.lines or line in options.lines]
+    days = [(line, unit) for line in lines for unit in ("wheel and doors" if line in "24" else "wheel", "unwired")]
+    return {day: Job(700, driven_day, options, *day) for day in days}
 
 
 def weekday(options):
     """The plans, their tables, and the rows about the image."""
     folder = options.scratch / "weekday"
-    outcome = run("import", "gtfs", DATA / FEED, "--date", DATE, "--no-street", "-o", folder)
+    outcome = run("import", "gtfs", DATA / FEED, "--date", DATE, "-o", folder)
     assert outcome.code == 0, outcome.err
     routes = [load_route(path) for path in sorted(folder.glob("*.toml"))]
     if options.sample:
@@ -46,32 +52,32 @@ def weekday(options):
     return plans, tables, facts
 
 
-def driven_day(options, wired):
+def driven_day(options, line, unit):
     plans, tables, facts = made_once(options, "weekday tables", lambda: weekday(options))
-    day = Day(DATE, LINE, trips=1 if options.sample else None, wired=wired, port=IN_PROCESS)
+    seed = FIRST_SEED * options.seeds + 10 * int(line) + list(UNITS).index(unit)
+    day = Day(
+        DATE, line, trips=1 if options.sample else None, seed=seed, port=IN_PROCESS, compared=False, **UNITS[unit]
+    )
     result = validate_day(plans, tables, day)
-    trips, checks = result.trips, result.checks
-
-    def value(start):
-        return next(check.value for check in checks if check.name.startswith(start))
-
-    return facts, {
-        "first and last departure": f"{clock(trips[0].start_s)} and {clock(trips[-1].start_s)}",
-        "legs and resets": f"{result.legs} and {result.resets}",
+    trips, checks = result.trips, {check.name: check for check in result.checks}
+    row = {
+        "line": line,
+        "unit": unit,
+        "departures": f"{clock(trips[0].start_s)[:5]} to {clock(trips[-1].start_s)[:5]}",
         "trips recognised": f"{sum(trip.right for trip in trips)} of {len(trips)}",
-        "time within 5 m of the truth, or 15 m without the wheel": percent(1 - value("ticks over") / 100),
-        "worst position while advising": f"{value('position off the truth'):.1f} m",
-        "punctual arrivals": percent(1 - value("arrivals not punctual") / 100),
-        "prompts a leg": f"{value('prompts a leg'):.1f}",
-        "net energy": f"{result.energy_kwh:.1f} kWh",
-        "target speed against the reference": f"{value('target speed'):.3f} km/h",
-        "checks that fail": "; ".join(check.name for check in checks if not check.met) or "none",
+        "legs logged": f"{result.legs - sum(len(trip.unlogged) for trip in trips)} of {result.legs}",
+        "false warnings": f"{checks[WARNING].value:.1f} s",
+        "within 5 m": percent(result.share_within(5)),
+        "within 15 m": percent(result.share_within(15)),
+        "worst while advising": f"{checks['position off the truth while advising'].value:.0f} m",
+        "prompts a leg": f"{checks['prompts a leg'].value:.1f}",
+        "mean lateness": f"{result.mean_lateness_s:.0f} s",
+        "checks that fail": "; ".join(name for name, check in checks.items() if not check.met) or "none",
     }
+    print(row, flush=True)
+    return facts, row
 
 
 def tables(results, options):
-    (facts, wired), (_, unwired) = results.values()
-    return {
-        "weekday": table(list(facts), [facts.values()]),
-        "day": table(("", *UNITS), [(name, wired[name], unwired[name]) for name in wired]),
-    }
+    facts, _ = next(iter(results.values()))
+    return {"weekday": table(list(facts), [facts.values()]), "day": table_of([row for _, row in results.values()])}

@@ -42,6 +42,8 @@ class View(NamedTuple):
     """The line's limits, lowered at the slow places."""
     leave_s: float = 0.0
     """The timetable's departure on this leg."""
+    taken_for_stop: bool = False
+    """The unit has taken a halt short of the platform for the stop."""
 
 
 @dataclass
@@ -66,7 +68,8 @@ class NotchDriver:
     """Follows the advice after a reaction time, a notch at a time, and now and then ignores it for some seconds.
 
     With `by_eye`, the advice says when to brake for a stop and the driver judges how hard, so that advice which
-    comes too late still overruns. Halts, slow places and stops that are passed are always the driver's own business.
+    comes too late still overruns. That driver also draws up where the unit has taken a halt for the stop.
+    Halts, slow places and stops that are passed are always the driver's own business.
     """
 
     def __init__(self, model: DriverModel, by_eye: bool, random: Random) -> None:
@@ -95,7 +98,7 @@ class NotchDriver:
         if view.passing_m is not None:
             self._stopping = self._stopping or self._told_to_stop or motion.position_m > view.passing_m
             notch = _hold(motion, max(motion.speed_m_s, PASSING_M_S)) if self._stopping else notch
-        elif self.by_eye and (self._stopping or self._told_to_stop or close):
+        elif self.by_eye and (self._stopping or self._told_to_stop or close or view.taken_for_stop):
             self._stopping = True
             notch = self.stop_at(motion, left_m)
         if view.signal_m is not None:

@@ -254,6 +254,7 @@ class World:
             self.traffic.slow_places,
             self._limits,
             self.legs[self.index].departure_s,
+            not at_stop and (shown.leg > leg or shown.phase == codes.DONE),
         )
 
     def _slip(self) -> None:

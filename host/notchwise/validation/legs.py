@@ -61,7 +61,9 @@ class LawTotals:
 def avoidable_error_s(vehicle: Vehicle, route: Route, run: LegRun) -> float:
     """The arrival against the timetable, or against the earliest arrival still possible if that is later."""
     end = route.stops[run.leg]
-    rest = course_of(vehicle, replace(route, stops=(replace(end, position_m=run.free_m), end)), 1)
+    rest = course_of(
+        vehicle, replace(route, stops=(replace(end, position_m=min(run.free_m, end.position_m - 1)), end)), 1
+    )
     return _error_s(run, run.free_s + flat_out(rest).time_s if run.from_rest else run.due_s)
 
 

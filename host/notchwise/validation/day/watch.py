@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from notchwise.common import cues
+from notchwise.common import cues, tuning
 from notchwise.formats.recordings.trip_log import Movement
 from notchwise.model.units import KWH
 from notchwise.simulation.service_day import Working
@@ -43,13 +43,17 @@ class Watch:
         self._reset_legs |= set(range(began, world.index + 1)) if world.motion.speed_m_s else set()
 
     def see(self, shown: Outputs, knows_time: bool) -> None:
-        """After a reset, a board cannot know the time until its first fix."""
+        """After a reset, a board cannot know the time until its first fix.
+
+        A vehicle that draws up at its last stop may be shown the next trip already.
+        """
         world = self.world
         motion = world.motion
         own = (shown.trip, shown.start_s) == (self.working.trip, self.working.departure.start_s)
         if own and knows_time:
             self.rules.see(shown)
-        if (gone_m := motion.position_m - motion.start_m) > 0 and not world.arrived:
+        ended = world.arrived or (not own and motion.position_m > world.stops[-1].position_m - tuning.BEHIND_ANOTHER_M)
+        if (gone_m := motion.position_m - motion.start_m) > 0 and not ended:
             at_m = world.stops[shown.leg].position_m + shown.position_m if own else math.nan
             off_s = abs(shown.clock_s - TICK_S - world.clock_s) if own and shown.cue and knows_time else 0.0
             settled = world.index >= self._settled_from and not (world.index == self._settled_from and world.at_stop)
