@@ -8,7 +8,7 @@ from boards.console import ConsolePort
 from shared.compat import const
 
 WATCHDOG_MS = const(8000)  # The longest that an RP2040 allows.
-RECEIVER_BUFFER_BYTES = const(1024)  # A second of sentences at 9600 baud.
+RECEIVER_BUFFER_BYTES = const(1024)  # At 115200 baud it fills in 89 ms, which is over three of the longest passes.
 DISPLAY = const(0x3C)
 DATA_FOLLOWS = const(0x40)
 # Commands: horizontal addressing, 64 rows, no offset, turned upright, charge pump, full window, and on. They go
@@ -22,17 +22,21 @@ class Cab:
     has_display = calibrated = True
 
     def __init__(
-        self, bus: I2C | SoftI2C, button_pins: tuple[int, ...], signal_pins: tuple[int, ...], block_ms: int
+        self, bus: I2C | SoftI2C, button_pins: tuple[int, ...], signal_pins: tuple[int, ...], door: Pin, block_ms: int
     ) -> None:
         self.port = ConsolePort(block_ms)
         self._bus = bus
         self._buttons = [Pin(number, Pin.IN, Pin.PULL_UP) for number in button_pins]
         self._signals = [Pin(number, Pin.OUT, value=0) for number in signal_pins]
+        self._door = door
         self._watchdog: WDT | None = None
         self._receiver: UART | None = None
 
     def _open_uart(self, number: int, tx_pin: int, rx_pin: int, baud: int) -> None:
-        """The pull-up keeps the pin quiet where no receiver is fitted."""
+        """The pull-up keeps the pin quiet where no receiver is fitted. A change of speed allocates nothing."""
+        if self._receiver:
+            self._receiver.init(baudrate=baud)
+            return
         rx = Pin(rx_pin, Pin.IN, Pin.PULL_UP)
         self._receiver = UART(number, baudrate=baud, tx=Pin(tx_pin), rx=rx, rxbuf=RECEIVER_BUFFER_BYTES)
 
@@ -51,6 +55,9 @@ class Cab:
         for bit in range(len(self._buttons)):
             bits |= (1 - self._buttons[bit].value()) << bit
         return bits
+
+    def door_pin_is_high(self) -> bool:
+        return self._door.value() == 1
 
     def signal(self, bits: int) -> None:
         for bit in range(len(self._signals)):

@@ -1,8 +1,8 @@
 """What the firmware asks of a board. Only type checkers read this.
 
 A board's folder holds `board.py` with `make_board()`, `board.toml` for `deploy`, and `README.md` for its wiring.
-Nothing here may allocate or wait, but for `open_sensors`, `open_receiver`, `free_bytes`, `release` and the bus
-time of `show`.
+Nothing here may allocate or wait, but for `open_sensors`, the first `open_receiver`, `free_bytes`, `release` and the
+bus time of `show`.
 """
 
 from typing import Protocol
@@ -51,6 +51,9 @@ class Board(Protocol):
 
     def buttons(self) -> int:
         """The buttons that are held down, as the bits in `shared/scales.py`."""
+
+    def door_pin_is_high(self) -> bool:
+        """It is high unless the door input's optocoupler conducts."""
 
     def signal(self, bits: int) -> None:
         """Lamps and buzzer, by the bits of `scales`."""

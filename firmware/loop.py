@@ -11,6 +11,7 @@ from firmware.link.frames import Link
 from firmware.link.packing import pack_report, take_inputs
 from firmware.link.requests import Requests
 from firmware.profiler import Profiler
+from firmware.satellite.port import ReceiverPort
 from firmware.sensing.odometry import forget_count
 from firmware.sensing.sampler import Sampler
 from firmware.storage.settings import read_settings
@@ -28,7 +29,6 @@ LATE_US = const(10000)  # A tick that starts later than this has missed its dead
 SLICE_US = const(5000)  # Neither a request nor a slice of the display starts this close to a tick.
 SLICE_EVERY_MS = const(12)
 DISPLAY_RETRY_MS = const(2000)
-RECEIVER_BYTES = const(16)  # In one pass, which then takes about 2 ms longer.
 BENCH_PATIENCE_TICKS = const(200)  # A real board leaves the bench after 10 s without a tick from the host.
 
 
@@ -37,17 +37,19 @@ class Loop:
         self.board = board
         self.unit = Unit(Slots(board.feed_watchdog))
         self.link = Link(board.port)
-        self.sampler = Sampler(board)
+        settings = read_settings()
+        self.sampler = Sampler(board, settings["doors"])
+        self.receiver_port = ReceiverPort(board, settings["receiver_baud"])
         self.indicators = Indicators(board, self.unit)
         self.buttons = Buttons(self.unit)
         self.checkpoint = Checkpoint(self.unit)
         self.navigator: Navigator | None = None
         self.profiler = Profiler()
-        self.requests = Requests(self.link, self.indicators, self.profiler, self.set_mode)
+        self.requests = Requests(
+            self.link, self.indicators, self.profiler, self.set_mode, self.sampler, self.receiver_port
+        )
         self.mode = messages.CAB
         self.left_garbage = self.just_booted = True
-        board.open_receiver(read_settings()["receiver_baud"])
-        self._heard = bytearray(RECEIVER_BYTES)
         self._widths = bytearray(outputs.WIDTHS)
         self._tick_at_us = time.ticks_us()
         self._slice_at_ms = time.ticks_ms()
@@ -143,9 +145,12 @@ class Loop:
 
     def _listen(self) -> None:
         """On a bench the receiver is read too, so that nothing stale is left for the cab."""
-        count = self.board.hear(self._heard)
+        port = self.receiver_port
+        count = port.read()
         if count and self.mode == messages.CAB:
-            self.hear(self._heard, 0, count)
+            self.hear(port.heard, 0, count)
+            if self.navigator:
+                port.note(self.navigator.receiver.sentences, self.navigator.receiver.fixes)
 
     def _keep_time(self, late_us: int) -> None:
         """Run the tick that is due. Ticks missed during a stall are caught up, and no pulse is lost."""
@@ -157,6 +162,7 @@ class Loop:
         if self.mode == messages.CAB:
             self.sampler.deliver(unit.state, self.board.pulses(), time.ticks_diff(time.ticks_us(), due_us))
             self.tick()
+            self.receiver_port.step()
         elif self._owed >= 0:
             self.tick()
             self._report(messages.TICK, self._owed)

@@ -67,6 +67,7 @@ class Unit:
         self.fix_age_ms = -1
         """Since the last satellite fix, if there has been one."""
         self._bench_day = -1
+        self._date_in_doubt = False  # All temporary limits then hold.
         self._select: Callable[..., None] | None = None
         self._passing = -1  # The number of the passing point that is aimed at, on a leg that has any.
 
@@ -156,9 +157,7 @@ class Unit:
         started_s = (self.time_of_day_ms - s[outputs.CLOCK_MS]) // 1000
         if tables.departure < 0:
             self._choose_nearest(tables, started_s)
-        ahead_ms = (
-            self.time_of_day_ms - 1000 * s[outputs.START_S] - s[outputs.CLOCK_MS] + DAY_MS // 2
-        ) % DAY_MS - DAY_MS // 2
+        ahead_ms = self.ahead_of_trip_ms(self.time_of_day_ms)
         if tables.departure >= 0 and abs(ahead_ms) <= 1000 * TIMETABLE_S:
             set_clock(s, s[outputs.CLOCK_MS] + ahead_ms)
 
@@ -198,21 +197,19 @@ class Unit:
             move_to(self.state, position_mm)
             place_on_leg(self.state, False)
 
-    def take_time(self, day: int, time_ms: int) -> None:
-        """The local time by the satellites. On a bench it is simulated, so it sets only the trip's clock."""
-        s = self.state
+    def take_time(self, day: int, time_ms: int, in_doubt: bool) -> None:
+        """The local time by the satellites. On a bench it is simulated, so the unit's own clock stays."""
+        self._date_in_doubt = in_doubt
         if self.on_bench:
             self._bench_day = day
         elif day != self.day or abs(time_ms - self.time_of_day_ms) > CLOCK_ERROR_MS:
             self.day = day
-            self.time_of_day_ms = time_ms % DAY_MS
-        if s[outputs.START_S] >= 0:
-            clock_ms = time_ms - 1000 * s[outputs.START_S]
-            if self.service_day < 0:  # The departure was chosen without a date, so it is the nearest day's.
-                self.service_day = day + (clock_ms + DAY_MS // 2) // DAY_MS
-            clock_ms += min(max(day - self.service_day, -1), 2) * DAY_MS
-            if abs(clock_ms - s[outputs.CLOCK_MS]) > CLOCK_ERROR_MS:
-                set_clock(s, min(max(clock_ms, -image.MAX_TIME_MS), image.MAX_TIME_MS))
+            self.time_of_day_ms = time_ms
+
+    def ahead_of_trip_ms(self, time_of_day_ms: int) -> int:
+        """How far a time of day is ahead of the one that the trip's departure and its clock give, within half a day."""
+        s = self.state
+        return (time_of_day_ms - 1000 * s[outputs.START_S] - s[outputs.CLOCK_MS] + DAY_MS // 2) % DAY_MS - DAY_MS // 2
 
     def step_time_of_day(self) -> None:
         if self.time_of_day_ms >= 0:
@@ -222,8 +219,10 @@ class Unit:
                 self.day += self.day >= 0
 
     def timetable_has_expired(self) -> bool:
-        day = self._bench_day if self.on_bench else self.day
-        return self.tables is not None and day > self.tables.header[image.H_LAST_DAY]
+        return self.tables is not None and self._today() > self.tables.header[image.H_LAST_DAY]
+
+    def _today(self) -> int:
+        return self._bench_day if self.on_bench else self.day
 
     def stand_at(self, leg: int, beyond_mm: int = 0) -> None:
         """Take the vehicle to be at the stop where a leg starts. The trip's clock runs on."""
@@ -255,7 +254,7 @@ class Unit:
             due_ms = tables.times[1] + tables.times[2]
             if s[state.LEG_WANTED]:
                 note_leg_ended(self.record, tables.times)
-            tables.load_leg(s[outputs.LEG], self._bench_day if self.on_bench else self.day)
+            tables.load_leg(s[outputs.LEG], -1 if self._date_in_doubt else self._today())
             meet_leg(s, tables.leg[image.L_LENGTH_MM], tables.entry[image.E_STOP])
             time_departure(s, tables.leg, due_ms)
             begin_leg(s, tables.car, tables.leg, tables.pacing)

@@ -52,11 +52,13 @@ INPUTS = _request("I", Request("inputs", answer="<iiiii"))  # The raw inputs of 
 HEALTH = _request("Q", Request("health", answer=JSON))
 SERVICE = _request("V", Request("service", answer=JSON))
 PROBE = _request("W", Request("probe", "<B", answer="<HHHHBB", at_rest=True))  # What to light. It gets the pins.
+RECEIVER = _request("N", Request("receiver", answer=JSON))  # Its baud rate, and counts of what it has sent.
 ANSWER = 0x20
 REFUSED = ord("!")
 SERVED = tuple((kind, *request) for kind, request in REQUESTS.items())  # The same in a form that a board can hold.
 
 TICK_BYTES = 9
+COUNT_MASK = 0xFFFFFF  # The receiver's counts wrap here.
 TEST_PICTURE = 0x80  # In a probe, beside the bits of the lamps and the buzzer.
 CRASH_MARK = b"notchwise crashed: "  # A board that has crashed answers anything with this and the exception, unframed.
 CRASH_BYTES = 100

@@ -11,8 +11,13 @@ SETTING_RANGES = {
     "voltage_span_v": (0, 24, 100000),  # The voltage at a reading of 65536. 0 says that no sensor is fitted.
     "wired": (1, 0, 1),  # 0 says that the unit has only its satellite receiver to go by.
     "silent": (0, 0, 1),  # 1 makes the unit log without advising, for a trial.
-    "receiver_baud": (9600, 4800, 115200),
+    "receiver_baud": (9600, 4800, 115200),  # The rate that is tried first.
+    "doors": (0, 0, 2),
 }
+# What the door input's optocoupler says by conducting, which pulls the pin low.
+DOORS_UNWIRED = 0
+DOORS_LOW_WHEN_SHUT = 1  # A broken wire then reads as open doors.
+DOORS_LOW_WHEN_OPEN = 2
 
 
 def setting_fault(name: str, value: object) -> str:

@@ -13,6 +13,7 @@ SCL_PIN = const(22)
 RECEIVER_TX_PIN = const(14)  # The usual pins of UART 2, 16 and 17, belong to the extra RAM on WROVER modules.
 RECEIVER_RX_PIN = const(4)
 BUTTON_PINS = (13, 23, 33)
+DOOR_PIN = const(39)  # It has no pull-up of its own. Every free pin that has one is a strapping or memory pin.
 SIGNAL_PINS = (25, 26, 18, 19)
 
 # At 11 dB the converter is usable between these, and `read_uv` straightens it by the factory's calibration.
@@ -35,7 +36,7 @@ class Esp32(Cab):
         sda = Pin(SDA_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP)
         scl = Pin(SCL_PIN, Pin.OPEN_DRAIN, Pin.PULL_UP)
         bus = SoftI2C(scl, sda, freq=400000, timeout=BUS_TIMEOUT_US)
-        super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, BLOCK_MS)
+        super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, Pin(DOOR_PIN, Pin.IN), BLOCK_MS)
 
     def open_sensors(self) -> None:
         self._converters = [ADC(Pin(number), atten=ADC.ATTN_11DB) for number in ADC_PINS]

@@ -12,6 +12,7 @@ SCL_PIN = const(5)
 RECEIVER_TX_PIN = const(0)
 RECEIVER_RX_PIN = const(1)
 BUTTON_PINS = (10, 11, 12)
+DOOR_PIN = const(13)
 SIGNAL_PINS = (18, 19, 20, 21)
 BUS_TIMEOUT_US = const(8000)  # For a whole transfer. A page of the display takes 2.9 ms at best.
 
@@ -33,7 +34,7 @@ class Pico(Cab):
 
     def __init__(self) -> None:
         bus = I2C(0, sda=Pin(SDA_PIN), scl=Pin(SCL_PIN), freq=400000, timeout=BUS_TIMEOUT_US)
-        super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, 0)
+        super().__init__(bus, BUTTON_PINS, SIGNAL_PINS, Pin(DOOR_PIN, Pin.IN, Pin.PULL_UP), 0)
 
     def open_sensors(self) -> None:
         self._converters = [ADC(Pin(number)) for number in ADC_PINS]

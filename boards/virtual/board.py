@@ -70,6 +70,9 @@ class VirtualBoard:
     def buttons(self) -> int:
         return 0
 
+    def door_pin_is_high(self) -> bool:
+        return False
+
     def signal(self, bits: int) -> None:
         """It has no lamps."""
 

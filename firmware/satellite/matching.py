@@ -3,11 +3,11 @@
 from firmware.satellite.whereabouts import Whereabouts
 from shared import image
 from shared.compat import const, inline, micropython, ptr32
-from shared.satellite_tuning import FIX_DELAY_MS, HEADING_Q12, NEAR_POSITION_MM, UNSETTLED_DM
+from shared.satellite_tuning import FIX_DELAY_MS, HEADING_Q12, NEAR_POSITION_MM, OFF_LINE_DM
 
 NOWHERE = const(-image.MAX_LEG_MM)
 BEYOND_DM = const(NEAR_POSITION_MM // 100)  # A leg's first and last stretch are taken to run straight on this far.
-MARGIN_DM = const(BEYOND_DM + UNSETTLED_DM)
+MARGIN_DM = const(BEYOND_DM + OFF_LINE_DM)
 LONGEST_DM = const(16000)  # A longer stretch is scaled down, so that products stay small integers.
 
 

@@ -4,12 +4,13 @@ Until the first fix, a wired unit is left entirely alone.
 """
 
 from firmware import state
-from firmware.satellite.matching import NOWHERE, match_position
+from firmware.satellite.clock import SatelliteClock
+from firmware.satellite.following import Follower
 from firmware.satellite.nmea import Receiver
 from firmware.satellite.reckoning import Reckoning
 from firmware.satellite.search import ANY_LINE, FIRST_LEGS, NONE, Search
 from firmware.satellite.whereabouts import Whereabouts
-from firmware.sensing.journey import move_to
+from firmware.sensing.journey import shift_position
 from firmware.storage.directory import Directory
 from firmware.storage.tables import Tables
 from firmware.unit import Unit
@@ -23,6 +24,7 @@ AWAITED = const(1)  # By the timetable at its first stop. The vehicle may turn o
 GUESSED = const(2)  # On the way, with nothing known of the vehicle's day.
 NEVER_MS = const(1 << 29)
 MOST_RUN_UM = const(1 << 29)
+DAY_MINUTES = const(1440)
 
 
 class Navigator:
@@ -35,14 +37,15 @@ class Navigator:
         """The tables have changed, or the fixes now come from elsewhere."""
         self.here = Whereabouts()
         self.reckoning = Reckoning()
+        self.follower = Follower()
         tables = self.unit.tables
+        self.clock = SatelliteClock(self.unit, tables) if tables else None
         self.search = Search(Directory(tables.file, tables.header)) if tables else None
         self._searched_for = self._run_um = 0
-        self.receiver.fresh = False
+        self.receiver.forget()
         self.unit.fix_age_ms = -1
         self._chosen = GIVEN
-        self._unsure = False  # The position rests on fixes, and no stop has confirmed it.
-        self._pause_ticks = self._lost_ticks = self._day = self._time_ms = 0
+        self._pause_ticks = self._lost_ticks = 0
         self._ended_east_dm = self._ended_north_dm = -2 * image.MAX_PLACE_DM
 
     def before_tick(self) -> None:
@@ -63,37 +66,39 @@ class Navigator:
             if unit.is_under_way() and (self.here.disputed or age_ms > satellite_tuning.BLIND_MS):
                 unit.lose_position(codes.NO_SATELLITES)
         self._lost_ticks = 0 if unit.is_under_way() else min(self._lost_ticks + 1, satellite_tuning.OWN_LINE_TICKS)
-        self._meet_stop(tables)
+        self.follower.meet_stop(s, tables.leg[image.L_LENGTH_MM])
 
     def after_tick(self) -> None:
         """Begin the search for the trip if that is due, or go on with it. This allocates nothing."""
         unit = self.unit
         search = self.search
-        if search is None or unit.tables is None:
+        clock = self.clock
+        if search is None or clock is None or unit.tables is None:
             return
         if search.running:
             self._run_um = min(self._run_um + unit.state[state.STEP_UM], MOST_RUN_UM)
             # The answer is dropped if the question has changed meanwhile, as when the driver has chosen a trip.
             if search.step() and self._searched_for == self._question() and not self.here.disputed:
-                self._end_search(search)
+                self._end_search(search, clock)
         elif unit.fix_age_ms == 0 and self._search_is_due():
             self._narrow_search(search, unit.tables)
-            search.begin(self.here, self._day, self._time_ms // 1000)
+            search.begin(self.here, clock.day, clock.time_ms // 1000)
             self._searched_for = self._question()
             self._run_um = 0
 
     def _question(self) -> int:
         return (self.unit.trip << 7 | self.unit.state[outputs.PLACINGS]) << 1 | self.unit.is_under_way()
 
-    def _end_search(self, search: Search) -> None:
+    def _end_search(self, search: Search, clock: SatelliteClock) -> None:
+        """If nothing fits, the fix may have drifted. So an awaited trip is reviewed again, until its first leg ends."""
         found = search.has_found()
         waiting = found and search.departure != NONE and search.leg == 0 and search.position_mm == 0
         self._pause_ticks = satellite_tuning.REVIEW_TICKS if waiting else satellite_tuning.SEARCH_TICKS
         if found:
-            self._take_up(search)
+            self._take_up(search, clock)
         if waiting:
             self._chosen = AWAITED
-        elif self._chosen == AWAITED and self.unit.is_under_way():
+        elif self._chosen == AWAITED and self.unit.is_under_way() and (found or self.unit.state[outputs.LEG]):
             self._chosen = GIVEN
 
     def _take_fix(self, tables: Tables) -> None:
@@ -105,52 +110,34 @@ class Navigator:
         fix.fresh = unit.was_resumed = False
         unit.fix_age_ms = 0
         self.here.take(fix, tables.header)
-        timetable = tables.timetable
-        self._day = -1
-        if timetable.tell_local_time(fix.day, fix.time_ms + satellite_tuning.FIX_DELAY_MS):
-            self._day = timetable.local_day
-            self._time_ms = timetable.local_ms
-            unit.take_time(self._day, self._time_ms)
+        if self.here.speed_mm_s:
+            self._pause_ticks = min(self._pause_ticks, satellite_tuning.SEARCH_TICKS)
+        if self.clock:
+            self.clock.take(fix, self._keeps_time_minutes())
         missed_mm = self.reckoning.take(s, tables.car, self.here) if s[state.UNWIRED] else 0
         if not unit.is_under_way():
             return
-        if s[outputs.PHASE] == codes.RUN:
-            move_to(s, s[outputs.POSITION_MM] + missed_mm)
+        shift_position(s, missed_mm)
         if tables.entry[image.E_POINTS]:
             self._follow_line(tables)
 
+    def _keeps_time_minutes(self) -> int:
+        """For how long after the clocks have changed the trip in hand may go by the old time."""
+        s = self.unit.state
+        given_up = self._lost_ticks == satellite_tuning.OWN_LINE_TICKS
+        if s[outputs.START_S] < 0 or s[outputs.PHASE] == codes.DONE or given_up:
+            return 0
+        return satellite_tuning.LONGEST_WAIT_S // 60 if self._chosen == AWAITED else DAY_MINUTES
+
     def _follow_line(self, tables: Tables) -> None:
         s = self.unit.state
-        here = self.here
-        most_dm = satellite_tuning.OFF_LINE_DM if here.is_settled() else satellite_tuning.UNSETTLED_DM
-        near_mm = s[outputs.POSITION_MM]
-        at_mm = match_position(here, tables.points, tables.entry[image.E_POINTS], near_mm, near_mm, most_dm)
         overdue_ms = s[outputs.CLOCK_MS] - tables.times[1] - 1000 * satellite_tuning.ABANDONED_S
-        self._ended_east_dm = here.east_dm
-        self._ended_north_dm = here.north_dm
-        if at_mm == NOWHERE or (overdue_ms > 0 and tables.departure != NONE):
+        self._ended_east_dm = self.here.east_dm
+        self._ended_north_dm = self.here.north_dm
+        if (overdue_ms > 0 and tables.departure != NONE) or not self.follower.take(s, tables, self.here):
             self.unit.lose_position(codes.OFF_LINE)
+            self.follower.restart(False)
             self._pause_ticks = 0
-        elif s[outputs.PHASE] == codes.RUN and here.speed_mm_s and (here.is_settled() or self._unsure):
-            error_mm = at_mm - near_mm
-            since_ms = min(here.since_ms, 1000)
-            excess_mm = error_mm - min(max(error_mm, -satellite_tuning.FIX_ERROR_MM), satellite_tuning.FIX_ERROR_MM)
-            shift_mm = excess_mm * since_ms // satellite_tuning.EXCESS_MS
-            if s[state.UNWIRED]:
-                shift_mm += error_mm * since_ms // satellite_tuning.PULL_MS
-            move_to(s, s[outputs.POSITION_MM] + shift_mm)
-
-    def _meet_stop(self, tables: Tables) -> None:
-        """A stop is a better landmark than a fix. And the error of a fix must not be taken for the wheel's."""
-        s = self.unit.state
-        if s[outputs.PHASE] == codes.DWELL:
-            self._unsure = False
-        elif s[outputs.PHASE] == codes.RUN and (self._unsure or s[state.UNWIRED]):
-            length_mm = tables.leg[image.L_LENGTH_MM]
-            most_mm = satellite_tuning.FIX_ERROR_MM if s[state.UNWIRED] else satellite_tuning.PLACED_ERROR_MM
-            near = abs(s[outputs.POSITION_MM] - length_mm) <= most_mm
-            if near and s[outputs.SPEED_MM_S] < satellite_tuning.DRAWING_UP_MM_S:
-                move_to(s, length_mm)
 
     def _search_is_due(self) -> bool:
         """An awaited trip is reviewed while the vehicle stands at the first stop, and once more when it has left."""
@@ -162,9 +149,8 @@ class Navigator:
             return agrees and self._pause_ticks == 0
         if self._chosen != AWAITED:
             return False
-        if s[outputs.LEG] or s[outputs.POSITION_MM] > 2 * satellite_tuning.FIRST_STOP_MM:
-            return True
-        return self._pause_ticks == 0 and self.here.speed_mm_s == 0
+        has_left = s[outputs.LEG] > 0 or s[outputs.POSITION_MM] > 2 * satellite_tuning.FIRST_STOP_MM
+        return self._pause_ticks == 0 and (has_left or self.here.speed_mm_s == 0)
 
     def _narrow_search(self, search: Search, tables: Tables) -> None:
         s = self.unit.state
@@ -182,7 +168,7 @@ class Navigator:
             if self._chosen == GIVEN and self._lost_ticks < satellite_tuning.OWN_LINE_TICKS:
                 search.line = tables.trip[image.T_LINE]
 
-    def _take_up(self, search: Search) -> None:
+    def _take_up(self, search: Search, clock: SatelliteClock) -> None:
         """A review that finds the same departure leaves the advice as it is, unless the vehicle has drawn up since."""
         unit = self.unit
         same = unit.tables is not None and search.departure == unit.tables.departure
@@ -194,6 +180,5 @@ class Navigator:
         if position_mm <= tuned.DEPARTED_MM and not search.position_mm:
             position_mm = 0
         unit.take_up(search.trip, search.departure, search.service_day, search.leg, position_mm)
-        if self._day >= 0:
-            unit.take_time(self._day, self._time_ms + unit.fix_age_ms + scales.TICK_MS)
-        self._unsure = True
+        clock.time_trip(unit.fix_age_ms + scales.TICK_MS)
+        self.follower.restart(True)

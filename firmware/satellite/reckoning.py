@@ -25,6 +25,7 @@ class Reckoning:
         rate_q2 = (here.speed_mm_s - s[outputs.FIX_MM_S]) * 4000 // here.since_ms if follows else coasting_q2
         rate_q2 = min(max(rate_q2, s[state.RATES_Q2]), car[image.V_MOST_Q2])
         coasts = abs(rate_q2 - coasting_q2) <= satellite_tuning.COASTING_Q2
+        crept_mm = 0 if s[outputs.FIX_MM_S] else here.crept_mm
         s[outputs.FIX_MM_S] = here.speed_mm_s
         s[outputs.FIX_GAP_MS] = min(here.since_ms, LONGEST_MS)
         self._handle = 0 if coasts or not here.speed_mm_s else _nearest_notch(s, car, rate_q2)
@@ -36,10 +37,13 @@ class Reckoning:
             here.speed_mm_s * Q2_A_TICK + self._rate_q2 * satellite_tuning.FIX_DELAY_MS // scales.TICK_MS - self._speed
         )
         steady = (
-            coasts and follows and s[outputs.CUE] == cues.COAST and abs(error) < satellite_tuning.STILL_MM_S * Q2_A_TICK
+            coasts
+            and follows
+            and s[outputs.CUE] == cues.COAST
+            and abs(error) < satellite_tuning.COASTING_MM_S * Q2_A_TICK
         )
         self._speed += error // satellite_tuning.COASTING_FIXES if steady else error
-        return error // Q2_A_TICK * here.since_ms // 2000 if follows and not steady else 0
+        return error // Q2_A_TICK * here.since_ms // 2000 + crept_mm if follows and not steady else 0
 
     def step(self, s: ptr32, car: ptr32, fix_age_ms: int) -> None:
         """A fix shows the last second. Power that the cue has ended since is not carried on."""

@@ -44,7 +44,7 @@ class Search:
         self.trip = self.departure = self.service_day = self.leg = self.position_mm = 0
         self._least = self._own_cost = self._day = self._time_s = 0
         self._entries = zeros(ENTRIES_AT_ONCE * image.ENTRY_WORDS)
-        self._work = self._searches()  # LegRecipe a generator allocates, so one serves for all searches.
+        self._work = self._searches()  # Making a generator allocates, so one serves for all searches.
 
     def begin(self, here: Whereabouts, day: int, time_s: int) -> None:
         """The time is local, and the day -1 if that is unknown. No search may be running."""
@@ -112,12 +112,10 @@ class Search:
         standing = self.here.speed_mm_s == 0
         at_mm = NOWHERE
         if trip == self.own_trip and leg == self.lost_leg:
-            at_mm = match_position(
-                self.here, directory.points, count, self.lost_mm, image.MAX_LEG_MM, tuned.OFF_LINE_DM
-            )
+            at_mm = match_position(self.here, directory.points, count, self.lost_mm, image.MAX_LEG_MM, tuned.ON_LINE_DM)
         self._own_cost = OWN + 1 if at_mm == NOWHERE and leg <= self.lost_leg else OWN
         if at_mm == NOWHERE:
-            at_mm = match_position(self.here, directory.points, count, 0, image.MAX_LEG_MM, tuned.OFF_LINE_DM)
+            at_mm = match_position(self.here, directory.points, count, 0, image.MAX_LEG_MM, tuned.ON_LINE_DM)
         last = leg + 1 == directory.trip[image.T_LEGS]
         if at_mm == NOWHERE or at_mm > self._end_mm() - (
             tuned.FIRST_STOP_MM if last else tuned.FIX_ERROR_MM if standing else 0

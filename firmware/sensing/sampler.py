@@ -2,8 +2,9 @@
 
 from boards.interface import Board
 from firmware import state
-from shared import scales
+from shared import codes, scales
 from shared.compat import const, ptr32
+from shared.settings import DOORS_LOW_WHEN_SHUT, DOORS_UNWIRED
 from shared.words import zeros
 
 CHANNELS = const(3)
@@ -15,8 +16,10 @@ TICK_UNITS = const(1000 * scales.TICK_MS >> TIME_SHIFT)
 class Sampler:
     """A tick's reading is the mean of all taken since the last. That filters chopper ripple and evens out ADC steps."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, doors: int) -> None:
         self.board = board
+        self.doors = doors
+        """The setting of that name."""
         self._sums = zeros(CHANNELS)
         self._count = 0
         self._pulses = -1
@@ -31,6 +34,13 @@ class Sampler:
             for channel in range(CHANNELS):
                 self._sums[channel] += self.board.reading(channel)
 
+    def buttons(self) -> int:
+        """With the door input."""
+        bits = self.board.buttons()
+        if self.doors != DOORS_UNWIRED and self.board.door_pin_is_high() == (self.doors == DOORS_LOW_WHEN_SHUT):
+            bits |= codes.DOORS_OPEN
+        return bits
+
     def deliver(self, s: ptr32, pulses: int, late_us: int) -> None:
         """Put the raw inputs for the next tick into the state. The wheel's count was read `late_us` after it was due.
 
@@ -41,7 +51,7 @@ class Sampler:
             since = TICK_UNITS + (late_us >> TIME_SHIFT)
             pulses = self._pulses + ((pulses - self._pulses & scales.PULSE_MASK) * TICK_UNITS + (since >> 1)) // since
         s[state.RAW_PULSES] = self._pulses = pulses & scales.PULSE_MASK
-        s[state.RAW_BUTTONS] = self.board.buttons()
+        s[state.RAW_BUTTONS] = self.buttons()
         self.sample()
         for channel in range(CHANNELS):
             s[state.RAW_TRACTION + channel] = self._sums[channel] // self._count

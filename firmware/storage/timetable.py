@@ -19,6 +19,8 @@ class Timetable:
         self._header = header
         self._trip = trip
         self.start_s = self.times_row = self.local_day = self.local_ms = 0
+        self.changed_by_ms = self.changed_minutes_ago = 0
+        """How far the clocks were last put forward, and when."""
         self._row = zeros(3)
         self._calendar = 0
         self._zone_from = self._zone_until = self._offset_s = 0
@@ -73,8 +75,19 @@ class Timetable:
             runs ^= self._read(image.H_CALENDARS_AT, words * self._calendar + word)[0] >> bit % image.DAYS_A_WORD & 1
         return runs == 1
 
+    def first_day(self) -> int:
+        """The first day of any calendar, or 0 if one has no first day."""
+        header = self._header
+        words = header[image.H_CALENDAR_WORDS]
+        first = header[image.H_FIRST_DAY] if words > image.CALENDAR_HEAD_WORDS else image.MAX_DAY
+        for number in range(header[image.H_CALENDARS]):
+            row = self._read(image.H_CALENDARS_AT, words * number)
+            if row[0]:
+                first = min(first, row[1])
+        return 0 if first == image.MAX_DAY else first
+
     def tell_local_time(self, utc_day: int, utc_ms: int) -> bool:
-        """Set `local_day` and `local_ms`. False if the image has no time zone."""
+        """Set `local_day`, `local_ms` and the last change of the clocks. False if the image has no time zone."""
         minute = 1440 * utc_day + utc_ms // 60000
         if not self._zone_from <= minute < self._zone_until:
             self._zone_until = LAST_MINUTE
@@ -84,7 +97,9 @@ class Timetable:
                     self._zone_until = row[0]
                     break
                 self._zone_from = row[0]
+                self.changed_by_ms = 1000 * (row[1] - self._offset_s) if number else 0
                 self._offset_s = row[1]
+        self.changed_minutes_ago = minute - self._zone_from
         time_ms = utc_ms + 1000 * self._offset_s
         self.local_day = utc_day + time_ms // DAY_MS
         self.local_ms = time_ms % DAY_MS

@@ -61,6 +61,7 @@ class Chip:
 
     def __init__(self):
         self.pins, self.grounded, self.analogue = {}, set(), {}
+        self.resistors_up = set()
         self.panel = Panel()
         self.watchdog_ms, self.feeds = None, 0
         self.counter = None
@@ -126,7 +127,8 @@ def machine_of(chip):
 
         def value(self, level=None):
             if level is None:
-                return int(self.pull == Pin.PULL_UP and self.number not in chip.grounded)
+                pulled_up = self.pull == Pin.PULL_UP or self.number in chip.resistors_up
+                return int(pulled_up and self.number not in chip.grounded)
             self.level = level
 
     class ADC:
@@ -172,6 +174,9 @@ def machine_of(chip):
     class UART:
         def __init__(self, number, *, baudrate, tx, rx, rxbuf):
             chip.uart, self.baud, self.rx, self.waiting = self, baudrate, rx, b""
+
+        def init(self, *, baudrate):
+            self.baud = baudrate
 
         def any(self):
             return len(self.waiting)

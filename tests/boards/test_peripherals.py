@@ -5,8 +5,11 @@ from itertools import pairwise
 
 import pytest
 
+from firmware import state
+from firmware.sensing.sampler import Sampler
 from notchwise.device.panel import Panel
 from shared import codes
+from shared.words import zeros
 
 WHEEL = {"pico": 15, "esp32": 27}
 ANALOGUE = {"pico": (26, 27, 28), "esp32": (34, 35, 32)}
@@ -119,13 +122,33 @@ def test_the_receivers_bytes_are_taken_as_they_come_and_never_waited_for(rig):
     assert [(rig.board.hear(buffer), bytes(buffer)) for _ in range(2)] == [(4, b"$GNR"), (2, b"MCNR")]
 
 
+def test_a_change_of_speed_keeps_the_receivers_port_and_so_its_buffer(rig):
+    rig.board.open_receiver(9600)
+    uart = rig.chip.uart
+    rig.board.open_receiver(38400)
+    assert rig.chip.uart is uart and uart.baud == 38400
+
+
+@pytest.mark.parametrize(("doors", "broken_wire", "conducting"), [(0, 0, 0), (1, 8, 0), (2, 0, 8)])
+def test_the_door_pin_reaches_the_state_beside_the_buttons_as_the_setting_says(rig, doors, broken_wire, conducting):
+    pin = {"pico": 13, "esp32": 39}[rig.name]
+    rig.chip.resistors_up = {pin}
+    rig.chip.analogue = dict.fromkeys(rig.chip.pins, 0)
+    sampler, s, seen = Sampler(rig.board, doors), zeros(state.WORDS), []
+    for rig.chip.grounded in (set(), {pin}):
+        sampler.deliver(s, 0, 0)
+        seen.append(s[state.RAW_BUTTONS])
+    assert seen == [broken_wire, conducting]
+
+
 def test_the_esp32_keeps_off_its_strapping_flash_and_console_pins(esp32):
     esp32.board.open_receiver(9600)
     assert not set(esp32.chip.pins) & {0, 2, 5, 12, 15, 6, 7, 8, 9, 10, 11, 16, 17, 1, 3}
 
 
 def test_the_esp32_asks_no_output_or_pull_up_of_an_input_only_pin(esp32):
-    assert {(pin.mode, pin.pull) for number, pin in esp32.chip.pins.items() if number >= 34} == {(None, None)}
+    pins = [pin for number, pin in esp32.chip.pins.items() if number >= 34]
+    assert len(pins) == 3 and all(pin.mode in (None, pin.IN) and pin.pull is None for pin in pins)
 
 
 def test_eight_pages_put_the_picture_on_the_display_within_the_bus_timeout(rig, picture):

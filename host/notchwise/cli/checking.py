@@ -40,7 +40,10 @@ def check(
     port: options.Device = None,
     only: Annotated[
         list[str] | None,
-        Option(metavar="STEP", help="lamps, buzzer, display, buttons, wheel, traction, storage or voltage."),
+        Option(
+            metavar="STEP",
+            help="lamps, buzzer, display, buttons, wheel, traction, storage, voltage, doors or receiver.",
+        ),
     ] = None,
     json: options.Json = False,
 ) -> None:

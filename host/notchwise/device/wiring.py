@@ -6,12 +6,16 @@ from statistics import fmean, pstdev
 from threading import Event
 from typing import NamedTuple, Protocol
 
-from notchwise.common import board_tuning, codes, messages, scales
+from notchwise.common import board_tuning, codes, messages, scales, settings
 from notchwise.device.client import Client, Pins, Refused
 
 LAMPS = {"traction": codes.TRACTION_LAMP, "coast": codes.COAST_LAMP, "brake": codes.BRAKE_LAMP}
 BUTTONS = {"BACK": codes.BACK, "NEXT": codes.NEXT, "ENTER": codes.ENTER}
 PRESS_S = 15.0
+SENTENCE_S = 25.0
+"""In this time a board gives up the rate that it had, and tries all the others."""
+FIX_S = 90.0
+"""A receiver that starts cold needs up to a minute."""
 READINGS = 40
 TURN_SHARE = 0.05
 """How exactly a person can turn a wheel by one turn."""
@@ -86,7 +90,7 @@ class WiringCheck:
         yield finding("display", whole, "it answers", "its type: an SH1106, or a display of 128 by 32, does not fit")
 
     def buttons(self) -> Iterator[Finding]:
-        stuck = self.board.probe().buttons
+        stuck = self.board.probe().buttons | codes.DOORS_OPEN  # The doors are no button, whatever they do.
         for name, bit in BUTTONS.items():
             part = f"{name} button"
             if stuck & bit:
@@ -139,6 +143,51 @@ class WiringCheck:
         rise = self._level("voltage")[0] - level
         seen = f"it changed by {rise * span_v / scales.ADC_COUNTS:+.0f} V"
         yield finding("voltage sign", rise > LEAST_SWING, seen, "the transducer's polarity, supply and scaling stage")
+
+    def doors(self) -> Iterator[Finding]:
+        polarity = self.settings.get("doors", settings.DOORS_UNWIRED)
+        if polarity == settings.DOORS_UNWIRED:
+            yield Finding("doors", None, "the setting doors says that they are not wired")
+            return
+        seen = []
+        for task in ("Shut all the doors, or give their signal.", "Open one door, or give its signal."):
+            if not self._prepare(task):
+                yield Finding("doors", None)
+                return
+            seen.append({bool(pins.buttons & codes.DOORS_OPEN) for pins in self._watch(1.0)})
+        yield _doors(seen[0], seen[1], polarity == settings.DOORS_LOW_WHEN_SHUT)
+
+    def receiver(self) -> Iterator[Finding]:
+        """Only a board in the cab reads its receiver, so this step comes last."""
+        if not self._prepare("If the unit has a satellite receiver, put its aerial under the open sky."):
+            yield Finding("receiver", None)
+            return
+        self.board.release()
+        self.person.tell(f"Listening for up to {SENTENCE_S + FIX_S:.0f} s.")
+        before = self.board.request(messages.RECEIVER)
+        heard = self._listen(before, "sentences", SENTENCE_S)
+        if heard["bytes"] == before["bytes"]:
+            look_at = "its supply and ground, and that its TX goes to the board's RX"
+            yield Finding("receiver", False, "no bytes come", look_at)
+        elif heard["sentences"] == before["sentences"]:
+            look_at = (
+                "its baud rate, which receiver_baud must give if it is an unusual one, "
+                "and that it sends NMEA at 3.3 V and not RS-232"
+            )
+            yield Finding("receiver", False, "bytes come, but no sentences at any rate", look_at)
+        else:
+            fixed = self._listen(before, "fixes", FIX_S)["fixes"] != before["fixes"]
+            seen = f"{'fixes come' if fixed else 'sentences without a fix come'} at {heard['baud']} baud"
+            yield finding("receiver", fixed, seen, "its aerial and its view of the sky, and that it sends RMC")
+
+    def _listen(self, before: dict[str, int], count: str, seconds: float) -> dict[str, int]:
+        """The receiver's counts, once that one has changed or the time is up."""
+        end_s = self.board.clock() + seconds
+        heard: dict[str, int] = self.board.request(messages.RECEIVER)
+        while heard[count] == before[count] and self.board.clock() < end_s:
+            self.board.pause(0.5)
+            heard = self.board.request(messages.RECEIVER)
+        return heard
 
     def _current(self, sensor: str, direction: str) -> Iterator[Finding]:
         (level, noise), zero = self._level(sensor), self.settings[f"{sensor}_zero"]
@@ -206,12 +255,27 @@ class WiringCheck:
         return answer
 
 
-STEPS = ("lamps", "buzzer", "display", "buttons", "wheel", "traction", "storage", "voltage")
+STEPS = ("lamps", "buzzer", "display", "buttons", "wheel", "traction", "storage", "voltage", "doors", "receiver")
 """The methods of `WiringCheck`, in the order in which they are run."""
 
 
 def _pulses(before: Pins, after: Pins) -> int:
     return (after.pulses - before.pulses) & scales.PULSE_MASK
+
+
+def _doors(while_shut: set[bool], while_open: set[bool], high_is_open: bool) -> Finding:
+    """The sets hold whether the board took the doors to be open."""
+    if len(while_shut) > 1 or len(while_open) > 1:
+        return Finding("doors", False, "their signal flickers", "the pull-up resistor, and a loose contact")
+    if while_shut != while_open:
+        right = True in while_open
+        other = settings.DOORS_LOW_WHEN_OPEN if high_is_open else settings.DOORS_LOW_WHEN_SHUT
+        seen = "they read shut and open" + ("" if right else " the wrong way round")
+        return finding("doors", right, seen, f"the setting; this wiring needs doors={other}")
+    look_at = "a short to ground, the pull-up resistor, and a bridged contact"
+    if (True in while_open) == high_is_open:
+        look_at = "a broken wire, the contact's supply, and the optocoupler's polarity"
+    return Finding("doors", False, f"they always read {'open' if True in while_open else 'shut'}", look_at)
 
 
 def _noise(sensor: str, noise: float) -> Finding:

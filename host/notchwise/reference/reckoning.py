@@ -49,7 +49,7 @@ class Reckoning:
             self._rate_m_s2 = self.speed_m_s = 0.0
             return
         error_m_s = books.fix_m_s + self._rate_m_s2 * tuning.FIX_DELAY_MS / 1000 - self.speed_m_s
-        steady = coasts and follows and cue == cues.COAST and abs(error_m_s) + nudge_m_s2 < tuning.STILL_MM_S / 1000
+        steady = coasts and follows and cue == cues.COAST and abs(error_m_s) + nudge_m_s2 < tuning.COASTING_MM_S / 1000
         self.speed_m_s += error_m_s / tuning.COASTING_FIXES if steady else error_m_s
 
     def _step(self, books: Outputs, adviser: Adviser, coasting_m_s2: float) -> None:

@@ -1,7 +1,7 @@
 """A Pico with a satellite receiver, in the emulator. Each of `JOBS` gives some rows of a label and a value."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,13 +12,14 @@ from support.host.cli import run
 from support.host.town import ORIGIN, Tram, routes, town_image
 
 from notchwise import Fix, load_route, load_vehicle, plan
-from notchwise.common import codes, image, outputs
+from notchwise.common import codes, image, messages, outputs
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EmulatorPort, deployed_files
 from notchwise.device.ports import connect
 from notchwise.model.route import Route, Stop
 from notchwise.model.service.geometry import ShapePoint, moved
 from notchwise.simulation.receiver import pose_on, sentence
+from notchwise.simulation.receiver_wire import burst
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
 
@@ -29,6 +30,8 @@ BALLAST = f"import gc\ngc.collect()\nballast = bytearray(gc.mem_free() - {FREE_H
 CENTRE = "Bertoldsbrunnen"
 """Four of Freiburg's five lines cross here, so a search has the most trips to weigh."""
 SPEED_M_S = 4.0
+TENTH_BYTES = 1152
+"""A tenth of a second at 115200 baud."""
 OTHER_SENTENCE = b"$GPGSV,3,1,11,03,03,111,00,04,15,270,00,06,01,010,00,13,06,292,00*74\r\n"
 
 
@@ -41,7 +44,9 @@ def fix_tick(wired):
     tables = write_image(build_tables([plan(load_vehicle("kt4su"), line)]))
     with Tram("08:00:40", east_m=300.0, wired=wired, image=tables, port="emulator") as tram:
         tram.speed_up(2.0)
-        shown = tram.wait(3)
+        for aside_m in (9, 18, 27):  # A fix that has drifted is matched twice.
+            tram.error_m = (0, aside_m)
+            shown = tram.wait(1)
         assert shown.cue != "none" and abs(shown.position_m - tram.east_m) < 5, shown
         worst_us = tram.rig._board.measure()["tick_us_max"]
     return [
@@ -112,4 +117,36 @@ def in_a_town(town=None):
     ]
 
 
-JOBS = [in_a_town, partial(fix_tick, True), partial(fix_tick, False)]
+def full_stream(seconds=4):
+    """The unit has no wheel. It tries a second baud rate in silence, and then gets ten fixes a second on a full wire."""
+    emulator = Emulator(deployed_files(town_image()) | {"settings.json": b'{"version": 1, "wired": 0}'})
+    start = datetime(2026, 3, 2, 6, 0, 10, tzinfo=UTC)
+    with connect(EmulatorPort(emulator)) as board:
+        while board.request(messages.RECEIVER)["baud"] == 9600:
+            board.pause(1)
+        board.release()
+        for tenths in range(10 * seconds):
+            place = moved(ORIGIN, 50 + SPEED_M_S * tenths / 10, 0)
+            data = burst(Fix(start + timedelta(seconds=tenths / 10), *place, SPEED_M_S, 90), TENTH_BYTES)
+            emulator.feed_uart((data + 20 * OTHER_SENTENCE)[:TENTH_BYTES], 115200)
+            emulator.run(0.1)
+        emulator.run(0.05)
+        figures, heard = board.measure(), board.request(messages.RECEIVER)
+        assert board.report()[outputs.STATUS] == codes.OK
+    return [
+        (
+            f"ten fixes a second on a full wire at 115200 baud, for {seconds} s: bytes and fixes read",
+            f"{heard['bytes']:,} of {10 * seconds * TENTH_BYTES:,}; {heard['fixes']} of {10 * seconds}",
+        ),
+        (
+            "then: worst tick and worst pass of the loop",
+            f"{figures['tick_us_max']:,} us, {figures['loop_us_max']:,} us",
+        ),
+        (
+            "then: allocated in ticks, and missed deadlines",
+            f"{figures['allocated_bytes']} bytes, {figures['missed_deadlines']}",
+        ),
+    ]
+
+
+JOBS = [in_a_town, full_stream, partial(fix_tick, True), partial(fix_tick, False)]

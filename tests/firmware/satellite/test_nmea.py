@@ -2,8 +2,6 @@
 
 import json
 from datetime import UTC, date, datetime, timedelta
-from functools import reduce
-from operator import xor
 from random import Random
 
 import pytest
@@ -11,15 +9,12 @@ from support.firmware.boards import in_micropython
 
 from firmware.satellite.nmea import Receiver
 from notchwise import Fix
-from notchwise.simulation.receiver import sentence
+from notchwise.simulation.receiver import sealed, sentence
+from notchwise.simulation.receiver_wire import burst
 
 # The example that most descriptions of NMEA 0183 give, with its published checksum.
 CLASSIC = b"$GPRMC,123519,A,4807.038,N,01131.000,E,022.4,084.4,230394,003.1,W*6A\r\n"
 BODY = "GNRMC,235959.50,A,3351.5000,S,07039.0000,W,10.0,,290224,,,D,V"
-
-
-def sealed(body):
-    return b"$%b*%02X\r\n" % (body.encode(), reduce(xor, body.encode()))
 
 
 def fix_in(data):
@@ -78,6 +73,39 @@ def test_no_single_wrong_bit_changes_the_fix():
         damaged = bytearray(CLASSIC)
         damaged[bit // 8] ^= 1 << bit % 8
         assert fix_in(damaged) in (None, fix_in(CLASSIC))
+
+
+def used_of(fixes):
+    """The times of the fixes that are used, when they come among other sentences in pieces of 37 bytes."""
+    data, receiver, used = bytearray(b"".join(map(burst, fixes))), Receiver(), []
+    for at in range(0, len(data), 37):
+        receiver.take(data, at, min(at + 37, len(data)))
+        if receiver.fresh:
+            used.append(receiver.time_ms)
+            receiver.fresh = False
+    assert (receiver.sentences, receiver.fixes) == (data.count(b"$"), len(fixes))
+    return used
+
+
+@pytest.mark.parametrize(
+    ("times_ms", "used_ms"),
+    [
+        (range(300, 3100, 100), [300, 1000, 2000, 3000]),
+        (range(800, 3100, 200), [800, 1400, 2000, 3000]),
+        (range(0, 3300, 400), [0, 1200, 2000, 3200]),
+        ([0, 999, 2001, 2990], [0, 999, 2001, 2990]),
+        ([86_399_000, 86_399_500, 86_400_000, 86_400_500], [86_399_000, 0]),
+    ],
+)
+def test_one_fix_a_second_is_used(times_ms, used_ms):
+    midnight = datetime(2026, 3, 2, tzinfo=UTC)
+    assert used_of([Fix(midnight + timedelta(milliseconds=ms), 48, 7) for ms in times_ms]) == used_ms
+
+
+def test_a_fix_whose_speed_has_jumped_is_used_at_once():
+    midnight = datetime(2026, 3, 2, tzinfo=UTC)
+    speeds_m_s = {0: 5, 200: 6, 400: 30, 600: 30}
+    assert used_of([Fix(midnight + timedelta(milliseconds=ms), 48, 7, v) for ms, v in speeds_m_s.items()]) == [0, 400]
 
 
 def test_random_fixes_survive_the_way_through_a_sentence():

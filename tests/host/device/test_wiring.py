@@ -2,8 +2,10 @@
 
 import io
 from itertools import cycle
+from types import SimpleNamespace
 
 import pytest
+from support.firmware.listening import ListeningBoard
 from support.host.cli import run
 
 from notchwise.device.client import Pins, Refused
@@ -95,9 +97,68 @@ class Workshop:
 def test_each_fault_is_found_alone_with_what_to_look_at(faults, wrong):
     workshop = Workshop(**faults)
     check = WiringCheck(workshop, workshop)
-    found = {each.part: each for each in check.run(STEPS)}
+    found = {each.part: each for each in check.run(STEPS[:-2])}
     assert len(found) == 19 and {part for part, each in found.items() if not each.ok} == set(wrong)
     assert all(words in found[part].look_at for part, words in wrong.items())
+
+
+class Doorway(Workshop):
+    """`reads` says whether the board takes the doors to be open: while they are shut, and while they are open."""
+
+    def __init__(self, polarity, reads):
+        super().__init__()
+        self.polarity, self.reads, self.signal = polarity, reads, cycle([0])
+
+    def settings(self):
+        return super().settings() | {"doors": self.polarity}
+
+    def probe(self, bits=0):
+        return super().probe(bits)._replace(buttons=codes.DOORS_OPEN * next(self.signal))
+
+    def prepare(self, task):
+        self.signal = cycle(self.reads["Open" in task])
+        return True
+
+
+@pytest.mark.parametrize(
+    ("polarity", "reads", "ok", "words"),
+    [
+        (0, ([0], [0]), None, ""),
+        (1, ([0], [1]), True, ""),
+        (1, ([1], [0]), False, "doors=2"),
+        (2, ([1], [0]), False, "doors=1"),
+        (1, ([1], [1]), False, "broken wire"),
+        (2, ([0], [0]), False, "broken wire"),
+        (1, ([0], [0]), False, "short to ground"),
+        (1, ([0], [0, 1]), False, "loose contact"),
+    ],
+)
+def test_the_doors_are_checked_shut_and_open(polarity, reads, ok, words):
+    doorway = Doorway(polarity, reads)
+    (found,) = WiringCheck(doorway, doorway).run(["doors"])
+    assert found.ok is ok and words in found.look_at
+
+
+def test_doors_that_open_during_the_check_are_no_button():
+    workshop = Workshop(wires=(1 | codes.DOORS_OPEN, 2, 4))
+    assert [found.ok for found in WiringCheck(workshop, workshop).run(["buttons"])] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("receiver", "ok", "seen", "words"),
+    [
+        ({"baud": 115200}, True, "fixes come at 115200 baud", ""),
+        ({"baud": 4800, "has_sky": False}, False, "without a fix come at 4800 baud", "sky"),
+        ({"baud": 14400}, False, "no sentences", "baud rate"),
+        ({"baud": 9600, "fixes_per_s": 0}, False, "no bytes", "TX"),
+    ],
+)
+def test_wrong_wires_a_wrong_rate_and_no_sky_are_told_apart(receiver, ok, seen, words, monkeypatch):
+    monkeypatch.setattr("notchwise.device.wiring.FIX_S", 2.0)
+    person = SimpleNamespace(prepare=lambda task: True, tell=print)
+    with ListeningBoard(**receiver) as board:
+        (found,) = WiringCheck(board, person).run(["receiver"])
+    assert found.ok is ok and seen in found.seen and words in found.look_at
 
 
 def test_a_board_that_takes_stray_pulses_for_motion_is_told_to_have_them():
@@ -116,4 +177,5 @@ def test_the_command_asks_skips_and_fails(monkeypatch):
     assert outcome.code == 1 and [each["ok"] for each in outcome.json["findings"]] == [True, False, None, True]
     monkeypatch.setattr("sys.stdin", None)
     assert "0 ok, 0 wrong, 3 skipped" in run("check", "--port", "virtual", "--only", "lamps").out
+    assert "0 ok, 0 wrong, 2 skipped" in run("check", "--port", "virtual", "--only", "doors", "--only", "receiver").out
     assert "did you mean wheel" in run("check", "--port", "virtual", "--only", "weel").err
