@@ -227,7 +227,7 @@ class Loop:
         if self.navigator:
             micropython.heap_lock()
             try:
-                self.navigator.receiver.take(data, start, end)
+                self.navigator.hear(data, start, end)
             finally:
                 micropython.heap_unlock()
 

@@ -44,22 +44,29 @@ class Navigator:
         self._searched_for = self._run_um = 0
         self.receiver.forget()
         self.unit.fix_age_ms = -1
+        self._has_new_fix = False
         self._chosen = GIVEN
         self._pause_ticks = self._lost_ticks = 0
         self._ended_east_dm = self._ended_north_dm = -2 * image.MAX_PLACE_DM
+
+    def hear(self, data: bytearray, start: int, end: int) -> None:
+        """A fix is worked in as soon as it has come, which keeps that work out of the tick. This allocates nothing."""
+        self.receiver.take(data, start, end)
+        if self.receiver.fresh and self.unit.tables:
+            self._take_fix(self.unit.tables)
 
     def before_tick(self) -> None:
         """This allocates nothing."""
         unit = self.unit
         s = unit.state
         tables = unit.tables
-        if tables is None or not (self.receiver.fresh or unit.fix_age_ms >= 0 or s[state.UNWIRED]):
+        if tables is None or not (unit.fix_age_ms >= 0 or s[state.UNWIRED]):
             return
-        if unit.fix_age_ms >= 0:
+        if unit.fix_age_ms >= 0 and not self._has_new_fix:
             unit.fix_age_ms = min(unit.fix_age_ms + scales.TICK_MS, NEVER_MS)
-        self._pause_ticks = max(self._pause_ticks - 1, 0)
-        if self.receiver.fresh:
-            self._take_fix(tables)
+        self._has_new_fix = False
+        if self._pause_ticks:
+            self._pause_ticks -= 1
         if s[state.UNWIRED]:
             age_ms = unit.fix_age_ms if unit.fix_age_ms >= 0 else NEVER_MS
             self.reckoning.step(s, tables.car, age_ms)
@@ -109,9 +116,12 @@ class Navigator:
             self._chosen = AWAITED
         fix.fresh = unit.was_resumed = False
         unit.fix_age_ms = 0
+        self._has_new_fix = True
         self.here.take(fix, tables.header)
         if self.here.speed_mm_s:
-            self._pause_ticks = min(self._pause_ticks, satellite_tuning.SEARCH_TICKS)
+            self._pause_ticks = min(
+                self._pause_ticks, satellite_tuning.SEARCH_TICKS
+            )  # A review on leaving is due soon.
         if self.clock:
             self.clock.take(fix, self._keeps_time_minutes())
         missed_mm = self.reckoning.take(s, tables.car, self.here) if s[state.UNWIRED] else 0

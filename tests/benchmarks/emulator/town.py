@@ -118,12 +118,12 @@ def in_a_town(town=None):
 
 
 def full_stream(seconds=4):
-    """The unit has no wheel. It tries a second baud rate in silence, and then gets ten fixes a second on a full wire."""
+    """The unit has no wheel. It tries another rate in silence, and then gets ten fixes a second on a full wire."""
     emulator = Emulator(deployed_files(town_image()) | {"settings.json": b'{"version": 1, "wired": 0}'})
     start = datetime(2026, 3, 2, 6, 0, 10, tzinfo=UTC)
     with connect(EmulatorPort(emulator)) as board:
-        while board.request(messages.RECEIVER)["baud"] == 9600:
-            board.pause(1)
+        board.pause(3.2)
+        assert board.measure()["allocated_bytes"] == 0 and board.request(messages.RECEIVER)["baud"] != 9600
         board.release()
         for tenths in range(10 * seconds):
             place = moved(ORIGIN, 50 + SPEED_M_S * tenths / 10, 0)
