@@ -11,7 +11,7 @@ from firmware.link.frames import Link
 from firmware.link.packing import pack_report, take_inputs
 from firmware.link.requests import Requests
 from firmware.profiler import Profiler
-from firmware.satellite.port import ReceiverPort
+from firmware.satellite.port import NmeaPort
 from firmware.sensing.odometry import forget_count
 from firmware.sensing.sampler import Sampler
 from firmware.storage.settings import read_settings
@@ -39,7 +39,7 @@ class Loop:
         self.link = Link(board.port)
         settings = read_settings()
         self.sampler = Sampler(board, settings["doors"])
-        self.receiver_port = ReceiverPort(board, settings["receiver_baud"])
+        self.receiver_port = NmeaPort(board, settings["receiver_baud"])
         self.indicators = Indicators(board, self.unit)
         self.buttons = Buttons(self.unit)
         self.checkpoint = Checkpoint(self.unit)

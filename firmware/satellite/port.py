@@ -7,7 +7,7 @@ from shared.compat import const
 HEARD_BYTES = const(128)  # In one pass of the loop. At 115200 baud, so many come in 11 ms.
 
 
-class ReceiverPort:
+class NmeaPort:
     """It tries one rate after another until a sentence has a right checksum.
 
     Silence does not end that search, because an RP2040 drops every byte of a receiver that is far slower than its port.
