@@ -71,18 +71,21 @@ COUNTED_REST = _word()
 LEG_WANTED = _word()  # The leg has ended, and the next must be loaded.
 
 # Owner: sensing/stops.py
-# In the report: MAY_BE_AHEAD_MM, MAY_BE_BEHIND_MM, DOUBT_MM, LEAVE_MS, DOORS_TICKS, MAY_PASS
+# In the report: LEAVE_MS, DOORS_TICKS, MAY_PASS
+STOOD_MM = _word()  # How far past this stop's mark the nearest standstill was, or NOT_STOOD.
+STOOD_COUNT_MM = _word()  # COUNTED_MM there.
+LEG_BEFORE_MM = _word()  # The length of the leg before this one, or 0 if the vehicle was placed on this one.
+BOARDING_MS = _word()  # The least time that the doors need at this stop.
+
+# Owner: sensing/bearings.py
+# In the report: MAY_BE_AHEAD_MM, MAY_BE_BEHIND_MM, DOUBT_MM
 AHEAD_MM = _word()  # This and the next are the doubt left by the last stop.
 BEHIND_MM = _word()
 SCATTER_MM = _word()  # How far off their marks the last stops were. Errors can cancel, so it fades slowly.
-STOOD_MM = _word()  # How far past this stop's mark the nearest standstill was, or NOT_STOOD.
-STOOD_COUNT_MM = _word()  # COUNTED_MM there.
 MARK_COUNT_MM = _word()  # COUNTED_MM at the last standstill that may have been at a mark.
 MAPPED_MM = _word()  # The length of the legs run since then, or -1 if there was none.
-LEG_BEFORE_MM = _word()  # The length of the leg before this one, or 0 if the vehicle was placed on this one.
-FIX_TICKS = _word()  # For so long yet, the last fix says something about the position.
+FIX_TICKS = _word()  # For so much more running, the last fix says something about the position.
 FIX_OFF_MM = _word()
-BOARDING_MS = _word()  # The least time that the doors need at this stop.
 
 # Owner: sensing/wheel.py. The words from WHEEL_FOR_NM to LEARNT_END last from trip to trip.
 # In the report: WHEEL_Q14

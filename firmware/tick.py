@@ -5,6 +5,7 @@ from collections.abc import Callable
 from firmware import state
 from firmware.control.adviser import leave_leg, step_adviser, withdraw_advice
 from firmware.curves import track_at
+from firmware.sensing.bearings import weigh_doubt
 from firmware.sensing.currents import book_energy, read_currents
 from firmware.sensing.dynamics import expect_rates, forget_load, learn_drag, learn_traction, meet_track, survey_ladder
 from firmware.sensing.handle import estimate_handle, is_settled, unsettle
@@ -12,7 +13,7 @@ from firmware.sensing.journey import advance, step_clock, take_status
 from firmware.sensing.odometry import step_odometry
 from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
-from firmware.sensing.stops import step_stops, watch_doors, weigh_doubt
+from firmware.sensing.stops import judge_passing, step_stops, watch_doors
 from firmware.storage.movement_record import note_answer, note_tick
 from shared import board_tuning as tuned
 from shared import codes, outputs
@@ -31,7 +32,8 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32, select: "Callable[...,
     watch_doors(s, leg)
     if under_way:
         advance(s)
-        weigh_doubt(s, car, leg)
+        weigh_doubt(s)
+        judge_passing(s, car, leg)
     if meet_track(s, track_at(leg, s[outputs.POSITION_MM])):
         unsettle(s)
     survey_ladder(s, car)

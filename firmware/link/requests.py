@@ -10,6 +10,8 @@ from firmware.cab.limits_watch import hold_for_bad_limits
 from firmware.cab.screen import BANDS, PAGES
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
+from firmware.satellite.port import NmeaPort
+from firmware.sensing.sampler import Sampler
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
 from firmware.storage.timetable import DAY_MS
@@ -25,13 +27,23 @@ class Refusal(Exception):
 
 
 class Requests:
-    def __init__(self, link: Link, indicators: Indicators, profiler: Profiler, set_mode: Callable[[int], None]) -> None:
+    def __init__(
+        self,
+        link: Link,
+        indicators: Indicators,
+        profiler: Profiler,
+        set_mode: Callable[[int], None],
+        sampler: Sampler,
+        receiver_port: NmeaPort,
+    ) -> None:
         self.unit = indicators.unit
         self.link = link
         self.indicators = indicators
         self.profiler = profiler
         self.board = indicators.board
         self.set_mode = set_mode
+        self.sampler = sampler
+        self.receiver_port = receiver_port
 
     def answer(self, kind: int, body: bytes) -> tuple[int, bytes]:
         """The answer's type and body."""
@@ -138,7 +150,8 @@ class Requests:
             if "wired" in changes:
                 self.unit.choose(self.unit.trip)
             if "receiver_baud" in changes:
-                self.board.open_receiver(changes["receiver_baud"])
+                self.receiver_port.begin_at(changes["receiver_baud"])
+            self.sampler.doors = changes.get("doors", self.sampler.doors)
         return read_settings()
 
     def _clock(self, time_ms: int, day: bytes) -> None:
@@ -194,6 +207,10 @@ class Requests:
             "fix_age_s": age_ms // 1000 if age_ms >= 0 else None,
         }
 
+    def _receiver(self) -> dict[str, int]:
+        port = self.receiver_port
+        return {"baud": port.baud, "bytes": port.bytes, "sentences": port.sentences, "fixes": port.fixes}
+
     def _probe(self, bits: int) -> tuple[int, ...]:
         """The board goes on a bench, so that a turned wheel or a pressed button does nothing to a trip."""
         board = self.board
@@ -201,7 +218,7 @@ class Requests:
         self.indicators.test(bits)
         count = board.pulses() & scales.PULSE_MASK
         read = board.reading
-        return count, read(0), read(1), read(2), board.buttons(), self.indicators.answered
+        return count, read(0), read(1), read(2), self.sampler.buttons(), self.indicators.answered
 
     def _require_standstill(self) -> None:
         """Refuse a request while a real vehicle is moving. On a bench it does not matter."""

@@ -7,6 +7,7 @@ believed only if it is further off, or stays off for longer, than a drift would.
 from firmware import state
 from firmware.satellite.matching import NOWHERE, match_position
 from firmware.satellite.whereabouts import Whereabouts
+from firmware.sensing.bearings import note_fix
 from firmware.sensing.journey import move_to, shift_position
 from firmware.storage.tables import Tables
 from shared import codes, image, outputs, satellite_tuning
@@ -31,6 +32,7 @@ class Follower:
         error_mm = at_mm - s[outputs.POSITION_MM]
         if s[state.UNWIRED] and abs(error_mm) > 100 * satellite_tuning.DISPUTED_DM:
             return False
+        note_fix(s, error_mm)
         drifting = self._is_drifting(s, here, error_mm)
         if not (here.speed_mm_s and (here.is_settled() or self.unsure)):
             return True

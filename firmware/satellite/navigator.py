@@ -118,10 +118,8 @@ class Navigator:
         unit.fix_age_ms = 0
         self._has_new_fix = True
         self.here.take(fix, tables.header)
-        if self.here.speed_mm_s:
-            self._pause_ticks = min(
-                self._pause_ticks, satellite_tuning.SEARCH_TICKS
-            )  # A review on leaving is due soon.
+        if self.here.speed_mm_s:  # A review on leaving is due soon.
+            self._pause_ticks = min(self._pause_ticks, satellite_tuning.SEARCH_TICKS)
         if self.clock:
             self.clock.take(fix, self._keeps_time_minutes())
         missed_mm = self.reckoning.take(s, tables.car, self.here) if s[state.UNWIRED] else 0
@@ -167,6 +165,8 @@ class Navigator:
         search.own_departure = NONE
         search.own_trip = NONE
         search.line = ANY_LINE
+        if s[outputs.PHASE] == codes.DONE:
+            search.carried_s = max(-s[state.EARLY_MS], 0) // 1000
         search.lost_leg = s[outputs.LEG]
         search.lost_mm = s[outputs.POSITION_MM]
         if s[outputs.PHASE] == codes.DONE or self._chosen == AWAITED:

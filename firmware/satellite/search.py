@@ -41,6 +41,8 @@ class Search:
         """Where the own trip was lost. A trip may run over the same track twice, and is taken up from there on."""
         self.line = ANY_LINE
         """Only this line's trips are taken up on their way. FIRST_LEGS allows the first leg of any."""
+        self.carried_s = 0
+        """How late the vehicle ended its last trip. It is no surprise if it begins the next as late."""
         self.trip = self.departure = self.service_day = self.leg = self.position_mm = 0
         self._least = self._own_cost = self._day = self._time_s = 0
         self._entries = zeros(ENTRIES_AT_ONCE * image.ENTRY_WORDS)
@@ -164,7 +166,8 @@ class Search:
         allowed = self.line == ANY_LINE or self.line == line or (self.line == FIRST_LEGS and leg == 0)
         if not (steered and allowed) or late_s < -tuned.MOST_EARLY_S:
             return UNFIT
-        return tuned.WAITS_PER_LATE * max(late_s, -late_s * tuned.EARLY_WEIGHT)
+        surprise_s = late_s if leg else late_s - self.carried_s
+        return max(tuned.WAITS_PER_LATE * max(surprise_s, -late_s * tuned.EARLY_WEIGHT), late_s)
 
 
 @micropython.viper

@@ -56,7 +56,7 @@ def driven_day(options, line, unit):
     plans, tables, facts = made_once(options, "weekday tables", lambda: weekday(options))
     seed = FIRST_SEED * options.seeds + 10 * int(line) + list(UNITS).index(unit)
     day = Day(
-        DATE, line, trips=1 if options.sample else None, seed=seed, port=IN_PROCESS, compared=False, **UNITS[unit]
+        DATE, line, trips=1 if options.sample else None, seed=seed, port=IN_PROCESS, worksites=True, **UNITS[unit]
     )
     result = validate_day(plans, tables, day)
     trips, checks = result.trips, {check.name: check for check in result.checks}

@@ -12,6 +12,7 @@ from notchwise.toolchain.inlining import Inliner
 from notchwise.toolchain.lowering import Program
 from notchwise.toolchain.syntax import has_decorator, is_call, is_viper, load, make_plain, names_in, statements
 
+TICK = "tick"
 BUILT_INS = ("min", "max", "abs", "len")
 """Bytecode looks for a name among its module's globals first, and a search that fails is the slowest."""
 
@@ -62,7 +63,20 @@ def _finished(body: list[ast.stmt], lent: set[str], viper: bool) -> ast.Module:
         else:
             make_plain(function)
     head = statements("\n".join(["import micropython", *(f"{name} = {name}" for name in BUILT_INS)]))
-    return ast.fix_missing_locations(ast.Module([*head, *rules, *kept.values()], []))
+    return ast.fix_missing_locations(ast.Module([*head, *_busiest_first([*rules, *kept.values()])], []))
+
+
+def _busiest_first(body: list[ast.stmt]) -> list[ast.stmt]:
+    """The functions that the tick calls are defined first.
+
+    A board keeps a module's names in a hash table that it probes linearly. Once there are over about 220, those that
+    come later are many times slower to find, which can double the time of a tick.
+    """
+    functions = {node.name: node for node in body if isinstance(node, ast.FunctionDef)}
+    busy = {name for name, node in functions.items() if name == TICK or is_viper(node)}
+    while called := set(names_in(*(functions[name] for name in busy))) & set(functions) - busy:
+        busy |= called
+    return sorted(body, key=lambda node: _defined(node) not in busy)
 
 
 def _to_inline(kernels: Mapping[str, ast.FunctionDef]) -> dict[str, ast.FunctionDef]:

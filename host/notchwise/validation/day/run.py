@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from itertools import count
@@ -11,7 +11,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
-from notchwise.common import codes, scales
+from notchwise.common import codes, flash_room, scales
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import InputError
@@ -35,6 +35,7 @@ from notchwise.validation.agreement import agreement
 from notchwise.validation.day.bench import Bench
 from notchwise.validation.day.result import DayValidation, TripRecord
 from notchwise.validation.day.watch import Watch
+from notchwise.validation.day.worksites import Worksites
 
 POWER_UP_S = 120
 """The unit is switched on this long before the first departure."""
@@ -49,7 +50,8 @@ class Day:
     from_s: float = 0.0
     trips: int | None = None
     wired: bool = True
-    reception: Reception = field(default_factory=Reception)
+    reception: Reception | None = None
+    """By default the seed chooses: 1, 5 or 10 fixes a second in turn, and for odd seeds a date 1024 weeks behind."""
     resets: int = 2
     """They come in turn on the move and at a stop, spread over the day."""
     seed: int = 0
@@ -59,6 +61,8 @@ class Day:
     """The unit has the door input."""
     compared: bool = True
     """The reference runs alongside, which more than doubles the time that a day takes."""
+    worksites: bool = False
+    """The day's second and third trip each have one. The reference knows no such limits, so it is not compared."""
 
 
 def check_day(routes: Sequence[Route], day: Day) -> list[service_day.Working]:
@@ -73,23 +77,37 @@ def check_day(routes: Sequence[Route], day: Day) -> list[service_day.Working]:
 def validate_day(plans: Sequence[Plan], tables: Tables, day: Day, progress: Progress = no_progress) -> DayValidation:
     """`tables` are those of the plans. The skilled driver drives, on a wheel that is worn."""
     workings = check_day([each.route for each in plans], day)
+    image = write_image(tables)
     with TemporaryDirectory(prefix="notchwise-") as folder:
-        bench = Bench(tables, write_image(tables), Path(folder), day.wired, day.port, day.compared)
-        with closing(bench):
-            return _Duty(plans, bench, day, workings).drive(progress)
+        worksites = None
+        if day.worksites:
+            day = replace(day, compared=False)
+            worksites = Worksites(image, [plans[each.trip].route for each in workings[1:3] or workings], day.date)
+            (Path(folder) / flash_room.LIMITS_FILE).write_bytes(worksites.data)
+        with closing(Bench(tables, image, Path(folder), day.wired, day.port, day.compared)) as bench:
+            return _Duty(plans, bench, day, workings, worksites).drive(progress)
 
 
 class _Duty:
-    def __init__(self, plans: Sequence[Plan], bench: Bench, day: Day, workings: Sequence[service_day.Working]) -> None:
+    def __init__(
+        self,
+        plans: Sequence[Plan],
+        bench: Bench,
+        day: Day,
+        workings: Sequence[service_day.Working],
+        worksites: Worksites | None,
+    ) -> None:
         self.plans = plans
         self.bench = bench
         self.day = day
         self.workings = workings
+        self.worksites = worksites
         self.first_s = round(workings[0].departure.start_s) - POWER_UP_S
         start = datetime.combine(day.date, time(), ZoneInfo(bench.tables.time_zone or "")) + timedelta(
             seconds=self.first_s
         )
-        self.receiver = SimulatedReceiver(start, day.reception, Random(f"receiver {day.seed}"))
+        reception = day.reception or Reception(fixes_per_s=(1, 5, 10)[day.seed % 3], weeks_behind=day.seed % 2 * 1024)
+        self.receiver = SimulatedReceiver(start, reception, Random(f"receiver {day.seed}"))
         self.pulses_before = self.pulses = self.resets = 0
         self._dice = Random(f"shunts {day.seed}")
         self._planned = cache(self._plan)
@@ -116,7 +134,8 @@ class _Duty:
 
     def _plan(self, trip: int, timing: Timing | None) -> Plan:
         base = self.plans[trip]
-        return plan(base.vehicle, base.route.retimed(timing), law=base.law) if timing else base
+        planned = plan(base.vehicle, base.route.retimed(timing), law=base.law) if timing else base
+        return replace(planned, route=self.worksites.signed(trip, planned.route)) if self.worksites else planned
 
     def _world(self, working: service_day.Working, number: int) -> World:
         planned = self._planned(working.trip, working.departure.timing)
