@@ -34,7 +34,6 @@ PULL_MS = 16000  # The same for all of the error, on a unit without a wheel.
 DRIFT_FROM_MM = 12000  # A larger error along the track may be a drift, and is then left alone for LONGEST_DRIFT_MS.
 DRIFT_ERROR_MM = 32000  # The part of an error that is over this is taken out at once, drift or not.
 DRAWING_UP_MM_S = 700  # A vehicle that is slower, within FIX_ERROR_MM of a stop, is stopping there.
-PLACED_ERROR_MM = 35000  # The same distance at the first stop after a wired unit was placed by a single fix.
 
 # Without a wheel
 DISPUTED_DM = 400  # After a larger jump, the place before it may have been the wrong one, so there is no advice.

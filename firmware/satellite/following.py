@@ -47,12 +47,11 @@ class Follower:
         return True
 
     def meet_stop(self, s: ptr32, length_mm: int) -> None:
-        """A stop is a better landmark than a fix. And the error of a fix must not be taken for the wheel's."""
+        """Without a wheel, a stop is a better landmark than a fix. With one, `bearings.py` weighs the two."""
         if s[outputs.PHASE] == codes.DWELL:
             self.unsure = False
-        elif s[outputs.PHASE] == codes.RUN and (self.unsure or s[state.UNWIRED]):
-            most_mm = satellite_tuning.FIX_ERROR_MM if s[state.UNWIRED] else satellite_tuning.PLACED_ERROR_MM
-            near = abs(s[outputs.POSITION_MM] - length_mm) <= most_mm
+        elif s[state.UNWIRED] and s[outputs.PHASE] == codes.RUN:
+            near = abs(s[outputs.POSITION_MM] - length_mm) <= satellite_tuning.FIX_ERROR_MM
             if near and s[outputs.SPEED_MM_S] < satellite_tuning.DRAWING_UP_MM_S:
                 move_to(s, length_mm)
 

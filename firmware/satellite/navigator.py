@@ -157,7 +157,8 @@ class Navigator:
             return agrees and self._pause_ticks == 0
         if self._chosen != AWAITED:
             return False
-        has_left = s[outputs.LEG] > 0 or s[outputs.POSITION_MM] > 2 * satellite_tuning.FIRST_STOP_MM
+        gone_mm = s[outputs.POSITION_MM] + s[state.AHEAD_MM]  # What seemed a draw-up may have been the departure.
+        has_left = s[outputs.LEG] > 0 or gone_mm > 2 * satellite_tuning.FIRST_STOP_MM
         return self._pause_ticks == 0 and (has_left or self.here.speed_mm_s == 0)
 
     def _narrow_search(self, search: Search, tables: Tables) -> None:

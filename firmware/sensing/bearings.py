@@ -89,6 +89,7 @@ def take_bearings(s: ptr32, leg_key: int) -> None:
     stood_mm = s[state.STOOD_MM]
     mapped_mm = s[state.MAPPED_MM]
     if s[state.UNWIRED]:
+        s[state.AHEAD_MM] = s[state.BEHIND_MM] = 0  # The fixes have put the position right since.
         return
     if abs(least_off_mm(s, stood_mm)) > plausible_mm(max(mapped_mm, s[state.LEG_BEFORE_MM])):
         suspect_position(s, stood_mm)

@@ -57,7 +57,9 @@ def stop_transition(s: ptr32, leg: ptr32) -> int:
         return NOTHING
     if s[outputs.LEG] + 1 == s[state.LEGS]:
         error_mm = 0  # An arrival would end the trip, and there is no wait to be missed.
-    at_platform = short_mm <= min(max(tuned.SHORT_STOP_MM + error_mm, tuned.NEAR_STOP_MM), tuned.LONG_STOP_MM)
+    at_platform = short_mm <= min(
+        max(tuned.SHORT_STOP_MM + bounded_doubt(s, error_mm), tuned.NEAR_STOP_MM), tuned.LONG_STOP_MM
+    )
     if at_platform or s[outputs.DOORS_TICKS] or s[state.QUIET_TICKS] > tuned.LONGEST_HALT_TICKS:
         return ARRIVES
     return QUEUES
@@ -88,7 +90,7 @@ def step_stops(s: ptr32, leg: ptr32) -> None:
 
 def place_on_leg(s: ptr32, at_stop: bool) -> None:
     """The driver or a fix has said where the vehicle is, so nothing is known of the way there."""
-    lose_bearings(s, 0 if at_stop else tuned.UNWIRED_DOUBT_MM)
+    lose_bearings(s, 0 if at_stop or s[state.UNWIRED] else tuned.LONG_STOP_MM)
     s[state.LEG_BEFORE_MM] = 0
     s[state.STOOD_MM] = s[outputs.POSITION_MM] if at_stop else NOT_STOOD
     s[state.STOOD_COUNT_MM] = s[state.COUNTED_MM]

@@ -190,7 +190,5 @@ class _Duty:
         start, end = world.stops[world.index : world.index + 2]
         gone = (world.motion.position_m - start.position_m) / (end.position_m - start.position_m)
         if self.resets % 2:
-            return world.motion.speed_m_s == 0 and world.clock_s > max(
-                [-10.0, *(r.arrival_s + 3 for r in world.runs[-1:])]
-            )
+            return world.at_stop and world.clock_s > max([-10.0, *(r.arrival_s + 3 for r in world.runs[-1:])])
         return gone > 0.2 and world.motion.speed_m_s > 0
