@@ -71,7 +71,7 @@ COUNTED_REST = _word()
 LEG_WANTED = _word()  # The leg has ended, and the next must be loaded.
 
 # Owner: sensing/stops.py
-# In the report: LEAVE_MS, DOORS_TICKS, MAY_PASS
+# In the report: LEAVE_MS, DOORS_TICKS, MAY_PASS, APPROACH_MM_S
 STOOD_MM = _word()  # How far past this stop's mark the nearest standstill was, or NOT_STOOD.
 STOOD_COUNT_MM = _word()  # COUNTED_MM there.
 LEG_BEFORE_MM = _word()  # The length of the leg before this one, or 0 if the vehicle was placed on this one.

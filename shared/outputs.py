@@ -96,6 +96,8 @@ class Outputs:
     doors_ticks: int = _word("DOORS_TICKS", "b", given=True)  # Above 0 while the doors count as open.
     may_pass: int = _word("MAY_PASS", "b", given=True)  # 1 if the vehicle need not stop at the leg's mark.
     doubt_m: float = _word("DOUBT_MM", "i", _MILLI, given=True)  # The position's error that a warning allows for.
+    # After an arrival short of the mark: the envelope on the way to it, where a limit lowers that. Otherwise 0.
+    approach_m_s: float = _word("APPROACH_MM_S", "i", _MILLI, given=True)
 
 
 DECLARED: dict[str, Word] = {each.name: each.metadata["word"] for each in fields(Outputs)}

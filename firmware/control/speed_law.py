@@ -42,8 +42,8 @@ def step_speed_law(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[state.CEILING_MM_S] = speed_at(leg, leg[image.L_NODES_AT], position_mm)
     behind_mm = position_mm - s[outputs.MAY_BE_BEHIND_MM]
     ahead_mm = position_mm + s[outputs.MAY_BE_AHEAD_MM]
-    s[state.LIMIT_MM_S] = _lowest_limit(car, leg, behind_mm, ahead_mm)
-    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(car, leg, behind_mm, ahead_mm + _prompt_reach_mm(s, car))
+    s[state.LIMIT_MM_S] = _lowest_limit(s, car, leg, behind_mm, ahead_mm)
+    s[state.LIMIT_AHEAD_MM_S] = _lowest_limit(s, car, leg, behind_mm, ahead_mm + _prompt_reach_mm(s, car))
 
 
 def step_warning(s: ptr32, car: ptr32, leg: ptr32) -> None:
@@ -65,7 +65,7 @@ def _is_too_fast(s: ptr32, car: ptr32, leg: ptr32, at_mm: int) -> bool:
     end_mm = leg[image.L_STOP_CURVE_MM] if s[outputs.MAY_PASS] else leg[image.L_LENGTH_MM]
     if s[outputs.MAY_PASS] and at_mm > end_mm:
         return False  # The stop's curve hides the limits.
-    limit_mm_s = _lowest_limit(car, leg, min(at_mm, end_mm), min(at_mm + _prompt_reach_mm(s, car), end_mm))
+    limit_mm_s = _lowest_limit(s, car, leg, min(at_mm, end_mm), min(at_mm + _prompt_reach_mm(s, car), end_mm))
     return s[outputs.SPEED_MM_S] > max(speed_at(leg, leg[image.L_NODES_AT], at_mm) + tuned.NEAR_MM_S, limit_mm_s)
 
 
@@ -76,11 +76,14 @@ def _prompt_reach_mm(s: ptr32, car: ptr32) -> int:
 
 
 @micropython.viper
-def _lowest_limit(car: ptr32, leg: ptr32, from_mm: int, to_mm: int) -> int:
+def _lowest_limit(s: ptr32, car: ptr32, leg: ptr32, from_mm: int, to_mm: int) -> int:
     """The envelope with its margin given back."""
     curve = leg[image.L_ENVELOPE_AT]
     margin_mm_s = car[image.V_SPREAD_MS] * tuned.MARGIN_Q2 // 4000 + tuned.ROUNDED_MM_S
-    return lowest_speed(leg, curve, knot_before(leg, curve, to_mm), from_mm, to_mm) + margin_mm_s
+    lowest_mm_s = lowest_speed(leg, curve, knot_before(leg, curve, to_mm), from_mm, to_mm)
+    if s[outputs.APPROACH_MM_S] and from_mm < 0:
+        lowest_mm_s = min(lowest_mm_s, s[outputs.APPROACH_MM_S])
+    return lowest_mm_s + margin_mm_s
 
 
 @inline

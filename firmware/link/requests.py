@@ -67,7 +67,7 @@ class Requests:
                 arguments = struct.unpack(layout, body[:size]) + ((body[size:],) if tail else ())
                 result = getattr(self, "_" + name)(*arguments)
                 if answer == messages.JSON:
-                    return json.dumps(result).encode()
+                    return json.dumps(result, separators=(",", ":")).encode()
                 return struct.pack(answer, *result) if answer else result or b""
         raise Refusal(messages.UNKNOWN_REQUEST, "")
 

@@ -5,6 +5,7 @@ standstill that was nearest to the mark used to correct the position, and to mea
 """
 
 from firmware import state
+from firmware.curves import knot_before, lowest_speed
 from firmware.fixed import muldiv
 from firmware.sensing.bearings import (
     bounded_doubt,
@@ -57,9 +58,8 @@ def stop_transition(s: ptr32, leg: ptr32) -> int:
         return NOTHING
     if s[outputs.LEG] + 1 == s[state.LEGS]:
         error_mm = 0  # An arrival would end the trip, and there is no wait to be missed.
-    at_platform = short_mm <= min(
-        max(tuned.SHORT_STOP_MM + bounded_doubt(s, error_mm), tuned.NEAR_STOP_MM), tuned.LONG_STOP_MM
-    )
+    near_mm = min(max(tuned.SHORT_STOP_MM + bounded_doubt(s, error_mm), tuned.NEAR_STOP_MM), tuned.LONG_STOP_MM)
+    at_platform = short_mm <= (tuned.LONG_STOP_MM + tuned.UNWIRED_DOUBT_MM if s[state.UNWIRED] else near_mm)
     if at_platform or s[outputs.DOORS_TICKS] or s[state.QUIET_TICKS] > tuned.LONGEST_HALT_TICKS:
         return ARRIVES
     return QUEUES
@@ -72,6 +72,7 @@ def step_stops(s: ptr32, leg: ptr32) -> None:
         _note_standstill(s, s[outputs.POSITION_MM] - length_mm)
     elif change == ARRIVES:
         _note_standstill(s, s[outputs.POSITION_MM] - length_mm)
+        s[outputs.APPROACH_MM_S] = _limit_to_mark_mm_s(leg, s[outputs.POSITION_MM] - s[outputs.MAY_BE_BEHIND_MM])
         _end_leg(s, length_mm, codes.DWELL)
     elif change == PASSES:
         if s[outputs.LEG] + 1 == s[state.LEGS] and s[state.STOOD_MM] == NOT_STOOD:
@@ -83,6 +84,7 @@ def step_stops(s: ptr32, leg: ptr32) -> None:
         _draw_up(s, leg)
     elif change != NOTHING:
         s[outputs.LEAVE_MS] = leg[image.L_DEPARTURE_MS]
+        s[outputs.APPROACH_MM_S] = 0
         if change == LEAVES:
             _leave_stop(s, s[state.LEG_KEY_BEFORE])
             move_to(s, s[outputs.POSITION_MM])
@@ -91,7 +93,7 @@ def step_stops(s: ptr32, leg: ptr32) -> None:
 def place_on_leg(s: ptr32, at_stop: bool) -> None:
     """The driver or a fix has said where the vehicle is, so nothing is known of the way there."""
     lose_bearings(s, 0 if at_stop or s[state.UNWIRED] else tuned.LONG_STOP_MM)
-    s[state.LEG_BEFORE_MM] = 0
+    s[state.LEG_BEFORE_MM] = s[outputs.APPROACH_MM_S] = 0
     s[state.STOOD_MM] = s[outputs.POSITION_MM] if at_stop else NOT_STOOD
     s[state.STOOD_COUNT_MM] = s[state.COUNTED_MM]
 
@@ -125,6 +127,13 @@ def judge_passing(s: ptr32, car: ptr32, leg: ptr32) -> None:
     s[outputs.MAY_PASS] = served or (tram != 0 and s[outputs.LEG] + 1 < s[state.LEGS])
 
 
+def _limit_to_mark_mm_s(leg: ptr32, from_mm: int) -> int:
+    """The next leg's tables know nothing of the track before its mark."""
+    to_mm = leg[image.L_STOP_CURVE_MM]
+    curve = leg[image.L_ENVELOPE_AT]
+    return lowest_speed(leg, curve, knot_before(leg, curve, to_mm), from_mm, to_mm) if from_mm < to_mm else 0
+
+
 def _end_of_stop_mm(s: ptr32) -> int:
     if _is_settling(s):
         return tuned.BEHIND_ANOTHER_MM - s[state.AHEAD_MM]
@@ -155,6 +164,8 @@ def _draw_up(s: ptr32, leg: ptr32) -> None:
     elif s[state.LEG_BEFORE_MM]:
         s[outputs.LEAVE_MS] = max(leg[image.L_DEPARTURE_MS], s[outputs.CLOCK_MS] + s[state.BOARDING_MS])
     _note_standstill(s, s[outputs.POSITION_MM])
+    if s[outputs.POSITION_MM] > -tuned.SHORT_STOP_MM:
+        s[outputs.APPROACH_MM_S] = 0
 
 
 def _end_leg(s: ptr32, length_mm: int, phase: int) -> None:

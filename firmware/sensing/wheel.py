@@ -61,7 +61,7 @@ def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> in
     s[state.MEASUREMENTS] += 1
     median_q14 = _lower_median(s, min(s[state.MEASUREMENTS], tuned.WHEEL_SAMPLES))
     if s[state.MEASUREMENTS] <= FEW_MEASUREMENTS or abs(median_q14 - before_q14) > MOVED_Q14:
-        s[state.MEAN_OVER_MM] = tuned.WHEEL_MEAN_MM >> 3
+        s[state.MEAN_OVER_MM] = tuned.WHEEL_MEAN_MM >> 2
         _set_wheel(s, median_q14)
     else:
         # A stop that shortens one leg lengthens the next, so the driver's errors cancel in the mean.

@@ -11,6 +11,7 @@ from benchmarks.section import Job, made_once, need_data, percent, table, table_
 from notchwise import load_route, load_vehicle, plan
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.formats.native.route_writer import clock
+from notchwise.simulation.service_day import Roster
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
 from notchwise.validation.day.run import Day, validate_day
@@ -52,11 +53,25 @@ def weekday(options):
     return plans, tables, facts
 
 
+def first_start_s(routes, line):
+    """Some early departures only bring a tram from the depot to another line. The day that stays longest is taken."""
+    roster = Roster(routes, DATE, line)
+    days = [roster.as_timetabled(minutes * 60) for minutes in range(240, 360, 10)]
+    return max(days, key=lambda day: sum(routes[each.trip].line == line for each in day))[0].departure.start_s
+
+
 def driven_day(options, line, unit):
     plans, tables, facts = made_once(options, "weekday tables", lambda: weekday(options))
     seed = FIRST_SEED * options.seeds + 10 * int(line) + list(UNITS).index(unit)
     day = Day(
-        DATE, line, trips=1 if options.sample else None, seed=seed, port=IN_PROCESS, worksites=True, **UNITS[unit]
+        DATE,
+        line,
+        first_start_s([each.route for each in plans], line),
+        trips=1 if options.sample else None,
+        seed=seed,
+        port=IN_PROCESS,
+        worksites=True,
+        **UNITS[unit],
     )
     result = validate_day(plans, tables, day)
     trips, checks = result.trips, {check.name: check for check in result.checks}

@@ -8,7 +8,7 @@ from support.host.odd_driving import odd_trip, odd_world
 from notchwise.validation import rules
 
 
-@pytest.mark.parametrize("seed", (1, 2))
+@pytest.mark.parametrize("seed", (1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (0, 2, 3))))
 def test_the_unit_keeps_its_rules(seed):
     assert not odd_trip(seed)[0]
 

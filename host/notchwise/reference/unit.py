@@ -211,6 +211,7 @@ class ReferenceUnit:
             coasting_m_s2=self.rates_m_s2[self.dynamics.neutral],
             may_be_behind_m=self.books.may_be_behind_m,
             may_be_ahead_m=self.books.may_be_ahead_m,
+            approach_m_s=self.books.approach_m_s,
             doubt_m=self.books.doubt_m,
             leave_s=self.leave_s,
             doors_open=self.books.doors_ticks > 0,

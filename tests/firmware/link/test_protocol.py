@@ -9,6 +9,7 @@ from notchwise.device.ports import connect
 from notchwise.device.virtual import VirtualPort
 from notchwise.tick import Inputs
 from shared import codes, messages, outputs
+from shared.settings import SETTING_RANGES
 
 
 @pytest.fixture
@@ -66,3 +67,11 @@ def test_an_overflow_in_a_tick_stops_the_virtual_board():
         board.start()
         with pytest.raises(BoardError, match="MemoryError"):
             board.tick(Inputs(0, traction=60_000))
+
+
+def test_the_longest_settings_fit_an_answer():
+    longest = {name: max(limits, key=lambda value: len(str(value))) for name, limits in SETTING_RANGES.items()}
+    with connect("virtual") as board:
+        for name, value in longest.items():
+            board.settings({name: value})
+        assert board.settings() == longest

@@ -92,7 +92,7 @@ def test_a_date_outside_the_timetable_is_in_doubt_so_legs_are_loaded_for_no_day(
         board.start(0)
         stand(board, datetime.fromisoformat(f"{day}T12:00:00+02:00"), 1)
         days = []
-        board.loop.unit.tables.load_leg = lambda number, day: days.append(day)
+        board.loop.unit.tables.load_leg = lambda number, day, _: days.append(day)
         board.loop.unit.load_leg()
     assert days == [day_number(date.fromisoformat(day)) if known else -1]
 

@@ -1,7 +1,10 @@
 """What a tram does at its stops, on the sample route East. It is due away from B after 75 s, and from C after 155 s."""
 
 import pytest
-from support.host.east import EastTram
+from support.host.east import EastTram, east_plan
+
+from notchwise import build_image, plan
+from notchwise.model.route import Route, Steps, Stop
 
 
 def cues_in(seen):
@@ -117,3 +120,17 @@ def test_no_cue_is_above_the_limit_until_the_tail_has_cleared_it(wheel):
         tail_m = tram.motion.vehicle.length_m
         named = {shown.cue_kmh for shown, m in zip(tram.seen, tram.places_m, strict=True) if 1000 <= m < 1079 + tail_m}
     assert max(named) == 15
+
+
+def test_a_limit_before_the_mark_still_holds_after_boarding_short_of_it():
+    """A limit of 15 km/h holds until the front is 20 m before B, and the doors open 40 m before B."""
+    planned = east_plan()
+    limits = Steps((0.0, 300.0, 380 - planned.vehicle.length_m), (14.0, 15 / 3.6, 14.0))
+    route = Route("Slow approach", (Stop("A", 0), Stop("B", 400, 70, 20), Stop("C", 850, 150)), limits)
+    image = build_image(plan(planned.vehicle, route, law="optimal"))
+    with EastTram(doors=False, image=image) as tram:
+        tram.run_to(360, kmh=14)
+        tram.stand(5, doors_open=True)
+        shown = tram.stand(2)[-1]
+        assert (shown.leg, shown.cue, shown.cue_kmh) == (2, "power", 15)
+        assert max(each.cue_kmh for each in tram.run_to(500, kmh=14)) > 15

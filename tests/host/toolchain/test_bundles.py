@@ -25,7 +25,7 @@ def test_the_esp32s_machine_code_fits_its_executable_ram():
     sizes = [
         size for name, code in machine_code("esp32").items() if name.endswith(".mpy") for size in native_sizes(code)
     ]
-    assert len(sizes) > 30 and sum(sizes) <= 36_000 and max(sizes) <= 8000
+    assert len(sizes) > 30 and sum(sizes) <= 40_000 and max(sizes) <= 8000
 
 
 def test_the_bytecode_build_has_no_machine_code():

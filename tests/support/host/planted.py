@@ -37,7 +37,8 @@ FAULTS = {
     "the motors pull 25 % too hard": fault(
         "model", TRAM, "model/ladder.py", "np.maximum(force_n * grip +", "np.maximum(1.25 * force_n * grip +"),
     "the brakes are half as strong again": fault(
-        "model", TRAM, "planning/course.py", "max_deceleration_m_s2 * (1 -", "max_deceleration_m_s2 * (1.5 -",
+        "model", (*TRAM, "--leg", 1),
+        "planning/course.py", "max_deceleration_m_s2 * (1 -", "max_deceleration_m_s2 * (1.5 -",
         "planning/course.py", "inertia_kg * (1 - margins", "inertia_kg * (1.5 - margins"),
     "the wheel is 2 % too large": fault(
         "model", TRAM, "model/vehicle.py", "math.pi * self.diameter_m", "3.2 * self.diameter_m"),

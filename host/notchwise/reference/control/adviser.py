@@ -73,25 +73,26 @@ class Adviser:
         self.ceiling_m_s = speed_at(self.leg.policy.nodes, now.position_m)[0]
         behind_m, ahead_m = now.position_m - now.may_be_behind_m, now.position_m + now.may_be_ahead_m
         reach_m = now.speed_m_s * (self.tables.cue_timing.delay_s + self.tables.cue_timing.spacing_s)
-        self.limit_m_s = self._limit_m_s(behind_m, ahead_m)
-        self.limit_ahead_m_s = self._limit_m_s(behind_m, ahead_m + reach_m)
+        self.limit_m_s = self._limit_m_s(now, behind_m, ahead_m)
+        self.limit_ahead_m_s = self._limit_m_s(now, behind_m, ahead_m + reach_m)
         places_m = now.position_m, now.position_m - now.doubt_m, now.position_m + now.doubt_m
         self.warning = now.handle >= 0 and all(self._is_too_fast(now, at_m, reach_m) for at_m in places_m)
         if self.start:
             self.learnt += (self.dynamics.learnt,)
         return len(self.learnt) == self.ticks
 
-    def _limit_m_s(self, from_m: float, to_m: float) -> float:
+    def _limit_m_s(self, now: Situation, from_m: float, to_m: float) -> float:
         """The envelope with its margin given back."""
         margin_m_s = tuning.MARGIN_M_S2 * self.tables.driver.spread_s + tuning.ROUNDED_M_S
-        return lowest_m_s(self.leg.envelope, from_m, to_m) + margin_m_s
+        approach_m_s = now.approach_m_s if now.approach_m_s and from_m < 0 else math.inf
+        return min(lowest_m_s(self.leg.envelope, from_m, to_m), approach_m_s) + margin_m_s
 
     def _is_too_fast(self, now: Situation, at_m: float, reach_m: float) -> bool:
         end_m = self.leg.stop_curve_m if now.may_pass else self.leg.length_m
         if now.may_pass and at_m > end_m:
             return False
         over_ceiling = now.speed_m_s > speed_at(self.leg.policy.nodes, at_m)[0] + tuning.NEAR_M_S
-        return over_ceiling and now.speed_m_s > self._limit_m_s(min(at_m, end_m), min(at_m + reach_m, end_m))
+        return over_ceiling and now.speed_m_s > self._limit_m_s(now, min(at_m, end_m), min(at_m + reach_m, end_m))
 
     def take_forecast(self, now: Situation) -> None:
         """Propose the forecast's cue, show its lateness, and look up the pace for it."""

@@ -20,3 +20,4 @@ class Situation(NamedTuple):
     """The earliest departure."""
     doors_open: bool = False
     may_pass: bool = False
+    approach_m_s: float = 0.0

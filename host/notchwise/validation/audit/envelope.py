@@ -76,18 +76,22 @@ def forgotten_stop(world: World, tick: Tick) -> tuple[Check, ...]:
     The warning does not allow for a bad day's weak brake or heavy load, so on such a day this is only reported.
     """
     left_m = world.stops[1].position_m - world.motion.position_m
-    if world.runs or world.over or _may_pass(world) or not LEAST_LEFT_M < left_m < MOST_LEFT_M:
+    if world.runs or world.over or not LEAST_LEFT_M < left_m < MOST_LEFT_M:
+        return ()
+    shown = tick(world.inputs())
+    world.step(shown)
+    if _may_pass(world, shown):
         return ()
     world.driver = ForgetfulDriver()
     check = _until_warned(world, tick, "speed too high before the warning for a stop")[0]
     return (replace(check, binding=not world.scenario.names),)
 
 
-def _may_pass(world: World) -> bool:
-    """A tram is not warned of any stop but the last, since it may be passing it."""
+def _may_pass(world: World, shown: Outputs) -> bool:
+    """A tram is not warned of any stop but the last, since it may be passing it. Only the board knows its last."""
     motion = world.motion
     tram = motion.route.street is not None or motion.vehicle.max_speed_m_s <= tuning.TRAM_M_S
-    return tram and world.stops[1].position_m < motion.route.stops[-1].position_m
+    return tram and shown.may_pass > 0 and world.stops[1].position_m < motion.route.stops[-1].position_m
 
 
 def _until_warned(world: World, tick: Tick, name: str) -> tuple[Check, Outputs]:
@@ -95,10 +99,10 @@ def _until_warned(world: World, tick: Tick, name: str) -> tuple[Check, Outputs]:
     over_m_s = 0.0
     shown = Outputs()
     positions_m, safe_m_s = _safe_speeds(motion, world.stops[1].position_m)
-    last_m = positions_m[np.flatnonzero(np.diff(safe_m_s) >= 0).max(initial=0)] if _may_pass(world) else math.inf
+    last_m = positions_m[np.flatnonzero(np.diff(safe_m_s) >= 0).max(initial=0)]
     while over_m_s < GIVE_UP_M_S and not world.over and not (shown := tick(world.inputs())).flags & codes.WARNING:
         world.step(shown)
-        if motion.position_m > last_m:  # No warning is due from here on, so the driver is told to brake.
+        if motion.position_m > last_m and _may_pass(world, shown):  # No warning is due, so just brake.
             return Check(name, over_m_s / KMH, WARNED_KMH, "km/h"), replace(shown, flags=codes.WARNING)
         over_m_s = max(over_m_s, motion.speed_m_s - float(np.interp(motion.position_m, positions_m, safe_m_s)))
     return Check(name, over_m_s / KMH, WARNED_KMH, "km/h", detail=f"at {motion.position_m:.0f} m"), shown

@@ -20,7 +20,9 @@ NO_TRUTH = (0.0,) * (len(TRUTHS) - 1)
 
 
 class Bench:
-    def __init__(self, tables: Tables, image: bytes, flash: Path, wired: bool, port: str, compared: bool) -> None:
+    def __init__(
+        self, tables: Tables, image: bytes, flash: Path, wired: bool, port: str, compared: bool = True
+    ) -> None:
         self.tables = tables
         self.flash = flash
         self.wired = wired
