@@ -31,6 +31,7 @@ NEAR_POSITION_MM = 60000  # A fix is matched to the track only this near the pos
 FIX_ERROR_MM = 15000  # A fix may be this far off along the track, so only a larger error moves a wired unit.
 EXCESS_MS = 4000  # The time constant for the part of an error that is over that.
 PULL_MS = 16000  # The same for all of the error, on a unit without a wheel.
+WIRED_PULL_MS = 48000  # And with a wheel, where the driver stops too loosely for the stops to be exact landmarks.
 DRIFT_FROM_MM = 12000  # A larger error along the track may be a drift, and is then left alone for LONGEST_DRIFT_MS.
 DRIFT_ERROR_MM = 32000  # The part of an error that is over this is taken out at once, drift or not.
 DRAWING_UP_MM_S = 700  # A vehicle that is slower, within FIX_ERROR_MM of a stop, is stopping there.

@@ -239,6 +239,8 @@ PASSING_LEAD_S = 4.0
 """A passing point is aimed at until it is this near. A later cue could no longer change when it is passed."""
 
 # Cues
+STOPPING_M_S = 0.3
+"""A vehicle this slow is coming to rest. Whether it needs power is decided once it stands."""
 NEAR_M_S = 0.833
 """3 km/h. A driver who watches the speedometer meets a speed within this. The overspeed warning also starts this far
 over the allowed speed."""

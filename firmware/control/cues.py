@@ -94,9 +94,10 @@ def _due_ms(s: ptr32, car: ptr32) -> int:
     spaced_ms = car[image.V_SPACING_MS] - s[state.CUE_AGE_MS]
     if s[outputs.CUE] == cues.WAIT:
         return max(s[outputs.WAIT_MS] - car[image.V_MIN_REACTION_MS], spaced_ms, 0)
-    if s[state.STANDING] or (s[outputs.NEXT_CUE] == cues.POWER and s[state.BRAKING_TICKS]):
-        return NOT_DUE_MS
     speed_mm_s = s[outputs.SPEED_MM_S]
+    stopping = s[state.BRAKING_TICKS] or speed_mm_s < tuned.STOPPING_MM_S
+    if s[state.STANDING] or (s[outputs.NEXT_CUE] == cues.POWER and stopping):
+        return NOT_DUE_MS
     ahead_mm = s[outputs.NEXT_AT_MM] - s[outputs.POSITION_MM]
     slowing_q2 = -s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
     if s[outputs.NEXT_CUE] == cues.COAST and slowing_q2 > tuned.SLOWING_Q2:

@@ -10,6 +10,7 @@ from firmware.satellite.whereabouts import Whereabouts
 from firmware.sensing.bearings import note_fix
 from firmware.sensing.journey import move_to, shift_position
 from firmware.storage.tables import Tables
+from shared import board_tuning as tuned
 from shared import codes, image, outputs, satellite_tuning
 from shared.compat import ptr32
 
@@ -43,6 +44,8 @@ class Follower:
             shift_mm += _beyond_mm(error_mm, satellite_tuning.FIX_ERROR_MM) * since_ms // satellite_tuning.EXCESS_MS
             if s[state.UNWIRED]:
                 shift_mm += error_mm * since_ms // satellite_tuning.PULL_MS
+            elif s[state.SCATTER_MM] > tuned.SHORT_STOP_MM:
+                shift_mm += error_mm * since_ms // satellite_tuning.WIRED_PULL_MS
         shift_position(s, shift_mm)
         return True
 

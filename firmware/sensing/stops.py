@@ -50,19 +50,25 @@ def stop_transition(s: ptr32, leg: ptr32) -> int:
         return NOTHING
     error_mm = muldiv(length_mm, tuned.WORN_WHEEL_PERMILLE if s[state.MISFITS] else tuned.KNOWN_WHEEL_PERMILLE, 1000)
     if not s[state.STANDING]:
-        return PASSES if beyond_mm > tuned.LONG_STOP_MM + bounded_doubt(s, error_mm + s[state.BEHIND_MM]) else NOTHING
+        doubt_mm = min(bounded_doubt(s, error_mm + s[state.BEHIND_MM]), tuned.BEHIND_ANOTHER_MM)
+        return PASSES if beyond_mm > tuned.LONG_STOP_MM + doubt_mm else NOTHING
     if s[state.MAPPED_MM] > 0 and position_mm < min(tuned.LONG_STOP_MM + tuned.BEHIND_ANOTHER_MM, length_mm >> 1):
         return OVERRUNS
     short_mm = -beyond_mm - bounded_doubt(s, s[state.AHEAD_MM])
     if short_mm > min(max(tuned.BEHIND_ANOTHER_MM, plausible_mm(length_mm)), length_mm >> 1):
         return NOTHING
+    served = s[outputs.DOORS_TICKS] or s[state.QUIET_TICKS] > tuned.LONGEST_HALT_TICKS
+    return ARRIVES if served or short_mm <= _platform_mm(s, error_mm) else QUEUES
+
+
+def _platform_mm(s: ptr32, error_mm: int) -> int:
+    """How far short of the mark an arrival may seem. To take a signal for the stop does less harm than the reverse."""
+    if s[state.UNWIRED]:
+        return tuned.LONG_STOP_MM + tuned.UNWIRED_DOUBT_MM
     if s[outputs.LEG] + 1 == s[state.LEGS]:
-        error_mm = 0  # An arrival would end the trip, and there is no wait to be missed.
-    near_mm = min(max(tuned.SHORT_STOP_MM + bounded_doubt(s, error_mm), tuned.NEAR_STOP_MM), tuned.LONG_STOP_MM)
-    at_platform = short_mm <= (tuned.LONG_STOP_MM + tuned.UNWIRED_DOUBT_MM if s[state.UNWIRED] else near_mm)
-    if at_platform or s[outputs.DOORS_TICKS] or s[state.QUIET_TICKS] > tuned.LONGEST_HALT_TICKS:
-        return ARRIVES
-    return QUEUES
+        return tuned.NEAR_STOP_MM  # An arrival would end the trip, and there is no wait to be missed.
+    unproved_mm = min(tuned.NEAR_STOP_MM + tuned.EXACT_STOP_MM + bounded_doubt(s, error_mm), tuned.LONG_STOP_MM)
+    return max(unproved_mm, tuned.NEAR_STOP_MM + s[outputs.DOUBT_MM])
 
 
 def step_stops(s: ptr32, leg: ptr32) -> None:

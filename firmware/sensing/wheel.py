@@ -14,6 +14,7 @@ from shared.compat import const, micropython, ptr32
 ONE_Q14 = const(16384)
 MOVED_Q14 = const(164)  # A median that is over 1 % from the estimate takes its place.
 FEW_MEASUREMENTS = const(5)  # So does the median of no more than these.
+FITS = const(2)  # So many stops in a row must fit the wheel before it is trusted, since one may fit by chance.
 # A word of LEG_LENGTHS has a key of 12 bits, a count of 2, the least surprise in that many visits, and the stretch.
 KEYS = const(4093)
 KEY_SHIFT = const(18)
@@ -35,7 +36,7 @@ def fit_wheel(s: ptr32) -> None:
         s[state.WHEEL_FOR_NM] = s[state.NOMINAL_PITCH_NM]
         s[state.LEARNT_Q14] = s[state.WHEELS_Q14] = ONE_Q14  # The setting counts as the first measurement.
         s[state.MEASUREMENTS] = 1
-    s[state.MISFITS] = 1 - s[state.WHEEL_KNOWN]
+    s[state.MISFITS] = 0 if s[state.WHEEL_KNOWN] else FITS
     _set_wheel(s, s[state.LEARNT_Q14])
 
 
@@ -73,7 +74,7 @@ def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> in
     believed_q11 = _measure_leg(s, leg_key, over_mm + longer_mm, mapped_mm) if leg_key else 0
     surprise_mm = abs(over_mm - mapped_mm // 2048 * believed_q11)
     fits = surprise_mm <= tuned.EXACT_STOP_MM + muldiv(mapped_mm, tuned.KNOWN_WHEEL_PERMILLE, 1000)
-    s[state.MISFITS] = max(s[state.MISFITS] - 1, 0) if fits else 2
+    s[state.MISFITS] = max(s[state.MISFITS] - 1, 0) if fits else FITS
     s[state.WHEEL_KNOWN] = (fits or s[state.WHEEL_KNOWN]) and abs(change_q14) <= MOVED_Q14
     return longer_mm
 

@@ -114,7 +114,8 @@ class Cue:
             return math.inf
         if self.cue == cues.WAIT:
             return max(setting.leave_in_s, timing.spacing_s - self.age_s, 0.0)
-        if now.standing or (proposal.cue == cues.POWER and self.braking_ticks):
+        stopping = self.braking_ticks or now.speed_m_s < tuning.STOPPING_M_S
+        if now.standing or (proposal.cue == cues.POWER and stopping):
             return math.inf
         at_m = proposal.at_m
         if proposal.cue == cues.COAST and now.coasting_m_s2 < -tuning.SLOWING_M_S2:
