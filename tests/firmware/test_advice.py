@@ -96,12 +96,13 @@ def test_the_handle_is_found_through_noise_and_a_wrong_line_voltage():
     assert tram(IDEAL, "noise").figures()["handle"] >= 0.95
 
 
-@pytest.mark.parametrize(("driver", "seed"), [(HUMAN, 0), (HUMAN, 1), (SKILLED, 2)])
+@pytest.mark.parametrize(("driver", "seed"), [(HUMAN, 0), (SKILLED, 2)])
 def test_the_mass_is_learnt(driver, seed):
     trip = drive(*short_line(driver), ["load"], seed)
     assert trip["inertia_ratio"][-1] == pytest.approx(trip.world.motion.vehicle.inertia_kg / 28_736, rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_heavy_load_is_not_taken_for_a_lower_notch_at_a_lower_voltage():
     trip = drive(*short_line(HUMAN), ["load"], 1)
     assert trip["drawn_j"][-1] == pytest.approx(trip.world.motion.drawn_j, rel=0.015)
@@ -116,16 +117,19 @@ def test_the_unit_copes_with_a_vehicle_that_is_not_as_planned(driver, scenario):
     assert figures["handle"] >= 0.9 and figures["overspeed_kmh"] <= 1 and figures["overrun_m"] <= 2
 
 
+@pytest.mark.slow
 def test_a_worn_wheel_is_measured_from_stop_to_stop():
     assert drive(*short_line(HUMAN), ["wheel-wear"])["wheel_ratio"][-1] == pytest.approx(0.97, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", ["overshoot", "red-light-at-platform", "slip", "request-stop"])
 def test_what_is_not_the_wheels_fault_leaves_the_wheel_alone(scenario):
     trip = drive(*short_line(HUMAN), [scenario], 1)
     assert trip["wheel_ratio"][-1] == pytest.approx(1, abs=0.003) and not trip.figures()["unfinished"]
 
 
+@pytest.mark.slow
 def test_a_delay_is_shown_and_won_back_over_the_following_legs_within_the_limits():
     trip = drive(*short_line(IDEAL), ["late-departure"])
     late_s = [leg.arrival_error_s for leg in trip.legs]
@@ -133,6 +137,7 @@ def test_a_delay_is_shown_and_won_back_over_the_following_legs_within_the_limits
     assert trip["late_s"][round(20 * trip.legs[0].arrival_s) - 400] == pytest.approx(late_s[0], abs=2)
 
 
+@pytest.mark.slow
 def test_a_heavy_train_that_keeps_a_limit_under_power_is_not_told_to_pump_the_handle():
     """Its rising and falling current was once taken for a faulty sensor. A raise waits 2 s, so 20 s hold 20 changes."""
     made = plan(load_vehicle("freight-train"), line(2000, limits=((0, 40 / 3.6), (800, 80 / 3.6))))

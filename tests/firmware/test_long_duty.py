@@ -1,8 +1,10 @@
+import pytest
 from support.faults.campaigns import campaign, prepare_duty
 
 from notchwise.formats.recordings.trip_log import read_log
 
 
+@pytest.mark.slow
 def test_counters_and_ledgers_that_wrap_change_nothing(tmp_path):
     runs = []
     for wrapping in (False, True):

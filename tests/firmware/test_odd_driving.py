@@ -13,6 +13,7 @@ def test_the_unit_keeps_its_rules(seed):
     assert not odd_trip(seed)[0]
 
 
+@pytest.mark.slow
 def test_the_rules_can_be_broken(monkeypatch):
     """The display is tampered with on its way to the judge."""
     see = rules.Rules.see

@@ -35,6 +35,7 @@ def test_board_and_reference_agree_and_the_trip_ends_well(seed):
     assert trip_faults(made, tables) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
     [
@@ -64,6 +65,7 @@ def test_a_hybrid_of_10_000_t_builds_and_the_board_agrees():
     assert faults == [] and trace["board.speed_m_s"].max() > 1
 
 
+@pytest.mark.slow
 def test_the_board_agrees_at_200_kmh_and_at_the_end_of_200_km():
     vehicle = random_vehicle(1, mass_t=400, top_kmh=200, pull_m_s2=1.5, brake_m_s2=1.5, pulses=2048)
     vehicle = replace(vehicle, drive=replace(vehicle.drive, speed_cap_m_s=vehicle.max_speed_m_s))

@@ -12,7 +12,7 @@ from notchwise.model.driver import SKILLED
 from notchwise.tables.content import ON_TIME
 from shared import outputs
 from shared.codes import BUZZER, DWELL, ENVELOPE, WARNING
-from shared.cues import COAST, FINISH, HOLD, LAMPS, NO_CUE, OFFER, POWER, PROMPT, STAY, WAIT, WITHDRAW
+from shared.cues import COAST, FINISH, HOLD, LAMPS, NO_CUE, OFFER, POWER, PROMPT, REST, STAY, WAIT, WITHDRAW
 
 CLEAR = {"LIMIT_MM_S": 16_000, "LIMIT_AHEAD_MM_S": 16_000}
 PROPOSED = {"NEXT_CUE": POWER, "NEXT_NOTCH": 3, "NEXT_MM_S": 10_000, "NEXT_THEN": COAST}
@@ -39,6 +39,8 @@ def stepped(k=None, ticks=1, **words):
         ({"CUE": COAST}, False, STAY),
         ({"CUE": COAST}, True, PROMPT),
         # At a halt.
+        ({"STANDING": 1, "WAIT_MS": 30_000}, False, REST),
+        (POWERING | {"DOORS_TICKS": 1}, False, REST),
         (PROPOSED | {"STANDING": 1, "NEXT_AT_MM": 1000}, False, OFFER),
         (PROPOSED | HOLDING | {"STANDING": 1}, False, OFFER),
         (PROPOSED | {"STANDING": 1, "NEXT_AT_MM": 1001}, True, STAY),
@@ -193,3 +195,12 @@ def test_advice_that_was_withdrawn_comes_back_as_waiting_or_coasting(words, cue)
     assert read(s, *SHOWN, "ADVISED_NOTCH", "NEXT_ADVISED_NOTCH", "NEXT_CUE", "FLAGS", "TARGET_MM_S") == (0,) * 9
     step_adviser(s, k.car, k.leg)
     assert read(s, "CUE") == (cue,)
+
+
+def test_power_gives_way_to_wait_when_the_doors_open():
+    assert read(stepped(**POWERING, DOORS_TICKS=1), *SHOWN) == (WAIT, 0, 0, NO_CUE)
+
+
+@pytest.mark.parametrize(("speed_mm_s", "cue"), [(299, COAST), (300, POWER)])
+def test_a_vehicle_that_is_coming_to_rest_is_not_prompted_to_power(speed_mm_s, cue):
+    assert read(stepped(**PROPOSED, CUE=COAST, SPEED_MM_S=speed_mm_s), "CUE") == (cue,)

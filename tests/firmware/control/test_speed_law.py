@@ -98,3 +98,8 @@ def test_the_target_is_the_references_between_nodes_that_differ():
         step_speed_law(s, k.car, k.leg)
         expected_m_s = SpeedLaw(k.tables.trips[0].legs[0].policy, pace_q12 / 4096).target_m_s(at_mm / 1000)
         assert read(s, "TARGET_MM_S")[0] == pytest.approx(1000 * expected_m_s, abs=4)
+
+
+def test_short_of_the_mark_the_last_legs_limit_still_holds():
+    """With the envelope's margin of 0.03 m/s."""
+    assert read(stepped(POSITION_MM=-10_000, APPROACH_MM_S=4000), "LIMIT_MM_S") == (4030,)

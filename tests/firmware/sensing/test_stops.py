@@ -99,6 +99,7 @@ def test_a_wheel_that_is_off_either_way_is_learnt(wheel):
         assert abs(at_stops[-1].position_m) < 2.5 and abs(tram.wheel_error) < 0.003 and not tram.warned
 
 
+@pytest.mark.slow
 def test_legs_that_are_a_few_percent_wrong_are_learnt_and_leave_the_wheel_alone():
     """C is really 13 m further on than the route says, and E is 15 m nearer to D."""
     places_m = (400, 863, 1213, 1698, 2098)

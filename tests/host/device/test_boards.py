@@ -48,6 +48,7 @@ def test_zero_leaves_out_the_grounded_storage_pin_of_a_tram_and_a_refusal_loses_
     assert (done.json["pulses_per_turn"], done.json["clock"]) == (64, "06:30:00")
 
 
+@pytest.mark.slow
 def test_an_image_that_does_not_fit_is_refused_with_what_would():
     small, large = image_for("kt4su", "hop-300m"), image_for("kt4su", "tram-line")
     with connect(altered_board("board", "const(1 << 28)", "const(262144 + 32768 + 20039)")) as board:
@@ -92,6 +93,7 @@ def test_the_commands_reach_a_board(tmp_path, monkeypatch):
     assert "did you mean wheel_diameter_mm" in run("settings", "wheel_diameter=1", "--port", "virtual").err
 
 
+@pytest.mark.slow
 def test_bench_reports_no_allocation_and_small_legs():
     done = run("bench", "--json")
     figures = done.json

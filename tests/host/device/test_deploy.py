@@ -103,6 +103,7 @@ def test_another_chip_or_an_old_micropython_is_refused_before_anything_changes(b
     assert mock.files() == {"main.py": b"theirs"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flash_kb", "reason"), [(100, "the firmware needs 112,774 bytes"), (384, r"room for 1[0-9],[0-9]{3} .* of these")]
 )

@@ -73,6 +73,7 @@ def test_a_version_1_consist_opens_whole():
     assert train.drive.characteristic(5, np.array([45 / 3.6]), 1.0) == pytest.approx((500e3, 300 * 25e3))
 
 
+@pytest.mark.slow
 def test_heating_follows_its_exponential_and_holds_the_current_down():
     heating = Heating(Curve((0, 350, 700, 1400), (0, 100, 400, 1600)), Curve.level(600), limit_k=20)
     assert heating.rises_k(10, np.array([350.0]), np.array([600.0]))[1] == pytest.approx(100 - 90 / np.e)

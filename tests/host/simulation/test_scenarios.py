@@ -7,10 +7,8 @@ from notchwise.cli import validating
 from notchwise.simulation.scenarios import SCENARIOS
 
 
-@pytest.mark.parametrize(
-    "scenario",
-    [name if name == "red-light" else pytest.param(name, marks=pytest.mark.slow) for name in SCENARIOS],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("scenario", SCENARIOS)
 def test_with_a_human_driver_the_board_agrees_with_the_reference_and_stays_safe(scenario):
     route = load_route("tram-line")
     three_legs = plan(load_vehicle("kt4su"), replace(route, stops=route.stops[:4]), law="optimal")

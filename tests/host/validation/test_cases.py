@@ -21,6 +21,7 @@ def test_a_timetable_with_minutes_to_spare_is_kept_without_crawling(route):
         assert result.world.runs[1].departure_s >= 348 and result.legs[1].arrival_s == pytest.approx(400, abs=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("vehicle", "route"), [("kt4su", "tramdown"), (DRIVING / "engine.yaml", "flat3")])
 def test_a_steep_descent_and_a_light_engine_pass(vehicle, route):
     result = validate(planned(vehicle, DRIVING / f"{route}.toml", law="optimal"), port="in-process")

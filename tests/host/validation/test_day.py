@@ -4,6 +4,8 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
+from support.data import SAMPLES
+from support.host.cli import run as command
 from support.host.town import plans, routes, tables
 
 from notchwise.simulation.service_day import Roster
@@ -31,6 +33,14 @@ def test_board_and_reference_agree_through_two_trips_and_two_resets(wired, port)
     assert (result.resets, result.legs, [trip.right for trip in result.trips]) == (2, 4, [True, True])
     assert max(trip.clock_error_s for trip in result.trips) < 1.5
     assert len(agreement) == 5 and all(check.met for check in agreement)
+
+
+@pytest.mark.slow
+def test_one_trip_of_a_feed_with_long_legs_passes(tmp_path):
+    assert command("import", "gtfs", SAMPLES / "feeds" / "long-legs", "--date", "2026-06-17", "-o", tmp_path).code == 0
+    day = ("--date", "2026-06-17", "--trips", 1, "--port", "in-process")
+    outcome = command("validate-day", "kt4su", *tmp_path.glob("*.toml"), *day)
+    assert outcome.code == 0, outcome.out + outcome.err
 
 
 def test_tables_with_another_departure_time_fail_the_day():

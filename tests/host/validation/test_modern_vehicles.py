@@ -34,6 +34,7 @@ def meter_error(vehicle, route, scenario, handle_share=1.0, **options):
     return shown.drawn_j / motion.drawn_j - 1
 
 
+@pytest.mark.slow
 @needs_data
 def test_a_capped_drive_is_metered_within_two_percent():
     flirt = DATA / "ttobench" / "trains" / "CH_Stadler_FLIRT_TPF.json"
@@ -45,6 +46,7 @@ def test_a_handle_between_notches_is_metered_within_two_percent(handle_share, ma
     assert abs(meter_error(*MODERN_TRAM, Scenario(mass_ratio=mass_ratio), handle_share)) < 0.02
 
 
+@pytest.mark.slow
 def test_board_and_reference_learn_the_same_mass_at_the_edge_of_the_cap():
     checks = validated(FOLDER / "light-rail.toml", FOLDER / "curves.toml")
     assert checks["ticks with a differing continuous output"] < 0.2

@@ -34,6 +34,7 @@ def test_it_is_described_as_it_is_and_converted_with_its_timetable_names_and_dri
         )
 
 
+@pytest.mark.slow
 def test_it_validates_with_the_driver_that_it_was_built_for():
     result = run("validate", "kt4su", "hop-300m", "--image", PATH, "--json").json
     assert (result["passed"], result["driver"], result["legs"][0]["punctual"]) == (True, "human", True)
