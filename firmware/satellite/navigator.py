@@ -82,6 +82,8 @@ class Navigator:
         clock = self.clock
         if search is None or clock is None or unit.tables is None:
             return
+        if self._chosen == AWAITED and self._has_left_unexplained():
+            unit.lose_position(codes.NO_TRIP)
         if search.running:
             self._run_um = min(self._run_um + unit.state[state.STEP_UM], MOST_RUN_UM)
             # The answer is dropped if the question has changed meanwhile, as when the driver has chosen a trip.
@@ -92,6 +94,12 @@ class Navigator:
             search.begin(self.here, clock.day, clock.time_ms // 1000)
             self._searched_for = self._question()
             self._run_um = 0
+
+    def _has_left_unexplained(self) -> bool:
+        """It has left long before the awaited departure, so it most likely runs another, which is not found yet."""
+        s = self.unit.state
+        early = s[outputs.CLOCK_MS] < -satellite_tuning.UNEXPLAINED_MS
+        return early and self.unit.is_under_way() and s[outputs.POSITION_MM] > satellite_tuning.REVIEWED_MM
 
     def _question(self) -> int:
         return (self.unit.trip << 7 | self.unit.state[outputs.PLACINGS]) << 1 | self.unit.is_under_way()
@@ -158,7 +166,7 @@ class Navigator:
         if self._chosen != AWAITED:
             return False
         gone_mm = s[outputs.POSITION_MM] + s[state.AHEAD_MM]  # What seemed a draw-up may have been the departure.
-        has_left = s[outputs.LEG] > 0 or gone_mm > 2 * satellite_tuning.FIRST_STOP_MM
+        has_left = s[outputs.LEG] > 0 or gone_mm > satellite_tuning.LEFT_MM
         return self._pause_ticks == 0 and (has_left or self.here.speed_mm_s == 0)
 
     def _narrow_search(self, search: Search, tables: Tables) -> None:
