@@ -39,7 +39,9 @@ GAMMA_Q10 = _word()
 
 # Owner: sensing/currents.py
 # In the report: DRAWN_CWH, RETURNED_CWH
-CURRENT_Q14 = _word()
+CURRENT_Q14 = _word()  # Without the auxiliaries.
+AUXILIARIES_Q20 = _word()  # Their current, beyond the usual one.
+AUXILIARIES_TICKS = _word()  # How long it has been measured at this standstill.
 TRACTION_W = _word()
 MEASURED_STORAGE_W = _word()
 DRAWN_REST = _word()  # A word named REST holds what is left under a running total's unit.
@@ -189,7 +191,7 @@ FORECASTS = _word()  # 1 once there has been a forecast since the vehicle was pl
 HELD_MS = _word()  # Extra time at the platform, because even the slowest pace would be early.
 
 # Owner: control/cues.py
-# In the report: CUE, CUE_NOTCH, CUE_KMH, THEN, COUNTDOWN_TICKS
+# In the report: CUE, CUE_NOTCH, CUE_KMH, THEN, COUNTDOWN_TICKS, CUE_PERCENT, REGENERATE, REGENERATE_TICKS
 CUE_AGE_MS = _word()  # Since the last prompt.
 PENDING_MS = _word()  # Until the last change has taken effect.
 AIM_MM_S = _word()  # The cue's exact speed. Under power it follows each forecast.

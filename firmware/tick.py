@@ -16,7 +16,7 @@ from firmware.sensing.sensor_faults import judge_sensors
 from firmware.sensing.stops import judge_passing, step_stops, watch_doors
 from firmware.storage.movement_record import note_answer, note_tick
 from shared import board_tuning as tuned
-from shared import codes, outputs
+from shared import codes, cues, image, outputs
 from shared.compat import ptr32
 
 
@@ -82,7 +82,9 @@ def _learn(s: ptr32, car: ptr32) -> None:
         learn_traction(s, car)
     elif s[outputs.HANDLE] == 0:
         # Near the ceiling the driver may be braking, and a weak notch could pass for drag.
-        if speed_mm_s + tuned.NEAR_MM_S <= s[state.CEILING_MM_S]:
+        # So could a fine handle that is all but shut off, when a speed is held.
+        holding = car[image.V_FEATURES] & image.FINE_HANDLE and s[outputs.CUE] != cues.COAST
+        if speed_mm_s + tuned.NEAR_MM_S <= s[state.CEILING_MM_S] and not (holding or s[outputs.REGENERATE]):
             learn_drag(s)
     elif s[state.EXPECTED_Q2] <= s[state.RATES_Q2] - (s[state.RATES_Q2] >> tuned.NEARLY_FULL_SHIFT):
         learn_brake(s)

@@ -37,6 +37,7 @@ SIGNS = tuple(tuple((shape[0], bytes(shape[1:])) for shape in cue.sign) for cue 
 LAMPS = bytes(cue.lamp for cue in _CUES)
 THEN_PHRASES = tuple(cue.then_phrase for cue in _CUES)
 WARNING_SIGN = ((POLYGON, bytes((0, 0, 30, 0, 15, 27))),)
+REGENERATION_SIGN = ((BOX, bytes((11, 0, 9, 13))), (POLYGON, bytes((1, 13, 29, 13, 15, 27))))
 
 STORED_THENS = (POWER, HOLD, COAST)
 """An image names the cue that follows power by its place here. POWER says to keep to the limit until it rises."""

@@ -21,7 +21,7 @@ _VEHICLE_RANGES = (
     (image.V_PITCH_NM, image.V_PITCH_NM, image.MIN_PITCH_NM, image.MAX_PITCH_NM),
     (image.V_PULSES_PER_TURN, image.V_PULSES_PER_TURN, 1, 2048),
     (image.V_FULL_SCALE_A, image.V_VOLTAGE_V, 0, 1000000),
-    (image.V_REGENERATES, image.V_REGENERATES, 0, 1),
+    (image.V_FEATURES, image.V_FEATURES, 0, image.ALL_FEATURES),
     (image.V_MIN_REACTION_MS, image.V_SWING_MM_S, 0, 10000),
     (image.V_STRATEGY, image.V_STRATEGY, 0, codes.LAST_STRATEGY),
     (image.V_USES_GRID, image.V_RESISTANCE_Q2 - 1, 0, scales.SMALL_INT_MAX),

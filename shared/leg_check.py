@@ -52,7 +52,7 @@ def _leg_header_is_sound(leg: ptr32, car: ptr32) -> bool:
         2 <= leg[image.L_PACES] <= image.MAX_PACES
         and 0 < leg[image.L_SPEED_UNIT_MM_S] <= scales.MAX_SPEED_MM_S // 200
         and 0 <= leg[image.L_GENTLE_NOTCH] <= car[image.V_BRAKING_NOTCHES]
-        and 0 <= leg[image.L_CHARGING] <= 3
+        and 0 <= leg[image.L_FEATURES] <= image.ALL_LEG_FEATURES
         and 0 <= leg[image.L_STOP_CURVE_MM] < leg[image.L_LENGTH_MM] <= image.MAX_LEG_MM
     )
 

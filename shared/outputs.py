@@ -98,6 +98,9 @@ class Outputs:
     doubt_m: float = _word("DOUBT_MM", "i", _MILLI, given=True)  # The position's error that a warning allows for.
     # After an arrival short of the mark: the envelope on the way to it, where a limit lowers that. Otherwise 0.
     approach_m_s: float = _word("APPROACH_MM_S", "i", _MILLI, given=True)
+    cue_percent: int = _word("CUE_PERCENT", "b")  # The share of a fine handle's travel that a power cue names, or 0.
+    regenerate: int = _word("REGENERATE", "b")  # 1 while the driver is told to brake with the regenerative brake alone.
+    regenerate_in_s: float = _word("REGENERATE_TICKS", "b", _TICKS, rounding=0.275)  # The countdown to that.
 
 
 DECLARED: dict[str, Word] = {each.name: each.metadata["word"] for each in fields(Outputs)}

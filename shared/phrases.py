@@ -45,6 +45,7 @@ OFF_LINE = _phrase("off the line")
 NO_SATELLITES = _phrase("no satellites")
 BAD_LIMITS = _phrase("bad limits")
 DOOR_SENSOR = _phrase("door sensor")
+REGENERATE = _phrase("REGEN", 46)
 
 ENGLISH = tuple(english for english, _ in _DECLARED)
 MOST_PIXELS = tuple(pixels for _, pixels in _DECLARED)

@@ -36,6 +36,12 @@ SLIP_MAX_S = 5.0
 """The vehicle's model stands in for the wheel for at most this long, because its error keeps growing. If the wheel
 sensor is faulty for longer, the position is lost."""
 
+# Auxiliaries in the traction current
+AUXILIARIES_S = 2.0
+"""At each standstill their current is measured anew, as a mean over up to this time."""
+MOST_AUXILIARIES_FACTOR = 3
+"""A current of over this many times their usual one is not theirs."""
+
 # Stops and the wheel's size
 DEPARTED_M = 3.0
 """The vehicle has moved off from a stop when it is this far past both the mark and its standstill."""
@@ -239,6 +245,8 @@ PASSING_LEAD_S = 4.0
 """A passing point is aimed at until it is this near. A later cue could no longer change when it is passed."""
 
 # Cues
+LEAST_REGENERATION_M_S = 5.0
+"""A slower vehicle has too little energy left for a cue to regenerate."""
 STOPPING_M_S = 0.3
 """A vehicle this slow is coming to rest. Whether it needs power is decided once it stands."""
 NEAR_M_S = 0.833

@@ -105,8 +105,17 @@ class Screen:
             frame.fill_rect(0, 46, 128, 9, 1)
             self._say(phrases.BRAKE, 2, 47, 0)
             return
+        if s[outputs.REGENERATE]:
+            self._sign(cues.REGENERATION_SIGN)
+            self._say(phrases.REGENERATE, 0, 47, 1)
+            return
         self._sign(cues.SIGNS[cue])
-        if s[outputs.CUE_NOTCH]:
+        if s[outputs.CUE_PERCENT]:
+            self._small(s[outputs.CUE_PERCENT], 58, 22, 1)
+            frame.text("%", 58, 22)
+            frame.rect(34, 34, 34, 8, 1)
+            frame.fill_rect(34, 34, 34 * s[outputs.CUE_PERCENT] // 100, 8, 1)
+        elif s[outputs.CUE_NOTCH] and not self._has_fine_handle():
             self._large(s[outputs.CUE_NOTCH], 50 if s[outputs.CUE_NOTCH] < 10 else 66)
         if s[outputs.CUE_KMH] or s[outputs.WAIT_MS]:
             self._large(s[outputs.CUE_KMH] or min((s[outputs.WAIT_MS] + 999) // 1000, 999), 128)
@@ -114,11 +123,20 @@ class Screen:
             self._say(cues.PHRASES[cue], 0, 47, 1)
         if s[outputs.THEN]:
             self._say(cues.THEN_PHRASES[s[outputs.THEN]], RIGHT, 47, 1)
+        elif s[outputs.REGENERATE_TICKS]:
+            self._countdown(phrases.REGENERATE, s[outputs.REGENERATE_TICKS])
         elif s[outputs.COUNTDOWN_TICKS] and cue != cues.WAIT:
-            frame.fill_rect(58, 46, 70, 9, 1)
-            self._say(cues.PHRASES[s[outputs.NEXT_CUE]], 60, 47, 0)
-            self._say(phrases.SECONDS, 119, 47, 0)
-            self._small((s[outputs.COUNTDOWN_TICKS] + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 118, 47, 0)
+            self._countdown(cues.PHRASES[s[outputs.NEXT_CUE]], s[outputs.COUNTDOWN_TICKS])
+
+    def _has_fine_handle(self) -> bool:
+        tables = self.unit.tables
+        return tables is not None and tables.car[image.V_FEATURES] & image.FINE_HANDLE != 0
+
+    def _countdown(self, phrase: int, ticks: int) -> None:
+        self._frame.fill_rect(58, 46, 70, 9, 1)
+        self._say(phrase, 60, 47, 0)
+        self._say(phrases.SECONDS, 119, 47, 0)
+        self._small((ticks + scales.TICKS_PER_S - 1) // scales.TICKS_PER_S, 118, 47, 0)
 
     def _sign(self, shapes: tuple[tuple[int, bytes], ...]) -> None:
         frame = self._frame

@@ -3,6 +3,7 @@
 from firmware import state
 from firmware.control.forecast import drop_forecast
 from firmware.control.pace import drop_proposal
+from firmware.control.regeneration import has_regenerated, regeneration_due_ms
 from firmware.curves import rate_between
 from firmware.fixed import kinetic, muldiv
 from shared import board_tuning as tuned
@@ -62,6 +63,23 @@ def step_cue(s: ptr32, car: ptr32, leg: ptr32) -> None:
             s[state.CUE_AGE_MS] = 0
     elif due_ms < NOTICE_MS + scales.TICK_MS // 2:
         s[outputs.COUNTDOWN_TICKS] = (due_ms + scales.TICK_MS // 2) // scales.TICK_MS
+    if leg[image.L_FEATURES] & image.CUES_BRAKING:
+        _step_regeneration(s, car, leg)
+
+
+def _step_regeneration(s: ptr32, car: ptr32, leg: ptr32) -> None:
+    """Meanwhile the cue is COAST, since the power stays off."""
+    s[outputs.REGENERATE_TICKS] = 0
+    if s[outputs.REGENERATE]:
+        s[outputs.REGENERATE] = not has_regenerated(s, car, leg)
+    elif s[outputs.CUE] == cues.COAST or s[outputs.CUE] == cues.HOLD:
+        ticks = (regeneration_due_ms(s, car, leg) + scales.TICK_MS // 2) // scales.TICK_MS
+        if ticks == 0:
+            _show_bare(s, cues.COAST)
+            s[outputs.REGENERATE] = 1
+            s[state.CUE_AGE_MS] = 0
+        elif ticks <= tuned.NOTICE_TICKS:
+            s[outputs.REGENERATE_TICKS] = ticks
 
 
 def restart_cue(s: ptr32, cue: int) -> None:
@@ -95,7 +113,7 @@ def _due_ms(s: ptr32, car: ptr32) -> int:
     if s[outputs.CUE] == cues.WAIT:
         return max(s[outputs.WAIT_MS] - car[image.V_MIN_REACTION_MS], spaced_ms, 0)
     speed_mm_s = s[outputs.SPEED_MM_S]
-    stopping = s[state.BRAKING_TICKS] or speed_mm_s < tuned.STOPPING_MM_S
+    stopping = s[state.BRAKING_TICKS] or s[outputs.REGENERATE] or speed_mm_s < tuned.STOPPING_MM_S
     if s[state.STANDING] or (s[outputs.NEXT_CUE] == cues.POWER and stopping):
         return NOT_DUE_MS
     ahead_mm = s[outputs.NEXT_AT_MM] - s[outputs.POSITION_MM]
@@ -148,7 +166,9 @@ def _is_outdated(s: ptr32, car: ptr32, leg: ptr32) -> bool:
     if leg[image.L_FLAGS] & image.STREET:
         return near and abs(aim_mm_s - shown_mm_s) > tuned.STREET_REVISE_MM_S
     wrong_speed = near and abs(aim_mm_s - shown_mm_s) > car[image.V_REVISE_MM_S]
-    return wrong_speed or s[outputs.NEXT_NOTCH] != s[outputs.CUE_NOTCH]
+    # A driver cannot set a fine handle to within one band.
+    fine = car[image.V_FEATURES] & image.FINE_HANDLE
+    return wrong_speed or abs(s[outputs.NEXT_NOTCH] - s[outputs.CUE_NOTCH]) > (1 if fine else 0)
 
 
 def _mm_s(kmh: int) -> int:
@@ -162,7 +182,8 @@ def _speed_soon(s: ptr32, time_ms: int) -> int:
 def _show_bare(s: ptr32, cue: int) -> None:
     """Show a cue without figures. The proposal and the forecast were for the old cue, so they are dropped."""
     s[outputs.CUE] = cue
-    s[outputs.CUE_NOTCH] = 0
+    s[outputs.CUE_NOTCH] = s[outputs.CUE_PERCENT] = 0
+    s[outputs.REGENERATE] = s[outputs.REGENERATE_TICKS] = 0
     s[outputs.CUE_KMH] = 0
     s[outputs.THEN] = 0
     s[outputs.COUNTDOWN_TICKS] = 0
@@ -189,6 +210,8 @@ def _show_proposal(s: ptr32, car: ptr32) -> None:
         aim_mm_s = s[outputs.NEXT_MM_S]
         s[outputs.CUE] = cues.POWER
         s[outputs.CUE_NOTCH] = s[outputs.NEXT_NOTCH]
+        if car[image.V_FEATURES] & image.NAMES_SHARE:
+            s[outputs.CUE_PERCENT] = 100 * s[outputs.NEXT_NOTCH] // car[image.V_TRACTION_NOTCHES]
         # A driver who is to keep to a limit is told the limit itself, and keeps the usual margin unasked.
         on_limit = s[outputs.NEXT_THEN] == cues.HOLD and aim_mm_s + tuned.ON_LIMIT_MM_S > s[state.LIMIT_MM_S]
         most_kmh = s[state.LIMIT_MM_S] * 36 // 10000

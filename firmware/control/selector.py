@@ -78,9 +78,9 @@ def _at_socket(s: ptr32, leg: ptr32) -> int:
     if not s[state.STANDING]:
         return 0
     if s[outputs.PHASE] == codes.DONE:
-        return leg[image.L_CHARGING] & image.FILL_AT_END
+        return leg[image.L_FEATURES] & image.FILL_AT_END
     waiting = s[outputs.PHASE] == codes.DWELL and s[outputs.CUE] != cues.POWER
-    return leg[image.L_CHARGING] & image.GRID_AT_START if waiting else 0
+    return leg[image.L_FEATURES] & image.GRID_AT_START if waiting else 0
 
 
 def _level_in(levels: int, field: int) -> int:

@@ -1,9 +1,10 @@
 """From ADC counts to currents and powers, and the running totals of energy drawn and returned."""
 
 from firmware import state
-from firmware.fixed import book
+from firmware.fixed import book, muldiv
 from firmware.sensing.dynamics import learnt_voltage_q14, take_voltage
-from shared import image, outputs, scales
+from shared import board_tuning as tuned
+from shared import cues, image, outputs, scales
 from shared.compat import ptr32
 
 
@@ -21,6 +22,23 @@ def read_currents(s: ptr32, car: ptr32) -> None:
     if car[image.V_STRATEGY]:
         share_q14 = share_of(s[state.RAW_STORAGE] - s[state.STORAGE_ZERO], s[state.STORAGE_GAIN_Q14])
         s[state.MEASURED_STORAGE_W] = power_of(share_q14, car[image.V_STORAGE_FULL_SCALE_A] * car[image.V_VOLTAGE_V])
+    elif car[image.V_AUXILIARIES_W]:
+        _take_off_auxiliaries(s, car)
+
+
+def _take_off_auxiliaries(s: ptr32, car: ptr32) -> None:
+    """Heating and cooling change by the hour, so what they draw is measured while the vehicle waits."""
+    whole_w = car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]
+    usual_q14 = muldiv(min(car[image.V_AUXILIARIES_W], whole_w), 16384, whole_w)
+    current_q14 = s[state.CURRENT_Q14]
+    waiting = s[state.STANDING] and s[outputs.CUE] != cues.POWER
+    if waiting and 0 <= current_q14 <= tuned.MOST_AUXILIARIES_FACTOR * usual_q14:
+        s[state.AUXILIARIES_TICKS] = min(s[state.AUXILIARIES_TICKS] + 1, tuned.AUXILIARIES_TICKS)
+        surprise_q20 = (current_q14 - usual_q14 << 6) - s[state.AUXILIARIES_Q20]
+        s[state.AUXILIARIES_Q20] += surprise_q20 // s[state.AUXILIARIES_TICKS]
+    elif not s[state.STANDING]:
+        s[state.AUXILIARIES_TICKS] = 0
+    s[state.CURRENT_Q14] = max(current_q14 - usual_q14 - (s[state.AUXILIARIES_Q20] + 32 >> 6), -32767)
 
 
 def book_energy(s: ptr32, car: ptr32) -> None:
@@ -32,7 +50,7 @@ def book_energy(s: ptr32, car: ptr32) -> None:
     power_w = power_of(voltage_q14, power_of(s[state.CURRENT_Q14], car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]))
     if power_w > 0:
         book(s, outputs.DRAWN_CWH, state.DRAWN_REST, power_w, scales.WATT_TICKS_PER_CWH)
-    elif car[image.V_REGENERATES]:
+    elif car[image.V_FEATURES] & image.REGENERATES:
         book(s, outputs.RETURNED_CWH, state.RETURNED_REST, -power_w, scales.WATT_TICKS_PER_CWH)
     else:
         power_w = 0  # A rheostatic brake's current goes into its resistors.

@@ -63,7 +63,7 @@ def _current_at(car: ptr32, notch: int, point_q12: int, voltage_q20: int) -> int
         word += _words_to_other_voltage(car, voltage_q12)
         other_q14 = _between(car[word] >> image.CURRENT_SHIFT, car[word + 1] >> image.CURRENT_SHIFT, share_q12)
         current_q14 = _between(current_q14, other_q14, abs(voltage_q12))
-    elif voltage_q12 and car[image.V_REGENERATES]:
+    elif voltage_q12 and car[image.V_FEATURES] & image.REGENERATES:
         # A regenerative brake returns the same power at any voltage, so its current falls as the voltage rises.
         current_q14 -= current_q14 * voltage_q12 // (4096 * SWINGS + voltage_q12)
     return current_q14
@@ -120,10 +120,25 @@ def expect_rates(s: ptr32, car: ptr32) -> None:
     """The acceleration that the handle's notch should give, and the bounds beyond which the wheel must be slipping."""
     neutral = state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]
     s[state.EXPECTED_Q2] = s[neutral + s[outputs.HANDLE]]
+    if car[image.V_FEATURES] & image.FINE_HANDLE and s[outputs.HANDLE] > 0 and not s[state.UNWIRED]:
+        s[state.EXPECTED_Q2] = _rate_within_band(s, car)
     s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * tuned.SLIP_RATE_Q1 >> 1) - tuned.SLIP_ROOM_Q2
     s[state.MOST_Q2] = (
         max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * tuned.SLIP_RATE_Q1 >> 1
     ) + tuned.SLIP_ROOM_Q2
+
+
+def _rate_within_band(s: ptr32, car: ptr32) -> int:
+    """A fine handle stands anywhere in its band. Force and current are both in proportion to it."""
+    handle = s[outputs.HANDLE]
+    row = car[image.V_BRAKING_NOTCHES] + handle
+    band_q14 = s[state.CURRENTS_Q14 + row] // handle
+    if band_q14 < tuned.CURRENT_NOISE_Q14:
+        return s[state.RATES_Q2 + row]
+    over_q14 = min(max(s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + row], -band_q14), band_q14)
+    next_row = row + 1 if over_q14 > 0 and handle < car[image.V_TRACTION_NOTCHES] else row
+    band_q2 = s[state.RATES_Q2 + next_row] - s[state.RATES_Q2 + next_row - 1]
+    return s[state.RATES_Q2 + row] + (band_q2 * over_q14 + (band_q14 >> 1)) // band_q14
 
 
 def take_voltage(s: ptr32, voltage_q14: int) -> None:
@@ -149,8 +164,9 @@ def learn_traction(s: ptr32, car: ptr32) -> None:
     effort_q2 = effort_of(s, car, s[outputs.HANDLE], s[outputs.SPEED_MM_S])
     if under_cap_q2 <= 0 or effort_q2 <= 0:
         return
-    # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
-    if s[state.RAW_VOLTAGE] == 0 and car[image.V_STRATEGY] == 0:
+    # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own. With a fine
+    # handle, a higher voltage cannot be told from a lighter vehicle.
+    if not (s[state.RAW_VOLTAGE] or car[image.V_STRATEGY] or car[image.V_FEATURES] & image.FINE_HANDLE):
         _learn_voltage(s, car, effort_q2, under_cap_q2)
     effort_q2 = effort_q2 * under_cap_q2 // tuned.CAP_FADE_Q2
     s[state.WEIGHT] = min(s[state.WEIGHT] + (effort_q2 * (effort_q2 >> 1) >> 9), tuned.MAX_WEIGHT)

@@ -52,6 +52,8 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
         if row < neutral and s[outputs.SPEED_MM_S] == 0:
             cost_q8 += tuned.UNSEEN_COST_Q8
         expected_q14 = s[state.CURRENTS_Q14 + row]
+        if row < neutral and car[image.V_FEATURES] & image.UNSURE_LINE:
+            expected_q14 = min(s[state.AIMED_Q14], 0)
         noise_q14 = tuned.CURRENT_NOISE_Q14 + (abs(expected_q14) >> tuned.CURRENT_ERROR_SHIFT)
         misfit_q8 = min((abs(s[state.AIMED_Q14] - expected_q14) << 8) // noise_q14, tuned.MAX_MISFIT_Q8)
         cost_q8 += misfit_q8 * misfit_q8 + 256 >> 9

@@ -15,7 +15,7 @@ from notchwise.validation.audit.driving import over_limit_m_s
 from notchwise.validation.legs import EARLY_S, LATE_S, avoidable_error_s
 
 LINES = (TRAM, METRO, *FREIBURG)
-BAD_DAYS = [name for name in SCENARIOS if name != "storage-sensor"]
+BAD_DAYS = [name for name in SCENARIOS if name not in ("storage-sensor", "full-line")]
 USUAL, BAD, SLACK_SHARED, SIZE = "undisturbed", "bad day", "slack shared", "size"
 
 

@@ -50,6 +50,8 @@ class Shown:
     charge_kwh: float
     trip: int
     start_time: str | None
+    cue_percent: int = 0
+    regenerate: bool = False
 
 
 class Rig:
@@ -157,6 +159,8 @@ class Rig:
             charge_kwh=out.charge_j / KWH,
             trip=out.trip + 1,
             start_time=clock(out.start_s) if out.start_s >= 0 else None,
+            cue_percent=out.cue_percent,
+            regenerate=bool(out.regenerate),
         )
 
 

@@ -1,6 +1,7 @@
 """Drives: the force that each traction notch gives, and the power that it draws."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
@@ -82,9 +83,18 @@ class SeriesNotch:
     field: float = 1.0
 
 
+class Starting(StrEnum):
+    """What takes the voltage that series motors cannot use at low speed."""
+
+    CHOPPER = "chopper"
+    RESISTORS = "resistors"
+    SERIES_PARALLEL = "series-parallel"
+    """Resistors too, but the motors start in series pairs, on half the voltage."""
+
+
 @dataclass(frozen=True)
 class SeriesDrive:
-    """Series DC motors under current control. Losses in starting resistors are not modelled."""
+    """Series DC motors under current control."""
 
     motors: int
     rated_voltage_v: float
@@ -96,6 +106,7 @@ class SeriesDrive:
     magnetisation: Magnetisation = Magnetisation()
     speed_cap_m_s: float | None = None
     """The quasi-optimal law's top speed. If it is None, the law uses the rated speed."""
+    starting: Starting = Starting.CHOPPER
 
     @property
     def notches(self) -> int:
@@ -115,7 +126,12 @@ class SeriesDrive:
         """Force in N and drawn power in W."""
         current, flux = self._working_point(self.ladder[notch - 1], speed_m_s, voltage_ratio)
         force_n = self.rated_force_n * current * flux
-        return force_n, force_n * speed_m_s / self.mechanical_efficiency + self._loss_w(current)
+        motors_w = force_n * speed_m_s / self.mechanical_efficiency + self._loss_w(current)
+        if self.starting == Starting.CHOPPER:
+            return force_n, motors_w
+        line_w = self.motors * voltage_ratio * self.rated_voltage_v * current * self.rated_current_a
+        in_series = (self.starting == Starting.SERIES_PARALLEL) & (motors_w <= line_w / 2)
+        return force_n, np.where(in_series, line_w / 2, line_w)
 
     def motor_current_a(self, notch: int, speed_m_s: Array, line_voltage_v: float) -> Array:
         return self._working_point(self.ladder[notch - 1], speed_m_s, 1.0)[0] * self.rated_current_a

@@ -18,6 +18,10 @@ UNDER_LIMIT_M_S = 1 * KMH
 BRAKING_SHARE = 0.8
 """The share of the service braking rate that the driver uses."""
 DRAW_UP_M_S = 5 * KMH
+SHARE_ERROR = 0.05
+"""The standard deviation of the driver's error in setting a fine handle, as a share of its travel."""
+OWN_ACCELERATION_M_S2 = (0.6, 1.1)
+"""Told only a speed, the driver takes an acceleration in this range. A recorded tram's was 0.8 as a rule."""
 FORCE_LAG_S = 0.5
 """The time constant with which the force follows the handle, for a driver who reads cues."""
 

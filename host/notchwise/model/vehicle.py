@@ -7,6 +7,7 @@ import numpy as np
 
 from notchwise.model.curve import Curve, Effort, Resistance
 from notchwise.model.drive import Drive
+from notchwise.model.handle import NOTCHED, Handle
 from notchwise.model.heating import Heating
 from notchwise.model.hybrid import Hybrid
 from notchwise.model.units import GRAVITY_M_S2, KMH, Array
@@ -29,6 +30,8 @@ class Brakes:
     max_deceleration_m_s2: float = math.inf
     """Bounds the total deceleration, resistance and gradient included."""
     notches: int = 5
+    line_share: float = 1.0
+    """The share of what the motors generate that the line takes, on average. It is part of the efficiency above."""
 
     def force_n(self, speed_m_s: Array) -> Array:
         return self.electric.force_n(speed_m_s) + self.friction.force_n(speed_m_s)
@@ -103,6 +106,11 @@ class Vehicle:
     """What in this data is assumed and not published or measured."""
     notes: tuple[str, ...] = ()
     """Notes for the user from reading the file, such as what was assumed."""
+    handle: Handle = NOTCHED
+    advised_acceleration_m_s2: float = math.inf
+    """No plan and no cue asks for more, for the sake of standing passengers. The drive may be able to give more."""
+    auxiliaries_w: float = 0.0
+    """What the auxiliaries usually draw through the traction current sensor. No energy figure includes it."""
 
     @property
     def inertia_kg(self) -> float:

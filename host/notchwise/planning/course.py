@@ -94,7 +94,7 @@ def course_of(
         traction_m_s2=traction_n / vehicle.inertia_kg,
         braking_m_s2=-ladder.force_n[0] / vehicle.inertia_kg * (1 - margins.braking),
         resistance_m_s2=ladder.resistance_n / vehicle.inertia_kg,
-        max_acceleration_m_s2=vehicle.max_acceleration_m_s2,
+        max_acceleration_m_s2=min(vehicle.max_acceleration_m_s2, vehicle.advised_acceleration_m_s2),
         max_deceleration_m_s2=vehicle.brakes.max_deceleration_m_s2 * (1 - margins.braking),
         max_current_a=max_current_a,
     )

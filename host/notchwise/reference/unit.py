@@ -13,6 +13,7 @@ from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
 from notchwise.reference.curves import rule_at, track_m_s2
 from notchwise.reference.reckoning import Reckoning
+from notchwise.reference.sensing.auxiliaries import Auxiliaries
 from notchwise.reference.sensing.dynamics import SWING, Dynamics
 from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.reference.sensing.odometry import Odometry
@@ -47,6 +48,7 @@ class ReferenceUnit:
             self.adviser.prepare(Situation(0.0, codes.DWELL, 0.0, 0.0, True, 0, 0.0, 0.0, leave_s=books.leave_s))
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid and wired else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
+        self.auxiliaries = Auxiliaries(vehicle.auxiliaries_w / self.full_scale_w)
         self.forecasts = self._servo_differs_ticks = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
@@ -149,6 +151,7 @@ class ReferenceUnit:
             response.feel(0.0 if odometry.standing else self.bounds_m_s2[0])
             return 0.0
         measured_m_s2 = odometry.acceleration_m_s2 if rolling else None
+        current = self.auxiliaries.taken_off(current, odometry.standing, self.adviser.cue.cue == cues.POWER)
         response.watch_current(current)
         # A driver who brakes while too fast most likely has the full brake on.
         too_fast = estimate.handle < 0 and speed_m_s > self.adviser.ceiling_m_s
@@ -160,10 +163,14 @@ class ReferenceUnit:
         else:
             voltage_ratio = 1 + SWING * dynamics.voltage
         expected_m_s2 = rates_m_s2[estimate.handle + dynamics.neutral]
+        fine = self.tables.vehicle.handle.is_fine
+        if fine and estimate.handle > 0:
+            expected_m_s2 = dynamics.within_band_m_s2(estimate.handle, current, rates_m_s2, self.currents)
         response.feel(0.0 if odometry.standing else expected_m_s2)
         if rolling and sound:
-            # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own.
-            self._learn(expected_m_s2, None if inputs.voltage or self.selector else current)
+            # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own. With a
+            # fine handle, a higher voltage cannot be told from a lighter vehicle.
+            self._learn(expected_m_s2, None if inputs.voltage or self.selector or fine else current)
         self.bounds_m_s2 = (
             expected_m_s2,
             min(rates_m_s2[0], 0) * tuning.SLIP_RATE_FACTOR - tuning.SLIP_ROOM_M_S2,
@@ -190,7 +197,10 @@ class ReferenceUnit:
             self.dynamics.learn_traction(handle, speed_m_s, expected_m_s2, measured_m_s2, current)
         elif handle == 0:
             # Near the ceiling the driver may be braking, and a weak notch could pass for drag.
-            if speed_m_s + tuning.NEAR_M_S <= self.adviser.ceiling_m_s:
+            # So could a fine handle that is all but shut off, when a speed is held.
+            cue = self.adviser.cue
+            holding = self.tables.vehicle.handle.is_fine and cue.cue != cues.COAST
+            if speed_m_s + tuning.NEAR_M_S <= self.adviser.ceiling_m_s and not (holding or cue.regenerate):
                 self.dynamics.learn_drag(expected_m_s2, measured_m_s2)
         elif expected_m_s2 <= self.rates_m_s2[0] * (1 - tuning.NEARLY_FULL_SHARE):
             self.response.learn_brake(self.rates_m_s2[0], measured_m_s2)

@@ -25,6 +25,9 @@ AT_MARK_M = 0.5
 LATE_S = 3.0
 """Time allows the regenerative brake alone if the arrival is then no later than the display still calls on time."""
 CURVE_STEP_S = 0.25
+CURVE_PARTS = 6
+SETTLING_S = 3.0
+"""With a fine handle, the driver closes a gap in speed in this time."""
 
 
 class Order(NamedTuple):
@@ -32,15 +35,30 @@ class Order(NamedTuple):
     notch: int = 0
     kmh: int = 0
     then: int = cues.NO_CUE
+    regenerate: int = 0
+
+
+def full_power(motion: Motion) -> float:
+    """Within the vehicle's advised acceleration, if it has one."""
+    most_m_s2 = motion.vehicle.advised_acceleration_m_s2
+    if most_m_s2 >= motion.vehicle.max_acceleration_m_s2:
+        return motion.top
+    handle = motion.handle_for(most_m_s2)
+    return max(handle if motion.vehicle.handle.is_fine else math.floor(handle), 1)
 
 
 class Keeper:
-    """Keeps a speed by alternating between the notch that gains a little and the one that loses a little."""
+    """Keeps a speed by alternating between the notch that gains a little and the one that loses a little.
+
+    A fine handle is set to what is needed.
+    """
 
     easing = False
     _slowing = 0
 
-    def notch(self, motion: Motion, over_m_s: float) -> int:
+    def notch(self, motion: Motion, over_m_s: float) -> float:
+        if motion.vehicle.handle.is_fine:
+            return motion.handle_for(-over_m_s / SETTLING_S)
         self.easing = over_m_s > BAND_M_S or (self.easing and over_m_s > -BAND_M_S)
         while self._slowing < motion.top and motion.acceleration_m_s2(self._slowing + 1) <= 0:
             self._slowing += 1
@@ -83,7 +101,7 @@ class CueDriver:
         self.random = random
         self.hand = Hand(model.notch_time_s)
         self._order = self._seen = self._heeded = Order()
-        self._aim_m_s = 0.0
+        self._aim_m_s = self._fine_notch = 0.0
         self._acts_in_s = math.inf
         self._at_cue = Keeper()
         self._at_limit = Keeper()
@@ -94,7 +112,7 @@ class CueDriver:
         """The positions of those that are being braked for with the regenerative brake alone."""
         self._curves: dict[float, GentleCurve] = {}
 
-    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+    def step(self, shown: Outputs, motion: Motion, view: View) -> float:
         self._heed(shown, motion)
         lag_s = driver.FORCE_LAG_S + self.model.notch_time_s * abs(self.hand.notch) / 2
         position_m = motion.position_m + motion.speed_m_s * lag_s
@@ -121,13 +139,14 @@ class CueDriver:
                     self._curves[at_m] = GentleCurve(motion, at_m, then_m_s)
                 allowed_m_s, takes_s = self._curves[at_m].at(position_m)
                 late_s = view.clock_s + takes_s - view.due_s if at_m == view.mark_m else shown.late_s
-                if allowed_m_s < speed_m_s < allowed_m_s * (1 + TOLERATED / 2) and late_s < LATE_S:
+                in_time = speed_m_s < allowed_m_s * (1 + TOLERATED / 2) and late_s < LATE_S
+                if allowed_m_s < speed_m_s and (in_time or self._order.regenerate):
                     self._gently_for.add(at_m)
                 if speed_m_s < allowed_m_s * (1 - TOLERATED):
                     self._gently_for.discard(at_m)
                 if at_m in self._gently_for:
                     notch = min(notch, motion.electric_notch)
-        return self.hand.move_to(notch)
+        return self.hand.move_to(motion.vehicle.handle.nearest(notch))
 
     def carry_on(self) -> None:
         """The stop has been made or passed, or the light has changed."""
@@ -136,7 +155,7 @@ class CueDriver:
 
     def _heed(self, shown: Outputs, motion: Motion) -> None:
         """What is acted on is the cue as it stands when the reaction time is over."""
-        seen = Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then)
+        seen = Order(shown.cue, shown.cue_notch, shown.cue_kmh, shown.then, shown.regenerate)
         if seen != self._seen and math.isinf(self._acts_in_s):
             self._acts_in_s = self.random.uniform(self.model.min_reaction_s, self.model.max_reaction_s)
             if motion.speed_m_s > 0 and seen.cue != cues.WAIT and self.random.random() > self.model.compliance:
@@ -148,25 +167,34 @@ class CueDriver:
             if seen != self._heeded:
                 if seen.cue == cues.POWER or seen.kmh != self._heeded.kmh:
                     self._aim_m_s = seen.kmh * KMH + self.random.gauss(0, driver.SPEED_ERROR_M_S)
+                if seen.cue == cues.POWER and motion.vehicle.handle.is_fine:
+                    self._fine_notch = self._set_by_feel(motion, shown.cue_percent)
                 self._order = self._heeded = seen
 
-    def _asked(self, motion: Motion, speed_m_s: float, view: View) -> int:
+    def _set_by_feel(self, motion: Motion, percent: int) -> float:
+        """Full power is the handle's end, which nobody misses."""
+        if not percent:
+            return motion.handle_for(self.random.uniform(*driver.OWN_ACCELERATION_M_S2))
+        share = percent / 100 + (self.random.gauss(0, driver.SHARE_ERROR) if percent < 100 else 0.0)
+        return min(max(share, percent / 200), 1.0) * motion.top
+
+    def _asked(self, motion: Motion, speed_m_s: float, view: View) -> float:
         """The notch that the cue asks for, but no less than keeps the vehicle drawing up."""
         if self._order.cue == cues.POWER and speed_m_s >= max(self._aim_m_s, driver.DRAW_UP_M_S):
             self._order = Order(self._order.then)
         cue = self._order.cue
         if cue == cues.POWER:
-            return self._order.notch
+            return self._fine_notch or self._order.notch
         if view.at_stop:
             return 0
         aim_m_s = max(self._aim_m_s, driver.DRAW_UP_M_S) if cue == cues.HOLD else driver.DRAW_UP_M_S
         if speed_m_s > aim_m_s + 2 * BAND_M_S:
             return 0
         if cue == cues.HOLD and speed_m_s < aim_m_s - FAR_UNDER_M_S:
-            return motion.top
+            return full_power(motion)
         return max(self._at_cue.notch(motion, speed_m_s - aim_m_s), 0)
 
-    def _firmly(self, motion: Motion, at_m: float, left_m: float, speed_m_s: float, then_m_s: float) -> int:
+    def _firmly(self, motion: Motion, at_m: float, left_m: float, speed_m_s: float, then_m_s: float) -> float:
         """The notch that slows the vehicle to a speed at a place, or the top notch while no firm braking is due."""
         if not then_m_s and left_m < AT_MARK_M:
             return -motion.neutral if motion.speed_m_s else 0
@@ -175,10 +203,24 @@ class CueDriver:
             self._braking_for.pop(at_m, None)
             return motion.top
         usual_m_s2 = -driver.BRAKING_SHARE * motion.acceleration_m_s2(-motion.neutral)
+        if needed_m_s2 > usual_m_s2 / 2:
+            needed_m_s2 *= _share_given_now(motion, speed_m_s, then_m_s)
         if at_m not in self._braking_for and needed_m_s2 < usual_m_s2:
             return motion.top
+        if motion.vehicle.handle.braking_steps is not None:
+            self._braking_for[at_m] = False
+            return min(motion.handle_for(-needed_m_s2), 0)
         # Whole notches keep to the usual rate by going between the two around the one that is needed.
         easing = needed_m_s2 < usual_m_s2 * (1 + (TOLERATED if self._braking_for.get(at_m) else -TOLERATED))
         easing = self._braking_for[at_m] = easing and left_m > LAST_S * speed_m_s + AT_MARK_M
         notches = range(-1, -motion.neutral, -1)
         return next((n for n in notches if -motion.acceleration_m_s2(n) >= needed_m_s2), -motion.neutral) + easing
+
+
+def _share_given_now(motion: Motion, speed_m_s: float, then_m_s: float) -> float:
+    """The full brake's present rate over its mean rate down to a speed. A brake that is limited by power gains."""
+    now_m_s2 = -motion.acceleration_m_s2(-motion.neutral)
+    shares = ((part + 0.5) / CURVE_PARTS for part in range(CURVE_PARTS))
+    speeds_m_s = (math.sqrt(then_m_s**2 + (speed_m_s**2 - then_m_s**2) * share) for share in shares)
+    rates_m_s2 = [-motion.acceleration_at(-motion.neutral, motion.position_m, each) for each in speeds_m_s]
+    return sum(now_m_s2 / each for each in rates_m_s2) / CURVE_PARTS if min(now_m_s2, *rates_m_s2) > 0 else 1.0

@@ -51,15 +51,15 @@ class Hand:
     """Moves the handle a notch at a time."""
 
     notch_time_s: float
-    notch: int = 0
+    notch: float = 0
     _busy_s: float = 0.0
 
-    def move_to(self, notch: int) -> int:
+    def move_to(self, notch: float) -> float:
         self._busy_s -= TICK_S
         if not self.notch_time_s:
             self.notch = notch
         elif notch != self.notch and self._busy_s < TICK_S / 2:
-            self.notch += 1 if notch > self.notch else -1
+            self.notch += min(max(notch - self.notch, -1), 1)
             self._busy_s = self.notch_time_s
         return self.notch
 
@@ -86,12 +86,12 @@ class NotchDriver:
         self._reacting = False
         self._passing_m: float | None = None
 
-    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+    def step(self, shown: Outputs, motion: Motion, view: View) -> float:
         if view.passing_m != self._passing_m:
             self._passing_m = view.passing_m
             self._stopping = self._told_to_stop = False
         self._heed(shown)
-        notch = self._goal
+        notch: float = self._goal
         left_m = view.mark_m - motion.position_m
         close = self.hand.notch < 0 and left_m < LAST_M + LAST_S * motion.speed_m_s
         passing = view.passing_m is not None
@@ -136,7 +136,7 @@ class NotchDriver:
             self._reacting = False
             self._goal, self._told_to_stop = seen
 
-    def stop_at(self, motion: Motion, left_m: float, firm: float = BRAKING_SHARE) -> int:
+    def stop_at(self, motion: Motion, left_m: float, firm: float = BRAKING_SHARE) -> float:
         """The notch for a stop by eye, this far ahead."""
         speed_m_s = motion.speed_m_s
         full_m_s2 = -motion.acceleration_m_s2(-motion.neutral)

@@ -34,7 +34,7 @@ class HeedlessDriver:
         self._stopping_s = 0.0
         self._eye: NotchDriver | None = None
 
-    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+    def step(self, shown: Outputs, motion: Motion, view: View) -> float:
         if not self.heeds_envelope:
             self._warned = self._warned or bool(shown.flags & codes.WARNING)
             return -motion.neutral if self._warned else motion.top
@@ -61,7 +61,7 @@ class ForgetfulDriver(HeedlessDriver):
         super().__init__(heeds_envelope=False)
         self._powering = True
 
-    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+    def step(self, shown: Outputs, motion: Motion, view: View) -> float:
         soon_m_s = motion.speed_m_s + max(motion.rate_m_s2, 0.0) * EASING_S
         limit_m_s = float(motion.limits.at(np.array(motion.position_m)))
         self._powering = soon_m_s < (EASES_AT if self._powering else POWERS_UNDER) * limit_m_s

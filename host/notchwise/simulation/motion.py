@@ -20,7 +20,7 @@ RUN_OUT_M = 2000.0
 class Motion:
     """The force follows the handle with the time constant `lag_s`, and if it lags, no faster than `jerk_m_s3`.
 
-    A holding brake keeps the vehicle from rolling back.
+    A notch may be a fraction, for a fine handle. A holding brake keeps the vehicle from rolling back.
     """
 
     def __init__(
@@ -72,15 +72,26 @@ class Motion:
         currents_a = self._physics.motor_current_a(np.array(self._motor_n), np.array(self._speeds_m_s))
         return max(heating.rises_k(heating.initial_rise_k, currents_a, np.full_like(currents_a, TICK_S)))
 
-    def acceleration_m_s2(self, notch: int) -> float:
+    def acceleration_m_s2(self, notch: float) -> float:
         """What a notch would give here and now."""
         return self.acceleration_at(notch, self.position_m, self.speed_m_s)
 
-    def acceleration_at(self, notch: int, position_m: float, speed_m_s: float) -> float:
+    def acceleration_at(self, notch: float, position_m: float, speed_m_s: float) -> float:
         force_n, _, load_n, _ = self._forces(notch, speed_m_s, position_m)
         return self._bounded((force_n - load_n) / self.vehicle.inertia_kg)
 
-    def step(self, notch: int, held: bool, command: Outputs, at_socket: bool) -> None:
+    def handle_for(self, rate_m_s2: float) -> float:
+        """The position, between the notches if need be, that gives an acceleration here and now, or comes nearest."""
+        below_m_s2 = self.acceleration_m_s2(0)
+        step = 1 if rate_m_s2 > below_m_s2 else -1
+        for notch in range(step, self.top + 1 if step > 0 else -self.neutral - 1, step):
+            given_m_s2 = self.acceleration_m_s2(notch)
+            if (given_m_s2 - rate_m_s2) * step >= 0:
+                return notch - step * (given_m_s2 - rate_m_s2) / (given_m_s2 - below_m_s2 or 1.0)
+            below_m_s2 = given_m_s2
+        return notch
+
+    def step(self, notch: float, held: bool, command: Outputs, at_socket: bool) -> None:
         """One tick, with the forces at its middle. `held` keeps a standing vehicle still."""
         vehicle = self.vehicle
         speed_m_s = self.speed_m_s
@@ -137,15 +148,18 @@ class Motion:
     def _bounded(self, rate_m_s2: float) -> float:
         return min(max(rate_m_s2, -self.vehicle.brakes.max_deceleration_m_s2), self.vehicle.max_acceleration_m_s2)
 
-    def _forces(self, notch: int, speed_m_s: float, position_m: float) -> tuple[float, float, float, float]:
+    def _forces(self, notch: float, speed_m_s: float, position_m: float) -> tuple[float, float, float, float]:
         """The notch's force and power, the load, and the most that the electric brake gives."""
+        if part := notch % 1:
+            low, high = (self._forces(notch - part + step, speed_m_s, position_m) for step in (0, 1))
+            return low[0] + (high[0] - low[0]) * part, low[1] + (high[1] - low[1]) * part, low[2], low[3]
         place = min(speed_m_s * self.per_step, POINTS - 1.001)
         point = int(place)
         share = place - point
         cell = min(int((position_m + speed_m_s * TICK_S / 2 - self.start_m) / CELL_M), len(self.track_n) - 1)
         track_n = self.track_n[cell] + (self.linear[cell] + self.quadratic[cell] * speed_m_s) * speed_m_s
-        force = self.forces_n[notch + self.neutral]
-        power = self.powers_w[notch + self.neutral]
+        force = self.forces_n[int(notch) + self.neutral]
+        power = self.powers_w[int(notch) + self.neutral]
         resistance = self.resistances_n
         electric = self.electric_n
         return (

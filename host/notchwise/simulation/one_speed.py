@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from notchwise.model.driver import DRAW_UP_M_S, SKILLED
 from notchwise.model.units import KMH
-from notchwise.simulation.cue_driver import CueDriver
+from notchwise.simulation.cue_driver import CueDriver, full_power
 from notchwise.simulation.drivers import View
 from notchwise.simulation.motion import Motion
 from notchwise.simulation.world import World
@@ -40,13 +40,13 @@ class OneSpeedDriver(CueDriver):
     def _heed(self, shown: Outputs, motion: Motion) -> None:
         """There is no cue to heed."""
 
-    def _asked(self, motion: Motion, speed_m_s: float, view: View) -> int:
+    def _asked(self, motion: Motion, speed_m_s: float, view: View) -> float:
         far_from_stop = view.mark_m - motion.position_m > NEAR_STOP_M
         if speed_m_s >= self.speed_m_s:
             self._powering = False
         elif motion.speed_m_s == 0 or (speed_m_s < AGAIN_SHARE * self.speed_m_s and far_from_stop):
             self._powering = True
-        return motion.top if self._powering else super()._asked(motion, speed_m_s, view)
+        return full_power(motion) if self._powering else super()._asked(motion, speed_m_s, view)
 
 
 class OneSpeedTrip(NamedTuple):

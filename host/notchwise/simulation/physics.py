@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from notchwise.model.curve import Curve, Effort, Resistance
-from notchwise.model.drive import EvenDrive, SeriesDrive, SeriesNotch
+from notchwise.model.drive import EvenDrive, SeriesDrive, SeriesNotch, Starting
 from notchwise.model.units import Array
 from notchwise.model.vehicle import GENERATING_M_S, RHEOSTATIC_EFFICIENCY, STARTING_M_S, Vehicle
 
@@ -128,4 +128,10 @@ def _series_notch(drive: SeriesDrive, notch: SeriesNotch, speeds_m_s: Array, vol
     used_flux = np.minimum(flux(current_a), emf_v(current_a) / (volts_per_m_s * speeds_m_s.clip(min=1e-9)))
     shaft_n = drive.motors * volts_per_m_s * used_flux * current_a
     power_w = shaft_n * speeds_m_s + drive.motors * drive.winding_ohm * current_a**2
+    if drive.starting != Starting.CHOPPER:
+        terminal_v = volts_per_m_s * used_flux * speeds_m_s + drive.winding_ohm * current_a
+        supply_v = np.full_like(terminal_v, voltage * drive.rated_voltage_v)
+        if drive.starting == Starting.SERIES_PARALLEL:
+            supply_v[2 * terminal_v <= supply_v] /= 2
+        power_w += drive.motors * (supply_v - terminal_v) * current_a
     return Notch(shaft_n * drive.mechanical_efficiency, power_w, current_a)

@@ -30,22 +30,27 @@ class PromptCounter:
 
     def __init__(self) -> None:
         self.seen: list[Prompt] = []
-        self._taken = 0
+        self._taken = self._regenerating = 0
         self._before = (cues.NO_CUE, 0, 0, cues.NO_CUE)
         self._before_m_s = self._notice_s = 0.0
 
     def see(self, shown: Outputs, time_s: float, braking: bool = False) -> None:
         cue = shown.cue, shown.cue_notch, shown.cue_kmh, shown.then
-        asks_nothing = shown.cue in (cues.WAIT, cues.NO_CUE) or (shown.cue == cues.COAST and braking)
+        asks_nothing = shown.cue in (cues.WAIT, cues.NO_CUE) or (
+            shown.cue == cues.COAST and (braking or shown.regenerate)
+        )
         if cue != self._before and not asks_nothing:
             before, _, kmh, then = self._before
             soon_m_s = shown.speed_m_s + max(shown.speed_m_s - self._before_m_s, 0) * scales.TICKS_PER_S * EXPECTED_S
             if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):
                 revises = before == cues.POWER
                 self.seen.append(Prompt(time_s, shown.speed_m_s > 0, revises, shown.cue == then, self._notice_s))
+        if shown.regenerate and not self._regenerating:
+            self.seen.append(Prompt(time_s, True, False, False, self._notice_s))
+        self._regenerating = shown.regenerate
         self._before = cue
         self._before_m_s = shown.speed_m_s
-        self._notice_s = self._notice_s + TICK_S if shown.countdown_s else 0.0
+        self._notice_s = self._notice_s + TICK_S if shown.countdown_s or shown.regenerate_in_s else 0.0
 
     def take(self) -> int:
         """The number of prompts since the last call."""

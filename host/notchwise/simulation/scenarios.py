@@ -45,6 +45,8 @@ class Scenario:
     lag_s: float = 0.0
     jerk_m_s3: float = math.inf
     brake_ratio: float = 1.0
+    line_ratio: float = 1.0
+    """What the line takes of the regenerated energy, over what it takes on average."""
     gradient_errors: Steps | None = None
     """What is added to the route file's gradients, against the distance from the trip's start."""
 
@@ -65,7 +67,7 @@ class Scenario:
 
     def true_vehicle(self, vehicle: Vehicle) -> Vehicle:
         """The vehicle as it is today. Rolling resistance goes with the mass, and air resistance with the wind."""
-        if self.mass_ratio == self.brake_ratio == 1 and not self.head_wind_m_s:
+        if self.mass_ratio == self.brake_ratio == self.line_ratio == 1 and not self.head_wind_m_s:
             return vehicle
 
         def today(old: Resistance) -> Resistance:
@@ -82,6 +84,8 @@ class Scenario:
                 brakes,
                 electric=weakened(brakes.electric),
                 friction=weakened(brakes.friction),
+                regeneration_efficiency=brakes.regeneration_efficiency
+                * (self.line_ratio if brakes.line_share < 1 else 1),
                 max_deceleration_m_s2=self.brake_ratio * brakes.max_deceleration_m_s2,
             ),
             mass_kg=vehicle.mass_kg * self.mass_ratio,
@@ -149,6 +153,7 @@ SCENARIOS: dict[str, Maker] = {
     "weak-brakes": lambda s, stops_m, r: replace(s, brake_ratio=0.85),
     "wrong-gradient": _wrong_gradient,
     "storage-sensor": lambda s, stops_m, r: replace(s, storage_error=r.choice((-0.01, 0.01))),
+    "full-line": lambda s, stops_m, r: replace(s, line_ratio=0.05),
 }
 
 

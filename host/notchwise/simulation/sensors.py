@@ -13,6 +13,9 @@ from notchwise.tick import TICK_S, Inputs
 ADC_STEP = 16
 """The step of a 12-bit converter, whose readings are scaled to 16 bits."""
 SLIP_RAMP_S = 0.2
+AUXILIARIES_RATIO = (0.5, 1.5)
+COMPRESSOR_SHARE, COMPRESSOR_S = 0.15, (10.0, 60.0)
+"""Assumed: a day's auxiliaries over the usual ones, and the share of them that goes on and off, for so long."""
 
 
 class Sensors:
@@ -27,6 +30,10 @@ class Sensors:
         self.noise = scenario.noise / HEADROOM
         self.random = random
         self.storage_error = scenario.storage_error
+        self._auxiliaries_w = vehicle.auxiliaries_w and vehicle.auxiliaries_w * random.uniform(*AUXILIARIES_RATIO)
+        self._compressor_w = self._compressor_s = 0.0
+        self.switched_j = 0.0
+        """What the switched auxiliaries could have drawn on the move, which no meter can tell from traction."""
         self.spun_m = 0.0
         """How far the wheel has spun or slid in all."""
         self._slipped_m = self._slip = self._slip_s = self._slip_left_s = 0.0
@@ -46,11 +53,23 @@ class Sensors:
             self._slip_left_s -= TICK_S
         # A rheostatic brake is not connected to the line.
         on_line = motion.sensed_w > 0 or motion.vehicle.brakes.regeneration_efficiency
+        share = motion.sensed_w / self.traction_w / (self.voltage_ratio if on_line else 1)
+        if self._auxiliaries_w:
+            share += self._step_auxiliaries_w(motion) / self.traction_w / self.voltage_ratio
         return Inputs(
             pulses=int((motion.position_m - motion.start_m + self._slipped_m) / self.pitch_m) & scales.PULSE_MASK,
-            traction=self._noisy(motion.sensed_w / self.traction_w / (self.voltage_ratio if on_line else 1)),
+            traction=self._noisy(share),
             storage=self._storage(motion.plant.storage_w) if motion.plant else scales.ADC_ZERO,
         )
+
+    def _step_auxiliaries_w(self, motion: Motion) -> float:
+        self._compressor_s -= TICK_S
+        if self._compressor_s <= 0:
+            self._compressor_s = self.random.uniform(*COMPRESSOR_S)
+            self._compressor_w = COMPRESSOR_SHARE * self._auxiliaries_w - self._compressor_w
+        if motion.speed_m_s:
+            self.switched_j += COMPRESSOR_SHARE * self._auxiliaries_w * TICK_S
+        return self._auxiliaries_w + self._compressor_w
 
     def _storage(self, power_w: float) -> int:
         return self._noisy(power_w / self.storage_w * (1 + self.storage_error) + self.storage_error / HEADROOM)

@@ -125,7 +125,7 @@ class SelfReliantDriver(CueDriver):
         super().__init__(model, random)
         self._own_kmh = 0
 
-    def step(self, shown: Outputs, motion: Motion, view: View) -> int:
+    def step(self, shown: Outputs, motion: Motion, view: View) -> float:
         overdue_s = view.clock_s - view.leave_s
         kept_waiting = shown.cue == cues.WAIT and (overdue_s > IMPATIENT_S or not view.at_stop)
         if shown.cue and not kept_waiting:

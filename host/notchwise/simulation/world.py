@@ -107,7 +107,8 @@ class World:
         self.driver = heedless or usual
         self.prompts = PromptCounter()
         self.runs: list[LegRun] = []
-        self.ticks = self.handle = 0
+        self.ticks = 0
+        self.handle: float = 0
         self.abandoned = ""
         self._limits = self.traffic.lowered(self.motion.limits)
         self._halts = sorted(halt for halt in self.traffic.halts if ends_m[0] <= halt.position_m < ends_m[1])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from notchwise.common import scales
+from notchwise.common import scales, tuning
 from notchwise.errors import InputError
 from notchwise.model.drive import SeriesDrive
 from notchwise.model.driver import SKILLED, DriverModel
@@ -98,7 +98,7 @@ def with_charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTabl
 
 
 def _orders(plan: Plan, ladder: VehicleTables, driver: DriverModel, cue_timing: CueTiming) -> Iterator[LegOrder]:
-    traction = Traction.at_pantograph(ladder)
+    traction = Traction.at_pantograph(ladder, plan.vehicle.advised_acceleration_m_s2)
     hard_cap_m_s = math.inf
     if plan.law == Law.QUASI_OPTIMAL and isinstance(plan.vehicle.drive, SeriesDrive):
         electric_n = plan.vehicle.brakes.electric.force_n(traction.speeds_m_s)
@@ -119,7 +119,8 @@ def vehicle_tables(vehicle: Vehicle) -> VehicleTables:
     ladders = {vehicle.line_voltage_v * ratio: ladder_of(vehicle, ratio) for ratio in (1 - swing, 1.0, 1 + swing)}
     efforts = [ladder.rows_at(ladder.force_n, speeds_m_s) / vehicle.inertia_kg for ladder in ladders.values()]
     currents = [ladder.rows_at(ladder.sensed_w, speeds_m_s) / voltage_v for voltage_v, ladder in ladders.items()]
-    full_scale_a = float(np.ceil(HEADROOM * np.abs(currents).max()))
+    drawn_a = np.max(currents) + tuning.MOST_AUXILIARIES_FACTOR * vehicle.auxiliaries_w / min(ladders)
+    full_scale_a = float(np.ceil(HEADROOM * max(drawn_a, -np.min(currents) / vehicle.brakes.line_share)))
     storage = vehicle.hybrid.storage if vehicle.hybrid else None
     storage_w = max(storage.max_charge_w, storage.max_discharge_w) if storage else 0
     return VehicleTables(

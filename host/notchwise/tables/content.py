@@ -72,6 +72,8 @@ class Policy:
     """The braking notch that costs least, such as the regenerative brake alone. 0 if there is no such choice."""
     gentle_curve: Knots
     """The speeds from which that notch alone keeps the limits and makes the stop."""
+    cues_braking: bool = False
+    """The driver is told when to begin braking with that notch."""
 
 
 class ChargeRule(NamedTuple):

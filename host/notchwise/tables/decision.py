@@ -35,6 +35,8 @@ CRAWL_W_KG = 1.0
 """The cost of running at half the least speed. It is five times the power that a tram needs to keep that speed."""
 OVER_CAP_W_KG = 2.0
 """The cost of each m/s over the law's top speed. Only the highest prices on time outweigh it."""
+HARSH_W_KG = 100.0
+"""The cost of a notch that exceeds the advised acceleration. No price on time outweighs it."""
 STALLED_M_S = 0.1
 """A notch too weak for a climb is taken to creep at this speed, which makes it dear and not impossible."""
 SCATTER_S = 0.4
@@ -144,13 +146,14 @@ class _CostsToGo:
         self.driver = driver
         self.prices = prices_w_kg
         self.street = stretch.street
-        self.prompt = _prompt_j_kg(prices_w_kg, driver) * (STREET_PROMPTS if stretch.street else 1.0)
+        self.prompt = prompt_cost_j_kg(prices_w_kg, driver) * (STREET_PROMPTS if stretch.street else 1.0)
         self.errors_m_s = _shut_off_errors_m_s(traction, driver, stretch)
         self.unit_m_s = stretch.ceiling_m_s.max() / (SPEEDS - 2)
         self.speeds_m_s = np.minimum(self.unit_m_s * np.arange(SPEEDS), stretch.ceiling_m_s[:-1, None])
         self.coasting, self.holding, *self.powering = _moves(stretch, traction, self.speeds_m_s, self.unit_m_s)
         self.on_ceiling = self.speeds_m_s >= np.minimum(stretch.ceiling_m_s, stretch.gentle_m_s)[:-1, None]
-        self.weak = _too_weak(self.powering)
+        self.weak = _too_weak(self.powering, int(traction.comfortable_notch(np.zeros(1))[0]))
+        self.comfortable = traction.comfortable_notch(stretch.loads_m_s2)
         self.ceiling_m_s = stretch.ceiling_m_s
 
         self.coast = self.hold = self.to_coast = self.to_power = np.zeros((len(prices_w_kg), SPEEDS))
@@ -194,7 +197,7 @@ class _CostsToGo:
         power_below_m_s = _first_above_zero(prompt_power - keep_coasting, speeds_m_s).clip(max=speeds_m_s[-1])
         # One notch serves every speed from which power may begin here. At the platform that is rest alone.
         starts = (speeds_m_s <= (power_below_m_s[:, None] if at else 0.0)) * (1 + speeds_m_s) ** 2
-        notch = ((self.power - best_power) * starts).sum(axis=-1).argmin(axis=0) + 1
+        notch = ((self.power - best_power) * starts)[: self.comfortable[at]].sum(axis=-1).argmin(axis=0) + 1
         coast_above_m_s = _first_above_zero(keep_holding - prompt_coast, speeds_m_s)
         self.end_m_s, then = self._best_end(at, ends, shut_off)
         return self.end_m_s, then, notch, power_below_m_s, coast_above_m_s
@@ -211,6 +214,8 @@ class _CostsToGo:
             cost[:, move.cut[at]] = np.minimum(self.coast[:, -1:], self.hold[:, -1:])
             cost[:, move.cut[at] & self.on_ceiling[at]] = NEVER
             cost += move.cost(at, self.prices) + _weak_notch_j_kg(self.prompt, move.time_s[at], weak[at])
+        for harsh in range(self.comfortable[at], len(go_on)):
+            go_on[harsh] += HARSH_W_KG * self.powering[harsh].time_s[at]
         return go_on
 
     def _end_power(self, at: int, keep_coasting: Array, keep_holding: Array) -> Array:
@@ -252,7 +257,7 @@ def _over_cap_w_kg(speed_m_s: Array, cap_m_s: float) -> Array:
     return OVER_CAP_W_KG * np.maximum(speed_m_s - cap_m_s, 0)
 
 
-def _prompt_j_kg(prices_w_kg: Array, driver: DriverModel) -> Array:
+def prompt_cost_j_kg(prices_w_kg: Array, driver: DriverModel) -> Array:
     """The cost of a prompt, P = PROMPT_J_KG + PROMPT_S x price, in J/kg. A notch follower has UNREAD_SHARE of it."""
     return (PROMPT_J_KG + PROMPT_S * prices_w_kg) * (1.0 if driver.reads_cues else UNREAD_SHARE)
 
@@ -292,14 +297,14 @@ def _unnoticed_j_kg(heeded_j_kg: Array, late_j_kg: Array, time_s: Array) -> Arra
     return heeded_j_kg + np.exp(-time_s / MEAN_LAPSE_S) * (late_j_kg - heeded_j_kg)
 
 
-def _too_weak(powering: list[_Move]) -> list[NDArray[np.bool_]]:
-    """By notch, where gain < min(BRISK_M_S2 x t, the top notch's gain / 2), in m/s. The top notch never is.
+def _too_weak(powering: list[_Move], top: int) -> list[NDArray[np.bool_]]:
+    """By notch, where gain < min(BRISK_M_S2 x t, the top notch's gain / 2), in m/s. The `top` notch never is.
 
     A notch that only just pulls makes the running time jump from notch to notch. A held speed does that job better.
     """
-    enough_m_s = powering[-1].free_gain_m_s / 2
-    weak = [move.free_gain_m_s < np.minimum(BRISK_M_S2 * move.time_s, enough_m_s) for move in powering[:-1]]
-    return [*weak, np.zeros_like(enough_m_s, bool)]
+    enough_m_s = powering[top - 1].free_gain_m_s / 2
+    weak = [move.free_gain_m_s < np.minimum(BRISK_M_S2 * move.time_s, enough_m_s) for move in powering[: top - 1]]
+    return weak + [np.zeros_like(enough_m_s, bool)] * (len(powering) - len(weak))
 
 
 def _moves(stretch: Stretch, traction: Traction, speeds_m_s: Array, unit_m_s: float) -> list[_Move]:

@@ -10,7 +10,7 @@ from notchwise.common import cues, image, scales
 from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
 from notchwise.tables.content import Choice, Nodes, Pace, Policy
-from notchwise.tables.decision import RISE_M_S, Solution, Stretch, solve
+from notchwise.tables.decision import RISE_M_S, Index, Solution, Stretch, prompt_cost_j_kg, solve
 from notchwise.tables.knots import ceiling_knots
 from notchwise.tables.traction import Traction
 
@@ -74,7 +74,7 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     prices_w_kg = _prices_w_kg(leg, traction)
     gentle_m_s = _gentle_curve_m_s(positions_m, ceiling_m_s, loads_m_s2, traction)
     unused_m_s = math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0))
-    aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(traction, driver)]
+    aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(leg, traction, driver)]
     curves_m_s = [np.hypot(gentle_m_s, to_m_s) for to_m_s in aims_m_s]
     stretches = [
         Stretch(positions_m, loads_m_s2, ceiling_m_s, each, floor_m_s, leg.cap_m_s, leg.street) for each in curves_m_s
@@ -84,11 +84,9 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     # A second more costs its price, so the slope of the cost against the price is the time.
     runs_s = np.maximum.accumulate(np.gradient(costs, prices_w_kg, axis=1), axis=1)
     style = costs.argmin(axis=0)
+    cues_braking = False
     if driver.reads_cues and len(solutions) > 1:
-        # A blend of paces would count on braking that this driver never does, so all but flat out brake alike.
-        # The least energy for a time is the highest, over all prices, of the cost less that time at the price.
-        energies = (costs - prices_w_kg * time_s).max(axis=1)
-        style[1:] = energies[0] >= energies[1]
+        style, cues_braking = _braking_by_cues(costs, prices_w_kg, time_s, driver)
     times_s = np.maximum.accumulate(runs_s[style, np.arange(PRICES)])
     unit_m_s = math.ceil(1000 * HEADROOM * ceiling_m_s.max() / image.MAX_CHOICE_SPEED) / 1000
     bounds_m_s = _run_up_m_s(leg, traction, nodes_m), ceiling_m_s[::REFINE]
@@ -108,7 +106,25 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
         speed_unit_m_s=unit_m_s,
         gentle_notch=traction.gentle_notch if len(aims_m_s) > 1 else 0,
         gentle_curve=ceiling_knots(positions_m, gentle_m_s, GENTLE_TOLERANCE_M_S),
+        cues_braking=cues_braking,
     )
+
+
+def _braking_by_cues(costs: Array, prices_w_kg: Array, time_s: float, driver: DriverModel) -> tuple[Index, bool]:
+    """By price, the style of braking for a driver who reads cues, and whether that takes a cue of its own.
+
+    Unaided, the driver uses the regenerative brake alone or not at all, which are the first and the last style. The
+    least energy for a time is the highest, over all prices, of the cost less that time at the price.
+    """
+    unaided = (costs[[0, -1]] - prices_w_kg * time_s).max(axis=1)
+    cued = costs.min(axis=0) + prompt_cost_j_kg(prices_w_kg, driver)
+    style = costs.argmin(axis=0)
+    if (cued - prices_w_kg * time_s).max() < unaided.min():
+        return style, True
+    # A blend of paces would count on braking that this driver never does, so all but flat out brake alike.
+    style[:] = 0 if unaided[0] < unaided[1] else len(costs) - 1
+    style[0] = 0 if costs[0, 0] < costs[-1, 0] else len(costs) - 1
+    return style, False
 
 
 def _nodes_m(leg: LegConditions, time_s: float) -> Array:
@@ -167,11 +183,11 @@ def _gentle_curve_m_s(positions_m: Array, ceiling_m_s: Array, loads_m_s2: Array,
     return speeds_m_s
 
 
-def _gentle_shares(traction: Traction, driver: DriverModel) -> tuple[float, ...]:
-    """A driver who reads cues chooses the braking, and uses the regenerative brake alone or not at all."""
+def _gentle_shares(leg: LegConditions, traction: Traction, driver: DriverModel) -> tuple[float, ...]:
+    """On a street, a driver who reads cues is never told when to brake, because the traffic decides that."""
     if not traction.gentle_notch or (driver.reads_cues and not traction.ladder.regenerates):
         return GENTLE_TO[-1:]
-    return (GENTLE_TO[0], GENTLE_TO[-1]) if driver.reads_cues else GENTLE_TO
+    return (GENTLE_TO[0], GENTLE_TO[-1]) if driver.reads_cues and leg.street else GENTLE_TO
 
 
 def _near_timetable(times_s: Array, time_s: float) -> list[int]:

@@ -23,9 +23,11 @@ class Traction:
     """The braking notch that costs least for a stop, or 0 if all cost the same."""
     full_scale_w_kg: float
     """The cost of drawing the current sensor's full scale, by which a price in kWh is turned into these costs."""
+    advised_m_s2: float | None = None
+    """The most acceleration that a cue may ask for."""
 
     @classmethod
-    def at_pantograph(cls, ladder: VehicleTables) -> "Traction":
+    def at_pantograph(cls, ladder: VehicleTables, advised_m_s2: float | None = None) -> "Traction":
         """The cost is the power drawn, scaled so that a joule of work at the best efficiency costs one."""
         efforts_m_s2 = ladder.efforts_m_s2[1]
         neutral = ladder.neutral
@@ -35,7 +37,7 @@ class Traction:
         returned = drawn[:neutral].sum(axis=1) / np.minimum(work_w_kg[:neutral].sum(axis=1), -1e-9)
         electric = np.count_nonzero(returned >= GENTLE_SHARE * returned[-1]) if ladder.regenerates else 0
         gentle_notch = int(electric) if electric < neutral else 0
-        return cls(ladder, drawn * best, len(drawn) - neutral - 1, gentle_notch, float(best))
+        return cls(ladder, drawn * best, len(drawn) - neutral - 1, gentle_notch, float(best), advised_m_s2)
 
     def in_windings(self, losses_w: Array) -> "Traction":
         """The cost is the heat in the windings, scaled so that full traction costs as much as at the pantograph."""
@@ -46,6 +48,12 @@ class Traction:
         """With only the notches whose effort is on average no more than this, as a limit on heating demands."""
         efforts_m_s2 = self.ladder.efforts_m_s2[1, self.ladder.neutral + 1 :]
         return replace(self, top=max(int(np.count_nonzero((efforts_m_s2 - most_m_s2).mean(axis=1) < 1e-6)), 1))
+
+    def comfortable_notch(self, loads_m_s2: Array) -> Array:
+        """For each load, the highest notch that keeps to the advised acceleration at every speed, or else the first."""
+        rates_m_s2 = (self.rate_m_s2(n + 1, self.speeds_m_s, loads_m_s2[:, None]).max(axis=1) for n in range(self.top))
+        most_m_s2 = (self.advised_m_s2 or np.inf) + 1e-9
+        return np.asarray(np.maximum(sum(each <= most_m_s2 for each in rates_m_s2), 1))
 
     @property
     def speeds_m_s(self) -> Array:

@@ -166,7 +166,7 @@ class Validation:
         if self.replay and self.replay.recording.handle is None:
             return None
         moving = self.trace["speed_m_s"] > 0
-        return float((self.trace["board.handle"] == self.trace["handle"])[moving].sum() / max(moving.sum(), 1))
+        return float((abs(self.trace["board.handle"] - self.trace["handle"]) < 1)[moving].sum() / max(moving.sum(), 1))
 
     @cached_property
     def hybrid(self) -> HybridResult | None:

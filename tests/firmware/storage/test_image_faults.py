@@ -67,7 +67,7 @@ def test_what_the_check_accepts_can_be_driven(tmp_path):
         ("vehicle", image.V_FLOOR_CWH, (1 << 30) - 1),
         ("vehicle", image.V_CAPACITY_CWH, 0),
         ("vehicle", image.V_FUEL + 1, (1 << 30) - 1),
-        ("leg", image.L_CHARGING, 1 << 30),
+        ("leg", image.L_FEATURES, 1 << 30),
         ("leg", image.L_PACES, 9),
         ("leg", image.L_PASSING, 200 << image.PASSING_SHIFT),
         ("times", 1, -1),

@@ -27,6 +27,7 @@ MAX_LENGTH_M = 10_000
 MIN_RADIUS_M = 5
 MAX_POWER_W_KG = 500
 """The most power per kilogram that is believed. It is over ten times that of a fast tram."""
+MAX_AUXILIARIES_W_KG = 5
 
 
 def check_vehicle(path: Path, vehicle: Vehicle) -> None:
@@ -59,6 +60,7 @@ def check_vehicle(path: Path, vehicle: Vehicle) -> None:
     ask(pull_n > 10 * vehicle.inertia_kg, f"{both} is more than its weight. Is the force in newtons for kilonewtons?")
     drag_n = float(vehicle.resistance.force_n(walking)[0])
     ask(drag_n >= pull_n, f"{drag_n / KILO:g} kN of resistance outweighs the traction. Newtons for kilonewtons?")
+    ask(vehicle.auxiliaries_w > MAX_AUXILIARIES_W_KG * vehicle.mass_kg, "the auxiliaries are too large. Watts for kW?")
     ask(float(vehicle.brakes.force_n(walking)[0]) < 0.01 * vehicle.inertia_kg, "the brakes have next to no force")
 
 

@@ -3,13 +3,15 @@
 import math
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from notchwise.errors import InputError
 from notchwise.formats.native import consist_sections
 from notchwise.formats.native.hybrid_section import HybridSection
+from notchwise.formats.native.typical import KINDS, with_typical_figures
 from notchwise.formats.text.schema import (
     Efficiency,
     NonNegative,
@@ -19,17 +21,38 @@ from notchwise.formats.text.schema import (
     Section,
     parse,
     require_format,
+    suggestion,
 )
 from notchwise.model.curve import Curve, Effort, Resistance
-from notchwise.model.drive import Drive, EvenDrive, Magnetisation, SeriesDrive, SeriesNotch
+from notchwise.model.drive import Drive, EvenDrive, Magnetisation, SeriesDrive, SeriesNotch, Starting
+from notchwise.model.handle import BANDS, CONTINUOUS, MAX_STEPS, Handle
 from notchwise.model.units import GRAVITY_M_S2, KILO, KMH, PERCENT, TONNE
 from notchwise.model.vehicle import Brakes, Car, Vehicle, Wheel
 
 FORMAT = "notchwise-vehicle"
-VERSION = 2
+VERSION = 3
 MAX_NOTCHES = 10
+DATA_SHEET = ("mass_t", "length_m", "max_speed_kmh", "line_voltage_v")
+"""With a `kind`, a file needs only these and its power."""
 
-Notches = Annotated[int, Field(ge=1, le=MAX_NOTCHES)]
+
+def _steps(value: object) -> object:
+    if value == "continuous":
+        return CONTINUOUS
+    if isinstance(value, bool) or value not in range(1, MAX_STEPS + 1):
+        raise ValueError(f'should be a whole number from 1 to {MAX_STEPS}, or "continuous"')
+    return value
+
+
+def _fine_steps(notches: int) -> int | None:
+    return None if 1 <= notches <= MAX_NOTCHES else notches
+
+
+def _bands(notches: int) -> int:
+    return notches if _fine_steps(notches) is None else BANDS
+
+
+Notches = Annotated[int, BeforeValidator(_steps)]
 Rate = Annotated[Number, Field(ge=0.02, le=5)]
 
 
@@ -57,10 +80,11 @@ class TractionSection(Section):
     max_power_kw: Positive
     efficiency_percent: Efficiency
     notches: Notches = 5
+    cue: Literal["share", "speed"] = "share"
 
     def drive(self) -> Drive:
         effort = Effort.level(self.max_force_kn * KILO, self.max_power_kw * KILO)
-        return EvenDrive(effort, self.efficiency_percent * PERCENT, self.notches)
+        return EvenDrive(effort, self.efficiency_percent * PERCENT, _bands(self.notches))
 
 
 class MagnetisationSection(Section):
@@ -94,6 +118,7 @@ class SeriesSection(Section):
     speed_cap_kmh: Positive | None = None
     magnetisation: MagnetisationSection = MagnetisationSection()
     max_current_a: Positive | None = None
+    starting: Starting = Starting.CHOPPER
     notches: Annotated[list[SeriesNotchSection], Field(max_length=MAX_NOTCHES)] = []
 
     @model_validator(mode="after")
@@ -118,6 +143,7 @@ class SeriesSection(Section):
             ladder=tuple(ladder or (SeriesNotch((self.max_current_a or 0) * n / 5) for n in range(1, 6))),
             magnetisation=Magnetisation(**self.magnetisation.model_dump()),
             speed_cap_m_s=self.speed_cap_kmh and self.speed_cap_kmh * KMH,
+            starting=self.starting,
         )
 
 
@@ -128,6 +154,7 @@ class BrakingSection(Section):
     electric_power_kw: Positive | None = None
     electric_fade_kmh: NonNegative = 0
     regeneration_percent: Annotated[Number, Field(ge=0, le=100)] = 0
+    line_takes_percent: Annotated[Number, Field(ge=10, le=100)] = 100
     notches: Notches = 5
 
     shoes: consist_sections.ShoesSection | None = None
@@ -147,12 +174,14 @@ class BrakingSection(Section):
             speeds = np.union1d(electric.xs, adhesion_n.xs)
             electric = Curve(tuple(speeds), tuple(np.minimum(electric(speeds), adhesion_n(speeds))))
         friction = Curve.level(ample_n if self.friction_force_kn is None else self.friction_force_kn * KILO)
+        line_share = self.line_takes_percent / 100 if self.regeneration_percent else 1.0
         return Brakes(
             electric=Effort(electric, (self.electric_power_kw or math.inf) * KILO),
             friction=Effort(self.shoes.force_n(self.shoes.force_kn * KILO) if self.shoes else friction),
-            regeneration_efficiency=self.regeneration_percent * PERCENT,
+            regeneration_efficiency=self.regeneration_percent * PERCENT * line_share,
             max_deceleration_m_s2=self.max_deceleration_m_s2,
-            notches=self.notches,
+            notches=_bands(self.notches),
+            line_share=line_share,
         )
 
 
@@ -163,6 +192,7 @@ class WheelSection(Section):
 
 class VehicleFile(OwnFile):
     name: str
+    kind: str | None = None
     assumed: list[str] = []
     mass_t: Positive
     load_t: NonNegative = 0
@@ -170,6 +200,8 @@ class VehicleFile(OwnFile):
     length_m: Annotated[Number, Field(ge=0, le=10_000)] = 0
     max_speed_kmh: Positive
     max_acceleration_m_s2: Rate | None = None
+    advised_acceleration_m_s2: Annotated[Number, Field(ge=0.2, le=5)] | None = None
+    auxiliaries_kw: Annotated[Number, Field(ge=0, le=5000)] = 0
     line_voltage_v: Annotated[int, Field(ge=24, le=50_000)] = 1500
     resistance: ResistanceSection
     traction: TractionSection | None = None
@@ -189,19 +221,56 @@ class VehicleFile(OwnFile):
             return self.traction.drive()
         return consist_sections.table_drive(self.notches, self.line_voltage_v)
 
+    def handle(self) -> Handle:
+        braking_steps = _fine_steps(self.braking.notches)
+        if not self.traction:
+            return Handle(None, braking_steps)
+        return Handle(_fine_steps(self.traction.notches), braking_steps, self.traction.cue == "share")
+
     @model_validator(mode="after")
     def _has_one_drive(self) -> Self:
         if sum(map(bool, (self.traction, self.series_motors, self.notches))) != 1:
             raise ValueError("give one of [traction], [series_motors] and notches")
         if self.cars and not self.length_m:
             raise ValueError("with cars, give the length_m of the vehicle at their head")
+        if self.hybrid and (self.auxiliaries_kw or self.braking.line_takes_percent < 100):
+            raise ValueError(
+                "a hybrid has no line, so leave out line_takes_percent, and put auxiliaries_kw in [hybrid]"
+            )
+        if self.traction and self.traction.cue == "speed" and not self.handle().is_fine:
+            raise ValueError(f'traction.cue = "speed" is for a handle that is continuous, or has over {BANDS} notches')
         consist_sections.table_drive(self.notches, self.line_voltage_v)
         return self
 
 
-def read_vehicle(path: Path, document: dict[str, Any]) -> Vehicle:
+def completed(path: Path, document: dict[str, Any]) -> dict[str, Any]:
+    """The document with the typical figures of its `kind`, if it has one."""
+    if "kind" not in document:
+        return document
+    if (kind := str(document["kind"])) not in KINDS:
+        raise InputError(f"{path}: there is no kind called {kind[:60]!r}; {suggestion(kind, list(KINDS))}")
+    lacking = [key for key in DATA_SHEET if not document.get(key)]
+    if not document.keys() & {"traction", "series_motors", "notches"}:
+        lacking.append("max_power_kw in [traction]")
+    if lacking:
+        raise InputError(f"{path}: a {kind} needs {' and '.join(lacking)} from its data sheet")
+    return with_typical_figures({"name": path.stem} | document)
+
+
+def _parsed(path: Path, document: dict[str, Any]) -> VehicleFile:
     require_format(path, document, FORMAT, VERSION)
-    file = parse(path, document, VehicleFile)
+    try:
+        return parse(path, completed(path, document), VehicleFile)
+    except InputError as error:
+        if "kind" in document or " is missing" not in str(error):
+            raise
+        kinds = ", ".join(f'"{kind}"' for kind in KINDS)
+        hint = f'For typical figures where a data sheet has none, add kind = "tram" at the top. The kinds are {kinds}.'
+        raise InputError(f"{error}\n{hint}") from None
+
+
+def read_vehicle(path: Path, document: dict[str, Any]) -> Vehicle:
+    file = _parsed(path, document)
     wheel = Wheel(file.wheel.diameter_mm / 1000, file.wheel.pulses_per_turn)
     head = Car((file.mass_t + file.load_t) * TONNE, file.length_m)
     hauled = [car for each in file.cars for car in each.cars()]
@@ -236,4 +305,7 @@ def read_vehicle(path: Path, document: dict[str, Any]) -> Vehicle:
         wheel=wheel,
         hybrid=file.hybrid.hybrid() if file.hybrid else None,
         assumed=tuple(file.assumed),
+        handle=file.handle(),
+        advised_acceleration_m_s2=file.advised_acceleration_m_s2 or math.inf,
+        auxiliaries_w=file.auxiliaries_kw * KILO,
     )

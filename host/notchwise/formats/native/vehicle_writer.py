@@ -10,12 +10,13 @@ import numpy as np
 import tomli_w
 
 from notchwise.formats.native.route_writer import comments
-from notchwise.formats.native.vehicle_file import FORMAT, VERSION
+from notchwise.formats.native.vehicle_file import FORMAT, VERSION, completed
 from notchwise.formats.text.documents import read_document
 from notchwise.model.units import KILO, KMH, PERCENT, TONNE, Array
 from notchwise.model.vehicle import Vehicle
 
 DRIVES = ("traction", "series_motors", "notches")
+RESISTANCE = ("running resistance", "resistance.")
 ROLLING_KEYS = ("constant_kn", "linear_kn_per_kmh", "generators_kw", "a", "b", "c")
 AIR_KEYS = ("quadratic_kn_per_kmh2", "e")
 LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-\d.e+]+,\n)+)\]")
@@ -40,13 +41,14 @@ class Measured(NamedTuple):
 def vehicle_text(path: Path, vehicle: Vehicle, measured: Measured, notes: Sequence[str]) -> str:
     """`vehicle` was read from `path`. A file in another format than ours is converted."""
     document = read_document(path)
-    document = (document if document.get("format") == FORMAT else _converted(vehicle)) | {"version": VERSION}
+    document = completed(path, document) if document.get("format") == FORMAT else _converted(vehicle)
+    document |= {"version": VERSION}
     if measured.resistance:
         factors = dict.fromkeys(ROLLING_KEYS, measured.resistance[0]) | dict.fromkeys(AIR_KEYS, measured.resistance[1])
         drag = document["resistance"]
         for section in (drag, drag.get("coasting", {}), drag.get("welded", {}), *document.get("cars", ())):
             section |= {key: _short(section[key] * factor) for key, factor in factors.items() if key in section}
-        document["assumed"] = [what for what in document.get("assumed", ()) if what != "running resistance"]
+        document["assumed"] = [what for what in document.get("assumed", ()) if not what.startswith(RESISTANCE)]
     if measured.notches:
         document = {key: value for key, value in document.items() if key not in DRIVES}
         document["notches"] = _notches(measured.notches)

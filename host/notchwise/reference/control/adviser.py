@@ -8,6 +8,7 @@ from notchwise.reference.control.cues import Cue, Setting
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Forecast, Proposal, Start, ticks_for
 from notchwise.reference.control.pace import PaceCurve, Point
+from notchwise.reference.control.regeneration import regeneration
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
 from notchwise.reference.control.speed_law import SpeedLaw
@@ -165,7 +166,9 @@ class Adviser:
         short = left_m >= tuning.HERE_M and now.speed_m_s**2 < -2 * now.coasting_m_s2 * left_m
         climbs = short and now.position_m >= self.leg.stop_curve_m
         limits_m_s = self.limit_m_s, self.limit_ahead_m_s
-        setting = Setting(self.tables.cue_timing, street, told_in_s, *limits_m_s, pull_m_s2, climbs)
+        timing, fine = self.tables.cue_timing, self.tables.vehicle.handle.is_fine
+        braking = regeneration(now, self.law, timing.delay_s)
+        setting = Setting(timing, street, told_in_s, *limits_m_s, pull_m_s2, climbs, braking, fine)
         if self.cue.step(now, setting) or not self.start:
             self._begin(now)
         self.wait_s = max(leave_in_s, 0.0) if self.cue.cue == cues.WAIT else 0.0
@@ -190,6 +193,10 @@ class Adviser:
         cue, servo, proposal = self.cue, self.servo, self.cue.proposal
         out.cue = cue.cue
         out.cue_notch = cue.notch
+        handle = self.tables.vehicle.handle
+        out.cue_percent = 100 * cue.notch // self.dynamics.top if handle.is_fine and handle.names_share else 0
+        out.regenerate = int(cue.regenerate)
+        out.regenerate_in_s = cue.regenerate_in_s
         out.cue_kmh = cue.kmh
         out.then = cue.then
         out.next_cue, out.next_at_m, out.next_notch, out.next_m_s, out.next_then = proposal

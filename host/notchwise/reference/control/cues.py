@@ -7,6 +7,7 @@ from typing import NamedTuple
 from notchwise.common import board_tuning, cues, scales, tuning
 from notchwise.model.units import KMH
 from notchwise.reference.control.forecast import Proposal
+from notchwise.reference.control.regeneration import Regeneration
 from notchwise.reference.control.situation import Situation
 from notchwise.tables.content import CueTiming
 from notchwise.tick import TICK_S
@@ -29,6 +30,8 @@ class Setting(NamedTuple):
     """What the cue's notch would give."""
     climbs_to_stop: bool
     """The envelope only falls for the stop, which a coast would not reach."""
+    regeneration: Regeneration = Regeneration()
+    fine_handle: bool = False
 
 
 @dataclass
@@ -52,6 +55,8 @@ class Cue:
     """Rises while the driver brakes, and falls otherwise."""
     due_s: float = math.inf
     """Until the proposal is shown."""
+    regenerate: bool = False
+    regenerate_in_s: float = 0.0
 
     def transition(self, now: Situation, setting: Setting) -> int:
         proposal = self.proposal
@@ -93,7 +98,23 @@ class Cue:
         elif change != cues.STAY:
             self._show_proposal(now, setting)
             self.age_s *= change != cues.PROMPT
-        return change != cues.STAY
+        return self._step_regeneration(setting) or change != cues.STAY
+
+    def _step_regeneration(self, setting: Setting) -> bool:
+        """Whether the cue to regenerate has just come."""
+        self.regenerate_in_s = 0.0
+        if self.regenerate:
+            self.regenerate = not setting.regeneration.is_over
+        elif self.cue in (cues.COAST, cues.HOLD) and not self.braking_ticks:
+            due_s = max(setting.regeneration.due_s, setting.timing.spacing_s - self.age_s)
+            if due_s < TICK_S / 2:
+                self._show_bare(cues.COAST)
+                self.regenerate = True
+                self.age_s = 0.0
+                return True
+            if due_s < tuning.NOTICE_S + TICK_S / 2:
+                self.regenerate_in_s = round(due_s / TICK_S) * TICK_S
+        return False
 
     def _watch_driver(self, now: Situation) -> None:
         self.age_s = min(self.age_s + TICK_S, LONG_AGO_S)
@@ -114,7 +135,7 @@ class Cue:
             return math.inf
         if self.cue == cues.WAIT:
             return max(setting.leave_in_s, timing.spacing_s - self.age_s, 0.0)
-        stopping = self.braking_ticks or now.speed_m_s < tuning.STOPPING_M_S
+        stopping = self.braking_ticks or self.regenerate or now.speed_m_s < tuning.STOPPING_M_S
         if now.standing or (proposal.cue == cues.POWER and stopping):
             return math.inf
         at_m = proposal.at_m
@@ -141,12 +162,14 @@ class Cue:
         notice_s = timing.delay_s + tuning.REVISE_SPACINGS * timing.spacing_s
         near = now.speed_m_s + max(setting.pull_m_s2, 0.0) * notice_s >= min(self.aim_m_s, shown_m_s)
         wrong = abs(self.aim_m_s - shown_m_s) > (tuning.STREET_REVISE_M_S if setting.street else timing.revise_m_s)
-        return free and in_time and ((near and wrong) or (self.proposal.notch != self.notch and not setting.street))
+        other_notch = abs(self.proposal.notch - self.notch) > setting.fine_handle
+        return free and in_time and ((near and wrong) or (other_notch and not setting.street))
 
     def _show_bare(self, cue: int) -> None:
         self.cue = cue
         self.notch = self.kmh = self.then = 0
-        self.aim_m_s = self.pending_s = 0.0
+        self.aim_m_s = self.pending_s = self.regenerate_in_s = 0.0
+        self.regenerate = False
         self.due_s = math.inf
         self.proposal = Proposal()
 

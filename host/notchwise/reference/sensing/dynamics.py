@@ -74,6 +74,15 @@ class Dynamics:
         rates_m_s2 = [self.acceleration_m_s2(notch, speed_m_s, track_m_s2) for notch in notches]
         return rates_m_s2, [self.read(self.currents, notch, *place) for notch in notches]
 
+    def within_band_m_s2(self, handle: int, current: float, rates_m_s2: list[float], currents: list[float]) -> float:
+        """What a fine handle gives that draws this current. The lists are those of `survey`."""
+        row = self.neutral + handle
+        if (band := currents[row] / handle) < tuning.CURRENT_NOISE_SHARE:
+            return rates_m_s2[row]
+        share = _within((current - currents[row]) / band, 1.0)
+        upper = row + 1 if share > 0 and handle < self.top else row
+        return rates_m_s2[row] + (rates_m_s2[upper] - rates_m_s2[upper - 1]) * share
+
     def learn_drag(self, expected_m_s2: float, measured_m_s2: float) -> None:
         """To be called while coasting."""
         self.drag_ticks = min(self.drag_ticks + 1, board_tuning.MOST_DRAG_TICKS)

@@ -14,6 +14,7 @@ class HandleFilter:
         """By handle position: the costs of a notch down, of staying and of a notch up."""
         self.notches = range(-dynamics.neutral, dynamics.top + 1)
         self.costs = [0.0 if notch == 0 else tuning.MAX_COST for notch in self.notches]
+        self.unsure_line = tables.vehicle.brakes.line_share < 1
         self.handle = self.steady_ticks = 0
         self._before = 0, 0
 
@@ -29,6 +30,8 @@ class HandleFilter:
         """The acceleration is None while it tells nothing: standing or slipping. The lists are by notch."""
         neutral = self.dynamics.neutral
         costs = []
+        if self.unsure_line:
+            currents = [min(current, 0.0)] * neutral + currents[neutral:]
         for row, expected in enumerate(currents):
             cost = self._way_in(row, cue_notch + neutral)
             if at_rest and row < neutral:

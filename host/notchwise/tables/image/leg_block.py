@@ -15,8 +15,9 @@ def leg_block(leg: LegTables) -> list[float]:
     words: list[float] = [0] * image.LEG_HEADER_WORDS
     words[image.L_LENGTH_MM] = leg.length_m * 1000
     words[image.L_STOP_CURVE_MM] = leg.stop_curve_m * 1000
-    words[image.L_CHARGING] = image.GRID_AT_START if leg.charging else 0
-    words[image.L_CHARGING] += image.FILL_AT_END if leg.fills_at_end else 0
+    words[image.L_FEATURES] = image.GRID_AT_START if leg.charging else 0
+    words[image.L_FEATURES] += image.FILL_AT_END if leg.fills_at_end else 0
+    words[image.L_FEATURES] += image.CUES_BRAKING if policy.cues_braking else 0
     words[image.L_PACES] = len(policy.paces)
     for word, (node, share) in enumerate(leg.passing, image.L_PASSING):
         words[word] = node << image.PASSING_SHIFT | round(share * 2**12)

@@ -57,7 +57,7 @@ def solve_limits(
     """`data` is a sound image of the current version. By default `made` is today, and `length_m` the image's."""
     parts = Unpacked(data)
     about = about_of(data)
-    traction = Traction.at_pantograph(ladder_of_words(parts.car))
+    traction = Traction.at_pantograph(ladder_of_words(parts.car), about.get("advised_m_s2"))
     length_m = length_m or about.get("length_m")
     trips = trips_of(parts, [trip["stops"] for trip in about["trips"]])
     zones, notes = zones_of(trips, limits, length_m or ASSUMED_LENGTH_M)

@@ -51,7 +51,7 @@ def ladder_of_words(car: Words) -> VehicleTables:
         resistance_m_s2=car[image.V_RESISTANCE_Q2 : image.V_MOVES_Q8] / Q2,
         least_m_s2=car[image.V_LEAST_Q2] / Q2,
         most_m_s2=car[image.V_MOST_Q2] / Q2,
-        regenerates=bool(car[image.V_REGENERATES]),
+        regenerates=bool(car[image.V_FEATURES] & image.REGENERATES),
         full_scale_a=car[image.V_FULL_SCALE_A],
         storage_full_scale_a=car[image.V_STORAGE_FULL_SCALE_A],
     )
@@ -93,7 +93,8 @@ def _policy_of(leg: Words) -> Policy:
     by_pace = leg[leg[image.L_CHOICES_AT] :].reshape(-1, leg[image.L_PACES]).T.tolist()
     paces = (Pace(times_s[at], math.nan, aims_m_s[at], tuple(map(choice, row))) for at, row in enumerate(by_pace))
     nodes = Nodes(*(curve_of(leg, image.L_NODES_AT) / [[1000], [1000], [Q2]]).tolist())
-    return Policy(nodes, tuple(paces), unit_m_s, int(leg[image.L_GENTLE_NOTCH]), _knots(leg, image.L_GENTLE_AT))
+    gentle = int(leg[image.L_GENTLE_NOTCH]), _knots(leg, image.L_GENTLE_AT)
+    return Policy(nodes, tuple(paces), unit_m_s, *gentle, bool(leg[image.L_FEATURES] & image.CUES_BRAKING))
 
 
 def _pacing_of(words: list[int]) -> Pacing:
@@ -136,14 +137,14 @@ class Unpacked:
             next_stop="",
             length_m=float(block[image.L_LENGTH_MM] / 1000),
             times=LegTimes(times[0] / 1000, times[1] / 1000, times[2] / 1000, _pacing_of(self.pacings[times[3]])),
-            charging=bool(block[image.L_CHARGING] & image.GRID_AT_START),
+            charging=bool(block[image.L_FEATURES] & image.GRID_AT_START),
             policy=_policy_of(block),
             envelope=_knots(block, image.L_ENVELOPE_AT),
             stop_curve_m=float(block[image.L_STOP_CURVE_MM] / 1000),
             track_positions_m=(track[0] / 1000).tolist(),
             track_m_s2=(track[1] / Q2).tolist(),
             rules=rules_of(block, image.L_RULES_AT),
-            fills_at_end=bool(block[image.L_CHARGING] & image.FILL_AT_END),
+            fills_at_end=bool(block[image.L_FEATURES] & image.FILL_AT_END),
             passing=tuple((node, share / 2**12) for node, share in points if node or share),
         )
 

@@ -13,6 +13,7 @@ from notchwise.formats.native.language_file import ENGLISH, load_language
 from notchwise.model.driver import SKILLED, DriverModel
 from notchwise.model.hybrid import Hybrid, Strategy
 from notchwise.model.units import KMH, KWH, Array
+from notchwise.model.vehicle import Vehicle
 from notchwise.planning.line import Plan, Progress, no_progress
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import CueTiming, Tables
@@ -71,9 +72,11 @@ def _check_range(tables: Tables) -> None:
 
 def _about(tables: Tables) -> dict[str, object]:
     hybrid = tables.vehicle.hybrid
+    advised_m_s2 = tables.vehicle.advised_acceleration_m_s2
     return {
         "vehicle": tables.vehicle.name,
         "length_m": tables.vehicle.length_m,
+        **({"advised_m_s2": advised_m_s2} if advised_m_s2 < np.inf else {}),
         "time_zone": tables.time_zone,
         "driver": asdict(tables.driver),
         "fuel_price_per_kg": hybrid and hybrid.fuel_price_kg,
@@ -101,7 +104,8 @@ def _vehicle_block(tables: Tables) -> Array:
         image.V_FULL_SCALE_A: ladder.full_scale_a,
         image.V_STORAGE_FULL_SCALE_A: ladder.storage_full_scale_a,
         image.V_VOLTAGE_V: vehicle.line_voltage_v,
-        image.V_REGENERATES: ladder.regenerates,
+        image.V_FEATURES: _features(vehicle),
+        image.V_AUXILIARIES_W: vehicle.auxiliaries_w,
         **driver_fields(tables.driver, tables.cue_timing),
         **(_hybrid_fields(vehicle.hybrid) if vehicle.hybrid else {}),
     }
@@ -111,6 +115,16 @@ def _vehicle_block(tables: Tables) -> Array:
     currents = np.round(ladder.currents * scales.FULL_SCALE)
     packed = currents * 2**image.CURRENT_SHIFT + np.round(ladder.efforts_m_s2 * Q2) + image.EFFORT_BIAS
     return np.concatenate([words, packed[1].ravel(), packed[::2, ladder.neutral + 1 :].ravel()])
+
+
+def _features(vehicle: Vehicle) -> int:
+    present = {
+        image.REGENERATES: vehicle.brakes.regeneration_efficiency > 0,
+        image.UNSURE_LINE: vehicle.brakes.line_share < 1,
+        image.FINE_HANDLE: vehicle.handle.is_fine,
+        image.NAMES_SHARE: vehicle.handle.is_fine and vehicle.handle.names_share,
+    }
+    return sum(bit for bit, has in present.items() if has)
 
 
 def driver_fields(driver: DriverModel, cue_timing: CueTiming) -> dict[int, float]:

@@ -36,7 +36,7 @@ def _meter(trace: Trace, world: World) -> Check:
     """The limit grows by what the day's sensors hide: the line voltage, and noise that counts as energy both ways."""
     drawn_j = max(float(trace["drawn_j"].max(initial=0.0)), LEAST_METERED_J)
     off_j = np.maximum(*(np.abs(trace[f"board.{name}"] - trace[name]) for name in ("drawn_j", "returned_j")))
-    noise_j = world.sensors.noise * world.sensors.traction_w * len(trace) * TICK_S / 2
+    noise_j = world.sensors.noise * world.sensors.traction_w * len(trace) * TICK_S / 2 + world.sensors.switched_j
     limit = METER_SHARE + abs(world.sensors.voltage_ratio - 1) + noise_j / drawn_j
     return worst_tick("energy meter off the truth", off_j / drawn_j / PERCENT, limit / PERCENT, "% of traction")
 
