@@ -10,6 +10,8 @@ from notchwise.tables.content import CueTiming, VehicleTables
 
 SPACING_S = 2.0
 """After the slowest reaction to one prompt, a driver has this long before the next."""
+GAP_SPACINGS = 2
+"""A higher speed before a limit needs a prompt to begin and one to end."""
 ON_TIME_S = 0.6
 ON_TIME_PER_SPREAD = 2.0
 """Lateness that is left alone: 0.6 s, and 2 s more for each second that reactions spread over."""
@@ -47,7 +49,18 @@ def until_prompted_m_s(positions_m: Array, limits_m_s: Array, cue_timing: CueTim
     for at in np.flatnonzero(limits_m_s[1:] > limits_m_s[:-1]):
         after = slice(at, np.searchsorted(positions_m, positions_m[at] + limits_m_s[at] * cue_timing.delay_s))
         drawn_out_m_s[after] = np.minimum(drawn_out_m_s[after], limits_m_s[at])
-    return drawn_out_m_s
+    return _without_short_gaps(positions_m, drawn_out_m_s, cue_timing)
+
+
+def _without_short_gaps(positions_m: Array, limits_m_s: Array, cue_timing: CueTiming) -> Array:
+    """A limit holds from the stop or the limit before it, where a cue in between would be withdrawn at once."""
+    closed_m_s = limits_m_s.copy()
+    for at in np.flatnonzero(limits_m_s[1:] < limits_m_s[:-1]) + 1:
+        limit_m_s = limits_m_s[at]
+        begins = np.flatnonzero(limits_m_s[:at] <= limit_m_s).max(initial=0)
+        if positions_m[at] - positions_m[begins] < limit_m_s * GAP_SPACINGS * cue_timing.spacing_s:
+            closed_m_s[begins:at] = np.minimum(closed_m_s[begins:at], limit_m_s)
+    return closed_m_s
 
 
 def on_time_s(driver: DriverModel) -> float:

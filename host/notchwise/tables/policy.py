@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from notchwise.common import cues, image, scales
+from notchwise.common import cues, image, scales, tuning
 from notchwise.model.driver import DRAW_UP_M_S, SPEED_ERROR_M_S, DriverModel
 from notchwise.model.units import Array
 from notchwise.tables.content import Choice, Nodes, Pace, Policy
@@ -74,7 +74,8 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
     prices_w_kg = _prices_w_kg(leg, traction)
     gentle_m_s = _gentle_curve_m_s(positions_m, ceiling_m_s, loads_m_s2, traction)
     unused_m_s = math.sqrt(max((ceiling_m_s**2 - gentle_m_s**2).max(), 0))
-    aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(leg, traction, driver)]
+    may_cue = not leg.street and unused_m_s > tuning.LEAST_REGENERATION_M_S
+    aims_m_s = [round(share * unused_m_s, 3) for share in _gentle_shares(traction, driver, may_cue)]
     curves_m_s = [np.hypot(gentle_m_s, to_m_s) for to_m_s in aims_m_s]
     stretches = [
         Stretch(positions_m, loads_m_s2, ceiling_m_s, each, floor_m_s, leg.cap_m_s, leg.street) for each in curves_m_s
@@ -183,11 +184,11 @@ def _gentle_curve_m_s(positions_m: Array, ceiling_m_s: Array, loads_m_s2: Array,
     return speeds_m_s
 
 
-def _gentle_shares(leg: LegConditions, traction: Traction, driver: DriverModel) -> tuple[float, ...]:
-    """On a street, a driver who reads cues is never told when to brake, because the traffic decides that."""
+def _gentle_shares(traction: Traction, driver: DriverModel, may_cue: bool) -> tuple[float, ...]:
+    """No cue to brake is tried on a street, where the traffic decides that, nor where it could gain next to nothing."""
     if not traction.gentle_notch or (driver.reads_cues and not traction.ladder.regenerates):
         return GENTLE_TO[-1:]
-    return (GENTLE_TO[0], GENTLE_TO[-1]) if driver.reads_cues and leg.street else GENTLE_TO
+    return (GENTLE_TO[0], GENTLE_TO[-1]) if driver.reads_cues and not may_cue else GENTLE_TO
 
 
 def _near_timetable(times_s: Array, time_s: float) -> list[int]:
