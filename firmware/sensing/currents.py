@@ -35,7 +35,7 @@ def _take_off_auxiliaries(s: ptr32, car: ptr32) -> None:
     if waiting and 0 <= current_q14 <= tuned.MOST_AUXILIARIES_FACTOR * usual_q14:
         s[state.AUXILIARIES_TICKS] = min(s[state.AUXILIARIES_TICKS] + 1, tuned.AUXILIARIES_TICKS)
         surprise_q20 = (current_q14 - usual_q14 << 6) - s[state.AUXILIARIES_Q20]
-        s[state.AUXILIARIES_Q20] += surprise_q20 // s[state.AUXILIARIES_TICKS]
+        s[state.AUXILIARIES_Q20] += (surprise_q20 + (s[state.AUXILIARIES_TICKS] >> 1)) // s[state.AUXILIARIES_TICKS]
     elif not s[state.STANDING]:
         s[state.AUXILIARIES_TICKS] = 0
     s[state.CURRENT_Q14] = max(current_q14 - usual_q14 - (s[state.AUXILIARIES_Q20] + 32 >> 6), -32767)

@@ -72,7 +72,10 @@ def estimate_handle(s: ptr32, car: ptr32, rolling: int) -> None:
             best = row
     for word in range(state.PATH_COSTS_Q8, state.PATH_COSTS_Q8 + rows):
         s[word] = min(s[word] - least_q8, tuned.MAX_COST_Q8)
-    s[state.STEADY_TICKS] = min(s[state.STEADY_TICKS] + 1, 0xFFFF) if best - neutral == s[outputs.HANDLE] else 0
+    # A fine handle may rest on the edge between two bands.
+    wavers = 1 if car[image.V_FEATURES] & image.FINE_HANDLE and min(best - neutral, s[outputs.HANDLE]) > 0 else 0
+    moved = abs(best - neutral - s[outputs.HANDLE])
+    s[state.STEADY_TICKS] = min(s[state.STEADY_TICKS] + 1, 0xFFFF) if moved <= wavers else 0
     s[outputs.HANDLE] = best - neutral
 
 

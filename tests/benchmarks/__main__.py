@@ -13,6 +13,7 @@ SECTIONS = (
     "driving",
     "streets",
     "not_as_planned",
+    "modern",
     "sumo",
     "hybrid",
     "hybrid_duty",

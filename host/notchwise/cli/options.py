@@ -6,7 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 Vehicle = Annotated[
-    str, Argument(metavar="VEHICLE", help="A vehicle file, or a bundled one: kt4su, hybrid-demu, freight-train.")
+    str,
+    Argument(
+        metavar="VEHICLE",
+        help="A vehicle file, or a bundled one: kt4su, low-floor-tram, metro-unit, hybrid-demu, freight-train.",
+    ),
 ]
 Route = Annotated[
     str,

@@ -14,6 +14,7 @@ class HandleFilter:
         """By handle position: the costs of a notch down, of staying and of a notch up."""
         self.notches = range(-dynamics.neutral, dynamics.top + 1)
         self.costs = [0.0 if notch == 0 else tuning.MAX_COST for notch in self.notches]
+        self.fine = tables.vehicle.handle.is_fine
         self.unsure_line = tables.vehicle.brakes.line_share < 1
         self.handle = self.steady_ticks = 0
         self._before = 0, 0
@@ -61,4 +62,5 @@ class HandleFilter:
         """Take this to be the handle's position in this tick."""
         before, steady_ticks = self._before
         self.handle = handle
-        self.steady_ticks = steady_ticks + 1 if handle == before else 0
+        wavers = self.fine and min(handle, before) > 0  # A fine handle may rest on the edge between two bands.
+        self.steady_ticks = steady_ticks + 1 if abs(handle - before) <= wavers else 0
