@@ -193,6 +193,11 @@ class Navigator:
         same = unit.tables is not None and search.departure == unit.tables.departure
         if same and unit.is_under_way() and (search.position_mm or self.unit.state[outputs.PHASE] == codes.DWELL):
             return
+        gone_back = (
+            search.leg == search.lost_leg and search.position_mm < search.lost_mm - satellite_tuning.FIRST_STOP_MM
+        )
+        if same and gone_back and not (unit.is_under_way() or self.here.is_settled()):
+            return  # A vehicle does not go backwards, but a fix may have jumped.
         if not same:
             self._chosen = GUESSED if search.leg and search.line == ANY_LINE else GIVEN
         position_mm = search.position_mm + self._run_um // 1000
