@@ -17,6 +17,7 @@ from notchwise.report.files import picture_format, write_file
 
 INK, BLUE, ORANGE, GREEN, RED, GREY = "#1c2430", "#1769aa", "#e08a00", "#2e8b57", "#c0392b", "#9aa3ad"
 MOST_STOP_NAMES = 40
+NAME_LETTERS = 24
 Subject = TypeVar("Subject")
 
 
@@ -47,14 +48,23 @@ def panels(*heights: float, width: float = 10.5) -> tuple[Figure, list[Axes]]:
 
 
 def legend_below(figure: Figure) -> None:
-    figure.legend(loc="outside lower center", ncols=6)
+    figure.legend(loc="outside lower center", ncols=7)
+
+
+def short_name(name: str) -> str:
+    name = "".join(filter(str.isprintable, name))
+    return name if len(name) <= NAME_LETTERS else f"{name[: NAME_LETTERS - 1]}…"
 
 
 def mark_stops(axes: Axes, stops: Sequence[Stop]) -> None:
-    """Write the stops' names along the top of axes whose x is in km."""
-    shown = stops[:: len(stops) // MOST_STOP_NAMES + 1]
+    """Write the stops' names along the top of axes whose x is in km. A name that would touch the last is left out."""
+    room_m = (stops[-1].position_m - stops[0].position_m) / MOST_STOP_NAMES
+    shown = [stops[0]]
+    for stop in stops[1:]:
+        if stop.position_m - shown[-1].position_m >= room_m:
+            shown.append(stop)
     top = axes.secondary_xaxis("top")
-    names = ["".join(filter(str.isprintable, stop.name))[:24] for stop in shown]
+    names = [short_name(stop.name) for stop in shown]
     top.set_xticks([stop.position_m / KILO for stop in shown], names, rotation=35, ha="left", fontsize=8)
     top.spines["top"].set_visible(False)
 

@@ -11,7 +11,18 @@ from notchwise.formats.imports.maps.laying import Laid
 from notchwise.model.route import Route, Steps
 from notchwise.model.service.geometry import offset_m
 from notchwise.model.units import KILO, KMH, PERMILLE
-from notchwise.report.figures import BLUE, GREEN, GREY, INK, MOST_STOP_NAMES, ORANGE, RED, legend_below, mark_stops
+from notchwise.report.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    MOST_STOP_NAMES,
+    ORANGE,
+    RED,
+    legend_below,
+    mark_stops,
+    short_name,
+)
 
 DRAWN_POINTS = 2000
 
@@ -67,8 +78,7 @@ def _draw_map(axes: Axes, route: Route, structures: dict[str, tuple[Steps, str]]
         x_km, y_km = (float(np.interp(stop.position_m, known_m, axis)) for axis in places_km)
         axes.plot(x_km, y_km, "o", color=INK, markersize=3)
         if number % (len(route.stops) // MOST_STOP_NAMES + 1) == 0:
-            name = "".join(filter(str.isprintable, stop.name))[:24]
-            axes.annotate(name, (x_km, y_km), (4, 2), textcoords="offset points", fontsize=7)
+            axes.annotate(short_name(stop.name), (x_km, y_km), (4, 2), textcoords="offset points", fontsize=7)
 
 
 def _draw_relief(heights: Axes, slopes: Axes, relief: Relief) -> None:

@@ -60,7 +60,6 @@ class CardRun(NamedTuple):
 class CardLeg(NamedTuple):
     leg: int
     start: str
-    end: str
     length_m: float
     allowed_s: float
     on_time: CardRun
@@ -91,9 +90,9 @@ def cab_card(plan: Plan, tables: Tables) -> CabCard:
             alone = _leg_alone(tables, index)
             board.ensure_image(write_image(alone))
             on_time, late = (_drive(board, _typical_day(replace(plan, legs=(leg,)), alone, s)) for s in (0.0, late_s))
-            start, end = plan.route.stops[leg.leg - 1 : leg.leg + 1]
+            start = plan.route.stops[leg.leg - 1]
             allowed_s = alone.trips[0].legs[0].times.timetabled_s - BOARDING_S
-            legs.append(CardLeg(leg.leg, start.name, end.name, leg.length_m, allowed_s, on_time, late))
+            legs.append(CardLeg(leg.leg, start.name, leg.length_m, allowed_s, on_time, late))
     return CabCard(late_s, tuple(legs))
 
 
@@ -120,13 +119,14 @@ def _typical_day(plan: Plan, tables: Tables, late_s: float) -> World:
 def _drive(board: Client, world: World) -> CardRun:
     """The doors are open until the vehicle is ready, so the first cue is the one for the time at which it leaves."""
     motion = world.motion
+    ready_s = world.scenario.held_s[0]
     readout = Readout()
     steps: list[Step] = []
     board.start()
     while not (world.arrived or world.abandoned):
         inputs = world.inputs()._replace(buttons=codes.DOORS_OPEN if world.doors_open else 0)
         shown = readout(board.tick(inputs))
-        held = shown.cue == cues.WAIT and world.clock_s >= BOARDING_S and shown.wait_s >= LEAST_WAIT_S
+        held = shown.cue == cues.WAIT and world.clock_s >= ready_s and shown.wait_s >= LEAST_WAIT_S
         prompts = len(world.prompts.seen)
         world.step(shown)
         prompted = len(world.prompts.seen) > prompts and not (steps and _holds_alike(steps[-1].shown, shown))
