@@ -28,10 +28,13 @@ STYLE = """
 """
 
 
-def cue_phrase(shown: Outputs) -> str:
+def cue_phrase(shown: Outputs, fine_handle: bool = False) -> str:
     """One cue in the card's words, as HTML. What a driver looks for is bold."""
+    if shown.regenerate:
+        return "Regen"
     if shown.cue == cues.POWER:
-        return f"Power {shown.cue_notch} up to <b>{shown.cue_kmh}</b>, then {cues.NAMES[shown.then]}"
+        how = f"{shown.cue_percent} % " if shown.cue_percent else "" if fine_handle else f"{shown.cue_notch} "
+        return f"Power {how}up to <b>{shown.cue_kmh}</b>, then {cues.NAMES[shown.then]}"
     if shown.cue == cues.HOLD:
         return f"Hold <b>{shown.cue_kmh}</b>"
     if shown.cue == cues.WAIT:
@@ -44,6 +47,7 @@ def card_html(result: Validation) -> str:
     if result.error or any(check.failed for check in result.agreement):
         return "<p>There is no card, because the board was not found to show the cues that these files give.</p>"
     card = cab_card(result.plan, result.world.tables)
+    rows = "".join(_row(leg, result.plan.vehicle.handle.is_fine) for leg in card.legs)
     head = (
         f'<tr><th class="title" colspan="3">{_title(result)}</th></tr><tr class="columns">'
         f"<th>From</th><th>Leaving on time</th><th>Leaving {card.late_s:.0f} s late</th></tr>"
@@ -52,7 +56,7 @@ def card_html(result: Validation) -> str:
         '<p class="screen note">Each leg was driven twice more on the firmware, by a driver who makes no errors, and '
         "these are the cues that it showed. The card prints on pages of its own. "
         '<label><input type="checkbox" class="alone"> Print only the card</label></p>'
-        f'<section class="card"><table><col><col><col><thead>{head}</thead>{"".join(map(_row, card.legs))}'
+        f'<section class="card"><table><col><col><col><thead>{head}</thead>{rows}'
         f'<tfoot><tr><td colspan="3">{_key(result, card)}</td></tr></tfoot></table></section>'
     )
 
@@ -79,23 +83,25 @@ def _key(result: Validation, card: CabCard) -> str:
         f"These cues are for a run that nothing holds up. When less than {card.late_s:.0f} s late, expect "
         "something between the two."
     )
+    if any(leg.policy.cues_braking for leg in result.world.tables.trips[0].legs):
+        text += " Regen is the regenerative brake alone, until the stop needs more."
     if any(departure.times for departure in result.world.tables.trips[0].departures):
         text += " Departures with other running times than these get other cues."
     return text
 
 
-def _row(leg: CardLeg) -> str:
+def _row(leg: CardLeg, fine_handle: bool) -> str:
     minutes, seconds = divmod(round(leg.allowed_s), 60)
     return (
         f"<tr><th><b>{escape(leg.start)}</b>"
         f"<small>leg {leg.leg}: {_distance(leg.length_m)} in {minutes}:{seconds:02}&nbsp;min</small></th>"
-        f"<td>{_cell(leg.on_time)}</td><td>{_cell(leg.late)}</td></tr>"
+        f"<td>{_cell(leg.on_time, fine_handle)}</td><td>{_cell(leg.late, fine_handle)}</td></tr>"
     )
 
 
-def _cell(run: CardRun) -> str:
+def _cell(run: CardRun, fine_handle: bool) -> str:
     steps = "".join(
-        f'<div class="step">{_place(step)}<span>{_sign(step.shown.cue)}{cue_phrase(step.shown)}</span></div>'
+        f'<div class="step">{_place(step)}<span>{_sign(step.shown)}{cue_phrase(step.shown, fine_handle)}</span></div>'
         for step in run.steps
     )
     if run.arrival_late_s is None:
@@ -116,10 +122,10 @@ def _distance(length_m: float) -> str:
     return f"{max(round(length_m, -1), 10):.0f}&nbsp;m" if length_m < 2 * KILO else f"{length_m / KILO:.1f}&nbsp;km"
 
 
-def _sign(cue: int) -> str:
+def _sign(shown: Outputs) -> str:
     """The sign that the display has for a cue."""
     shapes = []
-    for kind, at in cues.SIGNS[cue]:
+    for kind, at in cues.REGENERATION_SIGN if shown.regenerate else cues.SIGNS[shown.cue]:
         if kind == cues.BOX:
             shapes.append(f'<rect x="{at[0]}" y="{at[1]}" width="{at[2]}" height="{at[3]}"/>')
         elif kind == cues.RING:

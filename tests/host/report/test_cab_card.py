@@ -94,3 +94,10 @@ def test_the_printed_card_has_every_cue_and_says_if_the_validation_failed(result
 )
 def test_a_cue_in_the_cards_words(shown, phrase):
     assert cue_phrase(shown) == phrase
+
+
+def test_a_fine_handle_and_the_cue_to_regenerate_have_their_own_words():
+    power = Outputs(cue=cues.POWER, cue_notch=8, cue_kmh=40, then=cues.COAST)
+    assert cue_phrase(replace(power, cue_percent=80), True) == "Power 80 % up to <b>40</b>, then coast"
+    assert cue_phrase(power, True) == "Power up to <b>40</b>, then coast"
+    assert cue_phrase(Outputs(cue=cues.COAST, regenerate=1)) == "Regen"
