@@ -10,7 +10,7 @@ import numpy as np
 from notchwise.model.law import Law
 from notchwise.model.service.geometry import Shape
 from notchwise.model.service.timetable import Departure, PassingPoint, Timing
-from notchwise.model.street import HoldUp, SlowPlace, Street
+from notchwise.model.street import QUIET, STOPPING_LOSS_S, HoldUp, SlowPlace, Street
 from notchwise.model.units import KMH, Array
 
 LEAST_SPEED_KMH = 15.0
@@ -146,6 +146,14 @@ class Route:
             return end.hold_ups or ()
         per_run = self.street.halts_per_km * (end.position_m - start.position_m) / 1000
         return (HoldUp(per_run, self.street.halt_s),) if per_run else ()
+
+    def halts_on(self, leg: int) -> tuple[HoldUp, ...]:
+        """Its hold-ups. A leg that gives only `hold_up_s` gets as many of the street's halts as lose that time."""
+        end = self.stops[leg]
+        if end.hold_ups is None and end.hold_up_s:
+            halt_s = (self.street or QUIET).halt_s
+            return (HoldUp(end.hold_up_s / (halt_s + STOPPING_LOSS_S), halt_s),)
+        return self.hold_ups_on(leg)
 
     def passed_share(self, stop: int) -> float:
         """The chance that the vehicle runs through a stop. Stops count from 0."""

@@ -22,6 +22,8 @@ LONGEST_DWELL_FACTOR = 1.6
 SLOWED_TO_M_S = (10 * KMH, 20 * KMH)
 SLOWED_FOR_M = (15.0, 45.0)
 """Assumed: traffic slows a vehicle to a speed in the first range, over a length in the second."""
+STOPPING_LOSS_S = 8.0
+"""Assumed: what braking for a halt and starting again lose, beyond the wait."""
 
 
 class HoldUp(NamedTuple):

@@ -11,8 +11,6 @@ from notchwise.simulation.traffic import Halt, Traffic
 
 CLEAR_OF_STOPS_M = 10.0
 """A standstill nearer to a stop than this is a part of the dwell, so no halt is drawn there."""
-STOPPING_LOSS_S = 8.0
-"""Assumed: what braking for a halt and starting again lose, beyond the wait."""
 
 
 def random_street(route: Route, legs: range, seed: int) -> Traffic:
@@ -22,7 +20,7 @@ def random_street(route: Route, legs: range, seed: int) -> Traffic:
     for stop, leg in enumerate(legs, 1):
         start, end = route.stops[leg - 1 : leg + 1]
         dice = np.random.default_rng(Random(f"street {seed} {leg} {end.position_m:.0f}").getrandbits(64))
-        halts = tuple(_halts(_hold_ups(route, street, leg), start.position_m, end.position_m, dice))
+        halts = tuple(_halts(route.halts_on(leg), start.position_m, end.position_m, dice))
         traffic += Traffic(halts, tuple(_slowings(street, start.position_m, end.position_m, dice)))
         if leg == legs[-1]:
             break
@@ -31,14 +29,6 @@ def random_street(route: Route, legs: range, seed: int) -> Traffic:
         else:
             traffic += Traffic(dwells_s={stop: float(street.dwells_at(dice.random(1), end.dwell_s)[0])})
     return traffic
-
-
-def _hold_ups(route: Route, street: Street, leg: int) -> tuple[HoldUp, ...]:
-    """A leg that gives only the time that it usually loses gets as many of the street's halts as lose that time."""
-    end = route.stops[leg]
-    if end.hold_ups is None and end.hold_up_s:
-        return (HoldUp(end.hold_up_s / (street.halt_s + STOPPING_LOSS_S), street.halt_s),)
-    return route.hold_ups_on(leg)
 
 
 def _halts(hold_ups: tuple[HoldUp, ...], from_m: float, to_m: float, dice: np.random.Generator) -> Iterator[Halt]:
