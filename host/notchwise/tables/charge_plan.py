@@ -1,10 +1,11 @@
 """The table for the look-ahead strategy: by position, the levels of charge at which the best choice changes.
 
 The legs are worked through from the last. Each is planned for several kinds of day, and what a state costs from a stop
-onwards is the mean over those days. So the plan does not count on knowing how a later leg will go.
+onwards is the mean over those days. So the plan does not count on knowing how a later leg will go. On
+every day, each step also bears the cost of a halt between stops, times the chance that one begins there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,8 @@ from notchwise.planning.hybrid.load import TICK_S, Load, load_of_ticks
 from notchwise.planning.line import Plan
 from notchwise.tables import rehearsal
 from notchwise.tables.content import ChargeRule, LegTables, VehicleTables
-from notchwise.tables.rehearsal import STEP_S, RehearsedRun, rehearse
+from notchwise.tables.halt_risk import HaltCosts, halt_chances, halts_to_expect, pooled_waits_s
+from notchwise.tables.rehearsal import STEP_S, RehearsedRun, rehearse, rehearse_halt
 
 MOST_RULES = 120
 START_MARGIN = 0.5
@@ -41,6 +43,9 @@ def charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -
     full_scale_w = ladder.full_scale_a * plan.vehicle.line_voltage_v
     assert hybrid
     after = end_states(hybrid, hybrid.refill_price_j(plan.route.stops[plan.legs[-1].leg].charging))
+    halts = [halts_to_expect(plan.route, leg.leg) for leg in plan.legs]
+    halt = rehearse_halt(ladder, full_scale_w, max(max(leg.policy.nodes.speeds_m_s) for leg in legs))
+    halt_costs = HaltCosts(hybrid, halt, pooled_waits_s([each for on_leg in halts for each in on_leg]))
     rules = []
     for index in range(len(legs) - 1, -1, -1):
         leg = legs[index]
@@ -49,7 +54,11 @@ def charge_rules(plan: Plan, legs: Sequence[LegTables], ladder: VehicleTables) -
         for case in rehearsal.TRAFFIC_CASES:
             run = rehearse(leg.policy, ladder, full_scale_w, plan.legs[index].time_s, case)
             load = _load(hybrid, run, max(standing_s - case.late_s, STEP_S), leg.charging)
-            days.append(_Rehearsal(case.chance, run, load, ChargeCosts(hybrid, load, after, _risks(hybrid, load))))
+            speeds_m_s = np.interp(load.position_m, run.position_m, run.speed_m_s)
+            halting = halt_chances(halts[index], load.position_m, speeds_m_s, halt.braking.lengths_m(speeds_m_s))
+            # A heavier vehicle has the energy of a faster one.
+            risks = _risks(hybrid, load, halt_costs, halting, speeds_m_s * case.mass_ratio**0.5)
+            days.append(_Rehearsal(case.chance, run, load, ChargeCosts(hybrid, load, after, risks)))
         rules.append(_leg_rules(hybrid, days, leg.length_m))
         starts = zip(*(day.costs.at_start for day in days), strict=True)
         chances = [day.chance for day in days]
@@ -67,11 +76,19 @@ def _load(hybrid: Hybrid, run: RehearsedRun, standing_s: float, at_socket: bool)
     return load_of_ticks(hybrid, traction_w, socket, 0 * traction_w, position_m, by_tick(run.peak_w))
 
 
-def _risks(hybrid: Hybrid, load: Load) -> Array:
+def _risks(
+    hybrid: Hybrid, load: Load, halt_costs: HaltCosts, halting: Array, speeds_m_s: Array
+) -> Callable[[int], States]:
     """Nearly empty, unexpected demand forces a start. Nearly full, unexpected braking energy cannot be stored."""
     empty = (1 - np.linspace(0, 1, LEVELS) / EDGE_SHARE).clip(min=0)
     idling_cost = hybrid.diesel.fuel_kg_s.ys[0] * hybrid.fuel_price_kg * load.step_s
-    return np.outer(idling_cost * (1 - load.at_socket), EMPTY_RISK * empty + FULL_RISK * empty[::-1])
+    edges = idling_cost * (EMPTY_RISK * empty + FULL_RISK * empty[::-1])
+
+    def risk(step: int) -> States:
+        at_edges = edges * (1 - load.at_socket[step])
+        return States(*(at_edges + halting[step] * each for each in halt_costs.at(speeds_m_s[step])))
+
+    return risk
 
 
 def _leg_rules(hybrid: Hybrid, days: Sequence[_Rehearsal], length_m: float) -> tuple[ChargeRule, ...]:

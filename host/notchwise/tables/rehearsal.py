@@ -8,10 +8,13 @@ import numpy as np
 
 from notchwise.common import cues, scales, tuning
 from notchwise.model.units import Array
+from notchwise.planning.hybrid.load import TICK_S
 from notchwise.tables.content import Knots, Policy, VehicleTables
 
 STEP_S = 1.0
 LAST_M = 0.5
+LEAST_RATE_M_S2 = 0.1
+"""Near its top speed a vehicle hardly gains any more. A restart is taken to gain at least this, so that it ends."""
 
 
 class TrafficCase(NamedTuple):
@@ -43,13 +46,52 @@ class RehearsedRun(NamedTuple):
     """Whether the cue is to power."""
 
 
+class Ramp(NamedTuple):
+    """Between rest and speed at one notch. Each has a value for every tick, from the end at which the vehicle rests."""
+
+    speed_m_s: Array
+    traction_w: Array
+
+    def powers_until(self, speed_m_s: float) -> Array:
+        return self.traction_w[self.speed_m_s < speed_m_s]
+
+    def lengths_m(self, speeds_m_s: Array) -> Array:
+        return np.asarray(np.interp(speeds_m_s, self.speed_m_s, self.speed_m_s.cumsum() * TICK_S))
+
+
+class RehearsedHalt(NamedTuple):
+    braking: Ramp
+    restart: Ramp
+    top_m_s: float
+
+
+def rehearse_halt(ladder: VehicleTables, full_scale_w: float, top_m_s: float) -> RehearsedHalt:
+    """On level track, with the regenerative brake alone, which needs most room, and a restart at full power."""
+    powers_w = _link_powers_w(ladder, full_scale_w)
+    returned_w = -powers_w[ladder.neutral - 1 :: -1].sum(axis=1)
+    regenerating = ladder.neutral - 1 - int(np.argmax(returned_w >= 0.99 * returned_w.max()))
+    points_m_s = ladder.speed_step_m_s * np.arange(scales.SPEED_POINTS)
+
+    def ramp(row: int) -> Ramp:
+        free_m_s2 = ladder.efforts_m_s2[1, row] - ladder.resistance_m_s2
+        rates_m_s2 = np.abs(free_m_s2.clip(ladder.least_m_s2, ladder.most_m_s2)).clip(min=LEAST_RATE_M_S2)
+        times_s = np.append(0.0, np.cumsum(2 * ladder.speed_step_m_s / (rates_m_s2[1:] + rates_m_s2[:-1])))
+        ticks_s = np.arange(0, np.interp(top_m_s, points_m_s, times_s) + TICK_S, TICK_S)
+        return Ramp(np.interp(ticks_s, times_s, points_m_s), np.interp(ticks_s, times_s, powers_w[row]))
+
+    return RehearsedHalt(ramp(regenerating), ramp(-1), top_m_s)
+
+
 def rehearse(
     policy: Policy, ladder: VehicleTables, full_scale_w: float, time_s: float, case: TrafficCase
 ) -> RehearsedRun:
     """The run at the pace that keeps the timetable in that case, or comes nearest to it."""
-    paces = range(len(policy.paces))
-    times_s = [len(_run(policy, ladder, 0.0, pace, case.mass_ratio).position_m) * STEP_S for pace in paces]
-    pace = float(np.interp(time_s - case.late_s, np.maximum.accumulate(times_s), paces))
+    times_s = []
+    for stored in range(len(policy.paces)):
+        times_s.append(len(_run(policy, ladder, 0.0, stored, case.mass_ratio).position_m) * STEP_S)
+        if times_s[-1] > time_s - case.late_s:
+            break
+    pace = float(np.interp(time_s - case.late_s, np.maximum.accumulate(times_s), range(len(times_s))))
     return _run(policy, ladder, full_scale_w, pace, case.mass_ratio)
 
 
@@ -61,6 +103,7 @@ def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float
     gentle_to_m_s = (1 - share) * faster.gentle_to_m_s + share * slower.gentle_to_m_s
     at_m = speed_m_s = hold_m_s = 0.0
     cue, notch = cues.POWER, nearer.choices[1].notch
+    link_powers_w = _link_powers_w(ladder, full_scale_w)
     rows: list[tuple[float, ...]] = []
     while at_m < policy.nodes.positions_m[-1] - LAST_M:
         node = bisect_right(policy.nodes.positions_m, at_m)
@@ -86,12 +129,18 @@ def _run(policy: Policy, ladder: VehicleTables, full_scale_w: float, pace: float
         next_m_s = min(next_m_s, _speed_at(policy.nodes, next_m), speed_m_s + ladder.most_m_s2 * STEP_S)
         next_m_s = max(next_m_s, min(tuning.DRAW_UP_M_S, max(reach_m_s[-1], tuning.CREEP_M_S)))
 
-        powers_w = ladder.currents[1, :, point] * full_scale_w
+        powers_w = link_powers_w[:, point]
         higher = min(int(np.searchsorted(reach_m_s, next_m_s - 1e-6)), len(powers_w) - 1)
         rows.append((at_m, speed_m_s, np.interp(next_m_s, reach_m_s, powers_w), powers_w[higher], cue == cues.POWER))
         at_m = at_m + (speed_m_s + next_m_s) / 2 * STEP_S
         speed_m_s = float(next_m_s)
     return RehearsedRun(*np.array(rows or [(0.0,) * len(RehearsedRun._fields)]).T)
+
+
+def _link_powers_w(ladder: VehicleTables, full_scale_w: float) -> Array:
+    """By notch and speed. A rheostatic brake has a current too, but gives nothing to the link."""
+    powers_w: Array = ladder.currents[1] * full_scale_w
+    return powers_w if ladder.regenerates else powers_w.clip(min=0)
 
 
 def _speed_at(curve: Knots, at_m: float) -> float:

@@ -4,6 +4,7 @@ A state is the charge, whether the diesel runs, and how many more steps must pas
 plant's limits, the cost of a start and the least times on and off are those that the board works under.
 """
 
+from collections.abc import Callable
 from dataclasses import astuple
 from typing import NamedTuple
 
@@ -86,16 +87,16 @@ def cheapest_bill(hybrid: Hybrid, load: Load, end_price_j: float | None = None) 
 class ChargeCosts:
     """The least cost from each step of a load to its end, where the states cost `end`.
 
-    `risks` is for a trip that may not go as planned. It adds a cost to each step and level of charge. The result is
+    `risks` is for a trip that may not go as planned. It gives what a step adds to each state's cost. The result is
     then `to_go`, and there is no bill.
     """
 
-    def __init__(self, hybrid: Hybrid, load: Load, end: States, risks: Array | None = None) -> None:
+    def __init__(self, hybrid: Hybrid, load: Load, end: States, risks: Callable[[int], States] | None = None) -> None:
         self.hybrid = hybrid
         self.load = load
         self.levels_j = charge_levels_j(hybrid.storage)
         start_cost = hybrid.diesel.start_fuel_kg * hybrid.fuel_price_kg
-        self.to_go = np.zeros((0 if risks is None else len(risks), 4, LEVELS))
+        self.to_go = np.zeros((0 if risks is None else len(load.demand_w), 4, LEVELS))
         """By step: with the diesel off, only just stopped, on, and only just started."""
         self._after: list[States] = []
         after = end
@@ -105,7 +106,9 @@ class ChargeCosts:
                 for running in (0, 1)
             )
             if risks is not None:
-                off, on = off + risks[step], on + risks[step]
+                risk = risks(step)
+                off += risk.off
+                on += risk.on
                 self.to_go[step] = off[0], off[-1], on[0], on[-1]
             else:  # Only differences count, and they are small enough for single precision.
                 self._after.append(States(*((costs - after.off[0, -1]).astype(np.float32) for costs in after)))
