@@ -310,6 +310,9 @@ END_MARGIN_SHARE = 1 / 4
 is only an estimate."""
 SHORTFALL_SHARE = 1 / 64
 """A demand within this share of what the plant can give counts as cut. The sensor sees only what was delivered."""
+MOST_RISE_SHARE = 1 / 32
+"""A rising demand is expected to rise as much again in the next tick, up to this share of the storage's rating. A
+larger rise is a step to another notch, and does not go on."""
 LEAST_LOAD_SHARE = 1 / 16
 """Energy from the diesel is priced as if at this share of full power or more. Near idle its price has no bound."""
 CLIMB_M_S2 = 0.05

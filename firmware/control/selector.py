@@ -5,7 +5,7 @@ from firmware.control.hybrid_accounts import PRICE_UNIT, account, book_fuel, bur
 from firmware.curves import knot_before
 from firmware.fixed import muldiv
 from firmware.sensing.currents import power_of
-from firmware.sensing.dynamics import current_of
+from firmware.sensing.dynamics import current_of, rate_of
 from shared import board_tuning as tuned
 from shared import codes, cues, image, outputs, scales
 from shared.compat import ptr32
@@ -42,8 +42,7 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
         at_mm = 0 if s[state.STANDING] and phase == codes.DWELL else max(s[outputs.POSITION_MM], tuned.FIRST_RULE_MM)
         rule = knot_before(leg, leg[image.L_RULES_AT], at_mm)
         wanted = _rule_wants_diesel(s, leg[rule + image.RULE_DIESEL], level)
-        if held_cwh < reserve_cwh or _must_run_on(s, car, held_cwh, demand_w):
-            wanted = True
+        wanted = wanted or held_cwh < reserve_cwh or _must_run_on(s, car, leg, held_cwh, demand_w)
         set_point_w = _rule_set_point(car, leg[rule + image.RULE_DIESEL], level, demand_w)
         plugged = plugged if level < _level_in(leg[rule + image.RULE_GRID], image.PLUG_BELOW) else 0
         grid_w = grid_w if level < _level_in(leg[rule + image.RULE_GRID], image.GRID_BELOW) else 0
@@ -69,7 +68,8 @@ def step_selector(s: ptr32, car: ptr32, leg: ptr32) -> None:
         s[outputs.STORAGE_W] = -grid_w
     else:
         # A storage at its limit holds the traction current down, so the demand never shows as more than that.
-        _switch(s, car, wanted or max(demand_w, coming_w) > give_w - (give_w >> tuned.SHORTFALL_SHIFT))
+        peak_w = max(_next_demand(s, car, demand_w), coming_w)
+        _switch(s, car, wanted or peak_w > give_w - (give_w >> tuned.SHORTFALL_SHIFT))
         _split(s, car, set_point_w, demand_w, give_w, take_w)
 
 
@@ -100,26 +100,66 @@ def _rule_set_point(car: ptr32, levels: int, level: int, demand_w: int) -> int:
     return demand_w if level < _level_in(levels, image.SPARE_BELOW) else 0
 
 
-def _must_run_on(s: ptr32, car: ptr32, held_cwh: int, demand_w: int) -> bool:
-    """A running diesel is not stopped if power is due within its least time off, or the storage would not last."""
+def _must_run_on(s: ptr32, car: ptr32, leg: ptr32, held_cwh: int, demand_w: int) -> bool:
+    """A running diesel is not stopped if power may be due within its least time off, or the storage would not last."""
     if not s[outputs.FLAGS] & codes.DIESEL_ON:
         return False
     bridge_cwh = muldiv(min(demand_w, car[image.V_DISCHARGE_W]), car[image.V_MIN_OFF_TICKS], scales.WATT_TICKS_PER_CWH)
     if held_cwh - car[image.V_RESERVE_CWH] < bridge_cwh:
         return True
-    off_ticks = car[image.V_MIN_OFF_TICKS]
-    reach_mm = s[outputs.POSITION_MM] + muldiv(s[outputs.SPEED_MM_S], off_ticks, scales.TICKS_PER_S)
-    soon = s[outputs.NEXT_AT_MM] <= reach_mm and s[outputs.WAIT_MS] <= off_ticks * scales.TICK_MS
-    return s[outputs.CUE] == cues.POWER or (s[outputs.NEXT_CUE] == cues.POWER and soon)
+    return _may_need_power(s, car, leg)
+
+
+def _may_need_power(s: ptr32, car: ptr32, leg: ptr32) -> bool:
+    """Whether the advice may call for the diesel before it could start again."""
+    cue = s[outputs.CUE]
+    off_ms = car[image.V_MIN_OFF_TICKS] * scales.TICK_MS
+    if cue == cues.WAIT:
+        return s[outputs.WAIT_MS] <= off_ms
+    if cue == cues.NO_CUE:
+        return False
+    # A change of cue drops the proposal, so nothing is known until the next forecast is in.
+    if cue == cues.POWER or cue != s[state.MISS_CUE]:
+        return True
+    reach_mm = s[outputs.POSITION_MM] + muldiv(s[outputs.SPEED_MM_S], off_ms + car[image.V_CUE_DELAY_MS], 1000)
+    if s[outputs.NEXT_CUE] == cues.POWER and s[outputs.NEXT_AT_MM] <= reach_mm:
+        return True
+    if cue != cues.HOLD:
+        return False
+    # While the vehicle is late its pace quickens, and any forecast may bring power.
+    quickening = s[outputs.LATE_MS] > car[image.V_ON_TIME_MS] and s[outputs.PACE_Q12] > 0
+    return quickening or _demand_at(s, car, _holding_notch(s, car, leg, reach_mm)) > car[image.V_DISCHARGE_W]
+
+
+def _holding_notch(s: ptr32, car: ptr32, leg: ptr32, to_mm: int) -> int:
+    """The weakest notch that keeps the speed on the steepest track from here to a position, or else the top one."""
+    knot = knot_before(leg, leg[image.L_NODES_AT], s[outputs.POSITION_MM])
+    last = knot_before(leg, leg[image.L_NODES_AT], to_mm)
+    load_q2 = leg[knot + image.K_LOAD_Q2]
+    while knot < last:
+        knot += image.KNOT_WORDS
+        load_q2 = max(load_q2, leg[knot + image.K_LOAD_Q2])
+    notch = 0
+    while notch < car[image.V_TRACTION_NOTCHES] and rate_of(s, car, notch, s[outputs.SPEED_MM_S], load_q2) < 0:
+        notch += 1
+    return notch
 
 
 def _coming_demand(s: ptr32, car: ptr32) -> int:
     """The demand once the cue is followed, so that the diesel can start in time. No traction if braking."""
     notch = max(s[outputs.CUE_NOTCH], s[outputs.NEXT_NOTCH] if s[outputs.COUNTDOWN_TICKS] else 0)
-    if s[outputs.HANDLE] < 0:
-        notch = 0
+    return _demand_at(s, car, notch if s[outputs.HANDLE] >= 0 else 0)
+
+
+def _demand_at(s: ptr32, car: ptr32, notch: int) -> int:
     current_q14 = current_of(car, notch, s[outputs.SPEED_MM_S] + tuned.SOON_MM_S, s[state.VOLTAGE_Q20])
     return power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]) + car[image.V_AUXILIARIES_W]
+
+
+def _next_demand(s: ptr32, car: ptr32, demand_w: int) -> int:
+    """A demand that is rising, a tick from now. The last tick's is what the set-points still add up to."""
+    rise_w = demand_w - s[outputs.DIESEL_W] - s[outputs.STORAGE_W]
+    return demand_w + min(max(rise_w, 0), car[image.V_DISCHARGE_W] >> tuned.MOST_RISE_SHIFT)
 
 
 def _strategy_wants_diesel(s: ptr32, car: ptr32, load_w: int) -> bool:

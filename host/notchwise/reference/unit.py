@@ -8,6 +8,7 @@ from notchwise.common import board_tuning, codes, cues, outputs, scales, tuning
 from notchwise.reference import ties
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
+from notchwise.reference.control.power_need import PowerNeed
 from notchwise.reference.control.selector import Demand, Selector
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
@@ -239,22 +240,17 @@ class ReferenceUnit:
         self.adviser.show(shown)
         leg = self.adviser.leg
         done = self.phase == codes.DONE
-        coming = dynamics.read(
-            dynamics.currents,
-            max(shown.cue_notch, shown.next_notch if shown.countdown_s else 0) if handle >= 0 else 0,
-            *dynamics.place(self.odometry.speed_m_s + tuning.SOON_M_S),
-        )
+        need = PowerNeed(selector.hybrid, dynamics, self.full_scale_w, self.position_m, self.odometry.speed_m_s)
+        coming = max(shown.cue_notch, shown.next_notch if shown.countdown_s else 0) if handle >= 0 else 0
         waiting = self.phase == codes.DWELL and shown.cue != cues.POWER
         at_stop = self.odometry.standing and self.phase == codes.DWELL
         rule_m = 0.0 if at_stop else max(self.position_m, tuning.FIRST_RULE_M)
-        off_s = selector.diesel.min_off_s
-        soon = shown.next_at_m <= self.position_m + self.odometry.speed_m_s * off_s and shown.wait_s <= off_s
         situation = Demand(
             traction_w=power_w,
-            coming_w=coming * self.full_scale_w + selector.hybrid.auxiliaries_w,
+            coming_w=need.demand_w(coming),
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
-            powering=shown.cue == cues.POWER or (shown.next_cue == cues.POWER and soon),
+            powering=need.may_come(self.adviser, shown),
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=rule_at(leg, rule_m) if self.phase in UNDER_WAY else None,
         )

@@ -1,13 +1,18 @@
+from dataclasses import replace
+
 import pytest
-from support.firmware.controllers import kernel, made_tables, read, started
+from support.firmware.controllers import LEG, Kernel, kernel, made_tables, read, reference, started
 from support.firmware.states import selections
 
 from firmware import state
 from firmware.control import hybrid_accounts, selector
 from firmware.control.selector import step_selector
 from notchwise.model.hybrid import Strategy
+from notchwise.reference.control.power_need import PowerNeed
+from notchwise.tables.content import Nodes
 from notchwise.tables.image.writer import CWH_J, price_unit_j, write_image
-from shared import codes, image, outputs, scales
+from notchwise.tick import Outputs
+from shared import codes, cues, image, outputs, scales
 
 
 def booked(s, ledger, rest, unit):
@@ -76,7 +81,18 @@ def test_the_storage_rests_within_a_quarter_of_the_reserve_of_either_end(held_cw
     [(689_063, 0, 0), (689_064, 0, codes.DIESEL_ON), (689_063, 9, 0), (689_064, 9, codes.SHORTFALL)],
 )
 def test_a_64th_under_the_limit_the_diesel_starts_or_else_there_is_a_shortfall(demand_w, locked_ticks, flags):
-    assert read(selected(TRACTION_W=demand_w - 50_000, LOCKED_TICKS=locked_ticks), "FLAGS") == (flags,)
+    s = selected(TRACTION_W=demand_w - 50_000, STORAGE_W=demand_w, LOCKED_TICKS=locked_ticks)
+    assert read(s, "FLAGS") == (flags,)
+
+
+@pytest.mark.parametrize(
+    ("last_w", "demand_w", "starts"),
+    [(670_937, 680_000, 0), (670_936, 680_000, 1), (0, 667_188, 0), (0, 667_189, 1), (700_000, 689_064, 1)],
+)
+def test_the_diesel_starts_a_tick_before_a_rising_demand_outgrows_the_storage(last_w, demand_w, starts):
+    """The limit is 689,063, and a rise counts for up to 21,875."""
+    s = selected(TRACTION_W=demand_w - 50_000, STORAGE_W=last_w)
+    assert read(s, "FLAGS") == (codes.DIESEL_ON * starts,)
 
 
 @pytest.mark.parametrize(("auxiliaries_w", "flags"), [(700_000, 0), (700_001, codes.DIESEL_ON)])
@@ -117,7 +133,60 @@ def test_a_storage_over_half_full_that_refuses_the_grid_is_full(measured_w, told
 )
 def test_the_diesel_runs_on_unless_the_storage_can_bridge_its_600_ticks_off(held_cwh, demand_w, runs_on):
     k, car = hybrid()
-    assert selector._must_run_on(k.state(FLAGS=codes.DIESEL_ON), car, held_cwh, demand_w) == runs_on
+    s = k.state(FLAGS=codes.DIESEL_ON, CUE=cues.NO_CUE)
+    assert selector._must_run_on(s, car, k.leg, held_cwh, demand_w) == runs_on
+
+
+def may_need_power(cue, **words):
+    """At 20 m/s, with 30 s off and a cue's delay of 2 s, so that it looks 640 m ahead. Late is over 3 s."""
+    k, car = hybrid(CUE_DELAY_MS=2000, ON_TIME_MS=3000)
+    s = k.state(**{"CUE": cue, "MISS_CUE": cue, "SPEED_MM_S": 20_000} | words)
+    return selector._may_need_power(s, car, k.leg)
+
+
+@pytest.mark.parametrize(("wait_ms", "needed"), [(30_000, True), (30_001, False)])
+def test_a_departure_is_foreseen_by_a_vehicle_that_stands_short_of_the_mark(wait_ms, needed):
+    assert may_need_power(cues.WAIT, SPEED_MM_S=0, POSITION_MM=-300, WAIT_MS=wait_ms) == needed
+
+
+@pytest.mark.parametrize(("cue", "needed"), [(cues.COAST, True), (cues.HOLD, True), (cues.NO_CUE, False)])
+def test_power_may_come_until_there_has_been_a_forecast_under_the_new_cue(cue, needed):
+    assert may_need_power(cue, MISS_CUE=cues.POWER) == needed
+    assert not may_need_power(cue)
+
+
+@pytest.mark.parametrize(("at_mm", "needed"), [(640_000, True), (640_200, False)])
+def test_power_that_is_proposed_counts_within_the_time_off_and_the_cues_delay(at_mm, needed):
+    assert may_need_power(cues.COAST, NEXT_CUE=cues.POWER, NEXT_AT_MM=at_mm) == needed
+
+
+@pytest.mark.parametrize(
+    ("cue", "late_ms", "pace_q12", "needed"),
+    [(cues.HOLD, 3001, 1, 1), (cues.HOLD, 3000, 1, 0), (cues.HOLD, 3001, 0, 0), (cues.COAST, 3001, 1, 0)],
+)
+def test_power_may_come_to_a_late_vehicle_that_holds_a_speed_and_is_not_flat_out(cue, late_ms, pace_q12, needed):
+    assert may_need_power(cue, LATE_MS=late_ms, PACE_Q12=pace_q12) == needed
+
+
+@pytest.mark.parametrize(
+    ("position_m", "load_m_s2", "needed"),
+    [(100, 0.10, False), (100, 0.12, True), (100, 1.0, True), (50, 0.12, False), (810, 0.12, False)],
+)
+def test_power_is_needed_to_hold_a_speed_on_a_climb_ahead_that_is_too_much_for_the_storage(
+    position_m, load_m_s2, needed
+):
+    """The climb is from 700 to 800 m. Notch 3, the last that the storage can feed, has 540 kW at the wheel.
+
+    At 20 m/s that is 27 kN. Less 5.6 kN of resistance, it holds 204 t against 0.105 m/s2.
+    """
+    nodes = Nodes([0, 700, 800, 1000], [30, 30, 30, 0], [0, load_m_s2, 0, 0])
+    paces = tuple(replace(pace, choices=pace.choices[:4]) for pace in LEG.policy.paces)
+    tables = made_tables("hybrid-demu", leg=replace(LEG, policy=replace(LEG.policy, nodes=nodes, paces=paces)))
+    k, unit = Kernel(tables), reference(tables)
+    s = k.state(CUE=cues.HOLD, MISS_CUE=cues.HOLD, SPEED_MM_S=20_000, POSITION_MM=1000 * position_m)
+    unit.adviser.miss_cue = cues.HOLD
+    need = PowerNeed(tables.vehicle.hybrid, unit.dynamics, unit.full_scale_w, position_m, 20)
+    assert selector._may_need_power(s, k.car, k.leg) == need.may_come(unit.adviser, Outputs(cue=cues.HOLD)) == needed
 
 
 @pytest.mark.parametrize(("level", "flags", "expected"), [

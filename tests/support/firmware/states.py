@@ -118,7 +118,9 @@ def selections(strategy, count=500):
         advice, coming, unit.filter.handle = (pick((0, 0, 0, 1, -1, top, random.randint(1, top))) for _ in range(3))
         track_q2 = pick((0, 200, 201))
         unit.adviser.cue.notch, unit.track_m_s2 = max(advice, 0), track_q2 / 4000
-        unit.adviser.cue.cue = pick((cues.POWER, cues.HOLD, cues.COAST))
+        unit.adviser.cue.cue = pick((cues.POWER, cues.HOLD, cues.HOLD, cues.COAST, cues.WAIT, cues.NO_CUE))
+        unit.adviser.miss_cue = pick((unit.adviser.cue.cue,) * 3 + (cues.POWER,))
+        it.diesel_w = pick((123_456, max(traction_w + 40_000 - it.storage_w, 0)))
         next_cue, next_mm = pick((cues.POWER, cues.COAST)), at_mm + random.randrange(-1000, 600_000)
         unit.adviser.cue.proposal, unit.adviser.cue.due_s = Proposal(next_cue, next_mm / 1000, coming), 1.0
         unit.adviser.wait_s, it.offset_readings = pick((0, 0, 30, 31)), pick((0, 30, 31, 127, 128, 128, 128, 128))
@@ -130,8 +132,7 @@ def selections(strategy, count=500):
             STORAGE_FAULT_TICKS=it.fault_ticks, STORAGE_DOUBT_TICKS=it.doubt_ticks, STORAGE_W=it.storage_w,
             RAW_STORAGE=raw, MEASURED_STORAGE_W=round((raw - scales.ADC_ZERO) * count_w), TRACTION_W=traction_w,
             PHASE=phase, POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, STANDING=standing, CUE_NOTCH=max(advice, 0),
-            DIESEL_W=123_456,
-            NEXT_NOTCH=coming,
+            DIESEL_W=it.diesel_w, NEXT_NOTCH=coming, MISS_CUE=unit.adviser.miss_cue,
             COUNTDOWN_TICKS=20, HANDLE=unit.filter.handle, TRACK_Q2=track_q2, CUE=unit.adviser.cue.cue,
             NEXT_CUE=next_cue, NEXT_AT_MM=next_mm, WAIT_MS=1000 * unit.adviser.wait_s,
             OFFSET_READINGS=it.offset_readings,

@@ -19,7 +19,7 @@ class Demand(NamedTuple):
     straining: bool
     """Accelerating hard, or climbing."""
     powering: bool
-    """The cue is to power, or will be within the diesel's least time off."""
+    """The advice may call for the diesel within its least time off."""
     at_socket: bool
     rule: ChargeRule | None
 
@@ -149,13 +149,15 @@ class Selector:
         alone = strategy == Strategy.DIESEL_ONLY or self.fault_ticks > 0
         plugged = now.at_socket and self.hybrid.uses_grid and not alone and (rule is None or level < rule.plug_below)
         wanted, aim_w = self._by_rule(rule, level, demand_w, held_j, now) if rule else self._by_strategy(demand_w, now)
+        last_w = self.diesel_w + self.storage_w
+        rise_w = min(max(demand_w - last_w, 0.0), storage.max_discharge_w * tuning.MOST_RISE_SHARE)
         if alone:
             wanted = True
             give_w = 0.0
             take_w = 0.0
         elif plugged:
             wanted = now.coming_w > storage.max_discharge_w or (wanted and rule is not None)
-        elif max(demand_w, now.coming_w) > give_w * (1 - tuning.SHORTFALL_SHARE):
+        elif max(demand_w + rise_w, now.coming_w) > give_w * (1 - tuning.SHORTFALL_SHARE):
             # A storage at its limit holds the traction current down, so the demand never shows as more than that.
             wanted = True
         self._switch(wanted)
