@@ -1,6 +1,7 @@
 """The cost of each strategy over the optimum, with the skilled driver and the firmware's selector."""
 
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from support.data import track
@@ -21,28 +22,31 @@ LINES = {
 RATIOS, CAPACITIES_KWH, BUNDLED_KWH = (0.25, 0.6, 1.3), (40, 100, 250), 100
 BAD_DAY = ("red-light", "load", "late-departure")
 OTHERS = [each for each in Strategy if each not in (Strategy.LOOK_AHEAD, Strategy.EQUIVALENT_COST)]
-DAYS = {
-    "look-ahead": (Strategy.LOOK_AHEAD, (), 0),
-    "look-ahead, bad day 1": (Strategy.LOOK_AHEAD, BAD_DAY, 1),
-    "look-ahead, bad day 2": (Strategy.LOOK_AHEAD, BAD_DAY, 2),
-    "the paper's rule": (Strategy.EQUIVALENT_COST, (), 0),
-    "the paper's rule, bad day 1": (Strategy.EQUIVALENT_COST, BAD_DAY, 1),
-}
+DAYS = {"good day": ((), 0), "bad day 1": (BAD_DAY, 1), "bad day 2": (BAD_DAY, 2)}
+RIVALS = {"look-ahead": Strategy.LOOK_AHEAD, "the paper's rule": Strategy.EQUIVALENT_COST}
+
+
+class Outcome(NamedTuple):
+    cost: float
+    unmet_kwh: float
+    over_same: float
+    """The cost over the optimum that ends on the same charge."""
+    over_any: float
+    """The cost over the optimum that may end on any charge."""
 
 
 def jobs(options):
     if options.sample:
         return {BUNDLED: Job(30, line_cases, BUNDLED, RATIOS[:1], [BUNDLED_KWH])}
     need_data("ttobench")
-    return {line: Job(210, line_cases, line, RATIOS, CAPACITIES_KWH) for line in LINES}
+    return {line: Job(250, line_cases, line, RATIOS, CAPACITIES_KWH) for line in LINES}
 
 
-def gaps(route, trip, hybrid):
-    """Over the optimum that ends on the same charge, and over the one that may end on any."""
+def outcome(route, trip, hybrid):
     plant, socket = replayed(route, trip, hybrid)[0], ends_at_socket(route)
     result = hybrid_result(plant, socket)
     least = cheapest_bill(hybrid, load_of(plant, socket)).restored(hybrid, socket).cost(hybrid)
-    return result.cost / result.optimal_cost - 1, result.cost / least - 1
+    return Outcome(result.cost, result.shortfall_kwh, result.cost / result.optimal_cost - 1, result.cost / least - 1)
 
 
 def cost(route, hybrid):
@@ -50,12 +54,12 @@ def cost(route, hybrid):
 
 
 def line_cases(line, ratios, capacities_kwh):
-    """The gaps by day and case, and for the bundled line each strategy's cost by price ratio."""
+    """The outcomes by strategy, day and case, and for the bundled line each strategy's cost by price ratio."""
     route = LINES[line]
     found = {
-        (day, line, ratio, kwh): gaps(route, driven(route, SKILLED, scenarios, seed), variant(ratio, kwh, strategy))
+        (name, day, line, ratio, kwh): outcome(route, driven(route, SKILLED, *DAYS[day]), variant(ratio, kwh, strategy))
         for ratio, kwh in product(ratios, capacities_kwh)
-        for day, (strategy, scenarios, seed) in DAYS.items()
+        for (name, strategy), day in product(RIVALS.items(), DAYS)
     }
     strategies = (Strategy.LOOK_AHEAD, Strategy.EQUIVALENT_COST, *OTHERS)
     costs = {
@@ -66,26 +70,35 @@ def line_cases(line, ratios, capacities_kwh):
     return found, costs
 
 
-def summary(name, cases):
-    same, free = np.transpose(list(cases.values()))
-    _, line, ratio, kwh = list(cases)[same.argmax()]
+def cases_of(found, name, day):
+    return {f"{line}, {ratio}, {kwh} kWh": it for (*key, line, ratio, kwh), it in found.items() if key == [name, day]}
+
+
+def against_optimum(found, name, day):
+    cases = cases_of(found, name, day)
+    _, unmet_kwh, same, free = np.transpose(list(cases.values()))
     shares = map(percent, (same.mean(), same.max(), free.mean(), free.max()))
-    return name, len(cases), *shares, f"{line}, {ratio}, {kwh} kWh"
+    return f"{name}, {day}", len(cases), *shares, list(cases)[same.argmax()], f"{unmet_kwh.max():.2f} kWh"
+
+
+def against_paper(found, day):
+    ours, papers = (cases_of(found, name, day) for name in RIVALS)
+    over = np.array([ours[case].cost / papers[case].cost - 1 for case in ours])
+    return day, len(over), *map(percent, (over.mean(), over.min(), over.max())), list(ours)[over.argmax()]
 
 
 def tables(results, options):
-    found = {case: gap for cases, _ in results.values() for case, gap in cases.items()}
-    rows = [summary(day, {case: gap for case, gap in found.items() if case[0] == day}) for day in DAYS]
-    for day in (day for day, (strategy, _, _) in DAYS.items() if strategy == Strategy.EQUIVALENT_COST):
-        cheap = {case: gap for case, gap in found.items() if (case[0], case[2]) == (day, RATIOS[0])}
-        rows.append(summary(f"{day}, cheapest grid", cheap))
+    found = {case: each for cases, _ in results.values() for case, each in cases.items()}
+    rows = [against_optimum(found, name, day) for name, day in product(RIVALS, DAYS)]
     heads = ("strategy and day", "cases", "same final charge: mean", "worst", "any final charge: mean", "worst")
+    paper_heads = ("day", "cases", "mean", "best", "worst", "worst case")
     costs = [
         (ratio, *(f"{cost:.1f}" for cost in each), percent(1 - each[0] / each[1], 0))
         for ratio, each in results[BUNDLED][1].items()
     ]
     cost_heads = ("price ratio", "look-ahead", "the paper's rule", *OTHERS, "look-ahead under the paper's rule")
     return {
-        "hybrid": table((*heads, "worst case for the same charge"), rows),
+        "hybrid": table((*heads, "worst case for the same charge", "most demand not met"), rows),
+        "hybrid-against-paper": table(paper_heads, [against_paper(found, day) for day in DAYS]),
         "hybrid-costs": table(cost_heads, costs),
     }

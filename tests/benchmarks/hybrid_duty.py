@@ -23,7 +23,7 @@ def duty(route):
             "estimated charge off the truth, at worst",
             f"{percent(off_j / whole.vehicle.hybrid.storage.capacity_j)} of capacity",
         ),
-        ("demand not met", f"{costs.shortfall_kwh:.1f} of {trip.world.motion.plant.demand_j / KWH:,.0f} kWh"),
+        ("demand not met", f"{costs.shortfall_kwh:.2f} of {trip.world.motion.plant.demand_j / KWH:,.0f} kWh"),
         ("cost", f"{costs.cost:,.0f}"),
         ("least possible cost", f"{costs.optimal_cost:,.0f}"),
         ("cost on diesel only", f"{costs.diesel_only_cost:,.0f}"),
