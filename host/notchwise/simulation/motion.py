@@ -5,6 +5,7 @@ from array import array
 
 import numpy as np
 
+from notchwise.model.drive import SeriesDrive
 from notchwise.model.route import Route
 from notchwise.model.vehicle import Vehicle
 from notchwise.simulation.line import limits_under, loads_n
@@ -72,6 +73,14 @@ class Motion:
         currents_a = self._physics.motor_current_a(np.array(self._motor_n), np.array(self._speeds_m_s))
         return max(heating.rises_k(heating.initial_rise_k, currents_a, np.full_like(currents_a, TICK_S)))
 
+    def winding_loss_j(self, from_s: float, to_s: float) -> float | None:
+        """For series motors: the heat in the windings between two times, measured as for a planned profile."""
+        drive = self.vehicle.drive
+        if not isinstance(drive, SeriesDrive):
+            return None
+        forces_n = np.array(self._motor_n[round(from_s / TICK_S) : round(to_s / TICK_S)])
+        return float(drive.winding_loss_w(forces_n).sum()) * TICK_S
+
     def acceleration_m_s2(self, notch: int) -> float:
         """What a notch would give here and now."""
         return self.acceleration_at(notch, self.position_m, self.speed_m_s)
@@ -112,8 +121,8 @@ class Motion:
         self.position_m += (speed_m_s + self.speed_m_s) / 2 * moving_s
         self.sensed_w = power_w
         self.rate_m_s2 = rate_m_s2 if self.speed_m_s else 0.0
-        if vehicle.heating:
-            self._motor_n.append(abs(max(used_n, -electric_n)) if notch else 0.0)
+        if vehicle.heating or isinstance(vehicle.drive, SeriesDrive):
+            self._motor_n.append(abs(max(used_n, -electric_n)) if force_n else 0.0)
             self._speeds_m_s.append(middle_m_s)
         self.drawn_j += max(line_w, 0.0) * TICK_S
         self.returned_j += max(-line_w, 0.0) * TICK_S

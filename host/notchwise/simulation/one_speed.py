@@ -11,7 +11,7 @@ from random import Random
 from typing import NamedTuple
 
 from notchwise.model.driver import DRAW_UP_M_S, SKILLED
-from notchwise.model.units import KMH
+from notchwise.model.units import KMH, KWH
 from notchwise.simulation.cue_driver import CueDriver
 from notchwise.simulation.drivers import View
 from notchwise.simulation.motion import Motion
@@ -55,6 +55,9 @@ class OneSpeedTrip(NamedTuple):
     mean_lateness_s: float
     priced_lateness_s: float = math.inf
     """These two are infinite if the trip was too slow to be finished."""
+    turnover_kwh: float = 0.0
+    """What was drawn plus what was returned."""
+    winding_loss_kwh: float = 0.0
 
 
 class OneSpeedTrips:
@@ -123,4 +126,12 @@ def _trip(world: World, speed_kmh: float) -> OneSpeedTrip:
         world.step(known)
     if not world.arrived:
         return OneSpeedTrip(speed_kmh, world.energy_kwh, math.inf)
-    return OneSpeedTrip(speed_kmh, world.energy_kwh, world.mean_lateness_s, world.priced_lateness_s)
+    motion = world.motion
+    return OneSpeedTrip(
+        speed_kmh,
+        world.energy_kwh,
+        world.mean_lateness_s,
+        world.priced_lateness_s,
+        turnover_kwh=(motion.drawn_j + motion.returned_j) / KWH,
+        winding_loss_kwh=(motion.winding_loss_j(0.0, world.clock_s) or 0.0) / KWH,
+    )
