@@ -1,9 +1,12 @@
 """Arguments and options that mean the same in every command."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from notchwise.errors import InputError
 
 Vehicle = Annotated[
     str, Argument(metavar="VEHICLE", help="A vehicle file, or a bundled one: kt4su, hybrid-demu, freight-train.")
@@ -13,6 +16,7 @@ Route = Annotated[
     Argument(metavar="ROUTE", help="A route or duty file, or a bundled one, such as tram-line or regional-day."),
 ]
 Leg = Annotated[int | None, Option(metavar="N", help="Only this leg, counting from 1.")]
+Legs = Annotated[str | None, Option(metavar="N|N-M", help="Only this leg or these legs, counting from 1.")]
 Supplement = Annotated[
     float | None,
     Option(
@@ -52,3 +56,12 @@ ShareTime = Annotated[bool, Option("--share-time", help="Share the running time 
 Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Write a picture: PNG, SVG or PDF.")]
 Reverse = Annotated[bool, Option("--reverse", help="Run the route the other way.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object in place of the table.")]
+
+
+def leg_range(text: str | None) -> range | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", text)
+    if not found or int(found[2] or found[1]) < int(found[1]):
+        raise InputError(f"--leg is a number or a rising range, such as 2 or 1-3, not {text!r}")
+    return range(int(found[1]), int(found[2] or found[1]) + 1)

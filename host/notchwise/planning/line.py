@@ -183,7 +183,7 @@ def plan(
     vehicle: Vehicle,
     route: Route,
     *,
-    leg: int | None = None,
+    leg: int | range | None = None,
     time_s: float | None = None,
     supplement_percent: float | None = None,
     time_price_kwh_per_min: float | None = None,
@@ -194,7 +194,7 @@ def plan(
     late_price_kwh_per_min: float | None = None,
     progress: Progress = no_progress,
 ) -> Plan:
-    """Plan one leg or all. A time, a supplement, a price on time or a rule of thumb overrides the timetable.
+    """Plan one leg, a range or all. A time, a supplement, a price on time or a rule overrides the timetable.
 
     A timetabled leg is run no slower than the route's least speed. The time that is left over is the leg's `spare_s`.
     The price of lateness changes no leg of the plan. It is for the advice that is built from it.
@@ -282,12 +282,16 @@ def law_named(name: Law | str) -> Law:
         raise InputError(f"there is no law called {name!r}; choose {' or '.join(Law)}") from None
 
 
-def chosen_legs(route: Route, leg: int | None) -> range:
+def chosen_legs(route: Route, leg: int | range | None) -> range:
     if leg is None:
         return range(1, route.leg_count + 1)
-    if not 1 <= leg <= route.leg_count:
-        raise InputError(f"there is no leg {leg}: {route.name} has legs 1 to {route.leg_count}")
-    return range(leg, leg + 1)
+    numbers = leg if isinstance(leg, range) else range(leg, leg + 1)
+    if not numbers or numbers.step != 1:
+        raise InputError("a range of legs must have one or more, and leave none out")
+    for number in (numbers[0], numbers[-1]):
+        if not 1 <= number <= route.leg_count:
+            raise InputError(f"there is no leg {number}: {route.name} has legs 1 to {route.leg_count}")
+    return numbers
 
 
 def _check_timing(time_s: float | None, supplement_percent: float | None, price: float | None, legs: int) -> None:
