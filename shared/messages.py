@@ -53,6 +53,7 @@ HEALTH = _request("Q", Request("health", answer=JSON))
 SERVICE = _request("V", Request("service", answer=JSON))
 PROBE = _request("W", Request("probe", "<B", answer="<HHHHBB", at_rest=True))  # What to light. It gets the pins.
 RECEIVER = _request("N", Request("receiver", answer=JSON))  # Its baud rate, and counts of what it has sent.
+LAMPS = _request("O", Request("lamps", answer="<BB"))  # What is lit and sounding, and what was since the last asking.
 ANSWER = 0x20
 REFUSED = ord("!")
 SERVED = tuple((kind, *request) for kind, request in REQUESTS.items())  # The same in a form that a board can hold.

@@ -16,6 +16,7 @@ class Indicators:
         self.unit = unit
         self.screen = Screen(unit)
         self._slice = self._bits = 0
+        self._lit_bits = 0
         self.testing = False
         self.answered = False
         """Whether the display took the last page that was sent to it."""
@@ -54,6 +55,13 @@ class Indicators:
         if bits != self._bits:
             self._bits = bits
             self.board.signal(bits)
+        self._lit_bits |= self._bits
+
+    def lamps(self) -> tuple[int, int]:
+        """The bits that the board has now, and all that it has had after any tick since the last call."""
+        lit_bits = self._lit_bits
+        self._lit_bits = 0
+        return self._bits, lit_bits
 
     def withdraw(self, reason: str) -> None:
         """Leave no stale advice behind when the firmware stops."""

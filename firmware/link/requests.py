@@ -179,6 +179,9 @@ class Requests:
             screen.draw(band)
         return bytes(screen.pages[page % PAGES][1:])
 
+    def _lamps(self) -> tuple[int, int]:
+        return self.indicators.lamps()
+
     def _measure(self) -> dict[str, int]:
         return dict(self.profiler.figures(), damaged_frames=self.link.damaged)
 

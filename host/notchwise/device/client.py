@@ -235,6 +235,11 @@ class Client:
     def picture(self) -> bytes:
         return b"".join(self.request(messages.PICTURE, page) for page in range(8))
 
+    def lamps(self) -> tuple[int, int]:
+        """The bits of the lamps and the buzzer now, and all that were on since the last call."""
+        now, since = self.request(messages.LAMPS)
+        return now, since
+
     def pull_log(self, progress: Progress = no_progress) -> bytes:
         """The older file, then the newer."""
         files = [bytearray(), bytearray()]
