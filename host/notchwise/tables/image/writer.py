@@ -34,12 +34,18 @@ def build_image(
     *plans: Plan, driver: DriverModel | str = SKILLED, language: str | Path = ENGLISH, progress: Progress = no_progress
 ) -> bytes:
     """A table image with a trip for each plan. All plans are for the same vehicle."""
+    phrases = drawable_phrases(language)
+    return write_image(build_tables(plans, load_driver(driver), progress), phrases)
+
+
+def drawable_phrases(language: str | Path) -> Sequence[str]:
+    """Call it first, so that words that cannot be shown are refused before the long work."""
     phrases = load_language(language)
     try:
-        phrase_pictures(phrases)  # Words that cannot be shown are refused before the long work.
+        phrase_pictures(phrases)
     except InputError as error:
         raise InputError(f"{language}: {error}") from None
-    return write_image(build_tables(plans, load_driver(driver), progress), phrases)
+    return phrases
 
 
 def write_image(tables: Tables, phrases: Sequence[str] = ()) -> bytes:
