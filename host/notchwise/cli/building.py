@@ -16,7 +16,7 @@ def build(
     vehicle: options.Vehicle,
     routes: Annotated[list[str], Argument(metavar="ROUTE...", help="Route files or bundled routes: a trip for each.")],
     output: Annotated[Path, Option("--output", "-o", metavar="IMAGE", help="The image to write.")],
-    leg: options.Leg = None,
+    leg: options.Legs = None,
     supplement: options.Supplement = None,
     law: options.Law = None,
     cap: options.Cap = None,
@@ -28,6 +28,9 @@ def build(
     language: Annotated[
         str, Option(metavar="en|de|uk|FILE", help="The language of the display's words, or a language file.")
     ] = "en",
+    no_drive: Annotated[
+        bool, Option("--no-drive", help="Do not drive each leg to see whether the advice can keep its time.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Build the table image that a board runs on.
@@ -35,9 +38,13 @@ def build(
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
     from notchwise.device.room import size_notes
-    from notchwise.report.status import tightness_notes, timetable_notes
+    from notchwise.formats.native.driver_file import load_driver
+    from notchwise.report.status import timetable_notes
+    from notchwise.tables.build import build_tables
     from notchwise.tables.image.banner import name_notes
-    from notchwise.tables.image.reader import describe_image, tight_legs
+    from notchwise.tables.image.reader import describe_image
+    from notchwise.tables.image.writer import drawable_phrases, write_image
+    from notchwise.validation.trial_runs import unkept_legs, unkept_notes
 
     check_outputs([output], [vehicle, *routes, driver, language])
     car = notchwise.load_vehicle(vehicle)
@@ -51,7 +58,7 @@ def build(
             notchwise.plan(
                 car,
                 line,
-                leg=leg,
+                leg=options.leg_range(leg),
                 supplement_percent=supplement,
                 law=law,
                 cap_kmh=cap,
@@ -62,20 +69,26 @@ def build(
         ]
         before_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
         plans = [notchwise.share_time(each, progress) if share_time else each for each in plans]
-        image = notchwise.build_image(*plans, driver=driver, language=language, progress=progress)
+        phrases = drawable_phrases(language)
+        tables = build_tables(plans, load_driver(driver), progress)
+        image = write_image(tables, phrases)
+        write_file(output, image)
+        unkept = None if no_drive else unkept_legs(plans, tables, progress)
     print_notes(dict.fromkeys(note for each in plans for note in each.notes))
-    write_file(output, image)
     print_notes(size_notes(image))
     summary = describe_image(image)
-    print_notes([*timetable_notes(summary), *tightness_notes(tight_legs(image))])
+    print_notes([*timetable_notes(summary), *unkept_notes(unkept or ())])
     if any(line.shape for line in lines) and not summary.time_zone:
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     price = next((each.late_price_in_use_kwh_per_min for each in plans if each.route.street), late_price)
     if json:
         energies = {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh}
-        return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price})
+        driven = {"unkept_legs": unkept and [asdict(each) for each in unkept]}
+        return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price} | driven)
     say(f"Wrote {output}: {summary.bytes:,} bytes")
+    if unkept == []:
+        say("In simulation, the advice can keep the time of every leg.")
     if late_price is not None:
         say(f"A minute late at a stop is priced at {late_price:g} kWh.")
     elif price is not None:

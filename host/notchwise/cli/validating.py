@@ -25,7 +25,7 @@ SCENARIOS = (
 def validate(
     vehicle: options.Vehicle,
     route: options.Route,
-    leg: options.Leg = None,
+    leg: options.Legs = None,
     reverse: options.Reverse = False,
     supplement: options.Supplement = None,
     law: options.Law = None,
@@ -71,7 +71,7 @@ def validate(
     with progress_bar() as progress:
         planned = notchwise.plan(
             *both,
-            leg=leg,
+            leg=options.leg_range(leg),
             supplement_percent=supplement,
             law=law,
             cap_kmh=cap,
@@ -150,6 +150,8 @@ def _print(result: "Validation", in_full: bool) -> None:
     for check in result.checks:
         if check.failed:
             say(f"  {check}")
+    for remedy in wording.remedies(result):
+        say(f"  What to do: {remedy}")
     if result.first_diverging_tick is not None:
         say(f"  First diverging tick: {result.first_diverging_tick}")
     say(f"  {wording.source(result)}")

@@ -18,6 +18,7 @@ CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def validation_json(result: Validation) -> dict[str, Any]:
     plan = result.plan
+    heat_kwh, baseline_heat_kwh = result.winding_losses_kwh or (None, None)
     return {
         "passed": result.passed,
         "board_passed": result.board_passed,
@@ -44,6 +45,9 @@ def validation_json(result: Validation) -> dict[str, Any]:
         "saving_against_expert_percent": None if result.replay else result.saving_against_expert_percent,
         "saving_percent": None if result.replay else result.saving_percent("steady_cruise_kwh"),
         "saving_against_flat_out_percent": None if result.replay else result.saving_percent("flat_out_kwh"),
+        "winding_loss_kwh": heat_kwh,
+        "baseline_winding_loss_kwh": baseline_heat_kwh,
+        "seeds": result.seeds,
         "mean_lateness_s": result.mean_lateness_s,
         "street": _street_json(result.street) if result.street else None,
         "checks": [asdict(check) | {"met": check.met} for check in result.checks],
@@ -122,7 +126,7 @@ def junit_xml(result: Validation) -> str:
         case = ElementTree.SubElement(suite, "testcase", classname=f"{name}.{check.verdict}", name=check.name)
         text = CONTROL_CHARACTERS.sub("", str(check))
         if check.failed:
-            ElementTree.SubElement(case, "failure", message=text)
+            ElementTree.SubElement(case, "failure", message=text).text = check.remedy
         ElementTree.SubElement(case, "system-out").text = text
     if result.error:
         case = ElementTree.SubElement(suite, "testcase", classname=f"{name}.board", name="board stays connected")

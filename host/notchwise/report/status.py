@@ -7,7 +7,7 @@ from typing import Any
 from notchwise.common import codes, cues
 from notchwise.model.units import KMH, KWH
 from notchwise.report.table import Table
-from notchwise.tables.image.reader import ImageSummary, TightLeg
+from notchwise.tables.image.reader import ImageSummary
 from notchwise.tick import Outputs
 
 
@@ -66,17 +66,6 @@ def status_line(shown: Outputs) -> str:
 
 def timetable_notes(summary: ImageSummary) -> list[str]:
     return [f"the timetable expired after {summary.valid_until}"] if summary.has_expired(date.today()) else []
-
-
-def tightness_notes(legs: Sequence[TightLeg]) -> list[str]:
-    if not legs:
-        return []
-    worst = legs[0]
-    count = f"{len(legs)} legs. The worst is" if len(legs) > 1 else "one leg:"
-    return [
-        f"with this driver's margins, even the fastest advice is late on {count} {worst.start} to {worst.end}, "
-        f"which allows {worst.allowed_s:.0f} s and needs {worst.needed_s:.0f} s"
-    ]
 
 
 def timetable_line(summary: ImageSummary) -> str:

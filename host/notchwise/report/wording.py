@@ -23,6 +23,11 @@ def verdicts(result: Validation) -> str:
     return f"Board: {board}. Advice: {advice}."
 
 
+def remedies(result: Validation) -> list[str]:
+    """One cause often fails several checks, so each is given once."""
+    return list(dict.fromkeys(check.remedy for check in result.checks if check.failed))
+
+
 def source(result: Validation) -> str:
     target = TARGETS.get(result.port, f"the board on {result.port}")
     if result.replay:
@@ -30,7 +35,8 @@ def source(result: Validation) -> str:
     world = result.world
     events = f" Scenarios: {', '.join(world.scenario.names)}." if world.scenario.names else ""
     driver = world.driver.model.name
-    met = _street(result) + events
+    seeds = f" Energy and lateness are judged over {result.seeds} seeds." if result.seeds > 1 else ""
+    met = _street(result) + events + seeds
     return f"{result.ticks:,} ticks on {target}, with a simulated vehicle and the {driver} driver.{met}"
 
 
@@ -63,8 +69,16 @@ def savings(result: Validation) -> str:
         expert = against(result.total("expert_kwh"), "the expert")
         steady = against(result.total("steady_cruise_kwh"), "a steady cruise")
         compared = f": {expert}, and {steady}, in the same running times"
-    aim = " This law aims at cool motors, and not at the least energy." if result.plan.law == Law.QUASI_OPTIMAL else ""
-    return f"{energy_kwh:.2f} kWh net{compared}. {result.prompts_per_leg:.1f} prompts a leg.{aim}"
+    used = f"{energy_kwh:.2f} kWh net{compared}. {result.prompts_per_leg:.1f} prompts a leg."
+    if result.plan.law != Law.QUASI_OPTIMAL or not result.winding_losses_kwh:
+        return used
+    heat_kwh, baseline_kwh = result.winding_losses_kwh
+    share = heat_kwh / max(baseline_kwh, 1e-9) - 1
+    baseline = "the one-speed driver" if result.street else "the expert"
+    return (
+        f"This law aims at cool motors: {heat_kwh:.3f} kWh of heat in the windings, {100 * abs(share):.1f} % "
+        f"{'more' if share > 0 else 'less'} than {baseline}. For that it takes {used}"
+    )
 
 
 def lateness(result: Validation) -> str:

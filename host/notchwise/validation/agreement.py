@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from notchwise.common import outputs
-from notchwise.model.units import KMH, KWH, PERCENT
+from notchwise.common import codes, outputs
+from notchwise.model.units import KMH, KWH, PERCENT, Array
 from notchwise.model.vehicle import Vehicle
+from notchwise.reference.ties import SEEN, SERVO_TICKS
 from notchwise.validation.checks import Check, Verdict, first_tick, worst_tick
 from notchwise.validation.trace import Trace
 
@@ -16,6 +19,8 @@ ROUNDING = {name: word.rounding for name, word in outputs.DECLARED.items() if wo
 """By how much each continuous output may differ, beside `ROUNDING_SHARE` of its largest value."""
 ROUNDING_SHARE = 0.001
 FEW_TAKE_OVERS = 3
+BESIDE_TICKS = SERVO_TICKS + 1
+"""The longest that the reference lets a decision differ before it takes over the board's."""
 LEDGERS = ("drawn_j", "returned_j", "charge_j", "grid_j", "fuel_kg", "cost", "equivalent_price_j")
 
 
@@ -32,6 +37,42 @@ def agreement(trace: Trace, vehicle: Vehicle) -> tuple[Check, ...]:
         _taken_over(trace),
     )
     return tuple(replace(check, verdict=Verdict.BOARD) for check in checks)
+
+
+def beside_changes(trace: Trace) -> Check:
+    """Rounding can move a change by a few ticks. It cannot make the board show what the reference never does.
+
+    So where the two differ in what the driver sees, the board must have a value that the reference has just before or
+    after. In its inner workings, a close decision may also flicker on one side alone.
+    """
+    wrong = {}
+    for name in DISCRETE_OUTPUTS:
+        shown = trace[f"board.{name}"]
+        expected = trace[f"reference.{name}"]
+        wrong[name] = _unexplained(shown, expected) if name in SEEN else _steadily_apart(shown, expected)
+    warned = ((trace[f"{side}.flags"].astype(int) & codes.WARNING).astype(float) for side in ("board", "reference"))
+    wrong["the warning"] = _unexplained(*warned)
+    anywhere = np.any(list(wrong.values()), axis=0)
+    tick = first_tick(anywhere)
+    detail = "" if tick is None else f"in {next(name for name, ticks in wrong.items() if ticks[tick])}"
+    name = "discrete output differing away from a change"
+    return Check(name, int(anywhere.sum()), 0, "ticks", tick, detail, verdict=Verdict.BOARD)
+
+
+def _around(values: Array) -> Array:
+    """For each tick, the values of the ticks beside it."""
+    if not len(values):
+        return values[:, None]
+    return sliding_window_view(np.pad(values, BESIDE_TICKS, "edge"), 2 * BESIDE_TICKS + 1)
+
+
+def _unexplained(shown: Array, expected: Array) -> NDArray[np.bool_]:
+    return np.asarray((_around(expected) != shown[:, None]).all(axis=1))
+
+
+def _steadily_apart(shown: Array, expected: Array) -> NDArray[np.bool_]:
+    steady = (np.ptp(_around(shown), axis=1) == 0) & (np.ptp(_around(expected), axis=1) == 0)
+    return np.asarray(steady & (shown != expected))
 
 
 def _target_speed(trace: Trace) -> Check:

@@ -33,6 +33,8 @@ class Check:
     binding: bool = True
     """A check that does not bind is only reported."""
     verdict: Verdict = Verdict.ADVICE
+    remedy: str = ""
+    """What to do about it if it fails."""
 
     @property
     def met(self) -> bool:

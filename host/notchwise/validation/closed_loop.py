@@ -26,13 +26,16 @@ from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
 from notchwise.tables.image.conversion import current_image, old_version
-from notchwise.tables.image.reader import describe_image, trip_of
+from notchwise.tables.image.part import as_in_whole_trip, from_leg
+from notchwise.tables.image.reader import StoredLegs, describe_image, find_legs
 from notchwise.tables.image.unpacking import Unpacked
 from notchwise.tables.image.writer import write_image
 from notchwise.tick import Inputs, Outputs
 from notchwise.validation.audit.envelope import braking_run, forgotten_stop, warning_run
+from notchwise.validation.cab import CabWatch
 from notchwise.validation.checks import Check
 from notchwise.validation.replay import Replay
+from notchwise.validation.rerun import OtherSeeds
 from notchwise.validation.result import Validation
 from notchwise.validation.trace import Trace, truths
 
@@ -63,20 +66,18 @@ def validate(
     trips = load_recordings(replay) if replay else ()
     ride = _ride(plan, street, bool(image)) if street else None
     plan = ride.plan if ride else plan
-    traffic = ride.traffic if ride else None if replay else _random_traffic(plan, seed)
-    built_for = describe_image(image).driver if image else load_driver(driver or (SKILLED if traffic else IDEAL))
+    on_street = bool(ride or (plan.route.street and not replay))
+    built_for = describe_image(image).driver if image else load_driver(driver or (SKILLED if on_street else IDEAL))
     stops = [stop.name for stop in plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]]
-    trip, recipes = trip_of(image, plan.route.name, stops) if image else (0, [])
-    model = load_driver(driver or built_for)
-    tables = build_tables([plan], built_for, progress, recipes=recipes)
-    data = image or write_image(tables)
-    if old_version(data):
-        data = current_image(data)
-        tables = _as_stored(data, trip, tables)
-    world = Replay(plan, tables, trips) if trips else World(plan, tables, model, scenarios, seed, street=traffic)
+    stored = find_legs(image, plan.route.name, stops, plan.legs[0].leg) if image else StoredLegs()
+    trip = stored.trip
+    tables = build_tables([plan], built_for, progress, recipes=stored.recipes)
+    data, tables = _fitted(image, stored, tables) if image else (write_image(tables), tables)
+    world_for = partial(_world, plan, tables, load_driver(driver or built_for), scenarios, ride)
+    world = Replay(plan, tables, trips) if trips else world_for(seed)
     trace = Trace()
     error = ""
-    missed = None
+    missed = cab = None
     envelope_checks = tuple[Check, ...]()
     with connect(port, data) as board:
         board.ensure_image(data, progress)
@@ -84,17 +85,45 @@ def validate(
         try:
             mode = messages.REALTIME if realtime else messages.LOCKSTEP
             tested = None
+            cab = CabWatch(board, data)
             if not trips:
-                day = partial(World, plan, tables, model, scenarios, seed)
-                envelope_checks, tested = _try_envelope(board, trip, tables, day)
+                envelope_checks, tested = _try_envelope(board, trip, tables, partial(world_for, seed), cab)
                 mode |= messages.SAME_VEHICLE
+            cab.restart()
             board.start(trip, mode)
-            _drive(board, reference_for(board, tables, tested), world, trace, progress)
+            # In real time, a request for the display or the lamps would delay a tick.
+            _drive(board, reference_for(board, tables, tested), world, trace, None if realtime else cab, progress)
             missed = board.measure()["missed_deadlines"] if realtime else None
             board.release()
         except BoardError as lost:
             error = str(lost)
-    return Validation(plan, board.name, world, trace, error, missed, envelope_checks, ride)
+    cab_checks = cab.checks() if cab and not (realtime and trips) else ()
+    others = OtherSeeds(data, trip, world_for, seed)
+    return Validation(plan, board.name, world, trace, error, missed, envelope_checks, ride, cab_checks, others)
+
+
+def _world(
+    plan: Plan,
+    tables: Tables,
+    driver: DriverModel,
+    scenarios: Sequence[str],
+    ride: RecordedStreet | None,
+    seed: int,
+    heedless: HeedlessDriver | None = None,
+) -> World:
+    """A driver who ignores the cues has the street to themselves."""
+    traffic = None if heedless else ride.traffic if ride else _random_traffic(plan, seed)
+    return World(plan, tables, driver, scenarios, seed, heedless, traffic)
+
+
+def _fitted(image: bytes, stored: StoredLegs, tables: Tables) -> tuple[bytes, Tables]:
+    """The image for the board, and the tables for the reference."""
+    data = current_image(image)
+    if stored.skipped:
+        data = from_leg(data, stored.trip, stored.skipped)
+    if old_version(image):
+        return data, _as_stored(data, stored.trip, tables)
+    return data, tables if stored.whole else as_in_whole_trip(tables, data, stored.trip)
 
 
 def _ride(plan: Plan, source: str | Path, has_image: bool) -> RecordedStreet:
@@ -122,7 +151,7 @@ def reference_for(
 
 
 def _try_envelope(
-    board: Client, trip: int, tables: Tables, world: Callable[..., World]
+    board: Client, trip: int, tables: Tables, world: Callable[..., World], cab: CabWatch
 ) -> tuple[tuple[Check, ...], ReferenceUnit]:
     """The two runs without cues, each on a board that has just been started afresh.
 
@@ -132,6 +161,7 @@ def _try_envelope(
 
     def tick(inputs: Inputs) -> Outputs:
         shown = readout(board.tick(inputs))
+        cab.see(shown)
         reference.tick(inputs, shown)
         reference.settle(shown)
         return shown
@@ -139,6 +169,7 @@ def _try_envelope(
     driver = HeedlessDriver(heeds_envelope=True, reaction_s=tables.driver.max_reaction_s)
     checks = braking_run(world(driver), lambda inputs: readout(board.tick(inputs)), driver.reaction_s)
     board.start(trip)
+    cab.restart()
     reference = reference_for(board, tables)
     warning = warning_run(unwarned := world(HeedlessDriver(heeds_envelope=False)), tick)
     return (*checks, warning, *(forgotten_stop(unwarned, tick) if warning.met else ())), reference
@@ -155,7 +186,9 @@ def _as_stored(data: bytes, number: int, tables: Tables) -> Tables:
     return replace(tables, trips=(replace(trip, legs=tuple(named)),))
 
 
-def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, progress: Progress) -> None:
+def _drive(
+    board: Client, reference: ReferenceUnit, world: World, trace: Trace, cab: CabWatch | None, progress: Progress
+) -> None:
     tables = reference.tables
     motion = world.motion
     readout = Readout(tables.vehicle.hybrid.fuel_price_kg if tables.vehicle.hybrid else 1.0)
@@ -170,6 +203,8 @@ def _drive(board: Client, reference: ReferenceUnit, world: World, trace: Trace, 
             break
         world.step(shown)
         try:
+            if cab:
+                cab.see(shown, len(trace))
             if not world.over:
                 board.send_tick(inputs := world.inputs())
         finally:  # The tick has run, even if the board is lost before the next.

@@ -11,7 +11,8 @@ from notchwise.planning.line import Law, LegPlanner
 from notchwise.planning.optimal import optimal
 from notchwise.planning.reach import flat_out, steady_cruise
 from notchwise.simulation.expert import expert
-from notchwise.simulation.world import LegRun
+from notchwise.simulation.motion import Motion
+from notchwise.simulation.world import LegRun, World
 
 EARLY_S = 10.0
 LATE_S = 5.0
@@ -42,6 +43,11 @@ class LegResult:
     departure_late_s: float | None
     arrival_late_s: float | None
     """These two are against the timetable, with no excuse. Each is None at a stop that was passed."""
+    expert_turnover_kwh: float = 0.0
+    """What the expert draws, plus what the expert returns."""
+    winding_loss_kwh: float | None = None
+    expert_winding_loss_kwh: float | None = None
+    """These two are the heat in the windings of series motors."""
 
     @property
     def punctual(self) -> bool:
@@ -73,13 +79,20 @@ def _error_s(run: LegRun, latest_s: float) -> float:
     return run.arrival_s - min(max(run.arrival_s, earliest_s), max(latest_s, run.due_s + run.spare_s))
 
 
-def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) -> LegResult:
+def leg_results(world: World) -> tuple[LegResult, ...]:
+    return tuple(_leg_result(world.motion, run) for run in world.runs)
+
+
+def _leg_result(motion: Motion, run: LegRun) -> LegResult:
     """The vehicle is the true one of the day. The other ways to drive are undisturbed, from rest to rest.
 
     A force that lags the handle delays the whole run by that lag, for the expert as for the driver.
     """
+    vehicle = motion.vehicle
+    route = motion.route
     course = course_of(vehicle, route, run.leg)
     time_s = run.arrival_s - run.departure_s
+    experts = expert(vehicle, route, run.leg, time_s - motion.lag_s)
     return LegResult(
         leg=run.leg,
         to=route.stops[run.leg].name,
@@ -94,11 +107,18 @@ def leg_result(vehicle: Vehicle, route: Route, run: LegRun, lag_s: float = 0.0) 
         optimal_energy_kwh=optimal(course, time_s).profile.energy_j / KWH,
         steady_cruise_kwh=steady_cruise(course, time_s).energy_j / KWH,
         flat_out_kwh=flat_out(course).energy_j / KWH,
-        expert_kwh=expert(vehicle, route, run.leg, time_s - lag_s).energy_j / KWH,
+        expert_kwh=experts.energy_j / KWH,
         prompts=run.prompts,
         departure_late_s=run.departure_s - run.due_away_s if run.from_rest else None,
         arrival_late_s=None if run.passed else run.arrival_s - run.due_s - run.spare_s,
+        expert_turnover_kwh=(2 * experts.traction_j - experts.energy_j) / KWH,
+        winding_loss_kwh=_kwh(motion.winding_loss_j(run.departure_s, run.arrival_s)),
+        expert_winding_loss_kwh=_kwh(experts.winding_loss_j),
     )
+
+
+def _kwh(energy_j: float | None) -> float | None:
+    return None if energy_j is None else energy_j / KWH
 
 
 def both_laws(vehicle: Vehicle, route: Route, times_s: dict[int, float]) -> tuple[LawTotals, ...]:

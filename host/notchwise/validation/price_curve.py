@@ -3,13 +3,11 @@
 from dataclasses import replace
 
 from notchwise.device.in_process import InProcessBoard
-from notchwise.device.readout import Readout
 from notchwise.model.lateness import default_price_kwh_per_min
 from notchwise.planning.line import Plan
-from notchwise.simulation.world import World
 from notchwise.tables.build import repriced
-from notchwise.tables.content import Tables
 from notchwise.tables.image.writer import write_image
+from notchwise.validation.rerun import drive
 from notchwise.validation.street_result import Outcome, StreetResult
 
 PRICE_FACTORS = (1 / 3, 3, 10)
@@ -20,17 +18,10 @@ def price_curve(plan: Plan, street: StreetResult) -> dict[float, Outcome]:
     curve = {street.price_kwh_per_min: street.advised}
     for factor in PRICE_FACTORS:
         price = factor * (street.price_kwh_per_min or default_price_kwh_per_min(plan.vehicle, plan.route))
-        world = street.world.afresh()
-        _drive(world, repriced(world.tables, [replace(plan, late_price_kwh_per_min=price)]))
+        tables = repriced(street.world.tables, [replace(plan, late_price_kwh_per_min=price)])
+        with InProcessBoard() as board:
+            board.ensure_image(write_image(tables))
+            world = drive(board, street.world.afresh())
         if world.arrived:
             curve[price] = Outcome(world.energy_kwh, world.mean_lateness_s)
     return dict(sorted(curve.items()))
-
-
-def _drive(world: World, tables: Tables) -> None:
-    readout = Readout(tables.vehicle.hybrid.fuel_price_kg if tables.vehicle.hybrid else 1.0)
-    with InProcessBoard() as board:
-        board.ensure_image(write_image(tables))
-        board.start()
-        while not world.over:
-            world.step(readout(board.tick(world.inputs())))

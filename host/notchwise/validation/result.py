@@ -1,27 +1,30 @@
 """The outcome of a validation: its checks, its two verdicts and its figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from notchwise.model.units import KMH, Array
-from notchwise.planning.line import Law, Plan
+from notchwise.planning.line import Plan
 from notchwise.reference.ties import SEEN
 from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.simulation.world import World
-from notchwise.validation.agreement import agreement
+from notchwise.validation.agreement import agreement, beside_changes
+from notchwise.validation.audit.baseline import against_expert, against_one_speed
 from notchwise.validation.audit.driving import driving, over_limit_m_s
 from notchwise.validation.audit.estimates import estimates
 from notchwise.validation.audit.eyes import eyes
 from notchwise.validation.audit.plant import plant_running
 from notchwise.validation.audit.prompts import prompting
-from notchwise.validation.audit.street import against_one_speed, street_driving
+from notchwise.validation.audit.street import street_driving
 from notchwise.validation.checks import Check, Verdict
 from notchwise.validation.hybrid_result import HybridResult, hybrid_result
-from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_result
+from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_results
+from notchwise.validation.remedies import with_remedy
 from notchwise.validation.replay import Replay
+from notchwise.validation.scores import Score, settled
 from notchwise.validation.street_result import StreetResult
 from notchwise.validation.trace import Trace
 
@@ -40,11 +43,14 @@ class Validation:
     envelope_checks: tuple[Check, ...] = ()
     """From the runs with a driver who ignores the cues."""
     ride: RecordedStreet | None = None
+    cab_checks: tuple[Check, ...] = ()
+    """Of the display and the lamps."""
+    other_seeds: Iterable[World] = ()
+    """More trips, for the figures that this one leaves in doubt."""
 
     @cached_property
     def legs(self) -> tuple[LegResult, ...]:
-        motion = self.world.motion
-        return tuple(leg_result(motion.vehicle, motion.route, run, motion.lag_s) for run in self.world.runs)
+        return leg_results(self.world)
 
     @property
     def replay(self) -> Replay | None:
@@ -115,14 +121,23 @@ class Validation:
 
     @cached_property
     def agreement(self) -> tuple[Check, ...]:
-        return agreement(self.trace, self.plan.vehicle)
+        return (*agreement(self.trace, self.plan.vehicle), beside_changes(self.trace))
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
-        """The board's checks, and then those of the advice. A replay has no truth to audit against."""
+        """The board's checks, and then those of the advice."""
+        return tuple(map(with_remedy, self._checks()))
+
+    @property
+    def seeds(self) -> int:
+        """The number of trips that energy and lateness were judged over."""
+        return 1 if self.replay else self._against_baseline[1]
+
+    def _checks(self) -> tuple[Check, ...]:
+        """A replay has no truth to audit against."""
         trace = self.trace
         world = self.world
-        checks = [*self.agreement]
+        checks = [*self.agreement, *self.cab_checks]
         if self.missed_deadlines is not None:
             checks.append(Check("missed deadlines", self.missed_deadlines, 0, "ticks", verdict=Verdict.BOARD))
         if self.replay:
@@ -141,24 +156,36 @@ class Validation:
 
     def _driving(self) -> Iterator[Check]:
         world = self.world
+        yield from self._against_baseline[0]
         if world.on_street:
             yield from street_driving(self.trace, world, self.legs)
         else:
-            yield from driving(self.trace, world, self.legs, self._law_kwh)
-        if self.street:
-            # The baseline has the margins of a driver who reads cues, and aims at the least energy.
-            alike = world.driver.model.reads_cues and self.plan.law == Law.OPTIMAL
-            yield from against_one_speed(self.street, len(self.legs), binding=alike)
+            yield from driving(self.trace, world, self.legs, self.plan.law)
         if self.ticks and (world.on_street or world.traffic.halts):
             yield from eyes(self.trace, world.motion.limits, [stop.position_m for stop in world.stops])
 
+    @cached_property
+    def _against_baseline(self) -> tuple[tuple[Check, ...], int]:
+        law = self.plan.law
+
+        def scores(world: World) -> tuple[Score, ...]:
+            if not world.on_street:
+                return against_expert(world, self.legs if world is self.world else leg_results(world), law)
+            if not world.arrived:
+                return ()
+            own = self.street if world is self.world else None
+            return against_one_speed(own or StreetResult(world, self.plan.late_price_in_use_kwh_per_min), law)
+
+        return settled(scores(self.world), map(scores, self.other_seeds if self.world.arrived else ()))
+
     @property
-    def _law_kwh(self) -> float:
-        """What the plan's law uses beyond the optimal law."""
-        if self.plan.law == Law.OPTIMAL:
-            return 0.0
-        energies_kwh = {totals.law: totals.energy_kwh for totals in self.laws}
-        return max(energies_kwh[self.plan.law] - energies_kwh[Law.OPTIMAL], 0.0)
+    def winding_losses_kwh(self) -> tuple[float, float] | None:
+        """For series motors: the heat in the windings of this trip, and of the baseline's."""
+        if self.street and self.street.winding_loss_kwh:
+            return self.street.winding_loss_kwh, self.street.one_speed.winding_loss_kwh
+        if self.world.on_street or not self.legs or self.legs[0].winding_loss_kwh is None:
+            return None
+        return self.total("winding_loss_kwh"), self.total("expert_winding_loss_kwh")
 
     @property
     def handle_accuracy(self) -> float | None:

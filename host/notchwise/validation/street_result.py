@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from notchwise.model.units import PERCENT
+from notchwise.model.units import KWH, PERCENT
 from notchwise.simulation.one_speed import OneSpeedTrip, OneSpeedTrips
 from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.simulation.world import World
@@ -53,14 +53,19 @@ class StreetResult:
     def saving_against_real_percent(self) -> float | None:
         return self._saving_percent(self.ride.energy_kwh) if self.ride else None
 
-    def cost_kwh(self, trip: World | OneSpeedTrip) -> float:
-        """The energy, plus the price of its lateness."""
-        return trip.energy_kwh + self.price_kwh_per_min * trip.priced_lateness_s / 60
+    @property
+    def winding_loss_kwh(self) -> float:
+        """0 but for series motors."""
+        return (self.world.motion.winding_loss_j(0.0, self.world.clock_s) or 0.0) / KWH
+
+    def lateness_kwh(self, trip: World | OneSpeedTrip) -> float:
+        """The price of a trip's lateness."""
+        return self.price_kwh_per_min * trip.priced_lateness_s / 60
 
     @property
-    def least_one_speed_cost_kwh(self) -> float:
-        """Among the speeds that the search for `one_speed` tried, which close in on it from both sides."""
-        return min(map(self.cost_kwh, [self.one_speed, *self._trips.searched]))
+    def tried(self) -> list[OneSpeedTrip]:
+        """The speeds that the search for `one_speed` tried, which close in on it from both sides."""
+        return [self.one_speed, *self._trips.searched]
 
     def _saving_percent(self, other_kwh: float) -> float:
         """0 if the other trip is no net use of energy."""

@@ -67,11 +67,14 @@ class SensorScales(NamedTuple):
     voltage_v: float
 
 
-class TightLeg(NamedTuple):
-    start: str
-    end: str
-    allowed_s: float
-    needed_s: float
+class StoredLegs(NamedTuple):
+    """Where some legs are in an image."""
+
+    trip: int = 0
+    skipped: int = 0
+    """The number of that trip's legs that come before them."""
+    whole: bool = True
+    recipes: Sequence[LegRecipe] = ()
 
 
 def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
@@ -87,20 +90,6 @@ def describe_image(data: bytes, name: str = "the image") -> ImageSummary:
         raise damaged(name, "its description is damaged") from None
 
 
-def tight_legs(data: bytes) -> list[TightLeg]:
-    """The legs on which even the fastest advice is late, by more than the unit would leave alone. Worst first."""
-    parts = Unpacked(data)
-    found = set()
-    lost_ms, on_time_ms = (int(parts.car[word]) for word in (image.V_LOST_MS, image.V_ON_TIME_MS))
-    for trip, named in zip(parts.trips, about_of(data)["trips"], strict=True):
-        for (entry, times), (start, end) in zip(parts.legs_of(trip), pairwise(named["stops"]), strict=True):
-            allowed_ms = times[1] + times[2] - times[0]
-            needed_ms = int(parts.block(entry)[image.L_PACE_MS]) + lost_ms
-            if needed_ms > allowed_ms + on_time_ms:
-                found.add(TightLeg(start, end, allowed_ms / 1000, needed_ms / 1000))
-    return sorted(found, key=lambda leg: (leg.allowed_s - leg.needed_s, leg))
-
-
 def sensors_of(data: bytes) -> SensorScales:
     """Read the sensors' scales from an image, which must be undamaged and of the current version."""
     car = Unpacked(data).car.tolist()
@@ -113,14 +102,20 @@ def about_of(data: bytes) -> dict[str, Any]:
     return dict(json.loads(data[header[image.H_ABOUT_AT] :][: header[image.H_ABOUT_BYTES]]))
 
 
-def trip_of(data: bytes, name: str, stops: Sequence[str]) -> tuple[int, list[LegRecipe]]:
-    """The number of the trip with these stops, and how its legs were made. Without such a trip, the first is meant."""
+def find_legs(data: bytes, name: str, stops: Sequence[str], first_leg: int = 1) -> StoredLegs:
+    """The legs between these stops, which begin with that leg of the route. Without them, the first trip is meant."""
     trips = [] if old_version(data) == version1.VERSION else about_of(data)["trips"]
-    alike = [number for number, trip in enumerate(trips) if trip["stops"] == list(stops)]
-    if not alike:
-        return 0, []
-    number = min(alike, key=lambda each: trips[each]["name"] != name)
-    return number, [LegRecipe(*each) for each in trips[number].get("makings", ())]
+    found = [
+        StoredLegs(number, skipped, len(trip["stops"]) == len(stops))
+        for number, trip in enumerate(trips)
+        for skipped in range(len(trip["stops"]))
+        if trip["stops"][skipped : skipped + len(stops)] == list(stops)
+    ]
+    if not found:
+        return StoredLegs()
+    best = min(found, key=lambda at: (not at.whole, trips[at.trip]["name"] != name, at.skipped != first_leg - 1))
+    recipes = trips[best.trip].get("makings", ())[best.skipped :][: len(stops) - 1]
+    return best._replace(recipes=[LegRecipe(*each) for each in recipes])
 
 
 def _new_summary(data: bytes, parts: Unpacked) -> ImageSummary:

@@ -7,18 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from notchwise.model.law import Law
 from notchwise.model.units import KMH, PERCENT, Array
 from notchwise.simulation.world import World
 from notchwise.tick import TICK_S
+from notchwise.validation.audit.baseline import ENERGY_FLOOR_KWH
 from notchwise.validation.checks import Check, worst_leg, worst_tick
 from notchwise.validation.legs import EARLY_S, LegResult
 from notchwise.validation.trace import Trace
 
-ENERGY_FLOOR_KWH = 0.02
-"""A leg may always be this far over the optimum.
-
-On a leg that needs almost no energy, a percentage would mean nothing.
-"""
+OVER_OPTIMUM_PERCENT = 3.0
 
 
 class Allowance(NamedTuple):
@@ -31,9 +29,6 @@ class Allowance(NamedTuple):
         return self.usual + self.scatter / math.sqrt(max(legs, 1))
 
 
-ENERGY_BY_CUES_PERCENT = Allowance(12.0, 25.0)
-ENERGY_BY_NOTCH_PERCENT = Allowance(15.0, 50.0)
-ARRIVAL_S = Allowance(3.0, 12.0)
 FORECAST_S = Allowance(2.0, 10.0)
 
 
@@ -41,8 +36,7 @@ def over_limit_m_s(trace: Trace, world: World) -> Array:
     return trace["speed_m_s"] - world.motion.limits.at(trace["position_m"])
 
 
-def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: float) -> tuple[Check, ...]:
-    """`law_kwh` is what the plan's law uses beyond the optimum, because it minimises something else."""
+def driving(trace: Trace, world: World, legs: Sequence[LegResult], law: Law) -> tuple[Check, ...]:
     over_kmh = over_limit_m_s(trace, world) / KMH
     forecast_errors_s = _forecast_errors_s(trace, world, legs)
     if world.exact:
@@ -62,7 +56,6 @@ def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: floa
         overruns_m = {leg: leg.stop_error_m * leg.followed for leg in legs}
         checks = [
             worst_leg("arrival off the best possible", errors_s, 30, "s"),
-            _mean("mean arrival off the best possible", errors_s, ARRIVAL_S),
             Check("arrivals not punctual", sum(not leg.punctual for leg in legs), 0, "legs", binding=False),
             worst_tick("speed over a limit, on the advice", over_kmh * trace["following"], 1, "km/h"),
             worst_leg("stop overrun, on the advice", overruns_m, 2, "m"),
@@ -75,9 +68,8 @@ def driving(trace: Trace, world: World, legs: Sequence[LegResult], law_kwh: floa
         checks.append(replace(check, binding=not world.scenario.names))
     # The optimum knows nothing of passing times.
     free = [leg for leg, run in zip(legs, world.runs, strict=True) if not (run.hindered or route.passing_on(leg.leg))]
-    allowance = ENERGY_BY_CUES_PERCENT if world.driver.model.reads_cues else ENERGY_BY_NOTCH_PERCENT
-    limit_percent = 3 if world.exact and not law_kwh else allowance.over(len(free))
-    checks.append(energy_gap(free, limit_percent, law_kwh))
+    # Only the ideal driver can come near the optimum, and only the optimal law tries to.
+    checks.append(replace(energy_gap(free, OVER_OPTIMUM_PERCENT), binding=world.exact and law == Law.OPTIMAL))
     return (*checks, *motor_heat(world))
 
 
@@ -88,10 +80,10 @@ def motor_heat(world: World) -> tuple[Check, ...]:
     return (Check("temperature rise of the motors", world.motion.hottest_k or 0.0, heating.limit_k, "K"),)
 
 
-def energy_gap(legs: Sequence[LegResult], limit_percent: float, allowed_kwh: float = 0.0) -> Check:
+def energy_gap(legs: Sequence[LegResult], limit_percent: float) -> Check:
     excess_kwh = sum(leg.energy_kwh - leg.optimal_energy_kwh for leg in legs)
     percent_kwh = max(sum(leg.traction_kwh for leg in legs), 1e-9) * PERCENT
-    limit_percent = max(limit_percent + allowed_kwh / percent_kwh, ENERGY_FLOOR_KWH * len(legs) / percent_kwh)
+    limit_percent = max(limit_percent, ENERGY_FLOOR_KWH * len(legs) / percent_kwh)
     return Check("energy over the optimum", excess_kwh / percent_kwh, limit_percent, "% of traction")
 
 

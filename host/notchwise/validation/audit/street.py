@@ -1,22 +1,18 @@
-"""How a trip on a street was driven. No advice can keep a timetable there, so it is held to the one-speed driver."""
+"""How a trip on a street was driven. Its energy and its lateness are judged in `baseline.py`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from notchwise.common import cues
-from notchwise.model.units import KMH, PERCENT
+from notchwise.model.units import KMH
 from notchwise.simulation.world import World
 from notchwise.tick import TICK_S
 from notchwise.validation.audit.driving import Allowance, motor_heat, over_limit_m_s
 from notchwise.validation.checks import Check, worst_leg, worst_tick
 from notchwise.validation.legs import LegResult
-from notchwise.validation.street_result import StreetResult
 from notchwise.validation.trace import Trace
 
-ENERGY_PERCENT = Allowance(0.0, 30.0)
-COST_PERCENT = Allowance(0.0, 30.0)
 PROMPTS = Allowance(2.5, 3.0)
 EARLY_S = 1.0
 HELD_S = 2.0
@@ -54,15 +50,3 @@ def departures(trace: Trace, world: World) -> tuple[Check, Check]:
         worst_tick("told to leave early", early_s, EARLY_S, "s"),
         worst_tick("told to wait past the departure", held_s, HELD_S, "s"),
     )
-
-
-def against_one_speed(street: StreetResult, legs: int, binding: bool) -> tuple[Check, ...]:
-    """The second check is needed because advice that crawls uses no more than a baseline that is as late."""
-    energy_percent = -street.saving_against_one_speed_percent
-    least_kwh = street.least_one_speed_cost_kwh
-    cost_percent = (street.cost_kwh(street.world) - least_kwh) / max(abs(least_kwh), 1e-9) / PERCENT
-    checks = (
-        Check("energy over the one-speed driver", energy_percent, ENERGY_PERCENT.over(legs), "%"),
-        Check("energy and priced lateness over the best one speed", cost_percent, COST_PERCENT.over(legs), "%"),
-    )
-    return tuple(replace(check, binding=binding) for check in checks)
