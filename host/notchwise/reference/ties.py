@@ -6,10 +6,10 @@ take-over is counted, and a validation fails if there are many.
 
 from copy import copy
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from notchwise.common import codes, outputs
-from notchwise.model.units import KMH
+from notchwise.model.units import KMH, Array
 from notchwise.reference.control.adviser import Adviser
 from notchwise.reference.control.envelope import Outlook
 from notchwise.reference.control.forecast import Proposal
@@ -31,6 +31,8 @@ CHARGE_ROUNDING_SHARE = 0.002
 CHARGE_NUDGE_J = 100.0
 SET_POINT_ROUNDING_SHARE = 0.002
 
+Values = TypeVar("Values", float, Array)
+
 
 class Decision(NamedTuple):
     """All that it takes to decide a tick's cue again."""
@@ -39,6 +41,11 @@ class Decision(NamedTuple):
     now: Situation
     outlook: Outlook
     forecast_taken: bool
+
+
+def place_rounding_m(speed_m_s: Values, countdown_s: Values) -> Values:
+    """For the place of the next cue. Until its countdown begins, it may be off by a forecast's rounding in time too."""
+    return ROUNDING["next_at_m"] + ROUNDING["late_s"] * speed_m_s * (countdown_s == 0)
 
 
 def settle(decision: Decision, own: Adviser, shown: Outputs, other: Outputs) -> Adviser:
@@ -66,7 +73,7 @@ def settle(decision: Decision, own: Adviser, shown: Outputs, other: Outputs) -> 
         trials.append(trial := copy(before))
         if proposal.cue:
             at_m, to_m_s = (
-                proposal.at_m + place * ROUNDING["next_at_m"],
+                proposal.at_m + place * place_rounding_m(now.speed_m_s, 0.0),
                 proposal.speed_m_s + aim * ROUNDING["next_m_s"],
             )
             trial.cue.proposal = proposal._replace(at_m=at_m, speed_m_s=to_m_s)
@@ -93,7 +100,10 @@ def settle_servo(servo: Servo, other: Outputs, differing_ticks: int) -> bool:
 
 
 def _differ(own: Outputs, other: Outputs, names: tuple[str, ...]) -> bool:
-    return any(abs(getattr(own, name) - getattr(other, name)) > ROUNDING[name] for name in names)
+    def rounding(name: str) -> float:
+        return place_rounding_m(own.speed_m_s, own.countdown_s) if name == "next_at_m" else ROUNDING[name]
+
+    return any(abs(getattr(own, name) - getattr(other, name)) > rounding(name) for name in names)
 
 
 def settle_selector(own: Selector, other: Outputs) -> Selector:

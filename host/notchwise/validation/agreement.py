@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from notchwise.common import codes, outputs
 from notchwise.model.units import KMH, KWH, PERCENT, Array
 from notchwise.model.vehicle import Vehicle
-from notchwise.reference.ties import SEEN, SERVO_TICKS
+from notchwise.reference.ties import SEEN, SERVO_TICKS, place_rounding_m
 from notchwise.validation.checks import Check, Verdict, first_tick, worst_tick
 from notchwise.validation.trace import Trace
 
@@ -29,6 +29,8 @@ def agreement(trace: Trace, vehicle: Vehicle) -> tuple[Check, ...]:
         name: rounding + ROUNDING_SHARE * np.abs(trace[f"reference.{name}"]).max(initial=0.0)
         for name, rounding in ROUNDING.items()
     }
+    place_m = place_rounding_m(trace["reference.speed_m_s"], trace["reference.countdown_s"])
+    continuous["next_at_m"] += place_m - ROUNDING["next_at_m"]
     checks = (
         _target_speed(trace),
         _differing("ticks with a differing discrete output", trace, dict.fromkeys(DISCRETE_OUTPUTS, 0.0)),
@@ -90,7 +92,7 @@ def _taken_over(trace: Trace) -> Check:
     return Check("results taken over by the reference", share / PERCENT, 1, "%", first_tick(trace["tie"] > 0), detail)
 
 
-def _differing(name: str, trace: Trace, tolerances: Mapping[str, float]) -> Check:
+def _differing(name: str, trace: Trace, tolerances: Mapping[str, float | Array]) -> Check:
     """Rounding can move a decision by a tick, and any output with it, so a few ticks may differ by any amount."""
     differing = np.array([np.abs(trace.difference(output)) > room for output, room in tolerances.items()])
     wrong = differing.sum(axis=0) > 0

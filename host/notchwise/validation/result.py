@@ -13,7 +13,7 @@ from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.simulation.world import World
 from notchwise.validation.agreement import agreement, beside_changes
 from notchwise.validation.audit.baseline import against_expert, against_one_speed
-from notchwise.validation.audit.driving import driving, over_limit_m_s
+from notchwise.validation.audit.driving import driving, false_warnings, over_limit_m_s
 from notchwise.validation.audit.estimates import estimates
 from notchwise.validation.audit.eyes import eyes
 from notchwise.validation.audit.plant import plant_running
@@ -161,6 +161,7 @@ class Validation:
             yield from street_driving(self.trace, world, self.legs)
         else:
             yield from driving(self.trace, world, self.legs, self.plan.law)
+        yield from false_warnings(self.trace, world)
         if self.ticks and (world.on_street or world.traffic.halts):
             yield from eyes(self.trace, world.motion.limits, [stop.position_m for stop in world.stops])
 

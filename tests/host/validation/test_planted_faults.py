@@ -26,5 +26,27 @@ def test_validate_catches_it_under_the_right_verdict(tmp_path, name, board_passe
     assert check in failed_checks(result) and (result["first_diverging_tick"] is not None) == diverging
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        ("the tables never advise coasting", "energy over the expert"),
+        ("the tables aim 7 s late", "mean lateness"),
+        ("the tables aim 7 s early", "mean earliness"),
+        ("each prompt brings a brake warning", "discrete output differing away from a change"),
+        ("a prompt names 5 km/h too much for its first tick", "discrete output differing away from a change"),
+        ("the brake lamp flashes with each beep", "lamps or buzzer unlike the report"),
+        ("the display names 2 km/h more than the cue", "display unlike the report"),
+        ("the display says to hold where a coast follows", "display unlike the report"),
+    ],
+)
+def test_a_subtle_fault_fails_the_check_that_is_meant_for_it(tmp_path, name, check):
+    port = "virtual" if "display" in check else "in-process"
+    legs = "1-3" if FAULTS[name].where == "tables" else 1
+    options = "--leg", legs, "--driver", "skilled", "--port", port
+    code, result = validate_with(FAULTS[name].edits, tmp_path, *FAULTS[name].run, *options)
+    assert code == 1 and check in failed_checks(result)
+
+
 def test_every_fault_of_the_benchmark_still_fits_the_source():
     assert len([planted_sources(fault.edits) for fault in FAULTS.values()]) >= 20

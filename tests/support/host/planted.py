@@ -26,6 +26,12 @@ def fault(where, run, *words):
     return Fault(where, run, tuple(zip(words[::3], words[1::3], words[2::3], strict=True)))
 
 
+def aiming_off(by_s):
+    """Each arrival in the tables is moved, and the departures stay."""
+    name = "tables/timetable.py"
+    return name, "round(time_s, 2),", f"round(time_s, 2) + {by_s},", name, ".timetabled_s +", f".timetabled_s - {by_s} +"
+
+
 # fmt: off
 FAULTS = {
     "limits are 20 % too high": fault(
@@ -106,6 +112,25 @@ FAULTS = {
     "the learnt mass is reported upside down": fault(
         "board alone", TRAM, "firmware/sensing/dynamics.py", "(1 << 28) // (s[state.GAIN_Q24] >> 10)",
         "s[state.GAIN_Q24] >> 10"),
+    "the tables never advise coasting": fault(
+        "tables", TRAM, "tables/policy.py", "rounded(coast_above)", "rounded(coast_above + 99)",
+        "tables/policy.py", "in (then, notch))", "in (np.where(then == cues.COAST, cues.HOLD, then), notch))"),
+    "the tables aim 7 s late": fault("tables", TRAM, *aiming_off(7)),
+    "the tables aim 7 s early": fault("tables", TRAM, *aiming_off(-7)),
+    "each prompt brings a brake warning": fault(
+        "board alone", TRAM, "firmware/control/speed_law.py", "        s[outputs.FLAGS] |= codes.WARNING\n",
+        "        s[outputs.FLAGS] |= codes.WARNING\n"
+        "    if s[state.CUE_AGE_MS] == 0:\n        s[outputs.FLAGS] |= codes.WARNING\n"),
+    "a prompt names 5 km/h too much for its first tick": fault(
+        "board alone", TRAM, "firmware/link/packing.py", "value = s[word]",
+        "value = s[word] + (5 if word == outputs.CUE_KMH and s[word] and s[state.CUE_AGE_MS] == 0 else 0)"),
+    "the brake lamp flashes with each beep": fault(
+        "board alone", TRAM, "firmware/cab/indicators.py", "bits |= codes.BUZZER", "bits |= codes.BUZZER | 4"),
+    "the display names 2 km/h more than the cue": fault(
+        "board alone", TRAM, "firmware/cab/screen.py", "_large(s[outputs.CUE_KMH] or",
+        "_large(s[outputs.CUE_KMH] and s[outputs.CUE_KMH] + 2 or"),
+    "the display says to hold where a coast follows": fault(
+        "shared constants", TRAM, "shared/cues.py", "phrases.THEN_COAST", "phrases.THEN_HOLD"),
 }
 # fmt: on
 

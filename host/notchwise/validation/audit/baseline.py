@@ -6,8 +6,12 @@ share of the baseline's *turnover*, which is what that driver draws plus what th
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from notchwise.model.drive import SeriesDrive
 from notchwise.model.law import Law
 from notchwise.model.units import PERCENT
+from notchwise.model.vehicle import Vehicle
 from notchwise.simulation.one_speed import OneSpeedTrip
 from notchwise.simulation.world import World
 from notchwise.validation.legs import LATE_S, LegResult
@@ -56,8 +60,7 @@ def against_one_speed(street: StreetResult, law: Law) -> tuple[Score, Score]:
     legs = len(world.runs)
     alike = street.one_speed
     by_heat = law == Law.QUASI_OPTIMAL
-    # To be added to the price of lateness, heat counts as the energy that the baseline uses for as much of it.
-    kwh_per_heat = alike.turnover_kwh / max(alike.winding_loss_kwh, 1e-9)
+    kwh_per_heat = _kwh_per_heat(world.motion.vehicle)
 
     def spent_kwh(energy_kwh: float, winding_loss_kwh: float) -> float:
         return winding_loss_kwh * kwh_per_heat if by_heat else energy_kwh
@@ -71,15 +74,21 @@ def against_one_speed(street: StreetResult, law: Law) -> tuple[Score, Score]:
     dearer_kwh = advised_kwh + street.lateness_kwh(world) - cost_kwh(best)
     what = "heat in the windings" if by_heat else "energy"
     rest = legs, world, STREET_SCATTER_PERCENT, ENERGY_FLOOR_KWH
+    alike_kwh = spent_kwh(alike.turnover_kwh, alike.winding_loss_kwh)
+    best_kwh = spent_kwh(best.turnover_kwh, best.winding_loss_kwh) + street.lateness_kwh(best)
     return (
-        _share(f"{what} over the one-speed driver", more_kwh, alike.turnover_kwh, *rest),
-        _share(
-            f"{what} and priced lateness over the best one speed",
-            dearer_kwh,
-            best.turnover_kwh + street.lateness_kwh(best),
-            *rest,
-        ),
+        _share(f"{what} over the one-speed driver", more_kwh, alike_kwh, *rest),
+        _share(f"{what} and priced lateness over the best one speed", dearer_kwh, best_kwh, *rest),
     )
+
+
+def _kwh_per_heat(vehicle: Vehicle) -> float:
+    """The quasi-optimal law weighs heat against time as if it were the energy that full power draws for as much."""
+    drive = vehicle.drive
+    if not isinstance(drive, SeriesDrive):
+        return 0.0
+    force_n, power_w = drive.characteristic(drive.notches, np.linspace(0, vehicle.max_speed_m_s), 1.0)
+    return float(power_w.sum() / drive.winding_loss_w(force_n).sum())
 
 
 def _share(

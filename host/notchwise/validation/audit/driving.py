@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from notchwise.common import codes
 from notchwise.model.law import Law
 from notchwise.model.units import KMH, PERCENT, Array
 from notchwise.simulation.world import World
 from notchwise.tick import TICK_S
 from notchwise.validation.audit.baseline import ENERGY_FLOOR_KWH
-from notchwise.validation.checks import Check, worst_leg, worst_tick
+from notchwise.validation.checks import Check, time_spent, worst_leg, worst_tick
 from notchwise.validation.legs import EARLY_S, LegResult
 from notchwise.validation.trace import Trace
 
@@ -71,6 +72,13 @@ def driving(trace: Trace, world: World, legs: Sequence[LegResult], law: Law) -> 
     # Only the ideal driver can come near the optimum, and only the optimal law tries to.
     checks.append(replace(energy_gap(free, OVER_OPTIMUM_PERCENT), binding=world.exact and law == Law.OPTIMAL))
     return (*checks, *motor_heat(world))
+
+
+def false_warnings(trace: Trace, world: World) -> tuple[Check, ...]:
+    """A driver who reads cues keeps every limit and stop unaided, so on an ordinary day there is nothing to warn of."""
+    if not world.driver.model.reads_cues or world.scenario.names:
+        return ()
+    return (time_spent("false warning", trace["board.flags"].astype(int) & codes.WARNING > 0, 0),)
 
 
 def motor_heat(world: World) -> tuple[Check, ...]:
