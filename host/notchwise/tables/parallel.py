@@ -1,4 +1,4 @@
-"""Building legs on several cores.
+"""Building legs, or other work on each leg, on several cores.
 
 This process works through the legs from the first, and workers from the last. A leg that a worker fails on is built
 here in its turn, so results and errors are those of building in series.
@@ -13,11 +13,11 @@ import subprocess
 import sys
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from threading import Thread
-from typing import IO
+from typing import IO, Any, TypeVar
 
 from notchwise.planning.line import Progress, no_progress
 from notchwise.tables.content import LegTables
@@ -28,17 +28,25 @@ WORTH_A_PROCESS_S = 1.5
 MOST_WORKERS = 7
 COMMAND = ("-P", "-c", f"from {__name__} import serve; serve()")
 
-Waiting = deque[tuple[int, Future[LegTables | None]]]
+Order = TypeVar("Order")
+Result = TypeVar("Result")
+Waiting = deque[tuple[int, Future[Any]]]
 
 
 def build_legs(
     orders: Sequence[LegOrder], progress: Progress = no_progress, workers: int | None = None
 ) -> list[LegTables]:
-    """Build the tables of each leg, with `workers` extra processes.
+    return on_all_cores(build_leg, orders, "Building tables", progress, workers)
+
+
+def on_all_cores(
+    work: Callable[[Order], Result], orders: Sequence[Order], task: str, progress: Progress, workers: int | None = None
+) -> list[Result]:
+    """Do the work for each order, with `workers` extra processes. It must be a function that they can import.
 
     By default, workers are started once the time taken so far shows that they will save time.
     """
-    promises: list[Future[LegTables | None]] = [Future() for _ in orders]
+    promises: list[Future[Result | None]] = [Future() for _ in orders]
     waiting = deque(enumerate(promises))
     legs = []
     started = 0
@@ -50,10 +58,10 @@ def build_legs(
             while started < wanted:
                 started += 1
                 with suppress(OSError):
-                    crew.enter_context(_worker(orders, waiting))
+                    crew.enter_context(_worker((work, orders), waiting))
             leg = None if promise.cancel() else promise.result()
-            legs.append(leg or build_leg(order))
-            progress("Building tables", min(len(legs) + len(orders) - len(waiting), len(orders)), len(orders))
+            legs.append(leg or work(order))
+            progress(task, min(len(legs) + len(orders) - len(waiting), len(orders)), len(orders))
     return legs
 
 
@@ -65,7 +73,7 @@ def workers_for(work_s: float, legs: int) -> int:
 
 
 @contextmanager
-def _worker(orders: Sequence[LegOrder], waiting: Waiting) -> Iterator[None]:
+def _worker(job: object, waiting: Waiting) -> Iterator[None]:
     """Start a worker in its own process session. Ctrl-C then reaches only this process, which ends the worker."""
     process = subprocess.Popen(
         [sys.executable, *COMMAND],
@@ -75,7 +83,7 @@ def _worker(orders: Sequence[LegOrder], waiting: Waiting) -> Iterator[None]:
         env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         start_new_session=True,
     )
-    feeder = Thread(target=_feed, args=(process.stdin, process.stdout, orders, waiting), daemon=True)
+    feeder = Thread(target=_feed, args=(process.stdin, process.stdout, job, waiting), daemon=True)
     try:
         feeder.start()
         yield
@@ -86,13 +94,13 @@ def _worker(orders: Sequence[LegOrder], waiting: Waiting) -> Iterator[None]:
             feeder.join()
 
 
-def _feed(requests: IO[bytes], answers: IO[bytes], orders: Sequence[LegOrder], waiting: Waiting) -> None:
+def _feed(requests: IO[bytes], answers: IO[bytes], job: object, waiting: Waiting) -> None:
     """Give one worker legs to build until none are left.
 
-    All orders are sent at once, because they share their route.
+    The `job` is the work and all orders. They are sent at once, because they share their route.
     """
     with suppress(Exception), requests, answers:
-        _send(orders, requests)
+        _send(job, requests)
         pickle.load(answers)
         while waiting:
             index, promise = waiting.pop()
@@ -109,11 +117,11 @@ def _feed(requests: IO[bytes], answers: IO[bytes], orders: Sequence[LegOrder], w
 def serve() -> None:
     """A worker's main loop. It ends at its first error, or when its parent process has gone."""
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
-    orders = pickle.load(requests)
+    work, orders = pickle.load(requests)
     _send("ready", answers)
     with suppress(EOFError):
         while True:
-            _send(build_leg(orders[pickle.load(requests)]), answers)
+            _send(work(orders[pickle.load(requests)]), answers)
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:

@@ -36,6 +36,7 @@ def built_here(monkeypatch):
         return build_leg(order)
 
     monkeypatch.setattr(parallel, "_feed", feed_and_tell)
+    build.__module__, build.__qualname__ = parallel.__name__, "build_leg"  # A worker finds the real one by that name.
     monkeypatch.setattr(parallel, "build_leg", build)
     return legs
 
