@@ -1,6 +1,5 @@
 """A board's state and an image's contents, in words."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
