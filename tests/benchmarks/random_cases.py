@@ -1,52 +1,59 @@
-"""Random vehicles on random routes, and damaged files, beyond what the tests have time for."""
+"""Whether `build` and `validate --image` agree on sound cases. Also extreme plans, and damaged files."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from itertools import product
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
+from support.data import DATA
 from support.host.random_files import KINDS, is_read
-from support.host.random_lines import planned_or_refused, random_route, random_vehicle, unsafe_checks
+from support.host.random_lines import planned_or_refused, random_route, random_vehicle
+from support.host.realistic import kind_of, realistic_plan
 
-from benchmarks.section import Job, table
-from notchwise import InfeasibleError, InputError, build_image, validate
-from notchwise.model.driver import IDEAL
-from notchwise.tables.image.reader import tight_legs
+from benchmarks.section import Job, need_data, percent, table
+from notchwise import load_route, load_vehicle, plan, validate
+from notchwise.tables.build import build_tables
+from notchwise.tables.image.writer import write_image
+from notchwise.validation.trial_runs import leg_warnings
 
 LINES, FILES_OF_EACH_KIND = 200, 500
-TRIPS, REFUSED = "random lines", "refused by `build`, with the reason"
-PASSED, BOARD_PASSED = "pass every check", "pass the board's verdict"
-ONLY_TIME_OR_ENERGY = "fail only on time or energy"
-WARNED, WARNED_AND_PASSED = "warned of by `build` as too tight", "of those, pass all the same"
+PASSES, WARNED, FAILS = OUTCOMES = "pass", "warned of by `build`", "fail without a warning"
 
 
 def jobs(options):
+    need_data("ttobench")
     lines, files = (2, 2) if options.sample else (LINES, FILES_OF_EACH_KIND)
-    made = {seed: Job(10, validated, seed) for seed in range(lines)}
+    trains, tracks = (sorted((DATA / "ttobench" / folder).glob("*.json")) for folder in ("trains", "tracks"))
+    pairs = [] if options.sample else product(trains, tracks)
+    made = {seed: Job(10, made_up, seed) for seed in range(lines)}
+    made |= {f"{train.stem} on {track.stem}": Job(30, on_ttobench, train, track) for train, track in pairs}
     return made | {"plans": Job(60, count_plans, lines), "files": Job(60, count_files, files)}
 
 
-def validated(seed):
-    """The rows of the table in which this line counts."""
-    try:
-        made = planned_or_refused(random_vehicle(seed), random_route(seed, 1000), seed)
-        image = made and build_image(made, driver=IDEAL)
-    except (InfeasibleError, InputError):
-        image = None
-    if not image:
-        return {TRIPS: 1, REFUSED: 1}
-    result, warned = validate(made, image=image), bool(tight_legs(image))
-    failed = [check for check in result.checks if check.failed]
-    if failed:
-        print(f"seed {seed}: {'; '.join(map(str, failed))}", flush=True)
-    return {
-        TRIPS: 1,
-        REFUSED: 0,
-        PASSED: not failed,
-        BOARD_PASSED: result.board_passed,
-        ONLY_TIME_OR_ENERGY: bool(failed) and not unsafe_checks(result),
-        WARNED: warned,
-        WARNED_AND_PASSED: warned and not failed,
-    } | {f"fail: {check.name}": 1 for check in failed}
+def made_up(seed):
+    return kind_of(seed), outcome(realistic_plan(seed), f"seed {seed}")
+
+
+def on_ttobench(train, track):
+    name = f"{train.stem} on {track.stem}"
+    route = load_route(track)
+    leg = Random(name).randint(1, route.leg_count)
+    return "TTOBench", outcome(plan(load_vehicle(train), route, leg=leg), f"{name}, leg {leg}")
+
+
+def outcome(planned, name):
+    """What the two commands do by default, but in process. `validate` is spared building the same tables again."""
+    built = build_tables([planned])
+    if warnings := leg_warnings([planned], built):
+        print(f"{name} is warned of: {warnings[0]}", flush=True)
+        return WARNED
+    with patch("notchwise.validation.closed_loop.build_tables", return_value=built):
+        result = validate(planned, image=write_image(built), port="in-process")
+    if not result.passed:
+        print(f"{name} FAILS: {'; '.join(str(check) for check in result.checks if check.failed)}", flush=True)
+    return PASSES if result.passed else FAILS
 
 
 def count_plans(count):
@@ -67,7 +74,16 @@ def count_files(count):
 
 
 def tables(results, options):
-    totals = Counter()
-    for counts in results.values():
-        totals.update(counts)
-    return {"random-cases": table(("", "cases"), [(name, f"{count:,}") for name, count in totals.items()])}
+    others = results["plans"] | results["files"]
+    kinds = defaultdict(Counter)
+    for kind, found in (result for key, result in results.items() if key not in ("plans", "files")):
+        kinds[kind][found] += 1
+    kinds["in all"] = sum(kinds.values(), Counter())
+    rows = [
+        (kind, counts.total(), *(f"{counts[each]} ({percent(counts[each] / counts.total())})" for each in OUTCOMES))
+        for kind, counts in kinds.items()
+    ]
+    return {
+        "realistic-cases": table(("vehicles", "cases", *OUTCOMES), rows),
+        "random-cases": table(("", "cases"), [(name, f"{count:,}") for name, count in others.items()]),
+    }

@@ -44,7 +44,7 @@ def build(
     from notchwise.tables.image.banner import name_notes
     from notchwise.tables.image.reader import describe_image
     from notchwise.tables.image.writer import drawable_phrases, write_image
-    from notchwise.validation.trial_runs import unkept_legs, unkept_notes
+    from notchwise.validation.trial_runs import leg_warnings, warning_notes
 
     check_outputs([output], [vehicle, *routes, driver, language])
     car = notchwise.load_vehicle(vehicle)
@@ -73,21 +73,21 @@ def build(
         tables = build_tables(plans, load_driver(driver), progress)
         image = write_image(tables, phrases)
         write_file(output, image)
-        unkept = None if no_drive else unkept_legs(plans, tables, progress)
+        warnings = None if no_drive else leg_warnings(plans, tables, progress)
     print_notes(dict.fromkeys(note for each in plans for note in each.notes))
     print_notes(size_notes(image))
     summary = describe_image(image)
-    print_notes([*timetable_notes(summary), *unkept_notes(unkept or ())])
+    print_notes([*timetable_notes(summary), *warning_notes(warnings or ())])
     if any(line.shape for line in lines) and not summary.time_zone:
         print_notes(["no route names its time_zone, so a receiver can neither set the clock nor find a trip"])
     energy_kwh = sum(leg.energy_kwh for each in plans for leg in each.legs)
     price = next((each.late_price_in_use_kwh_per_min for each in plans if each.route.street), late_price)
     if json:
         energies = {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh}
-        driven = {"unkept_legs": unkept and [asdict(each) for each in unkept]}
+        driven = {"leg_warnings": warnings and [asdict(each) for each in warnings]}
         return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price} | driven)
     say(f"Wrote {output}: {summary.bytes:,} bytes")
-    if unkept == []:
+    if warnings == []:
         say("In simulation, the advice can keep the time of every leg.")
     if late_price is not None:
         say(f"A minute late at a stop is priced at {late_price:g} kWh.")

@@ -12,7 +12,7 @@ from notchwise.planning.optimal import optimal
 from notchwise.planning.reach import flat_out, steady_cruise
 from notchwise.simulation.expert import expert
 from notchwise.simulation.motion import Motion
-from notchwise.simulation.world import LegRun, World
+from notchwise.simulation.world import LegRun
 
 EARLY_S = 10.0
 LATE_S = 5.0
@@ -20,7 +20,22 @@ LATE_S = 5.0
 
 
 @dataclass(frozen=True)
-class LegResult:
+class BesideExpert:
+    """What a leg is judged by. Energies are net."""
+
+    avoidable_error_s: float | None
+    """Against the timetable, or the earliest arrival still possible if that is later. None for a stop passed."""
+    energy_kwh: float
+    expert_kwh: float
+    expert_turnover_kwh: float
+    """What the expert draws, plus what the expert returns."""
+    winding_loss_kwh: float | None
+    expert_winding_loss_kwh: float | None
+    """These two are the heat in the windings of series motors."""
+
+
+@dataclass(frozen=True)
+class LegResult(BesideExpert):
     """Energies are net, but for `traction_kwh`, which is what was drawn."""
 
     leg: int
@@ -29,25 +44,16 @@ class LegResult:
     arrival_s: float
     arrival_error_s: float
     """Against the timetable. On a leg with time to spare, any arrival up to the timetable's is on time."""
-    avoidable_error_s: float | None
-    """Against the timetable, or the earliest arrival still possible if that is later. None for a stop passed."""
     followed: bool
     stop_error_m: float
-    energy_kwh: float
     traction_kwh: float
     optimal_energy_kwh: float
     steady_cruise_kwh: float
     flat_out_kwh: float
-    expert_kwh: float
     prompts: int
     departure_late_s: float | None
     arrival_late_s: float | None
     """These two are against the timetable, with no excuse. Each is None at a stop that was passed."""
-    expert_turnover_kwh: float = 0.0
-    """What the expert draws, plus what the expert returns."""
-    winding_loss_kwh: float | None = None
-    expert_winding_loss_kwh: float | None = None
-    """These two are the heat in the windings of series motors."""
 
     @property
     def punctual(self) -> bool:
@@ -79,41 +85,39 @@ def _error_s(run: LegRun, latest_s: float) -> float:
     return run.arrival_s - min(max(run.arrival_s, earliest_s), max(latest_s, run.due_s + run.spare_s))
 
 
-def leg_results(world: World) -> tuple[LegResult, ...]:
-    return tuple(_leg_result(world.motion, run) for run in world.runs)
+def beside_expert(motion: Motion, run: LegRun) -> BesideExpert:
+    """A force that lags the handle delays the whole run by that lag, for the expert as for the driver."""
+    experts = expert(motion.vehicle, motion.route, run.leg, run.arrival_s - run.departure_s - motion.lag_s)
+    return BesideExpert(
+        avoidable_error_s=None if run.passed else avoidable_error_s(motion.vehicle, motion.route, run),
+        energy_kwh=(run.drawn_j - run.returned_j) / KWH,
+        expert_kwh=experts.energy_j / KWH,
+        expert_turnover_kwh=(2 * experts.traction_j - experts.energy_j) / KWH,
+        winding_loss_kwh=_kwh(motion.winding_loss_j(run.departure_s, run.arrival_s)),
+        expert_winding_loss_kwh=_kwh(experts.winding_loss_j),
+    )
 
 
-def _leg_result(motion: Motion, run: LegRun) -> LegResult:
-    """The vehicle is the true one of the day. The other ways to drive are undisturbed, from rest to rest.
-
-    A force that lags the handle delays the whole run by that lag, for the expert as for the driver.
-    """
-    vehicle = motion.vehicle
-    route = motion.route
-    course = course_of(vehicle, route, run.leg)
+def leg_result(motion: Motion, run: LegRun) -> LegResult:
+    """The vehicle is the true one of the day. The other ways to drive are undisturbed, from rest to rest."""
+    course = course_of(motion.vehicle, motion.route, run.leg)
     time_s = run.arrival_s - run.departure_s
-    experts = expert(vehicle, route, run.leg, time_s - motion.lag_s)
     return LegResult(
+        **vars(beside_expert(motion, run)),
         leg=run.leg,
-        to=route.stops[run.leg].name,
+        to=motion.route.stops[run.leg].name,
         time_s=time_s,
         arrival_s=run.arrival_s,
         arrival_error_s=_error_s(run, run.due_s),
-        avoidable_error_s=None if run.passed else avoidable_error_s(vehicle, route, run),
         followed=run.followed,
         stop_error_m=run.stop_error_m,
-        energy_kwh=(run.drawn_j - run.returned_j) / KWH,
         traction_kwh=run.drawn_j / KWH,
         optimal_energy_kwh=optimal(course, time_s).profile.energy_j / KWH,
         steady_cruise_kwh=steady_cruise(course, time_s).energy_j / KWH,
         flat_out_kwh=flat_out(course).energy_j / KWH,
-        expert_kwh=experts.energy_j / KWH,
         prompts=run.prompts,
         departure_late_s=run.departure_s - run.due_away_s if run.from_rest else None,
         arrival_late_s=None if run.passed else run.arrival_s - run.due_s - run.spare_s,
-        expert_turnover_kwh=(2 * experts.traction_j - experts.energy_j) / KWH,
-        winding_loss_kwh=_kwh(motion.winding_loss_j(run.departure_s, run.arrival_s)),
-        expert_winding_loss_kwh=_kwh(experts.winding_loss_j),
     )
 
 

@@ -16,7 +16,7 @@ LATE = (
 )
 EARLY = f"{SAME_FILES}. If the timetable has much time to spare, lower the route's least_speed_kmh."
 WASTEFUL = (
-    f"{SAME_FILES}, for the driver who drives. If it still fails, the advice does not pay here: the table of legs shows "
+    f"{SAME_FILES}, for the driver who drives. If it still fails, the advice does not pay here: the legs show "
     "where, and more time for those legs or --share-time may help."
 )
 STREET = (

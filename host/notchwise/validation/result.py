@@ -21,7 +21,7 @@ from notchwise.validation.audit.prompts import prompting
 from notchwise.validation.audit.street import street_driving
 from notchwise.validation.checks import Check, Verdict
 from notchwise.validation.hybrid_result import HybridResult, hybrid_result
-from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_results
+from notchwise.validation.legs import LawTotals, LegResult, both_laws, leg_result
 from notchwise.validation.remedies import with_remedy
 from notchwise.validation.replay import Replay
 from notchwise.validation.scores import Score, settled
@@ -50,7 +50,7 @@ class Validation:
 
     @cached_property
     def legs(self) -> tuple[LegResult, ...]:
-        return leg_results(self.world)
+        return tuple(leg_result(self.world.motion, run) for run in self.world.runs)
 
     @property
     def replay(self) -> Replay | None:
@@ -171,7 +171,7 @@ class Validation:
 
         def scores(world: World) -> tuple[Score, ...]:
             if not world.on_street:
-                return against_expert(world, self.legs if world is self.world else leg_results(world), law)
+                return against_expert(world, law, self.legs if world is self.world else ())
             if not world.arrived:
                 return ()
             own = self.street if world is self.world else None

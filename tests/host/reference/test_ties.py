@@ -8,7 +8,7 @@ from support.firmware.controllers import reference
 
 from notchwise.common import cues, scales
 from notchwise.reference.control.servo import Servo
-from notchwise.reference.ties import settle_servo
+from notchwise.reference.ties import place_rounding_m, settle_servo
 from notchwise.tick import Inputs, Outputs
 
 
@@ -36,6 +36,10 @@ def test_only_a_new_forecast_that_differs_by_more_than_rounding_is_taken_over(ti
     unit, shown = after(ticks)
     assert unit.settle(replace(shown, **{name: getattr(shown, name) + off})) == taken
     assert getattr(unit._outputs(), name) == pytest.approx(getattr(shown, name) + off * taken)
+
+
+def test_the_place_of_a_cue_has_more_rounding_until_its_countdown_begins():
+    assert (place_rounding_m(20.0, 0.0), place_rounding_m(20.0, 2.5)) == pytest.approx((1 + 0.2 * 20, 1))
 
 
 def test_a_pace_is_also_taken_over_when_its_rounding_shows_in_the_target_speed():

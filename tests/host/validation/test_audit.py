@@ -13,7 +13,8 @@ from notchwise import load_vehicle
 from notchwise.model.driver import HUMAN, SKILLED
 from notchwise.simulation.power_plant import PowerPlant
 from notchwise.simulation.prompts import Prompt
-from notchwise.validation.audit.driving import driving
+from notchwise.validation.audit.baseline import against_expert
+from notchwise.validation.audit.driving import driving, false_warnings
 from notchwise.validation.audit.plant import plant_running
 from notchwise.validation.audit.prompts import prompting
 from shared import codes
@@ -28,20 +29,39 @@ def hop(driver):
     return drive(planned("kt4su", "hop-300m", law="optimal"), tables_for("kt4su", "hop-300m", driver, law="optimal"))
 
 
-@pytest.mark.parametrize("driver", [HUMAN, SKILLED], ids=["human", "skilled"])
+def judged(driver, law="optimal", **changes):
+    trip = hop(driver)
+    expert = {"expert_kwh": 1.0, "expert_turnover_kwh": 3.0, "winding_loss_kwh": 1.0, "expert_winding_loss_kwh": 1.0}
+    legs = [replace(trip.legs[0], **expert | {"energy_kwh": 1.0} | changes)]
+    scores = against_expert(trip.world, law, legs)
+    return failed([*(score.check() for score in scores), *driving(trip.trace, trip.world, legs, law)])
+
+
 @pytest.mark.parametrize(
-    ("changes", "names"),
+    ("driver", "changes", "names"),
     [
-        ({}, []),
-        ({"energy_kwh": 1.0, "traction_kwh": 0.7}, ["energy over the optimum"]),
-        ({"avoidable_error_s": 16.0}, ["mean arrival off the best possible"]),
-        ({"avoidable_error_s": -31.0}, ["arrival off the best possible", "mean arrival off the best possible"]),
-        ({"arrival_error_s": 20.0}, ["mean arrival off the board's forecast"]),
+        # The expert draws 2 kWh and returns 1, so 5 % are 0.15 kWh.
+        (SKILLED, {"energy_kwh": 1.14}, []),
+        (SKILLED, {"energy_kwh": 1.16}, ["energy over the expert"]),
+        (HUMAN, {"energy_kwh": 1.29}, []),
+        (HUMAN, {"energy_kwh": 1.31}, ["energy over the expert"]),
+        (SKILLED, {"winding_loss_kwh": 2.0}, []),
+        (SKILLED, {"law": "quasi-optimal", "energy_kwh": 2.0, "winding_loss_kwh": 1.04}, []),
+        (SKILLED, {"law": "quasi-optimal", "winding_loss_kwh": 1.06}, ["heat in the windings over the expert"]),
+        (SKILLED, {"avoidable_error_s": 4.9}, []),
+        (SKILLED, {"avoidable_error_s": 5.1}, ["mean lateness"]),
+        (HUMAN, {"avoidable_error_s": -31.0}, ["mean earliness", "arrival off the best possible"]),
+        (SKILLED, {"arrival_error_s": 20.0}, ["mean arrival off the board's forecast"]),
     ],
 )
-def test_a_persons_energy_and_arrival_can_fail(driver, changes, names):
-    trip = hop(driver)
-    assert failed(driving(trip.trace, trip.world, [replace(trip.legs[0], **changes)], 0.0)) == names
+def test_a_persons_energy_heat_and_arrival_can_fail(driver, changes, names):
+    assert judged(driver, **changes) == names
+
+
+def test_a_driver_who_keeps_the_limits_must_not_be_warned():
+    trip = hop(SKILLED)
+    assert not failed(false_warnings(trip.trace, trip.world))
+    assert failed(false_warnings({"board.flags": np.array([0.0, codes.WARNING])}, trip.world)) == ["false warning"]
 
 
 @pytest.mark.parametrize(

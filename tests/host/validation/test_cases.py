@@ -44,7 +44,7 @@ def test_an_imported_line_is_built_and_its_image_validated_with_no_further_optio
 
 def test_the_summary_leads_with_the_expert_and_the_json_keeps_flat_out():
     assert "than the expert" in (said := run("validate", "kt4su", "hop-300m").out) and "flat out" not in said
-    assert "quasi-optimal law" in said and "aims at cool motors" in said
+    assert "quasi-optimal law" in said and "kWh of heat in the windings" in said
     assert (
         run("validate", "kt4su", "hop-300m", "--port", "in-process", "--json").json["saving_against_flat_out_percent"]
         > 0

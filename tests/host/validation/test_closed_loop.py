@@ -14,6 +14,7 @@ from notchwise.model.route import Route, Stop
 from notchwise.reference.unit import GIVEN
 from notchwise.tables.image.packing import with_crc
 from notchwise.validation.agreement import DISCRETE_OUTPUTS, LEDGERS, ROUNDING
+from notchwise.validation.remedies import OTHERWISE
 from notchwise.validation.trace import OUTPUTS
 from shared import codes, image, outputs
 
@@ -33,6 +34,8 @@ def test_the_board_meets_every_target(vehicle, route, law):
     result = validate(planned(vehicle, route, law=law))
     assert result.passed, [str(check) for check in result.checks if check.failed]
     assert len(result.legs) == result.plan.route.leg_count
+    assert "display unlike the report" in [check.name for check in result.checks]
+    assert not [check.name for check in result.checks if check.remedy == OTHERWISE]
     assert result.trace["board.drawn_j"][-1] == pytest.approx(result.world.motion.drawn_j, rel=0.01)
     if (route, law) == ("hop-300m", "quasi-optimal"):
         assert result.trace["speed_m_s"].max() < result.plan.vehicle.drive.rated_speed_m_s + 0.5 / 3.6
@@ -93,6 +96,7 @@ def test_every_output_of_the_report_is_compared_once_or_is_bookkeeping():
 def test_poor_driving_on_a_sound_board_is_not_called_diverging():
     outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal", "--supplement", 0)
     assert outcome.code == 1 and "Board: passed. Advice: FAILED." in outcome.out and "diverging" not in outcome.out
+    assert "What to do: See which legs notchwise build warns of" in outcome.out
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import pytest
 from support.data import DATA, SAMPLES, image_for, needs_data, planned, tables_for, track
+from support.host.cli import run
 from support.host.trips import board_with, ticker
 
 from notchwise import validate
@@ -61,6 +62,22 @@ def test_a_line_voltage_that_is_really_off_is_still_learnt(voltage_ratio):
     assert abs(meter_error(train, track("CN_Songjiazhuang_Yizhuang"), day, leg=1)) < 0.08
 
 
-def test_the_first_leg_of_a_whole_lines_image_validates_alone():
-    result = validate(planned(*MODERN_TRAM, leg=1), image=image_for(*MODERN_TRAM, SKILLED), port="in-process")
-    assert result.passed and len(result.legs) == 1
+@pytest.mark.parametrize(
+    ("legs", "ends"),
+    [("1", "B"), ("2", "C"), *(pytest.param(*each, marks=pytest.mark.slow) for each in [("1-2", "BC"), ("2-3", "CD")])],
+)
+def test_some_legs_of_a_whole_lines_image_validate_alone(tmp_path, legs, ends):
+    (image := tmp_path / "three.nwt").write_bytes(image_for(*MODERN_TRAM, SKILLED))
+    result = run("validate", *MODERN_TRAM, "--image", image, "--leg", legs, "--port", "in-process", "--json").json
+    assert result["passed"] and [leg["to"] for leg in result["legs"]] == list(ends)
+
+
+@pytest.mark.parametrize(("legs", "said"), [("2-1", "a rising range"), ("two", "a rising range"), ("2-4", "no leg 4")])
+def test_legs_that_the_route_cannot_have_are_refused(legs, said):
+    outcome = run("validate", *MODERN_TRAM, "--leg", legs)
+    assert outcome.code == 2 and said in outcome.err
+
+
+@pytest.mark.slow
+def test_a_driver_who_ignores_the_cues_does_not_creep_past_a_stop_at_the_top_of_a_climb():
+    assert validated("kt4su", FOLDER / "park.toml")["stop overrun, ignoring the cues"] < 1

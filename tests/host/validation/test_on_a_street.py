@@ -15,7 +15,7 @@ from notchwise.report import wording
 from notchwise.report.data import validation_json
 from notchwise.report.page import report_html
 from notchwise.simulation.recorded_street import recorded_street
-from notchwise.validation.audit.street import against_one_speed
+from notchwise.validation.audit.baseline import against_one_speed
 from notchwise.validation.street_result import StreetResult
 
 LIGHT = HoldUp(1, 40, position_m=80)
@@ -50,7 +50,7 @@ def test_a_trip_that_wastes_energy_or_time_fails_against_the_one_speed_driver(mo
     world = validated().world.afresh()
     (leg,) = validated().world.runs
     world.runs = [replace(leg, drawn_j=leg.drawn_j + more_j, arrival_s=leg.arrival_s + later_s)]
-    assert [check.failed for check in against_one_speed(StreetResult(world, 0.3), 1, binding=True)] == [True, True]
+    assert [score.check().failed for score in against_one_speed(StreetResult(world, 0.3), "optimal")] == [True, True]
 
 
 @pytest.mark.slow

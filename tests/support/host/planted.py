@@ -29,7 +29,14 @@ def fault(where, run, *words):
 def aiming_off(by_s):
     """Each arrival in the tables is moved, and the departures stay."""
     name = "tables/timetable.py"
-    return name, "round(time_s, 2),", f"round(time_s, 2) + {by_s},", name, ".timetabled_s +", f".timetabled_s - {by_s} +"
+    return (
+        name,
+        "round(time_s, 2),",
+        f"round(time_s, 2) + {by_s},",
+        name,
+        ".timetabled_s +",
+        f".timetabled_s - {by_s} +",
+    )
 
 
 # fmt: off

@@ -14,12 +14,12 @@ from notchwise.model.units import PERCENT
 from notchwise.model.vehicle import Vehicle
 from notchwise.simulation.one_speed import OneSpeedTrip
 from notchwise.simulation.world import World
-from notchwise.validation.legs import LATE_S, LegResult
+from notchwise.validation.legs import LATE_S, BesideExpert, beside_expert
 from notchwise.validation.scores import Score
 from notchwise.validation.street_result import StreetResult
 
 BY_CUES_PERCENT = 5.0
-"""A baseline has hindsight and meets its speed exactly. A person is 1 km/h off, which at 40 km/h is 5 % of the energy."""
+"""A baseline has hindsight and meets its speed exactly. A person is 1 km/h off: at 40 km/h, 5 % of the energy."""
 BY_NOTCH_PERCENT = 10.0
 """A person who follows the notch loses as much again, by a reaction time at each change."""
 BAD_DAY_FACTOR = 1.5
@@ -31,11 +31,15 @@ STREET_SCATTER_PERCENT = 10.0
 SCATTER_S = 2.0
 
 
-def against_expert(world: World, legs: Sequence[LegResult], law: Law) -> tuple[Score, ...]:
-    """The expert takes the advised driver's time, so time is judged apart. On average, arrivals must be punctual."""
+def against_expert(world: World, law: Law, legs: Sequence[BesideExpert] = ()) -> tuple[Score, ...]:
+    """The expert takes the advised driver's time, so time is judged apart. On average, arrivals must be punctual.
+
+    `legs` need only be given where they are at hand. The first score is that of the law's own criterion.
+    """
+    legs = legs or [beside_expert(world.motion, run) for run in world.runs]
     route = world.motion.route
     # The expert meets no halt, and knows nothing of passing times.
-    free = [leg for leg, run in zip(legs, world.runs, strict=True) if not (run.hindered or route.passing_on(leg.leg))]
+    free = [leg for leg, run in zip(legs, world.runs, strict=True) if not (run.hindered or route.passing_on(run.leg))]
     scatter = 0.0 if world.exact else SCATTER_PERCENT
     if law == Law.QUASI_OPTIMAL:
         expert_kwh = sum(leg.expert_winding_loss_kwh or 0.0 for leg in free)

@@ -1,19 +1,23 @@
 from dataclasses import replace
+from functools import cache
 
 import pytest
-from support.host.made import line
 
 from notchwise import InputError, build_image, load_route, load_vehicle, plan
 from notchwise.model.driver import IDEAL
-from notchwise.report.status import tightness_notes
-from notchwise.tables.image.reader import describe_image, tight_legs
+from notchwise.tables.image.part import from_leg
+from notchwise.tables.image.reader import describe_image, find_legs
+from notchwise.tables.image.unpacking import Unpacked
+
+
+@cache
+def first_two_legs():
+    route = load_route("tram-line")
+    return build_image(plan(load_vehicle("kt4su"), replace(route, stops=route.stops[:3])), driver=IDEAL)
 
 
 def test_an_image_describes_itself():
-    route = load_route("tram-line")
-    summary = describe_image(
-        build_image(plan(load_vehicle("kt4su"), replace(route, stops=route.stops[:3])), driver=IDEAL)
-    )
+    summary = describe_image(first_two_legs())
     leg = summary.trips[0].legs[1]
     assert (summary.vehicle, summary.driver) == ("KT4SU", IDEAL)
     assert (leg.start, leg.end, leg.length_m, leg.departure_s, leg.arrival_s) == (
@@ -30,11 +34,9 @@ def test_what_is_not_an_image_is_refused():
         describe_image(b"hello")
 
 
-def test_a_leg_that_no_advice_can_keep_is_named():
-    """The skilled driver brakes at 80 %, so cannot keep the minimum time of a vehicle with a weak brake."""
-    train, route = load_vehicle("freight-train"), line(2000)
-    flat_out = plan(train, route, supplement_percent=0)
-    (leg,) = tight_legs(build_image(flat_out))
-    assert leg.allowed_s == pytest.approx(flat_out.legs[0].min_time_s, abs=0.01) and leg.needed_s > leg.allowed_s + 2.6
-    assert "late on one leg" in tightness_notes([leg])[0]
-    assert tight_legs(build_image(plan(train, route, supplement_percent=10))) == []
+def test_a_part_of_a_trip_keeps_its_blocks_and_counts_time_from_its_own_start():
+    data = first_two_legs()
+    assert find_legs(data, "", ["Post Office", "Market Square"], 2)[:3] == (0, 1, False)
+    whole, part = (Unpacked(each) for each in (data, from_leg(data, 0, 1)))
+    ((entry, times),) = part.legs_of(part.trips[0])
+    assert times[:2] == [0, 78_000] and (part.block(entry) == whole.block(whole.entries[1])).all()
