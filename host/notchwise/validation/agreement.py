@@ -86,12 +86,12 @@ def _target_speed(trace: Trace) -> Check:
 
 
 def _taken_over(trace: Trace) -> Check:
-    """A short run is allowed a few, because one close decision can bring several.
+    """A few are allowed beside the share, because one close decision can bring several, however short the run.
 
     A standing vehicle makes the same forecast again and again, so those at one place count once.
     """
     taken = len(np.unique(trace["position_m"][trace["tie"] > 0]))
-    share = taken / max(trace.forecasts, FEW_TAKE_OVERS / PERCENT)
+    share = taken / (trace.forecasts + FEW_TAKE_OVERS / PERCENT)
     detail = f"{taken} in {trace.forecasts} forecasts"
     return Check("results taken over by the reference", share / PERCENT, 1, "%", first_tick(trace["tie"] > 0), detail)
 

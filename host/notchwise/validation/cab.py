@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from notchwise.common import codes, cues, messages, phrases
 from notchwise.device.client import Client, Refused
 from notchwise.device.in_process import InProcessBoard
+from notchwise.device.readout import Readout
 from notchwise.errors import BoardError
 from notchwise.tick import Outputs
 from notchwise.validation.checks import Check, Verdict
@@ -85,8 +86,8 @@ class CabWatch:
         self.restart()
 
     def restart(self) -> None:
-        """Ticks have run that were not seen."""
-        self._before = Outputs()
+        """The board has just been started."""
+        self._before = Readout()(self._board.report())
         self._due_lamps = self._unasked_ticks = 0
         try:
             self._board.lamps()

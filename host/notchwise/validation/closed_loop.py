@@ -89,8 +89,8 @@ def validate(
             if not trips:
                 envelope_checks, tested = _try_envelope(board, trip, tables, partial(world_for, seed), cab)
                 mode |= messages.SAME_VEHICLE
-            cab.restart()
             board.start(trip, mode)
+            cab.restart()
             # In real time, a request for the display or the lamps would delay a tick.
             _drive(board, reference_for(board, tables, tested), world, trace, None if realtime else cab, progress)
             missed = board.measure()["missed_deadlines"] if realtime else None

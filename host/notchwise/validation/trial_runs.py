@@ -24,6 +24,8 @@ from notchwise.validation.scores import Score
 DOUBTFUL_SHARE = 0.6
 SEEDS = 4
 """A leg whose first run comes to that share of a limit is driven with this many seeds, so one lapse decides nothing."""
+WAITING_S = 5.0
+"""At any stop but a trip's first, the vehicle stands long enough to be prompted ahead of its departure."""
 MOST_NOTES = 10
 MORE_TIME = "give it more time, or try --share-time"
 
@@ -56,12 +58,14 @@ class Trial(NamedTuple):
     def leg(self) -> LegTables:
         return self.tables.trips[0].legs[0]
 
+    @property
+    def allowed_s(self) -> float:
+        return self.leg.times.timetabled_s - self.leg.times.departure_s
+
     def warning(self, taken_s: float | None, what: str, why: str, remedy: str) -> LegWarning:
         number = self.plan.legs[0].leg
         start, end = (stop.name for stop in self.plan.route.stops[number - 1 : number + 1])
-        return LegWarning(
-            self.plan.route.name, number, start, end, self.leg.times.timetabled_s, taken_s, what, why, remedy
-        )
+        return LegWarning(self.plan.route.name, number, start, end, self.allowed_s, taken_s, what, why, remedy)
 
 
 class Outcome(NamedTuple):
@@ -112,9 +116,10 @@ def _distinct(plans: Sequence[Plan], tables: Tables) -> dict[int, Trial]:
             for planned, leg in zip(plan.legs, trip.at_times(timing).legs, strict=True):
                 # A street's own pacing trades lateness for energy. The question here is whether it could be on time.
                 pacing = replace(ON_TIME, street=leg.times.pacing.street)
-                times = LegTimes(0.0, leg.times.arrival_s - leg.times.departure_s, leg.times.spare_s, pacing)
+                cut_s = max(leg.times.departure_s - WAITING_S, 0.0)
+                times = LegTimes(leg.times.departure_s - cut_s, leg.times.arrival_s - cut_s, leg.times.spare_s, pacing)
                 known = tightest.get(_key(leg))
-                if not known or times.timetabled_s < known.leg.times.timetabled_s:
+                if not known or times.timetabled_s - times.departure_s < known.allowed_s:
                     alone = TripTables(trip.name, "", (replace(leg, times=times, shape=()),))
                     one_leg = replace(tables, trips=(alone,), time_zone=None)
                     tightest[_key(leg)] = Trial(replace(plan, legs=(planned,)), one_leg)
@@ -132,11 +137,11 @@ def _tried(trial: Trial) -> Outcome:
             world.legs = [times]
             if drive(board, world).abandoned:
                 return Outcome(abandoned=world.abandoned)
-            taken_s.append(world.runs[0].arrival_s)
+            taken_s.append(world.runs[0].arrival_s - times.departure_s)
             if not trial.plan.route.street:
                 scores.append(against_expert(world, trial.plan.law)[0])
             thrifty = all(check.value <= DOUBTFUL_SHARE * check.limit for check in map(Score.check, scores))
-            if world.exact or (thrifty and max(taken_s) - times.timetabled_s <= DOUBTFUL_SHARE * LATE_S):
+            if world.exact or (thrifty and max(taken_s) - trial.allowed_s <= DOUBTFUL_SHARE * LATE_S):
                 break
     if not scores:
         return Outcome(fmean(taken_s))
@@ -148,7 +153,7 @@ def _lateness(trial: Trial, outcome: Outcome) -> LegWarning | None:
     if outcome.abandoned:
         remedy = "check its gradients, and the vehicle's force and brakes"
         return trial.warning(None, "cannot finish it", outcome.abandoned, remedy)
-    allowed_s = trial.leg.times.timetabled_s
+    allowed_s = trial.allowed_s
     if outcome.taken_s <= allowed_s + LATE_S:
         return None
     timing = trial.tables.cue_timing
@@ -169,7 +174,7 @@ def _lateness(trial: Trial, outcome: Outcome) -> LegWarning | None:
 def _waste(trial: Trial, taken_s: float, used: Score) -> LegWarning:
     planned = trial.plan.legs[0]
     limits_m_s = planned.profile.course.limits_m_s[1:-1]
-    in_hand_s = trial.leg.times.timetabled_s - planned.min_time_s
+    in_hand_s = trial.allowed_s - planned.min_time_s
     if (np.diff(limits_m_s) > 0).any():
         why = "power is prompted only once a limit has ended, and the driver's reaction must be won back by speed"
     elif planned.time_s >= planned.longest_s - LATE_S:
@@ -178,4 +183,4 @@ def _waste(trial: Trial, taken_s: float, used: Score) -> LegWarning:
         why = "whole notches and the driver's errors of speed cost more on it than the cues save"
     criterion = "heat in the windings" if trial.plan.law == Law.QUASI_OPTIMAL else "energy"
     what = f"takes {used.check().value:.0f} % more {criterion} than the expert"
-    return trial.warning(taken_s, what, why, f"it has {in_hand_s:.0f} s over its minimum, so try another time for it")
+    return trial.warning(taken_s, what, why, f"it has {in_hand_s:.0f} s over its minimum; {MORE_TIME}")
