@@ -62,6 +62,15 @@ class Trial(NamedTuple):
     def allowed_s(self) -> float:
         return self.leg.times.timetabled_s - self.leg.times.departure_s
 
+    @property
+    def fastest_s(self) -> float:
+        """By the tables, with the driver's margins."""
+        return self.leg.policy.paces[0].time_s + self.tables.cue_timing.lost_s
+
+    @property
+    def is_tight(self) -> bool:
+        return self.fastest_s + self.tables.cue_timing.on_time_s > self.allowed_s
+
     def warning(self, taken_s: float | None, what: str, why: str, remedy: str) -> LegWarning:
         number = self.plan.legs[0].leg
         start, end = (stop.name for stop in self.plan.route.stops[number - 1 : number + 1])
@@ -156,13 +165,11 @@ def _lateness(trial: Trial, outcome: Outcome) -> LegWarning | None:
     allowed_s = trial.allowed_s
     if outcome.taken_s <= allowed_s + LATE_S:
         return None
-    timing = trial.tables.cue_timing
-    fastest_s = trial.leg.policy.paces[0].time_s + timing.lost_s
     least_s = trial.plan.legs[0].min_time_s
     why = f"the driver's reactions and margins add {outcome.taken_s - least_s:.0f} s to its minimum of {least_s:.0f} s"
     remedy = MORE_TIME
-    if fastest_s + timing.on_time_s <= allowed_s:
-        why = f"the driver loses time that the tables do not foresee: by them, {fastest_s:.0f} s would do"
+    if not trial.is_tight:
+        why = f"the driver loses time that the tables do not foresee: by them, {trial.fastest_s:.0f} s would do"
     elif cap_m_s := getattr(trial.plan.vehicle.drive, "speed_cap_m_s", None):
         why += f" under the cap of {cap_m_s / KMH:.0f} km/h"
         remedy = f"raise --cap, {MORE_TIME}"
@@ -175,7 +182,9 @@ def _waste(trial: Trial, taken_s: float, used: Score) -> LegWarning:
     planned = trial.plan.legs[0]
     limits_m_s = planned.profile.course.limits_m_s[1:-1]
     in_hand_s = trial.allowed_s - planned.min_time_s
-    if (np.diff(limits_m_s) > 0).any():
+    if trial.is_tight:
+        why = "the driver's reactions and margins leave it no time in hand, so it is run nearly flat out"
+    elif (np.diff(limits_m_s) > 0).any():
         why = "power is prompted only once a limit has ended, and the driver's reaction must be won back by speed"
     elif planned.time_s >= planned.longest_s - LATE_S:
         why = "it keeps to the route's least speed, and the expert may crawl"

@@ -29,7 +29,7 @@ def test_a_short_leg_that_ends_soon_after_a_low_limit_is_named_for_its_energy():
     route = line(250, limits=((0, 14), (80, 4), (110, 14)))
     hurried = plan(load_vehicle("kt4su"), route, law="optimal", supplement_percent=12)
     (warning,) = leg_warnings([hurried], build_tables([hurried]))
-    assert "more energy than the expert" in warning.what and "limit has ended" in warning.why
+    assert "more energy than the expert" in warning.what and warning.taken_s < warning.allowed_s + 5
 
 
 @pytest.mark.slow
