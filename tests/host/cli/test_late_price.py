@@ -3,7 +3,7 @@
 from unittest import mock
 
 import pytest
-from support.data import image_for
+from support.data import tables_for
 from support.host.cli import run
 
 STREET = """format = "notchwise-route"
@@ -17,15 +17,17 @@ DUTY = 'format = "notchwise-duty"\nversion = 1\nname = "Day"\ntrips = [{ route =
 
 @pytest.fixture
 def build(tmp_path, monkeypatch):
-    """Runs the command with a ready image in place of the tables. Gives its outcome and the plans' prices."""
+    """Runs the command with tables that are ready. Gives its outcome and the plans' prices."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "street.toml").write_text(STREET)
     (tmp_path / "duty.toml").write_text(DUTY)
 
+    ready = tables_for("kt4su", "hop-300m")
+
     def built(*arguments):
-        with mock.patch("notchwise.build_image", return_value=image_for("kt4su", "hop-300m")) as build_image:
-            outcome = run("build", "kt4su", *arguments, "-o", "line.nwt")
-        return outcome, [plan.late_price_kwh_per_min for call in build_image.call_args_list for plan in call.args]
+        with mock.patch("notchwise.tables.build.build_tables", return_value=ready) as build_tables:
+            outcome = run("build", "kt4su", *arguments, "--no-drive", "-o", "line.nwt")
+        return outcome, [plan.late_price_kwh_per_min for call in build_tables.call_args_list for plan in call.args[0]]
 
     return built
 

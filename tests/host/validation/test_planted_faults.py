@@ -41,7 +41,7 @@ def test_validate_catches_it_under_the_right_verdict(tmp_path, name, board_passe
     ],
 )
 def test_a_subtle_fault_fails_the_check_that_is_meant_for_it(tmp_path, name, check):
-    port = "virtual" if "display" in check else "in-process"
+    port = "virtual" if "names" in name or "display" in name else "in-process"  # In process, no report is packed.
     legs = "1-3" if FAULTS[name].where == "tables" else 1
     options = "--leg", legs, "--driver", "skilled", "--port", port
     code, result = validate_with(FAULTS[name].edits, tmp_path, *FAULTS[name].run, *options)

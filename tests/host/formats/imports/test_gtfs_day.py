@@ -73,7 +73,7 @@ def test_an_image_stores_a_leg_once_and_knows_its_days(tmp_path):
     sizes = []
     for names in (["7_a_c"], ["7_a_c", "7_a_b"]):
         files = [tmp_path / "day" / f"{name}.toml" for name in names]
-        sizes.append(run("build", "kt4su", *files, "-o", tmp_path / "day.nwt", "--json").json["bytes"])
+        sizes.append(run("build", "kt4su", *files, "--no-drive", "-o", tmp_path / "day.nwt", "--json").json["bytes"])
     assert sizes[1] - sizes[0] < 600  # A name's picture and a few words. A leg has some 3,000 bytes.
     about = run("inspect", tmp_path / "day.nwt", "--json").json
     assert (about["departures"], about["valid_until"], about["trips"][1]["start_times"]) == (
