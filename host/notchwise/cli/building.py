@@ -84,7 +84,7 @@ def build(
     price = next((each.late_price_in_use_kwh_per_min for each in plans if each.route.street), late_price)
     if json:
         energies = {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh}
-        driven = {"leg_warnings": warnings and [asdict(each) for each in warnings]}
+        driven = {"leg_warnings": None if warnings is None else [asdict(each) for each in warnings]}
         return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price} | driven)
     say(f"Wrote {output}: {summary.bytes:,} bytes")
     if warnings == []:

@@ -45,7 +45,8 @@ class Decision(NamedTuple):
 
 def place_rounding_m(speed_m_s: Values, countdown_s: Values) -> Values:
     """For the place of the next cue. Until its countdown begins, it may be off by a forecast's rounding in time too."""
-    return ROUNDING["next_at_m"] + ROUNDING["late_s"] * speed_m_s * (countdown_s == 0)
+    run_m: Values = ROUNDING["late_s"] * speed_m_s * (countdown_s == 0)
+    return ROUNDING["next_at_m"] + run_m
 
 
 def settle(decision: Decision, own: Adviser, shown: Outputs, other: Outputs) -> Adviser:

@@ -108,7 +108,7 @@ def _texts(line: Pixels, known: dict[bytes, str]) -> dict[int, str]:
 def _figures(pixels: Pixels) -> dict[int, str]:
     """The seven-segment digits by their first column. Each has a dark column on its right, unlike the side of a 0."""
     cells = sliding_window_view(np.pad(pixels[FIGURE_ROW : FIGURE_ROW + 28], ((0, 0), (0, 1))), (28, 15))[0]
-    found = {}
+    found: dict[int, str] = {}
     for digit, segments in enumerate(FIGURES):
         drawn = np.zeros((28, 15), np.uint8)
         for segment in segments:

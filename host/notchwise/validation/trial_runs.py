@@ -94,7 +94,7 @@ def leg_warnings(plans: Sequence[Plan], tables: Tables, progress: Progress = no_
     trials = _distinct(plans, tables)
     outcomes = dict(zip(trials, on_all_cores(_tried, list(trials.values()), "Driving legs", progress), strict=True))
     late = {key: found for key, trial in trials.items() if (found := _lateness(trial, outcomes[key]))}
-    wasteful = {}
+    wasteful: dict[int, LegWarning] = {}
     for trip in tables.trips:
         used = {key: score for key in map(_key, trip.legs) if (score := outcomes[key].used)}
         scores = list(used.values())
