@@ -18,7 +18,7 @@ from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
 from notchwise.tick import Outputs
 
-SEEN = ("cue", "cue_notch", "cue_kmh", "then")
+SEEN = ("cue", "cue_notch", "cue_kmh", "then", "regenerate")
 """The cue as the driver sees it."""
 FORECAST = ("pace", "late_s", "wait_s")
 PROPOSAL = ("next_cue", "next_at_m", "next_notch", "next_m_s", "next_then")

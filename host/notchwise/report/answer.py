@@ -61,7 +61,7 @@ def _failures_html(result: Validation) -> str:
     by_remedy: dict[str, list[Check]] = {}
     for check in result.checks:
         if check.failed:
-            by_remedy.setdefault(getattr(check, "remedy", ""), []).append(check)
+            by_remedy.setdefault(check.remedy, []).append(check)
     boxes = []
     for remedy, checks in by_remedy.items():
         to_do = f"<p><b>What to do:</b> {escape(remedy)}</p>" if remedy else ""
@@ -105,7 +105,7 @@ def _change(value: float, baseline: float, less: str, more: str) -> str:
 
 
 def _energy(result: Validation) -> Finding:
-    """A share heads it only where the comparison is fair, and the law aims at the least energy."""
+    """A share heads it only where the comparison is fair. It is of whatever the law aims to save."""
     energy_kwh = result.total("energy_kwh")
     change = than = ""
     if street := result.street:
@@ -124,6 +124,9 @@ def _energy(result: Validation) -> Finding:
         caveat = _expert(result)
     if change and result.plan.law == Law.OPTIMAL:
         return Finding(change, than, wording.savings(result), caveat)
+    if change and (result.street or not _held_up(result)) and (losses_kwh := result.winding_losses_kwh):
+        heat = than.replace("energy", "heat in the windings")
+        return Finding(_change(*losses_kwh, "less", "more"), heat, wording.savings(result), caveat)
     return Finding(f"{energy_kwh:.2f} kWh", "net", wording.savings(result), caveat)
 
 

@@ -114,6 +114,8 @@ def _ledgers(trace: Trace, vehicle: Vehicle) -> Check:
     """The largest error of any running total, as a share of its final value. A very small total is given a floor."""
     drawn_j = float(trace["reference.drawn_j"].max(initial=0.0))
     least = dict.fromkeys(LEDGERS, 1e-9) | {"drawn_j": 0.01 * KWH, "returned_j": max(0.05 * drawn_j, 0.01 * KWH)}
+    if vehicle.auxiliaries_w:  # The board rounds their current, and that error adds up whether or not any is returned.
+        least["returned_j"] = max(least["returned_j"], drawn_j / 4)
     if hybrid := vehicle.hybrid:
         least |= {
             "charge_j": hybrid.storage.window_j,

@@ -3,11 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
-from notchwise.common import codes, cues, messages, phrases
+from notchwise.common import codes, cues, image, messages, phrases
 from notchwise.device.client import Client, Refused
 from notchwise.device.in_process import InProcessBoard
 from notchwise.device.readout import Readout
 from notchwise.errors import BoardError
+from notchwise.tables.image.unpacking import Unpacked
 from notchwise.tick import Outputs
 from notchwise.validation.checks import Check, Verdict
 from notchwise.validation.display_reader import DisplayReader, Reading
@@ -32,19 +33,26 @@ class Display:
     """Small numbers that must be there. A hybrid's charge is beside them."""
 
 
-def expected_display(shown: Outputs) -> Display:
+def expected_display(shown: Outputs, fine_handle: bool) -> Display:
     """What the display must say while the unit advises."""
     words, numbers = _lateness_and_source(shown)
     if shown.flags & codes.WARNING:
         return Display((phrases.BRAKE, *words), None, tuple(numbers))
+    if shown.regenerate:
+        return Display((phrases.REGENERATE, *words), (), tuple(numbers))
+    if shown.cue_percent:
+        numbers.append(shown.cue_percent)
     if shown.cue:
         words.append(CUE_PHRASES[shown.cue])
     if shown.then:
         words.append(THEN_PHRASES[shown.then])
+    elif shown.regenerate_in_s:
+        words += [phrases.REGENERATE, phrases.SECONDS]
+        numbers.append(math.ceil(shown.regenerate_in_s))
     elif shown.countdown_s and shown.cue != cues.WAIT:
         words += [CUE_PHRASES[shown.next_cue], phrases.SECONDS]
         numbers.append(math.ceil(shown.countdown_s))
-    figures = shown.cue_notch, shown.cue_kmh or min(math.ceil(shown.wait_s), MOST_SHOWN)
+    figures = 0 if fine_handle else shown.cue_notch, shown.cue_kmh or min(math.ceil(shown.wait_s), MOST_SHOWN)
     return Display(tuple(words), tuple(filter(None, figures)), tuple(numbers))
 
 
@@ -68,9 +76,9 @@ def expected_lamp(shown: Outputs) -> int:
 
 
 def must_sound(before: Outputs, shown: Outputs) -> bool:
-    """For a warning, and for a prompt to take power. At a halt that cue comes without a beep."""
+    """For a warning, and for a prompt to take power or to regenerate. At a halt, power comes without a beep."""
     prompted = shown.cue == cues.POWER != before.cue and (before.cue == cues.WAIT or shown.speed_m_s > 1)
-    return prompted or bool(shown.flags & codes.WARNING)
+    return prompted or shown.regenerate > before.regenerate or bool(shown.flags & codes.WARNING)
 
 
 class CabWatch:
@@ -79,6 +87,7 @@ class CabWatch:
     def __init__(self, board: Client, data: bytes) -> None:
         self._board = board
         self._reader = None if isinstance(board, InProcessBoard) else DisplayReader(data)
+        self._fine_handle = bool(Unpacked(data).car[image.V_FEATURES] & image.FINE_HANDLE)
         self._silent = board.settings()["silent"] == 1
         self._read: set[object] = set()
         self._wrong_pictures: list[tuple[int | None, str]] = []
@@ -130,7 +139,7 @@ class CabWatch:
         self._due_lamps = self._unasked_ticks = 0
 
     def _see_display(self, reader: DisplayReader, shown: Outputs, tick: int | None) -> None:
-        due = expected_display(shown)
+        due = expected_display(shown, self._fine_handle)
         wording = due.phrases, shown.cue_notch, shown.cue_kmh
         if wording in self._read:
             return

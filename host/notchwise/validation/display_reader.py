@@ -16,8 +16,8 @@ from notchwise.device.virtual import micropython_command
 from notchwise.errors import BoardError
 from notchwise.tables.image.unpacking import Unpacked
 
-TEXT_ROWS = (47, 56)
-"""The top of each line of small words under the cue."""
+TEXT_ROWS = (22, 47, 56)
+"""The top of each line of small words: a share of the handle beside the cue's sign, and the two lines under it."""
 FIGURE_ROW = 17
 FIGURE_PITCH = 17
 SEGMENTS = {  # The rows and the columns of each.

@@ -77,4 +77,4 @@ OTHERWISE = f"{SAME_FILES}. If it still fails, {REPORT_IT}."
 
 def with_remedy(check: Check) -> Check:
     remedy = next((text for start, text in REMEDIES.items() if check.name.startswith(start)), OTHERWISE)
-    return replace(check, remedy=remedy)
+    return replace(check, remedy=check.remedy or remedy)

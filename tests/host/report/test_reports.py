@@ -40,9 +40,7 @@ def test_the_page_is_self_contained_starts_with_the_verdict_and_keeps_names_as_t
 
 def test_failed_checks_come_first_and_share_their_remedy(result):
     checks = (Check("overrun", 3, 2, "m", first_tick=100), Check("overspeed", 4, 1, "km/h"), Check("fine", 0, 1, "s"))
-    for check in checks:
-        object.__setattr__(check, "remedy", "Brake <sooner>.")
-    failed = replace(result, envelope_checks=checks)
+    failed = replace(result, envelope_checks=tuple(replace(check, remedy="Brake <sooner>.") for check in checks))
     page = answer.answer_html(failed)
     parts = ("but the driving", "2 of", "overrun.</b> 3 m, where the limit is 2; first at 5.0 s", "overspeed", "kWh")
     assert sorted(parts, key=page.index) == list(parts)
