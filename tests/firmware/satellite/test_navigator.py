@@ -120,7 +120,9 @@ def test_a_vehicle_that_is_back_behind_where_it_was_lost_takes_its_trip_up_there
         tram.receives = False
         tram.wait(8)
         tram.east_m, tram.north_m, tram.course_deg, tram.receives = 300, 20, NORTH, True
-        shown = tram.wait(4)
+        tram.speed_m_s = 3
+        assert tram.wait(4).status != "ok"  # Fixes that have only just come back may have jumped.
+        shown = tram.wait(16)
     assert (shown.status, shown.position_m) == ("ok", pytest.approx(300 + tram.north_m, abs=3))
 
 

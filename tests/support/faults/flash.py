@@ -139,6 +139,7 @@ def attempt(what, flash):
     reset_flash(what)
     yield
     loop = FakeBoard().boot()
+    yield
     before = found_by(loop)
     yield
     use(flash)
@@ -154,6 +155,7 @@ def attempt(what, flash):
     loop = flash.files = file = None
     yield
     loop = FakeBoard().boot()
+    yield
     after = found_by(loop)
     yield
     assert (yield from write(loop, what)), "what the fault left behind is in the way"
