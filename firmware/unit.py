@@ -30,6 +30,7 @@ from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
 from firmware.storage.timetable import DAY_MS
 from firmware.tick import tick
+from shared import board_tuning as tuned
 from shared import codes, image, log, outputs, scales
 from shared.compat import const
 from shared.satellite_tuning import CLOCK_ERROR_MS
@@ -192,8 +193,9 @@ class Unit:
         self.choose_departure(departure, service_day)
         if corrected:
             relabel_record(self.record, trip, s[outputs.START_S] - start_s)
-        self.stand_at(leg)
-        if position_mm:
+        at_stop = leg > 0 and position_mm <= tuned.NEAR_STOP_MM  # It may be about to stand there.
+        self.stand_at(leg, position_mm if at_stop else 0)
+        if position_mm and not at_stop:
             move_to(self.state, position_mm)
             place_on_leg(self.state, False)
 

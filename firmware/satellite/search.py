@@ -123,8 +123,7 @@ class Search:
             tuned.FIRST_STOP_MM if last else tuned.FIX_ERROR_MM if standing else 0
         ):
             return NOWHERE
-        stopping = standing or (leg and self.here.speed_mm_s < tuned.COURSE_FROM_MM_S)
-        if stopping and abs(at_mm) <= (tuned.FIX_ERROR_MM if leg else tuned.FIRST_STOP_MM):
+        if standing and abs(at_mm) <= (tuned.FIX_ERROR_MM if leg else tuned.FIRST_STOP_MM):
             at_mm = 0
         elif at_mm <= (0 if leg else tuned.FIRST_STOP_MM):
             return NOWHERE

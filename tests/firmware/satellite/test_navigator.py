@@ -72,6 +72,16 @@ def test_switched_on_between_stops_it_waits_for_a_course_and_then_finds_its_trip
     assert shown.position_m == pytest.approx(100 + tram.distance_m, abs=0.5)
 
 
+def test_a_trip_that_is_taken_up_just_past_a_mark_waits_there_for_its_departure():
+    with Tram("08:00:10", east_m=200) as tram:
+        tram.north_m, tram.course_deg = 100, NORTH
+        tram.speed_up(2)
+        tram.wait(3)
+        tram.speed_up(0)
+        shown = tram.wait(3)
+    assert (shown.leg, shown.cue) == (2, "wait") and shown.position_m > 5
+
+
 def test_a_vehicle_that_leaves_with_a_later_departure_than_the_awaited_one_is_put_right():
     with under_way("08:01:30") as tram:
         assert tram.seen[10].start_time == "08:10:00" and tram.shown.start_time == "08:00:00"
@@ -93,6 +103,7 @@ def test_on_a_diversion_over_another_line_there_is_no_advice_until_it_is_back(wi
         assert shown.position_m == pytest.approx(tram.east_m - 200, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stops_m", "leg", "start_m"), [((), 1, 0), ((500,), 2, 500)])
 def test_on_track_that_a_trip_runs_twice_it_goes_on_from_where_it_was_lost(stops_m, leg, start_m):
     def after_an_outage():

@@ -42,6 +42,7 @@ def test_an_imported_line_is_built_and_its_image_validated_with_no_further_optio
     assert result["saving_against_expert_percent"] == pytest.approx(100 * (1 - used / expert))
 
 
+@pytest.mark.slow
 def test_the_summary_leads_with_the_expert_and_the_json_keeps_flat_out():
     assert "than the expert" in (said := run("validate", "kt4su", "hop-300m").out) and "flat out" not in said
     assert "quasi-optimal law" in said and "kWh of heat in the windings" in said
@@ -51,6 +52,7 @@ def test_the_summary_leads_with_the_expert_and_the_json_keeps_flat_out():
     )
 
 
+@pytest.mark.slow
 def test_a_regenerating_vehicle_stops_with_the_electric_brake_on_a_short_leg():
     """The brake's friction adds only a seventh, so an error in the policy's cost of braking hides the gain."""
     assert run("validate", "hybrid-demu", "hop-300m").code == 0

@@ -99,6 +99,7 @@ def test_poor_driving_on_a_sound_board_is_not_called_diverging():
     assert "What to do: Build the image again" in outcome.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "check"),
     [

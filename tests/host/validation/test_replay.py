@@ -13,7 +13,11 @@ def hop(tmp_path):
 
 def test_a_recording_without_current_replays_and_only_agreement_binds(hop):
     result = validate(planned("kt4su", "hop-300m"), replay=hop)
-    assert (result.passed, len(result.checks), result.handle_accuracy) == (True, 5, None)
+    assert (result.passed, {check.verdict for check in result.checks}, result.handle_accuracy) == (
+        True,
+        {"board"},
+        None,
+    )
     assert result.trace["board.position_m"][-1] == pytest.approx(300, abs=0.5)
     assert result.trace["board.drawn_j"][-1] > result.plan.vehicle.inertia_kg * 7.5**2 / 2
 

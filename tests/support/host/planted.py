@@ -113,7 +113,9 @@ FAULTS = {
     "the diesel's set-point is halved": fault(
         "board alone", HYBRID, "firmware/control/selector.py", "DIESEL_W] = diesel_w", "DIESEL_W] = diesel_w >> 1"),
     "the countdown runs twice as fast": fault(
-        "board alone", TRAM, "firmware/control/cues.py", "// 2) // scales.TICK_MS", "// 2) // scales.TICK_MS + 1 >> 1"),
+        "board alone", TRAM, "firmware/control/cues.py",
+        "(due_ms + scales.TICK_MS // 2) // scales.TICK_MS",
+        "(due_ms + scales.TICK_MS // 2) // scales.TICK_MS + 1 >> 1"),
     "a square root is 1.5 % too large": fault(
         "board alone", TRAM, "firmware/fixed.py", "square = energy << 1", "square = (energy << 1) + (energy >> 4)"),
     "the learnt mass is reported upside down": fault(

@@ -45,6 +45,7 @@ def test_it_fails_on_another_line():
     assert run("validate", "kt4su", "tram-line", "--leg", 1, "--image", PATH).code == 1
 
 
+@pytest.mark.slow
 def test_a_hybrids_keeps_its_rules_for_the_diesel():
     parts = Unpacked(current_image((SAMPLES / "image-v1-hybrid.nwt").read_bytes()))
     first = parts.leg(*parts.legs_of(parts.trips[0])[0])
