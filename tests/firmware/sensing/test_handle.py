@@ -1,5 +1,5 @@
 import pytest
-from support.firmware.controllers import kernel, read, running
+from support.firmware.controllers import Kernel, kernel, made_tables, read, running
 from support.firmware.states import readings
 
 from firmware import state
@@ -52,5 +52,19 @@ def test_between_two_braking_notches_a_driver_who_is_too_fast_is_taken_to_have_t
     s = running(k, SPEED_MM_S=10_000, CEILING_MM_S=ceiling_mm_s, HANDLE=-4)
     s[state.MEASURED_Q2] = round(0.48 * s[state.RATES_Q2] + 0.52 * s[state.RATES_Q2 + 1])
     for _ in range(60):
+        estimate_handle(s, k.car, 1)
+    assert s[outputs.HANDLE] == handle
+
+
+@pytest.mark.parametrize(("features", "handle"), [(image.REGENERATES, 0), (image.REGENERATES | image.UNSURE_LINE, -3)])
+def test_braking_without_current_is_seen_where_the_line_may_take_nothing(features, handle):
+    k = Kernel(made_tables("block"))
+    k.car[image.V_FEATURES] = features
+    s = running(k, SPEED_MM_S=10_000, CEILING_MM_S=16_000)
+    neutral = k.car[image.V_BRAKING_NOTCHES]
+    for row in range(neutral):
+        s[state.CURRENTS_Q14 + row] = -8000
+    s[state.MEASURED_Q2] = s[state.RATES_Q2 + neutral - 3]
+    for _ in range(40):
         estimate_handle(s, k.car, 1)
     assert s[outputs.HANDLE] == handle

@@ -21,6 +21,8 @@ from support.host.trips import board_with, ticker
 
 CAMPAIGNS = ("duty", "flash", "images", "link", "stalls")
 COMMON = ("board", "dice")
+HEAP = "192K"
+"""More than a board has, since it holds the campaign too, and the firmware is not linked."""
 FROZEN_IMAGE = (SAMPLES / "image-v3.nwt").read_bytes()
 """It is image-v1.nwt as converted, so the sample of a stored place belongs to it."""
 
@@ -43,7 +45,7 @@ def campaign(folder, name, *arguments, timeout_s=300, echo=False):
     imported = {path: code for path, code in firmware.items() if path in wanted or "support/" not in path}
     script = f"import json\ncounts = {{}}\nsteps = {module}.{name}_campaign(counts, *{arguments!r})\n"
     script += "for _ in steps:\n    gc.collect()\nopen('counts.json', 'w').write(json.dumps(counts))\n"
-    command = micropython_command(folder, "-c", boot_script(imported) + script)
+    command = micropython_command(folder, "-X", f"heapsize={HEAP}", "-c", boot_script(imported) + script)
     done = subprocess.run(command, capture_output=not echo, text=True, timeout=timeout_s)
     assert done.returncode == 0, f"{done.stdout}{done.stderr}"
     return json.loads((folder / "counts.json").read_text())
