@@ -26,7 +26,7 @@ def crashing(module, old, new):
 @pytest.mark.parametrize(
     ("module", "old", "new", "text"),
     [
-        ("board", '"""They need no setting up."""', "raise OSError(95, 'no \"ADC\"')", "OSError: .*ADC.*open_sensors"),
+        ("board", '"""They need no setting up."""', "raise OSError(95, 'no \"ADC\"')", "OSError: .*ADC.*_make_loop"),
         ("firmware.main", "    return start", "    bytearray(1 << 24)", "MemoryError: memory allocation failed"),
         ("firmware.unit", "self.choose(0)", "self.choose(1 // 0)", "ZeroDivisionError: .*, in open_tables"),
     ],

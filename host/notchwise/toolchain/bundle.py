@@ -74,15 +74,15 @@ def cached(build: Callable[Arguments, Built]) -> Callable[Arguments, Built]:
 
 
 @cached
-def linked_sources(sources: Mapping[str, str], viper: bool) -> dict[str, str]:
+def linked_sources(sources: Mapping[str, str], viper: bool, merge: bool = False) -> dict[str, str]:
     """The firmware's core and its optional parts, each as one module."""
-    return {name: ast.unparse(tree) for name, tree in link(Program(sources), ENTRY, LINKED, viper).items()}
+    return {name: ast.unparse(tree) for name, tree in link(Program(sources), ENTRY, LINKED, viper, merge).items()}
 
 
 @cached
 def bundle(sources: Mapping[str, str], architecture: str | None = None) -> dict[str, bytes]:
     """Files by their path on the board. Kernels are viper for an architecture of mpy-cross, or bytecode for None."""
-    modules = linked_sources(sources, viper=bool(architecture))
+    modules = linked_sources(sources, viper=bool(architecture), merge=True)
     compiled = {f"{name}.mpy": compile_module(name, source, architecture) for name, source in modules.items()}
     return compiled | starters(sources, LINKED)
 

@@ -17,23 +17,35 @@ class Inliner(ast.NodeTransformer):
         call = node.value
         if not isinstance(call, ast.Call) or not is_call(call, set(self.functions)):
             return node
-        function = copied(self.functions[ast.unparse(call.func)])
-        written = [n.id for n in ast.walk(function) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
-        names: dict[str, ast.expr] = {}
-        body: list[ast.stmt] = []
-        for parameter, argument in zip(function.args.args, call.args, strict=True):
-            if parameter.arg not in written and (isinstance(argument, ast.Name) or not names_in(argument)):
-                names[parameter.arg] = argument
-            else:
-                names[parameter.arg] = load(local := f"_{self.depth}_{len(body)}")
-                body.append(assign(local, argument))
-        for number, name in enumerate(dict.fromkeys(name for name in written if name not in names), len(body)):
-            names[name] = load(f"_{self.depth}_{number}")
-        result = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else None
-        body += _without_returns(_Rename(names).visit(ast.Module(function.body, [])).body, result)
+        result = ast.unparse(node.targets[0]) if isinstance(node, ast.Assign) else ""
+        body = expanded(self.functions[ast.unparse(call.func)], call.args, result, self.depth)
         return list(Inliner(self.functions, self.depth + 1).visit(ast.Module(body, [])).body)
 
     visit_Assign = visit_Expr
+
+
+def expanded(function: ast.FunctionDef, arguments: list[ast.expr], result: str, depth: int) -> list[ast.stmt]:
+    """Statements that do what a call does, and leave its value in the variable `result`, if one is named."""
+    if returns_from_a_loop(function):
+        raise SyntaxError("a function that returns from within a loop cannot be inlined")
+    function = copied(function)
+    written = [n.id for n in ast.walk(function) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+    names: dict[str, ast.expr] = {}
+    body: list[ast.stmt] = []
+    for parameter, argument in zip(function.args.args, arguments, strict=True):
+        if parameter.arg not in written and (isinstance(argument, ast.Name) or not names_in(argument)):
+            names[parameter.arg] = argument
+        else:
+            names[parameter.arg] = load(local := f"_{depth}_{len(body)}")
+            body.append(assign(local, argument))
+    for number, name in enumerate(dict.fromkeys(name for name in written if name not in names), len(body)):
+        names[name] = load(f"_{depth}_{number}")
+    return body + _without_returns(_Rename(names).visit(ast.Module(function.body, [])).body, result)
+
+
+def returns_from_a_loop(function: ast.FunctionDef) -> bool:
+    loops = [node for node in ast.walk(function) if isinstance(node, ast.While | ast.For)]
+    return any(isinstance(part, ast.Return) for loop in loops for part in ast.walk(loop))
 
 
 class _Rename(ast.NodeTransformer):
@@ -46,21 +58,17 @@ class _Rename(ast.NodeTransformer):
 
 
 class _Leave(ast.NodeTransformer):
-    def __init__(self, result: str | None) -> None:
+    def __init__(self, result: str) -> None:
         self.result = result
 
     def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
-        return [assign(self.result, node.value), ast.Break()] if self.result and node.value else [ast.Break()]
-
-    def visit_While(self, node: ast.While | ast.For) -> ast.stmt:
-        if any(isinstance(part, ast.Return) for part in ast.walk(node)):
-            raise SyntaxError("a function that returns from within a loop cannot be inlined")
-        return node
-
-    visit_For = visit_While
+        if self.result:
+            return [assign(self.result, node.value or ast.Constant(None)), ast.Break()]
+        calls = node.value and any(isinstance(part, ast.Call) for part in ast.walk(node.value))
+        return [ast.Expr(node.value), ast.Break()] if node.value and calls else [ast.Break()]
 
 
-def _without_returns(body: list[ast.stmt], result: str | None) -> list[ast.stmt]:
+def _without_returns(body: list[ast.stmt], result: str) -> list[ast.stmt]:
     """An early return becomes a break out of a loop that runs once."""
     if not isinstance(body[-1], ast.Return):
         body = [*body, ast.Return(None)]

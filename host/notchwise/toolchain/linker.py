@@ -10,24 +10,27 @@ from collections.abc import Mapping
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.inlining import Inliner
 from notchwise.toolchain.lowering import Program
+from notchwise.toolchain.merging import merged_rules, names_used
 from notchwise.toolchain.syntax import has_decorator, is_call, is_viper, load, make_plain, names_in, statements
 
 TICK = "tick"
+START = "start"
 BUILT_INS = ("min", "max", "abs", "len")
 """Bytecode looks for a name among its module's globals first, and a search that fails is the slowest."""
 
 
-def link(program: Program, entry: str, core_name: str, viper: bool) -> dict[str, ast.Module]:
+def link(program: Program, entry: str, core_name: str, viper: bool, merge: bool = False) -> dict[str, ast.Module]:
     """The core, which holds `entry` with all that it imports at its top, and then the parts, each by its name.
 
-    Without `viper`, the result is plain Python.
+    Without `viper`, the result is plain Python. With `merge`, it takes less RAM, but only its entry can be called.
     """
     modules = program.needed_by(entry, viper=True)
     core = _joined(modules)
-    linked = {}
+    parts = {}
     homes: dict[str, str] = {}
     lent = set[str]()
-    for node in late_imports(program, modules):
+    late = late_imports(program, modules)
+    for node in late:
         root = str(node.module)
         if root not in homes:
             own = {name: tree for name, tree in program.needed_by(root, viper=True).items() if name not in modules}
@@ -36,9 +39,17 @@ def link(program: Program, entry: str, core_name: str, viper: bool) -> dict[str,
             borrowed = sorted(set(names_in(*part)) & set(map(_defined, core)))
             lent.update(borrowed)
             imports = statements(f"from {core_name} import {', '.join(borrowed)}")
-            linked[homes[root]] = _finished(imports + part, set(), viper)
+            parts[homes[root]] = imports + part
         node.module = homes[root]
-    return {core_name: _finished(core, lent, viper)} | linked
+    bodies = {core_name: core} | parts
+    entries = {START, TICK} | {alias.name for node in late for alias in node.names}
+    steps = names_used([node for node in core if _defined(node) == TICK])  # So that a crash says more than "in tick".
+    linked = {}
+    for name, body in bodies.items():
+        others = names_used([node for other in bodies.values() if other is not body for node in other])
+        kept = others | entries | steps if merge else None
+        linked[name] = _finished(body, lent if body is core else set(), viper, kept)
+    return linked
 
 
 def late_imports(program: Program, modules: Mapping[str, ast.Module]) -> list[ast.ImportFrom]:
@@ -46,10 +57,12 @@ def late_imports(program: Program, modules: Mapping[str, ast.Module]) -> list[as
     return [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module in program.trees]
 
 
-def _finished(body: list[ast.stmt], lent: set[str], viper: bool) -> ast.Module:
-    """`lent` are the names that other modules use."""
+def _finished(body: list[ast.stmt], lent: set[str], viper: bool, unmerged: set[str] | None) -> ast.Module:
+    """`lent` are the names that other modules import. With None for `unmerged`, no rule is merged."""
     kernels = {node.name: node for node in body if isinstance(node, ast.FunctionDef) and is_viper(node)}
     rules = [node for node in body if not is_viper(node)]
+    if unmerged is not None:
+        rules = merged_rules(rules, unmerged)
     entries = (lent | set(names_in(*rules))) & set(kernels)
     for function in kernels.values():
         function.body = Flatten(set(kernels)).block(function.body[bool(ast.get_docstring(function)) :])

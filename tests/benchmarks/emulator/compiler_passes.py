@@ -24,6 +24,7 @@ WITHOUT = {
     "nothing": [],
     "min, max and abs as branches": [(flatten, "CHOICES", set())],
     "inlining": [(linker, "_to_inline", lambda *_: {})],
+    "merging": [(linker, "merged_rules", lambda rules, _: rules)],
 }
 
 

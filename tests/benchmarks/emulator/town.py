@@ -89,6 +89,7 @@ def in_a_town(town=None):
         emulator.after(1.0, talk)
 
     with connect(EmulatorPort(emulator)) as board:
+        board.pause(0.5)  # The greeting was repeated during the start, and each repeat costs a garbage collection.
         talk()
         began_s = emulator.clock_s
         while board.report()[outputs.STATUS] != codes.OK:

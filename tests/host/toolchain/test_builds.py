@@ -11,6 +11,7 @@ from notchwise.tables.image.conversion import current_image
 from notchwise.toolchain.bundle import ENTRY, cached, firmware_sources, linked_sources
 from notchwise.toolchain.flatten import Flatten
 from notchwise.toolchain.lowering import Program
+from notchwise.toolchain.merging import merged_rules
 from shared import board_tuning, tuning
 
 
@@ -82,6 +83,57 @@ def test_flattening_keeps_values_and_the_order_of_effects(line):
         return names["a"], s
 
     assert outcome(ast.Module(Flatten({"f"}).block(ast.parse(line).body), [])) == outcome(ast.parse(line))
+
+
+MERGED = """
+def f(s, step):
+    s[0] += step
+    step = 2 * step
+    if s[0] > 20:
+        return
+    return s[0] + step
+
+class Counter:
+    def add(self, s):
+        s[0] += 100
+        return s[0]
+
+def main(s, a, counter):
+    step = 5
+    {line}
+    return a, s, step
+"""
+
+
+@pytest.mark.parametrize(
+    ("line", "gone"),
+    [
+        ("f(s, step)", "f"),
+        ("a = f(s, 30)", "f"),
+        ("a = a + f(s, a)", "f"),
+        ("a = s[0] + f(s, a)", ""),
+        ("s[0] = max(a, -f(s, s[0]))", "f"),
+        ("a = a > 9 and f(s, a)", "f"),
+        ("a = a > 9 or s[0] and f(s, a)", "f"),
+        ("a = 7 if a else f(s, a)", ""),
+        ("a = 9 < a < f(s, a)", ""),
+        ("if not f(s, a) > 9: a = 0", "f"),
+        ("a = f(s, 1) + f(s, 2)", ""),
+        ("a = counter.add(s) - s[0]", "add"),
+        ("a = f(s, counter.add(s))", "f add"),
+    ],
+)
+def test_merging_keeps_values_and_the_order_of_effects(line, gone):
+    def outcome(body):
+        names = {}
+        exec(ast.unparse(ast.fix_missing_locations(ast.Module(body, []))), names)
+        return names["main"]([1], 3, names["Counter"]())
+
+    source = MERGED.format(line=line)
+    merged = merged_rules(ast.parse(source).body, {"main"})
+    left = {node.name for each in merged for node in ast.walk(each) if isinstance(node, ast.FunctionDef)}
+    assert left == {"f", "add", "main"} - set(gone.split())
+    assert outcome(merged) == outcome(ast.parse(source).body)
 
 
 @pytest.mark.parametrize("name", ["tram-on-a-bad-day", "hybrid"])
