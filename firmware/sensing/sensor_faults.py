@@ -79,5 +79,7 @@ def _current_is_wrong(s: ptr32, car: ptr32) -> bool:
     coasting_q2 = s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
     gained_q2 = s[state.MEASURED_Q2] - coasting_q2
     if s[outputs.HANDLE] > 0:
+        if s[outputs.SPEED_MM_S] < tuned.LEARNING_MM_S:  # A vehicle that is starting may not be on the descent yet.
+            gained_q2 += max(coasting_q2, 0)
         return gained_q2 < (s[state.EXPECTED_Q2] - coasting_q2 >> 1) - (tuned.UNEXPLAINED_Q2 >> 1)
     return gained_q2 > tuned.UNEXPLAINED_Q2

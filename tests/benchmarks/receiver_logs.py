@@ -21,11 +21,12 @@ from support.host.cli import run
 
 from benchmarks.section import Job, need_data, percent, table_of
 from notchwise import Fix, load_route, load_vehicle, plan
-from notchwise.common import scales
+from notchwise.common import codes, scales
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.model.route import Route, Stop
 from notchwise.model.service.geometry import ShapePoint, offset_m, simplified
 from notchwise.model.service.timetable import Departure
+from notchwise.model.track import speed_limits
 from notchwise.simulation.physics import Physics
 from notchwise.simulation.receiver import pose_on
 from notchwise.simulation.sensors import counts
@@ -38,6 +39,8 @@ from notchwise.validation.day.bench import Bench
 
 EXACT = "NARROW_INT3"
 DELAY_TICKS = 4
+REACTION_S = 1.0
+BRAKING_M_S2 = 1.0
 HELSINKI = DATA / "helsinki"
 
 
@@ -121,6 +124,16 @@ def sensed(tables, speeds_m_s):
         yield Inputs(int(pulses) & scales.PULSE_MASK, counts(power_w / tram.line_voltage_v / sensors.full_scale_a))
 
 
+def needless(vehicle, route, at_m, speed_m_s):
+    """Whether a warning is for a vehicle that keeps to the route's limit, and has room to brake for what follows."""
+    ahead_m = np.arange(0.0, 1000.0)
+    limits_m_s = speed_limits(vehicle, route).at(at_m + ahead_m)
+    room_m = np.maximum(ahead_m - speed_m_s * REACTION_S, 0)
+    stop_m = next((stop.position_m for stop in route.stops if stop.position_m > at_m), at_m)
+    limits_m_s[at_m + ahead_m >= stop_m] = 0
+    return speed_m_s**2 <= np.min(limits_m_s**2 + 2 * min(BRAKING_M_S2, vehicle.brakes.max_deceleration_m_s2) * room_m)
+
+
 def row(name, routes, tables, departure, start, fixes, truths_m, inputs, wired):
     """The unit is given no trip. `departure` is the number of the one that it should find, and its time."""
     by_tick = {tick_of(fix, start) + DELAY_TICKS: fix for fix in fixes}
@@ -137,6 +150,12 @@ def row(name, routes, tables, departure, start, fixes, truths_m, inputs, wired):
         for tick, at_m in truths_m.items()
         if shown[tick].cue
     ]
+    warned = [tick for tick, each in enumerate(shown) if each.flags & codes.WARNING]
+    places_m = np.interp(warned, list(truths_m), list(truths_m.values()))
+    speeds_m_s = np.interp(warned, [tick_of(fix, start) for fix in fixes], [fix.speed_m_s for fix in fixes])
+    false = sum(
+        needless(tables.vehicle, routes[departure[0]], *each) for each in zip(places_m, speeds_m_s, strict=True)
+    )
     return {
         "log": f"`{name}`",
         "wheel": "yes" if wired else "no",
@@ -145,6 +164,8 @@ def row(name, routes, tables, departure, start, fixes, truths_m, inputs, wired):
         "time with advice": percent(len(advised) / len(shown)),
         "position then, for 95 %": f"{np.percentile(errors_m, 95):.1f} m",
         "at worst": f"{max(errors_m):.1f} m",
+        "warnings": f"{len(warned) * TICK_S:.1f} s",
+        "of them, needless": f"{false * TICK_S:.1f} s",
         "ticks on which firmware and reference advise differently": f"{checks[1].value:.1f} %",
     }
 

@@ -88,7 +88,8 @@ class _Merger(ast.NodeTransformer):
         if first is None:
             return [node]
         result = f"_{self.depth}"
-        rest = [_Replace(first, load(result)).visit(node)]
+        _Replace(first, load(result)).visit(node)
+        rest: list[ast.stmt] = [node]
         if isinstance(first, ast.BoolOp):
             going_on = load(result) if isinstance(first.op, ast.And) else ast.UnaryOp(ast.Not(), load(result))
             others = ast.BoolOp(first.op, first.values[1:]) if first.values[2:] else first.values[1]

@@ -2,14 +2,20 @@
 
 from random import Random
 
+import numpy as np
 import pytest
 from support.data import image_for, planned, tables_for
 from support.host.trips import board_with, ticker
 
+from notchwise import Rig, load_vehicle, plan
 from notchwise.device.ports import connect
 from notchwise.device.readout import Readout
+from notchwise.model.route import Route, Steps, Stop
 from notchwise.simulation.heedless import HeedlessDriver
+from notchwise.simulation.physics import Physics
 from notchwise.simulation.world import World
+from notchwise.tables.build import build_tables
+from notchwise.tables.image.writer import write_image
 from notchwise.validation.audit.envelope import braking_run
 from shared import codes, scales
 
@@ -104,3 +110,18 @@ def test_a_burst_of_full_power_between_braking_and_coasting_is_no_fault_of_the_c
         board.start()
         world = World(plan, tables, heedless=HeedlessDriver(heeds_envelope=True))
         assert all(check.met for check in braking_run(world, ticker(board, tables), 0.0))
+
+
+def test_a_gentle_start_just_short_of_a_steep_descent_is_no_fault_of_the_current_sensor():
+    """The unit takes the tram to be at the mark, where the descent begins. It is still on the level."""
+    tram = load_vehicle("kt4su")
+    hill = Route("Hill", (Stop("Top", 0), Stop("Foot", 400, 70)), gradients=Steps((0.0,), (-0.07,)))
+    physics = Physics(tram)
+    gentle = physics.notches[physics.neutral + 3]
+    with Rig(write_image(build_tables([plan(tram, hill)])), "in-process") as rig:
+        at_m = speed_m_s = 0.0
+        for tick in range(-20, 50):
+            force_n, power_w = (np.interp(speed_m_s, physics.speeds_m_s, each) for each in gentle[:2])
+            speed_m_s += (tick >= 0) * (force_n - physics.resistance_n[0]) / tram.inertia_kg / 20
+            at_m += speed_m_s / 20
+            assert rig.step(at_m, (tick >= 0) * power_w / tram.line_voltage_v).status == "ok", tick
