@@ -212,9 +212,10 @@ def _show_proposal(s: ptr32, car: ptr32) -> None:
         s[outputs.CUE_NOTCH] = s[outputs.NEXT_NOTCH]
         if car[image.V_FEATURES] & image.NAMES_SHARE:
             s[outputs.CUE_PERCENT] = 100 * s[outputs.NEXT_NOTCH] // car[image.V_TRACTION_NOTCHES]
-        # A driver who is to keep to a limit is told the limit itself, and keeps the usual margin unasked.
-        on_limit = s[outputs.NEXT_THEN] == cues.HOLD and aim_mm_s + tuned.ON_LIMIT_MM_S > s[state.LIMIT_MM_S]
-        most_kmh = s[state.LIMIT_MM_S] * 36 // 10000
+        # A driver who is to keep to a limit, here or just ahead, is told the limit itself and keeps the usual margin.
+        limit_mm_s = s[state.LIMIT_AHEAD_MM_S if _may_power(s) else state.LIMIT_MM_S]
+        on_limit = s[outputs.NEXT_THEN] == cues.HOLD and aim_mm_s + tuned.ON_LIMIT_MM_S > limit_mm_s
+        most_kmh = limit_mm_s * 36 // 10000
         s[outputs.CUE_KMH] = most_kmh if on_limit else min((aim_mm_s * 36 + 5000) // 10000, most_kmh)
         s[outputs.THEN] = s[outputs.NEXT_THEN]
         s[state.AIM_MM_S] = aim_mm_s

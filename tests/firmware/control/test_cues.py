@@ -103,6 +103,11 @@ def test_a_speed_is_never_rounded_up_over_the_limit_and_a_hold_near_the_limit_na
     assert read(stepped(SPEED_MM_S=5000, **words), "CUE", "CUE_KMH") == (POWER, kmh)
 
 
+def test_a_hold_for_a_limit_just_ahead_names_that_limit_and_so_need_not_be_shown_twice():
+    words = PROPOSED | {"NEXT_MM_S": 5280, "NEXT_THEN": HOLD, "LIMIT_MM_S": 7000, "LIMIT_AHEAD_MM_S": 5600}
+    assert read(stepped(SPEED_MM_S=5000, **words), "CUE", "CUE_KMH") == (HOLD, 20)
+
+
 @pytest.mark.parametrize(
     ("wait_ms", "cue", "ticks"), [(4025, WAIT, 0), (4000, WAIT, 60), (1050, WAIT, 1), (1000, POWER, 0)]
 )

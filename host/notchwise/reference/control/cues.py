@@ -185,8 +185,9 @@ class Cue:
         new = self.cue != cues.POWER
         if self.proposal.cue == cues.POWER:
             self.cue, _, self.notch, self.aim_m_s, self.then = self.proposal
-            on_limit = self.then == cues.HOLD and self.aim_m_s + tuning.ON_LIMIT_M_S > setting.limit_m_s
-            self.kmh = int(min(math.inf if on_limit else self.aim_m_s / KMH + 0.5, setting.limit_m_s / KMH))
+            limit_m_s = setting.limit_ahead_m_s if self._may_power(setting) else setting.limit_m_s
+            on_limit = self.then == cues.HOLD and self.aim_m_s + tuning.ON_LIMIT_M_S > limit_m_s
+            self.kmh = int(min(math.inf if on_limit else self.aim_m_s / KMH + 0.5, limit_m_s / KMH))
             self.due_s = math.inf
             # A speed to hold that the vehicle nearly has is shown as that at once.
             if self.then == cues.HOLD and not now.standing and now.speed_m_s + tuning.ON_LIMIT_M_S > self.aim_m_s:
