@@ -99,7 +99,7 @@ def test_the_cue_for_moving_off_stays_as_it_is_however_the_proposal_rises():
 )
 def test_a_speed_is_never_rounded_up_over_the_limit_and_a_hold_near_the_limit_names_it(aim_mm_s, then, kmh):
     """The limit is 39.96 km/h, and near is within 2 km/h."""
-    words = PROPOSED | {"NEXT_MM_S": aim_mm_s, "NEXT_THEN": then, "LIMIT_MM_S": 11_100}
+    words = PROPOSED | {"NEXT_MM_S": aim_mm_s, "NEXT_THEN": then, "LIMIT_MM_S": 11_100, "LIMIT_AHEAD_MM_S": 11_100}
     assert read(stepped(SPEED_MM_S=5000, **words), "CUE", "CUE_KMH") == (POWER, kmh)
 
 
