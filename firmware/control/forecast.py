@@ -91,8 +91,11 @@ def step_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
 
 
 @micropython.viper
-def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
-    """Drive to the next node, or to a change of cue before it. Squared speeds are as `kinetic` gives them."""
+def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_split: int) -> None:
+    """Drive to the next node, or to a change of cue before it. Squared speeds are as `kinetic` gives them.
+
+    A long leg can have more changes than there are spare steps. The rest of them are then put off to the next node.
+    """
     knot = knot_of(leg, s[state.SIM_NODE])
     span_mm = leg[knot] - s[state.SIM_MM]
     powering = 1 if s[state.SIM_CUE] == cues.POWER else 0
@@ -111,16 +114,18 @@ def _drive_on(s: ptr32, car: ptr32, leg: ptr32, may_switch: int) -> None:
     end_mm_s = speed_of(reached)
     if s[state.SIM_CUE] == cues.HOLD and reached < free and end_mm_s + tuned.ON_LIMIT_MM_S < s[state.SIM_HOLD_MM_S]:
         s[state.SIM_CUE] = cues.COAST  # Braking withdraws the cue.
-    share_q12 = _share_before_switch(s, leg, span_mm, end_mm_s) if may_switch else WHOLE_Q12
-    if share_q12 < WHOLE_Q12:
+    share_q12 = _share_before_switch(s, leg, span_mm, end_mm_s)
+    splits = may_split if share_q12 < WHOLE_Q12 else 0
+    if splits:
         span_mm = muldiv(span_mm, share_q12, WHOLE_Q12)
         reached = s[state.SIM_KINETIC] + muldiv(reached - s[state.SIM_KINETIC], share_q12, WHOLE_Q12)
         _move(s, span_mm, reached, speed_of(reached))
-        _change_cue(s, car, leg, end_mm_s)
     else:
         _move(s, span_mm, min(reached, ceiling), min(end_mm_s, ceiling_mm_s))
         s[state.SIM_CAP_MM_S] = min(s[state.SIM_CAP_MM_S], ceiling_mm_s)
-        s[state.SIM_NODE] += 1
+    if share_q12 < WHOLE_Q12:
+        _change_cue(s, car, leg, end_mm_s)
+    s[state.SIM_NODE] += 1 - splits
 
 
 @inline

@@ -54,8 +54,8 @@ def learn_brake(s: ptr32) -> None:
 
 
 def trusted_brake_q14(s: ptr32) -> int:
-    """The share of the full brake that the envelope counts on."""
-    if s[state.BRAKE_TICKS] < tuned.TRIED_BRAKE_TICKS:
-        return tuned.UNTRIED_BRAKE_Q14
+    """The share of the full brake that the envelope counts on. It goes over from the assumed to the measured one."""
     lack_q20 = max((1 << 20) - max(s[state.BRAKE_Q20], tuned.LEAST_BRAKE_Q20), 0)
-    return 16384 - (lack_q20 + (lack_q20 >> tuned.BRAKE_DOUBT_SHIFT) + 32 >> 6)
+    shown_q14 = 16384 - (lack_q20 + (lack_q20 >> tuned.BRAKE_DOUBT_SHIFT) + 32 >> 6)
+    untried_ticks = max(tuned.TRIED_BRAKE_TICKS - s[state.BRAKE_TICKS], 0)
+    return shown_q14 + (tuned.UNTRIED_BRAKE_Q14 - shown_q14) * untried_ticks // tuned.TRIED_BRAKE_TICKS

@@ -16,6 +16,7 @@ from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.control.selector import Selector
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
+from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.tick import Outputs
 
 SEEN = ("cue", "cue_notch", "cue_kmh", "then", "regenerate")
@@ -25,7 +26,15 @@ PROPOSAL = ("next_cue", "next_at_m", "next_notch", "next_m_s", "next_then")
 ROUNDING = {name: word.rounding or 0.0 for name, word in outputs.DECLARED.items()}
 TARGET_M_S = 0.15 * KMH
 """Near flat out, paces that differ only by rounding can have target speeds further apart than this."""
+ROUNDING_SHARE = 0.001
+"""Any output may differ by this share of its largest value, beside its own rounding."""
+FAR_SHARE = 0.01
+"""A cue's place is not taken over for this share of the way to it, since later forecasts will replace it."""
 SERVO_TICKS = 6
+GAIN_ROUNDING = 2 / 256
+COST_ROUNDING = 16 / 256
+LEAD_COST = 0.5
+"""The lead that a handle's position gets when it is taken over. Rounding needs seconds to use it up."""
 CHARGE_ROUNDING_SHARE = 0.002
 """The board's charge may differ from the reference's by this share of the window."""
 CHARGE_NUDGE_J = 100.0
@@ -100,9 +109,28 @@ def settle_servo(servo: Servo, other: Outputs, differing_ticks: int) -> bool:
     return True
 
 
+def settle_handle(own: HandleFilter, other: Outputs, standing: bool) -> bool:
+    """Only where a choice by rounding would last.
+
+    At rest, a low notch draws next to nothing and looks like neutral for good. Under the full brake, one tick of
+    another notch ends the brake test.
+    """
+    ours, theirs = (own.notches.index(handle) for handle in (own.handle, other.handle))
+    alike = standing and abs(own.gains[ours] - own.gains[theirs]) <= GAIN_ROUNDING
+    close = 0 in (ours, theirs) and own.costs[theirs] <= COST_ROUNDING
+    if ours == theirs or not (alike or close):
+        return False
+    own.costs[ours], own.costs[theirs] = LEAD_COST * alike, 0.0
+    own.choose(other.handle)
+    return True
+
+
 def _differ(own: Outputs, other: Outputs, names: tuple[str, ...]) -> bool:
     def rounding(name: str) -> float:
-        return place_rounding_m(own.speed_m_s, own.countdown_s) if name == "next_at_m" else ROUNDING[name]
+        if name != "next_at_m":
+            return ROUNDING[name]
+        far_m = min(FAR_SHARE * max(own.next_at_m - own.position_m, 0.0), ROUNDING_SHARE * own.next_at_m)
+        return place_rounding_m(own.speed_m_s, own.countdown_s) + far_m
 
     return any(abs(getattr(own, name) - getattr(other, name)) > rounding(name) for name in names)
 

@@ -101,7 +101,9 @@ class ReferenceUnit:
         differs = (servo.notch, servo.guarding) != (other.advised_notch, bool(other.flags & codes.ENVELOPE))
         self._servo_differs_ticks = (self._servo_differs_ticks + 1) * differs
         servo_taken = ties.settle_servo(servo, other, self._servo_differs_ticks)
-        return nudged or servo_taken or self.adviser is not adviser or self.selector is not selector
+        self._servo_differs_ticks *= not servo_taken
+        handle_taken = not self.reckoning and ties.settle_handle(self.filter, other, self.odometry.standing)
+        return nudged or servo_taken or handle_taken or self.adviser is not adviser or self.selector is not selector
 
     def _measure_speed(self, inputs: Inputs, before: Outputs, books: Outputs) -> None:
         odometry = self.odometry

@@ -39,7 +39,8 @@ class HeedlessDriver:
             self._warned = self._warned or bool(shown.flags & codes.WARNING)
             return -motion.neutral if self._warned else motion.top
         left_m = view.mark_m - motion.position_m
-        if not self._eye and self._stopping_s and motion.speed_m_s < CRAWL_M_S and left_m > AT_MARK_M:
+        stopping = self._stopping_s or self._braking
+        if not self._eye and stopping and motion.speed_m_s < CRAWL_M_S and left_m > AT_MARK_M:
             self._eye = NotchDriver(IDEAL, by_eye=True, random=Random(0))
         if self._eye:
             return self._eye.hand.move_to(self._eye.stop_at(motion, left_m))
@@ -51,6 +52,7 @@ class HeedlessDriver:
 
     def carry_on(self) -> None:
         self._stopping_s = 0.0
+        self._braking = False
         self._eye = None
 
 

@@ -237,14 +237,18 @@ class _CostsToGo:
         may_end = speeds_m_s >= min(DRAW_UP_M_S, speeds_m_s[-1])
         gains = np.where(may_end, self.go_on.min(axis=0) - shut_off.min(axis=0), -NEVER)
         end_m_s = _first_above_zero(gains, speeds_m_s)
-        nearest = np.minimum(end_m_s / self.unit_m_s + 0.5, SPEEDS - 1).astype(np.intp)
         columns = np.arange(len(self.prices))
-        ending = self.power[:, columns, nearest].argmin(axis=0)
-        holds = ends[ending, :, columns, nearest].argmin(axis=1)
+        ending = self.power[:, columns, self._nearest(end_m_s)].argmin(axis=0)
+        # Where ending now and ending an interval on cost the same, the best place is halfway. On a long leg that is
+        # much faster, so what follows is judged there.
+        gains_m_s = np.array([move.gain_m_s[at] for move in self.powering])
+        end_m_s += gains_m_s[ending, self._nearest(end_m_s)].clip(min=0) / 2
+        holds = ends[ending, :, columns, self._nearest(end_m_s)].argmin(axis=1)
         then = np.where(np.isinf(end_m_s), cues.POWER, np.where(holds, cues.HOLD, cues.COAST))
-        # Where ending now and ending an interval on cost the same, the best place is halfway.
-        end_m_s += np.array([move.gain_m_s[at] for move in self.powering])[ending, nearest].clip(min=0) / 2
         return end_m_s.clip(max=speeds_m_s[-1]), then
+
+    def _nearest(self, speeds_m_s: Array) -> Index:
+        return np.asarray(np.minimum(speeds_m_s / self.unit_m_s + 0.5, SPEEDS - 1), dtype=np.intp)
 
 
 def _crawling_w_kg(speed_m_s: Array, floor_m_s: Array) -> Array:

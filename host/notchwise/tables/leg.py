@@ -28,6 +28,8 @@ A long leg is allowed this many for each `NODES_M` of its length, up to `MAX_KNO
 MAX_KNOTS = 1000
 COARSEST = 24.0
 """The tolerances may be widened by up to this factor, to fit the budget of knots."""
+SHORT_OF_MARK_M = 2.0
+STARTING_M_S2 = 0.1
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,17 @@ def slow_places_on(route: Route, leg: int) -> tuple[SlowPlace, ...]:
     )
 
 
+def least_first_notch(order: LegOrder) -> int:
+    """A vehicle may stand a little short of the mark. If that is on a steeper climb, it must still be able to start."""
+    mark_m = order.route.stops[order.leg - 1].position_m
+    behind, here = order.route.gradients.at(np.array([mark_m - SHORT_OF_MARK_M, mark_m]))
+    if behind <= here:
+        return 1
+    traction, load_m_s2 = order.traction, np.array(order.vehicle.gravity_m_s2 * behind)
+    rates_m_s2 = (traction.rate_m_s2(notch, np.array(0.0), load_m_s2) for notch in range(1, traction.top))
+    return 1 + sum(bool(rate_m_s2 < STARTING_M_S2) for rate_m_s2 in rates_m_s2)
+
+
 def build_leg(order: LegOrder) -> LegTables:
     recipe = order.recipe or LegRecipe(order.times.arrival_s - order.times.departure_s)
     route = order.route
@@ -85,7 +98,14 @@ def build_leg(order: LegOrder) -> LegTables:
     # The board has one resistance curve, so what tunnels and weather add goes in at the timetable's mean speed.
     loads_m_s2 = course.load_m_s2(np.minimum(envelope_m_s[:-1], course.length_m / recipe.time_s))
     conditions = LegConditions(
-        positions_m, usual_m_s, loads_m_s2, route.least_speed_m_s, order.cap_m_s, recipe.compact, bool(route.street)
+        positions_m,
+        usual_m_s,
+        loads_m_s2,
+        route.least_speed_m_s,
+        order.cap_m_s,
+        recipe.compact,
+        bool(route.street),
+        least_first_notch(order),
     )
     budget = min(KNOT_BUDGET * max(1.0, course.length_m / NODES_M), MAX_KNOTS)
     coarseness = 1.0

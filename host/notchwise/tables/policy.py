@@ -62,6 +62,7 @@ class LegConditions:
     compact: bool = False
     """A leg shorter than `NODES_M` then has fewer nodes too, down to `LEAST_NODES`."""
     street: bool = False
+    least_first_notch: int = 1
 
 
 def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time_s: float) -> Policy:
@@ -96,7 +97,7 @@ def policy_for(leg: LegConditions, traction: Traction, driver: DriverModel, time
             round(float(times_s[price]), 3),
             float(prices_w_kg[price]),
             aims_m_s[style[price]],
-            _choices(solutions[style[price]], price, nodes_m, bounds_m_s, unit_m_s, driver),
+            _choices(solutions[style[price]], price, nodes_m, bounds_m_s, unit_m_s, driver, leg.least_first_notch),
         )
         for price in _kept_prices(times_s, STREET_PRICES if leg.street else _near_timetable(times_s, time_s))
     )
@@ -222,6 +223,7 @@ def _choices(
     bounds_m_s: tuple[Array, Array],
     unit_m_s: float,
     driver: DriverModel,
+    least_first_notch: int,
 ) -> tuple[Choice, ...]:
     """One price's answers at the nodes, in a form that blends well with those of the next price."""
     run_up_m_s, ceiling_m_s = bounds_m_s
@@ -229,6 +231,7 @@ def _choices(
         np.append(field[::REFINE, price], last)
         for field, last in zip(solution[:5], (0.0, cues.COAST, 1, 0.0, np.inf), strict=True)
     )
+    notch[0] = max(notch[0], least_first_notch)
     # A board takes the notch from the node that it is coming to.
     notch[1], notch[-1] = notch[0], notch[-2]
     # Power that would end within the driver's error of where it began is not worth a prompt.

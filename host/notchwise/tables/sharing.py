@@ -9,7 +9,7 @@ from notchwise.model.service.geometry import Shape, section, simplified
 from notchwise.planning.course import course_of
 from notchwise.planning.line import Progress
 from notchwise.tables.content import LegRecipe, LegTables
-from notchwise.tables.leg import LegOrder, slow_places_on
+from notchwise.tables.leg import LegOrder, least_first_notch, slow_places_on
 from notchwise.tables.parallel import build_legs
 
 MOST_FINE_LEGS = 120
@@ -58,4 +58,5 @@ def _key(order: LegOrder) -> Hashable:
     arrays = (course.positions_m, course.limits_m_s, course.track_m_s2, course.drag, order.traction.costs_w_kg)
     settings = (start.charging, order.route.least_speed_m_s, order.cap_m_s, order.hard_cap_m_s, order.traction.top)
     street = order.route.street and slow_places_on(order.route, order.leg)
-    return start.name, end.name, settings, street, order.recipe, *((each.round(7) + 0.0).tobytes() for each in arrays)
+    ends = start.name, end.name, least_first_notch(order)
+    return ends, settings, street, order.recipe, *((each.round(7) + 0.0).tobytes() for each in arrays)

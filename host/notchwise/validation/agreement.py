@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 from notchwise.common import codes, outputs
 from notchwise.model.units import KMH, KWH, PERCENT, Array
 from notchwise.model.vehicle import Vehicle
-from notchwise.reference.ties import SEEN, SERVO_TICKS, place_rounding_m
+from notchwise.reference.ties import ROUNDING_SHARE, SEEN, SERVO_TICKS, place_rounding_m
 from notchwise.validation.checks import Check, Verdict, first_tick, worst_tick
 from notchwise.validation.trace import Trace
 
 DISCRETE_OUTPUTS = [name for name, word in outputs.DECLARED.items() if not (word.unit or word.given)]
 ROUNDING = {name: word.rounding for name, word in outputs.DECLARED.items() if word.rounding}
 """By how much each continuous output may differ, beside `ROUNDING_SHARE` of its largest value."""
-ROUNDING_SHARE = 0.001
 FEW_TAKE_OVERS = 3
 BESIDE_TICKS = SERVO_TICKS + 1
 """The longest that the reference lets a decision differ before it takes over the board's."""

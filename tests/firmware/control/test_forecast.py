@@ -67,6 +67,13 @@ def test_a_coast_that_drag_makes_too_slow_is_followed_by_power():
     assert proposal[:3] == (POWER, 450, 5) and proposal[4] == COAST
 
 
+def test_changes_of_cue_beyond_the_spare_steps_are_made_at_the_nodes():
+    """Drag calls for power on nearly every 50 m. A coast from the twelfth change on would take minutes."""
+    saw = only(pace(120, 10, COAST, 5, 9, 25))
+    time_s = forecast(saw, POSITION_MM=0, SPEED_MM_S=10_000, DRAG_Q13=1000 << 11)[0]
+    assert time_s == pytest.approx(115, abs=10)
+
+
 def test_no_prompt_takes_effect_before_the_driver_could_answer_it():
     # 2 s of delay, and 3 of the 4 s between prompts are still to run.
     assert forecast(kernel("block", SKILLED), SPEED_MM_S=5000, CUE_AGE_MS=1000)[1][:2] == (POWER, 25)

@@ -39,7 +39,15 @@ def test_neither_a_lagging_step_nor_noise_passes_for_a_jump():
 
 @pytest.mark.parametrize(
     ("measured_q2", "ticks", "share"),
-    [(-2000, 29, 0.8), (-2000, 30, 1), (-2200, 30, 1), (-1680, 30, 0.82), (-500, 30, 0.6625)],
+    [
+        (-2000, 0, 0.8),
+        (-2000, 15, 0.9),
+        (-500, 15, 0.73125),
+        (-2000, 30, 1),
+        (-2200, 30, 1),
+        (-1680, 30, 0.82),
+        (-500, 30, 0.6625),
+    ],
 )
 def test_the_brake_is_trusted_once_it_is_measured_and_what_it_lacks_counts_an_eighth_more(measured_q2, ticks, share):
     s = kernel("block").state(BRAKE_TICKS=0, RATES_Q2=-2000, MEASURED_Q2=measured_q2)

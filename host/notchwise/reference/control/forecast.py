@@ -69,12 +69,12 @@ class Forecast:
         steps = len(learnt) * scales.STEPS_PER_TICK
         for step in range(steps):
             if self.node < nodes:
-                self._step(learnt[step // scales.STEPS_PER_TICK], may_switch=steps - step > nodes - self.node)
+                self._step(learnt[step // scales.STEPS_PER_TICK], may_split=steps - step > nodes - self.node)
         if self.proposal.cue == cues.POWER and not self.proposal.then:
             self.proposal = self.proposal._replace(speed_m_s=self.speed_m_s, then=cues.COAST)
 
-    def _step(self, learnt: Learnt, may_switch: bool) -> None:
-        """On to the next node, or to where the cue changes on the way."""
+    def _step(self, learnt: Learnt, may_split: bool) -> None:
+        """On to the next node, or to where the cue changes on the way. With no steps to spare, it changes at the node."""
         law, node, speed_m_s = self.law, self.node, self.speed_m_s
         to_m = law.positions_m[node]
         span_m = to_m - self.position_m
@@ -86,7 +86,8 @@ class Forecast:
         squared = free if self.cue == cues.POWER else min(squared, ceiling)
         if self.cue == cues.HOLD and squared < free and math.sqrt(squared) + tuning.ON_LIMIT_M_S < self.hold_m_s:
             self.cue = cues.COAST  # Braking withdraws the cue.
-        share = self._share_before_switch(span_m, math.sqrt(squared)) if may_switch else 1.0
+        switch_share = self._share_before_switch(span_m, math.sqrt(squared))
+        share = switch_share if may_split else 1.0
         end_m_s = math.sqrt(speed_m_s**2 + (squared - speed_m_s**2) * share if share < 1 else min(squared, ceiling))
         self.clock_s += 2 * span_m * share / max(speed_m_s + end_m_s, tuning.CREEP_M_S)
         self.speed_m_s = end_m_s
@@ -97,6 +98,8 @@ class Forecast:
         else:
             self.position_m = to_m
             self.cap_m_s = min(self.cap_m_s, math.sqrt(ceiling))
+            if switch_share < 1:
+                self._switch(math.sqrt(squared))
             self.node = node + 1
 
     def _cap_from_m_s(self, node: int) -> float:

@@ -16,6 +16,8 @@ class HandleFilter:
         self.costs = [0.0 if notch == 0 else tuning.MAX_COST for notch in self.notches]
         self.fine = tables.vehicle.handle.is_fine
         self.unsure_line = tables.vehicle.brakes.line_share < 1
+        self.gains = [0.0] * len(self.costs)
+        """What the last tick's current and cue added to each cost."""
         self.handle = self.steady_ticks = 0
         self._before = 0, 0
 
@@ -45,6 +47,7 @@ class HandleFilter:
                 cost += min(abs(measured_m_s2 - rates_m_s2[row]) / noise_m_s2, tuning.MAX_RATE_MISFIT) ** 2 / 2
             costs.append(cost)
         least = min(costs)
+        self.gains = [cost - before for cost, before in zip(costs, self.costs, strict=True)]
         self.costs = [min(cost - least, tuning.MAX_COST) for cost in costs]
         self._before = self.handle, self.steady_ticks
         self.choose(self.notches[costs.index(least)])

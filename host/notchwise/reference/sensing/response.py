@@ -24,9 +24,9 @@ class Response:
     @property
     def trusted_share(self) -> float:
         """The share of the full brake that the envelope counts on."""
-        if self.brake_ticks < board_tuning.TRIED_BRAKE_TICKS:
-            return tuning.UNTRIED_BRAKE_SHARE
-        return 1 - (1 - min(max(self.brake_share, tuning.LEAST_BRAKE_SHARE), 1.0)) * (1 + tuning.BRAKE_DOUBT_SHARE)
+        shown = 1 - (1 - min(max(self.brake_share, tuning.LEAST_BRAKE_SHARE), 1.0)) * (1 + tuning.BRAKE_DOUBT_SHARE)
+        tried = min(self.brake_ticks / board_tuning.TRIED_BRAKE_TICKS, 1.0)
+        return tried * shown + (1 - tried) * tuning.UNTRIED_BRAKE_SHARE
 
     def carried_over(self) -> "Response":
         """What the next trip starts with."""
