@@ -1,5 +1,6 @@
 """The prompts as a driver meets them, from the display alone."""
 
+import math
 from typing import NamedTuple
 
 from notchwise.common import cues, scales
@@ -20,6 +21,7 @@ class Prompt(NamedTuple):
     """It is the `then` of the cue before."""
     notice_s: float
     """For how long the display had counted down to it."""
+    since_braking_s: float = math.inf
 
 
 class PromptCounter:
@@ -33,8 +35,10 @@ class PromptCounter:
         self._taken = self._regenerating = 0
         self._before = (cues.NO_CUE, 0, 0, cues.NO_CUE)
         self._before_m_s = self._notice_s = 0.0
+        self._braked_s = -math.inf
 
     def see(self, shown: Outputs, time_s: float, braking: bool = False) -> None:
+        self._braked_s = time_s if braking else self._braked_s
         cue = shown.cue, shown.cue_notch, shown.cue_kmh, shown.then
         asks_nothing = shown.cue in (cues.WAIT, cues.NO_CUE) or (
             shown.cue == cues.COAST and (braking or shown.regenerate)
@@ -43,8 +47,8 @@ class PromptCounter:
             before, _, kmh, then = self._before
             soon_m_s = shown.speed_m_s + max(shown.speed_m_s - self._before_m_s, 0) * scales.TICKS_PER_S * EXPECTED_S
             if not (shown.cue == then and max(soon_m_s, shown.speed_m_s + EXPECTED_M_S) >= kmh * KMH):
-                revises = before == cues.POWER
-                self.seen.append(Prompt(time_s, shown.speed_m_s > 0, revises, shown.cue == then, self._notice_s))
+                kind = shown.speed_m_s > 0, before == cues.POWER, shown.cue == then
+                self.seen.append(Prompt(time_s, *kind, self._notice_s, time_s - self._braked_s))
         if shown.regenerate and not self._regenerating:
             self.seen.append(Prompt(time_s, True, False, False, self._notice_s))
         self._regenerating = shown.regenerate

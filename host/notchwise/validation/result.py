@@ -149,7 +149,7 @@ class Validation:
             *estimates(trace, world, self.plan.vehicle),
             Check("legs left unfinished", unfinished, 0, "legs", self.ticks, why),
             *self._driving(),
-            *prompting(world.prompts.seen, world.driver.model),
+            *prompting(world.prompts.seen, world.driver.model, bool(self.plan.route.street)),
             *(plant_running(trace, world.motion.plant, self.hybrid) if world.motion.plant and self.hybrid else ()),
             *self.envelope_checks,
         )

@@ -72,6 +72,11 @@ def test_prompts_need_space_and_notice(gap_s, notice_s, names):
     assert failed(prompting([Prompt(n * gap_s, True, False, False, notice_s) for n in range(9)], SKILLED)) == names
 
 
+def test_only_on_a_street_does_a_prompt_just_after_braking_need_no_countdown():
+    prompts = [Prompt(10.0 * n, True, False, False, 0.0, 0.5) for n in range(9)]
+    assert failed(prompting(prompts, SKILLED)) and not failed(prompting(prompts, SKILLED, street=True))
+
+
 def plant_checks(on_s=60, off_s=30, charge_kwh=50, asked_kw=500, missing_kw=0, cost=11.0):
     """The bundled hybrid, whose diesel runs once and is then started again. Its storage is told to give throughout."""
     flags = np.repeat([codes.DIESEL_ON, 0, codes.DIESEL_ON], [round(20 * on_s), round(20 * off_s), 20])

@@ -16,6 +16,7 @@ from notchwise.validation.trace import Trace
 METER_SHARE = 0.03
 LEAST_METERED_J = 0.05 * KWH
 POSITION_M = 2.0
+STREET_POSITION_M = 4.0
 UNSURE_SHARE = 0.07
 """After wear, slip or an overshoot, the board may be unsure of the wheel's size by this much until the next stop."""
 MASS_PERCENT = 10.0
@@ -45,7 +46,8 @@ def _position(trace: Trace, world: World) -> Check:
     scenario = world.scenario
     marks_m = np.array([stop.position_m for stop in world.stops])
     shown_m = marks_m[trace["board.leg"].astype(int).clip(0, len(marks_m) - 1)] + trace["board.position_m"]
-    limit_m = POSITION_M + world.sensors.pitch_m
+    # On a street, a halt in the traffic beside a platform can be taken for the stop.
+    limit_m = (STREET_POSITION_M if world.motion.route.street else POSITION_M) + world.sensors.pitch_m
     if scenario.wheel_ratio != 1 or scenario.slippery or scenario.overshoot_m:
         limit_m += UNSURE_SHARE * np.diff(marks_m).max() + sum(scenario.overshoot_m.values()) + world.sensors.spun_m
     under_way = np.isin(trace["board.phase"], (codes.DWELL, codes.RUN))

@@ -13,15 +13,17 @@ REST_S = 1.0
 NOTICE_S = 1.0
 
 
-def prompting(prompts: Sequence[Prompt], driver: DriverModel) -> tuple[Check, ...]:
+def prompting(prompts: Sequence[Prompt], driver: DriverModel, street: bool = False) -> tuple[Check, ...]:
     """Only prompts on the move count, and a cue's `then` is never a surprise.
 
-    A correction that is due at once gets no countdown, and so does the cue after a stop that was passed.
+    A correction that is due at once gets no countdown, and so does the cue after a stop that was passed. On a
+    street, nobody can know when the driver will stop braking for the traffic.
     """
     least_s = driver.max_reaction_s + REST_S
     fresh = [prompt for prompt in prompts if not prompt.announced]
     crowded = [new for old, new in pairwise(fresh) if new.moving and new.time_s - old.time_s < least_s]
     foreseeable = [prompt for prompt in fresh if prompt.moving and not prompt.revises]
+    foreseeable = [prompt for prompt in foreseeable if not street or prompt.since_braking_s > least_s]
     sudden = [prompt for prompt in foreseeable if prompt.notice_s < NOTICE_S]
     return (
         _counted(f"prompts within {least_s:g} s of the last", crowded, 1),
