@@ -166,7 +166,7 @@ UNTRIED_BRAKE_SHARE = 0.8
 NEARLY_FULL_SHARE = 1 / 16
 """A notch that brakes within this share of the full rate counts as the full brake, as on a light vehicle or a climb."""
 TRIED_BRAKE_S = 1.5
-"""The brake's share is a mean over the time spent at full brake. It counts in full after this long, and in part before."""
+"""The brake's share is a mean over the time spent at full brake. It counts in part at first, and fully after this."""
 MOST_BRAKE_S = 6.4
 """The mean is over at most this long, so that it follows a brake that fades."""
 LEAST_BRAKE_SHARE = 0.7

@@ -74,7 +74,7 @@ class Forecast:
             self.proposal = self.proposal._replace(speed_m_s=self.speed_m_s, then=cues.COAST)
 
     def _step(self, learnt: Learnt, may_split: bool) -> None:
-        """On to the next node, or to where the cue changes on the way. With no steps to spare, it changes at the node."""
+        """On to the next node, or to where the cue changes on the way. With no spare steps, that is the node."""
         law, node, speed_m_s = self.law, self.node, self.speed_m_s
         to_m = law.positions_m[node]
         span_m = to_m - self.position_m
