@@ -13,6 +13,7 @@ from notchwise import load_route, load_vehicle, plan
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.tables.build import build_tables
 from notchwise.tables.timetable import leg_times
+from notchwise.validation.audit.driving import energy_gap
 from shared import codes, cues
 
 SLACK = """
@@ -87,7 +88,7 @@ def test_each_leg_of_the_tram_line_is_within_the_energy_check_with_the_ideal_dri
     (result,) = drive(
         planned("kt4su", "tram-line", law="optimal", leg=leg), tables_for("kt4su", "tram-line", law="optimal", leg=leg)
     ).legs
-    assert result.energy_kwh - result.optimal_energy_kwh <= max(0.02, 0.03 * result.traction_kwh)
+    assert energy_gap([result], 3).met and result.energy_kwh < result.optimal_energy_kwh + 0.04
     assert abs(result.arrival_error_s) <= 2
 
 

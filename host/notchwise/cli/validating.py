@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 SCENARIOS = (
     "One of: late-departure, long-dwell, red-light, red-light-at-platform, request-stop, overshoot, load, "
-    "wheel-wear, slip, head-wind, noise, force-lag, weak-brakes, wrong-gradient, storage-sensor."
+    "wheel-wear, slip, head-wind, noise, force-lag, weak-brakes, wrong-gradient, storage-sensor, "
+    "full-line."
 )
 
 

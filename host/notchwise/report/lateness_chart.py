@@ -22,7 +22,8 @@ class Curves(NamedTuple):
 
 def lateness_chart(curves: Curves) -> Figure:
     figure, (axes,) = figures.panels(4.0, width=8.5)
-    speeds_kmh, one_speed_kwh, one_speed_s, _ = zip(*curves.one_speed, strict=True)
+    one_speed = {f"{trip.speed_kmh:g} km/h": (trip.energy_kwh, trip.mean_lateness_s) for trip in curves.one_speed}
+    one_speed_kwh, one_speed_s = zip(*one_speed.values(), strict=True)
     advised_kwh, advised_s = zip(*curves.by_price.values(), strict=True)
     axes.plot(advised_s, advised_kwh, "o-", color=figures.BLUE, label="advised, by kWh for a minute late")
     chosen = curves.by_price[curves.chosen_price]
@@ -48,7 +49,6 @@ def lateness_chart(curves: Curves) -> Figure:
 
     prices = [curves.chosen_price, *curves.by_price]
     label({f"{price:.2g}": curves.by_price[price] for price in prices}, figures.BLUE, -1)
-    speeds = zip(speeds_kmh, one_speed_kwh, one_speed_s, strict=True)
-    label({f"{kmh:g} km/h": (kwh, late_s) for kmh, kwh, late_s in speeds}, figures.ORANGE, 1)
+    label(one_speed, figures.ORANGE, 1)
     figures.legend_below(figure)
     return figure

@@ -54,7 +54,6 @@ def test_a_trip_that_wastes_energy_or_time_fails_against_the_one_speed_driver(mo
     assert [score.check().failed for score in against_one_speed(StreetResult(world, 0.3), "optimal")] == [True, True]
 
 
-@pytest.mark.slow
 def test_the_report_of_a_street_shows_energy_against_lateness_at_four_prices():
     page = report_html([validated()])
     assert "Energy against lateness" in page and "mean lateness, s" in page and "Energy by leg" not in page

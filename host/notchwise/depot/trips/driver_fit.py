@@ -16,8 +16,8 @@ PRIOR_TICKS = 20
 A notch that was never used then still has probabilities.
 """
 LEAST_ANSWERS = 10
-SEEN_LATE_S = 0.1
-"""The board sees a move about two ticks after it is made."""
+SEEN_LATE_S = 0.1 + HUMAN.notch_time_s
+"""The board counts an answer at the second notch, and sees that about two ticks after the move."""
 
 
 @dataclass(frozen=True)

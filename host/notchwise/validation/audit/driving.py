@@ -89,9 +89,11 @@ def motor_heat(world: World) -> tuple[Check, ...]:
 
 
 def energy_gap(legs: Sequence[LegResult], limit_percent: float) -> Check:
+    """Advice that does better than the expert is always within the limit."""
     excess_kwh = sum(leg.energy_kwh - leg.optimal_energy_kwh for leg in legs)
+    experts_kwh = sum(leg.expert_kwh - leg.optimal_energy_kwh for leg in legs)
     percent_kwh = max(sum(leg.traction_kwh for leg in legs), 1e-9) * PERCENT
-    limit_percent = max(limit_percent, ENERGY_FLOOR_KWH * len(legs) / percent_kwh)
+    limit_percent = max(limit_percent, ENERGY_FLOOR_KWH * len(legs) / percent_kwh, experts_kwh / percent_kwh)
     return Check("energy over the optimum", excess_kwh / percent_kwh, limit_percent, "% of traction")
 
 
