@@ -2,7 +2,7 @@
 
 import os
 
-from machine import I2C, UART, WDT, Pin, SoftI2C
+from machine import I2C, UART, WDT, Pin, SoftI2C, reset
 
 from boards.console import ConsolePort
 from shared.compat import const
@@ -77,3 +77,6 @@ class Cab:
         if self._watchdog is None:
             self._watchdog = WDT(timeout=WATCHDOG_MS)
         self._watchdog.feed()
+
+    def restart(self) -> None:
+        reset()

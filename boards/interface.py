@@ -64,5 +64,8 @@ class Board(Protocol):
     def feed_watchdog(self) -> None:
         """Keep the watchdog from restarting the board. The first call starts the watchdog."""
 
+    def restart(self) -> None:
+        """Reset the chip at once. Nothing is saved."""
+
     def release(self) -> None:
         """Stop the watchdog, so that the prompt can be used."""

@@ -30,7 +30,8 @@ LATE_US = const(10000)  # A tick that starts later than this has missed its dead
 SLICE_US = const(5000)  # Neither a request nor a slice of the display starts this close to a tick.
 SLICE_EVERY_MS = const(12)
 DISPLAY_RETRY_MS = const(2000)
-BENCH_PATIENCE_TICKS = const(200)  # A real board leaves the bench after 10 s without a tick from the host.
+BENCH_PATIENCE_TICKS = const(200)  # A real board leaves the bench after 10 s without a word from the host.
+LOOKS_A_COLLECTION = const(12)  # A request for the lamps or a page of the display leaves only some hundred bytes.
 
 
 class Loop:
@@ -55,7 +56,7 @@ class Loop:
         self._tick_at_us = time.ticks_us()
         self._slice_at_ms = time.ticks_ms()
         self._owed = -1  # The sequence number of a real-time tick that waits for its time.
-        self._unfed_ticks = self._rare_bytes = 0
+        self._unfed_ticks = self._rare_bytes = self._looks = 0
 
     def run(self) -> None:
         """Returns when there is garbage to collect, or the port has closed."""
@@ -63,6 +64,7 @@ class Loop:
         if self.load_what_is_wanted():
             return
         self.left_garbage = False
+        self._looks = 0
         self.profiler.note_collection()
         while self.board.port.is_open and not self.left_garbage:
             self.board.feed_watchdog()
@@ -94,24 +96,31 @@ class Loop:
             self.navigator.forget()
         # The stored place waits for tables that can be used, which after an update come only once they are converted.
         if self.just_booted and self.unit.tables:
-            self.checkpoint.resume()
+            self._resume()
             self.just_booted = False
-            hold_for_bad_limits(self.unit)
         self._tick_at_us = time.ticks_us()
         self.sampler.forget_pulses()
+
+    def _resume(self) -> None:
+        self.checkpoint.resume()
+        hold_for_bad_limits(self.unit)
 
     def set_mode(self, mode: int) -> None:
         """Change between the cab and a bench. A simulated trip is dropped when the unit goes back to the cab."""
         unit = self.unit
         was_on_bench = unit.on_bench
         unit.close_record()
-        self.mode = mode & ~messages.KEEP
+        self.mode = mode & (messages.LOCKSTEP | messages.REALTIME)
         unit.on_bench = self.mode != messages.CAB
-        unit.keeps_records = not unit.on_bench or mode != self.mode
+        unit.keeps_records = not unit.on_bench or mode & messages.KEEP != 0
         if was_on_bench and not unit.on_bench:
             unit.same_vehicle = False
             unit.choose(unit.trip)
             self.checkpoint.restore_charge()
+        if unit.on_bench and mode & messages.FROM_FLASH:
+            unit.same_vehicle = False
+            unit.choose(0)
+            self._resume()
         if self.navigator and (unit.on_bench or was_on_bench):
             self.navigator.forget()
         unit.calibrate()
@@ -244,8 +253,13 @@ class Loop:
         link.answer[messages.HEADER_BYTES : messages.HEADER_BYTES + len(body)] = body
         link.send(kind, link.request[1] | link.request[2] << 8, len(body))
         link.flush()
-        self._rare_bytes = 0
-        self.left_garbage = True
+        self._rare_bytes = self._unfed_ticks = 0
+        if link.request[0] == messages.PICTURE or link.request[0] == messages.LAMPS:
+            self._looks += 1
+            self.left_garbage = self.left_garbage or self._looks >= LOOKS_A_COLLECTION
+        else:
+            self.indicators.is_drawn = False
+            self.left_garbage = True
 
     def _report(self, kind: int, sequence: int) -> None:
         self.link.send(kind | messages.ANSWER, sequence, pack_report(self.unit.state, self._widths, self.link.answer))

@@ -56,6 +56,7 @@ class Unit:
         self.on_bench = False
         """The bench's sensors are the image's nominal ones, whatever the settings say."""
         self.wired_on_bench = True
+        self.silent_on_bench = False
         self.silent = False
         """The unit works as ever, but shows the driver no advice."""
         self.was_resumed = False
@@ -135,7 +136,7 @@ class Unit:
     def calibrate(self) -> None:
         if self.tables:
             settings = read_settings(stored=not self.on_bench)
-            self.silent = read_settings()["silent"] == 1
+            self.silent = read_settings()["silent"] == 1 or (self.on_bench and self.silent_on_bench)
             if self.on_bench:
                 settings["wired"] = int(self.wired_on_bench)
             calibrate(self.state, self.tables.car, settings)

@@ -53,7 +53,9 @@ HEALTH = _request("Q", Request("health", answer=JSON))
 SERVICE = _request("V", Request("service", answer=JSON))
 PROBE = _request("W", Request("probe", "<B", answer="<HHHHBB", at_rest=True))  # What to light. It gets the pins.
 RECEIVER = _request("N", Request("receiver", answer=JSON))  # Its baud rate, and counts of what it has sent.
-LAMPS = _request("O", Request("lamps", answer="<BB"))  # What is lit and sounding, and what was since the last asking.
+# What is lit and sounding, and what was since the last asking. With any body, the buzzer stops until the next tick.
+LAMPS = _request("O", Request("lamps", tail=True, answer="<BB"))
+RESTART = _request("X", Request("restart", at_rest=True))  # As if the power had been cut. It has no answer.
 ANSWER = 0x20
 REFUSED = ord("!")
 SERVED = tuple((kind, *request) for kind, request in REQUESTS.items())  # The same in a form that a board can hold.
@@ -63,6 +65,8 @@ COUNT_MASK = 0xFFFFFF  # The receiver's counts wrap here.
 TEST_PICTURE = 0x80  # In a probe, beside the bits of the lamps and the buzzer.
 CRASH_MARK = b"notchwise crashed: "  # A board that has crashed answers anything with this and the exception, unframed.
 CRASH_BYTES = 100
+BUSY_MARK = b"notchwise busy"  # What `notchwise serve` answers to a second program, unframed.
+RESTART_EXIT_CODE = 86  # With this, the virtual board asks to be started again.
 
 # Modes
 CAB = 0  # The board's own sensors and clock.
@@ -71,6 +75,8 @@ REALTIME = 2  # The host's inputs on the board's clock.
 KEEP = 4  # Added to a bench mode: write the log and the position to flash, as in the cab.
 SAME_VEHICLE = 8  # Added to a bench mode: keep the lag and the brake that the last trip showed, as in the cab.
 UNWIRED_BENCH = 16  # Added to a bench mode: go by the fixes alone, as with the setting wired=0.
+SILENT_BENCH = 32  # Added to a bench mode: show no advice, as with the setting silent=1.
+FROM_FLASH = 64  # Added to a bench mode: begin from the stored place, as just after a reset.
 FIND_TRIP = 254  # In place of a trip: start none, and leave it to the fixes.
 SAME_TRIP = 255  # In place of a trip: change only the mode.
 

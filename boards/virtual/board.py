@@ -3,7 +3,7 @@
 import select
 import sys
 
-from shared import scales
+from shared import messages, scales
 from shared.compat import const
 
 PACKET_BYTES = const(64)
@@ -81,6 +81,9 @@ class VirtualBoard:
 
     def feed_watchdog(self) -> None:
         """It has no watchdog."""
+
+    def restart(self) -> None:
+        sys.exit(messages.RESTART_EXIT_CODE)
 
     def release(self) -> None:
         """It has no watchdog to stop."""

@@ -18,6 +18,8 @@ class Indicators:
         self._slice = self._bits = 0
         self._lit_bits = 0
         self.testing = False
+        self.is_drawn = False
+        """The picture is whole, and nothing has happened since it was drawn."""
         self.answered = False
         """Whether the display took the last page that was sent to it."""
 
@@ -31,8 +33,16 @@ class Indicators:
                 self._slice = 0
             return self.answered
         if not self.testing:
+            self.is_drawn = False
             self.screen.draw(number)
         return True
+
+    def draw_whole(self) -> None:
+        """A host asks for the picture a page at a time, so it is drawn only for the first."""
+        if not self.is_drawn:
+            for band in range(BANDS):
+                self.screen.draw(band)
+        self.is_drawn = True
 
     def test(self, bits: int) -> None:
         """Light what the host asks for. The display keeps the test picture until `testing` is cleared."""
@@ -45,6 +55,7 @@ class Indicators:
     def signal(self) -> None:
         """A lamp for the cue, and a beep for a prompt. The brake lamp and a steady tone are the warning."""
         s = self.unit.state
+        self.is_drawn = False
         bits = cues.LAMPS[s[outputs.CUE]]
         if self.unit.silent:
             bits = 0
@@ -57,10 +68,13 @@ class Indicators:
             self.board.signal(bits)
         self._lit_bits |= self._bits
 
-    def lamps(self) -> tuple[int, int]:
+    def lamps(self, hush: bool) -> tuple[int, int]:
         """The bits that the board has now, and all that it has had after any tick since the last call."""
         lit_bits = self._lit_bits
         self._lit_bits = 0
+        if hush:
+            self._bits &= ~codes.BUZZER
+            self.board.signal(self._bits)
         return self._bits, lit_bits
 
     def withdraw(self, reason: str) -> None:

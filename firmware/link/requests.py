@@ -7,7 +7,7 @@ from collections.abc import Callable
 from firmware import state
 from firmware.cab.indicators import Indicators
 from firmware.cab.limits_watch import hold_for_bad_limits
-from firmware.cab.screen import BANDS, PAGES
+from firmware.cab.screen import PAGES
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
 from firmware.satellite.port import NmeaPort
@@ -16,10 +16,14 @@ from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_settings
 from firmware.storage.timetable import DAY_MS
 from shared import codes, image, messages, outputs, scales
-from shared.compat import ptr32
+from shared.compat import const, ptr32
 from shared.flash_room import CRASH_FILE, LIMITS_AS_LOG, LIMITS_FILE
 from shared.log import LOG_FILES
 from shared.settings import setting_fault
+
+MODE_OPTIONS = const(
+    messages.KEEP | messages.SAME_VEHICLE | messages.UNWIRED_BENCH | messages.SILENT_BENCH | messages.FROM_FLASH
+)
 
 
 class Refusal(Exception):
@@ -119,13 +123,12 @@ class Requests:
     def _start(self, trip: int, mode: int) -> None:
         unit = self.unit
         same_vehicle = bool(mode & messages.SAME_VEHICLE)
-        wired = not mode & messages.UNWIRED_BENCH
-        mode &= ~(messages.SAME_VEHICLE | messages.UNWIRED_BENCH)
-        if mode & ~messages.KEEP > messages.REALTIME:
+        if mode & ~MODE_OPTIONS > messages.REALTIME:
             raise Refusal(messages.MALFORMED, "")
         if trip != messages.SAME_TRIP and (unit.tables is None or messages.FIND_TRIP > trip >= unit.tables.trips):
             raise Refusal(messages.NO_SUCH_TRIP, "")
-        unit.wired_on_bench = wired
+        unit.wired_on_bench = not mode & messages.UNWIRED_BENCH
+        unit.silent_on_bench = bool(mode & messages.SILENT_BENCH)
         self.set_mode(mode)
         if trip != messages.SAME_TRIP:
             unit.afresh = unit.on_bench
@@ -174,13 +177,14 @@ class Requests:
         return read_file(name, offset & 0xFFFFFF, messages.CHUNK_BYTES)
 
     def _picture(self, page: int) -> bytes:
-        screen = self.indicators.screen
-        for band in range(BANDS):
-            screen.draw(band)
-        return bytes(screen.pages[page % PAGES][1:])
+        self.indicators.draw_whole()
+        return bytes(self.indicators.screen.pages[page % PAGES][1:])
 
-    def _lamps(self) -> tuple[int, int]:
-        return self.indicators.lamps()
+    def _lamps(self, hush: bytes) -> tuple[int, int]:
+        return self.indicators.lamps(bool(hush) and self.unit.on_bench)
+
+    def _restart(self) -> None:
+        self.board.restart()
 
     def _measure(self) -> dict[str, int]:
         return dict(self.profiler.figures(), damaged_frames=self.link.damaged)

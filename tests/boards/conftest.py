@@ -212,6 +212,7 @@ def machine_of(chip):
         I2C=I2C,
         SoftI2C=SoftI2C,
         UART=UART,
+        reset=lambda: chip.pins.clear(),
         disable_irq=lambda: 0,
         enable_irq=lambda state: None,
         WDT=WDT,
