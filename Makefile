@@ -8,7 +8,10 @@ STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
 .stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
 
-.PHONY: demo test pins test-slow test-emulator figures coverage lint $(BOARDS:%=lint-%) wheel-check install
+.PHONY: drive demo test pins test-slow test-emulator figures coverage lint $(BOARDS:%=lint-%) wheel-check install
+
+drive: $(READY)
+	$(BIN)/notchwise drive kt4su town-street
 
 demo: $(READY)
 	$(BIN)/notchwise demo

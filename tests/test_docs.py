@@ -50,11 +50,12 @@ def test_the_example_files_and_the_python_example_work(tmp_path, capsys):
     assert capsys.readouterr().out.split()[-1] == "True"
 
 
-def test_the_outside_simulator_makes_the_hop_on_time(capsys):
-    exec(
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python-api.md").read_text(encoding="utf-8"), re.DOTALL)[1],
-        {},
-    )
+def test_the_outside_simulator_makes_the_hop_on_time_and_a_recording_passes(capsys, tmp_path, monkeypatch):
+    toy, recording, _ = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "bench.md").read_text("utf-8"), re.DOTALL)
+    monkeypatch.chdir(tmp_path)
+    exec(recording, {})
+    assert capsys.readouterr().out == "True\n" and (tmp_path / "run.nwr").exists()
+    exec(toy, {})
     distance_m, _, _, time_s, _ = capsys.readouterr().out.split()
     assert (int(distance_m), int(time_s)) == pytest.approx((300, 48), abs=3)
 

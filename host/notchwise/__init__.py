@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from notchwise.errors import BoardError, InfeasibleError, InputError, NotchwiseError
 
 if TYPE_CHECKING:
+    from notchwise.bench.rig import Rig as Rig
     from notchwise.depot.norms.norm_file import load_norm as load_norm
     from notchwise.depot.norms.study import study_norm as study_norm
     from notchwise.depot.norms.trips_file import load_norm_trips as load_norm_trips
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from notchwise.depot.sizing.traction import size_traction as size_traction
     from notchwise.depot.sizing.traction_file import load_traction_study as load_traction_study
     from notchwise.depot.trips.analysis import report_trips as report_trips
-    from notchwise.device.rig import Rig as Rig
     from notchwise.formats.load import load_route as load_route
     from notchwise.formats.load import load_vehicle as load_vehicle
     from notchwise.formats.recordings.load import load_recordings as load_recordings
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Fix": "tick",
-    "Rig": "device.rig",
+    "Rig": "bench.rig",
     "build_image": "tables.image.writer",
     "load_norm": "depot.norms.norm_file",
     "load_norm_trips": "depot.norms.trips_file",

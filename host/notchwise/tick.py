@@ -3,9 +3,10 @@
 from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
-from notchwise.common import outputs, scales
+from notchwise.common import codes, outputs, scales
 
 TICK_S = scales.TICK_MS / 1000
+BUTTONS = {"back": codes.BACK, "next": codes.NEXT, "enter": codes.ENTER}
 Outputs: TypeAlias = outputs.Outputs
 
 

@@ -22,6 +22,7 @@ SECTIONS = (
     "survey",
     "trial",
     "time_and_memory",
+    "desk",
     "planner",
 )
 CAMPAIGNS = ("mutation", "planted_faults", "random_cases", "odd_driving", "faults", "long_duty")

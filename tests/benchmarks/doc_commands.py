@@ -23,6 +23,8 @@ from notchwise.model.driver import SKILLED
 
 STAND_INS = {
     "monday.nwl": SAMPLES / "log-v1.nwl",
+    "own.nwl": SAMPLES / "log-v2.nwl",
+    "run.nwr": SAMPLES / "bench-run-v1.nwr",
     "city.zip": DATA / "gtfs" / "freiburg-2020.zip",
     "city.osm.pbf": DATA / "geo" / "helsinki.osm.pbf",
 }
@@ -55,8 +57,8 @@ def main():
         (Path(folder) / "works.toml").write_text(limits, encoding="utf-8")
         for line in (line for page in TUTORIAL_FIRST for line in commands_in(page)):
             words = shlex.split(line, comments=True)[1:]
-            if words[0] in ("deploy", "demo") or "emulator" in words:
-                print(f"left to the emulator's tests and make demo: {line}")
+            if words[0] in ("deploy", "demo", "drive", "serve") or "emulator" in words or "socket://" in line:
+                print(f"left to the tests and make demo: {line}")
                 continue
             if any(word in line for word in sys.argv[1:]):
                 print(f"left out: {line}")

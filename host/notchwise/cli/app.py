@@ -9,7 +9,7 @@ from typing import Any
 import typer
 from typer.core import TyperGroup
 
-from notchwise.cli import boards, building, checking, day, planning, service, validating
+from notchwise.cli import bench, boards, building, checking, day, desk, planning, service, validating
 from notchwise.cli.depot import norm, size_storage, size_traction, survey, trial, trip_report, trips
 from notchwise.cli.imports import gtfs, osm
 from notchwise.errors import NotchwiseError
@@ -38,6 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command()(validating.demo)
+app.command()(desk.drive)
 app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)
@@ -52,6 +53,8 @@ app.command()(boards.inspect)
 app.command()(boards.settings)
 app.command()(boards.monitor)
 app.command()(boards.bench)
+app.command()(bench.serve)
+app.command()(bench.replay)
 
 
 def group(name: str, about: str, *commands: Callable[..., None]) -> None:

@@ -17,7 +17,7 @@ Vehicle = Annotated[
 ]
 Route = Annotated[
     str,
-    Argument(metavar="ROUTE", help="A route or duty file, or a bundled one, such as tram-line or regional-day."),
+    Argument(metavar="ROUTE", help="A route or duty file, or a bundled one, such as tram-line or town-street."),
 ]
 Leg = Annotated[int | None, Option(metavar="N", help="Only this leg, counting from 1.")]
 Legs = Annotated[str | None, Option(metavar="N|N-M", help="Only this leg or these legs, counting from 1.")]
@@ -56,6 +56,7 @@ Device = Annotated[
 Driver = Annotated[
     str, Option(metavar="skilled|human|ideal|FILE", help="A built-in driver model, or a file from notchwise trips fit.")
 ]
+Listen = Annotated[int, Option(metavar="TCP_PORT", help="The TCP port to listen on. 0 is any free one.")]
 ShareTime = Annotated[bool, Option("--share-time", help="Share the running time among the legs for least energy.")]
 Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Write a picture: PNG, SVG or PDF.")]
 Reverse = Annotated[bool, Option("--reverse", help="Run the route the other way.")]

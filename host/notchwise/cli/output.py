@@ -1,10 +1,11 @@
 """Results go to standard output. Progress and notes go to standard error."""
 
 import json
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from notchwise.report.table import Table
 
@@ -19,6 +20,24 @@ def printable(text: str) -> str:
 
 def say(text: str = "") -> None:
     print(printable(text))
+
+
+def say_now(text: str) -> None:
+    """For a command that goes on running, while another program may be waiting for the line."""
+    print(printable(text), flush=True)
+
+
+@contextmanager
+def until_interrupted() -> Iterator[None]:
+    """Ctrl-C, a closed terminal or `kill` leaves the block quietly, so that all that it holds is closed."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def print_json(result: Mapping[str, object]) -> None:

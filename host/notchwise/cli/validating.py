@@ -1,5 +1,7 @@
 """`validate` and `demo`."""
 
+import shutil
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -140,7 +142,13 @@ def demo(
             _print(result, in_full=False)
         say(f"Images: {', '.join(str(out / name) for name in images)}")
         say(f"Report: {report}")
+        say(f"To drive the tram yourself, in your browser: {_command()} drive kt4su town-street")
     _finish(results)
+
+
+def _command() -> str:
+    """`make demo` runs it from a virtual environment that is not on the path."""
+    return "notchwise" if shutil.which("notchwise") or Path(sys.argv[0]).suffix else sys.argv[0]
 
 
 def _print(result: "Validation", in_full: bool) -> None:

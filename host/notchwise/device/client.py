@@ -3,6 +3,7 @@
 import json
 import struct
 import time
+from bisect import bisect_left
 from contextlib import suppress
 from datetime import date
 from typing import Any, NamedTuple, Self
@@ -19,6 +20,7 @@ from notchwise.tables.image.service import day_number
 from notchwise.tick import Inputs
 
 CTRL_C = 3
+PICTURE_PAGES = 8
 RETRY_S = 0.5
 PATIENCE_S = 3.0
 SLOW_PATIENCE_S = 20.0
@@ -40,6 +42,10 @@ class Refused(BoardError):
 
 class Crashed(BoardError):
     """The board reports an exception in its firmware."""
+
+
+class Busy(BoardError):
+    """A served board has another client."""
 
 
 class Pins(NamedTuple):
@@ -116,6 +122,24 @@ class Client:
         self.sequence = self.hello["sequence"]
         if (self.hello["protocol"], self.hello["image_version"]) != (messages.PROTOCOL, image.VERSION):
             raise BoardError(f"the firmware on {self.name} is of another version; run notchwise deploy")
+
+    def restart(self) -> None:
+        """Reset the board, and wait until it is back. A USB port vanishes meanwhile, and is opened again."""
+        self.send(messages.RESTART)
+        until_s = self.clock() + SLOW_PATIENCE_S
+        while True:
+            try:
+                self.greet()
+                break
+            except BoardError as error:
+                if isinstance(error, Crashed) or not isinstance(self.port, serial.Serial) or self.clock() > until_s:
+                    raise
+            time.sleep(RETRY_S)
+            with suppress(serial.SerialException, OSError):
+                self.port.close()
+                self.port.open()
+        if self.hello["sequence"] >= 0:
+            raise BoardError(f"the board on {self.name} has not restarted; if its firmware is old, deploy it again")
 
     def request(self, kind: int, *numbers: int, tail: bytes = b"", patience_s: float = PATIENCE_S) -> Any:  # noqa: ANN401
         """Pack a request and unpack its answer, as `shared/messages.py` declares them."""
@@ -233,21 +257,40 @@ class Client:
         return dict(self.request(messages.MEASURE))
 
     def picture(self) -> bytes:
-        return b"".join(self.request(messages.PICTURE, page) for page in range(8))
+        return b"".join(map(self.picture_page, range(PICTURE_PAGES)))
 
-    def lamps(self) -> tuple[int, int]:
-        """The bits of the lamps and the buzzer now, and all that were on since the last call."""
-        now, since = self.request(messages.LAMPS)
+    def picture_page(self, page: int) -> bytes:
+        return bytes(self.request(messages.PICTURE, page))
+
+    def lamps(self, hush: bool = False) -> tuple[int, int]:
+        """The bits of the lamps and the buzzer now, and all that were on since the last call.
+
+        `hush` stops the buzzer until the next tick, for a bench that pauses.
+        """
+        now, since = self.request(messages.LAMPS, tail=b"\1" if hush else b"")
         return now, since
 
     def pull_log(self, progress: Progress = no_progress) -> bytes:
         """The older file, then the newer."""
-        files = [bytearray(), bytearray()]
-        for number, data in enumerate(files):
-            while chunk := self.request(messages.LOG, number, len(data)):
-                data += chunk
-                progress("Reading the log", number * log.FILE_BYTES + len(data), 2 * log.FILE_BYTES)
-        return b"".join(files)
+        return self._log_file(0, 0, progress) + self._log_file(1, 0, progress)
+
+    def log_end(self) -> int:
+        """The length of the newer file. It is found by halving, since a whole log is slow to read."""
+        offsets = range(2 * log.FILE_BYTES)
+        return bisect_left(offsets, True, key=lambda offset: not self.request(messages.LOG, 1, offset))
+
+    def log_since(self, end: int) -> bytes:
+        """What has been written since `log_end` gave this. The newer file may have become the older meanwhile."""
+        if end and not self.request(messages.LOG, 1, end - 1):
+            return self._log_file(0, end) + self._log_file(1, 0)
+        return self._log_file(1, end)
+
+    def _log_file(self, number: int, offset: int, progress: Progress = no_progress) -> bytes:
+        data = bytearray()
+        while chunk := self.request(messages.LOG, number, offset + len(data)):
+            data += chunk
+            progress("Reading the log", number * log.FILE_BYTES + len(data), 2 * log.FILE_BYTES)
+        return bytes(data)
 
     def release(self) -> None:
         """End a bench run, and give the board back to its own sensors."""
@@ -287,6 +330,8 @@ class Client:
         *pieces, rest = self._unread.split(b"\0")
         self._unread = rest[-framing.MAX_WIRE :]
         for piece in pieces:
+            if piece == messages.BUSY_MARK:
+                raise Busy(f"the board on {self.name} is in use by another program")
             if piece.startswith(messages.CRASH_MARK):
                 crash = piece.removeprefix(messages.CRASH_MARK).decode("ascii", "replace")
                 raise Crashed(f"the firmware on {self.name} has crashed: {crash}")

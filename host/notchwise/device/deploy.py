@@ -3,18 +3,19 @@
 import hashlib
 import json
 import time
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
-from notchwise.common import flash_room, log
+from notchwise.common import flash_room, log, messages
 from notchwise.device.board_limits import OLD_LIMITS
 from notchwise.device.catalogue import BoardKind, board_kinds
-from notchwise.device.client import Crashed
+from notchwise.device.client import Busy, Client, Crashed
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EMULATOR, EmulatorPort, served
 from notchwise.device.in_process import IN_PROCESS
-from notchwise.device.ports import connect, port_name
+from notchwise.device.ports import SOCKET, connect, open_port, port_name
 from notchwise.device.prompt import Prompt, prompt_on
 from notchwise.device.room import no_room
 from notchwise.device.virtual import VIRTUAL
@@ -26,6 +27,7 @@ from notchwise.toolchain.bundle import bundle, firmware_sources
 MPY_ARCHITECTURES = "- x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc"
 """The processor architectures, by their number in `sys.implementation._mpy`. 0 is none."""
 BYTECODE = "bytecode"
+VIRTUAL_MICROPYTHON = "1.27"
 RESTART_S = 30.0
 SURVEY = """
 import json, os, sys
@@ -83,6 +85,12 @@ def deploy(
         raise BoardError("the virtual board always has the current firmware; deploy is for a device or the emulator")
     if not isinstance(port, Emulator):
         port = Emulator() if port == EMULATOR else port_name(port)
+    if isinstance(port, str) and _is_served(port):
+        with connect(port) as served_board:
+            if image:
+                served_board.upload(image, progress)
+        note = "a served board always has the current firmware, so none was copied"
+        return Deployment(port, VIRTUAL, VIRTUAL_MICROPYTHON, BYTECODE, 0, (note,))
     if not isinstance(port, Emulator):
         deployment, image = _install(port, board, image, progress, bytecode)
         _await_firmware(port, image, progress)
@@ -93,6 +101,19 @@ def deploy(
     port.run(1.0)
     _await_firmware(EmulatorPort(port), image, progress)
     return replace(deployment, port=EMULATOR)
+
+
+def _is_served(port: str) -> bool:
+    """Whether it is the virtual board of `notchwise serve`, and not a real board behind a socket."""
+    if not port.startswith(SOCKET):
+        return False
+    with closing(Client(open_port(port), port)) as board:
+        try:
+            return bool(board.request(messages.HELLO, patience_s=1.0)["board"] == VIRTUAL)
+        except Busy:
+            raise
+        except BoardError:
+            return False
 
 
 def _install(

@@ -63,7 +63,16 @@ class InProcessBoard(Client):
     def __init__(self, flash: Path | None = None) -> None:
         super().__init__(Mock(spec=["close"]), IN_PROCESS)
         self._scratch = TemporaryDirectory(prefix="notchwise-")
-        self.firmware = _firmware_on(flash or Path(self._scratch.name))
+        self._flash = flash or Path(self._scratch.name)
+        self._power_up()
+
+    def restart(self) -> None:
+        self.loop.unit.close_tables()
+        self._power_up()
+        self.greet()
+
+    def _power_up(self) -> None:
+        self.firmware = _firmware_on(self._flash)
         self.loop = self.firmware.Loop(self.firmware.make_board())
         self.state: array[int] = self.loop.unit.state
         self._load()

@@ -2,10 +2,12 @@
 
 import errno
 import os
+import socket
 from contextlib import suppress
 from pathlib import Path
 
 import serial
+from serial.urlhandler import protocol_socket
 
 from notchwise.device.catalogue import find_port
 from notchwise.device.client import Client
@@ -16,6 +18,18 @@ from notchwise.errors import BoardError
 
 BAUD = 115_200
 USB = "usb"
+SOCKET = "socket://"
+
+
+class SocketPort(protocol_socket.Serial):
+    """pyserial's own says that at most one byte is waiting, so a report would take a system call for each byte."""
+
+    @property
+    def in_waiting(self) -> int:
+        try:
+            return len(self._socket.recv(4096, socket.MSG_PEEK))  # type: ignore[attr-defined]
+        except BlockingIOError:
+            return 0
 
 
 def open_port(name: str, image: bytes | None = None) -> serial.SerialBase:
@@ -25,6 +39,8 @@ def open_port(name: str, image: bytes | None = None) -> serial.SerialBase:
     if name == EMULATOR:
         return EmulatorPort(deployed_files(image))
     try:
+        if name.startswith(SOCKET):
+            return SocketPort(name, timeout=0.05, write_timeout=2)
         port = serial.serial_for_url(name, BAUD, timeout=0.05, write_timeout=2, exclusive=True, do_not_open=True)
         # An ESP32 board resets while RTS is set and DTR is not, and a Pico talks only while DTR is set. Both rise
         # together on POSIX; on Windows they must be led there.
@@ -40,6 +56,8 @@ def open_port(name: str, image: bytes | None = None) -> serial.SerialBase:
 
 def _cause(name: str, error: Exception) -> str:
     number = getattr(error, "errno", None)
+    if isinstance(error.__context__, ConnectionRefusedError):
+        return "nothing listens there; start notchwise serve, and use the port that it prints"
     if number == errno.ENOENT:
         return "there is no such device; leave --port out to look for a board on USB"
     if number in (errno.EAGAIN, errno.EBUSY) or (os.name == "nt" and "PermissionError" in str(error)):

@@ -80,6 +80,13 @@ class VirtualPort(serial.SerialBase):
             raise self._stopped() from None
         return len(data)
 
+    def wake(self) -> None:
+        """The board sleeps until a packet comes, and then catches up with its clock. This sends an empty one."""
+        try:
+            os.write(self._to_board, bytes(PACKET_BYTES))
+        except OSError:
+            raise self._stopped() from None
+
     def close(self) -> None:
         if self.is_open:
             self.is_open = False

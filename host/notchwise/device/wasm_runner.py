@@ -11,6 +11,8 @@ import wasmtime
 
 HEAP = "160K"
 """The free heap in which the firmware must work, with any image, a receiver and an upload."""
+RESTART_EXIT_CODE = 86
+"""As in `shared/messages.py`. This script imports nothing of ours, so that it starts quickly."""
 
 
 def main(flash: str, arguments: list[str]) -> int:
@@ -25,6 +27,13 @@ def main(flash: str, arguments: list[str]) -> int:
         config.wasm_exceptions = True
     engine = wasmtime.Engine(config)
     module = wasmtime.Module.from_file(engine, Path(package.origin).parent / "artifacts" / "micropython-wasi.wasm")
+    while (code := _run(engine, module, flash, arguments)) == RESTART_EXIT_CODE:
+        pass
+    return code
+
+
+def _run(engine: wasmtime.Engine, module: wasmtime.Module, flash: str, arguments: list[str]) -> int:
+    """Each run has new memory, so only the flash outlasts it."""
     linker = wasmtime.Linker(engine)
     store = wasmtime.Store(engine)
     wasi = wasmtime.WasiConfig()

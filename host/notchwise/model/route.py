@@ -1,6 +1,7 @@
 """A line with its stops and timetable."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -48,6 +49,9 @@ class Steps:
     def at(self, position_m: Array) -> Array:
         index = np.searchsorted(self.positions_m, position_m, side="right") - 1
         return np.asarray(self.values)[np.maximum(index, 0)]
+
+    def value_at(self, position_m: float) -> float:
+        return self.values[max(bisect_right(self.positions_m, position_m) - 1, 0)]
 
     def integral(self, position_m: Array) -> Array:
         starts = np.asarray(self.positions_m)

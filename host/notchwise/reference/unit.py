@@ -105,6 +105,19 @@ class ReferenceUnit:
         handle_taken = not self.reckoning and ties.settle_handle(self.filter, other, self.odometry.standing)
         return nudged or servo_taken or handle_taken or self.adviser is not adviser or self.selector is not selector
 
+    def take_tables(self, tables: Tables) -> None:
+        """Temporary limits have changed some legs."""
+        servo = self.adviser.servo
+        self.tables = tables
+        self._place(self.books)
+        self.adviser.servo = servo
+
+    def take_charge(self, books: Outputs) -> None:
+        """Begin with the charge that a board has stored or carried over."""
+        if self.selector:
+            self.selector.charge_j = books.charge_j
+            self.selector.price_j = books.equivalent_price_j
+
     def _measure_speed(self, inputs: Inputs, before: Outputs, books: Outputs) -> None:
         odometry = self.odometry
         odometry.brake_m_s2 = -self.rates_m_s2[0]

@@ -10,6 +10,7 @@ import numpy as np
 from notchwise.common import cues
 from notchwise.model.units import KILO, KMH, KWH, Array
 from notchwise.report.files import csv_text
+from notchwise.tick import Inputs
 from notchwise.validation.result import Validation
 from notchwise.validation.street_result import Outcome, StreetResult
 
@@ -110,8 +111,9 @@ def trace_csv(result: Validation) -> str:
         }
     columns |= {"cue_notch": (trace["board.cue_notch"], 0), "cue_kmh": (trace["board.cue_kmh"], 0)}
     words = {name: [cues.NAMES[code] for code in trace[f"board.{name}"].astype(int)] for name in ("cue", "then")}
+    raw = {f"raw_{name}": trace[f"input.{name}"].astype(int).tolist() for name in Inputs._fields}
     cells = [(values.round(digits) if digits else values.astype(int)).tolist() for values, digits in columns.values()]
-    return csv_text([*columns, *words], zip(*cells, *words.values(), strict=True))
+    return csv_text([*columns, *words, *raw], zip(*cells, *words.values(), *raw.values(), strict=True))
 
 
 def junit_xml(result: Validation) -> str:

@@ -66,6 +66,8 @@ class LegRun:
 
 
 class World:
+    platform_m = PLATFORM_M
+
     def __init__(
         self,
         plan: Plan,
@@ -224,7 +226,7 @@ class World:
         if not self._halts or self.motion.speed_m_s > 0 or (at_stop and self.clock_s < self._free_s):
             return
         halt = self._halts[0]
-        if self.motion.position_m > halt.position_m - PLATFORM_M and self._halts_before(self._served):
+        if self.motion.position_m > halt.position_m - self.platform_m and self._halts_before(self._served):
             self._waited_s += TICK_S
             if self._waited_s > halt.wait_s:
                 del self._halts[0]
@@ -275,7 +277,7 @@ class World:
         passes = index + 1 in self.traffic.passed
         passed = passes and beyond_m > 0 and self.motion.speed_m_s > 0
         board_arrived = self.exact and (shown.leg > index or shown.phase == codes.DONE)
-        reached = self.motion.position_m > self._served_at_m(index + 1) - PLATFORM_M
+        reached = self.motion.position_m > self._served_at_m(index + 1) - self.platform_m
         at_platform = self.motion.speed_m_s == 0 and (reached or board_arrived)
         stopped = at_platform and not passes and not self._halts_before(index + 1)
         if self._departure_s is not None and (passed or stopped):

@@ -1,7 +1,6 @@
 """A trip in closed loop: the board's advice steers the simulated vehicle, with the float reference alongside."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -23,17 +22,13 @@ from notchwise.simulation.random_street import random_street
 from notchwise.simulation.recorded_street import RecordedStreet, recorded_street
 from notchwise.simulation.traffic import Traffic
 from notchwise.simulation.world import World
-from notchwise.tables.build import build_tables
 from notchwise.tables.content import Tables
-from notchwise.tables.image.conversion import current_image, old_version
-from notchwise.tables.image.part import as_in_whole_trip, from_leg
-from notchwise.tables.image.reader import StoredLegs, describe_image, find_legs
-from notchwise.tables.image.unpacking import Unpacked
-from notchwise.tables.image.writer import write_image
+from notchwise.tables.image.reader import describe_image
 from notchwise.tick import Inputs, Outputs
 from notchwise.validation.audit.envelope import braking_run, forgotten_stop, warning_run
 from notchwise.validation.cab import CabWatch
 from notchwise.validation.checks import Check
+from notchwise.validation.fitting import fitted_tables
 from notchwise.validation.replay import Replay
 from notchwise.validation.rerun import OtherSeeds
 from notchwise.validation.result import Validation
@@ -68,11 +63,7 @@ def validate(
     plan = ride.plan if ride else plan
     on_street = bool(ride or (plan.route.street and not replay))
     built_for = describe_image(image).driver if image else load_driver(driver or (SKILLED if on_street else IDEAL))
-    stops = [stop.name for stop in plan.route.stops[plan.legs[0].leg - 1 : plan.legs[-1].leg + 1]]
-    stored = find_legs(image, plan.route.name, stops, plan.legs[0].leg) if image else StoredLegs()
-    trip = stored.trip
-    tables = build_tables([plan], built_for, progress, recipes=stored.recipes)
-    data, tables = _fitted(image, stored, tables) if image else (write_image(tables), tables)
+    data, tables, trip = fitted_tables(plan, built_for, image, progress)
     world_for = partial(_world, plan, tables, load_driver(driver or built_for), scenarios, ride)
     world = Replay(plan, tables, trips) if trips else world_for(seed)
     trace = Trace()
@@ -114,16 +105,6 @@ def _world(
     """A driver who ignores the cues has the street to themselves."""
     traffic = None if heedless else ride.traffic if ride else _random_traffic(plan, seed)
     return World(plan, tables, driver, scenarios, seed, heedless, traffic)
-
-
-def _fitted(image: bytes, stored: StoredLegs, tables: Tables) -> tuple[bytes, Tables]:
-    """The image for the board, and the tables for the reference."""
-    data = current_image(image)
-    if stored.skipped:
-        data = from_leg(data, stored.trip, stored.skipped)
-    if old_version(image):
-        return data, _as_stored(data, stored.trip, tables)
-    return data, tables if stored.whole else as_in_whole_trip(tables, data, stored.trip)
 
 
 def _ride(plan: Plan, source: str | Path, has_image: bool) -> RecordedStreet:
@@ -175,17 +156,6 @@ def _try_envelope(
     return (*checks, warning, *(forgotten_stop(unwarned, tick) if warning.met else ())), reference
 
 
-def _as_stored(data: bytes, number: int, tables: Tables) -> Tables:
-    """A converted image does not hold the policy that would be built today, so the reference takes the image's."""
-    parts = Unpacked(data)
-    trip = tables.trips[0]
-    legs = [parts.leg(*leg) for leg in parts.legs_of(parts.trips[number])][: len(trip.legs)]
-    if [round(leg.length_m) for leg in legs] != [round(leg.length_m) for leg in trip.legs]:
-        return tables
-    named = (replace(leg, next_stop=own.next_stop, shape=own.shape) for leg, own in zip(legs, trip.legs, strict=True))
-    return replace(tables, trips=(replace(trip, legs=tuple(named)),))
-
-
 def _drive(
     board: Client, reference: ReferenceUnit, world: World, trace: Trace, cab: CabWatch | None, progress: Progress
 ) -> None:
@@ -209,7 +179,7 @@ def _drive(
                 board.send_tick(inputs := world.inputs())
         finally:  # The tick has run, even if the board is lost before the next.
             expected = reference.tick(sent, shown)
-            trace.add(truth, reference.settle(shown), shown, expected)
+            trace.add(truth, reference.settle(shown), sent, shown, expected)
             trace.forecasts = reference.forecasts
         if world.ticks % 100 == 0 or world.over:
             progress("Driving", min(round(motion.position_m - motion.start_m), length_m), length_m)

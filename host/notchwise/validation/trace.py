@@ -8,11 +8,18 @@ import numpy as np
 
 from notchwise.model.units import Array
 from notchwise.simulation.world import World
-from notchwise.tick import Outputs
+from notchwise.tick import Inputs, Outputs
 
 OUTPUTS = tuple(field.name for field in fields(Outputs))
 TRUTHS = ("leg", "time_s", "position_m", "speed_m_s", "handle", "following", "drawn_j", "returned_j", "charge_j", "tie")
-COLUMNS = (*TRUTHS, *(f"board.{name}" for name in OUTPUTS), *(f"reference.{name}" for name in OUTPUTS))
+COLUMNS = (
+    *TRUTHS,
+    *(f"input.{name}" for name in Inputs._fields),
+    *(f"board.{name}" for name in OUTPUTS),
+    *(f"reference.{name}" for name in OUTPUTS),
+)
+NO_TRUTH = (0.0,) * (len(TRUTHS) - 1)
+"""For a run without a simulated vehicle."""
 _values = attrgetter(*OUTPUTS)
 
 
@@ -34,8 +41,8 @@ class Trace:
     def __len__(self) -> int:
         return len(self._numbers) // len(COLUMNS)
 
-    def add(self, truth: tuple[float, ...], tie: bool, board: Outputs, reference: Outputs) -> None:
-        self._numbers.fromlist([*truth, tie, *_values(board), *_values(reference)])
+    def add(self, truth: tuple[float, ...], tie: bool, inputs: Inputs, board: Outputs, reference: Outputs) -> None:
+        self._numbers.fromlist([*truth, tie, *inputs, *_values(board), *_values(reference)])
 
     def __getitem__(self, column: str) -> Array:
         return np.array(self._numbers[COLUMNS.index(column) :: len(COLUMNS)])

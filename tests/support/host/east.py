@@ -36,8 +36,8 @@ def east_image():
 class EastTram:
     """With a `clock` it has a receiver, and finds its trip. `wheel` is what the wheel counts for each true metre."""
 
-    def __init__(self, clock=None, at_m=0.0, wheel=1.0, doors=None, wired=True, port="in-process", image=None):
-        self.rig = Rig(image or east_image(), port, trip=None if clock else 1, wired=wired)
+    def __init__(self, clock=None, at_m=0.0, wheel=1.0, doors=None, wired=True, port="in-process", image=None, **more):
+        self.rig = Rig(image or east_image(), port, trip=None if clock else 1, wired=wired, **more)
         self.time = clock and datetime.fromisoformat(f"2026-06-17T{clock}+02:00").astimezone(UTC)
         self.motion = Motion(east_plan().vehicle, east_plan().route, at_m, 2200)
         self.wheel, self.doors = wheel, doors

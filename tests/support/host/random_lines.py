@@ -231,7 +231,7 @@ def board_faults(made, tables, ticks, leap=None):
             inputs = world.inputs()
             shown = readout(board.tick(inputs))
             expected = unit.tick(inputs, shown)
-            trace.add(truths(world), unit.settle(shown), shown, expected)
+            trace.add(truths(world), unit.settle(shown), inputs, shown, expected)
             trace.forecasts = unit.forecasts
             world.step(shown)
     return [str(check) for check in agreement(trace, made.vehicle) if check.failed], trace

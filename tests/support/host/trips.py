@@ -57,8 +57,8 @@ def drive(plan, tables, scenarios=(), seed=0, street=None):
         board.start(0, messages.LOCKSTEP | messages.SAME_VEHICLE)
         world, tick, trace = World(*day, street=street), ticker(board, tables), Trace()
         while not world.over:
-            shown = tick(world.inputs())
-            trace.add(truths(world), False, shown, shown)
+            shown = tick(inputs := world.inputs())
+            trace.add(truths(world), False, inputs, shown, shown)
             world.step(shown)
     return Trip(plan, IN_PROCESS, world, trace, envelope_checks=(warning,))
 

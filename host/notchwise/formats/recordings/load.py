@@ -22,6 +22,8 @@ def load_recordings(source: str | Path) -> tuple[Recording, ...]:
     data = read_bytes(path)
     if not data:
         raise InputError(f"{name}: is empty; give a board's log, a table or a GPX track")
+    if path.suffix.lower() == ".nwr":
+        raise InputError(f"{name}: is a recording of a bench run; give it to notchwise replay")
     if MAGIC in data or path.suffix.lower() == ".nwl":
         return log_recordings(read_log(data, name), name)
     if is_workbook(data):

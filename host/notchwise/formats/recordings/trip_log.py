@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,20 +72,28 @@ class TripLog:
 
 
 def read_log(data: bytes, name: str = "the log") -> TripLog:
-    movements = []
-    used = 0
-    at = data.find(MAGIC)
-    while at >= 0:
-        words = _record_at(data, at, name)
-        if words:
-            movements.append(_movement(words))
-            used += 4 * len(words)
-        at = data.find(MAGIC, at + (4 * len(words) or 1))
+    records = list(_records(data, name))
+    movements = [_movement(words) for words in records]
+    used = 4 * sum(map(len, records))
     if not movements and data.startswith(MAGIC) and log.RECORD_VERSION < int.from_bytes(data[4:8], "little") < 256:
         raise InputError(f"{name}: has records of version {data[4]}; upgrade notchwise")
     if data and not movements:
         raise InputError(f"{name}: holds no whole record of a notchwise trip log")
     return TripLog(tuple(movements), len(data) - used)
+
+
+def chosen_records(data: bytes, wanted: Callable[[Movement], bool]) -> bytes:
+    """A log of only some of the movements."""
+    records = (words for words in _records(data, "the log") if wanted(_movement(words)))
+    return b"".join(struct.pack(f"<{len(words)}i", *words) for words in records)
+
+
+def _records(data: bytes, name: str) -> Iterator[tuple[int, ...]]:
+    at = data.find(MAGIC)
+    while at >= 0:
+        if words := _record_at(data, at, name):
+            yield words
+        at = data.find(MAGIC, at + (4 * len(words) or 1))
 
 
 def _record_at(data: bytes, at: int, name: str) -> tuple[int, ...]:

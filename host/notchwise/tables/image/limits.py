@@ -1,14 +1,18 @@
 """Temporary limits as a file for a board. Only the legs that they touch are solved again, from the image alone."""
 
+import io
 import json
 import math
 import struct
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
 from typing import NamedTuple
 
-from notchwise.common import image
+import numpy as np
+
+from notchwise.common import image, limits_check
 from notchwise.errors import InfeasibleError
 from notchwise.model.service.timetable import TemporaryLimit
 from notchwise.planning.line import Progress, no_progress
@@ -95,6 +99,31 @@ def stored_limits(read: Callable[[int, int], bytes]) -> DatedLimits | None:
         for start, end, from_m, to_m, speed_m_s, *days in about.pop("limits")
     )
     return DatedLimits(limits, **about)
+
+
+def limits_fault_in(data: bytes, limits: bytes) -> str:
+    """Why a board with this image would refuse a file of limits, or an empty string."""
+    parts = Unpacked(data)
+    return str(limits_check.limits_fault(io.BytesIO(limits), parts.id, array("i", parts.car.tolist()), None))
+
+
+def limited_legs(data: bytes, limits: bytes, trip: int, days: Sequence[int]) -> dict[int, LegTables]:
+    """By their number in a trip, the legs that a sound file of limits replaces.
+
+    `days` are the date and the service day that a board goes by. Either may be -1.
+    """
+    parts = Unpacked(data)
+    words = np.frombuffer(limits, "<i4").astype(np.int64)
+    if not len(words) or words[image.H_VERSION] != image.LIMITS_VERSION:
+        return {}
+    first, last = min(days[0], days[1] if days[1] >= 0 else days[0]), max(days)
+    if first < 0 or last - first > 1:
+        first = last = -1
+    rows = words[len(words) - 1 - image.LIMIT_WORDS * words[image.X_ROWS] : -1].reshape(-1, image.LIMIT_WORDS)
+    blocks_at = {leg: at for leg, from_day, to_day, at in rows[::-1].tolist() if from_day <= first and last <= to_day}
+    legs = enumerate(parts.legs_of(parts.trips[trip]))
+    found = ((number, leg, blocks_at.get(parts.trips[trip][image.T_FIRST_LEG] + number)) for number, leg in legs)
+    return {number: parts.leg(*leg, words[at // 4 :]) for number, leg, at in found if at}
 
 
 def _rows(

@@ -106,6 +106,10 @@ def _pacing_of(words: list[int]) -> Pacing:
     return Pacing(curve, hold_up_s, *shares, street=bool(flags & image.STREET), may_hold=bool(flags & image.MAY_HOLD))
 
 
+def _whole_block(words: Words) -> Words:
+    return words[: words[image.L_CHOICES_AT] + words[words[image.L_NODES_AT]] * words[image.L_PACES]]
+
+
 class Unpacked:
     """An image of the current version that has passed its check."""
 
@@ -123,12 +127,14 @@ class Unpacked:
         self.id = (header[image.H_FORMER_ID] or int(self.words[-1])) & scales.SMALL_INT_MAX
 
     def block(self, entry: list[int]) -> Words:
-        words = self.words[entry[image.E_BLOCK_AT] // 4 :]
-        return words[: words[image.L_CHOICES_AT] + words[words[image.L_NODES_AT]] * words[image.L_PACES]]
+        return _whole_block(self.words[entry[image.E_BLOCK_AT] // 4 :])
 
-    def leg(self, entry: list[int], times: list[int]) -> LegTables:
-        """All of a leg that the controllers use. It has no name, no shape and no prices."""
-        block = self.block(entry)
+    def leg(self, entry: list[int], times: list[int], stand_in: Words | None = None) -> LegTables:
+        """All of a leg that the controllers use. It has no name, no shape and no prices.
+
+        `stand_in` begins with a block that takes the place of the entry's own.
+        """
+        block = self.block(entry) if stand_in is None else _whole_block(stand_in)
         track = curve_of(block, image.L_TRACK_AT)
         points = (
             divmod(word, 1 << image.PASSING_SHIFT) for word in block[image.L_PASSING : image.L_AIM_NODES].tolist()

@@ -12,11 +12,10 @@ from notchwise.simulation.receiver import sentence
 from notchwise.tables.content import Tables
 from notchwise.tick import TICK_S, Fix, Inputs, Outputs
 from notchwise.validation.closed_loop import reference_for
-from notchwise.validation.trace import TRUTHS, Trace
+from notchwise.validation.trace import NO_TRUTH, Trace
 
 RESTART_S = 5.0
 """A board that is reset shows nothing for this long."""
-NO_TRUTH = (0.0,) * (len(TRUTHS) - 1)
 
 
 class Bench:
@@ -87,7 +86,7 @@ class Bench:
             tie = self.reference.settle(shown)
             if shown.leg != self._resumed_leg:
                 self._resumed_leg = None
-                self.trace.add(NO_TRUTH, tie, shown, expected)
+                self.trace.add(NO_TRUTH, tie, inputs, shown, expected)
 
     def _power_up(self, trip: int) -> None:
         hybrid = self.tables.vehicle.hybrid

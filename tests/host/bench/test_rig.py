@@ -1,4 +1,5 @@
 import math
+import time
 
 import pytest
 from support.data import image_for
@@ -39,3 +40,35 @@ def test_wrong_use_is_named(rig):
     rig.close()
     with pytest.raises(BoardError, match="closed"):
         rig.step(0)
+
+
+def test_the_display_the_lamps_and_the_buzzer_are_the_boards(rig):
+    waiting = rig.display()
+    assert waiting.size == (128, 64) and rig.lamps() == (False,) * 5
+    for _ in range(5):
+        rig.step()
+    # The tip of the sign for power is in the 16th column, where the sign for waiting has a gap.
+    assert (waiting.getpixel((15, 30)), rig.display().getpixel((15, 30))) == (0, 255)
+    assert rig.lamps() == (True, False, False, False, True) and not rig.lamps().beeped
+
+
+def test_settings_and_limits_outlast_a_power_cycle_and_what_was_in_ram_does_not(rig, tmp_path):
+    assert rig.settings(silent=1, wheel_diameter_mm=684)["silent"] == 1
+    rig.step(current_a=50)
+    assert not rig.lamps().traction
+    rig.power_cycle()
+    assert rig.step().drawn_kwh == 0 and rig.settings()["wheel_diameter_mm"] == 684
+    with pytest.raises(InputError, match="no setting quiet"):
+        rig.settings({"quiet": 1})
+    with pytest.raises(InputError, match="cannot be read"):
+        rig.send_limits(tmp_path / "absent.toml")
+
+
+def test_in_real_time_each_step_waits_for_the_boards_clock():
+    with Rig(image_for("kt4su", "hop-300m", SKILLED, law="optimal"), realtime=True) as rig:
+        rig.step()
+        time.sleep(0.3)
+        rig.step()
+        assert rig.missed_deadlines() >= 4
+        with pytest.raises(InputError, match="record=True"):
+            rig.save("run.nwr")

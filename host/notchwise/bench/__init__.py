@@ -1,0 +1,1 @@
+"""The test bench: a board in somebody else's simulator or test suite, or behind a TCP port."""
