@@ -49,7 +49,7 @@ def outcome(planned, name):
     if warnings := leg_warnings([planned], built):
         print(f"{name} is warned of: {warnings[0]}", flush=True)
         return WARNED
-    with patch("notchwise.validation.closed_loop.build_tables", return_value=built):
+    with patch("notchwise.validation.fitting.build_tables", return_value=built):
         result = validate(planned, image=write_image(built), port="in-process")
     if not result.passed:
         print(f"{name} FAILS: {'; '.join(str(check) for check in result.checks if check.failed)}", flush=True)
