@@ -24,11 +24,12 @@ def by_the_cues(tram, to_m):
     """From rest to rest."""
     shown = tram.tick(0)
     while tram.motion.position_m < to_m - 45:
+        assert shown.status == "ok"
         gaining = shown.cue == "power" or (shown.cue == "hold" and shown.speed_kmh < shown.cue_kmh - 1)
         shown = tram.tick((shown.cue_notch or 2) * gaining)
     while tram.motion.speed_m_s:
         tram.tick(tram._eye.stop_at(tram.motion, to_m - tram.motion.position_m))
-    for _ in range(round(2 / TICK_S)):
+    for _ in range(round(4 / TICK_S)):
         tram.tick(0)
 
 
@@ -41,6 +42,7 @@ def recorded(tmp_path_factory):
         tram.rig.send_limits(folder / "works.toml")
         by_the_cues(tram, 400)
         tram.rig.power_cycle()
+        tram.stand(2)
         by_the_cues(tram, 850)
         log = tram.rig.log()
         for buttons in ["enter"] * 45 + [()] * 5:

@@ -129,6 +129,7 @@ def test_a_tablet_drives_by_touch_a_second_tab_is_told_and_closing_ends_it_all(o
 def test_a_lost_board_is_told_on_the_page_and_in_the_terminal(open_page, desk):
     page = open_page()
     page.click("#begin")
+    page.wait_for_load_state("networkidle")
     os.kill(desk.children()[0], signal.SIGKILL)
     expect(page.locator("#ended")).to_contain_text(re.compile("The board was lost.*has stopped", re.DOTALL))
     code, printed = desk.ended()

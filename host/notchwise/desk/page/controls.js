@@ -107,7 +107,12 @@ export function connectControls(sendOrder) {
   addEventListener("keydown", onKey);
   for (const type of ["keydown", "pointerup"]) addEventListener(type, wakeSound);
   // A control that kept the focus after a click would take the driver's keys.
-  addEventListener("click", (event) => event.detail && !event.target.closest("select") && setTimeout(leaveControl));
+  // A label hands the focus to its box only after the click, and a key may come before a timer does.
+  addEventListener("click", (event) => {
+    if (!event.detail || event.target.closest("select")) return;
+    leaveControl();
+    setTimeout(leaveControl);
+  });
   for (const select of document.querySelectorAll("select")) select.addEventListener("change", leaveControl);
 }
 
