@@ -25,6 +25,7 @@ from notchwise.planning.reach import flat_out
 
 RESERVE_PERCENT = 10
 LEAST_DWELL_S = 10
+LENGTHENED, UNKEPT = "the trip is lengthened", "Not every window can be kept."
 
 
 def fit_timetable(
@@ -58,7 +59,13 @@ def fit_departures(
         for departure in alike
     ]
     usual = on_street(routes[0], minimum_s) if street else routes[0]
-    return replace(usual, departures=tuple(sorted(departures, key=lambda each: each.start_s)))
+    notes = list(usual.notes)
+    for fitted, (_, alike) in list(zip(routes, timings, strict=True))[1:]:
+        changes = [note for note in fitted.notes[len(route.notes) :] if note.startswith(UNKEPT) or LENGTHENED in note]
+        more = f" and {len(alike) - 1} more" if len(alike) > 1 else ""
+        start_s = round(min(each.start_s for each in alike))
+        notes += (f"At {start_s // 3600:02}:{start_s // 60 % 60:02}{more}: {note}" for note in changes)
+    return replace(usual, departures=tuple(sorted(departures, key=lambda each: each.start_s)), notes=tuple(notes))
 
 
 def with_passing(vehicle: Vehicle, route: Route, shares: Sequence[PassingShare]) -> Route:
@@ -176,7 +183,7 @@ def _published_notes(route: Route, published_s: Array, tolerances_s: Array, leav
     reserve = f"a reserve of {LEAST_RESERVE_PERCENT} %"
     outcome = "are kept"
     if leaving_s[-1] > published_s[-1]:
-        outcome = f"cannot be driven with {reserve}: the trip is lengthened to {leaving_s[-1]:g} s"
+        outcome = f"cannot be driven with {reserve}: {LENGTHENED} to {leaving_s[-1]:g} s"
     notes = [f"The published {published_s[-1]:g} s from end to end {outcome}."]
     moved_s = np.nan_to_num(leaving_s - published_s)[:-1]
     if tolerances_s[1:-1].any():
@@ -188,5 +195,5 @@ def _published_notes(route: Route, published_s: Array, tolerances_s: Array, leav
         notes.append(f"Stops with blank times ({blank}) are timed between their neighbours.")
     if len(outside := np.flatnonzero(np.abs(moved_s) > tolerances_s[:-1])):
         listed = "; ".join(f"{route.stops[stop].name} {moved_s[stop]:+g} s" for stop in outside)
-        notes.append(f"Not every window can be kept. Departures against the published time: {listed}.")
+        notes.append(f"{UNKEPT} Departures against the published time: {listed}.")
     return notes

@@ -18,7 +18,9 @@ dwell_s = 5
 stops = [
     {{ name = "A", position_m = 0 }},
     {{ name = "B", position_m = 150, arrival_s = 35 }},
-    {{ name = "{HOSTILE}", position_m = 350, arrival_s = 90, hold_ups = [{{ per_run = 1, wait_s = 4, position_m = 250 }}] }},
+    {{ name = "{HOSTILE}", position_m = 350, arrival_s = 90, hold_ups = [
+        {{ per_run = 1, wait_s = 4, position_m = 250 }},
+    ] }},
 ]
 limits = [{{ from_m = 0, speed_kmh = 40 }}]
 """

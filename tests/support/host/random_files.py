@@ -13,6 +13,7 @@ import numpy as np
 import notchwise as nw
 from notchwise.depot.sizing.train_masses import read_masses
 from notchwise.formats.bundled import examples
+from notchwise.formats.imports.gtfs.feed import Feed
 from notchwise.formats.imports.gtfs.line import read_line
 from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.native.driver_file import load_driver
@@ -138,7 +139,7 @@ def _study(path):
 
 
 def _gtfs(path):
-    read_line(path, "7", Assumptions(50))
+    read_line(Feed(path), "7", Assumptions(50))
 
 
 def _sample(name):

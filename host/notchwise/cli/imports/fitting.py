@@ -6,6 +6,7 @@ from typing import NamedTuple
 from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.imports.maps.network import Network
 from notchwise.formats.imports.maps.osm_file import OsmFile
+from notchwise.formats.imports.maps.terrain import Heights
 from notchwise.model.law import Law
 from notchwise.model.route import Route
 from notchwise.model.units import KMH
@@ -27,7 +28,7 @@ class Fitting(NamedTuple):
         return mode == "tram" if self.street is None else self.street
 
     def assumptions(
-        self, line_kmh: float | None, lateral_m_s2: float, curves: bool, osm: Path | None, elevation: list[Path]
+        self, line_kmh: float | None, lateral_m_s2: float, curves: bool, osm: Path | None, elevation: Heights
     ) -> Assumptions:
         line_kmh = round(self.vehicle.max_speed_m_s / KMH, 1) if line_kmh is None else line_kmh
         return Assumptions(line_kmh, lateral_m_s2, curves, Network(OsmFile(osm).tracks()) if osm else None, elevation)
@@ -36,6 +37,6 @@ class Fitting(NamedTuple):
         """A note if the default tram stands in for a train, and whether it is too slow to be of any use."""
         if not self.by_default or mode not in NOT_TRAMS:
             return "", False
-        too_slow = (fitted.stops[-1].arrival_s or 0.0) > published_s
+        too_slow = bool((fitted.stops[-1].arrival_s or 0.0) > published_s)
         fault = "cannot keep its times" if too_slow else "sets its limits and times"
         return f"{fitted.name} is a {mode} route and needs --vehicle: the default tram {fault}", too_slow

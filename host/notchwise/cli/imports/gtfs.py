@@ -2,23 +2,30 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 import notchwise
 from notchwise.cli import options
-from notchwise.cli.imports.route import Elevation, Lateral, NoCurves, Plot, write_route
+from notchwise.cli.imports.route import Elevation, ElevationUnit, Lateral, NoCurves, Plot, write_route
 from notchwise.cli.output import print_json, print_table
 from notchwise.errors import InputError
 from notchwise.report.files import check_outputs
 from notchwise.report.table import Table
 
+if TYPE_CHECKING:
+    from notchwise.formats.imports.gtfs.feed import Feed
+
 
 def gtfs(
     feed: Annotated[Path, Argument(metavar="FEED", help="A GTFS feed: a zip or a folder.")],
     route: Annotated[
-        str | None, Option(metavar="NAME", help="A route's name or route_id. Without it, list the routes.")
+        list[str] | None,
+        Option(metavar="NAME", help="A route's name or route_id. Without it, list the routes. With --date, repeat it."),
+    ] = None,
+    agency: Annotated[
+        str | None, Option(metavar="NAME", help="Read only this agency's routes, by its name or agency_id.")
     ] = None,
     direction: Annotated[
         int | None, Option(metavar="0|1", min=0, max=1, help="The direction_id. By default, the lowest.")
@@ -55,6 +62,7 @@ def gtfs(
         Path | None, Option(metavar="FILE", help="An OpenStreetMap extract, for track, limits, tunnels and bridges.")
     ] = None,
     elevation: Elevation = None,
+    elevation_unit: ElevationUnit = None,
     lateral: Lateral = 1.0,
     no_curves: NoCurves = False,
     line_speed: Annotated[
@@ -73,32 +81,34 @@ def gtfs(
     from notchwise.cli.imports.gtfs_day import import_day
     from notchwise.formats.imports.gtfs.feed import Feed
     from notchwise.formats.imports.gtfs.line import read_line
+    from notchwise.formats.imports.maps.terrain import Heights
     from notchwise.planning.line import law_named
     from notchwise.planning.timetable import fit_timetable, with_passing
 
     if day is not None:
         if trip or trips or plot:
             raise InputError("--date imports all the trips of a day; leave out --trip, --trips and --plot")
-    elif route is None:
+    elif not route:
         if output or trip or trips or plot or direction is not None:
             raise InputError(f"choose a route with --route; for a list, run: notchwise import gtfs {feed}")
-        return _list_routes(feed, json)
+        return _list_routes(Feed(feed, agency), json)
     elif trips:
         if output or trip or plot:
             raise InputError("--trips only lists; leave it out to import a trip")
-        return _list_trips(feed, route, direction, json)
+        return _list_trips(Feed(feed, agency), route[-1], direction, json)
     if output is None and day is not None:
         raise InputError("name the folder to write with -o")
     if output is None:
         raise InputError("name the route file to write with -o, or list the route's trips with --trips")
-    inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in Feed(feed).members.values())]
+    opened = Feed(feed, agency)
+    inputs = [feed, vehicle, osm, *(elevation or ()), *(feed / name for name in opened.members.values())]
     check_outputs([output] if day is None else [], inputs, [plot])
     speed_law = law_named(law)
     fitting = Fitting(notchwise.load_vehicle(vehicle or DEFAULT_VEHICLE), vehicle is None, speed_law, dwell, street)
-    assumed = fitting.assumptions(line_speed, lateral, not no_curves, osm, elevation or [])
+    assumed = fitting.assumptions(line_speed, lateral, not no_curves, osm, Heights(elevation or (), elevation_unit))
     if day is not None:
-        return import_day(feed, day, output, route, direction, fitting, assumed, inputs, json)
-    line = read_line(feed, route or "", assumed, direction, trip)
+        return import_day(opened, day, output, route or (), direction, fitting, assumed, inputs, json)
+    line = read_line(opened, (route or [""])[-1], assumed, direction, trip)
     mode = line.trip.route.mode
     fitted = fit_timetable(fitting.vehicle, line.laid.route, line.times_s, fitting.law, dwell, fitting.on_street(mode))
     doubt, useless = fitting.doubt(mode, fitted, line.trip.duration_s)
@@ -110,25 +120,23 @@ def gtfs(
     write_route(replace(line.laid, route=fitted), output, plot, json, {"trip_id": line.trip.trip_id})
 
 
-def _list_routes(feed: Path, json: bool) -> None:
-    from notchwise.formats.imports.gtfs.feed import Feed
+def _list_routes(feed: "Feed", json: bool) -> None:
     from notchwise.formats.imports.gtfs.trips import list_routes
 
-    routes = list_routes(Feed(feed))
+    routes = list_routes(feed)
     if json:
         return print_json({"routes": [asdict(route) for route in routes]})
-    rows = [(route.name, route.mode, route.route_id, route.long_name) for route in routes]
-    print_table(Table(("route", "mode", "route_id", "long name"), rows, range(4)))
+    rows = [(route.name, route.mode, route.route_id, route.agency_id, route.long_name) for route in routes]
+    print_table(Table(("route", "mode", "route_id", "agency", "long name"), rows, range(5)))
 
 
-def _list_trips(feed: Path, route: str, direction: int | None, json: bool) -> None:
-    from notchwise.formats.imports.gtfs.feed import Feed
+def _list_trips(feed: "Feed", route: str, direction: int | None, json: bool) -> None:
     from notchwise.formats.imports.gtfs.trips import list_trips
     from notchwise.formats.native.route_writer import clock
 
     keys = ("trip_id", "direction", "start_time", "duration_s", "stops", "from", "to")
-    trips = list_trips(opened := Feed(feed), route, direction)
-    names = {row.text("stop_id"): row.text("stop_name") for row in opened.rows("stops.txt", ["stop_id"])}
+    trips = list_trips(feed, route, direction)
+    names = {row.text("stop_id"): row.text("stop_name") for row in feed.rows("stops.txt", ["stop_id"])}
     rows = [
         (
             *(trip.trip_id, trip.direction, clock(trip.start_s), round(trip.duration_s), sum(trip.stopping)),

@@ -1,18 +1,20 @@
 """`import gtfs --date`, which writes a folder with a route file for each stop pattern of one day."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from notchwise.cli.imports.fitting import Fitting
 from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
 from notchwise.errors import InputError
-from notchwise.formats.imports.gtfs.day import read_day
+from notchwise.formats.imports.gtfs.day import Pattern, read_day
+from notchwise.formats.imports.gtfs.feed import Feed
 from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.native.board_settings import parse_date
 from notchwise.formats.native.route_writer import route_text
 from notchwise.model.route import Route
-from notchwise.planning.hold_ups import STREET_NOTE
 from notchwise.planning.timetable import fit_departures, with_passing
 from notchwise.report.files import check_folder, check_outputs, make_folder, write_file
 from notchwise.report.table import Table
@@ -21,10 +23,10 @@ NAME_LETTERS = 30
 
 
 def import_day(
-    feed: Path,
+    feed: Feed,
     day: str,
     folder: Path,
-    route: str | None,
+    names: Sequence[str],
     direction: int | None,
     fitting: Fitting,
     assumed: Assumptions,
@@ -32,29 +34,22 @@ def import_day(
     json: bool,
 ) -> None:
     check_folder(folder)
-    found = read_day(feed, parse_date(day), route, direction, assumed)
+    patterns = read_day(feed, parse_date(day), names, direction, assumed)
     routes = []
     doubts = []
     with progress_bar() as progress:
-        for done, pattern in enumerate(found.patterns, 1):
-            street = fitting.on_street(pattern.mode)
-            fitted = fit_departures(
-                fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s, street
-            )
-            doubt, useless = fitting.doubt(pattern.mode, fitted, pattern.timings[0][0][-1, 0])
-            routes += [] if useless else [with_passing(fitting.vehicle, fitted, pattern.passing)]
-            if doubt:
-                doubts.append(f"{doubt}, so it is left out." if useless else f"{doubt}.")
-            progress("Fitting timetables", done, len(found.patterns))
+        for done, pattern in enumerate(patterns, 1):
+            try:
+                routes.append(_fitted(pattern, fitting))
+            except InputError as fault:
+                doubts.append(f"{pattern.route.name} is left out: {fault}.")
+            progress("Fitting timetables", done, len(patterns))
     if not routes:
-        raise InputError(f"{feed}: {doubts[0]}")
+        raise InputError(f"{feed.path}: {doubts[0].removesuffix('.')}")
     files = dict(sorted(zip((folder / name for name in _file_names(routes)), routes, strict=True)))
     make_folder(folder)
     check_outputs(files, inputs)
-    level = "" if assumed.network or assumed.elevation else "The lines are level, and their limits are assumed. "
-    notes = [*found.notes, *doubts, f"{level}Each file starts with what was assumed."]
-    if on_streets := sum(each.street is not None for each in routes):
-        notes.append(f"{on_streets} of {len(routes)} routes are taken to run on a street. {STREET_NOTE}")
+    notes = [*feed.notes, *doubts, *_shared_notes(files)]
     if not routes[0].time_zone:
         notes.append("The feed names no known time zone. Add time_zone to the files if the unit has a receiver.")
     if others := set(folder.glob("*.toml")) - set(files):
@@ -62,6 +57,31 @@ def import_day(
     for path, each in files.items():
         write_file(path, route_text(each))
     _print_day(files, notes, json)
+
+
+def _fitted(pattern: Pattern, fitting: Fitting) -> Route:
+    street = fitting.on_street(pattern.mode)
+    fitted = fit_departures(fitting.vehicle, pattern.route, pattern.timings, fitting.law, fitting.dwell_s, street)
+    doubt, useless = fitting.doubt(pattern.mode, fitted, pattern.timings[0][0][-1, 0])
+    if useless:
+        raise InputError(doubt)
+    fitted = replace(fitted, notes=(*fitted.notes, f"{doubt}.")) if doubt else fitted
+    return with_passing(fitting.vehicle, fitted, pattern.passing)
+
+
+def _shared_notes(files: dict[Path, Route]) -> Iterator[str]:
+    """Each kind of note once, with the first file that has it. A file's first note only says where it is from."""
+    kinds: dict[str, list[tuple[Path, str]]] = defaultdict(list)
+    for path, route in files.items():
+        for note in route.notes[1:]:
+            kinds[re.sub(r"legs?|all|and \d+ more|[-+\d,.]|to \d+| ", "", note.partition("published time:")[0])].append(
+                (path, note)
+            )
+    for (path, note), *others in kinds.values():
+        if len(others) + 1 == len(files) and all(other == note for _, other in others):
+            yield note
+        else:
+            yield f"{path.name}: {note}" + (f" ({len(others)} more like it are in the files.)" if others else "")
 
 
 def _file_names(routes: Sequence[Route]) -> Iterator[str]:
@@ -79,9 +99,11 @@ def _print_day(files: dict[Path, Route], notes: list[str], json: bool) -> None:
     print_notes(notes)
     total = sum(len(route.departures) for route in files.values())
     if json:
-        keys = ("file", "name", "legs", "departures")
-        rows = [(str(path), route.name, route.leg_count, len(route.departures)) for path, route in files.items()]
-        routes = [dict(zip(keys, row, strict=True)) for row in rows]
+        routes = [
+            {"file": str(path), "name": route.name, "legs": route.leg_count}
+            | {"departures": len(route.departures), "notes": route.notes}
+            for path, route in files.items()
+        ]
         return print_json({"routes": routes, "departures": total, "notes": notes})
     cells = [(path.name, str(route.leg_count), str(len(route.departures))) for path, route in files.items()]
     print_table(Table(("file", "legs", "departures"), cells, (0,)))

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from notchwise.cli import options
-from notchwise.cli.imports.route import Elevation, Lateral, NoCurves, Plot, write_route
+from notchwise.cli.imports.route import Elevation, ElevationUnit, Lateral, NoCurves, Plot, write_route
 from notchwise.cli.output import print_json, print_table, say
 from notchwise.errors import InputError
 from notchwise.report.files import check_outputs
@@ -20,6 +20,7 @@ def osm(
     ] = None,
     output: Annotated[Path | None, Option("--output", "-o", metavar="ROUTE.toml", help="The file to write.")] = None,
     elevation: Elevation = None,
+    elevation_unit: ElevationUnit = None,
     dwell: Annotated[int, Option(metavar="S", min=0, max=600, help="The dwell at each stop.")] = 20,
     lateral: Lateral = 1.0,
     no_curves: NoCurves = False,
@@ -38,6 +39,7 @@ def osm(
     """
     from notchwise.formats.imports.maps.laying import Assumptions
     from notchwise.formats.imports.maps.osm_file import OsmFile
+    from notchwise.formats.imports.maps.terrain import Heights
     from notchwise.formats.imports.osm_route import LINE_KMH, find_relation, read_relation
 
     file = OsmFile(extract)
@@ -55,6 +57,6 @@ def osm(
     check_outputs([output], [extract, *(elevation or ())], [plot])
     relation = find_relation(file, route)
     line_kmh = LINE_KMH[relation.mode] if line_speed is None else line_speed
-    assumed = Assumptions(line_kmh, lateral, not no_curves, elevation=elevation or ())
+    assumed = Assumptions(line_kmh, lateral, not no_curves, elevation=Heights(elevation or (), elevation_unit))
     laid = read_relation(file, relation, assumed, dwell)
     write_route(laid, output, plot, json, {"relation_id": relation.relation_id})

@@ -18,6 +18,9 @@ Elevation = Annotated[
     list[Path] | None,
     Option(metavar="FILE", help="Heights for the gradients: a GeoTIFF or SRTM tile. Repeat for more."),
 ]
+ElevationUnit = Annotated[
+    str | None, Option(metavar="m|dm|cm|ft", help="The unit of the heights, where their file names none.")
+]
 Plot = Annotated[Path | None, Option(metavar="FILE.png", help="Draw the line's map and profile: PNG, SVG or PDF.")]
 
 

@@ -1,6 +1,5 @@
 """A route from a route relation of OpenStreetMap alone."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -10,13 +9,12 @@ from notchwise.errors import InputError
 from notchwise.formats.imports.maps.distances import points_m
 from notchwise.formats.imports.maps.laying import Assumptions, Laid, Sketch, lay_route
 from notchwise.formats.imports.maps.network import Network
-from notchwise.formats.imports.maps.osm_file import OsmFile, Place, Relation
-from notchwise.formats.native.plausible import MIN_LEG_M, check_route
+from notchwise.formats.imports.maps.osm_file import OsmFile, Relation
+from notchwise.formats.imports.maps.relation_stops import stops_of
+from notchwise.formats.native.plausible import check_route
 
 LINE_KMH = {"tram": 50.0, "metro": 70.0, "rail": 100.0}
 """The limit that is assumed where the map has none."""
-SAME_STOP_M = 150.0
-"""A platform this near to a stop position belongs to it, unless the two have different names."""
 MOST_LISTED = 10
 
 
@@ -37,11 +35,11 @@ def find_relation(osm: OsmFile, name: str) -> Relation:
 
 def read_relation(osm: OsmFile, relation: Relation, assumed: Assumptions, dwell_s: float) -> Laid:
     """If the extract or the track ends on the way, the route is the part with most stops."""
-    ways = {each.ref for each in relation.members if each.kind == "w" and not each.role.startswith("platform")}
+    ways = {each.ref for each in relation.members if each.kind == "w" and "platform" not in each.role}
     network = Network(osm.tracks(ways))
-    stops = _stops(osm, relation)
-    places_m = points_m(np.array([stop[1:] for stop in stops]).reshape(-1, 2))
-    paths_m = network.paths_m(places_m, relation.mode) if len(stops) > 1 else []
+    stops, changes = stops_of(osm, relation, network)
+    places_m = points_m(np.array([stop[1:3] for stop in stops]).reshape(-1, 2))
+    paths_m = network.paths_m(places_m, "") if len(stops) > 1 else []
     runs = [list(legs) for joined, legs in groupby(range(len(paths_m)), lambda leg: paths_m[leg] is not None) if joined]
     if not runs:
         raise InputError(
@@ -50,10 +48,12 @@ def read_relation(osm: OsmFile, relation: Relation, assumed: Assumptions, dwell_
         )
     legs = max(runs, key=len)
     kept = slice(legs[0], legs[-1] + 2)
-    names = [stop.name or f"Stop {number}" for number, stop in enumerate(stops[kept], 1)]
-    sketch = Sketch(osm.path, relation.mode, names, places_m[kept], np.full(len(names), np.nan), np.zeros((0, 2)))
+    names = [stop.name or stop.ref or f"Stop {number}" for number, stop in enumerate(stops[kept], 1)]
+    sketch = Sketch(
+        osm.path, relation.mode, names, places_m[kept], np.full(len(names), np.nan), np.zeros((0, 2)), own_track=True
+    )
     laid = lay_route(sketch, replace(assumed, network=network))
-    notes = [f"From {osm.path.name}: {relation.mode} route {relation.ref}, relation {relation.relation_id}."]
+    notes = [f"From {osm.path.name}: {relation.mode} route {relation.ref}, relation {relation.relation_id}.", *changes]
     if len(names) < len(stops) or not ways <= {way.way_id for way in network.ways}:
         notes.append(f"The relation leaves the extract or has a gap. Only {names[0]} to {names[-1]} is imported.")
     timetable = f"A relation has no times. Add arrival_s to the stops; a dwell of {dwell_s:g} s is assumed."
@@ -66,26 +66,3 @@ def read_relation(osm: OsmFile, relation: Relation, assumed: Assumptions, dwell_
     )
     check_route(osm.path, route)
     return replace(laid, route=route)
-
-
-def _stops(osm: OsmFile, relation: Relation) -> Sequence[Place]:
-    """A stop may be listed by its position on the track, by its platform, or by both."""
-    roles = ("stop", "forward_stop")
-    members = [each for each in relation.members if "platform" in each.role or each.role.startswith(roles)]
-    places = osm.places(members)
-    stops: list[Place] = []
-    on_track = False
-    for member in filter(places.__contains__, members):
-        place = places[member]
-        is_position = "platform" not in member.role
-        apart_m = np.linalg.norm(np.diff(points_m(np.array([place[1:], stops[-1][1:]])), axis=0)) if stops else np.inf
-        names = (place.name, stops[-1].name) if stops else ()
-        paired = names and (names[0] == names[1] != "" or (is_position != on_track and "" in names))
-        if apart_m > (SAME_STOP_M if paired else 2 * MIN_LEG_M):
-            stops.append(place)
-            on_track = is_position
-        else:
-            better = place if is_position and not on_track else stops[-1]
-            stops[-1] = better._replace(name=stops[-1].name or place.name)
-            on_track = is_position or on_track
-    return stops

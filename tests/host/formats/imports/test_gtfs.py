@@ -161,7 +161,7 @@ def test_awkward_names_survive_and_the_file_carries_the_notes(imported, tmp_path
         ({"stops.txt": ["stop_id", "s0"]}, "'s1', which stops.txt lacks"),
         ({"stops.txt": ["stop_id", "s0", "s1", "s2", "s3"]}, "no believable length"),
         ({"trips.txt": ["route_id", "r"]}, "needs a column trip_id"),
-        ({"routes.txt": ["route_id,route_short_name", "r,7", "q,7"]}, "id:q"),
+        ({"routes.txt": ["route_id,route_short_name,route_type", "r,7,0", "q,7,3"]}, "id:q"),
         ({"routes.txt": ["route_id,route_short_name", "r,17"]}, "did you mean '17'"),
         ({"shapes.txt": ["0" * 3_000_000]}, "over 200 times"),
         (tables(times=("8:00:00", "soon", "", "8:04:00")), "line 3: arrival_time is 'soon'"),

@@ -122,4 +122,4 @@ def test_a_days_tram_routes_get_a_street_and_one_note_says_so(tmp_path, options,
     notes = imported(tmp_path, *options).json["notes"]
     routes = [load_route(path) for path in (tmp_path / "day").iterdir()]
     assert {bool(route.street and route.stops[1].hold_ups) for route in routes} == {expected}
-    assert sum("3 of 3 routes are taken to run on a street" in note for note in notes) == expected
+    assert sum("is taken to run on a street" in note for note in notes) == expected

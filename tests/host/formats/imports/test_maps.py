@@ -124,7 +124,7 @@ def test_beyond_the_heights_the_line_is_level_and_says_so(tmp_path):
 
 def test_a_raster_that_only_touches_the_line_gives_no_gradients(tmp_path):
     route, notes = imported(tmp_path, "osm", osm(tmp_path), "--elevation", geotiff(tmp_path, width=21))
-    assert route.gradients.at(np.array([10, 800])) == pytest.approx(0) and "has no heights for this line" in notes
+    assert route.gradients.at(np.array([10, 800])) == pytest.approx(0) and "covers 0 % of this line" in notes
 
 
 def test_the_stated_uncertainty_is_about_the_true_error():

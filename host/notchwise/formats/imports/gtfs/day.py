@@ -1,26 +1,37 @@
 """All the trips of one day, as a route for each stop pattern."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import accumulate, pairwise
-from pathlib import Path
 
 from notchwise.errors import InputError
 from notchwise.formats.imports.gtfs.calendar import read_calendars, read_frequencies
 from notchwise.formats.imports.gtfs.feed import Feed
 from notchwise.formats.imports.gtfs.line import Line, Places, line_of, published_times_s
-from notchwise.formats.imports.gtfs.trips import FeedRoute, Trip, find_route, list_routes, read_trips
+from notchwise.formats.imports.gtfs.trips import (
+    ON_RAILS,
+    FeedRoute,
+    Trip,
+    find_routes,
+    list_routes,
+    read_headings,
+    with_calls,
+)
 from notchwise.formats.imports.maps.laying import Assumptions
 from notchwise.formats.native.service_sections import MAX_START_S
 from notchwise.model.duty import joined_steps
 from notchwise.model.route import Route
-from notchwise.model.service.geometry import section
+from notchwise.model.service.geometry import offset_m, section
 from notchwise.model.service.timetable import Calendar, Departure, PassingShare
 from notchwise.model.units import Array
 
-ON_RAILS = ("tram", "metro", "rail")
+MOST_SHAPES = 6
+"""Of one stop pattern's shapes, only the commonest are compared."""
+ALIKE_M, ALIKE_SHARE = 20.0, 0.03
+"""Two legs between the same stops take the same track if their lengths and their middles are this near."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,74 +44,147 @@ class Pattern:
     passing: tuple[PassingShare, ...]
 
 
-@dataclass(frozen=True)
-class FeedDay:
-    patterns: list[Pattern]
-    """The busiest comes first."""
-    notes: list[str]
+def read_day(feed: Feed, day: date, names: Sequence[str], direction: int | None, assumed: Assumptions) -> list[Pattern]:
+    """The busiest comes first. Without routes' names, all the routes on rails are read.
 
-
-def read_day(path: Path, day: date, name: str | None, direction: int | None, assumed: Assumptions) -> FeedDay:
-    """Without a route's name, all the routes on rails are read."""
-    feed = Feed(path)
-    calendars = read_calendars(feed)
+    What is left out is in the feed's notes.
+    """
+    headings = read_headings(feed, _routes(feed, names))
+    calendars = read_calendars(feed, {trip.service_id for trip in headings})
     running = {service for service, calendar in calendars.items() if calendar.runs_on(day)}
-    trips = read_trips(feed, _routes(feed, name), direction, running)
+    if undated := [trip for trip in headings if trip.service_id not in calendars]:
+        feed.notes.append(f"Trips whose service_id is in no calendar are left out: {len(undated)}.")
+    trips = with_calls(feed, [trip for trip in headings if trip.service_id in running], direction)
     if not trips:
-        raise InputError(f"{path}: {f'route {name} has ' if name else ''}no trip runs on {day}; {_span(calendars)}")
-    by_pattern: dict[tuple[object, ...], list[Trip]] = defaultdict(list)
+        whose = f"route {', '.join(names)} has no trip that runs" if names else "no trip runs"
+        raise InputError(f"{feed.path}: {whose} on {day}; {_span(calendars)}")
+    by_stops: dict[tuple[object, ...], list[Trip]] = defaultdict(list)
     for trip in trips:
-        by_pattern[trip.route, trip.pattern, trip.stopping].append(trip)
-    repeats_s = read_frequencies(feed, {trip.trip_id for trip in trips})
-    places = Places(feed, trips)
-    patterns = []
-    faults = []
-    known = dict[tuple[str, str], Route]()
-    for alike in sorted(by_pattern.values(), key=len, reverse=True):
-        timings: dict[bytes, tuple[Array, list[Departure]]] = {}
+        by_stops[trip.route, trip.pattern, trip.stopping].append(trip)
+    reading = _DayReader(Places(feed, trips), calendars, read_frequencies(feed, {trip.trip_id for trip in trips}))
+    patterns = [
+        pattern
+        for alike in sorted(by_stops.values(), key=len, reverse=True)
+        for pattern in reading.patterns(alike, assumed, day)
+    ]
+    if not patterns:
+        raise InputError(next(iter(reading.faults), f"{feed.path}: every trip on {day} leaves after 48:00"))
+    feed.notes += reading.notes()
+    return patterns
+
+
+class _DayReader:
+    """A faulty trip or stop leaves out only the trips that it touches."""
+
+    def __init__(self, places: Places, calendars: Mapping[str, Calendar], repeats_s: Mapping[str, list[float]]) -> None:
+        self.places = places
+        self.calendars = calendars
+        self.repeats_s = repeats_s
+        self.faults = Counter[str]()
+        self.dropped = Counter[str]()
+        self.known: dict[tuple[str, ...], list[Route]] = defaultdict(list)
+        """For each mode and pair of stop_ids, a route of one leg for each track that joins them."""
+
+    def patterns(self, alike: Sequence[Trip], assumed: Assumptions, day: date) -> Iterator[Pattern]:
+        """Trips with the same stops make one pattern for each track that they take."""
+        times_s = {}
         for trip in alike:
             try:
-                times_s = published_times_s(places, trip)
+                times_s[trip.trip_id] = published_times_s(self.places, trip)
             except InputError as fault:
-                faults.append(str(fault))
+                self.faults[str(fault)] += 1
+        by_shape = defaultdict(list)
+        for trip in alike:
+            if trip.trip_id in times_s:
+                by_shape[self.places.shapes[trip.shape_id].tobytes()].append(trip)
+        tracks: list[tuple[Line, list[Trip]]] = []
+        for number, trips in enumerate(sorted(by_shape.values(), key=len, reverse=True)):
+            if tracks and (number >= MOST_SHAPES or not self.places.shapes[trips[0].shape_id]):
+                self.dropped["Trips that are given the commonest shape of their stops"] += len(trips)
+                tracks[0][1].extend(trips)
                 continue
-            starts_s = repeats_s.get(trip.trip_id) or [trip.start_s]
-            departures = [Departure(at_s, calendars[trip.service_id]) for at_s in starts_s if at_s < MAX_START_S]
-            timings.setdefault(times_s.tobytes(), (times_s, []))[1].extend(departures)
-            sound = trip
-        if used := [each for each in timings.values() if each[1]]:
-            shape_id = Counter(trip.shape_id for trip in alike).most_common(1)[0][0]
-            line = line_of(
-                places, replace(sound, shape_id=shape_id), assumed, f"From {path.name}: {sound.title}, on {day}."
-            )
-            used.sort(key=lambda each: -len(each[1]))
-            patterns.append(Pattern(_with_known_legs(line, known), used, sound.route.mode, line.passing))
-    if not patterns:
-        raise InputError(faults[0] if faults else f"{path}: every trip on {day} leaves after 48:00")
-    return FeedDay(patterns, [f"{len(faults)} trips are left out. The first: {faults[0]}"] if faults else [])
+            try:
+                line = line_of(
+                    self.places, trips[0], assumed, f"From {self.places.feed.path.name}: {trips[0].title}, on {day}."
+                )
+            except InputError as fault:
+                self.faults[str(fault)] += len(trips)
+                continue
+            same = (own for other, own in tracks if all(map(_same_track, _legs(other), _legs(line))))
+            if (own := next(same, None)) is None:
+                tracks.append((line, trips))
+            else:
+                own.extend(trips)
+        for line, trips in tracks:
+            if timings := self._timings(trips, times_s):
+                yield Pattern(_with_known_legs(line, self.known), timings, line.trip.route.mode, line.passing)
+
+    def _timings(self, trips: Sequence[Trip], times_s: Mapping[str, Array]) -> list[tuple[Array, list[Departure]]]:
+        timings: dict[bytes, tuple[Array, list[Departure]]] = {}
+        taken = set()
+        for trip in trips:
+            for at_s in self.repeats_s.get(trip.trip_id) or [trip.start_s]:
+                if at_s >= MAX_START_S:
+                    self.dropped["Departures after 48:00 are left out"] += 1
+                elif (at_s, trip.service_id) in taken:
+                    self.dropped["Departures that the feed lists twice count once"] += 1
+                else:
+                    taken.add((at_s, trip.service_id))
+                    own = timings.setdefault(times_s[trip.trip_id].tobytes(), (times_s[trip.trip_id], []))
+                    own[1].append(Departure(at_s, self.calendars[trip.service_id]))
+        return sorted(timings.values(), key=lambda each: -len(each[1]))
+
+    def notes(self) -> Iterator[str]:
+        yield from (f"{what}: {count}." for what, count in self.dropped.items())
+        if self.faults:
+            yield f"{self.faults.total()} trips are left out. The first: {next(iter(self.faults))}"
 
 
-def _routes(feed: Feed, name: str | None) -> Sequence[FeedRoute]:
-    if name is not None:
-        return [find_route(feed, name)]
-    if not (routes := [route for route in list_routes(feed) if route.mode in ON_RAILS]):
+def _routes(feed: Feed, names: Sequence[str]) -> Sequence[FeedRoute]:
+    if names:
+        return [route for name in names for route in find_routes(feed, name)]
+    routes = list_routes(feed)
+    if not any(route.mode in ON_RAILS for route in routes):
         raise InputError(f"{feed.path}: has no tram, metro or rail route; choose another with --route")
-    return routes
+    if others := Counter(route.mode for route in routes if route.mode not in ON_RAILS):
+        listed = ", ".join(f"{count} {mode}" for mode, count in others.most_common())
+        feed.notes.append(f"Routes of other kinds are left out: {listed}. Name one with --route to import it.")
+    return [route for route in routes if route.mode in ON_RAILS]
 
 
 def _span(calendars: dict[str, Calendar]) -> str:
     days = [day for each in calendars.values() for day in (each.first, each.last, *each.added) if day]
-    return f"the feed's calendar reaches from {min(days)} to {max(days)}"
+    return f"the feed's calendar reaches from {min(days)} to {max(days)}" if days else "no calendar names its trips"
 
 
-def _with_known_legs(line: Line, known: dict[tuple[str, str], Route]) -> Route:
-    """Each leg as it was first met, in whichever pattern, so that an image needs its tables only once.
+def _legs(line: Line) -> list[Route]:
+    return [replace(line.laid.route, stops=stops) for stops in pairwise(line.laid.route.stops)]
 
-    `known` has a route of one leg for each pair of stop_ids, and gains this line's new ones.
+
+def _same_track(first: Route, second: Route) -> bool:
+    """Each has one leg."""
+    lengths_m = [leg.stops[1].position_m - leg.stops[0].position_m for leg in (first, second)]
+    reach_m = ALIKE_M + ALIKE_SHARE * min(lengths_m)
+    halves = [
+        section(leg.shape, leg.stops[0].position_m, leg.stops[0].position_m + length_m / 2)
+        for leg, length_m in zip((first, second), lengths_m, strict=True)
+    ]
+    apart_m = math.hypot(*offset_m(halves[0][-1][1:], halves[1][-1][1:])) if all(halves) else 0.0
+    return max(abs(lengths_m[0] - lengths_m[1]), apart_m) < reach_m
+
+
+def _with_known_legs(line: Line, known: dict[tuple[str, ...], list[Route]]) -> Route:
+    """Each leg as its track was first met, in whichever pattern, so that an image needs its tables only once.
+
+    `known` gains this line's new legs.
     """
     route = line.laid.route
-    pairs = zip(pairwise(line.trip.pattern), pairwise(route.stops), strict=True)
-    legs = [known.setdefault(stop_ids, replace(route, stops=stops)) for stop_ids, stops in pairs]
+    legs = []
+    for stop_ids, leg in zip(pairwise(line.trip.pattern), _legs(line), strict=True):
+        met = known[line.trip.route.mode, *stop_ids]
+        legs.append(next((other for other in met if _same_track(other, leg)), leg))
+        if legs[-1] is leg:
+            met.append(leg)
     starts_m = [0.0, *accumulate(leg.stops[1].position_m - leg.stops[0].position_m for leg in legs)]
     shifts_m = [start_m - leg.stops[0].position_m for start_m, leg in zip(starts_m, legs, strict=False)]
     shapes = [section(leg.shape, *(stop.position_m for stop in leg.stops)) for leg in legs]

@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
     def code(self, column: str) -> str:
         """The text of a whole number. A spreadsheet or a data frame may have saved 1 as 1.0."""
-        return re.sub(r"[.,]0+$", "", self.text(column))
+        return text if len(text := self.text(column)) < 2 else re.sub(r"[.,]0+$", "", text)
 
     def number(self, column: str, largest: float = 1e12) -> float:
         """The number in a cell, or NaN if the cell is blank."""
@@ -62,8 +62,12 @@ class Row(NamedTuple):
 class Feed:
     """A GTFS feed in a zip or a folder. Its tables may lie at the top or in one subfolder."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, agency: str | None = None) -> None:
         self.path = path
+        self.agency = agency
+        """Only this agency's routes count."""
+        self.notes: list[str] = []
+        """What reading it has changed or left out."""
         self.zipped = not path.is_dir()
         if not path.exists():
             raise InputError(f"{path}: no such file or folder")
@@ -174,7 +178,7 @@ def _rows(lines: Iterator[str], name: str, needed: Sequence[str], only: Containe
         kept += 1
         place = f"{name}: line {above + reader.line_num}"
         if kept > MAX_KEPT_ROWS:
-            raise InputError(f"{place}: over the limit of {MAX_KEPT_ROWS:,} rows for one route; cut the feed down")
+            raise InputError(f"{place}: over the limit of {MAX_KEPT_ROWS:,} rows; narrow it with --agency or --route")
         if any(map(str.strip, cells[len(columns) :])):
             raise InputError(f"{place}: has more cells than the header; put text that holds {delimiter!r} in quotes")
         yield Row(place, dict(zip(columns, map(str.strip, cells), strict=False)))

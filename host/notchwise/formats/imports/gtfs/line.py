@@ -1,11 +1,11 @@
 """One trip as a route without a timetable, and the times that the feed publishes for it."""
 
 import math
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, pairwise
-from pathlib import Path
+from itertools import compress, islice, pairwise
 
 import numpy as np
 
@@ -47,19 +47,32 @@ class Places:
         stop_ids = {call.stop_id for t in trips for call in t.calls}
         shape_ids = {t.shape_id for t in trips} - {""}
         self.stops = {row.text("stop_id"): row for row in feed.rows("stops.txt", ["stop_id"], stop_ids)}
-        self.shapes: dict[str, list[Row]] = defaultdict(list)
+        self._place_at_stations()
+        self.shapes: dict[str, array[float]] = defaultdict(lambda: array("d"))
+        """The sequence number, latitude and longitude of each point, one after the other."""
         for row in feed.rows("shapes.txt", SHAPE_COLUMNS, shape_ids) if shape_ids else ():
-            self.shapes[row.text("shape_id")].append(row)
+            point = row.needed("shape_pt_sequence"), row.needed("shape_pt_lat", 90), row.needed("shape_pt_lon", 180)
+            self.shapes[row.text("shape_id")].extend(point)
+
+    def _place_at_stations(self) -> None:
+        """A platform without coordinates is put where its station is."""
+        unplaced = [row for row in self.stops.values() if not row.text("stop_lat") and row.text("parent_station")]
+        wanted = {row.text("parent_station") for row in unplaced}
+        rows = self.feed.rows("stops.txt", ["stop_id"], wanted) if wanted else ()
+        stations = {row.text("stop_id"): row for row in rows if row.text("stop_lat")}
+        for row in unplaced:
+            if station := stations.get(row.text("parent_station")):
+                row.cells.update({column: station.text(column) for column in ("stop_lat", "stop_lon")})
+                self.feed.notes.append(f"{_name(row)} has no coordinates, and is put at its station's.")
 
 
 def read_line(
-    path: Path, name: str, assumed: Assumptions, direction: int | None = None, trip_id: str | None = None
+    feed: Feed, name: str, assumed: Assumptions, direction: int | None = None, trip_id: str | None = None
 ) -> Line:
-    feed = Feed(path)
     trip, choice = _choose(feed, name, direction, trip_id)
-    repeated = list(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id}))
-    notes = ["Mind that frequencies.txt repeats this trip. Import with --date for its departures."] if repeated else []
-    return line_of(Places(feed, [trip]), trip, assumed, choice, notes)
+    if list(islice(feed.rows("frequencies.txt", ["trip_id"], {trip.trip_id}), 1)):
+        feed.notes.append("Mind that frequencies.txt repeats this trip. Import with --date for its departures.")
+    return line_of(Places(feed, [trip]), trip, assumed, choice, feed.notes)
 
 
 def published_times_s(places: Places, trip: Trip) -> Array:
@@ -73,7 +86,10 @@ def line_of(places: Places, trip: Trip, assumed: Assumptions, origin: str, last_
     names = [_name(places.stops[stop_id]) for stop_id in trip.pattern]
     distances = np.array([call.distance for call in trip.calls])
     points = _places_m(places.stops, trip.pattern)
-    laid = lay_route(Sketch(places.feed.path, trip.route.mode, names, points, distances, _shape(places, trip)), assumed)
+    shape = _shape(places, trip)
+    laid = lay_route(
+        Sketch(places.feed.path, trip.route.mode, names, points, distances, shape, trip.route.suburban), assumed
+    )
     passed = len(trip.calls) - sum(trip.stopping)
     unserved = [f"Places where nobody gets on or off ({passed}) are passed without stopping."] if passed else []
     oddities = [f"Mind that {each}." for each in sorted({each for call in trip.calls for each in call.oddities})]
@@ -148,10 +164,10 @@ def _without_repeats(trip: Trip, stops: dict[str, Row]) -> tuple[Trip, list[str]
     """Merge consecutive calls at the same place, which is how feeds write a long wait."""
     calls: list[Call] = [trip.calls[0]]
     notes = []
+    places_m = dict(zip(trip.pattern, _places_m(stops, trip.pattern).tolist(), strict=True))
     for call in trip.calls[1:]:
         last = calls[-1]
-        here, there = _places_m(stops, (last.stop_id, call.stop_id))
-        if np.linalg.norm(here - there) < MIN_LEG_M + 1:
+        if math.dist(places_m[last.stop_id], places_m[call.stop_id]) < MIN_LEG_M + 1:
             arrival_s, departure_s = (
                 np.fmin(last.arrival_s, call.arrival_s),
                 np.fmax(last.departure_s, call.departure_s),
@@ -180,11 +196,9 @@ def _check_calls(feed: Feed, trip: Trip, stops: dict[str, Row]) -> None:
 
 
 def _shape(places: Places, trip: Trip) -> Array:
-    points = sorted(
-        (row.needed("shape_pt_sequence"), row.needed("shape_pt_lat", 90), row.needed("shape_pt_lon", 180))
-        for row in places.shapes[trip.shape_id]
-    )
-    degrees = np.array([point[1:] for point in points if any(point[1:])])
+    points = np.array(places.shapes[trip.shape_id]).reshape(-1, 3)
+    degrees = points[np.lexsort(points.T[::-1]), 1:]
+    degrees = degrees[degrees.any(axis=1)]
     if (shape := shape_of(degrees)) and shape.along_m[-1] > MAX_SHAPE_M:
         raise InputError(
             f"{places.feed.path}: shape {trip.shape_id} is over the limit of {MAX_SHAPE_M // 1000} km; "

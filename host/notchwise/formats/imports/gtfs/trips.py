@@ -3,11 +3,13 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import pairwise
 from statistics import median_low
+from sys import intern
 from typing import NamedTuple
 
 from notchwise.errors import InputError
@@ -15,9 +17,18 @@ from notchwise.formats.imports.gtfs.feed import Feed, Row
 from notchwise.model.service.timetable import DAY_S, past_midnight_s
 
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
-MODES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "7": "funicular", "11": "trolleybus"}
-EXTENDED_MODES = {"1": "rail", "2": "coach", "4": "metro", "7": "bus", "8": "trolleybus", "9": "tram"}
+MODES = {
+    **{"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry", "5": "cable tram", "6": "aerial lift"},
+    **{"7": "funicular", "11": "trolleybus", "12": "metro"},
+}
+EXTENDED_MODES = {
+    **{"1": "rail", "2": "coach", "3": "rail", "4": "metro", "5": "metro", "6": "metro", "7": "bus"},
+    **{"8": "trolleybus", "9": "tram", "10": "ferry", "12": "ferry", "13": "aerial lift", "14": "funicular"},
+}
 """The modes of extended route types, by route_type divided by 100."""
+ON_RAILS = ("tram", "metro", "rail")
+SUBURBAN = ("109", "300")
+MOST_LISTED = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,8 @@ class FeedRoute:
     name: str
     long_name: str
     mode: str
+    agency_id: str = ""
+    suburban: bool = False
 
 
 class Call(NamedTuple):
@@ -76,17 +89,36 @@ class Trip:
 
 def list_routes(feed: Feed) -> list[FeedRoute]:
     routes = []
+    agencies = _agency_ids(feed, feed.agency) if feed.agency else None
     for row in feed.rows("routes.txt", ["route_id"]):
+        if agencies is not None and row.text("agency_id") not in agencies:
+            continue
         kind = row.code("route_type")
         long_name = row.text("route_long_name")
         mode = MODES.get(kind) or EXTENDED_MODES.get(kind[:-2], f"type {kind}")
         name = row.text("route_short_name") or long_name or row.text("route_id")
-        routes.append(FeedRoute(row.text("route_id"), name, long_name, mode))
+        routes.append(FeedRoute(row.text("route_id"), name, long_name, mode, row.text("agency_id"), kind in SUBURBAN))
     return routes
 
 
-def find_route(feed: Feed, name: str) -> FeedRoute:
-    """Find a route by short name, else by route_id, else by long name. `id:` in front means the route_id only."""
+def _agency_ids(feed: Feed, name: str) -> set[str]:
+    """A feed with one agency need not name it in routes.txt."""
+    names = [(row.text("agency_id"), row.text("agency_name")) for row in feed.rows("agency.txt", ["agency_name"])]
+    wanted = name.strip().casefold()
+    found = {agency_id for agency_id, known in names if wanted in (agency_id.casefold(), known.casefold())}
+    if not found:
+        near = [known for _, known in names if wanted in known.casefold()] or get_close_matches(
+            name, [known for _, known in names], MOST_LISTED, 0.0
+        )
+        raise InputError(f"{feed.path}: has no agency {name!r}; give --agency one of {', '.join(near[:MOST_LISTED])}")
+    return found | {""} if len(names) == 1 else found
+
+
+def find_routes(feed: Feed, name: str) -> list[FeedRoute]:
+    """By short name, else by route_id, else by long name. `id:` in front means the route_id only.
+
+    Several routes of one name are one line, if they have one agency and one mode.
+    """
     routes = list_routes(feed)
     wanted = name.strip().casefold()
     found = (
@@ -94,41 +126,57 @@ def find_route(feed: Feed, name: str) -> FeedRoute:
         or [route for route in routes if name in (route.route_id, f"id:{route.route_id}")]
         or [route for route in routes if route.long_name.casefold() == wanted]
     )
-    if len(found) > 1:
-        choices = ", ".join(f"id:{route.route_id} ({route.mode} {route.long_name})" for route in found[:10])
+    if len({(route.agency_id, route.mode) for route in found}) > 1:
+        choices = ", ".join(f"id:{route.route_id} ({route.mode} {route.long_name})" for route in found[:MOST_LISTED])
         raise InputError(f"{feed.path}: {len(found)} routes are called {name!r}; give --route one of {choices}")
     if not found:
         hint = "".join(f"did you mean {near!r}? " for near in get_close_matches(name, [r.name for r in routes], 1))
         raise InputError(f"{feed.path}: has no route {name!r}; {hint}leave out --route for a list")
-    return found[0]
+    if len(found) > 1:
+        ids = ", ".join(f"id:{route.route_id}" for route in found[:MOST_LISTED])
+        feed.notes.append(f"{len(found)} routes are called {name}, and are taken as one line: {ids}.")
+    return found
 
 
 def list_trips(feed: Feed, name: str, direction: int | None = None) -> list[Trip]:
-    route = find_route(feed, name)
-    if trips := read_trips(feed, [route], direction):
+    headings = read_headings(feed, find_routes(feed, name))
+    if trips := with_calls(feed, headings, direction):
         return trips
-    if direction is not None and read_trips(feed, [route]):
+    if direction is not None and with_calls(feed, headings):
         raise InputError(f"{feed.path}: route {name} has no trip in direction {direction}; --trips lists them all")
     raise InputError(f"{feed.path}: route {name} has no trip with times at its first and last stop")
 
 
-def read_trips(
-    feed: Feed, routes: Sequence[FeedRoute], direction: int | None = None, services: Container[str] | None = None
-) -> list[Trip]:
+def read_headings(feed: Feed, routes: Sequence[FeedRoute]) -> list[Trip]:
+    """The trips of some routes, without their calls. Routes that are one line become the first of them."""
+    lines: dict[tuple[str, ...], FeedRoute] = {}
+    by_id = {each.route_id: lines.setdefault((each.name, each.mode, each.agency_id), each) for each in routes}
+    return [
+        Trip(
+            row.text("trip_id"),
+            by_id[row.text("route_id")],
+            row.code("direction_id"),
+            intern(row.text("shape_id")),
+            (),
+            intern(row.text("service_id")),
+        )
+        for row in feed.rows("trips.txt", ["route_id", "trip_id"], by_id)
+    ]
+
+
+def with_calls(feed: Feed, headings: Sequence[Trip], direction: int | None = None) -> list[Trip]:
     """Trips in order of departure, if they have at least two stops and a time at each end."""
-    by_id = {route.route_id: route for route in routes}
-    found = {}
-    for row in feed.rows("trips.txt", ["route_id", "trip_id"], by_id):
-        trip_id = row.text("trip_id")
-        way = row.code("direction_id")
-        service = row.text("service_id")
-        if (direction is None or way in ("", str(direction))) and (services is None or service in services):
-            found[trip_id] = Trip(trip_id, by_id[row.text("route_id")], way, row.text("shape_id"), (), service)
+    found = {each.trip_id: each for each in headings if direction is None or each.direction in ("", str(direction))}
     calls = defaultdict(list)
     for row in feed.rows("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], found):
         calls[row.text("trip_id")].append(_call(row))
-    trips = [replace(found[trip_id], calls=_in_order(each)) for trip_id, each in calls.items()]
+    trips = [replace(found[trip_id], calls=_in_order(calls.pop(trip_id))) for trip_id in list(calls)]
     trips = [trip for trip in trips if len(trip.calls) > 1 and not math.isnan(trip.duration_s)]
+    if lacking := found.keys() - {trip.trip_id for trip in trips}:
+        feed.notes.append(
+            f"Trips without two stops, or without a time at each end, are left out: {len(lacking)}, "
+            f"such as {min(lacking)}."
+        )
     trips = [trip for trip in _with_directions(feed, trips) if direction is None or trip.direction == str(direction)]
     return sorted(trips, key=lambda trip: (trip.start_s, trip.trip_id))
 
@@ -183,7 +231,7 @@ def _call(row: Row) -> Call:
         oddities.append("stopping between stops (continuous_pickup, continuous_drop_off) is not supported")
     return Call(
         row.needed("stop_sequence"),
-        row.text("stop_id"),
+        intern(row.text("stop_id")),
         departure_s if math.isnan(arrival_s) else arrival_s,
         arrival_s if math.isnan(departure_s) else departure_s,
         row.number("shape_dist_traveled"),
@@ -196,9 +244,15 @@ def _call(row: Row) -> Call:
 def seconds_in(row: Row, column: str) -> float:
     if not row.text(column):
         return math.nan
-    if not (match := CLOCK.fullmatch(row.text(column))):
+    if (seconds := _clock_s(row.text(column))) is None:
         raise InputError(f"{row.place}: {column} is {row.text(column)[:40]!r}; write it as 07:05:00 or 25:10:00")
-    return sum(int(part or 0) * unit for part, unit in zip(match.groups(), (3600, 60, 1), strict=True))
+    return seconds
+
+
+@lru_cache(2**17)
+def _clock_s(text: str) -> int | None:
+    match = CLOCK.fullmatch(text)
+    return match and sum(int(part or 0) * unit for part, unit in zip(match.groups(), (3600, 60, 1), strict=True))
 
 
 def _in_order(calls: list[Call]) -> tuple[Call, ...]:

@@ -36,10 +36,12 @@ class Habit(NamedTuple):
     """The standard deviation of its gradient."""
     lasts_m: float
     steepest: float
+    most_usual: float
+    """Hardly any line is steeper than this for half of its length."""
 
 
-STREET = Habit(25 * PERMILLE, 500.0, 140 * PERMILLE)
-RAILWAY = Habit(10 * PERMILLE, 1500.0, 60 * PERMILLE)
+STREET = Habit(25 * PERMILLE, 500.0, 140 * PERMILLE, 55 * PERMILLE)
+RAILWAY = Habit(10 * PERMILLE, 1500.0, 60 * PERMILLE, 35 * PERMILLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,8 @@ class Relief:
     slope_errors: Array
     """One standard deviation, or NaN beyond the heights, where the track is taken as level."""
     error_m: float
+    unclipped: Array
+    """The size of each known slope, before it was cut to the steepest that such a railway has."""
 
     @property
     def gradients(self) -> Steps:
@@ -90,7 +94,9 @@ def relief_of(samples_m: Array, ground_m: Array, on_ground: Array, cell_m: float
     slopes = (slopes / ROUNDED).round() * ROUNDED + 0.0
     errors = np.where(known, np.diff(others_m, axis=0).std(axis=1) / steps_m, math.nan)
     track_m = heights_m[known.argmax()] + np.append(0.0, np.cumsum(slopes * steps_m))
-    return Relief(samples_m, ground_m, positions_m, track_m, slopes, errors, error_m)
+    return Relief(
+        samples_m, ground_m, positions_m, track_m, slopes, errors, error_m, np.abs(np.diff(heights_m) / steps_m)[known]
+    )
 
 
 def _prior(positions_m: Array, habit: Habit) -> sparse.csr_array:

@@ -27,12 +27,16 @@ MARK_M = 10.0
 UNDER_M, PARALLEL_COSINE = 25.0, 0.85
 """A track lies under a line if it is this near, and within 32 degrees of its direction."""
 WRONG_WAY_M = 10.0
-"""A track that is run the other way, or is of another kind of railway, counts as this much further off."""
+"""A track that is run the other way counts as this much further off."""
 KINDS = {
-    "tram": ("tram", "light_rail"),
-    "metro": ("subway", "light_rail", "monorail"),
-    "rail": ("rail", "narrow_gauge"),
+    "tram": {"tram": 0.0, "light_rail": 1.0, "narrow_gauge": 18.0, "rail": 18.0},
+    "metro": {"subway": 0.0, "monorail": 0.0, "light_rail": 1.0, "narrow_gauge": 18.0, "rail": 18.0},
+    "rail": {"rail": 0.0, "narrow_gauge": 0.0, "light_rail": 3.0, "subway": 18.0, "tram": 18.0},
+    "suburban": {"light_rail": 0.0, "rail": 9.0, "narrow_gauge": 9.0, "subway": 18.0, "tram": 18.0},
 }
+"""For each kind of line, the rails that it may run on, and how much further off they count. Other lines take any."""
+OWN_M = 10.0
+"""Rails that count less further off than this are the line's own. Others are taken only where it has none."""
 
 Indices = NDArray[np.intp]
 
@@ -102,6 +106,28 @@ class Network:
             last = first if step and not step[2] else None
         return paths
 
+    def apart_m(self, places_m: Array) -> Array:
+        """Between any two places, along the track in either direction. NaN for a place that is beside no track."""
+        count = len(self._nodes_m)
+        graph = sparse.lil_array((count + len(places_m),) * 2)
+        graph[self._starts, self._ends] = self._lengths_m
+        beside = [self._beside(place_m, OFF_SHAPE_M, "").nearest(1) for place_m in places_m]
+        on_track = {
+            count + n: (int(each.stretches[0]), each.along_m[0]) for n, each in enumerate(beside) if len(each[0])
+        }
+        for node, (stretch, along_m) in on_track.items():
+            graph[node, self._starts[stretch]] = along_m + 1e-3
+            graph[node, self._ends[stretch]] = self._lengths_m[stretch] - along_m + 1e-3
+            for other, (other_stretch, other_m) in on_track.items():
+                if other != node and other_stretch // 2 == stretch // 2:
+                    there_m = other_m if other_stretch == stretch else self._lengths_m[stretch] - other_m
+                    graph[node, other] = abs(along_m - there_m) + 1e-3
+        found_m = np.full((len(places_m),) * 2, np.nan)
+        for node in on_track:
+            found_m[node - count] = dijkstra(graph := graph.tocsr(), directed=False, indices=node)[count:]
+        found_m[:, [not len(each[0]) for each in beside]] = np.nan
+        return found_m
+
     def under(self, places_m: Array, ahead: Array, mode: str) -> list[tuple[Way, bool] | None]:
         """For each place and direction, the track there and whether it is drawn that way."""
         found: list[tuple[Way, bool] | None] = []
@@ -121,9 +147,13 @@ class Network:
         offsets_m = place_m - self._nodes_m[self._starts[near]]
         along_m = (offsets_m * self._ahead[near]).sum(axis=1).clip(0, self._lengths_m[near])
         aside_m = np.linalg.norm(self._point_m(near, along_m) - place_m, axis=1)
-        foreign = np.array([self.ways[n].tags["railway"] not in KINDS.get(mode, ()) for n in self.way_of[near]], float)
-        kept = aside_m <= reach_m
-        return Candidates(near[kept], along_m[kept], (aside_m + WRONG_WAY_M * (self._wrong[near] + foreign))[kept])
+        kinds = KINDS.get(mode)
+        further_m = np.array(
+            [kinds.get(self.ways[n].tags["railway"], np.inf) if kinds else 0.0 for n in self.way_of[near]]
+        )
+        own = (aside_m <= reach_m) & (further_m < OWN_M)
+        kept = own if own.any() else aside_m + further_m <= reach_m
+        return Candidates(near[kept], along_m[kept], (aside_m + further_m + WRONG_WAY_M * self._wrong[near])[kept])
 
     def _find_turns(self) -> sparse.csr_array:
         """From each stretch to those that may follow it, at the cost of running all of it."""

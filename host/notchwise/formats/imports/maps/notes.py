@@ -1,18 +1,19 @@
 """The notes of an imported route, which say what is measured and what is assumed."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from notchwise.formats.imports.maps.distances import Legs
 from notchwise.formats.imports.maps.gradients import STEP_M, Relief
+from notchwise.formats.imports.maps.terrain import Heights
 from notchwise.formats.imports.maps.track_tags import TrackTags
 from notchwise.model.route import Steps
 from notchwise.model.units import PERMILLE
 
 TUNNEL_M2 = 50.0
+ONLY_CHORDS = "The shape only joins the stops with straight lines, so the legs may be too short and lack curves."
 CREDIT = "Map data from OpenStreetMap, © its contributors, under the Open Database License."
 
 
@@ -63,10 +64,9 @@ def on_limits(tags: TrackTags | None, length_m: float, line_kmh: float, curves: 
     yield CREDIT
 
 
-def on_gradients(relief: Relief | None, paths: Sequence[Path], tags: TrackTags | None) -> Iterator[str]:
-    files = ", ".join(path.name for path in paths)
+def on_gradients(relief: Relief | None, files: Heights, tags: TrackTags | None) -> Iterator[str]:
     if relief is None:
-        why = f"{files} has no heights for this line in the open" if paths else "no --elevation was given"
+        why = f"{files} covers 0 % of this line in the open" if files else "no --elevation was given"
         yield f"Gradients are absent: {why}, so the line is level until you add them."
         return
     errors = relief.slope_errors[~np.isnan(relief.slope_errors)] / PERMILLE

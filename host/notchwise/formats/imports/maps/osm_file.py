@@ -17,9 +17,14 @@ from notchwise.model.units import Array
 
 RAILWAYS = ("tram", "light_rail", "subway", "rail", "narrow_gauge", "monorail", "funicular")
 ROUTE_MODES = {"tram": "tram", "light_rail": "tram", "subway": "metro", "monorail": "metro", "train": "rail"}
-SPEED = re.compile(r"(\d+(?:\.\d+)?) *(mph|km/h|kmh)?")
+SPEED = re.compile(r"(?:\w+:zone:?)?(\d+(?:[.,]\d+)?) *(mph|km/h|kmh|kph)?")
 KMH_PER_MPH = 1.609344
 LEAST_KMH = 2
+NAMED_KMH = {"walk": 5.0, "living_street": 7.0, "urban": 50.0}
+"""Limits that are given by name, as in DE:urban. They differ between countries, and these are the low ones."""
+STOP_TAGS = {"railway": ("tram_stop", "stop", "halt", "station"), "public_transport": ("stop_position", "station")}
+CHUNK_BITS, MOST_CHUNKS, MOST_ID = 25, 48, 2**40
+"""Osmium's filter takes 4 MB for each range of 2**25 ids that it holds, so one pass takes only so many ranges."""
 SIGNATURES = {b"\x1f\x8b": "osm.gz", b"BZh": "osm.bz2", b"\0\0\0": "pbf"}
 
 
@@ -33,10 +38,14 @@ class Way:
     tags: Mapping[str, str]
 
     def maxspeed_kmh(self, forward: bool) -> float:
-        """NaN if there is none. Of several, the lowest counts."""
-        text = self.tags.get(f"maxspeed:{'forward' if forward else 'backward'}") or self.tags.get("maxspeed", "")
-        found = filter(None, (SPEED.fullmatch(part.strip()) for part in text.split(";")))
-        speeds_kmh = (float(each[1]) * (KMH_PER_MPH if each[2] == "mph" else 1) for each in found)
+        """NaN if there is none. Of several, the lowest counts. On a street, a tag for trams beats the road's."""
+        keys = [
+            f"{key}{way}"
+            for key in ("maxspeed:tram", f"maxspeed:{self.tags['railway']}", "maxspeed")
+            for way in (":forward" if forward else ":backward", "")
+        ]
+        text = next((self.tags[key] for key in keys if self.tags.get(key)), "")
+        speeds_kmh = map(_speed_kmh, re.split("[;|]", text))
         return min((round(each, 1) for each in speeds_kmh if LEAST_KMH <= each <= MAX_SPEED_KMH), default=math.nan)
 
     def is_wrong_way(self, forward: bool) -> bool:
@@ -72,6 +81,10 @@ class Place(NamedTuple):
     name: str
     latitude: float
     longitude: float
+    ref: str = ""
+    """A platform's number, which is no name."""
+    kind: str = ""
+    """What its tags say: `stop`, `platform` or nothing."""
 
 
 class OsmFile:
@@ -97,7 +110,7 @@ class OsmFile:
         ]
         places = self._nodes({node for _, nodes, _ in found for node in nodes})
         return [
-            Way(way_id, piece, np.array([places[node][1:] for node in piece]), tags)
+            Way(way_id, piece, np.array([places[node][1:3] for node in piece]), tags)
             for way_id, nodes, tags in found
             for inside, run in groupby(nodes, places.__contains__)
             if inside and len(piece := list(run)) > 1
@@ -105,21 +118,38 @@ class OsmFile:
 
     def places(self, members: Collection[Member]) -> dict[Member, Place]:
         """Those that are in the extract. A platform that is drawn as a line or an area counts by its middle."""
-        wanted = {kind: {member.ref for member in members if member.kind == kind} for kind in "nw"}
-        ways = {way.id: (_name(way), {node.ref for node in way.nodes}) for way in self._read("WAY", ids=wanted["w"])}
+        wanted = {kind: {member.ref for member in members if member.kind == kind} for kind in "nwr"}
+        areas = {
+            each.id: (_place(each), [part.ref for part in _members(each) if part.kind == "w" and part.role != "inner"])
+            for each in self._with_ids("RELATION", wanted["r"])
+        }
+        way_ids = wanted["w"].union(*(refs for _, refs in areas.values()))
+        ways = {way.id: (_place(way), {node.ref for node in way.nodes}) for way in self._with_ids("WAY", way_ids)}
+        outlines = {("w", ref): each for ref, each in ways.items()}
+        for ref, (place, parts) in areas.items():
+            outlines["r", ref] = place, {node for part in parts if part in ways for node in ways[part][1]}
         nodes = self._nodes(wanted["n"].union(*(refs for _, refs in ways.values())))
         found = {("n", ref): place for ref, place in nodes.items()}
-        for ref, (name, refs) in ways.items():
-            if corners := [nodes[node][1:] for node in refs if node in nodes]:
-                found["w", ref] = Place(name, *np.mean(corners, axis=0).tolist())
+        for key, (place, refs) in outlines.items():
+            if corners := [nodes[node][1:3] for node in refs if node in nodes]:
+                latitude, longitude = np.mean(corners, axis=0).tolist()
+                found[key] = place._replace(latitude=latitude, longitude=longitude)
         return {member: found[member[:2]] for member in members if member[:2] in found}
 
     def _nodes(self, ids: Collection[int]) -> dict[int, Place]:
-        found = self._read("NODE", ids=ids)
-        return {node.id: Place(_name(node), node.lat, node.lon) for node in found if node.location.valid()}
+        found = self._with_ids("NODE", ids)
+        return {node.id: _place(node, node.lat, node.lon) for node in found if node.location.valid()}
+
+    def _with_ids(self, kind: str, ids: Collection[int]) -> Iterator[Any]:
+        if not all(0 <= each < MOST_ID for each in ids):  # An editor's new objects have negative ids.
+            yield from (each for each in self._read(kind) if each.id in ids)
+            return
+        chunks = [list(alike) for _, alike in groupby(sorted(ids), lambda each: each >> CHUNK_BITS)]
+        for first in range(0, len(chunks), MOST_CHUNKS):
+            yield from self._read(kind, ids=[each for chunk in chunks[first : first + MOST_CHUNKS] for each in chunk])
 
     def _read(self, kind: str, key: str = "", ids: Collection[int] = ()) -> Iterator[Any]:
-        """The objects with a key, or else with some ids. Each is valid only until the next."""
+        """The objects with a key, or with some ids, or else all. Each is valid only until the next."""
         import osmium
 
         try:
@@ -130,10 +160,10 @@ class OsmFile:
             objects = osmium.FileProcessor(osmium.io.File(str(self.path.resolve()), form), getattr(osmium.osm, kind))
             if key:
                 yield from objects.with_filter(osmium.filter.KeyFilter(key))
-            elif min(ids, default=0) < 0:  # An editor's new objects have negative ids, which the filter cannot hold.
-                yield from (each for each in objects if each.id in ids)
             elif ids:
                 yield from objects.with_filter(osmium.filter.IdFilter(ids))
+            else:
+                yield from objects
         except (RuntimeError, OSError, ValueError, IndexError, osmium.InvalidLocationError) as error:
             raise InputError(f"{self.path}: cannot be read as OpenStreetMap data (.osm or .pbf): {error}") from None
 
@@ -142,5 +172,17 @@ def _members(relation: Any) -> Iterator[Member]:  # noqa: ANN401
     return (Member(member.type, member.ref, member.role) for member in relation.members)
 
 
-def _name(thing: Any) -> str:  # noqa: ANN401
-    return str(thing.tags.get("name") or thing.tags.get("ref") or "")
+def _place(thing: Any, latitude: float = math.nan, longitude: float = math.nan) -> Place:  # noqa: ANN401
+    tags = thing.tags
+    if not len(tags):
+        return Place("", latitude, longitude)
+    is_platform = "platform" in (tags.get("public_transport"), tags.get("railway"))
+    is_stop = any(tags.get(key) in values for key, values in STOP_TAGS.items())
+    kind = "platform" if is_platform else "stop" if is_stop else ""
+    return Place(tags.get("name", ""), latitude, longitude, tags.get("ref", ""), kind)
+
+
+def _speed_kmh(text: str) -> float:
+    if found := SPEED.fullmatch(text.strip()):
+        return float(found[1].replace(",", ".")) * (KMH_PER_MPH if found[2] == "mph" else 1)
+    return NAMED_KMH.get(text.strip().rpartition(":")[2], math.nan)
