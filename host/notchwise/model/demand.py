@@ -1,5 +1,6 @@
 """The vehicle model run backwards: what a given motion needs."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from notchwise.model.vehicle import Vehicle
 WINDOW_S = 1.0
 BEYOND_SHARE = 0.1
 """A vehicle cannot do a run that needs this share more energy than its notches could have drawn."""
+MOST_ENERGY_RATIO = 50.0
+"""Readings that give this many times more or less energy than the motion needs are in another unit than they say."""
 
 
 class Demand(NamedTuple):
@@ -68,12 +71,44 @@ def measured_energy_j(recording: Recording, part: slice, vehicle: Vehicle | None
     if recording.drawn_j is not None:
         return gain(recording.drawn_j, part) - gain(recording.returned_j, part)
     nominal_v = vehicle.line_voltage_v if vehicle else None
-    voltage_v = nominal_v if recording.voltages_v is None else recording.voltages_v[part]
+    rows = slice(max(part.start - 1, 0), part.stop)
+    voltage_v = nominal_v if recording.voltages_v is None else recording.voltages_v[rows]
     if recording.powers_w is not None:
-        power_w = recording.powers_w[part]
+        power_w = recording.powers_w[rows]
     elif recording.currents_a is not None and voltage_v is not None:
-        power_w = recording.currents_a[part] * voltage_v
+        power_w = recording.currents_a[rows] * voltage_v
     else:
         return None
-    rheostatic = vehicle and not vehicle.brakes.regeneration_efficiency
-    return float(integral(recording.times_s[part], power_w.clip(min=0) if rheostatic else power_w)[-1])
+    if vehicle and not vehicle.brakes.regeneration_efficiency:
+        power_w = power_w.clip(min=0)
+    times_s = recording.times_s[rows]
+    first = part.start - rows.start
+    # The current rises before the speed does, and that rise belongs to the run.
+    rise_j = max(power_w[first] - power_w[0], 0.0) * (times_s[first] - times_s[0]) / 2
+    return float(integral(times_s[first:], power_w[first:])[-1] + rise_j)
+
+
+def believed(recording: Recording, vehicle: Vehicle) -> Recording:
+    """The recording, without its electrical readings if this vehicle's motion cannot have given them."""
+    times_s = recording.times_s
+    gains_m2_s2 = np.diff(slope(times_s, integral(times_s, recording.speeds_m_s), 5 * WINDOW_S) ** 2).clip(min=0)
+    needed_j = vehicle.inertia_kg * gains_m2_s2.sum() / 2
+    rolling_j = integral(times_s, vehicle.running_resistance_n(recording.speeds_m_s) * recording.speeds_m_s)[-1]
+    if recording.drawn_j is not None:
+        drawn_j = float(np.diff(recording.drawn_j).clip(min=0).sum())
+    elif recording.powers_w is not None:
+        drawn_j = float(integral(times_s, recording.powers_w.clip(min=0))[-1])
+    elif recording.currents_a is not None:
+        voltage_v = vehicle.line_voltage_v if recording.voltages_v is None else recording.voltages_v
+        drawn_j = float(integral(times_s, recording.currents_a.clip(min=0) * voltage_v)[-1])
+    else:
+        return recording
+    # A descent can make any run cheap, and heating any run dear, so only a far miss counts.
+    least_j, most_j = needed_j / MOST_ENERGY_RATIO, (needed_j + rolling_j) * MOST_ENERGY_RATIO
+    if recording.wheel_ratios is not None or not needed_j or least_j <= drawn_j <= most_j:
+        return recording
+    note = (
+        f"{recording.source}: its readings give {drawn_j / (needed_j + rolling_j):.2g} times the energy that "
+        f"{vehicle.name} needs for this motion, so they are not used; check their units and the vehicle"
+    )
+    return replace(recording, currents_a=None, powers_w=None, drawn_j=None, notes=(*recording.notes, note))

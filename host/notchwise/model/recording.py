@@ -1,7 +1,8 @@
 """A trip as it was recorded, whatever recorded it."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -45,6 +46,22 @@ class Recording:
     """Only in a board's log: how far the board had scaled its wheel, to fit the lengths of its route."""
     began: datetime | None = None
     """When the first point was recorded. Without a time zone it is local time, and its date may mean nothing."""
+    degrees: Array | None = None
+    """The latitude and the longitude of each point."""
+    doors_open: Array | None = None
+    scatter_m: float = 0.0
+    """Of the positions, where the speeds had to be worked out from them."""
+
+    def cut(self, first: int, last: int) -> "Recording":
+        """The part from one point to another, as a recording of its own."""
+        from_s, to_s = self.times_s[[first, last]].tolist()
+        parts: dict[str, Any] = {
+            name: values[first : last + 1] for name, values in vars(self).items() if isinstance(values, np.ndarray)
+        }
+        parts["times_s"] = parts["times_s"] - from_s
+        parts["distances_m"] = parts["distances_m"] - self.distances_m[first]
+        jumps = [replace(each, time_s=each.time_s - from_s) for each in self.jumps if from_s <= each.time_s < to_s]
+        return replace(self, **parts, jumps=tuple(jumps), began=self.began and self.began + timedelta(seconds=from_s))
 
 
 def integral(times_s: Array, values: Array) -> Array:
@@ -61,3 +78,8 @@ def slope(times_s: Array, values: Array, window_s: float) -> Array:
 def gain(totals: Array | None, part: slice) -> float:
     """What a running total gains over a part of a recording."""
     return 0.0 if totals is None else float(totals[part][-1] - totals[part][0])
+
+
+def spans(holds: np.ndarray) -> list[list[int]]:
+    """The first index of each unbroken series of true values, and the index after its last."""
+    return list(np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2).tolist())

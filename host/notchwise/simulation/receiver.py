@@ -159,7 +159,7 @@ def sentence(fix: Fix) -> bytes:
 
     def angle(degrees: float, width: int, sides: str) -> str:
         whole, minutes = divmod(round(abs(degrees) * 6_000_000), 6_000_000)
-        return f"{whole:0{width}}{minutes / 100_000:08.5f},{sides[degrees < 0]}"
+        return f"{whole:0{width}}{minutes / 100_000:08.5f},{sides[int(degrees < 0)]}"
 
     time = fix.time.astimezone(UTC)
     place = f"{angle(fix.latitude, 2, 'NS')},{angle(fix.longitude, 3, 'EW')}"

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from notchwise.errors import InputError
-from notchwise.model.demand import demand, estimated_energy_j, measured_energy_j
-from notchwise.model.recording import Recording, integral, slope
+from notchwise.model.demand import believed, demand, estimated_energy_j, measured_energy_j
+from notchwise.model.recording import Recording, integral, slope, spans
+from notchwise.model.rides import Ride, rides_in
 from notchwise.model.route import Route
 from notchwise.model.service.timetable import DAY_S
 from notchwise.model.street import SlowPlace
-from notchwise.model.stretches import stretches
 from notchwise.model.units import KMH, KWH, Array
 from notchwise.planning.line import Plan
 from notchwise.simulation.timetable import mean_lateness_s, timetable_of
@@ -59,8 +59,17 @@ class _Run(NamedTuple):
 
 
 def recorded_street(plan: Plan, recordings: Sequence[Recording]) -> RecordedStreet:
-    """From the recording that covers most of the plan's legs."""
-    recording, runs = max(((each, _runs(plan, each)) for each in recordings), key=lambda pair: len(pair[1]))
+    """From the ride that covers most of the plan's legs."""
+    rides = [ride for each in recordings for ride in rides_in(believed(each, plan.vehicle), plan.route)]
+    street = street_of(plan, max(rides, key=lambda ride: 0 if ride.back else len(_runs(plan, ride))))
+    chosen = [f"{street.source}: of {len(rides)} trips, the one that covers most of the route is taken"]
+    return replace(street, notes=(*street.notes, *chosen)) if len(rides) > 1 else street
+
+
+def street_of(plan: Plan, ride: Ride, reverse: bool = False) -> RecordedStreet:
+    """`reverse` says that the plan is for the way back of the route that the ride was matched to."""
+    recording = ride.recording
+    runs = _runs(plan, ride) if ride.back == reverse else []
     if not runs:
         raise InputError(
             f"{recording.source}: its standstills do not fit the stops of the trip on {plan.route.name}; "
@@ -94,16 +103,16 @@ def recorded_street(plan: Plan, recordings: Sequence[Recording]) -> RecordedStre
     )
 
 
-def _runs(plan: Plan, recording: Recording) -> list[_Run]:
+def _runs(plan: Plan, ride: Ride) -> list[_Run]:
     """Those within the plan's legs. Distances are stretched to fit the route's."""
+    recording = ride.recording
     runs = []
-    for stretch in stretches(recording, plan.route):
-        if stretch.stops and plan.legs[0].leg - 1 <= stretch.stops[0] and stretch.stops[1] <= plan.legs[-1].leg:
-            part = slice(stretch.first, stretch.last + 1)
+    for stretch, stops in ride.runs:
+        if plan.legs[0].leg - 1 <= stops[0] and stops[1] <= plan.legs[-1].leg:
+            part = stretch.rows
             gone_m = recording.distances_m[part]
-            marks_m = [plan.route.stops[stop].position_m for stop in stretch.stops]
-            positions_m = np.interp(gone_m, gone_m[[0, -1]], marks_m)
-            runs.append(_Run(*stretch.stops, part, recording.times_s[part], positions_m, recording.speeds_m_s[part]))
+            positions_m = np.interp(gone_m, gone_m[[0, -1]], [plan.route.stops[stop].position_m for stop in stops])
+            runs.append(_Run(*stops, part, recording.times_s[part], positions_m, recording.speeds_m_s[part]))
     return runs
 
 
@@ -125,25 +134,20 @@ def _first_lateness_s(route: Route, recording: Recording, run: _Run) -> tuple[fl
     return late_s, f"the ride leaves {stop} {abs(late_s):.0f} s {'early' if late_s < 0 else 'late'}"
 
 
-def _spans(holds: np.ndarray) -> list[list[int]]:
-    """The first index of each unbroken series of true values, and the index after its last."""
-    return list(np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2).tolist())
-
-
 def _halts(run: _Run, standing_m_s: float) -> Iterator[Halt]:
-    for first, after in _spans(run.speeds_m_s < standing_m_s):
+    for first, after in spans(run.speeds_m_s < standing_m_s):
         if first > 0 and after < len(run.times_s):
             yield Halt(float(run.positions_m[first]), float(run.times_s[after - 1] - run.times_s[first]))
 
 
 def _slow_places(run: _Run, standing_m_s: float) -> Iterator[SlowPlace]:
     """Each dip on the move is a limit a little above its bottom, over the stretch that was under that."""
-    for first, after in _spans(run.speeds_m_s >= standing_m_s):
+    for first, after in spans(run.speeds_m_s >= standing_m_s):
         speeds_m_s = run.speeds_m_s[first:after]
         positions_m = run.positions_m[first:after]
         for bottom in find_peaks(-speeds_m_s, prominence=DIP_M_S)[0]:
             limit_m_s = float(speeds_m_s[bottom] + OVER_BOTTOM_M_S)
-            entered, left = next(span for span in _spans(speeds_m_s < limit_m_s) if span[0] <= bottom < span[1])
+            entered, left = next(span for span in spans(speeds_m_s < limit_m_s) if span[0] <= bottom < span[1])
             from_m, to_m = (
                 float(np.interp(limit_m_s, speeds_m_s[under_and_over], positions_m[under_and_over]))
                 for under_and_over in ([entered, entered - 1], [left - 1, left])

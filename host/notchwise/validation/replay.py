@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from notchwise.errors import InputError
-from notchwise.model.demand import demand
+from notchwise.model.demand import believed, demand
 from notchwise.model.ladder import OVERSPEED
 from notchwise.model.recording import Recording, integral
+from notchwise.model.rides import rides_in
 from notchwise.model.units import KMH, Array
 from notchwise.planning.line import Plan
 from notchwise.simulation.world import World
@@ -24,12 +25,11 @@ class Replay(World):
 
     def __init__(self, plan: Plan, tables: Tables, trips: Sequence[Recording]) -> None:
         super().__init__(plan, tables)
-        self.recording = recording = trips[0]
+        recording, choice = _trip_to_replay(plan, trips)
+        self.recording = recording
         vehicle = plan.vehicle
         _require_playable(recording, vehicle.max_speed_m_s)
-        self.notes = list(recording.notes)
-        if len(trips) > 1:
-            self.notes.append(f"{recording.source}: only the first of its {len(trips)} trips is replayed")
+        self.notes = [*recording.notes, *choice]
         # A board that starts at speed would report a wheel fault, so the recording gets a run-up.
         run_up_s = float(recording.speeds_m_s[0]) / RUN_UP_M_S2
         if run_up_s > SETTLING_S:
@@ -73,6 +73,21 @@ class Replay(World):
         motion = self.motion
         motion.position_m, motion.speed_m_s, motion.sensed_w, handle = self._rows[self.ticks].tolist()
         self.handle = int(handle)
+
+
+def _trip_to_replay(plan: Plan, recordings: Sequence[Recording]) -> tuple[Recording, list[str]]:
+    """The first that leaves the plan's first stop in its direction, or else the first of all. Notes say which."""
+    rides = [ride for each in recordings for ride in rides_in(believed(each, plan.vehicle), plan.route)]
+    source = rides[0].recording.source
+    for number, ride in enumerate(rides, 1):
+        for stretch, (start, _) in ride.runs:
+            if start == plan.legs[0].leg - 1 and not ride.back:
+                notes = [f"{source}: only trip {number} of its {len(rides)} is replayed"] if len(rides) > 1 else []
+                if stretch is ride.stretches[0]:
+                    return ride.recording, notes
+                notes.append(f"{source}: is replayed from where it leaves {plan.route.stops[start].name}")
+                return ride.recording.cut(stretch.first, len(ride.recording.times_s) - 1), notes
+    return rides[0].recording, [f"{source}: only trip 1 of its {len(rides)} is replayed"] if len(rides) > 1 else []
 
 
 def _require_playable(recording: Recording, top_m_s: float) -> None:

@@ -16,7 +16,9 @@ EAST = ("--vehicle", "kt4su", "--route", SAMPLES / "service" / "east.toml")
 WORKS = """
 format = "notchwise-limits"
 version = 1
-limits = [{ from_stop = "A", to_stop = "B", from_m = 0, to_m = 300, speed_kmh = 20, first = 2026-06-15, last = 2026-06-26 }]
+limits = [
+  { from_stop = "A", to_stop = "B", from_m = 0, to_m = 300, speed_kmh = 20, first = 2026-06-15, last = 2026-06-26 },
+]
 """
 
 

@@ -80,7 +80,7 @@ def test_measured_power_gives_the_energy():
 def test_the_usual_names_for_current_and_voltage_are_read(tmp_path, names):
     path = table(tmp_path, f"time_s,speed_m_s,{names},doors", SECONDS, SPEEDS_M_S, [100] * 60, [720] * 60, [0] * 60)
     (leg,), notes = report(path)
-    assert leg["energy_kwh"] == pytest.approx(1.0) and "columns not used: doors" in notes
+    assert leg["energy_kwh"] == pytest.approx(1.0) and "the doors never change" in notes
 
 
 def test_a_run_beyond_the_vehicle_is_not_credited_its_braking_alone():

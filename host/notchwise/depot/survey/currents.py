@@ -14,7 +14,7 @@ from notchwise.model.vehicle import Vehicle
 
 VOLTAGES = np.linspace(0.75, 1.25, 51)
 VOLTAGE_SPREAD = 0.1
-SCALES = np.geomspace(0.6, 1.6, 15)
+SCALES = np.geomspace(1 / 1.65, 1.65, 15)
 """The file's currents are tried at these multiples, to find which notch is which."""
 FIRST_ERROR, LEAST_ERROR = 0.03, 0.002
 """Shares of the largest current."""
@@ -31,7 +31,7 @@ class Drive:
     def __init__(self, vehicle: Vehicle) -> None:
         ladders = [ladder_of(vehicle, float(ratio)) for ratio in VOLTAGES]
         self._ladder = ladders[0]
-        self._follows_voltage = not isinstance(vehicle.drive, EvenDrive)
+        self.follows_voltage = not isinstance(vehicle.drive, EvenDrive)
         self.forces_n = np.array([each.force_n[each.neutral :] for each in ladders])
         powers_w = np.array([each.power_w[each.neutral :] for each in ladders])
         self.currents_a = powers_w / (vehicle.line_voltage_v * VOLTAGES[:, None, None])
@@ -44,7 +44,7 @@ class Drive:
 
     def terms(self, voltages: Numbers, notches: Numbers, speeds_m_s: Array) -> sparse.csr_array:
         """Without a converter, a notch's curve moves to higher speeds with the voltage, and so does its correction."""
-        return self.corrections.terms(notches, speeds_m_s / VOLTAGES[voltages] if self._follows_voltage else speeds_m_s)
+        return self.corrections.terms(notches, speeds_m_s / VOLTAGES[voltages] if self.follows_voltage else speeds_m_s)
 
     def corrected(self, table: Array, unknowns: Array, voltages: Numbers, speeds_m_s: Array) -> Array:
         """A row for neutral and for each notch."""
@@ -107,6 +107,9 @@ def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, s
         costs = np.log1p(off**2).reshape(len(tried), -1).sum(axis=1) + ((VOLTAGES[tried] - 1) / VOLTAGE_SPREAD) ** 2 / 2
         found[own & ~recorded] = tried[costs.argmin()]
         total += costs.min()
+    if step == 1 and not drive.follows_voltage and not recorded.any():
+        # A converter's current at a lower voltage looks just like a higher current, so the mean voltage is the file's.
+        found = (found - round(found.mean()) + len(VOLTAGES) // 2).clip(0, len(VOLTAGES) - 1)
     return found, total
 
 

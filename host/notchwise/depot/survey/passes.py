@@ -1,4 +1,4 @@
-"""Recorded trips laid onto the route: which way each one ran, the legs' true lengths, and the usual hold-ups."""
+"""Recorded trips laid onto the route: the legs' true lengths and the usual hold-ups."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,15 +8,13 @@ import numpy as np
 
 from notchwise.formats.native.street_sections import MAX_PER_KM, MAX_WAIT_S
 from notchwise.model.recording import Recording
+from notchwise.model.rides import Ride
 from notchwise.model.route import Route, Steps
 from notchwise.model.street import HoldUp
-from notchwise.model.stretches import FIT_SHARE, Stretch, stretches
 from notchwise.model.units import Array
 
 ROUGH_SHARE = 0.25
 """A leg of the route file may be this much too long or too short, as a straight line between its stops can be."""
-ALIKE_M = 10.0
-"""If the standstills fit both directions to within this, the lengths cannot tell which way a trip ran."""
 AROUND_HALT_S = 12.0
 """Slowing for a halt, and getting away from it, each take about this long."""
 
@@ -79,24 +77,11 @@ def by_own_wheel(recording: Recording) -> Recording:
     return replace(recording, distances_m=distances_m, speeds_m_s=recording.speeds_m_s / ratios)
 
 
-def passes_of(recording: Recording, trip: int, route: Route, back: bool | None, rough: bool) -> tuple[list[Pass], bool]:
-    """A trip's runs between stops, and whether its direction had to be assumed. `back` is None if it is not known."""
-    last = route.leg_count
+def passes_of(ride: Ride, trip: int, route: Route) -> list[Pass]:
+    def own(stop: int) -> int:
+        return route.leg_count - stop if ride.back else stop
 
-    def fitted(reverse: bool) -> tuple[list[Pass], float]:
-        way = route.reversed() if reverse else route
-        found: list[Stretch] = stretches(recording, way, ROUGH_SHARE if rough else FIT_SHARE)
-        ends = [(each, [last - stop if reverse else stop for stop in each.stops]) for each in found if each.stops]
-        passes = [Pass(trip, start, end, recording, slice(each.first, each.last + 1)) for each, (start, end) in ends]
-        lengths_m = (abs(route.stops[each.end].position_m - route.stops[each.start].position_m) for each in passes)
-        return passes, sum(abs(each.gone_m[-1] - length_m) for each, length_m in zip(passes, lengths_m, strict=True))
-
-    if back is not None:
-        return fitted(back)[0], False
-    (out, out_m), (home, home_m) = fitted(False), fitted(True)
-    if len(out) == len(home) and abs(out_m - home_m) < ALIKE_M:
-        return out, bool(out)
-    return (out if (-len(out), out_m) < (-len(home), home_m) else home), False
+    return [Pass(trip, own(start), own(end), ride.recording, each.rows) for each, (start, end) in ride.runs]
 
 
 def on_leg(passes: Sequence[Pass], leg: int) -> list[Pass]:

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from notchwise.depot.survey.passes import Pass
+from notchwise.model.recording import Recording
 from notchwise.model.route import Route
 from notchwise.model.units import Array
+from notchwise.model.vehicle import Vehicle
 
 LEAST_STEP_S = 0.5
 """Readings that are closer together would tell little but their own noise."""
@@ -41,8 +43,13 @@ class Samples:
     """1 where the handle is a board's estimate, which rests on the vehicle file."""
 
 
-def samples_of(passes: Sequence[Pass], route: Route, nominal_v: float) -> Samples:
+def has_finer_handle(recording: Recording, vehicle: Vehicle) -> bool:
+    return recording.handle is not None and bool(recording.handle.max() > vehicle.drive.notches)
+
+
+def samples_of(passes: Sequence[Pass], route: Route, vehicle: Vehicle) -> Samples:
     """Runs with neither a current nor a handle are left out, as nothing says when they coast."""
+    nominal_v = vehicle.line_voltage_v
     columns: list[Array] = [np.zeros((10, 0))]
     for number, each in enumerate(passes):
         recording = each.recording
@@ -54,7 +61,10 @@ def samples_of(passes: Sequence[Pass], route: Route, nominal_v: float) -> Sample
             currents_a = recording.powers_w / np.where(voltages_v > 0, voltages_v, nominal_v)
         if currents_a is None and recording.handle is None:
             continue
-        readings = (recording.times_s, recording.speeds_m_s, currents_a, voltages_v / nominal_v, recording.handle)
+        handle = recording.handle
+        if handle is not None and has_finer_handle(recording, vehicle):
+            handle = np.where(handle > 0, -1 if currents_a is None else np.nan, handle)
+        readings = (recording.times_s, recording.speeds_m_s, currents_a, voltages_v / nominal_v, handle)
         times_s, *others = ((nothing if values is None else values)[each.rows] for values in readings)
         kept = np.diff((times_s - times_s[0] + 1e-3) // LEAST_STEP_S, prepend=-1) > 0
         fixed = (each.trip, number, -1 if each.back else 1)

@@ -7,11 +7,22 @@ import numpy as np
 
 from notchwise.depot.survey.currents import VOLTAGES, CurrentFit, Drive, fit_currents
 from notchwise.depot.survey.forces import ForceFit, fit_forces
-from notchwise.depot.survey.passes import Pass, by_own_wheel, on_leg, passes_of, with_hold_ups, with_measured_legs
-from notchwise.depot.survey.samples import Samples, samples_of, steady_steps
+from notchwise.depot.survey.passes import (
+    ROUGH_SHARE,
+    Pass,
+    by_own_wheel,
+    on_leg,
+    passes_of,
+    with_hold_ups,
+    with_measured_legs,
+)
+from notchwise.depot.survey.samples import Samples, has_finer_handle, samples_of, steady_steps
 from notchwise.errors import InputError
 from notchwise.formats.native.vehicle_writer import Measured, NotchTable
+from notchwise.model.demand import believed
+from notchwise.model.matching import FIT_SHARE
 from notchwise.model.recording import Recording
+from notchwise.model.rides import rides_in
 from notchwise.model.route import Route
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
@@ -50,27 +61,33 @@ class Survey:
 
 
 def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back: Sequence[Recording] = ()) -> Survey:
-    """Those in `back` ran against the route's direction. For the others, the lengths of the legs tell."""
+    """Those in `back` ran against the route's direction. For the others, the places or the legs' lengths tell."""
     given = [(each, None) for each in recordings] + [(each, True) for each in back]
-    trips = list({each.speeds_m_s.tobytes(): (by_own_wheel(each), way) for each, way in given}.values())
+    trips = list(
+        {each.speeds_m_s.tobytes(): (by_own_wheel(believed(each, vehicle)), way) for each, way in given}.values()
+    )
     measured = route
-    for rough in (True, False):
-        found = [passes_of(each, number, measured, way, rough) for number, (each, way) in enumerate(trips)]
-        passes = [each for own, _ in found for each in own]
+    for share in (ROUGH_SHARE, FIT_SHARE):
+        rides = [ride for each, way in trips for ride in rides_in(each, measured, way, share)]
+        passes = [each for number, ride in enumerate(rides) for each in passes_of(ride, number, route)]
         measured = with_measured_legs(route, passes)
     if not passes:
         raise InputError(f"no recording has standstills that fit the stops of {route.name}; check the route")
     measured = with_hold_ups(measured, passes)
-    samples = samples_of(passes, measured, vehicle.line_voltage_v)
-    undirected = sum(unsure for _, unsure in found)
+    samples = samples_of(passes, measured, vehicle)
+    undirected = sum(ride.either_way for ride in rides)
+    finer = len({each.trip for each in passes if has_finer_handle(each.recording, vehicle)})
     unrecorded = sum(not on_leg(passes, n + 1) for n in range(route.leg_count))
     counts = {
         "trips are in more than one file, and count once": len(given) - len(trips),
-        "trips do not fit the route's stops, and are left out": sum(not own for own, _ in found),
+        "trips do not fit the route's stops, and are left out": sum(not ride.runs for ride in rides),
         "trips fit both directions, and are taken to run the route's; give the others with --back": undirected,
+        "trips have a handle with more steps than the file's, so the current tells their notches": finer,
         "legs were not recorded, and keep their lengths": unrecorded,
     }
     notes = [f"{count} {what}." for what, count in counts.items() if count]
+    known = {note for each, _ in given for note in each.notes}
+    notes += dict.fromkeys(note for each, _ in trips for note in each.notes if note not in known)
     result = Survey(route, measured, passes, Measured(), notes=(_origin(passes), *notes))
     if len(samples.run):
         drive = Drive(vehicle)

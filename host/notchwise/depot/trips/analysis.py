@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from notchwise.model.demand import demand, estimated_energy_j, measured_energy_j
+from notchwise.model.demand import believed, demand, estimated_energy_j, measured_energy_j
 from notchwise.model.recording import Recording, gain
+from notchwise.model.rides import Stretch, rides_in
 from notchwise.model.route import Route
-from notchwise.model.stretches import Stretch, stretches
 from notchwise.model.track import speed_limits
 from notchwise.model.units import KMH, KWH
 from notchwise.model.vehicle import Vehicle
@@ -61,15 +61,17 @@ def report_trips(
     progress: Progress = no_progress,
 ) -> TripReport:
     """Time, energy, coasting, overspeed and advice for each leg, beside the optimum in the same time."""
-    cut = [
-        (trip, number, recording, stretch)
-        for trip, recording in enumerate(recordings, 1)
-        for number, stretch in enumerate(stretches(recording, route), 1)
-    ]
+    rides = [ride for each in recordings for ride in rides_in(believed(each, vehicle) if vehicle else each, route)]
+    ways = (route, route and route.reversed())
+    count = sum(len(ride.stretches) for ride in rides)
     legs = []
-    for trip, number, recording, stretch in cut:
-        legs.append(_leg(trip, number, recording, stretch, vehicle, route if stretch.stops else None))
-        progress("Legs", len(legs), len(cut))
+    for trip, ride in enumerate(rides, 1):
+        for number, stretch in enumerate(ride.stretches, 1):
+            legs.append(
+                _leg(trip, number, ride.recording, stretch, vehicle, ways[ride.back] if stretch.stops else None)
+            )
+            progress("Legs", len(legs), count)
+    recordings = [ride.recording for ride in rides]
     notes = [*(note for recording in recordings for note in recording.notes), *_notes(legs, vehicle, route)]
     return TripReport(tuple(recordings), tuple(legs), tuple(dict.fromkeys(notes)))
 
@@ -77,7 +79,7 @@ def report_trips(
 def _leg(
     trip: int, number: int, recording: Recording, stretch: Stretch, vehicle: Vehicle | None, route: Route | None
 ) -> RecordedLeg:
-    part = slice(stretch.first, stretch.last + 1)
+    part = stretch.rows
     times_s = recording.times_s[part]
     speeds_m_s = recording.speeds_m_s[part]
     positions_m = recording.distances_m[part]
@@ -162,7 +164,7 @@ def _notes(legs: Sequence[RecordedLeg], vehicle: Vehicle | None, route: Route | 
         elif leg.to_stop is None:
             yield (
                 f"some standstills do not fit the stops of {route.name}, so those legs have no overspeed or optimum; "
-                "check the route, or try --reverse"
+                "check the route"
             )
         elif not vehicle:
             yield "for the optimum, give --vehicle"

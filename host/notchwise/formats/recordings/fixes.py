@@ -7,7 +7,7 @@ from scipy.ndimage import median_filter
 
 from notchwise.errors import InputError
 from notchwise.formats.recordings.smoothing import smoothed
-from notchwise.model.recording import Jump, slope
+from notchwise.model.recording import Jump, slope, spans
 from notchwise.model.units import Array
 
 EARTH_M, ECCENTRICITY_2 = 6_378_137.0, 0.00669438
@@ -25,7 +25,12 @@ The wider view finds a jump that is spread over several steps.
 SMOOTHING_S = 2.0
 
 
+FROZEN_M_S = 2.0
+"""A fix that stays the same just after a faster step than this has frozen. No vehicle stops that abruptly."""
+
+
 class Followed(NamedTuple):
+    times_s: Array
     distances_m: Array
     speeds_m_s: Array
     jumps: tuple[Jump, ...]
@@ -39,6 +44,25 @@ def steps_on_earth_m(latitudes: Array, longitudes: Array) -> Array:
     east = np.radians((np.diff(longitudes) + 180) % 360 - 180) * np.cos(middle)
     north = np.radians(np.diff(latitudes)) * (1 - ECCENTRICITY_2) / flattening
     return np.asarray(np.array([east, north]) * EARTH_M / np.sqrt(flattening))
+
+
+def fresh(times_s: Array, steps_m: Array) -> np.ndarray:
+    """Which points hold news. A logger that writes more often than its receiver answers repeats the last fix.
+
+    A repeat counts as a standstill, except for as long before the next fix as the step to that must have taken.
+    """
+    lengths_m = np.linalg.norm(steps_m, axis=0)
+    changed = np.append(True, lengths_m > 0)
+    changes = np.flatnonzero(changed)
+    if len(changes) < 3:
+        return np.ones(len(times_s), bool)
+    waits_s = np.diff(times_s[changes])
+    usual_s = float(np.median(waits_s))
+    moved_m = lengths_m[changes[1:] - 1]
+    before_m_s = np.append(0.0, (moved_m / np.minimum(waits_s, usual_s))[:-1])
+    needed_s = np.maximum(usual_s, np.where(before_m_s > FROZEN_M_S, moved_m / before_m_s.clip(min=FROZEN_M_S), 0.0))
+    stood_until_s = np.append(times_s[changes[1:]] - needed_s, np.inf)
+    return np.asarray(changed | (times_s <= stood_until_s[np.cumsum(changed) - 1] + usual_s / 10))
 
 
 def follow(source: str, times_s: Array, steps_m: Array) -> Followed:
@@ -56,7 +80,8 @@ def follow(source: str, times_s: Array, steps_m: Array) -> Followed:
         usual = median_filter(velocities, size=(1, count), mode="mirror")
         # A peak of speed, at half of the hardest rate, stands above the median by that rate times a quarter of the
         # window. Over a gap, the mean speed gains at most the hardest rate times a quarter of the gap.
-        free_s = np.maximum(count * median_filter(spans_s, count, mode="mirror") / 8, spans_s / 4)
+        step_s = np.maximum(median_filter(spans_s, count, mode="mirror"), spans_s.clip(max=SMOOTHING_S))
+        free_s = np.maximum(count * step_s / 8, spans_s / 4)
         wild |= np.linalg.norm(velocities - usual, axis=0) > SCATTER_M / spans_s + MAX_ACCELERATION_M_S2 * free_s
     if wild.mean() > 0.5:
         raise InputError(f"{source}: most positions are too far apart for a rail vehicle; check their units and times")
@@ -67,7 +92,6 @@ def follow(source: str, times_s: Array, steps_m: Array) -> Followed:
     smooth = np.array([slope(times_s, axis, SMOOTHING_S) for axis in track_m])
     heading = smooth[:, 1:] + smooth[:, :-1]
     along_m = (np.diff(track_m) * heading).sum(axis=0) / np.maximum(np.linalg.norm(heading, axis=0), 1e-9)
-    edges = np.flatnonzero(np.diff(wild, prepend=False, append=False)).reshape(-1, 2)
-    jumps = [Jump(float(times_s[a]), float(times_s[b] - times_s[a]), float(off_m[a:b].max())) for a, b in edges]
+    jumps = [Jump(float(times_s[a]), float(times_s[b] - times_s[a]), float(off_m[a:b].max())) for a, b in spans(wild)]
     distances_m = np.maximum.accumulate(np.append(0.0, np.cumsum(along_m)))
-    return Followed(distances_m, np.linalg.norm(smooth, axis=0), tuple(jumps), scatter_m)
+    return Followed(times_s, distances_m, np.linalg.norm(smooth, axis=0), tuple(jumps), scatter_m)

@@ -2,7 +2,10 @@
 
 import math
 import re
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,31 +19,58 @@ CLOCK = re.compile(r"(\d{1,2}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 EPOCH_UNITS = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3), (1e8, 1.0))
 """A count since 1970 shows its unit by its size: the least count, and the seconds in one."""
 LARGEST_COUNT = 1e20
+DATE = re.compile(r"(\d{1,4})[./-](\d{1,2})[./-](\d{2,4}|\d),?[ T]+(\d{1,2})(:[\d:.,]+) ?([AP]M)?(.*)", re.I)
+DAY_NUMBERS = (30_000, 75_000)
+"""A spreadsheet counts days from the end of 1899. These are the years 1982 to 2105."""
+DAY_ZERO = datetime(1899, 12, 30)
+NO_DATE = datetime(1, 1, 2)
+LONGEST_STEP_DAYS = 0.002
+"""Three minutes. No logger takes a reading every 2 ms and stops after 7 s, so such numbers are days."""
 STRAY_SHARE = 0.05
 """More points than this out of order are not strays, but another vehicle or a clock that was put back."""
 
 
-def recorded_times_s(table: Table) -> tuple[Array, bool]:
-    """The seconds since the first time, NaN where there is none, and whether the form made the unit plain.
+class Times(NamedTuple):
+    seconds: Array
+    """NaN where a row has no time."""
+    plain: bool
+    """Whether the form made the unit plain."""
+    zero: datetime | None
+    """The moment that the seconds count from, if the form gives a time of day."""
 
-    All rows must give the time in the same form.
-    """
-    cells = table.texts("time")
+
+def recorded_times(table: Table) -> Times:
+    """All rows must give the time in the same form."""
+    cells = table.texts("time", readings=True)
     rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
     if not rows:
         raise InputError(f"{table.source}: has no times; a planned route is not a recording")
     times_s = np.full(len(cells), math.nan)
-    plain = True
     if CLOCK.fullmatch(cells[rows[0]]):
         times_s[rows] = np.unwrap([_clock_s(table, row) for row in rows], period=DAY_S)
-    elif ":" in cells[rows[0]]:
-        times_s[rows] = [_timestamp_s(table, row) for row in rows]
-    else:
-        times_s = table.numbers("time", readings=True, largest=LARGEST_COUNT)
-        unit_s = next((unit_s for least, unit_s in EPOCH_UNITS if np.nanmedian(times_s) >= least), None)
-        plain = unit_s is not None
-        times_s *= unit_s if unit_s and "time" in table.guesses else 1.0
-    return times_s, plain
+        return Times(times_s, True, NO_DATE)
+    if ":" in cells[rows[0]]:
+        moments = _moments(table, rows)
+        times_s[rows] = [each.replace(tzinfo=each.tzinfo or UTC).timestamp() for each in moments]
+        return Times(times_s - times_s[rows[0]], True, moments[0])
+    times_s = table.numbers("time", readings=True, largest=LARGEST_COUNT)
+    guessed = "time" in table.guesses
+    if guessed and _counts_days(times_s[rows]):
+        zero = DAY_ZERO if times_s[rows[0]] > DAY_NUMBERS[0] else NO_DATE
+        return Times((times_s * DAY_S).round(3), True, zero)
+    unit_s = next((unit_s for least, unit_s in EPOCH_UNITS if np.nanmedian(times_s) >= least), None)
+    times_s *= unit_s if unit_s and guessed else 1.0
+    since_1970 = EPOCH_UNITS[-1][0] <= np.nanmedian(times_s) < EPOCH_UNITS[-2][0]
+    return Times(times_s, unit_s is not None, datetime.fromtimestamp(0, UTC) if since_1970 else None)
+
+
+def _counts_days(numbers: Array) -> bool:
+    """Whether these are a spreadsheet's dates, or its times of day, which are shares of a day."""
+    usual = float(np.median(numbers))
+    dated = DAY_NUMBERS[0] < usual < DAY_NUMBERS[1] and np.ptp(numbers) <= MAX_DAYS
+    undated = numbers.min() > 0 and numbers.max() < 2
+    steps = np.diff(np.unique(numbers))
+    return bool((dated or undated) and len(steps) and np.median(steps) < LONGEST_STEP_DAYS)
 
 
 def in_order(table: Table, times_s: Array) -> Array:
@@ -61,27 +91,35 @@ def in_order(table: Table, times_s: Array) -> Array:
     return np.asarray(ordered_s)
 
 
-def moment_of(table: Table, row: int, written_s: float) -> datetime | None:
-    """A row's time of day, if its form gives one. `written_s` is the row's value of `recorded_times_s`."""
-    cell = table.texts("time")[row]
-    if CLOCK.fullmatch(cell):
-        return datetime.min + timedelta(seconds=written_s % DAY_S)
-    if ":" in cell:
-        return datetime.fromisoformat(cell)
-    return datetime.fromtimestamp(written_s, UTC) if EPOCH_UNITS[-1][0] <= written_s < EPOCH_UNITS[-2][0] else None
-
-
 def _clock_s(table: Table, row: int) -> float:
-    found = CLOCK.fullmatch(table.texts("time")[row])
+    found = CLOCK.fullmatch(table.cells["time"][row])
     if not found:
         raise table.error(row, "time", "a clock time such as 08:15:30 is needed here, as in the first row")
     return int(found[1]) * 3600 + int(found[2]) * 60 + float(found[3].replace(",", "."))
 
 
-def _timestamp_s(table: Table, row: int) -> float:
-    cell = table.texts("time")[row]
+def _moments(table: Table, rows: Sequence[int]) -> list[datetime]:
+    """A date such as 04/03/2026 has the day first, unless only the other order gives dates within the limit of days."""
     try:
-        moment = datetime.fromisoformat(cell)
-    except ValueError:
-        raise table.error(row, "time", f"{cell[:40]!r} is not a time such as 2024-05-01T08:15:30") from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+        moments = [_moment(table, row, month_first=False) for row in rows]
+        if abs(moments[-1].toordinal() - moments[0].toordinal()) <= MAX_DAYS:
+            return moments
+    except InputError:
+        if "/" not in table.cells["time"][rows[0]]:
+            raise
+    return [_moment(table, row, month_first=True) for row in rows]
+
+
+def _moment(table: Table, row: int, month_first: bool) -> datetime:
+    cell = table.cells["time"][row]
+    with suppress(ValueError):
+        return datetime.fromisoformat(cell)
+    if found := DATE.fullmatch(cell):
+        first, second, third, hour, rest, half, zone = found.groups()
+        day, month = (second, first) if month_first else (first, second)
+        year, month, day = (first, second, third) if len(first) == 4 else (third.rjust(4, "0"), month, day)
+        hours = int(hour) % 12 + (12 if half.upper() == "PM" else 0) if half else int(hour)
+        date = f"{year.replace('00', '20', 1) if year < '0100' else year}-{month:0>2}-{day:0>2}"
+        with suppress(ValueError):
+            return datetime.fromisoformat(f"{date}T{hours:02}{rest}{zone.replace('UTC', 'Z')}")
+    raise table.error(row, "time", f"{cell[:40]!r} is not a time such as 2024-05-01T08:15:30")

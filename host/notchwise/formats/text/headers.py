@@ -49,6 +49,8 @@ class Column:
     required: bool = True
     fallbacks: tuple[str, ...] = ()
     """Further names, in order of preference. They count only where no better one is in the header."""
+    lenient: bool = False
+    """Several headers may give it. The first that names a unit is then read, or else the first."""
 
     def __str__(self) -> str:
         return f"{self.name} ({' or '.join(self.units)})" if self.units else self.name
@@ -125,10 +127,11 @@ class Headers:
         if len(header) > MAX_COLUMNS:
             raise InputError(f"{place}: has more than the limit of {MAX_COLUMNS} columns")
         spellings = enumerate(map(self.read, header))
-        known = sorted((each.rank, index, each.column.name) for index, each in spellings if each)
+        known = sorted((each.rank, not each.unit, index, each.column) for index, each in spellings if each)
         places: dict[str, int] = {}
-        for rank, index, name in known:
-            if places.setdefault(name, index) != index and rank == 0:
+        for rank, _, index, column in known:
+            name = column.name
+            if places.setdefault(name, index) != index and rank == 0 and not column.lenient:
                 raise InputError(
                     f"{place}: {header[places[name]]!r} and {header[index]!r} both give the {name}; keep one"
                 )
@@ -142,8 +145,10 @@ class Headers:
 
     def _refuse_near_misses(self, place: str, unused: Sequence[str], found: Mapping[str, int]) -> None:
         absent = {key: each for key, each in self._spellings.items() if each.column.name not in found}
-        usual = [key for key, each in absent.items() if each.rank == 0]
-        for cell in unused:
+        usual = [
+            key for key, each in absent.items() if each.rank == 0 and (each.column.required or not each.column.lenient)
+        ]
+        for cell in (each for each in unused if not each.startswith("raw_")):  # As in our own traces.
             bare = _key(re.split(r"[(\[]", cell)[0])
             if close := [bare] if bare in absent else get_close_matches(_key(cell), usual, n=1, cutoff=0.8):
                 raise InputError(f"{place}: unknown column {cell!r}; did you mean {absent[close[0]].column}?")

@@ -19,12 +19,16 @@ from notchwise.errors import InputError
 from notchwise.formats.text.documents import MAX_NUMBER, decode_with_notes, read_bytes
 from notchwise.formats.text.headers import Column as Column
 from notchwise.formats.text.headers import Headers
-from notchwise.formats.text.workbook import is_workbook, sheets_of
+from notchwise.formats.text.workbook import NO_VALUE, column_letters, is_workbook, sheets_of
 from notchwise.model.units import Array
 
 MAX_TABLE_BYTES = 128 * 2**20
 MAX_ROWS = 2_000_000
-MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--"))
+ERRORS = frozenset(
+    ("#N/A", "#NV", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", NO_VALUE)
+)
+"""What a spreadsheet shows for a formula that has failed."""
+MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "null", "none", "-", "--", *map(str.casefold, ERRORS)))
 NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ '{group}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
@@ -52,6 +56,8 @@ class Table:
     notes: tuple[str, ...]
     guesses: Mapping[str, str] = field(default_factory=dict)
     """By column name, the note that its unit is assumed."""
+    letters: Mapping[str, str] = field(default_factory=dict)
+    """By column name, its letter in a spreadsheet."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -59,9 +65,17 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.cells
 
-    def texts(self, name: str) -> list[str]:
-        """A column's cells, without surrounding spaces. If the column is absent, they are all empty."""
-        return self.cells[name] if name in self else [""] * len(self)
+    def texts(self, name: str, *, readings: bool = False) -> list[str]:
+        """A column's cells, without surrounding spaces. If the column is absent, they are all empty.
+
+        A spreadsheet's error is refused, except among `readings`, where it counts as missing.
+        """
+        cells = self.cells[name] if name in self else [""] * len(self)
+        if not readings and not ERRORS.isdisjoint(cells):
+            row = next(row for row, cell in enumerate(cells) if cell in ERRORS)
+            fault = "a formula that is not calculated" if cells[row] == NO_VALUE else f"the error {cells[row]}"
+            raise self.error(row, name, f"cell {self.letters[name]}{self.lines[row]} holds {fault}; give it a value")
+        return cells
 
     def notes_but(self, settled: Container[str]) -> tuple[str, ...]:
         """The notes, without those on the units of columns that turned out to need none."""
@@ -73,7 +87,7 @@ class Table:
 
         With `blanks`, an empty cell or an absent column gives NaN. With `readings`, so does any cell that `is_missing`.
         """
-        cells = self.texts(name)
+        cells = self.texts(name, readings=readings)
         values: dict[str, float] = {"": math.nan} if blanks else {}
         values |= {cell: math.nan for cell in set(cells) if readings and is_missing(cell)}
         mark = None
@@ -167,7 +181,9 @@ def parse_table(text: str, source: str, columns: Sequence[Column], notes: tuple[
             factors[column.name] = column.units[taken]
             if not unit and len(set(column.units.values())) > 1:
                 guesses[column.name] = f"{source}: the column {written!r} names no unit, so it is read in {taken}"
-    return Table(source, delimiter, lines, headers, factors, cells, unused, (*notes, *guesses.values()), guesses)
+    letters = {name: column_letters(index) for name, index in places.items()}
+    notes = (*notes, *guesses.values())
+    return Table(source, delimiter, lines, headers, factors, cells, unused, notes, guesses, letters)
 
 
 def _meanings(cell: str) -> dict[str, float]:

@@ -11,13 +11,19 @@ from datetime import date, time, timedelta
 from notchwise.errors import InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
-MAX_CELLS = 20_000_000
-CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})""")
+MAX_CELLS = 10_000_000
+FEW_CELLS, MOST_SPARSE = 500_000, 10
+"""A sheet that spans more than the first number of cells may span only so many for each that is filled."""
+FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?=[^<>]*[^/]>\s*<[^/])[^<>]*?\br\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})""")
+ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt\s*=\s*["'])e(["'])""")
+UNCALCULATED = re.compile(rb"""<c r="(\w+)"(?: s="\d+")?(?: t="n")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>""")
+NO_VALUE = "#NO-VALUE"
+"""Stands for a formula that no program has calculated yet."""
 DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04") and b"xl/workbook" in data
+    return data.startswith(b"PK\x03\x04") and any(part in data for part in (b"xl/", b"[Content_Types]", b"docProps/"))
 
 
 def sheets_of(data: bytes, source: str) -> Iterator[tuple[str, str]]:
@@ -25,8 +31,7 @@ def sheets_of(data: bytes, source: str) -> Iterator[tuple[str, str]]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        _check_size(data, source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = CalamineWorkbook.from_filelike(_readable(data, source))
         for sheet in book.sheets_metadata:
             if (sheet.typ, sheet.visible) != (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible):
                 continue
@@ -35,24 +40,44 @@ def sheets_of(data: bytes, source: str) -> Iterator[tuple[str, str]]:
                 csv.writer(text, lineterminator="\n").writerows(map(_cell_text, row) for row in rows)
                 yield sheet.name, text.getvalue()
     except (CalamineError, *DAMAGE) as error:
-        raise InputError(f"{source}: cannot be read as a workbook: {error}; save it again as .xlsx or CSV") from None
+        raise InputError(f"{source}: the workbook is damaged: {error}; save it again as .xlsx or CSV") from None
 
 
-def _check_size(data: bytes, source: str) -> None:
-    """A sheet is read as one block, so a single cell in its far corner would take all the memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+def _readable(data: bytes, source: str) -> io.BytesIO:
+    """A copy in which errors such as #N/A are text. Calamine would read them as blank cells."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as written:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"{source}: unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**20} MB; save it as CSV")
-        for member in archive.infolist():
-            widest, lowest = b"", 0
-            for found in CELL_ADDRESS.finditer(archive.read(member)):
-                widest = max(widest, found[1].upper(), key=lambda letters: (len(letters), letters))
-                lowest = max(lowest, int(found[2]))
-            if sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1])) * lowest > MAX_CELLS:
-                raise InputError(
-                    f"{source}: a sheet reaches to {widest.decode()}{lowest}, over the limit of {MAX_CELLS:,} cells; "
-                    "delete the stray cells, or save it as CSV"
-                )
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            _check_span(part, source)
+            part = UNCALCULATED.sub(rb'<c r="\1" t="str"><v>%s</v></c>' % NO_VALUE.encode(), part)
+            written.writestr(name, ERROR_TYPE.sub(rb"\1str\2", part))
+    copy.seek(0)
+    return copy
+
+
+def _check_span(part: bytes, source: str) -> None:
+    """A sheet is read as one block, so a single cell in its far corner would take all the memory."""
+    columns = set[bytes]()
+    lowest = filled = 0
+    for found in FILLED_CELL.finditer(part):
+        columns.add(found[1].upper())
+        lowest = max(lowest, int(found[2]))
+        filled += 1
+    widest = max(columns, key=lambda letters: (len(letters), letters), default=b"")
+    most = min(max(FEW_CELLS, MOST_SPARSE * filled), MAX_CELLS)
+    if sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1])) * lowest > most:
+        raise InputError(
+            f"{source}: a sheet reaches to {widest.decode()}{lowest}, over the limit of {most:,} cells; "
+            "delete the stray cells, or save it as CSV"
+        )
+
+
+def column_letters(index: int) -> str:
+    """Columns count from 0, which is A."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
 def _cell_text(value: object) -> str:

@@ -44,7 +44,7 @@ def test_a_damaged_empty_or_vast_workbook_is_refused(tmp_path):
     with pytest.raises(InputError, match="sheets are empty"):
         load_route(path := saved(tmp_path, Line=[]))
     path.write_bytes(path.read_bytes()[:-30])
-    with pytest.raises(InputError, match="cannot be read as a workbook"):
+    with pytest.raises(InputError, match="the workbook is damaged"):
         load_route(path)
     book = Workbook()
     book.active["A1"] = book.active["XFD1000000"] = "stop"
