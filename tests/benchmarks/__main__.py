@@ -19,6 +19,7 @@ SECTIONS = (
     "hybrid_duty",
     "day",
     "receiver_logs",
+    "estimate",
     "survey",
     "trial",
     "time_and_memory",

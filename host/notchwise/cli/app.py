@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from notchwise.cli import bench, boards, building, checking, day, desk, planning, service, validating
-from notchwise.cli.depot import norm, size_storage, size_traction, survey, trial, trip_report, trips
+from notchwise.cli.depot import estimate, norm, size_storage, size_traction, survey, trial, trip_report, trips
 from notchwise.cli.imports import gtfs, osm
 from notchwise.errors import NotchwiseError
 
@@ -39,6 +39,7 @@ app = typer.Typer(
 )
 app.command()(validating.demo)
 app.command()(desk.drive)
+app.command()(estimate.estimate)
 app.command()(planning.plan)
 app.command()(building.build)
 app.command()(validating.validate)

@@ -18,6 +18,19 @@ class Jump:
     size_m: float
 
 
+@dataclass(frozen=True)
+class Recorder:
+    """How the motion was measured."""
+
+    step_s: float = 1.0
+    has_speeds: bool = True
+    """Otherwise the speeds are worked out from the positions."""
+    scatter_m: float = 0.0
+
+
+EXACT = Recorder()
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Time and distance count from the first point. What was not recorded is None."""
@@ -49,8 +62,7 @@ class Recording:
     degrees: Array | None = None
     """The latitude and the longitude of each point."""
     doors_open: Array | None = None
-    scatter_m: float = 0.0
-    """Of the positions, where the speeds had to be worked out from them."""
+    recorder: Recorder = EXACT
 
     def cut(self, first: int, last: int) -> "Recording":
         """The part from one point to another, as a recording of its own."""

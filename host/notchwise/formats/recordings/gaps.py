@@ -28,7 +28,28 @@ def with_gaps_filled(times_s: Array) -> Array:
     return np.sort(np.concatenate([times_s, *inner]))
 
 
-def speeds_at_fixes(track: Followed) -> Array:
+def motion(track: Followed, times_s: Array, rows_s: Array, recorded_m_s: Array) -> tuple[Array, Array]:
+    """Distances and speeds at `times_s`. Recorded speeds count where they are close together, and positions elsewhere.
+
+    The speeds were recorded at `rows_s`, and are NaN where there are none.
+    """
+    at_fixes_m_s = _speeds_at_fixes(track)
+    if (known := ~np.isnan(recorded_m_s)).any():
+        filled_m_s = np.interp(times_s, rows_s[known], recorded_m_s[known])
+        bounds_s = np.concatenate([[-np.inf], rows_s[known], [np.inf]])
+        before_s = bounds_s[np.searchsorted(bounds_s, times_s, "right") - 1]
+        believed = bounds_s[np.searchsorted(bounds_s, times_s)] - before_s <= 2 * LONG_S
+        fixes = np.searchsorted(times_s, track.times_s)
+        at_fixes_m_s = np.where(believed[fixes], filled_m_s[fixes], at_fixes_m_s)
+        speeds_m_s = np.where(believed, filled_m_s, _bridged_speeds(track, at_fixes_m_s, times_s))
+    else:
+        speeds_m_s = _bridged_speeds(track, at_fixes_m_s, times_s)
+    # The distance from one fix to the next is shared out as the speeds say.
+    gone_m = integral(times_s, speeds_m_s + 1e-3)
+    return np.interp(gone_m, np.interp(track.times_s, times_s, gone_m), track.distances_m), speeds_m_s
+
+
+def _speeds_at_fixes(track: Followed) -> Array:
     """Beside a gap, the shorter step says most, and the vehicle must be able to stop within the gap's distance."""
     spans_s = np.pad(np.diff(track.times_s), 1, mode="edge")
     steps_m = np.pad(np.diff(track.distances_m), 1, mode="edge")
@@ -39,7 +60,7 @@ def speeds_at_fixes(track: Followed) -> Array:
     return np.where(beside_gap, np.minimum(weighted_m_s, np.minimum(most_m_s[:-1], most_m_s[1:])), track.speeds_m_s)
 
 
-def bridged_speeds(track: Followed, at_fixes_m_s: Array, times_s: Array) -> Array:
+def _bridged_speeds(track: Followed, at_fixes_m_s: Array, times_s: Array) -> Array:
     """In a gap, the speed changes to a level, stays there, and changes again. A level of zero is a standstill."""
     spans_s = np.diff(track.times_s)
     steps_m = np.diff(track.distances_m)
@@ -60,9 +81,3 @@ def bridged_speeds(track: Followed, at_fixes_m_s: Array, times_s: Array) -> Arra
         off = end - level[span]
         bridged = bridged + np.sign(off) * (np.abs(off) - rates[span] * away_s).clip(min=0)
     return np.where(uneven[span], bridged.clip(min=0), np.interp(times_s, track.times_s, at_fixes_m_s))
-
-
-def bridged_distances(track: Followed, times_s: Array, speeds_m_s: Array) -> Array:
-    """The distance from one fix to the next is shared out as the speeds say."""
-    gone_m = integral(times_s, speeds_m_s + 1e-3)
-    return np.asarray(np.interp(gone_m, np.interp(track.times_s, times_s, gone_m), track.distances_m))

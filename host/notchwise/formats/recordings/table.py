@@ -14,7 +14,7 @@ from notchwise.formats.recordings.contradictions import SPEEDS
 from notchwise.formats.recordings.fixes import MAX_SPEED_M_S, Followed, follow, fresh, steps_on_earth_m
 from notchwise.formats.recordings.times import in_order, recorded_times
 from notchwise.formats.text.table_file import Column, Table, is_missing
-from notchwise.model.recording import Recording, integral
+from notchwise.model.recording import Recorder, Recording, integral
 from notchwise.model.units import KILO, KWH, Array
 
 GAP_S = 10.0
@@ -158,7 +158,7 @@ def table_recording(table: Table) -> Recording:
     recorded_m_s = _recorded_speeds(readings, track)
     has_speeds = not np.isnan(recorded_m_s).all()
     if track:
-        distances_m, speeds_m_s = _motion(readings, track, recorded_m_s)
+        distances_m, speeds_m_s = gaps.motion(track, times_s, readings.rows_s, recorded_m_s)
         if by_satellite and has_speeds:  # A fix may wander while the speed says that the vehicle stands.
             distances_m = np.append(0.0, np.cumsum(np.diff(distances_m) * (speeds_m_s[1:] + speeds_m_s[:-1] > 0)))
         readings.corrections += _track_notes(track, has_speeds)
@@ -184,7 +184,11 @@ def table_recording(table: Table) -> Recording:
         began=readings.began,
         degrees=None if np.isnan(degrees).all() else np.array([readings.filled(each) for each in degrees]).T,
         doors_open=readings.doors(speeds_m_s),
-        scatter_m=track.scatter_m if track and not has_speeds else 0.0,
+        recorder=Recorder(
+            float(np.median(np.diff(readings.rows_s if has_speeds or not track else track.times_s))),
+            has_speeds,
+            track.scatter_m if track else 0.0,
+        ),
         jumps=track.jumps if track else (),
         notes=(*table.notes_but(readings.settled), *(f"{table.source}: {note}" for note in readings.notes())),
     )
@@ -231,25 +235,6 @@ def _recorded_speeds(readings: _Readings, track: Followed | None) -> Array:
             speeds_m_s = speeds_m_s * SPEEDS[unit] / factor
             readings.corrections.append(f"the speeds are read in {unit}, because only that agrees with the positions")
     return readings.noting(*contradictions.without_false_speeds(times_s, speeds_m_s, track))
-
-
-def _motion(readings: _Readings, track: Followed, recorded_m_s: Array) -> tuple[Array, Array]:
-    """Distances and speeds. Recorded speeds count where they are close together, and the positions elsewhere."""
-    times_s = readings.times_s
-    at_fixes_m_s = gaps.speeds_at_fixes(track)
-    known_s = readings.rows_s[~np.isnan(recorded_m_s)]
-    if (filled_m_s := readings.filled(recorded_m_s)) is None:
-        speeds_m_s = gaps.bridged_speeds(track, at_fixes_m_s, times_s)
-    else:
-        bounds_s = np.concatenate([[-np.inf], known_s, [np.inf]])
-        between_s = (
-            bounds_s[np.searchsorted(bounds_s, times_s)] - bounds_s[np.searchsorted(bounds_s, times_s, "right") - 1]
-        )
-        believed = between_s <= 2 * gaps.LONG_S
-        fixes = np.searchsorted(times_s, track.times_s)
-        at_fixes_m_s = np.where(believed[fixes], filled_m_s[fixes], at_fixes_m_s)
-        speeds_m_s = np.where(believed, filled_m_s, gaps.bridged_speeds(track, at_fixes_m_s, times_s))
-    return gaps.bridged_distances(track, times_s, speeds_m_s), speeds_m_s
 
 
 def _track_notes(track: Followed, has_speeds: bool) -> Iterator[str]:

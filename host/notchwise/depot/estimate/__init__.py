@@ -1,0 +1,1 @@
+"""`notchwise estimate`: what the advice would have saved on recorded rides."""
