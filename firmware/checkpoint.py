@@ -4,6 +4,7 @@ from firmware import state
 from firmware.sensing.journey import set_clock
 from firmware.storage.flash import read_json, write_json
 from firmware.storage.learnt import write_learnt
+from firmware.storage.run_summary import RunSummary
 from firmware.storage.trip_log import append_record
 from firmware.unit import Unit
 from shared import board_tuning as tuned
@@ -28,6 +29,7 @@ class Checkpoint:
 
     def __init__(self, unit: Unit) -> None:
         self.unit = unit
+        self._summary = RunSummary()
         self._place = -1
         self._charge_cwh = 0
         self._wheel_q14 = 1 << 14
@@ -54,10 +56,13 @@ class Checkpoint:
                 unit.flash_faults += 1
 
     def _write_movement(self) -> None:
-        ended = self.unit.ended_record
+        unit = self.unit
+        ended = unit.ended_record
         try:
             if ended[log.R_TICKS]:
                 append_record(ended)
+                if unit.tables:
+                    self._summary.take(ended, unit.tables.car, not unit.state[state.UNWIRED], unit.trip_day())
         finally:
             ended[log.R_TICKS] = 0
 

@@ -13,6 +13,7 @@ from firmware.link.packing import pack_report, take_inputs
 from firmware.link.requests import Requests
 from firmware.profiler import Profiler
 from firmware.satellite.port import NmeaPort
+from firmware.sensing.currents import forget_auxiliaries
 from firmware.sensing.odometry import forget_count
 from firmware.sensing.sampler import Sampler
 from firmware.storage.settings import read_settings
@@ -125,6 +126,8 @@ class Loop:
             self.navigator.forget()
         unit.calibrate()
         forget_count(unit.state)
+        if unit.on_bench != was_on_bench:
+            forget_auxiliaries(unit.state)
         self.sampler.forget_pulses()
         self.indicators.testing = False
         self.profiler.reset()

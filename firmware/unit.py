@@ -25,7 +25,7 @@ from firmware.sensing.stops import place_on_leg, time_departure
 from firmware.sensing.wheel import meet_leg, recall_learnt
 from firmware.storage.learnt import read_learnt
 from firmware.storage.movement_record import begin_record, end_record, note_leg_ended, relabel_record
-from firmware.storage.settings import read_settings
+from firmware.storage.settings import read_pilot, read_settings
 from firmware.storage.slots import Slots
 from firmware.storage.tables import Tables
 from firmware.storage.timetable import DAY_MS
@@ -34,6 +34,7 @@ from shared import board_tuning as tuned
 from shared import codes, image, log, outputs, scales
 from shared.compat import const
 from shared.satellite_tuning import CLOCK_ERROR_MS
+from shared.trial_plan import is_silent_day, plan_key
 from shared.words import zeros
 
 TIMETABLE_S = const(1800)  # A trip that is started this near its time of day keeps to that time.
@@ -68,6 +69,8 @@ class Unit:
         """The day whose timetable the departure belongs to."""
         self.fix_age_ms = -1
         """Since the last satellite fix, if there has been one."""
+        self._always_silent = False
+        self._plan_key = 0
         self._bench_day = -1
         self._date_in_doubt = False  # All temporary limits then hold.
         self._select: Callable[..., None] | None = None
@@ -136,10 +139,21 @@ class Unit:
     def calibrate(self) -> None:
         if self.tables:
             settings = read_settings(stored=not self.on_bench)
-            self.silent = read_settings()["silent"] == 1 or (self.on_bench and self.silent_on_bench)
+            self._always_silent = read_settings()["silent"] == 1 or (self.on_bench and self.silent_on_bench)
+            pilot = read_pilot()
+            self._plan_key = plan_key(pilot["trial_seed"], pilot["name"])
+            self._follow_plan()
             if self.on_bench:
                 settings["wired"] = int(self.wired_on_bench)
             calibrate(self.state, self.tables.car, settings)
+
+    def _follow_plan(self) -> None:
+        """A trip keeps to its timetable's day, even past midnight. Without a date, the unit advises."""
+        day = self.trip_day()
+        self.silent = self._always_silent or (self._plan_key > 0 and day >= 0 and is_silent_day(self._plan_key, day))
+
+    def trip_day(self) -> int:
+        return self.service_day if self.service_day >= 0 else self._today()
 
     def start(self) -> None:
         """Stand at the chosen trip's first stop. Its departure is now, unless the clock and the timetable say when."""
@@ -175,6 +189,7 @@ class Unit:
         tables = self.tables
         if tables:
             self.service_day = service_day
+            self._follow_plan()
             start_s = tables.choose_departure(number)
             within = number - tables.trip[image.T_FIRST_DEPARTURE] if start_s >= 0 else -1
             note_trip(self.state, self.trip, tables.trip[image.T_LEGS], within, start_s)

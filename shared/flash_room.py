@@ -13,5 +13,5 @@ SPARE_BYTES = 32768  # For the small files, and for the copies that littlefs mak
 
 def room_for_tables(free_bytes: int, idle_slot_bytes: int, log_bytes: int) -> int:
     """An upload replaces the idle slot, and must leave the log room to grow. littlefs takes 8 bytes of each 4096."""
-    room = free_bytes + idle_slot_bytes - max(2 * log.FILE_BYTES - log_bytes, 0) - SPARE_BYTES
+    room = free_bytes + idle_slot_bytes - max(log.MOST_BYTES - log_bytes, 0) - SPARE_BYTES
     return max(room - (room >> 9), 0)

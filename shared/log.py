@@ -1,12 +1,25 @@
-"""The layout of the trip log: records of little-endian 32-bit words, each for one movement from rest to rest.
+"""The layout of the trip log: a record of each of the newest movements, and a summary of each run from stop to stop.
 
-A record is the words named R_, the counts of handle moves, the samples, and a CRC-32 of all that.
+A record is little-endian 32-bit words: those named R_, the counts of handle moves, the samples, and a CRC-32 of all
+that. A summary is packed as SUMMARY_LAYOUT, with the low 16 bits of its CRC-32 behind it.
 """
 
 RECORD_MAGIC = 0x1A4C574E  # "NWL" and an end-of-text byte
 RECORD_VERSION = 2
 LOG_FILES = ("log0.nwl", "log1.nwl")  # The older, then the newer.
-FILE_BYTES = 131072
+FILE_BYTES = 49152
+
+SUMMARY_MARK = 0xB1  # It holds the summary's version, which is 1.
+# The mark, the kind, a serial number, the unit's name, the day or 0xFFFF, the low 16 bits of the image's CRC, the trip,
+# the leg where the run began, the legs run, the halts, the lateness in seconds, the time on the move in 4 ticks,
+# the energy drawn and returned in 0.01 Wh, and the inertia ratio in 128ths.
+SUMMARY_LAYOUT = "<BBI8sHHBHBBhHIIB"
+SUMMARY_BYTES = 38
+SUMMARY_FILES = ("runs0.nwl", "runs1.nwl", "runs2.nwl", "runs3.nwl", "runs4.nwl", "runs5.nwl", "runs6.nwl", "runs7.nwl")
+SUMMARY_FILE_BYTES = 600 * SUMMARY_BYTES  # All but the newest are full, so they hold at least 4,200.
+FIRST_SUMMARY_FILE = 3  # Its number in a request for the log.
+NO_DAY = 0xFFFF
+MOST_BYTES = 2 * FILE_BYTES + 8 * SUMMARY_FILE_BYTES
 
 R_MAGIC = 0
 R_VERSION = 1
@@ -45,6 +58,9 @@ R_MOVES = 33
 K_SIMULATED = 1
 K_SILENT = 2  # The driver was shown no advice.
 K_ARRIVED = 4  # The movement ended at a stop.
+# The next are only in a summary.
+K_MODELLED = 8  # There is no current. In place of the energies is the work of traction and of braking, in J/kg.
+K_WHOLE = 16  # It began at a stop, and no part of it is missing.
 
 # A sample is one word. These are the lowest bits of its fields.
 S_SPEED_CM_S = 0

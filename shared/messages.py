@@ -43,6 +43,7 @@ START = _request("S", Request("start", "<BB", at_rest=True))  # A trip and a mod
 TICK = _request("T", Request("tick", "<HHHHB", tail=True))  # Raw inputs, and a receiver's bytes. It gets a report.
 REPORT = _request("R", Request("report"))
 SETTINGS = _request("G", Request("settings", tail=True, answer=JSON))  # JSON of those to change. It gets them all.
+PILOT = _request("J", Request("pilot", answer=JSON))  # The settings for a pilot, which G changes too.
 CLOCK = _request("K", Request("clock", "<I", tail=True))  # The time of day in ms, and perhaps the day.
 LOG = _request("L", Request("log", "<BI"))  # A log file's number, and an offset.
 PICTURE = _request("P", Request("picture", "<B"))  # A page of the display.

@@ -1,4 +1,4 @@
-"""A board's settings: whole numbers, each with its default and its range. 0 leaves a figure to the image."""
+"""A board's settings. Each number has its default and its range, and 0 leaves a figure to the image."""
 
 SETTINGS_VERSION = 1
 SETTING_RANGES = {
@@ -14,6 +14,11 @@ SETTING_RANGES = {
     "receiver_baud": (9600, 4800, 115200),  # The rate that is tried first.
     "doors": (0, 0, 2),
 }
+# These two are for a pilot. They are kept and sent apart, because all the others just fill one answer.
+PILOT_DEFAULTS = {"name": "", "trial_seed": 0}
+MOST_NAME_LETTERS = 8
+NAME_LETTERS = "-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+MOST_SEED = 9999
 # What the door input's optocoupler says by conducting, which pulls the pin low.
 DOORS_UNWIRED = 0
 DOORS_LOW_WHEN_SHUT = 1  # A broken wire then reads as open doors.
@@ -22,6 +27,13 @@ DOORS_LOW_WHEN_OPEN = 2
 
 def setting_fault(name: str, value: object) -> str:
     """What is wrong with a setting, or an empty string."""
+    if name == "name":
+        fits = (
+            isinstance(value, str) and len(value) <= MOST_NAME_LETTERS and all(each in NAME_LETTERS for each in value)
+        )
+        return "" if fits else f"name must be up to {MOST_NAME_LETTERS} plain letters, digits or hyphens"
+    if name == "trial_seed":
+        return "" if type(value) is int and 0 <= value <= MOST_SEED else f"{name} must be 0 to {MOST_SEED}"
     if name not in SETTING_RANGES:
         return "no such setting"
     default, low, high = SETTING_RANGES[name]

@@ -13,12 +13,12 @@ from firmware.profiler import Profiler
 from firmware.satellite.port import NmeaPort
 from firmware.sensing.sampler import Sampler
 from firmware.storage.flash import read_file
-from firmware.storage.settings import change_settings, read_settings
+from firmware.storage.settings import change_settings, read_pilot, read_settings
 from firmware.storage.timetable import DAY_MS
 from shared import codes, image, messages, outputs, scales
 from shared.compat import const, ptr32
-from shared.flash_room import CRASH_FILE, LIMITS_AS_LOG, LIMITS_FILE
-from shared.log import LOG_FILES
+from shared.flash_room import CRASH_FILE, LIMITS_FILE
+from shared.log import LOG_FILES, SUMMARY_FILES
 from shared.settings import setting_fault
 
 MODE_OPTIONS = const(
@@ -157,6 +157,9 @@ class Requests:
             self.sampler.doors = changes.get("doors", self.sampler.doors)
         return read_settings()
 
+    def _pilot(self) -> dict[str, object]:
+        return read_pilot()
+
     def _clock(self, time_ms: int, day: bytes) -> None:
         """Without a day, the date stays as it is."""
         if len(day) not in (0, 4):
@@ -173,7 +176,8 @@ class Requests:
         unit.set_charge(charge_cwh, unit.state[outputs.PRICE_Q12])
 
     def _log(self, number: int, offset: int) -> bytes:
-        name = LIMITS_FILE if number == LIMITS_AS_LOG else LOG_FILES[number & 1]
+        names = LOG_FILES + (LIMITS_FILE,) + SUMMARY_FILES  # noqa: RUF005 (not in MicroPython)
+        name = names[number if number < len(names) else number & 1]
         return read_file(name, offset & 0xFFFFFF, messages.CHUNK_BYTES)
 
     def _picture(self, page: int) -> bytes:

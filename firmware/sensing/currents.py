@@ -26,6 +26,11 @@ def read_currents(s: ptr32, car: ptr32) -> None:
         _take_off_auxiliaries(s, car)
 
 
+def forget_auxiliaries(s: ptr32) -> None:
+    """The next readings may come from another sensor."""
+    s[state.AUXILIARIES_Q20] = s[state.AUXILIARIES_TICKS] = 0
+
+
 def _take_off_auxiliaries(s: ptr32, car: ptr32) -> None:
     """Heating and cooling change by the hour, so what they draw is measured while the vehicle waits."""
     whole_w = car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]

@@ -1,7 +1,9 @@
 """The board's settings on flash."""
 
+from typing import Any
+
 from firmware.storage.flash import read_json, write_json
-from shared.settings import SETTING_RANGES, SETTINGS_VERSION, setting_fault
+from shared.settings import PILOT_DEFAULTS, SETTING_RANGES, SETTINGS_VERSION, setting_fault
 
 SETTINGS_FILE = "settings.json"
 
@@ -15,5 +17,12 @@ def read_settings(stored: bool = True) -> dict[str, int]:
     }
 
 
-def change_settings(changes: dict[str, int]) -> None:
-    write_json(SETTINGS_FILE, SETTINGS_VERSION, dict(read_settings(), **changes))
+def read_pilot() -> dict[str, Any]:
+    found = read_json(SETTINGS_FILE, SETTINGS_VERSION)
+    return {
+        name: PILOT_DEFAULTS[name] if setting_fault(name, found.get(name)) else found[name] for name in PILOT_DEFAULTS
+    }
+
+
+def change_settings(changes: dict[str, Any]) -> None:
+    write_json(SETTINGS_FILE, SETTINGS_VERSION, dict(dict(read_settings(), **read_pilot()), **changes))

@@ -10,7 +10,7 @@ from shared import codes, image
 from shared.flash_room import LIMITS_FILE, SLOT_POINTER, SLOTS, room_for_tables
 from shared.image_check import image_fault
 from shared.limits_check import limits_fault
-from shared.log import LOG_FILES
+from shared.log import LOG_FILES, SUMMARY_FILES
 
 
 class Slots:
@@ -41,7 +41,8 @@ class Slots:
         return tables
 
     def room_bytes(self, free_bytes: int) -> int:
-        return room_for_tables(free_bytes, size_of_file(SLOTS[1 - self.slot]), sum(map(size_of_file, LOG_FILES)))
+        log_bytes = sum(map(size_of_file, LOG_FILES + SUMMARY_FILES))
+        return room_for_tables(free_bytes, size_of_file(SLOTS[1 - self.slot]), log_bytes)
 
     def begin(self, size: int) -> None:
         """The idle slot must have been dropped."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     # isort: off
     from shared import board_tuning, codes, cues, flash_room, framing, image, image_check, log, messages, outputs
-    from shared import limits_check, phrases, satellite_tuning, scales, settings, tuning, words
+    from shared import limits_check, phrases, satellite_tuning, scales, settings, trial_plan, tuning, words
 else:
 
     def __getattr__(name: str) -> ModuleType:
@@ -20,4 +20,14 @@ else:
 
 
 __all__ = ["board_tuning", "codes", "cues", "flash_room", "framing", "image", "image_check", "log", "messages"]
-__all__ += ["limits_check", "outputs", "phrases", "satellite_tuning", "scales", "settings", "tuning", "words"]
+__all__ += [
+    "limits_check",
+    "outputs",
+    "phrases",
+    "satellite_tuning",
+    "scales",
+    "settings",
+    "trial_plan",
+    "tuning",
+    "words",
+]

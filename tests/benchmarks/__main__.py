@@ -21,6 +21,7 @@ SECTIONS = (
     "receiver_logs",
     "estimate",
     "survey",
+    "learnt_street",
     "trial",
     "time_and_memory",
     "desk",

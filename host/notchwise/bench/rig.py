@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import serial
 from PIL import Image
@@ -213,7 +213,7 @@ class Rig:
         self._lit = 0
         return Lamps(traction, coast, brake, buzzer, beeped)
 
-    def settings(self, changes: Mapping[str, int] | None = None, /, **more: int) -> dict[str, int]:
+    def settings(self, changes: Mapping[str, int | str] | None = None, /, **more: int | str) -> dict[str, Any]:
         """Change any settings, and return them all. As in the cab, a change of `wired` ends the trip."""
         self._require_open()
         given = {**(changes or {}), **more}

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -175,6 +175,7 @@ def settings(
 
     Example: notchwise settings wheel_diameter_mm=684 --zero --clock now
     """
+    from notchwise.depot.trial.plan import silent_days
     from notchwise.device.client import Refused
     from notchwise.device.ports import connect
     from notchwise.device.zeroing import measure_zeros
@@ -197,7 +198,9 @@ def settings(
                 part()
             except Refused as refusal:
                 faults.append(str(refusal))
-        now = board.settings() | {"clock": board.time_of_day}
+        now: dict[str, Any] = board.settings() | {"clock": board.time_of_day}
+    if now.get("trial_seed"):
+        now["silent_days"] = " ".join(map(str, silent_days(now["trial_seed"], now["name"], date.today())))
     (print_json if json else print_pairs)(now)
     if faults:
         raise BoardError("; ".join(faults) + ". The rest was done")

@@ -4,8 +4,10 @@ import json
 import struct
 import time
 from bisect import bisect_left
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple, Self
 from zlib import crc32
 
@@ -213,8 +215,12 @@ class Client:
         if self.hello["image_crc"] != int.from_bytes(current_image(data)[-4:], "little"):
             self.upload(data, progress)
 
-    def settings(self, changes: dict[str, int] | None = None) -> dict[str, Any]:
-        return dict(self.request(messages.SETTINGS, tail=json.dumps(changes or {}, separators=(",", ":")).encode()))
+    def settings(self, changes: Mapping[str, int | str] | None = None) -> dict[str, Any]:
+        """Older firmware has none for a pilot."""
+        found = dict(self.request(messages.SETTINGS, tail=json.dumps(changes or {}, separators=(",", ":")).encode()))
+        with suppress(Refused):
+            found |= self.request(messages.PILOT)
+        return found
 
     def set_charge(self, charge_kwh: float) -> None:
         self.request(messages.CHARGE, round(charge_kwh * 1e5))
@@ -271,12 +277,20 @@ class Client:
         return now, since
 
     def pull_log(self, progress: Progress = no_progress) -> bytes:
-        """The older file, then the newer."""
-        return self._log_file(0, 0, progress) + self._log_file(1, 0, progress)
+        """The summaries, and then the records, each from the oldest on."""
+        summaries = range(log.FIRST_SUMMARY_FILE, log.FIRST_SUMMARY_FILE + len(log.SUMMARY_FILES))
+
+        def told(before: int, count: int) -> None:
+            progress("Reading the log", min(before + count, log.MOST_BYTES), log.MOST_BYTES)
+
+        data = b""
+        for number in (*summaries, 0, 1) if "name" in self.settings() else (0, 1):
+            data += self._log_file(number, 0, partial(told, len(data)))
+        return data
 
     def log_end(self) -> int:
         """The length of the newer file. It is found by halving, since a whole log is slow to read."""
-        offsets = range(2 * log.FILE_BYTES)
+        offsets = range(log.MOST_BYTES)
         return bisect_left(offsets, True, key=lambda offset: not self.request(messages.LOG, 1, offset))
 
     def log_since(self, end: int) -> bytes:
@@ -285,11 +299,12 @@ class Client:
             return self._log_file(0, end) + self._log_file(1, 0)
         return self._log_file(1, end)
 
-    def _log_file(self, number: int, offset: int, progress: Progress = no_progress) -> bytes:
+    def _log_file(self, number: int, offset: int, progress: Callable[[int], None] | None = None) -> bytes:
         data = bytearray()
         while chunk := self.request(messages.LOG, number, offset + len(data)):
             data += chunk
-            progress("Reading the log", number * log.FILE_BYTES + len(data), 2 * log.FILE_BYTES)
+            if progress:
+                progress(len(data))
         return bytes(data)
 
     def release(self) -> None:

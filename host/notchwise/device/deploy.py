@@ -167,7 +167,9 @@ def _check_room(port: str, found: Survey, files: dict[str, bytes], image: bytes 
             f"the firmware needs {needed + flash_room.SPARE_BYTES:,} bytes of flash, and the board on {port} has "
             f"{free:,} free; 'mpremote ls' lists its files, and {idle_slot} can go"
         )
-    room = flash_room.room_for_tables(free - needed + stored(*files), stored(idle_slot), stored(*log.LOG_FILES))
+    room = flash_room.room_for_tables(
+        free - needed + stored(*files), stored(idle_slot), stored(*log.LOG_FILES, *log.SUMMARY_FILES)
+    )
     if image and len(image) > room:
         raise no_room(port, image, room)
 

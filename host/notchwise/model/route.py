@@ -32,6 +32,9 @@ class Stop:
     """The time that is usually lost at traffic lights on the leg to this stop. The plan leaves it spare."""
     hold_ups: tuple[HoldUp, ...] | None = None
     """Those of the leg to this stop, on a street. None leaves them to the street's own figures."""
+    dwells_s: tuple[float, float, float] | None = None
+    passed_share: float | None = None
+    """These two are as in `Street`, whose figures hold where they are None."""
 
     def moved(self, to_m: Callable[[float], float]) -> "Stop":
         """The stop and the hold-ups before it, each at the position that `to_m` gives for its old one."""
@@ -162,7 +165,13 @@ class Route:
     def passed_share(self, stop: int) -> float:
         """The chance that the vehicle runs through a stop. Stops count from 0."""
         served = stop in (0, self.leg_count) or self.stops[stop].timing_point
-        return 0.0 if served or not self.street else self.street.passed_share
+        own = self.stops[stop].passed_share
+        return 0.0 if served or not self.street else self.street.passed_share if own is None else own
+
+    def dwells_at(self, stop: int, shares: Array, timetabled_s: float) -> Array:
+        """The time that a stop needs, at some shares of its distribution, from 0 to 1."""
+        street = self.street or QUIET
+        return replace(street, dwells_s=self.stops[stop].dwells_s or street.dwells_s).dwells_at(shares, timetabled_s)
 
     def with_profiles(self, profile_named: Callable[[str], Steps]) -> "Route":
         """The route with each of its `PROFILES` made anew."""

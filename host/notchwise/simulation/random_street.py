@@ -27,7 +27,7 @@ def random_street(route: Route, legs: range, seed: int) -> Traffic:
         if dice.random() < route.passed_share(leg):
             traffic += Traffic(passed=frozenset({stop}))
         else:
-            traffic += Traffic(dwells_s={stop: float(street.dwells_at(dice.random(1), end.dwell_s)[0])})
+            traffic += Traffic(dwells_s={stop: float(route.dwells_at(leg, dice.random(1), end.dwell_s)[0])})
     return traffic
 
 

@@ -15,7 +15,6 @@ import numpy as np
 
 from notchwise.common import image
 from notchwise.model.lateness import KEY_STOP_FACTOR
-from notchwise.model.street import QUIET
 from notchwise.model.units import Array
 from notchwise.tables.chance import SHARES, LegChance
 from notchwise.tables.content import LegTimes, Pace, Pacing
@@ -67,7 +66,7 @@ def _worth_on_arrival(
         return np.where(LATE_S > 0, KEY_STOP_FACTOR * price_w_kg, 0.0)
     route, stop = chance.route, chance.leg
     price_w_kg *= KEY_STOP_FACTOR if route.stops[stop].timing_point else 1.0
-    ready_s = LATE_S + (route.street or QUIET).dwells_at(SHARES, dwell_s)[:, None] - dwell_s
+    ready_s = LATE_S + route.dwells_at(stop, SHARES, dwell_s)[:, None] - dwell_s
     served = ((price_w_kg + np.interp(ready_s, LATE_S, leaving)) * (ready_s > 0)).mean(axis=0)
     passed = np.interp(LATE_S - dwell_s - stopping_s, LATE_S, leaving)
     return np.asarray(served + route.passed_share(stop) * (passed - served))

@@ -30,6 +30,8 @@ def agreement(trace: Trace, vehicle: Vehicle) -> tuple[Check, ...]:
     }
     place_m = place_rounding_m(trace["reference.speed_m_s"], trace["reference.countdown_s"])
     continuous["next_at_m"] += place_m - ROUNDING["next_at_m"]
+    # Until a trip is found there is no leg to have a pace for.
+    continuous["pace"] += np.where(trace["board.status"] == codes.NO_TRIP, np.inf, 0.0)
     checks = (
         _target_speed(trace),
         _differing("ticks with a differing discrete output", trace, dict.fromkeys(DISCRETE_OUTPUTS, 0.0)),

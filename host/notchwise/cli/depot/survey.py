@@ -25,11 +25,17 @@ def survey(
     back: Annotated[
         list[str] | None, Option(metavar="RECORDING", help="A recording that is known to run against the route.")
     ] = None,
+    street: Annotated[
+        bool | None,
+        Option(
+            "--street/--no-street", help="Whether to learn a street. By default, if the route or the rides show one."
+        ),
+    ] = None,
     reverse: options.Reverse = False,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
-    """Measure leg lengths, gradients, resistance, notches and hold-ups from recorded trips.
+    """Measure leg lengths, gradients, resistance, notches and the street from recorded trips.
 
     Example: notchwise survey kt4su line.toml monday.nwl tuesday.nwl -o surveyed --plot survey.png
     """
@@ -48,7 +54,7 @@ def survey(
     out = [trip for name in recordings for trip in notchwise.load_recordings(name)]
     home = [trip for name in back or () for trip in notchwise.load_recordings(name)]
     print_notes(dict.fromkeys([*car.notes, *line.notes, *(note for each in out + home for note in each.notes)]))
-    result = study.survey(car, line.reversed() if reverse else line, out, home)
+    result = study.survey(car, line.reversed() if reverse else line, out, home, street)
     try:
         check_route(Path(route), result.route)
     except InputError as fault:

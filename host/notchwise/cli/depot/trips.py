@@ -22,6 +22,7 @@ def pull(
     Example: notchwise trips pull -o monday.nwl
     """
     from notchwise.device.ports import connect
+    from notchwise.formats.recordings.run_summaries import overflow_note
     from notchwise.formats.recordings.trip_log import read_log
 
     check_outputs([output])
@@ -30,11 +31,15 @@ def pull(
     if data:
         write_file(output, data)
     log = read_log(data, str(output))
-    print_notes([f"{log.damaged_bytes} bytes of the log are damaged"] if log.damaged_bytes else [])
+    overflow = overflow_note(log.summaries)
+    print_notes(
+        filter(None, [overflow, f"{log.damaged_bytes} bytes of the log are damaged" if log.damaged_bytes else ""])
+    )
     if json:
-        print_json({"bytes": len(data), "movements": len(log.movements), "damaged_bytes": log.damaged_bytes})
+        counts = {"bytes": len(data), "movements": len(log.movements), "damaged_bytes": log.damaged_bytes}
+        print_json(counts | {"runs": len(log.summaries), "overflowed": bool(overflow)})
     elif data:
-        say(f"Wrote {output}: {len(log.movements)} movements")
+        say(f"Wrote {output}: {len(log.movements)} movements, and summaries of {len(log.summaries)} runs")
     else:
         say("The board's log is empty; nothing was written")
 

@@ -128,7 +128,9 @@ def _map(result: Estimate, places_m: Array) -> Figure:
     marks = points_km(stops_m)
     axes.plot(*marks.T, "o", color="white", markeredgecolor=INK, markersize=4)
     for number in np.unique(np.linspace(0, len(marks) - 1, MOST_NAMES).round().astype(int)):
-        axes.annotate(short_name(result.route.stops[number].name), tuple(marks[number]), (7, -3), textcoords="offset points")
+        axes.annotate(
+            short_name(result.route.stops[number].name), tuple(marks[number]), (7, -3), textcoords="offset points"
+        )
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="km east", ylabel="km north")
     figure.colorbar(line, label="kWh saved a km", shrink=0.7)

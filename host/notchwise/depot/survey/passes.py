@@ -6,11 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from notchwise.formats.native.street_sections import MAX_PER_KM, MAX_WAIT_S
 from notchwise.model.recording import Recording
 from notchwise.model.rides import Ride
 from notchwise.model.route import Route, Steps
-from notchwise.model.street import HoldUp
 from notchwise.model.units import Array
 
 ROUGH_SHARE = 0.25
@@ -46,13 +44,6 @@ class Pass:
         """The last moving reading before each halt on the way, and the first one after it."""
         moving = np.flatnonzero(self.recording.speeds_m_s[self.rows] >= self.recording.standing_m_s)
         return [(before, after) for before, after in pairwise(moving.tolist()) if after > before + 1]
-
-    @property
-    def waits_s(self) -> list[float]:
-        """Each halt's time at a standstill, which begins and ends halfway between two readings."""
-        times_s = self.recording.times_s[self.rows]
-        halfway_s = (times_s[:-1] + times_s[1:]) / 2
-        return [float(halfway_s[after - 1] - halfway_s[before]) for before, after in self.halts]
 
     @property
     def lost_s(self) -> float:
@@ -114,27 +105,9 @@ def with_measured_legs(route: Route, passes: Sequence[Pass]) -> Route:
 
 
 def with_hold_ups(route: Route, passes: Sequence[Pass]) -> Route:
-    """What the runs in the route's direction met. Hold-ups at known places are left as they are.
-
-    On a street, a leg gets the number and length of its halts. Elsewhere it gets the median of the time lost, so a
-    rare halt makes no hold-up.
-    """
+    """Away from a street, a leg gets the median of the time that halts lost. So a rare halt makes no hold-up."""
     stops = list(route.stops)
     for leg in range(1, route.leg_count + 1):
-        runs = [each for each in on_leg(passes, leg) if not each.back]
-        if not runs or any(each.position_m is not None for each in route.hold_ups_on(leg)):
-            continue
-        if route.street:
-            stops[leg] = replace(stops[leg], hold_up_s=0.0, hold_ups=_counted(runs))
-        else:
+        if runs := [each for each in on_leg(passes, leg) if not each.back]:
             stops[leg] = replace(stops[leg], hold_up_s=float(round(np.median([each.lost_s for each in runs]))))
     return replace(route, stops=tuple(stops))
-
-
-def _counted(runs: Sequence[Pass]) -> tuple[HoldUp, ...]:
-    """The halts of some runs on one leg, within what a route file may hold."""
-    waits_s = [wait_s for each in runs for wait_s in each.waits_s]
-    if not waits_s:
-        return ()
-    per_run = min(round(len(waits_s) / len(runs), 2), MAX_PER_KM)
-    return (HoldUp(per_run, float(np.clip(round(np.mean(waits_s)), 1, MAX_WAIT_S))),)

@@ -12,6 +12,7 @@ from notchwise.model.route import Route
 from notchwise.model.units import KILO, KMH, PERMILLE
 from notchwise.report.figures import BLUE, GREEN, GREY, ORANGE, legend_below, mark_stops, panels
 from notchwise.report.table import Table
+from notchwise.tables.leg import slow_places_on
 
 
 def _leg_rows(survey: Survey) -> list[dict[str, Any]]:
@@ -41,7 +42,14 @@ def _halts(route: Route, leg: int) -> dict[str, float]:
     hold_ups = route.hold_ups_on(leg)
     per_run = sum(each.per_run for each in hold_ups)
     standing_s = sum(each.per_run * each.wait_s for each in hold_ups)
-    return {"halts_per_run": round(per_run, 2), "halt_s": round(standing_s / per_run) if per_run else 0}
+    return {
+        "halts_per_run": round(per_run, 2),
+        "halt_s": round(standing_s / per_run) if per_run else 0,
+        "lights": sum(each.position_m is not None for each in hold_ups),
+        "slow_places": len(slow_places_on(route, leg)),
+        "dwell_s": float(route.dwells_at(leg, np.array([0.5]), route.stops[leg].dwell_s)[0]),
+        "passed_percent": round(100 * route.passed_share(leg)),
+    }
 
 
 def survey_json(survey: Survey) -> dict[str, Any]:
@@ -55,7 +63,7 @@ def survey_json(survey: Survey) -> dict[str, Any]:
 
 def legs_table(survey: Survey) -> Table:
     rows = [tuple(v if isinstance(v, str) else f"{v:.10g}" for v in row.values()) for row in _leg_rows(survey)]
-    halts = ("halts a run", "halt s") if survey.route.street else ()
+    halts = ("halts a run", "halt s", "lights", "slow places", "dwell s", "passed %") if survey.route.street else ()
     return Table(("leg", "to", "runs", "file m", "measured m", "rise m", "hold-up s", *halts), rows, (1,))
 
 

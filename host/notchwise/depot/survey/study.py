@@ -17,6 +17,7 @@ from notchwise.depot.survey.passes import (
     with_measured_legs,
 )
 from notchwise.depot.survey.samples import Samples, has_finer_handle, samples_of, steady_steps
+from notchwise.depot.survey.street import looks_like_street, with_learnt_street
 from notchwise.errors import InputError
 from notchwise.formats.native.vehicle_writer import Measured, NotchTable
 from notchwise.model.demand import believed
@@ -60,8 +61,17 @@ class Survey:
     notes: tuple[str, ...] = ()
 
 
-def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back: Sequence[Recording] = ()) -> Survey:
-    """Those in `back` ran against the route's direction. For the others, the places or the legs' lengths tell."""
+def survey(
+    vehicle: Vehicle,
+    route: Route,
+    recordings: Sequence[Recording],
+    back: Sequence[Recording] = (),
+    street: bool | None = None,
+) -> Survey:
+    """Those in `back` ran against the route's direction. For the others, the places or the legs' lengths tell.
+
+    `street` says whether the line runs on one. By default, the route or else the rides say.
+    """
     given = [(each, None) for each in recordings] + [(each, True) for each in back]
     trips = list(
         {each.speeds_m_s.tobytes(): (by_own_wheel(believed(each, vehicle)), way) for each, way in given}.values()
@@ -73,7 +83,10 @@ def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back
         measured = with_measured_legs(route, passes)
     if not passes:
         raise InputError(f"no recording has standstills that fit the stops of {route.name}; check the route")
-    measured = with_hold_ups(measured, passes)
+    out = [ride for ride in rides if ride.runs and not ride.back]
+    if street is None:
+        street = bool(route.street) or looks_like_street(measured, out)
+    measured = with_learnt_street(measured, out) if street and out else with_hold_ups(measured, passes)
     samples = samples_of(passes, measured, vehicle)
     undirected = sum(ride.either_way for ride in rides)
     finer = len({each.trip for each in passes if has_finer_handle(each.recording, vehicle)})
@@ -86,6 +99,8 @@ def survey(vehicle: Vehicle, route: Route, recordings: Sequence[Recording], back
         "legs were not recorded, and keep their lengths": unrecorded,
     }
     notes = [f"{count} {what}." for what, count in counts.items() if count]
+    if street and out:
+        notes.append(f"The street is learnt from {len(out)} trips in this direction. For the way back, give --reverse.")
     known = {note for each, _ in given for note in each.notes}
     notes += dict.fromkeys(note for each, _ in trips for note in each.notes if note not in known)
     result = Survey(route, measured, passes, Measured(), notes=(_origin(passes), *notes))

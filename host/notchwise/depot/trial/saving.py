@@ -1,21 +1,24 @@
-"""What advice saves, at equal running time and load.
+"""What advice saves over whole trips, at equal lateness and load.
 
-Each run's energy is taken as a share of what its leg usually draws. That is fitted by least squares with a level and a
-slope against running time for each leg, and with one effect each of load, of halts on the way, and of advice. The legs
-of one trip share a driver and the weather, so the uncertainty comes from leaving out whole trips (the jackknife).
+A trip's cost is its energy plus the price of its lateness. The advice makes that cost least, so a little more or less
+lateness would change its energy at just that price. The difference in cost is therefore the difference in energy at
+equal lateness. Each trip's cost is taken as a share of what its kind of trip draws. That is fitted by least squares,
+with a level for each kind, and one effect each of the load, of the stops made, and of advice. Trips of one day share a
+driver and the weather, so the uncertainty comes from leaving out whole days (the jackknife).
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 import numpy as np
-from scipy import sparse, stats
+from scipy import stats
 
-from notchwise.depot.trial.runs import LegKey, LoggedRun
+from notchwise.depot.trial.runs import Journey
 from notchwise.errors import InputError
-from notchwise.model.units import Array
+from notchwise.model.units import KWH, Array
 
 CONFIDENCE = 0.95
 POWER = 0.8
@@ -23,24 +26,11 @@ LEAST_TRIPS = 3
 LEAST_SAVING = 0.01
 """The number of further trips is worked out for a saving of at least this."""
 SCATTER = 0.05
-"""The usual scatter of a run's energy. It weighs the runs against the three expectations below."""
-OWN_SLOPE, BEND, HALT = 1.0, 10.0, 1.0
-"""How far a leg's slope is expected to be from the common one, and the sizes of the common bend and of a halt."""
-FREE = 100.0
-LEAST_DRAWN_SHARE = 0.05
-"""A leg that rolls downhill counts as drawing this share of the mean."""
-ADVICE_EFFECT = -1
-"""The last of the unknowns."""
-
-
-@dataclass(frozen=True)
-class LegComparison:
-    key: LegKey
-    silent: Sequence[LoggedRun]
-    advised: Sequence[LoggedRun]
-    silent_j: float
-    advised_j: float
-    """These two are means, corrected to the leg's mean running time and load."""
+"""The usual scatter of a trip's cost. It weighs the trips against the expectations below."""
+LOAD, STOPS, FREE = 1.0, 1.0, 100.0
+"""How large the effects are expected to be. With few trips, this keeps the first two from soaking up the third."""
+LOAD_SLOPE = 0.8
+"""The energy is expected to go with this power of the load."""
 
 
 @dataclass(frozen=True)
@@ -51,88 +41,89 @@ class Saving:
     low: float
     high: float
     raw: float
-    """Leg for leg, but without allowing for running time and load."""
+    """Kind for kind, but without allowing for lateness and load."""
     more_trips: int
     """In all, half of them silent, to have four chances in five of a clear answer. 0 if it is clear now."""
-    silent_trips: int
-    advised_trips: int
-    legs: tuple[LegComparison, ...]
+    journeys: Sequence[Journey]
+    by_days: bool
+    """Whether whole days were left out for the interval, and not only single trips."""
 
     @property
     def clear(self) -> bool:
         return self.low > 0 or self.high < 0
 
+    def arm(self, silent: bool) -> list[Journey]:
+        return [each for each in self.journeys if each.first.silent == silent]
 
-def estimate_saving(all_runs: Sequence[LoggedRun]) -> Saving:
-    by_leg: dict[LegKey, list[LoggedRun]] = defaultdict(list)
-    for run in all_runs:
-        by_leg[run.key].append(run)
-    by_leg = {key: runs for key, runs in sorted(by_leg.items()) if len({run.silent for run in runs}) == 2}
-    runs = [run for each in by_leg.values() for run in each]
-    trips = [len({run.journey for run in runs if run.silent == silent}) for silent in (True, False)]
+
+def estimate_saving(every: Sequence[Journey], late_price_kwh_per_min: float) -> Saving:
+    by_kind: dict[Hashable, list[Journey]] = defaultdict(list)
+    for journey in every:
+        by_kind[journey.kind].append(journey)
+    paired = [alike for alike in by_kind.values() if len({each.first.silent for each in alike}) == 2]
+    journeys = [each for alike in paired for each in alike]
+    advised = np.array([not each.first.silent for each in journeys], bool)
+    trips = int((~advised).sum()), int(advised.sum())
     if min(trips) < LEAST_TRIPS:
         raise InputError(
             f"a comparison needs at least {LEAST_TRIPS} silent and {LEAST_TRIPS} advised trips over the same legs with "
             f"the same tables, and the logs have {trips[0]} and {trips[1]}; the setting silent=1 makes silent trips"
         )
-    legs = np.repeat(np.arange(len(by_leg)), [len(each) for each in by_leg.values()])
-    energies_j = np.array([run.energy_j for run in runs])
-    advised = np.array([not run.silent for run in runs])
-    drawn_j = _leg_means(legs, np.array([run.drawn_j for run in runs]))
-    sizes_j = np.maximum(drawn_j, LEAST_DRAWN_SHARE * drawn_j.mean())
-    terms, expected = _terms(legs, runs)
-    effects, error = _fit(terms, expected, energies_j / sizes_j, sizes_j / sizes_j.mean(), runs)
-    allowed_for = np.concatenate([np.zeros(len(by_leg)), effects[len(by_leg) : ADVICE_EFFECT], [0.0]])
-    corrected_j = energies_j - sizes_j * (terms @ allowed_for)
-    silent_j = float((corrected_j - sizes_j * effects[ADVICE_EFFECT] * advised).sum())
+    kinds = np.repeat(np.arange(len(paired)), [len(alike) for alike in paired])
+    energies_j = np.array([each.energy_j for each in journeys])
+    costs_j = energies_j + late_price_kwh_per_min * KWH / 60 * np.array([each.priced_late_s for each in journeys])
+    sizes_j = _kind_means(kinds, np.array([sum(run.drawn for run in each.runs) for each in journeys]))
+    silent_j = float(_kind_means(kinds, energies_j, ~advised).sum())
     if silent_j <= 0:
         raise InputError("these legs return more energy than they draw, so a saving has no share; add the way back")
-    share = -effects[ADVICE_EFFECT] * sizes_j.sum() / silent_j
-    error = error * sizes_j.sum() / silent_j
-    margin = error * stats.t.ppf((1 + CONFIDENCE) / 2, _freedom(*trips))
-    raw_j = [_leg_means(legs, energies_j, arm).sum() for arm in (~advised, advised)]
-    means_j = [_leg_means(legs, corrected_j, arm)[np.unique(legs, return_index=True)[1]] for arm in (~advised, advised)]
-    compared = (
-        LegComparison(key, [r for r in each if r.silent], [r for r in each if not r.silent], *map(float, leg_means_j))
-        for (key, each), *leg_means_j in zip(by_leg.items(), *means_j, strict=True)
+    load = np.log([fmean(run.inertia_ratio for run in each.runs) for each in journeys])
+    stops = np.log([sum(1 + run.halts for run in each.runs) for each in journeys])
+    columns = [costs_j / sizes_j - LOAD_SLOPE * load, load, stops, advised.astype(float)]
+    groups, by_days = _groups(journeys)
+    effect, error = _fit(np.array(columns).T, kinds, sizes_j / sizes_j.mean(), groups)
+    share, error = (each * float(sizes_j.sum()) / silent_j for each in (-effect, error))
+    margin = error * float(
+        stats.t.ppf((1 + CONFIDENCE) / 2, _freedom(*(len(set(groups[arm])) for arm in (advised, ~advised))))
     )
+    raw = 1 - float(_kind_means(kinds, energies_j, advised).sum()) / silent_j
     more = 0 if abs(share) > margin else _more_trips(share, error, *trips)
-    bounds = float(share - margin), float(share + margin)
-    return Saving(float(share), *bounds, float(1 - raw_j[1] / raw_j[0]), more, trips[0], trips[1], tuple(compared))
+    return Saving(share, share - margin, share + margin, raw, more, journeys, by_days)
 
 
-def _leg_means(legs: np.ndarray, values: Array, among: np.ndarray | None = None) -> Array:
-    """For each run, the mean of its leg."""
-    weights = np.ones(len(legs)) if among is None else among.astype(float)
-    return np.asarray((np.bincount(legs, values * weights) / np.bincount(legs, weights))[legs])
+def _kind_means(kinds: np.ndarray, values: Array, among: np.ndarray | None = None) -> Array:
+    """For each trip, the mean of its kind."""
+    weights = np.ones(len(kinds)) if among is None else among.astype(float)
+    return np.asarray((np.bincount(kinds, values * weights) / np.bincount(kinds, weights).clip(min=1e-9))[kinds])
 
 
-def _terms(legs: np.ndarray, runs: Sequence[LoggedRun]) -> tuple[sparse.csr_array, Array]:
-    """A column for each unknown, and how large each unknown is expected to be."""
-    own = sparse.csr_array((np.ones(len(legs)), (np.arange(len(legs)), legs)))
-    logs = np.log([(max(run.moving_s, 1.0), run.inertia_ratio) for run in runs]).T
-    time, load, halts = (each - _leg_means(legs, each) for each in (*logs, np.array([float(r.halts) for r in runs])))
-    common = [time, time**2 - _leg_means(legs, time**2), load, halts, [float(not run.silent) for run in runs]]
-    terms = sparse.hstack([own, sparse.diags_array(time) @ own, sparse.csr_array(np.array(common).T)], format="csr")
-    return terms, np.concatenate([np.repeat([FREE, OWN_SLOPE], own.shape[1]), [FREE, BEND, FREE, HALT, FREE]])
+def _groups(journeys: Sequence[Journey]) -> tuple[np.ndarray, bool]:
+    """What is left out together: the days if all units change together, else each unit's days, else single trips."""
+    firsts = [each.first for each in journeys]
+    together = len({(run.day, run.silent) for run in firsts}) == len({run.day for run in firsts})
+    keys: list[Hashable] = [
+        (run.day, "" if together else run.unit, run.silent) if run.day else n for n, run in enumerate(firsts)
+    ]
+    enough = all(
+        len({key for key, run in zip(keys, firsts, strict=True) if run.silent == arm}) >= LEAST_TRIPS
+        for arm in (True, False)
+    )
+    if not enough or not any(run.day for run in firsts):
+        return np.arange(len(firsts)), False
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    return np.array([numbers[key] for key in keys]), True
 
 
-def _fit(
-    terms: sparse.csr_array, expected: Array, shares: Array, weights: Array, runs: Sequence[LoggedRun]
-) -> tuple[Array, float]:
-    """The unknowns, and the standard error of the advice's."""
-    rows = sparse.csr_array(sparse.diags_array(np.sqrt(weights)) @ terms)
-    targets = np.sqrt(weights) * shares
-    inverse = np.linalg.inv((rows.T @ rows).toarray() + np.diag((SCATTER / expected) ** 2))
-    effects = inverse @ (rows.T @ targets)
-    misses = targets - rows @ effects
-    journeys = np.array([run.journey for run in runs])
-    shifts = []
-    for journey in np.unique(journeys):
-        own = np.flatnonzero(journeys == journey)
-        pull = rows[own] @ inverse
-        shifts.append(pull[:, ADVICE_EFFECT] @ np.linalg.solve(np.eye(len(own)) - rows[own] @ pull.T, misses[own]))
-    return effects, math.sqrt((len(shifts) - 1) * np.var(shifts))
+def _fit(columns: Array, kinds: np.ndarray, weights: Array, groups: np.ndarray) -> tuple[float, float]:
+    """The effect of the last column on the first, and its standard error."""
+
+    def effect(kept: np.ndarray) -> float:
+        centred = columns - np.array([_kind_means(kinds, each, kept) for each in columns.T]).T
+        target, terms = np.hsplit((centred * np.sqrt(weights)[:, None])[kept], [1])
+        normal = terms.T @ terms + np.diag((SCATTER / np.array([LOAD, STOPS, FREE])) ** 2)
+        return float(np.linalg.solve(normal, terms.T @ target)[-1, 0])
+
+    without = [effect(groups != group) for group in np.unique(groups)]
+    return effect(np.ones(len(groups), bool)), math.sqrt((len(without) - 1) * np.var(without))
 
 
 def _freedom(first: int, second: int) -> float:

@@ -8,17 +8,18 @@ from notchwise.errors import InputError
 from notchwise.formats.text.schema import suggestion
 
 
-def parse_changes(words: list[str]) -> dict[str, int]:
-    changes = {}
+def parse_changes(words: list[str]) -> dict[str, int | str]:
+    changes: dict[str, int | str] = {}
+    known = [*settings.SETTING_RANGES, *settings.PILOT_DEFAULTS]
     for word in words:
         name, _, value = (part.strip() for part in word.partition("="))
-        if name not in settings.SETTING_RANGES:
-            raise InputError(f"there is no setting {name}; {suggestion(name, list(settings.SETTING_RANGES))}")
-        if not re.fullmatch(r"-?[0-9]{1,9}", value):
+        if name not in known:
+            raise InputError(f"there is no setting {name}; {suggestion(name, known)}")
+        if name != "name" and not re.fullmatch(r"-?[0-9]{1,9}", value):
             raise InputError(f"{word}: write {name}=N with a whole number")
-        if fault := settings.setting_fault(name, int(value)):
+        changes[name] = value if name == "name" else int(value)
+        if fault := settings.setting_fault(name, changes[name]):
             raise InputError(f"{word}: {fault}")
-        changes[name] = int(value)
     return changes
 
 

@@ -31,6 +31,8 @@ class StopEntry(Section):
     charging: bool = False
     hold_up_s: NonNegative = 0
     hold_ups: street_sections.HoldUpsKey | None = None
+    dwells_s: street_sections.DwellsKey | None = None
+    passed_percent: street_sections.Percent | None = None
 
 
 class PassingEntry(Section):
@@ -125,7 +127,11 @@ def read_route(path: Path, document: dict[str, Any]) -> Route:
 
 def _stop(entry: StopEntry, usual_dwell_s: float) -> Stop:
     usual = Stop("", 0.0, dwell_s=usual_dwell_s, hold_ups=street_sections.read_hold_ups(entry.hold_ups))
-    return replace(usual, **entry.model_dump(exclude_none=True, exclude={"hold_ups"}))
+    passed_share = None if entry.passed_percent is None else round(entry.passed_percent / 100, 12)
+    given = entry.model_dump(exclude_none=True, exclude={"hold_ups", "passed_percent"})
+    if entry.dwells_s:
+        given["dwells_s"] = tuple(entry.dwells_s)
+    return replace(usual, **given, passed_share=passed_share)
 
 
 def steps(path: Path, key: str, entries: Iterable[tuple[float, float]], before: float) -> Steps:

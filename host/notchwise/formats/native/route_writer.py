@@ -103,6 +103,10 @@ def _stop(stop: Stop, usual_dwell_s: float) -> str:
     if stop.hold_up_s:
         pairs.append(f"hold_up_s = {stop.hold_up_s:.10g}")
     pairs += [f"{flag} = true" for flag in ("timing_point", "charging") if getattr(stop, flag)]
+    if stop.dwells_s:
+        pairs.append(f"dwells_s = [{', '.join(f'{dwell_s:.10g}' for dwell_s in stop.dwells_s)}]")
+    if stop.passed_share is not None:
+        pairs.append(f"passed_percent = {stop.passed_share * 100:.10g}")
     if stop.hold_ups is not None:
         pairs.append(f"hold_ups = [{', '.join(map(_hold_up, stop.hold_ups))}]")
     return ", ".join(pairs)

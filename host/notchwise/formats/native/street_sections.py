@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from notchwise.errors import InputError
 from notchwise.formats.native.plausible import MAX_SPEED_KMH
@@ -24,6 +24,17 @@ MAX_SLOW_PLACES = 2000
 
 PerKm = Annotated[Number, Field(ge=0, le=MAX_PER_KM)]
 Wait = Annotated[Number, Field(gt=0, le=MAX_WAIT_S)]
+Percent = Annotated[Number, Field(ge=0, le=100)]
+Dwell = Annotated[Number, Field(ge=0, le=MAX_WAIT_S)]
+
+
+def _three_in_order(dwells_s: list[float]) -> list[float]:
+    if len(dwells_s) != 3 or dwells_s != sorted(dwells_s):
+        raise ValueError("needs a short, a usual and a long dwell in that order, such as [12, 14.5, 35]")
+    return dwells_s
+
+
+DwellsKey = Annotated[list[Dwell], AfterValidator(_three_in_order)]
 
 
 class HoldUpEntry(Section):
@@ -42,8 +53,8 @@ class StreetSection(Section):
     halts_per_km: PerKm = Street.halts_per_km
     halt_s: Wait = Street.halt_s
     slowings_per_km: PerKm = Street.slowings_per_km
-    passed_percent: Annotated[Number, Field(ge=0, le=100)] = Street.passed_share * 100
-    dwells_s: list[Annotated[Number, Field(ge=0, le=MAX_WAIT_S)]] = list(MEASURED_DWELLS_S)
+    passed_percent: Percent = Street.passed_share * 100
+    dwells_s: list[Dwell] = list(MEASURED_DWELLS_S)
 
 
 def _switch_as_table(value: object) -> object:
@@ -67,7 +78,7 @@ def read_street(
     _check_hold_ups(path, stops)
     slow_places = _slow_places(path, places, stops)
     if section is None:
-        listed = slow_places or any(stop.hold_ups for stop in stops)
+        listed = slow_places or any(stop.hold_ups or stop.dwells_s or stop.passed_share for stop in stops)
         return replace(QUIET, slow_places=slow_places) if listed else None
     return Street(
         halts_per_km=section.halts_per_km,

@@ -48,7 +48,7 @@ class Tick(Section):
 
 
 class Settings(Section):
-    settings: dict[str, StrictInt]
+    settings: dict[str, StrictInt | str]
 
 
 class Limits(Section):

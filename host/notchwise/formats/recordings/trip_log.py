@@ -9,11 +9,11 @@ import numpy as np
 
 from notchwise.common import log, scales
 from notchwise.errors import InputError
+from notchwise.formats.recordings.run_summaries import CWH_J, Summary, summaries_in
 from notchwise.model.units import Array
 
 MAGIC = log.RECORD_MAGIC.to_bytes(4, "little")
 TICK_S = scales.TICK_MS / 1000
-CWH_J = 36.0
 VERSION_1_WORDS = 29
 ADDED_WORDS = (1 << 14, 0, 0, 0)
 """What a record of version 1 is given in place of the words that it lacks."""
@@ -69,17 +69,19 @@ class TripLog:
     movements: tuple[Movement, ...]
     damaged_bytes: int
     """The number of bytes that were skipped because they belong to no whole record."""
+    summaries: tuple[Summary, ...] = ()
 
 
 def read_log(data: bytes, name: str = "the log") -> TripLog:
     records = list(_records(data, name))
     movements = [_movement(words) for words in records]
-    used = 4 * sum(map(len, records))
+    summaries = tuple(summaries_in(data))
+    used = 4 * sum(map(len, records)) + log.SUMMARY_BYTES * len(summaries)
     if not movements and data.startswith(MAGIC) and log.RECORD_VERSION < int.from_bytes(data[4:8], "little") < 256:
         raise InputError(f"{name}: has records of version {data[4]}; upgrade notchwise")
-    if data and not movements:
+    if data and not movements and not summaries:
         raise InputError(f"{name}: holds no whole record of a notchwise trip log")
-    return TripLog(tuple(movements), len(data) - used)
+    return TripLog(tuple(movements), len(data) - used, summaries)
 
 
 def chosen_records(data: bytes, wanted: Callable[[Movement], bool]) -> bytes:

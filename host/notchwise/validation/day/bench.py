@@ -47,6 +47,7 @@ class Bench:
         self._power_up(messages.SAME_TRIP)
         stored = self.reference.books
         # A board that resumes at a stop has been forecasting by itself, so it is compared again from the next leg on.
+        self.reference.take_charge(stored)
         self._resumed_leg = None if stored.status else stored.leg
         self._dark_ticks = round(RESTART_S / TICK_S)
 

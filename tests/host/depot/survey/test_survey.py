@@ -95,7 +95,7 @@ def test_on_a_street_halts_are_counted_and_known_places_move_with_the_stops(tmp_
     assert route.stops[1].hold_ups == (pytest.approx((0.5, 9, 200), abs=1),)
     assert route.street.slow_places == (pytest.approx((540, 590, 5), abs=1),)
     (light,) = route.stops[2].hold_ups
-    assert (light.per_run, light.wait_s, route.stops[2].hold_up_s) == (1, pytest.approx(20, abs=2), 0)
+    assert (light.per_run, light.wait_s, route.stops[2].hold_up_s) == (0.73, pytest.approx(20, abs=2), 0)
 
 
 def test_a_boards_log_is_surveyed_and_one_of_another_line_is_refused(tmp_path):

@@ -1,6 +1,7 @@
-"""Made-up runs whose energy follows a known law: it goes with the load, and with 1 over the square of the time."""
+"""Made-up trips whose energy follows a known law: it goes with the load, and lateness saves it at its price."""
 
 from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -10,8 +11,9 @@ from support.host.logged import logged_trip
 from support.host.made import line
 
 from notchwise import InputError, load_vehicle, plan
-from notchwise.depot.trial.runs import LegKey, LoggedRun, runs_in
+from notchwise.depot.trial.runs import Journey, journeys_in
 from notchwise.depot.trial.saving import estimate_saving
+from notchwise.formats.recordings.run_summaries import Summary
 from notchwise.formats.recordings.trip_log import read_log
 from notchwise.model.route import Stop
 from notchwise.simulation.scenarios import Scenario
@@ -19,57 +21,68 @@ from notchwise.simulation.traffic import Halt, Traffic
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
 
-
-def made_runs(seed, saving, trips=(8, 8), slower=1.0, heavier=1.0):
-    """The last two are the advised trips' time and load, over the silent ones'. Each trip's driver has a style."""
-    random, runs = np.random.default_rng(seed), []
-    for journey, silent in enumerate(np.repeat([True, False], trips).tolist()):
-        style, load = random.normal(1, 0.04), random.normal(1 if silent else heavier, 0.06)
-        for leg, usual_j in enumerate((1e6, 3e6, 0.5e6, 2e6), 1):
-            time = random.normal(1 if silent else slower, 0.05)
-            energy_j = usual_j * style * load / time**2 * random.normal(1, 0.05) * (1 if silent else 1 - saving)
-            runs.append(
-                LoggedRun(LegKey(1, 1, leg), journey, silent, energy_j, energy_j, 60 * time, 0, load, 0.0, False)
-            )
-    return runs
+PRICE = 0.2
 
 
-@pytest.mark.parametrize(("saving", "trips"), [(0.0, (8, 8)), (0.06, (5, 15))])
-def test_the_interval_covers_the_true_saving_95_times_in_100(saving, trips):
-    found = [estimate_saving(made_runs(seed, saving, trips, 1.03, 0.97)) for seed in range(200)]
-    assert np.mean([each.low <= saving <= each.high for each in found]) == pytest.approx(0.96, abs=0.03)
+def made_trips(seed, saving, days=(8, 8), later_s=0.0, heavier=1.0, a_day=1):
+    """The advised trips are so much later and heavier. Each day has its own driver, and the tables change once."""
+    random, trips = np.random.default_rng(seed), []
+    for day, silent in enumerate(np.repeat([True, False], days).tolist()):
+        style, image = random.normal(1, 0.04), day % 2
+        for _ in range(a_day):
+            load = random.normal(1 if silent else heavier, 0.06)
+            late_s = random.uniform(20, 60) + (0 if silent else later_s)
+            share = style * load * random.normal(1, 0.025) * (1 if silent else 1 - saving)
+            energy_j = (30e6 + 8e6 * image) * share - PRICE * 3.6e6 / 60 * 6 * (late_s - 40)
+            when = date(2026, 6, 1) + timedelta(day)
+            runs = [
+                Summary("T1", 0, when, image, 1, leg, 1, 0, late_s, 60, energy_j / 4, 0, load, silent)
+                for leg in (1, 2, 3, 4)
+            ]
+            trips.append(Journey(runs))
+    return trips
 
 
-def test_slower_and_lighter_trips_are_not_taken_for_a_saving():
-    found = estimate_saving(made_runs(0, 0.0, (60, 60), slower=1.05, heavier=0.92))
-    assert found.raw == pytest.approx(1 - 0.92 / 1.05**2, abs=0.03) and abs(found.share) < 0.02 and not found.clear
+def compared(*arguments, **more):
+    return estimate_saving(made_trips(*arguments, **more), PRICE)
+
+
+@pytest.mark.parametrize(("saving", "days", "a_day"), [(0.0, (8, 8), 1), (0.06, (6, 14), 1), (0.06, (7, 7), 5)])
+def test_the_interval_covers_the_true_saving_95_times_in_100(saving, days, a_day):
+    found = [compared(seed, saving, days, 10, 0.97, a_day) for seed in range(200)]
+    assert np.mean([each.low <= saving <= each.high for each in found]) == pytest.approx(0.96, abs=0.035)
+
+
+def test_later_and_lighter_trips_are_not_taken_for_a_saving():
+    found = compared(0, 0.0, (60, 60), later_s=30, heavier=0.92)
+    assert found.raw == pytest.approx(0.08 + 2.16 / 34, abs=0.03) and abs(found.share) < 0.02 and not found.clear
 
 
 def test_the_very_same_driving_saves_nothing():
-    silent = [each for each in made_runs(0, 0.0) if each.silent]
-    found = estimate_saving(silent + [each._replace(journey=each.journey + 8, silent=False) for each in silent])
+    silent = [each for each in made_trips(0, 0.0) if each.first.silent]
+    advised = [Journey([run._replace(silent=False) for run in each.runs]) for each in silent]
+    found = estimate_saving(silent + advised, PRICE)
     assert found.share == pytest.approx(0, abs=1e-6) and found.low < 0 < found.high
 
 
 def test_the_further_trips_that_are_asked_for_give_a_clear_answer_four_times_in_five():
-    first = next(
-        s for s in (estimate_saving(made_runs(seed, 0.03)) for seed in range(99)) if abs(s.share - 0.03) < 0.002
-    )
+    first = next(each for each in (compared(seed, 0.03) for seed in range(99)) if abs(each.share - 0.03) < 0.002)
     each = 8 + first.more_trips // 2
-    clear = [estimate_saving(made_runs(seed, first.share, (each, each))).clear for seed in range(40)]
+    clear = [compared(seed, first.share, (each, each)).clear for seed in range(40)]
     assert first.more_trips > 20 and np.mean(clear) == pytest.approx(0.8, abs=0.2)
 
 
 def test_too_few_trips_are_refused():
     with pytest.raises(InputError, match="the logs have 2 and 8"):
-        estimate_saving(made_runs(0, 0.0, (2, 8)))
+        compared(0, 0.0, (2, 8))
     outcome = run("trips", "compare", SAMPLES / "log-v1.nwl")
     assert outcome.code == 2 and "3 movements from older firmware" in outcome.err
 
 
 def test_a_version_2_log_opens_whole():
     """A silent trip over two legs, with a red light on the second."""
-    (first, second), notes = runs_in([read_log((SAMPLES / "log-v2.nwl").read_bytes())])
+    (trip,), notes = journeys_in([read_log((SAMPLES / "log-v2.nwl").read_bytes())], load_vehicle("kt4su"))
+    first, second = trip.runs
     assert (first.silent, first.halts, second.halts, notes) == (True, 0, 1, [])
     assert second.inertia_ratio == pytest.approx(1.18, abs=0.05) and second.late_s > 10
 
