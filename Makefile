@@ -6,7 +6,7 @@ READY := .venv/ready
 BOARDS := $(patsubst boards/%/board.py,%,$(wildcard boards/*/board.py))
 STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
-.stubs/esp32/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
+.stubs/esp32/ready .stubs/esp32-s3/ready: STUBS := micropython-esp32-stubs==1.28.0.post4
 
 .PHONY: drive demo test pins test-slow test-emulator figures coverage lint $(BOARDS:%=lint-%) wheel-check install
 

@@ -62,7 +62,8 @@ class Checkpoint:
             if ended[log.R_TICKS]:
                 append_record(ended)
                 if unit.tables:
-                    self._summary.take(ended, unit.tables.car, not unit.state[state.UNWIRED], unit.trip_day())
+                    metered = not (unit.state[state.UNWIRED] or unit.state[state.NO_CURRENT])
+                    self._summary.take(ended, unit.tables.car, metered, unit.trip_day())
         finally:
             ended[log.R_TICKS] = 0
 

@@ -15,6 +15,7 @@ from firmware.profiler import Profiler
 from firmware.satellite.port import NmeaPort
 from firmware.sensing.currents import forget_auxiliaries
 from firmware.sensing.odometry import forget_count
+from firmware.sensing.presence import forget_sensors
 from firmware.sensing.sampler import Sampler
 from firmware.storage.settings import read_settings
 from firmware.storage.slots import Slots
@@ -124,10 +125,11 @@ class Loop:
             self._resume()
         if self.navigator and (unit.on_bench or was_on_bench):
             self.navigator.forget()
-        unit.calibrate()
-        forget_count(unit.state)
         if unit.on_bench != was_on_bench:
             forget_auxiliaries(unit.state)
+            forget_sensors(unit.state)
+        unit.calibrate()
+        forget_count(unit.state)
         self.sampler.forget_pulses()
         self.indicators.testing = False
         self.profiler.reset()

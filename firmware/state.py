@@ -31,11 +31,19 @@ STORAGE_GAIN_Q14 = _word()
 VOLTAGE_GAIN_Q14 = _word()
 VOLTAGE_FITTED = _word()
 UNWIRED = _word()  # There is no sensor on the vehicle, and the receiver gives the speed.
+SET_UNWIRED = _word()  # The settings say so.
+CURRENT_CALIBRATED = _word()
 NOMINAL_PITCH_NM = _word()  # The distance from one pulse to the next, by the settings.
 MAX_PULSES = _word()
 ALPHA_Q10 = _word()
 BETA_Q10 = _word()
 GAMMA_Q10 = _word()
+
+# Owner: sensing/presence.py
+CURRENT_WORKED = _word()
+NO_CURRENT = _word()  # There is a wheel sensor, and the handle is guessed from the acceleration.
+WHEEL_WORKED = _word()
+PULSELESS_FIXES = _word()
 
 # Owner: sensing/currents.py
 # In the report: DRAWN_CWH, RETURNED_CWH

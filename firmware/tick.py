@@ -8,9 +8,10 @@ from firmware.curves import track_at
 from firmware.sensing.bearings import weigh_doubt
 from firmware.sensing.currents import book_energy, read_currents
 from firmware.sensing.dynamics import expect_rates, forget_load, learn_drag, learn_traction, meet_track, survey_ladder
-from firmware.sensing.handle import estimate_handle, is_settled, unsettle
+from firmware.sensing.handle import estimate_handle, guess_handle, is_settled, unsettle
 from firmware.sensing.journey import advance, step_clock, take_status
 from firmware.sensing.odometry import step_odometry
+from firmware.sensing.presence import watch_sensors
 from firmware.sensing.response import feel_force, learn_brake, watch_current
 from firmware.sensing.sensor_faults import judge_sensors
 from firmware.sensing.stops import judge_passing, step_stops, watch_doors
@@ -65,6 +66,10 @@ def tick(s: ptr32, car: ptr32, leg: ptr32, record: ptr32, select: "Callable[...,
 def _observe(s: ptr32, car: ptr32) -> bool:
     """Estimate the handle's position, and add up the energy. Returns whether all is sound."""
     read_currents(s, car)
+    watch_sensors(s, car)
+    if s[state.NO_CURRENT]:
+        guess_handle(s, car)
+        return False
     watch_current(s)
     rolling = not (s[state.STANDING] or s[state.SLIP_TICKS])
     estimate_handle(s, car, rolling)

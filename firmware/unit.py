@@ -19,6 +19,7 @@ from firmware.sensing.journey import (
     stop_tracking,
 )
 from firmware.sensing.odometry import reset_odometry
+from firmware.sensing.presence import recall_sensors
 from firmware.sensing.response import reset_response
 from firmware.sensing.sensor_faults import forget_blindness
 from firmware.sensing.stops import place_on_leg, time_departure
@@ -98,6 +99,8 @@ class Unit:
         carries_over = s[outputs.SOURCE] and not self.afresh
         for word in range(state.WORDS):
             s[word] = 0
+        if not self.afresh:
+            recall_sensors(s, before)
         self.trip = trip
         self.afresh = False
         self.resumed_ticks = 0

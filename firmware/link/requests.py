@@ -11,6 +11,7 @@ from firmware.cab.screen import PAGES
 from firmware.link.frames import Link
 from firmware.profiler import Profiler
 from firmware.satellite.port import NmeaPort
+from firmware.sensing.presence import lacks_wheel
 from firmware.sensing.sampler import Sampler
 from firmware.storage.flash import read_file
 from firmware.storage.settings import change_settings, read_pilot, read_settings
@@ -216,6 +217,11 @@ class Requests:
             "limits_fault": tables.limits.fault if tables else "",
             "limits_days": [self.unit.limits_day(), self.unit.service_day if self.unit.is_under_way() else -1],
             "fix_age_s": age_ms // 1000 if age_ms >= 0 else None,
+            "lacks": "wheel"
+            if lacks_wheel(self.unit.state)
+            else "current"
+            if self.unit.state[state.NO_CURRENT]
+            else "",
         }
 
     def _receiver(self) -> dict[str, int]:

@@ -10,7 +10,9 @@ from firmware.satellite.nmea import Receiver
 from firmware.satellite.reckoning import Reckoning
 from firmware.satellite.search import ANY_LINE, FIRST_LEGS, NONE, Search
 from firmware.satellite.whereabouts import Whereabouts
+from firmware.sensing.calibration import go_by_fixes
 from firmware.sensing.journey import shift_position
+from firmware.sensing.presence import has_only_fixes
 from firmware.storage.directory import Directory
 from firmware.storage.tables import Tables
 from firmware.unit import Unit
@@ -130,6 +132,7 @@ class Navigator:
             self._pause_ticks = min(self._pause_ticks, satellite_tuning.SEARCH_TICKS)
         if self.clock:
             self.clock.take(fix, self._keeps_time_minutes())
+        go_by_fixes(s, has_only_fixes(s, self.here.speed_mm_s))
         missed_mm = self.reckoning.take(s, tables.car, self.here) if s[state.UNWIRED] else 0
         if not unit.is_under_way():
             return

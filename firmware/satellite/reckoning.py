@@ -2,7 +2,7 @@
 
 from firmware import state
 from firmware.satellite.whereabouts import Whereabouts
-from firmware.sensing.handle import assume_handle
+from firmware.sensing.handle import assume_handle, nearest_notch
 from firmware.sensing.odometry import assume_speed
 from shared import cues, image, outputs, satellite_tuning, scales
 from shared.compat import const, ptr32
@@ -28,7 +28,7 @@ class Reckoning:
         crept_mm = 0 if s[outputs.FIX_MM_S] else here.crept_mm
         s[outputs.FIX_MM_S] = here.speed_mm_s
         s[outputs.FIX_GAP_MS] = min(here.since_ms, LONGEST_MS)
-        self._handle = 0 if coasts or not here.speed_mm_s else _nearest_notch(s, car, rate_q2)
+        self._handle = 0 if coasts or not here.speed_mm_s else nearest_notch(s, car, rate_q2)
         self._rate_q2 = coasting_q2 if coasts else rate_q2
         if not here.speed_mm_s:
             self._rate_q2 = self._speed = 0
@@ -63,12 +63,3 @@ class Reckoning:
             self._speed = min(self._speed, s[state.CEILING_MM_S] * Q2_A_TICK)
         assume_speed(s, (self._speed + Q2_A_TICK // 2) // Q2_A_TICK)
         assume_handle(s, handle)
-
-
-def _nearest_notch(s: ptr32, car: ptr32, rate_q2: int) -> int:
-    neutral = car[image.V_BRAKING_NOTCHES]
-    best = 0
-    for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
-        if abs(s[state.RATES_Q2 + row] - rate_q2) < abs(s[state.RATES_Q2 + best] - rate_q2):
-            best = row
-    return best - neutral

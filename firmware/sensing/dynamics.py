@@ -120,7 +120,11 @@ def expect_rates(s: ptr32, car: ptr32) -> None:
     """The acceleration that the handle's notch should give, and the bounds beyond which the wheel must be slipping."""
     neutral = state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]
     s[state.EXPECTED_Q2] = s[neutral + s[outputs.HANDLE]]
-    if car[image.V_FEATURES] & image.FINE_HANDLE and s[outputs.HANDLE] > 0 and not s[state.UNWIRED]:
+    if (
+        car[image.V_FEATURES] & image.FINE_HANDLE
+        and s[outputs.HANDLE] > 0
+        and not s[state.UNWIRED] + s[state.NO_CURRENT]
+    ):
         s[state.EXPECTED_Q2] = _rate_within_band(s, car)
     s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * tuned.SLIP_RATE_Q1 >> 1) - tuned.SLIP_ROOM_Q2
     s[state.MOST_Q2] = (

@@ -6,7 +6,7 @@ negative logarithm of a likelihood, in Q8. A row is a handle position, counted f
 
 from firmware import state
 from shared import board_tuning as tuned
-from shared import image, outputs
+from shared import image, outputs, satellite_tuning
 from shared.compat import const, micropython, ptr32
 
 # The three words that each row has in V_MOVES_Q8.
@@ -25,6 +25,22 @@ def reset_handle(s: ptr32, car: ptr32) -> None:
 def assume_handle(s: ptr32, notch: int) -> None:
     """In place of `estimate_handle`, on a unit without a current sensor."""
     s[outputs.HANDLE] = notch
+
+
+def guess_handle(s: ptr32, car: ptr32) -> None:
+    """From the wheel's acceleration alone. A small difference from coasting is taken for the track's."""
+    beyond_q2 = s[state.MEASURED_Q2] - s[state.RATES_Q2 + car[image.V_BRAKING_NOTCHES]]
+    coasts = s[state.STANDING] or abs(beyond_q2) <= satellite_tuning.COASTING_Q2
+    s[outputs.HANDLE] = 0 if coasts else nearest_notch(s, car, s[state.MEASURED_Q2])
+
+
+def nearest_notch(s: ptr32, car: ptr32, rate_q2: int) -> int:
+    neutral = car[image.V_BRAKING_NOTCHES]
+    best = 0
+    for row in range(neutral + 1 + car[image.V_TRACTION_NOTCHES]):
+        if abs(s[state.RATES_Q2 + row] - rate_q2) < abs(s[state.RATES_Q2 + best] - rate_q2):
+            best = row
+    return best - neutral
 
 
 @micropython.viper

@@ -1,6 +1,7 @@
 """Detecting a faulty sensor. The status then names the sensor, and there is no advice."""
 
 from firmware import state
+from firmware.sensing.presence import excuse_current
 from shared import board_tuning as tuned
 from shared import codes, image, outputs
 from shared.compat import ptr32
@@ -17,7 +18,8 @@ def judge_sensors(s: ptr32, car: ptr32) -> int:
     doubt_ticks = (
         tuned.COARSE_DOUBT_TICKS if s[state.NOMINAL_PITCH_NM] >= 1000000 * tuned.COARSE_PITCH_MM else tuned.DOUBT_TICKS
     )
-    current = _count(s, outputs.CURRENT_DOUBT_TICKS, _current_is_wrong(s, car), doubt_ticks)
+    wrong = not s[state.NO_CURRENT] and _current_is_wrong(s, car)
+    current = _count(s, outputs.CURRENT_DOUBT_TICKS, wrong, doubt_ticks) and not excuse_current(s)
     raw = s[state.RAW_VOLTAGE]
     at_rail = raw > 0 and (raw < tuned.LOWEST_VOLTAGE_COUNTS or raw > 0xFFFF - tuned.RAIL_COUNTS)
     voltage = _count(s, state.VOLTAGE_DOUBT_TICKS, at_rail, tuned.DOUBT_TICKS)

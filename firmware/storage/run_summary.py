@@ -20,9 +20,9 @@ class RunSummary:
         self._run = (0, 0, 0)  # The image, the trip and the leg that the next movement should begin on.
         self._kind = self._first_leg = self._movements = self._ticks = self._drawn = self._returned = 0
 
-    def take(self, record: ptr32, car: ptr32, wired: bool, day: int) -> None:
+    def take(self, record: ptr32, car: ptr32, metered: bool, day: int) -> None:
         """Add a movement. The summary is written when one ends at a stop."""
-        kind = record[log.R_KIND] & (log.K_SIMULATED | log.K_SILENT) | (0 if wired else log.K_MODELLED)
+        kind = record[log.R_KIND] & (log.K_SIMULATED | log.K_SILENT) | (0 if metered else log.K_MODELLED)
         arrived = record[log.R_KIND] & log.K_ARRIVED
         start_mm = record[log.R_POSITION_MM]
         last_leg = record[log.R_LEG + log.AT_END]
@@ -38,7 +38,7 @@ class RunSummary:
         self._run = (record[log.R_IMAGE], record[log.R_TRIP], last_leg)
         self._movements += 1
         self._ticks += record[log.R_TICKS]
-        drawn, returned = _metered_cwh(record) if wired else _work_j_kg(record, car)
+        drawn, returned = _metered_cwh(record) if metered else _work_j_kg(record, car)
         self._drawn += drawn
         self._returned += returned
         if arrived:

@@ -103,6 +103,13 @@ class Rp2040(Chip):
         return timeout_us
 
 
+class Rp2350(Rp2040):
+    """Its slices and its watchdog are laid out as the RP2040's, at the addresses of the Pico SDK's map."""
+
+    PWM, WATCHDOG_CTRL = 0x400A8000, 0x400D8000
+    LONGEST_WATCHDOG_MS = 16777
+
+
 class Esp32(Chip):
     LONGEST_WATCHDOG_MS = (2**32 - 1) // 4  # The timer's second stage counts four to the millisecond.
 
@@ -221,7 +228,7 @@ def machine_of(chip):
 
 
 def power_up(name, calibrated=True):
-    chip, console = {"pico": Rp2040, "esp32": Esp32}[name](), Console()
+    chip, console = {"pico": Rp2040, "pico2": Rp2350, "esp32": Esp32, "esp32-s3": Esp32}[name](), Console()
     chip.calibrated = calibrated
     with patch.dict(sys.modules, machine=machine_of(chip)):
         module = importlib.import_module(f"boards.{name}.board")
@@ -232,7 +239,7 @@ def power_up(name, calibrated=True):
     return SimpleNamespace(name=name, board=board, port=board.port, chip=chip, console=console)
 
 
-@pytest.fixture(params=["pico", "esp32"])
+@pytest.fixture(params=["pico", "pico2", "esp32", "esp32-s3"])
 def rig(request):
     return power_up(request.param)
 
@@ -240,6 +247,11 @@ def rig(request):
 @pytest.fixture
 def pico():
     return power_up("pico")
+
+
+@pytest.fixture
+def esp32_s3():
+    return power_up("esp32-s3")
 
 
 @pytest.fixture

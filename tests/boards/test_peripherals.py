@@ -11,10 +11,10 @@ from notchwise.device.panel import Panel
 from shared import codes
 from shared.words import zeros
 
-WHEEL = {"pico": 15, "esp32": 27}
-ANALOGUE = {"pico": (26, 27, 28), "esp32": (34, 35, 32)}
-BUTTONS = {"pico": (10, 11, 12), "esp32": (13, 23, 33)}
-SIGNALS = {"pico": (18, 19, 20, 21), "esp32": (25, 26, 18, 19)}
+WHEEL = {"pico": 15, "pico2": 15, "esp32": 27, "esp32-s3": 7}
+ANALOGUE = {"pico": (26, 27, 28), "pico2": (26, 27, 28), "esp32": (34, 35, 32), "esp32-s3": (4, 5, 6)}
+BUTTONS = {"pico": (10, 11, 12), "pico2": (10, 11, 12), "esp32": (13, 23, 33), "esp32-s3": (10, 11, 12)}
+SIGNALS = {"pico": (18, 19, 20, 21), "pico2": (18, 19, 20, 21), "esp32": (25, 26, 18, 19), "esp32-s3": (14, 15, 16, 21)}
 
 
 def reading_at(rig, level):
@@ -131,7 +131,7 @@ def test_a_change_of_speed_keeps_the_receivers_port_and_so_its_buffer(rig):
 
 @pytest.mark.parametrize(("doors", "broken_wire", "conducting"), [(0, 0, 0), (1, 8, 0), (2, 0, 8)])
 def test_the_door_pin_reaches_the_state_beside_the_buttons_as_the_setting_says(rig, doors, broken_wire, conducting):
-    pin = {"pico": 13, "esp32": 39}[rig.name]
+    pin = 39 if rig.name == "esp32" else 13
     rig.chip.resistors_up = {pin}
     rig.chip.analogue = dict.fromkeys(rig.chip.pins, 0)
     sampler, s, seen = Sampler(rig.board, doors), zeros(state.WORDS), []
@@ -179,13 +179,13 @@ def test_the_first_feed_starts_the_watchdog(rig):
     assert (rig.chip.watchdog_ms, rig.chip.feeds) == (8000, 2)
 
 
-def test_release_stops_the_pico_watchdog(pico):
-    pico.board.feed_watchdog()
-    pico.board.release()
-    assert pico.chip.watchdog_ms is None
+def test_release_stops_the_watchdog_or_gives_it_a_day(rig):
+    rig.board.feed_watchdog()
+    rig.board.release()
+    assert rig.chip.watchdog_ms == (24 * 3600 * 1000 if rig.name.startswith("esp32") else None)
 
 
-def test_release_gives_the_esp32_watchdog_a_day(esp32):
-    esp32.board.feed_watchdog()
-    esp32.board.release()
-    assert esp32.chip.watchdog_ms == 24 * 3600 * 1000
+def test_the_s3_keeps_off_its_special_pins_and_reads_up_to_2900_mv(esp32_s3):
+    esp32_s3.board.open_receiver(9600)
+    assert not set(esp32_s3.chip.pins) & {0, 3, 45, 46, 19, 20, 43, 44, *range(22, 38)}
+    assert [reading_at(esp32_s3, level_mv) for level_mv in (0, 1450, 2900)] == [0, 32768, 65535]

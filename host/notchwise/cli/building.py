@@ -31,13 +31,17 @@ def build(
     no_drive: Annotated[
         bool, Option("--no-drive", help="Do not drive each leg to see whether the advice can keep its time.")
     ] = False,
+    board: Annotated[
+        str | None, Option(metavar="NAME", help="Say whether the image fits a pico, pico-w, pico2, esp32 or esp32-s3.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Build the table image that a board runs on.
 
     Example: notchwise build kt4su tram-line -o tram.nwt
     """
-    from notchwise.device.room import size_notes
+    from notchwise.device.catalogue import kind_named
+    from notchwise.device.room import fit_sentence, room_bytes
     from notchwise.formats.native.driver_file import load_driver
     from notchwise.report.status import timetable_notes
     from notchwise.tables.build import build_tables
@@ -47,6 +51,7 @@ def build(
     from notchwise.validation.trial_runs import leg_warnings, warning_notes
 
     check_outputs([output], [vehicle, *routes, driver, language])
+    kind = kind_named(board or "pico")
     car = notchwise.load_vehicle(vehicle)
     lines = [notchwise.load_route(route) for route in routes]
     print_notes(note for each in (car.notes, *(line.notes for line in lines)) for note in each)
@@ -75,7 +80,7 @@ def build(
         write_file(output, image)
         warnings = None if no_drive else leg_warnings(plans, tables, progress)
     print_notes(dict.fromkeys(note for each in plans for note in each.notes))
-    print_notes(size_notes(image))
+    print_notes([fit_sentence(image, kind)] if len(image) > room_bytes(kind) and (json or not board) else [])
     summary = describe_image(image)
     print_notes([*timetable_notes(summary), *warning_notes(warnings or ())])
     if any(line.shape for line in lines) and not summary.time_zone:
@@ -85,8 +90,11 @@ def build(
     if json:
         energies = {"energy_kwh": energy_kwh, "sharing_gain_kwh": before_kwh - energy_kwh}
         driven = {"leg_warnings": None if warnings is None else [asdict(each) for each in warnings]}
-        return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price} | driven)
+        room = {"board": kind.name, "room_bytes": room_bytes(kind), "fits": len(image) <= room_bytes(kind, False)}
+        return print_json(asdict(summary) | energies | {"late_price_kwh_per_min": price} | driven | room)
     say(f"Wrote {output}: {summary.bytes:,} bytes")
+    if board:
+        say(fit_sentence(image, kind))
     if warnings == []:
         say("In simulation, the advice can keep the time of every leg.")
     if late_price is not None:

@@ -1,6 +1,7 @@
 """The kinds of board that there are folders for, and finding one on USB."""
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from serial.tools import list_ports
@@ -14,17 +15,31 @@ class BoardKind:
     """A folder's board.toml."""
 
     name: str
+    title: str
     platform: str
     chips: list[str]
     min_micropython: list[int]
     usb_vendors: list[int]
+    flash_kb: int
+    """Of the file system in stock MicroPython."""
     architecture: str | None = None
     """None for a chip without a viper build."""
+    code: str = ""
+    """The folder whose board.py it runs, if that is not its own."""
+    products: Sequence[str] = ()
+    """As MicroPython names them. Without any, it is any board with one of the chips."""
 
 
 def board_kinds() -> list[BoardKind]:
     paths = sorted(folder_of("boards").glob("*/board.toml"))
     return [BoardKind(path.parent.name, **tomllib.loads(path.read_text(encoding="utf-8"))) for path in paths]
+
+
+def kind_named(name: str) -> BoardKind:
+    kinds = {kind.name: kind for kind in board_kinds()}
+    if name not in kinds:
+        raise BoardError(f"there is no board called {name}; choose from {', '.join(kinds)}")
+    return kinds[name]
 
 
 def find_port() -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import time
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,14 +11,14 @@ from typing import NamedTuple
 
 from notchwise.common import flash_room, log, messages
 from notchwise.device.board_limits import OLD_LIMITS
-from notchwise.device.catalogue import BoardKind, board_kinds
+from notchwise.device.catalogue import BoardKind, board_kinds, kind_named
 from notchwise.device.client import Busy, Client, Crashed
 from notchwise.device.emulator import Emulator
 from notchwise.device.emulator_port import EMULATOR, EmulatorPort, served
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.device.ports import SOCKET, connect, open_port, port_name
 from notchwise.device.prompt import Prompt, prompt_on
-from notchwise.device.room import no_room
+from notchwise.device.room import no_room, room_bytes
 from notchwise.device.virtual import VIRTUAL
 from notchwise.errors import BoardError, InputError
 from notchwise.planning.line import Progress, no_progress
@@ -27,14 +28,18 @@ from notchwise.toolchain.bundle import bundle, firmware_sources
 MPY_ARCHITECTURES = "- x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc"
 """The processor architectures, by their number in `sys.implementation._mpy`. 0 is none."""
 BYTECODE = "bytecode"
+NEEDED_HEAP_BYTES = 160_000
+"""With a town's tables and a receiver, during an upload."""
 VIRTUAL_MICROPYTHON = "1.27"
 RESTART_S = 30.0
 SURVEY = """
-import json, os, sys
+import gc, json, os, sys
 i, flash = sys.implementation, os.statvfs('/')
 sizes = {name: os.stat(name)[6] for name in os.listdir()}
-chip = getattr(i, '_machine', '').split(' with ')[-1]
-print(json.dumps([sys.platform, chip, i.version[:3], getattr(i, '_mpy', 0), flash[0] * flash[3], sizes]))
+product, _, chip = getattr(i, '_machine', '').rpartition(' with ')
+heap = gc.mem_free() + gc.mem_alloc()
+found = [sys.platform, chip, i.version[:3], getattr(i, '_mpy', 0), flash[0] * flash[3], sizes, product, heap]
+print(json.dumps(found))
 """
 HASH = """
 import hashlib
@@ -61,6 +66,8 @@ class Survey(NamedTuple):
     mpy: int
     free_bytes: int
     sizes: dict[str, int]
+    product: str = ""
+    heap_bytes: int = NEEDED_HEAP_BYTES
 
 
 @dataclass(frozen=True)
@@ -123,19 +130,30 @@ def _install(
     progress("Checking the board", 0, 1)
     with prompt_on(port) as prompt:
         found = Survey(*json.loads(prompt.run(SURVEY)))
-        kind = choose_kind(found.platform, found.chip, found.version, found.mpy, board, bytecode)
+        kind = choose_kind(found.platform, found.chip, found.version, found.mpy, board, bytecode, found.product)
         architecture = None if bytecode else kind.architecture
-        files = bundle(firmware_sources(kind.name), architecture)
+        files = bundle(firmware_sources(kind.code or kind.name), architecture)
         _check_format(files, found.version, found.mpy)
         slot = flash_room.SLOT_POINTER in found.sizes and prompt.read(flash_room.SLOT_POINTER) == b"1"
         image, notes = (current_image(image), ()) if image else _converted_tables(prompt, found, flash_room.SLOTS[slot])
         if _first_bytes(prompt, found, flash_room.LIMITS_FILE)[4:] == (1).to_bytes(4, "little"):
             notes += (OLD_LIMITS,)
+        notes += tuple(_room_notes(kind, found))
         _check_room(port, found, files, image, flash_room.SLOTS[not slot])
         _copy(prompt, files, progress)
         prompt.run(SWITCH.format(names=list(files), crash=flash_room.CRASH_FILE))
     size = sum(map(len, files.values()))
     return Deployment(port, kind.name, ".".join(map(str, found.version)), architecture or BYTECODE, size, notes), image
+
+
+def _room_notes(kind: BoardKind, found: Survey) -> Iterator[str]:
+    if kind.code:
+        yield (
+            f"the {kind.title} has less flash and RAM than the {kind_named(kind.code).title}: room for "
+            f"{room_bytes(kind) // 1024} KB of tables, and a heap of {found.heap_bytes:,} bytes"
+        )
+    if found.heap_bytes < NEEDED_HEAP_BYTES and found.platform == "rp2":  # An ESP32's heap grows when it must.
+        yield f"the heap has {found.heap_bytes:,} bytes, and a unit with a receiver may need {NEEDED_HEAP_BYTES:,}"
 
 
 def _first_bytes(prompt: Prompt, found: Survey, name: str) -> bytes:
@@ -175,23 +193,23 @@ def _check_room(port: str, found: Survey, files: dict[str, bytes], image: bytes 
 
 
 def choose_kind(
-    platform: str, chip: str, version: list[int], mpy: int, name: str | None, bytecode: bool = False
+    platform: str, chip: str, version: list[int], mpy: int, name: str | None, bytecode: bool = False, product: str = ""
 ) -> BoardKind:
     kinds = board_kinds()
     architecture = dict(enumerate(MPY_ARCHITECTURES.split()[1:], 1)).get(mpy >> 10 & 15)
-    if name and name not in [kind.name for kind in kinds]:
-        raise BoardError(f"there is no board called {name}; choose from {', '.join(kind.name for kind in kinds)}")
+    name = name and kind_named(name).name
     fitting = [k for k in kinds if k.platform == platform and name in (None, k.name)]
     if fitting and version < (least := min(kind.min_micropython for kind in fitting)):
         found, wanted = (".".join(map(str, each)) for each in (version, least))
         raise BoardError(f"this board has MicroPython {found}; install {wanted} or later from micropython.org")
     fitting = [k for k in fitting if chip in k.chips]
     if not fitting:
-        known = " and ".join(f"the {kind.chips[0]} ({kind.name})" for kind in kinds if name in (None, kind.name))
+        known = ", ".join(f"the {kind.chips[0]} ({kind.name})" for kind in kinds if name in (None, kind.name))
         raise BoardError(
             f"this board's chip is {chip or 'unknown'} ({platform} on {architecture or 'no native architecture'}), "
             f"and the firmware is for {known}; nothing was changed"
         )
+    fitting = [k for k in fitting if product in k.products] or [k for k in fitting if name or not k.products]
     if len(fitting) > 1:
         raise BoardError(f"this may be {' or '.join(kind.name for kind in fitting)}; choose one with --board")
     if not bytecode and fitting[0].architecture not in (None, architecture):

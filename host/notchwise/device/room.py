@@ -1,13 +1,18 @@
-"""What to say when a table image is too large for a board."""
+"""Whether a table image fits a board, and what to say if not."""
+
+import math
 
 from notchwise.common import flash_room
+from notchwise.device.catalogue import BoardKind
 from notchwise.errors import BoardError
 from notchwise.tables.image.reader import describe_image
 
-PICO_FLASH_BYTES = 1408 * 1024
-FIRMWARE_BYTES = 108 * 1024
-PICO_ROOM_BYTES = flash_room.room_for_tables(PICO_FLASH_BYTES - FIRMWARE_BYTES, 0, 0) // 2
-"""The largest image that a Pico can hold beside another of its size, as it must during an upload."""
+FIRMWARE_BYTES = 112 * 1024
+
+
+def room_bytes(kind: BoardKind, replaceable: bool = True) -> int:
+    """The largest image that a board holds. During an upload, it must lie beside the one that it replaces."""
+    return flash_room.room_for_tables(1024 * kind.flash_kb - FIRMWARE_BYTES, 0, 0) // (2 if replaceable else 1)
 
 
 def no_room(port: str, image: bytes, room_bytes: int) -> BoardError:
@@ -19,6 +24,14 @@ def no_room(port: str, image: bytes, room_bytes: int) -> BoardError:
     )
 
 
-def size_notes(image: bytes) -> list[str]:
-    too_large = f"a Pico has room for about {PICO_ROOM_BYTES // 1024} KB of tables, and these take {len(image) // 1024}"
-    return [too_large] if len(image) > PICO_ROOM_BYTES else []
+def fit_sentence(image: bytes, kind: BoardKind) -> str:
+    size = f"The image takes {math.ceil(len(image) / 1024)} KB, and"
+    room, once = (room_bytes(kind, replaceable) // 1024 for replaceable in (True, False))
+    if len(image) <= room_bytes(kind):
+        return f"{size} fits: the {kind.title} has room for {room} KB."
+    if len(image) <= room_bytes(kind, replaceable=False):
+        return (
+            f"{size} fits the {kind.title} only once: beyond {room} KB, a small image must be uploaded before the next "
+            "large one."
+        )
+    return f"{size} does not fit: the {kind.title} has room for {once} KB. Build fewer lines, or use a larger board."

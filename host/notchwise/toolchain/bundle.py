@@ -28,6 +28,8 @@ LINKED = "notchwise_fw"
 RESCUE = "firmware.rescue"
 LINKED_RESCUE = "notchwise_rescue"
 KEPT_BUILDS = 50
+LEAST_MPY_CROSS = (1, 29)
+"""Earlier ones spoil a local in a register on viper's unary minus. MicroPython mended that in commit 2210d28792."""
 Arguments = ParamSpec("Arguments")
 Built = TypeVar("Built", bound=dict[str, str] | dict[str, bytes])
 
@@ -44,7 +46,12 @@ def firmware_sources(board: str) -> dict[str, str]:
     """Source by module name. The board's own module is called `board`."""
     paths = {
         ".".join((package, *path.relative_to(folder_of(package)).with_suffix("").parts)): path
-        for package, pattern in (("shared", "*.py"), ("firmware", "**/*.py"), ("boards", "*.py"))
+        for package, pattern in (
+            ("shared", "*.py"),
+            ("firmware", "**/*.py"),
+            ("boards", "*.py"),
+            ("boards", "chips/*.py"),
+        )
         for path in folder_of(package).glob(pattern)
         if path.stem != "__init__"
     }
@@ -104,6 +111,11 @@ def starters(sources: Mapping[str, str], entry: str) -> dict[str, bytes]:
 
 
 def compile_module(name: str, source: str, architecture: str | None) -> bytes:
+    if architecture and tuple(map(int, version("mpy-cross").split(".")[:2])) < LEAST_MPY_CROSS:
+        raise BoardError(
+            f"mpy-cross {version('mpy-cross')} can corrupt a variable in machine code; "
+            "install a later one with: pip install 'mpy-cross>=1.29,<1.30'"
+        )
     with TemporaryDirectory() as folder:
         path = Path(folder) / "module.py"
         path.write_text(source, encoding="utf-8")

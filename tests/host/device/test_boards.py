@@ -6,8 +6,9 @@ from support.host.cli import run
 
 from notchwise import BoardError
 from notchwise.device import catalogue
+from notchwise.device.catalogue import kind_named
 from notchwise.device.ports import connect, port_name
-from notchwise.device.room import size_notes
+from notchwise.device.room import fit_sentence
 from notchwise.device.virtual import VirtualPort
 from notchwise.tables.image.banner import banner
 
@@ -59,7 +60,19 @@ def test_an_image_that_does_not_fit_is_refused_with_what_would():
             board.upload(large)
         board.greet()
         assert board.hello["image_crc"] == int.from_bytes(small[-4:], "little")
-    assert size_notes(large) == [] and "a Pico has room for about 505 KB" in size_notes(bytes(600_000))[0]
+
+
+@pytest.mark.parametrize(
+    ("board", "kb", "said"),
+    [
+        ("pico", 400, "and fits: "),
+        ("pico-w", 400, "only once"),
+        ("pico-w", 500, "does not fit"),
+        ("pico2", 900, "and fits: "),
+    ],
+)
+def test_whether_an_image_fits_depends_on_the_board(board, kb, said):
+    assert said in fit_sentence(bytes(1024 * kb), kind_named(board))
 
 
 def test_boot_messages_before_the_first_answer_are_passed_over():

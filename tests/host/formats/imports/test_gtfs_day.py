@@ -7,7 +7,6 @@ from support.data import DATA, needs
 from support.host.cli import run
 
 from notchwise import load_route
-from notchwise.device.room import PICO_ROOM_BYTES
 
 WEDNESDAY = "2026-03-04"
 
@@ -114,7 +113,9 @@ def test_freiburgs_weekday_fits_a_pico(tmp_path):
     feed = DATA / "gtfs" / "freiburg-2020.zip"
     assert run("import", "gtfs", feed, "--date", "2020-06-17", "-o", tmp_path / "day").code == 0
     built = run("build", "kt4su", *(tmp_path / "day").iterdir(), "-o", tmp_path / "day.nwt", "--json")
-    assert built.json["departures"] == 1478 and built.json["bytes"] < PICO_ROOM_BYTES and "expired" in built.err
+    assert (
+        built.json["departures"] == 1478 and built.json["bytes"] < built.json["room_bytes"] and "expired" in built.err
+    )
 
 
 @pytest.mark.parametrize(("options", "expected"), [((), True), (("--no-street",), False)])
