@@ -41,6 +41,7 @@ GAMMA_Q10 = _word()
 
 # Owner: sensing/presence.py
 CURRENT_WORKED = _word()
+CURRENT_IN_RANGE = _word()  # Its pin has been off the ground.
 NO_CURRENT = _word()  # There is a wheel sensor, and the handle is guessed from the acceleration.
 WHEEL_WORKED = _word()
 PULSELESS_FIXES = _word()

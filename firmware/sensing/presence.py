@@ -30,6 +30,8 @@ def watch_sensors(s: ptr32, car: ptr32) -> None:
     if (moving and flows) or s[state.CURRENT_CALIBRATED] or car[image.V_STRATEGY]:
         s[state.CURRENT_WORKED] = 1
         s[state.NO_CURRENT] = 0
+    if s[state.RAW_TRACTION] >= tuned.RAIL_COUNTS:
+        s[state.CURRENT_IN_RANGE] = 1
     if moving:
         s[state.WHEEL_WORKED] = 1
 
@@ -37,9 +39,9 @@ def watch_sensors(s: ptr32, car: ptr32) -> None:
 def excuse_current(s: ptr32) -> bool:
     """The current has been wrong for long enough. Returns whether that is because there is no sensor.
 
-    Its pin is then grounded, or rests at the level for no current.
+    Its pin has then always been grounded, or rests at the level for no current.
     """
-    idle = s[state.RAW_TRACTION] < tuned.RAIL_COUNTS or abs(s[state.CURRENT_Q14]) <= tuned.FLOWING_Q14
+    idle = abs(s[state.CURRENT_Q14]) <= tuned.FLOWING_Q14 or not s[state.CURRENT_IN_RANGE]
     s[state.NO_CURRENT] = idle and not s[state.CURRENT_WORKED]
     return s[state.NO_CURRENT] != 0
 

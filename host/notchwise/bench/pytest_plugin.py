@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-import notchwise
+from notchwise.errors import NotchwiseError
 
 if TYPE_CHECKING:
     from notchwise.bench.rig import Rig
@@ -40,18 +40,24 @@ def rig_image(pytestconfig: pytest.Config) -> bytes | Path:
     if given := pytestconfig.getini("notchwise_image"):
         return pytestconfig.rootpath / str(given)
     vehicle, route = EXAMPLE
-    return notchwise.build_image(notchwise.plan(notchwise.load_vehicle(vehicle), notchwise.load_route(route)))
+    from notchwise.formats.load import load_route, load_vehicle
+    from notchwise.planning.line import plan
+    from notchwise.tables.image.writer import build_image
+
+    return build_image(plan(load_vehicle(vehicle), load_route(route)))
 
 
 @pytest.fixture
 def rig(request: pytest.FixtureRequest, rig_port: str) -> Iterator["Rig"]:
     """A `notchwise.Rig` at the first stop of its trip. It records, unless the marker `rig` says otherwise."""
+    from notchwise.bench.rig import Rig
+
     marker = request.node.get_closest_marker("rig")
     options = {"record": True, **(marker.kwargs if marker else {})}
     image = marker.args[0] if marker and marker.args else options.pop("image", None)
     try:
-        made = notchwise.Rig(image or request.getfixturevalue("rig_image"), rig_port, **options)
-    except notchwise.NotchwiseError as error:
+        made = Rig(image or request.getfixturevalue("rig_image"), rig_port, **options)
+    except NotchwiseError as error:
         raise pytest.fail.Exception(f"no rig: {error}", pytrace=False) from None
     with made:
         yield made

@@ -84,7 +84,10 @@ class Relay:
         client = self._client
         ready = select.select([self._listener, *self._refused, *([client] if client else [])], [], [], WAKE_S)[0]
         for connection in set(ready) & set(self._refused):
-            if not _received(connection):
+            if _received(connection):
+                with suppress(OSError):  # It is said in answer, since opening a port drops what has come before.
+                    connection.sendall(b"\0" + messages.BUSY_MARK + b"\0")
+            else:
                 self._refused.remove(connection)
                 connection.close()
         if client in ready and client:
@@ -116,7 +119,6 @@ class Relay:
             self._refused.append(connection)
             if len(self._refused) > MOST_REFUSED:
                 self._refused.pop(0).close()
-            connection.sendall(b"\0" + messages.BUSY_MARK + b"\0")
 
     def _carry_answers(self) -> None:
         with suppress(serial.SerialException):  # The other direction reports it.

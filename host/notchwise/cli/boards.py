@@ -131,10 +131,15 @@ def inspect(
         "temporary_limits": health.get("limits"),
         "limits_fault": limits.fault,
         "seconds_since_fix": health.get("fix_age_s"),
+        "missing_sensor": health.get("lacks") or None,
         "last_crash": health.get("crash") or None,
     }
     if health.get("calibrated") is False:
         print_notes(["this chip has no factory calibration, so its readings may be 10 % off; measure the spans"])
+    if health.get("lacks"):
+        print_notes(
+            [f"the unit has found no {health['lacks']} sensor, and advises without; if there is one, run check"]
+        )
     print_notes(limits.notes)
     if json:
         print_json(about | {"limits": [limit._asdict() for limit in limits.listed]})

@@ -74,4 +74,4 @@ def test_the_longest_settings_fit_an_answer():
     with connect("virtual") as board:
         for name, value in longest.items():
             board.settings({name: value})
-        assert board.settings() == longest
+        assert board.settings() == longest | {"name": "", "trial_seed": 0}

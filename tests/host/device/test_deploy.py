@@ -32,6 +32,7 @@ class MockPrompt:
         free = self.flash_kb // 4 - sum(-(-len(content) // 4096) for content in self.files().values())
         modules = {
             "sys": SimpleNamespace(platform=self.platform, implementation=self.implementation),
+            "gc": SimpleNamespace(mem_free=lambda: 190_000, mem_alloc=lambda: 5000),
             "os": SimpleNamespace(**vars(os) | {"statvfs": lambda _: (4096, 4096, 0, free)}),
         }
         with chdir(self.flash), redirect_stdout(io.StringIO()) as printed, patch.dict(sys.modules, modules):
@@ -78,20 +79,26 @@ def test_deploy_converts_the_tables_that_it_finds_and_forgets_the_last_crash(boa
 
 @pytest.mark.parametrize(
     ("identity", "name"),
-    [(PICO, "pico"), (("esp32", "Generic ESP32 module with SPIRAM with ESP32", 0x2B06), "esp32")],
+    [
+        (PICO, "pico"),
+        (("esp32", "Generic ESP32 module with SPIRAM with ESP32", 0x2B06), "esp32"),
+        (("esp32", "Generic ESP32S3 module with ESP32S3", 0x2B06), "esp32-s3"),
+        (("rp2", "Raspberry Pi Pico2 with RP2350", 0x1F06), "pico2"),
+        (("rp2", "Raspberry Pi Pico W with RP2040", 0x1306), "pico-w"),
+    ],
 )
 def test_the_board_is_known_by_its_chip(board, identity, name):
     board({}, *identity)
-    assert deploy.deploy("mock").board == name
+    done = deploy.deploy("mock")
+    assert done.board == name and ("a heap of 195,000 bytes" in "".join(done.notes)) == (name == "pico-w")
 
 
 @pytest.mark.parametrize(
     ("identity", "reason"),
     [
-        (("esp32", "Generic ESP32S3 module with ESP32S3", 0x2B06), "chip is ESP32S3"),
         (("esp32", "LOLIN_S2_MINI with ESP32-S2FN4R2", 0x2B06), "chip is ESP32-S2FN4R2"),
         (("esp32", "ESP32C3 module with ESP32C3", 0x2F06), "esp32 on rv32imc"),
-        (("rp2", "Raspberry Pi Pico2 with RP2350", 0x1F06), "chip is RP2350"),
+        (("rp2", "Raspberry Pi Pico2 with RP2350-RISCV", 0x2F06), "deploy with --bytecode"),
         (("pyboard", "PYBv1.1 with STM32F405RG", 0x1F06), "chip is STM32F405RG"),
         (("rp2", "", 0x1006, (1, 19, 1)), r"has MicroPython 1\.19\.1"),
     ],

@@ -13,9 +13,9 @@ def machine_code(name):
     return bundle(firmware_sources(name), kind.architecture)
 
 
-@pytest.mark.parametrize(("name", "number"), [("pico", 4), ("esp32", 10)])
+@pytest.mark.parametrize(("name", "number"), [("pico", 4), ("pico2", 7), ("esp32", 10), ("esp32-s3", 10)])
 def test_a_board_compiles_to_machine_code_for_its_own_processor(name, number):
-    """The numbers are ARMV6M and XTENSAWIN of MicroPython's py/persistentcode.h."""
+    """The numbers are ARMV6M, ARMV7EMSP and XTENSAWIN of MicroPython's py/persistentcode.h."""
     assert machine_code(name)["notchwise_fw.mpy"][:2] == b"M\x06"
     assert machine_code(name)["notchwise_fw.mpy"][2] >> 2 & 15 == number
 

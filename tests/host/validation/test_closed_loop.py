@@ -94,7 +94,7 @@ def test_every_output_of_the_report_is_compared_once_or_is_bookkeeping():
 
 
 def test_poor_driving_on_a_sound_board_is_not_called_diverging():
-    outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal", "--supplement", 0)
+    outcome = run("validate", "kt4su", "hop-300m", "--law", "optimal", "--supplement", 2, "--driver", "human")
     assert outcome.code == 1 and "Board: passed. Advice: FAILED." in outcome.out and "diverging" not in outcome.out
     assert "What to do: Build the image again" in outcome.out
 

@@ -44,6 +44,9 @@ class Line(FakeBoard):
         self.acted, self.serve = [], self.loop._serve
         self.loop._serve = self.note
 
+    def restart(self):
+        """The request is answered like any other."""
+
     def note(self, length):
         self.acted.append(bytes(self.loop.link.request[:length]))
         self.serve(length)

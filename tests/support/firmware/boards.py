@@ -16,9 +16,12 @@ def _modules():
 
 
 def in_micropython(folder, script):
-    """What a script prints in the virtual board's MicroPython, with the firmware imported."""
+    """What a script prints in the virtual board's MicroPython, with the firmware imported.
+
+    Unlinked, and with the script, it needs more heap than on a board.
+    """
     write_files(_modules(), folder)
-    command = micropython_command(folder, "-c", boot_script(_modules()) + script)
+    command = micropython_command(folder, "-X", "heapsize=192K", "-c", boot_script(_modules()) + script)
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
