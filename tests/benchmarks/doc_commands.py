@@ -52,8 +52,8 @@ def main():
         write_made_up_files(Path(folder))
         tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
         (Path(folder) / "line.toml").write_text(tutorial.split("```toml\n")[1].split("```")[0], encoding="utf-8")
-        service = (ROOT / "docs" / "service.md").read_text(encoding="utf-8")
-        limits = next(part for part in service.split("```toml\n") if "notchwise-limits" in part).split("```")[0]
+        page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+        limits = next(part for part in page.split("```toml\n") if "notchwise-limits" in part).split("```")[0]
         (Path(folder) / "works.toml").write_text(limits, encoding="utf-8")
         for line in (line for page in TUTORIAL_FIRST for line in commands_in(page)):
             words = shlex.split(line, comments=True)[1:]

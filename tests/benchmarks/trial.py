@@ -46,10 +46,11 @@ def recorded(planned, tables, seed):
     log, world = logged_trip(planned, tables, 0, day, seed, silent=bool(seed % 2), port=IN_PROCESS)
     trip = max(journeys_in([read_log(log)], planned.vehicle)[0], key=lambda each: len(each.runs))
     ratio = world.motion.vehicle.inertia_kg / planned.vehicle.inertia_kg
-    true = [
-        run._replace(drawn=sum(leg.drawn_j for leg in world.runs[run.first_leg - 1 :][: run.legs]), inertia_ratio=ratio)
-        for run in trip.runs
-    ]
+    true = []
+    for run in trip.runs:
+        legs = world.runs[run.first_leg - 1 :][: run.legs]
+        drawn_j, returned_j = sum(leg.drawn_j for leg in legs), sum(leg.returned_j for leg in legs)
+        true.append(run._replace(drawn=drawn_j, returned=returned_j, inertia_ratio=ratio))
     return trip.runs, true
 
 

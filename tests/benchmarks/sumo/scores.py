@@ -1,4 +1,4 @@
-"""The section's tables: what each driver did, and the advised ones against the target."""
+"""The section's tables: what each driver did, and the advised ones against the baseline."""
 
 import math
 from collections import defaultdict
@@ -9,7 +9,6 @@ import numpy as np
 from benchmarks.section import percent, table_of
 from benchmarks.sumo.trials import BY_LEG, BY_PLACE, BY_THE_BOOK, Score
 
-TARGET_SAVING = 0.05
 SAME_SHARE = 1e-9
 """Means of the same number of late stops may differ by their rounding."""
 
@@ -55,7 +54,6 @@ def tables(results, options):
                 "driver": driver,
                 "energy under the baseline": f"{100 * saving:z.1f}{saving_error} %",
                 "stops late, over the baseline": f"{100 * later:+z.1f}{later_error} points",
-                "target": "met" if saving >= TARGET_SAVING and later <= SAME_SHARE else "missed",
                 "energy under unaided driving that is late as often": (
                     percent(1 - mean.energy_kwh / equal_kwh) if equal_kwh else "none is so punctual"
                 ),
