@@ -55,6 +55,7 @@ TRACTION_W = _word()
 MEASURED_STORAGE_W = _word()
 DRAWN_REST = _word()  # A word named REST holds what is left under a running total's unit.
 RETURNED_REST = _word()
+OWED_Q14 = _word()  # Without regeneration: the readings under zero that are still to be taken off those above.
 
 # Owner: sensing/odometry.py
 # In the report: SPEED_MM_S, SLIPPING

@@ -193,6 +193,8 @@ LOWEST_VOLTAGE_SHARE = 1 / 8
 """A line voltage under this share of the converter's range is too low to be real."""
 FLOWING_SHARE = 1 / 32
 """A current over this share of the full scale is more than noise."""
+MOST_OWED_SHARE = 1 / 2
+"""Noise under zero is set against noise above it, up to this share of the full scale for one tick."""
 CURRENT_JUMP_SHARE = 1 / 4
 """A current that changes by this share of the full scale in one tick has jumped."""
 JUMP_SCORE = 4

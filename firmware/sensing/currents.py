@@ -52,11 +52,21 @@ def book_energy(s: ptr32, car: ptr32) -> None:
     if s[state.RAW_VOLTAGE]:
         voltage_q14 = share_of(s[state.RAW_VOLTAGE], s[state.VOLTAGE_GAIN_Q14])
         take_voltage(s, voltage_q14)
-    power_w = power_of(voltage_q14, power_of(s[state.CURRENT_Q14], car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]))
+    current_q14 = s[state.CURRENT_Q14] if car[image.V_FEATURES] & image.REGENERATES else _from_line_q14(s)
+    power_w = power_of(voltage_q14, power_of(current_q14, car[image.V_FULL_SCALE_A] * car[image.V_VOLTAGE_V]))
     if power_w > 0:
         book(s, outputs.DRAWN_CWH, state.DRAWN_REST, power_w, scales.WATT_TICKS_PER_CWH)
-    elif car[image.V_FEATURES] & image.REGENERATES:
-        book(s, outputs.RETURNED_CWH, state.RETURNED_REST, -power_w, scales.WATT_TICKS_PER_CWH)
     else:
-        power_w = 0  # A rheostatic brake's current goes into its resistors.
+        book(s, outputs.RETURNED_CWH, state.RETURNED_REST, -power_w, scales.WATT_TICKS_PER_CWH)
     s[state.TRACTION_W] = power_w
+
+
+def _from_line_q14(s: ptr32) -> int:
+    """A rheostatic brake's current goes into its resistors. Any other reading under zero is noise.
+
+    That is taken off the next readings, or a coasting vehicle would be charged for the half of the noise above zero.
+    """
+    net_q14 = s[state.CURRENT_Q14] - s[state.OWED_Q14]
+    braking = s[outputs.HANDLE] < 0 and not s[state.STANDING]
+    s[state.OWED_Q14] = 0 if braking else min(max(-net_q14, 0), tuned.MOST_OWED_Q14)
+    return max(net_q14, 0)

@@ -51,7 +51,7 @@ class ReferenceUnit:
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.auxiliaries = Auxiliaries(vehicle.auxiliaries_w / self.full_scale_w)
         self.forecasts = self._servo_differs_ticks = 0
-        self.drawn_j = self.returned_j = self.track_m_s2 = 0.0
+        self.drawn_j = self.returned_j = self.track_m_s2 = self.owed = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
         """Every notch's acceleration and current at the present speed and position."""
@@ -192,13 +192,13 @@ class ReferenceUnit:
             min(rates_m_s2[0], 0) * tuning.SLIP_RATE_FACTOR - tuning.SLIP_ROOM_M_S2,
             max(rates_m_s2[-1], 0) * tuning.SLIP_RATE_FACTOR + tuning.SLIP_ROOM_M_S2,
         )
+        if not self.tables.vehicle.brakes.regeneration_efficiency:
+            # A rheostatic brake's current goes into its resistors. Noise under zero is set against that above.
+            net, braking = current - self.owed, estimate.handle < 0 and not odometry.standing
+            current, self.owed = max(net, 0.0), 0.0 if braking else min(max(-net, 0.0), tuning.MOST_OWED_SHARE)
         power_w = current * self.full_scale_w * voltage_ratio
-        if power_w > 0:
-            self.drawn_j += power_w * TICK_S
-        elif self.tables.vehicle.brakes.regeneration_efficiency:
-            self.returned_j -= power_w * TICK_S
-        else:
-            power_w = 0.0
+        self.drawn_j += max(power_w, 0.0) * TICK_S
+        self.returned_j += max(-power_w, 0.0) * TICK_S
         return power_w
 
     def _learn(self, expected_m_s2: float, current: float | None) -> None:

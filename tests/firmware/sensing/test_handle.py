@@ -4,7 +4,7 @@ from support.firmware.states import readings
 
 from firmware import state
 from firmware.sensing.dynamics import learn_traction, survey_ladder
-from firmware.sensing.handle import estimate_handle, is_settled, unsettle
+from firmware.sensing.handle import estimate_handle, guess_handle, is_settled, unsettle
 from shared import image, outputs
 
 
@@ -67,4 +67,13 @@ def test_braking_without_current_is_seen_where_the_line_may_take_nothing(feature
     s[state.MEASURED_Q2] = s[state.RATES_Q2 + neutral - 3]
     for _ in range(40):
         estimate_handle(s, k.car, 1)
+    assert s[outputs.HANDLE] == handle
+
+
+@pytest.mark.parametrize(("notch", "standing", "handle"), [(3, 0, 3), (-4, 0, -4), (0, 0, 0), (3, 1, 0)])
+def test_without_a_current_the_handle_is_guessed_from_the_acceleration(notch, standing, handle):
+    k = kernel("block")
+    s = running(k, SPEED_MM_S=5000, STANDING=standing, HANDLE=1)
+    s[state.MEASURED_Q2] = s[state.RATES_Q2 + k.car[image.V_BRAKING_NOTCHES] + notch] + 40
+    guess_handle(s, k.car)
     assert s[outputs.HANDLE] == handle

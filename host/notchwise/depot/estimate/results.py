@@ -85,6 +85,11 @@ def warnings(result: Estimate) -> Iterator[str]:
             f"{min(point.late_s for point in result.curve) - result.recorded_late_s:.0f} s later. The saving does not "
             "allow for that. Check the route's limits and the vehicle's acceleration."
         )
+    if without := sum(not case.ride.recording.recorder.has_speeds for case in result.cases):
+        yield (
+            f"Rides without recorded speeds: {without}. From positions alone, the saving came out up to 12 points too "
+            "high in simulation. Record the receiver's own speed, once a second."
+        )
     if abs(result.noise) > doubtful:
         yield (
             f"The recorder's noise and its steps {'added' if result.noise > 0 else 'hid'} about "
