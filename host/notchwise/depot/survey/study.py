@@ -23,7 +23,7 @@ from notchwise.formats.native.vehicle_writer import Measured, NotchTable
 from notchwise.model.demand import believed
 from notchwise.model.matching import FIT_SHARE
 from notchwise.model.recording import Recording
-from notchwise.model.rides import rides_in
+from notchwise.model.rides import Ride, rides_in
 from notchwise.model.route import Route
 from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
@@ -36,6 +36,8 @@ TABLE_POINTS = 41
 BEST_EFFICIENCY = 0.97
 SEEN_M = 25.0
 FEW_TRIPS = 5
+SPLIT_RUNS = 2
+"""A reading of the recordings that needs one more trip must explain this many more runs."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,9 @@ def survey(
     trips = list(
         {each.speeds_m_s.tobytes(): (by_own_wheel(believed(each, vehicle)), way) for each, way in given}.values()
     )
-    measured = route
-    for share in (ROUGH_SHARE, FIT_SHARE):
-        rides = [ride for each, way in trips for ride in rides_in(each, measured, way, share)]
-        passes = [each for number, ride in enumerate(rides) for each in passes_of(ride, number, route)]
-        measured = with_measured_legs(route, passes)
+    # Where many stops are passed, a rough fit can take a traffic light for a stop. So the file's lengths get a try too.
+    tries = [_laid(trips, route, shares) for shares in ((ROUGH_SHARE, FIT_SHARE), (FIT_SHARE,))]
+    rides, passes, measured = max(tries, key=lambda each: len(each[1]) - SPLIT_RUNS * len(each[0]))
     if not passes:
         raise InputError(f"no recording has standstills that fit the stops of {route.name}; check the route")
     out = [ride for ride in rides if ride.runs and not ride.back]
@@ -112,6 +112,18 @@ def survey(
             return _with_forces(result, vehicle, drive, samples, currents, forces)
     lack = "Gradients, resistance and notches are as before: they need more readings with the current or the handle."
     return replace(result, notes=(*result.notes, lack))
+
+
+def _laid(
+    trips: Sequence[tuple[Recording, bool | None]], route: Route, shares: Sequence[float]
+) -> tuple[list[Ride], list[Pass], Route]:
+    """The rides are matched once for each share, each time to the lengths that were measured the time before."""
+    measured = route
+    for share in shares:
+        rides = [ride for each, way in trips for ride in rides_in(each, measured, way, share)]
+        passes = [each for number, ride in enumerate(rides) for each in passes_of(ride, number, route)]
+        measured = with_measured_legs(route, passes)
+    return rides, passes, measured
 
 
 def _origin(passes: Sequence[Pass]) -> str:
