@@ -19,6 +19,7 @@ HILL, HILL_M = 15 * PERMILLE, 300.0
 """Assumed: the hills that a route without gradients may hide rise and fall this steeply, for this far each."""
 MOVING_M_S = 1.5
 NOISE_DRAWS = 3
+LASTING_S = 2.0
 
 
 class Motion(NamedTuple):
@@ -37,10 +38,16 @@ def legs_kwh(vehicle: Vehicle, route: Route, motion: Motion) -> Array:
 
 
 def speed_noise_m_s(times_s: Array, speeds_m_s: Array, step_s: float) -> float:
-    """The scatter of recorded speeds. A vehicle's own acceleration changes too seldom to move this median."""
+    """The scatter of recorded speeds. A vehicle's own acceleration changes too seldom to move this median.
+
+    Errors that last a little survive smoothing, and cost the most. So the scatter is taken from means over `LASTING_S`.
+    """
+    count = max(round(LASTING_S / step_s), 1)
     sampled = np.interp(np.arange(times_s[0], times_s[-1], step_s), times_s, speeds_m_s)
-    bends = np.abs(np.diff(sampled, 2))[sampled[1:-1] > MOVING_M_S]
-    return 1.48 * float(np.median(bends)) / 6**0.5 if len(bends) and step_s <= gaps.LONG_S else 0.0
+    means = np.convolve(sampled, np.ones(count) / count, "same")
+    before, middle, after = means[: -2 * count], means[count:-count], means[2 * count :]
+    bends = np.abs(before - 2 * middle + after)[middle > MOVING_M_S]
+    return 1.48 * float(np.median(bends)) * (count / 6) ** 0.5 if len(bends) and step_s <= gaps.LONG_S else 0.0
 
 
 def recorder_error_kwh(vehicle: Vehicle, route: Route, true: Motion, recorder: Recorder, noise_m_s: float) -> Array:

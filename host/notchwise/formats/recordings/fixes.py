@@ -27,6 +27,10 @@ SMOOTHING_S = 2.0
 
 FROZEN_M_S = 2.0
 """A fix that stays the same just after a faster step than this has frozen. No vehicle stops that abruptly."""
+BLUR_S, MOST_BLUR_M_S = 0.8, 2.5
+"""Speeds under the positions' scatter over this time are blurred."""
+STOOD_SHARE, STOPPING_M_S2 = 0.4, 1.0
+"""Assumed: a blurred speed that falls to this share of that limit was a standstill, reached and left at this rate."""
 
 
 class Followed(NamedTuple):
@@ -94,4 +98,24 @@ def follow(source: str, times_s: Array, steps_m: Array) -> Followed:
     along_m = (np.diff(track_m) * heading).sum(axis=0) / np.maximum(np.linalg.norm(heading, axis=0), 1e-9)
     jumps = [Jump(float(times_s[a]), float(times_s[b] - times_s[a]), float(off_m[a:b].max())) for a, b in spans(wild)]
     distances_m = np.maximum.accumulate(np.append(0.0, np.cumsum(along_m)))
-    return Followed(times_s, distances_m, np.linalg.norm(smooth, axis=0), tuple(jumps), scatter_m)
+    speeds_m_s = _with_sharp_stops(times_s, np.linalg.norm(smooth, axis=0), min(scatter_m / BLUR_S, MOST_BLUR_M_S))
+    return Followed(times_s, distances_m, speeds_m_s, tuple(jumps), scatter_m)
+
+
+def _with_sharp_stops(times_s: Array, speeds_m_s: Array, blur_m_s: float) -> Array:
+    """Smoothing and drift make a vehicle creep into a standstill and out of it, which would cut seconds off each.
+
+    Under `blur_m_s` around a standstill, it is taken to brake and start at the usual rate instead.
+    """
+    sharp_m_s = speeds_m_s.copy()
+    for first, after in spans(speeds_m_s < blur_m_s):
+        if speeds_m_s[first:after].min() < blur_m_s * STOOD_SHARE:
+            ramps_m_s = [
+                speeds_m_s[edge] - STOPPING_M_S2 * np.abs(times_s[first:after] - times_s[edge])
+                for edge in (first - 1, after)
+                if 0 <= edge < len(times_s)
+            ]
+            sharp_m_s[first:after] = np.minimum(
+                speeds_m_s[first:after], np.max([0 * times_s[first:after], *ramps_m_s], 0)
+            )
+    return sharp_m_s
