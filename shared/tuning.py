@@ -1,4 +1,4 @@
-"""The controllers' tuning numbers, in SI units, each with its reason. This is the only place to change one.
+"""The controllers' tuning numbers, in SI units, each with its reason. The receiver's are in `satellite_tuning.py`.
 
 The float reference reads them as they are, and `board_tuning.py` derives the board's integers from them. This file
 never goes on a board. A share that is written as a fraction is one that the board shifts or divides by.

@@ -69,3 +69,12 @@ def test_the_tutorial_shows_what_plan_build_and_inspect_print(tmp_path, monkeypa
     for command, output in shown:
         # The last bit of a float may differ between machines, and the CRC with it.
         assert re.sub(r"CRC \w+", "", run(*command.split()).out) == re.sub(r"CRC \w+", "", output)
+
+
+def test_the_way_of_a_cue_names_functions_that_are_in_their_files():
+    host, board = (ROOT / "docs" / "development" / "a-cue.md").read_text(encoding="utf-8").split("## On the board")
+    for text, folder in ((host, ROOT / "host" / "notchwise"), (board, ROOT / "firmware")):
+        named = re.findall(r"\| `(\w+)` \| `([\w/.]+)` \|", text)
+        assert named
+        for function, file in named:
+            assert f"def {function}(" in (folder / file).read_text(encoding="utf-8")
