@@ -41,7 +41,7 @@ class Missing(Exception):
 def need_data(*names):
     for name in names:
         if not (DATA / name).exists():
-            raise Missing(f"the public data has no {name}; see the README")
+            raise Missing(f"the public data has no {name}; see docs/development/test-data.md")
 
 
 def made_once(options, name, make):

@@ -18,14 +18,14 @@ ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("NOTCHWISE_DATA") or ROOT.parent / "shared" / "data").resolve()
 SAMPLES = ROOT / "tests" / "samples"
 VIRM6 = DATA / "ttobench" / "trains" / "NL_Intercity_VIRM6.json"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no public data: the README says how to get it")
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="no public data: see docs/development/test-data.md")
 if os.environ.get("NOTCHWISE_DATA") and not DATA.is_dir():
     raise FileNotFoundError(f"NOTCHWISE_DATA names {DATA}, which is not a folder")
 
 
 def needs(name):
     """Skips a test unless the public data has this file or folder."""
-    return pytest.mark.skipif(not (DATA / name).exists(), reason=f"the public data has no {name}; see the README")
+    return pytest.mark.skipif(not (DATA / name).exists(), reason=f"no {name}; see docs/development/test-data.md")
 
 
 def track(name):
