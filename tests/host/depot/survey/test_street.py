@@ -20,7 +20,11 @@ def ride(number):
     dice = Random(number)
     stands = {0: 5, 500: 20 + number % 5, 1500: 5} | ({} if number % 4 == 0 else {900: 40})
     stands |= {300 - dice.randrange(10): 15} if number % 2 else {}
-    at_m = np.arange(0, 1500.1, 0.25)
+    return through(stands, dice, f"ride {number}")
+
+
+def through(stands, dice, name):
+    at_m = np.arange(0, max(stands) + 0.1, 0.25)
     squares = np.min(
         [2 * np.abs(at_m - place) for place in stands] + [16 + 2 * (np.abs(at_m - 1215) - 15).clip(min=0)], 0
     )
@@ -30,7 +34,7 @@ def ride(number):
     reached_s = np.append(0, np.cumsum(steps_s + waits_s[:-1]))
     times_s = np.arange(0, reached_s[-1] + 5, 0.5)
     speeds_m_s = np.interp(times_s, np.ravel([reached_s, reached_s + waits_s], "F"), speeds.repeat(2))
-    return Recording(f"ride {number}", times_s, integral(times_s, speeds_m_s), speeds_m_s)
+    return Recording(name, times_s, integral(times_s, speeds_m_s), speeds_m_s)
 
 
 def test_lights_slow_places_dwells_and_passed_stops_are_learnt_and_written(tmp_path):
@@ -47,3 +51,14 @@ def test_lights_slow_places_dwells_and_passed_stops_are_learnt_and_written(tmp_p
 def test_two_rides_fix_no_place():
     found = survey(load_vehicle("kt4su"), replace(LINE), [ride(1), ride(3)], street=True).route
     assert [each.position_m for each in found.hold_ups_on(1)] == [None] and not found.street.slow_places
+
+
+def test_a_light_is_not_taken_for_a_stop_where_most_stops_are_passed():
+    line, rides = load_route("tram-line"), []
+    stops_m = [stop.position_m for stop in line.stops]
+    for number in range(100, 120):
+        dice = Random(number)
+        served = [at_m for at_m in (*stops_m[1:-1], 910, 2285, 2935) if dice.random() < 0.45]
+        rides.append(through(dict.fromkeys((0, *served, stops_m[-1]), 15), dice, f"ride {number}"))
+    found = survey(load_vehicle("kt4su"), line, rides).route
+    assert [stop.position_m for stop in found.stops] == pytest.approx(stops_m, abs=5)
