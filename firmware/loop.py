@@ -93,6 +93,8 @@ class Loop:
         self.left_garbage = True
 
     def _open_tables(self) -> None:
+        if self.navigator:
+            self.navigator.clock = self.navigator.search = None  # They would keep the old tables in RAM.
         self.unit.open_tables()
         if self.navigator:
             self.navigator.forget()

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from .compat import micropython, ptr32
 
-CHUNK_WORDS = 512
+CHUNK_WORDS = 128
 CRC_RESIDUE = 0x2144DF1C  # The CRC-32 of any data that ends in its own CRC-32.
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 
 def read_file(name: str, offset: int = 0, count: int = 2048) -> bytes:
-    """Empty if there is no such file."""
+    """Empty if there is no such file. MicroPython allocates all that is asked for, so no more is than the file has."""
     try:
         with open(name, "rb") as file:
+            left = file.seek(0, 2) - offset
             file.seek(offset)
-            data: bytes = file.read(count)
+            data: bytes = file.read(max(min(count, left), 0))
             return data
     except OSError:
         return b""
