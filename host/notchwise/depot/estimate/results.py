@@ -87,7 +87,7 @@ def warnings(result: Estimate) -> Iterator[str]:
         )
     if without := sum(not case.ride.recording.recorder.has_speeds for case in result.cases):
         yield (
-            f"Rides without recorded speeds: {without}. From positions alone, the saving came out up to 12 points too "
+            f"Rides without recorded speeds: {without}. From positions alone, the saving came out up to 6 points too "
             "high in simulation. Record the receiver's own speed, once a second."
         )
     if abs(result.noise) > doubtful:
