@@ -47,7 +47,7 @@ def test_the_check_reads_each_byte_once_and_feeds_the_watchdog_as_it_goes():
             return events[-1]
 
     assert image_fault(Counted(data), lambda: events.append("fed")) == ""
-    assert sum(events[::2]) == len(data) and len(events) == 2 * -(-len(data) // 2048) and set(events[1::2]) == {"fed"}
+    assert sum(events[::2]) == len(data) and len(events) == 2 * -(-len(data) // 512) and set(events[1::2]) == {"fed"}
 
 
 def test_what_the_check_accepts_can_be_driven(tmp_path):

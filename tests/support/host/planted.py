@@ -78,7 +78,7 @@ FAULTS = {
     "the energy meter reads 1.5 times": fault(
         "both controllers", TRAM,
         "firmware/sensing/currents.py", "state.DRAWN_REST, power_w,", "state.DRAWN_REST, power_w * 3 // 2,",
-        "reference/unit.py", "self.drawn_j += power_w", "self.drawn_j += 1.5 * power_w"),
+        "reference/unit.py", "self.drawn_j += max(", "self.drawn_j += 1.5 * max("),
     "the envelope is switched off": fault(
         "both controllers", TRAM, "firmware/control/envelope.py", "<= tuned.OVER_MM_S:", "<= 99000:",
         "reference/control/envelope.py", "<= tolerance_m_s:", "<= 99:"),
