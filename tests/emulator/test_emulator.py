@@ -20,6 +20,7 @@ from notchwise.model.driver import HUMAN, IDEAL
 from notchwise.model.service.geometry import moved
 from notchwise.simulation.receiver import sentence
 from notchwise.tables.image.banner import banner
+from notchwise.tables.image.conversion import current_image
 from notchwise.tables.image.writer import write_image
 from notchwise.tick import Inputs
 from shared import codes, messages, outputs
@@ -192,7 +193,10 @@ def test_a_probe_lights_the_pins_and_reads_them():
 
 def test_the_bytecode_build_gives_the_same_reports_on_the_chip():
     image, _, _, ticks = recording("hybrid")
-    with connect(EmulatorPort(deployed_files(image, viper=False))) as chip, connect("in-process") as board:
+    with (
+        connect(EmulatorPort(deployed_files(current_image(image), viper=False))) as chip,
+        connect("in-process") as board,
+    ):
         board.upload(image)
         for each in (chip, board):
             each.start()

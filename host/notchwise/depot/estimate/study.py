@@ -199,7 +199,7 @@ def estimate(
         for (_, number), half, drive in zip(sample, halves, driven[-SAMPLE:], strict=True)
         if number in cases
     ]
-    notes = [*(note for ride in rides for note in ride.recording.notes), *notes, *driving.notes, *_time_notes(driving)]
+    notes += [*driving.notes, *_time_notes(driving), *(note for ride in rides for note in ride.recording.notes)]
     return replace(result, half_following=_half_following(result, sampled), notes=tuple(dict.fromkeys(notes)))
 
 
