@@ -7,11 +7,10 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-import notchwise
 from notchwise.cli import options
 from notchwise.cli.boards import read_image
 from notchwise.cli.output import print_json, progress_bar, say, say_now, until_interrupted
-from notchwise.cli.planning import load_both
+from notchwise.cli.planning import load_both, plan_as_built
 from notchwise.errors import InputError
 
 
@@ -73,16 +72,7 @@ def replay(
     with progress_bar() as progress:
         verdict = replayed(run, port, progress)
         if both:
-            planned = notchwise.plan(
-                *both,
-                leg=options.leg_range(leg),
-                supplement_percent=supplement,
-                law=law,
-                cap_kmh=cap,
-                late_price_kwh_per_min=late_price,
-                progress=progress,
-            )
-            planned = notchwise.share_time(planned, progress) if share_time else planned
+            planned = plan_as_built(both, leg, supplement, law, cap, late_price, share_time, progress)
             verdict = BenchVerdict(verdict.ticks, verdict.checks + against_reference(run, planned, progress).checks)
     if json:
         checks = [asdict(check) | {"met": check.met} for check in verdict.checks]

@@ -16,6 +16,7 @@ from notchwise.report.table import Table
 if TYPE_CHECKING:
     from notchwise.model.route import Route
     from notchwise.model.vehicle import Vehicle
+    from notchwise.planning.line import Plan, Progress
 
 
 COLUMNS = {
@@ -35,6 +36,29 @@ def load_both(vehicle: str, route: str, reverse: bool = False) -> "tuple[Vehicle
     line = notchwise.load_route(route)
     print_notes(car.notes + line.notes)
     return car, line.reversed() if reverse else line
+
+
+def plan_as_built(
+    both: "tuple[Vehicle, Route]",
+    leg: str | None,
+    supplement: float | None,
+    law: str | None,
+    cap: float | None,
+    late_price: float | None,
+    share_time: bool,
+    progress: "Progress",
+) -> "Plan":
+    """The plan that `build` makes for these options."""
+    planned = notchwise.plan(
+        *both,
+        leg=options.leg_range(leg),
+        supplement_percent=supplement,
+        law=law,
+        cap_kmh=cap,
+        late_price_kwh_per_min=late_price,
+        progress=progress,
+    )
+    return notchwise.share_time(planned, progress) if share_time else planned
 
 
 def plan(

@@ -11,7 +11,7 @@ import notchwise
 from notchwise.cli import options
 from notchwise.cli.boards import read_image
 from notchwise.cli.output import print_json, print_notes, print_table, progress_bar, say
-from notchwise.cli.planning import load_both
+from notchwise.cli.planning import load_both, plan_as_built
 from notchwise.errors import BoardError, InputError
 from notchwise.report.files import check_outputs, write_file
 
@@ -72,16 +72,7 @@ def validate(
     check_outputs([report, junit, trace], [vehicle, route, image, replay, street])
     both = load_both(vehicle, route, reverse)
     with progress_bar() as progress:
-        planned = notchwise.plan(
-            *both,
-            leg=options.leg_range(leg),
-            supplement_percent=supplement,
-            law=law,
-            cap_kmh=cap,
-            late_price_kwh_per_min=late_price,
-            progress=progress,
-        )
-        planned = notchwise.share_time(planned, progress) if share_time else planned
+        planned = plan_as_built(both, leg, supplement, law, cap, late_price, share_time, progress)
         result = notchwise.validate(
             planned,
             port=port,

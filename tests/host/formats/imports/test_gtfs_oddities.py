@@ -1,6 +1,8 @@
 """Feeds that are odd in the ways that public ones are."""
 
 import math
+from shutil import make_archive
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -96,10 +98,20 @@ def test_a_passing_time_that_no_vehicle_could_keep_is_put_off_and_a_wait_is_a_st
     assert lengths_m(route) == [1000, 500] and 500 / 18 < route.passing[0].time_s < 50
 
 
+def nested(folder):
+    with ZipFile(folder / "nested.zip", "w") as outer:
+        for number in (1, 2):
+            outer.write(make_archive(folder / "inner", "zip", FEEDS / "railkt"), f"{number}/google_transit.zip")
+    return folder / "nested.zip"
+
+
 @pytest.mark.parametrize(
     ("feed", "words"),
-    [("railkt", ["rail route and needs --vehicle"]), ("nested.zip", ["1/google_transit.zip, 2/google", "unpack"])],
+    [
+        (lambda _: FEEDS / "railkt", ["rail route and needs --vehicle"]),
+        (nested, ["1/google_transit.zip, 2/google", "unpack"]),
+    ],
 )
 def test_the_refusal_says_what_to_do(tmp_path, feed, words):
-    outcome = run("import", "gtfs", FEEDS / feed, "--route", 1, "-o", tmp_path / "r.toml")
+    outcome = run("import", "gtfs", feed(tmp_path), "--route", 1, "-o", tmp_path / "r.toml")
     assert outcome.code == 2 and all(each in outcome.err for each in words) and not (tmp_path / "r.toml").exists()
