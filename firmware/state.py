@@ -103,6 +103,8 @@ FIX_OFF_MM = _word()
 # In the report: WHEEL_Q14
 PITCH_NM = _word()  # The distance from one pulse to the next, as learnt.
 MISFITS = _word()  # After a leg that did not have the length expected, this counts down the next two that do.
+COMPARED_MM = _word()  # The wheel's way in the seconds that had a fix to compare it with, ...
+COMPARED_OVER_MM = _word()  # ... and how much longer that was than by the fixes' speeds.
 LEG_KEY = _word()  # This and the next name this leg and the one before among LEG_LENGTHS.
 LEG_KEY_BEFORE = _word()
 STRETCH_Q11 = _word()  # How much longer this leg really is than its tables say.

@@ -36,6 +36,11 @@ DRIFT_FROM_MM = 12000  # A larger error along the track may be a drift, and is t
 DRIFT_ERROR_MM = 32000  # The part of an error that is over this is taken out at once, drift or not.
 DRAWING_UP_MM_S = 700  # A vehicle that is slower, within FIX_ERROR_MM of a stop, is stopping there.
 
+# Measuring the wheel
+COMPARED_FROM_MM_S = 5000  # Under this speed, the error of a fix's speed is as large as a wheel's wear.
+STEADY_S = 64  # A receiver's speed lags, so it counts only if the speed would take this long to double.
+COMPARED_MM = 200000  # This much of such running makes one measurement.
+
 # Without a wheel
 DISPUTED_DM = 400  # After a larger jump, the place before it may have been the wrong one, so there is no advice.
 BLIND_MS = 5000  # For so long without a fix, the position stays within 40 m however the vehicle is driven.

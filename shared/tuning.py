@@ -121,9 +121,9 @@ LEARNING_M_S = 1.5
 """Under this speed the pulses are too few to learn from."""
 MAX_SURPRISE_M_S2 = 0.5
 """One tick's error in acceleration counts as at most this, which limits the harm of a wrong handle estimate."""
-PRIOR_WEIGHT_M2_S4 = 4.0
+PRIOR_WEIGHT_M2_S4 = 16.0
 """The mass is a least-squares fit, weighted by each tick's squared effort. After a stop, the old mass counts as only
-this much, because people get on and off."""
+this much, because people get on and off. With less, the noise of a single tick would move it by several percent."""
 MAX_WEIGHT_M2_S4 = 200.0
 """The weight stops growing here, at 10 s of 1 m/s2, so that the estimate can still move."""
 LEAST_GAIN = 0.6

@@ -10,6 +10,7 @@ from firmware.satellite.nmea import Receiver
 from firmware.satellite.reckoning import Reckoning
 from firmware.satellite.search import ANY_LINE, FIRST_LEGS, NONE, Search
 from firmware.satellite.whereabouts import Whereabouts
+from firmware.sensing.bearings import note_fix_speed
 from firmware.sensing.calibration import go_by_fixes
 from firmware.sensing.journey import shift_position
 from firmware.sensing.presence import has_only_fixes
@@ -78,12 +79,17 @@ class Navigator:
         self.follower.meet_stop(s, tables.leg[image.L_LENGTH_MM])
 
     def after_tick(self) -> None:
-        """Begin the search for the trip if that is due, or go on with it. This allocates nothing."""
+        """Check the wheel by a new fix. Begin the search for the trip if that is due, or go on with it.
+
+        This allocates nothing.
+        """
         unit = self.unit
         search = self.search
         clock = self.clock
         if search is None or clock is None or unit.tables is None:
             return
+        if unit.fix_age_ms == 0 and unit.is_under_way() and not (unit.state[state.UNWIRED] or self.here.disputed):
+            note_fix_speed(unit.state, self.here.speed_mm_s)
         if self._chosen == AWAITED and self._has_left_unexplained():
             unit.lose_position(codes.NO_TRIP)
         if search.running:

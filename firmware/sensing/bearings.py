@@ -3,7 +3,7 @@
 from firmware import state
 from firmware.fixed import muldiv
 from firmware.sensing.journey import shift_position
-from firmware.sensing.wheel import measure_wheel
+from firmware.sensing.wheel import compare_wheel, measure_wheel
 from shared import board_tuning as tuned
 from shared import outputs, scales
 from shared.compat import inline, micropython, ptr32
@@ -30,6 +30,19 @@ def note_fix(s: ptr32, off_mm: int) -> None:
     """A fix has put the vehicle so far from its position, along the track."""
     s[state.FIX_TICKS] = tuned.FIX_HOLDS_TICKS
     s[state.FIX_OFF_MM] = abs(off_mm)
+
+
+def note_fix_speed(s: ptr32, speed_mm_s: int) -> None:
+    """If the fixes show another size of the wheel, the way since the last mark is counted again."""
+    counted_mm = s[state.COUNTED_MM] - s[state.MARK_COUNT_MM] & scales.SMALL_INT_MAX if s[state.MAPPED_MM] >= 0 else 0
+    longer_mm = compare_wheel(s, speed_mm_s, counted_mm)
+    s[state.MARK_COUNT_MM] = s[state.MARK_COUNT_MM] - longer_mm & scales.SMALL_INT_MAX
+    _widen_doubt(s, longer_mm)
+
+
+def _widen_doubt(s: ptr32, longer_mm: int) -> None:
+    """A new size of the wheel is not simply applied to the position, since fixes may have done that already."""
+    s[state.AHEAD_MM if longer_mm > 0 else state.BEHIND_MM] += abs(longer_mm)
 
 
 @micropython.viper
@@ -104,8 +117,7 @@ def take_bearings(s: ptr32, leg_key: int) -> None:
     longer_mm = 0
     if mapped_mm > 0:
         longer_mm = measure_wheel(s, counted_mm, mapped_mm, leg_key if mapped_mm == s[state.LEG_BEFORE_MM] else 0)
-    # A new size of the wheel widens the doubt. It is not simply applied, since fixes may have done that already.
-    s[state.AHEAD_MM if longer_mm > 0 else state.BEHIND_MM] += abs(longer_mm)
+    _widen_doubt(s, longer_mm)
     off_mm = least_off_mm(s, stood_mm)
     shift_mm = off_mm - stood_mm
     shift_position(s, shift_mm)

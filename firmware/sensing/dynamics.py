@@ -125,24 +125,25 @@ def expect_rates(s: ptr32, car: ptr32) -> None:
         and s[outputs.HANDLE] > 0
         and not s[state.UNWIRED] + s[state.NO_CURRENT]
     ):
-        s[state.EXPECTED_Q2] = _rate_within_band(s, car)
+        s[state.EXPECTED_Q2] = _rate_by_current(s, car)
     s[state.LEAST_Q2] = (min(s[state.RATES_Q2], 0) * tuned.SLIP_RATE_Q1 >> 1) - tuned.SLIP_ROOM_Q2
     s[state.MOST_Q2] = (
         max(s[neutral + car[image.V_TRACTION_NOTCHES]], 0) * tuned.SLIP_RATE_Q1 >> 1
     ) + tuned.SLIP_ROOM_Q2
 
 
-def _rate_within_band(s: ptr32, car: ptr32) -> int:
-    """A fine handle stands anywhere in its band. Force and current are both in proportion to it."""
+def _rate_by_current(s: ptr32, car: ptr32) -> int:
+    """A fine handle stands anywhere between notches. Force and current are both in proportion to it."""
+    neutral = car[image.V_BRAKING_NOTCHES]
+    top = car[image.V_TRACTION_NOTCHES]
     handle = s[outputs.HANDLE]
-    row = car[image.V_BRAKING_NOTCHES] + handle
-    band_q14 = s[state.CURRENTS_Q14 + row] // handle
+    band_q14 = s[state.CURRENTS_Q14 + neutral + handle] // handle
     if band_q14 < tuned.CURRENT_NOISE_Q14:
-        return s[state.RATES_Q2 + row]
-    over_q14 = min(max(s[state.CURRENT_Q14] - s[state.CURRENTS_Q14 + row], -band_q14), band_q14)
-    next_row = row + 1 if over_q14 > 0 and handle < car[image.V_TRACTION_NOTCHES] else row
-    band_q2 = s[state.RATES_Q2 + next_row] - s[state.RATES_Q2 + next_row - 1]
-    return s[state.RATES_Q2 + row] + (band_q2 * over_q14 + (band_q14 >> 1)) // band_q14
+        return s[state.RATES_Q2 + neutral + handle]
+    current_q14 = min(max(s[state.CURRENT_Q14], 0), (top + 1) * band_q14)
+    below = min(current_q14 // band_q14, top - 1)
+    word = state.RATES_Q2 + neutral + below
+    return s[word] + ((s[word + 1] - s[word]) * (current_q14 - below * band_q14) + (band_q14 >> 1)) // band_q14
 
 
 def take_voltage(s: ptr32, voltage_q14: int) -> None:

@@ -3,12 +3,14 @@
 Three things make a count differ from the tables: the wheel, the leg, and where the driver stopped. The wheel shows in
 every leg. Its median over the last legs finds it quickly, and a mean over a long distance then refines it. A leg shows
 at every visit, so it is believed when three visits in a row agree. What is left was the driver.
+
+Stops may be far apart or loosely kept, so a receiver's speeds give measurements too, until the median has enough.
 """
 
 from firmware import state
 from firmware.fixed import muldiv
 from shared import board_tuning as tuned
-from shared import outputs
+from shared import outputs, satellite_tuning
 from shared.compat import const, micropython, ptr32
 
 ONE_Q14 = const(16384)
@@ -58,9 +60,7 @@ def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> in
     measured_q14 = before_q14
     if abs(over_mm) > tuned.EXACT_STOP_MM:
         measured_q14 -= muldiv(over_mm, before_q14, max(counted_mm, mapped_mm >> 1))
-    s[state.WHEELS_Q14 + s[state.MEASUREMENTS] % tuned.WHEEL_SAMPLES] = measured_q14
-    s[state.MEASUREMENTS] += 1
-    median_q14 = _lower_median(s, min(s[state.MEASUREMENTS], tuned.WHEEL_SAMPLES))
+    median_q14 = _median_with(s, measured_q14)
     if s[state.MEASUREMENTS] <= FEW_MEASUREMENTS or abs(median_q14 - before_q14) > MOVED_Q14:
         s[state.MEAN_OVER_MM] = tuned.WHEEL_MEAN_MM >> 2
         _set_wheel(s, median_q14)
@@ -69,14 +69,42 @@ def measure_wheel(s: ptr32, counted_mm: int, mapped_mm: int, leg_key: int) -> in
         s[state.MEAN_OVER_MM] = min(s[state.MEAN_OVER_MM] + mapped_mm, max(tuned.WHEEL_MEAN_MM, mapped_mm))
         most_mm = tuned.NEAR_STOP_MM + mapped_mm // 100
         _set_wheel(s, before_q14 - muldiv(min(max(over_mm, -most_mm), most_mm), ONE_Q14, s[state.MEAN_OVER_MM]))
-    change_q14 = s[outputs.WHEEL_Q14] - before_q14
-    longer_mm = muldiv(counted_mm if change_q14 > 0 else -counted_mm, abs(change_q14), before_q14)
+    longer_mm = _longer_mm(s, counted_mm, before_q14)
     believed_q11 = _measure_leg(s, leg_key, over_mm + longer_mm, mapped_mm) if leg_key else 0
     surprise_mm = abs(over_mm - mapped_mm // 2048 * believed_q11)
     fits = surprise_mm <= tuned.EXACT_STOP_MM + muldiv(mapped_mm, tuned.KNOWN_WHEEL_PERMILLE, 1000)
     s[state.MISFITS] = max(s[state.MISFITS] - 1, 0) if fits else FITS
-    s[state.WHEEL_KNOWN] = (fits or s[state.WHEEL_KNOWN]) and abs(change_q14) <= MOVED_Q14
+    s[state.WHEEL_KNOWN] = (fits or s[state.WHEEL_KNOWN]) and abs(s[outputs.WHEEL_Q14] - before_q14) <= MOVED_Q14
     return longer_mm
+
+
+def compare_wheel(s: ptr32, fix_mm_s: int, counted_mm: int) -> int:
+    """Take a fix's speed. Returns how much longer a count is by the wheel as it is now believed to be."""
+    speed_mm_s = s[outputs.SPEED_MM_S]
+    before_q14 = s[outputs.WHEEL_Q14]
+    rate_mm_s2 = s[state.EXPECTED_Q2] >> 2
+    over_mm_s = speed_mm_s - fix_mm_s - rate_mm_s2 * satellite_tuning.FIX_DELAY_MS // 1000
+    steady = abs(rate_mm_s2) * satellite_tuning.STEADY_S < speed_mm_s and not s[state.SLIP_TICKS]
+    # A far larger difference than wear can make is a bad fix.
+    comparable = steady and speed_mm_s > satellite_tuning.COMPARED_FROM_MM_S and 8 * abs(over_mm_s) < speed_mm_s
+    if not comparable or s[state.MEASUREMENTS] >= tuned.WHEEL_SAMPLES:
+        return 0
+    s[state.COMPARED_MM] += speed_mm_s
+    s[state.COMPARED_OVER_MM] += over_mm_s
+    if s[state.COMPARED_MM] > satellite_tuning.COMPARED_MM:
+        _set_wheel(s, _median_with(s, before_q14 - muldiv(s[state.COMPARED_OVER_MM], before_q14, s[state.COMPARED_MM])))
+    return _longer_mm(s, counted_mm, before_q14)
+
+
+def _longer_mm(s: ptr32, counted_mm: int, before_q14: int) -> int:
+    change_q14 = s[outputs.WHEEL_Q14] - before_q14
+    return muldiv(counted_mm if change_q14 > 0 else -counted_mm, abs(change_q14), before_q14)
+
+
+def _median_with(s: ptr32, measured_q14: int) -> int:
+    s[state.WHEELS_Q14 + s[state.MEASUREMENTS] % tuned.WHEEL_SAMPLES] = measured_q14
+    s[state.MEASUREMENTS] += 1
+    return _lower_median(s, min(s[state.MEASUREMENTS], tuned.WHEEL_SAMPLES))
 
 
 def _measure_leg(s: ptr32, key: int, over_mm: int, length_mm: int) -> int:
@@ -109,6 +137,7 @@ def _as_byte(stretch_q11: int) -> int:
 def _set_wheel(s: ptr32, wheel_q14: int) -> None:
     wheel_q14 = min(max(wheel_q14, ONE_Q14 - tuned.WHEEL_ROOM_Q14), ONE_Q14 + tuned.WHEEL_ROOM_Q14)
     s[outputs.WHEEL_Q14] = s[state.LEARNT_Q14] = wheel_q14
+    s[state.COMPARED_MM] = s[state.COMPARED_OVER_MM] = 0
     change_nm = muldiv(s[state.NOMINAL_PITCH_NM], abs(wheel_q14 - ONE_Q14), ONE_Q14)
     s[state.PITCH_NM] = s[state.NOMINAL_PITCH_NM] + (change_nm if wheel_q14 > ONE_Q14 else -change_nm)
 

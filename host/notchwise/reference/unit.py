@@ -181,7 +181,7 @@ class ReferenceUnit:
         expected_m_s2 = rates_m_s2[estimate.handle + dynamics.neutral]
         fine = self.tables.vehicle.handle.is_fine
         if fine and estimate.handle > 0:
-            expected_m_s2 = dynamics.within_band_m_s2(estimate.handle, current, rates_m_s2, self.currents)
+            expected_m_s2 = dynamics.by_current_m_s2(estimate.handle, current, rates_m_s2, self.currents)
         response.feel(0.0 if odometry.standing else expected_m_s2)
         if rolling and sound:
             # There is no voltage to learn if a sensor measures it, or on a hybrid, which regulates its own. With a

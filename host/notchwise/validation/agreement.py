@@ -69,6 +69,11 @@ def _around(values: Array) -> Array:
     return sliding_window_view(np.pad(values, BESIDE_TICKS, "edge"), 2 * BESIDE_TICKS + 1)
 
 
+def _lasting(errors: Array) -> Array:
+    """For each tick, the least size that the error has then and just after."""
+    return np.asarray(_around(np.abs(errors))[:, -BESIDE_TICKS - 1 :].min(axis=1))
+
+
 def _unexplained(shown: Array, expected: Array) -> NDArray[np.bool_]:
     return np.asarray((_around(expected) != shown[:, None]).all(axis=1))
 
@@ -112,7 +117,10 @@ def _differing(name: str, trace: Trace, tolerances: Mapping[str, float | Array])
 
 
 def _ledgers(trace: Trace, vehicle: Vehicle) -> Check:
-    """The largest error of any running total, as a share of its final value. A very small total is given a floor."""
+    """The largest error of any running total, as a share of its final value. A very small total is given a floor.
+
+    A diesel that starts a tick apart books its starting fuel a tick apart, so only an error that lasts counts.
+    """
     drawn_j = float(trace["reference.drawn_j"].max(initial=0.0))
     least = dict.fromkeys(LEDGERS, 1e-9) | {"drawn_j": 0.01 * KWH, "returned_j": max(0.05 * drawn_j, 0.01 * KWH)}
     if vehicle.auxiliaries_w:  # The board rounds their current, and that error adds up whether or not any is returned.
@@ -125,7 +133,9 @@ def _ledgers(trace: Trace, vehicle: Vehicle) -> Check:
             "cost": 0.1 * hybrid.fuel_price_kg,
             "equivalent_price_j": hybrid.direct_price_j,
         }
-    errors = np.array([np.abs(trace.difference(n)) / trace[f"reference.{n}"].max(initial=v) for n, v in least.items()])
+    errors = np.array(
+        [_lasting(trace.difference(n)) / trace[f"reference.{n}"].max(initial=v) for n, v in least.items()]
+    )
     check = worst_tick("ledgers against the reference", errors.max(axis=0) / PERCENT, 0.2, "%")
     worst = list(least)[int(errors.max(axis=1, initial=0.0).argmax())]
     return replace(check, detail=f"the worst is {worst}")

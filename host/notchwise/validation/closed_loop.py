@@ -128,7 +128,8 @@ def reference_for(
     """A reference that starts where the board now is."""
     if len(board.ask(messages.REPORT)) < REPORT.size:
         raise BoardError(f"the firmware on {board.name} is too old to be validated; run notchwise deploy")
-    return ReferenceUnit(tables, Readout()(board.report()), before, wired)
+    hybrid = tables.vehicle.hybrid
+    return ReferenceUnit(tables, Readout(hybrid.fuel_price_kg if hybrid else 1.0)(board.report()), before, wired)
 
 
 def _try_envelope(

@@ -22,6 +22,7 @@ from notchwise.simulation.receiver import pose_on, sentence
 from notchwise.simulation.receiver_wire import burst
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
+from notchwise.validation.day.worksites import Worksites
 
 LENGTH_M = 400
 FREE_HEAP_BYTES = 160_000
@@ -70,7 +71,7 @@ def weekday(folder):
 def in_a_town(town=None):
     """The unit is in the cab with no wheel. It is switched on in the centre at noon, on the move, and has to search.
 
-    Then the tram stands, and a small image is uploaded while the receiver goes on talking.
+    Then the tram stands, and limits and a small image are uploaded while the receiver goes on talking.
     """
     with TemporaryDirectory() as folder:
         data, line = town or weekday(Path(folder))
@@ -101,6 +102,8 @@ def in_a_town(town=None):
         figures = board.measure()
         speed_m_s = 0.0
         board.pause(6)
+        board.send_limits(Worksites(data, [line], noon.date()).data)
+        assert board.service()["limits"]
         board.upload(town_image())
         assert not board.health()["crash"]
     return [
@@ -114,7 +117,7 @@ def in_a_town(town=None):
             "there: allocated in ticks, and missed deadlines",
             f"{figures['allocated_bytes']} bytes, {figures['missed_deadlines']}",
         ),
-        (f"there: the upload of a small image, with {FREE_HEAP_BYTES:,} bytes of free heap", "succeeds"),
+        (f"there: the upload of limits and a small image, with {FREE_HEAP_BYTES:,} bytes of free heap", "succeeds"),
     ]
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 from support.data import image_for
 from support.firmware.boards import altered_board
-from support.host.town import EAST, NORTH, ORIGIN, SOUTH, WEST, Tram, loop_image, town_image
+from support.host.town import EAST, NORTH, ORIGIN, SOUTH, WEST, Tram, loop_image, straight_image, town_image
 
 from notchwise import Fix
 from notchwise.device.ports import connect
@@ -242,3 +242,14 @@ def test_only_a_unit_that_has_a_use_for_them_loads_the_selector_and_the_satellit
         assert board.loop.navigator is None and board.loop.unit._select is None
         board.upload(town_image())
         assert board.loop.navigator and board.loop.unit._select is None
+
+
+@pytest.mark.parametrize(("wheel_ratio", "learnt"), [(1.03, True), (0.97, True), (1.2, False)])
+def test_the_speeds_of_the_fixes_measure_the_wheel_before_the_first_stop(wheel_ratio, learnt):
+    """A wheel that counts short takes two measurements. An error of 20 % is no wear, so the fixes are doubted."""
+    image = straight_image(1500)
+    with Tram("07:59:58", image=image, port="in-process") as tram:
+        tram.wheel_ratio = wheel_ratio
+        tram.wait(2)
+        tram.speed_up(8)
+        assert tram.wait(60).speed_kmh == pytest.approx(28.8 * (1 if learnt else wheel_ratio), abs=0.15)

@@ -6,9 +6,11 @@ from datetime import date
 import pytest
 from support.data import SAMPLES
 from support.host.cli import run as command
-from support.host.town import plans, routes, tables
+from support.host.town import plans, routes, straight_route, tables
 
+from notchwise import load_vehicle, plan
 from notchwise.simulation.service_day import Roster
+from notchwise.tables.build import build_tables
 from notchwise.validation.day import run
 
 MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2, port="in-process")
@@ -33,6 +35,12 @@ def test_board_and_reference_agree_through_two_trips_and_two_resets(wired, port)
     assert (result.resets, result.legs, [trip.right for trip in result.trips]) == (2, 4, [True, True])
     assert max(trip.clock_error_s for trip in result.trips) < 1.5
     assert len(agreement) == 5 and all(check.met for check in agreement)
+
+
+def test_a_hybrid_and_its_reference_agree_on_the_price_of_the_charge_after_a_reset():
+    hybrid = [plan(load_vehicle("hybrid-demu"), straight_route(1500))]
+    result = run.validate_day(hybrid, build_tables(hybrid), replace(MONDAY, line=None, trips=1, resets=1))
+    assert result.resets == 1 and next(check for check in result.checks if "ledgers" in check.name).met
 
 
 @pytest.mark.slow

@@ -81,3 +81,21 @@ def test_legs_that_the_route_cannot_have_are_refused(legs, said):
 @pytest.mark.slow
 def test_a_driver_who_ignores_the_cues_does_not_creep_past_a_stop_at_the_top_of_a_climb():
     assert validated("kt4su", FOLDER / "park.toml")["stop overrun, ignoring the cues"] < 1
+
+
+def test_a_fine_handle_far_from_the_cue_at_low_speed_is_not_taken_for_a_heavy_vehicle():
+    """At low speed the current is too small to settle the handle's notch, but it still says how much force there is."""
+    line = "low-floor-tram", "hop-300m"
+    tables = tables_for(*line, SKILLED)
+    world = World(planned(*line), tables, SKILLED)
+    motion = world.motion
+    for rows in (motion.forces_n, motion.powers_w):
+        rows[motion.neutral :] = [[0.7 * value for value in row] for row in rows[motion.neutral :]]
+    with board_with(tables) as board:
+        board.start()
+        tick = ticker(board, tables)
+        learnt = []
+        while not world.over:
+            world.step(shown := tick(world.inputs()))
+            learnt.append(shown.inertia_ratio)
+    assert max(learnt) < 1.08

@@ -59,6 +59,19 @@ def loop_image(*stops_m):
     return write_image(build_tables([plan(load_vehicle("kt4su"), loop)]))
 
 
+def straight_route(length_m):
+    """One leg, due east."""
+    shape = (ShapePoint(0, *ORIGIN), ShapePoint(length_m, *moved(ORIGIN, length_m, 0)))
+    stops = (Stop("West", 0), Stop("East", length_m, length_m / 7))
+    east = routes()[0]
+    return Route("Straight", stops, shape=shape, departures=east.departures[:1], time_zone=east.time_zone)
+
+
+@cache
+def straight_image(length_m):
+    return write_image(build_tables([plan(load_vehicle("kt4su"), straight_route(length_m))]))
+
+
 class Tram:
     """It gives a fix every second, which arrives 0.2 s later."""
 

@@ -54,6 +54,8 @@ def read_relation(osm: OsmFile, relation: Relation, assumed: Assumptions, dwell_
     )
     laid = lay_route(sketch, replace(assumed, network=network))
     notes = [f"From {osm.path.name}: {relation.mode} route {relation.ref}, relation {relation.relation_id}.", *changes]
+    if unnamed := [name for name, stop in zip(names, stops[kept], strict=True) if not stop.name]:
+        notes.append(f"Stops without a name in the map go by their platform or their number: {', '.join(unnamed)}.")
     if len(names) < len(stops) or not ways <= {way.way_id for way in network.ways}:
         notes.append(f"The relation leaves the extract or has a gap. Only {names[0]} to {names[-1]} is imported.")
     timetable = f"A relation has no times. Add arrival_s to the stops; a dwell of {dwell_s:g} s is assumed."

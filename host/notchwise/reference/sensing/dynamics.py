@@ -74,14 +74,15 @@ class Dynamics:
         rates_m_s2 = [self.acceleration_m_s2(notch, speed_m_s, track_m_s2) for notch in notches]
         return rates_m_s2, [self.read(self.currents, notch, *place) for notch in notches]
 
-    def within_band_m_s2(self, handle: int, current: float, rates_m_s2: list[float], currents: list[float]) -> float:
+    def by_current_m_s2(self, handle: int, current: float, rates_m_s2: list[float], currents: list[float]) -> float:
         """What a fine handle gives that draws this current. The lists are those of `survey`."""
         row = self.neutral + handle
         if (band := currents[row] / handle) < tuning.CURRENT_NOISE_SHARE:
             return rates_m_s2[row]
-        share = _within((current - currents[row]) / band, 1.0)
-        upper = row + 1 if share > 0 and handle < self.top else row
-        return rates_m_s2[row] + (rates_m_s2[upper] - rates_m_s2[upper - 1]) * share
+        place = min(max(current / band, 0.0), self.top + 1)
+        below = min(int(place), self.top - 1)
+        low_m_s2, high_m_s2 = rates_m_s2[self.neutral + below : self.neutral + below + 2]
+        return low_m_s2 + (high_m_s2 - low_m_s2) * (place - below)
 
     def learn_drag(self, expected_m_s2: float, measured_m_s2: float) -> None:
         """To be called while coasting."""

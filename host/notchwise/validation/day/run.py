@@ -40,6 +40,8 @@ from notchwise.validation.day.worksites import Worksites
 POWER_UP_S = 120
 """The unit is switched on this long before the first departure."""
 UNLOADING_S = BOARDING_S = 20.0
+LAST_ROLLOVER = date(2019, 4, 7)
+"""Of the GPS week. A unit knows that it lives after this day, so it cannot correct a receiver to an earlier one."""
 WORN_WHEEL = Scenario(("wheel-wear",), wheel_ratio=0.97)
 
 
@@ -106,7 +108,8 @@ class _Duty:
         start = datetime.combine(day.date, time(), ZoneInfo(bench.tables.time_zone or "")) + timedelta(
             seconds=self.first_s
         )
-        reception = day.reception or Reception(fixes_per_s=(1, 5, 10)[day.seed % 3], weeks_behind=day.seed % 2 * 1024)
+        weeks_behind = 1024 if day.seed % 2 and day.date >= LAST_ROLLOVER else 0
+        reception = day.reception or Reception(fixes_per_s=(1, 5, 10)[day.seed % 3], weeks_behind=weeks_behind)
         self.receiver = SimulatedReceiver(start, reception, Random(f"receiver {day.seed}"))
         self.pulses_before = self.pulses = self.resets = 0
         self._dice = Random(f"shunts {day.seed}")

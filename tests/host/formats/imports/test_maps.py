@@ -160,3 +160,15 @@ def test_a_helsinki_tram_route_is_imported_up_to_the_edge_of_the_extract(tmp_pat
     result = run("import", "osm", extract, "--route", "id:52930", "-o", output, "--json").json
     assert result["legs"][2]["to"] == "Rautatieasema (M)" and "leaves the extract" in result["notes"][1]
     assert run("plan", "kt4su", output).code == 0
+
+
+@pytest.mark.parametrize(("area", "name"), [(True, "Südbahnhof"), (False, "Stop 1")])
+def test_a_stop_without_a_name_takes_that_of_its_stop_area_or_is_noted(tmp_path, area, name):
+    path = osm(tmp_path)
+    text = path.read_text(encoding="utf-8").replace("Süd", "")
+    members = "".join(line for line in text.splitlines() if 'role="stop"' in line)
+    tags = '<tag k="public_transport" v="stop_area"/><tag k="name" v="Südbahnhof"/>'
+    relation = f'<relation id="10">{members}{tags}</relation>' if area else ""
+    path.write_text(text.replace("</osm>", f"{relation}</osm>"), encoding="utf-8")
+    route, notes = imported(tmp_path, "osm", path)
+    assert (route.stops[0].name, "without a name" in notes) == (name, not area)

@@ -134,7 +134,19 @@ class OsmFile:
             if corners := [nodes[node][1:3] for node in refs if node in nodes]:
                 latitude, longitude = np.mean(corners, axis=0).tolist()
                 found[key] = place._replace(latitude=latitude, longitude=longitude)
+        for key, name in self._area_names({key for key, place in found.items() if not place.name}).items():
+            found[key] = found[key]._replace(name=name)
         return {member: found[member[:2]] for member in members if member[:2] in found}
+
+    def _area_names(self, unnamed: Collection[tuple[str, int]]) -> dict[tuple[str, int], str]:
+        """A station's name may stand only on the stop area that its platforms belong to."""
+        return {
+            member[:2]: each.tags["name"]
+            for each in (self._read("RELATION", key="public_transport") if unnamed else ())
+            if each.tags["public_transport"] == "stop_area" and "name" in each.tags
+            for member in _members(each)
+            if member[:2] in unnamed
+        }
 
     def _nodes(self, ids: Collection[int]) -> dict[int, Place]:
         found = self._with_ids("NODE", ids)
