@@ -12,10 +12,14 @@ from firmware.loop import Loop
 def start(guarded: Callable[..., Any]) -> None:
     """Run the unit. Returns to MicroPython's prompt when mpremote interrupts it.
 
-    Garbage is collected here and nowhere else. Keep this function small, and outside any guard: the virtual board's
+    The loop's garbage is collected here. Keep this function small, and outside any guard: the virtual board's
     collector would free the frame of a large function.
     """
     loop = guarded(_make_loop)
+    while guarded(loop.load_what_is_wanted):
+        gc.collect()
+        loop.board.feed_watchdog()
+    gc.threshold(-1)
     while loop.board.port.is_open:
         gc.collect()
         guarded(_run_loop, loop)

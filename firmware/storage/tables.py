@@ -6,7 +6,10 @@ from typing import BinaryIO
 from firmware.storage.directory import Directory
 from firmware.storage.limits import Limits
 from shared import image, phrases, scales
+from shared.compat import const
 from shared.words import read_into, read_words, zeros
+
+SPARE_WORDS = const(128)  # A temporary limit makes a leg a little longer, and a full heap has no room for a new buffer.
 
 
 class Tables(Directory):
@@ -31,7 +34,7 @@ class Tables(Directory):
         words = max(self.header[image.H_LEG_WORDS], self.limits.leg_words)
         if words > len(self.leg):
             self.leg = zeros(0)  # The old buffer may have to be collected to make room.
-            self.leg = zeros(words)
+            self.leg = zeros(words + SPARE_WORDS)
 
     def uses_fixes(self) -> bool:
         return self.header[image.H_POINTS] > 0 or self.header[image.H_ZONE_CHANGES] > 0

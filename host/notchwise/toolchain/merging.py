@@ -18,6 +18,7 @@ def merged_rules(rules: list[ast.stmt], kept: set[str]) -> list[ast.stmt]:
     """A module's bytecode, with fewer functions and names. `kept` are names that must stay, as others use them."""
     nodes = [node for statement in rules for node in ast.walk(statement)]
     classes = [node for node in rules if isinstance(node, ast.ClassDef)]
+    _number_private_attributes(classes)
     uses = Counter(map(_called_as, nodes))
     functions = {node.name: node for node in rules if isinstance(node, ast.FunctionDef)}
     methods = [node for each in classes for node in each.body if isinstance(node, ast.FunctionDef)]
@@ -71,6 +72,20 @@ def _number_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> 
             node.arg = names.get(node.arg, node.arg)
         elif isinstance(node, ast.Name):
             node.id = names.get(node.id, node.id)
+
+
+def _number_private_attributes(classes: list[ast.ClassDef]) -> None:
+    """Only a class and its heirs use these, so all classes can share the same few names."""
+    numbered: dict[str, dict[str, str]] = {}
+    for each in classes:
+        names = {old: new for base in each.bases for old, new in numbered.get(ast.unparse(base), {}).items()}
+        own = [node for node in ast.walk(each) if isinstance(node, ast.Attribute) and _called_as(node.value) == "self"]
+        for node in own:
+            if node.attr.startswith("_") and isinstance(node.ctx, ast.Store):
+                names.setdefault(node.attr, f"_p{len(names)}")
+        for node in own:
+            node.attr = names.get(node.attr, node.attr)
+        numbered[each.name] = names
 
 
 class _Merger(ast.NodeTransformer):
