@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 from benchmarks.runner import run, with_tables
-from benchmarks.section import Job, Missing, Options, table
+from benchmarks.section import Job, Missing, Options, folded, table
 
 PAGE = "".join(f"Prose.\n<!-- table {name} -->\nold\n<!-- end {name} -->\n" for name in ("sound", "broken", "absent"))
 
@@ -43,3 +43,13 @@ def test_a_sample_writes_nothing(page):
 def test_a_table_without_its_markers_is_refused():
     with pytest.raises(ValueError, match="needs <!-- table other -->"):
         with_tables(PAGE, {"other": ""})
+
+
+def test_the_lines_of_one_town_become_a_row_of_ranges(tmp_path):
+    rows = [
+        {"line": "hop", "size": "1 byte", "saving": "0.0 %", "result": "passes"},
+        {"line": "Freiburg 1/0", "size": "3,400 bytes", "saving": "1.5 ± 0.2 %", "result": "passes"},
+        {"line": "Freiburg 1/1", "size": "900 bytes", "saving": "-2.0 ± 0.1 %", "result": "fails"},
+    ]
+    town = {"line": "Freiburg", "size": "900 to 3,400 bytes", "saving": "-2.0 to 1.5 %", "result": "passes; fails"}
+    assert folded(rows, Options(tmp_path, 1)) == [rows[0], town]

@@ -4,7 +4,7 @@ from support.data import planned
 from support.host.trips import drive
 
 from benchmarks.lines import FEED, FREIBURG, TRAM, built, vehicle_and_route
-from benchmarks.section import Job, cpu_s, need_data, percent, table, table_of
+from benchmarks.section import Job, cpu_s, folded, need_data, percent, table, table_of
 from notchwise import build_image, plan, validate
 from notchwise.device.in_process import IN_PROCESS
 from notchwise.device.virtual import VIRTUAL
@@ -72,6 +72,6 @@ def speeds(options):
 
 def tables(results, options):
     return {
-        "agreement": table_of([result for (kind, _), result in results.items() if kind == "line"]),
+        "agreement": table_of(folded([each for (kind, _), each in results.items() if kind == "line"], options)),
         "speed": table(("a trip on tram-line", "CPU time", "times real time, on one core"), results["speed", TRAM]),
     }

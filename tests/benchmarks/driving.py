@@ -7,7 +7,7 @@ import numpy as np
 from support.host.trips import drive
 
 from benchmarks.lines import FREIBURG, METRO, TRAM, built, chosen
-from benchmarks.section import Job, percent, table_of
+from benchmarks.section import Job, folded, percent, table_of
 from notchwise.simulation.scenarios import SCENARIOS
 from notchwise.tables.image.reader import describe_image
 from notchwise.tables.image.writer import write_image
@@ -138,5 +138,6 @@ def tables(results, options):
         f"Trips on each line: {options.seeds} undisturbed, {bad_day_count(options.seeds)} on bad days, "
         f"and {max(options.seeds // 5, 1)} with the slack shared."
     )
+    savings, limits = folded(savings, options), folded(limits, options)
     made = {"driving": f"{caption}\n\n{table_of(savings)}", "driving-limits": table_of(limits)}
     return made | ({"other-drivers": table_of(others)} if others else {})

@@ -8,6 +8,7 @@ The markers are in docs/figures.md, unless the module names another `PAGE`.
 import fcntl
 import os
 import pickle
+import re
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -70,3 +71,21 @@ def table(heads, rows):
 def table_of(rows):
     """Each row is a dict from the columns' heads to its cells."""
     return table(list(rows[0]), [row.values() for row in rows])
+
+
+def folded(rows, options):
+    """Freiburg's rows as one, which has each column's range. With `--lines`, they stay apart."""
+    alike = [row for row in rows if str(row["line"]).startswith("Freiburg")]
+    if options.lines or len(alike) < 2:
+        return rows
+    ranges = {head: _range_of([str(row[head]) for row in alike]) for head in alike[0]} | {"line": "Freiburg"}
+    return [ranges if row is alike[0] else row for row in rows if row is alike[0] or row not in alike]
+
+
+def _range_of(cells):
+    """Of cells such as "1.5 ± 0.2 %" or "3,400 bytes". Cells that are words are listed."""
+    parts = [re.fullmatch(r"(-?[\d,.]+)(?: ± [\d.]+)?(.*)", cell) for cell in cells]
+    if len(set(cells)) == 1 or not all(parts):
+        return "; ".join(dict.fromkeys(cells))
+    least, *_, most = sorted(parts, key=lambda part: float(part[1].replace(",", "")))
+    return f"{least[1]} to {most[1]}{most[2]}"

@@ -8,7 +8,7 @@ from support.data import DATA, ROOT, freiburg, helsinki, published_times_s
 from support.host.trips import drive
 
 from benchmarks.lines import FEED, FREIBURG, TRAM
-from benchmarks.section import Job, Missing, made_once, need_data, percent, table_of
+from benchmarks.section import Job, Missing, folded, made_once, need_data, percent, table_of
 from notchwise import load_recordings, load_route, load_vehicle, plan
 from notchwise.model.driver import SKILLED
 from notchwise.model.street import Street
@@ -21,7 +21,6 @@ from notchwise.simulation.timetable import mean_lateness_s
 from notchwise.tables.build import build_tables, repriced
 from notchwise.validation.street_result import Outcome
 
-PAGE = ROOT / "docs" / "validation.md"
 PICTURE = ROOT / "docs" / "pictures" / "energy-and-lateness.png"
 HELSINKI = "Helsinki 6/1"
 PRICE_FACTORS = (0.5, 0.75, 1, 1.75, 4, 8)
@@ -136,14 +135,14 @@ def recorded_table(street, by_factor):
     return f"{caption}\n\n{table_of(rows)}"
 
 
-def random_table(by_line, seeds):
+def random_table(by_line, options):
     every = [trip for trips in by_line.values() for trip in trips]
     rows = [
         {"line": line, "kWh a trip": f"{mean(trips, 'kwh'):.2f}", "mean lateness": f"{mean(trips, 'late_s'):.0f} s"}
         | baseline_cells(trips)
         for line, trips in (by_line | {"all": every}).items()
     ]
-    return f"Random streets on each line: {seeds}.\n\n{table_of(rows)}"
+    return f"Random streets on each line: {options.seeds}.\n\n{table_of(folded(rows, options))}"
 
 
 def curves(street, by_factor, baselines):
@@ -162,4 +161,4 @@ def tables(results, options):
         made["recorded-street"] = recorded_table(ride(options), by_factor)
         if not (options.sample or options.lines):
             save(lateness_chart, curves(ride(options), by_factor, baselines), PICTURE)
-    return made | ({"random-streets": random_table(by_line, options.seeds)} if by_line else {})
+    return made | ({"random-streets": random_table(by_line, options)} if by_line else {})
