@@ -214,7 +214,10 @@ class Rig:
         return Lamps(traction, coast, brake, buzzer, beeped)
 
     def settings(self, changes: Mapping[str, int | str] | None = None, /, **more: int | str) -> dict[str, Any]:
-        """Change any settings, and return them all. As in the cab, a change of `wired` ends the trip."""
+        """Change any settings, and return them all. As in the cab, a change of `wired` ends the trip.
+
+        The rig's sensors are always the image's nominal ones, so a calibration is stored but has no effect here.
+        """
         self._require_open()
         given = {**(changes or {}), **more}
         wanted = parse_changes([f"{name}={int(n) if isinstance(n, bool) else n}" for name, n in given.items()])
@@ -227,7 +230,10 @@ class Rig:
         return now
 
     def send_limits(self, path: str | Path) -> list[str]:
-        """Send a file of temporary limits, in place of any that the board has. Returns the notes on them."""
+        """Send a file of temporary limits, in place of any that the board has. Returns the notes on them.
+
+        Until a fix has given the date, all of them hold.
+        """
         self._require_open()
         limits = load_limits(Path(path))
         try:
@@ -244,7 +250,7 @@ class Rig:
         return self._board.pull_log()
 
     def power_cycle(self) -> None:
-        """Reset the board without warning. It goes on from what it has in its flash."""
+        """Reset the board without warning. It goes on from what it has in its flash. On USB it keeps its supply."""
         self._require_open()
         self._board.restart()
         self._note(bench_run.Restart())

@@ -37,6 +37,8 @@ def drive(
 ) -> None:
     """Drive a simulated vehicle in your browser, advised by the real firmware.
 
+    If the board is lost, the page says so and the exit code is 2.
+
     Example: notchwise drive kt4su town-street
     """
     from notchwise.desk.session import open_desk, prepared_line

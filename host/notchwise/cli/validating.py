@@ -58,7 +58,9 @@ def validate(
         str | None,
         Option(metavar="RIDE", help="Meet what held up this recorded ride, in place of a random street."),
     ] = None,
-    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a report page.")] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE.html", help="Write a report page. Its extra drives can double the time.")
+    ] = None,
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the checks as JUnit XML.")] = None,
     trace: Annotated[Path | None, Option(metavar="FILE.csv", help="Write a row for every tick.")] = None,
     json: options.Json = False,

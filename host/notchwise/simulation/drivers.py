@@ -1,4 +1,7 @@
-"""The simulated drivers who follow the advised notch, and what every simulated driver sees and does."""
+"""The simulated drivers who follow the advised notch, and what every simulated driver sees and does.
+
+Every simulated driver knows the day's true vehicle and gradients, as a real driver feels them.
+"""
 
 import math
 from bisect import bisect_right

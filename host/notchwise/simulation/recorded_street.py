@@ -91,6 +91,7 @@ def _runs(plan: Plan, ride: Ride) -> list[RecordedRun]:
 
 
 def _estimated_j(plan: Plan, run: RecordedRun) -> float:
+    """For a ride without a current. The vehicle has its file's mass, and meets the route's gradients and curves."""
     smooth_m_s = smoothed_m_s(run.times_s, run.speeds_m_s)
     needed = demand(plan.vehicle, plan.route, run.times_s, run.positions_m, smooth_m_s)
     return estimated_energy_j(needed, run.times_s)[0]

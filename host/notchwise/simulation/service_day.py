@@ -74,7 +74,10 @@ class Roster:
         return min(following, key=lambda each: self.routes[each.trip].line != self.line, default=None)
 
     def in_place_of(self, own: Working, ready_s: float) -> Working:
-        """A late vehicle leaves late. But if the next departure from its stop is due by then, it runs that instead."""
+        """A late vehicle leaves late. But if the next departure from its stop is due by then, it runs that instead.
+
+        No unit that goes by the timetable could tell the two apart.
+        """
         here = self._starting_near(self.routes[own.trip].shape[0], SAME_STOP_M)
         due = [each for each in here if own.departure.start_s < each.departure.start_s <= ready_s + NEARLY_DUE_S]
         return due[-1] if due else own

@@ -1,4 +1,7 @@
-"""What the driver is shown, against what the board reports. The report itself is held to the reference."""
+"""What the driver is shown, against what the board reports. The report itself is held to the reference.
+
+The display's signs and the stop's name are not read. Nor are the wires covered, which `notchwise check` tests.
+"""
 
 import math
 from dataclasses import dataclass, replace

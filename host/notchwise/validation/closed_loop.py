@@ -138,6 +138,7 @@ def _try_envelope(
     """The two runs without cues, each on a board that has just been started afresh.
 
     The second is also the brake test with which a vehicle starts its day, so the reference has to see it too.
+    The trip then starts with what the board has learnt there of the lag and the brake.
     """
     readout = Readout()
 

@@ -16,7 +16,10 @@ from notchwise.simulation.world import LegRun
 
 EARLY_S = 10.0
 LATE_S = 5.0
-"""An arrival is punctual from this early to this late."""
+"""An arrival is punctual from this early to this late.
+
+Unavoidable delay is excused, so this says how well the advice uses the time left, and not what passengers find.
+"""
 
 
 @dataclass(frozen=True)

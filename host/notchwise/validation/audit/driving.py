@@ -38,6 +38,11 @@ def over_limit_m_s(trace: Trace, world: World) -> Array:
 
 
 def driving(trace: Trace, world: World, legs: Sequence[LegResult], law: Law) -> tuple[Check, ...]:
+    """The ideal driver on an undisturbed trip has exact limits, since every error is then the advice's.
+
+    Any other driver who follows the notch judges how hard to brake, so an overrun says only that the advice came late.
+    A driver who reads cues minds limits and stops unaided, so overspeed and overrun then measure only that driver.
+    """
     over_kmh = over_limit_m_s(trace, world) / KMH
     forecast_errors_s = _forecast_errors_s(trace, world, legs)
     if world.exact:

@@ -17,8 +17,10 @@ from notchwise.validation.checks import Check
 OVERSPEED_KMH = 3.0
 BAD_DAY_OVERSPEED_KMH = 5.0
 AT_THE_END_KMH = 10.0
+"""This holds in the last seconds of a limit: the driver's slowest reaction, and `LAG_S` more."""
 OVERRUN_M = 2.0
 WARNED_KMH = 5.0
+"""The warning must come within this of the highest safe speed."""
 GIVE_UP_M_S = 10 * KMH
 BRAKE_TEST_S = 10.0
 LEAST_LEFT_M = 100.0
