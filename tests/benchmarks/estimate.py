@@ -42,7 +42,7 @@ def line_for(options, name):
 
 def simulated(options, name, style):
     planned, tables = line_for(options, name)
-    seeds = range(100, 100 + (1 if options.sample else RIDES))
+    seeds = range(200, 200 + (1 if options.sample else RIDES))
     streets = {seed: random_street(planned.route, range(1, len(planned.legs) + 1), seed) for seed in seeds}
     rides = {seed: ridden(planned, tables, street, seed, style) for seed, street in streets.items()}
     kwh, late_s = np.mean([(world.energy_kwh, world.mean_lateness_s) for world, _ in rides.values()], axis=0)

@@ -36,11 +36,8 @@ def demand(vehicle: Vehicle, route: Route | None, times_s: Array, positions_m: A
     Without a route, the track is level and straight.
     """
     ladder = ladder_of(vehicle)
-    force_n = vehicle.inertia_kg * slope(times_s, speeds_m_s, WINDOW_S) + vehicle.running_resistance_n(speeds_m_s)
-    if route:
-        cells_m = np.linspace(positions_m[0], positions_m[-1] + 1, len(positions_m) + 1)
-        for power, load in enumerate(track_load(vehicle, route, cells_m)):
-            force_n += np.interp(positions_m, (cells_m[1:] + cells_m[:-1]) / 2, load) * speeds_m_s**power
+    force_n = vehicle.inertia_kg * slope(times_s, speeds_m_s, WINDOW_S)
+    force_n += resisting_n(vehicle, route, positions_m, speeds_m_s)
     force_n *= speeds_m_s > 0
     forces_n = ladder.rows_at(ladder.force_n, speeds_m_s)
 
@@ -51,6 +48,16 @@ def demand(vehicle: Vehicle, route: Route | None, times_s: Array, positions_m: A
     beyond_w = (force_n - forces_n[-1]).clip(min=0) * speeds_m_s / efficiency
     notch = between_notches(forces_n, np.indices(forces_n.shape)[0], force_n).round() - ladder.neutral
     return Demand(between(ladder.power_w), between(ladder.sensed_w), notch, beyond_w, force_n * speeds_m_s / efficiency)
+
+
+def resisting_n(vehicle: Vehicle, route: Route | None, positions_m: Array, speeds_m_s: Array) -> Array:
+    """The vehicle's resistance and the track's load, along a motion."""
+    force_n = vehicle.running_resistance_n(speeds_m_s)
+    if route:
+        cells_m = np.linspace(positions_m[0], positions_m[-1] + 1, len(positions_m) + 1)
+        for power, load in enumerate(track_load(vehicle, route, cells_m)):
+            force_n = force_n + np.interp(positions_m, (cells_m[1:] + cells_m[:-1]) / 2, load) * speeds_m_s**power
+    return force_n
 
 
 def estimated_energy_j(needed: Demand, times_s: Array) -> tuple[float, bool]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from notchwise.formats.recordings import gaps
 from notchwise.formats.recordings.fixes import follow
+from notchwise.formats.recordings.smoothing import NOISY_FROM_M_S, speed_noise_m_s, steadied_m_s
 from notchwise.model.demand import demand
 from notchwise.model.recording import Recorder, integral
 from notchwise.model.route import Route, Steps
@@ -17,9 +18,9 @@ from notchwise.simulation.recorded_runs import smoothed_m_s
 
 HILL, HILL_M = 15 * PERMILLE, 300.0
 """Assumed: the hills that a route without gradients may hide rise and fall this steeply, for this far each."""
-MOVING_M_S = 1.5
+STEP_S = 1.0
+"""Every motion is reckoned at this step, however it was recorded."""
 NOISE_DRAWS = 3
-LASTING_S = 2.0
 
 
 class Motion(NamedTuple):
@@ -30,24 +31,27 @@ class Motion(NamedTuple):
 
 def legs_kwh(vehicle: Vehicle, route: Route, motion: Motion) -> Array:
     """The net energy on each of the route's legs."""
-    times_s, positions_m, speeds_m_s = motion
-    needed = demand(vehicle, route, times_s, positions_m, smoothed_m_s(times_s, speeds_m_s))
+    times_s = np.arange(motion.times_s[0], motion.times_s[-1] + STEP_S, STEP_S)
+    positions_m, speeds_m_s = (np.interp(times_s, motion.times_s, each) for each in motion[1:])
+    needed = demand(vehicle, route, times_s, positions_m, speeds_m_s)
     spent_j = integral(times_s, needed.line_w + needed.beyond_w)
     stops_m = [stop.position_m for stop in route.stops]
     return np.diff(np.interp(stops_m, np.maximum.accumulate(positions_m), spent_j)) / KWH
 
 
-def speed_noise_m_s(times_s: Array, speeds_m_s: Array, step_s: float) -> float:
-    """The scatter of recorded speeds. A vehicle's own acceleration changes too seldom to move this median.
+def noise_of_m_s(motion: Motion, recorder: Recorder) -> float:
+    return (
+        speed_noise_m_s(motion.times_s, motion.speeds_m_s, recorder.step_s) if recorder.step_s <= gaps.LONG_S else 0.0
+    )
 
-    Errors that last a little survive smoothing, and cost the most. So the scatter is taken from means over `LASTING_S`.
-    """
-    count = max(round(LASTING_S / step_s), 1)
-    sampled = np.interp(np.arange(times_s[0], times_s[-1], step_s), times_s, speeds_m_s)
-    means = np.convolve(sampled, np.ones(count) / count, "same")
-    before, middle, after = means[: -2 * count], means[count:-count], means[2 * count :]
-    bends = np.abs(before - 2 * middle + after)[middle > MOVING_M_S]
-    return 1.48 * float(np.median(bends)) * (count / 6) ** 0.5 if len(bends) and step_s <= gaps.LONG_S else 0.0
+
+def taken_out_kwh(vehicle: Vehicle, route: Route, raw: Motion, steady: Motion) -> float:
+    """What the noise would have added to the energy, had the speeds only been averaged over a few seconds."""
+    raw_kwh, steady_kwh = (
+        legs_kwh(vehicle, route, each._replace(speeds_m_s=smoothed_m_s(each.times_s, each.speeds_m_s))).sum()
+        for each in (raw, steady)
+    )
+    return float(raw_kwh - steady_kwh)
 
 
 def recorder_error_kwh(vehicle: Vehicle, route: Route, true: Motion, recorder: Recorder, noise_m_s: float) -> Array:
@@ -60,9 +64,10 @@ def recorder_error_kwh(vehicle: Vehicle, route: Route, true: Motion, recorder: R
 def _as_recorded(true: Motion, recorder: Recorder, noise_m_s: float, dice: np.random.Generator) -> Motion:
     rows_s = np.arange(0.0, true.times_s[-1] - true.times_s[0], recorder.step_s)
     along_m, speeds_m_s = (np.interp(rows_s + true.times_s[0], true.times_s, each) for each in true[1:])
-    speeds_m_s = (speeds_m_s + dice.normal(0, noise_m_s, len(rows_s)) * (speeds_m_s > MOVING_M_S)).clip(min=0)
+    speeds_m_s = (speeds_m_s + dice.normal(0, noise_m_s, len(rows_s)) * (speeds_m_s > NOISY_FROM_M_S)).clip(min=0)
     if recorder.has_speeds and recorder.step_s <= gaps.LONG_S:
-        return Motion(rows_s, along_m, speeds_m_s)
+        steady_m_s = steadied_m_s(rows_s, speeds_m_s, speed_noise_m_s(rows_s, speeds_m_s, recorder.step_s))
+        return Motion(rows_s, along_m, np.where(speeds_m_s > 0, steady_m_s, 0.0))
     places_m = np.array([along_m, 0 * along_m]) + dice.normal(0, recorder.scatter_m / 2**0.5, (2, len(rows_s)))
     times_s = gaps.with_gaps_filled(rows_s)
     recorded_m_s = speeds_m_s if recorder.has_speeds else np.full(len(rows_s), np.nan)

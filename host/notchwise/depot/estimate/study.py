@@ -14,10 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from notchwise.depot.dips import steadied
 from notchwise.depot.estimate import accounts
 from notchwise.depot.estimate.accounts import Motion, legs_kwh
 from notchwise.depot.estimate.lines import completed
 from notchwise.depot.estimate.redriving import Order, Redriven, redrive
+from notchwise.depot.estimate.streets import street_met
 from notchwise.errors import InputError
 from notchwise.model.demand import believed
 from notchwise.model.recording import Recording
@@ -27,7 +29,7 @@ from notchwise.model.units import Array
 from notchwise.model.vehicle import Vehicle
 from notchwise.planning.line import Law, Plan, Progress, no_progress, plan
 from notchwise.simulation.recorded_runs import runs_of
-from notchwise.simulation.recorded_street import RecordedStreet, street_of
+from notchwise.simulation.recorded_street import RecordedStreet
 from notchwise.tables.build import build_tables, repriced
 from notchwise.tables.image.writer import write_image
 from notchwise.tables.parallel import on_all_cores
@@ -104,7 +106,7 @@ class _Driving:
     """The rides on their streets, and the advice for each direction at each price."""
 
     def __init__(self, vehicle: Vehicle, route: Route, rides: Sequence[Ride], progress: Progress) -> None:
-        self.rides = rides
+        self.rides = [steadied(ride) for ride in rides]
         self.progress = progress
         self.notes: list[str] = []
         self.plans: dict[bool, Plan] = {}
@@ -113,10 +115,9 @@ class _Driving:
             way, notes = completed(vehicle, route.reversed() if back else route, own)
             self.plans[back] = plan(vehicle, way, law=Law.OPTIMAL)
             self.notes += notes
-        self.streets = [street_of(self.plans[ride.back], ride, ride.back) for ride in rides]
-        self.recorded = [
-            accounts.joined([Motion(*run[3:]) for run in runs_of(ride, self.plans[ride.back].route)]) for ride in rides
-        ]
+        self.streets = [street_met(self.plans[ride.back], ride) for ride in self.rides]
+        self.recorded = [_motion(self.plans[ride.back], ride) for ride in self.rides]
+        self._raw = [_motion(self.plans[ride.back], ride) for ride in rides]
         self.tables = {back: build_tables([each], progress=progress) for back, each in self.plans.items()}
         self.default_price = next(iter(self.plans.values())).late_price_in_use_kwh_per_min
         self._images: dict[tuple[bool, float], bytes] = {}
@@ -136,9 +137,9 @@ class _Driving:
         ride, street, recorded = self.rides[number], self.streets[number], self.recorded[number]
         line = street.plan.vehicle, street.plan.route
         recorder = ride.recording.recorder
-        noise_m_s = accounts.speed_noise_m_s(recorded.times_s, recorded.speeds_m_s, recorder.step_s)
+        noise_m_s = accounts.noise_of_m_s(self._raw[number], recorder)
         # The advised driver's own work at the handle looks like a little noise too.
-        own_m_s = accounts.speed_noise_m_s(drives[0].motion.times_s, drives[0].motion.speeds_m_s, recorder.step_s)
+        own_m_s = accounts.noise_of_m_s(drives[0].motion, recorder)
         added_m_s = max(noise_m_s**2 - own_m_s**2, 0.0) ** 0.5
         noise_kwh = accounts.recorder_error_kwh(*line, drives[0].motion, recorder, added_m_s)
         recorded_kwh = legs_kwh(*line, recorded) - noise_kwh
@@ -149,11 +150,15 @@ class _Driving:
             (ratio or 1.0) * each[:: -1 if ride.back else 1] for each in (recorded_kwh, advised_kwh)
         )
         late_s = fmean(each.mean_lateness_s for each in drives)
-        noise = (ratio or 1.0) * float(noise_kwh.sum())
+        noise = (ratio or 1.0) * (float(noise_kwh.sum()) + accounts.taken_out_kwh(*line, self._raw[number], recorded))
         return Case(ride, street, recorded, drives[0].motion, recorded_kwh, advised_kwh, noise, late_s, ratio)
 
     def kwh(self, number: int, motion: Motion) -> Array:
         return legs_kwh(self.streets[number].plan.vehicle, self.streets[number].plan.route, motion)
+
+
+def _motion(plan: Plan, ride: Ride) -> Motion:
+    return accounts.joined([Motion(*run[3:]) for run in runs_of(ride, plan.route)])
 
 
 def estimate(
@@ -239,8 +244,8 @@ def at_lateness(curve: Sequence[Point], late_s: float) -> float:
 
 
 def _made_up_kwh(curve: Sequence[Point], from_s: float, to_s: float) -> float:
-    """What it costs to be as late as `to_s` rather than `from_s`."""
-    return 0.0 if abs(from_s - to_s) <= EQUAL_S else at_lateness(curve, to_s) - at_lateness(curve, from_s)
+    """What it costs to be as late as `to_s` rather than `from_s`. A lateness under `EQUAL_S` counts as that."""
+    return at_lateness(curve, max(to_s, EQUAL_S)) - at_lateness(curve, max(from_s, EQUAL_S))
 
 
 def _summed(

@@ -11,12 +11,14 @@ from statistics import fmean, median
 
 import numpy as np
 
+from notchwise.depot.dips import overlap, steadied, traffic_dips
 from notchwise.formats.native.street_sections import MAX_HOLD_UPS, MAX_PER_KM, MAX_WAIT_S
 from notchwise.model.rides import Ride
 from notchwise.model.route import Route
 from notchwise.model.street import HoldUp, SlowPlace, Street
 from notchwise.model.units import KILO, KMH
-from notchwise.simulation.recorded_runs import DIP_M_S, RecordedRun, first_lateness_s, halts_of, runs_of, slow_places_of
+from notchwise.model.vehicle import Vehicle
+from notchwise.simulation.recorded_runs import RecordedRun, first_lateness_s, halts_of, runs_of
 from notchwise.simulation.traffic import Halt
 
 FURTHER_RIDES = 2
@@ -41,12 +43,12 @@ def looks_like_street(route: Route, rides: Sequence[Ride]) -> bool:
     return len(rides) >= LEAST_RIDES and (fmean(passing) >= PASSING_SHARE or fmean(halting) >= HALTING_SHARE)
 
 
-def with_learnt_street(route: Route, rides: Sequence[Ride]) -> Route:
+def with_learnt_street(vehicle: Vehicle, route: Route, rides: Sequence[Ride]) -> Route:
     """The rides ran in the route's direction. Hold-ups and slow places that the file gives at a place are kept."""
     trips = [(ride, runs_of(ride, route)) for ride in rides]
     runs = [(run, ride.recording.standing_m_s) for ride, own in trips for run in own]
     halts = sorted(halt for run, standing_m_s in runs for halt in halts_of(run, standing_m_s))
-    dips = [dip for run, standing_m_s in runs for dip in slow_places_of(run, standing_m_s) if _is_traffic(route, dip)]
+    dips = [dip for ride in rides for dip in traffic_dips(vehicle, route, steadied(ride))]
     stops_m = np.array([stop.position_m for stop in route.stops])
     ridden = np.sum([[run.from_stop <= leg < run.to_stop for leg in range(route.leg_count)] for run, _ in runs], axis=0)
     km = float(ridden @ np.diff(stops_m)) / KILO
@@ -81,13 +83,6 @@ def with_learnt_street(route: Route, rides: Sequence[Ride]) -> Route:
             share = (passes[leg] + FURTHER_RIDES * street.passed_share) / (comes[leg - 1] + FURTHER_RIDES)
             stops[leg] = replace(stops[leg], passed_share=round(float(share), 2), dwells_s=_spread_s(dwells_s[leg]))
     return replace(route, stops=tuple(stops), street=street)
-
-
-def _is_traffic(route: Route, dip: SlowPlace) -> bool:
-    """A limit explains a dip to about its speed."""
-    return bool(
-        route.limits_m_s.at(np.linspace(dip.from_m - SAME_PLACE_M, dip.to_m, 9)).min() > dip.speed_m_s + DIP_M_S
-    )
 
 
 def _crowds(places_m: Sequence[float], least: float) -> Iterator[list[int]]:
@@ -126,7 +121,7 @@ def _slow_places(
 ) -> tuple[tuple[SlowPlace, ...], int]:
     """The places that are slow for nearly everybody, and the number of the other dips."""
     places = list(old.slow_places)
-    dips = [dip for dip in dips if not any(_overlap(dip, place) for place in places)]
+    dips = [dip for dip in dips if not any(overlap(dip, place) for place in places)]
     explained = 0
     for crowd in _crowds([(dip.from_m + dip.to_m) / 2 for dip in dips], LEAST_HALTS):
         from_m, to_m, speed_m_s = (median(each) for each in zip(*(dips[n] for n in crowd), strict=True))
@@ -134,14 +129,10 @@ def _slow_places(
         rides = ridden[min(np.searchsorted(stops_m, from_m, "right"), len(ridden)) - 1]
         halted = sum(abs(halt.position_m - from_m) < SAME_PLACE_M for halt in halts)
         usual = rides >= LEAST_RIDES and len(crowd) >= SLOW_SHARE * max(rides - halted, rides / 2)
-        if usual and place.from_m < place.to_m and not any(_overlap(place, other) for other in places):
+        if usual and place.from_m < place.to_m and not any(overlap(place, other) for other in places):
             places.append(place)
             explained += len(crowd)
     return tuple(sorted(places)), len(dips) - explained
-
-
-def _overlap(first: SlowPlace, second: SlowPlace) -> bool:
-    return first.from_m < second.to_m and second.from_m < first.to_m
 
 
 def _dwells_s(route: Route, trips: Sequence[tuple[Ride, Sequence[RecordedRun]]]) -> list[list[float]]:
@@ -149,9 +140,11 @@ def _dwells_s(route: Route, trips: Sequence[tuple[Ride, Sequence[RecordedRun]]])
     found: list[list[float]] = [[] for _ in route.stops]
     for ride, runs in trips:
         left_s = first_lateness_s(route, ride.recording, runs[0])[0] + route.departure_s(runs[0].from_stop + 1)
-        for before, run in pairwise(runs):
-            late_s = left_s + run.times_s[0] - runs[0].times_s[0] - route.departure_s(run.from_stop + 1)
-            if not route.has_timetable or abs(late_s) > LATE_S:
+        lates_s = [left_s + run.times_s[0] - runs[0].times_s[0] - route.departure_s(run.from_stop + 1) for run in runs]
+        # A ride without a time of day may have left late, and its waits then all seem to end equally early.
+        on_time_s = (0.0, min(0.0, *lates_s))
+        for (before, run), late_s in zip(pairwise(runs), lates_s[1:], strict=True):
+            if not route.has_timetable or all(abs(late_s - each) > LATE_S for each in on_time_s):
                 found[run.from_stop].append(float(run.times_s[0] - before.times_s[-1]))
     return found
 

@@ -86,7 +86,7 @@ def survey(
     out = [ride for ride in rides if ride.runs and not ride.back]
     if street is None:
         street = bool(route.street) or looks_like_street(measured, out)
-    measured = with_learnt_street(measured, out) if street and out else with_hold_ups(measured, passes)
+    measured = with_learnt_street(vehicle, measured, out) if street and out else with_hold_ups(measured, passes)
     samples = samples_of(passes, measured, vehicle)
     undirected = sum(ride.either_way for ride in rides)
     finer = len({each.trip for each in passes if has_finer_handle(each.recording, vehicle)})

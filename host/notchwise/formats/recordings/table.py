@@ -160,7 +160,8 @@ def table_recording(table: Table) -> Recording:
     if track:
         distances_m, speeds_m_s = gaps.motion(track, times_s, readings.rows_s, recorded_m_s)
         if by_satellite and has_speeds:  # A fix may wander while the speed says that the vehicle stands.
-            distances_m = np.append(0.0, np.cumsum(np.diff(distances_m) * (speeds_m_s[1:] + speeds_m_s[:-1] > 0)))
+            moves = np.maximum(speeds_m_s[1:], speeds_m_s[:-1]) >= GNSS_STANDING_M_S
+            distances_m = np.append(0.0, np.cumsum(np.diff(distances_m) * moves))
         readings.corrections += _track_notes(track, has_speeds)
     elif (filled_m_s := readings.filled(recorded_m_s)) is not None:
         speeds_m_s = filled_m_s

@@ -5,8 +5,9 @@ from random import Random
 
 import numpy as np
 import pytest
+from support.host.phones import as_phone_csv
 
-from notchwise import load_route, load_vehicle
+from notchwise import load_recordings, load_route, load_vehicle
 from notchwise.depot.survey.study import survey
 from notchwise.formats.native.route_writer import route_text
 from notchwise.model.recording import Recording, integral
@@ -62,3 +63,13 @@ def test_a_light_is_not_taken_for_a_stop_where_most_stops_are_passed():
         rides.append(through(dict.fromkeys((0, *served, stops_m[-1]), 15), dice, f"ride {number}"))
     found = survey(load_vehicle("kt4su"), line, rides).route
     assert [stop.position_m for stop in found.stops] == pytest.approx(stops_m, abs=5)
+
+
+def test_a_phone_that_wanders_at_a_red_light_does_not_lengthen_the_leg(tmp_path):
+    true = through({0: 5, 300: 120, 500: 5}, Random(0), "ride")
+    rows = np.array([true.distances_m, true.speeds_m_s]).T[::2]
+    lengths_m = []
+    for seed in range(5):
+        (tmp_path / "ride.csv").write_text(as_phone_csv(rows, seed))
+        lengths_m.append(load_recordings(tmp_path / "ride.csv")[0].distances_m[-1])
+    assert np.mean(lengths_m) == pytest.approx(500, abs=8)
