@@ -3,6 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 
 # The MicroPython stubs that each board's code is checked against. The virtual board has none of its own.
+# A new board gets the Pico's, unless it is given a line like the ESP32's.
 BOARDS := $(patsubst boards/%/board.py,%,$(wildcard boards/*/board.py))
 STDLIB_STUBS := micropython-stdlib-stubs==1.28.0.post6
 STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
@@ -16,18 +17,22 @@ drive: $(READY)
 demo: $(READY)
 	$(BIN)/notchwise demo
 
+# With a MicroPython image at hand, this also runs 6 s of a trip in machine code, against the virtual board.
 test: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal
 
 pins: $(READY)
 	NOTCHWISE_REPIN=1 $(BIN)/pytest -q tests/pinned
 
+# Whole trips that would take CI over ten minutes.
 test-slow: $(READY)
 	$(BIN)/pytest -n auto --dist worksteal -m slow
 
+# A few minutes with Node, and up to an hour without.
 test-emulator: $(READY)
 	$(BIN)/pytest -m emulator
 
+# Measures again what docs/figures.md says, and writes its tables.
 # For example: make figures ONLY="driving hybrid" OPTIONS="--seeds 20"
 figures: .venv/bench-ready
 	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ONLY) $(OPTIONS)

@@ -17,7 +17,10 @@ DISPLAY_SETUP = b"\x00\x20\x00\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x8d\x14\x21\x
 
 
 class Cab:
-    """Button pins are in the order of their bits in `scales`, and so are the signal pins."""
+    """Button pins are in the order of their bits in `shared/codes.py`, and so are the signal pins.
+
+    An heir adds `name`, `open_sensors`, `open_receiver`, `pulses`, `reading` and `release`, as in `interface.py`.
+    """
 
     has_display = calibrated = True
 

@@ -50,13 +50,13 @@ class Board(Protocol):
         """Traction current (0), storage current (1) or line voltage (2), linear from 0 to 65535."""
 
     def buttons(self) -> int:
-        """The buttons that are held down, as the bits in `shared/scales.py`."""
+        """The buttons that are held down, as the bits in `shared/codes.py`."""
 
     def door_pin_is_high(self) -> bool:
         """It is high unless the door input's optocoupler conducts."""
 
     def signal(self, bits: int) -> None:
-        """Lamps and buzzer, by the bits of `scales`."""
+        """Lamps and buzzer, by the bits in `shared/codes.py`."""
 
     def show(self, page: int, data: memoryview) -> bool:
         """Send one of the display's eight pages, in order: a spare byte and 128 columns. False if that failed."""

@@ -1,6 +1,7 @@
 """Frames on the wire: a zero, then the payload and its CRC-32 in COBS, then a zero.
 
 COBS leaves no zero inside a frame, so a receiver finds the next frame whatever came before it.
+Both it and the CRC are written out here, because on a board they must run without allocating memory.
 """
 
 from array import array

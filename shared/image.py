@@ -224,12 +224,12 @@ MAX_CHOICE_SPEED = 255  # Also the mask of a speed field.
 NOTCH_MASK = 15
 
 MAX_NODES = 240
-MAX_LEG_MM = 250000000
+MAX_LEG_MM = 250000000  # 250 km.
 MAX_BEHIND_MM = 64000  # An envelope may begin this far before its leg, for a vehicle that has stopped short.
 MAX_LEG_WORDS = 6144
-MAX_TIME_MS = 250000000
+MAX_TIME_MS = 250000000  # 69 hours from the trip's start.
 MAX_POWER_W = 200000000
-MAX_PRICE_Q12 = 250000000
+MAX_PRICE_Q12 = 250000000  # 6 kg of fuel for a kWh.
 MIN_PITCH_NM = 100000
 MAX_PITCH_NM = 500000000
 MAX_TRIPS = 254

@@ -64,4 +64,6 @@ EARLY_WEIGHT = 3  # On the way, a second early is as unlikely as this many late.
 LONGEST_WAIT_S = 3600  # At its first stop, a trip is taken up this long before its departure.
 WAITS_PER_LATE = 8  # There, this many seconds of waiting are as unlikely as one of lateness.
 ABANDONED_S = 1800  # The vehicle's own trip is given up when it is this late.
-OWN_LINE_TICKS = 12000  # For so long after it left its line, a vehicle takes up no other line's trip on the way.
+# For so long after it left its line, a vehicle takes up no other line's trip on the way. It may take up its own line's
+# trip back, as after a short working.
+OWN_LINE_TICKS = 12000

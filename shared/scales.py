@@ -17,7 +17,7 @@ Q2_PER_M_S2 = 4000
 MAX_RATE_Q2 = 32000
 WEIGHT_PER_M2_S4 = 15625  # The unit of a sum of squared efforts, in the least-squares fit of the mass.
 
-# Running totals count hundredths of a watt-hour and of a gram, and wrap at SMALL_INT_MAX.
+# Running totals count hundredths of a watt-hour and of a gram, and wrap at SMALL_INT_MAX: 10.7 MWh or 10.7 t.
 WATT_TICKS_PER_CWH = 720
 UG_PER_CG = 10000
 

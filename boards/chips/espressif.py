@@ -1,4 +1,9 @@
-"""What the ESP32 and the ESP32-S3 have in common."""
+"""What the ESP32 and the ESP32-S3 have in common.
+
+Machine code must fit in executable RAM, which is apart from MicroPython's heap. On an ESP32 in QEMU about 138 KB of
+that were free, and the largest block was 28 KB once the firmware was loaded. A test holds the code to 40 KB in all, and
+to 8 KB a function.
+"""
 
 from machine import ADC, WDT, Counter, Pin, SoftI2C
 

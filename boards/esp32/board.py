@@ -5,6 +5,7 @@ from machine import Pin
 from boards.chips.espressif import Espressif
 from shared.compat import const
 
+# None of these is a strapping pin, and the analogue pins are all on ADC1.
 WHEEL_PIN = const(27)
 ADC_PINS = (34, 35, 32)
 SDA_PIN = const(21)

@@ -63,7 +63,10 @@ class SatelliteClock:
 
 
 def corrected_day(day: int, first_day: int, last_day: int) -> int:
-    """A receiver's day, moved on by whole eras if that brings it to within a year of the timetable's days."""
+    """A receiver's day, moved on by whole eras if that brings it to within a year of the timetable's days.
+
+    If the timetable has no first day, the day is moved into the years 2018 to 2037.
+    """
     earliest = min(max(first_day, LAST_ROLLOVER_DAY), last_day) - YEAR_DAYS
     moved = day - CENTURY_DAYS if day >= min(last_day + ERA_DAYS, YEAR_2070_DAY) else day
     if moved < earliest:

@@ -26,7 +26,10 @@ class Follower:
         self._blames_fixes = False
 
     def take(self, s: ptr32, tables: Tables, here: Whereabouts) -> bool:
-        """Returns whether the vehicle is still on its line."""
+        """Returns whether the vehicle is still on its line. If not, the trip must be found afresh.
+
+        Without a wheel, a position that is over DISPUTED_DM from the fixes counts as off the line too.
+        """
         at_mm = self._match(s, tables, here)
         if at_mm == NOWHERE:
             return False

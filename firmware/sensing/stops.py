@@ -37,6 +37,7 @@ OVERRUNS = const(7)  # It stands soon after a stop that it seemed to pass.
 
 
 def stop_transition(s: ptr32, leg: ptr32) -> int:
+    """Decides every change in being at a stop, and `step_stops` carries it out."""
     position_mm = s[outputs.POSITION_MM]
     length_mm = leg[image.L_LENGTH_MM]
     if s[outputs.PHASE] == codes.DWELL:

@@ -144,7 +144,10 @@ def _set_wheel(s: ptr32, wheel_q14: int) -> None:
 
 @micropython.viper
 def _lower_median(s: ptr32, count: int) -> int:
-    """Of two in the middle, the smaller wheel is the likelier: wheels wear, and drivers stop short and seldom long."""
+    """Of two in the middle, the smaller wheel is the likelier: wheels wear, and drivers stop short and seldom long.
+
+    So a wheel that counts too far is believed after one leg, and one that counts short after two.
+    """
     median_q14 = 0
     for one in range(count):
         smaller = 0

@@ -36,10 +36,12 @@ def deploy(
         str | None, Option(metavar="NAME", help="The board type, a folder in boards/. By default, it is detected.")
     ] = None,
     image: Annotated[Path | None, Option(metavar="FILE", help="Upload this image afterwards.")] = None,
-    bytecode: Annotated[bool, Option("--bytecode", help="Use no machine code. A tick then takes longer.")] = False,
+    bytecode: Annotated[bool, Option("--bytecode", help="Use no machine code: the same advice, but slower.")] = False,
     json: options.Json = False,
 ) -> None:
     """Compile the firmware, copy it to a board that runs MicroPython, and verify it.
+
+    The board's chip, MicroPython version and free flash are checked first.
 
     Example: notchwise deploy --image tram.nwt
     """
@@ -177,6 +179,8 @@ def settings(
     json: options.Json = False,
 ) -> None:
     """Show or change a board's wheel, calibration, clock and charge.
+
+    If the board refuses one part, the rest is still done, and the exit code is 2.
 
     Example: notchwise settings wheel_diameter_mm=684 --zero --clock now
     """

@@ -12,18 +12,20 @@ from notchwise.toolchain.bundle import folder_of
 
 @dataclass(frozen=True)
 class BoardKind:
-    """A folder's board.toml."""
+    """A folder's board.toml. `deploy` picks the board by its platform, chips and architecture."""
 
     name: str
     title: str
     platform: str
+    """As in `sys.platform`."""
     chips: list[str]
+    """As at the end of `sys.implementation._machine`."""
     min_micropython: list[int]
     usb_vendors: list[int]
     flash_kb: int
     """Of the file system in stock MicroPython."""
     architecture: str | None = None
-    """None for a chip without a viper build."""
+    """As for `mpy-cross -march`. Leave it out for a chip without a viper build."""
     code: str = ""
     """The folder whose board.py it runs, if that is not its own."""
     products: Sequence[str] = ()

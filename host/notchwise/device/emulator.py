@@ -1,4 +1,9 @@
-"""An RP2040 running stock MicroPython. It runs only while it is told to, on its own clock."""
+"""An RP2040 running stock MicroPython. It runs only while it is told to, on its own clock.
+
+Neither engine models the flash's delays or its cache, so ticks on a real chip may be slower. In both, a USB packet
+leaves the chip at once, even if the host does not read it. `engines/` corrects the other faults of rp2040js 1.4.3 and
+rp2040py 0.3.6.
+"""
 
 import os
 from bisect import insort

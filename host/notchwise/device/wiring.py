@@ -22,8 +22,10 @@ TURN_SHARE = 0.05
 MOST_NOISE = 0.02 * scales.ADC_SPAN
 """This is the noise that the controllers are validated with."""
 MOST_OFFSET = 0.01 * scales.ADC_SPAN
+"""How far a sensor without current may read from its set zero."""
 LEAST_SWING = 0.01 * scales.ADC_SPAN
 MOST_GROUNDED = 0.05 * scales.ADC_COUNTS
+"""An unused input, or a dead line, must read under this."""
 STRAY_PULSES = "the pull-up resistor, the screening, and a sensor that rests on the edge of a tooth"
 
 

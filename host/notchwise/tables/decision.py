@@ -267,7 +267,7 @@ def prompt_cost_j_kg(prices_w_kg: Array, driver: DriverModel) -> Array:
 
 
 def _weak_notch_j_kg(prompt_j_kg: Array, time_s: Array, weak: NDArray[np.bool_]) -> Array:
-    """P x t / VAGUE_S, in J/kg, for t seconds on a notch that is too weak."""
+    """P x t / VAGUE_S, in J/kg, for t seconds on a notch too weak for a driver to judge when it reaches its speed."""
     return prompt_j_kg / VAGUE_S * time_s * weak
 
 
@@ -277,7 +277,11 @@ def _arrival_spread(coasting_s: Array, unit_m_s: float, left_alone: Array, drive
 
 
 def _scatter_j_kg(prompt_j_kg: Array, spread: Array, error_m_s: float) -> Array:
-    """P x min(S x error^2, MOST_PROMPTS), in J/kg: an error in the shut-off speed scatters the arrival."""
+    """P x min(S x error^2, MOST_PROMPTS), in J/kg: an error in the shut-off speed scatters the arrival.
+
+    A long, slow coast turns 1 km/h into several seconds. This cost makes the policy hold a speed first, so that the
+    place to coast from can still be corrected.
+    """
     return prompt_j_kg * np.minimum(spread * error_m_s**2, MOST_PROMPTS)
 
 

@@ -1,6 +1,8 @@
 """Putting a bytecode function or method that is called only once in the place of its call.
 
-Beside its code, each function costs a board about 100 bytes of RAM, and each name about 20.
+Beside its code, each function costs a board about 100 bytes of RAM, and each name about 20. A crash in a merged
+function names its caller. The firmware that runs in process is not merged, so comparing it with the virtual board
+tests this pass.
 """
 
 import ast

@@ -1,4 +1,5 @@
 // rp2040js decodes an instruction by a chain of some 80 tests. Here its own branches become a table, by opcode.
+// The table is made from the decoder's source text, so check it whenever the version of rp2040js changes.
 const BRANCH = /^ {8}(?:else )?if \((\(?opcode[^{]*)\) \{$(.*?)^ {8}\}/gms;
 const FIRST_WIDE_OPCODE = 0xe800;
 const NAMES = `const spRegister = 13, pcRegister = 15, opcode2 = 0, LOG_NAME = "";

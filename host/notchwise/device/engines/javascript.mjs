@@ -120,6 +120,7 @@ const requests = {
     if (mustReset) requests.reset();
     return [Math.ceil(bootedNs + chip.clock.nanos), fromUsb.splice(0), transfers.splice(0)];
   },
+  // rp2040js has no reset. A new chip gets the old one's flash and inputs, and does not know why it was reset.
   reset() {
     const old = chip;
     bootedNs += old.clock.nanos;

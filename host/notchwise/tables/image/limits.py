@@ -1,4 +1,7 @@
-"""Temporary limits as a file for a board. Only the legs that they touch are solved again, from the image alone."""
+"""Temporary limits as a file for a board. Only the legs that they touch are solved again, from the image alone.
+
+They are solved for the least energy at the pantograph, whatever law the image was built with.
+"""
 
 import io
 import json
