@@ -1,4 +1,8 @@
-"""Measures the sections of docs/figures.md, and writes their tables there."""
+"""Measures the sections of docs/figures.md, and writes their tables there.
+
+A section that lacks the public data, SUMO or the emulator is skipped, and its tables stay. So do those of a section
+that fails, which gives exit code 1. Times are measured with every core busy, and vary from run to run.
+"""
 
 import argparse
 import math

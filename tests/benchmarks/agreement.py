@@ -1,4 +1,11 @@
-"""The firmware against the float reference, by `validate`, and how fast each kind of board drives."""
+"""The firmware against the float reference, by `validate`, and how fast each kind of board drives.
+
+The two bundled lines run whole on the virtual board, and the rest in process. The cue is what the driver sees, and the
+advice adds the notch and the handle. The last two columns count the results that the reference took over from the
+board, among all its forecasts.
+
+The virtual board spends most of its time running bytecode. It is a process of its own, and its CPU time is included.
+"""
 
 from support.data import planned
 from support.host.trips import drive

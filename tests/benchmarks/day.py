@@ -1,4 +1,16 @@
-"""One tram's day on each of Freiburg's lines, with the wheel and without."""
+"""One tram's day on each of Freiburg's lines, with the wheel and without.
+
+Each day is a `validate-day` in process, on one image of all five lines. It has two worksites of 15 km/h as temporary
+limits, and the reference is left out. The ten days take about three CPU hours.
+
+One wrong tick fails a day, so a failure may be a single event. These causes are known:
+
+A tram that comes in late on a run to the depot can be taken for an earlier run over the same track, and its legs are
+then logged under that one's name. Without the wheel, a leg is missing if the receiver has no fix for most of it. A trip
+that is taken up again on a fix that has jumped gives advice for the wrong place, and false warnings. After a reset on
+the move, `wait` can show for a tenth of a second. `power` can come early where drifting fixes put the tram off its line
+at a stop, and it is found again past the mark.
+"""
 
 import time
 from datetime import date

@@ -1,4 +1,9 @@
-"""The time from a key to the picture in `notchwise drive`, and the README's animation of it."""
+"""The time from a key to the picture in `notchwise drive`, and the README's animation of it.
+
+Keys are pressed in Chromium while the desk runs in real time, with both on the same cores and no graphics card. A time
+runs from the key's event until the browser has painted the change. A button acts when it is let go, so its time runs
+from then.
+"""
 
 import io
 import time

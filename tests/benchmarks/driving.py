@@ -1,4 +1,24 @@
-"""Seeded trips on good and bad days, advised by the firmware in process."""
+"""Seeded trips on good and bad days, advised by the firmware in process.
+
+The skilled driver follows the cues under the optimal law. A bad day is one of the scenarios that bear on driving, and
+the lines take them in turn. Only with `--seeds 20` does every line meet every scenario, so a shorter run can miss a
+line's worst case. Energy is for the undisturbed trips, as a mean and a standard deviation. The other figures are for
+all trips.
+
+The VIRM6 runs Songjiazhuang-Yizhuang with 10 % over the minimum time. The best run there is one spell of power and one
+coast, which the expert drives too. But the expert brakes either by regeneration alone or firmly, while the cue lets the
+driver regenerate first and add friction near the stop. Limits cost the advised driver more than the expert: a cue never
+names more than the limit that holds, so the prompt to leave one comes only at its end, and the answer takes 2 s.
+
+The gain from sharing slack compares the first seeds with the same trips on the timetable from `--share-time`. An
+imported line has no timing points, so the times at all its intermediate stops move freely.
+
+Overspeed and overrun measure the simulated driver, who keeps limits and stops unaided, and does not allow for the jerk
+limit of `force-lag`. That driver's vehicle has a force that lags the handle, which makes the handle harder to estimate.
+
+`human` and `ideal` follow the advised notch, and `ideal` has only one undisturbed trip. A person does badly at that on
+short legs with a sharp limit, such as legs 2 and 4 of tram-line, because each change costs a reaction time.
+"""
 
 import math
 from collections import defaultdict

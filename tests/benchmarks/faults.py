@@ -1,4 +1,17 @@
-"""The fault campaigns at full size. Each stops at the first fault that the firmware mishandles."""
+"""The fault campaigns at full size. Each stops at the first fault that the firmware mishandles.
+
+Each injects faults from a fixed seed into the firmware in the virtual board's MicroPython, with a simulated port, flash
+or clock. The modules of tests/support/faults say how. A fault of the flash can strike at any open, write, close, rename
+or remove.
+
+Images get one wrong word at a time, in any part of a tram's and a hybrid's image. MicroPython shows integer overflow,
+and CPython shows any index out of range, negative ones included. The board checks each word's range, and a few
+relations between words. Several extreme values together may still overflow, and an image that passes may be for another
+vehicle.
+
+Faults with few cases, such as an unplugged board, a torn log record or a stuck sensor, have no campaign. The tests run
+them all: `pytest tests/firmware -k "faults or duty"`.
+"""
 
 from pathlib import Path
 from tempfile import mkdtemp

@@ -1,4 +1,17 @@
-"""The cost of each strategy over the optimum, with the skilled driver and the firmware's selector."""
+"""The cost of each strategy over the optimum, with the skilled driver and the firmware's selector.
+
+The skilled driver drives each line and day once, with the bundled plant. That trip's demand is then replayed through
+the selector with each case's tables and plant. So a case does not change the driving, and the selector reads the powers
+exactly. A case is named by its line, its ratio of grid price to diesel price, and its capacity.
+
+The optimum knows the whole trip beforehand. The columns for any final charge are stricter, because that optimum may
+also choose how much charge to put back at the end. The paper's rule is favoured a little, because demand that it leaves
+unmet is priced only as diesel at its best point.
+
+On a bad day, the braking for a red light at speed can fill a small storage from empty. The optimum knows of the light,
+and makes room. The look-ahead knows only its assumed chance, and makes less. The paper's rule keeps the storage emptier
+on any day, so on such a day it can be the cheaper one.
+"""
 
 from itertools import product
 from typing import NamedTuple

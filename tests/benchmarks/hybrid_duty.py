@@ -1,4 +1,8 @@
-"""The bundled hybrid's day, with an error in the storage's sensor."""
+"""The bundled hybrid's day, with an error in the storage's sensor.
+
+The skilled driver drives in closed loop. The saving against diesel only comes from the choice of source, and not from
+the cues.
+"""
 
 import numpy as np
 from support.data import planned, tables_for

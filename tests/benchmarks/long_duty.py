@@ -1,4 +1,9 @@
-"""Back-to-back trips of the hybrid on the regional line, in cab mode in MicroPython, on a simulated clock."""
+"""Back-to-back trips of the hybrid on the regional line, in cab mode in MicroPython, on a simulated clock.
+
+The wheel pulses and traction current of one simulated trip are replayed, while the storage does as the board says. The
+microsecond, millisecond and pulse counters, the time of day and each trip's ledgers all start just before they wrap
+round. The simulated clock is exact, so a crystal's drift is not covered.
+"""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

@@ -1,4 +1,12 @@
-"""What a limit on the acceleration costs, and a modern tram against a steady cruise."""
+"""What a limit on the acceleration costs, and a modern tram against a steady cruise.
+
+The skilled driver drives each line undisturbed, with the same timetable under each limit. The usual start is the median
+of the legs' highest accelerations. Early arrivals count as zero.
+
+The perfect cruise brakes at the full service rate and runs exactly at the limits, which no driver does. What the cues
+use over the expert is nearly all on the first leg. That has a limit of 15 km/h and no time to spare, so the seconds
+that the driver needs to answer at the limit's end must be won back by running flat out.
+"""
 
 import math
 from dataclasses import replace

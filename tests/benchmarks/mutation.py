@@ -1,6 +1,9 @@
 """How many small faults in the three controllers their tests notice.
 
 A seeded sample of mutants is tried, each in a fork. The survivors are printed. No source file is changed.
+
+The tests run under CPython. Many survivors change only rounding, the exact edge of a comparison, or a guard against
+overflow.
 """
 
 import ast

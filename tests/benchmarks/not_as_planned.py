@@ -1,4 +1,8 @@
-"""The three scenarios in which the vehicle or the line is not as its file says, and the overshoot."""
+"""The three scenarios in which the vehicle or the line is not as its file says, and the overshoot.
+
+Each trip starts after a brake test. Weak brakes make the handle hardest to estimate: a friction brake draws no current,
+and a weak notch looks like the one below it.
+"""
 
 import math
 from collections import defaultdict

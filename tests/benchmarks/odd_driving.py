@@ -1,4 +1,13 @@
-"""The campaign of odd driving."""
+"""The campaign of odd driving.
+
+It runs in simulation, without a receiver, on the made-up lines of tests/support/host/odd_driving.py. The driver keeps
+the limits, but otherwise changes every 5 to 40 s between the cues and any speed, and may leave early. The tram halts
+anywhere, passes a quarter of its stops, and meets other trams at the rest. Half of the trips have the door input. Each
+starts on a unit that has learnt nothing, which is its worst case.
+
+The table counts the trips on which a rule is broken for a tick or more. A limit's ends are judged within 5 m. `power`
+is too early if the tram is at most 12 m short of the mark, and over 1.5 s before its departure.
+"""
 
 import numpy as np
 from support.data import ROOT

@@ -2,6 +2,9 @@
 
 The baseline is IPOPT with options chosen for this problem. Times are CPU time in one thread, and for the solvers the
 best of three.
+
+No firmware runs here. Each leg of Songjiazhuang-Yizhuang is planned for the VIRM6 with each of `SUPPLEMENTS` over its
+minimum time. Growth is measured for the hybrid on a made-up line, against one leg of 3 km.
 """
 
 import csv

@@ -1,4 +1,8 @@
-"""Plants each fault in a copy of the source, and sees whether `notchwise validate` catches it."""
+"""Plants each fault in a copy of the source, and sees whether `notchwise validate` catches it.
+
+One fault at a time goes into the model, the tables, the shared constants, both controllers, or the board alone. The
+validation runs on the virtual board, with the skilled driver.
+"""
 
 from collections import defaultdict
 from tempfile import TemporaryDirectory

@@ -1,4 +1,9 @@
-"""Whether `build` and `validate --image` agree on sound cases. Also extreme plans, and damaged files."""
+"""Whether `build` and `validate --image` agree on sound cases. Also extreme plans, and damaged files.
+
+The sound cases are made-up vehicles on lines of two or three legs, and each TTOBench train on a random leg of each
+track. The made-up ranges are assumed to be realistic, and are in tests/support/host/realistic.py. Each warning and each
+failure is printed. The extreme plans are for vehicles far from any real one.
+"""
 
 from collections import Counter, defaultdict
 from itertools import product

@@ -5,6 +5,15 @@ map of their track either. The route is drawn through each log's own centimetre-
 
 The Helsinki ride runs against its feed's timetable. Its truth is each fix's own place along the line. Its odometer
 counts in steps of 9 m, so its wheel and its current are made from its speeds.
+
+The unit is given no trip, and has to find it. No log has an independent truth, so the good Belgian log shows little
+more than that the code works on real data. In the bad one, the receiver drifts far off the line and then jumps back.
+The unit follows part of that drift, and gives no advice until it has found the line again. The Helsinki feed's shape is
+drawn through the same ride. Its speeds add up to 2 % less than the line's length, which is a worse wheel than a real
+one.
+
+In Helsinki the warnings are for curves, which the import limits to 15 km/h and the driver takes at 17 to 26. The
+Belgian routes end in a stop at the last fix, where the train does not stop.
 """
 
 import csv

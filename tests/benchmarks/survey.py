@@ -3,6 +3,9 @@
 The board has a level copy of the line, and a resistance that is 30 % too high. The skilled driver follows its cues.
 Each trip has noise on the current, a line voltage that is up to 15 % off, and a load of its own. Then the same driver
 runs the true line on advice from the true files, from the surveyed ones and from the wrong ones.
+
+An energy is a mean with its standard error. The simulated voltage and load are steady within a trip, which real ones
+are not. Most of the gradients' error is in where a sharp change lies.
 """
 
 from dataclasses import replace

@@ -1,4 +1,13 @@
-"""The Pico build in the emulator, and the size of the ESP32's machine code."""
+"""The Pico build in the emulator, and the size of the ESP32's machine code.
+
+The first rows are those of `notchwise bench --port emulator`: the bundled hybrid, which needs all three controllers,
+drives a leg with a climb, a limit and a descent. An RP2040 has 264 KB of RAM. The rows with a receiver come from
+`emulator/town.py`, where one tick in each second takes a fix. Passes of the loop that write to flash, which come only
+at a standstill, are left out. So is the garbage collection that follows any request but a tick or a report.
+
+A board keeps its old image during an upload, so an image that is to be replaced may take only half of the room on a
+blank Pico.
+"""
 
 import time
 

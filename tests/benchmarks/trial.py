@@ -3,6 +3,9 @@
 The firmware logs a pool of advised and of silent trips over the first four legs of tram-line, each with its own load,
 line voltage, noise and random street. A trial draws some trips of each kind. The true saving is that of the whole pool,
 by the simulated vehicle's own energies and masses. For identical driving, both kinds are drawn from one pool.
+
+The true saving comes from the same fit as a trial's. The silent driver takes full power to keep the timetable, so the
+saving is no estimate for a real line.
 """
 
 from dataclasses import replace

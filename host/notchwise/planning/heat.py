@@ -27,7 +27,7 @@ def rises_k(profile: Profile, start_k: float) -> list[float]:
 def current_limit_a(vehicle: Vehicle, route: Route, leg: int, start_k: float) -> float:
     """A limit on the motor current for the whole leg, under which even the fastest run stays cool enough.
 
-    It is infinite if no limit is needed.
+    It is infinite if no limit is needed. One limit for a whole leg is safe, but the leg may be slower than it need be.
     """
     heating = vehicle.heating
     if heating is None:

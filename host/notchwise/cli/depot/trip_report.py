@@ -13,7 +13,7 @@ from notchwise.report.files import check_outputs, picture_format
 
 def report(
     recording: Annotated[
-        str, Argument(metavar="RECORDING", help="A board's log, a CSV table, a GPX track, or the bundled tram-trip.")
+        str, Argument(metavar="RECORDING", help="A board's log, a table, a GPX or NMEA file, or the bundled tram-trip.")
     ],
     vehicle: Annotated[
         str | None, Option(metavar="V", help="The vehicle, needed to estimate energy and to find the optimum.")

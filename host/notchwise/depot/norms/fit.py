@@ -65,6 +65,7 @@ def fit_coefficients(reference: UnitRun, runs: Sequence[UnitRun], energies_kwh: 
 
 
 def _separable(design: Array, misfit_kwh: Array) -> bool:
+    """Whether the standard errors are small enough. They assume that the trips are independent."""
     free, _, rank, _ = np.linalg.lstsq(design, misfit_kwh, rcond=1e-4)
     if rank < 2 or len(design) <= 2:
         return False

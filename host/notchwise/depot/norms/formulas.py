@@ -1,13 +1,15 @@
 """Energy norms after A. Falendysh and others: one function a formula.
 
-The formulas are empirical, so they keep the paper's units and not SI. docs/depot/norms.md says which of them are
-recalled from memory and not read from the paper.
+The formulas are empirical, so they keep the paper's units and not SI. Two things are not read from the paper: the
+resistance formulas, and an illegible exponent in the profile factor. The paper's worked example comes out exactly with
+the formula for jointed rail. That supports the exponent and that formula, and says nothing of the one for welded rail.
 """
 
 FILL_FACTORS = {"light": 0.95, "medium": 1.0, "crowded": 1.05}
 CURRENT_FACTORS = {"DC": 1.0, "AC": 1.86}
 K_EFF_BY_SERIES = {"ER": 0.564, "ED": 0.574, "EPL": 0.574}
 K_EFF_SPAN = 0.15
+"""The paper's allowance for k_eff, which we read as that much either way."""
 K_ACC = 0.05583
 K_ACC_RANGE = (0.04188, 0.07444)
 K_CONDITION, K_CONDITION_POOR = 0.00918, 0.00926

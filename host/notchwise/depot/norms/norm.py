@@ -1,4 +1,4 @@
-"""The energy norm of one run, and where its formulas stop being believable."""
+"""The energy norm of one run, and where its formulas stop being believable. Those ranges are ours, not the paper's."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -92,6 +92,7 @@ def _study_trips(
         runs = [trip.run for trip in trips if isinstance(trip.run, UnitRun)]
         fit = fit_coefficients(case.run, runs, np.array([trip.energy_kwh for trip in trips]))
         fitted: dict[str, Any] = {"k_acc": fit.k_acc, "k_eff": fit.k_eff}
+        # Every trip's norm takes the new coefficients too, so this share can lie off the plotted curve.
         fitted_kwh = replace(case.run, **fitted).norm().total_kwh
         refitted = _equivalent_kwh(trips, [replace(run, **fitted).norm() for run in runs], fitted_kwh)
         attained["fitted"] = attainment(list(refitted.values()), fitted_kwh)

@@ -53,8 +53,8 @@ class StorageSizing:
 def diesel_to_grid_ratio(direct: float, stored_diesel: float, stored_grid: float) -> float | None:
     """The paper's k: the energy that the diesel may add to the storage for each unit from the grid.
 
-    With more, the stored energy would cost more than diesel used directly. The result is None if there is no such
-    bound.
+    With more, the stored energy would cost more than diesel used directly. So a route that needs the energy E needs a
+    working capacity of at least E / (1 + k). The result is None if there is no such bound.
     """
     if stored_grid >= direct or stored_diesel <= direct * (1 + 1e-9):
         return None

@@ -1,4 +1,9 @@
-"""A locomotive's rated speed from running times, and then its module power from train masses."""
+"""A locomotive's rated speed from running times, and then its module power from train masses.
+
+A change of rated speed changes the module power and the surplus in proportion, and leaves the number of modules as it
+is. So the two can be chosen one after the other. The rated speed may come out under the design speed, and the train
+then climbs the ruling gradient more slowly.
+"""
 
 import math
 from bisect import bisect_left

@@ -162,7 +162,10 @@ def _route_source(name: str, folder: Path) -> Path:
 
 
 def _one_climb(name: str, length_m: float, climb_m: float, gradient: float) -> Route:
-    """A route that is level except for one climb in the middle."""
+    """A route that is level except for one climb in the middle.
+
+    A freight train has almost no force to spare on the ruling gradient, so a start on it would be very slow.
+    """
     foot_m = (length_m - climb_m) / 2
     gradients = Steps((-1.0, foot_m, foot_m + climb_m), (0.0, gradient, 0.0))
     return Route(name, (Stop("start", 0.0), Stop("end", length_m)), gradients=gradients)

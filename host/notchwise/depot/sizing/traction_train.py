@@ -1,4 +1,8 @@
-"""The locomotive that a section needs for each tonne hauled (Getman, Arpul and Demchuk), and the train it makes."""
+"""The locomotive that a section needs for each tonne hauled (Getman, Arpul and Demchuk), and the train it makes.
+
+The train is our reconstruction, and not the authors'. Its locomotive's mass is not rounded to whole modules. The
+acceleration at top speed must be reached without the power reserve.
+"""
 
 import numpy as np
 
@@ -23,7 +27,7 @@ def locomotive_share(study: TractionStudy, section: StudySection) -> float:
 
 
 def power_w_kg(study: TractionStudy, section: StudySection, rated_speed_m_s: float) -> float:
-    """Rated power at the wheels over the mass hauled: N / Q."""
+    """Rated power at the wheels over the mass hauled: N / Q. The paper's stray factor of 0.001 is left out."""
     return GRAVITY_M_S2 * locomotive_share(study, section) * study.adhesion * rated_speed_m_s / study.force_factor
 
 

@@ -121,7 +121,10 @@ def _leg(
 
 
 def _shares(recording: Recording, part: slice) -> tuple[float | None, float | None]:
-    """The shares of the moving time that were spent coasting, and with the handle at the advised notch."""
+    """The shares of the moving time that were spent coasting, and with the handle at the advised notch.
+
+    A board's log has its own totals, in which the handle follows the advice if it is where the cue asks.
+    """
     moving = recording.speeds_m_s[part] >= recording.standing_m_s
     spans_s = np.diff(recording.times_s[part]) * (moving[1:] | moving[:-1])
     currents_a = recording.powers_w if recording.currents_a is None else recording.currents_a

@@ -20,6 +20,8 @@ Reaction = Annotated[Number, Field(ge=0, le=MAX_REACTION_S)]
 
 
 class MoveEntry(Section):
+    """The chances, in one tick, that the handle goes a notch down and a notch up from one position."""
+
     down: Chance
     up: Chance
 

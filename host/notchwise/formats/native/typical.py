@@ -116,6 +116,7 @@ def _fill_drive(filler: "_Filler", kind: Kind, inertia_t: float) -> None:
 
 
 def _davis(kind: Kind, mass_t: float, length_m: float) -> dict[str, float]:
+    """The numbers of axles and of cars, and the frontal area, are estimated from the kind and the length."""
     weight_kn = mass_t * GRAVITY_M_S2
     axles = max(2 * round(length_m / kind.metres_per_axle / 2), 4)
     next_cars = max(length_m / CAR_M - 1, 0)

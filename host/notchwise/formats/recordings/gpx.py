@@ -1,4 +1,8 @@
-"""The track points of a GPX file."""
+"""The track points of a GPX file.
+
+It is read with expat, because gpxpy expands entities, which we refuse, and gives no line number for an error in a
+point.
+"""
 
 import re
 from xml.parsers import expat

@@ -1,4 +1,8 @@
-"""YAML as plain data: safely loaded, with the numbers of YAML 1.2, and bounded before it is built."""
+"""YAML as plain data: safely loaded, with the numbers of YAML 1.2, and bounded before it is built.
+
+This builds on PyYAML. ruamel.yaml reads the scalars rightly, but accepts 5 of the 6 bad files in our tests, so these
+checks would have to stay.
+"""
 
 import re
 from dataclasses import dataclass, field

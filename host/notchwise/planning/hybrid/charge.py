@@ -16,6 +16,7 @@ from notchwise.planning.hybrid.bill import Bill
 from notchwise.planning.hybrid.load import Load, step_s_of
 
 LEVELS = 128
+"""With these levels of charge and steps of 2 s, the result can be a few tenths of a percent above the true optimum."""
 HULL_STEPS = 4
 SHORTFALL_FACTOR = 20.0
 """Demand that is not met costs this many times the price of diesel at its best point."""

@@ -21,6 +21,7 @@ from notchwise.model.service.timetable import DAY_S, PassingShare
 from notchwise.model.units import Array
 
 ROUNDING_S = 30.0
+"""A time may be this far off if all of its trip's times are whole minutes, or if its `timepoint` is 0."""
 MAX_SHAPE_M = 5_000_000
 SHAPE_COLUMNS = ("shape_id", "shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
 

@@ -213,7 +213,8 @@ def _commonest(counts: Counter[tuple[str, ...]]) -> tuple[str, ...]:
 def representative(trips: list[Trip]) -> Trip:
     """A typical trip.
 
-    Among those with the commonest stop pattern and its median duration, it is the nearest to noon.
+    Among those with the commonest stop pattern and its median duration, it is the nearest to noon. Every trip counts
+    once, however many days it runs on.
     """
     pattern = _commonest(Counter(trip.pattern for trip in trips))
     alike = [trip for trip in trips if trip.pattern == pattern]

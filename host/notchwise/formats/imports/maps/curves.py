@@ -1,4 +1,8 @@
-"""Curves and their speed limits, estimated from a shape that was drawn for a map."""
+"""Curves and their speed limits, estimated from a shape that was drawn for a map.
+
+A corner that is drawn as one point comes out tighter than the track is. Points that are 5 m apart and scatter by 1 m or
+more can leave a false limit on a straight.
+"""
 
 import math
 from typing import NamedTuple

@@ -16,6 +16,7 @@ OFF_SHAPE_M = 75.0
 """A stop farther than this from the shape is not on it."""
 AGREEMENT = 0.05
 STOP_UNCERTAINTY_M = 20.0
+"""The feed's distance agrees with the shape's if they differ by at most that share plus this length."""
 MAX_DETOUR = 2.0
 """Without a shape to check it against, the feed's distance may be at most this many times the straight line."""
 MAX_SAMPLES = 20_000

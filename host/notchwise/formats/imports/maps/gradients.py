@@ -1,7 +1,8 @@
 """Gradients that track could have, from the rough heights of the ground along it.
 
 The gradient is taken to wander about level as a random process, and each height to have a random error. The result is
-the likeliest profile, and the scatter of the others that would fit as well.
+the likeliest profile, and the scatter of the others that would fit as well. That scatter does not cover an error that
+is alike for hundreds of metres, such as a wood, a cutting or an unmapped bridge.
 """
 
 import math
