@@ -28,7 +28,8 @@ def gtfs(
         str | None, Option(metavar="NAME", help="Read only this agency's routes, by its name or agency_id.")
     ] = None,
     direction: Annotated[
-        int | None, Option(metavar="0|1", min=0, max=1, help="The direction_id. By default, the lowest.")
+        int | None,
+        Option(metavar="0|1", min=0, max=1, help="The direction_id. By default the lowest, or with --date both."),
     ] = None,
     trip: Annotated[
         str | None,

@@ -87,8 +87,8 @@ def warnings(result: Estimate) -> Iterator[str]:
         )
     if without := sum(not case.ride.recording.recorder.has_speeds for case in result.cases):
         yield (
-            f"Rides without recorded speeds: {without}. From positions alone, the saving came out up to 6 points too "
-            "high in simulation. Record the receiver's own speed, once a second."
+            f"Rides without recorded speeds: {without}. From positions alone, the saving was up to 5 points off in "
+            "simulation. Record the receiver's own speed, once a second."
         )
     if abs(result.noise) > doubtful:
         yield (

@@ -5,6 +5,8 @@ price that comes nearest to the real drivers' lateness. Every ride is then drive
 makes up for the difference in lateness that is left.
 """
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from random import Random
@@ -43,6 +45,7 @@ EQUAL_S = 2.0
 CONFIDENCE = 0.95
 LEAST_RIDES = 3
 """With fewer, the interval is over the legs."""
+MOST_ALIKE = 3
 
 
 class Point(NamedTuple):
@@ -204,7 +207,7 @@ def estimate(
         for (_, number), half, drive in zip(sample, halves, driven[-SAMPLE:], strict=True)
         if number in cases
     ]
-    notes += [*driving.notes, *_time_notes(driving), *(note for ride in rides for note in ride.recording.notes)]
+    notes += [*driving.notes, *_time_notes(driving), *_recording_notes(rides)]
     return replace(result, half_following=_half_following(result, sampled), notes=tuple(dict.fromkeys(notes)))
 
 
@@ -229,6 +232,15 @@ def _rides(vehicle: Vehicle, route: Route, recordings: Sequence[Recording]) -> t
 def _time_notes(driving: _Driving) -> Iterator[str]:
     if untimed := sum("taken to leave on time" in street.notes[-1] for street in driving.streets):
         yield f"rides that match no departure's time of day are taken to leave on time: {untimed}"
+
+
+def _recording_notes(rides: Sequence[Ride]) -> Iterator[str]:
+    """A note that many files have, but for its numbers, is given once."""
+    alike = defaultdict(list)
+    for note, source in {note: ride.recording.source for ride in rides for note in ride.recording.notes}.items():
+        alike[re.sub(r"\d+", "", note.removeprefix(source))].append(note)
+    for notes in alike.values():
+        yield from notes if len(notes) <= MOST_ALIKE else [f"{notes[0]} (and likewise in {len(notes) - 1} more)"]
 
 
 def _half_of_the_runs(street: RecordedStreet, seed: int) -> list[int]:

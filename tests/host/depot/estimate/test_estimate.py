@@ -9,7 +9,8 @@ from support.host.phones import as_phone_csv, ridden
 
 from notchwise import load_recordings, load_route, load_vehicle, plan
 from notchwise.depot.estimate.lines import trips_a_year
-from notchwise.depot.estimate.study import estimate
+from notchwise.depot.estimate.study import _recording_notes, estimate
+from notchwise.model.rides import Ride
 from notchwise.model.service.timetable import Calendar, Departure
 from notchwise.simulation.traffic import Halt, Traffic
 from notchwise.tables.build import build_tables
@@ -80,3 +81,10 @@ def test_a_timetables_trips_are_made_up_to_a_year():
     weekdays = Calendar("weekdays", frozenset(range(5)), date(2026, 6, 1), date(2026, 6, 28))
     route = replace(load_route("tram-line"), departures=(Departure(8 * 3600, weekdays), Departure(9 * 3600, weekdays)))
     assert trips_a_year(route) == round(2 * 365 * 5 / 7)
+
+
+def test_a_note_that_many_files_share_is_given_once(line):
+    (recording,) = load_recordings(line[0] / "advised.csv")
+    notes = [(f"{n}.csv: jumps: {n}", *(["0.csv: gaps: 1"] if n == 0 else [])) for n in range(5)]
+    rides = [Ride(replace(recording, source=f"{n}.csv", notes=own), ()) for n, own in enumerate(notes)]
+    assert list(_recording_notes(rides)) == ["0.csv: jumps: 0 (and likewise in 4 more)", "0.csv: gaps: 1"]
