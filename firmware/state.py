@@ -62,6 +62,7 @@ OWED_Q14 = _word()  # Without regeneration: the readings under zero that are sti
 LAST_COUNT = _word()  # -1 if there is none yet.
 QUIET_TICKS = _word()  # Since the last pulse.
 STEP_UM = _word()  # The distance run in this tick.
+TRACKED_PITCH_NM = _word()  # The PITCH_NM that the tracked speed rests on.
 COUNTED_UM = _word()  # The same by the pulses alone, even if the wheel slips.
 JUMPED = _word()
 CARRY_NM = _word()

@@ -1,6 +1,7 @@
 """Speed, acceleration and distance from the wheel's pulse count."""
 
 from firmware import state
+from firmware.fixed import muldiv
 from shared import board_tuning as tuned
 from shared import codes, outputs, scales
 from shared.compat import ptr32
@@ -27,6 +28,8 @@ def assume_speed(s: ptr32, speed_mm_s: int) -> None:
 
 
 def step_odometry(s: ptr32) -> None:
+    if s[state.TRACKED_PITCH_NM] != s[state.PITCH_NM]:
+        _take_pitch(s)
     pulses = 0
     if s[state.LAST_COUNT] >= 0:
         pulses = min((s[state.RAW_PULSES] - s[state.LAST_COUNT]) & scales.PULSE_MASK, s[state.MAX_PULSES])
@@ -45,6 +48,14 @@ def step_odometry(s: ptr32) -> None:
     _track(s)
     _check_for_slip(s)
     s[state.STANDING] = _is_standing(s)
+
+
+def _take_pitch(s: ptr32) -> None:
+    """A new size of the wheel changes the speed. The tracker must not take that for an acceleration."""
+    before_nm = s[state.TRACKED_PITCH_NM] or s[state.PITCH_NM]
+    change_q14 = min(max(muldiv(s[state.PITCH_NM] - before_nm, 16384, before_nm), -16384), 16384)
+    s[state.TRACKED_SPEED] = muldiv(s[state.TRACKED_SPEED], 16384 + change_q14, 16384)
+    s[state.TRACKED_PITCH_NM] = s[state.PITCH_NM]
 
 
 def _is_standing(s: ptr32) -> bool:

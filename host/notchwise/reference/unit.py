@@ -126,7 +126,7 @@ class ReferenceUnit:
             odometry.assume(self.reckoning.speed_m_s)
             self.filter.handle = self.reckoning.handle
         else:
-            odometry.pitch_m = odometry.nominal_pitch_m * before.wheel_ratio
+            odometry.take_pitch(odometry.nominal_pitch_m * before.wheel_ratio)
             odometry.step(inputs.pulses, *self.bounds_m_s2)
 
     def _place(self, books: Outputs) -> None:

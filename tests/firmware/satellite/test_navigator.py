@@ -253,3 +253,5 @@ def test_the_speeds_of_the_fixes_measure_the_wheel_before_the_first_stop(wheel_r
         tram.wait(2)
         tram.speed_up(8)
         assert tram.wait(60).speed_kmh == pytest.approx(28.8 * (1 if learnt else wheel_ratio), abs=0.15)
+    steady_kmh = [shown.speed_kmh for shown in tram.seen[-1100:]]
+    assert max(steady_kmh) < 28.8 * max(wheel_ratio, 1) + 0.25 and min(steady_kmh) > 28.8 * min(wheel_ratio, 1) - 0.25

@@ -43,6 +43,11 @@ class Odometry:
         self._track()
         self._check_for_slip(expected_m_s2, least_m_s2, most_m_s2)
 
+    def take_pitch(self, pitch_m: float) -> None:
+        """A new size of the wheel changes the speed. The tracker must not take that for an acceleration."""
+        self.wheel_m_s *= pitch_m / self.pitch_m
+        self.pitch_m = pitch_m
+
     def assume(self, speed_m_s: float) -> None:
         """In place of `step`, on a unit without a wheel sensor."""
         self.speed_m_s = speed_m_s
