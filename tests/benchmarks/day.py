@@ -1,7 +1,7 @@
 """One tram's day on each of Freiburg's lines, with the wheel and without.
 
 Each day is a `validate-day` in process, on one image of all five lines. It has two worksites of 15 km/h as temporary
-limits, and the reference is left out. The ten days take about three CPU hours.
+limits, and the reference is left out. The ten days take about 40 CPU minutes.
 
 One wrong tick fails a day, so a failure may be a single event. These causes are known:
 
@@ -40,7 +40,7 @@ def jobs(options):
     need_data(FEED)
     lines = LINE if options.sample else [line for line in LINES if not options.lines or line in options.lines]
     days = [(line, unit) for line in lines for unit in ("wheel and doors" if line in "24" else "wheel", "unwired")]
-    return {day: Job(700, driven_day, options, *day) for day in days}
+    return {day: Job(240, driven_day, options, *day) for day in days}
 
 
 def weekday(options):

@@ -23,13 +23,12 @@ from notchwise.model.driver import SKILLED
 
 STAND_INS = {
     "monday.nwl": SAMPLES / "log-v1.nwl",
-    "own.nwl": SAMPLES / "log-v2.nwl",
     "run.nwr": SAMPLES / "bench-run-v1.nwr",
     "city.zip": DATA / "gtfs" / "freiburg-2020.zip",
     "city.osm.pbf": DATA / "geo" / "helsinki.osm.pbf",
 }
-TUTORIAL_FIRST = sorted(PAGES, key=lambda page: page.stem != "tutorial")
-"""Another page writes a file of the same name as the tutorial's."""
+IN_ORDER = sorted(PAGES, key=lambda page: (page.stem != "tutorial", page.stem != "service"))
+"""Another page writes a file of the same name as the tutorial's, and one reads the weekday's image."""
 ON_USB = {"settings", "monitor", "upload", "pull", "check", "limits"}
 FAILS = {"check": 1}
 """The virtual board has no display."""
@@ -41,6 +40,7 @@ def write_made_up_files(folder):
     hop, tables = planned("kt4su", "hop-300m"), tables_for("kt4su", "hop-300m", SKILLED)
     logs = (logged_trip(hop, tables, 0, (), seed, silent=bool(seed % 2))[0] for seed in range(6))
     (folder / "tuesday.nwl").write_bytes(b"".join(logs))
+    shutil.copy(folder / "tuesday.nwl", folder / "own.nwl")
 
 
 def main():
@@ -55,7 +55,7 @@ def main():
         page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
         limits = next(part for part in page.split("```toml\n") if "notchwise-limits" in part).split("```")[0]
         (Path(folder) / "works.toml").write_text(limits, encoding="utf-8")
-        for line in (line for page in TUTORIAL_FIRST for line in commands_in(page)):
+        for line in (line for page in IN_ORDER for line in commands_in(page)):
             words = shlex.split(line, comments=True)[1:]
             if words[0] in ("deploy", "demo", "drive", "serve") or "emulator" in words or "socket://" in line:
                 print(f"left to the tests and make demo: {line}")
@@ -64,7 +64,10 @@ def main():
                 print(f"left out: {line}")
                 continue
             words = [each for word in words for each in (glob(word, root_dir=folder) if "*" in word else [word])]
-            words += ["--port", "virtual"] if ON_USB & set(words[:2]) and "--port" not in words else []
+            on_usb = ON_USB & set(words[:2]) or words == ["inspect"]
+            words += ["--port", "virtual"] if on_usb and "--port" not in words else []
+            if "pull" in words:  # The virtual board's log is empty, and must not replace a stand-in.
+                words[words.index("-o") + 1] = "pulled.nwl"
             done = subprocess.run(
                 [sys.executable, "-m", "notchwise", *words], cwd=folder, capture_output=True, text=True, input=""
             )

@@ -123,6 +123,11 @@ class World:
         self._strayed_s = -math.inf
         self._begin_leg(self.traffic.dwells_s.get(0, 0.0))
 
+    def begin_at(self, ticks: int) -> None:
+        """Set the trip's clock. A vehicle that comes late from its last trip is given that much longer."""
+        self.ticks = ticks
+        self._patience_s += max(self.clock_s, 0.0)
+
     @property
     def clock_s(self) -> float:
         return self.ticks * TICK_S

@@ -9,8 +9,11 @@ from support.host.cli import run as command
 from support.host.town import plans, routes, straight_route, tables
 
 from notchwise import load_vehicle, plan
+from notchwise.model.driver import SKILLED
 from notchwise.simulation.service_day import Roster
+from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
+from notchwise.tick import Outputs
 from notchwise.validation.day import run
 
 MONDAY = run.Day(date(2026, 3, 2), line="1", trips=2, port="in-process")
@@ -41,6 +44,13 @@ def test_a_hybrid_and_its_reference_agree_on_the_price_of_the_charge_after_a_res
     hybrid = [plan(load_vehicle("hybrid-demu"), straight_route(1500))]
     result = run.validate_day(hybrid, build_tables(hybrid), replace(MONDAY, line=None, trips=1, resets=1))
     assert result.resets == 1 and next(check for check in result.checks if "ledgers" in check.name).met
+
+
+def test_a_trip_that_begins_twenty_minutes_late_is_not_given_up():
+    world = World(plans()[0], tables(), SKILLED)
+    world.begin_at(20 * 60 * 20)
+    world.step(Outputs())
+    assert world.clock_s > 1200 and not world.abandoned
 
 
 @pytest.mark.slow

@@ -152,7 +152,7 @@ class _Duty:
             lights = service_day.red_lights_on_a_third(planned, Random(f"lights {seed}"))
             world = World(planned, self.bench.tables, SKILLED, replace(WORN_WHEEL, traffic=lights), seed)
         world.driver = service_day.SelfReliantDriver(SKILLED, Random(f"driver {seed}"))
-        world.ticks = self.receiver.ticks + round((self.first_s - working.departure.start_s) / TICK_S)
+        world.begin_at(self.receiver.ticks + round((self.first_s - working.departure.start_s) / TICK_S))
         self.pulses_before = self.pulses
         return world
 
