@@ -87,21 +87,26 @@ def journeys_in(logs: Sequence[TripLog], vehicle: Vehicle) -> tuple[list[Journey
 def _by_unit(logs: Sequence[TripLog]) -> list[list[Summary]]:
     """Each unit's summaries in order. Logs are of one unit if they share a summary, or a name and no serial number."""
     units: list[dict[int, Summary]] = []
-    for log in logs:
-        by_name: dict[str, dict[int, Summary]] = defaultdict(dict)
-        for each in log.summaries:
-            by_name[each.unit][each.serial] = each
-        for name, own in by_name.items():
-            for known in units:
-                shared = known.keys() & own.keys()
-                if all(known[n] == own[n] for n in shared) and (
-                    shared or (name and next(iter(known.values())).unit == name)
-                ):
-                    known |= own
-                    break
-            else:
-                units.append(own)
+    for name, own in (part for log in logs for part in _parts(log)):
+        for known in units:
+            shared = known.keys() & own.keys()
+            same_name = name and next(iter(known.values())).unit == name
+            if all(known[n] == own[n] for n in shared) and (shared or same_name):
+                known |= own
+                break
+        else:
+            units.append(own)
     return [[known[serial] for serial in sorted(known)] for known in units]
+
+
+def _parts(log: TripLog) -> Iterator[tuple[str, dict[int, Summary]]]:
+    """A file may be several logs joined. A serial number that comes again for another run begins the next."""
+    by_name: dict[str, dict[int, Summary]] = defaultdict(dict)
+    for each in log.summaries:
+        if by_name[each.unit].get(each.serial, each) != each:
+            yield each.unit, by_name.pop(each.unit)
+        by_name[each.unit][each.serial] = each
+    yield from by_name.items()
 
 
 def _unbroken(runs: Sequence[Summary]) -> Iterator[list[Summary]]:

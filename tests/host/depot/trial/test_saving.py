@@ -14,7 +14,7 @@ from notchwise import InputError, load_vehicle, plan
 from notchwise.depot.trial.runs import Journey, journeys_in
 from notchwise.depot.trial.saving import estimate_saving
 from notchwise.formats.recordings.run_summaries import Summary
-from notchwise.formats.recordings.trip_log import read_log
+from notchwise.formats.recordings.trip_log import TripLog, read_log
 from notchwise.model.route import Stop
 from notchwise.simulation.scenarios import Scenario
 from notchwise.simulation.traffic import Halt, Traffic
@@ -106,3 +106,10 @@ def test_boards_logs_give_a_page_with_the_true_energies_and_arrivals(tmp_path):
         assert result[name]["late_percent"] == pytest.approx(100 * np.mean([r.arrival_s - r.due_s > 5 for r in runs]))
     page = (tmp_path / "trial.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("&lt;B&gt;", "no real service data", "more than one log", "95 % confidence"))
+
+
+def test_the_logs_of_unnamed_units_may_be_joined_into_one_file():
+    """Both have a run with the serial number 0."""
+    runs = [Summary("", 0, None, 1, 1, 1, 1, 0, 0.0, 60, energy_j, 0, 1.0, False) for energy_j in (1e6, 2e6)]
+    journeys, notes = journeys_in([TripLog((), 0, summaries=tuple(runs))], load_vehicle("kt4su"))
+    assert [each.energy_j for each in journeys] == [1e6, 2e6] and not notes
