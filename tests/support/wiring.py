@@ -120,7 +120,7 @@ def diagram(board, setup):
                 )
                 drawn += _words(x, y, part.removeprefix("!"), "middle")
     legend = (
-        "Shaded parts are on the vehicle's 24 V. Its 0 V must never meet the board's ground: a dotted link is light. "
+        "Shaded parts are on the vehicle's 24 V. Its 0 V must never meet the board's ground. A dotted link is optical. "
         if setup == "wired"
         else ""
     )

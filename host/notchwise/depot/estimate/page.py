@@ -43,7 +43,7 @@ def estimate_html(result: Estimate, rates: Rates) -> str:
     year = results.yearly(result, rates)
     period = "a year" if rates.trips_a_year else f"in {year['trips']:,} trips"
     cards = (
-        (results.percent(result.saving), f"saved: {result.advised_kwh:.1f} for {result.recorded_kwh:.1f} kWh a ride"),
+        (results.percent(result.saving), f"saved of {result.recorded_kwh:.1f} kWh a ride"),
         (f"{year['kwh']:,.0f} kWh", period),
         (f"{year['money']:,.0f} {rates.currency}", period),
         (f"{year['co2_t']:,.1f} t CO2", period),

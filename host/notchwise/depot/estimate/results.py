@@ -124,8 +124,9 @@ def sources(result: Estimate) -> dict[str, str]:
             f"{result.vehicle.name}, without auxiliaries.{assumed}"
         ),
         "Simulated": (
-            "The advised trips. The real firmware advises an assumed skilled driver, who meets every halt, dwell and "
-            "slow place of the recorded ride. A red light lasts as long as it did, whenever the driver reaches it."
+            "The advised trips. The real firmware advises an assumed skilled driver, who meets the recorded ride's "
+            "halts, dwells and slow places, but not the real driver's own coasting or waits for the timetable. "
+            "A red light lasts as long as it did, whenever the driver reaches it."
         ),
     }
 

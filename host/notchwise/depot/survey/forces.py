@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.ndimage import maximum_filter1d
 from scipy.sparse.linalg import spsolve
 
 from notchwise.depot.survey.corrections import scatter_of, trust_in
@@ -28,6 +29,8 @@ TRIP_LOAD = 0.15
 LEG_LOAD = 0.03
 SLOPE, SLOPE_M = 30 * PERMILLE, 200.0
 """The file's gradient is expected to be off by the first, over stretches of the second."""
+UNSEEN_SLOPE = 0.01 * PERMILLE
+"""Further than such a stretch from any reading, the file's gradient stays."""
 CHANGE = 1.0 * PERMILLE
 """A change of gradient costs 1 for each of these. A sharp one costs no more than a gradual one of the same size."""
 FIRST_ROUNDING, LAST_ROUNDING = 5 * PERMILLE, 0.3 * PERMILLE
@@ -78,8 +81,11 @@ def fit_forces(
     cell_m = edges_m[1] - edges_m[0]
     heights = sparse.eye_array(len(edges_m), format="csr")
     slopes = (heights[1:] - heights[:-1]) / cell_m
-    changes = slopes[1:] - slopes[:-1]
-    near_file = slopes.T @ slopes * cell_m / (SLOPE_M * SLOPE**2) + heights * 1e-6
+    read_cells = np.histogram(samples.positions_m[steps], edges_m)[0] > 0
+    seen = maximum_filter1d(read_cells, 2 * round(SLOPE_M / cell_m) + 1)
+    changes = sparse.diags_array(1.0 * (seen[1:] & seen[:-1])) @ (slopes[1:] - slopes[:-1])
+    doubts = np.where(seen, SLOPE, UNSEEN_SLOPE)
+    near_file = slopes.T @ sparse.diags_array(cell_m / (SLOPE_M * doubts**2)) @ slopes + heights * 1e-6
     file_m = route.gradients.integral(edges_m)
     unknowns = np.zeros(len(sizes) + len(edges_m))
     for done in range(ROUNDS):

@@ -9,7 +9,8 @@ from support.data import SAMPLES, VIRM6, needs_data, tables_for
 from support.host.cli import run
 from support.host.logged import day_of
 
-from notchwise import load_route, load_vehicle, plan
+from notchwise import load_recordings, load_route, load_vehicle, plan
+from notchwise.depot.survey.study import survey
 from notchwise.formats.bundled import locate
 from notchwise.formats.native.route_writer import route_text
 from notchwise.formats.native.vehicle_writer import Measured, vehicle_text
@@ -123,3 +124,11 @@ def test_a_route_is_written_with_all_that_it_had(tmp_path, source):
     before = load_route(source)
     (tmp_path / "r.toml").write_text(route_text(before), encoding="utf-8")
     assert replace(load_route(tmp_path / "r.toml"), notes=()) == replace(before, notes=())
+
+
+def test_a_part_of_the_line_that_was_not_ridden_keeps_its_gradients():
+    """The bundled ride ends after 1.1 km, and the hills come later."""
+    line = load_route("tram-line")
+    surveyed = survey(load_vehicle("kt4su"), line, load_recordings("tram-trip")).route
+    at_m = np.array([2400.0, 2900.0, 3400.0])
+    assert surveyed.gradients.at(at_m) == pytest.approx(line.gradients.at(at_m), abs=0.001)
