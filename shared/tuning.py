@@ -221,7 +221,7 @@ running time can change twice as fast as their own times suggest, and a whole st
 LEAST_GAP_S = 1.0
 """Two forecasts in a row that differ by more than this, on both sides of the curve, have a jump between them."""
 MOST_GAPS = 2
-"""The late side of such a jump will do only up to this many times the lateness that the driver counts as on time."""
+"""A side of such a jump will do only up to this many times the lateness that the driver counts as on time."""
 GAP_ROOM_S = 0.75
 """The pace then stays on the nearer side until the forecast is this much further off."""
 STRIDE_SHARE = 1 / 4

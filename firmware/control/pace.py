@@ -69,7 +69,7 @@ def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
     _show_lateness(s, max(late_ms, min(late_ms + leg[image.L_SPARE_MS], 0)))  # To use spare time is not to be early.
 
     miss_ms = late_ms - s[state.CURVE_LATE_MS]
-    _note_gap(s, miss_ms, tuned.MOST_GAPS * car[image.V_ON_TIME_MS])
+    _note_gap(s, leg, miss_ms, tuned.MOST_GAPS * car[image.V_ON_TIME_MS])
     # Power that would gain more time than the curve asks for is not proposed, unless even the slowest pace needs it.
     rolling = s[outputs.CUE] != cues.WAIT and not s[state.STANDING]
     on_time_ms = max(car[image.V_ON_TIME_MS], s[state.GAP_MS])
@@ -84,15 +84,17 @@ def take_forecast(s: ptr32, car: ptr32, leg: ptr32) -> None:
         _look_up(s, leg, s[state.PLACE_MS] + step_ms)
 
 
-def _note_gap(s: ptr32, miss_ms: int, most_late_ms: int) -> None:
+def _note_gap(s: ptr32, leg: ptr32, miss_ms: int, most_ms: int) -> None:
     """A forecast jumps as a cue comes or goes, and may jump right over the curve. Then the nearer side will do.
 
-    But beyond `most_late_ms` the late side is not kept, because the jump gets smaller towards the stop.
+    But a side beyond `most_ms` is not kept, because the jump gets smaller towards the stop. Only on a street is any
+    early side kept, since the traffic will use that time.
     """
     last_ms = s[state.MISS_MS]
     if s[outputs.CUE] != s[state.MISS_CUE]:
         last_ms = s[state.GAP_MS] = 0
-    will_do = abs(miss_ms) <= abs(last_ms) and miss_ms <= most_late_ms
+    off_ms = miss_ms if leg[image.L_FLAGS] & image.STREET else abs(miss_ms)
+    will_do = abs(miss_ms) <= abs(last_ms) and off_ms <= most_ms
     if miss_ms ^ last_ms < 0 and abs(miss_ms - last_ms) > tuned.LEAST_GAP_MS and will_do:
         s[state.GAP_MS] = abs(miss_ms) + tuned.GAP_ROOM_MS
     elif abs(miss_ms) > s[state.GAP_MS]:

@@ -12,7 +12,7 @@ from firmware.sensing.stops import time_departure
 from notchwise.model.driver import SKILLED
 from notchwise.reference.control.pace import PaceCurve
 from notchwise.tables.content import ON_TIME, Pacing
-from shared import outputs
+from shared import image, outputs
 from shared.codes import DONE, DWELL, POSITION_LOST, RUN
 from shared.cues import COAST, HOLD, NO_CUE, POWER, WAIT
 
@@ -115,12 +115,25 @@ def test_only_the_hold_ups_between_here_and_the_forecasts_end_are_expected(at_m,
         # The skilled driver's 2.6 s on time make 5.2 s the most that the late side is kept at.
         ((-9000, 5200), 5950, -6000),
         ((-9000, 5300), 0, -6000 + 2650),
+        # So is the early side, off the street.
+        ((9000, -5200), 5950, 6000),
+        ((9000, -5300), 0, 6000 - 2650),
         # A change of a second is no jump.
         ((600, -400), 0, 300 - 200),
     ],
 )
 def test_the_pace_stays_on_the_nearer_side_of_a_jump_in_the_forecast(lates_ms, gap_ms, moved_ms):
     assert read(taken(*lates_ms, DRAFT_CUE=POWER), "GAP_MS", "PLACE_MS") == (gap_ms, moved_ms - 115_000)
+
+
+def test_on_a_street_the_early_side_of_a_jump_is_kept_however_far_off():
+    k = kernel("block", SKILLED)
+    leg = k.leg[:]
+    leg[image.L_FLAGS] |= image.STREET
+    s = running(k, DRAFT_CUE=POWER, MISS_MS=9000, SIM_CLOCK_MS=DUE_MS - 8000)
+    s[state.MISS_CUE] = s[outputs.CUE]
+    take_forecast(s, k.car, leg)
+    assert read(s, "GAP_MS") == (8750,)
 
 
 def test_a_jump_is_forgotten_when_the_cue_changes():

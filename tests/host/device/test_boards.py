@@ -5,6 +5,7 @@ from support.firmware.boards import altered_board
 from support.host.cli import run
 
 from notchwise import BoardError
+from notchwise.common import log
 from notchwise.device import catalogue
 from notchwise.device.catalogue import kind_named
 from notchwise.device.ports import connect, port_name
@@ -52,7 +53,7 @@ def test_zero_leaves_out_the_grounded_storage_pin_of_a_tram_and_a_refusal_loses_
 @pytest.mark.slow
 def test_an_image_that_does_not_fit_is_refused_with_what_would():
     small, large = image_for("kt4su", "hop-300m"), image_for("kt4su", "tram-line")
-    with connect(altered_board("board", "const(1 << 28)", "const(262144 + 32768 + 20039)")) as board:
+    with connect(altered_board("board", "const(1 << 28)", f"const({log.MOST_BYTES} + 32768 + 20039)")) as board:
         board.upload(small)
         with pytest.raises(
             BoardError, match=rf"has {len(large):,} bytes.* room for 20,000 .* about 5 of these 11 legs"

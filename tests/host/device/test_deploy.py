@@ -112,7 +112,7 @@ def test_another_chip_or_an_old_micropython_is_refused_before_anything_changes(b
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("flash_kb", "reason"), [(100, "the firmware needs 112,774 bytes"), (384, r"room for 1[0-9],[0-9]{3} .* of these")]
+    ("flash_kb", "reason"), [(100, "the firmware needs 112,774 bytes"), (404, r"room for 1[0-9],[0-9]{3} .* of these")]
 )
 def test_a_flash_that_is_too_small_is_refused_before_anything_changes(board, flash_kb, reason):
     mock = board({"main.py": b"theirs"}, flash_kb=flash_kb)

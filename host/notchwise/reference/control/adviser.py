@@ -132,8 +132,9 @@ class Adviser:
         last_s = self.miss_s
         if self.cue.cue != self.miss_cue:
             last_s = self.gap_s = 0.0
-        most_late_s = tuning.MOST_GAPS * self.tables.cue_timing.on_time_s
-        will_do = abs(miss_s) <= abs(last_s) and miss_s <= most_late_s
+        most_s = tuning.MOST_GAPS * self.tables.cue_timing.on_time_s
+        off_s = miss_s if self.leg.times.pacing.street else abs(miss_s)
+        will_do = abs(miss_s) <= abs(last_s) and off_s <= most_s
         if (miss_s < 0) != (last_s < 0) and abs(miss_s - last_s) > tuning.LEAST_GAP_S and will_do:
             self.gap_s = abs(miss_s) + tuning.GAP_ROOM_S
         elif abs(miss_s) > self.gap_s:

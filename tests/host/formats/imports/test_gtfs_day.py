@@ -114,7 +114,7 @@ def test_freiburgs_weekday_fits_a_pico(tmp_path):
     assert run("import", "gtfs", feed, "--date", "2020-06-17", "-o", tmp_path / "day").code == 0
     built = run("build", "kt4su", *(tmp_path / "day").iterdir(), "-o", tmp_path / "day.nwt", "--json")
     assert (
-        built.json["departures"] == 1478 and built.json["bytes"] < built.json["room_bytes"] and "expired" in built.err
+        built.json["departures"] == 1477 and built.json["bytes"] < built.json["room_bytes"] and "expired" in built.err
     )
 
 
