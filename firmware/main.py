@@ -11,7 +11,7 @@ micropython.kbd_intr(-1)  # Frames hold any byte, Ctrl-C too. boards/console.py 
 # Garbage that waits until the heap is full leaves it in pieces too small for a file's buffer. So it is collected early
 # until startup.py has loaded everything. The virtual board can collect only there.
 if sys.platform in ("rp2", "esp32"):
-    gc.threshold(4096)
+    gc.threshold(16384)
 
 
 def guarded(step: Callable[..., Any], *arguments: object) -> Any:  # noqa: ANN401

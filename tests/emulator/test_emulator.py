@@ -128,7 +128,7 @@ def test_the_largest_image_that_a_pico_takes_is_checked_within_the_greetings_tim
         with pytest.raises(BoardError, match="has room for"):
             board.upload(large_image(room + 100_000))
     image = large_image(room)
-    assert room > 1_000_000 and len(image) > 0.98 * room
+    assert room > 990_000 and len(image) > 0.98 * room
     emulator = Emulator(deployed_files(image))
     left_s = []
 

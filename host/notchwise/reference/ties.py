@@ -1,7 +1,7 @@
 """The few times that the reference takes over a board's result. Otherwise it runs free.
 
 Advice has memory, so two units that round one decision apart could go on differing for the rest of the leg. Each
-take-over is counted, and a validation fails if there are many.
+take-over is counted, and a validation fails if there are many. `reckoning.py` has one more case.
 """
 
 from copy import copy
@@ -16,6 +16,7 @@ from notchwise.reference.control.forecast import Proposal
 from notchwise.reference.control.selector import Selector
 from notchwise.reference.control.servo import Servo
 from notchwise.reference.control.situation import Situation
+from notchwise.reference.sensing.dynamics import Dynamics
 from notchwise.reference.sensing.handle import HandleFilter
 from notchwise.tick import Outputs
 
@@ -31,6 +32,10 @@ ROUNDING_SHARE = 0.001
 FAR_SHARE = 0.01
 """A cue's place is not taken over for this share of the way to it, since later forecasts will replace it."""
 SERVO_TICKS = 6
+BEND_ROUNDING_M_S2 = 0.0005
+BEND_TICKS = 60
+"""A change of gradient pauses the learning for up to this long."""
+MASS_SHARE = 0.9
 GAIN_ROUNDING = 2 / 256
 COST_ROUNDING = 16 / 256
 LEAD_COST = 0.5
@@ -122,6 +127,14 @@ def settle_handle(own: HandleFilter, other: Outputs, standing: bool) -> bool:
         return False
     own.costs[ours], own.costs[theirs] = LEAD_COST * alike, 0.0
     own.choose(other.handle)
+    return True
+
+
+def settle_mass(own: Dynamics, other: Outputs) -> bool:
+    """To be called after a change of gradient that only rounding has made large enough to pause the learning."""
+    if abs(1 / own.gain - other.inertia_ratio) < MASS_SHARE * ROUNDING["inertia_ratio"]:
+        return False
+    own.gain = 1 / other.inertia_ratio
     return True
 
 

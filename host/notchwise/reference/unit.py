@@ -50,7 +50,7 @@ class ReferenceUnit:
         self.selector = Selector(vehicle.hybrid) if vehicle.hybrid and wired else None
         self.full_scale_w = tables.ladder.full_scale_a * vehicle.line_voltage_v
         self.auxiliaries = Auxiliaries(vehicle.auxiliaries_w / self.full_scale_w)
-        self.forecasts = self._servo_differs_ticks = 0
+        self.forecasts = self._servo_differs_ticks = self._close_bend_ticks = 0
         self.drawn_j = self.returned_j = self.track_m_s2 = self.owed = 0.0
         self.bounds_m_s2 = (0.0, 0.0, 0.0)
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
@@ -103,7 +103,9 @@ class ReferenceUnit:
         servo_taken = ties.settle_servo(servo, other, self._servo_differs_ticks)
         self._servo_differs_ticks *= not servo_taken
         handle_taken = not self.reckoning and ties.settle_handle(self.filter, other, self.odometry.standing)
-        return nudged or servo_taken or handle_taken or self.adviser is not adviser or self.selector is not selector
+        mass_taken = self._close_bend_ticks > 0 and ties.settle_mass(self.dynamics, other)
+        replaced = self.adviser is not adviser or self.selector is not selector
+        return nudged or servo_taken or handle_taken or mass_taken or replaced
 
     def take_tables(self, tables: Tables) -> None:
         """Temporary limits have changed some legs."""
@@ -156,8 +158,11 @@ class ReferenceUnit:
         speed_m_s = odometry.speed_m_s
         current = (inputs.traction - scales.ADC_ZERO) / scales.ADC_SPAN
         track = track_m_s2(self.adviser.leg, self.position_m)
-        if abs(track - self.track_m_s2) > tuning.BEND_M_S2:
+        beyond_m_s2 = abs(track - self.track_m_s2) - tuning.BEND_M_S2
+        if beyond_m_s2 > 0:
             estimate.steady_ticks = 0
+        close = abs(beyond_m_s2) < ties.BEND_ROUNDING_M_S2
+        self._close_bend_ticks = ties.BEND_TICKS if close else self._close_bend_ticks - 1
         self.track_m_s2 = track
         rolling = not odometry.standing and not odometry.slip_ticks
         rates_m_s2, self.currents = dynamics.survey(speed_m_s, track)

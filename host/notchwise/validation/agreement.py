@@ -53,8 +53,8 @@ def beside_changes(trace: Trace) -> Check:
         shown = trace[f"board.{name}"]
         expected = trace[f"reference.{name}"]
         wrong[name] = _unexplained(shown, expected) if name in SEEN else _steadily_apart(shown, expected)
-        # The reference takes over a cue only after its tick, and so never shows one that lasts a single tick.
-        wrong[name][:-1] &= ~((trace["tie"][:-1] > 0) & (shown[1:] == expected[1:]))
+        # A tick is recorded before the reference takes it over, and the take-overs have a limit of their own.
+        wrong[name] &= trace["tie"] == 0
     warned = ((trace[f"{side}.flags"].astype(int) & codes.WARNING).astype(float) for side in ("board", "reference"))
     wrong["the warning"] = _unexplained(*warned)
     anywhere = np.any(list(wrong.values()), axis=0)
