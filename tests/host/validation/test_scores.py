@@ -42,6 +42,7 @@ def test_a_trip_is_driven_again_only_while_its_figure_is_in_doubt(legs, first_s,
 def test_a_discrete_output_may_differ_only_beside_a_change(name, board, reference, wrong_ticks):
     """Each side has a value from one tick until another, and is 0 otherwise."""
     trace = {f"{side}.{each}": np.zeros(100) for side in ("board", "reference") for each in DISCRETE_OUTPUTS}
+    trace["tie"] = np.zeros(100)
     for side, (first, until, value) in (("board", board), ("reference", reference)):
         trace[f"{side}.{name}"][first:until] = value
     assert beside_changes(trace).value == wrong_ticks

@@ -113,9 +113,8 @@ def test_freiburgs_weekday_fits_a_pico(tmp_path):
     feed = DATA / "gtfs" / "freiburg-2020.zip"
     assert run("import", "gtfs", feed, "--date", "2020-06-17", "-o", tmp_path / "day").code == 0
     built = run("build", "kt4su", *(tmp_path / "day").iterdir(), "-o", tmp_path / "day.nwt", "--json")
-    assert (
-        built.json["departures"] == 1477 and built.json["bytes"] < built.json["room_bytes"] and "expired" in built.err
-    )
+    assert built.json["departures"] == 1477 and built.json["fits"] and "expired" in built.err
+    assert ("only once" in built.err) == (built.json["bytes"] > built.json["room_bytes"])
 
 
 @pytest.mark.parametrize(("options", "expected"), [((), True), (("--no-street",), False)])
