@@ -30,8 +30,8 @@ def step_servo(s: ptr32, car: ptr32, leg: ptr32) -> None:
     notch = wanted
     overruled = 0
     if not s[state.STANDING]:
-        if shown < 0 and s[state.OUTLOOK_MM] + tuned.SHORT_MM > leg[image.L_LENGTH_MM]:
-            notch = -car[image.V_BRAKING_NOTCHES]  # Downhill, a weaker notch would end the stop in a creep.
+        if leg[image.L_LENGTH_MM] - s[state.OUTLOOK_MM] < (tuned.SHORT_MM if shown < 0 else 0):
+            notch = -car[image.V_BRAKING_NOTCHES]  # Downhill, a weaker notch or a coast would end the stop in a creep.
         elif breaks(s, car, leg):
             notch = _fit(s, car, leg, min(shown, wanted), tuned.HOLD_MS)
             # The envelope needs a notch under the handle's, even if the cue asks for it too.

@@ -79,6 +79,11 @@ def test_the_brake_stays_on_for_a_stop_unless_the_vehicle_would_stand_well_short
     assert advised(POSITION_MM=at_mm, SPEED_MM_S=speed_mm_s, **words)[0] == notch
 
 
+@pytest.mark.parametrize(("at_mm", "notch"), [(999_500, 0), (1_000_100, -5), (1_004_000, -5)])
+def test_a_vehicle_that_creeps_over_the_mark_in_neutral_is_braked(at_mm, notch):
+    assert advised(POSITION_MM=at_mm, SPEED_MM_S=100, ADVICE_AGE_MS=1000)[0] == notch
+
+
 @pytest.mark.parametrize(("lag_ticks", "notch"), [(0, 4), (16, 0)])
 def test_a_force_that_may_lag_is_shut_off_sooner_for_a_limit(lag_ticks, notch):
     # At 0.8 m/s2, the vehicle gains 0.24 m/s before the brake could be on, and 0.64 m/s more while the force lags.

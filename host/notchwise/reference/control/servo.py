@@ -33,8 +33,8 @@ class Servo:
         point = self._answered_at(now, outlook, tables)
         wanted = notch = self._wanted(point, outlook, cue, law, tables)
         overruled = False
-        if not now.standing and shown < 0 and point.position_m + tuning.SHORT_M > outlook.leg.length_m:
-            notch = -outlook.dynamics.neutral  # Downhill, a weaker notch would end the stop in a creep.
+        if not now.standing and outlook.leg.length_m - point.position_m < (tuning.SHORT_M if shown < 0 else 0):
+            notch = -outlook.dynamics.neutral  # Downhill, a weaker notch or a coast would end the stop in a creep.
         elif not now.standing and outlook.breaks(outlook.leg.envelope, point, shown, tuning.OVER_M_S):
             notch = self._fit(point, outlook, min(shown, wanted), tuning.HOLD_S, tables)
             overruled = 0 <= notch < now.handle  # The envelope needs the lower notch, even if the cue asks for it too.
