@@ -2,7 +2,8 @@
 
 The wheel pulses and traction current of one simulated trip are replayed, while the storage does as the board says. The
 microsecond, millisecond and pulse counters, the time of day and each trip's ledgers all start just before they wrap
-round. The simulated clock is exact, so a crystal's drift is not covered.
+round. What the unit learns of the brake, the wheel and the legs is dropped between trips, so that they can be compared.
+The simulated clock is exact, so a crystal's drift is not covered.
 """
 
 from pathlib import Path

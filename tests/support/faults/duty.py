@@ -1,9 +1,11 @@
 """For MicroPython: the same trip again and again in cab mode, through the firmware's own loop."""
 
 import gc
+import os
 import time
 from array import array
 
+from firmware.storage.learnt import LEARNT_FILE
 from shared import codes, image, outputs, scales
 from support.faults.board import FakeBoard
 
@@ -96,7 +98,10 @@ def duty_campaign(counts, least_ticks, short_of_wraps, echo):
     first = ledgers = None
     while cab.ticks < least_ticks:
         cab.next_trip()
-        unit.same_vehicle = False  # So that no trip knows more of the brake than the first.
+        # No trip may know more of the brake, the wheel or the legs than the first.
+        unit.same_vehicle = False
+        if LEARNT_FILE in os.listdir():
+            os.remove(LEARNT_FILE)
         offsets = None
         while cab.is_open:
             yield
