@@ -13,8 +13,11 @@ from collections import Counter
 from copy import copy
 from functools import cache, partial
 from importlib import import_module
+from inspect import signature
+from pathlib import Path
 from random import Random
 from runpy import run_path
+from tempfile import TemporaryDirectory
 from types import FunctionType
 
 from support.data import ROOT
@@ -28,6 +31,7 @@ SUITES = {
     "control.forecast": ("forecast", "trips"),
     "control.pace": ("pace", "trips"),
     "control.passing": ("passing",),
+    "control.regeneration": ("regeneration", "trips"),
     "control.cues": ("cues", "trips"),
     "control.servo": ("servo", "trips"),
     "control.adviser": ("cues", "pace", "trips"),
@@ -100,12 +104,19 @@ def tests_of(suite):
     for name, test in run_path(str(path)).items():
         if not name.startswith("test_"):
             continue
+        if "tmp_path" in signature(test).parameters:
+            test = partial(_in_a_folder, test)
         if not hasattr(test, "pytestmark"):
             yield test
             continue
         (mark,) = test.pytestmark
         names, rows = mark.args
         yield from (partial(test, row) if isinstance(names, str) else partial(test, *row) for row in rows)
+
+
+def _in_a_folder(test):
+    with TemporaryDirectory() as folder:
+        test(tmp_path=Path(folder))
 
 
 def run(suites):
