@@ -7,7 +7,6 @@ import pytest
 from benchmarks import mutation
 from benchmarks.runner import run, with_tables
 from benchmarks.section import Job, Missing, Options, folded, table
-from support.data import ROOT
 
 PAGE = "".join(f"Prose.\n<!-- table {name} -->\nold\n<!-- end {name} -->\n" for name in ("sound", "broken", "absent"))
 
@@ -58,9 +57,6 @@ def test_the_lines_of_one_town_become_a_row_of_ranges(tmp_path):
     assert folded(rows, Options(tmp_path, 1)) == [rows[0], town]
 
 
-def test_the_mutants_cover_every_controller_and_their_tests_can_be_called_without_pytest():
-    modules = {f"control.{path.stem}" for path in (ROOT / "firmware" / "control").glob("[a-z]*.py")}
-    assert modules <= set(mutation.SUITES)
-    for suite in {name for names in mutation.SUITES.values() for name in names}:
-        for test in mutation.tests_of(suite):
-            signature(test).bind()
+@pytest.mark.parametrize("suite", mutation.SUITES)
+def test_the_tests_that_mutants_face_can_be_called_without_pytest(suite):
+    assert [signature(test).bind() for test in mutation.tests_of(suite)]

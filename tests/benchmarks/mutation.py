@@ -1,6 +1,6 @@
 """How many small faults in the three controllers their tests notice.
 
-A seeded sample of mutants is tried, each in a fork. The survivors are printed. No source file is changed.
+Each mutant is tried in a fork. The survivors are printed. No source file is changed.
 
 The tests run under CPython. Many survivors change only rounding, the exact edge of a comparison, or a guard against
 overflow.
@@ -23,25 +23,15 @@ from types import FunctionType
 from support.data import ROOT
 from support.firmware.trips import recorded
 
-from benchmarks.section import Job, table
+from benchmarks.section import Job, percent, table
 
-TRIED, MUTANTS_A_JOB = 300, 10
-SUITES = {
-    "control.speed_law": ("speed_law", "forecast", "trips"),
-    "control.forecast": ("forecast", "trips"),
-    "control.pace": ("pace", "trips"),
-    "control.passing": ("passing",),
-    "control.regeneration": ("regeneration", "trips"),
-    "control.cues": ("cues", "trips"),
-    "control.servo": ("servo", "trips"),
-    "control.adviser": ("cues", "pace", "trips"),
-    "control.envelope": ("envelope", "servo", "trips"),
-    "control.selector": ("selector", "trips"),
-    "control.hybrid_accounts": ("selector", "trips"),
-    "sensing.handle": ("handle", "trips"),
-}
-TIMEOUT_S = 5
-"""Of CPU, for one mutant."""
+MUTANTS_A_JOB = 50
+MODULES = [f"control.{path.stem}" for path in sorted(ROOT.glob("firmware/control/[a-z]*.py"))] + ["sensing.handle"]
+SUITES = (
+    "speed_law", "forecast", "pace", "passing", "regeneration", "cues", "envelope", "handle", "selector", "servo", "trips"
+)  # fmt: skip
+TIMEOUT_S = 15
+"""Of CPU, for one mutant. The sound firmware needs about two seconds."""
 SWAPS = {
     ast.Add: [ast.Sub], ast.Sub: [ast.Add], ast.Mult: [ast.FloorDiv], ast.FloorDiv: [ast.Mult], ast.Mod: [ast.FloorDiv],
     ast.LShift: [ast.RShift], ast.RShift: [ast.LShift], ast.BitAnd: [ast.BitOr], ast.BitOr: [ast.BitAnd],
@@ -77,7 +67,7 @@ def variants(node):
 
 def mutants():
     """Each is the module's name, its tree, a node and what takes that node's place."""
-    for name in SUITES:
+    for name in MODULES:
         tree = ast.parse((ROOT / "firmware" / name.replace(".", "/")).with_suffix(".py").read_text())
         for node in ast.walk(tree):
             yield from ((name, tree, node, other) for other in variants(node))
@@ -139,7 +129,7 @@ def fate(mutant, suites):
             signal.setitimer(signal.ITIMER_VIRTUAL, TIMEOUT_S)
             install(*mutant)
             status = 1
-            run({suite: suites[suite] for suite in SUITES[mutant[0]]})
+            run(dict(sorted(suites.items(), key=lambda each: not mutant[0].endswith(each[0]))))  # Its own come first.
             status = 0
         finally:
             os._exit(status)
@@ -150,7 +140,7 @@ def fate(mutant, suites):
 @cache
 def sound_suites():
     """The sound firmware passes, and the reference's answers are kept for the forks."""
-    suites = {suite: list(tests_of(suite)) for names in SUITES.values() for suite in names}
+    suites = {suite: list(tests_of(suite)) for suite in SUITES}
     run(suites)
     return suites
 
@@ -167,12 +157,13 @@ def fates_of(numbers):
 
 def jobs(options):
     count = len(list(mutants()))
-    order = Random(0).sample(range(count), count)[: MUTANTS_A_JOB if options.sample else TRIED]
+    order = Random(0).sample(range(count), count)[: 10 if options.sample else count]
     return {at: Job(20, fates_of, order[at : at + MUTANTS_A_JOB]) for at in range(0, len(order), MUTANTS_A_JOB)}
 
 
 def tables(results, options):
     fates = sum(results.values(), Counter())
     print(dict(fates))
-    row = (f"{len(list(mutants())):,}", fates.total(), fates.total() - fates["survived"], fates["survived"])
-    return {"mutation": table(("mutants", "tried", "caught", "survived"), [row])}
+    caught = fates.total() - fates["survived"]
+    row = (f"{fates.total():,}", f"{caught:,} ({percent(caught / fates.total())})", fates["survived"])
+    return {"mutation": table(("mutants", "caught", "survived"), [row])}

@@ -1,5 +1,5 @@
 import pytest
-from support.firmware.trips import TRIPS, player, recorded
+from support.firmware.trips import TRIPS, WEAK_REGENERATION, player, recorded
 
 from firmware import state
 from notchwise.validation.agreement import DISCRETE_OUTPUTS
@@ -32,3 +32,4 @@ def test_every_tick_of_a_trip_is_that_of_the_reference(trip):
         differing += shown.handle != expected.handle  # Rounding can move a change of the estimate by a tick.
         assert abs(s[state.VOLTAGE_Q20] / 2**20 - voltage) < 0.002, number
     assert differing <= 3
+    assert any(expected.regenerate for _, expected, _ in recorded(trip)) == (trip == WEAK_REGENERATION)

@@ -9,6 +9,7 @@ from notchwise import load_vehicle, plan
 from notchwise.device.readout import Readout
 from notchwise.model.driver import HUMAN, IDEAL, SKILLED
 from notchwise.model.route import Route, Stop
+from notchwise.model.street import HoldUp, Street
 from notchwise.simulation.world import World
 from notchwise.tables.build import build_tables
 from notchwise.tables.image.writer import write_image
@@ -17,10 +18,17 @@ from support.host.made import line
 
 HILLY = line(350, limits=((0, 14), (150, 7), (190, 14)), gradients=((0, 0), (80, 20), (220, -25)))
 PLUGGED = Route("plugged", (Stop("A", 0), Stop("B", 200, dwell_s=10, charging=True), Stop("C", 300)))
+STREET = replace(
+    line(400, 750, street=Street()),
+    stops=(Stop("A", 0), Stop("B", 400, dwell_s=10, hold_ups=(HoldUp(0.6, 12, 150),)), Stop("C", 750)),
+)
+WEAK_REGENERATION = "metro with half its electric brake"
 TRIPS = {
     "tram": ("kt4su", HILLY, IDEAL, ()),
     "tram on a bad day": ("kt4su", HILLY, HUMAN, ("load", "noise")),
     "tram by its cues": ("kt4su", HILLY, SKILLED, ("red-light",)),
+    "modern tram on a street": ("low-floor-tram", STREET, SKILLED, ("late-departure",)),
+    WEAK_REGENERATION: ("metro-unit", line(900, limits=((0, 22),)), SKILLED, ()),
     "hybrid": ("hybrid-demu", PLUGGED, IDEAL, ()),
 }
 
@@ -29,6 +37,10 @@ TRIPS = {
 def _prepared(name):
     vehicle, route, driver, _ = TRIPS[name]
     vehicle = load_vehicle(vehicle)
+    if name == WEAK_REGENERATION:
+        electric = vehicle.brakes.electric
+        halved = replace(electric.curve_n, ys=tuple(force_n / 2 for force_n in electric.curve_n.ys))
+        vehicle = replace(vehicle, brakes=replace(vehicle.brakes, electric=replace(electric, curve_n=halved)))
     if hybrid := vehicle.hybrid:
         storage = replace(hybrid.storage, capacity_j=8 * 3.6e6)
         vehicle = replace(vehicle, hybrid=replace(hybrid, storage=storage))
