@@ -28,7 +28,8 @@ from benchmarks.section import Job, percent, table
 MUTANTS_A_JOB = 50
 MODULES = [f"control.{path.stem}" for path in sorted(ROOT.glob("firmware/control/[a-z]*.py"))] + ["sensing.handle"]
 SUITES = (
-    "speed_law", "forecast", "pace", "passing", "regeneration", "cues", "envelope", "handle", "selector", "servo", "trips"
+    "speed_law", "forecast", "pace", "passing", "regeneration", "cues",
+    "envelope", "handle", "selector", "servo", "trips",
 )  # fmt: skip
 TIMEOUT_S = 15
 """Of CPU, for one mutant. The sound firmware needs about two seconds."""

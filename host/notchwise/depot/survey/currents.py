@@ -62,20 +62,27 @@ class CurrentFit:
 
 
 def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
-    """Notches, voltages and curves are each found from the others, in turn."""
+    """Notches, voltages and curves are each found from the others, in turn.
+
+    A first round only finds the steady readings, on which voltages and curves then both rest. A higher voltage and a
+    higher curve all but cancel, so the readings of a moving handle would push both further in each round.
+    """
     largest_a = float(drive.currents_a[len(VOLTAGES) // 2].max())
     sizes = drive.corrections.sizes
     error_a = FIRST_ERROR * largest_a
     unknowns = np.zeros(len(sizes))
     whole = np.eye(len(sizes))[0]
-    unknowns[0] = min(SCALES - 1, key=lambda more: _voltages(samples, drive, more * whole, error_a, 5)[1])
-    for _ in range(ROUNDS):
-        voltages = _voltages(samples, drive, unknowns, error_a, 1)[0]
+    used = np.arange(len(samples.trip))
+    unknowns[0] = min(SCALES - 1, key=lambda more: _voltages(samples, used, drive, more * whole, error_a, 5)[1])
+    for done in range(ROUNDS + 1):
+        voltages = _voltages(samples, used, drive, unknowns, error_a, 1)[0]
         expected_a = drive.corrected(drive.currents_a, unknowns, voltages, samples.speeds_m_s)
         notches = _notches(samples, expected_a, error_a)
         misfits = np.nan_to_num(samples.currents_a - expected_a[notches, np.arange(len(notches))]) / error_a
         used = steady_steps(samples, notches, 0 * misfits)
         used = used[(notches[used] > 0) & ~np.isnan(samples.currents_a[used])]
+        if not done:
+            continue
         where = voltages[used], notches[used], samples.speeds_m_s[used]
         file_a = drive.read(drive.currents_a, *where)
         terms = sparse.diags_array(file_a) @ drive.terms(*where)
@@ -87,8 +94,10 @@ def fit_currents(samples: Samples, drive: Drive) -> CurrentFit:
     return CurrentFit(notches, voltages, misfits, unknowns)
 
 
-def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, step: int) -> tuple[Numbers, float]:
-    """The recorded voltage, or else the one that best explains a trip's currents, and how badly it does.
+def _voltages(
+    samples: Samples, used: Numbers, drive: Drive, unknowns: Array, error_a: float, step: int
+) -> tuple[Numbers, float]:
+    """The recorded voltage, or else the one that best explains a trip's `used` currents, and how badly it does.
 
     Every `step`-th voltage is tried.
     """
@@ -98,7 +107,7 @@ def _voltages(samples: Samples, drive: Drive, unknowns: Array, error_a: float, s
     total = 0.0
     for trip in range(samples.trip.max() + 1):
         own = samples.trip == trip
-        rows = np.flatnonzero(own & (samples.currents_a > UNEXPLAINED_ERRORS * error_a))
+        rows = used[own[used] & (samples.currents_a[used] > UNEXPLAINED_ERRORS * error_a)]
         rows = rows[:: len(rows) // MOST_TRIED + 1]
         voltages = np.where(recorded[rows], found[rows], tried[:, None]).ravel()
         speeds_m_s = np.tile(samples.speeds_m_s[rows], len(tried))
