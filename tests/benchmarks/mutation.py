@@ -21,6 +21,7 @@ from tempfile import TemporaryDirectory
 from types import FunctionType
 
 from support.data import ROOT
+from support.firmware.controllers import kernel, with_pacing
 from support.firmware.trips import recorded
 
 from benchmarks.section import Job, percent, table
@@ -130,6 +131,8 @@ def fate(mutant, suites):
             signal.setitimer(signal.ITIMER_VIRTUAL, TIMEOUT_S)
             install(*mutant)
             status = 1
+            kernel.cache_clear()  # These hold states that the sound firmware has set up.
+            with_pacing.cache_clear()
             run(dict(sorted(suites.items(), key=lambda each: not mutant[0].endswith(each[0]))))  # Its own come first.
             status = 0
         finally:

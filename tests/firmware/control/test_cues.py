@@ -174,6 +174,7 @@ def test_power_gives_way_to_its_then_without_a_prompt(words, shown):
         ({"NEXT_MM_S": 8900}, (POWER, 3, 32, COAST)),
         ({"NEXT_MM_S": 4100, "EXPECTED_Q2": 2400}, POWER_36),
         ({"NEXT_NOTCH": 5}, (POWER, 5, 36, COAST)),
+        ({"NEXT_NOTCH": 2}, (POWER, 2, 36, COAST)),
         ({"NEXT_NOTCH": 5, "CUE_AGE_MS": 3900}, POWER_36),
         ({"NEXT_NOTCH": 5, "HANDLE": -1}, POWER_36),
         ({"NEXT_NOTCH": 5, "HANDLE": 0, "STANDING": 1}, POWER_36),
@@ -185,7 +186,12 @@ def test_power_is_revised_when_it_is_well_off_and_the_driver_is_free_to_act(word
 
 @pytest.mark.parametrize(
     ("words", "shown"),
-    [({"NEXT_MM_S": 11_389}, POWER_36), ({"NEXT_MM_S": 11_390}, (POWER, 3, 41, COAST)), ({"NEXT_NOTCH": 5}, POWER_36)],
+    [
+        ({"NEXT_MM_S": 11_389}, POWER_36),
+        ({"NEXT_MM_S": 11_390}, (POWER, 3, 41, COAST)),
+        ({"NEXT_MM_S": 8610}, (POWER, 3, 31, COAST)),
+        ({"NEXT_NOTCH": 5}, POWER_36),
+    ],
 )
 def test_on_a_street_power_is_revised_only_for_a_speed_that_is_5_kmh_off(words, shown):
     k = with_pacing(replace(ON_TIME, street=True), SKILLED)
@@ -200,6 +206,25 @@ def test_advice_that_was_withdrawn_comes_back_as_waiting_or_coasting(words, cue)
     assert read(s, *SHOWN, "ADVISED_NOTCH", "NEXT_ADVISED_NOTCH", "NEXT_CUE", "FLAGS", "TARGET_MM_S") == (0,) * 9
     step_adviser(s, k.car, k.leg)
     assert read(s, "CUE") == (cue,)
+
+
+def test_the_adviser_warns_of_a_speed_over_the_braking_curve():
+    k = kernel("block", SKILLED)
+    s = running(k, POSITION_MM=900_000, SPEED_MM_S=12_000)
+    step_adviser(s, k.car, k.leg)
+    assert s[outputs.FLAGS] & WARNING
+
+
+def test_a_vehicle_that_is_held_at_the_platform_waits_that_much_longer():
+    k = kernel("block", SKILLED)
+    s = k.state(HELD_MS=9000, SIM_STEPS=0)
+    step_adviser(s, k.car, k.leg)
+    assert read(s, "CUE", "WAIT_MS") == (WAIT, 10_000 + 9000)
+
+
+def test_a_new_prompt_is_pending_for_the_drivers_delay_and_forgets_the_last_peak():
+    s = stepped(SPEED_MM_S=5000, PEAK_MM_S=9500, **PROPOSED)
+    assert read(s, *SHOWN, "PENDING_MS", "PEAK_MM_S") == (*POWER_36, 2000, 0)
 
 
 def test_power_gives_way_to_wait_when_the_doors_open():
