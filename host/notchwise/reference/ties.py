@@ -4,6 +4,7 @@ Advice has memory, so two units that round one decision apart could go on differ
 take-over is counted, and a validation fails if there are many. `reckoning.py` has one more case.
 """
 
+from collections.abc import Callable
 from copy import copy
 from itertools import product
 from typing import NamedTuple, TypeVar
@@ -148,8 +149,11 @@ def _differ(own: Outputs, other: Outputs, names: tuple[str, ...]) -> bool:
     return any(abs(getattr(own, name) - getattr(other, name)) > rounding(name) for name in names)
 
 
-def settle_selector(own: Selector, other: Outputs) -> Selector:
-    """The selector to go on with. A charge can rest for minutes on the very level at which a choice changes."""
+def settle_selector(own: Selector, other: Outputs, powering_by: Callable[[Outputs], bool]) -> Selector:
+    """The selector to go on with. A charge can rest for minutes on the very level at which a choice changes.
+
+    So can the lateness that decides whether power may come. `powering_by` judges that from a unit's own forecast.
+    """
 
     def agrees(selector: Selector) -> bool:
         off_w = max(abs(selector.diesel_w - other.diesel_w), abs(selector.storage_w - other.storage_w))
@@ -158,4 +162,5 @@ def settle_selector(own: Selector, other: Outputs) -> Selector:
     rounded_j = other.charge_j - own.charge_j
     if agrees(own) or abs(rounded_j) > CHARGE_ROUNDING_SHARE * own.window_j:
         return own
-    return next(filter(agrees, (own.nudged(rounded_j + sign * CHARGE_NUDGE_J) for sign in (0, 1, -1))), own)
+    trials = (own.nudged(rounded_j + sign * CHARGE_NUDGE_J, powering_by(other)) for sign in (0, 1, -1))
+    return next(filter(agrees, trials), own)

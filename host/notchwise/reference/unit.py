@@ -4,6 +4,9 @@ Bookkeeping is written once, in the firmware: the trip, the stop, the position o
 sensors. Those come in as the `given` outputs of the board's report for the same tick, which is called its books.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 from notchwise.common import board_tuning, codes, cues, outputs, scales, tuning
 from notchwise.reference import ties
 from notchwise.reference.control.adviser import Adviser
@@ -56,6 +59,7 @@ class ReferenceUnit:
         self.rates_m_s2 = self.currents = [0.0] * len(self.filter.notches)
         """Every notch's acceleration and current at the present speed and position."""
         self._decision: ties.Decision | None = None
+        self._powering_by: Callable[[Outputs], bool]
         self._shown = Outputs()
 
     def tick(self, inputs: Inputs, books: Outputs) -> Outputs:
@@ -95,7 +99,7 @@ class ReferenceUnit:
         if self._decision:
             self.adviser = ties.settle(self._decision, adviser, self._shown, other)
         if selector:
-            self.selector = ties.settle_selector(selector, other)
+            self.selector = ties.settle_selector(selector, other, self._powering_by)
         nudged = self.reckoning is not None and self.reckoning.nudged
         servo = self.adviser.servo
         differs = (servo.notch, servo.guarding) != (other.advised_notch, bool(other.flags & codes.ENVELOPE))
@@ -271,6 +275,7 @@ class ReferenceUnit:
         leg = self.adviser.leg
         done = self.phase == codes.DONE
         need = PowerNeed(selector.hybrid, dynamics, self.full_scale_w, self.position_m, self.odometry.speed_m_s)
+        self._powering_by = partial(need.may_come, self.adviser)
         coming = max(shown.cue_notch, shown.next_notch if shown.countdown_s else 0) if handle >= 0 else 0
         waiting = self.phase == codes.DWELL and shown.cue != cues.POWER
         at_stop = self.odometry.standing and self.phase == codes.DWELL
@@ -280,7 +285,7 @@ class ReferenceUnit:
             coming_w=need.demand_w(coming),
             pulling=handle > 0,
             straining=handle == dynamics.top or (handle > 0 and self.track_m_s2 > tuning.CLIMB_M_S2),
-            powering=need.may_come(self.adviser, shown),
+            powering=self._powering_by(shown),
             at_socket=self.odometry.standing and (leg.fills_at_end if done else waiting and leg.charging),
             rule=rule_at(leg, rule_m) if self.phase in UNDER_WAY else None,
         )

@@ -70,13 +70,13 @@ class Selector:
         self._undecided = copy(self), demand_w, now
         self._choose(demand_w, now)
 
-    def nudged(self, nudge_j: float) -> "Selector":
-        """As it would be now if it had made its last choice with this much more charge."""
+    def nudged(self, nudge_j: float, powering: bool) -> "Selector":
+        """As it would be now if it had made its last choice with this much more charge, and with this `powering`."""
         assert self._undecided
         before, demand_w, now = self._undecided
         other = copy(before)
         other.nudge_j = nudge_j
-        other._choose(demand_w, now)
+        other._choose(demand_w, now._replace(powering=powering))
         return other
 
     def _account(self, demand_w: float, storage_w: float) -> None:

@@ -141,6 +141,17 @@ def test_the_reference_follows_a_board_across_a_level_only_if_rounding_explains_
     reference.charge_j = charge_j = (100 * 64 / 127 + 0.01) * KWH
     reference.step(now, 0.0)
     board = Outputs(source=codes.DIESEL, diesel_w=300e3, charge_j=charge_j - less_kwh * KWH)
-    reference = settle_selector(reference, board)
+    reference = settle_selector(reference, board, lambda _: True)
     reference.step(now, 0.0)
     assert (reference.diesel_w, reference.charge_j) == (300e3 * follows, charge_j)
+
+
+@pytest.mark.parametrize(("late_s", "runs_on"), [(2.605, True), (2.597, False)])
+def test_the_reference_follows_a_diesel_that_runs_on_only_if_the_boards_lateness_calls_for_that(late_s, runs_on):
+    """Power may come from 2.6 s of lateness on, and the reference has just under that."""
+    reference = Bench(Strategy.LOOK_AHEAD).selector
+    reference.running = True
+    reference.step(Demand(0.0, 0.0, False, False, False, False, ChargeRule(0.0, 0, 0, 0, 0, 0, 0)), 0.0)
+    board = Outputs(source=codes.DIESEL, charge_j=reference.charge_j, late_s=late_s)
+    assert not reference.running
+    assert settle_selector(reference, board, lambda shown: shown.late_s > 2.6).running == runs_on
