@@ -30,7 +30,7 @@ STAND_INS = {
 IN_ORDER = sorted(PAGES, key=lambda page: (page.stem != "tutorial", page.stem != "service"))
 """Another page writes a file of the same name as the tutorial's, and one reads the weekday's image."""
 ON_USB = {"settings", "monitor", "upload", "pull", "check", "limits"}
-FAILS = {"check": 1}
+FAILS = {"notchwise check": 1}
 """The virtual board has no display."""
 
 
@@ -71,7 +71,7 @@ def main():
             done = subprocess.run(
                 [sys.executable, "-m", "notchwise", *words], cwd=folder, capture_output=True, text=True, input=""
             )
-            failed += done.returncode != FAILS.get(words[0], 0)
+            failed += done.returncode != FAILS.get(line, 0)
             print(f"exit {done.returncode}: {line}", done.stderr.strip()[-200:] if done.returncode else "", flush=True)
     return failed
 
